@@ -1,0 +1,146 @@
+//! The private link between the daemon and one `doorsill-ui` process: JSON lines on the screen's standard input.
+//!
+//! It needs no bus, proves who is calling, and lets the daemon scan once for both. Both programs come from
+//! one build, so the messages carry no version.
+
+use serde::{Deserialize, Serialize};
+
+use crate::catalog::App;
+use crate::launch::Options;
+use crate::launch::tasks::Task;
+use crate::system::logind::Power;
+
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Screen {
+    Backdrop,
+    Chooser,
+    Fallback,
+    Grid,
+    Welcome,
+}
+
+/// What a process is to draw, and where.
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Scene {
+    pub screen: Screen,
+    pub output: Option<String>,
+    pub windowed: bool,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Shelf<A = App> {
+    /// In alphabetical order.
+    pub apps: Vec<A>,
+    pub favourites: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Desktop {
+    /// Whether the compositor tells us about windows at all.
+    pub tracked: bool,
+    pub any_showing: bool,
+    /// The app window that has the keyboard.
+    pub active: Option<u32>,
+    /// Rises when an app opens a window.
+    pub newest: Option<u32>,
+    /// The IDs of apps with windows.
+    pub running: Vec<String>,
+    /// Whether this screen is on the primary monitor.
+    pub primary: bool,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Situation {
+    /// What the fallback is waiting for; `None` once unlocked.
+    pub waiting: Option<String>,
+    /// The session is unlocked, and no home but the fallback can run.
+    pub rescue: bool,
+    /// A sentence for each benched home.
+    pub failures: Vec<String>,
+    pub has_terminal: bool,
+    /// What the chooser offers.
+    pub offered: Vec<HomeOption>,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct HomeOption {
+    pub app: App,
+    pub sandboxed: bool,
+}
+
+#[derive(Debug, Deserialize, Serialize)]
+pub enum ToScreen<A = App> {
+    Apps(Shelf<A>),
+    Desktop(Desktop),
+    Situation(Situation),
+    /// Read the configuration, the layout and the usage again.
+    StoresChanged,
+    /// Build this screen, but show nothing yet.
+    Prepare(Scene),
+    Show,
+    /// Come to the front, and answer `Here`.
+    Home,
+    Task(Task),
+    /// The app had a window, which was raised.
+    Raised(String),
+    Refused {
+        id: String,
+        cause: String,
+    },
+    /// Another heavy app is running.
+    InTheWay {
+        id: String,
+        options: Options,
+        running: String,
+    },
+    PowerOptions(Vec<Power>),
+    Notice(String),
+}
+
+#[derive(Debug, Deserialize, Serialize)]
+pub enum FromScreen {
+    /// With the kind of surface that it drew on.
+    Ready(String),
+    Here,
+    /// It has gone back behind the windows.
+    Back,
+    Launch {
+        id: String,
+        options: Options,
+    },
+    CloseWindows(String),
+    Choose {
+        id: String,
+        always: bool,
+    },
+    Finished,
+    Retry,
+    Terminal,
+    AskPowerOptions,
+    Power(Power),
+    /// The user closed the window of `run --windowed`.
+    Quit,
+}
+
+/// One line for the link.
+pub fn encode(message: &impl Serialize) -> Vec<u8> {
+    let mut line = serde_json::to_vec(message).unwrap_or_default();
+    line.push(b'\n');
+    line
+}
+
+impl<A> ToScreen<A> {
+    /// The piece of state that this message sets, unless it is mere news. Only the latest of each matters.
+    pub fn state(&self) -> Option<&'static str> {
+        match self {
+            Self::Apps(_) => Some("apps"),
+            Self::Desktop(_) => Some("desktop"),
+            Self::Situation(_) => Some("situation"),
+            Self::StoresChanged => Some("stores"),
+            Self::Prepare(_) => Some("scene"),
+            Self::Show => Some("shown"),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! The catalog's entries as candidates for home.
+
+use super::{Catalog, Entry};
+use crate::home::{self, Choices, FALLBACK, Homes, Manifest};
+use crate::launch::Error;
+use crate::launch::policy::Policy;
+
+impl Catalog {
+    pub fn homes(&self, policy: &Policy, choices: Choices) -> Homes {
+        let manifest = |entry: &Entry| {
+            let (id, role) = (entry.id(), &entry.role);
+            let denial = || policy.check(id).err().filter(|_| !home::is_bundled(id)).map(|denial| denial.to_string());
+            Manifest {
+                id: id.to_owned(),
+                priority: role.priority,
+                unlock_aware: role.unlock_aware || id == FALLBACK,
+                once: role.once,
+                notifies: role.notifies,
+                secondary: role.secondary,
+                sandboxed: entry.sandbox.is_some(),
+                unavailable: self.why_unusable(entry).or_else(denial),
+                revision: entry.revision,
+            }
+        };
+        // A bundled home that a stub masks stays a candidate, so that `resolve` can say what became of it.
+        let is_home = |entry: &&_| {
+            let entry: &Entry = entry;
+            entry.role.home
+                || entry.id() == FALLBACK
+                || (home::is_bundled(entry.id()) && self.why_unusable(entry).is_some())
+        };
+        let mut manifests: Vec<_> = self.entries().map(|entry| &**entry).filter(is_home).map(manifest).collect();
+        manifests.sort_by(|a, b| a.id.cmp(&b.id));
+        Homes { manifests, choices, fixed: policy.check_unlocked().is_err() }
+    }
+
+    /// The full ID of a home that the user may choose.
+    pub fn choosable_home(&self, id: &str, policy: &Policy) -> Result<String, Error> {
+        policy.check_unlocked().map_err(|denial| Error::Policy(id.to_owned(), denial))?;
+        let entry = self.find(id).ok_or_else(|| Error::NoSuchEntry(id.to_owned()))?;
+        let id = entry.id().to_owned();
+        if !entry.role.home {
+            return Err(Error::NoSuchEntry(format!("{id} among the homes")));
+        }
+        if id == FALLBACK || id == home::CHOOSER {
+            return Err(Error::Failed(format!("{id}: this screen cannot be chosen as the home")));
+        }
+        match policy.check(&id) {
+            Err(denial) if !home::is_bundled(&id) => Err(Error::Policy(id, denial)),
+            _ => Ok(id),
+        }
+    }
+}

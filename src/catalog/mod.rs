@@ -1,0 +1,185 @@
+//! From `.desktop` files to entries: read, scan, watch and search.
+
+pub mod entry;
+pub mod exec;
+mod homes;
+mod keyfile;
+pub mod mime;
+mod scan;
+pub mod search;
+pub mod watch;
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use entry::{App, Entry};
+use scan::Scan;
+
+use crate::home::{CHOOSER, FALLBACK, GRID, WELCOME};
+use crate::launch::policy::Policy;
+use crate::system::{dirs, host};
+
+const BUNDLED: [(&str, &str); 4] = [
+    (WELCOME, include_str!("../../data/homes/doorsill-welcome.desktop")),
+    (GRID, include_str!("../../data/homes/doorsill-grid.desktop")),
+    (FALLBACK, include_str!("../../data/homes/doorsill-fallback.desktop")),
+    (CHOOSER, include_str!("../../data/homes/doorsill-chooser.desktop")),
+];
+
+/// Every entry on the machine, as of one moment.
+#[derive(Debug, Default)]
+pub struct Catalog {
+    scan: Scan,
+    roots: Vec<PathBuf>,
+    /// For each ID whose program is not installed, that program.
+    missing: HashMap<String, String>,
+    desktops: Vec<String>,
+}
+
+/// The manifest that is compiled in under this ID.
+pub fn bundled(id: &str) -> Option<Arc<Entry>> {
+    let (id, text) = BUNDLED.iter().find(|manifest| manifest.0 == id)?;
+    Some(Entry::read(id, Path::new(""), text.as_bytes(), &[]).into())
+}
+
+impl Catalog {
+    pub fn load(policy: &Policy) -> Self {
+        Self::default().reload(policy)
+    }
+
+    /// Scans again, reading only the files that changed.
+    pub fn reload(&self, policy: &Policy) -> Self {
+        let users = dirs::data_home();
+        let folders =
+            dirs::data().into_iter().filter(|folder| policy.trusts_user_entries() || !folder.starts_with(&users));
+        let mut catalog = Self::of(folders.map(|folder| folder.join("applications")).collect(), &self.scan);
+        for (id, _) in BUNDLED {
+            let is_essential = id == FALLBACK || id == CHOOSER;
+            let overridden = catalog.get(id).is_some_and(|entry| match entry.path.metadata() {
+                _ if is_essential => catalog.why_unusable(entry).is_none(),
+                file => file.is_ok() || host::is_sandboxed(),
+            });
+            if let Some(entry) = bundled(id).filter(|_| !overridden) {
+                catalog.missing.remove(id);
+                catalog.scan.insert(entry);
+            }
+        }
+        catalog
+    }
+
+    /// The XDG autostart entries.
+    pub fn autostart(policy: &Policy) -> Self {
+        let folders = if policy.trusts_user_entries() { dirs::config() } else { dirs::system_config() };
+        Self::of(folders.iter().map(|folder| folder.join("autostart")).collect(), &Scan::default())
+    }
+
+    fn of(roots: Vec<PathBuf>, earlier: &Scan) -> Self {
+        let scan = Scan::of(&roots, earlier);
+        let mut on_path = HashMap::new();
+        let mut exists = |program: &str, folder: Option<&Path>| match on_path.get(program) {
+            Some(&exists) if !program.contains('/') => exists,
+            _ => {
+                let exists = host::find_program(program, folder).is_some();
+                on_path.insert(program.to_owned(), exists);
+                exists
+            }
+        };
+        let missing = (scan.found.iter())
+            .filter_map(|(id, found)| Some((id.clone(), found.entry.missing_program(&mut exists)?.to_owned())))
+            .collect();
+        Self { scan, roots, missing, desktops: dirs::desktops() }
+    }
+
+    /// The entry with exactly this ID.
+    pub fn get(&self, id: &str) -> Option<&Arc<Entry>> {
+        self.scan.found.get(id).map(|found| &found.entry)
+    }
+
+    /// The entry with this ID, given with or without `.desktop`. A `Hidden` one counts as deleted.
+    pub fn find(&self, id: &str) -> Option<&Arc<Entry>> {
+        self.get(id).or_else(|| self.get(&format!("{id}{}", entry::SUFFIX))).filter(|entry| !entry.hidden)
+    }
+
+    /// In no particular order.
+    pub fn entries(&self) -> impl Iterator<Item = &Arc<Entry>> {
+        self.scan.found.values().map(|found| &found.entry)
+    }
+
+    /// The entries that `wanted` picks, in the order of the user's alphabet.
+    pub fn sorted(&self, wanted: impl Fn(&Entry) -> bool) -> Vec<Arc<Entry>> {
+        let mut entries: Vec<_> = self.entries().filter(|entry| wanted(entry)).cloned().collect();
+        entries.sort_by_cached_key(|entry| (search::alphabetical(&entry.app.name), entry.id().to_owned()));
+        entries
+    }
+
+    /// The apps for a home screen, before the user's own hiding.
+    pub fn listed(&self, policy: &Policy) -> Vec<Arc<Entry>> {
+        self.sorted(|entry| self.why_unlisted(entry, policy).is_none())
+    }
+
+    pub fn problems(&self) -> &[String] {
+        &self.scan.problems
+    }
+
+    pub fn missing_program(&self, id: &str) -> Option<&str> {
+        self.missing.get(id).map(String::as_str)
+    }
+
+    /// Why the entry cannot be started, whoever asks.
+    pub fn why_unusable(&self, entry: &Entry) -> Option<String> {
+        if entry.hidden {
+            return Some("Hidden is set".into());
+        }
+        let fault = entry.fault.as_ref().map(|fault| format!("{}: {fault}", entry.path.display()));
+        fault.or_else(|| Some(format!("the program \"{}\" is not installed", self.missing_program(entry.id())?)))
+    }
+
+    /// Why the entry is no app to show.
+    pub fn why_unlisted(&self, entry: &Entry, policy: &Policy) -> Option<String> {
+        self.why_unusable(entry).or_else(|| {
+            if entry.no_display {
+                Some("NoDisplay is set".into())
+            } else if !self.suits(entry) {
+                Some(format!("OnlyShowIn or NotShowIn excludes the desktop \"{}\"", self.desktops.join(":")))
+            } else if entry::without_suffix(entry.id()) == crate::APP_ID {
+                Some("this is Doorsill itself".into())
+            } else {
+                policy.check(entry.id()).err().map(|denial| denial.to_string())
+            }
+        })
+    }
+
+    /// Whether the entry is meant for the current desktop.
+    pub fn suits(&self, entry: &Entry) -> bool {
+        entry.suits(&self.desktops)
+    }
+
+    /// Whether a rescan found nothing new.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let is_in_other = |entry: &Arc<Entry>| other.get(entry.id()) == Some(entry);
+        self.missing == other.missing
+            && self.scan.found.len() == other.scan.found.len()
+            && self.entries().all(is_in_other)
+    }
+
+    /// Adds what must be watched for this catalog to stay current.
+    pub fn add_interests(&self, interests: &mut watch::Interests) {
+        for folder in self.roots.iter().chain(&self.scan.folders) {
+            interests.add_folder(folder);
+        }
+        for link in &self.scan.links {
+            interests.add_path(link);
+        }
+        // Flatpak touches this after each change to an installation.
+        for installation in self.roots.iter().filter(|root| root.ends_with("exports/share/applications")) {
+            installation.ancestors().nth(3).inspect(|folder| interests.add_path(&folder.join(".changed")));
+        }
+        for folder in dirs::programs() {
+            interests.add_folder(&folder);
+        }
+        for program in self.missing.values().map(Path::new).filter(|program| program.is_absolute()) {
+            interests.add_path(program);
+        }
+    }
+}

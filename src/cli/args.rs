@@ -1,0 +1,113 @@
+//! The command line's grammar. The man pages and completions are made from it.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand, ValueHint};
+
+const EXIT_CODES: &str = "Exit codes: 0 done, 1 failed, 2 usage, 3 no such entry, 4 refused, 5 no daemon.";
+
+/// A home shell: picks a home screen, starts it and keeps it on screen
+#[derive(Parser)]
+#[command(name = "doorsill", version, after_help = EXIT_CODES)]
+pub struct Args {
+    /// Print JSON
+    #[arg(long, global = true)]
+    pub json: bool,
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Be the session's home
+    Run {
+        /// Use an ordinary window, and stop when it is closed
+        #[arg(long)]
+        windowed: bool,
+        /// Start locked, run CMD, and unlock when it exits with status 0
+        #[arg(long, value_name = "CMD", value_parser = crate::catalog::exec::Exec::parse)]
+        locker: Option<crate::catalog::exec::Exec>,
+    },
+    /// Show the phase and the current home
+    Status,
+    /// Show which home would start, and why each candidate wins or loses
+    Resolve {
+        /// Resolve as before unlock
+        #[arg(long)]
+        locked: bool,
+    },
+    /// Save the choice of home
+    SetHome {
+        #[arg(required_unless_present = "clear")]
+        id: Option<String>,
+        /// Forget the saved choice
+        #[arg(long, conflicts_with = "id")]
+        clear: bool,
+    },
+    /// Let a home, set-up stage or persistent entry run
+    Enable { id: String },
+    /// Keep a home, set-up stage or persistent entry from running
+    Disable { id: String },
+    /// Give benched homes another try
+    Retry,
+    /// List or search the apps
+    Apps {
+        query: Vec<String>,
+        /// Include the entries that are not shown, with the reason
+        #[arg(long)]
+        all: bool,
+    },
+    /// Start an app, or raise its window
+    Launch {
+        id: String,
+        #[arg(value_name = "FILE or URI", value_hint = ValueHint::AnyPath)]
+        files: Vec<OsString>,
+        /// Run one of the entry's actions
+        #[arg(long, value_name = "NAME")]
+        action: Option<String>,
+        /// Start a copy even if the app has a window
+        #[arg(long)]
+        new: bool,
+        #[command(flatten)]
+        how: How,
+    },
+    /// Open a file or URI with its default app
+    Open {
+        #[arg(value_name = "FILE or URI", value_hint = ValueHint::AnyPath)]
+        file: OsString,
+        #[command(flatten)]
+        how: How,
+    },
+    /// Put an app in the dock
+    Pin { id: String },
+    /// Take an app out of the dock
+    Unpin { id: String },
+    /// Hide an app from the grid and its search
+    Hide { id: String },
+    /// Bring a hidden app back
+    Unhide { id: String },
+    /// Bring the home in front of the windows
+    Home,
+    /// List recent launches
+    Tasks,
+    /// Show the daemon's decisions
+    Log,
+    /// Open the settings
+    Settings,
+    /// Check the display, buses, login session, configuration and entries
+    Doctor,
+    /// Write man pages and shell completions into a folder
+    #[command(hide = true)]
+    Manual { folder: PathBuf },
+}
+
+#[derive(clap::Args)]
+pub struct How {
+    /// Wait for the app, and exit as it did
+    #[arg(long)]
+    pub wait: bool,
+    /// Stop the heavy app that is running, if this one is heavy too
+    #[arg(long)]
+    pub replace: bool,
+}

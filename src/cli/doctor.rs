@@ -1,0 +1,240 @@
+//! `doctor`: checks everything that Doorsill stands on, and says how to mend each fault.
+
+use std::process::Command;
+
+use serde::Serialize;
+
+use super::{FAILED, Failure, Outcome, Output};
+use crate::api::Client;
+use crate::catalog::Catalog;
+use crate::home::{Choices, FALLBACK, Situation};
+use crate::launch::terminal;
+use crate::store::Stored;
+use crate::store::config::Config;
+use crate::store::layout::Layout;
+use crate::store::state::Usage;
+use crate::system::display::{Display, Kind};
+use crate::system::logind::{self, Session};
+use crate::system::{bus, dirs, host, process, systemd};
+
+#[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Level {
+    Ok,
+    Warning,
+    Fault,
+}
+
+#[derive(Serialize)]
+struct Finding {
+    check: &'static str,
+    level: Level,
+    finding: String,
+    remedy: Option<String>,
+}
+
+#[derive(Default)]
+struct Findings(Vec<Finding>);
+
+pub async fn run(output: Output) -> Outcome {
+    let mut findings = Findings::default();
+    let config = Config::load();
+    findings.display();
+    findings.buses().await;
+    findings.files(&config);
+    findings.entries(&config, &Catalog::load(&config.policy));
+    let rows = findings.0.iter().flat_map(|found| {
+        let first = vec![format!("{:?}", found.level).to_lowercase(), found.check.into(), found.finding.clone()];
+        [first]
+            .into_iter()
+            .chain(found.remedy.iter().map(|remedy| vec![String::new(), String::new(), format!("→ {remedy}")]))
+    });
+    output.print(&findings.0, rows)?;
+    if findings.0.iter().any(|found| found.level == Level::Fault) {
+        Err(Failure(FAILED, String::new()))
+    } else {
+        Ok(())
+    }
+}
+
+impl Findings {
+    fn ok(&mut self, check: &'static str, finding: impl Into<String>) {
+        self.0.push(Finding { check, level: Level::Ok, finding: finding.into(), remedy: None });
+    }
+
+    fn add(&mut self, level: Level, check: &'static str, finding: impl Into<String>, remedy: &str) {
+        self.0.push(Finding { check, level, finding: finding.into(), remedy: Some(remedy.into()) });
+    }
+
+    fn display(&mut self) {
+        let program = process::ui_program().unwrap_or_default();
+        let features = Command::new(&program).arg("features").output().ok().filter(|output| output.status.success());
+        if features.is_none() {
+            let remedy = "install doorsill-ui in the same folder as doorsill, and GTK 4.8 or later";
+            self.add(Level::Fault, "screens", format!("{} does not run", program.display()), remedy);
+        }
+        let is_built_in = features.is_some_and(|output| output.stdout.starts_with(b"layer-shell"));
+        let display = match Display::connect() {
+            Ok(display) => display,
+            Err(cause) => {
+                return self.add(Level::Fault, "display", cause, "start Doorsill from inside a Wayland or X11 session");
+            }
+        };
+        let snapshot = display.snapshot().unwrap_or_default();
+        let protocol = if display.kind() == Kind::X11 { "X11" } else { "Wayland" };
+        self.ok("display", format!("{protocol}, with the monitors {}", snapshot.outputs.join(", ")));
+        let (why, remedy) = match host::is_sandboxed() {
+            true => ("the compositor hides it from Flatpak sandboxes, or lacks it", "install Doorsill outside Flatpak"),
+            false => ("the compositor lacks it", "use a compositor that has it, such as sway, labwc or niri"),
+        };
+        match display.kind() {
+            Kind::X11 => self.ok("surface", "a desktop-type window, since this is X11"),
+            Kind::Wayland { layer_shell: true } if is_built_in => {
+                self.ok("surface", "layer-shell, since the compositor offers it")
+            }
+            Kind::Wayland { layer_shell: true } => self.add(
+                Level::Warning,
+                "surface",
+                "an ordinary window, since Doorsill was built without gtk4-layer-shell",
+                "for a home beneath all windows, install that library's development package and build again",
+            ),
+            Kind::Wayland { layer_shell: false } => {
+                self.add(
+                    Level::Warning,
+                    "surface",
+                    format!("an ordinary window, for want of layer-shell: {why}"),
+                    remedy,
+                );
+            }
+        }
+        match (snapshot.windows, display.kind()) {
+            (Some(_), _) => self.ok("windows", "running apps can be marked and raised"),
+            (None, Kind::X11) => {
+                self.add(Level::Warning, "windows", "no window manager lists the windows", "run one, such as Openbox")
+            }
+            (None, _) => self.add(
+                Level::Warning,
+                "windows",
+                format!("running apps cannot be raised, for want of foreign-toplevel: {why}"),
+                remedy,
+            ),
+        }
+    }
+
+    async fn buses(&mut self) {
+        match bus::session().await {
+            Ok(bus) => {
+                self.ok("session bus", "connected");
+                self.ok(
+                    "scopes",
+                    match systemd::is_running(&bus).await {
+                        true => "each app gets a systemd scope",
+                        false => "no systemd user manager is in reach, so apps start without scopes",
+                    },
+                );
+                self.daemon(Client::find(&bus).await).await;
+            }
+            Err(error) => {
+                let remedy = "install dbus-user-session, or start the compositor under dbus-run-session";
+                self.add(Level::Fault, "session bus", bus::cause(&error), remedy);
+            }
+        }
+        let session = logind::ask(async {
+            let session = Session::find().await?;
+            Ok((session.is_locked().await?, session))
+        });
+        match session.await {
+            Ok((locked, session)) => self.ok("login session", format!("{}, with LockedHint {locked}", session.path())),
+            Err(cause) => self.add(
+                Level::Warning,
+                "login session",
+                format!("{cause}; the session counts as unlocked, and the power menu is empty"),
+                "log in through systemd-logind or elogind; for a user service, import XDG_SESSION_ID",
+            ),
+        }
+    }
+
+    async fn daemon(&mut self, client: Option<Client>) {
+        let Some(client) = client else { return self.ok("daemon", "not running") };
+        match client.status().await {
+            Ok(status) => {
+                let surface = status.surface.map(|surface| format!(" (surface: {surface})")).unwrap_or_default();
+                self.ok("daemon", format!("running, {}, with the home {}{surface}", status.phase, status.home));
+                for id in status.benched {
+                    self.add(
+                        Level::Warning,
+                        "daemon",
+                        format!("{id} is benched"),
+                        "see `doorsill log` for the cause, then run `doorsill retry`",
+                    );
+                }
+            }
+            Err(error) => self.add(Level::Fault, "daemon", bus::cause(&error), "restart Doorsill"),
+        }
+    }
+
+    fn files(&mut self, config: &Config) {
+        for mistake in &config.mistakes {
+            self.add(Level::Fault, "configuration", mistake, "correct that line; the change applies at once");
+        }
+        if config.mistakes.is_empty() {
+            self.ok("configuration", format!("no mistakes in {} files", config.policy.files.len()));
+        }
+        for error in [Choices::load().err(), Usage::load().err(), Layout::load().err()].into_iter().flatten() {
+            let remedy = match error {
+                crate::store::Error::Newer(_) => "update Doorsill, or move the file away",
+                crate::store::Error::Damaged(..) => "correct or remove it; otherwise the next change sets it aside",
+                _ => "check the file's owner and permissions",
+            };
+            self.add(Level::Fault, "stored data", error.to_string(), remedy);
+        }
+        match terminal::command(config) {
+            Ok(command) => self.ok("terminal", command.join(" ")),
+            Err(cause) => self.add(
+                Level::Warning,
+                "terminal",
+                cause,
+                "apps with Terminal=true need one; foot and xterm are small",
+            ),
+        }
+    }
+
+    fn entries(&mut self, config: &Config, catalog: &Catalog) {
+        self.ok("entries", format!("{} apps to show", catalog.listed(&config.policy).len()));
+        for problem in catalog.problems() {
+            self.add(Level::Warning, "entries", problem, "remove it, or correct its permissions");
+        }
+        for entry in catalog.sorted(|entry| !entry.hidden) {
+            let is_mistake = |fault: &&String| !fault.starts_with("Type is");
+            for finding in entry.fault.iter().filter(is_mistake).chain(&entry.warnings) {
+                self.add(
+                    Level::Warning,
+                    "entries",
+                    format!("{}: {finding}", entry.path.display()),
+                    "correct or remove the file",
+                );
+            }
+            // TryExec is there to hide an entry quietly.
+            if let Some(program) = catalog.missing_program(entry.id()).filter(|_| entry.try_exec.is_none()) {
+                let finding = format!("{}: the program \"{program}\" is not installed", entry.path.display());
+                self.add(Level::Warning, "entries", finding, "install the program, or remove the file");
+            }
+        }
+        let data = dirs::data();
+        for folder in
+            dirs::exports().into_iter().filter(|folder| folder.join("applications").is_dir() && !data.contains(folder))
+        {
+            let finding = format!("the apps in {} are not listed", folder.display());
+            self.add(Level::Warning, "entries", finding, "add that folder to XDG_DATA_DIRS, or log in again");
+        }
+        match catalog.homes(&config.policy, Choices::load().unwrap_or_default()).resolve(&Situation::default()).home {
+            home if home == FALLBACK => self.add(
+                Level::Fault,
+                "home",
+                "no home can run",
+                "see `doorsill resolve`, or run `doorsill enable doorsill-grid`",
+            ),
+            home => self.ok("home", home),
+        }
+    }
+}

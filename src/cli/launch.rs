@@ -1,0 +1,80 @@
+//! `launch` and `open`: through the daemon if there is one, otherwise down the same path in this process.
+
+use std::ffi::OsString;
+use std::rc::Rc;
+
+use futures_lite::StreamExt;
+use zbus::Connection;
+
+use super::args::How;
+use super::{Failure, NO_DAEMON, Outcome, load, warn};
+use crate::api::Client;
+use crate::launch::{self, Context, Options, Request, Started};
+use crate::store::Stored;
+use crate::store::config::Config;
+use crate::store::state::Usage;
+use crate::system::bus;
+use crate::system::display::Display;
+use crate::system::logind::{self, Session};
+
+pub async fn launch(id: Option<String>, files: &[OsString], action: Option<String>, new: bool, how: How) -> Outcome {
+    let reason = Some(if id.is_some() { "doorsill launch" } else { "doorsill open" }.into());
+    let options = Options { action, new, wait: how.wait, replace: how.replace, reason, activation_token: None };
+    let uris = files.iter().map(|file| launch::to_uri(file)).collect::<Result<_, _>>()?;
+    let request = Request { id, uris, options, ..Request::default() };
+    let bus = bus::session().await.ok();
+    let daemon = match &bus {
+        Some(bus) => Client::find(bus).await,
+        None => None,
+    };
+    let statuses = match daemon {
+        Some(daemon) => through(&daemon, &request).await?,
+        None => here(bus, &request).await?,
+    };
+    statuses.into_iter().find(|&status| status != 0).map_or(Ok(()), |status| Err(Failure(status as u8, String::new())))
+}
+
+/// Returns the exit statuses, if the request waits for them.
+async fn through(daemon: &Client, request: &Request) -> Result<Vec<i32>, Failure> {
+    Config::load().mistakes.iter().for_each(|mistake| warn(mistake));
+    if !request.options.wait {
+        return Ok(daemon.launch(request).await.map(|_| Vec::new())?);
+    }
+    // Signals are taken in while the call is under way: left to queue up, they would hold back its answer.
+    let (mut changes, mut ended) = (daemon.task_changes().await?.filter(|task| task.has_ended()), Vec::new());
+    let listening = async {
+        while let Some(task) = changes.next().await {
+            ended.push(task);
+        }
+        futures_lite::future::pending().await
+    };
+    let tasks = futures_lite::future::or(daemon.launch(request), listening).await?;
+    let is_ours = |task: &launch::tasks::Task| tasks.iter().any(|ours| ours.number == task.number);
+    let ended: Vec<_> =
+        futures_lite::stream::iter(ended).chain(changes).filter(is_ours).take(tasks.len()).collect().await;
+    if ended.len() < tasks.len() {
+        return Err(Failure(NO_DAEMON, "the daemon stopped before the app did, so its status is unknown".into()));
+    }
+    Ok(ended.iter().filter_map(|task| task.status).collect())
+}
+
+async fn here(bus: Option<Connection>, request: &Request) -> Result<Vec<i32>, Failure> {
+    let (config, catalog) = load();
+    let locked = logind::ask(async { Session::find().await?.is_locked().await }).await.unwrap_or(false);
+    let display = Display::connect().ok().map(Rc::new);
+    let context = Context { catalog: catalog.into(), config: config.into(), locked, home_sandbox: None, display, bus };
+    let entry = context.admit(request)?;
+    if let Some(rule) = context.config.policy.log_rule(entry.id()) {
+        warn(&format!("{}: allowed, and logged by the rule \"{rule}\"", entry.id()));
+    }
+    let started = context.launch(&entry, request).await?;
+    let saved = Usage::update(|usage| usage.record(entry.id()));
+    saved.map_or_else(|error| Some(error.to_string()), |saved| saved.notice).inspect(|problem| warn(problem));
+    let mut statuses = Vec::new();
+    if let (Started::Processes(processes), true) = (started, request.options.wait) {
+        for process in processes {
+            statuses.push(process.exit.await.status());
+        }
+    }
+    Ok(statuses)
+}

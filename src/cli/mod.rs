@@ -1,0 +1,176 @@
+//! The `doorsill` command.
+
+mod apps;
+mod args;
+mod doctor;
+mod homes;
+mod launch;
+mod manual;
+mod session;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use args::{Args, Command};
+use clap::Parser;
+use serde::Serialize;
+
+use crate::api::{Client, ERROR_PREFIX};
+use crate::catalog::Catalog;
+use crate::store::config::Config;
+use crate::store::{self, Stored};
+use crate::system::{bus, host};
+
+const FAILED: u8 = 1;
+const NO_DAEMON: u8 = 5;
+
+/// An exit code other than 0, with what to say about it.
+struct Failure(u8, String);
+
+type Outcome = Result<(), Failure>;
+
+impl From<crate::launch::Error> for Failure {
+    fn from(error: crate::launch::Error) -> Self {
+        Self(crate::launch::Error::exit_code(error.name()), error.to_string())
+    }
+}
+
+impl From<store::Error> for Failure {
+    fn from(error: store::Error) -> Self {
+        Self(FAILED, error.to_string())
+    }
+}
+
+impl From<zbus::Error> for Failure {
+    fn from(error: zbus::Error) -> Self {
+        let code = match &error {
+            zbus::Error::MethodError(name, ..) => {
+                name.strip_prefix(ERROR_PREFIX).map_or(NO_DAEMON, crate::launch::Error::exit_code)
+            }
+            _ => FAILED,
+        };
+        Self(code, bus::cause(&error))
+    }
+}
+
+pub fn main() -> ExitCode {
+    // SAFETY: no thread has been started yet.
+    unsafe { crate::i18n::init() };
+    let args = Args::parse();
+    let log = tracing_subscriber::fmt().with_writer(std::io::stderr).log_internal_errors(false);
+    log.without_time().with_target(false).init();
+    match glib::MainContext::default().block_on(run(args)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure(code, sentence)) => {
+            if !sentence.is_empty() {
+                warn(&sentence);
+            }
+            ExitCode::from(code)
+        }
+    }
+}
+
+async fn run(Args { json, command }: Args) -> Outcome {
+    host::connect()
+        .await
+        .map_err(|error| Failure(FAILED, format!("cannot reach the host from the Flatpak sandbox: {error}")))?;
+    let output = Output { json };
+    match command {
+        Command::Run { windowed, locker } => session::run(windowed, locker).await,
+        Command::Status => session::status(output).await,
+        Command::Home => Ok(daemon().await?.tell("Home").await?),
+        Command::Retry => Ok(daemon().await?.tell("Retry").await?),
+        Command::Tasks => session::tasks(output).await,
+        Command::Log => session::log(output).await,
+        Command::Settings => session::settings(),
+        Command::Resolve { locked } => homes::resolve(locked, output).await,
+        Command::SetHome { id, .. } => homes::set_home(id).await,
+        Command::Enable { id } => homes::set_enabled(&id, true).await,
+        Command::Disable { id } => homes::set_enabled(&id, false).await,
+        Command::Apps { query, all } => apps::list(&query.join(" "), all, output),
+        Command::Pin { id } => apps::edit(&id, |app| store::edit::Edit::Pin { app, before: None }).await,
+        Command::Unpin { id } => apps::edit(&id, store::edit::Edit::Unpin).await,
+        Command::Hide { id } => apps::edit(&id, store::edit::Edit::Hide).await,
+        Command::Unhide { id } => apps::edit(&id, store::edit::Edit::Unhide).await,
+        Command::Launch { id, files, action, new, how } => launch::launch(Some(id), &files, action, new, how).await,
+        Command::Open { file, how } => launch::launch(None, &[file], None, false, how).await,
+        Command::Doctor => doctor::run(output).await,
+        Command::Manual { folder } => {
+            manual::write(&folder).map_err(|error| Failure(FAILED, format!("{}: {error}", folder.display())))
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Output {
+    json: bool,
+}
+
+impl Output {
+    /// Prints `value` as JSON, or else `rows` in aligned columns. A reader that has gone is no error.
+    fn print(self, value: &impl Serialize, rows: impl IntoIterator<Item = Vec<String>>) -> Outcome {
+        let text = if self.json { serde_json::to_string_pretty(value).unwrap_or_default() + "\n" } else { table(rows) };
+        match std::io::stdout().write_all(text.as_bytes()) {
+            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+                Err(Failure(FAILED, format!("cannot print: {error}")))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn table(rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    const WIDEST: usize = 48;
+    let rows: Vec<_> = rows.into_iter().collect();
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| Some(row.get(column)?.chars().count())).max().unwrap_or(0).min(WIDEST)
+    };
+    let widths: Vec<_> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells: Vec<_> =
+            row.iter().zip(&widths).map(|(cell, &width)| format!("{:width$}", printable(cell))).collect();
+        cells.join("  ").trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+/// Text from an entry must not be able to steer the terminal.
+fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+fn warn(sentence: &str) {
+    let _ = writeln!(std::io::stderr(), "doorsill: {}", printable(sentence));
+}
+
+/// Reads the configuration and the entries, and reports mistakes in the former.
+fn load() -> (Config, Catalog) {
+    let config = Config::load();
+    config.mistakes.iter().for_each(|mistake| warn(mistake));
+    let catalog = Catalog::load(&config.policy);
+    (config, catalog)
+}
+
+/// Reads a stored file. One that cannot be used is reported, and counts as empty.
+fn stored<T: Stored>() -> T {
+    T::load().inspect_err(|error| warn(&error.to_string())).unwrap_or_default()
+}
+
+/// Saves a change, and returns once a running daemon has seen it.
+async fn save<T: Stored>(change: impl FnOnce(&mut T)) -> Outcome {
+    T::update(change)?.notice.inspect(|notice| warn(notice));
+    if let Ok(daemon) = daemon().await {
+        // It watches the file too, so a daemon that is slow to answer catches up.
+        let _ = crate::system::event_loop::within(std::time::Duration::from_secs(2), daemon.tell("Reload")).await;
+    }
+    Ok(())
+}
+
+async fn daemon() -> Result<Client, Failure> {
+    let bus = bus::session()
+        .await
+        .map_err(|error| Failure(NO_DAEMON, format!("no daemon, since there is no session bus: {error}")))?;
+    Client::find(&bus)
+        .await
+        .ok_or_else(|| Failure(NO_DAEMON, "no daemon is running; start one with `doorsill run`".into()))
+}

@@ -1,0 +1,59 @@
+//! `run`, `status`, `tasks`, `log` and `settings`.
+
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
+use super::{FAILED, Failure, Outcome, Output, daemon};
+use crate::api::Decision;
+use crate::catalog::exec::Exec;
+use crate::launch::Error;
+use crate::launch::tasks::Task;
+use crate::store::config::Config;
+use crate::system::{files, host, process};
+
+pub async fn run(windowed: bool, locker: Option<Exec>) -> Outcome {
+    // Opening Doorsill from an app menu a second time should show it, not fail unseen.
+    if windowed && let Ok(running) = daemon().await {
+        let _ = running.tell("Home").await;
+    }
+    let options = crate::daemon::Options { windowed, locker: locker.map(|command| command.words().to_vec()) };
+    crate::daemon::run(options).await.map_err(|cause| Failure(FAILED, cause))
+}
+
+pub async fn status(output: Output) -> Outcome {
+    let status = daemon().await?.status().await?;
+    let process = status.pid.map(|pid| format!(", process {pid}")).unwrap_or_default();
+    let rows = [
+        ("phase", format!("{} ({})", status.phase, status.reason)),
+        ("home", format!("{} ({}{process})", status.home, if status.ready { "ready" } else { "starting" })),
+        ("boot", if status.boot_completed { "completed" } else { "not completed" }.into()),
+        ("surface", status.surface.clone().unwrap_or_default()),
+        ("monitors", status.outputs.join(", ")),
+        ("benched", status.benched.join(", ")),
+    ];
+    output
+        .print(&status, rows.into_iter().filter(|row| !row.1.is_empty()).map(|(name, value)| vec![name.into(), value]))
+}
+
+pub async fn tasks(output: Output) -> Outcome {
+    let tasks: Vec<Task> = daemon().await?.records("Tasks", &()).await?;
+    let row = |task: &Task| {
+        let appeared = task.appeared_ms.map(|time| format!("appeared after {time} ms"));
+        let note = task.cause.clone().or(task.status.map(|status| format!("status {status}"))).or(appeared);
+        let pid = task.pid.map(|pid| pid.to_string()).unwrap_or_default();
+        vec![task.id.clone(), format!("{:?}", task.state).to_lowercase(), pid, note.unwrap_or_default()]
+    };
+    output.print(&tasks, tasks.iter().map(row))
+}
+
+pub async fn log(output: Output) -> Outcome {
+    let lines: Vec<Decision> = daemon().await?.records("Log", &()).await?;
+    output.print(&lines, lines.iter().map(|line| vec![line.time.clone(), line.to_string()]))
+}
+
+pub fn settings() -> Outcome {
+    Config::load().policy.check_unlocked().map_err(|denial| Error::Policy("settings".into(), denial))?;
+    let program = process::ui_program().unwrap_or_default();
+    let error = Command::new(&program).arg("settings").envs(host::view()).exec();
+    Err(Error::cannot_start("settings", &program.to_string_lossy(), &files::cause(&error)).into())
+}

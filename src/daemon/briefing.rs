@@ -1,0 +1,118 @@
+//! Keeps each screen told of what it shows: the apps, the windows and the state of the homes.
+
+use super::Daemon;
+use super::screen::{Encoded, Link};
+use crate::api::link::{Desktop, HomeOption, Scene, Screen, Shelf, Situation, ToScreen};
+use crate::catalog::mime;
+use crate::launch::{terminal, windows};
+use crate::system::display::Window;
+
+fn shows(link: &Link, screens: &[Screen]) -> bool {
+    link.scene.as_ref().is_some_and(|scene| screens.contains(&scene.screen))
+}
+
+const WITH_APPS: [Screen; 2] = [Screen::Grid, Screen::Welcome];
+
+/// Whether this is one of our own homes, in an ordinary window.
+pub fn is_ours(window: &Window) -> bool {
+    window.names.iter().any(|name| name == crate::APP_ID)
+}
+
+impl Daemon {
+    /// Tells a new screen all that it needs for `scene`, and then to prepare it.
+    pub(super) fn brief(&self, link: &mut Link, scene: Scene) {
+        if shows(link, &WITH_APPS) {
+            link.send_encoded(self.shelf());
+        }
+        tell(link, &self.desktop_for_screens(), &self.situation(), self.outputs().first());
+        link.send(&ToScreen::Prepare(scene));
+    }
+
+    fn shelf(&self) -> Encoded {
+        let listed = self.catalog.listed(&self.config.policy);
+        let favourites = mime::favourites(&self.catalog, &listed, terminal::program(&self.config).as_deref());
+        Encoded::of(&ToScreen::Apps(Shelf { apps: listed.iter().map(|entry| &entry.app).collect(), favourites }))
+    }
+
+    pub(super) fn send_apps(&mut self) {
+        if self.homes.links().any(|(_, link)| shows(link, &WITH_APPS)) {
+            let shelf = self.shelf();
+            self.homes
+                .links()
+                .filter(|(_, link)| shows(link, &WITH_APPS))
+                .for_each(|(_, link)| link.send_encoded(shelf.clone()));
+        }
+    }
+
+    pub(super) fn update_screens(&mut self) {
+        let (desktop, situation, outputs) = (self.desktop_for_screens(), self.situation(), self.outputs());
+        for (_, link) in self.homes.links() {
+            tell(link, &desktop, &situation, outputs.first());
+        }
+        if let Some((run, true)) = self.supervisor.primary()
+            && let Some(grid) = self.homes.link(run).filter(|link| shows(link, &[Screen::Grid]))
+        {
+            self.notices.drain(..).for_each(|notice| grid.send(&ToScreen::Notice(notice)));
+        }
+    }
+
+    /// Finds the owner of each window that has none yet.
+    pub(super) fn match_windows(&mut self) {
+        let all = self.desktop.windows.as_deref().unwrap_or_default();
+        self.owners.retain(|key, _| all.iter().any(|window| window.key == *key));
+        for window in all.iter().filter(|window| !is_ours(window)) {
+            if !self.owners.contains_key(&window.key)
+                && let Some(owner) = windows::owner(&self.catalog, window)
+            {
+                self.owners.insert(window.key, owner.id().to_owned());
+            }
+        }
+    }
+
+    fn desktop_for_screens(&self) -> Desktop {
+        let apps = || self.desktop.windows.iter().flatten().filter(|window| !is_ours(window));
+        let mut running: Vec<_> = self.owners.values().cloned().collect();
+        running.sort();
+        running.dedup();
+        Desktop {
+            tracked: self.desktop.windows.is_some(),
+            any_showing: apps().any(|window| window.showing),
+            active: apps().find(|window| window.active).map(|window| window.key),
+            newest: apps().map(|window| window.key).max(),
+            running,
+            primary: false,
+        }
+    }
+
+    fn situation(&self) -> Situation {
+        let option = |id: &String| {
+            let entry = self.catalog.get(id)?;
+            Some(HomeOption { app: entry.app.clone(), sandboxed: entry.sandbox.is_some() })
+        };
+        let is_rescue = self.supervisor.home() == crate::home::FALLBACK && !self.supervisor.is_locked();
+        Situation {
+            waiting: self.supervisor.is_locked().then(|| self.waiting.clone()),
+            failures: self
+                .supervisor
+                .benched()
+                .iter()
+                .map(|(id, failure)| self.failure_sentence(id, failure))
+                .collect(),
+            rescue: is_rescue,
+            has_terminal: is_rescue && self.rescue_terminal().is_some(),
+            offered: self.supervisor.resolution().offered.iter().filter_map(option).collect(),
+        }
+    }
+}
+
+fn tell(link: &mut Link, desktop: &Desktop, situation: &Situation, primary: Option<&String>) {
+    let output = link.scene.as_ref().and_then(|scene| scene.output.as_ref());
+    let desktop = Desktop { primary: output.is_none() || output == primary, ..desktop.clone() };
+    if link.told.as_ref().is_none_or(|told| told.0 != desktop) {
+        link.send(&ToScreen::Desktop(desktop.clone()));
+    }
+    if link.told.as_ref().is_none_or(|told| told.1 != *situation) {
+        link.send(&ToScreen::Situation(situation.clone()));
+    }
+    link.told = Some((desktop, situation.clone()));
+}

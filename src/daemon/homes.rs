@@ -1,0 +1,318 @@
+//! Carries out the supervisor's effects: the processes of homes.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Instant;
+
+use futures_lite::future::{or, pending};
+use rustix::process::Signal;
+
+use super::screen::{Encoded, Link, Message};
+use super::{Daemon, Input, server};
+use crate::api::link::{Scene, Screen, ToScreen};
+use crate::catalog::{self, Entry};
+use crate::home::{Choices, Effect, Event, FALLBACK, Failure, Notice, RunId, Target};
+use crate::store::Stored;
+use crate::system::event_loop::Job;
+use crate::system::process::{self, Exit, Lifetime, Signaller};
+use crate::system::readiness::ReadySocket;
+use crate::system::{files, host, notifications};
+use crate::{launch, tr};
+
+pub enum Report {
+    Started(Signaller),
+    Ended(Result<Exit, String>),
+}
+
+pub enum Run {
+    Screen(Link),
+    /// With the signal that it is to get as soon as it exists.
+    Starting(Option<Signal>),
+    Process(Signaller),
+}
+
+#[derive(Default)]
+pub struct Runs {
+    runs: BTreeMap<RunId, Run>,
+    /// A `doorsill-ui` that has started GTK and shows nothing, so that the next screen comes up at once.
+    standby: Option<Link>,
+    /// One that died by itself is not replaced, or it could die in a loop.
+    standby_failed: bool,
+    /// The fallback that overrides ours keeps failing.
+    use_own_fallback: bool,
+}
+
+impl Runs {
+    pub fn new(standby: Option<Link>) -> Self {
+        Self { standby, ..Self::default() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.runs.is_empty()
+    }
+
+    pub fn pid(&self, run: RunId) -> Option<u32> {
+        match self.runs.get(&run)? {
+            Run::Screen(Link { process, .. }) | Run::Process(process) => Some(process.pid),
+            Run::Starting(_) => None,
+        }
+    }
+
+    pub fn link(&self, run: RunId) -> Option<&Link> {
+        match self.runs.get(&run)? {
+            Run::Screen(link) => Some(link),
+            _ => None,
+        }
+    }
+
+    /// Every screen that has a scene, with its run unless it is the standby.
+    pub fn links(&mut self) -> impl Iterator<Item = (Option<RunId>, &mut Link)> {
+        let shown = self.runs.iter_mut().filter_map(|(id, run)| match run {
+            Run::Screen(link) => Some((Some(*id), link)),
+            _ => None,
+        });
+        shown.chain(self.standby.iter_mut().filter(|link| link.scene.is_some()).map(|link| (None, link)))
+    }
+
+    pub fn run_of(&self, pid: u32) -> Option<RunId> {
+        self.runs.keys().copied().find(|&run| self.link(run).is_some_and(|link| link.process.pid == pid))
+    }
+
+    pub fn broadcast(&mut self, message: &Message<'_>) {
+        let encoded = Encoded::of(message);
+        self.links().for_each(|(_, link)| link.send_encoded(encoded.clone()));
+    }
+
+    fn signal(&mut self, run: RunId, signal: Signal) {
+        match self.runs.get_mut(&run) {
+            Some(Run::Screen(Link { process, .. }) | Run::Process(process)) => process.send(signal),
+            Some(Run::Starting(due)) => *due = Some(signal),
+            None => {}
+        }
+    }
+
+    pub fn signal_all(&mut self, signal: Signal) {
+        self.drop_standby();
+        for run in self.runs.keys().copied().collect::<Vec<_>>() {
+            self.signal(run, signal);
+        }
+    }
+
+    fn drop_standby(&mut self) {
+        if let Some(link) = self.standby.take() {
+            link.process.send(Signal::KILL);
+        }
+    }
+}
+
+pub fn describe(failure: &Failure) -> String {
+    match failure {
+        Failure::CannotStart(cause) => cause.clone(),
+        Failure::Exited(exit) => exit.to_string(),
+        Failure::ExitedAtOnce => tr!("it exited right after starting"),
+        Failure::NotReady => tr!("it was not ready after 10 seconds"),
+        Failure::Frozen => tr!("it stopped responding"),
+    }
+}
+
+impl Daemon {
+    pub(super) fn supervise(&mut self, event: Event) {
+        if self.quitting {
+            return;
+        }
+        let (before, now) = (self.supervisor.home().to_owned(), Instant::now());
+        for effect in self.supervisor.handle(event, now) {
+            match effect {
+                Effect::Start(..) if self.quitting => {}
+                Effect::Start(run, target, reason) => self.start_home(run, &target, reason),
+                Effect::Stop(run) => self.homes.signal(run, Signal::TERM),
+                Effect::Kill(run) => self.homes.signal(run, Signal::KILL),
+                Effect::WakeAt(time) => {
+                    let inbox = self.inbox.clone();
+                    // GLib counts whole milliseconds, and waking early would find nothing due.
+                    let delay = |time: Instant| time - now + std::time::Duration::from_millis(2);
+                    self.timer = time
+                        .map(|time| Job::after(delay(time), move || inbox.post(Input::Supervisor(Event::TimerFired))));
+                }
+                Effect::Announce(notice) => self.announce(notice),
+            }
+        }
+        if self.supervisor.home() != before {
+            self.signals.emit(server::Signal::HomeChanged(self.supervisor.home().to_owned()));
+        }
+        self.update_screens();
+        self.keep_standby();
+        self.keep_persistent();
+    }
+
+    fn announce(&mut self, notice: Notice) {
+        match notice {
+            Notice::Failed(id, failure) => self.log.add("failed", Some(&id), describe(&failure)),
+            Notice::Benched(id, failure) => {
+                self.log.add(
+                    "benched",
+                    Some(&id),
+                    format!("three failures in a minute; the last time, {}", describe(&failure)),
+                );
+                let sentence = self.failure_sentence(&id, &failure);
+                if let Some(bus) = self.bus.clone() {
+                    glib::spawn_future_local(notifications::show(
+                        bus,
+                        tr!("A home screen keeps failing"),
+                        sentence.clone(),
+                    ));
+                }
+                self.notices.push(sentence);
+            }
+            Notice::FallbackKeepsFailing => self.homes.use_own_fallback = true,
+            Notice::StageFinished(id) => {
+                self.log.add("finished", Some(&id), "this set-up stage will not run again".into());
+                self.change_choices(|choices| choices.disabled.extend([id]));
+            }
+            Notice::Closed(id) if self.options.windowed => self.quit(&format!("{id} was closed")),
+            Notice::Closed(id) => self.log.add("exited", Some(&id), "it exited with status 0".into()),
+            Notice::BootCompleted => {
+                self.log.add("boot-completed", Some(self.supervisor.home()), "the first real home is ready".into());
+                self.signals.emit(server::Signal::BootCompleted);
+            }
+        }
+    }
+
+    /// True if the change was saved.
+    pub(super) fn change_choices(&mut self, change: impl FnOnce(&mut Choices)) -> bool {
+        let result = Choices::update(change);
+        let saved = result.is_ok();
+        if let Some(text) = result.map_or_else(|error| Some(error.to_string()), |updated| updated.notice) {
+            self.inbox.post(Input::Notice(text));
+        }
+        saved
+    }
+
+    pub(super) fn failure_sentence(&self, id: &str, failure: &Failure) -> String {
+        let name = self.catalog.get(id).map_or(id, |entry| &entry.app.name);
+        tr!("{name} failed three times and was set aside: {cause}.", name = name, cause = describe(failure))
+    }
+
+    fn entry_for(&self, target: &Target) -> Option<Arc<Entry>> {
+        let own = target.backdrop || (target.id == FALLBACK && self.homes.use_own_fallback);
+        if own { catalog::bundled(&target.id) } else { self.catalog.get(&target.id).cloned() }
+    }
+
+    fn scene_for(&self, target: &Target) -> Option<Scene> {
+        let named = serde_json::from_value(self.entry_for(target)?.screen()?.into()).ok()?;
+        let screen = if target.backdrop { Screen::Backdrop } else { named };
+        Some(Scene { screen, output: target.output.clone(), windowed: self.options.windowed })
+    }
+
+    fn start_home(&mut self, run: RunId, target: &Target, reason: String) {
+        let place = target.output.as_ref().map(|output| format!(" (on {output})")).unwrap_or_default();
+        self.log.add("start", Some(&target.id), reason + &place);
+        let started = match self.scene_for(target) {
+            Some(scene) => self.screen_for(scene).map(Run::Screen),
+            None => self.start_process(run, target),
+        };
+        match started {
+            Ok(started) => {
+                if let Run::Screen(link) = &started {
+                    link.send(&ToScreen::Show);
+                }
+                self.homes.runs.insert(run, started);
+            }
+            Err(cause) => self.inbox.post(Input::Supervisor(Event::CannotStart(run, cause))),
+        }
+    }
+
+    /// A screen that has been told to prepare `scene`: the standby if it will do, otherwise a new one.
+    fn screen_for(&mut self, scene: Scene) -> Result<Link, String> {
+        let standby = self.homes.standby.take_if(|link| link.scene.as_ref().is_none_or(|prepared| *prepared == scene));
+        let mut link = standby.map_or_else(|| Link::spawn(&self.inbox), Ok).map_err(|error| {
+            let program = process::ui_program().unwrap_or_default();
+            launch::Error::cannot_start("doorsill-ui", &program.to_string_lossy(), &files::cause(&error)).to_string()
+        })?;
+        if link.scene.is_none() {
+            link.scene = Some(scene.clone());
+            self.brief(&mut link, scene);
+        }
+        Ok(link)
+    }
+
+    /// Has the likely next screen ready while a passing one is up, and no spare process otherwise.
+    fn keep_standby(&mut self) {
+        let scene = self.supervisor.successor().and_then(|target| self.scene_for(&target));
+        if self.homes.standby.as_ref().is_some_and(|link| scene.is_none() || link.scene != scene) {
+            self.homes.drop_standby();
+        }
+        // Until the present screen is up, it needs the processor more.
+        let is_up = self.supervisor.primary().is_some_and(|(_, ready)| ready);
+        if let Some(scene) =
+            scene.filter(|_| is_up && self.homes.standby.is_none() && !self.homes.standby_failed && !self.quitting)
+        {
+            self.homes.standby = self.screen_for(scene).ok();
+        }
+    }
+
+    fn start_process(&mut self, run: RunId, target: &Target) -> Result<Run, String> {
+        let entry = self.entry_for(target).ok_or_else(|| launch::Error::NoSuchEntry(target.id.clone()).to_string())?;
+        let mut spec = launch::specs(&entry, &self.config, None, &[], Lifetime::Tied)
+            .map_err(|error| error.to_string())?
+            .remove(0);
+        let socket = entry.role.notifies.then(ReadySocket::bind).transpose().map_err(|error| files::cause(&error))?;
+        spec.env.extend(socket.as_ref().map(|socket| ("NOTIFY_SOCKET".into(), socket.address.clone())));
+        spec.env.extend(target.output.as_ref().map(|output| ("DOORSILL_OUTPUT".into(), output.into())));
+        spec.env.extend(self.options.windowed.then(|| ("DOORSILL_WINDOWED".into(), "1".into())));
+        let inbox = self.inbox.clone();
+        glib::spawn_future_local(async move {
+            let ended = match host::start(spec).await {
+                Ok(process) => {
+                    inbox.post(Input::Home(run, Report::Started(process.signaller)));
+                    let readiness = async {
+                        let ready = || inbox.post(Input::Supervisor(Event::Ready(run)));
+                        match &socket {
+                            Some(socket) => {
+                                while socket.ready().await.is_ok() {
+                                    ready()
+                                }
+                            }
+                            None => ready(),
+                        }
+                        pending().await
+                    };
+                    Ok(or(readiness, process.exit).await)
+                }
+                Err(error) => {
+                    Err(launch::Error::cannot_start(entry.id(), &entry.app.program, &files::cause(&error)).to_string())
+                }
+            };
+            inbox.post(Input::Home(run, Report::Ended(ended)));
+        });
+        Ok(Run::Starting(None))
+    }
+
+    pub(super) fn home_reported(&mut self, run: RunId, report: Report) {
+        match report {
+            Report::Started(process) => {
+                if let Some(Run::Starting(Some(due))) = self.homes.runs.insert(run, Run::Process(process.clone())) {
+                    process.send(due);
+                }
+            }
+            Report::Ended(ended) => {
+                self.homes.runs.remove(&run);
+                // A home that died with the display has not failed.
+                if self.display.snapshot().is_err() {
+                    self.quit("the display has gone");
+                }
+                self.supervise(
+                    ended.map_or_else(|cause| Event::CannotStart(run, cause), |exit| Event::Exited(run, exit)),
+                );
+            }
+        }
+    }
+
+    pub(super) fn screen_exited(&mut self, pid: u32, exit: Exit) {
+        if let Some(run) = self.homes.run_of(pid) {
+            self.home_reported(run, Report::Ended(Ok(exit)));
+        } else if self.homes.standby.take_if(|link| link.process.pid == pid).is_some() {
+            self.homes.standby_failed = true;
+        }
+    }
+}

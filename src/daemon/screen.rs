@@ -1,0 +1,114 @@
+//! The daemon's end of the link to one `doorsill-ui` process.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::io::{self, Read, Write};
+use std::os::unix::net::UnixStream;
+use std::rc::Rc;
+
+use glib::IOCondition;
+
+use super::{Inbox, Input};
+use crate::api::link::{self, Desktop, Scene, Situation, ToScreen};
+use crate::catalog::App;
+use crate::system::event_loop::{Job, when_ready};
+use crate::system::host;
+use crate::system::process::{self, Lifetime, Signaller, Spec};
+
+/// Beyond this many unsent messages the screen is frozen, and misses the oldest news.
+const MAX_QUEUED: usize = 256;
+
+pub type Message<'a> = ToScreen<&'a App>;
+type Queue = RefCell<VecDeque<Encoded>>;
+
+/// A message, encoded once for any number of screens.
+#[derive(Clone)]
+pub struct Encoded {
+    state: Option<&'static str>,
+    line: Rc<[u8]>,
+}
+
+impl Encoded {
+    pub fn of(message: &Message<'_>) -> Self {
+        Self { state: message.state(), line: link::encode(message).into() }
+    }
+}
+
+pub struct Link {
+    pub process: Signaller,
+    /// What it has been told to prepare.
+    pub scene: Option<Scene>,
+    pub surface: Option<String>,
+    /// What it was last told, to send only changes.
+    pub told: Option<(Desktop, Situation)>,
+    queue: Rc<Queue>,
+    bell: async_channel::Sender<()>,
+    _jobs: [Job; 2],
+}
+
+impl Link {
+    pub fn spawn(inbox: &Inbox) -> io::Result<Self> {
+        let (ours, theirs) = UnixStream::pair()?;
+        ours.set_nonblocking(true)?;
+        let mut spec = Spec::new(&[process::ui_program()?.as_os_str(), "home".as_ref()], Lifetime::Tied);
+        spec.stdin = Some(theirs.into());
+        spec.env.extend(host::view().map(|(name, value)| (name.to_owned(), value)));
+        let process = process::start_now(spec)?;
+        let (pid, exits) = (process.signaller.pid, inbox.clone());
+        glib::spawn_future_local(async move { exits.post(Input::ScreenExited(pid, process.exit.await)) });
+
+        let (socket, queue) = (Rc::new(ours), Rc::<Queue>::default());
+        let (bell, rung) = async_channel::bounded(1);
+        let jobs =
+            [Job::spawn(read(socket.clone(), pid, inbox.clone())), Job::spawn(write(socket, queue.clone(), rung))];
+        Ok(Self { process: process.signaller, scene: None, surface: None, told: None, queue, bell, _jobs: jobs })
+    }
+
+    pub fn send(&self, message: &Message<'_>) {
+        self.send_encoded(Encoded::of(message));
+    }
+
+    /// Never blocks, and holds a bounded amount however long the screen does not read.
+    pub fn send_encoded(&self, message: Encoded) {
+        let mut queue = self.queue.borrow_mut();
+        if let Some(stale) = queue.iter_mut().find(|queued| queued.state.is_some() && queued.state == message.state) {
+            *stale = message;
+            return;
+        }
+        if queue.len() >= MAX_QUEUED
+            && let Some(oldest_news) = queue.iter().position(|queued| queued.state.is_none())
+        {
+            queue.remove(oldest_news);
+        }
+        queue.push_back(message);
+        let _ = self.bell.try_send(());
+    }
+}
+
+async fn read(socket: Rc<UnixStream>, pid: u32, inbox: Inbox) {
+    let (mut pending, mut chunk) = (Vec::new(), [0; 1024]);
+    while let Ok(length @ 1..) = when_ready(&*socket, IOCondition::IN, || (&*socket).read(&mut chunk)).await {
+        pending.extend(&chunk[..length]);
+        while let Some(end) = pending.iter().position(|&byte| byte == b'\n') {
+            match serde_json::from_slice(pending.drain(..=end).as_slice()) {
+                Ok(message) => inbox.post(Input::Screen(pid, message)),
+                Err(error) => tracing::warn!("doorsill-ui is of another version than the daemon: {error}"),
+            }
+        }
+    }
+}
+
+async fn write(socket: Rc<UnixStream>, queue: Rc<Queue>, rung: async_channel::Receiver<()>) {
+    let next = || queue.borrow_mut().pop_front();
+    while rung.recv().await.is_ok() {
+        while let Some(message) = next() {
+            let mut rest = &message.line[..];
+            while !rest.is_empty() {
+                let Ok(written) = when_ready(&*socket, IOCondition::OUT, || (&*socket).write(rest)).await else {
+                    return;
+                };
+                rest = &rest[written..];
+            }
+        }
+    }
+}

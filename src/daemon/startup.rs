@@ -1,0 +1,179 @@
+//! The daemon's beginning and end.
+
+use std::fs::File;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::rc::Rc;
+use std::time::Duration;
+
+use async_channel::Receiver;
+use futures_lite::StreamExt;
+use rustix::process::Signal;
+use zbus::Connection;
+
+use super::screen::Link;
+use super::{Daemon, Inbox, Input, homes, server, unlock};
+use crate::catalog::Catalog;
+use crate::catalog::watch::Watcher;
+use crate::home::{Event, Supervisor};
+use crate::store::config::Config;
+use crate::system::display::Display;
+use crate::system::event_loop::{Job, within};
+use crate::system::readiness::ReadySocket;
+use crate::system::{bus, dirs, systemd};
+use crate::tr;
+
+/// logind answers within this time, as a rule. Waiting for it spares an unlocked session a flash of the fallback.
+const FIRST_ANSWER: Duration = Duration::from_millis(250);
+const STOP_LIMIT: Duration = Duration::from_secs(3);
+
+#[derive(Clone, Default)]
+pub struct Options {
+    pub windowed: bool,
+    pub locker: Option<Vec<String>>,
+}
+
+/// Runs until told to stop, or until the display or the session bus goes away.
+pub async fn run(options: Options) -> Result<(), String> {
+    let (sender, inputs) = async_channel::unbounded();
+    let inbox = Inbox(sender);
+    // GTK takes longer to start than all that follows, so it goes first. It shows nothing until told to.
+    let standby = Link::spawn(&inbox).ok();
+    let mut jobs = Vec::from([libc::SIGTERM, libc::SIGINT, libc::SIGHUP].map(|signal| quit_on(signal, &inbox)));
+    let display = Rc::new(Display::connect()?);
+    let desktop = display.snapshot().map_err(|error| format!("the display has gone: {error}"))?;
+    let (bus, _lock) = claim_session(&inbox).await?;
+    ReadySocket::sweep();
+
+    let (reports, first_reports) = async_channel::unbounded();
+    jobs.push(Job::spawn(unlock::watch(options.locker.clone(), reports)));
+    let config = Config::load();
+    let catalog = Catalog::load(&config.policy);
+    let (watcher, changes) = Watcher::new();
+    let mut daemon = Daemon {
+        options,
+        inbox: inbox.clone(),
+        signals: server::Signals::new(bus.clone()),
+        bus,
+        phase_reason: "waiting for logind".into(),
+        waiting: tr!("Waiting for the login session…"),
+        display,
+        desktop,
+        owners: Default::default(),
+        config: config.into(),
+        catalog: catalog.into(),
+        watcher,
+        stamps: Daemon::stamps(),
+        problems: Vec::new(),
+        supervisor: Supervisor::default(),
+        timer: None,
+        homes: homes::Runs::new(standby),
+        persistent: Default::default(),
+        tasks: Default::default(),
+        unsaved_uses: None,
+        log: Default::default(),
+        notices: Vec::new(),
+        quitting: false,
+    };
+    let choices = daemon.load_choices();
+    daemon.supervisor = Supervisor::new(daemon.catalog.homes(&daemon.config.policy, choices), daemon.outputs());
+    daemon.match_windows();
+    systemd::notify("READY=1");
+    if let Some(Ok(report)) = within(FIRST_ANSWER, first_reports.recv()).await {
+        daemon.unlock_reported(report);
+    }
+    daemon.supervise(Event::TimerFired);
+    daemon.renew_watches();
+
+    jobs.extend(daemon.listen(first_reports, changes));
+    while !daemon.quitting
+        && let Ok(input) = inputs.recv().await
+    {
+        daemon.handle(input);
+        // A flood of inputs must not starve the tasks that write to the screens and the bus.
+        futures_lite::future::yield_now().await;
+    }
+    daemon.stop_everything(&inputs).await;
+    Ok(())
+}
+
+fn quit_on(signal: i32, inbox: &Inbox) -> Job {
+    let inbox = inbox.clone();
+    let mut signals = glib_unix::signal_stream(signal);
+    Job::spawn(async move {
+        while signals.next().await.is_some() {
+            inbox.post(Input::Quit(format!("signal {signal}")));
+        }
+    })
+}
+
+/// Makes sure that this is the session's only daemon: by the bus name, or without a bus by a lock.
+async fn claim_session(inbox: &Inbox) -> Result<(Option<Connection>, Option<File>), String> {
+    const RUNNING: &str = "Doorsill is running in this session already";
+    match server::serve(inbox).await {
+        Ok(bus) => Ok((Some(bus), None)),
+        Err(zbus::Error::NameTaken) => Err(RUNNING.into()),
+        Err(error) => {
+            tracing::warn!("no session bus, so commands cannot reach this daemon: {}", bus::cause(&error));
+            let mut display = DefaultHasher::new();
+            ["WAYLAND_DISPLAY", "DISPLAY"].map(std::env::var_os).hash(&mut display);
+            let lock = dirs::our_runtime()
+                .and_then(|folder| File::create(folder.join(format!("{:x}.lock", display.finish()))));
+            match lock {
+                Ok(lock) if lock.try_lock().is_err() => Err(RUNNING.into()),
+                lock => Ok((None, lock.ok())),
+            }
+        }
+    }
+}
+
+impl Daemon {
+    fn listen(&self, reports: Receiver<unlock::Report>, changes: crate::catalog::watch::Changes) -> [Job; 4] {
+        let [for_unlock, for_files, for_display, for_bus] = std::array::from_fn(|_| self.inbox.clone());
+        let (display, mut known, bus) = (self.display.clone(), self.desktop.clone(), self.bus.clone());
+        [
+            Job::spawn(async move {
+                while let Ok(report) = reports.recv().await {
+                    for_unlock.post(Input::Unlock(report));
+                }
+            }),
+            Job::spawn(async move {
+                while changes.next().await {
+                    for_files.post(Input::FilesChanged);
+                }
+            }),
+            Job::spawn(async move {
+                while let Ok(snapshot) = display.changed(&known).await {
+                    known.clone_from(&snapshot);
+                    for_display.post(Input::Display(snapshot));
+                }
+                for_display.post(Input::Quit("the display has gone".into()));
+            }),
+            Job::spawn(async move {
+                // Without the bus name, nothing would keep a second daemon out.
+                if let Some(bus) = bus {
+                    bus.closed().await;
+                    for_bus.post(Input::Quit("the session bus has gone".into()));
+                }
+            }),
+        ]
+    }
+
+    /// Ends homes and persistent entries. Apps live on.
+    async fn stop_everything(&mut self, inputs: &Receiver<Input>) {
+        systemd::notify("STOPPING=1");
+        for signal in [Signal::TERM, Signal::KILL] {
+            self.homes.signal_all(signal);
+            self.persistent.signal_all(signal);
+            let all_ended = async {
+                while !(self.homes.is_empty() && self.persistent.is_empty())
+                    && let Ok(input) = inputs.recv().await
+                {
+                    if matches!(input, Input::Home(..) | Input::ScreenExited(..) | Input::Persistent(..)) {
+                        self.handle(input);
+                    }
+                }
+            };
+            within(STOP_LIMIT, all_ended).await;
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Waits for the session to be unlocked, once. Whenever logind cannot tell, the answer is "unlocked":
+//! the fallback is no lock, and nobody must be stranded behind it.
+
+use std::pin::pin;
+use std::time::{Duration, Instant};
+
+use async_channel::Sender;
+use futures_lite::StreamExt;
+use futures_lite::future::{or, pending};
+
+use super::Daemon;
+use super::server::Signal;
+use crate::home::{Event, back_off};
+use crate::system::logind::{self, ANSWER_LIMIT, Change, Session};
+use crate::system::process::{Exit, Lifetime, Spec};
+use crate::system::{files, host};
+use crate::tr;
+
+const RETRY: Duration = Duration::from_millis(100);
+
+pub struct Report {
+    /// What to show while locked; `None` means unlocked.
+    waiting: Option<String>,
+    reason: String,
+}
+
+struct Reporter(Sender<Report>);
+
+impl Reporter {
+    fn locked(&self, reason: impl Into<String>, waiting: String) {
+        let _ = self.0.try_send(Report { waiting: Some(waiting), reason: reason.into() });
+    }
+
+    fn unlocked(&self, reason: impl Into<String>) {
+        let _ = self.0.try_send(Report { waiting: None, reason: reason.into() });
+    }
+}
+
+pub async fn watch(locker: Option<Vec<String>>, reports: Sender<Report>) {
+    let reporter = Reporter(reports);
+    match locker {
+        Some(command) => with_locker(&command, &reporter).await,
+        None => reporter.unlocked(follow_hint(&reporter).await),
+    }
+}
+
+fn describe(change: &Change) -> &'static str {
+    match change {
+        Change::UnlockSignal => "logind sent Unlock",
+        Change::HintCleared => "LockedHint turned false",
+        Change::Restarted => "logind restarted, and LockedHint is false",
+    }
+}
+
+/// Returns why the wait is over.
+async fn follow_hint(reporter: &Reporter) -> String {
+    // Subscribing comes before reading, or an unlock in between would be missed.
+    let first = logind::ask(async {
+        let session = Session::find().await?;
+        let changes = session.changes().await?;
+        Ok((session.is_locked().await?, session, changes))
+    });
+    let (session, mut changes) = match first.await {
+        Ok((true, session, changes)) => (session, changes),
+        Ok((false, ..)) => return "LockedHint is false".into(),
+        Err(cause) => return cause,
+    };
+    reporter.locked("LockedHint is true", tr!("Waiting for the session to be unlocked…"));
+    while let Some(change) = changes.next().await {
+        let hint = match change {
+            Change::Restarted => until_answered(async || session.is_locked().await).await,
+            _ => Ok(false),
+        };
+        match hint {
+            Ok(true) => {}
+            Ok(false) => return describe(&change).into(),
+            Err(cause) => return cause,
+        }
+    }
+    "the system bus has gone".into()
+}
+
+/// Asks a logind that may be between two lives.
+async fn until_answered<T>(question: impl AsyncFn() -> zbus::Result<T>) -> Result<T, String> {
+    let deadline = Instant::now() + ANSWER_LIMIT;
+    loop {
+        match logind::ask(question()).await {
+            Err(_) if Instant::now() < deadline => glib::timeout_future(RETRY).await,
+            answer => return answer,
+        }
+    }
+}
+
+/// Speaks to logind on behalf of a locker that does not.
+async fn with_locker(command: &[String], reporter: &Reporter) {
+    reporter.locked("the locker is running", tr!("Waiting for the session to be unlocked…"));
+    let session = std::cell::OnceCell::new();
+    // The locker does not wait for logind, so the screen is locked at once even if logind is slow.
+    let by_logind = async {
+        let connected = logind::ask(async {
+            let found = Session::find().await?;
+            let changes = found.changes().await?;
+            let found = session.get_or_init(|| found);
+            found.set_locked(true).await?;
+            Ok((found, changes))
+        });
+        if let Ok((session, mut changes)) = connected.await {
+            while let Some(change) = changes.next().await {
+                if change != Change::Restarted {
+                    return describe(&change);
+                }
+                let _ = until_answered(async || session.set_locked(true).await).await;
+            }
+        }
+        pending().await
+    };
+    let is_over = std::cell::Cell::new(false);
+    let mut locker = pin!(run_locker(command, reporter, &is_over));
+    let unlocked_elsewhere = or(
+        async {
+            (&mut locker).await;
+            None
+        },
+        async { Some(by_logind.await) },
+    )
+    .await;
+    is_over.set(true);
+    reporter.unlocked(unlocked_elsewhere.unwrap_or("the locker exited with status 0"));
+    if let Some(session) = session.get() {
+        let _ = until_answered(async || session.set_locked(false).await).await;
+    }
+    if unlocked_elsewhere.is_some() {
+        locker.await;
+    }
+}
+
+async fn run_locker(command: &[String], reporter: &Reporter, is_over: &std::cell::Cell<bool>) {
+    for failures in 1.. {
+        // A locker that died with us would leave the screen open.
+        let cause = match host::start(Spec::new(command, Lifetime::Own)).await {
+            Ok(process) => match process.exit.await {
+                Exit::Code(0) => return,
+                exit => exit.to_string(),
+            },
+            Err(error) => files::cause(&error),
+        };
+        let waiting = tr!("The screen locker \"{program}\" failed: {cause}", program = command[0], cause = cause);
+        reporter.locked(waiting.clone(), waiting);
+        glib::timeout_future(back_off(failures)).await;
+        if is_over.get() {
+            return;
+        }
+    }
+}
+
+impl Daemon {
+    pub(super) fn unlock_reported(&mut self, report: Report) {
+        if !self.supervisor.is_locked() {
+            return;
+        }
+        self.log.add(if report.waiting.is_some() { "locked" } else { "unlocked" }, None, report.reason.clone());
+        self.phase_reason = report.reason;
+        if let Some(waiting) = report.waiting {
+            self.waiting = waiting;
+            return self.update_screens();
+        }
+        self.signals.emit(Signal::Unlocked);
+        self.supervise(Event::Unlocked);
+    }
+}

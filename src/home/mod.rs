@@ -1,0 +1,62 @@
+//! Which home runs. Nothing here does I/O or reads a clock.
+
+mod resolve;
+mod supervisor;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+pub use resolve::{Candidate, Resolution, Situation};
+use serde::{Deserialize, Serialize};
+pub use supervisor::{Effect, Event, Failure, Notice, RunId, Supervisor, Target};
+
+pub const WELCOME: &str = "doorsill-welcome.desktop";
+pub const GRID: &str = "doorsill-grid.desktop";
+pub const FALLBACK: &str = "doorsill-fallback.desktop";
+pub const CHOOSER: &str = "doorsill-chooser.desktop";
+
+pub fn is_bundled(id: &str) -> bool {
+    [WELCOME, GRID, FALLBACK, CHOOSER].contains(&id)
+}
+
+/// What an entry declares about itself as a home.
+#[derive(Clone, Debug, Default, Eq, PartialEq)]
+pub struct Manifest {
+    pub id: String,
+    pub priority: i32,
+    pub unlock_aware: bool,
+    pub once: bool,
+    pub notifies: bool,
+    pub secondary: bool,
+    pub sandboxed: bool,
+    /// Why it cannot run at all: hidden, denied, or without its program.
+    pub unavailable: Option<String>,
+    /// Differs when its file does.
+    pub revision: u64,
+}
+
+/// The user's lasting choices.
+#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(default)]
+pub struct Choices {
+    pub home: Option<String>,
+    pub disabled: BTreeSet<String>,
+    /// Sandboxed persistent entries that the user has enabled.
+    pub approved: BTreeSet<String>,
+}
+
+/// Everything that resolution reads from disk.
+#[derive(Clone, Debug, Default, Eq, PartialEq)]
+pub struct Homes {
+    pub manifests: Vec<Manifest>,
+    pub choices: Choices,
+    /// The policy forbids a change of home, and so the chooser.
+    pub fixed: bool,
+}
+
+/// The wait before starting something again that has failed this many times in a row.
+pub fn back_off(failures: usize) -> Duration {
+    Duration::from_millis([0, 0, 250, 1000, 2000, 4000].get(failures).copied().unwrap_or(8000))
+}

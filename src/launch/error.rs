@@ -1,0 +1,63 @@
+//! Why a request was not carried out: a sentence, a D-Bus error name and an exit code for each cause.
+
+use super::policy::Denial;
+use crate::tr;
+
+#[derive(Clone, Debug, Eq, PartialEq, thiserror::Error)]
+pub enum Error {
+    #[error("{}", tr!("{id}: no such entry", id = .0))]
+    NoSuchEntry(String),
+    #[error("{}", tr!("{id}: it has no action \"{action}\"", id = .0, action = .1))]
+    NoSuchAction(String, String),
+    #[error("{}", tr!("no installed app opens {kind}", kind = .0))]
+    NoHandler(String),
+    #[error("{}", tr!("{id}: refused because the session is still locked, and it is not unlock-aware", id = .0))]
+    Locked(String),
+    #[error("{0}: {1}")]
+    Policy(String, Denial),
+    #[error("refused because the caller \"{0}\" is sandboxed, and is not the current home")]
+    Sandboxed(String),
+    /// The app that was asked for, and the one in its way.
+    #[error("{0}: refused because {1} is running, and only one heavy app runs at a time; --replace stops it")]
+    Heavy(String, String),
+    #[error("{0}")]
+    Failed(String),
+}
+
+impl Error {
+    pub fn cannot_start(id: &str, program: &str, cause: &str) -> Self {
+        Self::Failed(tr!("{id}: cannot start \"{program}\": {cause}", id = id, program = program, cause = cause))
+    }
+
+    pub fn not_found(id: &str, program: &str) -> Self {
+        let cause = if program.contains('/') { tr!("no such executable file") } else { tr!("not found in PATH") };
+        Self::cannot_start(id, program, &cause)
+    }
+
+    /// The last part of the D-Bus error's name.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::NoSuchEntry(_) => "NoSuchEntry",
+            Self::NoSuchAction(..) => "NoSuchAction",
+            Self::NoHandler(_) => "NoHandler",
+            Self::Locked(_) => "SessionLocked",
+            Self::Policy(_, Denial::Denied(..)) => "Denied",
+            Self::Policy(_, Denial::NotAllowed(_)) => "NotAllowed",
+            Self::Policy(_, Denial::Broken(_)) => "PolicyUnreadable",
+            Self::Policy(_, Denial::Locked(_)) => "PolicyLocked",
+            Self::Sandboxed(_) => "Sandboxed",
+            Self::Heavy(..) => "HeavyAppRunning",
+            Self::Failed(_) => "Failed",
+        }
+    }
+
+    /// The command line's exit code for an error of this [name](Self::name).
+    pub fn exit_code(name: &str) -> u8 {
+        match name {
+            "NoSuchEntry" | "NoSuchAction" | "NoHandler" => 3,
+            "SessionLocked" | "Denied" | "NotAllowed" | "PolicyUnreadable" | "PolicyLocked" | "Sandboxed"
+            | "HeavyAppRunning" => 4,
+            _ => 1,
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! The one launch path: resolve, check, reuse or start. The grid, the command line and D-Bus all take it.
+
+mod error;
+mod heavy;
+pub mod policy;
+mod start;
+pub mod tasks;
+pub mod terminal;
+pub mod windows;
+
+use std::path::Path;
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub use error::Error;
+use serde::{Deserialize, Serialize};
+pub use start::{Started, activate_running, specs};
+use zbus::Connection;
+
+use crate::catalog::mime::{self, Associations};
+use crate::catalog::{Catalog, Entry};
+use crate::home;
+use crate::store::config::Config;
+use crate::system::caller::Peer;
+use crate::system::display::{Display, Order};
+
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    /// `None` asks for the app that opens the first URI.
+    pub id: Option<String>,
+    pub uris: Vec<String>,
+    pub options: Options,
+    pub caller: Caller,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[serde(default)]
+pub struct Options {
+    pub action: Option<String>,
+    /// Start a copy even if the app has a window.
+    pub new: bool,
+    /// Stop the heavy app that is in the way.
+    pub replace: bool,
+    /// The caller needs a process to wait for, so neither raise a window nor use D-Bus activation.
+    pub wait: bool,
+    pub activation_token: Option<String>,
+    pub reason: Option<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum Caller {
+    #[default]
+    CommandLine,
+    Home,
+    Autostart,
+    Bus(Peer),
+}
+
+/// The world as one launch sees it.
+#[derive(Clone)]
+pub struct Context {
+    pub catalog: Rc<Catalog>,
+    pub config: Rc<Config>,
+    pub locked: bool,
+    /// The sandbox of the current home, which alone may call from one.
+    pub home_sandbox: Option<String>,
+    pub display: Option<Rc<Display>>,
+    pub bus: Option<Connection>,
+}
+
+impl std::fmt::Display for Caller {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::CommandLine => f.write_str("the command line"),
+            Self::Home => f.write_str("the home"),
+            Self::Autostart => f.write_str("autostart"),
+            Self::Bus(peer) => write!(f, "process {}", peer.pid),
+        }
+    }
+}
+
+/// Turns what a user typed, a path or a URI, into a URI.
+pub fn to_uri(argument: &std::ffi::OsStr) -> Result<String, Error> {
+    let path = Path::new(argument);
+    match argument.to_str() {
+        Some(uri) if glib::Uri::peek_scheme(uri).is_some() && path.symlink_metadata().is_err() => Ok(uri.to_owned()),
+        _ => (std::path::absolute(path).ok())
+            .and_then(|path| glib::filename_to_uri(path, None).ok().map(Into::into))
+            .ok_or_else(|| Error::Failed(format!("\"{}\" is neither a path nor a URI", path.display()))),
+    }
+}
+
+impl Context {
+    /// A sandboxed app that could launch through us would have a way out of its sandbox.
+    pub fn check_caller(&self, caller: &Caller) -> Result<(), Error> {
+        match caller {
+            Caller::Bus(Peer { sandbox: Some(name), .. })
+                if name != crate::APP_ID && (name.is_empty() || self.home_sandbox.as_ref() != Some(name)) =>
+            {
+                Err(Error::Sandboxed(name.clone()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Finds the entry, and checks that it may start.
+    pub fn admit(&self, request: &Request) -> Result<Arc<Entry>, Error> {
+        self.check_caller(&request.caller)?;
+        let name = request.id.as_ref().or(request.uris.first()).cloned().unwrap_or_default();
+        self.config.policy.check_readable().map_err(|denial| Error::Policy(name.clone(), denial))?;
+        let entry = match &request.id {
+            Some(id) => self.catalog.find(id).filter(|entry| !home::is_bundled(entry.id())).cloned(),
+            None => Some(self.handler(&name)?),
+        };
+        let entry = entry.ok_or(Error::NoSuchEntry(name))?;
+        let id = entry.id().to_owned();
+        if self.locked && !entry.role.unlock_aware {
+            return Err(Error::Locked(id));
+        }
+        self.config.policy.check(&id).map_err(|denial| Error::Policy(id.clone(), denial))?;
+        if let Some(program) = self.catalog.missing_program(&id) {
+            return Err(Error::not_found(&id, program));
+        }
+        match (self.catalog.why_unusable(&entry), &request.options.action) {
+            (Some(fault), _) => Err(Error::Failed(fault)),
+            (_, Some(action)) if entry.app.actions.iter().all(|known| known.id != *action) => {
+                Err(Error::NoSuchAction(id, action.clone()))
+            }
+            _ => Ok(entry),
+        }
+    }
+
+    /// The best handler that the policy allows, or else the best, so that the refusal names it.
+    fn handler(&self, uri: &str) -> Result<Arc<Entry>, Error> {
+        let mime_type = mime::type_of(uri).map_err(Error::Failed)?;
+        let handlers = Associations::load().handlers(&self.catalog, &mime_type);
+        let allowed = handlers.iter().find(|entry| self.config.policy.check(entry.id()).is_ok());
+        allowed.or(handlers.first()).cloned().ok_or(Error::NoHandler(mime_type))
+    }
+
+    /// Raises or starts an entry that [`Self::admit`] returned.
+    pub async fn launch(&self, entry: &Entry, request: &Request) -> Result<Started, Error> {
+        let options = &request.options;
+        let wants_a_copy = options.new || options.wait || options.action.is_some() || !request.uris.is_empty();
+        if !wants_a_copy && let (Some(display), Some(window)) = (&self.display, self.windows_of(entry.id()).pop()) {
+            display.send(Order::Raise(window));
+            return Ok(Started::Raised);
+        }
+        if !entry.role.heavy {
+            return start::app(self, entry, request).await;
+        }
+        let mut slot = heavy::Slot::take(self, entry, options.replace).await?;
+        let started = start::app(self, entry, request).await?;
+        if let Started::Processes(processes) = &started {
+            slot.record(entry.id(), processes.iter().map(|process| process.signaller.pid)).await;
+        }
+        Ok(started)
+    }
+
+    /// The app's windows, the one used last at the end.
+    pub fn windows_of(&self, id: &str) -> Vec<u32> {
+        let windows = self.display.as_ref().and_then(|display| display.snapshot().ok()?.windows).unwrap_or_default();
+        let is_its = |window: &&_| windows::owner(&self.catalog, window).is_some_and(|owner| owner.id() == id);
+        windows.iter().filter(is_its).map(|window| window.key).collect()
+    }
+}

@@ -1,0 +1,58 @@
+//! The terminal for `Terminal=true` entries.
+
+use crate::store::config::Config;
+use crate::system::host;
+use crate::tr;
+
+/// In order of preference, each with the words that make the rest of its arguments a command.
+const KNOWN: [(&str, &[&str]); 20] = [
+    ("xdg-terminal-exec", &[]),
+    ("foot", &[]),
+    ("kitty", &[]),
+    ("alacritty", &["-e"]),
+    ("ghostty", &["-e"]),
+    ("wezterm", &["start", "--"]),
+    ("ptyxis", &["--"]),
+    ("kgx", &["--"]),
+    ("gnome-terminal", &["--"]),
+    ("konsole", &["-e"]),
+    ("xfce4-terminal", &["-x"]),
+    ("mate-terminal", &["-x"]),
+    ("terminator", &["-x"]),
+    ("qterminal", &["-e"]),
+    ("lxterminal", &["-e"]),
+    ("tilix", &["-e"]),
+    ("urxvt", &["-e"]),
+    ("st", &["-e"]),
+    ("xterm", &["-e"]),
+    ("x-terminal-emulator", &["-e"]),
+];
+
+/// The words to put before a command so that it runs in a terminal.
+pub fn command(config: &Config) -> Result<Vec<String>, String> {
+    let words = |(program, options): &(&str, &[&str])| {
+        [program].into_iter().chain(*options).map(|&word| word.to_owned()).collect()
+    };
+    let is_installed = |program: &str| host::find_program(program, None).is_some();
+    let is_x11_only = host::var("WAYLAND_DISPLAY").is_none() && host::var("DISPLAY").is_some();
+    match config.terminal.as_deref() {
+        Some([program, ..]) if !is_installed(program) => {
+            Err(tr!("the terminal \"{program}\" that launch.terminal names is not installed", program = program))
+        }
+        // A bare name gets the option that the terminal is known to need.
+        Some([program]) => {
+            let known = KNOWN.iter().find(|known| program.rsplit('/').next() == Some(known.0));
+            Ok(words(&(program, known.map_or(&[], |known| known.1))))
+        }
+        Some(setting) => Ok(setting.to_vec()),
+        None => (KNOWN.iter().find(|known| !(is_x11_only && known.0 == "foot") && is_installed(known.0)).map(words))
+            .ok_or_else(|| {
+                tr!("no terminal is installed; install one, or name yours as launch.terminal in config.toml")
+            }),
+    }
+}
+
+/// The terminal's program alone.
+pub fn program(config: &Config) -> Option<String> {
+    command(config).ok()?.into_iter().next()
+}

@@ -1,0 +1,252 @@
+//! `config.toml`, the administrator's and the user's. Every mistake is reported with file, line and key.
+
+use std::io;
+use std::ops::{Range, RangeInclusive};
+use std::path::{Path, PathBuf};
+
+use toml_edit::{Document, DocumentMut, Item, TableLike, Value};
+
+use super::{Error, file};
+use crate::catalog::exec::Exec;
+use crate::launch::policy::{Policy, Rules};
+use crate::system::{dirs, files, host};
+
+const ICON_SIZES: RangeInclusive<i64> = 32..=256;
+const TABLES: [(&str, &[&str]); 4] = [
+    ("policy", &["allow", "deny", "log", "locked"]),
+    ("launch", &["terminal", "autostart"]),
+    ("grid", &["wallpaper", "icon_size"]),
+    ("display", &["primary"]),
+];
+
+#[derive(Clone, Debug, Default, Eq, PartialEq)]
+pub struct Config {
+    pub policy: Policy,
+    /// The terminal's command line, to which an app's is appended.
+    pub terminal: Option<Vec<String>>,
+    pub autostart: bool,
+    /// The name of a bundled wallpaper, or a picture's path.
+    pub wallpaper: Option<String>,
+    pub icon_size: Option<i32>,
+    pub primary: Option<String>,
+    pub mistakes: Vec<String>,
+}
+
+pub fn user_file() -> PathBuf {
+    dirs::our_config().join("config.toml")
+}
+
+/// Every place for the file, in the order of reading: later settings win, and policies add up.
+pub fn paths() -> Vec<PathBuf> {
+    let administrators = dirs::system_config().into_iter().rev().map(|folder| folder.join("doorsill/config.toml"));
+    administrators.chain([user_file()]).collect()
+}
+
+impl Config {
+    pub fn load() -> Self {
+        let (mut config, paths) = (Self::default(), paths());
+        for (index, path) in paths.iter().enumerate() {
+            match files::read_text(&host::local(path)) {
+                Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {}
+                text => config.read(path, text, index + 1 < paths.len()),
+            }
+        }
+        config
+    }
+
+    pub(crate) fn read(&mut self, path: &Path, text: io::Result<String>, administrators: bool) {
+        let rules = Rules { file: path.to_owned(), administrators, ..Rules::default() };
+        let mut reader = Reader { config: self, rules, text: text.as_deref().unwrap_or_default() };
+        match text.as_deref().map(Document::parse) {
+            Ok(Ok(document)) => reader.document(document.as_table()),
+            Ok(Err(error)) => reader.syntax_error(&error),
+            Err(error) => reader.report(format!("{}: {}", path.display(), files::cause(error)), true),
+        }
+        let rules = reader.rules;
+        self.policy.files.push(rules);
+    }
+}
+
+struct Reader<'a> {
+    config: &'a mut Config,
+    rules: Rules,
+    text: &'a str,
+}
+
+impl Reader<'_> {
+    /// A mistake that may hide a rule makes an administrator's file refuse everything.
+    fn report(&mut self, mistake: String, may_hide_a_rule: bool) {
+        if may_hide_a_rule && self.rules.administrators {
+            self.rules.broken.get_or_insert_with(|| mistake.clone());
+        }
+        self.config.mistakes.push(mistake);
+    }
+
+    fn line_number(&self, span: Option<Range<usize>>) -> usize {
+        self.text.bytes().take(span.map_or(0, |span| span.start)).filter(|&byte| byte == b'\n').count() + 1
+    }
+
+    fn mistake(&mut self, span: Option<Range<usize>>, key: &str, cause: &str, may_hide_a_rule: bool) {
+        self.report(
+            format!("{}:{}: {key}: {cause}", self.rules.file.display(), self.line_number(span)),
+            may_hide_a_rule,
+        );
+    }
+
+    fn syntax_error(&mut self, error: &toml_edit::TomlError) {
+        // The fault may lie lines below its key, inside a list.
+        let above: Vec<_> = self.text.lines().take(self.line_number(error.span())).map(str::trim).collect();
+        let mut keys = above.iter().rev().filter(|line| !line.is_empty() && !line.starts_with(['#', '"', '\'', ']']));
+        let key = keys.next().and_then(|line| line.split('=').next()).unwrap_or_default().trim();
+        self.mistake(error.span(), key, error.message().trim(), true);
+    }
+
+    fn document(&mut self, document: &dyn TableLike) {
+        let span_of = |table: &dyn TableLike, key: &str| table.key(key).and_then(toml_edit::Key::span);
+        for (name, item) in document.iter() {
+            let (Some((_, keys)), Some(table)) = (TABLES.iter().find(|known| known.0 == name), item.as_table_like())
+            else {
+                let cause = "expected one of the tables [policy], [launch], [grid] and [display]";
+                self.mistake(span_of(document, name), name, cause, true);
+                continue;
+            };
+            for (key, value) in table.iter() {
+                let (cause, may_hide_a_rule) = match keys.contains(&key) {
+                    true => (self.setting(key, value).err(), name == "policy"),
+                    false => {
+                        let cause = format!("unknown key; [{name}] has {}", keys.join(", "));
+                        (Some(cause), name == "policy" || TABLES[0].1.contains(&key))
+                    }
+                };
+                if let Some(cause) = cause {
+                    self.mistake(span_of(table, key), &format!("{name}.{key}"), &cause, may_hide_a_rule);
+                }
+            }
+        }
+    }
+
+    fn setting(&mut self, key: &str, value: &Item) -> Result<(), String> {
+        let boolean = || value.as_bool().ok_or("expected true or false, without quotes");
+        let text =
+            || value.as_str().filter(|text| !text.contains('\0')).map(str::to_owned).ok_or("expected text in quotes");
+        let list = || {
+            let items = value
+                .as_array()
+                .and_then(|list| list.iter().map(|item| Some(item.as_str()?.trim().to_owned())).collect());
+            items.ok_or("expected a list of texts in quotes, such as [\"a\", \"b\"]")
+        };
+        match key {
+            "allow" => self.rules.allow = Some(list()?),
+            "deny" => self.rules.deny = list()?,
+            "log" => self.rules.log = list()?,
+            "locked" => self.rules.locked = boolean()?,
+            "autostart" => self.config.autostart = boolean()?,
+            "terminal" => {
+                let words: Vec<String> = match text() {
+                    Ok(line) => Exec::parse(&line)?.words().to_vec(),
+                    Err(_) => list()?,
+                };
+                self.config.terminal =
+                    Some(Some(words).filter(|words| !words.is_empty()).ok_or("it names no program")?);
+            }
+            "wallpaper" => self.config.wallpaper = Some(text()?),
+            "primary" => self.config.primary = Some(text()?),
+            _ => {
+                let size = value.as_integer().filter(|size| ICON_SIZES.contains(size));
+                self.config.icon_size = Some(size.ok_or("expected a number from 32 to 256")? as i32);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Sets or removes one key in the user's file, keeping its comments and layout.
+pub fn set(table: &str, key: &str, value: Option<Value>) -> Result<(), Error> {
+    let path = user_file();
+    let unwritable = |error| Error::Unwritable(path.clone(), error);
+    let _lock = file::lock(&path).map_err(unwritable)?;
+    let text = match files::read_text(&path) {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(Error::Unreadable(path, error)),
+        text => text.unwrap_or_default(),
+    };
+    let changed = with_setting(&text, table, key, value).map_err(|cause| Error::Damaged(path.clone(), cause))?;
+    file::replace(&path, &changed).map_err(unwritable)
+}
+
+fn with_setting(text: &str, table: &str, key: &str, value: Option<Value>) -> Result<String, String> {
+    let mut document: DocumentMut = text.parse().map_err(|error: toml_edit::TomlError| error.message().to_owned())?;
+    let section = document.entry(table).or_insert_with(toml_edit::table);
+    let section = section.as_table_like_mut().ok_or_else(|| format!("{table} is not a table"))?;
+    let mut orphaned = String::new();
+    match (section.get_mut(key).and_then(Item::as_value_mut), value) {
+        (Some(old), Some(mut new)) => {
+            *new.decor_mut() = old.decor().clone();
+            *old = new;
+        }
+        (None, Some(new)) => drop(section.insert(key, Item::Value(new))),
+        (old, None) => {
+            let after = old.and_then(|old| old.decor().suffix()?.as_str().map(str::to_owned));
+            let above = section.key(key).and_then(|key| key.leaf_decor().prefix()?.as_str());
+            let lines = above.into_iter().chain(after.as_deref()).flat_map(str::lines).map(str::trim);
+            orphaned = lines.filter(|line| line.starts_with('#')).flat_map(|line| [line, "\n"]).collect();
+            section.remove(key);
+        }
+    }
+    // A removed key's comments move to the end.
+    Ok(document.to_string() + &orphaned)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(text: &str, administrators: bool) -> Config {
+        let mut config = Config::default();
+        config.read(Path::new("/c.toml"), Ok(text.into()), administrators);
+        config
+    }
+
+    #[test]
+    fn a_mistake_names_file_line_and_key() {
+        let mistakes = [
+            ("[policy]\n\nalow = []", "/c.toml:3: policy.alow: unknown key"),
+            ("[policy]\nlocked = \"yes\"", "/c.toml:2: policy.locked: expected true or false"),
+            ("[policy]\ndeny = [\n\"a\",\n\"b\" \"c\"]", "/c.toml:4: deny: "),
+            ("# x\n[Policy]", "/c.toml:2: Policy: expected one of"),
+            ("[grid]\ndeny = [\"a\"]", "/c.toml:2: grid.deny: unknown key"),
+        ];
+        for (text, expected) in mistakes {
+            let config = read(text, true);
+            assert!(config.mistakes[0].starts_with(expected), "{:?}", config.mistakes);
+            assert!(config.policy.check("a.desktop").is_err(), "{text}");
+            assert!(read(text, false).policy.check("a.desktop").is_ok(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_mistake_in_the_look_costs_only_its_key() {
+        let config = read("[grid]\nicon_size = 9000\nwallpaper = \"dunes\"", true);
+        assert_eq!((config.mistakes.len(), config.icon_size, config.wallpaper.as_deref()), (1, None, Some("dunes")));
+        assert!(config.policy.check("a.desktop").is_ok());
+    }
+
+    #[test]
+    fn writes_keep_comments() {
+        let text = "# mine\n[grid]\n# big\nicon_size = 96 # px\n";
+        assert_eq!(with_setting(text, "grid", "icon_size", Some(64.into())).unwrap(), text.replace("96", "64"));
+        assert_eq!(with_setting(text, "grid", "icon_size", None).unwrap(), "# mine\n[grid]\n# big\n# px\n");
+    }
+
+    #[test]
+    fn every_example_in_the_docs_is_valid() {
+        let pages = [include_str!("../../docs/configuration.md"), include_str!("../../docs/kiosk.md")];
+        for page in pages {
+            let examples: Vec<_> =
+                page.split("```toml\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+            assert!(!examples.is_empty());
+            for example in examples {
+                assert_eq!(read(example, true).mistakes, [""; 0]);
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Versioned JSON files, replaced atomically under a lock.
+//!
+//! A damaged file is set aside, never overwritten, and one from a newer version is left alone.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::system::files::{self, MIB};
+use crate::tr;
+
+const MAX_SIZE: u64 = 32 * MIB;
+const LOCK_LIMIT: Duration = Duration::from_secs(10);
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{}", tr!("{file} cannot be read: {cause}", file = .0.display(), cause = files::cause(.1)))]
+    Unreadable(PathBuf, io::Error),
+    #[error("{}", tr!("{file} cannot be saved, and stays as it was: {cause}", file = .0.display(), cause = files::cause(.1)))]
+    Unwritable(PathBuf, io::Error),
+    #[error("{}", tr!("{file} is damaged: {cause}", file = .0.display(), cause = .1))]
+    Damaged(PathBuf, String),
+    #[error("{}", tr!("{file} comes from a newer version of Doorsill, and is left alone", file = .0.display()))]
+    Newer(PathBuf),
+}
+
+pub struct Updated<T> {
+    pub before: T,
+    pub after: T,
+    /// Says where a damaged file was put.
+    pub notice: Option<String>,
+}
+
+#[derive(Deserialize, Serialize)]
+struct Versioned<T> {
+    version: u64,
+    #[serde(flatten)]
+    content: T,
+}
+
+#[derive(Deserialize)]
+struct Version {
+    version: u64,
+}
+
+pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
+    const VERSION: u64;
+
+    fn path() -> PathBuf;
+
+    /// Mends what an edit by hand may have broken.
+    fn repaired(self) -> Self {
+        self
+    }
+
+    fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Error> {
+        let text = files::decode(bytes);
+        let damaged = |error: serde_json::Error| Error::Damaged(path.to_owned(), error.to_string());
+        if serde_json::from_str::<Version>(&text).map_err(damaged)?.version > Self::VERSION {
+            return Err(Error::Newer(path.to_owned()));
+        }
+        serde_json::from_str(&text).map(Self::repaired).map_err(damaged)
+    }
+
+    /// A missing file gives the default.
+    fn load() -> Result<Self, Error> {
+        let path = Self::path();
+        match files::read(&path, MAX_SIZE) {
+            Ok(bytes) => Self::parse(&path, &bytes),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Self::default()),
+            Err(error) => Err(Error::Unreadable(path, error)),
+        }
+    }
+
+    /// Loads, with the default in place of a file that cannot be used, and adds the cause to `problems`.
+    fn load_or_default(problems: &mut Vec<String>) -> Self {
+        Self::load().unwrap_or_else(|error| {
+            problems.push(error.to_string());
+            Self::default()
+        })
+    }
+
+    /// Applies `change` to what is on disk now, so that writers at the same moment lose nothing.
+    fn update(change: impl FnOnce(&mut Self)) -> Result<Updated<Self>, Error> {
+        let path = Self::path();
+        let unwritable = |error| Error::Unwritable(path.clone(), error);
+        let _lock = lock(&path).map_err(unwritable)?;
+        let (before, notice) = match Self::load() {
+            Err(damage @ Error::Damaged(..)) => {
+                let kept = set_aside(&path).map_err(unwritable)?;
+                (Self::default(), Some(tr!("{problem}. It is kept as {file}", problem = damage, file = kept.display())))
+            }
+            loaded => (loaded?, None),
+        };
+        let mut after = before.clone();
+        change(&mut after);
+        if after != before {
+            let json = serde_json::to_string_pretty(&Versioned { version: Self::VERSION, content: &after });
+            json.map_err(io::Error::from).and_then(|json| replace(&path, &(json + "\n"))).map_err(unwritable)?;
+        }
+        Ok(Updated { before, after, notice })
+    }
+}
+
+/// Locks the folder that holds `path`, until the result is dropped.
+pub(super) fn lock(path: &Path) -> io::Result<File> {
+    let folder = path.parent().ok_or(io::ErrorKind::InvalidInput)?;
+    fs::create_dir_all(folder)?;
+    let lock = File::open(folder)?;
+    let deadline = Instant::now() + LOCK_LIMIT;
+    loop {
+        match lock.try_lock() {
+            Ok(()) => return Ok(lock),
+            Err(TryLockError::WouldBlock) if Instant::now() < deadline => std::thread::sleep(Duration::from_millis(2)),
+            Err(TryLockError::WouldBlock) => return Err(io::Error::other("another program keeps its folder locked")),
+            Err(TryLockError::Error(error)) => return Err(error),
+        }
+    }
+}
+
+/// Writes beside the file and renames. A link stays a link, for those who keep their settings elsewhere.
+pub(super) fn replace(path: &Path, text: &str) -> io::Result<()> {
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    // One name serves, thanks to the lock, and so a kill in mid-save leaves no litter to pile up.
+    let draft = path.with_added_extension("new");
+    let written = File::create(&draft).and_then(|mut file| {
+        if let Ok(old) = path.metadata() {
+            file.set_permissions(old.permissions())?;
+        }
+        file.write_all(text.as_bytes())?;
+        file.sync_all()?;
+        fs::rename(&draft, &path)
+    });
+    if written.is_err() {
+        let _ = fs::remove_file(&draft);
+    }
+    written
+}
+
+fn set_aside(path: &Path) -> io::Result<PathBuf> {
+    let mut names = (1_u32..).map(|number| path.with_added_extension(format!("damaged-{number}")));
+    let free = names.find(|name| name.symlink_metadata().is_err()).ok_or(io::ErrorKind::AlreadyExists)?;
+    fs::rename(path, &free)?;
+    Ok(free)
+}

@@ -1,0 +1,162 @@
+//! Where apps lie on the grid.
+//!
+//! The stored [`Layout`] may name apps that are not installed, so that they keep their place, and need not
+//! name those that are. Pinning and hiding only cover an app's place, and so undo cleanly.
+//! In the [`Arrangement`] that it yields, every installed app stands exactly once.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::Stored;
+use super::state::Usage;
+use crate::catalog::search::alphabetical;
+use crate::system::dirs;
+
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Order {
+    #[default]
+    Manual,
+    Alphabetical,
+    Use,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(untagged)]
+pub enum Item {
+    App(String),
+    Folder(Folder),
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Folder {
+    pub id: u32,
+    pub name: String,
+    pub apps: Vec<String>,
+}
+
+/// Names an [`Item`].
+#[derive(Clone, Debug, Eq, Hash, PartialEq)]
+pub enum Key {
+    App(String),
+    Folder(u32),
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(default)]
+pub struct Layout {
+    pub order: Order,
+    /// `None` until the user changes it: the default favourites.
+    pub dock: Option<Vec<String>>,
+    pub hidden: BTreeSet<String>,
+    pub items: Vec<Item>,
+}
+
+/// What there is to lay out.
+pub struct Installed<'a> {
+    /// IDs, in the alphabetical order of their names.
+    pub apps: Vec<&'a str>,
+    pub favourites: &'a [String],
+    pub usage: &'a Usage,
+}
+
+#[derive(Clone, Debug, Default, Eq, PartialEq)]
+pub struct Arrangement {
+    pub dock: Vec<String>,
+    pub hidden: Vec<String>,
+    pub items: Vec<Item>,
+}
+
+impl Item {
+    pub fn apps(&self) -> &[String] {
+        match self {
+            Self::App(id) => std::slice::from_ref(id),
+            Self::Folder(folder) => &folder.apps,
+        }
+    }
+
+    pub fn key(&self) -> Key {
+        match self {
+            Self::App(id) => Key::App(id.clone()),
+            Self::Folder(folder) => Key::Folder(folder.id),
+        }
+    }
+
+    pub fn is(&self, key: &Key) -> bool {
+        match (self, key) {
+            (Self::App(id), Key::App(wanted)) => id == wanted,
+            (Self::Folder(folder), Key::Folder(wanted)) => folder.id == *wanted,
+            _ => false,
+        }
+    }
+
+    /// The item with only the apps that `keep` wants. A folder of one app dissolves.
+    pub(super) fn keeping(self, mut keep: impl FnMut(&str) -> bool) -> Option<Self> {
+        match self {
+            Self::App(id) => keep(&id).then_some(Self::App(id)),
+            Self::Folder(mut folder) => {
+                folder.apps.retain(|id| keep(id));
+                if folder.apps.len() > 1 { Some(Self::Folder(folder)) } else { folder.apps.pop().map(Self::App) }
+            }
+        }
+    }
+}
+
+impl Stored for Layout {
+    const VERSION: u64 = 1;
+
+    fn path() -> PathBuf {
+        dirs::our_config().join("layout.json")
+    }
+
+    fn repaired(mut self) -> Self {
+        let (mut apps, mut folders) = (HashSet::new(), HashSet::new());
+        self.items = self.items.into_iter().filter_map(|item| item.keeping(|id| apps.insert(id.to_owned()))).collect();
+        for item in &mut self.items {
+            if let Item::Folder(folder) = item {
+                folder.name.retain(|character| character != '\0');
+                while !folders.insert(folder.id) {
+                    folder.id = folder.id.wrapping_add(folders.len() as u32 | 1);
+                }
+            }
+        }
+        self
+    }
+}
+
+impl Layout {
+    pub fn arrange(&self, installed: &Installed<'_>) -> Arrangement {
+        let mut unplaced: HashSet<&str> = installed.apps.iter().copied().collect();
+        let hidden = installed.apps.iter().filter(|id| self.hidden.contains(**id) && unplaced.remove(**id));
+        let hidden = hidden.map(|&id| id.to_owned()).collect();
+        let dock =
+            self.dock.as_deref().unwrap_or(installed.favourites).iter().filter(|id| unplaced.remove(id.as_str()));
+        let dock = dock.cloned().collect();
+        let mut items: Vec<_> =
+            self.items.iter().filter_map(|item| item.clone().keeping(|id| unplaced.remove(id))).collect();
+        items.extend(installed.apps.iter().filter(|id| unplaced.contains(**id)).map(|&id| Item::App(id.to_owned())));
+        self.order.sort(&mut items, installed);
+        Arrangement { dock, hidden, items }
+    }
+}
+
+impl Order {
+    pub(super) fn sort(self, items: &mut [Item], installed: &Installed<'_>) {
+        if self == Self::Manual {
+            return;
+        }
+        let places: HashMap<&str, usize> = installed.apps.iter().copied().zip(0..).collect();
+        items.sort_by_cached_key(|item| {
+            let uses = || item.apps().iter().map(|id| installed.usage.of(id).count).fold(0, u64::saturating_add);
+            // Folders lead, then apps, and those that are not installed come last.
+            let by_name = match item {
+                Item::Folder(folder) => (0, Some(alphabetical(&folder.name))),
+                Item::App(id) => (places.get(id.as_str()).map_or(usize::MAX, |place| place + 1), None),
+            };
+            (Reverse(if self == Self::Use { uses() } else { 0 }), by_name)
+        });
+    }
+}

@@ -1,0 +1,9 @@
+//! What Doorsill keeps on disk: configuration, state and the grid's layout.
+
+pub mod config;
+pub mod edit;
+mod file;
+pub mod layout;
+pub mod state;
+
+pub use file::{Error, Stored, Updated};

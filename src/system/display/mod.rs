@@ -1,0 +1,120 @@
+//! Monitors and other programs' windows, over a connection of our own to Wayland or X11.
+
+mod wayland;
+mod x11;
+
+use std::cell::RefCell;
+use std::os::fd::OwnedFd;
+use std::{env, io};
+
+use glib::IOCondition;
+
+use super::event_loop::when_ready;
+
+#[derive(Clone, Debug, Default, Eq, PartialEq)]
+pub struct Window {
+    pub key: u32,
+    /// The Wayland app ID, or both parts of `WM_CLASS`.
+    pub names: Vec<String>,
+    pub active: bool,
+    /// Neither minimised nor, as far as we are told, on another workspace.
+    pub showing: bool,
+}
+
+#[derive(Clone, Debug, Default, Eq, PartialEq)]
+pub struct Snapshot {
+    /// Monitors' names, the system's primary first.
+    pub outputs: Vec<String>,
+    /// The most recently used last. `None` where the compositor does not tell.
+    pub windows: Option<Vec<Window>>,
+}
+
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Kind {
+    Wayland { layer_shell: bool },
+    X11,
+}
+
+#[derive(Clone, Copy)]
+pub enum Order {
+    Raise(u32),
+    Close(u32),
+    ShowDesktop(bool),
+}
+
+trait Backend {
+    fn kind(&self) -> Kind;
+    /// Takes in what the server has sent, without blocking.
+    fn snapshot(&mut self) -> io::Result<Snapshot>;
+    fn send(&mut self, order: Order) -> io::Result<()>;
+    fn activation_token(&mut self, app_id: &str) -> Option<String>;
+}
+
+pub struct Display {
+    backend: RefCell<Box<dyn Backend>>,
+    socket: OwnedFd,
+    /// Rung after a request, which may have read events that the socket then no longer announces.
+    bell: (async_channel::Sender<()>, async_channel::Receiver<()>),
+}
+
+impl Display {
+    /// Connects to the display that GTK would choose.
+    pub fn connect() -> Result<Self, String> {
+        let named = |variable: &str| env::var(variable).ok().filter(|value| !value.is_empty());
+        let wants_x11 = named("GDK_BACKEND").is_some_and(|backends| backends.starts_with("x11"));
+        let wayland = named("WAYLAND_DISPLAY").filter(|_| !wants_x11).map(|name| {
+            wayland::connect().map_err(|cause| format!("cannot connect to the Wayland display {name}: {cause}"))
+        });
+        let x11 = || {
+            let name = named("DISPLAY")?;
+            Some(x11::connect().map_err(|cause| format!("cannot connect to the X11 display {name}: {cause}")))
+        };
+        let (backend, socket) = match wayland {
+            Some(Ok(connected)) => connected,
+            Some(Err(cause)) => x11().and_then(Result::ok).ok_or(cause)?,
+            None => x11().ok_or("no display: neither WAYLAND_DISPLAY nor DISPLAY is set")??,
+        };
+        Ok(Self { backend: RefCell::new(backend), socket, bell: async_channel::bounded(1) })
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.backend.borrow().kind()
+    }
+
+    /// Fails once the display has gone.
+    pub fn snapshot(&self) -> io::Result<Snapshot> {
+        self.request(|backend| backend.snapshot())
+    }
+
+    /// Waits until things differ from `known`.
+    pub async fn changed(&self, known: &Snapshot) -> io::Result<Snapshot> {
+        loop {
+            let differing = when_ready(&self.socket, IOCondition::IN, || {
+                let now = self.backend.borrow_mut().snapshot()?;
+                if now == *known { Err(io::ErrorKind::WouldBlock.into()) } else { Ok(now) }
+            });
+            let rung = async {
+                let _ = self.bell.1.recv().await;
+                None
+            };
+            if let Some(result) = futures_lite::future::or(async { Some(differing.await) }, rung).await {
+                return result;
+            }
+        }
+    }
+
+    pub fn send(&self, order: Order) {
+        // A lost display is noticed by whoever waits for changes.
+        let _ = self.request(|backend| backend.send(order));
+    }
+
+    /// A token for a launch that no click or key press of ours stands behind.
+    pub fn activation_token(&self, app_id: &str) -> Option<String> {
+        self.request(|backend| backend.activation_token(app_id))
+    }
+
+    fn request<T>(&self, request: impl FnOnce(&mut dyn Backend) -> T) -> T {
+        let _ = self.bell.0.try_send(());
+        request(&mut **self.backend.borrow_mut())
+    }
+}

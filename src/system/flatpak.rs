@@ -1,0 +1,155 @@
+//! The way out of our own Flatpak sandbox. Only `host` uses it.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io::{self, Read, Seek};
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Component, Path, PathBuf};
+
+use futures_lite::StreamExt;
+use rustix::process::Signal;
+use zbus::{Connection, Fd};
+
+use super::bus::{self, Remote};
+use super::process::{Exit, Lifetime, Process, Signaller, Spec};
+use super::{dirs, host, process};
+
+const HELPER: Remote<'static> = Remote {
+    name: "org.freedesktop.Flatpak",
+    path: "/org/freedesktop/Flatpak/Development",
+    interface: "org.freedesktop.Flatpak.Development",
+};
+/// The helper interrupts the program when our connection closes.
+const WATCH_BUS: u32 = 2;
+/// The host's folders that the runtime's own cover; Flatpak mounts them under `/run/host`.
+const COVERED: [&str; 8] = ["usr", "etc", "bin", "sbin", "lib", "lib32", "lib64", "var/usrlocal"];
+const MAX_LINKS: usize = 40;
+
+thread_local! {
+    /// Only the connection that started a program may signal it.
+    static CONNECTION: RefCell<Option<Connection>> = const { RefCell::new(None) };
+}
+
+/// Follows a host path link by link, since an absolute link would otherwise lead into the runtime.
+pub fn resolve(sandbox: &Path, path: &Path) -> PathBuf {
+    let mounted = |path: &Path| {
+        let covered = COVERED.iter().any(|folder| path.starts_with(folder));
+        if covered { sandbox.join("run/host").join(path) } else { sandbox.join(path) }
+    };
+    let steps = |path: &Path| path.components().rev().map(|c| PathBuf::from(c.as_os_str())).collect::<Vec<_>>();
+    let already_mounted =
+        path.strip_prefix("/run/host").ok().filter(|rest| COVERED.iter().any(|f| rest.starts_with(f)));
+    let mut ahead = steps(already_mounted.unwrap_or(path));
+    let (mut reached, mut links) = (PathBuf::new(), 0);
+    while let Some(step) = ahead.pop() {
+        match step.components().next() {
+            Some(Component::RootDir) => reached.clear(),
+            Some(Component::ParentDir) => _ = reached.pop(),
+            Some(Component::Normal(name)) => match fs::read_link(mounted(&reached.join(name))) {
+                Ok(target) if links < MAX_LINKS => {
+                    links += 1;
+                    ahead.extend(steps(&target));
+                }
+                _ => reached.push(name),
+            },
+            _ => {}
+        }
+    }
+    mounted(&reached)
+}
+
+pub async fn start(mut spec: Spec) -> io::Result<Process> {
+    // The program gets the helper's environment, which lacks the display in a hand-made session.
+    for name in ["WAYLAND_DISPLAY", "DISPLAY"] {
+        if let (None, Some(ours)) = (host::var(name), std::env::var_os(name)) {
+            spec.env.push((name.into(), ours));
+        }
+    }
+    let output = process::output_for(spec.lifetime)?;
+    run(&spec, output.as_fd(), output.as_fd()).await.map_err(|error| io::Error::other(bus::cause(&error)))
+}
+
+/// What a host command prints, or `None` if it fails.
+pub async fn output(argv: &[&str]) -> io::Result<Option<String>> {
+    let mut printed = File::from(rustix::fs::memfd_create("output", rustix::fs::MemfdFlags::CLOEXEC)?);
+    let null = File::options().write(true).open("/dev/null")?;
+    let spec = Spec::new(argv, Lifetime::Tied);
+    let process =
+        run(&spec, printed.as_fd(), null.as_fd()).await.map_err(|error| io::Error::other(bus::cause(&error)))?;
+    if process.exit.await != Exit::Code(0) {
+        return Ok(None);
+    }
+    let mut bytes = Vec::new();
+    printed.rewind()?;
+    printed.read_to_end(&mut bytes)?;
+    Ok(Some(String::from_utf8_lossy(&bytes).into_owned()))
+}
+
+async fn connection() -> zbus::Result<Connection> {
+    if let Some(connection) = CONNECTION.with_borrow(Clone::clone) {
+        return Ok(connection);
+    }
+    let connection = bus::session().await?;
+    Ok(CONNECTION.with_borrow_mut(|kept| kept.get_or_insert(connection).clone()))
+}
+
+async fn run(spec: &Spec, stdout: BorrowedFd<'_>, stderr: BorrowedFd<'_>) -> zbus::Result<Process> {
+    let terminated = |text: &OsStr| [text.as_bytes(), &[0]].concat();
+    let bus = connection().await?;
+    let mut exits = HELPER.signals(&bus, "HostCommandExited").await?;
+    let null = File::open("/dev/null")?;
+    let request = (
+        terminated(spec.folder.clone().unwrap_or_else(dirs::home).as_os_str()),
+        spec.argv.iter().map(|argument| terminated(argument)).collect::<Vec<_>>(),
+        HashMap::from([(0_u32, Fd::from(null.as_fd())), (1, Fd::from(stdout)), (2, Fd::from(stderr))]),
+        spec.env.iter().map(|(name, value)| (name.as_str(), value.to_string_lossy())).collect::<HashMap<_, _>>(),
+        if spec.lifetime == Lifetime::Tied { WATCH_BUS } else { 0 },
+    );
+    let pid: u32 = HELPER.call(&bus, "HostCommand", &request).await?;
+    let exit = Box::pin(async move {
+        while let Some(Ok(signal)) = exits.next().await {
+            match signal.body().deserialize::<(u32, u32)>() {
+                Ok((exited, status)) if exited == pid => return Exit::from_wait_status(status.cast_signed()),
+                _ => {}
+            }
+        }
+        Exit::Signal(libc::SIGHUP)
+    });
+    let signaller = Signaller::new(pid, move |signal: Signal| {
+        let bus = bus.clone();
+        glib::spawn_future_local(async move {
+            // It fails only if the program has ended.
+            let _ = HELPER.send(&bus, "HostCommandSignal", &(pid, signal.as_raw().cast_unsigned(), false)).await;
+        });
+    });
+    Ok(Process { signaller, exit })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::os::unix::fs::symlink;
+
+    use super::*;
+
+    #[test]
+    fn absolute_links_stay_on_the_host_at_every_hop() {
+        let sandbox = tempfile::tempdir().unwrap();
+        let at = |path: &str| sandbox.path().join(path);
+        for folder in ["run/host/usr/bin", "run/host/etc/alternatives", "opt/app"] {
+            fs::create_dir_all(at(folder)).unwrap();
+        }
+        symlink("usr/bin", at("run/host/bin")).unwrap();
+        symlink("/etc/alternatives/editor", at("run/host/usr/bin/editor")).unwrap();
+        symlink("../../opt/app/run", at("run/host/etc/alternatives/editor")).unwrap();
+        symlink("/usr/bin/real", at("opt/app/run")).unwrap();
+        symlink("/usr/bin/loop", at("run/host/usr/bin/loop")).unwrap();
+
+        for path in ["/bin/editor", "/run/host/usr/bin/editor"] {
+            assert_eq!(resolve(sandbox.path(), Path::new(path)), at("run/host/usr/bin/real"));
+        }
+        assert_eq!(resolve(sandbox.path(), Path::new("/bin/loop")), at("run/host/usr/bin/loop"));
+    }
+}

@@ -1,0 +1,116 @@
+//! The one seam between Doorsill and the machine whose apps it shows.
+//!
+//! Natively every function here is the plain thing. Inside a Flatpak it works on the host's behalf.
+//! Paths everywhere else are the host's, and pass through [`local`] just before they are opened.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::sync::{LazyLock, OnceLock};
+use std::{env, fs, io};
+
+use rustix::fs::Access;
+use rustix::process::{Pid, Signal};
+
+use super::process::{self, Process, Spec};
+use super::{dirs, flatpak};
+
+/// Carries the host's variables from `doorsill` to `doorsill-ui`.
+const PASSED_ON: &str = "DOORSILL_HOST_ENV";
+const WANTED: [&str; 7] =
+    ["PATH", "XDG_DATA_HOME", "XDG_DATA_DIRS", "XDG_CONFIG_HOME", "XDG_CONFIG_DIRS", "WAYLAND_DISPLAY", "DISPLAY"];
+
+static SANDBOXED: LazyLock<bool> = LazyLock::new(|| {
+    // Inside some other app's sandbox we have no more reach than that app.
+    env::var_os("FLATPAK_ID").is_some_and(|id| id == crate::APP_ID) && Path::new("/.flatpak-info").exists()
+});
+static HOST_ENV: OnceLock<BTreeMap<String, String>> = OnceLock::new();
+
+pub fn is_sandboxed() -> bool {
+    *SANDBOXED
+}
+
+/// Learns the host's environment. Call it before anything else here.
+pub async fn connect() -> io::Result<()> {
+    if is_sandboxed() {
+        let listing = flatpak::output(&["env", "-0"]).await?.unwrap_or_default();
+        let pairs = listing.split('\0').filter_map(|pair| pair.split_once('='));
+        HOST_ENV.get_or_init(|| pairs.filter(|p| WANTED.contains(&p.0)).map(|p| (p.0.into(), p.1.into())).collect());
+    }
+    Ok(())
+}
+
+fn host_env() -> &'static BTreeMap<String, String> {
+    HOST_ENV
+        .get_or_init(|| env::var(PASSED_ON).ok().and_then(|json| serde_json::from_str(&json).ok()).unwrap_or_default())
+}
+
+/// The variable that gives a `doorsill-ui` process our view of the host.
+pub fn view() -> Option<(&'static str, OsString)> {
+    is_sandboxed().then(|| (PASSED_ON, serde_json::json!(host_env()).to_string().into()))
+}
+
+pub fn var(name: &str) -> Option<OsString> {
+    if is_sandboxed() { host_env().get(name).map(OsString::from) } else { env::var_os(name) }
+}
+
+/// Where this process can open a path of the host's.
+pub fn local(path: &Path) -> Cow<'_, Path> {
+    if is_sandboxed() { flatpak::resolve(Path::new("/"), path).into() } else { path.into() }
+}
+
+/// The target of a link on the host, as written.
+pub fn read_link(path: &Path) -> Option<PathBuf> {
+    fs::read_link(local(path.parent()?).join(path.file_name()?)).ok()
+}
+
+/// Finds an executable file as a shell would. A relative path counts from `folder`.
+pub fn find_program(program: &str, folder: Option<&Path>) -> Option<PathBuf> {
+    let runs = |path: &PathBuf| {
+        let path = local(path);
+        rustix::fs::access(&*path, Access::EXEC_OK).is_ok() && path.is_file()
+    };
+    if program.contains('/') {
+        let base = folder.map_or_else(dirs::home, Path::to_owned);
+        return Some(base.join(dirs::expand_tilde(program))).filter(runs);
+    }
+    static FOLDERS: OnceLock<Vec<PathBuf>> = OnceLock::new();
+    FOLDERS.get_or_init(dirs::programs).iter().map(|folder| folder.join(program)).find(runs)
+}
+
+/// Starts a program on the host.
+pub async fn start(spec: Spec) -> io::Result<Process> {
+    if is_sandboxed() { flatpak::start(spec).await } else { process::start(spec).await }
+}
+
+/// Reads a file under the host's `/proc`; `None` if there is no such file.
+pub async fn read_proc(pid: u32, name: &str) -> io::Result<Option<String>> {
+    let path = format!("/proc/{pid}/{name}");
+    if is_sandboxed() {
+        return flatpak::output(&["cat", &path]).await;
+    }
+    match super::files::read_text(Path::new(&path)) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+        result => result.map(Some),
+    }
+}
+
+/// The `stat` lines of all the host's processes.
+pub async fn process_table() -> String {
+    if is_sandboxed() {
+        return flatpak::output(&["sh", "-c", "cat /proc/[0-9]*/stat; true"]).await.ok().flatten().unwrap_or_default();
+    }
+    let folders = fs::read_dir("/proc").into_iter().flatten().flatten();
+    let is_pid = |name: &OsStr| name.as_encoded_bytes().iter().all(u8::is_ascii_digit);
+    folders.filter(|f| is_pid(&f.file_name())).filter_map(|f| fs::read_to_string(f.path().join("stat")).ok()).collect()
+}
+
+/// Signals a process group on the host. One that has gone is no error.
+pub async fn signal_group(leader: u32, signal: Signal) {
+    if is_sandboxed() {
+        let _ = flatpak::output(&["kill", &format!("-{}", signal.as_raw()), "--", &format!("-{leader}")]).await;
+    } else if let Some(group) = i32::try_from(leader).ok().filter(|&pid| pid > 1).and_then(Pid::from_raw) {
+        let _ = rustix::process::kill_process_group(group, signal);
+    }
+}

@@ -1,0 +1,16 @@
+//! The outside world, a file for each part of it.
+
+pub mod bus;
+pub mod caller;
+pub mod dirs;
+pub mod display;
+pub mod event_loop;
+pub mod files;
+mod flatpak;
+pub mod gpu;
+pub mod host;
+pub mod logind;
+pub mod notifications;
+pub mod process;
+pub mod readiness;
+pub mod systemd;

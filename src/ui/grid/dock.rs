@@ -1,0 +1,86 @@
+//! The dock: favourites, then a row of running and recent apps.
+
+use doorsill::tr;
+use gtk::prelude::*;
+
+use super::model::Model;
+use crate::metrics::{DOCK_FRAME, EDGE, Metrics};
+use crate::widgets::{self, Tile};
+
+/// The separator's width with its margins.
+const SEPARATOR: i32 = 15;
+
+pub struct Dock {
+    pub widget: gtk::Box,
+    pub pinned: gtk::Box,
+    pub recent: gtk::Box,
+    separator: gtk::Separator,
+    scroller: gtk::ScrolledWindow,
+}
+
+fn tiles_in(row: &gtk::Box) -> Vec<Tile> {
+    widgets::children(row).into_iter().filter_map(|child| child.downcast().ok()).collect()
+}
+
+impl Dock {
+    pub fn new() -> Self {
+        let group = |name: String| {
+            let group = gtk::Box::builder().accessible_role(gtk::AccessibleRole::Toolbar).build();
+            widgets::set_name(&group, &name);
+            group
+        };
+        let (pinned, recent, separator) =
+            (group(tr!("Dock")), group(tr!("Recent apps")), gtk::Separator::new(gtk::Orientation::Vertical));
+        let all = widgets::row(0);
+        all.append(&pinned);
+        all.append(&separator);
+        all.append(&recent);
+        // More favourites than fit can be scrolled to.
+        let scroller = widgets::scrolling(&all);
+        scroller.set_policy(gtk::PolicyType::External, gtk::PolicyType::Never);
+        let widget = gtk::Box::builder()
+            .css_classes(["dock"])
+            .halign(gtk::Align::Center)
+            .margin_start(EDGE)
+            .margin_end(EDGE)
+            .build();
+        widget.append(&scroller);
+        Self { widget, pinned, recent, separator, scroller }
+    }
+
+    pub fn pinned_tiles(&self) -> Vec<Tile> {
+        tiles_in(&self.pinned)
+    }
+
+    pub fn tiles(&self) -> Vec<Tile> {
+        [tiles_in(&self.pinned), tiles_in(&self.recent)].concat()
+    }
+
+    /// An empty dock shows only while something could be dropped on it.
+    pub fn reveal(&self, for_drop: bool) {
+        let shown = for_drop || !self.tiles().is_empty();
+        self.widget.set_opacity(if shown { 1.0 } else { 0.0 });
+    }
+
+    pub fn show(&self, model: &Model, metrics: &Metrics, new_tile: impl Fn() -> Tile) {
+        let (side, pinned) = (metrics.dock_tile(), &model.arranged.dock);
+        let room = ((metrics.width - 2 * EDGE - DOCK_FRAME - SEPARATOR) / side).max(0) as usize;
+        let recent = model.recent(room.saturating_sub(pinned.len()));
+        for (row, ids) in [(&self.pinned, pinned), (&self.recent, &recent)] {
+            let mut tiles = tiles_in(row).into_iter();
+            for face in ids.iter().filter_map(|id| model.face_of(id)) {
+                let tile = tiles.next().unwrap_or_else(|| {
+                    let tile = new_tile();
+                    row.append(&tile);
+                    tile
+                });
+                tile.set_size_request(side, side);
+                tile.show_face(face, metrics.dock_icon);
+            }
+            tiles.for_each(|spare| row.remove(&spare));
+        }
+        self.separator.set_visible(!pinned.is_empty() && !recent.is_empty());
+        self.scroller.set_size_request(side, side);
+        self.reveal(false);
+    }
+}

@@ -1,0 +1,306 @@
+//! The bundled home: pages of apps under a search field, and a dock.
+
+mod dock;
+mod edits;
+mod folder;
+mod header;
+mod keys;
+mod launching;
+mod menus;
+mod model;
+mod pager;
+mod pages;
+mod pointer;
+
+use std::cell::{Cell, RefCell};
+
+use doorsill::api::link::{FromScreen, ToScreen};
+use doorsill::store::Stored;
+use doorsill::store::layout::{Key, Layout};
+use doorsill::store::state::Usage;
+use doorsill::tr;
+use gtk::prelude::*;
+
+use self::dock::Dock;
+use self::header::Header;
+use self::model::Model;
+use self::pager::Pager;
+use self::pages::Pages;
+use crate::images::icons;
+use crate::stage::Stage;
+use crate::widgets::{self, Glyph, Place, Tile};
+use crate::{View, link, power, settings};
+
+/// Where a tile stands.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+enum Area {
+    Pages,
+    Results,
+    Dock,
+    Recent,
+    Folder(u32),
+}
+
+pub struct Grid {
+    stage: &'static Stage,
+    model: RefCell<Model>,
+    header: Header,
+    pages: Pages,
+    middle: gtk::Overlay,
+    empty: RefCell<Option<gtk::Box>>,
+    dock: Dock,
+    folder: RefCell<Option<folder::Open>>,
+    launching: launching::State,
+    keys: keys::State,
+    pointer: pointer::State,
+    /// An input method is in the middle of a character.
+    composing: Cell<bool>,
+    wants_power_menu: Cell<bool>,
+    /// Whether the apps have arrived.
+    stocked: Cell<bool>,
+    /// What was last wrong with the stored files, so that it is said once.
+    problems: RefCell<Vec<String>>,
+}
+
+impl Grid {
+    pub fn new(stage: &'static Stage) -> &'static Self {
+        let grid: &'static Self = Box::leak(Box::new(Self {
+            stage,
+            model: RefCell::default(),
+            header: Header::new(stage),
+            pages: Pages::new(&tr!("Apps")),
+            middle: gtk::Overlay::builder().vexpand(true).build(),
+            empty: RefCell::default(),
+            dock: Dock::new(),
+            folder: RefCell::default(),
+            launching: Default::default(),
+            keys: Default::default(),
+            pointer: Default::default(),
+            composing: Cell::new(false),
+            wants_power_menu: Cell::new(false),
+            stocked: Cell::new(false),
+            problems: RefCell::default(),
+        }));
+        grid.middle.set_child(Some(&grid.pages.pager));
+        stage.content.append(&grid.header.widget);
+        stage.content.append(&grid.middle);
+        stage.content.append(&grid.pages.dots);
+        stage.content.append(&grid.dock.widget);
+        grid.pages.feed(|| grid.new_tile(true), |index| grid.model.borrow().face_at(index));
+        grid.pages.scroll_from(&stage.content);
+        grid.header.connect(grid);
+        grid.listen_to_keys();
+        grid.listen_to_pointer();
+        grid.header.search.grab_focus();
+        stage.connect_metrics(|| {
+            let gap = stage.metrics().gap;
+            grid.header.fit(stage);
+            grid.dock.widget.set_margin_top(gap / 4);
+            grid.dock.widget.set_margin_bottom(gap * 3 / 4);
+            grid.refresh();
+        });
+        grid.read_stores();
+        grid
+    }
+
+    fn new_tile(&'static self, labelled: bool) -> Tile {
+        let tile = Tile::new(labelled);
+        // Typing should go on reaching the search field after a click.
+        tile.set_focus_on_click(false);
+        tile.connect_clicked(|tile| self.click(tile));
+        tile
+    }
+
+    fn area_of(&self, tile: &Tile) -> Area {
+        let is_in = |parent: &gtk::Widget| tile.parent().as_ref() == Some(parent);
+        match &*self.folder.borrow() {
+            Some(open) if is_in(open.pages.pager.upcast_ref()) => Area::Folder(open.id),
+            _ if is_in(self.dock.pinned.upcast_ref()) => Area::Dock,
+            _ if is_in(self.dock.recent.upcast_ref()) => Area::Recent,
+            _ if self.model.borrow().is_searching() => Area::Results,
+            _ => Area::Pages,
+        }
+    }
+
+    /// The pager that keys and swipes act on.
+    fn front_pager(&self) -> Pager {
+        self.folder.borrow().as_ref().map_or(&self.pages, |open| &open.pages).pager.clone()
+    }
+
+    /// Whether the grid, or a folder of it, is in front, rather than a menu or dialog.
+    fn is_in_front(&self) -> bool {
+        self.stage.sheets.top() == self.folder.borrow().as_ref().map(|open| open.card.clone())
+    }
+
+    fn focused_tile(&self) -> Option<Tile> {
+        self.stage.focus().and_downcast()
+    }
+
+    fn place_of(&self, widget: &impl IsA<gtk::Widget>) -> Place {
+        widget.compute_bounds(&self.stage.overlay).map_or(Place::Centre, Place::Near)
+    }
+
+    fn read_stores(&'static self) {
+        let mut problems = Vec::new();
+        let (layout, usage) = (Layout::load_or_default(&mut problems), Usage::load_or_default(&mut problems));
+        if self.problems.replace(problems.clone()) != problems && !problems.is_empty() {
+            self.stage.toast.show_problem(&problems.join("\n"));
+        }
+        self.model.borrow_mut().set_stored(layout, usage);
+        self.refresh();
+    }
+
+    /// Shows the model as it now is. The focus stays with its app, even if that has moved.
+    fn refresh(&'static self) {
+        if !self.stocked.get() {
+            return;
+        }
+        let focused = self.focused_tile().and_then(|tile| Some((self.area_of(&tile), tile.key()?, tile)));
+        self.header.settings.set_visible(self.stage.is_editable());
+        self.dock.show(&self.model.borrow(), &self.stage.metrics(), || self.new_tile(false));
+        self.show_pages();
+        self.refresh_folder();
+        if let Some((area, key, tile)) = focused
+            .filter(|(_, key, tile)| tile.key().as_ref() != Some(key) || !tile.is_visible() || tile.root().is_none())
+        {
+            let is_still_there = tile.is_visible() && tile.root().is_some();
+            if !(self.focus_key(area, &key) || is_still_there || self.front_pager().focus_item(usize::MAX)) {
+                self.header.search.grab_focus();
+            }
+        }
+    }
+
+    fn show_pages(&'static self) {
+        let (count, is_searching) = (self.model.borrow().count(), self.model.borrow().is_searching());
+        self.pages.pager.reload(count, self.stage.metrics().page);
+        self.mark_first_result();
+        if let Some(old) = self.empty.take() {
+            self.middle.remove_overlay(&old);
+        }
+        if count == 0 && (is_searching || self.model.borrow().arranged.dock.is_empty()) {
+            let empty = self.empty_state(is_searching);
+            self.middle.add_overlay(&empty);
+            self.empty.replace(Some(empty));
+        }
+    }
+
+    /// Highlights the app that Enter in the search field would start.
+    fn mark_first_result(&self) {
+        let applies = self.model.borrow().is_searching() && self.header.search.is_focus();
+        for (slot, tile) in self.pages.pager.tiles().iter().enumerate() {
+            widgets::set_class(tile, "first", applies && slot == 0);
+        }
+    }
+
+    fn empty_state(&self, is_searching: bool) -> gtk::Box {
+        let (title, advice) = match self.stage.config.borrow().policy.check_readable() {
+            Err(denial) => (tr!("Apps cannot be started"), denial.to_string()),
+            Ok(()) if is_searching => {
+                (tr!("No app matches"), tr!("Try fewer letters, or a word for what the app does."))
+            }
+            Ok(()) if !self.model.borrow().arranged.hidden.is_empty() => {
+                (tr!("Every app is hidden"), tr!("You can bring them back in the settings."))
+            }
+            Ok(()) => (
+                tr!("No apps yet"),
+                tr!("Apps appear here as soon as they are installed. If some are missing, run “doorsill doctor”."),
+            ),
+        };
+        let empty =
+            gtk::Box::builder().orientation(gtk::Orientation::Vertical).spacing(10).margin_start(24).margin_end(24);
+        let empty = empty.halign(gtk::Align::Center).valign(gtk::Align::Center).build();
+        empty.append(&if is_searching { Glyph::Search } else { Glyph::Apps }.widget(56));
+        empty.append(&widgets::centred(&title, &["title"], 30));
+        empty.append(&widgets::centred(&advice, &["date"], 52));
+        empty
+    }
+
+    /// Gives the focus to the tile for `key`. False if it is not in that area.
+    fn focus_key(&self, area: Area, key: &Key) -> bool {
+        let index = self.keys_in(area).iter().position(|own| own == key);
+        match (area, index) {
+            (Area::Pages | Area::Folder(_), Some(index)) => self.front_pager().focus_item(index),
+            (Area::Dock | Area::Recent, _) => {
+                self.dock.tiles().iter().any(|tile| tile.key().as_ref() == Some(key) && tile.grab_focus())
+            }
+            _ => false,
+        }
+    }
+
+    /// The order of an area whose order the user decides.
+    fn keys_in(&self, area: Area) -> Vec<Key> {
+        let model = self.model.borrow();
+        let apps = |ids: &[String]| ids.iter().cloned().map(Key::App).collect();
+        match area {
+            Area::Pages => model.arranged.items.iter().map(|item| item.key()).collect(),
+            Area::Dock => apps(&model.arranged.dock),
+            Area::Folder(id) => model.folder(id).map(|folder| apps(&folder.apps)).unwrap_or_default(),
+            Area::Results | Area::Recent => Vec::new(),
+        }
+    }
+
+    fn search(&'static self, query: &str) {
+        self.model.borrow_mut().search(query);
+        if self.pages.pager.page() > 0 {
+            self.pages.pager.jump_to(0);
+        }
+        self.show_pages();
+    }
+
+    /// Back to how the grid is at rest, but for its page.
+    fn reset(&self) {
+        self.end_move();
+        self.stage.sheets.close_all();
+        self.header.search.set_text("");
+    }
+
+    fn open_settings(&'static self) {
+        let card = settings::card(self.stage, || _ = self.stage.sheets.close(), || self.read_stores());
+        self.stage.sheets.open(&card, Place::Centre);
+    }
+
+    fn ask_for_power_menu(&self) {
+        self.wants_power_menu.set(true);
+        link::send(&FromScreen::AskPowerOptions);
+    }
+}
+
+impl View for Grid {
+    fn receive(&'static self, message: ToScreen) {
+        match message {
+            ToScreen::Apps(shelf) => {
+                self.model.borrow_mut().set_shelf(shelf);
+                if self.stocked.replace(true) {
+                    icons::refresh();
+                }
+                self.refresh();
+                self.pages.pager.tiles().iter().chain(&self.dock.tiles()).for_each(Tile::preload);
+                // The index is not needed for the first frame, but should be there for the first key.
+                glib::timeout_add_local_once(std::time::Duration::from_millis(200), || _ = self.model.borrow().index());
+            }
+            ToScreen::StoresChanged => {
+                if !self.stage.is_editable() {
+                    self.stage.sheets.close_all();
+                }
+                self.read_stores();
+            }
+            ToScreen::Desktop(desktop) => {
+                self.launching.tracked.set(desktop.tracked);
+                if self.model.borrow().running != desktop.running {
+                    self.model.borrow_mut().running = desktop.running;
+                    self.refresh();
+                }
+            }
+            ToScreen::Show => self.read_stores(),
+            ToScreen::Home => {
+                self.reset();
+                self.header.search.grab_focus();
+                self.pages.pager.turn_to(0);
+            }
+            ToScreen::PowerOptions(options) if self.wants_power_menu.take() => {
+                power::open_menu(self.stage, &options, self.place_of(&self.header.power));
+            }
+            other => self.follow_launch(other),
+        }
+    }
+}

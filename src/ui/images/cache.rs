@@ -1,0 +1,73 @@
+//! Finished pixels on disk, each file followed by its checksum.
+//!
+//! A file's name covers everything that went into it, so none is ever stale. A damaged one counts as missing.
+
+use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::PathBuf;
+
+use doorsill::system::dirs;
+use doorsill::system::files::{self, MIB, Stamp};
+
+use super::{Order, Source, art, painter};
+
+/// Beyond this size, the files written longest ago are removed.
+const MAX_BYTES: u64 = 256 * MIB;
+/// The code that draws, so that a change to it makes new names.
+const RECIPE: u64 = fingerprint(art::SOURCE) ^ fingerprint(painter::SOURCE) ^ fingerprint(painter::OWN_ICON);
+
+const fn fingerprint(mut bytes: &[u8]) -> u64 {
+    let mut hash: u64 = 0;
+    while let [byte, rest @ ..] = bytes {
+        (hash, bytes) = ((hash ^ *byte as u64).wrapping_mul(0x100_0000_01b3), rest);
+    }
+    hash
+}
+
+fn folder() -> PathBuf {
+    dirs::our_cache().join("images")
+}
+
+/// `None` if the source has gone.
+pub fn path(order: &Order) -> Option<PathBuf> {
+    let stamp = match &order.source {
+        Source::Icon(path) | Source::Photo(path) => Stamp::of(&path.metadata().ok()?),
+        Source::OwnIcon | Source::Art { .. } => Stamp::default(),
+    };
+    let mut name = DefaultHasher::new();
+    (RECIPE, order, stamp).hash(&mut name);
+    Some(folder().join(format!("{:016x}", name.finish())))
+}
+
+pub fn load(order: &Order) -> Option<Vec<u8>> {
+    let mut pixels = files::read(&path(order)?, order.length() as u64 + 4).ok()?;
+    let checksum = pixels.get(order.length()..)?.to_vec();
+    pixels.truncate(order.length());
+    (checksum == crc32fast::hash(&pixels).to_le_bytes()).then_some(pixels)
+}
+
+/// A cache that cannot be written only makes the next start slower.
+pub fn store(path: &PathBuf, pixels: &[u8]) {
+    let draft = path.with_extension(std::process::id().to_string());
+    let content = [pixels, &crc32fast::hash(pixels).to_le_bytes()].concat();
+    if fs::create_dir_all(folder())
+        .and_then(|()| fs::write(&draft, content))
+        .and_then(|()| fs::rename(&draft, path))
+        .is_err()
+    {
+        let _ = fs::remove_file(draft);
+    }
+}
+
+pub fn prune() {
+    let listing = fs::read_dir(folder()).into_iter().flatten().flatten();
+    let mut files: Vec<_> = listing.filter_map(|file| Some((file.metadata().ok()?, file.path()))).collect();
+    files.sort_by_key(|(file, _)| std::cmp::Reverse(file.modified().ok()));
+    let mut total = 0;
+    for (file, path) in files {
+        total += file.len();
+        if total > MAX_BYTES {
+            let _ = fs::remove_file(path);
+        }
+    }
+}

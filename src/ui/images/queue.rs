@@ -1,0 +1,88 @@
+//! Hands orders to a helper process, one at a time, from a thread. The helper lives only while there is work.
+
+use std::io::{self, Read, Write};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
+
+use doorsill::api::link::encode;
+
+use super::Order;
+
+/// The helper stays this long for a further order.
+const LINGER: Duration = Duration::from_millis(150);
+
+type Painted = Result<Vec<u8>, String>;
+
+pub struct Queue(mpsc::Sender<(Order, async_channel::Sender<Painted>)>);
+
+impl Queue {
+    /// An order that takes longer than `limit` fails.
+    pub fn new(limit: Duration) -> Self {
+        let (sender, orders) = mpsc::channel::<(Order, async_channel::Sender<Painted>)>();
+        std::thread::spawn(move || {
+            while let Ok(first) = orders.recv() {
+                let mut helper = None;
+                for (order, reply) in [first].into_iter().chain(std::iter::from_fn(|| orders.recv_timeout(LINGER).ok()))
+                {
+                    if reply.is_closed() {
+                        continue;
+                    }
+                    let ready = helper.take().map_or_else(|| Helper::start(limit), Ok);
+                    let painted = ready.and_then(|mut ready| {
+                        let painted = ready.paint(&order)?;
+                        helper = Some(ready);
+                        Ok(painted)
+                    });
+                    let _ = reply.try_send(
+                        painted.unwrap_or_else(|_| Err(doorsill::tr!("it takes too much time or memory to draw"))),
+                    );
+                }
+            }
+        });
+        Self(sender)
+    }
+
+    /// Dropping the future withdraws the order.
+    pub fn paint(&self, order: Order) -> impl Future<Output = Painted> + use<> {
+        let (reply, painted) = async_channel::bounded(1);
+        let _ = self.0.send((order, reply));
+        async move { painted.recv().await.map_err(|error| error.to_string())? }
+    }
+}
+
+struct Helper {
+    process: Child,
+    socket: UnixStream,
+}
+
+impl Helper {
+    fn start(limit: Duration) -> io::Result<Self> {
+        let (socket, theirs) = UnixStream::pair()?;
+        socket.set_read_timeout(Some(limit))?;
+        // This path leads to our own code even after an upgrade has replaced the file.
+        let mut command = Command::new("/proc/self/exe");
+        let process = command.arg("paint").stdin(OwnedFd::from(theirs)).stdout(Stdio::null()).spawn()?;
+        Ok(Self { process, socket })
+    }
+
+    /// The answer is the length of a complaint, and then that complaint or else the pixels.
+    fn paint(&mut self, order: &Order) -> io::Result<Painted> {
+        self.socket.write_all(&encode(order))?;
+        let mut complaint = [0; 2];
+        self.socket.read_exact(&mut complaint)?;
+        let complaint = usize::from(u16::from_ne_bytes(complaint));
+        let mut answer = vec![0; if complaint > 0 { complaint } else { order.length() }];
+        self.socket.read_exact(&mut answer)?;
+        Ok(if complaint > 0 { Err(String::from_utf8_lossy(&answer).replace('\0', "")) } else { Ok(answer) })
+    }
+}
+
+impl Drop for Helper {
+    fn drop(&mut self) {
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}

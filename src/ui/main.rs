@@ -1,0 +1,131 @@
+//! `doorsill-ui` draws every screen. The daemon starts it, and tells it over the link which one to be.
+
+mod chooser;
+mod fallback;
+mod grid;
+mod images;
+mod link;
+mod look;
+mod menu;
+mod metrics;
+mod power;
+mod settings;
+mod stage;
+mod surface;
+mod welcome;
+mod widgets;
+
+use std::process::ExitCode;
+use std::{env, fs};
+
+use doorsill::api::link::{FromScreen, Scene, Screen, ToScreen};
+use stage::Stage;
+
+/// One of the things that this process can be. It lives as long as the process does.
+trait View {
+    fn receive(&'static self, message: ToScreen);
+}
+
+fn main() -> ExitCode {
+    // SAFETY: no thread has been started yet.
+    unsafe { doorsill::i18n::init() };
+    let result = match env::args_os().nth(1).as_ref().and_then(|role| role.to_str()) {
+        Some("home") => home(),
+        Some("settings") => start_gtk(&format!("{}.Settings", doorsill::APP_ID)).map(|()| settings::run()),
+        Some("paint") => images::painter::serve().map_err(|error| error.to_string()),
+        Some("features") => Ok(println!("{}", if cfg!(layer_shell) { "layer-shell" } else { "" })),
+        _ => Err(link::NOT_BY_HAND.into()),
+    };
+    result.map_or_else(
+        |cause| {
+            eprintln!("doorsill-ui: {cause}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+/// The variables set here reach no app, because only the daemon starts apps.
+fn prepare_environment() {
+    let is_usable = |node: fs::DirEntry| {
+        node.file_name().to_string_lossy().starts_with("render") && fs::File::open(node.path()).is_ok()
+    };
+    let has_gpu = || fs::read_dir("/dev/dri").into_iter().flatten().flatten().any(is_usable);
+    // SAFETY: no thread has been started yet.
+    unsafe {
+        // OpenGL in software takes three times as long to start, and five times the memory.
+        if env::var_os("GSK_RENDERER").is_none() && !has_gpu() {
+            env::set_var("GSK_RENDERER", "cairo");
+        }
+        look::replace_theme();
+    }
+}
+
+fn start_gtk(app_id: &str) -> Result<(), String> {
+    prepare_environment();
+    open_display(app_id)
+}
+
+fn open_display(app_id: &str) -> Result<(), String> {
+    glib::set_prgname(Some(app_id));
+    glib::set_application_name("Doorsill");
+    gtk::init().map_err(|_| "cannot open the display".to_owned())?;
+    gtk::Window::set_default_icon_name(doorsill::APP_ID);
+    Ok(())
+}
+
+fn home() -> Result<(), String> {
+    prepare_environment();
+    let messages = link::open()?;
+    open_display(doorsill::APP_ID)?;
+    let look = look::Look::install();
+    glib::MainContext::default().block_on(async {
+        let mut briefing = Vec::new();
+        let scene = loop {
+            match messages.recv().await {
+                Ok(ToScreen::Prepare(scene)) => break scene,
+                Ok(message) => briefing.push(message),
+                Err(_) => return,
+            }
+        };
+        let stage = Stage::new(look, surface::Placement::of(&scene));
+        stage.surface.connect_closed(|| link::send(&FromScreen::Quit));
+        let view = build(&scene, stage);
+        for message in briefing {
+            deliver(stage, view, message);
+        }
+        while let Ok(message) = messages.recv().await {
+            deliver(stage, view, message);
+        }
+    });
+    Ok(())
+}
+
+fn build(scene: &Scene, stage: &'static Stage) -> &'static dyn View {
+    match scene.screen {
+        Screen::Backdrop => fallback::Backdrop::new(stage),
+        Screen::Chooser => chooser::Chooser::new(stage),
+        Screen::Fallback => fallback::Fallback::new(stage),
+        Screen::Grid => grid::Grid::new(stage),
+        Screen::Welcome => welcome::Welcome::new(stage),
+    }
+}
+
+fn deliver(stage: &'static Stage, view: &'static dyn View, message: ToScreen) {
+    match &message {
+        ToScreen::Show => stage.surface.show(|kind| link::send(&FromScreen::Ready(kind.into()))),
+        ToScreen::Desktop(desktop) => {
+            stage.surface.follow(desktop);
+            // On X11, a panel may have come or gone.
+            stage.fit();
+        }
+        ToScreen::StoresChanged => stage.reload_config(),
+        ToScreen::Notice(text) => stage.toast.show_problem(text),
+        ToScreen::Home => {
+            link::send(&FromScreen::Here);
+            stage.surface.come_forward();
+        }
+        _ => {}
+    }
+    view.receive(message);
+}

@@ -1,0 +1,59 @@
+//! A list of commands on a sheet.
+
+use gtk::prelude::*;
+
+use crate::stage::Stage;
+use crate::widgets::{self, Glyph, Place};
+
+pub struct Menu {
+    stage: &'static Stage,
+    card: gtk::Box,
+    items: gtk::Box,
+}
+
+impl Menu {
+    pub fn new(stage: &'static Stage, title: &str) -> Self {
+        let (card, items) = (widgets::panel(gtk::AccessibleRole::Menu, title, 0), widgets::column(0));
+        card.add_css_class("menu");
+        card.set_size_request(210, -1);
+        card.append(&widgets::line(title, &["heading", "dim"], 28));
+        card.append(&widgets::scrolling(&items));
+        Self { stage, card, items }
+    }
+
+    pub fn add(&self, title: &str, action: impl Fn() + 'static) {
+        self.add_with(None, title, action);
+    }
+
+    pub fn add_with(&self, glyph: Option<Glyph>, title: &str, action: impl Fn() + 'static) {
+        let content = widgets::row(12);
+        glyph.inspect(|glyph| content.append(&glyph.widget(18)));
+        content.append(&widgets::line(title, &[], 32));
+        let item = gtk::Button::builder()
+            .child(&content)
+            .css_classes(["row"])
+            .accessible_role(gtk::AccessibleRole::MenuItem)
+            .build();
+        widgets::set_name(&item, title);
+        let stage = self.stage;
+        item.connect_clicked(move |_| {
+            stage.sheets.close();
+            action();
+        });
+        self.items.append(&item);
+    }
+
+    /// Starts a new group, unless the present one is empty.
+    pub fn divide(&self) {
+        if self.items.last_child().is_some_and(|last| last.is::<gtk::Button>()) {
+            self.items.append(&gtk::Separator::new(gtk::Orientation::Horizontal));
+        }
+    }
+
+    pub fn open(self, place: Place) {
+        if let Some(trailing) = self.items.last_child().and_downcast::<gtk::Separator>() {
+            self.items.remove(&trailing);
+        }
+        self.stage.sheets.open(&self.card, place);
+    }
+}

@@ -1,0 +1,129 @@
+//! The sizes of things, worked out from the size of the screen. All are logical pixels.
+
+/// Around a tile's icon, and between the icon and its label.
+pub const TILE_PADDING: i32 = 8;
+pub const DOTS_HEIGHT: i32 = 26;
+/// The dock's padding and border, as the stylesheet has them, on both sides together.
+pub const DOCK_FRAME: i32 = 14;
+/// The least room to leave at the screen's edges.
+pub const EDGE: i32 = 8;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Metrics {
+    pub width: i32,
+    pub height: i32,
+    pub compact: bool,
+    /// The space above the clock, below the search field and below the dock.
+    pub gap: i32,
+    /// The height of the clock's digits; 0 where there is no room for a clock.
+    pub clock: i32,
+    pub search: (i32, i32),
+    pub page: PageShape,
+    pub dock_icon: i32,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct PageShape {
+    pub columns: usize,
+    pub rows: usize,
+    pub icon: i32,
+    pub tile: (i32, i32),
+    /// A tile with its share of the gutters.
+    pub cell: (i32, i32),
+}
+
+impl PageShape {
+    pub fn capacity(&self) -> usize {
+        (self.columns * self.rows).max(1)
+    }
+}
+
+impl Metrics {
+    pub fn new(width: i32, height: i32, text_scale: f64, icon_size: Option<i32>) -> Self {
+        let scaled = |size: i32| (f64::from(size) * text_scale).ceil() as i32;
+        let compact = width < 600 || height < 560;
+        let (gap, clock, natural_icon) = match height {
+            ..560 => (8, 0, 64),
+            _ if compact => (12, 46, 64),
+            ..900 => (16, 54, 64),
+            900..1300 => (26, 76, 80),
+            1300..2000 => (36, 100, 112),
+            _ => (56, 140, 160),
+        };
+        let natural_icon = natural_icon.min((width / 9).max(64));
+        let search = ((width - 4 * EDGE).min(scaled(440).max(width / 5)), scaled(if height < 900 { 42 } else { 46 }));
+        let dock_icon = if compact { 48 } else { natural_icon * 3 / 4 / 8 * 8 + 8 };
+        let mut metrics = Self { width, height, compact, gap, clock, search, dock_icon, page: PageShape::default() };
+
+        let room = (width - 2 * EDGE, height - metrics.header_height(text_scale) - metrics.footer_height());
+        let label = 2 * scaled(if compact { 15 } else { 18 });
+        let icon = icon_size
+            .unwrap_or(natural_icon)
+            .min(room.1 - label - 3 * TILE_PADDING)
+            .min(room.0 - 2 * TILE_PADDING)
+            .max(16);
+        let tile_height = icon + label + 2 * TILE_PADDING + 4;
+        let tile_width = if compact { (icon + 2 * TILE_PADDING).max(scaled(84)) } else { (icon + 56).max(scaled(128)) };
+        let gutter = if compact { 0 } else { icon / 4 };
+        let columns =
+            ((room.0 - 6 * gutter) / (tile_width + gutter)).clamp(1, if width > 2 * height + 200 { 12 } else { 8 });
+        let rows = (room.1 / (tile_height + gutter / 2)).clamp(1, if width < height { 8 } else { 5 });
+        let cell =
+            (((room.0 - 6 * gutter) / columns).min(tile_width * 4 / 3), (room.1 / rows).min(tile_height * 4 / 3));
+        let tile = (if compact { cell.0 } else { tile_width }, tile_height);
+        metrics.page = PageShape { columns: columns as usize, rows: rows as usize, icon, tile, cell };
+        metrics
+    }
+
+    pub fn date_size(&self) -> i32 {
+        (self.clock / 4).max(15)
+    }
+
+    /// The clock and the date together.
+    pub fn clock_height(&self, text_scale: f64) -> i32 {
+        if self.clock == 0 {
+            0
+        } else {
+            self.clock * 6 / 5 + (f64::from(self.date_size()) * 1.4 * text_scale) as i32 + self.gap / 2
+        }
+    }
+
+    fn header_height(&self, text_scale: f64) -> i32 {
+        2 * self.gap + self.clock_height(text_scale) + self.search.1
+    }
+
+    pub fn dock_tile(&self) -> i32 {
+        self.dock_icon + 2 * TILE_PADDING
+    }
+
+    /// The page dots and the dock.
+    pub fn footer_height(&self) -> i32 {
+        DOTS_HEIGHT + self.gap / 4 + self.dock_tile() + DOCK_FRAME + self.gap * 3 / 4
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_follow_the_screen() {
+        let page = |width, height| Metrics::new(width, height, 1.0, None).page;
+        let pages = [page(360, 720), page(1280, 800), page(1920, 1080)];
+        assert_eq!(pages.map(|page| (page.columns, page.rows, page.icon)), [(4, 3, 64), (8, 3, 64), (8, 4, 80)]);
+    }
+
+    #[test]
+    fn a_page_always_fits() {
+        for (width, height) in
+            (320..4000).step_by(97).flat_map(|width| (360..2200).step_by(89).map(move |height| (width, height)))
+        {
+            for (text_scale, icon) in [(1.0, None), (1.5, None), (1.0, Some(256)), (1.25, Some(32))] {
+                let metrics = Metrics::new(width, height, text_scale, icon);
+                let PageShape { columns, rows, tile, cell, .. } = metrics.page;
+                let used = metrics.header_height(text_scale) + rows as i32 * cell.1 + metrics.footer_height();
+                assert!(columns as i32 * cell.0 <= width && used <= height && tile.1 <= cell.1, "{metrics:?}");
+            }
+        }
+    }
+}

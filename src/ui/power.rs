@@ -1,0 +1,50 @@
+//! The power menu.
+
+use doorsill::api::link::FromScreen;
+use doorsill::system::logind::Power;
+use doorsill::tr;
+
+use crate::link;
+use crate::menu::Menu;
+use crate::stage::Stage;
+use crate::widgets::{Glyph, Place};
+
+pub fn title(action: Power) -> String {
+    match action {
+        Power::Lock => tr!("Lock"),
+        Power::LogOut => tr!("Log out"),
+        Power::Suspend => tr!("Suspend"),
+        Power::Restart => tr!("Restart"),
+        Power::PowerOff => tr!("Power off"),
+    }
+}
+
+/// Carries out an action, after asking if it ends the session.
+pub fn request(stage: &'static Stage, action: Power) {
+    let send = move || link::send(&FromScreen::Power(action));
+    let question = match action {
+        Power::Lock | Power::Suspend => return send(),
+        Power::LogOut => tr!("Log out now?"),
+        Power::Restart => tr!("Restart now?"),
+        Power::PowerOff => tr!("Power off now?"),
+    };
+    stage.sheets.confirm(&question, &tr!("Open apps will close, and unsaved work will be lost."), &title(action), send);
+}
+
+pub fn open_menu(stage: &'static Stage, options: &[Power], place: Place) {
+    if options.is_empty() {
+        return stage.toast.show_problem(&tr!("There are no power options, because no login session was found."));
+    }
+    let menu = Menu::new(stage, &tr!("Power"));
+    for &action in options {
+        let glyph = match action {
+            Power::Lock => Glyph::Lock,
+            Power::LogOut => Glyph::LogOut,
+            Power::Suspend => Glyph::Moon,
+            Power::Restart => Glyph::Restart,
+            Power::PowerOff => Glyph::Power,
+        };
+        menu.add_with(Some(glyph), &title(action), move || request(stage, action));
+    }
+    menu.open(place);
+}

@@ -1,0 +1,203 @@
+//! What every screen has: a window with the wallpaper, room for content, sheets and a toast.
+
+use std::cell::{Cell, RefCell};
+
+use doorsill::store::config::Config;
+use doorsill::store::{Stored, Updated};
+use doorsill::tr;
+use glib::Propagation;
+use gtk::gdk::{Key, ModifierType};
+use gtk::prelude::*;
+
+use crate::images::Order;
+use crate::images::wallpaper::{self, Wallpaper};
+use crate::look::Look;
+use crate::metrics::Metrics;
+use crate::surface::{self, Placement, Surface};
+use crate::widgets::{self, Sheets, Toast, set_class};
+
+/// A screen's own handling of a key press. True if it took the key.
+type KeyHandler = Box<dyn Fn(&gtk::EventControllerKey, Key, ModifierType) -> bool>;
+
+pub struct Stage {
+    pub surface: &'static Surface,
+    pub look: &'static Look,
+    pub overlay: gtk::Overlay,
+    pub content: gtk::Box,
+    pub sheets: Sheets,
+    pub toast: Toast,
+    pub config: RefCell<Config>,
+    pub keys: gtk::EventControllerKey,
+    wallpaper: Wallpaper,
+    /// Darkens the wallpaper for high contrast.
+    veil: gtk::Box,
+    metrics: Cell<Metrics>,
+    on_change: RefCell<Option<Box<dyn Fn()>>>,
+    on_key: RefCell<Option<KeyHandler>>,
+    enter_is_down: Cell<bool>,
+}
+
+pub fn is_enter(key: Key) -> bool {
+    matches!(key, Key::Return | Key::KP_Enter | Key::ISO_Enter | Key::Select)
+}
+
+impl Stage {
+    pub fn new(look: &'static Look, placement: Placement) -> &'static Self {
+        let (overlay, content, toast) = (gtk::Overlay::new(), widgets::column(0), Toast::new());
+        let stage: &'static Self = Box::leak(Box::new(Self {
+            surface: Surface::new(placement),
+            look,
+            sheets: Sheets::new(&overlay, &content, &toast.widget),
+            overlay,
+            content,
+            toast,
+            config: Config::load().into(),
+            keys: gtk::EventControllerKey::builder().propagation_phase(gtk::PropagationPhase::Capture).build(),
+            wallpaper: Wallpaper::new(),
+            veil: gtk::Box::builder().css_classes(["veil"]).can_target(false).build(),
+            metrics: Cell::default(),
+            on_change: RefCell::default(),
+            on_key: RefCell::default(),
+            enter_is_down: Cell::new(false),
+        }));
+        // Only the wallpaper is measured, so that the window can take any size.
+        stage.overlay.set_child(Some(&stage.wallpaper.widget));
+        for layer in [&stage.veil, &stage.content, &stage.toast.widget] {
+            stage.overlay.add_overlay(layer);
+        }
+        let window = stage.window();
+        window.set_child(Some(&stage.overlay));
+        stage.listen_to_input();
+        let follow_size = |window: &gtk::Window| {
+            for property in ["width", "height", "scale-factor"] {
+                window.surface().map(|surface| surface.connect_notify_local(Some(property), |_, _| stage.fit()));
+            }
+        };
+        follow_size(window);
+        window.connect_realize(follow_size);
+        look.connect_changed(|| stage.fit());
+        stage.fit();
+        stage
+    }
+
+    pub fn window(&self) -> &gtk::Window {
+        &self.surface.window
+    }
+
+    pub fn focus(&self) -> Option<gtk::Widget> {
+        GtkWindowExt::focus(self.window())
+    }
+
+    pub fn metrics(&self) -> Metrics {
+        self.metrics.get()
+    }
+
+    pub fn is_editable(&self) -> bool {
+        self.config.borrow().policy.check_unlocked().is_ok()
+    }
+
+    /// Calls `action` now, and whenever the metrics change.
+    pub fn connect_metrics(&self, action: impl Fn() + 'static) {
+        action();
+        self.on_change.replace(Some(Box::new(action)));
+    }
+
+    pub fn connect_key(&self, handler: impl Fn(&gtk::EventControllerKey, Key, ModifierType) -> bool + 'static) {
+        self.on_key.replace(Some(Box::new(handler)));
+    }
+
+    /// Changes a stored file, and tells the user if that went wrong.
+    pub fn save<T: Stored>(&self, change: impl FnOnce(&mut T)) -> Option<Updated<T>> {
+        let updated = T::update(change).inspect_err(|error| self.toast.show_problem(&error.to_string())).ok()?;
+        updated.notice.as_ref().inspect(|notice| self.toast.show_problem(notice));
+        Some(updated)
+    }
+
+    pub fn reload_config(&'static self) {
+        self.config.replace(Config::load());
+        self.fit();
+    }
+
+    /// Brings the wallpaper and the metrics into line with the window, the settings and the system's wishes.
+    pub fn fit(&'static self) {
+        let (window, wishes, monitor) = (self.window(), self.look.wishes(), self.surface.monitor());
+        let surface =
+            window.surface().filter(|surface| window.is_visible() && surface.width() > 1 && surface.height() > 1);
+        let (width, height) = surface
+            .as_ref()
+            .map_or_else(|| self.surface.expected_size(), |surface| (surface.width(), surface.height()));
+        let (icon_size, setting) = (self.config.borrow().icon_size, self.config.borrow().wallpaper.clone());
+
+        let scale = surface
+            .map(|surface| surface.scale_factor())
+            .into_iter()
+            .chain(monitor.as_ref().map(MonitorExt::scale_factor))
+            .max();
+        let area = monitor.as_ref().map(MonitorExt::geometry);
+        let (across, down) = area.map_or((width, height), |area| (area.width().max(width), area.height().max(height)));
+        let source = wallpaper::source(setting.as_deref(), wishes.dark);
+        let order = Order { source, width: across * scale.unwrap_or(1), height: down * scale.unwrap_or(1) };
+        self.wallpaper.show(order, wishes.dark, move |cause| {
+            let file = setting.unwrap_or_default();
+            self.toast.show_problem(&tr!("The wallpaper {file} cannot be shown: {cause}", file = file, cause = cause));
+        });
+        self.veil.set_visible(wishes.contrast);
+        set_class(window, "contrast", wishes.contrast);
+        set_class(window, "dark", wishes.dark);
+
+        let [left, top, right, bottom] =
+            monitor.filter(|_| !self.surface.is_windowed()).as_ref().map_or([0; 4], surface::panels);
+        let (start, end) = if window.direction() == gtk::TextDirection::Rtl { (right, left) } else { (left, right) };
+        self.content.set_margin_start(start);
+        self.content.set_margin_end(end);
+        self.content.set_margin_top(top);
+        self.content.set_margin_bottom(bottom);
+        let metrics = Metrics::new(width - left - right, height - top - bottom, wishes.text_scale, icon_size);
+        if self.metrics.replace(metrics) != metrics {
+            set_class(window, "compact", metrics.compact);
+            self.toast.widget.set_margin_bottom(bottom + metrics.footer_height());
+            self.on_change.borrow().iter().for_each(|action| action());
+        }
+    }
+
+    fn listen_to_input(&'static self) {
+        self.keys.connect_key_pressed(|controller, key, _, modifiers| {
+            Propagation::from(self.key_pressed(controller, key, modifiers))
+        });
+        self.keys
+            .connect_key_released(|_, key, _, _| self.enter_is_down.set(self.enter_is_down.get() && !is_enter(key)));
+        self.window().add_controller(self.keys.clone());
+        // The release may go to the app that Enter has just started.
+        self.window().connect_is_active_notify(|_| self.enter_is_down.set(false));
+
+        // GTK hides the focus a few seconds after the last key, which loses someone with a remote.
+        let press = gtk::GestureClick::builder().button(0).propagation_phase(gtk::PropagationPhase::Capture).build();
+        press.connect_pressed(|_, _, _, _| self.window().remove_css_class("keyboard"));
+        self.window().add_controller(press);
+    }
+
+    fn key_pressed(&self, controller: &gtk::EventControllerKey, key: Key, modifiers: ModifierType) -> bool {
+        // A held Enter must not go on to press whatever it has opened.
+        if self.enter_is_down.replace(is_enter(key)) && is_enter(key) {
+            return true;
+        }
+        if key.to_unicode().is_none_or(char::is_control) {
+            self.window().add_css_class("keyboard");
+        }
+        if self.on_key.borrow().as_ref().is_some_and(|handler| handler(controller, key, modifiers)) {
+            return true;
+        }
+        match (key, self.focus().and_downcast::<gtk::Button>()) {
+            (Key::Escape | Key::Back, _) => self.sheets.close(),
+            (Key::q | Key::w, _) if modifiers.contains(ModifierType::CONTROL_MASK) => {
+                self.window().close();
+                true
+            }
+            (_, Some(button)) if is_enter(key) => {
+                button.emit_clicked();
+                true
+            }
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! A desktop-type window on X11. GTK 4 can neither set that type nor place a window, so we tell the server.
+
+use std::error::Error;
+
+use gdk4_x11::{X11Display, X11Monitor, X11Surface};
+use gtk::gdk;
+use gtk::prelude::*;
+use x11rb::protocol::xproto::{AtomEnum, ConfigureWindowAux, ConnectionExt, InputFocus, PropMode};
+use x11rb::rust_connection::RustConnection;
+use x11rb::wrapper::ConnectionExt as _;
+
+use super::{Kind, Stance};
+
+pub struct DesktopWindow {
+    window: gtk::Window,
+    connection: RustConnection,
+}
+
+impl DesktopWindow {
+    pub fn new(window: &gtk::Window) -> Option<Self> {
+        let display = WidgetExt::display(window).downcast::<X11Display>().ok()?;
+        Some(Self { window: window.clone(), connection: x11rb::connect(Some(&display.name())).ok()?.0 })
+    }
+
+    /// Runs requests about our window, in step with GTK's own connection.
+    fn request(&self, requests: impl FnOnce(u32) -> Result<(), Box<dyn Error>>) {
+        let Some(surface) = self.window.surface().and_downcast::<X11Surface>() else { return };
+        surface.display().sync();
+        if let Err(error) = requests(surface.xid() as u32).and_then(|()| Ok(self.connection.sync()?)) {
+            eprintln!("doorsill-ui: cannot make the window a desktop: {error}");
+        }
+    }
+
+    fn place(&self, monitor: &gdk::Monitor) {
+        let (area, scale) = (monitor.geometry(), monitor.scale_factor());
+        self.request(|window| {
+            let atom = |name: &[u8]| Ok::<_, Box<dyn Error>>(self.connection.intern_atom(false, name)?.reply()?.atom);
+            let (property, desktop) = (atom(b"_NET_WM_WINDOW_TYPE")?, atom(b"_NET_WM_WINDOW_TYPE_DESKTOP")?);
+            self.connection.change_property32(PropMode::REPLACE, window, property, AtomEnum::ATOM, &[desktop])?;
+            let place = ConfigureWindowAux::new().x(area.x() * scale).y(area.y() * scale);
+            let place = place.width((area.width() * scale) as u32).height((area.height() * scale) as u32);
+            self.connection.configure_window(window, &place)?;
+            Ok(())
+        });
+    }
+}
+
+/// The widths of the panels around a monitor: left, top, right and bottom.
+pub fn panels(monitor: &gdk::Monitor) -> [i32; 4] {
+    let all = monitor.geometry();
+    let free = monitor.downcast_ref::<X11Monitor>().map_or(all, X11Monitor::workarea);
+    let (left, top) = (free.x() - all.x(), free.y() - all.y());
+    [left, top, all.width() - free.width() - left, all.height() - free.height() - top].map(|width| width.max(0))
+}
+
+impl Kind for DesktopWindow {
+    fn name(&self) -> &'static str {
+        "x11-desktop"
+    }
+
+    fn cover(&self, monitor: &gdk::Monitor) {
+        self.window.set_default_size(monitor.geometry().width(), monitor.geometry().height());
+        WidgetExt::realize(&self.window);
+        self.place(monitor);
+    }
+
+    fn adopt(&self, stance: Stance) {
+        if stance != Stance::Behind && self.window.is_mapped() {
+            self.request(|window| {
+                // It fails, harmlessly, while the window manager has not mapped the window yet.
+                self.connection.set_input_focus(InputFocus::POINTER_ROOT, window, x11rb::CURRENT_TIME)?.ignore_error();
+                Ok(())
+            });
+        }
+    }
+}

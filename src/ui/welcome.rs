@@ -1,0 +1,101 @@
+//! The set-up stage of the first login: a wallpaper and favourites. Enter alone gets through it.
+
+use doorsill::api::link::{FromScreen, Shelf, ToScreen};
+use doorsill::catalog::App;
+use doorsill::store::Stored;
+use doorsill::store::edit::Edit;
+use doorsill::store::layout::{Installed, Layout};
+use doorsill::store::state::Usage;
+use doorsill::tr;
+use gtk::prelude::*;
+
+use crate::images::icons::Icon;
+use crate::stage::Stage;
+use crate::widgets::{self, Face, Tile, centred};
+use crate::{View, link, settings};
+
+/// The kinds of app that people tend to want at hand, after the default favourites.
+const LIKELY: [&str; 8] =
+    ["Email", "TextEditor", "Player", "Office", "Graphics", "InstantMessaging", "Calculator", "Game"];
+
+pub struct Welcome {
+    stage: &'static Stage,
+    favourites: gtk::Box,
+}
+
+impl Welcome {
+    pub fn new(stage: &'static Stage) -> &'static Self {
+        let welcome: &'static Self = Box::leak(Box::new(Self { stage, favourites: widgets::column(8) }));
+        let title = tr!("Welcome to Doorsill");
+        let (card, content) = (widgets::card(&title, 10), widgets::column(10));
+        card.set_vexpand(true);
+        content.append(&widgets::icon(Icon::own(), if stage.metrics().compact { 56 } else { 88 }));
+        content.append(&centred(&title, &["title"], 30));
+        content.append(&centred(&tr!("Type to find any app. Hold or right-click an icon for more."), &["dim"], 56));
+        if stage.is_editable() {
+            content.append(&settings::heading(&tr!("Wallpaper")));
+            content.append(&settings::wallpapers(stage));
+            content.append(&welcome.favourites);
+        }
+        let start = widgets::pill(&tr!("Get started"), &["primary"], || link::send(&FromScreen::Finished));
+        card.append(&widgets::scrolling(&content));
+        card.append(&widgets::button_row(&[&start]));
+        stage.content.append(&card);
+        start.grab_focus();
+        welcome
+    }
+
+    fn offer(&'static self, shelf: Shelf) {
+        widgets::clear(&self.favourites);
+        let columns = if self.stage.metrics().width < 600 { 3 } else { 5 };
+        let first_in = |category: &&str| shelf.apps.iter().find(|app| app.categories.iter().any(|own| own == category));
+        let defaults = shelf.favourites.iter().filter_map(|id| shelf.apps.iter().find(|app| app.id == *id));
+        let mut apps: Vec<&App> = Vec::new();
+        for app in defaults.chain(LIKELY.iter().filter_map(first_in)).chain(&shelf.apps) {
+            if apps.len() < if self.stage.metrics().height < 900 && columns > 3 { columns } else { 2 * columns }
+                && !apps.contains(&app)
+            {
+                apps.push(app);
+            }
+        }
+        if apps.is_empty() {
+            return;
+        }
+        let dock = Layout::load().unwrap_or_default().dock.unwrap_or_else(|| shelf.favourites.clone());
+        let tiles = gtk::Grid::builder().column_spacing(6).row_spacing(6).column_homogeneous(true).build();
+        for (app, at) in apps.into_iter().zip(0..) {
+            let tile = Tile::new(true);
+            tile.show_face(Face::of(app, false), 44);
+            tile.set_size_request(88, 64 + (32.0 * self.stage.look.wishes().text_scale) as i32);
+            tile.add_css_class("small");
+            mark(&tile, dock.contains(&app.id));
+            let (id, favourites) = (app.id.clone(), shelf.favourites.clone());
+            tile.connect_clicked(move |tile| self.toggle(tile, id.clone(), &favourites));
+            tiles.attach(&tile, at % columns as i32, at / columns as i32, 1, 1);
+        }
+        self.favourites.append(&settings::heading(&tr!("Favourites for the dock")));
+        self.favourites.append(&tiles);
+    }
+
+    fn toggle(&self, tile: &Tile, app: String, favourites: &[String]) {
+        let pinned = !tile.has_css_class("picked");
+        let edit = if pinned { Edit::Pin { app, before: None } } else { Edit::Unpin(app) };
+        let installed = Installed { apps: Vec::new(), favourites, usage: &Usage::default() };
+        if self.stage.save(|layout: &mut Layout| layout.apply(edit, &installed)).is_some() {
+            mark(tile, pinned);
+        }
+    }
+}
+
+fn mark(tile: &Tile, picked: bool) {
+    widgets::set_class(tile, "picked", picked);
+    widgets::set_pressed(tile, picked);
+}
+
+impl View for Welcome {
+    fn receive(&'static self, message: ToScreen) {
+        if let ToScreen::Apps(shelf) = message {
+            self.offer(shelf);
+        }
+    }
+}

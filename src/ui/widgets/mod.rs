@@ -1,0 +1,128 @@
+//! The parts that the screens are built from. Labels made here never read markup.
+
+mod accessible;
+mod canvas;
+mod clock;
+mod glyph;
+mod sheets;
+mod tile;
+mod toast;
+
+pub use accessible::{set_description, set_name, set_pressed};
+pub use canvas::Canvas;
+pub use clock::Clock;
+pub use glyph::{Glyph, spinner};
+use gtk::prelude::*;
+use gtk::{Align, Orientation, pango};
+pub use sheets::{Place, Sheets};
+pub use tile::{Face, Tile};
+pub use toast::Toast;
+
+use crate::images::icons::Icon;
+
+pub fn column(spacing: i32) -> gtk::Box {
+    gtk::Box::new(Orientation::Vertical, spacing)
+}
+
+pub fn row(spacing: i32) -> gtk::Box {
+    gtk::Box::new(Orientation::Horizontal, spacing)
+}
+
+pub fn set_class(widget: &impl IsA<gtk::Widget>, class: &str, wanted: bool) {
+    if wanted { widget.add_css_class(class) } else { widget.remove_css_class(class) }
+}
+
+pub fn children(widget: &impl IsA<gtk::Widget>) -> Vec<gtk::Widget> {
+    std::iter::successors(widget.first_child(), WidgetExt::next_sibling).collect()
+}
+
+pub fn clear(container: &gtk::Box) {
+    children(container).iter().for_each(|child| container.remove(child));
+}
+
+/// Text that wraps anywhere rather than grow wider than `characters`.
+pub fn text(text: &str, classes: &[&str], characters: i32) -> gtk::Label {
+    let label = gtk::Label::builder().label(text).wrap(true).wrap_mode(pango::WrapMode::WordChar);
+    let label = label.max_width_chars(characters).xalign(0.0).build();
+    classes.iter().for_each(|class| label.add_css_class(class));
+    label
+}
+
+pub fn centred(words: &str, classes: &[&str], characters: i32) -> gtk::Label {
+    let label = text(words, classes, characters);
+    label.set_xalign(0.5);
+    label.set_justify(gtk::Justification::Center);
+    label
+}
+
+/// One line that is cut short where it does not fit.
+pub fn line(text: &str, classes: &[&str], characters: i32) -> gtk::Label {
+    let label = gtk::Label::builder().label(text).ellipsize(pango::EllipsizeMode::End).single_line_mode(true);
+    let label = label.max_width_chars(characters).xalign(0.0).build();
+    classes.iter().for_each(|class| label.add_css_class(class));
+    label
+}
+
+pub fn pill(title: &str, classes: &[&str], action: impl Fn() + 'static) -> gtk::Button {
+    let button = gtk::Button::builder().child(&centred(title, &[], 30)).valign(Align::Center).build();
+    classes.iter().chain(&["pill"]).for_each(|class| button.add_css_class(class));
+    set_name(&button, title);
+    button.connect_clicked(move |_| action());
+    button
+}
+
+pub fn round(glyph: Glyph, name: &str, action: impl Fn() + 'static) -> gtk::Button {
+    let button = gtk::Button::builder().child(&glyph.widget(18)).css_classes(["round"]).tooltip_text(name);
+    let button = button.valign(Align::Center).halign(Align::Center).build();
+    set_name(&button, name);
+    button.connect_clicked(move |_| action());
+    button
+}
+
+/// Buttons side by side, all of one width.
+pub fn button_row(buttons: &[&gtk::Button]) -> gtk::Box {
+    let all = gtk::Box::builder().spacing(10).homogeneous(true).margin_top(8).build();
+    for &button in buttons {
+        button.set_valign(Align::Fill);
+        all.append(button);
+    }
+    all
+}
+
+pub fn icon(icon: Icon, size: i32) -> Canvas {
+    let canvas = Canvas::new(move |canvas, snapshot| icon.draw(canvas, snapshot, 0, 0, size));
+    canvas.fix_size(size, size);
+    canvas
+}
+
+/// A raised panel in the middle of the screen, which screen readers call `name`.
+pub fn card(name: &str, spacing: i32) -> gtk::Box {
+    panel(gtk::AccessibleRole::Dialog, name, spacing)
+}
+
+pub fn panel(role: gtk::AccessibleRole, name: &str, spacing: i32) -> gtk::Box {
+    let card = gtk::Box::builder().orientation(Orientation::Vertical).spacing(spacing).accessible_role(role);
+    let card = card
+        .margin_start(8)
+        .margin_end(8)
+        .margin_top(8)
+        .margin_bottom(8)
+        .halign(Align::Center)
+        .valign(Align::Center)
+        .build();
+    card.add_css_class("card");
+    set_name(&card, name);
+    card
+}
+
+/// Lets `content` scroll where the screen is too low for it.
+pub fn scrolling(content: &impl IsA<gtk::Widget>) -> gtk::ScrolledWindow {
+    let viewport = gtk::Viewport::builder()
+        .child(content)
+        .scroll_to_focus(true)
+        .vscroll_policy(gtk::ScrollablePolicy::Natural)
+        .build();
+    let window =
+        gtk::ScrolledWindow::builder().child(&viewport).hscrollbar_policy(gtk::PolicyType::Never).focusable(false);
+    window.propagate_natural_width(true).propagate_natural_height(true).build()
+}

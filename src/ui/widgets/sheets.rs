@@ -1,0 +1,143 @@
+//! Menus and dialogs, stacked inside the window. Pop-up surfaces behave differently on every compositor,
+//! and a layer surface can have no dialog at all.
+
+use std::cell::RefCell;
+
+use doorsill::tr;
+use gtk::prelude::*;
+use gtk::{Align, Orientation, graphene};
+
+use super::{button_row, card, centred, column, pill};
+
+#[derive(Clone, Copy)]
+pub enum Place {
+    Centre,
+    /// Beside this part of the window.
+    Near(graphene::Rect),
+}
+
+struct Sheet {
+    scrim: gtk::Box,
+    card: gtk::Box,
+    focus_before: Option<glib::WeakRef<gtk::Widget>>,
+}
+
+pub struct Sheets {
+    overlay: gtk::Overlay,
+    content: gtk::Widget,
+    /// Stays above every sheet.
+    topmost: gtk::Widget,
+    stack: RefCell<Vec<Sheet>>,
+}
+
+impl Sheets {
+    pub fn new(overlay: &gtk::Overlay, content: &impl IsA<gtk::Widget>, topmost: &impl IsA<gtk::Widget>) -> Self {
+        Self {
+            overlay: overlay.clone(),
+            content: content.as_ref().clone(),
+            topmost: topmost.as_ref().clone(),
+            stack: RefCell::default(),
+        }
+    }
+
+    pub fn top(&self) -> Option<gtk::Box> {
+        self.stack.borrow().last().map(|sheet| sheet.card.clone())
+    }
+
+    /// What has the keyboard when the sheets are as they are.
+    fn front(&self) -> gtk::Widget {
+        self.stack.borrow().last().map_or_else(|| self.content.clone(), |sheet| sheet.scrim.clone().upcast())
+    }
+
+    pub fn open(&'static self, card: &gtk::Box, place: Place) {
+        let focus_before = self.overlay.root().and_then(|root| root.focus()).map(|widget| widget.downgrade());
+        let scrim = column(0);
+        scrim.add_css_class("scrim");
+        scrim.append(card);
+        card.set_vexpand(true);
+        self.overlay.add_overlay(&scrim);
+        self.topmost.insert_after(&self.overlay, Some(&scrim));
+        if let Place::Near(area) = place {
+            scrim.add_css_class("clear");
+            self.put_near(card, &area);
+        }
+        let click = gtk::GestureClick::builder().button(0).build();
+        click.connect_pressed(|click, _, x, y| {
+            if click.widget().is_some_and(|scrim| scrim.pick(x, y, gtk::PickFlags::DEFAULT) == Some(scrim)) {
+                self.close();
+            }
+        });
+        scrim.add_controller(click);
+        let behind = self.front();
+        self.stack.borrow_mut().push(Sheet { scrim, card: card.clone(), focus_before });
+        card.child_focus(gtk::DirectionType::TabForward);
+        behind.set_can_focus(false);
+    }
+
+    fn put_near(&self, card: &gtk::Box, area: &graphene::Rect) {
+        const MARGIN: i32 = 8;
+        let (room_across, room_down) = (self.overlay.width(), self.overlay.height());
+        let width = card.measure(Orientation::Horizontal, -1).1.min(room_across);
+        let height = card.measure(Orientation::Vertical, width).1;
+        let (top, bottom) = (area.y() as i32, (area.y() + area.height()) as i32);
+        let x = area.center().x() as i32 - width / 2;
+        let (x, y) = match () {
+            () if bottom + height <= room_down => (x, bottom - MARGIN / 2),
+            () if top >= height => (x, top - height + MARGIN / 2),
+            () if area.x() as i32 >= width => (area.x() as i32 - width, top - MARGIN),
+            () => ((area.x() + area.width()) as i32, top - MARGIN),
+        };
+        let (x, y) = (x.min(room_across - width).max(0), y.min(room_down - height).max(0));
+        card.set_halign(Align::Start);
+        card.set_valign(Align::Start);
+        card.set_margin_start(
+            MARGIN + if card.direction() == gtk::TextDirection::Rtl { room_across - width - x } else { x },
+        );
+        card.set_margin_top(MARGIN + y);
+    }
+
+    /// Closes the top sheet. False if there is none.
+    pub fn close(&self) -> bool {
+        let Some(sheet) = self.stack.borrow_mut().pop() else { return false };
+        let front = self.front();
+        front.set_can_focus(true);
+        let before = sheet.focus_before.and_then(|widget| widget.upgrade()).filter(WidgetExt::is_mapped);
+        if !before.is_some_and(|widget| widget.grab_focus()) {
+            front.child_focus(gtk::DirectionType::TabForward);
+        }
+        self.overlay.remove_overlay(&sheet.scrim);
+        true
+    }
+
+    pub fn close_all(&self) {
+        while self.close() {}
+    }
+
+    /// Asks before something that cannot be undone. The harmless answer has the focus.
+    pub fn confirm(&'static self, question: &str, consequence: &str, verb: &str, action: impl Fn() + 'static) {
+        self.ask(question, consequence, (&tr!("Cancel"), || ()), (verb, action));
+    }
+
+    pub fn ask(
+        &'static self,
+        question: &str,
+        consequence: &str,
+        safe: (&str, impl Fn() + 'static),
+        drastic: (&str, impl Fn() + 'static),
+    ) {
+        let dialog = card(question, 12);
+        dialog.append(&centred(question, &["title"], 26));
+        dialog.append(&centred(consequence, &["dim"], 40));
+        let answer = |title, classes, action: Box<dyn Fn()>| {
+            pill(title, classes, move || {
+                self.close();
+                action();
+            })
+        };
+        dialog.append(&button_row(&[
+            &answer(safe.0, &[], Box::new(safe.1)),
+            &answer(drastic.0, &["danger"], Box::new(drastic.1)),
+        ]));
+        self.open(&dialog, Place::Centre);
+    }
+}
