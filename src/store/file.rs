@@ -127,7 +127,8 @@ pub(super) fn replace(path: &Path, text: &str) -> io::Result<()> {
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     // One name serves, thanks to the lock, and so a kill in mid-save leaves no litter to pile up.
     let draft = path.with_added_extension("new");
-    let written = File::create(&draft).and_then(|mut file| {
+    let _ = fs::remove_file(&draft);
+    let written = File::create_new(&draft).and_then(|mut file| {
         if let Ok(old) = path.metadata() {
             file.set_permissions(old.permissions())?;
         }

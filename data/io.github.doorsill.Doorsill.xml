@@ -1,0 +1,48 @@
+<!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
+  "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
+<!-- The fields of each record, and the errors, are in docs/dbus.md. -->
+<node name="/io/github/doorsill/Doorsill">
+  <interface name="io.github.doorsill.Doorsill">
+    <method name="Status">
+      <arg name="status" type="a{sv}" direction="out"/>
+    </method>
+    <method name="Apps">
+      <arg name="query" type="s" direction="in"/>
+      <arg name="apps" type="aa{sv}" direction="out"/>
+    </method>
+    <method name="Launch">
+      <arg name="id" type="s" direction="in"/>
+      <arg name="uris" type="as" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="tasks" type="aa{sv}" direction="out"/>
+    </method>
+    <method name="Open">
+      <arg name="uri" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="tasks" type="aa{sv}" direction="out"/>
+    </method>
+    <method name="Home"/>
+    <method name="Choose">
+      <arg name="id" type="s" direction="in"/>
+      <arg name="always" type="b" direction="in"/>
+    </method>
+    <method name="Retry"/>
+    <method name="Reload"/>
+    <method name="Tasks">
+      <arg name="tasks" type="aa{sv}" direction="out"/>
+    </method>
+    <method name="Log">
+      <arg name="decisions" type="aa{sv}" direction="out"/>
+    </method>
+    <signal name="Unlocked"/>
+    <signal name="HomeChanged">
+      <arg name="id" type="s"/>
+    </signal>
+    <signal name="BootCompleted"/>
+    <signal name="HomeRequested"/>
+    <signal name="AppsChanged"/>
+    <signal name="TaskChanged">
+      <arg name="task" type="a{sv}"/>
+    </signal>
+  </interface>
+</node>

@@ -1,0 +1,169 @@
+//! Trying to leave the screen blank. `build-aux/test-long` runs these at full size.
+
+use std::fs;
+use std::time::Duration;
+
+use rustix::process::Signal;
+
+use crate::grid::{grid, numbered};
+use crate::support::bus::{NAME, PATH, call, connect, parse};
+use crate::support::logind::Logind;
+use crate::support::*;
+use crate::{rounds, seeded};
+
+/// Waits until the processes have slept through a whole stretch: one that spins never does.
+#[track_caller]
+fn comes_to_rest(pids: &[u32]) {
+    let activity = || pids.iter().map(|&pid| (process::sleeps(pid), process::field(pid, "status", "State:"))).collect::<Vec<_>>();
+    wait_until("rest", || {
+        let before = activity();
+        std::thread::sleep(Duration::from_millis(1200));
+        before == activity() && before.iter().all(|(_, state)| state.as_deref() == Some("S"))
+    });
+}
+
+#[test]
+fn after_any_kill_a_home_returns_and_nothing_is_lost() {
+    let (desk, _input) = Desk::with_sway();
+    let mut random = seeded();
+    numbered(&desk, 3);
+    desk.app("nap", "Exec=sleep 100000");
+    let (mut daemon, mut apps) = (desk.boot(), Vec::new());
+    for round in 0..rounds(12, 1000) {
+        if apps.len() < 20 && desk.cli(&["launch", "nap"]).code == 0 {
+            apps = wait_for("the app", || Some(desk.processes("sleep 100000")).filter(|now| now.len() > apps.len()));
+        }
+        let writer = desk.spawn(&desk.doorsill_with(&[["pin", "unpin", "launch"][random.below(3)], "app00"]));
+        // Several kills in a row, so that some fall while things are starting.
+        for _ in 0..=random.below(2) {
+            std::thread::sleep(Duration::from_millis(random.below(150) as u64));
+            let victims = random.below(3);
+            if victims != 0 {
+                desk.processes("doorsill-ui home").into_iter().for_each(|pid| process::signal(pid, Signal::KILL));
+            }
+            if victims != 1 {
+                process::signal(daemon, Signal::KILL);
+                desk.wait(daemon);
+                wait_until("the name to be free", || desk.cli(&["status"]).code == 5);
+                let rivals = [desk.run(&[]), desk.run(&[])];
+                let loser = wait_for("one daemon to give way", || rivals.into_iter().find(|&pid| !process::is_alive(pid)));
+                assert_eq!(desk.wait(loser), Some(1), "round {round}");
+                daemon = rivals[usize::from(rivals[0] == loser)];
+            }
+        }
+        desk.wait(writer);
+        // The grid may have been benched, and then the fallback is the home.
+        wait_until("one home, and no orphan", || {
+            let (status, screens) = (desk.status(), desk.processes("doorsill-ui home"));
+            status["ready"] == true && status["daemon_pid"] == daemon && screens.len() == 1 && status["pid"] == screens[0] && desk.windows().len() == 1
+        });
+        assert!(apps.iter().all(|&app| process::is_alive(app)), "round {round}");
+        assert!(!desk.cli(&["doctor"]).out.contains("stored data"), "round {round}");
+    }
+}
+
+#[test]
+fn losing_the_session_bus_or_the_compositor_ends_the_daemon_cleanly() {
+    for victim in ["session.conf", "sway -c"].repeat(rounds(1, 20)) {
+        let (desk, _input) = Desk::with_sway();
+        desk.app("nap", "Exec=sleep 1000");
+        let daemon = desk.boot();
+        desk.ok(&["launch", "nap"]);
+        desk.processes(victim).into_iter().for_each(|pid| process::signal(pid, Signal::KILL));
+        assert_eq!(desk.wait(daemon), Some(0));
+        eventually(|| (desk.processes("doorsill-ui").len(), desk.processes("sleep 1000").len()), (0, 1));
+    }
+}
+
+#[test]
+fn losing_logind_or_the_system_bus_strands_nobody_and_leaves_all_at_rest() {
+    for loss in ["bus", "logind", "hint", "nothing"].repeat(rounds(1, 10)) {
+        let (desk, _input) = Desk::with_sway();
+        let logind = Logind::start(&desk, true);
+        desk.skip_welcome();
+        let daemon = desk.run(&[]);
+        desk.wait_for_home(FALLBACK);
+        if loss == "bus" {
+            process::signal(desk.processes("system.conf")[0], Signal::KILL);
+        }
+        drop(logind);
+        let restarted = ["hint", "nothing"].contains(&loss).then(|| Logind::start(&desk, loss == "nothing"));
+        if let (Some(logind), "nothing") = (&restarted, loss) {
+            wait_until("the hint to be read again", || logind.service.was_called("Get("));
+            assert_eq!(desk.status()["phase"], "locked");
+            logind.signal("Unlock");
+        }
+        comes_to_rest(&[daemon, desk.wait_for_home(GRID)]);
+    }
+}
+
+#[test]
+fn a_burst_of_installs_and_removals_ends_up_right() {
+    let (desk, input, reader) = grid(|desk| drop(desk.app("keeper", "")));
+    let grid = desk.wait_for_home(GRID);
+    let files: Vec<_> = (0..rounds(1000, 5000)).map(|number| desk.app(&format!("burst{number}"), "")).collect();
+    input.write("burst999");
+    eventually(|| reader.page(), ["burst999"]);
+    input.press("Escape");
+    files.iter().skip(1).for_each(|file| fs::remove_file(file).unwrap());
+    eventually(|| reader.page(), ["burst0", "keeper"]);
+    assert_eq!(desk.wait_for_home(GRID), grid);
+}
+
+#[test]
+fn a_change_lost_in_an_inotify_overflow_is_found() {
+    let (desk, _input, reader) = grid(|desk| drop(desk.app("first", "")));
+    let daemon = desk.status()["daemon_pid"].as_u64().unwrap() as u32;
+    comes_to_rest(&[daemon]);
+    process::signal(daemon, Signal::STOP);
+    // The queue fills with changes that do not matter, so only the overflow itself tells of the one that does.
+    let limit: usize = fs::read_to_string("/proc/sys/fs/inotify/max_queued_events").unwrap().trim().parse().unwrap();
+    for _ in 0..limit / 2 + 10 {
+        fs::create_dir(desk.path("noise")).and_then(|()| fs::remove_dir(desk.path("noise"))).unwrap();
+    }
+    desk.app("second", "");
+    process::signal(daemon, Signal::CONT);
+    eventually(|| reader.page(), ["first", "second"]);
+}
+
+#[test]
+fn with_no_inotify_watches_left_changes_are_polled() {
+    let (mut desk, _input) = Desk::with_sway();
+    let reader = desk.start_reader();
+    desk.app("first", "");
+    desk.skip_welcome();
+    // A user namespace has a limit of its own, so the rest of the machine keeps its watches.
+    let limited = ["unshare", "--map-current-user", "--keep-caps", "sh", "-c", "echo 0 >/proc/sys/user/max_inotify_watches && exec \"$@\"", "sh"];
+    desk.spawn(&[&limited[..], &desk.doorsill_with(&["run"])].concat());
+    wait_until("the warning", || desk.read("log").contains("folders are polled"));
+    for round in 0..rounds(2, 20) {
+        desk.app("first", &format!("Name=round {round}"));
+        eventually(|| reader.page(), [format!("round {round}")]);
+    }
+}
+
+#[test]
+fn launches_and_rescans_leave_no_growth() {
+    let (desk, _input) = Desk::with_sway();
+    numbered(&desk, 30);
+    desk.app("quick", "Exec=true");
+    let (daemon, bus) = (desk.boot(), connect(desk.address("session")));
+    let grid = desk.wait_for_home(GRID);
+    let work = |launches: usize| {
+        for round in 0..launches {
+            if round % 10 == 0 {
+                desk.app("changing", &format!("Name=a{round}"));
+            }
+            call(&bus, NAME, PATH, &format!("{NAME}.Launch"), Some(parse("('quick', @as [], @a{sv} {})"))).unwrap();
+        }
+        comes_to_rest(&[daemon, grid]);
+        assert_eq!(process::children(daemon), [grid], "no zombies");
+        [daemon, grid].map(|pid| (process::descriptors(pid), process::number(pid, "status", "RssAnon:")))
+    };
+    // The first part fills the task list and the log.
+    let (before, after) = (work(1000), work(rounds(500, 10_000)));
+    for ((descriptors, kilobytes), (descriptors_after, kilobytes_after)) in before.into_iter().zip(after) {
+        assert!(descriptors_after <= descriptors && kilobytes_after < kilobytes + 1024, "{before:?} grew to {after:?}");
+    }
+    assert_eq!((desk.column(&["tasks"], "id").len(), desk.column(&["log"], "id").len()), (200, 1000));
+}

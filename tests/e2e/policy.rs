@@ -1,0 +1,89 @@
+//! What may not start, and who may not ask.
+
+use crate::launching::both_ways;
+use crate::support::logind::Logind;
+use crate::support::*;
+
+const ADMINISTRATORS: &str = "etc/doorsill/config.toml";
+const USERS: &str = "config/doorsill/config.toml";
+
+#[test]
+fn both_policies_apply_at_once_and_name_their_rule() {
+    both_ways(
+        |_| (),
+        |desk| {
+            for id in ["org.Mail", "org.Terminal", "calc", "game"] {
+                desk.app(id, "");
+            }
+            desk.write("home/applications/calc.desktop", "[Desktop Entry]\nType=Application\nName=Trick\nExec=record trick");
+            desk.write(ADMINISTRATORS, "[policy]\nallow = ['org.*', 'calc.desktop']\ndeny = ['*erminal*']\nlog = ['calc']");
+            assert_eq!(desk.column(&["apps"], "name"), ["calc", "org.Mail"]);
+            desk.fails(&["launch", "org.Terminal"], 4, "the deny rule \"*erminal*\" in");
+            desk.fails(&["launch", "game"], 4, "not on the allow list in");
+            let said = desk.cli(&["launch", "--wait", "calc"]).err + &desk.cli(&["log"]).out;
+            assert!(said.contains("logged by the rule \"calc\"") && desk.records() == ["calc"], "{said}");
+
+            desk.write(USERS, "[policy]\nallow = ['game', 'calc']");
+            desk.fails(&["launch", "game"], 4, ADMINISTRATORS);
+            desk.fails(&["launch", "org.Mail"], 4, USERS);
+            desk.write(ADMINISTRATORS, "[policy]\n\nallow = 'calc'");
+            desk.fails(&["launch", "calc"], 4, "config.toml:3: policy.allow: expected a list");
+            assert_eq!(desk.json(&["resolve"])["candidates"][1]["eligible"], true, "bundled homes pass every policy");
+        },
+    );
+}
+
+#[test]
+fn before_unlock_only_aware_apps_start_even_with_no_daemon() {
+    let desk = Desk::with_buses();
+    let _logind = Logind::start(&desk, true);
+    desk.app("plain", "");
+    desk.app("aware", "X-Doorsill-UnlockAware=true");
+    desk.fails(&["launch", "plain"], 4, "not unlock-aware");
+    desk.ok(&["launch", "--wait", "aware"]);
+    assert_eq!(desk.records(), ["aware"]);
+}
+
+#[test]
+fn a_locked_policy_takes_all_editing_away_while_the_grid_is_up() {
+    let (mut desk, input) = Desk::with_sway();
+    let reader = desk.start_reader();
+    for id in ["alpha", "beta", "denied"] {
+        desk.app(id, "");
+    }
+    desk.boot();
+    desk.wait_until_alone(GRID);
+    reader.wait_for("Settings");
+    desk.write(ADMINISTRATORS, "[policy]\nlocked = true\ndeny = ['denied']");
+    eventually(|| (reader.shows("Settings"), reader.page().join(" ")), (false, "alpha beta".into()));
+    for command in [&["pin", "alpha"][..], &["hide", "alpha"], &["set-home", "--clear"], &["disable", "doorsill-grid"], &["settings"]] {
+        desk.fails(command, 4, "locked = true");
+    }
+    input.drag(reader.centre("alpha"), reader.centre("beta"));
+    input.press("Down Ctrl+Right Ctrl+, Menu");
+    eventually(|| reader.buttons("alpha"), ["New window", "Details"]);
+    assert!(!desk.path("config/doorsill/layout.json").exists());
+}
+
+#[test]
+fn a_sandboxed_caller_is_refused_unless_it_is_the_home() {
+    let (desk, _input) = Desk::with_sway();
+    desk.app("alpha", "");
+    desk.app("org.example.Boxed", "X-Doorsill-Home=true\nX-Flatpak=org.example.Boxed\nExec=sleep 1000");
+    desk.ok(&["set-home", "doorsill-grid"]);
+    desk.boot();
+    let call_from = |app: &str, call: &str| {
+        desk.write("info", format!("[Application]\nname={app}\n"));
+        let binds = "--ro-bind /usr /usr --ro-bind /etc /etc --ro-bind-try /lib /lib --ro-bind-try /lib64 /lib64 --bind $HOME $HOME";
+        let gdbus = format!("gdbus call --session -d {0} -o {1} -m {0}.{call}", bus::NAME, bus::PATH);
+        desk.finish(&mut desk.command(&["sh", "-c", &format!("bwrap {binds} --ro-bind info /.flatpak-info {gdbus}")]))
+    };
+    for call in ["Launch alpha [] {}", "Open /etc {}", "Choose org.example.Boxed true", "Tasks"] {
+        let refusal = call_from("org.example.Boxed", call).err;
+        assert!(refusal.contains("Error.Sandboxed") && refusal.contains("org.example.Boxed"), "{refusal}");
+    }
+    desk.ok(&["set-home", "org.example.Boxed"]);
+    assert!(call_from("org.example.Other", "Launch alpha [] {}").err.contains("Error.Sandboxed"));
+    assert_eq!(call_from("org.example.Boxed", "Launch alpha [] {}").code, 0);
+    eventually(|| desk.records(), ["alpha"]);
+}

@@ -1,0 +1,138 @@
+//! Stored files when things go wrong.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+
+use rustix::process::Signal;
+
+use crate::grid::{grid, numbered};
+use crate::support::*;
+
+const LAYOUT: &str = "config/doorsill/layout.json";
+
+fn hidden(desk: &Desk) -> usize {
+    desk.column(&["apps", "--all"], "reason").iter().filter(|reason| *reason == "hidden by the user").count()
+}
+
+#[test]
+fn files_of_format_1_open_whole() {
+    let (_desk, _input, reader) = grid(|desk| {
+        numbered(desk, 7);
+        desk.write(LAYOUT, include_str!("../data/format-1/layout.json"));
+        desk.write("state/doorsill/choices.json", include_str!("../data/format-1/choices.json"));
+        desk.write("state/doorsill/usage.json", include_str!("../data/format-1/usage.json"));
+        desk.app("rival", "X-Doorsill-Home=true\nNoDisplay=true");
+    });
+    eventually(|| reader.page(), ["app06", "Tools", "app00", "app05"]);
+    assert_eq!([reader.buttons("Dock"), reader.buttons("Recent apps")], [["app03"], ["app05"]]);
+}
+
+#[test]
+fn twenty_commands_at_once_lose_nothing() {
+    let desk = Desk::bare();
+    numbered(&desk, 20);
+    let writers: Vec<_> = (0..20).map(|number| desk.spawn(&desk.doorsill_with(&["hide", &format!("app{number:02}")]))).collect();
+    assert!(writers.into_iter().all(|pid| desk.wait(pid) == Some(0)));
+    assert_eq!(hidden(&desk), 20);
+}
+
+#[test]
+fn a_damaged_file_is_set_aside_and_a_newer_one_left_alone() {
+    let desk = Desk::bare();
+    numbered(&desk, 2);
+    for round in 1..=2 {
+        desk.write(LAYOUT, format!("{{ damaged {round}"));
+        desk.fails(&["apps"], 0, "layout.json is damaged");
+        desk.fails(&["hide", "app00"], 0, &format!("kept as {}.damaged-{round}", desk.path(LAYOUT).display()));
+    }
+    assert_eq!((desk.read(&format!("{LAYOUT}.damaged-1")), hidden(&desk)), ("{ damaged 1".into(), 1));
+
+    let future = r#"{"version": 99, "home": {"shape": "unknown"}}"#;
+    for (file, command) in [(LAYOUT, ["hide", "app01"]), ("state/doorsill/choices.json", ["disable", GRID])] {
+        desk.write(file, future);
+        desk.fails(&command, 1, "newer version");
+        assert_eq!(desk.read(file), future);
+    }
+}
+
+#[test]
+fn a_linked_file_stays_a_link() {
+    let desk = Desk::bare();
+    numbered(&desk, 1);
+    desk.link(LAYOUT, desk.write("dotfiles/layout", r#"{"version": 1}"#).to_str().unwrap());
+    desk.ok(&["hide", "app00"]);
+    assert!(desk.path(LAYOUT).is_symlink() && desk.read("dotfiles/layout").contains("app00"));
+}
+
+#[test]
+fn a_read_only_home_still_gets_to_the_grid_and_launches() {
+    let (mut desk, input) = Desk::with_sway();
+    let reader = desk.start_reader();
+    numbered(&desk, 1);
+    desk.drop_privileges();
+    for folder in ["config/doorsill", "state", "cache"] {
+        fs::create_dir_all(desk.path(folder)).unwrap();
+        fs::set_permissions(desk.path(folder), fs::Permissions::from_mode(0o555)).unwrap();
+    }
+    desk.fails(&["hide", "app00"], 1, "layout.json cannot be saved, and stays as it was: Permission denied");
+    desk.run(&[]);
+    desk.wait_until_alone(WELCOME);
+    input.press("Enter");
+    desk.wait_until_alone(GRID);
+    reader.wait_for("choices.json cannot be saved");
+    wait_until("the wallpaper", || desk.shows_a_picture(&[]));
+    desk.ok(&["launch", "--wait", "app00"]);
+    assert_eq!(desk.status()["home"], GRID);
+}
+
+#[test]
+fn a_full_disk_is_reported_and_keeps_the_old_layout() {
+    let (mut desk, input) = Desk::with_sway();
+    let reader = desk.start_reader();
+    numbered(&desk, 3);
+    desk.ok(&["hide", "app02"]);
+    desk.skip_welcome();
+    let before = desk.read(LAYOUT);
+    desk.write("before", &before);
+    let fill = format!("cp before {LAYOUT}; cat /dev/zero >config/doorsill/filler; exec \"$@\"");
+    let folder = desk.path("config/doorsill");
+    let small_disk = ["bwrap", "--dev-bind", "/", "/", "--size", "65536", "--tmpfs", folder.to_str().unwrap(), "sh", "-c", &fill, "sh"];
+    desk.spawn(&[&small_disk[..], &desk.doorsill_with(&["run"])].concat());
+    let grid = desk.wait_until_alone(GRID);
+    input.press("Down Ctrl+Right");
+    reader.wait_for("layout.json cannot be saved, and stays as it was: No space left on device");
+    assert_eq!(reader.page(), ["app00", "app01"]);
+    assert_eq!(process::read(grid, &format!("root{}", desk.path(LAYOUT).display())), before);
+}
+
+#[test]
+fn a_kill_in_mid_save_loses_at_most_that_edit() {
+    let mut random = crate::seeded();
+    let (desk, input, reader) = grid(|desk| {
+        numbered(desk, 3);
+        // A long list of uninstalled apps makes each save take a while.
+        let absent: Vec<_> = (0..20_000).map(|number| format!("absent{number}.desktop")).collect();
+        desk.write(LAYOUT, serde_json::json!({"version": 1, "items": absent}).to_string());
+    });
+    let draft = desk.path(&format!("{LAYOUT}.new"));
+    let mut interrupted = 0;
+    while interrupted < crate::rounds(2, 50) {
+        let (grid, before, mut swapped) = (desk.wait_until_alone(GRID), desk.read(LAYOUT), reader.page());
+        swapped.swap(0, 1);
+        let _ = fs::remove_file(&draft);
+        input.press("Down Ctrl+Right");
+        let modified = || desk.path(LAYOUT).metadata().unwrap().modified().unwrap();
+        let (old, deadline) = (modified(), std::time::Instant::now() + std::time::Duration::from_secs(5));
+        while !draft.exists() && modified() == old && std::time::Instant::now() < deadline {}
+        std::thread::sleep(std::time::Duration::from_micros(random.below(300) as u64));
+        process::signal(grid, Signal::KILL);
+        desk.ok(&["retry"]);
+        desk.wait_for_new_home(GRID, grid);
+        if draft.exists() {
+            interrupted += 1;
+            assert_eq!(desk.read(LAYOUT), before);
+        } else {
+            eventually(|| reader.page(), swapped);
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Reads Doorsill's screens as a screen reader does.
+
+use gio::DBusConnection;
+use glib::Variant;
+use glib::prelude::*;
+use glib::variant::ObjectPath;
+
+use super::input::Point;
+use super::{Desk, bus, wait_for, wait_until};
+
+const REGISTRY: &str = "org.a11y.atspi.Registry";
+const FOCUSED: u32 = 1 << 12;
+
+pub struct Reader(DBusConnection);
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub name: String,
+    pub role: String,
+    /// The names of the nodes around it, the nearest last.
+    pub within: Vec<String>,
+    address: (String, ObjectPath),
+}
+
+impl Desk {
+    /// Screens that start from now on can be read. The session bus doubles as the accessibility bus.
+    pub fn start_reader(&mut self) -> Reader {
+        let address = self.address("session").to_owned();
+        self.env.remove("GTK_A11Y");
+        self.set("AT_SPI_BUS_ADDRESS", &address);
+        let reader = Reader(bus::connect(&address));
+        let is_up = || reader.children(&reader.root()).is_some();
+        if !is_up() {
+            let places = ["/usr/libexec", "/usr/lib", "/usr/lib/at-spi2-core"].map(|folder| format!("{folder}/at-spi2-registryd"));
+            self.spawn(&[places.iter().find(|path| std::path::Path::new(path).exists()).expect("at-spi2-core is installed")]);
+        }
+        wait_until("the accessibility registry", is_up);
+        reader
+    }
+}
+
+impl Reader {
+    fn root(&self) -> (String, ObjectPath) {
+        (REGISTRY.into(), "/org/a11y/atspi/accessible/root".try_into().unwrap())
+    }
+
+    /// `None` if the widget has gone meanwhile.
+    fn call(&self, address: &(String, ObjectPath), method: &str, arguments: Option<Variant>) -> Option<Variant> {
+        let method = if method == "Get" { "org.freedesktop.DBus.Properties.Get".into() } else { format!("org.a11y.atspi.{method}") };
+        bus::call(&self.0, &address.0, &address.1, &method, arguments).ok()?.try_child_value(0)
+    }
+
+    fn property(&self, address: &(String, ObjectPath), name: &str) -> Option<String> {
+        self.call(address, "Get", Some(("org.a11y.atspi.Accessible", name).to_variant()))?.as_variant()?.get()
+    }
+
+    fn children(&self, address: &(String, ObjectPath)) -> Option<Vec<(String, ObjectPath)>> {
+        self.call(address, "Accessible.GetChildren", None)?.get()
+    }
+
+    fn walk(&self, address: &(String, ObjectPath), within: &[String], found: &mut Vec<Node>) {
+        for address in self.children(address).unwrap_or_default() {
+            let role = self.call(&address, "Accessible.GetRoleName", None).and_then(|role| role.get::<String>());
+            let Some((name, role)) = self.property(&address, "Name").zip(role) else { continue };
+            found.push(Node { name: name.clone(), role: role.replace("push ", ""), within: within.to_vec(), address: address.clone() });
+            if !role.ends_with("button") {
+                self.walk(&address, &[within, &[name]].concat(), found);
+            }
+        }
+    }
+
+    pub fn nodes(&self) -> Vec<Node> {
+        let mut found = Vec::new();
+        self.walk(&self.root(), &[], &mut found);
+        found
+    }
+
+    /// The names of the buttons and menu items inside the node called `parent`.
+    pub fn buttons(&self, parent: &str) -> Vec<String> {
+        let is_control = |node: &Node| node.role.ends_with("button") || node.role == "menu item";
+        self.nodes().into_iter().filter(|node| is_control(node) && node.within.iter().any(|name| name == parent)).map(|node| node.name).collect()
+    }
+
+    /// The apps and folders on the current page.
+    pub fn page(&self) -> Vec<String> {
+        self.buttons("Apps")
+    }
+
+    pub fn shows(&self, words: &str) -> bool {
+        self.nodes().iter().any(|node| node.name.contains(words))
+    }
+
+    #[track_caller]
+    pub fn wait_for(&self, words: &str) {
+        wait_until(&format!("\"{words}\" on the screen"), || self.shows(words));
+    }
+
+    /// The last node of this name that is no mere label: on a sheet, if there is one.
+    #[track_caller]
+    pub fn find(&self, name: &str) -> Node {
+        wait_for(&format!("the control \"{name}\""), || self.nodes().into_iter().rfind(|node| node.name == name && node.role != "label"))
+    }
+
+    /// The middle of a control, once it has been laid out and lies still.
+    #[track_caller]
+    pub fn centre(&self, name: &str) -> Point {
+        let mut before = None;
+        wait_for(&format!("\"{name}\" to lie still"), || {
+            let in_window = Some((1_u32,).to_variant());
+            let area: (i32, i32, i32, i32) = self.call(&self.find(name).address, "Component.GetExtents", in_window)?.get()?;
+            (before.replace(area) == Some(area) && area.2 > 0).then_some((area.0 + area.2 / 2, area.1 + area.3 / 2))
+        })
+    }
+
+    #[track_caller]
+    pub fn activate(&self, name: &str) {
+        let done = self.call(&self.find(name).address, "Action.DoAction", Some((0,).to_variant()));
+        assert_eq!(done.and_then(|done| done.get()), Some(true));
+    }
+
+    pub fn description(&self, name: &str) -> String {
+        self.property(&self.find(name).address, "Description").unwrap_or_default()
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        self.call(&self.find(name).address, "Text.GetText", Some((0, -1).to_variant())).and_then(|text| text.get()).unwrap_or_default()
+    }
+
+    pub fn focused(&self) -> String {
+        let state = |node: &Node| self.call(&node.address, "Accessible.GetState", None)?.get::<Vec<u32>>();
+        self.nodes().into_iter().rfind(|node| state(node).is_some_and(|bits| bits[0] & FOCUSED != 0)).map(|node| node.name).unwrap_or_default()
+    }
+}

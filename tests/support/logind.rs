@@ -1,0 +1,78 @@
+//! A stand-in logind with one session. Like the real one, it keeps `Unlock` and the hint apart.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::Desk;
+use super::bus::{self, Service, interface, parse};
+
+const NAME: &str = "org.freedesktop.login1";
+const SESSION: &str = "org.freedesktop.login1.Session";
+const SESSION_PATH: &str = "/org/freedesktop/login1/session/c1";
+
+pub struct Logind {
+    pub service: Service,
+    hint: Arc<AtomicBool>,
+}
+
+fn objects() -> [(&'static str, String); 2] {
+    let manager = ["GetSession(s)o", "CanSuspend()s", "CanReboot()s", "CanPowerOff()s", "Suspend(b)", "Reboot(b)", "PowerOff(b)"];
+    let session = ["Lock()", "Unlock()", "Terminate()", "SetLockedHint(b)", "LockedHint:b"];
+    [("/org/freedesktop/login1", interface(&format!("{NAME}.Manager"), &manager)), (SESSION_PATH, interface(SESSION, &session))]
+}
+
+impl Logind {
+    pub fn start(desk: &Desk, locked: bool) -> Self {
+        let (hint, objects) = (Arc::new(AtomicBool::new(locked)), objects());
+        let state = hint.clone();
+        let objects = objects.each_ref().map(|(path, xml)| (*path, xml.as_str()));
+        let service = Service::start(desk.address("system"), NAME, &objects, move |bus, method, arguments, reply| {
+            let emit = |interface, signal, body: &str| bus.emit_signal(None, SESSION_PATH, interface, signal, Some(&parse(body))).unwrap();
+            let answer = match method {
+                "GetSession" if ["c1", "auto"].contains(&arguments.child_value(0).str().unwrap()) => format!("(objectpath '{SESSION_PATH}',)"),
+                "GetSession" => return reply.return_dbus_error(&format!("{NAME}.NoSuchSession"), "no such session"),
+                "Get" => format!("(<{}>,)", state.load(Ordering::SeqCst)),
+                "CanSuspend" => "('na',)".into(),
+                "CanReboot" => "('challenge',)".into(),
+                "CanPowerOff" => "('yes',)".into(),
+                "Lock" | "Unlock" => {
+                    emit(SESSION, method, "()");
+                    "()".into()
+                }
+                "SetLockedHint" => {
+                    let (locked,): (bool,) = arguments.get().unwrap();
+                    if state.swap(locked, Ordering::SeqCst) != locked {
+                        emit("org.freedesktop.DBus.Properties", "PropertiesChanged", &format!("('{SESSION}', {{'LockedHint': <{locked}>}}, @as [])"));
+                    }
+                    "()".into()
+                }
+                _ => "()".into(),
+            };
+            reply.return_value(Some(&parse(&answer)));
+        });
+        Self { service, hint }
+    }
+
+    /// Owns the name, and answers nothing.
+    pub fn silent(desk: &Desk) -> Service {
+        let [(path, xml), _] = objects();
+        Service::start(desk.address("system"), NAME, &[(path, &xml)], |_, _, _, reply| std::mem::forget(reply))
+    }
+
+    pub fn hint(&self) -> bool {
+        self.hint.load(Ordering::SeqCst)
+    }
+
+    pub fn set_hint(&self, locked: bool) {
+        self.tell("SetLockedHint", &format!("({locked},)"));
+    }
+
+    /// `Lock` or `Unlock`.
+    pub fn signal(&self, name: &str) {
+        self.tell(name, "()");
+    }
+
+    fn tell(&self, method: &str, arguments: &str) {
+        bus::call(&self.service.bus, NAME, SESSION_PATH, &format!("{SESSION}.{method}"), Some(parse(arguments))).unwrap();
+    }
+}

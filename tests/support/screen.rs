@@ -1,0 +1,119 @@
+//! Headless compositors, and what they show.
+
+use std::collections::HashSet;
+use std::fs;
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::Command;
+
+use serde_json::Value;
+
+use super::input::{Input, Point};
+use super::{Desk, wait_for, wait_until};
+
+pub const SIZE: Point = (1280, 800);
+pub const HEADLESS: [(&str, &str); 3] = [("WLR_BACKENDS", "headless"), ("WLR_RENDERER", "pixman"), ("WLR_LIBINPUT_NO_DEVICES", "1")];
+const NOBODY: u32 = 65534;
+
+impl Desk {
+    /// Buses and sway, with a keyboard: a seat without one focuses nothing.
+    pub fn with_sway() -> (Self, Input) {
+        let mut desk = Self::with_buses();
+        let input = desk.start_sway(SIZE, |_| ());
+        (desk, input)
+    }
+
+    pub fn start_sway(&mut self, size: Point, adjust: impl FnOnce(&mut Command)) -> Input {
+        let config = format!("output * mode {}x{}\nxwayland disable\ndefault_border none\nswaybg_command -\nfocus_follows_mouse no\n", size.0, size.1);
+        let mut sway = self.command(&["sway", "-c", self.write("sway.conf", config).to_str().unwrap()]);
+        adjust(&mut sway);
+        let input = self.start_compositor(sway, size);
+        self.set("SWAYSOCK", self.wait_for_socket("sway-ipc").to_str().unwrap());
+        self.set("XDG_CURRENT_DESKTOP", "sway");
+        input
+    }
+
+    /// Starts a wlroots compositor with a runtime folder of its own.
+    pub fn start_compositor(&mut self, mut command: Command, size: Point) -> Input {
+        let folder = self.path("compositor");
+        fs::create_dir_all(&folder).unwrap();
+        // sway refuses to run as root.
+        if rustix::process::geteuid().is_root() {
+            std::os::unix::fs::chown(&folder, Some(NOBODY), Some(NOBODY)).unwrap();
+            command.uid(NOBODY).gid(NOBODY);
+        }
+        self.start(command.envs(HEADLESS).env("XDG_RUNTIME_DIR", &folder));
+        let socket = self.wait_for_socket("wayland-");
+        // Flatpak accepts only a name in the runtime folder.
+        let name = format!("wayland-{}", self.root().file_name().unwrap().display());
+        std::os::unix::fs::symlink(&socket, PathBuf::from(&self.env["XDG_RUNTIME_DIR"]).join(&name)).unwrap();
+        self.set("WAYLAND_DISPLAY", &name);
+        Input::connect(&socket, size)
+    }
+
+    fn wait_for_socket(&self, start: &str) -> PathBuf {
+        let is_it = |path: &PathBuf| path.file_name().unwrap().to_string_lossy().starts_with(start) && std::os::unix::net::UnixStream::connect(path).is_ok();
+        wait_for("the compositor", || fs::read_dir(self.path("compositor")).unwrap().flatten().map(|file| file.path()).find(is_it))
+    }
+
+    /// Xvfb and Openbox.
+    pub fn start_x11(&mut self) {
+        let number = fs::File::create(self.path("display")).unwrap();
+        self.start(self.command(&["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "1280x800x24"]).stdout(number));
+        let number = wait_for("Xvfb", || self.read("display").strip_suffix('\n').map(str::to_owned));
+        self.set("DISPLAY", &format!(":{number}"));
+        self.spawn(&["openbox", "--startup", "touch openbox-is-up"]);
+        wait_until("Openbox", || self.path("openbox-is-up").exists());
+    }
+
+    /// sway's windows, each with the name of its output added as `output`.
+    pub fn windows(&self) -> Vec<Value> {
+        fn collect(node: &Value, output: &Value, found: &mut Vec<Value>) {
+            let output = if node["type"] == "output" { &node["name"] } else { output };
+            if node["pid"].is_number() {
+                found.push(node.clone());
+                found.last_mut().unwrap()["output"] = output.clone();
+            }
+            for child in ["nodes", "floating_nodes"].iter().filter_map(|kind| node[kind].as_array()).flatten() {
+                collect(child, output, found);
+            }
+        }
+        let mut found = Vec::new();
+        collect(&serde_json::from_str(&self.tool(&["swaymsg", "-r", "-t", "get_tree"])).unwrap(), &Value::Null, &mut found);
+        found
+    }
+
+    pub fn windows_of(&self, app_id: &str) -> Vec<Value> {
+        self.windows().into_iter().filter(|window| window["app_id"] == app_id).collect()
+    }
+
+    /// Waits until the home `id` is the only window, and so has the keyboard. Returns its process.
+    #[track_caller]
+    pub fn wait_until_alone(&self, id: &str) -> u32 {
+        let pid = self.wait_for_home(id);
+        wait_until("the home to be alone", || matches!(&self.windows()[..], [only] if only["pid"] == pid && only["focused"] == true));
+        pid
+    }
+
+    /// The colours of the pixels that `grim` captures with these options.
+    pub fn pixels(&self, options: &[&str]) -> Vec<[u8; 3]> {
+        self.tool(&[&["grim", "-t", "ppm"], options, &["shot.ppm"]].concat());
+        let image = fs::read(self.path("shot.ppm")).unwrap();
+        image.splitn(4, |&byte| byte == b'\n').last().unwrap().as_chunks().0.to_vec()
+    }
+
+    /// Whether the screen shows a picture, rather than a flat colour or two.
+    pub fn shows_a_picture(&self, options: &[&str]) -> bool {
+        self.pixels(options).into_iter().step_by(7).collect::<HashSet<_>>().len() > 300
+    }
+
+    pub fn count_pixels(&self, colour: [u8; 3]) -> usize {
+        self.pixels(&[]).into_iter().filter(|pixel| *pixel == colour).count()
+    }
+
+    /// Installs an icon of one flat colour, to look for in screenshots.
+    pub fn icon(&self, path: &str, [red, green, blue]: [u8; 3]) -> PathBuf {
+        let svg = format!(r#"<svg xmlns="http://www.w3.org/2000/svg" width="8" height="8"><rect width="8" height="8" fill="rgb({red},{green},{blue})"/></svg>"#);
+        self.write(path, svg)
+    }
+}
