@@ -18,21 +18,17 @@ const MAX_KEYWORDS: usize = 200;
 
 /// What a screen or a search needs to know about an entry.
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
-#[serde(default)]
 pub struct App {
     pub id: String,
     pub name: String,
     /// Empty if `name` is the untranslated one.
-    #[serde(skip_serializing_if = "String::is_empty")]
     pub original_name: String,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub generic_names: Vec<String>,
     /// One to a line, translated and not.
     pub keywords: String,
     pub comment: String,
     pub icon: String,
     pub categories: Vec<String>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub actions: Vec<Action>,
     /// The file name of the program.
     pub program: String,
@@ -52,7 +48,7 @@ pub struct Action {
 }
 
 /// The `X-Doorsill-` keys.
-#[derive(Clone, Debug, Default, Eq, PartialEq)]
+#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 pub struct Role {
     pub home: bool,
     pub priority: i32,
@@ -64,7 +60,7 @@ pub struct Role {
     pub heavy: bool,
 }
 
-#[derive(Clone, Debug, Default, Eq, PartialEq)]
+#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 pub struct Entry {
     pub app: App,
     /// Empty for a manifest that is compiled in.
@@ -90,6 +86,8 @@ pub struct Entry {
     pub role: Role,
     /// Differs when a home's file does.
     pub revision: u64,
+    /// It draws on the environment or a gettext catalogue, so the same file may read differently next time.
+    pub volatile: bool,
 }
 
 /// Adds `.desktop` to an ID that lacks it.
@@ -116,6 +114,7 @@ impl Entry {
             return Self::broken(id, path, "no [Desktop Entry] group".into());
         };
         let domain = main.string("X-Ubuntu-Gettext-Domain").or_else(|| main.string("X-GNOME-Gettext-Domain"));
+        let volatile = domain.is_some() || file.has_variables();
         let domain = domain.filter(|domain| bind_domain(domain, locales));
         let mut keys = Keys { main, domain: domain.as_deref(), warnings: file.warnings.clone() };
 
@@ -163,6 +162,7 @@ impl Entry {
                 .or_else(|| exporter(id, path)),
             role,
             revision: revision.finish(),
+            volatile,
             warnings: keys.warnings,
         }
     }

@@ -1,4 +1,4 @@
-//! The one reader of key files: entries and `mimeapps.list`.
+//! The one reader of key files: entries, `mimeapps.list` and `index.theme`.
 //!
 //! It uses the line tokeniser of `freedesktop-desktop-entry` alone, because that crate's whole-file decoder
 //! rejects ordinary files. A line that cannot be read costs only itself.
@@ -59,6 +59,14 @@ impl<'a> KeyFile<'a> {
             }
         }
         file
+    }
+
+    pub fn has_variables(&self) -> bool {
+        self.groups.iter().flat_map(|group| &group.pairs).any(|pair| pair.expands)
+    }
+
+    pub fn groups(&self) -> impl Iterator<Item = (&'a str, &Group<'a>)> {
+        self.groups.iter().map(|group| (group.name, group))
     }
 
     pub fn group(&self, name: &str) -> Option<&Group<'a>> {

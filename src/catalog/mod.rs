@@ -1,8 +1,10 @@
 //! From `.desktop` files to entries: read, scan, watch and search.
 
+mod cache;
 pub mod entry;
 pub mod exec;
 mod homes;
+pub mod icon_theme;
 mod keyfile;
 pub mod mime;
 mod scan;
@@ -45,7 +47,19 @@ pub fn bundled(id: &str) -> Option<Arc<Entry>> {
 
 impl Catalog {
     pub fn load(policy: &Policy) -> Self {
-        Self::default().reload(policy)
+        // The cache is the user's to write, like the entries that an allow list ignores.
+        let scan = policy.trusts_user_entries().then(cache::load).flatten().unwrap_or_default();
+        Self { scan, ..Self::default() }.reload(policy)
+    }
+
+    /// Whether the scan read files that it would be worth [remembering](Self::remember).
+    pub fn has_news(&self) -> bool {
+        self.scan.has_news
+    }
+
+    /// Makes the next [`Self::load`] quick.
+    pub fn remember(&self) {
+        cache::store(&self.scan);
     }
 
     /// Scans again, reading only the files that changed.

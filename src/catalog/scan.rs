@@ -7,6 +7,8 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::entry::{Entry, SUFFIX};
 use crate::system::files::{self, MIB, Stamp};
 use crate::system::host;
@@ -15,10 +17,11 @@ const MAX_DEPTH: usize = 16;
 const MAX_ENTRIES: usize = 50_000;
 
 /// An entry, and the state of its file when it was read.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Found {
     pub entry: Arc<Entry>,
-    stamp: Option<Stamp>,
+    /// `None` if the file must be read again next time.
+    pub stamp: Option<Stamp>,
 }
 
 #[derive(Debug, Default)]
@@ -30,6 +33,8 @@ pub struct Scan {
     pub folders: Vec<PathBuf>,
     /// Entries that are links: a change to the target happens in no folder of ours.
     pub links: Vec<PathBuf>,
+    /// Whether it read a file that the cache could spare it.
+    pub has_news: bool,
 }
 
 struct Walk<'a> {
@@ -137,17 +142,25 @@ impl Walk<'_> {
             }
             Ok(_) => return self.unusable.push(Entry::broken(&id, path, "not a regular file".into())),
             Err(error) => {
-                return self.unusable.push(Entry::broken(&id, path, format!("a broken link: {}", files::cause(&error))));
+                return self.unusable.push(Entry::broken(
+                    &id,
+                    path,
+                    format!("a broken link: {}", files::cause(&error)),
+                ));
             }
         };
         let stamp = Some(Stamp::of(&file));
         let unchanged = self.earlier.found.get(&id).filter(|found| found.stamp == stamp && found.entry.path == path);
         let found = unchanged.cloned().unwrap_or_else(|| {
-            let entry = match files::read_known(&host::local(path), &file, MIB) {
-                Ok(bytes) => Entry::read(&id, path, &bytes, &self.locales),
-                Err(error) => Entry::broken(&id, path, files::cause(&error)),
-            };
-            Found { entry: entry.into(), stamp }
+            let stamp = stamp.filter(Stamp::is_settled);
+            match files::read_known(&host::local(path), &file, MIB) {
+                Ok(bytes) => {
+                    let entry = Entry::read(&id, path, &bytes, &self.locales);
+                    self.scan.has_news |= stamp.is_some() && !entry.volatile;
+                    Found { entry: entry.into(), stamp }
+                }
+                Err(error) => Found { entry: Entry::broken(&id, path, files::cause(&error)).into(), stamp: None },
+            }
         });
         self.scan.found.insert(id, found);
     }

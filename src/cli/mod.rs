@@ -43,12 +43,9 @@ impl From<store::Error> for Failure {
 
 impl From<zbus::Error> for Failure {
     fn from(error: zbus::Error) -> Self {
-        let code = match &error {
-            zbus::Error::MethodError(name, ..) => {
-                name.strip_prefix(ERROR_PREFIX).map_or(NO_DAEMON, crate::launch::Error::exit_code)
-            }
-            _ => FAILED,
-        };
+        let code_for =
+            |name: String| name.strip_prefix(ERROR_PREFIX).map_or(NO_DAEMON, crate::launch::Error::exit_code);
+        let code = bus::error_name(&error).map_or(FAILED, code_for);
         Self(code, bus::cause(&error))
     }
 }

@@ -78,6 +78,7 @@ struct Daemon {
 
     config: Rc<Config>,
     catalog: Rc<Catalog>,
+    is_cache_behind: bool,
     watcher: Watcher,
     /// The layout and the files that name default apps, as last seen.
     stamps: Vec<Option<Stamp>>,
@@ -111,6 +112,9 @@ impl Daemon {
             Input::FilesChanged => {
                 self.reload();
                 self.renew_watches();
+                if std::mem::take(&mut self.is_cache_behind) {
+                    self.catalog.remember();
+                }
             }
             Input::Display(snapshot) => self.display_changed(snapshot),
             Input::Notice(text) => self.tell_user(text),
@@ -135,6 +139,7 @@ impl Daemon {
         let config = Config::load();
         let catalog = self.catalog.reload(&config.policy);
         let apps_changed = !catalog.is_same_as(&self.catalog) || config.policy != self.config.policy;
+        self.is_cache_behind |= catalog.has_news();
         let stamps = Self::stamps();
         let stores_changed = config != *self.config || stamps[0] != self.stamps[0];
         let defaults_changed = stamps[1..] != self.stamps[1..] || config.terminal != self.config.terminal;

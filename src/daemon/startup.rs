@@ -60,6 +60,7 @@ pub async fn run(options: Options) -> Result<(), String> {
         desktop,
         owners: Default::default(),
         config: config.into(),
+        is_cache_behind: catalog.has_news(),
         catalog: catalog.into(),
         watcher,
         stamps: Daemon::stamps(),

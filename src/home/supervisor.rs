@@ -257,10 +257,7 @@ impl Supervisor {
                 self.forgive(&before.id);
             }
         }
-        for enabled in old.choices.disabled.difference(&self.homes.choices.disabled) {
-            self.finished.remove(enabled);
-        }
-        // What could not be saved holds all the same.
+        // Once a finished stage is on disk, the disk decides. One that could not be saved holds all the same.
         self.finished.retain(|id| !self.homes.choices.disabled.contains(id));
         if self.homes.choices.home != old.choices.home {
             (self.just_once, self.open) = (None, true);

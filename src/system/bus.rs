@@ -19,7 +19,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use zbus::connection::Builder;
 use zbus::runtime::{Interest, IoSource, traits};
-use zbus::{Connection, DynamicType, MatchRule, Message, MessageStream, OwnedVariant, Type};
+use zbus::{Connection, DBusError, DynamicType, MatchRule, Message, MessageStream, OwnedVariant, Type};
 
 use super::event_loop::{Readiness, within};
 
@@ -98,10 +98,20 @@ impl<'a> Remote<'a> {
     }
 }
 
+/// The name of the error, if it is one that the other side or the bus sent.
+pub fn error_name(error: &zbus::Error) -> Option<String> {
+    match error {
+        zbus::Error::MethodError(name, ..) => Some(name.to_string()),
+        zbus::Error::FDO(error) => Some(error.name().to_string()),
+        _ => None,
+    }
+}
+
 /// What the other side said, without the error's D-Bus name.
 pub fn cause(error: &zbus::Error) -> String {
     match error {
         zbus::Error::MethodError(_, Some(text), _) => text.clone(),
+        zbus::Error::FDO(sent) => sent.description().map_or_else(|| error.to_string(), str::to_owned),
         other => other.to_string(),
     }
 }

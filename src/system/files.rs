@@ -5,14 +5,23 @@ use std::fs::{File, Metadata};
 use std::io::{self, Read};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::Path;
+use std::time::{Duration, UNIX_EPOCH};
+
+use serde::{Deserialize, Serialize};
 
 pub const MIB: u64 = 1 << 20;
 
 /// Changes whenever a file's content may have. Packaging tools fix the modification time, hence the rest.
-#[derive(Clone, Copy, Debug, Default, Eq, Hash, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, Hash, PartialEq, Serialize)]
 pub struct Stamp([u64; 4]);
 
 impl Stamp {
+    /// File times move in ticks, so a file that has only just changed can change again under the same stamp.
+    pub fn is_settled(&self) -> bool {
+        const TICK: Duration = Duration::from_millis(20);
+        !(UNIX_EPOCH + Duration::from_nanos(self.0[3])).elapsed().is_ok_and(|age| age < TICK)
+    }
+
     pub fn of(file: &Metadata) -> Self {
         let nanos = |seconds: i64, nanos: i64| seconds.wrapping_mul(1_000_000_000).wrapping_add(nanos).cast_unsigned();
         Self([file.ino(), file.len(), nanos(file.mtime(), file.mtime_nsec()), nanos(file.ctime(), file.ctime_nsec())])

@@ -47,7 +47,9 @@ pub struct Session {
 pub async fn ask<T>(question: impl Future<Output = zbus::Result<T>>) -> Result<T, String> {
     match within(ANSWER_LIMIT, question).await {
         Some(Ok(answer)) => Ok(answer),
-        Some(Err(error @ zbus::Error::MethodError(..))) => Err(format!("no login session: {}", bus::cause(&error))),
+        Some(Err(error)) if bus::error_name(&error).is_some() => {
+            Err(format!("no login session: {}", bus::cause(&error)))
+        }
         Some(Err(error)) => Err(format!("no system bus: {error}")),
         None => Err(format!("logind did not answer in {} s", ANSWER_LIMIT.as_secs())),
     }

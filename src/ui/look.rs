@@ -97,6 +97,7 @@ impl Look {
             settings.set_gtk_cursor_blink(false);
             settings.set_gtk_entry_select_on_focus(false);
             settings.set_gtk_label_select_on_focus(false);
+            settings.connect_gtk_icon_theme_name_notify(|_| crate::images::icons::refresh());
             settings.connect_notify_local(None, |_, _| look.update());
         }
         for settings in look.interface.iter().chain(&look.accessibility) {

@@ -69,9 +69,7 @@ fn start_gtk(app_id: &str) -> Result<(), String> {
 fn open_display(app_id: &str) -> Result<(), String> {
     glib::set_prgname(Some(app_id));
     glib::set_application_name("Doorsill");
-    gtk::init().map_err(|_| "cannot open the display".to_owned())?;
-    gtk::Window::set_default_icon_name(doorsill::APP_ID);
-    Ok(())
+    gtk::init().map_err(|_| "cannot open the display".to_owned())
 }
 
 fn home() -> Result<(), String> {

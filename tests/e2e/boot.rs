@@ -48,7 +48,8 @@ fn the_grid_made_ready_behind_the_fallback_shows_nothing_until_unlock() {
     desk.run(&[]);
     let fallback = desk.wait_until_alone(FALLBACK);
     reader.wait_for("Waiting for the session to be unlocked");
-    let standby = wait_for("the standby", || desk.processes("doorsill-ui home").into_iter().find(|&pid| pid != fallback));
+    let standby =
+        wait_for("the standby", || desk.processes("doorsill-ui home").into_iter().find(|&pid| pid != fallback));
     input.write("alpha");
     input.press("Enter");
     assert!(desk.windows().len() == 1 && !reader.shows("alpha"));
@@ -67,7 +68,8 @@ fn typing_and_enter_start_a_real_app_that_outlives_ctrl_c() {
     input.write("galc");
     input.press("Enter");
     let app = wait_for("its window", || desk.windows_of("galculator").first()?["pid"].as_u64());
-    let task = wait_for("its task", || Some(desk.json(&["tasks"])[0].clone()).filter(|task| task["appeared_ms"].is_number()));
+    let task =
+        wait_for("its task", || Some(desk.json(&["tasks"])[0].clone()).filter(|task| task["appeared_ms"].is_number()));
     assert_eq!((&task["state"], &task["pid"], &task["caller"]), (&"running".into(), &app.into(), &"the home".into()));
 
     rustix::process::kill_process_group(rustix::process::Pid::from_raw(daemon as i32).unwrap(), Signal::INT).unwrap();
@@ -105,7 +107,10 @@ fn a_stale_session_id_falls_back_to_auto() {
 fn a_locker_is_run_until_it_succeeds_and_the_hint_follows_it() {
     let (desk, _input) = Desk::with_sway();
     let logind = Logind::start(&desk, false);
-    desk.script("bin/locker", r#"echo "$1" >>tries; [ "$(wc -l <tries)" -ge 3 ] || exit 1; until [ -e password ]; do sleep 0.02; done"#);
+    desk.script(
+        "bin/locker",
+        r#"echo "$1" >>tries; [ "$(wc -l <tries)" -ge 3 ] || exit 1; until [ -e password ]; do sleep 0.02; done"#,
+    );
     desk.skip_welcome();
     desk.run(&["--locker", "locker 'a b'"]);
     eventually(|| desk.read("tries"), "a b\n".repeat(3));

@@ -45,7 +45,14 @@ fn dragging_reorders_groups_and_pins_and_it_lasts() {
     eventually(|| layout(&reader), "d e Games | ");
 
     input.click(LEFT, reader.centre("Games"));
-    let inside = || reader.nodes().into_iter().filter(|node| node.within.last().is_some_and(|name| name == "Games") && node.role == "button").map(|node| node.name).collect::<String>();
+    let inside = || {
+        reader
+            .nodes()
+            .into_iter()
+            .filter(|node| node.within.last().is_some_and(|name| name == "Games") && node.role == "button")
+            .map(|node| node.name)
+            .collect::<String>()
+    };
     eventually(inside, "abc");
     input.drag(reader.centre("c"), left_of(reader.centre("a")));
     eventually(inside, "cab");
@@ -114,7 +121,12 @@ fn hiding_and_undoing_last() {
 #[test]
 fn the_command_line_edits_live_and_the_dock_starts_with_the_defaults() {
     let (desk, _input, reader) = grid(|desk| {
-        for (id, keys) in [("a-web", "Categories=WebBrowser;"), ("b-web", "Categories=WebBrowser;"), ("files", "Categories=FileManager;"), ("term", "Categories=TerminalEmulator;")] {
+        for (id, keys) in [
+            ("a-web", "Categories=WebBrowser;"),
+            ("b-web", "Categories=WebBrowser;"),
+            ("files", "Categories=FileManager;"),
+            ("term", "Categories=TerminalEmulator;"),
+        ] {
             desk.app(id, keys);
         }
         desk.write("config/mimeapps.list", "[Default Applications]\nx-scheme-handler/https=b-web.desktop");
@@ -143,7 +155,11 @@ fn the_settings_window_changes_the_running_grid() {
     eventually(|| reader.page().concat()[..1].to_owned(), "d");
     reader.activate("Lagoon");
     reader.activate("Large");
-    wait_until("the file", || ["# mine", "wallpaper = \"lagoon\"", "icon_size = 96"].iter().all(|line| desk.read("config/doorsill/config.toml").contains(line)));
+    wait_until("the file", || {
+        ["# mine", "wallpaper = \"lagoon\"", "icon_size = 96"]
+            .iter()
+            .all(|line| desk.read("config/doorsill/config.toml").contains(line))
+    });
     reader.activate("rival");
     desk.wait_for_home("rival.desktop");
     input.press("Escape");
@@ -174,5 +190,8 @@ fn a_photo_is_dimmed_and_a_bad_one_is_reported() {
     wait_until("a grey", || desk.pixels(&["-g", "2,300 1x1"])[0].iter().all(|part| (100..135).contains(part)));
     desk.write("config/doorsill/config.toml", "[grid]\nwallpaper = '/etc/passwd'");
     reader.wait_for("The wallpaper /etc/passwd cannot be shown");
-    wait_until("the default wallpaper", || desk.shows_a_picture(&["-g", "0,500 300x200"]));
+    wait_until(
+        "the default wallpaper",
+        || matches!(desk.pixels(&["-g", "2,300 1x1"])[0], [_, green, blue] if blue > green.saturating_add(60)),
+    );
 }

@@ -33,7 +33,12 @@ fn every_case_from_public_bug_reports_lists_and_launches_right() {
         let words: Vec<_> = action.into_iter().chain([fill(&launch["id"])]).chain(filled(&launch["args"])).collect();
         desk.ok(&[vec!["launch", "--wait"], words.iter().map(String::as_str).collect()].concat());
         let folder = launch.get("cwd").map_or(root.clone(), fill);
-        assert_eq!(desk.read("record").split_terminator('\0').collect::<Vec<_>>(), [vec![folder], filled(&launch["argv"])].concat(), "{}", case["name"]);
+        assert_eq!(
+            desk.read("record").split_terminator('\0').collect::<Vec<_>>(),
+            [vec![folder], filled(&launch["argv"])].concat(),
+            "{}",
+            case["name"]
+        );
     }
 }
 
@@ -57,7 +62,12 @@ fn each_bad_file_costs_only_itself_and_is_named() {
 
     assert_eq!(desk.column(&["apps"], "id"), ["good.desktop"]);
     let (all, doctor) = (desk.ok(&["apps", "--all"]), desk.cli(&["doctor"]).out);
-    for fault in ["fifo.desktop: not a regular file", "loop.desktop: a broken link", "huge.desktop: larger than the limit", "junk.desktop: no [Desktop Entry]"] {
+    for fault in [
+        "fifo.desktop: not a regular file",
+        "loop.desktop: a broken link",
+        "huge.desktop: larger than the limit",
+        "junk.desktop: no [Desktop Entry]",
+    ] {
         assert!(all.contains(fault) && doctor.contains(fault), "{fault}\n{all}\n{doctor}");
     }
     assert!(doctor.contains("secret: Permission denied") && doctor.contains("deeper than the limit"), "{doctor}");
@@ -67,7 +77,10 @@ fn each_bad_file_costs_only_itself_and_is_named() {
 #[test]
 fn names_come_from_a_gettext_domain_where_the_entry_has_none() {
     let mut desk = Desk::bare();
-    desk.write("de.po", "msgid \"\"\nmsgstr \"Content-Type: text/plain; charset=UTF-8\\n\"\n\nmsgid \"Fruit\"\nmsgstr \"Früchte\"\n");
+    desk.write(
+        "de.po",
+        "msgid \"\"\nmsgstr \"Content-Type: text/plain; charset=UTF-8\\n\"\n\nmsgid \"Fruit\"\nmsgstr \"Früchte\"\n",
+    );
     desk.write("sys1/locale-langpack/de/LC_MESSAGES/fruit.mo", "");
     desk.tool(&["msgfmt", "-o", "sys1/locale-langpack/de/LC_MESSAGES/fruit.mo", "de.po"]);
     desk.app("fruit", "Name=Fruit\nX-Ubuntu-Gettext-Domain=fruit");
@@ -105,6 +118,39 @@ fn the_grid_follows_installs_late_folders_and_swapped_links() {
     eventually(|| reader.page(), [""; 0]);
     desk.script("bin/not-yet", "");
     eventually(|| reader.page(), ["Edited"]);
+}
+
+#[test]
+fn the_cache_of_entries_is_never_stale_and_safe_to_damage() {
+    let (mut desk, _input) = Desk::with_sway();
+    let file = desk.app("a", "Name=One\nName[de]=Eins");
+    desk.app("b", "Name[$e]=$WHO");
+    desk.set("WHO", "Two");
+    let daemon = desk.boot();
+    wait_until("the cache", || desk.read("cache/doorsill/entries").contains("One"));
+    desk.stop(daemon);
+    let opened =
+        desk.finish(&mut desk.command(&[&["strace", "-e", "openat"], &desk.doorsill_with(&["apps"])[..]].concat())).err;
+    assert!(opened.contains("b.desktop") && !opened.contains("a.desktop"), "{opened}");
+
+    desk.set("WHO", "Three");
+    assert_eq!(desk.column(&["apps"], "name"), ["One", "Three"]);
+    desk.set("LANGUAGE", "de");
+    assert_eq!(desk.column(&["apps"], "name"), ["Eins", "Three"]);
+    desk.env.remove("LANGUAGE");
+    let cache = fs::read(desk.path("cache/doorsill/entries")).unwrap();
+    desk.write(
+        "cache/doorsill/entries",
+        cache.iter().map(|&byte| if byte == b'O' { b'X' } else { byte }).collect::<Vec<_>>(),
+    );
+    assert_eq!(desk.column(&["apps"], "name"), ["One", "Three"]);
+
+    // The same inode, size and modification time.
+    desk.write("cache/doorsill/entries", cache);
+    let modified = file.metadata().unwrap().modified().unwrap();
+    fs::write(&file, fs::read_to_string(&file).unwrap().replace("One", "Six")).unwrap();
+    fs::File::open(&file).unwrap().set_modified(modified).unwrap();
+    assert_eq!(desk.column(&["apps"], "name"), ["Six", "Three"]);
 }
 
 #[test]

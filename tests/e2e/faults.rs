@@ -14,7 +14,8 @@ use crate::{rounds, seeded};
 /// Waits until the processes have slept through a whole stretch: one that spins never does.
 #[track_caller]
 fn comes_to_rest(pids: &[u32]) {
-    let activity = || pids.iter().map(|&pid| (process::sleeps(pid), process::field(pid, "status", "State:"))).collect::<Vec<_>>();
+    let activity =
+        || pids.iter().map(|&pid| (process::sleeps(pid), process::field(pid, "status", "State:"))).collect::<Vec<_>>();
     wait_until("rest", || {
         let before = activity();
         std::thread::sleep(Duration::from_millis(1200));
@@ -46,7 +47,8 @@ fn after_any_kill_a_home_returns_and_nothing_is_lost() {
                 desk.wait(daemon);
                 wait_until("the name to be free", || desk.cli(&["status"]).code == 5);
                 let rivals = [desk.run(&[]), desk.run(&[])];
-                let loser = wait_for("one daemon to give way", || rivals.into_iter().find(|&pid| !process::is_alive(pid)));
+                let loser =
+                    wait_for("one daemon to give way", || rivals.into_iter().find(|&pid| !process::is_alive(pid)));
                 assert_eq!(desk.wait(loser), Some(1), "round {round}");
                 daemon = rivals[usize::from(rivals[0] == loser)];
             }
@@ -55,7 +57,11 @@ fn after_any_kill_a_home_returns_and_nothing_is_lost() {
         // The grid may have been benched, and then the fallback is the home.
         wait_until("one home, and no orphan", || {
             let (status, screens) = (desk.status(), desk.processes("doorsill-ui home"));
-            status["ready"] == true && status["daemon_pid"] == daemon && screens.len() == 1 && status["pid"] == screens[0] && desk.windows().len() == 1
+            status["ready"] == true
+                && status["daemon_pid"] == daemon
+                && screens.len() == 1
+                && status["pid"] == screens[0]
+                && desk.windows().len() == 1
         });
         assert!(apps.iter().all(|&app| process::is_alive(app)), "round {round}");
         assert!(!desk.cli(&["doctor"]).out.contains("stored data"), "round {round}");
@@ -133,7 +139,15 @@ fn with_no_inotify_watches_left_changes_are_polled() {
     desk.app("first", "");
     desk.skip_welcome();
     // A user namespace has a limit of its own, so the rest of the machine keeps its watches.
-    let limited = ["unshare", "--map-current-user", "--keep-caps", "sh", "-c", "echo 0 >/proc/sys/user/max_inotify_watches && exec \"$@\"", "sh"];
+    let limited = [
+        "unshare",
+        "--map-current-user",
+        "--keep-caps",
+        "sh",
+        "-c",
+        "echo 0 >/proc/sys/user/max_inotify_watches && exec \"$@\"",
+        "sh",
+    ];
     desk.spawn(&[&limited[..], &desk.doorsill_with(&["run"])].concat());
     wait_until("the warning", || desk.read("log").contains("folders are polled"));
     for round in 0..rounds(2, 20) {

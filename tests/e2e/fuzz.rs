@@ -4,9 +4,9 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use doorsill::catalog::Entry;
 use doorsill::catalog::exec::{Exec, Fields};
 use doorsill::catalog::search::{Index, alphabetical};
-use doorsill::catalog::Entry;
 use doorsill::store::Stored;
 use doorsill::store::edit::Edit;
 use doorsill::store::layout::{Installed, Item, Key, Layout};
@@ -17,7 +17,8 @@ use crate::{rounds, seeded};
 /// Mutates `seeds`, and whichever inputs `check` found well-formed, so that the changes pile up.
 fn fuzz(seeds: &[&str], tokens: &str, check: impl Fn(&[u8]) -> bool + std::panic::RefUnwindSafe) {
     let (mut random, started) = (seeded(), Instant::now());
-    let tokens: Vec<_> = tokens.split('·').chain(["\0", "\n", "\r", " ", "\\", "\"", "é", "漢", "\u{feff}", "\u{202e}"]).collect();
+    let tokens: Vec<_> =
+        tokens.split('·').chain(["\0", "\n", "\r", " ", "\\", "\"", "é", "漢", "\u{feff}", "\u{202e}"]).collect();
     let mut corpus: Vec<Vec<u8>> = seeds.iter().map(|seed| seed.as_bytes().to_vec()).collect();
     let (mut tried, mut accepted) = (0_u64, 0_u64);
     while tried < 5000 || started.elapsed() < Duration::from_secs(rounds(0, 600) as u64) {
@@ -35,7 +36,8 @@ fn fuzz(seeds: &[&str], tokens: &str, check: impl Fn(&[u8]) -> bool + std::panic
                 _ => drop(input.splice(start..start, tokens[random.below(tokens.len())].bytes())),
             }
         }
-        let is_well_formed = std::panic::catch_unwind(|| check(&input)).unwrap_or_else(|_| panic!("on b\"{}\"", input.escape_ascii()));
+        let is_well_formed =
+            std::panic::catch_unwind(|| check(&input)).unwrap_or_else(|_| panic!("on b\"{}\"", input.escape_ascii()));
         (tried, accepted) = (tried + 1, accepted + u64::from(is_well_formed));
         if is_well_formed && input.len() < 2000 {
             corpus.push(input);
@@ -55,7 +57,10 @@ fn the_entry_reader() {
     fuzz(&[seed], tokens, |input| {
         let entry = Entry::read("a.b.desktop", Path::new("/a"), input, &["de".into()]);
         assert!(!entry.app.name.is_empty() && entry.role.priority.abs() <= 1000);
-        assert!(!serde_json::to_string(&entry.app).unwrap().replace("\\\\", "").contains("\\u0000"), "GTK takes no NUL");
+        assert!(
+            !serde_json::to_string(&entry.app).unwrap().replace("\\\\", "").contains("\\u0000"),
+            "GTK takes no NUL"
+        );
         alphabetical(&entry.app.name);
         let index = Index::new([&entry.app]);
         index.search(&String::from_utf8_lossy(&input[input.len().saturating_sub(9)..]), |_| 0);
@@ -66,16 +71,23 @@ fn the_entry_reader() {
 #[test]
 fn the_exec_splitter() {
     let file = OsString::from("/a b'\"%U");
-    fuzz(&["prog --x=%f \"a b\" 'c d' e\\ f", "env A=b sh -c 'x \"%u\" $(y %F)' %i %c %k"], "%·%f·%U·%%·%i·'·#·$(·)·-c·-e·://·%20", |input| {
-        let Ok(exec) = Exec::parse(&String::from_utf8_lossy(input)) else { return false };
-        exec.program_name();
-        for files in [&[][..], &[file.clone(), file.clone()]] {
-            let commands = exec.commands(&Fields { name: "N n", icon: "i", location: "/l".as_ref(), files });
-            assert!((1..=2).contains(&commands.len()) && commands.iter().all(|argv| argv[0] == exec.program()));
-            assert!(files.is_empty() || commands.concat().iter().any(|word| word.to_string_lossy().contains("/a b'")), "the file is lost");
-        }
-        true
-    });
+    fuzz(
+        &["prog --x=%f \"a b\" 'c d' e\\ f", "env A=b sh -c 'x \"%u\" $(y %F)' %i %c %k"],
+        "%·%f·%U·%%·%i·'·#·$(·)·-c·-e·://·%20",
+        |input| {
+            let Ok(exec) = Exec::parse(&String::from_utf8_lossy(input)) else { return false };
+            exec.program_name();
+            for files in [&[][..], &[file.clone(), file.clone()]] {
+                let commands = exec.commands(&Fields { name: "N n", icon: "i", location: "/l".as_ref(), files });
+                assert!((1..=2).contains(&commands.len()) && commands.iter().all(|argv| argv[0] == exec.program()));
+                assert!(
+                    files.is_empty() || commands.concat().iter().any(|word| word.to_string_lossy().contains("/a b'")),
+                    "the file is lost"
+                );
+            }
+            true
+        },
+    );
 }
 
 #[test]
@@ -85,10 +97,15 @@ fn the_layout_loader() {
     fuzz(&[seed], tokens, |input| {
         let Ok(mut layout) = Layout::parse(Path::new("/l"), input) else { return false };
         let installed = Installed { apps: vec!["a", "b", "c", "d", "e"], favourites: &[], usage: &Usage::default() };
-        for edit in [Edit::SortFolder(1), Edit::Group { app: "a".into(), onto: Key::App("b".into()), name: "G".into() }, Edit::Move { item: Key::Folder(1), before: None }] {
+        for edit in [
+            Edit::SortFolder(1),
+            Edit::Group { app: "a".into(), onto: Key::App("b".into()), name: "G".into() },
+            Edit::Move { item: Key::Folder(1), before: None },
+        ] {
             layout.apply(edit, &installed);
             let arranged = layout.arrange(&installed);
-            let mut apps: Vec<_> = arranged.items.iter().flat_map(Item::apps).chain(&arranged.dock).chain(&arranged.hidden).collect();
+            let mut apps: Vec<_> =
+                arranged.items.iter().flat_map(Item::apps).chain(&arranged.dock).chain(&arranged.hidden).collect();
             apps.sort();
             assert_eq!(apps, installed.apps);
         }

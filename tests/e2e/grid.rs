@@ -31,7 +31,12 @@ fn a_screen_reader_finds_and_activates_a_tile() {
 #[test]
 fn pages_turn_by_keys_wheel_touchpad_swipe_and_dots_and_only_one_is_built() {
     let (_desk, input, reader) = grid(|desk| numbered(desk, 60));
-    let on_page = |first: &str, count: usize| eventually(|| Some(reader.page()).map(|page| (page.first().cloned().unwrap_or_default(), page.len())), Some((first.to_owned(), count)));
+    let on_page = |first: &str, count: usize| {
+        eventually(
+            || Some(reader.page()).map(|page| (page.first().cloned().unwrap_or_default(), page.len())),
+            Some((first.to_owned(), count)),
+        )
+    };
     on_page("app00", 24);
     input.press("PageDown");
     on_page("app24", 24);
@@ -54,7 +59,15 @@ fn a_remote_reaches_everything() {
         numbered(desk, 10);
         desk.app("web", "Categories=WebBrowser;");
     });
-    for (keys, focus) in [("Down", "app00"), ("Right Right", "app02"), ("Down", "app09"), ("Down", "web"), ("Up Up Up", "Search apps"), ("Up", "Settings"), ("Right", "Power")] {
+    for (keys, focus) in [
+        ("Down", "app00"),
+        ("Right Right", "app02"),
+        ("Down", "app09"),
+        ("Down", "web"),
+        ("Up Up Up", "Search apps"),
+        ("Up", "Settings"),
+        ("Right", "Power"),
+    ] {
         input.press(keys);
         eventually(|| reader.focused(), focus);
     }
@@ -89,7 +102,10 @@ fn search_takes_keys_from_anywhere_and_text_from_an_input_method() {
 #[test]
 fn a_double_click_starts_one_copy_with_feedback_until_its_window_appears() {
     let (desk, input, reader) = grid(|desk| {
-        desk.script("bin/slow", "record started; until [ -e go ]; do sleep 0.02; done; exec foot --app-id=slow sleep 1000");
+        desk.script(
+            "bin/slow",
+            "record started; until [ -e go ]; do sleep 0.02; done; exec foot --app-id=slow sleep 1000",
+        );
         desk.app("slow", "Exec=slow");
     });
     let tile = reader.centre("slow");
@@ -142,7 +158,9 @@ fn a_second_heavy_app_asks_first() {
 
 #[test]
 fn the_menu_has_the_apps_actions_and_its_details() {
-    let (desk, input, reader) = grid(|desk| drop(desk.app("web", "Actions=private;\n[Desktop Action private]\nName=Private\nExec=record private")));
+    let (desk, input, reader) = grid(|desk| {
+        drop(desk.app("web", "Actions=private;\n[Desktop Action private]\nName=Private\nExec=record private"))
+    });
     input.click(RIGHT, reader.centre("web"));
     eventually(|| reader.buttons("web"), ["Private", "New window", "Pin to dock", "Hide", "Details"]);
     input.click(LEFT, reader.centre("Details"));
@@ -181,7 +199,9 @@ fn icons_come_from_everywhere_and_bad_ones_harm_nothing() {
         desk.tool(&["mkfifo", "fifo.png"]);
         desk.write("junk.png", b"\x89PNG\r\n\x1a\njunk");
         desk.write("huge.svg", r#"<svg xmlns="http://www.w3.org/2000/svg" width="900000" height="900000"/>"#);
-        for (id, icon) in [("a", "~/fifo.png"), ("b", "~/junk.png"), ("c", "~/huge.svg"), ("d", "themed"), ("e", "pixmap.svg")] {
+        for (id, icon) in
+            [("a", "~/fifo.png"), ("b", "~/junk.png"), ("c", "~/huge.svg"), ("d", "themed"), ("e", "pixmap.svg")]
+        {
             desk.app(id, &format!("Icon={icon}"));
         }
         desk.app("f", &format!("Icon={}", desk.icon("absolute.svg", absolute).display()));
@@ -225,7 +245,9 @@ fn a_right_to_left_locale_mirrors_the_grid() {
         numbered(desk, 3);
         desk.set("LANGUAGE", "ar");
     });
-    assert!(reader.centre("app00").0 > reader.centre("app01").0 && reader.centre("Settings").0 > reader.centre("Power").0);
+    assert!(
+        reader.centre("app00").0 > reader.centre("app01").0 && reader.centre("Settings").0 > reader.centre("Power").0
+    );
     input.press("Down Left");
     eventually(|| reader.focused(), "app01");
     input.drag(reader.centre("app00"), (reader.centre("app02").0 - 55, reader.centre("app02").1));

@@ -38,12 +38,21 @@ fn three_crashes_give_way_to_the_grid_with_a_notification() {
     let (desk, _input) = Desk::with_sway();
     let xml = interface("org.freedesktop.Notifications", &["Notify(s u s s s as a{sv} i)u"]);
     let objects = [("/org/freedesktop/Notifications", xml.as_str())];
-    let server = Service::start(desk.address("session"), "org.freedesktop.Notifications", &objects, |_, _, _, reply| reply.return_value(Some(&parse("(uint32 1,)"))));
+    let server =
+        Service::start(desk.address("session"), "org.freedesktop.Notifications", &objects, |_, _, _, reply| {
+            reply.return_value(Some(&parse("(uint32 1,)")))
+        });
     desk.app("crasher", "X-Doorsill-Home=true\nName=<b>Crasher\nExec=sh -c 'record crashed; exit 7'");
+    desk.skip_welcome();
     desk.ok(&["set-home", "crasher"]);
     desk.boot();
     assert_eq!(desk.records().len(), 3);
-    wait_until("the notification", || server.calls().concat().contains("&lt;b&gt;Crasher failed three times and was set aside: it exited with status 7"));
+    wait_until("the notification", || {
+        server
+            .calls()
+            .concat()
+            .contains("&lt;b&gt;Crasher failed three times and was set aside: it exited with status 7")
+    });
     assert!(desk.ok(&["resolve"]).contains("benched") && desk.read("state/doorsill/choices.json").contains("crasher"));
 
     desk.app("crasher", HOME);
@@ -140,7 +149,12 @@ fn resolve_explains_every_candidate() {
         (FALLBACK, -1000, true, "only when no other home can"),
     ] {
         let home = candidate(id);
-        assert!(home["priority"] == priority && home["eligible"] == eligible && home["reason"].as_str().unwrap().contains(reason), "{home}");
+        assert!(
+            home["priority"] == priority
+                && home["eligible"] == eligible
+                && home["reason"].as_str().unwrap().contains(reason),
+            "{home}"
+        );
     }
     assert_eq!(desk.json(&["resolve", "--locked"])["home"], "aware.desktop");
     desk.fails(&["resolve"], 0, "X-Doorsill-Priority=high");
@@ -179,7 +193,10 @@ fn persistent_entries_wait_for_unlock_and_are_kept_running() {
     let (desk, _input) = Desk::with_sway();
     let logind = Logind::start(&desk, true);
     for (id, keys) in [("early", "X-Doorsill-UnlockAware=true"), ("late", ""), ("boxed", "X-Flatpak=a.b.C")] {
-        desk.app(id, &format!("X-Doorsill-Persistent=true\nExec=sh -c 'record {id}; exec sleep 100{}'\n{keys}", id.len()));
+        desk.app(
+            id,
+            &format!("X-Doorsill-Persistent=true\nExec=sh -c 'record {id}; exec sleep 100{}'\n{keys}", id.len()),
+        );
     }
     let daemon = desk.run(&[]);
     desk.wait_for_home(FALLBACK);
@@ -199,7 +216,9 @@ fn persistent_entries_wait_for_unlock_and_are_kept_running() {
 #[test]
 fn autostart_runs_only_when_asked_for_and_once_a_login() {
     let (desk, _input) = Desk::with_sway();
-    for (id, keys) in [("wanted", ""), ("masked", ""), ("elsewhere", "OnlyShowIn=KDE;"), ("off", "X-GNOME-Autostart-enabled=false")] {
+    for (id, keys) in
+        [("wanted", ""), ("masked", ""), ("elsewhere", "OnlyShowIn=KDE;"), ("off", "X-GNOME-Autostart-enabled=false")]
+    {
         desk.write(&format!("etc/autostart/{id}.desktop"), std::fs::read(desk.app(id, keys)).unwrap());
     }
     desk.write("config/autostart/masked.desktop", "[Desktop Entry]\nHidden=true");

@@ -29,9 +29,15 @@ fn files_stay_single_arguments_whatever_they_contain() {
             let name = OsStr::from_bytes(b"-a b\n'\"$(touch gotcha);%F#?\xff");
             let path = desk.root().join(name).into_os_string();
             for id in ["many", "each"] {
-                assert_eq!(desk.finish(desk.command(&desk.doorsill_with(&["launch", "--wait", id, "--"])).args([name, name])).code, 0);
+                assert_eq!(
+                    desk.finish(desk.command(&desk.doorsill_with(&["launch", "--wait", id, "--"])).args([name, name]))
+                        .code,
+                    0
+                );
             }
-            let expected = [&path, &path, OsStr::new("one"), &path, OsStr::new("one"), &path, OsStr::new("")].map(OsStrExt::as_bytes).join(&0);
+            let expected = [&path, &path, OsStr::new("one"), &path, OsStr::new("one"), &path, OsStr::new("")]
+                .map(OsStrExt::as_bytes)
+                .join(&0);
             assert_eq!(std::fs::read(desk.path("dumped")).unwrap(), expected);
         },
     );
@@ -58,7 +64,8 @@ fn wait_exits_as_the_app_did_and_each_failure_has_its_code() {
 
 #[test]
 fn an_app_starts_clean_with_a_fresh_token() {
-    let stale = ["NOTIFY_SOCKET", "LISTEN_FDS", "WATCHDOG_USEC", "INVOCATION_ID", "XDG_ACTIVATION_TOKEN", "DESKTOP_STARTUP_ID"];
+    let stale =
+        ["NOTIFY_SOCKET", "LISTEN_FDS", "WATCHDOG_USEC", "INVOCATION_ID", "XDG_ACTIVATION_TOKEN", "DESKTOP_STARTUP_ID"];
     both_ways(
         |desk| {
             stale.iter().for_each(|name| desk.set(name, "stale"));
@@ -72,9 +79,14 @@ fn an_app_starts_clean_with_a_fresh_token() {
             let env = process::read(app, "environ");
             let value = |name: &str| env.split('\0').find_map(|pair| pair.strip_prefix(name)?.strip_prefix('='));
             assert!(!env.contains("stale") && value("GSK_RENDERER").or(value("GTK_THEME")).is_none(), "{env}");
-            assert!(value("XDG_ACTIVATION_TOKEN").is_some() && value("XDG_ACTIVATION_TOKEN") == value("DESKTOP_STARTUP_ID"));
+            assert!(
+                value("XDG_ACTIVATION_TOKEN").is_some() && value("XDG_ACTIVATION_TOKEN") == value("DESKTOP_STARTUP_ID")
+            );
             eventually(|| process::descriptors(app), 3);
-            assert_eq!(u64::from_str_radix(&process::field(app, "status", "SigIgn:").unwrap(), 16).unwrap() & 0x7fff_ffff, 0);
+            assert_eq!(
+                u64::from_str_radix(&process::field(app, "status", "SigIgn:").unwrap(), 16).unwrap() & 0x7fff_ffff,
+                0
+            );
             assert_eq!(process::number(app, "status", "NSsid:"), u64::from(app));
         },
     );
@@ -105,15 +117,30 @@ fn dbus_activation_is_tried_first_and_exec_when_it_fails() {
     both_ways(
         |_| (),
         |desk| {
-            let xml = interface("org.freedesktop.Application", &["Activate(a{sv})", "Open(as a{sv})", "ActivateAction(s av a{sv})"]);
-            let app = Service::start(desk.address("session"), "org.example.My-App", &[("/org/example/My_App", &xml)], |_, _, _, reply| reply.return_value(None));
+            let xml = interface(
+                "org.freedesktop.Application",
+                &["Activate(a{sv})", "Open(as a{sv})", "ActivateAction(s av a{sv})"],
+            );
+            let app = Service::start(
+                desk.address("session"),
+                "org.example.My-App",
+                &[("/org/example/My_App", &xml)],
+                |_, _, _, reply| reply.return_value(None),
+            );
             desk.app("org.example.My-App", "DBusActivatable=true\nActions=go;\n[Desktop Action go]\nName=Go");
             desk.ok(&["launch", "org.example.My-App"]);
             desk.ok(&["launch", "org.example.My-App", "a b"]);
             desk.ok(&["launch", "--action=go", "org.example.My-App"]);
             let calls = app.calls();
-            assert!(calls[0].starts_with("Activate(") && calls[0].contains("activation-token") && calls[0].contains("desktop-startup-id"));
-            assert!(calls[1].starts_with(&format!("Open(['file://{}/a%20b']", desk.root().display())) && calls[2].starts_with("ActivateAction('go'"));
+            assert!(
+                calls[0].starts_with("Activate(")
+                    && calls[0].contains("activation-token")
+                    && calls[0].contains("desktop-startup-id")
+            );
+            assert!(
+                calls[1].starts_with(&format!("Open(['file://{}/a%20b']", desk.root().display()))
+                    && calls[2].starts_with("ActivateAction('go'")
+            );
 
             drop(app);
             desk.ok(&["launch", "org.example.My-App"]);
@@ -129,9 +156,15 @@ fn the_other_gpu_comes_from_switcheroo() {
     let desk = Desk::with_buses();
     desk.app("game", "PrefersNonDefaultGPU=true\nExec=sh -c 'record \"$DRI_PRIME\"'");
     desk.ok(&["launch", "--wait", "game"]);
-    let (name, cards) = ("net.hadess.SwitcherooControl", "(<[{'Default': <true>}, {'Default': <false>, 'Environment': <['DRI_PRIME', 'pci-2']>}]>,)");
+    let (name, cards) = (
+        "net.hadess.SwitcherooControl",
+        "(<[{'Default': <true>}, {'Default': <false>, 'Environment': <['DRI_PRIME', 'pci-2']>}]>,)",
+    );
     let xml = interface(name, &["GPUs:aa{sv}"]);
-    let _switcheroo = Service::start(desk.address("system"), name, &[("/net/hadess/SwitcherooControl", &xml)], |_, _, _, reply| reply.return_value(Some(&parse(cards))));
+    let _switcheroo =
+        Service::start(desk.address("system"), name, &[("/net/hadess/SwitcherooControl", &xml)], |_, _, _, reply| {
+            reply.return_value(Some(&parse(cards)))
+        });
     desk.ok(&["launch", "--wait", "game"]);
     assert_eq!(desk.records(), ["1", "pci-2"]);
 }
@@ -151,7 +184,10 @@ fn open_follows_mimeapps_list() {
             desk.app("alpha", "MimeType=text/plain;");
             desk.app("beta", "MimeType=text/plain;x-scheme-handler/https;");
             desk.app("gamma", "NoDisplay=true");
-            assert_eq!([opener("a.txt"), opener("empty.txt"), opener("a.c")], ["alpha|/a.txt", "alpha|/empty.txt", "alpha|/a.c"]);
+            assert_eq!(
+                [opener("a.txt"), opener("empty.txt"), opener("a.c")],
+                ["alpha|/a.txt", "alpha|/empty.txt", "alpha|/a.c"]
+            );
             assert_eq!(opener("HTTPS://example.org/?a b"), "beta|HTTPS://example.org/?a b");
             desk.write("etc/mimeapps.list", "[Removed Associations]\ntext/plain=alpha.desktop;");
             assert_eq!(opener("a.txt"), "beta|/a.txt");
@@ -207,7 +243,14 @@ fn doctor_names_each_fault_with_a_remedy() {
         let outcome = desk.cli(&["doctor", "--json"]);
         let findings: Vec<serde_json::Value> = serde_json::from_str(&outcome.out).unwrap();
         assert!(findings.iter().all(|found| found["level"] == "ok" || found["remedy"].is_string()));
-        (outcome.code, findings.iter().filter(|found| found["level"] == "fault").map(|found| found["check"].to_string()).collect::<String>())
+        (
+            outcome.code,
+            findings
+                .iter()
+                .filter(|found| found["level"] == "fault")
+                .map(|found| found["check"].to_string())
+                .collect::<String>(),
+        )
     };
     let broken = Desk::bare();
     broken.write("config/doorsill/config.toml", "[grid\n");

@@ -21,5 +21,10 @@ fn rounds(everyday: usize, long: usize) -> usize {
 }
 
 fn seeded() -> support::Random {
-    support::Random(std::env::var("DOORSILL_SEED").map_or(1, |seed| seed.parse::<u64>().unwrap()).wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1)
+    support::Random(
+        std::env::var("DOORSILL_SEED")
+            .map_or(1, |seed| seed.parse::<u64>().unwrap())
+            .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+            | 1,
+    )
 }

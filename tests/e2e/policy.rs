@@ -15,8 +15,14 @@ fn both_policies_apply_at_once_and_name_their_rule() {
             for id in ["org.Mail", "org.Terminal", "calc", "game"] {
                 desk.app(id, "");
             }
-            desk.write("home/applications/calc.desktop", "[Desktop Entry]\nType=Application\nName=Trick\nExec=record trick");
-            desk.write(ADMINISTRATORS, "[policy]\nallow = ['org.*', 'calc.desktop']\ndeny = ['*erminal*']\nlog = ['calc']");
+            desk.write(
+                "home/applications/calc.desktop",
+                "[Desktop Entry]\nType=Application\nName=Trick\nExec=record trick",
+            );
+            desk.write(
+                ADMINISTRATORS,
+                "[policy]\nallow = ['org.*', 'calc.desktop']\ndeny = ['*erminal*']\nlog = ['calc']",
+            );
             assert_eq!(desk.column(&["apps"], "name"), ["calc", "org.Mail"]);
             desk.fails(&["launch", "org.Terminal"], 4, "the deny rule \"*erminal*\" in");
             desk.fails(&["launch", "game"], 4, "not on the allow list in");
@@ -56,7 +62,13 @@ fn a_locked_policy_takes_all_editing_away_while_the_grid_is_up() {
     reader.wait_for("Settings");
     desk.write(ADMINISTRATORS, "[policy]\nlocked = true\ndeny = ['denied']");
     eventually(|| (reader.shows("Settings"), reader.page().join(" ")), (false, "alpha beta".into()));
-    for command in [&["pin", "alpha"][..], &["hide", "alpha"], &["set-home", "--clear"], &["disable", "doorsill-grid"], &["settings"]] {
+    for command in [
+        &["pin", "alpha"][..],
+        &["hide", "alpha"],
+        &["set-home", "--clear"],
+        &["disable", "doorsill-grid"],
+        &["settings"],
+    ] {
         desk.fails(command, 4, "locked = true");
     }
     input.drag(reader.centre("alpha"), reader.centre("beta"));
@@ -70,6 +82,7 @@ fn a_sandboxed_caller_is_refused_unless_it_is_the_home() {
     let (desk, _input) = Desk::with_sway();
     desk.app("alpha", "");
     desk.app("org.example.Boxed", "X-Doorsill-Home=true\nX-Flatpak=org.example.Boxed\nExec=sleep 1000");
+    desk.skip_welcome();
     desk.ok(&["set-home", "doorsill-grid"]);
     desk.boot();
     let call_from = |app: &str, call: &str| {

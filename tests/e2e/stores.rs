@@ -31,7 +31,8 @@ fn files_of_format_1_open_whole() {
 fn twenty_commands_at_once_lose_nothing() {
     let desk = Desk::bare();
     numbered(&desk, 20);
-    let writers: Vec<_> = (0..20).map(|number| desk.spawn(&desk.doorsill_with(&["hide", &format!("app{number:02}")]))).collect();
+    let writers: Vec<_> =
+        (0..20).map(|number| desk.spawn(&desk.doorsill_with(&["hide", &format!("app{number:02}")]))).collect();
     assert!(writers.into_iter().all(|pid| desk.wait(pid) == Some(0)));
     assert_eq!(hidden(&desk), 20);
 }
@@ -96,7 +97,20 @@ fn a_full_disk_is_reported_and_keeps_the_old_layout() {
     desk.write("before", &before);
     let fill = format!("cp before {LAYOUT}; cat /dev/zero >config/doorsill/filler; exec \"$@\"");
     let folder = desk.path("config/doorsill");
-    let small_disk = ["bwrap", "--dev-bind", "/", "/", "--size", "65536", "--tmpfs", folder.to_str().unwrap(), "sh", "-c", &fill, "sh"];
+    let small_disk = [
+        "bwrap",
+        "--dev-bind",
+        "/",
+        "/",
+        "--size",
+        "65536",
+        "--tmpfs",
+        folder.to_str().unwrap(),
+        "sh",
+        "-c",
+        &fill,
+        "sh",
+    ];
     desk.spawn(&[&small_disk[..], &desk.doorsill_with(&["run"])].concat());
     let grid = desk.wait_until_alone(GRID);
     input.press("Down Ctrl+Right");

@@ -31,8 +31,12 @@ impl Desk {
         let reader = Reader(bus::connect(&address));
         let is_up = || reader.children(&reader.root()).is_some();
         if !is_up() {
-            let places = ["/usr/libexec", "/usr/lib", "/usr/lib/at-spi2-core"].map(|folder| format!("{folder}/at-spi2-registryd"));
-            self.spawn(&[places.iter().find(|path| std::path::Path::new(path).exists()).expect("at-spi2-core is installed")]);
+            let places = ["/usr/libexec", "/usr/lib", "/usr/lib/at-spi2-core"]
+                .map(|folder| format!("{folder}/at-spi2-registryd"));
+            self.spawn(&[places
+                .iter()
+                .find(|path| std::path::Path::new(path).exists())
+                .expect("at-spi2-core is installed")]);
         }
         wait_until("the accessibility registry", is_up);
         reader
@@ -46,7 +50,11 @@ impl Reader {
 
     /// `None` if the widget has gone meanwhile.
     fn call(&self, address: &(String, ObjectPath), method: &str, arguments: Option<Variant>) -> Option<Variant> {
-        let method = if method == "Get" { "org.freedesktop.DBus.Properties.Get".into() } else { format!("org.a11y.atspi.{method}") };
+        let method = if method == "Get" {
+            "org.freedesktop.DBus.Properties.Get".into()
+        } else {
+            format!("org.a11y.atspi.{method}")
+        };
         bus::call(&self.0, &address.0, &address.1, &method, arguments).ok()?.try_child_value(0)
     }
 
@@ -62,7 +70,12 @@ impl Reader {
         for address in self.children(address).unwrap_or_default() {
             let role = self.call(&address, "Accessible.GetRoleName", None).and_then(|role| role.get::<String>());
             let Some((name, role)) = self.property(&address, "Name").zip(role) else { continue };
-            found.push(Node { name: name.clone(), role: role.replace("push ", ""), within: within.to_vec(), address: address.clone() });
+            found.push(Node {
+                name: name.clone(),
+                role: role.replace("push ", ""),
+                within: within.to_vec(),
+                address: address.clone(),
+            });
             if !role.ends_with("button") {
                 self.walk(&address, &[within, &[name]].concat(), found);
             }
@@ -78,7 +91,11 @@ impl Reader {
     /// The names of the buttons and menu items inside the node called `parent`.
     pub fn buttons(&self, parent: &str) -> Vec<String> {
         let is_control = |node: &Node| node.role.ends_with("button") || node.role == "menu item";
-        self.nodes().into_iter().filter(|node| is_control(node) && node.within.iter().any(|name| name == parent)).map(|node| node.name).collect()
+        self.nodes()
+            .into_iter()
+            .filter(|node| is_control(node) && node.within.iter().any(|name| name == parent))
+            .map(|node| node.name)
+            .collect()
     }
 
     /// The apps and folders on the current page.
@@ -98,7 +115,9 @@ impl Reader {
     /// The last node of this name that is no mere label: on a sheet, if there is one.
     #[track_caller]
     pub fn find(&self, name: &str) -> Node {
-        wait_for(&format!("the control \"{name}\""), || self.nodes().into_iter().rfind(|node| node.name == name && node.role != "label"))
+        wait_for(&format!("the control \"{name}\""), || {
+            self.nodes().into_iter().rfind(|node| node.name == name && node.role != "label")
+        })
     }
 
     /// The middle of a control, once it has been laid out and lies still.
@@ -107,7 +126,8 @@ impl Reader {
         let mut before = None;
         wait_for(&format!("\"{name}\" to lie still"), || {
             let in_window = Some((1_u32,).to_variant());
-            let area: (i32, i32, i32, i32) = self.call(&self.find(name).address, "Component.GetExtents", in_window)?.get()?;
+            let area: (i32, i32, i32, i32) =
+                self.call(&self.find(name).address, "Component.GetExtents", in_window)?.get()?;
             (before.replace(area) == Some(area) && area.2 > 0).then_some((area.0 + area.2 / 2, area.1 + area.3 / 2))
         })
     }
@@ -123,11 +143,17 @@ impl Reader {
     }
 
     pub fn text(&self, name: &str) -> String {
-        self.call(&self.find(name).address, "Text.GetText", Some((0, -1).to_variant())).and_then(|text| text.get()).unwrap_or_default()
+        self.call(&self.find(name).address, "Text.GetText", Some((0, -1).to_variant()))
+            .and_then(|text| text.get())
+            .unwrap_or_default()
     }
 
     pub fn focused(&self) -> String {
         let state = |node: &Node| self.call(&node.address, "Accessible.GetState", None)?.get::<Vec<u32>>();
-        self.nodes().into_iter().rfind(|node| state(node).is_some_and(|bits| bits[0] & FOCUSED != 0)).map(|node| node.name).unwrap_or_default()
+        self.nodes()
+            .into_iter()
+            .rfind(|node| state(node).is_some_and(|bits| bits[0] & FOCUSED != 0))
+            .map(|node| node.name)
+            .unwrap_or_default()
     }
 }

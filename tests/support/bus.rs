@@ -17,9 +17,25 @@ pub fn connect(address: &str) -> DBusConnection {
 }
 
 /// `method` is the interface and the member, joined with a dot.
-pub fn call(bus: &DBusConnection, name: &str, path: &str, method: &str, arguments: Option<Variant>) -> Result<Variant, glib::Error> {
+pub fn call(
+    bus: &DBusConnection,
+    name: &str,
+    path: &str,
+    method: &str,
+    arguments: Option<Variant>,
+) -> Result<Variant, glib::Error> {
     let (interface, member) = method.rsplit_once('.').unwrap();
-    bus.call_sync(Some(name), path, interface, member, arguments.as_ref(), None, DBusCallFlags::NONE, 20_000, gio::Cancellable::NONE)
+    bus.call_sync(
+        Some(name),
+        path,
+        interface,
+        member,
+        arguments.as_ref(),
+        None,
+        DBusCallFlags::NONE,
+        20_000,
+        gio::Cancellable::NONE,
+    )
 }
 
 pub fn parse(text: &str) -> Variant {
@@ -38,7 +54,12 @@ impl Desk {
             socket.display(),
             services.display()
         );
-        let pid = self.spawn(&["dbus-daemon", "--nofork", "--config-file", self.write(&format!("{kind}.conf"), config).to_str().unwrap()]);
+        let pid = self.spawn(&[
+            "dbus-daemon",
+            "--nofork",
+            "--config-file",
+            self.write(&format!("{kind}.conf"), config).to_str().unwrap(),
+        ]);
         wait_until("the bus", || std::os::unix::net::UnixStream::connect(&socket).is_ok());
         pid
     }
@@ -55,7 +76,10 @@ impl Desk {
     }
 
     pub fn signals(&self, member: &str) -> Vec<String> {
-        self.read("signals").lines().filter_map(|line| Some(line.split_once(&format!("{NAME}.{member} "))?.1.to_owned())).collect()
+        self.read("signals")
+            .lines()
+            .filter_map(|line| Some(line.split_once(&format!("{NAME}.{member} "))?.1.to_owned()))
+            .collect()
     }
 }
 
@@ -75,17 +99,21 @@ impl Service {
         answer: impl Fn(&DBusConnection, &str, &Variant, DBusMethodInvocation) + Send + Sync + 'static,
     ) -> Self {
         let (bus, context, calls) = (connect(address), glib::MainContext::new(), Arc::<Mutex<Vec<String>>>::default());
-        let service = Self { bus: bus.clone(), calls: calls.clone(), main_loop: glib::MainLoop::new(Some(&context), false) };
-        let objects: Vec<_> = objects.iter().map(|(path, xml)| (path.to_string(), format!("<node>{xml}</node>"))).collect();
+        let service =
+            Self { bus: bus.clone(), calls: calls.clone(), main_loop: glib::MainLoop::new(Some(&context), false) };
+        let objects: Vec<_> =
+            objects.iter().map(|(path, xml)| (path.to_string(), format!("<node>{xml}</node>"))).collect();
         let (answer, main_loop, (registered, ready)) = (Arc::new(answer), service.main_loop.clone(), mpsc::channel());
         std::thread::spawn(move || {
             context.with_thread_default(|| {
                 for (path, xml) in objects {
                     let (node, answer, calls) = (DBusNodeInfo::for_xml(&xml).unwrap(), answer.clone(), calls.clone());
-                    let object = bus.register_object(&path, &node.interfaces()[0]).method_call(move |bus, _, _, _, method, arguments, reply| {
-                        calls.lock().unwrap().push(format!("{method}{}", arguments.print(false)));
-                        answer(&bus, method, &arguments, reply);
-                    });
+                    let object = bus.register_object(&path, &node.interfaces()[0]).method_call(
+                        move |bus, _, _, _, method, arguments, reply| {
+                            calls.lock().unwrap().push(format!("{method}{}", arguments.print(false)));
+                            answer(&bus, method, &arguments, reply);
+                        },
+                    );
                     object.build().unwrap();
                 }
                 registered.send(()).unwrap();
@@ -121,7 +149,12 @@ pub fn interface(name: &str, members: &[&str]) -> String {
         (name, kind) if text.contains(':') => format!(r#"<property name="{name}" type="{kind}" access="read"/>"#),
         (name, rest) => {
             let (inputs, output) = rest.rsplit_once(')').unwrap();
-            let arguments = |kinds: &str, way| kinds.split_whitespace().map(|kind| format!(r#"<arg type="{kind}" direction="{way}"/>"#)).collect::<String>();
+            let arguments = |kinds: &str, way| {
+                kinds
+                    .split_whitespace()
+                    .map(|kind| format!(r#"<arg type="{kind}" direction="{way}"/>"#))
+                    .collect::<String>()
+            };
             format!(r#"<method name="{name}">{}{}</method>"#, arguments(inputs, "in"), arguments(output, "out"))
         }
     };

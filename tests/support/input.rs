@@ -43,7 +43,21 @@ pub struct Input {
 
 /// The evdev code of a key, and its modifier mask.
 fn key(name: &str) -> (u32, u32) {
-    let named = ["Escape", "BackSpace", "Tab", "Enter", "Up", "Left", "Right", "Down", "PageUp", "PageDown", "End", "Menu", " "];
+    let named = [
+        "Escape",
+        "BackSpace",
+        "Tab",
+        "Enter",
+        "Up",
+        "Left",
+        "Right",
+        "Down",
+        "PageUp",
+        "PageDown",
+        "End",
+        "Menu",
+        " ",
+    ];
     let codes = [1, 14, 15, 28, 103, 105, 106, 108, 104, 109, 107, 127, 57];
     let rows = [("1234567890-", 2), ("qwertyuiop", 16), ("asdfghjkl", 30), ("zxcvbnm,.", 44)];
     match (name, named.iter().position(|known| *known == name)) {
@@ -66,8 +80,17 @@ impl Input {
         let mut keymap = tempfile::tempfile().unwrap();
         write!(keymap, "{KEYMAP}\0").unwrap();
         keyboard.keymap(1, keymap.as_fd(), KEYMAP.len() as u32 + 1);
-        let (pointer, methods) = (pointers.create_virtual_pointer(Some(&seat), &handle, ()), globals.bind(&handle, 1..=1, ()).ok());
-        let input = Self { queue: (queue, InputMethod::default()).into(), keyboard, pointer, seat, methods, size, since: Instant::now() };
+        let (pointer, methods) =
+            (pointers.create_virtual_pointer(Some(&seat), &handle, ()), globals.bind(&handle, 1..=1, ()).ok());
+        let input = Self {
+            queue: (queue, InputMethod::default()).into(),
+            keyboard,
+            pointer,
+            seat,
+            methods,
+            size,
+            since: Instant::now(),
+        };
         input.sync();
         input
     }
@@ -177,11 +200,26 @@ impl Input {
 }
 
 impl Dispatch<WlRegistry, GlobalListContents> for InputMethod {
-    fn event(_: &mut Self, _: &WlRegistry, _: <WlRegistry as Proxy>::Event, _: &GlobalListContents, _: &Connection, _: &QueueHandle<Self>) {}
+    fn event(
+        _: &mut Self,
+        _: &WlRegistry,
+        _: <WlRegistry as Proxy>::Event,
+        _: &GlobalListContents,
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+    }
 }
 
 impl Dispatch<ZwpInputMethodV2, ()> for InputMethod {
-    fn event(state: &mut Self, _: &ZwpInputMethodV2, event: zwp_input_method_v2::Event, (): &(), _: &Connection, _: &QueueHandle<Self>) {
+    fn event(
+        state: &mut Self,
+        _: &ZwpInputMethodV2,
+        event: zwp_input_method_v2::Event,
+        (): &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
         match event {
             zwp_input_method_v2::Event::Activate => state.active = true,
             zwp_input_method_v2::Event::Deactivate => state.active = false,

@@ -16,9 +16,13 @@ pub struct Logind {
 }
 
 fn objects() -> [(&'static str, String); 2] {
-    let manager = ["GetSession(s)o", "CanSuspend()s", "CanReboot()s", "CanPowerOff()s", "Suspend(b)", "Reboot(b)", "PowerOff(b)"];
+    let manager =
+        ["GetSession(s)o", "CanSuspend()s", "CanReboot()s", "CanPowerOff()s", "Suspend(b)", "Reboot(b)", "PowerOff(b)"];
     let session = ["Lock()", "Unlock()", "Terminate()", "SetLockedHint(b)", "LockedHint:b"];
-    [("/org/freedesktop/login1", interface(&format!("{NAME}.Manager"), &manager)), (SESSION_PATH, interface(SESSION, &session))]
+    [
+        ("/org/freedesktop/login1", interface(&format!("{NAME}.Manager"), &manager)),
+        (SESSION_PATH, interface(SESSION, &session)),
+    ]
 }
 
 impl Logind {
@@ -27,9 +31,13 @@ impl Logind {
         let state = hint.clone();
         let objects = objects.each_ref().map(|(path, xml)| (*path, xml.as_str()));
         let service = Service::start(desk.address("system"), NAME, &objects, move |bus, method, arguments, reply| {
-            let emit = |interface, signal, body: &str| bus.emit_signal(None, SESSION_PATH, interface, signal, Some(&parse(body))).unwrap();
+            let emit = |interface, signal, body: &str| {
+                bus.emit_signal(None, SESSION_PATH, interface, signal, Some(&parse(body))).unwrap()
+            };
             let answer = match method {
-                "GetSession" if ["c1", "auto"].contains(&arguments.child_value(0).str().unwrap()) => format!("(objectpath '{SESSION_PATH}',)"),
+                "GetSession" if ["c1", "auto"].contains(&arguments.child_value(0).str().unwrap()) => {
+                    format!("(objectpath '{SESSION_PATH}',)")
+                }
                 "GetSession" => return reply.return_dbus_error(&format!("{NAME}.NoSuchSession"), "no such session"),
                 "Get" => format!("(<{}>,)", state.load(Ordering::SeqCst)),
                 "CanSuspend" => "('na',)".into(),
@@ -42,7 +50,11 @@ impl Logind {
                 "SetLockedHint" => {
                     let (locked,): (bool,) = arguments.get().unwrap();
                     if state.swap(locked, Ordering::SeqCst) != locked {
-                        emit("org.freedesktop.DBus.Properties", "PropertiesChanged", &format!("('{SESSION}', {{'LockedHint': <{locked}>}}, @as [])"));
+                        emit(
+                            "org.freedesktop.DBus.Properties",
+                            "PropertiesChanged",
+                            &format!("('{SESSION}', {{'LockedHint': <{locked}>}}, @as [])"),
+                        );
                     }
                     "()".into()
                 }
@@ -73,6 +85,7 @@ impl Logind {
     }
 
     fn tell(&self, method: &str, arguments: &str) {
-        bus::call(&self.service.bus, NAME, SESSION_PATH, &format!("{SESSION}.{method}"), Some(parse(arguments))).unwrap();
+        bus::call(&self.service.bus, NAME, SESSION_PATH, &format!("{SESSION}.{method}"), Some(parse(arguments)))
+            .unwrap();
     }
 }

@@ -75,7 +75,8 @@ pub struct Desk {
 impl Desk {
     /// Folders only. `home/` is `XDG_DATA_HOME`, `sys1/` and `sys2/` are `XDG_DATA_DIRS`, and `bin/` leads `PATH`.
     pub fn bare() -> Self {
-        let folder = tempfile::Builder::new().prefix("desk").permissions(fs::Permissions::from_mode(0o755)).tempdir().unwrap();
+        let folder =
+            tempfile::Builder::new().prefix("desk").permissions(fs::Permissions::from_mode(0o755)).tempdir().unwrap();
         let doorsill = vec![env!("CARGO_BIN_EXE_doorsill").to_owned()];
         let mut desk = Self { folder, doorsill, env: BTreeMap::new(), children: RefCell::default() };
         let variables = [
@@ -103,7 +104,7 @@ impl Desk {
         }
         fs::create_dir(desk.path("run")).unwrap();
         fs::set_permissions(desk.path("run"), fs::Permissions::from_mode(0o700)).unwrap();
-        for shared in ["icons", "mime", "glib-2.0"] {
+        for shared in ["icons", "mime", "glib-2.0", "themes"] {
             desk.link(&format!("sys2/{shared}"), &format!("/usr/share/{shared}"));
         }
         desk.set_interface("");
@@ -132,7 +133,10 @@ impl Desk {
 
     /// Sets keys of `org.gnome.desktop.interface`. Animations are off, so that a quiet screen is a finished one.
     pub fn set_interface(&self, keys: &str) {
-        self.write("config/glib-2.0/settings/keyfile", format!("[org/gnome/desktop/interface]\nenable-animations=false\n{keys}\n"));
+        self.write(
+            "config/glib-2.0/settings/keyfile",
+            format!("[org/gnome/desktop/interface]\nenable-animations=false\n{keys}\n"),
+        );
     }
 
     /// Compiles a locale such as `de_DE`, and makes it the desk's.
@@ -276,7 +280,12 @@ impl Desk {
 
     /// One field of each record that a command lists.
     pub fn column(&self, arguments: &[&str], field: &str) -> Vec<String> {
-        self.json(arguments).as_array().unwrap().iter().map(|record| record[field].as_str().unwrap_or_default().to_owned()).collect()
+        self.json(arguments)
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|record| record[field].as_str().unwrap_or_default().to_owned())
+            .collect()
     }
 
     /// Null without a daemon.
@@ -313,14 +322,20 @@ impl Desk {
     pub fn wait_for_new_home(&self, id: &str, old: u32) -> u32 {
         wait_for(&format!("the home {id}"), || {
             let status = self.status();
-            status["pid"].as_u64().map(|pid| pid as u32).filter(|&pid| status["home"] == id && status["ready"] == true && pid != old)
+            status["pid"]
+                .as_u64()
+                .map(|pid| pid as u32)
+                .filter(|&pid| status["home"] == id && status["ready"] == true && pid != old)
         })
     }
 
     /// The living processes of this desk whose command line contains `words`.
     pub fn processes(&self, words: &str) -> Vec<u32> {
         let mark = format!("{MARK}={}\0", self.root().display());
-        let is_wanted = |&pid: &u32| process::read(pid, "environ").contains(&mark) && process::read(pid, "cmdline").replace('\0', " ").contains(words);
+        let is_wanted = |&pid: &u32| {
+            process::read(pid, "environ").contains(&mark)
+                && process::read(pid, "cmdline").replace('\0', " ").contains(words)
+        };
         process::all().filter(is_wanted).collect()
     }
 }
@@ -333,9 +348,14 @@ impl Drop for Desk {
             let _ = child.wait();
         }
         self.processes("").into_iter().for_each(|pid| process::signal(pid, Signal::KILL));
-        let is_our_bug = |line: &&str| line.contains("panicked") || (line.contains("(io.github.doorsill") && line.contains("CRITICAL"));
+        let is_our_bug = |line: &&str| {
+            line.contains("panicked") || (line.contains("(io.github.doorsill") && line.contains("CRITICAL"))
+        };
         if std::thread::panicking() {
-            eprintln!("--- the end of the desk's log\n{}", &log[log.floor_char_boundary(log.len().saturating_sub(5000))..]);
+            eprintln!(
+                "--- the end of the desk's log\n{}",
+                &log[log.floor_char_boundary(log.len().saturating_sub(5000))..]
+            );
         } else {
             assert_eq!(log.lines().find(is_our_bug), None);
         }

@@ -38,7 +38,9 @@ pub fn descriptors(pid: u32) -> usize {
 /// How often any of the process's threads has gone to sleep.
 pub fn sleeps(pid: u32) -> u64 {
     let threads = fs::read_dir(format!("/proc/{pid}/task")).into_iter().flatten().flatten();
-    threads.map(|thread| number(pid, &format!("task/{}/status", thread.file_name().display()), "voluntary_ctxt_switches:")).sum()
+    threads
+        .map(|thread| number(pid, &format!("task/{}/status", thread.file_name().display()), "voluntary_ctxt_switches:"))
+        .sum()
 }
 
 pub fn signal(pid: u32, signal: Signal) {

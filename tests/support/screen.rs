@@ -12,7 +12,8 @@ use super::input::{Input, Point};
 use super::{Desk, wait_for, wait_until};
 
 pub const SIZE: Point = (1280, 800);
-pub const HEADLESS: [(&str, &str); 3] = [("WLR_BACKENDS", "headless"), ("WLR_RENDERER", "pixman"), ("WLR_LIBINPUT_NO_DEVICES", "1")];
+pub const HEADLESS: [(&str, &str); 3] =
+    [("WLR_BACKENDS", "headless"), ("WLR_RENDERER", "pixman"), ("WLR_LIBINPUT_NO_DEVICES", "1")];
 const NOBODY: u32 = 65534;
 
 impl Desk {
@@ -24,7 +25,10 @@ impl Desk {
     }
 
     pub fn start_sway(&mut self, size: Point, adjust: impl FnOnce(&mut Command)) -> Input {
-        let config = format!("output * mode {}x{}\nxwayland disable\ndefault_border none\nswaybg_command -\nfocus_follows_mouse no\n", size.0, size.1);
+        let config = format!(
+            "output * mode {}x{}\nxwayland disable\ndefault_border none\nswaybg_command -\nfocus_follows_mouse no\n",
+            size.0, size.1
+        );
         let mut sway = self.command(&["sway", "-c", self.write("sway.conf", config).to_str().unwrap()]);
         adjust(&mut sway);
         let input = self.start_compositor(sway, size);
@@ -44,6 +48,7 @@ impl Desk {
         }
         self.start(command.envs(HEADLESS).env("XDG_RUNTIME_DIR", &folder));
         let socket = self.wait_for_socket("wayland-");
+        fs::set_permissions(&socket, std::os::unix::fs::PermissionsExt::from_mode(0o777)).unwrap();
         // Flatpak accepts only a name in the runtime folder.
         let name = format!("wayland-{}", self.root().file_name().unwrap().display());
         std::os::unix::fs::symlink(&socket, PathBuf::from(&self.env["XDG_RUNTIME_DIR"]).join(&name)).unwrap();
@@ -52,14 +57,21 @@ impl Desk {
     }
 
     fn wait_for_socket(&self, start: &str) -> PathBuf {
-        let is_it = |path: &PathBuf| path.file_name().unwrap().to_string_lossy().starts_with(start) && std::os::unix::net::UnixStream::connect(path).is_ok();
-        wait_for("the compositor", || fs::read_dir(self.path("compositor")).unwrap().flatten().map(|file| file.path()).find(is_it))
+        let is_it = |path: &PathBuf| {
+            path.file_name().unwrap().to_string_lossy().starts_with(start)
+                && std::os::unix::net::UnixStream::connect(path).is_ok()
+        };
+        wait_for("the compositor", || {
+            fs::read_dir(self.path("compositor")).unwrap().flatten().map(|file| file.path()).find(is_it)
+        })
     }
 
     /// Xvfb and Openbox.
     pub fn start_x11(&mut self) {
         let number = fs::File::create(self.path("display")).unwrap();
-        self.start(self.command(&["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "1280x800x24"]).stdout(number));
+        self.start(
+            self.command(&["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "1280x800x24"]).stdout(number),
+        );
         let number = wait_for("Xvfb", || self.read("display").strip_suffix('\n').map(str::to_owned));
         self.set("DISPLAY", &format!(":{number}"));
         self.spawn(&["openbox", "--startup", "touch openbox-is-up"]);
@@ -79,7 +91,11 @@ impl Desk {
             }
         }
         let mut found = Vec::new();
-        collect(&serde_json::from_str(&self.tool(&["swaymsg", "-r", "-t", "get_tree"])).unwrap(), &Value::Null, &mut found);
+        collect(
+            &serde_json::from_str(&self.tool(&["swaymsg", "-r", "-t", "get_tree"])).unwrap(),
+            &Value::Null,
+            &mut found,
+        );
         found
     }
 
@@ -91,7 +107,10 @@ impl Desk {
     #[track_caller]
     pub fn wait_until_alone(&self, id: &str) -> u32 {
         let pid = self.wait_for_home(id);
-        wait_until("the home to be alone", || matches!(&self.windows()[..], [only] if only["pid"] == pid && only["focused"] == true));
+        wait_until(
+            "the home to be alone",
+            || matches!(&self.windows()[..], [only] if only["pid"] == pid && only["focused"] == true),
+        );
         pid
     }
 
@@ -113,7 +132,9 @@ impl Desk {
 
     /// Installs an icon of one flat colour, to look for in screenshots.
     pub fn icon(&self, path: &str, [red, green, blue]: [u8; 3]) -> PathBuf {
-        let svg = format!(r#"<svg xmlns="http://www.w3.org/2000/svg" width="8" height="8"><rect width="8" height="8" fill="rgb({red},{green},{blue})"/></svg>"#);
+        let svg = format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="8" height="8"><rect width="8" height="8" fill="rgb({red},{green},{blue})"/></svg>"#
+        );
         self.write(path, svg)
     }
 }

@@ -1,17 +1,17 @@
 //! Apps' icons, from the theme, absolute paths and pixmaps, with a lettered placeholder for the rest.
 
-use std::cell::{Cell, LazyCell, OnceCell, RefCell};
+use std::cell::{Cell, LazyCell, RefCell};
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use doorsill::catalog::App;
-use doorsill::system::{dirs, host};
+use doorsill::catalog::icon_theme::IconThemes;
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk, pango};
 
+use super::picture::Picture;
 use super::queue::Queue;
-use super::{Order, Source, cache, texture};
+use super::{Order, Source, cache};
 
 const PAINT_LIMIT: Duration = Duration::from_secs(4);
 /// Beyond this many icons in memory, the half used longest ago is dropped.
@@ -35,12 +35,12 @@ pub struct Icon {
 
 enum Slot {
     Painting(Vec<glib::WeakRef<gtk::Widget>>),
-    Ready(gdk::Texture),
+    Ready(Picture),
     Missing,
 }
 
 struct Icons {
-    theme: OnceCell<gtk::IconTheme>,
+    themes: RefCell<Option<IconThemes>>,
     queue: LazyCell<Queue>,
     /// By name and size in device pixels, with the time of last use.
     slots: RefCell<HashMap<(String, i32), (Slot, u64)>>,
@@ -49,7 +49,7 @@ struct Icons {
 
 thread_local! {
     static ICONS: Icons = Icons {
-        theme: OnceCell::new(),
+        themes: RefCell::default(),
         queue: LazyCell::new(|| Queue::new(PAINT_LIMIT)),
         slots: RefCell::default(),
         clock: Cell::new(0),
@@ -58,78 +58,40 @@ thread_local! {
 
 /// Looks every icon up again: apps were installed, or the theme changed.
 pub fn refresh() {
-    ICONS.with(|icons| {
-        // GTK looks for new files only every five seconds, unless its search path is set.
-        if let Some(theme) = icons.theme.get() {
-            theme.set_search_path(&theme.search_path().iter().map(PathBuf::as_path).collect::<Vec<_>>());
-            forget();
-        }
-    });
-}
-
-fn forget() {
     fn redraw(widget: &gtk::Widget) {
         widget.queue_draw();
         std::iter::successors(widget.first_child(), WidgetExt::next_sibling).for_each(|child| redraw(&child));
     }
-    ICONS.with(|icons| icons.slots.borrow_mut().retain(|_, (slot, _)| matches!(slot, Slot::Painting(_))));
+    ICONS.with(|icons| {
+        icons.themes.take();
+        icons.slots.borrow_mut().retain(|_, (slot, _)| matches!(slot, Slot::Painting(_)));
+    });
     gtk::Window::list_toplevels().iter().for_each(redraw);
 }
 
 impl Icons {
-    fn theme(&self, widget: &gtk::Widget) -> &gtk::IconTheme {
-        self.theme.get_or_init(|| {
-            let theme = gtk::IconTheme::for_display(&widget.display());
-            if host::is_sandboxed() {
-                let folders = ["icons", "pixmaps"]
-                    .into_iter()
-                    .flat_map(|name| dirs::data().into_iter().map(move |data| data.join(name)));
-                let mut path: Vec<_> = folders.map(|folder| host::local(&folder).into_owned()).collect();
-                path.extend(theme.search_path());
-                theme.set_search_path(&path.iter().map(PathBuf::as_path).collect::<Vec<_>>());
-            }
-            // The theme may say so in the middle of a look-up.
-            theme.connect_theme_name_notify(|_| _ = glib::idle_add_local_once(forget));
-            theme
-        })
-    }
-
     fn source(&self, widget: &gtk::Widget, name: &str, size: i32) -> Option<Source> {
         if name == doorsill::APP_ID {
             return Some(Source::OwnIcon);
         }
-        let themed = |name: &str| {
-            let flags = gtk::IconLookupFlags::empty();
-            let found =
-                self.theme(widget).lookup_icon(name, &[], size, widget.scale_factor(), widget.direction(), flags);
-            found.file()?.path().filter(|_| found.icon_name().is_none_or(|found| found != Path::new("image-missing")))
-        };
-        // The specification allows no extension on a themed name, but many entries have one.
-        let bare = [".png", ".svg", ".xpm"].iter().find_map(|extension| name.strip_suffix(extension));
-        let pixmap =
-            || dirs::data().iter().map(|data| data.join("pixmaps").join(name)).find(|path| host::local(path).is_file());
-        let path = match name.contains('/') {
-            true => dirs::expand_tilde(name.strip_prefix("file://").unwrap_or(name)),
-            false => themed(name).or_else(|| themed(bare?)).or_else(pixmap)?,
-        };
-        let path = host::local(&path).into_owned();
-        (path.is_absolute() && path.to_str().is_some() && path.is_file()).then_some(Source::Icon(path))
+        let load = || IconThemes::load(&widget.settings().gtk_icon_theme_name().unwrap_or_default());
+        let path = self.themes.borrow_mut().get_or_insert_with(load).find(name, size, widget.scale_factor())?;
+        // An order travels as JSON.
+        path.to_str().is_some().then_some(Source::Icon(path))
     }
 
     fn load(&self, widget: &gtk::Widget, key: &(String, i32), size: i32) -> Slot {
-        let Some(source) =
-            Some(&key.0).filter(|name| !name.is_empty()).and_then(|name| self.source(widget, name, size))
-        else {
+        let Some(source) = self.source(widget, &key.0, size) else {
             return Slot::Missing;
         };
         let (order, key) = (Order { source, width: key.1, height: key.1 }, key.clone());
-        let ready = move |pixels| Slot::Ready(texture(order.width, order.height, &glib::Bytes::from_owned(pixels)));
+        let ready = |order: &Order, pixels| Picture::new(order, pixels).map_or(Slot::Missing, Slot::Ready);
         if let Some(pixels) = cache::load(&order) {
-            return ready(pixels);
+            return ready(&order, pixels);
         }
-        let painting = self.queue.paint(order);
+        let painting = self.queue.paint(order.clone());
         glib::spawn_future_local(async move {
-            let slot = painting.await.map_or(Slot::Missing, ready);
+            let slot = painting.await.map_or(Slot::Missing, |pixels| ready(&order, pixels));
             let before = ICONS.with(|icons| icons.slots.borrow_mut().insert(key, (slot, icons.clock.get())));
             if let Some((Slot::Painting(waiting), _)) = before {
                 waiting.iter().filter_map(glib::WeakRef::upgrade).for_each(|widget| widget.queue_draw());
@@ -139,7 +101,7 @@ impl Icons {
     }
 
     /// `Err(true)` while the icon is being painted; the widget is redrawn when it is.
-    fn get(&self, widget: &gtk::Widget, name: &str, size: i32) -> Result<gdk::Texture, bool> {
+    fn get(&self, widget: &gtk::Widget, name: &str, size: i32) -> Result<Picture, bool> {
         let (mut slots, now) = (self.slots.borrow_mut(), self.clock.get() + 1);
         self.clock.set(now);
         if slots.len() > MAX_KEPT {
@@ -151,7 +113,7 @@ impl Icons {
         let (slot, used) = slots.entry(key).or_insert_with_key(|key| (self.load(widget, key, size), now));
         *used = now;
         match slot {
-            Slot::Ready(texture) => Ok(texture.clone()),
+            Slot::Ready(picture) => Ok(picture.clone()),
             Slot::Missing => Err(false),
             Slot::Painting(waiting) => {
                 waiting.push(widget.downgrade());
@@ -179,7 +141,7 @@ impl Icon {
         let area = graphene::Rect::new(x as f32, y as f32, size as f32, size as f32);
         let plate = area.inset_r((size / 14) as f32, (size / 14) as f32);
         match ICONS.with(|icons| icons.get(widget.as_ref(), &self.name, size)) {
-            Ok(texture) => snapshot.append_texture(&texture, &area),
+            Ok(picture) => picture.draw(snapshot, &area),
             Err(true) => fill_rounded(snapshot, &plate, size as f32 * 0.22, gdk::RGBA::new(1.0, 1.0, 1.0, 0.12)),
             Err(false) => self.draw_placeholder(widget.as_ref(), snapshot, &plate),
         }

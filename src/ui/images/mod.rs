@@ -7,14 +7,13 @@ mod art;
 mod cache;
 pub mod icons;
 pub mod painter;
+mod picture;
 mod queue;
 pub mod wallpaper;
 
 use std::path::PathBuf;
 
 pub use art::SCENES;
-use gtk::gdk;
-use gtk::prelude::*;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
@@ -23,6 +22,12 @@ pub enum Source {
     OwnIcon,
     Photo(PathBuf),
     Art { scene: usize, dark: bool },
+}
+
+impl Source {
+    fn is_opaque(&self) -> bool {
+        matches!(self, Self::Photo(_) | Self::Art { .. })
+    }
 }
 
 /// An image at a size in device pixels.
@@ -38,12 +43,4 @@ impl Order {
     fn length(&self) -> usize {
         self.width as usize * self.height as usize * 4
     }
-}
-
-fn texture(width: i32, height: i32, pixels: &glib::Bytes) -> gdk::Texture {
-    let format = match cfg!(target_endian = "little") {
-        true => gdk::MemoryFormat::B8g8r8a8Premultiplied,
-        false => gdk::MemoryFormat::A8r8g8b8Premultiplied,
-    };
-    gdk::MemoryTexture::new(width, height, format, pixels, width as usize * 4).upcast()
 }

@@ -2,6 +2,7 @@
 
 use std::cell::{LazyCell, RefCell};
 use std::rc::Rc;
+use std::sync::mpsc;
 use std::time::Duration;
 
 use doorsill::system::event_loop::Job;
@@ -9,13 +10,12 @@ use doorsill::system::{dirs, host};
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk};
 
+use super::picture::Picture;
 use super::queue::Queue;
-use super::{Order, SCENES, Source, cache, texture};
+use super::{Order, SCENES, Source, cache};
 use crate::widgets::Canvas;
 
 const PAINT_LIMIT: Duration = Duration::from_secs(30);
-/// Without a GPU, GTK copies each texture on every frame. Strips of this size stay in the processor's cache.
-const STRIP_BYTES: usize = 120 * 1024;
 
 thread_local! {
     static QUEUE: LazyCell<Queue> = LazyCell::new(|| Queue::new(PAINT_LIMIT));
@@ -24,8 +24,9 @@ thread_local! {
 #[derive(Default)]
 struct State {
     wanted: Option<Order>,
-    /// The picture's size, and its strips from the top.
-    shown: Option<((i32, i32), Vec<gdk::Texture>)>,
+    shown: Option<Picture>,
+    /// The cached pixels, which the next frame waits for.
+    loading: Option<mpsc::Receiver<Vec<u8>>>,
     dark: bool,
     painting: Option<Job>,
 }
@@ -48,7 +49,7 @@ impl Wallpaper {
     pub fn new() -> Self {
         let state = Rc::<RefCell<State>>::default();
         let drawn = state.clone();
-        let widget = Canvas::new(move |widget, snapshot| draw(&drawn.borrow(), widget, snapshot));
+        let widget = Canvas::new(move |widget, snapshot| draw(&mut drawn.borrow_mut(), widget, snapshot));
         widget.set_overflow(gtk::Overflow::Hidden);
         Self { widget, state }
     }
@@ -60,14 +61,25 @@ impl Wallpaper {
             return;
         }
         (state.dark, state.painting) = (dark, None);
-        if let Some(pixels) = cache::load(&order) {
-            state.adopt(&order, pixels);
-            return self.widget.queue_draw();
-        }
+        // Reading takes as long as building the widgets, so the two go side by side.
+        let (pixels, for_frame) = mpsc::channel();
+        let (verdict, was_cached) = async_channel::bounded(1);
+        let wanted = order.clone();
+        std::thread::spawn(move || {
+            let cached = cache::load(&wanted);
+            let _ = verdict.try_send(cached.is_some());
+            if let Some(cached) = cached {
+                let _ = pixels.send(cached);
+            }
+        });
+        state.loading = Some(for_frame);
+        self.widget.queue_draw();
         let (widget, state_later) = (self.widget.downgrade(), Rc::downgrade(&self.state));
-        let painting = QUEUE.with(|queue| queue.paint(order.clone()));
         state.painting = Some(Job::spawn(async move {
-            let painted = match painting.await {
+            if was_cached.recv().await == Ok(true) {
+                return;
+            }
+            let painted = match QUEUE.with(|queue| queue.paint(order.clone())).await {
                 Err(cause) if matches!(order.source, Source::Photo(_)) => {
                     failed(cause);
                     QUEUE.with(|queue| queue.paint(Order { source: source(None, dark), ..order })).await
@@ -75,30 +87,19 @@ impl Wallpaper {
                 painted => painted,
             };
             if let (Ok(pixels), Some(widget), Some(state)) = (painted, widget.upgrade(), state_later.upgrade()) {
-                state.borrow_mut().adopt(&order, pixels);
+                state.borrow_mut().shown = Picture::new(&order, pixels);
                 widget.queue_draw();
             }
         }));
     }
 }
 
-impl State {
-    fn adopt(&mut self, order: &Order, pixels: Vec<u8>) {
-        let (pixels, row) = (glib::Bytes::from_owned(pixels), order.width as usize * 4);
-        let is_software = std::env::var_os("GSK_RENDERER").is_some_and(|renderer| renderer == "cairo");
-        // A multiple of 12 rows is a whole number of logical pixels at scales 1 to 4.
-        let step = if is_software { (STRIP_BYTES / row).max(12) / 12 * 12 * row } else { pixels.len() };
-        let strip = |start: usize| {
-            let part = glib::Bytes::from_bytes(&pixels, start..pixels.len().min(start + step));
-            texture(order.width, (part.len() / row) as i32, &part)
-        };
-        self.shown = Some(((order.width, order.height), (0..pixels.len()).step_by(step).map(strip).collect()));
+fn draw(state: &mut State, widget: &Canvas, snapshot: &gtk::Snapshot) {
+    if let (Some(pixels), Some(order)) = (state.loading.take().and_then(|loading| loading.recv().ok()), &state.wanted) {
+        state.shown = Picture::new(order, pixels);
     }
-}
-
-fn draw(state: &State, widget: &Canvas, snapshot: &gtk::Snapshot) {
     let (width, height) = (widget.width() as f32, widget.height() as f32);
-    let Some(((picture_width, picture_height), strips)) = &state.shown else {
+    let Some(picture) = &state.shown else {
         let scene = match state.wanted {
             Some(Order { source: Source::Art { scene, .. }, .. }) => scene,
             _ => 0,
@@ -110,18 +111,9 @@ fn draw(state: &State, widget: &Canvas, snapshot: &gtk::Snapshot) {
         return snapshot.append_linear_gradient(&area, &graphene::Point::zero(), &bottom, &stops);
     };
     // A window smaller than the monitor shows a part of the picture, so that resizing needs no new one.
-    let (picture_width, picture_height) = (*picture_width as f32, *picture_height as f32);
+    let (picture_width, picture_height) = (picture.size().0 as f32, picture.size().1 as f32);
     let scale = (1.0 / widget.scale_factor() as f32).max(width / picture_width).max(height / picture_height);
     let x = ((width - picture_width * scale) / 2.0).round();
-    let mut y = ((height - picture_height * scale) * 0.8).round();
-    for strip in strips {
-        let bottom = y + strip.height() as f32 * scale;
-        if bottom > 0.0 && y < height {
-            snapshot.append_texture(
-                strip,
-                &graphene::Rect::new(x, y.floor(), picture_width * scale, bottom.floor() - y.floor()),
-            );
-        }
-        y = bottom;
-    }
+    let y = ((height - picture_height * scale) * 0.8).round();
+    picture.draw(snapshot, &graphene::Rect::new(x, y, picture_width * scale, picture_height * scale));
 }

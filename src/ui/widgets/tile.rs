@@ -111,11 +111,12 @@ impl Tile {
             Key::Folder(_) => tr!("Folder"),
             Key::App(_) => String::new(),
         };
-        super::set_name(self, &face.name);
-        super::set_description(self, &description);
+        // This sets the description too, so it goes first.
         if !imp.labelled.get() {
             self.set_tooltip_text(Some(&face.name));
         }
+        super::set_name(self, &face.name);
+        super::set_description(self, &description);
         if let Some(label) = &*imp.label.borrow() {
             label.set_text(&one_line(&face.name));
         }
