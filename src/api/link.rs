@@ -1,8 +1,12 @@
-//! The private link between the daemon and one `doorsill-ui` process: JSON lines on the screen's standard input.
+//! The private link between the daemon and one `doorsill-ui` process: postcard messages,
+//! each after its length, on a socket that is the screen's standard input.
 //!
 //! It needs no bus, proves who is calling, and lets the daemon scan once for both. Both programs come from
 //! one build, so the messages carry no version.
 
+use std::io::{self, Read};
+
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::catalog::App;
@@ -71,13 +75,13 @@ pub struct HomeOption {
 
 #[derive(Debug, Deserialize, Serialize)]
 pub enum ToScreen<A = App> {
+    /// Build this screen, but show nothing yet. It is always the first message.
+    Prepare(Scene),
     Apps(Shelf<A>),
     Desktop(Desktop),
     Situation(Situation),
     /// Read the configuration, the layout and the usage again.
     StoresChanged,
-    /// Build this screen, but show nothing yet.
-    Prepare(Scene),
     Show,
     /// Come to the front, and answer `Here`.
     Home,
@@ -123,11 +127,25 @@ pub enum FromScreen {
     Quit,
 }
 
-/// One line for the link.
+/// A message with its length in front.
 pub fn encode(message: &impl Serialize) -> Vec<u8> {
-    let mut line = serde_json::to_vec(message).unwrap_or_default();
-    line.push(b'\n');
-    line
+    let mut frame = postcard::to_extend(message, vec![0; 4]).unwrap_or_else(|_| vec![0; 4]);
+    let length = frame.len() as u32 - 4;
+    frame[..4].copy_from_slice(&length.to_ne_bytes());
+    frame
+}
+
+/// Reads one message. `UnexpectedEof` means that the bytes end before it does.
+pub fn decode<T: DeserializeOwned>(mut bytes: impl Read) -> io::Result<T> {
+    let (mut length, mut body) = ([0; 4], Vec::new());
+    bytes.read_exact(&mut length)?;
+    let length = u32::from_ne_bytes(length) as usize;
+    body.try_reserve_exact(length).map_err(io::Error::other)?;
+    if bytes.take(length as u64).read_to_end(&mut body)? < length {
+        return Err(io::ErrorKind::UnexpectedEof.into());
+    }
+    postcard::from_bytes(&body)
+        .map_err(|_| io::Error::other("doorsill and doorsill-ui differ in version; restart Doorsill"))
 }
 
 impl<A> ToScreen<A> {

@@ -46,6 +46,13 @@ pub fn bundled(id: &str) -> Option<Arc<Entry>> {
 }
 
 impl Catalog {
+    /// Only the manifests that are compiled in.
+    pub fn of_bundled() -> Self {
+        let mut catalog = Self::default();
+        BUNDLED.iter().filter_map(|manifest| bundled(manifest.0)).for_each(|entry| catalog.scan.insert(entry));
+        catalog
+    }
+
     pub fn load(policy: &Policy) -> Self {
         // The cache is the user's to write, like the entries that an allow list ignores.
         let scan = policy.trusts_user_entries().then(cache::load).flatten().unwrap_or_default();
@@ -122,9 +129,11 @@ impl Catalog {
 
     /// The entries that `wanted` picks, in the order of the user's alphabet.
     pub fn sorted(&self, wanted: impl Fn(&Entry) -> bool) -> Vec<Arc<Entry>> {
-        let mut entries: Vec<_> = self.entries().filter(|entry| wanted(entry)).cloned().collect();
-        entries.sort_by_cached_key(|entry| (search::alphabetical(&entry.app.name), entry.id().to_owned()));
-        entries
+        let keyed =
+            self.entries().filter(|entry| wanted(entry)).map(|entry| (search::alphabetical(&entry.app.name), entry));
+        let mut entries: Vec<_> = keyed.collect();
+        entries.sort_unstable_by(|a, b| (&a.0, a.1.id()).cmp(&(&b.0, b.1.id())));
+        entries.into_iter().map(|(_, entry)| entry.clone()).collect()
     }
 
     /// The apps for a home screen, before the user's own hiding.

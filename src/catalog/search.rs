@@ -1,6 +1,7 @@
 //! Search as you type. The grid and `doorsill apps QUERY` share it.
 
 use std::cmp::Reverse;
+use std::ffi::CString;
 use std::sync::Arc;
 
 use super::{App, Entry};
@@ -187,8 +188,19 @@ fn fold(text: &str) -> String {
 }
 
 /// A key that sorts names as the user's language does, and sensibly in the C locale too.
-pub fn alphabetical(name: &str) -> glib::CollationKey {
-    glib::CollationKey::from(name.replace('\0', "").to_lowercase())
+pub fn alphabetical(name: &str) -> Vec<u8> {
+    let text = CString::new(name.to_lowercase()).unwrap_or_default();
+    let mut key = vec![0; 8 * name.len()];
+    loop {
+        // SAFETY: strxfrm reads a C string, and writes at most the length that it is given.
+        let length = unsafe { libc::strxfrm(key.as_mut_ptr().cast(), text.as_ptr(), key.len()) };
+        let did_fit = length < key.len();
+        key.resize(length + usize::from(!did_fit), 0);
+        if did_fit {
+            // The C locale leaves text as it is, which would put "é" after "z".
+            return if key == text.as_bytes() { fold(name).into() } else { key };
+        }
+    }
 }
 
 #[cfg(test)]

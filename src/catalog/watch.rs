@@ -1,7 +1,8 @@
 //! Tells when files may have changed. It never says which: the answer to any change is a rescan.
 //!
 //! inotify watches folders, not paths. To notice a folder that appears later or a link that is swapped,
-//! every folder on the way to a path is watched for the one name that leads on.
+//! we also watch the folder that holds the path, each link on the way, or the first name that is missing.
+//! Other folders on the way are left alone, since every write in a watched folder wakes us.
 
 use std::collections::{HashMap, HashSet};
 use std::ffi::OsString;
@@ -41,26 +42,30 @@ impl Interests {
         self.follow(path);
     }
 
-    /// Adds each step to `path`, through links, and returns where it ends if that exists.
+    /// Follows `path` through links, adds the steps that could change, and returns where it ends if that exists.
     fn follow(&mut self, path: &Path) -> Option<PathBuf> {
         let steps = |path: &Path| path.components().rev().map(|c| PathBuf::from(c.as_os_str())).collect::<Vec<_>>();
         let (mut ahead, mut reached, mut links) = (steps(path), PathBuf::from("/"), 0);
         while let Some(step) = ahead.pop() {
             match step.components().next()? {
                 Component::Normal(name) => {
-                    let names =
-                        self.0.entry(host::local(&reached).into_owned()).or_insert_with(|| Some(HashSet::new()));
-                    if let Some(names) = names {
-                        names.insert(name.to_owned());
-                    }
                     let next = reached.join(name);
-                    match host::read_link(&next) {
-                        Some(target) if links < MAX_LINKS => {
+                    let (target, exists) =
+                        (host::read_link(&next).filter(|_| links < MAX_LINKS), host::local(&next).exists());
+                    if target.is_some() || !exists || ahead.is_empty() {
+                        let names =
+                            self.0.entry(host::local(&reached).into_owned()).or_insert_with(|| Some(HashSet::new()));
+                        if let Some(names) = names {
+                            names.insert(name.to_owned());
+                        }
+                    }
+                    match target {
+                        Some(target) => {
                             links += 1;
                             ahead.extend(steps(&target));
                         }
-                        _ if host::local(&next).exists() => reached = next,
-                        _ => return None,
+                        None if exists => reached = next,
+                        None => return None,
                     }
                 }
                 Component::ParentDir => _ = reached.pop(),

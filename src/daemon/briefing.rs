@@ -2,7 +2,7 @@
 
 use super::Daemon;
 use super::screen::{Encoded, Link};
-use crate::api::link::{Desktop, HomeOption, Scene, Screen, Shelf, Situation, ToScreen};
+use crate::api::link::{Desktop, HomeOption, Screen, Shelf, Situation, ToScreen};
 use crate::catalog::mime;
 use crate::launch::{terminal, windows};
 use crate::system::display::Window;
@@ -19,13 +19,12 @@ pub fn is_ours(window: &Window) -> bool {
 }
 
 impl Daemon {
-    /// Tells a new screen all that it needs for `scene`, and then to prepare it.
-    pub(super) fn brief(&self, link: &mut Link, scene: Scene) {
+    /// Tells a new screen all that it needs.
+    pub(super) fn brief(&self, link: &mut Link) {
         if shows(link, &WITH_APPS) {
             link.send_encoded(self.shelf());
         }
         tell(link, &self.desktop_for_screens(), &self.situation(), self.outputs().first());
-        link.send(&ToScreen::Prepare(scene));
     }
 
     fn shelf(&self) -> Encoded {

@@ -11,7 +11,7 @@ use super::screen::{Encoded, Link, Message};
 use super::{Daemon, Input, server};
 use crate::api::link::{Scene, Screen, ToScreen};
 use crate::catalog::{self, Entry};
-use crate::home::{Choices, Effect, Event, FALLBACK, Failure, Notice, RunId, Target};
+use crate::home::{Choices, Effect, Event, FALLBACK, Failure, Notice, RunId, Situation, Target};
 use crate::store::Stored;
 use crate::system::event_loop::Job;
 use crate::system::process::{self, Exit, Lifetime, Signaller};
@@ -65,13 +65,13 @@ impl Runs {
         }
     }
 
-    /// Every screen that has a scene, with its run unless it is the standby.
+    /// Every screen that has been briefed, with its run unless it is the standby.
     pub fn links(&mut self) -> impl Iterator<Item = (Option<RunId>, &mut Link)> {
         let shown = self.runs.iter_mut().filter_map(|(id, run)| match run {
             Run::Screen(link) => Some((Some(*id), link)),
             _ => None,
         });
-        shown.chain(self.standby.iter_mut().filter(|link| link.scene.is_some()).map(|link| (None, link)))
+        shown.chain(self.standby.iter_mut().filter(|link| link.told.is_some()).map(|link| (None, link)))
     }
 
     pub fn run_of(&self, pid: u32) -> Option<RunId> {
@@ -229,11 +229,21 @@ impl Daemon {
             let program = process::ui_program().unwrap_or_default();
             launch::Error::cannot_start("doorsill-ui", &program.to_string_lossy(), &files::cause(&error)).to_string()
         })?;
-        if link.scene.is_none() {
-            link.scene = Some(scene.clone());
-            self.brief(&mut link, scene);
+        link.prepare(scene);
+        if link.told.is_none() {
+            self.brief(&mut link);
         }
         Ok(link)
+    }
+
+    /// Lets the standby build the screen that would come up if only the bundled homes were installed.
+    pub(super) fn guess_first_screen(&mut self, locked: bool) {
+        let home = self.supervisor.homes().resolve(&Situation { locked, ..Situation::default() }).home;
+        if let Some((scene, standby)) =
+            self.scene_for(&self.supervisor.primary_target(&home)).zip(self.homes.standby.as_mut())
+        {
+            standby.prepare(scene);
+        }
     }
 
     /// Has the likely next screen ready while a passing one is up, and no spare process otherwise.

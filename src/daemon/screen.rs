@@ -25,12 +25,12 @@ type Queue = RefCell<VecDeque<Encoded>>;
 #[derive(Clone)]
 pub struct Encoded {
     state: Option<&'static str>,
-    line: Rc<[u8]>,
+    bytes: Rc<[u8]>,
 }
 
 impl Encoded {
     pub fn of(message: &Message<'_>) -> Self {
-        Self { state: message.state(), line: link::encode(message).into() }
+        Self { state: message.state(), bytes: link::encode(message).into() }
     }
 }
 
@@ -64,6 +64,14 @@ impl Link {
         Ok(Self { process: process.signaller, scene: None, surface: None, told: None, queue, bell, _jobs: jobs })
     }
 
+    /// Tells it which screen to be, unless it has been told.
+    pub fn prepare(&mut self, scene: Scene) {
+        if self.scene.is_none() {
+            self.scene = Some(scene.clone());
+            self.send(&ToScreen::Prepare(scene));
+        }
+    }
+
     pub fn send(&self, message: &Message<'_>) {
         self.send_encoded(Encoded::of(message));
     }
@@ -89,11 +97,14 @@ async fn read(socket: Rc<UnixStream>, pid: u32, inbox: Inbox) {
     let (mut pending, mut chunk) = (Vec::new(), [0; 1024]);
     while let Ok(length @ 1..) = when_ready(&*socket, IOCondition::IN, || (&*socket).read(&mut chunk)).await {
         pending.extend(&chunk[..length]);
-        while let Some(end) = pending.iter().position(|&byte| byte == b'\n') {
-            match serde_json::from_slice(pending.drain(..=end).as_slice()) {
+        loop {
+            let mut rest = &pending[..];
+            match link::decode(&mut rest) {
                 Ok(message) => inbox.post(Input::Screen(pid, message)),
-                Err(error) => tracing::warn!("doorsill-ui is of another version than the daemon: {error}"),
+                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => break,
+                Err(error) => return tracing::warn!("{error}"),
             }
+            pending = rest.to_vec();
         }
     }
 }
@@ -102,7 +113,7 @@ async fn write(socket: Rc<UnixStream>, queue: Rc<Queue>, rung: async_channel::Re
     let next = || queue.borrow_mut().pop_front();
     while rung.recv().await.is_ok() {
         while let Some(message) = next() {
-            let mut rest = &message.line[..];
+            let mut rest = &message.bytes[..];
             while !rest.is_empty() {
                 let Ok(written) = when_ready(&*socket, IOCondition::OUT, || (&*socket).write(rest)).await else {
                     return;

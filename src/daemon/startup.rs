@@ -24,6 +24,8 @@ use crate::tr;
 
 /// logind answers within this time, as a rule. Waiting for it spares an unlocked session a flash of the fallback.
 const FIRST_ANSWER: Duration = Duration::from_millis(250);
+/// The scan waits this long for that answer, so that the right screen can be built meanwhile.
+const QUICK_ANSWER: Duration = Duration::from_millis(15);
 const STOP_LIMIT: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Default)]
@@ -47,7 +49,6 @@ pub async fn run(options: Options) -> Result<(), String> {
     let (reports, first_reports) = async_channel::unbounded();
     jobs.push(Job::spawn(unlock::watch(options.locker.clone(), reports)));
     let config = Config::load();
-    let catalog = Catalog::load(&config.policy);
     let (watcher, changes) = Watcher::new();
     let mut daemon = Daemon {
         options,
@@ -60,8 +61,8 @@ pub async fn run(options: Options) -> Result<(), String> {
         desktop,
         owners: Default::default(),
         config: config.into(),
-        is_cache_behind: catalog.has_news(),
-        catalog: catalog.into(),
+        is_cache_behind: false,
+        catalog: Catalog::of_bundled().into(),
         watcher,
         stamps: Daemon::stamps(),
         problems: Vec::new(),
@@ -75,16 +76,7 @@ pub async fn run(options: Options) -> Result<(), String> {
         notices: Vec::new(),
         quitting: false,
     };
-    let choices = daemon.load_choices();
-    daemon.supervisor = Supervisor::new(daemon.catalog.homes(&daemon.config.policy, choices), daemon.outputs());
-    daemon.match_windows();
-    systemd::notify("READY=1");
-    if let Some(Ok(report)) = within(FIRST_ANSWER, first_reports.recv()).await {
-        daemon.unlock_reported(report);
-    }
-    daemon.supervise(Event::TimerFired);
-    daemon.renew_watches();
-
+    daemon.start_first_home(&first_reports).await;
     jobs.extend(daemon.listen(first_reports, changes));
     while !daemon.quitting
         && let Ok(input) = inputs.recv().await
@@ -128,6 +120,34 @@ async fn claim_session(inbox: &Inbox) -> Result<(Option<Connection>, Option<File
 }
 
 impl Daemon {
+    async fn start_first_home(&mut self, reports: &Receiver<unlock::Report>) {
+        let choices = self.load_choices();
+        let supervisor = |daemon: &Self| {
+            Supervisor::new(daemon.catalog.homes(&daemon.config.policy, choices.clone()), daemon.outputs())
+        };
+        let mut report = within(QUICK_ANSWER, reports.recv()).await;
+        if let Some(Ok(report)) = &report {
+            self.supervisor = supervisor(self);
+            self.guess_first_screen(report.is_locked());
+            // Lets that message go out before the scan holds up the loop.
+            glib::timeout_future(Duration::ZERO).await;
+        }
+        self.catalog = Catalog::load(&self.config.policy).into();
+        (self.supervisor, self.is_cache_behind) = (supervisor(self), self.catalog.has_news());
+        self.match_windows();
+        systemd::notify("READY=1");
+        if report.is_none() {
+            report = within(FIRST_ANSWER, reports.recv()).await;
+        }
+        if let Some(Ok(report)) = report {
+            self.unlock_reported(report);
+        }
+        self.supervise(Event::TimerFired);
+        // The watches can wait until the first screen has what it needs.
+        glib::timeout_future(Duration::ZERO).await;
+        self.renew_watches();
+    }
+
     fn listen(&self, reports: Receiver<unlock::Report>, changes: crate::catalog::watch::Changes) -> [Job; 4] {
         let [for_unlock, for_files, for_display, for_bus] = std::array::from_fn(|_| self.inbox.clone());
         let (display, mut known, bus) = (self.display.clone(), self.desktop.clone(), self.bus.clone());

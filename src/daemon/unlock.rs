@@ -24,6 +24,12 @@ pub struct Report {
     reason: String,
 }
 
+impl Report {
+    pub fn is_locked(&self) -> bool {
+        self.waiting.is_some()
+    }
+}
+
 struct Reporter(Sender<Report>);
 
 impl Reporter {
@@ -158,7 +164,7 @@ impl Daemon {
         if !self.supervisor.is_locked() {
             return;
         }
-        self.log.add(if report.waiting.is_some() { "locked" } else { "unlocked" }, None, report.reason.clone());
+        self.log.add(if report.is_locked() { "locked" } else { "unlocked" }, None, report.reason.clone());
         self.phase_reason = report.reason;
         if let Some(waiting) = report.waiting {
             self.waiting = waiting;

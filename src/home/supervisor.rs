@@ -355,6 +355,7 @@ impl Supervisor {
         let keeps_its_place = !std::mem::take(&mut self.open)
             && !resolution.chosen
             && resolution.offered.contains(&self.home)
+            && self.homes.manifest(&self.home).is_some_and(|home| !home.sandboxed)
             && incumbent.map(|home| home.priority) == top.map(|home| home.priority);
         if !keeps_its_place {
             let winner = resolution.candidates.into_iter().find(|candidate| candidate.id == resolution.home);
@@ -363,7 +364,7 @@ impl Supervisor {
         }
     }
 
-    fn primary_target(&self, id: &str) -> Target {
+    pub fn primary_target(&self, id: &str) -> Target {
         let takes_a_monitor = is_bundled(id) || self.homes.manifest(id).is_some_and(|home| home.secondary);
         Target { id: id.to_owned(), output: self.outputs.first().filter(|_| takes_a_monitor).cloned(), backdrop: false }
     }

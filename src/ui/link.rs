@@ -1,11 +1,11 @@
 //! The screen's end of the link to the daemon.
 
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, Write};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::sync::OnceLock;
 
-use doorsill::api::link::{FromScreen, ToScreen, encode};
+use doorsill::api::link::{FromScreen, ToScreen, decode, encode};
 
 pub const NOT_BY_HAND: &str =
     "this program draws Doorsill's screens; start `doorsill run` or `doorsill settings` instead";
@@ -20,10 +20,11 @@ pub fn open() -> Result<async_channel::Receiver<ToScreen>, String> {
     let socket = SOCKET.get_or_init(|| socket);
     let (sender, messages) = async_channel::bounded(8);
     std::thread::spawn(move || {
-        for line in BufReader::new(socket).lines().map_while(Result::ok) {
-            match serde_json::from_str(&line) {
+        loop {
+            match decode(socket) {
                 Ok(message) => _ = sender.send_blocking(message),
-                Err(error) => eprintln!("doorsill-ui: the daemon is of another version; restart it: {error}"),
+                Err(error) if error.kind() == io::ErrorKind::Other => return eprintln!("doorsill-ui: {error}"),
+                Err(_) => return,
             }
         }
     });

@@ -19,6 +19,7 @@ use std::process::ExitCode;
 use std::{env, fs};
 
 use doorsill::api::link::{FromScreen, Scene, Screen, ToScreen};
+use gtk::prelude::*;
 use stage::Stage;
 
 /// One of the things that this process can be. It lives as long as the process does.
@@ -78,20 +79,12 @@ fn home() -> Result<(), String> {
     open_display(doorsill::APP_ID)?;
     let look = look::Look::install();
     glib::MainContext::default().block_on(async {
-        let mut briefing = Vec::new();
-        let scene = loop {
-            match messages.recv().await {
-                Ok(ToScreen::Prepare(scene)) => break scene,
-                Ok(message) => briefing.push(message),
-                Err(_) => return,
-            }
-        };
+        let Ok(ToScreen::Prepare(scene)) = messages.recv().await else { return };
         let stage = Stage::new(look, surface::Placement::of(&scene));
         stage.surface.connect_closed(|| link::send(&FromScreen::Quit));
         let view = build(&scene, stage);
-        for message in briefing {
-            deliver(stage, view, message);
-        }
+        // Styles and fonts can be loaded while the daemon is still reading entries.
+        stage.content.measure(gtk::Orientation::Vertical, -1);
         while let Ok(message) = messages.recv().await {
             deliver(stage, view, message);
         }

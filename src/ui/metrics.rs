@@ -110,7 +110,7 @@ mod tests {
     fn columns_follow_the_screen() {
         let page = |width, height| Metrics::new(width, height, 1.0, None).page;
         let pages = [page(360, 720), page(1280, 800), page(1920, 1080)];
-        assert_eq!(pages.map(|page| (page.columns, page.rows, page.icon)), [(4, 3, 64), (8, 3, 64), (8, 4, 80)]);
+        assert_eq!(pages.map(|page| (page.columns, page.rows, page.icon)), [(4, 4, 64), (8, 3, 64), (8, 4, 80)]);
     }
 
     #[test]

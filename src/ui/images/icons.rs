@@ -76,7 +76,7 @@ impl Icons {
         }
         let load = || IconThemes::load(&widget.settings().gtk_icon_theme_name().unwrap_or_default());
         let path = self.themes.borrow_mut().get_or_insert_with(load).find(name, size, widget.scale_factor())?;
-        // An order travels as JSON.
+        // An order can carry only text.
         path.to_str().is_some().then_some(Source::Icon(path))
     }
 

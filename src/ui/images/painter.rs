@@ -1,11 +1,12 @@
 //! `doorsill-ui paint`: the helper process that decodes and draws.
 
 use std::error::Error;
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, Write};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 
+use doorsill::api::link::decode;
 use doorsill::system::files::MIB;
 use doorsill::tr;
 use gtk::cairo::{Context, Format, ImageSurface};
@@ -28,8 +29,7 @@ pub fn serve() -> io::Result<()> {
     // It fails only where the limit is lower already.
     let _ = rustix::process::setrlimit(Resource::Data, Rlimit { current: Some(MAX_MEMORY), maximum: Some(MAX_MEMORY) });
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
-    for (count, line) in BufReader::new(&socket).lines().enumerate() {
-        let order: Order = serde_json::from_str(&line?)?;
+    for (count, order) in std::iter::from_fn(|| decode::<Order>(&socket).ok()).enumerate() {
         // Named first: if the source changes while we draw, the pixels must not get the new name.
         let name = cache::path(&order);
         let (complaint, answer) = match paint(&order) {

@@ -1,0 +1,32 @@
+po = meson.project_source_root() / 'po'
+
+entry = i18n.merge_file(
+  input: app_id + '.desktop.in', output: app_id + '.desktop', type: 'desktop', po_dir: po,
+  install: true, install_dir: datadir / 'applications',
+)
+metainfo = i18n.merge_file(
+  input: app_id + '.metainfo.xml.in', output: app_id + '.metainfo.xml', po_dir: po,
+  install: true, install_dir: datadir / 'metainfo',
+)
+install_data('icons' / app_id + '.svg', install_dir: datadir / 'icons/hicolor/scalable/apps')
+install_data(app_id + '.xml', install_dir: datadir / 'dbus-1/interfaces')
+
+if get_option('session')
+  configure_file(
+    input: 'doorsill.service.in', output: 'doorsill.service', configuration: {'bindir': bindir},
+    install_dir: 'lib/systemd/user',
+  )
+  install_data('doorsill-session', install_dir: get_option('bindir'))
+  install_subdir('session', install_dir: datadir / 'doorsill')
+  i18n.merge_file(
+    input: configure_file(input: 'doorsill.desktop.in', output: 'session.desktop.in', configuration: {'bindir': bindir}),
+    output: 'doorsill.desktop', type: 'desktop', po_dir: po,
+    install: true, install_dir: datadir / 'wayland-sessions',
+  )
+endif
+
+# Without its validator a test fails, rather than vanish.
+test('desktop entry', find_program('env'), args: ['desktop-file-validate', entry])
+test('metainfo', find_program('env'), args: ['appstreamcli', 'validate', '--no-net', metainfo])
+test('daemon', find_program('env'), args: [programs[0], '--version'])
+test('screens', find_program('env'), args: [programs[1], 'features'])

@@ -1,0 +1,114 @@
+//! The shipped manifest, built, installed and run.
+
+use std::fs;
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+use crate::desktop::launch_by_typing;
+use crate::support::bus::NAME;
+use crate::support::*;
+use crate::{on_sway, set_hint};
+
+const SOURCE: &str = "/mnt/source";
+
+/// Changes only the runtime, and where gtk4-layer-shell's source comes from.
+fn build_and_install(home: &str) {
+    let run = |command: &mut Command| {
+        let output = command.output().unwrap();
+        let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        assert!(
+            output.status.success(),
+            "{command:?}: {}",
+            &said[said.floor_char_boundary(said.len().saturating_sub(5000))..]
+        );
+    };
+    run(&mut Command::new(format!("{SOURCE}/tests/system/stand-in-runtime")));
+    run(Command::new("cp").args(["-r", SOURCE, home]));
+    let path = format!("{home}/source/flatpak/{NAME}.json");
+    let mut manifest: Value = serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
+    let runtime = json!({"runtime": "org.example.Platform", "sdk": "org.example.Sdk", "runtime-version": "1", "sdk-extensions": []});
+    manifest.as_object_mut().unwrap().extend(runtime.as_object().unwrap().clone());
+    let tarball = fs::read_dir("/opt").unwrap().flatten().map(|file| file.path()).find(|path| path.is_file()).unwrap();
+    manifest["modules"][0]["sources"] = json!([{"type": "archive", "path": tarball}]);
+    fs::write(&path, manifest.to_string()).unwrap();
+    let bundle = format!("{home}/doorsill.flatpak");
+    run(Command::new(format!("{home}/source/flatpak/build")).arg(&bundle).env("DOORSILL_MANIFEST", path));
+    assert!(fs::metadata(bundle).unwrap().len() > 1_000_000);
+}
+
+#[test]
+fn the_flatpak_works_on_the_hosts_behalf() {
+    let home = std::env::var("HOME").unwrap();
+    build_and_install(&home);
+    let exported =
+        fs::read_to_string(format!("{home}/.local/share/flatpak/exports/share/applications/{NAME}.desktop")).unwrap();
+    assert!(exported.contains("run --windowed") && exported.contains("Comment[de]="), "{exported}");
+
+    // The sandbox sees the real home folder, and the host's apps get the user manager's environment.
+    let (mut desk, input) = on_sway();
+    desk.env
+        .retain(|name, _| !name.starts_with("XDG_") || ["XDG_RUNTIME_DIR", "XDG_SESSION_ID"].contains(&name.as_str()));
+    desk.set("HOME", &home);
+    desk.doorsill = ["flatpak", "run", NAME].map(String::from).to_vec();
+    desk.link("records", &format!("{home}/records"));
+    let entry = |id: &str, keys: &str| {
+        desk.write(
+            &format!("{home}/.local/share/applications/{id}.desktop"),
+            format!("[Desktop Entry]\nType=Application\nName={id}\n{keys}"),
+        )
+    };
+    let (themed, linked) = ([250, 0, 250], [0, 250, 250]);
+    desk.icon(&format!("{home}/.local/share/icons/hicolor/scalable/apps/themed.svg"), themed);
+    desk.link(&format!("{home}/link.svg"), desk.icon(&format!("{home}/real.svg"), linked).to_str().unwrap());
+    entry(
+        "alpha",
+        "Icon=themed\nPath=/usr/share\nExec=sh -c 'echo \"$PWD $(ls /.flatpak-info) ${#XDG_ACTIVATION_TOKEN}\" >>~/records'",
+    );
+    // awk is an absolute link through /etc/alternatives, and only the host has anything in /usr/local.
+    entry("beta", &format!("Icon={home}/link.svg\nTryExec=doorsill-session\nExec=awk"));
+    entry("absent", "TryExec=/app/bin/doorsill-session\nExec=true");
+    desk.ok(&["disable", WELCOME]);
+    let listed = desk.column(&["apps"], "id").join(" ");
+    assert!(
+        listed.contains("alpha")
+            && listed.contains("beta")
+            && listed.contains("foot.desktop")
+            && !listed.contains("absent"),
+        "{listed}"
+    );
+
+    set_hint(&desk, true);
+    desk.run(&[]);
+    desk.wait_for_home(FALLBACK);
+    wait_until("the fallback's wallpaper", || desk.shows_a_picture(&[]));
+    desk.fails(&["launch", "alpha"], 4, "still locked");
+    set_hint(&desk, false);
+    desk.wait_for_home(GRID);
+    eventually(|| [themed, linked].map(|colour| desk.count_pixels(colour)), [64 * 64; 2]);
+    assert!(desk.ok(&["doctor"]).contains("hides it from Flatpak sandboxes"));
+    desk.tool(&["grim", "/mnt/results/flatpak.png"]);
+    launch_by_typing(&desk, &input, "alpha");
+    desk.ok(&["launch", "--wait", "alpha"]);
+    assert_eq!(desk.records(), ["/usr/share  32"; 2]);
+
+    desk.write(&format!("{home}/.config/doorsill/config.toml"), "[policy]\ndeny = ['alpha']");
+    eventually(|| desk.count_pixels(themed), 0);
+    desk.fails(&["launch", "alpha"], 4, "deny rule");
+
+    entry("crasher", "X-Doorsill-Home=true\nX-Doorsill-Priority=9\nExec=sh -c 'kill -SEGV $$'");
+    eventually(|| desk.status()["benched"].clone(), json!(["crasher.desktop"]));
+    desk.wait_for_home(GRID);
+    let ready =
+        "python3 -c 'import os, socket; socket.socket(1, 2).sendto(b\"READY=1\", os.environ[\"NOTIFY_SOCKET\"])'";
+    desk.script(&format!("{home}/steady"), &format!("{ready}; exec sleep 1000"));
+    let steady = entry(
+        "steady",
+        &format!("X-Doorsill-Home=true\nX-Doorsill-Priority=5\nX-Doorsill-Ready=notify\nExec={home}/steady"),
+    );
+    let on_host = desk.wait_for_home("steady.desktop");
+    assert!(process::is_alive(on_host));
+    fs::remove_file(steady).unwrap();
+    wait_until("the host's home to be stopped", || !process::is_alive(on_host));
+    desk.tool(&["flatpak", "kill", NAME]);
+}
