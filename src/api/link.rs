@@ -48,6 +48,7 @@ pub struct Desktop {
     pub active: Option<u32>,
     /// Rises when an app opens a window.
     pub newest: Option<u32>,
+    pub workspace: Option<u64>,
     /// The IDs of apps with windows.
     pub running: Vec<String>,
     /// Whether this screen is on the primary monitor.

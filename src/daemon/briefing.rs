@@ -78,6 +78,7 @@ impl Daemon {
             any_showing: apps().any(|window| window.showing),
             active: apps().find(|window| window.active).map(|window| window.key),
             newest: apps().map(|window| window.key).max(),
+            workspace: self.desktop.workspace,
             running,
             primary: false,
         }

@@ -150,6 +150,7 @@ impl Daemon {
     }
 
     fn go_home(&mut self) {
+        self.log.add("home", Some(self.supervisor.home()), "asked to come forward".into());
         self.signals.emit(Signal::HomeRequested);
         let Some((run, _)) = self.supervisor.primary() else { return };
         let windows = match self.homes.link(run) {

@@ -119,11 +119,15 @@ fn an_empty_workspace_gives_the_grid_the_keyboard() {
     desk.spawn(&["foot", "sleep", "1000"]);
     eventually(|| desk.windows().len(), 1);
     desk.boot();
-    desk.tool(&["swaymsg", "workspace", "2"]);
-    launch_by_typing(&desk, &input, "alpha");
+    for workspace in ["2", "3"] {
+        desk.tool(&["swaymsg", "workspace", workspace]);
+        launch_by_typing(&desk, &input, "alpha");
+    }
     desk.tool(&["swaymsg", "workspace", "1"]);
-    input.press("Ctrl+c");
-    eventually(|| desk.windows().len(), 0);
+    wait_until("Ctrl+C to reach the app", || {
+        input.press("Ctrl+c");
+        desk.windows().is_empty()
+    });
 }
 
 #[test]

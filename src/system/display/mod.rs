@@ -1,5 +1,6 @@
 //! Monitors and other programs' windows, over a connection of our own to Wayland or X11.
 
+mod sway;
 mod wayland;
 mod x11;
 
@@ -27,6 +28,8 @@ pub struct Snapshot {
     pub outputs: Vec<String>,
     /// The most recently used last. `None` where the compositor does not tell.
     pub windows: Option<Vec<Window>>,
+    /// Tells workspaces apart, on sway.
+    pub workspace: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]

@@ -4,6 +4,7 @@ use std::error::Error;
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 
+use rustix::event::epoll;
 use wayland_client::backend::WaylandError;
 use wayland_client::protocol::wl_output::{self, WlOutput};
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
@@ -18,6 +19,7 @@ use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_m
     self as manager, ZwlrForeignToplevelManagerV1 as Manager,
 };
 
+use super::sway::Sway;
 use super::{Backend, Kind, Order, Snapshot, Window};
 
 /// The first version of `wl_output` that gives names.
@@ -26,6 +28,7 @@ const NAMED_OUTPUTS: u32 = 4;
 struct Wayland {
     queue: EventQueue<State>,
     state: State,
+    sway: Option<Sway>,
 }
 
 #[derive(Default)]
@@ -64,7 +67,11 @@ pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
     // One round for the globals, and one for what they say once bound.
     queue.roundtrip(&mut state)?;
     queue.roundtrip(&mut state)?;
-    Ok((Box::new(Wayland { queue, state }), connection.as_fd().try_clone_to_owned()?))
+    let (sway, either) = (Sway::connect(&connection), epoll::create(epoll::CreateFlags::CLOEXEC)?);
+    for socket in sway.iter().map(|sway| sway.events.as_fd()).chain([connection.as_fd()]) {
+        epoll::add(&either, socket, epoll::EventData::new_u64(0), epoll::EventFlags::IN)?;
+    }
+    Ok((Box::new(Wayland { queue, state, sway }), either))
 }
 
 impl Backend for Wayland {
@@ -83,17 +90,25 @@ impl Backend for Wayland {
         self.queue.dispatch_pending(&mut self.state).map_err(io::Error::other)?;
         unless_blocked(self.queue.flush())?;
 
+        let workspace = self.sway.as_mut().map(Sway::focused_workspace).transpose().unwrap_or_else(|_| {
+            self.sway = None;
+            None
+        });
+        let workspace = workspace.flatten();
+        let is_on_empty_workspace = workspace.as_ref().is_some_and(|workspace| workspace.focus.is_empty());
         let State { outputs, toplevels, manager, .. } = &self.state;
         let windows = toplevels.iter().filter(|toplevel| toplevel.complete).map(|toplevel| Window {
             key: toplevel.key,
             names: vec![toplevel.app_id.clone()],
             active: toplevel.active,
             showing: !toplevel.minimised
+                && !is_on_empty_workspace
                 && (toplevel.active || toplevel.outputs.as_ref().is_none_or(|on| !on.is_empty())),
         });
         Ok(Snapshot {
             outputs: outputs.iter().filter_map(|output| output.name.clone()).collect(),
             windows: manager.is_some().then(|| windows.collect()),
+            workspace: workspace.map(|workspace| workspace.id),
         })
     }
 

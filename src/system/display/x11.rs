@@ -140,7 +140,11 @@ impl Backend for X11 {
             match &self.known {
                 Some(snapshot) => return Ok(snapshot.clone()),
                 None => {
-                    self.known = Some(Snapshot { outputs: self.outputs().unwrap_or_default(), windows: self.windows() })
+                    self.known = Some(Snapshot {
+                        outputs: self.outputs().unwrap_or_default(),
+                        windows: self.windows(),
+                        workspace: None,
+                    })
                 }
             }
         }

@@ -4,7 +4,7 @@
 //! is not installed. It must be linked directly: it works by loading before libwayland-client.
 
 use std::cell::Cell;
-use std::ffi::{c_char, c_int};
+use std::ffi::{c_char, c_int, c_void};
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -36,6 +36,10 @@ unsafe extern "C" {
     fn gtk_layer_set_keyboard_mode(window: *mut GtkWindow, mode: c_int);
 }
 
+unsafe extern "C" {
+    fn gdk_wayland_surface_get_wl_surface(surface: *mut gdk::ffi::GdkSurface) -> *mut c_void;
+}
+
 pub struct Layer {
     window: gtk::Window,
     stance: Rc<Cell<Stance>>,
@@ -48,9 +52,22 @@ fn set(window: &gtk::Window, layer: c_int, keyboard: c_int) {
         gtk_layer_set_layer(window.to_glib_none().0, layer);
         gtk_layer_set_keyboard_mode(window.to_glib_none().0, keyboard);
     }
-    // The change takes effect with the next frame, so there has to be one.
-    if let Some(surface) = window.surface() {
-        surface.queue_render();
+    commit(window);
+}
+
+/// Makes the changes take effect. GTK would do so only with its next frame, and a covered surface gets none.
+fn commit(window: &gtk::Window) {
+    const COMMIT: u32 = 6;
+    let Some(surface) = window.surface().filter(|surface| surface.is_mapped()) else { return };
+    // SAFETY: the surface is a Wayland one, and `wl_proxy_marshal` has this type. It is looked up, not linked,
+    // so that libwayland-client cannot come to load first.
+    unsafe {
+        let marshal: Option<unsafe extern "C" fn(*mut c_void, u32, ...)> =
+            std::mem::transmute(libc::dlsym(libc::RTLD_DEFAULT, c"wl_proxy_marshal".as_ptr()));
+        let proxy = gdk_wayland_surface_get_wl_surface(surface.to_glib_none().0);
+        if let Some(marshal) = marshal.filter(|_| !proxy.is_null()) {
+            marshal(proxy, COMMIT);
+        }
     }
 }
 

@@ -172,6 +172,11 @@ impl Surface {
         if desktop.newest > before.newest || (desktop.active.is_some() && desktop.active != before.active) {
             self.forward.set(false);
         }
+        // Even between two empty workspaces, the keyboard must be asked for again.
+        if desktop.workspace != before.workspace {
+            self.forward.set(false);
+            self.stance.set(None);
+        }
         self.settle();
     }
 
