@@ -53,6 +53,8 @@ impl From<zbus::Error> for Failure {
 pub fn main() -> ExitCode {
     // SAFETY: no thread has been started yet.
     unsafe { crate::i18n::init() };
+    // SAFETY: a plain system call. Whoever started us may have had children reaped unseen.
+    unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
     let args = Args::parse();
     let log = tracing_subscriber::fmt().with_writer(std::io::stderr).log_internal_errors(false);
     log.without_time().with_target(false).init();

@@ -49,9 +49,11 @@ impl Daemon {
             tell(link, &desktop, &situation, outputs.first());
         }
         if let Some((run, true)) = self.supervisor.primary()
-            && let Some(grid) = self.homes.link(run).filter(|link| shows(link, &[Screen::Grid]))
+            && let Some(screen) = self.homes.link(run)
+            && (situation.rescue || shows(screen, &[Screen::Grid, Screen::Chooser]))
+            && !self.notices.is_empty()
         {
-            self.notices.drain(..).for_each(|notice| grid.send(&ToScreen::Notice(notice)));
+            screen.send(&ToScreen::Notice(std::mem::take(&mut self.notices).join("\n")));
         }
     }
 

@@ -162,7 +162,10 @@ impl Daemon {
                         sentence.clone(),
                     ));
                 }
-                self.notices.push(sentence);
+                // The rescue screen says it by itself.
+                if self.supervisor.home() != FALLBACK {
+                    self.queue_notice(sentence);
+                }
             }
             Notice::FallbackKeepsFailing => self.homes.use_own_fallback = true,
             Notice::StageFinished(id) => {

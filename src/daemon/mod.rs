@@ -93,7 +93,7 @@ struct Daemon {
     /// Launches to save once the save under way is done; `None` if none is under way.
     unsaved_uses: Option<Vec<String>>,
     log: log::Log,
-    /// Notices that wait for a grid to show them.
+    /// Notices that wait for a screen to show them.
     notices: Vec<String>,
     quitting: bool,
 }
@@ -208,12 +208,16 @@ impl Daemon {
     }
 
     fn tell_user(&mut self, text: String) {
-        const MAX_WAITING: usize = 5;
         self.log.add("notice", None, text.clone());
-        if self.notices.len() < MAX_WAITING {
-            self.notices.push(text);
-        }
+        self.queue_notice(text);
         self.update_screens();
+    }
+
+    /// A third-party home shows none of these, so only the latest few are kept.
+    fn queue_notice(&mut self, text: String) {
+        const MAX_WAITING: usize = 3;
+        self.notices.push(text);
+        self.notices.drain(..self.notices.len().saturating_sub(MAX_WAITING));
     }
 
     fn quit(&mut self, reason: &str) {

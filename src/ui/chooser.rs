@@ -21,6 +21,7 @@ pub struct Chooser {
 pub fn add_home_row(list: &gtk::Box, home: &HomeOption, icon_size: i32) -> gtk::ToggleButton {
     let (content, words) = (widgets::row(14), widgets::column(1));
     words.set_valign(gtk::Align::Center);
+    words.set_hexpand(true);
     words.append(&widgets::line(&home.app.name, &["heading"], 34));
     let about = if home.sandboxed {
         tr!("From a sandboxed app. As your home, it can start any other app.")
@@ -46,6 +47,7 @@ impl Chooser {
         let title = tr!("Choose your home screen");
         let card = widgets::card(&title, 10);
         card.set_vexpand(true);
+        card.set_hexpand(false);
         card.append(&centred(&title, &["title"], 30));
         card.append(&centred(&tr!("You can change this later in Doorsill’s settings."), &["dim"], 48));
         card.append(&widgets::scrolling(&chooser.list));

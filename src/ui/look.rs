@@ -20,7 +20,7 @@ const COLOURS: [(&str, [&str; 4]); 11] = [
     ("control_hover", ["alpha(#2a2070, 0.14)", "alpha(white, 0.17)", "#c8c8c8", "#4a4a4a"]),
     ("accent", ["#5646d9", "#b1a7ff", "#1400b8", "#ffe14d"]),
     ("on_accent", ["white", "#17123f", "white", "black"]),
-    ("field", ["alpha(white, 0.88)", "alpha(#0c0a24, 0.45)", "white", "black"]),
+    ("field", ["alpha(white, 0.88)", "alpha(white, 0.11)", "white", "black"]),
     ("glass", ["alpha(white, 0.2)", "alpha(white, 0.1)", "black", "black"]),
     ("edge", ["alpha(white, 0.28)", "alpha(white, 0.16)", "white", "white"]),
 ];

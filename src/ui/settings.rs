@@ -25,8 +25,8 @@ type Changed = Rc<dyn Fn()>;
 pub fn run() {
     let stage = Stage::new(Look::install(), Placement::Window(620, 760));
     let card = card(stage, || std::process::exit(0), || ());
-    card.set_vexpand(true);
-    stage.content.append(&gtk::WindowHandle::builder().child(&card).build());
+    stage.content.append(&gtk::WindowHandle::builder().child(&card).vexpand(true).build());
+    card.child_focus(gtk::DirectionType::TabForward);
     stage.window().set_title(Some(&tr!("Settings")));
     stage.connect_key(|_, key, _| if key == gtk::gdk::Key::Escape { std::process::exit(0) } else { false });
     stage.surface.connect_closed(|| std::process::exit(0));
@@ -43,8 +43,13 @@ pub fn card(stage: &'static Stage, close: impl Fn() + 'static, changed: impl Fn(
     header.append(&label);
     header.append(&widgets::round(Glyph::Close, &tr!("Close"), close));
     card.set_hexpand(false);
+    if stage.metrics().compact {
+        card.set_valign(gtk::Align::Fill);
+    }
     card.append(&header);
-    card.append(&widgets::scrolling(&content));
+    let scrolling = widgets::scrolling(&content);
+    scrolling.set_vexpand(true);
+    card.append(&scrolling);
 
     let catalog = Catalog::load(&stage.config.borrow().policy);
     let layout = Layout::load().unwrap_or_default();

@@ -154,7 +154,7 @@ impl Desk {
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
-        let (draft, path) = (self.path("draft"), self.make_room(name));
+        let (path, draft) = (self.make_room(name), self.path(name).with_file_name(".draft"));
         fs::write(&draft, content).unwrap();
         fs::rename(draft, &path).unwrap();
         path
@@ -162,8 +162,9 @@ impl Desk {
 
     /// Makes a link, or swaps it in one step.
     pub fn link(&self, name: &str, target: &str) {
-        std::os::unix::fs::symlink(target, self.path("draft")).unwrap();
-        fs::rename(self.path("draft"), self.make_room(name)).unwrap();
+        let (path, draft) = (self.make_room(name), self.path(name).with_file_name(".draft"));
+        std::os::unix::fs::symlink(target, &draft).unwrap();
+        fs::rename(draft, path).unwrap();
     }
 
     /// The file's text, or nothing.

@@ -21,7 +21,9 @@ pub struct Open {
 fn shape(metrics: &Metrics, count: usize) -> PageShape {
     let page = metrics.page;
     let cell = if metrics.compact { page.tile } else { (page.tile.0 + 8, page.tile.1 + 8) };
-    let columns = (((metrics.width - 56) / cell.0.max(1)).max(1) as usize).min(if count > 6 { 4 } else { 3 });
+    let most = ((metrics.width - 56) / cell.0.max(1)).clamp(1, 4) as usize;
+    // As few columns as give that few rows, so that the last row is as full as can be.
+    let columns = count.div_ceil(count.div_ceil(most).max(1)).clamp(most.min(2), most);
     PageShape { columns, rows: count.div_ceil(columns).clamp(1, page.rows.min(3)), cell, ..page }
 }
 

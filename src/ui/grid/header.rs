@@ -65,6 +65,7 @@ impl Header {
     pub fn connect(&self, grid: &'static Grid) {
         self.search.connect_changed(|search| {
             grid.header.clear.set_visible(!search.text().is_empty());
+            widgets::set_class(&grid.header.field, "filled", !search.text().is_empty());
             grid.search(&search.text());
         });
         self.search.connect_preedit_changed(|_, preedit| grid.composing.set(!preedit.is_empty()));

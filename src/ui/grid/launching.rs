@@ -29,7 +29,7 @@ pub struct State {
 
 struct Splash {
     id: String,
-    card: gtk::Box,
+    layer: gtk::Box,
     _timer: Job,
 }
 
@@ -88,23 +88,30 @@ impl Grid {
         self.end_splash(None);
         let card = widgets::panel(gtk::AccessibleRole::Status, &tr!("Opening {name}", name = app.name), 12);
         card.add_css_class("splash");
-        card.set_can_target(false);
+        card.set_vexpand(true);
         card.set_size_request(200, -1);
         card.append(&widgets::icon(Icon::of(app), self.stage.metrics().page.icon));
         let name = widgets::line(&app.name, &["heading"], 24);
         name.set_xalign(0.5);
         card.append(&name);
         card.append(&widgets::spinner(20));
-        self.stage.overlay.add_overlay(&card);
+        // It only dims the grid, which stays in use.
+        let layer = gtk::Box::builder()
+            .orientation(gtk::Orientation::Vertical)
+            .css_classes(["scrim", "clear"])
+            .can_target(false)
+            .build();
+        layer.append(&card);
+        self.stage.overlay.add_overlay(&layer);
         let limit = if self.launching.tracked.get() { SPLASH_LIMIT } else { tasks::STARTING };
         let timer = Job::after(limit, || _ = self.end_splash(None));
-        self.launching.splash.replace(Some(Splash { id: app.id.clone(), card, _timer: timer }));
+        self.launching.splash.replace(Some(Splash { id: app.id.clone(), layer, _timer: timer }));
     }
 
     /// Ends the feedback for one app, or for any.
     pub(super) fn end_splash(&self, id: Option<&str>) -> bool {
         let splash = self.launching.splash.borrow_mut().take_if(|splash| id.is_none_or(|id| splash.id == id));
-        splash.inspect(|splash| self.stage.overlay.remove_overlay(&splash.card)).is_some()
+        splash.inspect(|splash| self.stage.overlay.remove_overlay(&splash.layer)).is_some()
     }
 
     pub(super) fn follow_launch(&'static self, message: ToScreen) {
