@@ -68,7 +68,7 @@ def main(check: bool) -> int:
         po = ROOT / f"po/{language}.po"
         commands: list[list[str | Path]] = [["msgcmp", po, template], ["msgfmt", "--check-format", "-o", "-", po]]
         if not check:
-            commands = [["msgmerge", "--quiet", "--update", "--backup=none", "--no-wrap", "--no-location", po, template]]
+            commands = [["msgmerge", "-q", "--update", "--backup=none", "--no-wrap", "--no-location", po, template]]
         failed |= any(subprocess.run(command, stdout=subprocess.DEVNULL).returncode for command in commands)
     return failed
 

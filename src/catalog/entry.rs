@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::exec::Exec;
-use super::keyfile::{Group, KeyFile};
+use super::keyfile::{Group, KeyFile, unquoted};
 use crate::system::{dirs, files, host};
 
 pub const SUFFIX: &str = ".desktop";
@@ -118,6 +118,7 @@ impl Entry {
         let domain = domain.filter(|domain| bind_domain(domain, locales));
         let mut keys = Keys { main, domain: domain.as_deref(), warnings: file.warnings.clone() };
 
+        keys.warnings.extend(files::first_guessed_line(bytes).map(|line| format!("line {line}: {}", files::NOT_UTF8)));
         let mut app = keys.app(&file, id, path);
         let exec = Some(&app.command).filter(|command| !command.is_empty()).map(|command| Exec::parse(command));
         let dbus_activatable = keys.flag("DBusActivatable") && gio::dbus_is_name(without_suffix(id));
@@ -251,7 +252,7 @@ impl Keys<'_> {
             generic_names,
             keywords: keywords.into_iter().take(MAX_KEYWORDS).map(tidy).collect::<Vec<_>>().join("\n"),
             comment: self.text(main, "Comment").unwrap_or_default(),
-            icon: main.translation("Icon").or_else(|| main.string("Icon")).unwrap_or_default(),
+            icon: unquoted(&main.translation("Icon").or_else(|| main.string("Icon")).unwrap_or_default()).to_owned(),
             categories: main.list("Categories").unwrap_or_default(),
             actions,
             program: String::new(),
@@ -296,11 +297,6 @@ impl Keys<'_> {
 fn tidy(text: String) -> String {
     let trimmed = text.trim();
     if trimmed.len() == text.len() && text.len() <= MAX_TEXT { text } else { trimmed.chars().take(MAX_TEXT).collect() }
-}
-
-/// Paths take no quotes, but people write them.
-fn unquoted(path: &str) -> &str {
-    ['"', '\''].iter().find_map(|&quote| path.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(path)
 }
 
 /// The sandboxed app that a file belongs to, judged by its folder.
@@ -356,6 +352,19 @@ mod tests {
             assert!(read(&format!("NoDisplay={value}")).no_display, "{value}");
         }
         assert!(read("NoDisplay=maybe").warnings[0].contains("NoDisplay=maybe"));
+    }
+
+    #[test]
+    fn quotes_around_paths_and_lists_are_dropped() {
+        let entry = read("Icon=\"/a b.png\"\nPath='/c d'\nCategories=\"Game;Office;\"");
+        assert_eq!((entry.app.icon.as_str(), entry.folder), ("/a b.png", Some("/c d".into())));
+        assert_eq!(entry.app.categories, ["Game", "Office"]);
+    }
+
+    #[test]
+    fn a_guessed_encoding_gets_a_warning() {
+        let entry = Entry::read("a.desktop", Path::new("/a"), b"[Desktop Entry]\nName=Caf\xe9", &[]);
+        assert!(entry.app.name == "Café" && entry.warnings[0].starts_with("line 2: not UTF-8"));
     }
 
     #[test]

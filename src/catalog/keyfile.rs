@@ -167,9 +167,14 @@ fn unescape(raw: &str) -> Cow<'_, str> {
     text.into()
 }
 
+/// Paths and lists take no quotes, but people write them.
+pub fn unquoted(value: &str) -> &str {
+    ['"', '\''].iter().find_map(|&quote| value.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(value)
+}
+
 fn split_list(raw: &str) -> Vec<String> {
     let mut escaped = false;
-    let items = raw.split(|character| {
+    let items = unquoted(raw).split(|character| {
         let ends_item = character == ';' && !escaped;
         escaped = character == '\\' && !escaped;
         ends_item

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Outcome, Output, load, save, stored};
+use super::{Outcome, Output, load, save, stored, warn};
 use crate::catalog::entry::with_suffix;
 use crate::catalog::{Entry, mime, search};
 use crate::launch::{Error, terminal};
@@ -36,10 +36,12 @@ pub fn list(query: &str, all: bool, output: Output) -> Outcome {
             Row { id: &app.id, name: &app.name, shown: reason.is_none(), reason, file: &app.file, warnings }
         })
         .collect();
+    for row in rows.iter().filter(|_| !output.json) {
+        row.warnings.iter().for_each(|warning| warn(&format!("{}: {warning}", row.file)));
+    }
     let columns = |row: &Row<'_>| {
-        let warnings = row.warnings.iter().filter(|_| all).map(|warning| format!("{}: {warning}", row.file));
-        let notes: Vec<_> = row.reason.iter().map(|reason| format!("not shown: {reason}")).chain(warnings).collect();
-        vec![row.id.to_owned(), row.name.to_owned(), notes.join("; ")]
+        let note = row.reason.as_ref().map(|reason| format!("not shown: {reason}"));
+        vec![row.id.to_owned(), row.name.to_owned(), note.unwrap_or_default()]
     };
     output.print(&rows, rows.iter().map(columns))
 }

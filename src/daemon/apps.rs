@@ -22,7 +22,7 @@ use crate::system::process::Exit;
 pub type Reply = Box<dyn FnOnce(&mut Daemon, Result<Vec<Task>, Error>)>;
 
 pub enum Report {
-    Launched { id: String, request: Request, asked: Instant, result: Result<Started, Error>, reply: Reply },
+    Launched { id: String, request: Box<Request>, asked: Instant, result: Result<Started, Error>, reply: Reply },
     NoLongerStarting(u64),
     Ended(u64, Option<Exit>),
     UsageSaved(Option<String>),
@@ -44,7 +44,13 @@ impl Daemon {
         }
         glib::spawn_future_local(async move {
             let result = context.launch(&entry, &request).await;
-            inbox.post(Input::App(Report::Launched { id: entry.id().to_owned(), request, asked, result, reply }));
+            inbox.post(Input::App(Report::Launched {
+                id: entry.id().to_owned(),
+                request: request.into(),
+                asked,
+                result,
+                reply,
+            }));
         });
     }
 

@@ -116,5 +116,5 @@ fn tell(link: &mut Link, desktop: &Desktop, situation: &Situation, primary: Opti
     if link.told.as_ref().is_none_or(|told| told.1 != *situation) {
         link.send(&ToScreen::Situation(situation.clone()));
     }
-    link.told = Some((desktop, situation.clone()));
+    link.told = Some((desktop, situation.clone()).into());
 }

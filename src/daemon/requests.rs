@@ -26,7 +26,6 @@ impl Daemon {
         if matches!(question, Question::Launch(_) | Question::Choose { .. } | Question::Apps(_) | Question::Reload) {
             self.reload();
         }
-        let done = |()| Answer::new();
         send(match question {
             Question::Launch(request) => {
                 let reply = move |_: &mut Self, tasks: Result<Vec<_>, _>| {
@@ -38,9 +37,15 @@ impl Daemon {
             Question::Tasks => Ok(self.tasks.list().map(dict::from_record).collect()),
             Question::Log => Ok(self.log.lines().map(dict::from_record).collect()),
             Question::Apps(query) => Ok(self.listed(&query).iter().map(dict::from_record).collect()),
-            Question::Choose { id, always } => self.choose(&id, always).map(done),
-            Question::Home => Ok(done(self.go_home())),
-            Question::Retry => Ok(done(self.retry())),
+            Question::Choose { id, always } => self.choose(&id, always).map(|()| Answer::new()),
+            Question::Home => {
+                self.go_home();
+                Ok(Answer::new())
+            }
+            Question::Retry => {
+                self.retry();
+                Ok(Answer::new())
+            }
             Question::Reload => Ok(Answer::new()),
         });
     }

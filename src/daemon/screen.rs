@@ -40,7 +40,7 @@ pub struct Link {
     pub scene: Option<Scene>,
     pub surface: Option<String>,
     /// What it was last told, to send only changes.
-    pub told: Option<(Desktop, Situation)>,
+    pub told: Option<Box<(Desktop, Situation)>>,
     queue: Rc<Queue>,
     bell: async_channel::Sender<()>,
     _jobs: [Job; 2],

@@ -46,15 +46,18 @@ impl Config {
     pub fn load() -> Self {
         let (mut config, paths) = (Self::default(), paths());
         for (index, path) in paths.iter().enumerate() {
-            match files::read_text(&host::local(path)) {
+            match files::read(&host::local(path), files::MIB) {
                 Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {}
-                text => config.read(path, text, index + 1 < paths.len()),
+                bytes => config.read(path, bytes, index + 1 < paths.len()),
             }
         }
         config
     }
 
-    pub(crate) fn read(&mut self, path: &Path, text: io::Result<String>, administrators: bool) {
+    fn read(&mut self, path: &Path, bytes: io::Result<Vec<u8>>, administrators: bool) {
+        let guessed = bytes.as_deref().ok().and_then(files::first_guessed_line);
+        self.mistakes.extend(guessed.map(|line| format!("{}:{line}: {}", path.display(), files::NOT_UTF8)));
+        let text = bytes.map(|bytes| files::decode(&bytes).into_owned());
         let rules = Rules { file: path.to_owned(), administrators, ..Rules::default() };
         let mut reader = Reader { config: self, rules, text: text.as_deref().unwrap_or_default() };
         match text.as_deref().map(Document::parse) {

@@ -10,6 +10,7 @@ use std::time::{Duration, UNIX_EPOCH};
 use serde::{Deserialize, Serialize};
 
 pub const MIB: u64 = 1 << 20;
+pub const NOT_UTF8: &str = "not UTF-8, so read as Windows-1252; save the file as UTF-8";
 
 /// Changes whenever a file's content may have. Packaging tools fix the modification time, hence the rest.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Eq, Hash, PartialEq, Serialize)]
@@ -57,10 +58,9 @@ pub fn read_text(path: &Path) -> io::Result<String> {
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, into text with `\n` line ends and no NUL.
 /// Bytes that are not UTF-8 are read as Windows-1252, a superset of Latin-1.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let mut text = match bytes {
-        [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes).into(),
-        [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes).into(),
-        _ => str::from_utf8(bytes).map_or_else(|_| mixed(bytes).into(), Cow::Borrowed),
+    let mut text = match utf16_order(bytes) {
+        Some(unit) => utf16(bytes, unit).into(),
+        None => str::from_utf8(bytes).map_or_else(|_| mixed(bytes).into(), Cow::Borrowed),
     };
     if text.starts_with('\u{feff}') {
         text = text.trim_start_matches('\u{feff}').to_owned().into();
@@ -69,6 +69,20 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         text = text.replace('\0', "").replace("\r\n", "\n").replace('\r', "\n").into();
     }
     text
+}
+
+/// The number of the first line on which [`decode`] had to guess the encoding.
+pub fn first_guessed_line(bytes: &[u8]) -> Option<usize> {
+    let valid = &bytes[..str::from_utf8(bytes).err()?.valid_up_to()];
+    utf16_order(bytes).is_none().then(|| valid.iter().filter(|&&byte| byte == b'\n').count() + 1)
+}
+
+fn utf16_order(bytes: &[u8]) -> Option<fn([u8; 2]) -> u16> {
+    match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Some(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Some(u16::from_be_bytes),
+        _ => None,
+    }
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {

@@ -34,7 +34,10 @@ fn main() -> ExitCode {
         Some("home") => home(),
         Some("settings") => start_gtk(&format!("{}.Settings", doorsill::APP_ID)).map(|()| settings::run()),
         Some("paint") => images::painter::serve().map_err(|error| error.to_string()),
-        Some("features") => Ok(println!("{}", if cfg!(layer_shell) { "layer-shell" } else { "" })),
+        Some("features") => {
+            println!("{}", if cfg!(layer_shell) { "layer-shell" } else { "" });
+            Ok(())
+        }
         _ => Err(link::NOT_BY_HAND.into()),
     };
     result.map_or_else(
@@ -82,6 +85,7 @@ fn home() -> Result<(), String> {
         let Ok(ToScreen::Prepare(scene)) = messages.recv().await else { return };
         let stage = Stage::new(look, surface::Placement::of(&scene));
         stage.surface.connect_closed(|| link::send(&FromScreen::Quit));
+        stage.surface.is_passing.set(scene.screen != Screen::Grid);
         let view = build(&scene, stage);
         // Styles and fonts can be loaded while the daemon is still reading entries.
         stage.content.measure(gtk::Orientation::Vertical, -1);

@@ -150,13 +150,14 @@ async fn choose_photo(stage: &'static Stage) {
     // It has no parent, because a layer surface cannot be one.
     let dialog = gtk::FileChooserNative::builder().title(tr!("Wallpaper")).action(gtk::FileChooserAction::Open).build();
     dialog.add_filter(&pictures);
-    stage.surface.step_back();
+    stage.surface.set_has_dialog(true);
     if dialog.run_future().await == gtk::ResponseType::Accept
         && let Some(path) = dialog.file().and_then(|file| file.path())
     {
         set(stage, "wallpaper", Some(path.to_string_lossy().as_ref().into()));
     }
     dialog.destroy();
+    stage.surface.set_has_dialog(false);
 }
 
 fn icon_sizes(stage: &'static Stage) -> gtk::Box {

@@ -59,6 +59,18 @@ fn the_grid_made_ready_behind_the_fallback_shows_nothing_until_unlock() {
 }
 
 #[test]
+fn the_fallback_is_fullscreen_until_an_unlock_aware_app_needs_room() {
+    let (desk, _input) = Desk::with_sway();
+    let _logind = Logind::start(&desk, true);
+    desk.app("foot", "Exec=foot sleep 1000\nX-Doorsill-UnlockAware=true");
+    desk.run(&[]);
+    desk.wait_until_alone(FALLBACK);
+    assert_eq!(desk.windows()[0]["fullscreen_mode"], 1);
+    desk.ok(&["launch", "foot"]);
+    wait_until("the app to show", || desk.windows_of("foot").first().is_some_and(|window| window["visible"] == true));
+}
+
+#[test]
 fn typing_and_enter_start_a_real_app_that_outlives_ctrl_c() {
     let (desk, input) = Desk::with_sway();
     desk.link("sys1/applications/galculator.desktop", "/usr/share/applications/galculator.desktop");

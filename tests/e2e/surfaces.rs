@@ -75,12 +75,7 @@ fn each_monitor_gets_a_home_and_the_primary_can_be_set() {
     desk.skip_welcome();
     desk.run(&[]);
     let outputs = || {
-        let mut outputs: Vec<_> = desk
-            .windows()
-            .iter()
-            .filter(|window| window["fullscreen_mode"] == 0)
-            .map(|window| window["output"].to_string())
-            .collect();
+        let mut outputs: Vec<_> = desk.windows().iter().map(|window| window["output"].to_string()).collect();
         outputs.sort();
         outputs.concat()
     };
@@ -91,6 +86,7 @@ fn each_monitor_gets_a_home_and_the_primary_can_be_set() {
     eventually(|| desk.column(&["log"], "id").iter().filter(|id| *id == GRID).count(), 3);
     eventually(outputs, r#""HEADLESS-1""HEADLESS-2""#);
 
+    wait_until("room for apps", || desk.windows().iter().all(|window| window["fullscreen_mode"] == 0));
     desk.write("config/doorsill/config.toml", "[display]\nprimary = 'HEADLESS-2'");
     let moved = desk.wait_for_new_home(GRID, primary);
     assert_eq!(desk.windows().iter().find(|window| window["pid"] == moved).unwrap()["output"], "HEADLESS-2");

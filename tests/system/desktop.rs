@@ -31,9 +31,12 @@ fn lies_beneath_takes_keys_comes_forward_and_raises(compositor: &str) {
     desk.script("bin/notes", r#"exec foot --app-id=notes --maximized -o colors.background=010203 sh -c 'while read -r line; do echo "$line" >>"$HOME/typed"; done'"#);
     desk.app("notes", "Exec=notes");
     desk.set("XDG_RUNTIME_DIR", desk.path("compositor").to_str().unwrap());
-    let input = desk.start_compositor(desk.command(&["doorsill-session", compositor]), screen::SIZE);
+    let input = desk.start_compositor(
+        desk.command(&["doorsill-session", compositor, "--locker", "touch 'the locker'"]),
+        screen::SIZE,
+    );
     desk.wait_for_home(GRID);
-    assert_eq!(desk.status()["surface"], "layer-shell");
+    assert!(desk.status()["surface"] == "layer-shell" && desk.path("the locker").exists());
     assert!(desk.ok(&["doctor"]).contains("layer-shell, since the compositor offers it"));
     launch_by_typing(&desk, &input, "alpha");
 

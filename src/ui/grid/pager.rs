@@ -19,6 +19,12 @@ pub struct Feed {
     pub turned: Box<dyn Fn(&Pager)>,
 }
 
+#[derive(Default)]
+pub struct Bank {
+    tiles: RefCell<Vec<Tile>>,
+    page: Cell<Option<usize>>,
+}
+
 mod imp {
     use super::*;
 
@@ -30,8 +36,8 @@ mod imp {
         pub page: Cell<usize>,
         /// In pages; between two whole numbers while sliding.
         pub position: Cell<f64>,
-        /// The tiles for even pages and for odd ones, each with the page that they show.
-        pub banks: [(RefCell<Vec<Tile>>, Cell<Option<usize>>); 2],
+        /// For even pages and for odd ones.
+        pub banks: [Bank; 2],
         pub slide: RefCell<Option<gtk::TickCallbackId>>,
     }
 
@@ -48,7 +54,7 @@ mod imp {
 
     impl ObjectImpl for Pager {
         fn dispose(&self) {
-            self.banks.iter().flat_map(|bank| bank.0.take()).for_each(|tile| tile.unparent());
+            self.banks.iter().flat_map(|bank| bank.tiles.take()).for_each(|tile| tile.unparent());
         }
     }
 
@@ -65,7 +71,7 @@ mod imp {
 
         fn size_allocate(&self, width: i32, height: i32, _: i32) {
             let shape = self.shape.get();
-            for (tiles, page) in &self.banks {
+            for Bank { tiles, page } in &self.banks {
                 for (slot, tile) in tiles.borrow().iter().enumerate().filter(|(_, tile)| tile.get_visible()) {
                     let (x, y) = self.obj().corner(page.get().unwrap_or(0), slot, width, height);
                     let corner = graphene::Point::new(
@@ -124,7 +130,7 @@ impl Pager {
         if imp.shape.replace(shape) != shape {
             self.queue_resize();
         }
-        imp.banks.iter().for_each(|bank| bank.1.set(None));
+        imp.banks.iter().for_each(|bank| bank.page.set(None));
         self.jump_to(self.page());
     }
 
@@ -179,9 +185,9 @@ impl Pager {
         let imp = self.imp();
         imp.position.set(position);
         let showing = [position.floor().max(0.0) as usize, position.ceil().max(0.0) as usize];
-        for (parity, (_, bound)) in imp.banks.iter().enumerate() {
+        for (parity, bank) in imp.banks.iter().enumerate() {
             let page = showing.into_iter().find(|page| page % 2 == parity);
-            if bound.replace(page) != page || page.is_none() {
+            if bank.page.replace(page) != page || page.is_none() {
                 self.fill(parity, page);
             }
         }
@@ -194,7 +200,7 @@ impl Pager {
             page.into_iter().flat_map(|page| page * shape.capacity()..self.count().min((page + 1) * shape.capacity()));
         let faces: Vec<_> = indices.filter_map(&feed.face).collect();
         let tiles = {
-            let mut tiles = self.imp().banks[bank].0.borrow_mut();
+            let mut tiles = self.imp().banks[bank].tiles.borrow_mut();
             while tiles.len() < faces.len() {
                 let tile = (feed.new_tile)();
                 tile.set_parent(self);
@@ -218,7 +224,7 @@ impl Pager {
 
     /// The tiles of the current page.
     pub fn tiles(&self) -> Vec<Tile> {
-        self.imp().banks[self.page() % 2].0.borrow().iter().filter(|tile| tile.get_visible()).cloned().collect()
+        self.imp().banks[self.page() % 2].tiles.borrow().iter().filter(|tile| tile.get_visible()).cloned().collect()
     }
 
     pub fn first_index(&self) -> usize {

@@ -50,6 +50,8 @@ trait Kind {
     /// Called before the window is shown, and again when its monitor changes.
     fn cover(&self, monitor: &gdk::Monitor);
     fn adopt(&self, stance: Stance);
+    /// Whether to keep the next home from being tiled beside this screen while both exist.
+    fn set_exclusive(&self, _exclusive: bool) {}
 }
 
 pub struct Surface {
@@ -59,6 +61,9 @@ pub struct Surface {
     monitor: RefCell<Option<gdk::Monitor>>,
     desktop: RefCell<Desktop>,
     wants_keys: Cell<bool>,
+    /// A home will follow this screen.
+    pub is_passing: Cell<bool>,
+    has_dialog: Cell<bool>,
     forward: Cell<bool>,
     stance: Cell<Option<Stance>>,
     shown: Cell<bool>,
@@ -81,9 +86,20 @@ impl Surface {
             }
             Placement::Window(..) => Box::new(ordinary::Window::new(&window, false)),
         };
-        let (monitor, desktop, forward, stance, shown) = Default::default();
-        let surface =
-            Self { window, placement, kind, monitor, desktop, wants_keys: Cell::new(true), forward, stance, shown };
+        let (monitor, desktop, forward, stance, shown, is_passing, has_dialog) = Default::default();
+        let surface = Self {
+            window,
+            placement,
+            kind,
+            monitor,
+            desktop,
+            wants_keys: Cell::new(true),
+            is_passing,
+            has_dialog,
+            forward,
+            stance,
+            shown,
+        };
         let surface: &'static Self = Box::leak(Box::new(surface));
         surface.find_monitor();
         if surface.is_windowed() {
@@ -185,6 +201,12 @@ impl Surface {
         self.settle();
     }
 
+    /// Makes way for a dialog of our own, which the daemon does not count among the apps' windows.
+    pub fn set_has_dialog(&self, has_dialog: bool) {
+        self.has_dialog.set(has_dialog);
+        self.step_back();
+    }
+
     pub fn come_forward(&self) {
         self.forward.set(self.desktop.borrow().primary && self.wants_keys.get());
         self.stance.set(None);
@@ -200,8 +222,10 @@ impl Surface {
 
     fn settle(&self) {
         let desktop = self.desktop.borrow().clone();
+        let is_alone = desktop.tracked && !desktop.any_showing && !self.has_dialog.get();
+        self.kind.set_exclusive(is_alone && self.is_passing.get());
         let stance = match () {
-            () if desktop.tracked && !desktop.any_showing && desktop.primary && self.wants_keys.get() => Stance::Alone,
+            () if is_alone && desktop.primary && self.wants_keys.get() => Stance::Alone,
             () if self.forward.get() => Stance::Forward,
             () => Stance::Behind,
         };

@@ -34,9 +34,12 @@ impl Face {
         let start = (size - 2 * small - gap) / 2;
         let is_mirrored = gtk::Widget::default_direction() == gtk::TextDirection::Rtl;
         self.icons.iter().zip(0..4).map(move |(icon, at)| match is_folder {
-            true => {
-                (icon, start + (at % 2 ^ i32::from(is_mirrored)) * (small + gap), start + at / 2 * (small + gap), small)
-            }
+            true => (
+                icon,
+                start + ((at % 2) ^ i32::from(is_mirrored)) * (small + gap),
+                start + at / 2 * (small + gap),
+                small,
+            ),
             false => (icon, 0, 0, size),
         })
     }
