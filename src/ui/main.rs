@@ -110,7 +110,9 @@ fn deliver(stage: &'static Stage, view: &'static dyn View, message: ToScreen) {
     match &message {
         ToScreen::Show => stage.surface.show(|kind| link::send(&FromScreen::Ready(kind.into()))),
         ToScreen::Desktop(desktop) => {
-            stage.surface.follow(desktop);
+            if stage.surface.follow(desktop) {
+                link::send(&FromScreen::Back);
+            }
             // On X11, a panel may have come or gone.
             stage.fit();
         }

@@ -106,9 +106,17 @@ fn choices<T: Copy + PartialEq + 'static>(
     row
 }
 
+/// The place of the wallpaper among the bundled ones; a photo comes after them.
+fn current_wallpaper(stage: &Stage) -> usize {
+    match wallpaper::source(stage.config.borrow().wallpaper.as_deref(), false) {
+        images::Source::Art { scene, .. } => scene,
+        _ => SCENES.len(),
+    }
+}
+
 pub fn wallpapers(stage: &'static Stage) -> gtk::Box {
     let row = gtk::Box::builder().spacing(2).homogeneous(true).build();
-    let (current, dark) = (stage.config.borrow().wallpaper.clone(), stage.look.wishes().dark);
+    let (current, dark) = (current_wallpaper(stage), stage.look.wishes().dark);
     let (width, height) = if stage.metrics().width < 600 { (46, 60) } else { (86, 58) };
     let scale = stage.surface.monitor().map_or(1, |monitor| monitor.scale_factor());
     let swatch = |name: &str, content: &gtk::Widget| {
@@ -116,7 +124,7 @@ pub fn wallpapers(stage: &'static Stage) -> gtk::Box {
         content.set_size_request(width, height);
         gtk::ToggleButton::builder().child(content).css_classes(["swatch"]).tooltip_text(name).build()
     };
-    for scene in &SCENES {
+    for (index, scene) in SCENES.iter().enumerate() {
         let (thumbnail, title) = (Wallpaper::new(), (scene.title)());
         thumbnail.show(
             images::Order {
@@ -127,17 +135,23 @@ pub fn wallpapers(stage: &'static Stage) -> gtk::Box {
             dark,
             drop,
         );
-        let is_current = current.as_deref().unwrap_or(SCENES[0].name) == scene.name;
-        add_choice(&row, &swatch(&title, thumbnail.widget.upcast_ref()), &title, is_current, move || {
+        add_choice(&row, &swatch(&title, thumbnail.widget.upcast_ref()), &title, index == current, move || {
             set(stage, "wallpaper", Some(scene.name.into()))
         });
     }
     let title = tr!("Choose a picture…");
     let sign = gtk::CenterBox::builder().css_classes(["dim"]).build();
     sign.set_center_widget(Some(&Glyph::Picture.widget(22)));
-    let is_photo = current.is_some_and(|current| SCENES.iter().all(|scene| scene.name != current));
-    add_choice(&row, &swatch(&title, sign.upcast_ref()), &title, is_photo, move || {
-        _ = glib::spawn_future_local(choose_photo(stage))
+    let weak_row = row.downgrade();
+    add_choice(&row, &swatch(&title, sign.upcast_ref()), &title, current == SCENES.len(), move || {
+        let row = weak_row.clone();
+        glib::spawn_future_local(async move {
+            choose_photo(stage).await;
+            // The user may have cancelled.
+            let current =
+                row.upgrade().and_then(|row| widgets::children(&row).into_iter().nth(current_wallpaper(stage)));
+            current.and_downcast::<gtk::ToggleButton>().inspect(|button| button.set_active(true));
+        });
     });
     row
 }

@@ -67,7 +67,9 @@ fn the_fallback_is_fullscreen_until_an_unlock_aware_app_needs_room() {
     desk.wait_until_alone(FALLBACK);
     assert_eq!(desk.windows()[0]["fullscreen_mode"], 1);
     desk.ok(&["launch", "foot"]);
-    wait_until("the app to show", || desk.windows_of("foot").first().is_some_and(|window| window["visible"] == true));
+    wait_until("the app to have the keyboard", || {
+        desk.windows_of("foot").first().is_some_and(|window| window["focused"] == true)
+    });
 }
 
 #[test]

@@ -183,7 +183,8 @@ impl Surface {
         });
     }
 
-    pub fn follow(&self, desktop: &Desktop) {
+    /// Returns true if this screen stood in the way of a new window, which should now be given the keyboard.
+    pub fn follow(&self, desktop: &Desktop) -> bool {
         let before = self.desktop.replace(desktop.clone());
         if desktop.newest > before.newest || (desktop.active.is_some() && desktop.active != before.active) {
             self.forward.set(false);
@@ -193,7 +194,12 @@ impl Surface {
             self.forward.set(false);
             self.stance.set(None);
         }
+        let was_in_the_way = self.is_passing.get() && self.shown.get() && desktop.any_showing && !before.any_showing;
         self.settle();
+        if was_in_the_way {
+            WidgetExt::display(&self.window).sync();
+        }
+        was_in_the_way
     }
 
     pub fn set_wants_keys(&self, wanted: bool) {
