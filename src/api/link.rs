@@ -84,6 +84,8 @@ pub enum ToScreen<A = App> {
     /// Read the configuration, the layout and the usage again.
     StoresChanged,
     Show,
+    /// Another screen is about to be shown in this one's place.
+    MakeWay,
     /// Come to the front, and answer `Here`.
     Home,
     Task(Task),

@@ -217,6 +217,11 @@ impl Daemon {
         match started {
             Ok(started) => {
                 if let Run::Screen(link) = &started {
+                    let is_in_its_place =
+                        |old: &Link| old.scene.as_ref().is_some_and(|scene| scene.output == target.output);
+                    for (_, old) in self.homes.links().filter(|(run, old)| run.is_some() && is_in_its_place(old)) {
+                        old.send(&ToScreen::MakeWay);
+                    }
                     link.send(&ToScreen::Show);
                 }
                 self.homes.runs.insert(run, started);

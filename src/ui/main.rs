@@ -85,7 +85,6 @@ fn home() -> Result<(), String> {
         let Ok(ToScreen::Prepare(scene)) = messages.recv().await else { return };
         let stage = Stage::new(look, surface::Placement::of(&scene));
         stage.surface.connect_closed(|| link::send(&FromScreen::Quit));
-        stage.surface.is_passing.set(scene.screen != Screen::Grid);
         let view = build(&scene, stage);
         // Styles and fonts can be loaded while the daemon is still reading entries.
         stage.content.measure(gtk::Orientation::Vertical, -1);
@@ -110,12 +109,11 @@ fn deliver(stage: &'static Stage, view: &'static dyn View, message: ToScreen) {
     match &message {
         ToScreen::Show => stage.surface.show(|kind| link::send(&FromScreen::Ready(kind.into()))),
         ToScreen::Desktop(desktop) => {
-            if stage.surface.follow(desktop) {
-                link::send(&FromScreen::Back);
-            }
+            stage.surface.follow(desktop);
             // On X11, a panel may have come or gone.
             stage.fit();
         }
+        ToScreen::MakeWay => stage.surface.make_way(),
         ToScreen::StoresChanged => stage.reload_config(),
         ToScreen::Notice(text) => stage.toast.show_problem(text),
         ToScreen::Home => {

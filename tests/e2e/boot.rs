@@ -59,13 +59,12 @@ fn the_grid_made_ready_behind_the_fallback_shows_nothing_until_unlock() {
 }
 
 #[test]
-fn the_fallback_is_fullscreen_until_an_unlock_aware_app_needs_room() {
+fn an_unlock_aware_app_shows_and_has_the_keyboard_while_locked() {
     let (desk, _input) = Desk::with_sway();
     let _logind = Logind::start(&desk, true);
     desk.app("foot", "Exec=foot sleep 1000\nX-Doorsill-UnlockAware=true");
     desk.run(&[]);
     desk.wait_until_alone(FALLBACK);
-    assert_eq!(desk.windows()[0]["fullscreen_mode"], 1);
     desk.ok(&["launch", "foot"]);
     wait_until("the app to have the keyboard", || {
         desk.windows_of("foot").first().is_some_and(|window| window["focused"] == true)

@@ -50,8 +50,8 @@ trait Kind {
     /// Called before the window is shown, and again when its monitor changes.
     fn cover(&self, monitor: &gdk::Monitor);
     fn adopt(&self, stance: Stance);
-    /// Whether to keep the next home from being tiled beside this screen while both exist.
-    fn set_exclusive(&self, _exclusive: bool) {}
+    /// Another screen is about to replace this one.
+    fn make_way(&self) {}
 }
 
 pub struct Surface {
@@ -61,8 +61,6 @@ pub struct Surface {
     monitor: RefCell<Option<gdk::Monitor>>,
     desktop: RefCell<Desktop>,
     wants_keys: Cell<bool>,
-    /// A home will follow this screen.
-    pub is_passing: Cell<bool>,
     has_dialog: Cell<bool>,
     forward: Cell<bool>,
     stance: Cell<Option<Stance>>,
@@ -86,7 +84,7 @@ impl Surface {
             }
             Placement::Window(..) => Box::new(ordinary::Window::new(&window, false)),
         };
-        let (monitor, desktop, forward, stance, shown, is_passing, has_dialog) = Default::default();
+        let (monitor, desktop, forward, stance, shown, has_dialog) = Default::default();
         let surface = Self {
             window,
             placement,
@@ -94,7 +92,7 @@ impl Surface {
             monitor,
             desktop,
             wants_keys: Cell::new(true),
-            is_passing,
+
             has_dialog,
             forward,
             stance,
@@ -183,8 +181,7 @@ impl Surface {
         });
     }
 
-    /// Returns true if this screen stood in the way of a new window, which should now be given the keyboard.
-    pub fn follow(&self, desktop: &Desktop) -> bool {
+    pub fn follow(&self, desktop: &Desktop) {
         let before = self.desktop.replace(desktop.clone());
         if desktop.newest > before.newest || (desktop.active.is_some() && desktop.active != before.active) {
             self.forward.set(false);
@@ -194,12 +191,18 @@ impl Surface {
             self.forward.set(false);
             self.stance.set(None);
         }
-        let was_in_the_way = self.is_passing.get() && self.shown.get() && desktop.any_showing && !before.any_showing;
         self.settle();
-        if was_in_the_way {
-            WidgetExt::display(&self.window).sync();
+    }
+
+    pub fn make_way(&self) {
+        if self.is_alone() {
+            self.kind.make_way();
         }
-        was_in_the_way
+    }
+
+    fn is_alone(&self) -> bool {
+        let desktop = self.desktop.borrow();
+        desktop.tracked && !desktop.any_showing && !self.has_dialog.get()
     }
 
     pub fn set_wants_keys(&self, wanted: bool) {
@@ -227,11 +230,8 @@ impl Surface {
     }
 
     fn settle(&self) {
-        let desktop = self.desktop.borrow().clone();
-        let is_alone = desktop.tracked && !desktop.any_showing && !self.has_dialog.get();
-        self.kind.set_exclusive(is_alone && self.is_passing.get());
         let stance = match () {
-            () if is_alone && desktop.primary && self.wants_keys.get() => Stance::Alone,
+            () if self.is_alone() && self.desktop.borrow().primary && self.wants_keys.get() => Stance::Alone,
             () if self.forward.get() => Stance::Forward,
             () => Stance::Behind,
         };
