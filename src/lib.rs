@@ -6,7 +6,7 @@
 pub mod api;
 pub mod catalog;
 pub mod cli;
-mod daemon;
+pub mod daemon;
 pub mod home;
 pub mod i18n;
 pub mod launch;

@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    doorsill::cli::main()
+    doorsill::cli::main(doorsill::daemon::run)
 }

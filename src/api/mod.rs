@@ -13,6 +13,12 @@ pub const DAEMON: Remote<'static> =
     Remote { name: crate::APP_ID, path: "/io/github/doorsill/Doorsill", interface: crate::APP_ID };
 pub const ERROR_PREFIX: &str = "io.github.doorsill.Doorsill.Error.";
 
+/// What `doorsill run` was given.
+pub struct RunOptions {
+    pub windowed: bool,
+    pub locker: Option<Vec<String>>,
+}
+
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(default)]
 pub struct Status {

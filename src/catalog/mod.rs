@@ -77,9 +77,9 @@ impl Catalog {
         let mut catalog = Self::of(folders.map(|folder| folder.join("applications")).collect(), &self.scan);
         for (id, _) in BUNDLED {
             let is_essential = id == FALLBACK || id == CHOOSER;
-            let overridden = catalog.get(id).is_some_and(|entry| match entry.path.metadata() {
-                _ if is_essential => catalog.why_unusable(entry).is_none(),
-                file => file.is_ok() || host::is_sandboxed(),
+            let overridden = catalog.get(id).is_some_and(|entry| match is_essential {
+                true => catalog.why_unusable(entry).is_none(),
+                false => host::local(&entry.path).exists(),
             });
             if let Some(entry) = bundled(id).filter(|_| !overridden) {
                 catalog.missing.remove(id);

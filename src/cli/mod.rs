@@ -15,7 +15,7 @@ use args::{Args, Command};
 use clap::Parser;
 use serde::Serialize;
 
-use crate::api::{Client, ERROR_PREFIX};
+use crate::api::{Client, ERROR_PREFIX, RunOptions};
 use crate::catalog::Catalog;
 use crate::store::config::Config;
 use crate::store::{self, Stored};
@@ -50,7 +50,12 @@ impl From<zbus::Error> for Failure {
     }
 }
 
-pub fn main() -> ExitCode {
+/// What `doorsill run` runs.
+pub trait Daemon: AsyncFnOnce(RunOptions) -> Result<(), String> {}
+
+impl<F: AsyncFnOnce(RunOptions) -> Result<(), String>> Daemon for F {}
+
+pub fn main(serve: impl Daemon) -> ExitCode {
     // SAFETY: no thread has been started yet.
     unsafe { crate::i18n::init() };
     // SAFETY: a plain system call. Whoever started us may have had children reaped unseen.
@@ -58,7 +63,7 @@ pub fn main() -> ExitCode {
     let args = Args::parse();
     let log = tracing_subscriber::fmt().with_writer(std::io::stderr).log_internal_errors(false);
     log.without_time().with_target(false).init();
-    match glib::MainContext::default().block_on(run(args)) {
+    match glib::MainContext::default().block_on(run(args, serve)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure(code, sentence)) => {
             if !sentence.is_empty() {
@@ -69,13 +74,13 @@ pub fn main() -> ExitCode {
     }
 }
 
-async fn run(Args { json, command }: Args) -> Outcome {
+async fn run(Args { json, command }: Args, serve: impl Daemon) -> Outcome {
     host::connect()
         .await
         .map_err(|error| Failure(FAILED, format!("cannot reach the host from the Flatpak sandbox: {error}")))?;
     let output = Output { json };
     match command {
-        Command::Run { windowed, locker } => session::run(windowed, locker).await,
+        Command::Run { windowed, locker } => session::run(windowed, locker, serve).await,
         Command::Status => session::status(output).await,
         Command::Home => Ok(daemon().await?.tell("Home").await?),
         Command::Retry => Ok(daemon().await?.tell("Retry").await?),

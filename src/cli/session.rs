@@ -3,21 +3,21 @@
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
-use super::{FAILED, Failure, Outcome, Output, daemon};
-use crate::api::Decision;
+use super::{Daemon, FAILED, Failure, Outcome, Output, daemon};
+use crate::api::{Decision, RunOptions};
 use crate::catalog::exec::Exec;
 use crate::launch::Error;
 use crate::launch::tasks::Task;
 use crate::store::config::Config;
 use crate::system::{files, host, process};
 
-pub async fn run(windowed: bool, locker: Option<Exec>) -> Outcome {
+pub async fn run(windowed: bool, locker: Option<Exec>, serve: impl Daemon) -> Outcome {
     // Opening Doorsill from an app menu a second time should show it, not fail unseen.
     if windowed && let Ok(running) = daemon().await {
         let _ = running.tell("Home").await;
     }
-    let options = crate::daemon::Options { windowed, locker: locker.map(|command| command.words().to_vec()) };
-    crate::daemon::run(options).await.map_err(|cause| Failure(FAILED, cause))
+    let options = RunOptions { windowed, locker: locker.map(|command| command.words().to_vec()) };
+    serve(options).await.map_err(|cause| Failure(FAILED, cause))
 }
 
 pub async fn status(output: Output) -> Outcome {

@@ -60,7 +60,6 @@ impl Daemon {
     /// Finds the owner of each window that has none yet.
     pub(super) fn match_windows(&mut self) {
         let all = self.desktop.windows.as_deref().unwrap_or_default();
-        self.owners.retain(|key, _| all.iter().any(|window| window.key == *key));
         for window in all.iter().filter(|window| !is_ours(window)) {
             if !self.owners.contains_key(&window.key)
                 && let Some(owner) = windows::owner(&self.catalog, window)

@@ -16,9 +16,10 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::time::Instant;
 
-pub use startup::{Options, run};
+pub use startup::run;
 use zbus::Connection;
 
+use crate::api::RunOptions;
 use crate::api::link::{FromScreen, ToScreen};
 use crate::catalog::Catalog;
 use crate::catalog::watch::{Interests, Watcher};
@@ -28,7 +29,7 @@ use crate::launch::tasks::Tasks;
 use crate::store::Stored;
 use crate::store::config::{self, Config};
 use crate::store::layout::Layout;
-use crate::system::display::{Display, Snapshot};
+use crate::system::display::{Display, Snapshot, Window};
 use crate::system::event_loop::Job;
 use crate::system::files::Stamp;
 use crate::system::logind::Power;
@@ -63,7 +64,7 @@ impl Inbox {
 }
 
 struct Daemon {
-    options: Options,
+    options: RunOptions,
     inbox: Inbox,
     bus: Option<Connection>,
     signals: server::Signals,
@@ -201,6 +202,17 @@ impl Daemon {
         if before.outputs != self.desktop.outputs {
             self.log.add("monitors", None, self.desktop.outputs.join(", "));
             self.supervise(Event::OutputsChanged(self.outputs()));
+            // A home that could not draw because the television was off is not to blame.
+            if before.outputs.is_empty() {
+                self.supervise(Event::Retry);
+            }
+        }
+        // A window may change its app ID, as an office suite's does when it opens a document.
+        let is_unchanged = |old: &&Window| {
+            self.desktop.windows.iter().flatten().any(|new| (new.key, &new.names) == (old.key, &old.names))
+        };
+        for changed in before.windows.iter().flatten().filter(|old| !is_unchanged(old)) {
+            self.owners.remove(&changed.key);
         }
         self.match_windows();
         self.credit_new_windows(&before, Instant::now());

@@ -12,6 +12,7 @@ use zbus::Connection;
 
 use super::screen::Link;
 use super::{Daemon, Inbox, Input, homes, server, unlock};
+use crate::api::RunOptions;
 use crate::catalog::Catalog;
 use crate::catalog::watch::Watcher;
 use crate::home::{Event, Supervisor};
@@ -28,14 +29,8 @@ const FIRST_ANSWER: Duration = Duration::from_millis(250);
 const QUICK_ANSWER: Duration = Duration::from_millis(15);
 const STOP_LIMIT: Duration = Duration::from_secs(3);
 
-#[derive(Clone, Default)]
-pub struct Options {
-    pub windowed: bool,
-    pub locker: Option<Vec<String>>,
-}
-
 /// Runs until told to stop, or until the display or the session bus goes away.
-pub async fn run(options: Options) -> Result<(), String> {
+pub async fn run(options: RunOptions) -> Result<(), String> {
     let (sender, inputs) = async_channel::unbounded();
     let inbox = Inbox(sender);
     // GTK takes longer to start than all that follows, so it goes first. It shows nothing until told to.

@@ -29,8 +29,15 @@ fn a_screen_reader_finds_and_activates_a_tile() {
 }
 
 #[test]
-fn pages_turn_by_keys_wheel_touchpad_swipe_and_dots_and_only_one_is_built() {
-    let (_desk, input, reader) = grid(|desk| numbered(desk, 60));
+fn pages_turn_with_animation_and_without() {
+    [true, false].into_iter().for_each(turn_pages_by_keys_wheel_touchpad_swipe_and_dots);
+}
+
+fn turn_pages_by_keys_wheel_touchpad_swipe_and_dots(animated: bool) {
+    let (_desk, input, reader) = grid(|desk| {
+        numbered(desk, 60);
+        desk.set_interface(&format!("enable-animations={animated}"));
+    });
     let on_page = |first: &str, count: usize| {
         eventually(
             || Some(reader.page()).map(|page| (page.first().cloned().unwrap_or_default(), page.len())),

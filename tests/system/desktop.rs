@@ -156,6 +156,19 @@ fn a_second_output_comes_and_goes_and_its_home_with_it() {
 }
 
 #[test]
+fn a_session_that_starts_with_its_only_monitor_off_has_a_grid_once_it_is_on() {
+    let (desk, _input) = on_sway();
+    desk.app("alpha", &format!("Icon={}", desk.icon("icon.svg", ICON).display()));
+    desk.tool(&["swaymsg", "output", "HEADLESS-1", "disable"]);
+    desk.run(&[]);
+    wait_until("the grid to be ready or to fail", || {
+        desk.status()["ready"] == true || desk.cli(&["log"]).out.contains("failed")
+    });
+    desk.tool(&["swaymsg", "output", "HEADLESS-1", "enable"]);
+    wait_until("the grid", || desk.count_pixels(ICON) > 0);
+}
+
+#[test]
 fn on_cage_the_grid_is_an_ordinary_window() {
     let mut desk = desk();
     desk.app("alpha", "");

@@ -92,6 +92,9 @@ fn the_flatpak_works_on_the_hosts_behalf() {
     desk.ok(&["launch", "--wait", "alpha"]);
     assert_eq!(desk.records(), ["/usr/share  32"; 2]);
 
+    desk.ok(&["hide", "beta"]);
+    eventually(|| desk.count_pixels(linked), 0);
+    assert!(desk.read(&format!("{home}/.config/doorsill/layout.json")).contains("beta"));
     desk.write(&format!("{home}/.config/doorsill/config.toml"), "[policy]\ndeny = ['alpha']");
     eventually(|| desk.count_pixels(themed), 0);
     desk.fails(&["launch", "alpha"], 4, "deny rule");

@@ -67,6 +67,8 @@ impl X11 {
 
     fn outputs(&self) -> Option<Vec<String>> {
         let mut monitors = self.connection.randr_get_monitors(self.root, true).ok()?.reply().ok()?.monitors;
+        // GTK knows no monitor that lacks an output.
+        monitors.retain(|monitor| !monitor.outputs.is_empty());
         monitors.sort_by_key(|monitor| !monitor.primary);
         // Mirrored monitors show one home.
         let mut places = Vec::new();

@@ -14,6 +14,7 @@ use super::Canvas;
 /// Glyphs are drawn on a square of this side.
 const SIDE: f64 = 16.0;
 const SPOKES: u32 = 8;
+const MAX_STEPS: u32 = 270;
 
 #[derive(Clone, Copy)]
 pub enum Glyph {
@@ -120,7 +121,8 @@ impl Glyph {
     }
 }
 
-/// Turns in steps, which costs far less than turning smoothly, and only while it is shown.
+/// Turns in steps, which costs far less than turning smoothly, and rests after half a minute:
+/// a locked session may wait all night.
 pub fn spinner(size: i32) -> Canvas {
     let step = Rc::new(Cell::new(0));
     let drawn = step.clone();
@@ -141,7 +143,7 @@ pub fn spinner(size: i32) -> Canvas {
     canvas.connect_map(move |canvas| {
         let (canvas, step) = (canvas.clone(), step.clone());
         turning.set(Some(Job::spawn(async move {
-            while canvas.settings().is_gtk_enable_animations() {
+            for _ in (0..MAX_STEPS).take_while(|_| canvas.settings().is_gtk_enable_animations()) {
                 glib::timeout_future(Duration::from_millis(110)).await;
                 step.set((step.get() + 1) % SPOKES);
                 canvas.queue_draw();
