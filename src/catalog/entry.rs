@@ -149,8 +149,8 @@ impl Entry {
             folder: main.string("Path").map(|folder| dirs::home().join(dirs::expand_tilde(unquoted(&folder)))),
             hidden: keys.flag("Hidden"),
             no_display: keys.flag("NoDisplay"),
-            only_show_in: main.list("OnlyShowIn").filter(|desktops| !desktops.is_empty()),
-            not_show_in: main.list("NotShowIn").unwrap_or_default(),
+            only_show_in: Some(keys.desktops("OnlyShowIn")).filter(|desktops| !desktops.is_empty()),
+            not_show_in: keys.desktops("NotShowIn"),
             terminal: keys.flag("Terminal"),
             dbus_activatable,
             prefers_other_gpu: keys.flag("PrefersNonDefaultGPU") || keys.flag("X-KDE-RunOnDiscreteGpu"),
@@ -217,6 +217,17 @@ impl Keys<'_> {
 
     fn flag(&mut self, key: &str) -> bool {
         self.boolean(key).unwrap_or(false)
+    }
+
+    /// Old entries separate these with commas.
+    fn desktops(&self, key: &str) -> Vec<String> {
+        self.main
+            .list(key)
+            .iter()
+            .flatten()
+            .flat_map(|names| names.split(','))
+            .map(|name| name.trim().to_owned())
+            .collect()
     }
 
     fn text(&self, group: &Group<'_>, key: &str) -> Option<String> {
@@ -369,7 +380,7 @@ mod tests {
 
     #[test]
     fn the_first_desktop_that_is_named_decides() {
-        let entry = read("OnlyShowIn=Classic;\nNotShowIn=GNOME;");
+        let entry = read("OnlyShowIn=MATE, Classic;\nNotShowIn=GNOME;");
         assert!(entry.suits(&["Classic".into(), "GNOME".into()]));
         assert!(!entry.suits(&["GNOME".into(), "Classic".into()]));
         assert!(!entry.suits(&[]));

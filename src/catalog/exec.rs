@@ -37,7 +37,9 @@ impl Exec {
             return Err("it holds a NUL character".into());
         }
         let words = glib::shell_parse_argv(line).map_err(|error| error.message().to_owned())?;
-        let words: Vec<_> = words.iter().map(|word| word.to_string_lossy().into_owned()).collect();
+        let mut words: Vec<_> = words.iter().map(|word| word.to_string_lossy().into_owned()).collect();
+        // The program has no field codes, but its percent signs are doubled like any other.
+        words.iter_mut().take(1).for_each(|program| *program = program.replace("%%", "%"));
         if words.first().is_none_or(String::is_empty) { Err("it names no program".into()) } else { Ok(Self(words)) }
     }
 
@@ -245,7 +247,7 @@ mod tests {
     #[test]
     fn a_program_for_one_file_starts_once_for_each() {
         assert_eq!(commands("p \"%f\" -z", &["a", "b"]), [["p", "a", "-z"], ["p", "b", "-z"]]);
-        assert_eq!(commands("p", &["a", "b"]), [["p", "a"], ["p", "b"]]);
+        assert_eq!(commands("p%%", &["a", "b"]), [["p%", "a"], ["p%", "b"]]);
     }
 
     #[test]

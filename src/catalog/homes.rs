@@ -40,7 +40,7 @@ impl Catalog {
         let entry = self.find(id).ok_or_else(|| Error::NoSuchEntry(id.to_owned()))?;
         let id = entry.id().to_owned();
         if !entry.role.home {
-            return Err(Error::NoSuchEntry(format!("{id} among the homes")));
+            return Err(Error::NotAHome(id));
         }
         if id == FALLBACK || id == home::CHOOSER {
             return Err(Error::Failed(format!("{id}: this screen cannot be chosen as the home")));

@@ -49,7 +49,14 @@ pub fn list(query: &str, all: bool, output: Output) -> Outcome {
 pub async fn edit(id: &str, edit: fn(String) -> Edit) -> Outcome {
     let (config, catalog) = load();
     config.policy.check_unlocked().map_err(|denial| Error::Policy(id.to_owned(), denial))?;
-    let id = match catalog.find(id) {
+    let id = match catalog.find(id).filter(|entry| !entry.is_compiled_in()) {
+        Some(entry) if matches!(edit(String::new()), Edit::Pin { .. }) => {
+            config.policy.check(entry.id()).map_err(|denial| Error::Policy(entry.id().to_owned(), denial))?;
+            let unlisted = |reason| {
+                Err(Error::Failed(format!("{}: it is not shown, so it cannot be pinned: {reason}", entry.id())))
+            };
+            catalog.why_unlisted(entry, &config.policy).map_or_else(|| Ok(entry.id().to_owned()), unlisted)?
+        }
         Some(entry) => entry.id().to_owned(),
         // An app that is uninstalled can still be taken off either list.
         None => Some(with_suffix(id))

@@ -39,7 +39,7 @@ struct Findings(Vec<Finding>);
 pub async fn run(output: Output) -> Outcome {
     let mut findings = Findings::default();
     let config = Config::load();
-    findings.display();
+    findings.display(&config);
     findings.buses().await;
     findings.files(&config);
     findings.entries(&config, &Catalog::load(&config.policy));
@@ -66,7 +66,7 @@ impl Findings {
         self.0.push(Finding { check, level, finding: finding.into(), remedy: Some(remedy.into()) });
     }
 
-    fn display(&mut self) {
+    fn display(&mut self, config: &Config) {
         let program = process::ui_program().unwrap_or_default();
         let features = Command::new(&program).arg("features").output().ok().filter(|output| output.status.success());
         if features.is_none() {
@@ -83,6 +83,14 @@ impl Findings {
         let snapshot = display.snapshot().unwrap_or_default();
         let protocol = if display.kind() == Kind::X11 { "X11" } else { "Wayland" };
         self.ok("display", format!("{protocol}, with the monitors {}", snapshot.outputs.join(", ")));
+        if let Some(primary) = config.primary.as_ref().filter(|primary| !snapshot.outputs.contains(primary)) {
+            self.add(
+                Level::Warning,
+                "display",
+                format!("display.primary names {primary}, which is not connected"),
+                "use one of the names above",
+            );
+        }
         let (why, remedy) = match host::is_sandboxed() {
             true => ("the compositor hides it from Flatpak sandboxes, or lacks it", "install Doorsill outside Flatpak"),
             false => ("the compositor lacks it", "use a compositor that has it, such as sway, labwc or niri"),
@@ -144,7 +152,19 @@ impl Findings {
             Ok((session.is_locked().await?, session))
         });
         match session.await {
-            Ok((locked, session)) => self.ok("login session", format!("{}, with LockedHint {locked}", session.path())),
+            Ok((false, session)) => self.ok("login session", format!("{}, unlocked", session.path())),
+            Ok((true, session)) => {
+                let clear = format!(
+                    "busctl call org.freedesktop.login1 {} org.freedesktop.login1.Session SetLockedHint b false",
+                    session.path()
+                );
+                self.add(
+                    Level::Warning,
+                    "login session",
+                    "LockedHint is true",
+                    &format!("unlock the screen, or if it is not locked run: {clear}"),
+                );
+            }
             Err(cause) => self.add(
                 Level::Warning,
                 "login session",
@@ -178,7 +198,7 @@ impl Findings {
             self.add(Level::Fault, "configuration", mistake, "correct that line; the change applies at once");
         }
         if config.mistakes.is_empty() {
-            self.ok("configuration", format!("no mistakes in {} files", config.policy.files.len()));
+            self.ok("configuration", "no mistakes");
         }
         for error in [Choices::load().err(), Usage::load().err(), Layout::load().err()].into_iter().flatten() {
             let remedy = match error {

@@ -1,6 +1,6 @@
 //! `resolve`, `set-home`, `enable` and `disable`.
 
-use super::{Outcome, Output, daemon, load, save, stored, warn};
+use super::{Failure, NO_SUCH_ENTRY, Outcome, Output, daemon, load, save, stored, warn};
 use crate::catalog::entry::with_suffix;
 use crate::home::{CHOOSER, Choices, FALLBACK, Situation};
 use crate::launch::Error;
@@ -27,7 +27,13 @@ pub async fn set_home(id: Option<String>) -> Outcome {
     let (config, catalog) = load();
     config.policy.check_unlocked().map_err(|denial| Error::Policy("set-home".into(), denial))?;
     let id = id.map(|id| catalog.choosable_home(&id, &config.policy)).transpose()?;
-    save(|choices: &mut Choices| choices.home.clone_from(&id)).await?;
+    if let Some(stage) = id.as_ref().filter(|id| catalog.get(id).is_some_and(|home| home.role.once)) {
+        return Err(Error::Failed(format!(
+            "{stage}: a set-up stage cannot be the home; `doorsill enable` runs it again"
+        ))
+        .into());
+    }
+    save(|choices: &mut Choices| choices.choose(id.clone())).await?;
 
     let resolution = catalog.homes(&config.policy, stored()).resolve(&Situation::default());
     let loser = resolution.candidates.iter().find(|home| Some(&home.id) == id.as_ref() && home.id != resolution.home);
@@ -43,7 +49,7 @@ pub async fn set_enabled(id: &str, enabled: bool) -> Outcome {
         Some(entry) => entry.id().to_owned(),
         // What was disabled can be enabled again after it is uninstalled.
         None if enabled && stored::<Choices>().disabled.contains(&with_suffix(id)) => with_suffix(id),
-        None => return Err(Error::NoSuchEntry(format!("{id} among the homes and persistent entries")).into()),
+        None => return Err(Failure(NO_SUCH_ENTRY, format!("{id}: no such home or persistent entry"))),
     };
     if !enabled && (id == FALLBACK || id == CHOOSER) {
         return Err(Error::Failed(format!("{id}: this screen cannot be disabled")).into());

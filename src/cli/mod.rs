@@ -22,6 +22,7 @@ use crate::store::{self, Stored};
 use crate::system::{bus, host};
 
 const FAILED: u8 = 1;
+const NO_SUCH_ENTRY: u8 = 3;
 const NO_DAEMON: u8 = 5;
 
 /// An exit code other than 0, with what to say about it.

@@ -12,6 +12,9 @@ pub struct Log(VecDeque<Decision>);
 
 impl Log {
     pub fn add(&mut self, event: &str, id: Option<&str>, mut reason: String) {
+        if let Some(rest) = id.and_then(|id| reason.strip_prefix(id)?.strip_prefix(": ")) {
+            reason = rest.to_owned();
+        }
         reason.truncate(reason.floor_char_boundary(MAX_REASON));
         let time = glib::DateTime::now_local().and_then(|now| now.format_iso8601()).map(Into::into).unwrap_or_default();
         let decision = Decision { time, event: event.to_owned(), id: id.map(str::to_owned), reason };

@@ -139,11 +139,11 @@ impl Daemon {
     fn choose(&mut self, id: &str, always: bool) -> Result<(), Error> {
         let id = self.catalog.choosable_home(id, &self.config.policy)?;
         self.log.add("chosen", Some(&id), if always { "always" } else { "just once" }.into());
-        if always && self.change_choices(|choices| choices.home = Some(id.clone())) {
+        // A set-up stage runs once, whatever the answer. A choice that cannot be saved holds for now.
+        let is_lasting = always && self.catalog.get(&id).is_some_and(|home| !home.role.once);
+        if is_lasting && self.change_choices(|choices| choices.choose(Some(id.clone()))) {
             self.reload();
-        }
-        // This also serves when the choice could not be saved, or was the saved one and is benched.
-        if self.supervisor.home() != id || !always {
+        } else {
             self.supervise(Event::ChoseOnce(id));
         }
         Ok(())

@@ -80,6 +80,9 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         // A flood of inputs must not starve the tasks that write to the screens and the bus.
         futures_lite::future::yield_now().await;
     }
+    if daemon.options.locker.is_some() && daemon.supervisor.is_locked() {
+        unlock::withdraw_hint().await;
+    }
     daemon.stop_everything(&inputs).await;
     Ok(())
 }

@@ -140,6 +140,11 @@ async fn with_locker(command: &[String], reporter: &Reporter) {
     }
 }
 
+/// The locker outlives us, but nobody would clear the hint after it.
+pub async fn withdraw_hint() {
+    let _ = logind::ask(async { Session::find().await?.set_locked(false).await }).await;
+}
+
 async fn run_locker(command: &[String], reporter: &Reporter, is_over: &std::cell::Cell<bool>) {
     for failures in 1.. {
         // A locker that died with us would leave the screen open.

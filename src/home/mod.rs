@@ -42,9 +42,17 @@ pub struct Manifest {
 #[serde(default)]
 pub struct Choices {
     pub home: Option<String>,
+    /// Counts the times that a home was chosen, since choosing the same one again means "try it now".
+    pub times_chosen: u64,
     pub disabled: BTreeSet<String>,
     /// Sandboxed persistent entries that the user has enabled.
     pub approved: BTreeSet<String>,
+}
+
+impl Choices {
+    pub fn choose(&mut self, home: Option<String>) {
+        (self.home, self.times_chosen) = (home, self.times_chosen.wrapping_add(1));
+    }
 }
 
 /// Everything that resolution reads from disk.

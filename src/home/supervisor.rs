@@ -259,7 +259,7 @@ impl Supervisor {
         }
         // Once a finished stage is on disk, the disk decides. One that could not be saved holds all the same.
         self.finished.retain(|id| !self.homes.choices.disabled.contains(id));
-        if self.homes.choices.home != old.choices.home {
+        if self.homes.choices.home != old.choices.home || self.homes.choices.times_chosen != old.choices.times_chosen {
             (self.just_once, self.open) = (None, true);
             self.forgive(&self.homes.choices.home.clone().unwrap_or_default());
         }

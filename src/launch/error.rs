@@ -7,6 +7,8 @@ use crate::tr;
 pub enum Error {
     #[error("{}", tr!("{id}: no such entry", id = .0))]
     NoSuchEntry(String),
+    #[error("{0}: it is no home, because it lacks X-Doorsill-Home=true")]
+    NotAHome(String),
     #[error("{}", tr!("{id}: it has no action \"{action}\"", id = .0, action = .1))]
     NoSuchAction(String, String),
     #[error("{}", tr!("no installed app opens {kind}", kind = .0))]
@@ -37,7 +39,7 @@ impl Error {
     /// The last part of the D-Bus error's name.
     pub fn name(&self) -> &'static str {
         match self {
-            Self::NoSuchEntry(_) => "NoSuchEntry",
+            Self::NoSuchEntry(_) | Self::NotAHome(_) => "NoSuchEntry",
             Self::NoSuchAction(..) => "NoSuchAction",
             Self::NoHandler(_) => "NoHandler",
             Self::Locked(_) => "SessionLocked",

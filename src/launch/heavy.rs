@@ -110,6 +110,10 @@ impl Slot {
         });
     }
 
+    pub fn holds(&self, id: &str) -> bool {
+        self.records.iter().any(|record| record.id == id)
+    }
+
     pub async fn record(&mut self, id: &str, pids: impl Iterator<Item = u32>) {
         let living = processes().await;
         let born = |pid| living.iter().find(|process| process.pid == pid).map_or(0, |process| process.born);

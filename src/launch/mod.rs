@@ -150,6 +150,10 @@ impl Context {
             return start::app(self, entry, request).await;
         }
         let mut slot = heavy::Slot::take(self, entry, options.replace).await?;
+        // A game may take long to show a window, and a second click must not load it twice.
+        if !wants_a_copy && slot.holds(entry.id()) {
+            return Ok(Started::Raised);
+        }
         let started = start::app(self, entry, request).await?;
         if let Started::Processes(processes) = &started {
             slot.record(entry.id(), processes.iter().map(|process| process.signaller.pid)).await;

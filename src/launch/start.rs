@@ -98,7 +98,8 @@ pub fn specs(
         (None, None) if entry.dbus_activatable => {
             Exec::parse(&format!("gapplication launch {} %U", without_suffix(id)))
         }
-        (None, _) => Err("there is none".into()),
+        (None, Some(action)) => Err(format!("the action \"{action}\" has none")),
+        (None, None) => Err("there is none".into()),
     };
     let exec =
         exec.map_err(|cause| Error::Failed(format!("{}: Exec cannot be used: {cause}", entry.path.display())))?;

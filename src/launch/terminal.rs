@@ -1,7 +1,7 @@
 //! The terminal for `Terminal=true` entries.
 
 use crate::store::config::Config;
-use crate::system::host;
+use crate::system::{dirs, host};
 use crate::tr;
 
 /// In order of preference, each with the words that make the rest of its arguments a command.
@@ -35,7 +35,11 @@ pub fn command(config: &Config) -> Result<Vec<String>, String> {
     };
     let is_installed = |program: &str| host::find_program(program, None).is_some();
     let is_x11_only = host::var("WAYLAND_DISPLAY").is_none() && host::var("DISPLAY").is_some();
-    match config.terminal.as_deref() {
+    let mut setting = config.terminal.clone();
+    if let Some([program, ..]) = setting.as_deref_mut() {
+        *program = dirs::expand_tilde(program).to_string_lossy().into_owned();
+    }
+    match setting.as_deref() {
         Some([program, ..]) if !is_installed(program) => {
             Err(tr!("the terminal \"{program}\" that launch.terminal names is not installed", program = program))
         }

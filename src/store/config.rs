@@ -11,6 +11,7 @@ use crate::catalog::exec::Exec;
 use crate::launch::policy::{Policy, Rules};
 use crate::system::{dirs, files, host};
 
+pub const WALLPAPERS: [&str; 4] = ["dusk", "lagoon", "forest", "dunes"];
 const ICON_SIZES: RangeInclusive<i64> = 32..=256;
 const TABLES: [(&str, &[&str]); 4] = [
     ("policy", &["allow", "deny", "log", "locked"]),
@@ -32,6 +33,11 @@ pub struct Config {
     pub mistakes: Vec<String>,
 }
 
+/// Where to open the picture that `wallpaper` names.
+pub fn picture(setting: &str) -> PathBuf {
+    host::local(&dirs::home().join(dirs::expand_tilde(setting))).into_owned()
+}
+
 pub fn user_file() -> PathBuf {
     dirs::our_config().join("config.toml")
 }
@@ -47,7 +53,10 @@ impl Config {
         let (mut config, paths) = (Self::default(), paths());
         for (index, path) in paths.iter().enumerate() {
             match files::read(&host::local(path), files::MIB) {
-                Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {}
+                // A link that leads nowhere is a policy that has gone missing, not the absence of one.
+                Err(error)
+                    if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory)
+                        && host::read_link(path).is_none() => {}
                 bytes => config.read(path, bytes, index + 1 < paths.len()),
             }
         }
@@ -152,7 +161,12 @@ impl Reader<'_> {
                 self.config.terminal =
                     Some(Some(words).filter(|words| !words.is_empty()).ok_or("it names no program")?);
             }
-            "wallpaper" => self.config.wallpaper = Some(text()?),
+            "wallpaper" => {
+                let wallpaper =
+                    Some(text()?).filter(|name| WALLPAPERS.contains(&name.as_str()) || picture(name).is_file());
+                self.config.wallpaper =
+                    Some(wallpaper.ok_or(format!("neither a file nor one of {}", WALLPAPERS.join(", ")))?);
+            }
             "primary" => self.config.primary = Some(text()?),
             _ => {
                 let size = value.as_integer().filter(|size| ICON_SIZES.contains(size));
@@ -231,6 +245,7 @@ mod tests {
         let config = read("[grid]\nicon_size = 9000\nwallpaper = \"dunes\"", true);
         assert_eq!((config.mistakes.len(), config.icon_size, config.wallpaper.as_deref()), (1, None, Some("dunes")));
         assert!(config.policy.check("a.desktop").is_ok());
+        assert!(read("[grid]\nwallpaper = 'lagon'", false).mistakes[0].contains(":2: grid.wallpaper: neither a file"));
     }
 
     #[test]

@@ -14,6 +14,7 @@ use crate::system::files::{self, MIB};
 use crate::tr;
 
 const MAX_SIZE: u64 = 32 * MIB;
+const MAX_LINKS: usize = 40;
 const LOCK_LIMIT: Duration = Duration::from_secs(10);
 
 #[derive(Debug, thiserror::Error)]
@@ -124,7 +125,8 @@ pub(super) fn lock(path: &Path) -> io::Result<File> {
 
 /// Writes beside the file and renames. A link stays a link, for those who keep their settings elsewhere.
 pub(super) fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
+    let path = std::iter::successors(Some(path.to_owned()), follow).take(MAX_LINKS).last().unwrap_or_default();
     // One name serves, thanks to the lock, and so a kill in mid-save leaves no litter to pile up.
     let draft = path.with_added_extension("new");
     let _ = fs::remove_file(&draft);

@@ -202,7 +202,7 @@ fn homes(stage: &'static Stage, catalog: &Catalog) -> gtk::Box {
         row.set_active(resolution.home == entry.id());
         let (id, can_win) = (entry.id().to_owned(), resolution.offered.contains(&entry.app.id));
         row.connect_clicked(move |_| {
-            if stage.save(|choices: &mut Choices| choices.home = Some(id.clone())).is_some() && !can_win {
+            if stage.save(|choices: &mut Choices| choices.choose(Some(id.clone()))).is_some() && !can_win {
                 stage.toast.show_news(&tr!("Saved, but a home with a higher priority goes first."));
             }
         });

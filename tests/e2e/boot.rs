@@ -141,6 +141,16 @@ fn a_locker_is_run_until_it_succeeds_and_the_hint_follows_it() {
 }
 
 #[test]
+fn a_daemon_that_stops_leaves_the_locker_running_but_not_the_hint_set() {
+    let (desk, _input) = Desk::with_sway();
+    let logind = Logind::start(&desk, false);
+    let daemon = desk.run(&["--locker", "sleep 1000"]);
+    wait_until("the locker", || logind.hint() && desk.processes("sleep 1000").len() == 2);
+    desk.stop(daemon);
+    assert!(!logind.hint() && desk.processes("sleep 1000").len() == 1);
+}
+
+#[test]
 fn a_session_has_one_daemon_and_systemd_is_told_before_unlock() {
     let (mut desk, _input) = Desk::with_sway();
     let _logind = Logind::start(&desk, true);

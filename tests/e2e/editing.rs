@@ -96,6 +96,25 @@ fn keys_and_menus_do_all_that_dragging_does() {
 }
 
 #[test]
+fn the_focus_stays_near_an_edit_and_a_rename_keeps_its_keys() {
+    let (desk, input, reader) = grid(|desk| {
+        numbered(desk, 30);
+        desk.ok(&["pin", "app02"]);
+    });
+    input.press("Down Down Down Down Menu Down Enter");
+    eventually(|| (reader.buttons("Dock").len(), reader.focused()), (0, "app02".into()));
+    input.drag(reader.centre("app01"), reader.centre("app00"));
+    input.click(RIGHT, reader.centre("Folder"));
+    reader.activate("Rename");
+    input.write("xyz");
+    eventually(|| reader.text("Folder name"), "xyz");
+    input.press("Ctrl+z Escape");
+    input.write("app29");
+    eventually(|| reader.page(), ["app29"]);
+    assert!(desk.read("config/doorsill/layout.json").contains("\"Folder\""));
+}
+
+#[test]
 fn hiding_and_undoing_last() {
     let (desk, input, reader) = grid(lettered);
     let hide = |name: &str| {
@@ -141,6 +160,8 @@ fn the_command_line_edits_live_and_the_dock_starts_with_the_defaults() {
         desk.ok(&command);
         eventually(|| layout(&reader), expected);
     }
+    desk.app("quiet", "NoDisplay=true");
+    desk.fails(&["pin", "quiet"], 1, "NoDisplay is set");
     desk.fails(&["pin", "nothing"], 3, "no such entry");
 }
 

@@ -55,6 +55,10 @@ fn three_crashes_give_way_to_the_grid_with_a_notification() {
     });
     assert!(desk.ok(&["resolve"]).contains("benched") && desk.read("state/doorsill/choices.json").contains("crasher"));
 
+    desk.ok(&["set-home", "crasher"]);
+    eventually(|| desk.records().len(), 6);
+    desk.wait_for_home(GRID);
+
     desk.app("crasher", HOME);
     desk.wait_for_home("crasher.desktop");
 }
@@ -160,6 +164,7 @@ fn resolve_explains_every_candidate() {
     desk.fails(&["resolve"], 0, "X-Doorsill-Priority=high");
     desk.fails(&["disable", "doorsill-fallback"], 1, "cannot be disabled");
     desk.fails(&["set-home", "nothing"], 3, "no such entry");
+    desk.fails(&["set-home", WELCOME], 1, "a set-up stage");
     desk.fails(&["set-home"], 2, "Usage");
 }
 

@@ -108,7 +108,7 @@ fn a_terminal_comes_from_the_setting_then_xdg_then_the_known_ones() {
     assert_eq!(launch_with("kitty"), "kitty|record|a b");
     assert_eq!(launch_with("foot"), "foot|record|a b");
     assert_eq!(launch_with("xdg-terminal-exec"), "xdg-terminal-exec|record|a b");
-    desk.write("config/doorsill/config.toml", "[launch]\nterminal = \"mine --run\"");
+    desk.write("config/doorsill/config.toml", "[launch]\nterminal = \"~/bin/mine --run\"");
     assert_eq!(launch_with("mine"), "mine|--run|record|a b");
 }
 
@@ -212,7 +212,8 @@ fn one_heavy_app_runs_at_a_time() {
             desk.ok(&["launch", "chess"]);
             desk.fails(&["launch", "films"], 4, "chess.desktop is running");
             desk.ok(&["launch", "--replace", "films"]);
-            assert_eq!(desk.processes("sleep 1001").len(), 0);
+            desk.ok(&["launch", "films"]);
+            assert_eq!([desk.processes("sleep 1001").len(), desk.processes("sleep 1002").len()], [0, 1]);
             process::signal(wait_for("films", || desk.processes("sleep 1002").pop()), rustix::process::Signal::KILL);
             eventually(|| desk.cli(&["launch", "chess"]).code, 0);
         },

@@ -34,6 +34,8 @@ fn both_policies_apply_at_once_and_name_their_rule() {
             desk.fails(&["launch", "org.Mail"], 4, USERS);
             desk.write(ADMINISTRATORS, "[policy]\n\nallow = 'calc'");
             desk.fails(&["launch", "calc"], 4, "config.toml:3: policy.allow: expected a list");
+            desk.link(ADMINISTRATORS, "gone");
+            desk.fails(&["launch", "calc"], 4, "cannot be read");
             assert_eq!(desk.json(&["resolve"])["candidates"][1]["eligible"], true, "bundled homes pass every policy");
         },
     );

@@ -60,9 +60,11 @@ fn a_damaged_file_is_set_aside_and_a_newer_one_left_alone() {
 fn a_linked_file_stays_a_link() {
     let desk = Desk::bare();
     numbered(&desk, 1);
-    desk.link(LAYOUT, desk.write("dotfiles/layout", r#"{"version": 1}"#).to_str().unwrap());
-    desk.ok(&["hide", "app00"]);
-    assert!(desk.path(LAYOUT).is_symlink() && desk.read("dotfiles/layout").contains("app00"));
+    desk.link(LAYOUT, "../../not-yet");
+    for (command, is_listed) in [("hide", true), ("unhide", false)] {
+        desk.ok(&[command, "app00"]);
+        assert!(desk.path(LAYOUT).is_symlink() && desk.read("not-yet").contains("app00") == is_listed);
+    }
 }
 
 #[test]

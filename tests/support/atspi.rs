@@ -143,7 +143,7 @@ impl Reader {
     }
 
     pub fn text(&self, name: &str) -> String {
-        self.call(&self.find(name).address, "Text.GetText", Some((0, -1).to_variant()))
+        self.call(&self.find(name).address, "Text.GetText", Some((0, 1000).to_variant()))
             .and_then(|text| text.get())
             .unwrap_or_default()
     }

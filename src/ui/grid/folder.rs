@@ -77,6 +77,12 @@ impl Grid {
         pages.pager.focus_item(0);
     }
 
+    pub(super) fn cancel_rename(&self) {
+        let Some(open) = self.folder.borrow().clone() else { return };
+        open.name.set_text(&self.model.borrow().folder(open.id).map(|folder| folder.name.clone()).unwrap_or_default());
+        open.pages.pager.focus_item(0);
+    }
+
     pub(super) fn refresh_folder(&self) {
         let Some(open) = self.folder.borrow().clone() else { return };
         let Some((title, count)) =

@@ -88,9 +88,12 @@ impl Grid {
         // In the search field, the first result stands in for the focused tile.
         let first_result =
             pager.tiles().into_iter().next().filter(|_| search.is_focus() && self.model.borrow().is_searching());
+        let editing =
+            self.stage.focus().and_downcast::<gtk::Text>().filter(|text| text != search || !text.text().is_empty());
         match key {
+            Key::Escape | Key::Back if in_folder && editing.is_some() => self.cancel_rename(),
             Key::Escape | Key::Back if !in_folder => self.escape(),
-            Key::z if with_control && (!search.is_focus() || search.text().is_empty()) => self.undo(),
+            Key::z if with_control && editing.is_none() => self.undo(),
             Key::comma if with_control && self.stage.is_editable() => self.open_settings(),
             Key::Page_Down | Key::Page_Up => {
                 let slot = tile.and_then(|tile| pager.index_of(&tile)).map(|index| index - pager.first_index());
@@ -110,10 +113,11 @@ impl Grid {
                 (None, None) => return search.is_focus() && pager.focus_item(pager.first_index()),
             },
             _ if !search.is_focus()
-                && !in_folder
+                && editing.is_none()
                 && is_for_text(key, modifiers)
                 && (key != Key::space || !search.text().is_empty()) =>
             {
+                self.stage.sheets.close_all();
                 search.grab_focus_without_selecting();
                 search.set_position(-1);
                 return controller.forward(search);

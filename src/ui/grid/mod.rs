@@ -164,7 +164,10 @@ impl Grid {
             .filter(|(_, key, tile)| tile.key().as_ref() != Some(key) || !tile.is_visible() || tile.root().is_none())
         {
             let is_still_there = tile.is_visible() && tile.root().is_some();
-            if !(self.focus_key(area, &key) || is_still_there || self.front_pager().focus_item(usize::MAX)) {
+            let is_on_this_page = |tile: &&Tile| tile.key().as_ref() == Some(&key);
+            let page = self.front_pager().tiles();
+            let nearby = || page.iter().find(is_on_this_page).or(page.last()).is_some_and(WidgetExt::grab_focus);
+            if !(self.focus_key(area, &key) || is_still_there || nearby()) {
                 self.header.search.grab_focus();
             }
         }

@@ -3,6 +3,7 @@
 
 use std::f64::consts::TAU;
 
+use doorsill::store::config::WALLPAPERS;
 use gtk::cairo::{Context, Error, LinearGradient, RadialGradient};
 
 pub const SOURCE: &[u8] = include_bytes!("art.rs");
@@ -21,9 +22,9 @@ pub struct Scene {
 /// The sky's top, middle and horizon; the glow; the farthest ridge and the nearest.
 type Palette = [u32; 6];
 
-pub const SCENES: [Scene; 4] = [
+pub const SCENES: [Scene; WALLPAPERS.len()] = [
     Scene {
-        name: "dusk",
+        name: WALLPAPERS[0],
         title: || doorsill::tr!("Dusk"),
         roughness: 0.75,
         palettes: [
@@ -32,7 +33,7 @@ pub const SCENES: [Scene; 4] = [
         ],
     },
     Scene {
-        name: "lagoon",
+        name: WALLPAPERS[1],
         title: || doorsill::tr!("Lagoon"),
         roughness: 0.15,
         palettes: [
@@ -41,7 +42,7 @@ pub const SCENES: [Scene; 4] = [
         ],
     },
     Scene {
-        name: "forest",
+        name: WALLPAPERS[2],
         title: || doorsill::tr!("Forest"),
         roughness: 1.0,
         palettes: [
@@ -50,7 +51,7 @@ pub const SCENES: [Scene; 4] = [
         ],
     },
     Scene {
-        name: "dunes",
+        name: WALLPAPERS[3],
         title: || doorsill::tr!("Dunes"),
         roughness: 0.0,
         palettes: [

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use std::sync::mpsc;
 use std::time::Duration;
 
+use doorsill::store::config;
 use doorsill::system::event_loop::Job;
-use doorsill::system::{dirs, host};
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk};
 
@@ -40,7 +40,7 @@ pub struct Wallpaper {
 /// What the `wallpaper` setting names.
 pub fn source(setting: Option<&str>, dark: bool) -> Source {
     match (setting, SCENES.iter().position(|scene| Some(scene.name) == setting)) {
-        (Some(path), None) => Source::Photo(host::local(&dirs::home().join(dirs::expand_tilde(path))).into_owned()),
+        (Some(path), None) => Source::Photo(config::picture(path)),
         (_, scene) => Source::Art { scene: scene.unwrap_or(0), dark },
     }
 }
