@@ -25,8 +25,9 @@ if get_option('session')
   )
 endif
 
-# Without its validator a test fails, rather than vanish.
-test('desktop entry', find_program('env'), args: ['desktop-file-validate', entry])
-test('metainfo', find_program('env'), args: ['appstreamcli', 'validate', '--no-net', metainfo])
-test('daemon', find_program('env'), args: [programs[0], '--version'])
-test('screens', find_program('env'), args: [programs[1], 'features'])
+# Through env, a test whose validator is missing fails, rather than stop the set-up.
+env = find_program('env')
+test('desktop entry', env, args: ['desktop-file-validate', entry.full_path()], depends: entry)
+test('metainfo', env, args: ['appstreamcli', 'validate', '--no-net', metainfo.full_path()], depends: metainfo)
+test('daemon', env, args: [programs[0].full_path(), '--version'], depends: programs)
+test('screens', env, args: [programs[1].full_path(), 'features'], depends: programs)

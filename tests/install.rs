@@ -5,6 +5,7 @@ mod support;
 
 use std::path::Path;
 use std::process::Command;
+use std::sync::Mutex;
 
 use support::*;
 
@@ -12,6 +13,8 @@ const CHECKOUT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Builds share a folder of their own, so that they compile the dependencies once and leave our binaries alone.
 fn build(folder: &Path, line: &str) {
+    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+    let _turn = ONE_AT_A_TIME.lock();
     let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("install");
     let output = Command::new("sh")
         .args(["-ec", line])

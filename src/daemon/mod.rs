@@ -33,13 +33,14 @@ use crate::system::display::{Display, Snapshot, Window};
 use crate::system::event_loop::Job;
 use crate::system::files::Stamp;
 use crate::system::logind::Power;
+use crate::system::process;
 
 enum Input {
     Supervisor(Event),
     Home(RunId, homes::Report),
     /// From the screen with this process ID.
     Screen(u32, FromScreen),
-    ScreenExited(u32, crate::system::process::Exit),
+    ScreenExited(u32, process::Exit),
     Unlock(unlock::Report),
     App(apps::Report),
     Persistent(String, persistent::Report),
@@ -116,6 +117,7 @@ impl Daemon {
                 if std::mem::take(&mut self.is_cache_behind) {
                     self.catalog.remember();
                 }
+                process::trim_memory();
             }
             Input::Display(snapshot) => self.display_changed(snapshot),
             Input::Notice(text) => self.tell_user(text),

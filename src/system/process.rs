@@ -227,6 +227,15 @@ fn detach(tied_to: Option<Pid>) -> io::Result<()> {
     Ok(())
 }
 
+/// Hands freed memory back to the system. glibc would keep what a scan or a long message needed for a moment.
+pub fn trim_memory() {
+    #[cfg(target_env = "gnu")]
+    // SAFETY: it touches only memory that is free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 /// The path of `doorsill-ui`, which lies beside the running program.
 pub fn ui_program() -> io::Result<PathBuf> {
     Ok(env::current_exe()?.with_file_name("doorsill-ui"))

@@ -106,6 +106,7 @@ fn the_focus_stays_near_an_edit_and_a_rename_keeps_its_keys() {
     input.drag(reader.centre("app01"), reader.centre("app00"));
     input.click(RIGHT, reader.centre("Folder"));
     reader.activate("Rename");
+    reader.wait_for("Folder name");
     input.write("xyz");
     eventually(|| reader.text("Folder name"), "xyz");
     input.press("Ctrl+z Escape");

@@ -279,7 +279,10 @@ impl View for Grid {
                 self.refresh();
                 self.pages.pager.tiles().iter().chain(&self.dock.tiles()).for_each(Tile::preload);
                 // The index is not needed for the first frame, but should be there for the first key.
-                glib::timeout_add_local_once(std::time::Duration::from_millis(200), || _ = self.model.borrow().index());
+                glib::timeout_add_local_once(std::time::Duration::from_millis(200), || {
+                    self.model.borrow().index();
+                    doorsill::system::process::trim_memory();
+                });
             }
             ToScreen::StoresChanged => {
                 if !self.stage.is_editable() {
