@@ -7,6 +7,7 @@ mod homes;
 pub mod icon_theme;
 mod keyfile;
 pub mod mime;
+mod read;
 mod scan;
 pub mod search;
 pub mod watch;

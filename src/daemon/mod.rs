@@ -7,6 +7,7 @@ mod homes;
 mod log;
 mod persistent;
 mod requests;
+mod runs;
 mod screen;
 mod server;
 mod startup;
@@ -89,7 +90,7 @@ struct Daemon {
 
     supervisor: Supervisor,
     timer: Option<Job>,
-    homes: homes::Runs,
+    homes: runs::Runs,
     persistent: persistent::Keepers,
     tasks: Tasks,
     /// Launches to save once the save under way is done; `None` if none is under way.

@@ -10,8 +10,9 @@ use futures_lite::StreamExt;
 use rustix::process::Signal;
 use zbus::Connection;
 
+use super::runs::Runs;
 use super::screen::Link;
-use super::{Daemon, Inbox, Input, homes, server, unlock};
+use super::{Daemon, Inbox, Input, server, unlock};
 use crate::api::RunOptions;
 use crate::catalog::Catalog;
 use crate::catalog::watch::Watcher;
@@ -63,7 +64,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         problems: Vec::new(),
         supervisor: Supervisor::default(),
         timer: None,
-        homes: homes::Runs::new(standby),
+        homes: Runs::new(standby),
         persistent: Default::default(),
         tasks: Default::default(),
         unsaved_uses: None,

@@ -1,6 +1,7 @@
 //! The outside world, a file for each part of it.
 
 pub mod bus;
+mod bus_runtime;
 pub mod caller;
 pub mod dirs;
 pub mod display;

@@ -194,6 +194,25 @@ fn the_example_in_the_docs_is_a_working_home() {
 }
 
 #[test]
+fn home_activates_a_third_party_home_over_dbus() {
+    let (desk, _input) = Desk::with_sway();
+    let xml = interface("org.freedesktop.Application", &["Activate(a{sv})"]);
+    let home = Service::start(
+        desk.address("session"),
+        "org.example.Home",
+        &[("/org/example/Home", &xml)],
+        |_, _, _, reply| reply.return_value(None),
+    );
+    desk.app("org.example.Home", &format!("{HOME}\nX-Doorsill-Priority=9\nDBusActivatable=true"));
+    desk.watch_signals();
+    desk.run(&[]);
+    desk.wait_for_home("org.example.Home.desktop");
+    assert!(!home.was_called("Activate"), "a home is started from Exec, so that it can be supervised");
+    desk.ok(&["home"]);
+    eventually(|| (home.was_called("Activate"), desk.signals("HomeRequested").len()), (true, 1));
+}
+
+#[test]
 fn persistent_entries_wait_for_unlock_and_are_kept_running() {
     let (desk, _input) = Desk::with_sway();
     let logind = Logind::start(&desk, true);
