@@ -131,8 +131,10 @@ fn a_kill_in_mid_save_loses_at_most_that_edit() {
         desk.write(LAYOUT, serde_json::json!({"version": 1, "items": absent}).to_string());
     });
     let draft = desk.path(&format!("{LAYOUT}.new"));
-    let mut interrupted = 0;
+    let (mut interrupted, mut kills) = (0, 0);
     while interrupted < crate::rounds(2, 50) {
+        kills += 1;
+        assert!(kills < 200 * (interrupted + 1), "no kill falls within a save");
         let (grid, before, mut swapped) = (desk.wait_until_alone(GRID), desk.read(LAYOUT), reader.page());
         swapped.swap(0, 1);
         let _ = fs::remove_file(&draft);

@@ -214,8 +214,12 @@ impl Desk {
 
     /// Waits for a process that this desk started, and returns its exit code, if it had one.
     pub fn wait(&self, pid: u32) -> Option<i32> {
-        let status = || self.children.borrow_mut().iter_mut().find(|child| child.id() == pid)?.try_wait().unwrap();
-        wait_for("a process to end", status).code()
+        let mut children = self.children.borrow_mut();
+        let at = children.iter().rposition(|child| child.id() == pid).unwrap();
+        let status = wait_for("a process to end", || children[at].try_wait().unwrap());
+        // Its ID may soon be another's.
+        drop(children.remove(at));
+        status.code()
     }
 
     pub fn stop(&self, pid: u32) -> Option<i32> {
@@ -228,7 +232,6 @@ impl Desk {
         let [out, err] = [(); 2].map(|()| tempfile::NamedTempFile::new().unwrap());
         let pid = self.start(command.stdout(out.reopen().unwrap()).stderr(err.reopen().unwrap()));
         let code = self.wait(pid).unwrap_or(-1);
-        self.children.borrow_mut().retain(|child| child.id() != pid);
         let [out, err] = [out, err].map(|file| String::from_utf8_lossy(&fs::read(file).unwrap()).into_owned());
         Outcome { code, out, err }
     }
