@@ -172,7 +172,10 @@ impl Surface {
         let handler = clock.connect_after_paint(move |_| _ = painted.try_send(()));
         glib::spawn_future_local(async move {
             let _ = first_paint.recv().await;
-            clock.disconnect(handler);
+            // Moving a layer surface to a new monitor disposes of the clock, and of our handler with it.
+            if !first_paint.is_closed() {
+                clock.disconnect(handler);
+            }
             WidgetExt::display(&self.window).sync();
             drawn(self.kind.name());
             // Some kinds can take the keyboard only once they are on screen.
