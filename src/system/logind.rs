@@ -17,6 +17,9 @@ const MANAGER: Remote<'static> = Remote {
     interface: "org.freedesktop.login1.Manager",
 };
 const HINT: &str = "LockedHint";
+/// Answers to `CanSuspend` and its kin that keep the action in the menu. An inhibitor passes, and until then
+/// logind's refusal says who holds it.
+const POSSIBLE: [&str; 5] = ["yes", "challenge", "inhibited", "inhibitor-blocked", "challenge-inhibitor-blocked"];
 pub const ANSWER_LIMIT: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -121,7 +124,7 @@ impl Session {
             [(Power::Suspend, "CanSuspend"), (Power::Restart, "CanReboot"), (Power::PowerOff, "CanPowerOff")];
         for (action, question) in questions {
             let answer: String = MANAGER.call(&self.bus, question, &()).await.unwrap_or_default();
-            if answer == "yes" || answer == "challenge" {
+            if POSSIBLE.contains(&answer.as_str()) {
                 options.push(action);
             }
         }

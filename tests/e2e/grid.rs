@@ -198,6 +198,15 @@ fn the_power_menu_offers_what_logind_allows_and_asks_first() {
 }
 
 #[test]
+fn an_inhibitor_takes_nothing_out_of_the_power_menu() {
+    let (desk, input, reader) = grid(|_| ());
+    let logind = Logind::start(&desk, false);
+    logind.set_abilities(["inhibited", "inhibitor-blocked", "challenge-inhibitor-blocked"]);
+    input.click(LEFT, reader.centre("Power"));
+    eventually(|| reader.buttons("Power"), ["Lock", "Log out", "Suspend", "Restart", "Power off"]);
+}
+
+#[test]
 fn icons_come_from_everywhere_and_bad_ones_harm_nothing() {
     let (themed, absolute, pixmap, changed) = ([250, 0, 0], [0, 250, 0], [0, 0, 250], [250, 250, 0]);
     let (desk, input, reader) = grid(|desk| {

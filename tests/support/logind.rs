@@ -1,7 +1,7 @@
 //! A stand-in logind with one session. Like the real one, it keeps `Unlock` and the hint apart.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 
 use super::Desk;
 use super::bus::{self, Service, interface, parse};
@@ -13,6 +13,8 @@ const SESSION_PATH: &str = "/org/freedesktop/login1/session/c1";
 pub struct Logind {
     pub service: Service,
     hint: Arc<AtomicBool>,
+    /// The answers to `CanSuspend`, `CanReboot` and `CanPowerOff`.
+    abilities: Arc<Mutex<[&'static str; 3]>>,
 }
 
 fn objects() -> [(&'static str, String); 2] {
@@ -28,7 +30,8 @@ fn objects() -> [(&'static str, String); 2] {
 impl Logind {
     pub fn start(desk: &Desk, locked: bool) -> Self {
         let (hint, objects) = (Arc::new(AtomicBool::new(locked)), objects());
-        let state = hint.clone();
+        let abilities = Arc::new(Mutex::new(["na", "challenge", "yes"]));
+        let (state, can) = (hint.clone(), abilities.clone());
         let objects = objects.each_ref().map(|(path, xml)| (*path, xml.as_str()));
         let service = Service::start(desk.address("system"), NAME, &objects, move |bus, method, arguments, reply| {
             let emit = |interface, signal, body: &str| {
@@ -40,9 +43,9 @@ impl Logind {
                 }
                 "GetSession" => return reply.return_dbus_error(&format!("{NAME}.NoSuchSession"), "no such session"),
                 "Get" => format!("(<{}>,)", state.load(Ordering::SeqCst)),
-                "CanSuspend" => "('na',)".into(),
-                "CanReboot" => "('challenge',)".into(),
-                "CanPowerOff" => "('yes',)".into(),
+                "CanSuspend" => format!("('{}',)", can.lock().unwrap()[0]),
+                "CanReboot" => format!("('{}',)", can.lock().unwrap()[1]),
+                "CanPowerOff" => format!("('{}',)", can.lock().unwrap()[2]),
                 "Lock" | "Unlock" => {
                     emit(SESSION, method, "()");
                     "()".into()
@@ -62,7 +65,11 @@ impl Logind {
             };
             reply.return_value(Some(&parse(&answer)));
         });
-        Self { service, hint }
+        Self { service, hint, abilities }
+    }
+
+    pub fn set_abilities(&self, answers: [&'static str; 3]) {
+        *self.abilities.lock().unwrap() = answers;
     }
 
     /// Owns the name, and answers nothing.
