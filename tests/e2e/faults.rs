@@ -138,17 +138,8 @@ fn with_no_inotify_watches_left_changes_are_polled() {
     let reader = desk.start_reader();
     desk.app("first", "");
     desk.skip_welcome();
-    // A user namespace has a limit of its own, so the rest of the machine keeps its watches.
-    let limited = [
-        "unshare",
-        "--map-current-user",
-        "--keep-caps",
-        "sh",
-        "-c",
-        "echo 0 >/proc/sys/user/max_inotify_watches && exec \"$@\"",
-        "sh",
-    ];
-    desk.spawn(&[&limited[..], &desk.doorsill_with(&["run"])].concat());
+    let mut daemon = desk.command(&desk.doorsill_with(&["run"]));
+    desk.start(process::failing(&mut daemon, libc::SYS_inotify_add_watch, libc::ENOSPC));
     wait_until("the warning", || desk.read("log").contains("folders are polled"));
     for round in 0..rounds(2, 20) {
         desk.app("first", &format!("Name=round {round}"));
