@@ -3,6 +3,7 @@
 
 mod apps;
 mod briefing;
+mod claim;
 mod homes;
 mod log;
 mod persistent;

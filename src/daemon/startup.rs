@@ -1,15 +1,13 @@
 //! The daemon's beginning and end.
 
-use std::fs::File;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 use std::time::Duration;
 
 use async_channel::Receiver;
 use futures_lite::StreamExt;
 use rustix::process::Signal;
-use zbus::Connection;
 
+use super::claim::Claim;
 use super::runs::Runs;
 use super::screen::Link;
 use super::{Daemon, Inbox, Input, server, unlock};
@@ -21,14 +19,14 @@ use crate::store::config::Config;
 use crate::system::display::Display;
 use crate::system::event_loop::{Job, within};
 use crate::system::readiness::ReadySocket;
-use crate::system::{bus, dirs, systemd};
+use crate::system::systemd;
 use crate::tr;
 
 /// logind answers within this time, as a rule. Waiting for it spares an unlocked session a flash of the fallback.
 const FIRST_ANSWER: Duration = Duration::from_millis(250);
 /// The scan waits this long for that answer, so that the right screen can be built meanwhile.
 const QUICK_ANSWER: Duration = Duration::from_millis(15);
-const STOP_LIMIT: Duration = Duration::from_secs(3);
+pub const STOP_LIMIT: Duration = Duration::from_secs(3);
 
 /// Runs until told to stop, or until the display or the session bus goes away.
 pub async fn run(options: RunOptions) -> Result<(), String> {
@@ -38,8 +36,9 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
     let standby = Link::spawn(&inbox).ok();
     let mut jobs = Vec::from([libc::SIGTERM, libc::SIGINT, libc::SIGHUP].map(|signal| quit_on(signal, &inbox)));
     let display = Rc::new(Display::connect()?);
+    let claim = Claim::stake(&inbox).await?;
+    let bus = claim.bus();
     let desktop = display.snapshot().map_err(|error| format!("the display has gone: {error}"))?;
-    let (bus, _lock) = claim_session(&inbox).await?;
     ReadySocket::sweep();
 
     let (reports, first_reports) = async_channel::unbounded();
@@ -96,26 +95,6 @@ fn quit_on(signal: i32, inbox: &Inbox) -> Job {
             inbox.post(Input::Quit(format!("signal {signal}")));
         }
     })
-}
-
-/// Makes sure that this is the session's only daemon: by the bus name, or without a bus by a lock.
-async fn claim_session(inbox: &Inbox) -> Result<(Option<Connection>, Option<File>), String> {
-    const RUNNING: &str = "Doorsill is running in this session already";
-    match server::serve(inbox).await {
-        Ok(bus) => Ok((Some(bus), None)),
-        Err(zbus::Error::NameTaken) => Err(RUNNING.into()),
-        Err(error) => {
-            tracing::warn!("no session bus, so commands cannot reach this daemon: {}", bus::cause(&error));
-            let mut display = DefaultHasher::new();
-            ["WAYLAND_DISPLAY", "DISPLAY"].map(std::env::var_os).hash(&mut display);
-            let lock = dirs::our_runtime()
-                .and_then(|folder| File::create(folder.join(format!("{:x}.lock", display.finish()))));
-            match lock {
-                Ok(lock) if lock.try_lock().is_err() => Err(RUNNING.into()),
-                lock => Ok((None, lock.ok())),
-            }
-        }
-    }
 }
 
 impl Daemon {
