@@ -15,7 +15,7 @@ use crate::store::layout::Layout;
 use crate::store::state::Usage;
 use crate::system::display::{Display, Kind};
 use crate::system::logind::{self, Session};
-use crate::system::{bus, dirs, host, process, systemd};
+use crate::system::{bus, dirs, host, systemd, ui_program};
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -67,7 +67,7 @@ impl Findings {
     }
 
     fn display(&mut self, config: &Config) {
-        let program = process::ui_program().unwrap_or_default();
+        let program = ui_program::installed();
         let features = Command::new(&program).arg("features").output().ok().filter(|output| output.status.success());
         if features.is_none() {
             let remedy = "install doorsill-ui in the same folder as doorsill, and GTK 4.8 or later";

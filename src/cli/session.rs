@@ -9,7 +9,7 @@ use crate::catalog::exec::Exec;
 use crate::launch::Error;
 use crate::launch::tasks::Task;
 use crate::store::config::Config;
-use crate::system::{files, host, process};
+use crate::system::{files, host, ui_program};
 
 pub async fn run(windowed: bool, locker: Option<Exec>, serve: impl Daemon) -> Outcome {
     // Opening Doorsill from an app menu a second time should show it, not fail unseen.
@@ -53,7 +53,7 @@ pub async fn log(output: Output) -> Outcome {
 
 pub fn settings() -> Outcome {
     Config::load().policy.check_unlocked().map_err(|denial| Error::Policy("settings".into(), denial))?;
-    let program = process::ui_program().unwrap_or_default();
+    let program = ui_program::installed();
     let error = Command::new(&program).arg("settings").envs(host::view()).exec();
     Err(Error::cannot_start("settings", &program.to_string_lossy(), &files::cause(&error)).into())
 }

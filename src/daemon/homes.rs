@@ -14,9 +14,9 @@ use crate::catalog::{self, Entry};
 use crate::home::{Choices, Effect, Event, FALLBACK, Failure, Notice, RunId, Situation, Target};
 use crate::store::Stored;
 use crate::system::event_loop::Job;
-use crate::system::process::{self, Exit, Lifetime, Signaller};
+use crate::system::process::{Exit, Lifetime, Signaller};
 use crate::system::readiness::ReadySocket;
-use crate::system::{files, host, notifications};
+use crate::system::{files, host, notifications, ui_program};
 use crate::{launch, tr};
 
 pub enum Report {
@@ -153,8 +153,8 @@ impl Daemon {
     fn screen_for(&mut self, scene: Scene) -> Result<Link, String> {
         let standby = self.homes.standby.take_if(|link| link.scene.as_ref().is_none_or(|prepared| *prepared == scene));
         let mut link = standby.map_or_else(|| Link::spawn(&self.inbox), Ok).map_err(|error| {
-            let program = process::ui_program().unwrap_or_default();
-            launch::Error::cannot_start("doorsill-ui", &program.to_string_lossy(), &files::cause(&error)).to_string()
+            let program = ui_program::installed();
+            launch::Error::cannot_start(ui_program::NAME, &program.to_string_lossy(), &files::cause(&error)).to_string()
         })?;
         link.prepare(scene);
         if link.told.is_none() {

@@ -12,8 +12,8 @@ use super::{Inbox, Input};
 use crate::api::link::{self, Desktop, Scene, Situation, ToScreen};
 use crate::catalog::App;
 use crate::system::event_loop::{Job, when_ready};
-use crate::system::host;
 use crate::system::process::{self, Lifetime, Signaller, Spec};
+use crate::system::{host, ui_program};
 
 /// Beyond this many unsent messages the screen is frozen, and misses the oldest news.
 const MAX_QUEUED: usize = 256;
@@ -50,7 +50,8 @@ impl Link {
     pub fn spawn(inbox: &Inbox) -> io::Result<Self> {
         let (ours, theirs) = UnixStream::pair()?;
         ours.set_nonblocking(true)?;
-        let mut spec = Spec::new(&[process::ui_program()?.as_os_str(), "home".as_ref()], Lifetime::Tied);
+        let mut spec = Spec::new(&[ui_program::installed().as_os_str(), "home".as_ref()], Lifetime::Tied);
+        spec.file = Some(ui_program::path());
         spec.stdin = Some(theirs.into());
         spec.env.extend(host::view().map(|(name, value)| (name.to_owned(), value)));
         let process = process::start_now(spec)?;

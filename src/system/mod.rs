@@ -15,3 +15,4 @@ pub mod notifications;
 pub mod process;
 pub mod readiness;
 pub mod systemd;
+pub mod ui_program;

@@ -51,6 +51,8 @@ pub enum Lifetime {
 
 pub struct Spec {
     pub argv: Vec<OsString>,
+    /// The file to run, if that is not what `argv` names.
+    pub file: Option<PathBuf>,
     pub lifetime: Lifetime,
     pub folder: Option<PathBuf>,
     pub env: Vec<(String, OsString)>,
@@ -63,7 +65,16 @@ pub struct Spec {
 impl Spec {
     pub fn new(argv: &[impl AsRef<OsStr>], lifetime: Lifetime) -> Self {
         let argv = argv.iter().map(|argument| argument.as_ref().to_owned()).collect();
-        Self { argv, lifetime, folder: None, env: Vec::new(), stdin: None, scope: None, share_output: false }
+        Self {
+            argv,
+            file: None,
+            lifetime,
+            folder: None,
+            env: Vec::new(),
+            stdin: None,
+            scope: None,
+            share_output: false,
+        }
     }
 }
 
@@ -180,8 +191,8 @@ pub(super) fn output_for(lifetime: Lifetime) -> io::Result<File> {
 
 fn command(spec: Spec) -> io::Result<Command> {
     let (program, arguments) = spec.argv.split_first().ok_or(io::ErrorKind::InvalidInput)?;
-    let mut command = Command::new(program);
-    command.args(arguments).stdin(spec.stdin.map_or_else(Stdio::null, Stdio::from));
+    let mut command = Command::new(spec.file.as_deref().map_or(program.as_os_str(), AsRef::as_ref));
+    command.arg0(program).args(arguments).stdin(spec.stdin.map_or_else(Stdio::null, Stdio::from));
     if !spec.share_output {
         let output = output_for(spec.lifetime)?;
         command.stdout(output.try_clone()?).stderr(output);
@@ -234,9 +245,4 @@ pub fn trim_memory() {
     unsafe {
         libc::malloc_trim(0);
     }
-}
-
-/// The path of `doorsill-ui`, which lies beside the running program.
-pub fn ui_program() -> io::Result<PathBuf> {
-    Ok(env::current_exe()?.with_file_name("doorsill-ui"))
 }

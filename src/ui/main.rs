@@ -28,8 +28,12 @@ trait View {
 }
 
 fn main() -> ExitCode {
-    // SAFETY: no thread has been started yet.
-    unsafe { doorsill::i18n::init() };
+    // SAFETY: no thread has been started yet, and the name is a C string.
+    unsafe {
+        doorsill::i18n::init();
+        // Started through a descriptor, the process would be named after that.
+        libc::prctl(libc::PR_SET_NAME, c"doorsill-ui".as_ptr());
+    }
     let result = match env::args_os().nth(1).as_ref().and_then(|role| role.to_str()) {
         Some("home") => home(),
         Some("settings") => start_gtk(&format!("{}.Settings", doorsill::APP_ID)).map(|()| settings::run()),

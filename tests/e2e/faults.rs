@@ -69,6 +69,40 @@ fn after_any_kill_a_home_returns_and_nothing_is_lost() {
 }
 
 #[test]
+fn after_an_upgrade_or_a_removal_a_killed_grid_still_returns() {
+    let (mut desk, _input) = Desk::with_sway();
+    let built = desk.doorsill[0].clone();
+    desk.tool(&["install", "-D", "-t", "package", &built, &format!("{built}-ui")]);
+    desk.doorsill = vec![desk.path("package/doorsill").display().to_string()];
+    desk.boot();
+    desk.script("stranger", "exit 1");
+    for change in [&["mv", "stranger", "package/doorsill-ui"], &["rm", "-r", "package"]] {
+        desk.doorsill = vec![built.clone()];
+        let old = desk.wait_for_home(GRID);
+        desk.tool(change);
+        process::signal(old, Signal::KILL);
+        assert_eq!(process::read(desk.wait_for_new_home(GRID, old), "comm"), "doorsill-ui\n");
+    }
+}
+
+#[test]
+fn a_daemon_started_as_the_last_one_dies_takes_its_place() {
+    let (desk, _input) = Desk::with_sway();
+    // This home makes the daemon take three seconds to stop.
+    desk.app("stubborn", "X-Doorsill-Home=true\nX-Doorsill-Priority=5\nExec=sh -c 'trap \"\" TERM; exec sleep 1000'");
+    let mut daemon = desk.run(&[]);
+    for signal in [Signal::TERM, Signal::KILL].repeat(rounds(1, 30)) {
+        wait_until("the home", || {
+            desk.processes("sleep 1000").iter().any(|&pid| process::read(pid, "comm") == "sleep\n")
+        });
+        process::signal(daemon, signal);
+        daemon = desk.run(&[]);
+        wait_until("the new daemon's answer", || !process::is_alive(daemon) || desk.status()["daemon_pid"] == daemon);
+        assert!(process::is_alive(daemon), "after {signal:?}");
+    }
+}
+
+#[test]
 fn losing_the_session_bus_or_the_compositor_ends_the_daemon_cleanly() {
     for victim in ["session.conf", "sway -c"].repeat(rounds(1, 20)) {
         let (desk, _input) = Desk::with_sway();
