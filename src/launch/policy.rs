@@ -65,6 +65,11 @@ impl Policy {
         self.files.iter().find_map(|rules| matching(&rules.log, id))
     }
 
+    /// Whether an administrator keeps any app from starting.
+    pub fn is_restricted(&self) -> bool {
+        self.files.iter().any(|rules| rules.administrators && (rules.allow.is_some() || !rules.deny.is_empty()))
+    }
+
     /// Under an allow list, a user could otherwise give any program an allowed ID.
     pub fn trusts_user_entries(&self) -> bool {
         !self.files.iter().any(|rules| rules.administrators && (rules.allow.is_some() || rules.broken.is_some()))

@@ -1,5 +1,7 @@
 //! The terminal for `Terminal=true` entries.
 
+use super::policy::{Denial, Policy};
+use crate::catalog::{Catalog, Entry};
 use crate::store::config::Config;
 use crate::system::{dirs, host};
 use crate::tr;
@@ -27,6 +29,9 @@ const KNOWN: [(&str, &[&str]); 20] = [
     ("xterm", &["-e"]),
     ("x-terminal-emulator", &["-e"]),
 ];
+
+/// These start another terminal.
+const CHOOSERS: [&str; 2] = ["xdg-terminal-exec", "x-terminal-emulator"];
 
 /// The words to put before a command so that it runs in a terminal.
 pub fn command(config: &Config) -> Result<Vec<String>, String> {
@@ -59,4 +64,26 @@ pub fn command(config: &Config) -> Result<Vec<String>, String> {
 /// The terminal's program alone.
 pub fn program(config: &Config) -> Option<String> {
     command(config).ok()?.into_iter().next()
+}
+
+/// Whether the policy lets `program` be started by itself. The policy names entries, and a terminal's is
+/// seldom called after its program.
+pub fn is_allowed(program: &str, catalog: &Catalog, policy: &Policy) -> bool {
+    let name = program.rsplit('/').next().unwrap_or(program);
+    let by_name = policy.check(&format!("{name}.desktop"));
+    let is_terminal = |entry: &Entry| entry.app.categories.iter().any(|category| category == "TerminalEmulator");
+    let entries = || catalog.entries().filter(|entry| !entry.terminal);
+    let verdict = |entry: &std::sync::Arc<Entry>| policy.check(entry.id());
+
+    let is_itself = !CHOOSERS.contains(&name) && KNOWN.iter().any(|known| known.0 == name);
+    let mut verdicts: Vec<_> = entries().filter(|entry| entry.app.program == name).map(verdict).collect();
+    if verdicts.is_empty() || !is_itself {
+        // It may start any terminal, as a script, `flatpak run` or the system's chooser does.
+        let every_one_passes = entries().filter(|entry| is_terminal(entry)).all(|entry| verdict(entry).is_ok());
+        if !every_one_passes {
+            return false;
+        }
+    }
+    verdicts.push(by_name);
+    verdicts.iter().any(Result::is_ok) && !verdicts.iter().any(|verdict| matches!(verdict, Err(Denial::Denied(..))))
 }
