@@ -9,7 +9,9 @@ pub mod cli;
 pub mod daemon;
 pub mod home;
 pub mod i18n;
+pub mod inventory;
 pub mod launch;
+pub mod pictures;
 pub mod store;
 pub mod system;
 

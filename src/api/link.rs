@@ -9,9 +9,13 @@ use std::io::{self, Read};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::catalog::App;
+use crate::catalog::{App, Entry};
+use crate::inventory::Change;
 use crate::launch::Options;
 use crate::launch::tasks::Task;
+use crate::store::config::Wallpaper;
+use crate::store::layout::{self, Layout};
+use crate::store::state::Usage;
 use crate::system::logind::Power;
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -21,6 +25,7 @@ pub enum Screen {
     Chooser,
     Fallback,
     Grid,
+    Settings,
     Welcome,
 }
 
@@ -74,15 +79,54 @@ pub struct HomeOption {
     pub sandboxed: bool,
 }
 
+impl HomeOption {
+    pub fn of(entry: &Entry) -> Self {
+        Self { app: entry.app.clone(), sandboxed: entry.sandbox.is_some() }
+    }
+}
+
+/// What the configuration and the policy mean for a screen.
+#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Preferences {
+    pub wallpaper: Wallpaper,
+    pub icon_size: Option<i32>,
+    /// Whether the layout, the settings and the home may be changed.
+    pub editable: bool,
+    /// GTK's file chooser can start a file manager, past an administrator's rules.
+    pub may_browse: bool,
+    /// Why no app may start.
+    pub policy_fault: Option<String>,
+}
+
+/// What is stored, for the screens that show or change it.
+#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Stores {
+    #[serde(with = "layout::as_json")]
+    pub layout: Layout,
+    pub usage: Usage,
+    pub hidden: Vec<App>,
+    pub homes: Vec<HomeChoice>,
+    /// How many of this screen's changes have been saved or refused by now.
+    pub changes_done: u64,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct HomeChoice {
+    pub home: HomeOption,
+    pub is_current: bool,
+    /// False while a home with a higher priority goes first.
+    pub can_win: bool,
+}
+
 #[derive(Debug, Deserialize, Serialize)]
 pub enum ToScreen<A = App> {
     /// Build this screen, but show nothing yet. It is always the first message.
-    Prepare(Scene),
+    Prepare(Scene, Preferences),
+    Preferences(Preferences),
     Apps(Shelf<A>),
     Desktop(Desktop),
     Situation(Situation),
-    /// Read the configuration, the layout and the usage again.
-    StoresChanged,
+    Stores(Stores),
     Show,
     /// Another screen is about to be shown in this one's place.
     MakeWay,
@@ -121,6 +165,7 @@ pub enum FromScreen {
         id: String,
         always: bool,
     },
+    Change(Change),
     Finished,
     Retry,
     Terminal,
@@ -158,8 +203,9 @@ impl<A> ToScreen<A> {
             Self::Apps(_) => Some("apps"),
             Self::Desktop(_) => Some("desktop"),
             Self::Situation(_) => Some("situation"),
-            Self::StoresChanged => Some("stores"),
-            Self::Prepare(_) => Some("scene"),
+            Self::Stores(_) => Some("stores"),
+            Self::Preferences(_) => Some("preferences"),
+            Self::Prepare(..) => Some("scene"),
             Self::Show => Some("shown"),
             _ => None,
         }

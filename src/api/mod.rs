@@ -13,6 +13,12 @@ pub const DAEMON: Remote<'static> =
     Remote { name: crate::APP_ID, path: "/io/github/doorsill/Doorsill", interface: crate::APP_ID };
 pub const ERROR_PREFIX: &str = "io.github.doorsill.Doorsill.Error.";
 
+/// What a command asks the daemon's code to serve.
+pub enum Service {
+    Session(RunOptions),
+    Settings,
+}
+
 /// What `doorsill run` was given.
 pub struct RunOptions {
     pub windowed: bool,

@@ -97,7 +97,7 @@ impl Associations {
 pub fn favourites(catalog: &Catalog, listed: &[Arc<Entry>], terminal: Option<&str>) -> Vec<String> {
     let associations = Associations::load();
     let is_in = |entry: &Entry, category: &str| entry.app.categories.iter().any(|known| known == category);
-    let is_listed = |entry: &Arc<Entry>| listed.iter().any(|known| Arc::ptr_eq(known, entry));
+    let is_listed = |entry: &Arc<Entry>| listed.iter().any(|known| known.id() == entry.id());
     let best = |mime_type: &str, category: &str| {
         let handlers: Vec<_> = associations.handlers(catalog, mime_type).into_iter().filter(is_listed).collect();
         // Editors and disk tools claim folders too, so the category counts for more than the claim.

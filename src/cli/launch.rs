@@ -63,7 +63,7 @@ async fn here(bus: Option<Connection>, request: &Request) -> Result<Vec<i32>, Fa
     let locked = logind::ask(async { Session::find().await?.is_locked().await }).await.unwrap_or(false);
     let display = Display::connect().ok().map(Rc::new);
     let context = Context { catalog: catalog.into(), config: config.into(), locked, home_sandbox: None, display, bus };
-    let entry = context.admit(request)?;
+    let entry = context.admit(request).await?;
     if let Some(rule) = context.config.policy.log_rule(entry.id()) {
         warn(&format!("{}: allowed, and logged by the rule \"{rule}\"", entry.id()));
     }

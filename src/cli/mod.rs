@@ -15,7 +15,7 @@ use args::{Args, Command};
 use clap::Parser;
 use serde::Serialize;
 
-use crate::api::{Client, ERROR_PREFIX, RunOptions};
+use crate::api::{Client, ERROR_PREFIX, Service};
 use crate::catalog::Catalog;
 use crate::store::config::Config;
 use crate::store::{self, Stored};
@@ -51,10 +51,10 @@ impl From<zbus::Error> for Failure {
     }
 }
 
-/// What `doorsill run` runs.
-pub trait Daemon: AsyncFnOnce(RunOptions) -> Result<(), String> {}
+/// What `doorsill run` and `doorsill settings` run.
+pub trait Daemon: AsyncFnOnce(Service) -> Result<(), String> {}
 
-impl<F: AsyncFnOnce(RunOptions) -> Result<(), String>> Daemon for F {}
+impl<F: AsyncFnOnce(Service) -> Result<(), String>> Daemon for F {}
 
 pub fn main(serve: impl Daemon) -> ExitCode {
     // SAFETY: no thread has been started yet.
@@ -87,7 +87,7 @@ async fn run(Args { json, command }: Args, serve: impl Daemon) -> Outcome {
         Command::Retry => Ok(daemon().await?.tell("Retry").await?),
         Command::Tasks => session::tasks(output).await,
         Command::Log => session::log(output).await,
-        Command::Settings => session::settings(),
+        Command::Settings => session::settings(serve).await,
         Command::Resolve { locked } => homes::resolve(locked, output).await,
         Command::SetHome { id, .. } => homes::set_home(id).await,
         Command::Enable { id } => homes::set_enabled(&id, true).await,

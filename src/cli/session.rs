@@ -1,15 +1,11 @@
 //! `run`, `status`, `tasks`, `log` and `settings`.
 
-use std::os::unix::process::CommandExt;
-use std::process::Command;
-
 use super::{Daemon, FAILED, Failure, Outcome, Output, daemon};
-use crate::api::{Decision, RunOptions};
+use crate::api::{Decision, RunOptions, Service};
 use crate::catalog::exec::Exec;
 use crate::launch::Error;
 use crate::launch::tasks::Task;
 use crate::store::config::Config;
-use crate::system::{files, host, ui_program};
 
 pub async fn run(windowed: bool, locker: Option<Exec>, serve: impl Daemon) -> Outcome {
     // Opening Doorsill from an app menu a second time should show it, not fail unseen.
@@ -17,7 +13,7 @@ pub async fn run(windowed: bool, locker: Option<Exec>, serve: impl Daemon) -> Ou
         let _ = running.tell("Home").await;
     }
     let options = RunOptions { windowed, locker: locker.map(|command| command.words().to_vec()) };
-    serve(options).await.map_err(|cause| Failure(FAILED, cause))
+    serve(Service::Session(options)).await.map_err(|cause| Failure(FAILED, cause))
 }
 
 pub async fn status(output: Output) -> Outcome {
@@ -51,9 +47,7 @@ pub async fn log(output: Output) -> Outcome {
     output.print(&lines, lines.iter().map(|line| vec![line.time.clone(), line.to_string()]))
 }
 
-pub fn settings() -> Outcome {
+pub async fn settings(serve: impl Daemon) -> Outcome {
     Config::load().policy.check_unlocked().map_err(|denial| Error::Policy("settings".into(), denial))?;
-    let program = ui_program::installed();
-    let error = Command::new(&program).arg("settings").envs(host::view()).exec();
-    Err(Error::cannot_start("settings", &program.to_string_lossy(), &files::cause(&error)).into())
+    serve(Service::Settings).await.map_err(|cause| Failure(FAILED, cause))
 }

@@ -9,10 +9,9 @@ use super::server::Signal;
 use super::{Daemon, Input};
 use crate::api::link::ToScreen;
 use crate::catalog::entry::without_suffix;
+use crate::inventory::Change;
 use crate::launch::tasks::{self, Task};
 use crate::launch::{Caller, Context, Error, Request, Started};
-use crate::store::Stored;
-use crate::store::state::Usage;
 use crate::system::bus::Remote;
 use crate::system::display::Snapshot;
 use crate::system::event_loop::Job;
@@ -22,35 +21,31 @@ use crate::system::process::Exit;
 pub type Reply = Box<dyn FnOnce(&mut Daemon, Result<Vec<Task>, Error>)>;
 
 pub enum Report {
-    Launched { id: String, request: Box<Request>, asked: Instant, result: Result<Started, Error>, reply: Reply },
     NoLongerStarting(u64),
     Ended(u64, Option<Exit>),
-    UsageSaved(Option<String>),
 }
 
 impl Daemon {
     pub(super) fn launch(&mut self, context: Context, request: Request, reply: Reply) {
-        let (asked, inbox) = (Instant::now(), self.inbox.clone());
-        let entry = match context.admit(&request) {
-            Ok(entry) => entry,
-            Err(error) => {
-                let known = request.id.as_ref().and_then(|id| context.catalog.find(id));
-                let id = known.map(|entry| entry.id().to_owned()).unwrap_or_default();
-                return self.launched(&id, &request, asked, Err(error), reply);
-            }
+        let asked = Instant::now();
+        let attempt = async move {
+            let outcome = match context.admit(&request).await {
+                Ok(entry) => {
+                    let rule = context.config.policy.log_rule(entry.id()).map(str::to_owned);
+                    (entry.id().to_owned(), rule, context.launch(&entry, &request).await)
+                }
+                Err(error) => {
+                    let known = request.id.as_ref().and_then(|id| context.catalog.find(id));
+                    (known.map(|entry| entry.id().to_owned()).unwrap_or_default(), None, Err(error))
+                }
+            };
+            (request, outcome)
         };
-        if let Some(rule) = context.config.policy.log_rule(entry.id()) {
-            self.log.add("policy", Some(entry.id()), format!("allowed, and logged by the rule \"{rule}\""));
-        }
-        glib::spawn_future_local(async move {
-            let result = context.launch(&entry, &request).await;
-            inbox.post(Input::App(Report::Launched {
-                id: entry.id().to_owned(),
-                request: request.into(),
-                asked,
-                result,
-                reply,
-            }));
+        self.inbox.after(attempt, move |daemon, (request, (id, rule, result))| {
+            if let Some(rule) = rule {
+                daemon.log.add("policy", Some(&id), format!("allowed, and logged by the rule \"{rule}\""));
+            }
+            daemon.launched(&id, &request, asked, result, reply);
         });
     }
 
@@ -110,31 +105,16 @@ impl Daemon {
         self.task_changed(Some(task.clone()));
     }
 
-    /// Saving waits for the disk, so it has a thread, and launches that come meanwhile are saved together.
-    fn record_use(&mut self, id: &str) {
-        match &mut self.unsaved_uses {
-            Some(waiting) => waiting.push(id.to_owned()),
-            None => self.save_uses(vec![id.to_owned()]),
-        }
-    }
-
-    fn save_uses(&mut self, ids: Vec<String>) {
-        self.unsaved_uses = Some(Vec::new());
-        let inbox = self.inbox.clone();
-        glib::spawn_future_local(async move {
-            let saved =
-                gio::spawn_blocking(move || Usage::update(|usage| ids.iter().for_each(|id| usage.record(id)))).await;
-            let problem =
-                saved.ok().and_then(|saved| saved.map_or_else(|error| Some(error.to_string()), |saved| saved.notice));
-            inbox.post(Input::App(Report::UsageSaved(problem)));
+    fn record_use(&self, id: &str) {
+        self.save(Change::Launched(vec![id.to_owned()]), |daemon, saved| {
+            if let Some(problem) = super::remark_on(saved) {
+                daemon.log.add("notice", None, problem);
+            }
         });
     }
 
     pub(super) fn app_reported(&mut self, report: Report) {
         match report {
-            Report::Launched { id, request, asked, result, reply } => {
-                self.launched(&id, &request, asked, result, reply)
-            }
             Report::NoLongerStarting(number) => {
                 let changed = self.tasks.stop_waiting(number);
                 self.task_changed(changed);
@@ -145,15 +125,6 @@ impl Daemon {
                     self.log.add("launch-failed", Some(id), cause.clone());
                 }
                 self.task_changed(changed);
-            }
-            Report::UsageSaved(problem) => {
-                if let Some(problem) = problem {
-                    self.log.add("notice", None, problem);
-                }
-                match self.unsaved_uses.take().filter(|waiting| !waiting.is_empty()) {
-                    Some(waiting) => self.save_uses(waiting),
-                    None => self.homes.broadcast(&ToScreen::StoresChanged),
-                }
             }
         }
     }
@@ -173,7 +144,7 @@ impl Daemon {
             let owner = self.owners.get(&key).cloned();
             // A terminal's window does not name the app inside it, and some apps' windows name nothing we know.
             let is_likely = |task: &Task| match &owner {
-                Some(_) => self.catalog.get(&task.id).is_some_and(|entry| entry.terminal),
+                Some(_) => self.inventory.catalog.get(&task.id).is_some_and(|entry| entry.terminal),
                 None => task.state == tasks::State::Starting,
             };
             let task = self

@@ -1,17 +1,14 @@
 //! Keeps each screen told of what it shows: the apps, the windows and the state of the homes.
 
 use super::Daemon;
-use super::screen::{Encoded, Link};
-use crate::api::link::{Desktop, HomeOption, Screen, Shelf, Situation, ToScreen};
-use crate::catalog::mime;
-use crate::launch::{terminal, windows};
+use super::screen::Link;
+use crate::api::link::{Desktop, HomeOption, Screen, Situation, ToScreen};
+use crate::launch::windows;
 use crate::system::display::Window;
 
 fn shows(link: &Link, screens: &[Screen]) -> bool {
     link.scene.as_ref().is_some_and(|scene| screens.contains(&scene.screen))
 }
-
-const WITH_APPS: [Screen; 2] = [Screen::Grid, Screen::Welcome];
 
 /// Whether this is one of our own homes, in an ordinary window.
 pub fn is_ours(window: &Window) -> bool {
@@ -21,25 +18,13 @@ pub fn is_ours(window: &Window) -> bool {
 impl Daemon {
     /// Tells a new screen all that it needs.
     pub(super) fn brief(&self, link: &mut Link) {
-        if shows(link, &WITH_APPS) {
-            link.send_encoded(self.shelf());
-        }
+        link.send_files(&self.inventory);
         tell(link, &self.desktop_for_screens(), &self.situation(), self.outputs().first());
     }
 
-    fn shelf(&self) -> Encoded {
-        let listed = self.catalog.listed(&self.config.policy);
-        let favourites = mime::favourites(&self.catalog, &listed, terminal::program(&self.config).as_deref());
-        Encoded::of(&ToScreen::Apps(Shelf { apps: listed.iter().map(|entry| &entry.app).collect(), favourites }))
-    }
-
-    pub(super) fn send_apps(&mut self) {
-        if self.homes.links().any(|(_, link)| shows(link, &WITH_APPS)) {
-            let shelf = self.shelf();
-            self.homes
-                .links()
-                .filter(|(_, link)| shows(link, &WITH_APPS))
-                .for_each(|(_, link)| link.send_encoded(shelf.clone()));
+    pub(super) fn send_files(&mut self) {
+        for (_, link) in self.homes.links() {
+            link.send_files(&self.inventory);
         }
     }
 
@@ -62,7 +47,7 @@ impl Daemon {
         let all = self.desktop.windows.as_deref().unwrap_or_default();
         for window in all.iter().filter(|window| !is_ours(window)) {
             if !self.owners.contains_key(&window.key)
-                && let Some(owner) = windows::owner(&self.catalog, window)
+                && let Some(owner) = windows::owner(&self.inventory.catalog, window)
             {
                 self.owners.insert(window.key, owner.id().to_owned());
             }
@@ -86,10 +71,7 @@ impl Daemon {
     }
 
     fn situation(&self) -> Situation {
-        let option = |id: &String| {
-            let entry = self.catalog.get(id)?;
-            Some(HomeOption { app: entry.app.clone(), sandboxed: entry.sandbox.is_some() })
-        };
+        let option = |id: &String| Some(HomeOption::of(self.inventory.catalog.get(id)?));
         let is_rescue = self.supervisor.home() == crate::home::FALLBACK && !self.supervisor.is_locked();
         Situation {
             waiting: self.supervisor.is_locked().then(|| self.waiting.clone()),

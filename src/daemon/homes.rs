@@ -11,12 +11,12 @@ use super::screen::Link;
 use super::{Daemon, Input, server};
 use crate::api::link::{Scene, Screen, ToScreen};
 use crate::catalog::{self, Entry};
-use crate::home::{Choices, Effect, Event, FALLBACK, Failure, Notice, RunId, Situation, Target};
-use crate::store::Stored;
+use crate::home::{Effect, Event, FALLBACK, Failure, Notice, RunId, Situation, Target};
+use crate::inventory::Change;
 use crate::system::event_loop::Job;
-use crate::system::process::{Exit, Lifetime, Signaller};
+use crate::system::process::{Exit, Signaller};
 use crate::system::readiness::ReadySocket;
-use crate::system::{files, host, notifications, ui_program};
+use crate::system::{files, notifications, ui_program};
 use crate::{launch, tr};
 
 pub enum Report {
@@ -89,7 +89,7 @@ impl Daemon {
             Notice::FallbackKeepsFailing => self.homes.use_own_fallback = true,
             Notice::StageFinished(id) => {
                 self.log.add("finished", Some(&id), "this set-up stage will not run again".into());
-                self.change_choices(|choices| choices.disabled.extend([id]));
+                self.save(Change::StageFinished(id), Self::tell_of_save);
             }
             Notice::Closed(id) if self.options.windowed => self.quit(&format!("{id} was closed")),
             Notice::Closed(id) => self.log.add("exited", Some(&id), "it exited with status 0".into()),
@@ -100,24 +100,20 @@ impl Daemon {
         }
     }
 
-    /// True if the change was saved.
-    pub(super) fn change_choices(&mut self, change: impl FnOnce(&mut Choices)) -> bool {
-        let result = Choices::update(change);
-        let saved = result.is_ok();
-        if let Some(text) = result.map_or_else(|error| Some(error.to_string()), |updated| updated.notice) {
-            self.inbox.post(Input::Notice(text));
+    pub(super) fn tell_of_save(&mut self, saved: Result<Option<String>, launch::Error>) {
+        if let Some(remark) = super::remark_on(saved) {
+            self.tell_user(remark);
         }
-        saved
     }
 
     pub(super) fn failure_sentence(&self, id: &str, failure: &Failure) -> String {
-        let name = self.catalog.get(id).map_or(id, |entry| &entry.app.name);
+        let name = self.inventory.catalog.get(id).map_or(id, |entry| &entry.app.name);
         tr!("{name} failed three times and was set aside: {cause}.", name = name, cause = describe(failure))
     }
 
     fn entry_for(&self, target: &Target) -> Option<Arc<Entry>> {
         let own = target.backdrop || (target.id == FALLBACK && self.homes.use_own_fallback);
-        if own { catalog::bundled(&target.id) } else { self.catalog.get(&target.id).cloned() }
+        if own { catalog::bundled(&target.id) } else { self.inventory.catalog.get(&target.id).cloned() }
     }
 
     fn scene_for(&self, target: &Target) -> Option<Scene> {
@@ -156,7 +152,7 @@ impl Daemon {
             let program = ui_program::installed();
             launch::Error::cannot_start(ui_program::NAME, &program.to_string_lossy(), &files::cause(&error)).to_string()
         })?;
-        link.prepare(scene);
+        link.prepare(scene, &self.inventory.config);
         if link.told.is_none() {
             self.brief(&mut link);
         }
@@ -169,7 +165,7 @@ impl Daemon {
         if let Some((scene, standby)) =
             self.scene_for(&self.supervisor.primary_target(&home)).zip(self.homes.standby.as_mut())
         {
-            standby.prepare(scene);
+            standby.prepare(scene, &self.inventory.config);
         }
     }
 
@@ -190,16 +186,14 @@ impl Daemon {
 
     fn start_process(&mut self, run: RunId, target: &Target) -> Result<Run, String> {
         let entry = self.entry_for(target).ok_or_else(|| launch::Error::NoSuchEntry(target.id.clone()).to_string())?;
-        let mut spec = launch::specs(&entry, &self.config, None, &[], Lifetime::Tied)
-            .map_err(|error| error.to_string())?
-            .remove(0);
         let socket = entry.role.notifies.then(ReadySocket::bind).transpose().map_err(|error| files::cause(&error))?;
-        spec.env.extend(socket.as_ref().map(|socket| ("NOTIFY_SOCKET".into(), socket.address.clone())));
-        spec.env.extend(target.output.as_ref().map(|output| ("DOORSILL_OUTPUT".into(), output.into())));
-        spec.env.extend(self.options.windowed.then(|| ("DOORSILL_WINDOWED".into(), "1".into())));
-        let inbox = self.inbox.clone();
+        let mut env = Vec::new();
+        env.extend(socket.as_ref().map(|socket| ("NOTIFY_SOCKET".into(), socket.address.clone())));
+        env.extend(target.output.as_ref().map(|output| ("DOORSILL_OUTPUT".into(), output.into())));
+        env.extend(self.options.windowed.then(|| ("DOORSILL_WINDOWED".into(), "1".into())));
+        let (inbox, config) = (self.inbox.clone(), self.inventory.config.clone());
         glib::spawn_future_local(async move {
-            let ended = match host::start(spec).await {
+            let ended = match launch::start_tied(&entry, &config, env).await {
                 Ok(process) => {
                     inbox.post(Input::Home(run, Report::Started(process.signaller)));
                     let readiness = async {
@@ -216,9 +210,7 @@ impl Daemon {
                     };
                     Ok(or(readiness, process.exit).await)
                 }
-                Err(error) => {
-                    Err(launch::Error::cannot_start(entry.id(), &entry.app.program, &files::cause(&error)).to_string())
-                }
+                Err(error) => Err(error.to_string()),
             };
             inbox.post(Input::Home(run, Report::Ended(ended)));
         });

@@ -11,43 +11,51 @@ mod requests;
 mod runs;
 mod screen;
 mod server;
+mod settings;
 mod startup;
+mod stored;
 mod unlock;
 
 use std::collections::HashMap;
 use std::rc::Rc;
+use std::sync::Arc;
 use std::time::Instant;
 
-pub use startup::run;
 use zbus::Connection;
 
-use crate::api::RunOptions;
 use crate::api::link::{FromScreen, ToScreen};
-use crate::catalog::Catalog;
-use crate::catalog::watch::{Interests, Watcher};
-use crate::home::{Choices, Event, RunId, Supervisor};
-use crate::launch::Context;
+use crate::api::{RunOptions, Service};
+use crate::home::{Event, RunId, Supervisor};
+use crate::inventory::{Change, Disk, Inventory, Update};
 use crate::launch::tasks::Tasks;
-use crate::store::Stored;
-use crate::store::config::{self, Config};
-use crate::store::layout::Layout;
+use crate::launch::{Context, Error};
 use crate::system::display::{Display, Snapshot, Window};
 use crate::system::event_loop::Job;
-use crate::system::files::Stamp;
 use crate::system::logind::Power;
 use crate::system::process;
+
+pub async fn run(service: Service) -> Result<(), String> {
+    match service {
+        Service::Session(options) => startup::run(options).await,
+        Service::Settings => settings::run().await,
+    }
+}
 
 enum Input {
     Supervisor(Event),
     Home(RunId, homes::Report),
     /// From the screen with this process ID.
     Screen(u32, FromScreen),
+    /// That screen's oldest change is done with, and this is to be said about it.
+    Saved(u32, Option<String>),
     ScreenExited(u32, process::Exit),
     Unlock(unlock::Report),
     App(apps::Report),
     Persistent(String, persistent::Report),
     Call(server::Call),
-    FilesChanged,
+    FilesChanged(Update),
+    /// The rest of something that had to wait.
+    Resume(Box<dyn FnOnce(&mut Daemon)>),
     Display(Snapshot),
     /// Something to tell the user.
     Notice(String),
@@ -63,6 +71,29 @@ impl Inbox {
     fn post(&self, input: Input) {
         // It fails only once the loop has ended.
         let _ = self.0.try_send(input);
+    }
+
+    fn forward<T: 'static>(&self, from: async_channel::Receiver<T>, wrap: fn(T) -> Input) -> Job {
+        let inbox = self.clone();
+        Job::spawn(async move {
+            while let Ok(message) = from.recv().await {
+                inbox.post(wrap(message));
+            }
+        })
+    }
+
+    fn report_save(&self, screen: u32, saving: impl Future<Output = Result<Option<String>, Error>> + 'static) {
+        let inbox = self.clone();
+        glib::spawn_future_local(async move { inbox.post(Input::Saved(screen, remark_on(saving.await))) });
+    }
+
+    /// Goes on with the result of `work`, once there is one.
+    fn after<T: 'static>(&self, work: impl Future<Output = T> + 'static, rest: impl FnOnce(&mut Daemon, T) + 'static) {
+        let inbox = self.clone();
+        glib::spawn_future_local(async move {
+            let result = work.await;
+            inbox.post(Input::Resume(Box::new(move |daemon| rest(daemon, result))));
+        });
     }
 }
 
@@ -80,22 +111,14 @@ struct Daemon {
     /// The ID of each window's app.
     owners: HashMap<u32, String>,
 
-    config: Rc<Config>,
-    catalog: Rc<Catalog>,
-    is_cache_behind: bool,
-    watcher: Watcher,
-    /// The layout and the files that name default apps, as last seen.
-    stamps: Vec<Option<Stamp>>,
-    /// What is wrong with the files now. Each problem is told once.
-    problems: Vec<String>,
+    disk: Disk,
+    inventory: Arc<Inventory>,
 
     supervisor: Supervisor,
     timer: Option<Job>,
     homes: runs::Runs,
     persistent: persistent::Keepers,
     tasks: Tasks,
-    /// Launches to save once the save under way is done; `None` if none is under way.
-    unsaved_uses: Option<Vec<String>>,
     log: log::Log,
     /// Notices that wait for a screen to show them.
     notices: Vec<String>,
@@ -108,19 +131,18 @@ impl Daemon {
             Input::Supervisor(event) => self.supervise(event),
             Input::Home(run, report) => self.home_reported(run, report),
             Input::Screen(pid, message) => self.screen_said(pid, message),
+            Input::Saved(pid, remark) => {
+                if let Some((_, link)) = self.homes.links().find(|(_, link)| link.process.pid == pid) {
+                    link.confirm_change(remark, &self.inventory);
+                }
+            }
             Input::ScreenExited(pid, exit) => self.screen_exited(pid, exit),
             Input::Unlock(report) => self.unlock_reported(report),
             Input::App(report) => self.app_reported(report),
             Input::Persistent(id, report) => self.persistent_reported(&id, report),
             Input::Call(call) => self.answer(call),
-            Input::FilesChanged => {
-                self.reload();
-                self.renew_watches();
-                if std::mem::take(&mut self.is_cache_behind) {
-                    self.catalog.remember();
-                }
-                process::trim_memory();
-            }
+            Input::FilesChanged(update) => self.files_changed(update.inventory.clone()),
+            Input::Resume(rest) => rest(self),
             Input::Display(snapshot) => self.display_changed(snapshot),
             Input::Notice(text) => self.tell_user(text),
             Input::PowerOptions(options) => self.homes.broadcast(&ToScreen::PowerOptions(options)),
@@ -130,74 +152,43 @@ impl Daemon {
 
     fn context(&self) -> Context {
         Context {
-            catalog: self.catalog.clone(),
-            config: self.config.clone(),
+            catalog: self.inventory.catalog.clone(),
+            config: self.inventory.config.clone(),
             locked: self.supervisor.is_locked(),
-            home_sandbox: self.catalog.get(self.supervisor.home()).and_then(|home| home.sandbox.clone()),
+            home_sandbox: self.inventory.catalog.get(self.supervisor.home()).and_then(|home| home.sandbox.clone()),
             display: Some(self.display.clone()),
             bus: self.bus.clone(),
         }
     }
 
-    /// Reads every file again, and passes on what changed.
-    fn reload(&mut self) {
-        let config = Config::load();
-        let catalog = self.catalog.reload(&config.policy);
-        let apps_changed = !catalog.is_same_as(&self.catalog) || config.policy != self.config.policy;
-        self.is_cache_behind |= catalog.has_news();
-        let stamps = Self::stamps();
-        let stores_changed = config != *self.config || stamps[0] != self.stamps[0];
-        let defaults_changed = stamps[1..] != self.stamps[1..] || config.terminal != self.config.terminal;
-        (self.config, self.catalog, self.stamps) = (config.into(), catalog.into(), stamps);
-        if stores_changed {
-            self.homes.broadcast(&ToScreen::StoresChanged);
+    /// Adopts what is on disk now, and passes on what changed.
+    fn files_changed(&mut self, inventory: Arc<Inventory>) {
+        let before = std::mem::replace(&mut self.inventory, inventory.clone());
+        for problem in inventory.problems.iter().filter(|problem| !before.problems.contains(problem)) {
+            self.tell_user(problem.clone());
         }
-        if apps_changed || defaults_changed {
-            self.send_apps();
-        }
-        if apps_changed {
+        let is_rescan = !Arc::ptr_eq(&before.catalog, &inventory.catalog);
+        if is_rescan
+            && !(before.catalog.is_same_as(&inventory.catalog) && before.config.policy == inventory.config.policy)
+        {
             self.signals.emit(server::Signal::AppsChanged);
             self.owners.clear();
             self.match_windows();
         }
-        let choices = self.load_choices();
-        let homes = self.catalog.homes(&self.config.policy, choices);
-        self.supervise(Event::HomesChanged(homes));
+        self.send_files();
+        self.supervise(Event::HomesChanged(inventory.homes()));
         self.supervise(Event::OutputsChanged(self.outputs()));
     }
 
-    /// Also tells the user of any new problem with the files.
-    fn load_choices(&mut self) -> Choices {
-        let mut problems = self.config.mistakes.clone();
-        let choices = Choices::load_or_default(&mut problems);
-        let known = std::mem::replace(&mut self.problems, problems.clone());
-        for problem in problems.into_iter().filter(|problem| !known.contains(problem)) {
-            self.tell_user(problem);
-        }
-        choices
-    }
-
-    fn stamped_files() -> [std::path::PathBuf; 2] {
-        [Layout::path(), crate::system::dirs::config_home().join("mimeapps.list")]
-    }
-
-    fn stamps() -> Vec<Option<Stamp>> {
-        Self::stamped_files().iter().map(|path| path.metadata().ok().as_ref().map(Stamp::of)).collect()
-    }
-
-    fn renew_watches(&mut self) {
-        let mut interests = Interests::default();
-        self.catalog.add_interests(&mut interests);
-        for path in config::paths().into_iter().chain(Self::stamped_files()).chain([Choices::path()]) {
-            interests.add_path(&path);
-        }
-        self.watcher.renew(interests);
+    /// Saves a change, and goes on with what there is to say about that once the result has been adopted.
+    fn save(&self, change: Change, rest: impl FnOnce(&mut Self, Result<Option<String>, Error>) + 'static) {
+        self.inbox.after(self.disk.save(change, &self.inventory), rest);
     }
 
     /// The monitors to serve, the primary first.
     fn outputs(&self) -> Vec<String> {
         let mut outputs = if self.options.windowed { Vec::new() } else { self.desktop.outputs.clone() };
-        outputs.sort_by_key(|name| Some(name) != self.config.primary.as_ref());
+        outputs.sort_by_key(|name| Some(name) != self.inventory.config.primary.as_ref());
         outputs
     }
 
@@ -241,4 +232,9 @@ impl Daemon {
             self.log.add("quit", None, reason.to_owned());
         }
     }
+}
+
+/// The failure of a save, or where it put a damaged file.
+fn remark_on(saved: Result<Option<String>, Error>) -> Option<String> {
+    saved.unwrap_or_else(|error| Some(error.to_string()))
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::rc::Rc;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rustix::process::Signal;
@@ -12,9 +12,9 @@ use super::{Daemon, Input};
 use crate::catalog::{Catalog, Entry};
 use crate::home::back_off;
 use crate::launch::{self, Caller, Context, Options, Request};
-use crate::system::event_loop::Job;
-use crate::system::process::{Lifetime, Signaller};
-use crate::system::{dirs, files, host};
+use crate::system::dirs;
+use crate::system::event_loop::{Job, on_thread};
+use crate::system::process::Signaller;
 
 /// An entry that ran this long starts again with a clean slate.
 const STEADY: Duration = Duration::from_secs(60);
@@ -59,9 +59,9 @@ impl Daemon {
             && (entry.role.unlock_aware || !self.supervisor.is_locked())
             && (entry.sandbox.is_none() || choices.approved.contains(id))
             && !choices.disabled.contains(id)
-            && self.catalog.suits(entry)
-            && self.catalog.why_unusable(entry).is_none()
-            && self.config.policy.check(id).is_ok()
+            && self.inventory.catalog.suits(entry)
+            && self.inventory.catalog.why_unusable(entry).is_none()
+            && self.inventory.config.policy.check(id).is_ok()
     }
 
     /// Starts what should be running, and stops what no longer should.
@@ -69,7 +69,7 @@ impl Daemon {
         if self.quitting {
             return;
         }
-        let wanted: Vec<_> = self.catalog.entries().filter(|entry| self.should_run(entry)).cloned().collect();
+        let wanted: Vec<_> = self.inventory.catalog.entries().filter(|entry| self.should_run(entry)).cloned().collect();
         self.persistent.keepers.retain(|id, keeper| {
             let is_wanted = wanted.iter().any(|entry| entry.id() == id);
             if let Some(process) = keeper.process.clone().filter(|_| !is_wanted && keeper.timer.is_none()) {
@@ -82,7 +82,7 @@ impl Daemon {
             let keeper = self.persistent.keepers.entry(entry.id().to_owned()).or_default();
             if keeper.since.is_none() && keeper.timer.is_none() {
                 keeper.since = Some(Instant::now());
-                self.start_persistent(&entry);
+                self.start_persistent(entry);
             }
         }
         if self.supervisor.boot_completed()
@@ -93,15 +93,13 @@ impl Daemon {
         }
     }
 
-    fn start_persistent(&mut self, entry: &Entry) {
+    fn start_persistent(&mut self, entry: Arc<Entry>) {
         self.log.add("start", Some(entry.id()), "a persistent entry".into());
-        // One that outlived the daemon would be doubled by the next.
-        let specs = launch::specs(entry, &self.config, None, &[], Lifetime::Tied);
-        let (id, inbox) = (entry.id().to_owned(), self.inbox.clone());
+        let (id, inbox, config) = (entry.id().to_owned(), self.inbox.clone(), self.inventory.config.clone());
         glib::spawn_future_local(async move {
             let run = async {
-                let spec = specs.map_err(|error| error.to_string())?.remove(0);
-                let process = host::start(spec).await.map_err(|error| files::cause(&error))?;
+                let process =
+                    launch::start_tied(&entry, &config, Vec::new()).await.map_err(|error| error.to_string())?;
                 inbox.post(Input::Persistent(id.clone(), Report::Started(process.signaller)));
                 Ok(process.exit.await.to_string())
             };
@@ -128,10 +126,14 @@ impl Daemon {
     }
 
     fn autostart(&mut self) {
-        if !self.config.autostart || !self.is_first_autostart() {
+        if !self.inventory.config.autostart || !self.is_first_autostart() {
             return;
         }
-        let catalog = Rc::new(Catalog::autostart(&self.config.policy));
+        let config = self.inventory.config.clone();
+        self.inbox.after(on_thread(move || Arc::new(Catalog::autostart(&config.policy))), Self::launch_all);
+    }
+
+    fn launch_all(&mut self, catalog: Arc<Catalog>) {
         let is_wanted =
             |entry: &Entry| !entry.autostart_disabled && catalog.suits(entry) && catalog.why_unusable(entry).is_none();
         for entry in catalog

@@ -6,10 +6,8 @@ use crate::api::link::{FromScreen, ToScreen};
 use crate::api::{Listed, Status, dict};
 use crate::catalog::search;
 use crate::home::{Event, RunId};
-use crate::launch::{Caller, Error, Options, Request, terminal};
-use crate::store::Stored;
-use crate::store::layout::Layout;
-use crate::store::state::Usage;
+use crate::inventory::{Change, Inventory};
+use crate::launch::{Caller, Error, Options, Request};
 use crate::system::display::Order;
 use crate::system::logind::{self, Power, Session};
 use crate::system::process::{Lifetime, Spec};
@@ -17,14 +15,20 @@ use crate::system::{bus, files, host};
 use crate::tr;
 
 impl Daemon {
-    pub(super) fn answer(&mut self, Call { question, caller, reply }: Call) {
+    pub(super) fn answer(&mut self, call: Call) {
+        // A caller may have changed a file a moment ago, and expects it to count.
+        match call.question {
+            Question::Launch(_) | Question::Choose { .. } | Question::Apps(_) | Question::Reload => {
+                self.inbox.after(self.disk.reload(), |daemon, ()| daemon.answer_now(call));
+            }
+            _ => self.answer_now(call),
+        }
+    }
+
+    fn answer_now(&mut self, Call { question, caller, reply }: Call) {
         let send = move |answer| drop(reply.try_send(answer));
         if let (Err(error), false) = (self.context().check_caller(&caller), matches!(question, Question::Launch(_))) {
             return send(Err(error));
-        }
-        // A caller may have changed a file a moment ago, and expects it to count.
-        if matches!(question, Question::Launch(_) | Question::Choose { .. } | Question::Apps(_) | Question::Reload) {
-            self.reload();
         }
         send(match question {
             Question::Launch(request) => {
@@ -37,7 +41,9 @@ impl Daemon {
             Question::Tasks => Ok(self.tasks.list().map(dict::from_record).collect()),
             Question::Log => Ok(self.log.lines().map(dict::from_record).collect()),
             Question::Apps(query) => Ok(self.listed(&query).iter().map(dict::from_record).collect()),
-            Question::Choose { id, always } => self.choose(&id, always).map(|()| Answer::new()),
+            Question::Choose { id, always } => {
+                return self.choose(&id, always, move |_, chosen| send(chosen.map(|()| Answer::new())));
+            }
             Question::Home => {
                 self.go_home();
                 Ok(Answer::new())
@@ -70,11 +76,12 @@ impl Daemon {
             FromScreen::CloseWindows(id) => {
                 self.context().windows_of(&id).into_iter().for_each(|window| self.display.send(Order::Close(window)));
             }
-            FromScreen::Choose { id, always } => {
-                if let Err(error) = self.choose(&id, always) {
-                    self.tell_user(error.to_string());
+            FromScreen::Choose { id, always } => self.choose(&id, always, |daemon, chosen| {
+                if let Err(error) = chosen {
+                    daemon.tell_user(error.to_string());
                 }
-            }
+            }),
+            FromScreen::Change(change) => self.inbox.report_save(pid, self.disk.save(change, &self.inventory)),
             FromScreen::Retry => self.retry(),
             FromScreen::Terminal => self.open_terminal(),
             FromScreen::AskPowerOptions => self.ask_logind(async |session| {
@@ -106,8 +113,8 @@ impl Daemon {
     }
 
     fn listed(&self, query: &str) -> Vec<Listed> {
-        let (layout, usage) = (Layout::load().unwrap_or_default(), Usage::load().unwrap_or_default());
-        let mut entries = self.catalog.listed(&self.config.policy);
+        let Inventory { layout, usage, apps, .. } = &*self.inventory;
+        let mut entries = apps.entries.clone();
         entries.retain(|entry| !layout.hidden.contains(entry.id()));
         let describe = |entry: std::sync::Arc<crate::catalog::Entry>| Listed {
             id: entry.app.id.clone(),
@@ -115,7 +122,7 @@ impl Daemon {
             icon: entry.app.icon.clone(),
             actions: entry.app.actions.iter().map(|action| action.id.clone()).collect(),
         };
-        search::filter(entries, query, &usage).into_iter().map(describe).collect()
+        search::filter(entries, query, usage).into_iter().map(describe).collect()
     }
 
     fn launch_for(&mut self, run: RunId, id: String, options: Options) {
@@ -136,17 +143,25 @@ impl Daemon {
         self.launch(self.context(), request, Box::new(reply));
     }
 
-    fn choose(&mut self, id: &str, always: bool) -> Result<(), Error> {
-        let id = self.catalog.choosable_home(id, &self.config.policy)?;
+    fn choose(&mut self, id: &str, always: bool, reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static) {
+        let id = match self.inventory.catalog.choosable_home(id, &self.inventory.config.policy) {
+            Ok(id) => id,
+            Err(error) => return reply(self, Err(error)),
+        };
         self.log.add("chosen", Some(&id), if always { "always" } else { "just once" }.into());
-        // A set-up stage runs once, whatever the answer. A choice that cannot be saved holds for now.
-        let is_lasting = always && self.catalog.get(&id).is_some_and(|home| !home.role.once);
-        if is_lasting && self.change_choices(|choices| choices.choose(Some(id.clone()))) {
-            self.reload();
-        } else {
+        // A set-up stage runs once, whatever the answer.
+        if !always || self.inventory.catalog.get(&id).is_some_and(|home| home.role.once) {
             self.supervise(Event::ChoseOnce(id));
+            return reply(self, Ok(()));
         }
-        Ok(())
+        self.save(Change::Home(Some(id.clone())), move |daemon, saved| {
+            // A choice that cannot be saved holds for now.
+            if saved.is_err() {
+                daemon.supervise(Event::ChoseOnce(id));
+            }
+            daemon.tell_of_save(saved);
+            reply(daemon, Ok(()));
+        });
     }
 
     fn retry(&mut self) {
@@ -172,7 +187,8 @@ impl Daemon {
         let shown: Vec<_> =
             self.homes.links().filter_map(|(run, link)| run.inspect(|_| link.send(&ToScreen::Home))).collect();
         shown.into_iter().for_each(|run| self.supervise(Event::Asked(run)));
-        if let (Some(bus), Some(home)) = (self.bus.clone(), self.catalog.get(self.supervisor.home()).cloned()) {
+        if let (Some(bus), Some(home)) = (self.bus.clone(), self.inventory.catalog.get(self.supervisor.home()).cloned())
+        {
             glib::spawn_future_local(async move { crate::launch::activate_running(&bus, &home).await });
         }
     }
@@ -187,10 +203,8 @@ impl Daemon {
 
     /// The terminal that the rescue screen may offer.
     pub(super) fn rescue_terminal(&self) -> Option<String> {
-        let (policy, program) = (&self.config.policy, terminal::program(&self.config)?);
-        let id = format!("{}.desktop", program.rsplit('/').next()?);
-        (!self.supervisor.is_locked() && policy.check_unlocked().is_ok() && policy.check(&id).is_ok())
-            .then_some(program)
+        let may_open = !self.supervisor.is_locked() && self.inventory.config.policy.check_unlocked().is_ok();
+        self.inventory.terminal.clone().filter(|_| may_open)
     }
 
     fn open_terminal(&mut self) {

@@ -8,9 +8,10 @@ use std::rc::Rc;
 
 use glib::IOCondition;
 
-use super::{Inbox, Input};
+use super::{Inbox, Input, stored};
 use crate::api::link::{self, Desktop, Scene, Situation, ToScreen};
 use crate::catalog::App;
+use crate::store::config::Config;
 use crate::system::event_loop::{Job, when_ready};
 use crate::system::process::{self, Lifetime, Signaller, Spec};
 use crate::system::{host, ui_program};
@@ -41,6 +42,7 @@ pub struct Link {
     pub surface: Option<String>,
     /// What it was last told, to send only changes.
     pub told: Option<Box<(Desktop, Situation)>>,
+    pub files: Box<stored::Told>,
     queue: Rc<Queue>,
     bell: async_channel::Sender<()>,
     _jobs: [Job; 2],
@@ -48,9 +50,13 @@ pub struct Link {
 
 impl Link {
     pub fn spawn(inbox: &Inbox) -> io::Result<Self> {
+        Self::spawn_as("home", inbox)
+    }
+
+    pub fn spawn_as(role: &str, inbox: &Inbox) -> io::Result<Self> {
         let (ours, theirs) = UnixStream::pair()?;
         ours.set_nonblocking(true)?;
-        let mut spec = Spec::new(&[ui_program::installed().as_os_str(), "home".as_ref()], Lifetime::Tied);
+        let mut spec = Spec::new(&[ui_program::installed().as_os_str(), role.as_ref()], Lifetime::Tied);
         spec.file = Some(ui_program::path());
         spec.stdin = Some(theirs.into());
         spec.env.extend(host::view().map(|(name, value)| (name.to_owned(), value)));
@@ -62,14 +68,24 @@ impl Link {
         let (bell, rung) = async_channel::bounded(1);
         let jobs =
             [Job::spawn(read(socket.clone(), pid, inbox.clone())), Job::spawn(write(socket, queue.clone(), rung))];
-        Ok(Self { process: process.signaller, scene: None, surface: None, told: None, queue, bell, _jobs: jobs })
+        Ok(Self {
+            process: process.signaller,
+            scene: None,
+            surface: None,
+            told: None,
+            files: Box::default(),
+            queue,
+            bell,
+            _jobs: jobs,
+        })
     }
 
     /// Tells it which screen to be, unless it has been told.
-    pub fn prepare(&mut self, scene: Scene) {
+    pub fn prepare(&mut self, scene: Scene, config: &Config) {
         if self.scene.is_none() {
             self.scene = Some(scene.clone());
-            self.send(&ToScreen::Prepare(scene));
+            self.files.preferences = stored::preferences(config);
+            self.send(&ToScreen::Prepare(scene, self.files.preferences.clone()));
         }
     }
 

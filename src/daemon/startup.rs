@@ -12,10 +12,9 @@ use super::runs::Runs;
 use super::screen::Link;
 use super::{Daemon, Inbox, Input, server, unlock};
 use crate::api::RunOptions;
-use crate::catalog::Catalog;
-use crate::catalog::watch::Watcher;
+use crate::api::link::FromScreen;
 use crate::home::{Event, Supervisor};
-use crate::store::config::Config;
+use crate::inventory::{Disk, Update};
 use crate::system::display::Display;
 use crate::system::event_loop::{Job, within};
 use crate::system::readiness::ReadySocket;
@@ -24,7 +23,7 @@ use crate::tr;
 
 /// logind answers within this time, as a rule. Waiting for it spares an unlocked session a flash of the fallback.
 const FIRST_ANSWER: Duration = Duration::from_millis(250);
-/// The scan waits this long for that answer, so that the right screen can be built meanwhile.
+/// With an answer this soon, the right screen can be built while the entries are read.
 const QUICK_ANSWER: Duration = Duration::from_millis(15);
 pub const STOP_LIMIT: Duration = Duration::from_secs(3);
 
@@ -34,6 +33,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
     let inbox = Inbox(sender);
     // GTK takes longer to start than all that follows, so it goes first. It shows nothing until told to.
     let standby = Link::spawn(&inbox).ok();
+    let (disk, updates) = Disk::open().map_err(|error| format!("cannot start a thread: {error}"))?;
     let mut jobs = Vec::from([libc::SIGTERM, libc::SIGINT, libc::SIGHUP].map(|signal| quit_on(signal, &inbox)));
     let display = Rc::new(Display::connect()?);
     let claim = Claim::stake(&inbox).await?;
@@ -43,8 +43,6 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
 
     let (reports, first_reports) = async_channel::unbounded();
     jobs.push(Job::spawn(unlock::watch(options.locker.clone(), reports)));
-    let config = Config::load();
-    let (watcher, changes) = Watcher::new();
     let mut daemon = Daemon {
         options,
         inbox: inbox.clone(),
@@ -55,24 +53,20 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         display,
         desktop,
         owners: Default::default(),
-        config: config.into(),
-        is_cache_behind: false,
-        catalog: Catalog::of_bundled().into(),
-        watcher,
-        stamps: Daemon::stamps(),
-        problems: Vec::new(),
+        disk,
+        inventory: Default::default(),
         supervisor: Supervisor::default(),
         timer: None,
         homes: Runs::new(standby),
         persistent: Default::default(),
         tasks: Default::default(),
-        unsaved_uses: None,
         log: Default::default(),
         notices: Vec::new(),
         quitting: false,
     };
-    daemon.start_first_home(&first_reports).await;
-    jobs.extend(daemon.listen(first_reports, changes));
+    daemon.start_first_home(&first_reports, &updates).await;
+    jobs.extend([inbox.forward(first_reports, Input::Unlock), inbox.forward(updates, Input::FilesChanged)]);
+    jobs.extend(daemon.listen());
     while !daemon.quitting
         && let Ok(input) = inputs.recv().await
     {
@@ -98,20 +92,16 @@ fn quit_on(signal: i32, inbox: &Inbox) -> Job {
 }
 
 impl Daemon {
-    async fn start_first_home(&mut self, reports: &Receiver<unlock::Report>) {
-        let choices = self.load_choices();
-        let supervisor = |daemon: &Self| {
-            Supervisor::new(daemon.catalog.homes(&daemon.config.policy, choices.clone()), daemon.outputs())
-        };
+    async fn start_first_home(&mut self, reports: &Receiver<unlock::Report>, updates: &Receiver<Update>) {
         let mut report = within(QUICK_ANSWER, reports.recv()).await;
+        self.adopt_first(updates).await;
         if let Some(Ok(report)) = &report {
-            self.supervisor = supervisor(self);
             self.guess_first_screen(report.is_locked());
-            // Lets that message go out before the scan holds up the loop.
-            glib::timeout_future(Duration::ZERO).await;
         }
-        self.catalog = Catalog::load(&self.config.policy).into();
-        (self.supervisor, self.is_cache_behind) = (supervisor(self), self.catalog.has_news());
+        self.adopt_first(updates).await;
+        for problem in self.inventory.problems.clone() {
+            self.tell_user(problem);
+        }
         self.match_windows();
         systemd::notify("READY=1");
         if report.is_none() {
@@ -121,25 +111,20 @@ impl Daemon {
             self.unlock_reported(report);
         }
         self.supervise(Event::TimerFired);
-        // The watches can wait until the first screen has what it needs.
-        glib::timeout_future(Duration::ZERO).await;
-        self.renew_watches();
     }
 
-    fn listen(&self, reports: Receiver<unlock::Report>, changes: crate::catalog::watch::Changes) -> [Job; 4] {
-        let [for_unlock, for_files, for_display, for_bus] = std::array::from_fn(|_| self.inbox.clone());
+    /// The supervisor starts nothing until its first event, so each of the first inventories gets a new one.
+    async fn adopt_first(&mut self, updates: &Receiver<Update>) {
+        if let Ok(update) = updates.recv().await {
+            self.inventory = update.inventory;
+            self.supervisor = Supervisor::new(self.inventory.homes(), self.outputs());
+        }
+    }
+
+    fn listen(&self) -> [Job; 2] {
+        let [for_display, for_bus] = std::array::from_fn(|_| self.inbox.clone());
         let (display, mut known, bus) = (self.display.clone(), self.desktop.clone(), self.bus.clone());
         [
-            Job::spawn(async move {
-                while let Ok(report) = reports.recv().await {
-                    for_unlock.post(Input::Unlock(report));
-                }
-            }),
-            Job::spawn(async move {
-                while changes.next().await {
-                    for_files.post(Input::FilesChanged);
-                }
-            }),
             Job::spawn(async move {
                 while let Ok(snapshot) = display.changed(&known).await {
                     known.clone_from(&snapshot);
@@ -167,12 +152,14 @@ impl Daemon {
                 while !(self.homes.is_empty() && self.persistent.is_empty())
                     && let Ok(input) = inputs.recv().await
                 {
-                    if matches!(input, Input::Home(..) | Input::ScreenExited(..) | Input::Persistent(..)) {
+                    let is_edit = matches!(input, Input::Screen(_, FromScreen::Change(_)));
+                    if is_edit || matches!(input, Input::Home(..) | Input::ScreenExited(..) | Input::Persistent(..)) {
                         self.handle(input);
                     }
                 }
             };
             within(STOP_LIMIT, all_ended).await;
         }
+        within(STOP_LIMIT, self.disk.flush()).await;
     }
 }

@@ -17,6 +17,9 @@ pub enum Error {
     Locked(String),
     #[error("{0}: {1}")]
     Policy(String, Denial),
+    /// The policy forbids changes.
+    #[error("{0}")]
+    Frozen(Denial),
     #[error("refused because the caller \"{0}\" is sandboxed, and is not the current home")]
     Sandboxed(String),
     /// The app that was asked for, and the one in its way.
@@ -43,10 +46,12 @@ impl Error {
             Self::NoSuchAction(..) => "NoSuchAction",
             Self::NoHandler(_) => "NoHandler",
             Self::Locked(_) => "SessionLocked",
-            Self::Policy(_, Denial::Denied(..)) => "Denied",
-            Self::Policy(_, Denial::NotAllowed(_)) => "NotAllowed",
-            Self::Policy(_, Denial::Broken(_)) => "PolicyUnreadable",
-            Self::Policy(_, Denial::Locked(_)) => "PolicyLocked",
+            Self::Policy(_, denial) | Self::Frozen(denial) => match denial {
+                Denial::Denied(..) => "Denied",
+                Denial::NotAllowed(_) => "NotAllowed",
+                Denial::Broken(_) => "PolicyUnreadable",
+                Denial::Locked(_) => "PolicyLocked",
+            },
             Self::Sandboxed(_) => "Sandboxed",
             Self::Heavy(..) => "HeavyAppRunning",
             Self::Failed(_) => "Failed",

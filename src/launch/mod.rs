@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 pub use error::Error;
 use serde::{Deserialize, Serialize};
-pub use start::{Started, activate_running, specs};
+pub use start::{Started, activate_running, start_tied};
 use zbus::Connection;
 
 use crate::catalog::mime::{self, Associations};
@@ -23,6 +23,7 @@ use crate::home;
 use crate::store::config::Config;
 use crate::system::caller::Peer;
 use crate::system::display::{Display, Order};
+use crate::system::event_loop::on_thread;
 
 #[derive(Clone, Debug, Default)]
 pub struct Request {
@@ -59,8 +60,8 @@ pub enum Caller {
 /// The world as one launch sees it.
 #[derive(Clone)]
 pub struct Context {
-    pub catalog: Rc<Catalog>,
-    pub config: Rc<Config>,
+    pub catalog: Arc<Catalog>,
+    pub config: Arc<Config>,
     pub locked: bool,
     /// The sandbox of the current home, which alone may call from one.
     pub home_sandbox: Option<String>,
@@ -104,13 +105,13 @@ impl Context {
     }
 
     /// Finds the entry, and checks that it may start.
-    pub fn admit(&self, request: &Request) -> Result<Arc<Entry>, Error> {
+    pub async fn admit(&self, request: &Request) -> Result<Arc<Entry>, Error> {
         self.check_caller(&request.caller)?;
         let name = request.id.as_ref().or(request.uris.first()).cloned().unwrap_or_default();
         self.config.policy.check_readable().map_err(|denial| Error::Policy(name.clone(), denial))?;
         let entry = match &request.id {
             Some(id) => self.catalog.find(id).filter(|entry| !home::is_bundled(entry.id())).cloned(),
-            None => Some(self.handler(&name)?),
+            None => Some(self.handler(name.clone()).await?),
         };
         let entry = entry.ok_or(Error::NoSuchEntry(name))?;
         let id = entry.id().to_owned();
@@ -131,15 +132,15 @@ impl Context {
     }
 
     /// The best handler that the policy allows, or else the best, so that the refusal names it.
-    fn handler(&self, uri: &str) -> Result<Arc<Entry>, Error> {
-        let mime_type = mime::type_of(uri).map_err(Error::Failed)?;
-        let handlers = Associations::load().handlers(&self.catalog, &mime_type);
+    async fn handler(&self, uri: String) -> Result<Arc<Entry>, Error> {
+        let mime_type = on_thread(move || mime::type_of(&uri)).await.map_err(Error::Failed)?;
+        let handlers = on_thread(Associations::load).await.handlers(&self.catalog, &mime_type);
         let allowed = handlers.iter().find(|entry| self.config.policy.check(entry.id()).is_ok());
         allowed.or(handlers.first()).cloned().ok_or(Error::NoHandler(mime_type))
     }
 
     /// Raises or starts an entry that [`Self::admit`] returned.
-    pub async fn launch(&self, entry: &Entry, request: &Request) -> Result<Started, Error> {
+    pub async fn launch(&self, entry: &Arc<Entry>, request: &Request) -> Result<Started, Error> {
         let options = &request.options;
         let wants_a_copy = options.new || options.wait || options.action.is_some() || !request.uris.is_empty();
         if !wants_a_copy && let (Some(display), Some(window)) = (&self.display, self.windows_of(entry.id()).pop()) {

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::ffi::OsString;
+use std::sync::Arc;
 use std::time::Duration;
 
 use tracing::warn;
@@ -14,7 +15,7 @@ use crate::catalog::exec::{Exec, Fields};
 use crate::catalog::mime::local_path;
 use crate::store::config::Config;
 use crate::system::bus::{self, BROKER, Remote};
-use crate::system::event_loop::within;
+use crate::system::event_loop::{on_thread, within};
 use crate::system::process::{Lifetime, Process, Spec};
 use crate::system::systemd::Scope;
 use crate::system::{files, gpu, host};
@@ -30,7 +31,7 @@ pub enum Started {
     Processes(Vec<Process>),
 }
 
-pub async fn app(context: &Context, entry: &Entry, request: &Request) -> Result<Started, Error> {
+pub async fn app(context: &Context, entry: &Arc<Entry>, request: &Request) -> Result<Started, Error> {
     let options = &request.options;
     let token = || {
         let own = || context.display.as_ref()?.activation_token(without_suffix(entry.id()));
@@ -55,7 +56,7 @@ pub async fn app(context: &Context, entry: &Entry, request: &Request) -> Result<
 
     let gpu = if entry.prefers_other_gpu { gpu::non_default().await } else { Vec::new() };
     let mut processes = Vec::new();
-    for mut spec in specs(entry, &context.config, options.action.as_deref(), &request.uris, Lifetime::Own)? {
+    for mut spec in specs(entry, &context.config, options.action.clone(), request.uris.clone(), Lifetime::Own).await? {
         spec.env.extend(gpu.iter().cloned());
         if let Some(token) = token() {
             spec.env.extend(["XDG_ACTIVATION_TOKEN", "DESKTOP_STARTUP_ID"].map(|name| (name.into(), (&token).into())));
@@ -76,6 +77,17 @@ pub async fn app(context: &Context, entry: &Entry, request: &Request) -> Result<
     Ok(Started::Processes(processes))
 }
 
+/// Starts a home or a persistent entry. One that outlived the daemon would be doubled by the next.
+pub async fn start_tied(
+    entry: &Arc<Entry>,
+    config: &Arc<Config>,
+    env: Vec<(String, OsString)>,
+) -> Result<Process, Error> {
+    let mut spec = specs(entry, config, None, Vec::new(), Lifetime::Tied).await?.remove(0);
+    spec.env.extend(env);
+    host::start(spec).await.map_err(|error| Error::cannot_start(entry.id(), &entry.app.program, &files::cause(&error)))
+}
+
 fn command<'a>(entry: &'a Entry, action: Option<&str>) -> Option<&'a str> {
     match action {
         Some(id) => entry.app.actions.iter().find(|action| action.id == id)?.command.as_deref(),
@@ -84,7 +96,18 @@ fn command<'a>(entry: &'a Entry, action: Option<&str>) -> Option<&'a str> {
 }
 
 /// The processes that `Exec` describes: at least one.
-pub fn specs(
+async fn specs(
+    entry: &Arc<Entry>,
+    config: &Arc<Config>,
+    action: Option<String>,
+    uris: Vec<String>,
+    lifetime: Lifetime,
+) -> Result<Vec<Spec>, Error> {
+    let (entry, config) = (entry.clone(), config.clone());
+    on_thread(move || look_up_specs(&entry, &config, action.as_deref(), &uris, lifetime)).await
+}
+
+fn look_up_specs(
     entry: &Entry,
     config: &Config,
     action: Option<&str>,

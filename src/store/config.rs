@@ -4,6 +4,7 @@ use std::io;
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
 use toml_edit::{Document, DocumentMut, Item, TableLike, Value};
 
 use super::{Error, file};
@@ -26,16 +27,34 @@ pub struct Config {
     /// The terminal's command line, to which an app's is appended.
     pub terminal: Option<Vec<String>>,
     pub autostart: bool,
-    /// The name of a bundled wallpaper, or a picture's path.
-    pub wallpaper: Option<String>,
+    pub wallpaper: Wallpaper,
     pub icon_size: Option<i32>,
     pub primary: Option<String>,
     pub mistakes: Vec<String>,
 }
 
-/// Where to open the picture that `wallpaper` names.
-pub fn picture(setting: &str) -> PathBuf {
-    host::local(&dirs::home().join(dirs::expand_tilde(setting))).into_owned()
+#[derive(Clone, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
+pub enum Wallpaper {
+    /// Its place in [`WALLPAPERS`].
+    Bundled(usize),
+    /// A path that we can open.
+    Photo(String),
+}
+
+impl Default for Wallpaper {
+    fn default() -> Self {
+        Self::Bundled(0)
+    }
+}
+
+impl Wallpaper {
+    fn named(setting: &str) -> Option<Self> {
+        if let Some(place) = WALLPAPERS.iter().position(|name| *name == setting) {
+            return Some(Self::Bundled(place));
+        }
+        let path = host::local(&dirs::home().join(dirs::expand_tilde(setting))).into_owned();
+        path.to_str().filter(|_| path.is_file()).map(|path| Self::Photo(path.to_owned()))
+    }
 }
 
 pub fn user_file() -> PathBuf {
@@ -162,10 +181,8 @@ impl Reader<'_> {
                     Some(Some(words).filter(|words| !words.is_empty()).ok_or("it names no program")?);
             }
             "wallpaper" => {
-                let wallpaper =
-                    Some(text()?).filter(|name| WALLPAPERS.contains(&name.as_str()) || picture(name).is_file());
-                self.config.wallpaper =
-                    Some(wallpaper.ok_or(format!("neither a file nor one of {}", WALLPAPERS.join(", ")))?);
+                let cause = || format!("neither a file nor one of {}", WALLPAPERS.join(", "));
+                self.config.wallpaper = Wallpaper::named(&text()?).ok_or_else(cause)?;
             }
             "primary" => self.config.primary = Some(text()?),
             _ => {
@@ -243,7 +260,7 @@ mod tests {
     #[test]
     fn a_mistake_in_the_look_costs_only_its_key() {
         let config = read("[grid]\nicon_size = 9000\nwallpaper = \"dunes\"", true);
-        assert_eq!((config.mistakes.len(), config.icon_size, config.wallpaper.as_deref()), (1, None, Some("dunes")));
+        assert_eq!((config.mistakes.len(), config.icon_size, &config.wallpaper), (1, None, &Wallpaper::Bundled(3)));
         assert!(config.policy.check("a.desktop").is_ok());
         assert!(read("[grid]\nwallpaper = 'lagon'", false).mistakes[0].contains(":2: grid.wallpaper: neither a file"));
     }

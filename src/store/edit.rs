@@ -3,9 +3,11 @@
 
 use std::collections::HashSet;
 
+use serde::{Deserialize, Serialize};
+
 use super::layout::{Folder, Installed, Item, Key, Layout, Order};
 
-#[derive(Clone, Debug, Eq, PartialEq)]
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub enum Edit {
     /// Puts an item on the grid itself, out of any folder or the dock. `None` means last.
     Move {
@@ -39,6 +41,8 @@ pub enum Edit {
     SortFolder(u32),
     Dissolve(u32),
     SetOrder(Order),
+    /// Goes back to an earlier layout.
+    Restore(#[serde(with = "super::layout::as_json")] Box<Layout>),
 }
 
 impl Layout {
@@ -90,6 +94,7 @@ impl Layout {
                 }
             }
             Edit::SetOrder(order) => self.order = order,
+            Edit::Restore(earlier) => *self = *earlier,
         }
     }
 

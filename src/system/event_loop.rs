@@ -90,3 +90,8 @@ impl Drop for Job {
         self.0.abort();
     }
 }
+
+/// Does work that may wait for a disk, without holding up the loop.
+pub async fn on_thread<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
+    gio::spawn_blocking(work).await.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}

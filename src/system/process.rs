@@ -16,7 +16,7 @@ use std::time::Duration;
 use std::{env, fmt};
 
 use glib::IOCondition;
-use rustix::process::{Pid, Signal};
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions};
 
 use super::event_loop::{when_ready, within};
 use super::systemd::Scope;
@@ -137,12 +137,12 @@ pub struct Process {
 
 /// Starts a program on this side of any sandbox, in its scope if it has one.
 pub async fn start(mut spec: Spec) -> io::Result<Process> {
-    let Some(scope) = spec.scope.take() else { return start_now(spec) };
+    let (scope, lifetime) = (spec.scope.take(), spec.lifetime);
+    let mut command = command(spec)?;
+    let Some(scope) = scope else { return spawn_on_thread(command, lifetime).await };
     // The child waits between fork and exec until it is in its scope, so that nothing it starts escapes.
-    // `spawn` returns only after exec, hence the thread.
     let (ours, theirs) = UnixStream::pair()?;
     ours.set_nonblocking(true)?;
-    let mut command = command(spec)?;
     // SAFETY: the closure only makes system calls, on a descriptor that it owns.
     unsafe {
         command.pre_exec(move || {
@@ -152,7 +152,7 @@ pub async fn start(mut spec: Spec) -> io::Result<Process> {
             Ok(())
         })
     };
-    let spawning = gio::spawn_blocking(move || command.spawn().map(|child| child.id()));
+    let spawning = spawn_on_thread(command, lifetime);
     let entering = async {
         let mut pid = [0; 4];
         if when_ready(&ours, IOCondition::IN, || (&ours).read(&mut pid)).await.is_ok_and(|count| count == pid.len()) {
@@ -161,7 +161,27 @@ pub async fn start(mut spec: Spec) -> io::Result<Process> {
     };
     within(SCOPE_LIMIT, entering).await;
     let _ = (&ours).write(&[0]);
-    spawning.await.map_err(|_| io::Error::other("the thread that starts programs failed"))?.map(watch)
+    spawning.await
+}
+
+/// `spawn` returns only after exec, which reads the disk.
+fn spawn_on_thread(mut command: Command, lifetime: Lifetime) -> impl Future<Output = io::Result<Process>> {
+    let (reply, spawned) = async_channel::bounded(1);
+    let thread = std::thread::Builder::new().spawn(move || {
+        let child = command.spawn();
+        drop(command);
+        let pid = child.as_ref().ok().map(Pid::from_child);
+        let _ = reply.try_send(child.map(|child| child.id()));
+        // A tied program dies with the thread that started it.
+        if let Some(pid) = pid.filter(|_| lifetime == Lifetime::Tied) {
+            let until_exit = WaitIdOptions::EXITED | WaitIdOptions::NOWAIT;
+            let _ = rustix::io::retry_on_intr(|| rustix::process::waitid(WaitId::Pid(pid), until_exit));
+        }
+    });
+    async move {
+        thread?;
+        spawned.recv().await.map_err(io::Error::other)?.map(watch)
+    }
 }
 
 /// Starts a program at once and without a scope. A tied one dies with the calling thread.

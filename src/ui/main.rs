@@ -8,6 +8,7 @@ mod link;
 mod look;
 mod menu;
 mod metrics;
+mod pending;
 mod power;
 mod settings;
 mod stage;
@@ -35,8 +36,8 @@ fn main() -> ExitCode {
         libc::prctl(libc::PR_SET_NAME, c"doorsill-ui".as_ptr());
     }
     let result = match env::args_os().nth(1).as_ref().and_then(|role| role.to_str()) {
-        Some("home") => home(),
-        Some("settings") => start_gtk(&format!("{}.Settings", doorsill::APP_ID)).map(|()| settings::run()),
+        Some("home") => serve(doorsill::APP_ID),
+        Some("settings") => serve(&format!("{}.Settings", doorsill::APP_ID)),
         Some("paint") => images::painter::serve().map_err(|error| error.to_string()),
         Some("features") => {
             println!("{}", if cfg!(layer_shell) { "layer-shell" } else { "" });
@@ -69,26 +70,24 @@ fn prepare_environment() {
     }
 }
 
-fn start_gtk(app_id: &str) -> Result<(), String> {
-    prepare_environment();
-    open_display(app_id)
-}
-
 fn open_display(app_id: &str) -> Result<(), String> {
     glib::set_prgname(Some(app_id));
     glib::set_application_name("Doorsill");
     gtk::init().map_err(|_| "cannot open the display".to_owned())
 }
 
-fn home() -> Result<(), String> {
+fn serve(app_id: &str) -> Result<(), String> {
     prepare_environment();
     let messages = link::open()?;
-    open_display(doorsill::APP_ID)?;
+    open_display(app_id)?;
     let look = look::Look::install();
     glib::MainContext::default().block_on(async {
-        let Ok(ToScreen::Prepare(scene)) = messages.recv().await else { return };
-        let stage = Stage::new(look, surface::Placement::of(&scene));
-        stage.surface.connect_closed(|| link::send(&FromScreen::Quit));
+        let Ok(ToScreen::Prepare(scene, preferences)) = messages.recv().await else { return };
+        let stage = Stage::new(look, surface::Placement::of(&scene), preferences);
+        stage.surface.connect_closed(move || match scene.screen {
+            Screen::Settings => std::process::exit(0),
+            _ => link::send(&FromScreen::Quit),
+        });
         let view = build(&scene, stage);
         // Styles and fonts can be loaded while the daemon is still reading entries.
         stage.content.measure(gtk::Orientation::Vertical, -1);
@@ -105,6 +104,7 @@ fn build(scene: &Scene, stage: &'static Stage) -> &'static dyn View {
         Screen::Chooser => chooser::Chooser::new(stage),
         Screen::Fallback => fallback::Fallback::new(stage),
         Screen::Grid => grid::Grid::new(stage),
+        Screen::Settings => settings::Window::new(stage),
         Screen::Welcome => welcome::Welcome::new(stage),
     }
 }
@@ -118,7 +118,8 @@ fn deliver(stage: &'static Stage, view: &'static dyn View, message: ToScreen) {
             stage.fit();
         }
         ToScreen::MakeWay => stage.surface.make_way(),
-        ToScreen::StoresChanged => stage.reload_config(),
+        ToScreen::Preferences(preferences) => stage.adopt_preferences(preferences.clone()),
+        ToScreen::Stores(stores) if !stage.adopt_stores(stores) => return,
         ToScreen::Notice(text) => stage.toast.show_problem(text),
         ToScreen::Home => {
             link::send(&FromScreen::Here);

@@ -1,41 +1,48 @@
 //! The settings: on a sheet over the grid, or in a window of their own for `doorsill settings`.
 
-use std::rc::Rc;
-
-use doorsill::api::link::HomeOption;
-use doorsill::catalog::Catalog;
-use doorsill::home::{Choices, FALLBACK, Situation};
-use doorsill::store::layout::{Layout, Order};
-use doorsill::store::{Stored, config};
+use doorsill::api::link::{Stores, ToScreen};
+use doorsill::inventory::{Change, Setting};
+use doorsill::pictures::{self, Source};
+use doorsill::store::config;
+use doorsill::store::edit::Edit;
+use doorsill::store::layout::Order;
 use doorsill::{tr, trn};
 use gtk::prelude::*;
 
-use crate::chooser;
+use crate::images::SCENES;
 use crate::images::icons::Icon;
-use crate::images::wallpaper::{self, Wallpaper};
-use crate::images::{self, SCENES};
-use crate::look::{self, Look};
+use crate::images::wallpaper::Wallpaper;
 use crate::stage::Stage;
-use crate::surface::Placement;
 use crate::widgets::{self, Glyph, pill};
+use crate::{View, chooser, look};
 
-/// Called after a change to the layout, so that a grid in this process need not wait for the daemon.
-type Changed = Rc<dyn Fn()>;
+pub struct Window(&'static Stage);
 
-pub fn run() {
-    let stage = Stage::new(Look::install(), Placement::Window(620, 760));
-    let card = card(stage, || std::process::exit(0), || ());
-    stage.content.append(&gtk::WindowHandle::builder().child(&card).vexpand(true).build());
-    card.child_focus(gtk::DirectionType::TabForward);
-    stage.window().set_title(Some(&tr!("Settings")));
-    stage.connect_key(|_, key, _| if key == gtk::gdk::Key::Escape { std::process::exit(0) } else { false });
-    stage.surface.connect_closed(|| std::process::exit(0));
-    stage.surface.show(|_| ());
-    glib::MainLoop::new(None, false).run();
+impl Window {
+    pub fn new(stage: &'static Stage) -> &'static Self {
+        stage.window().set_title(Some(&tr!("Settings")));
+        stage.connect_key(|_, key, _| if key == gtk::gdk::Key::Escape { std::process::exit(0) } else { false });
+        Box::leak(Box::new(Self(stage)))
+    }
 }
 
-pub fn card(stage: &'static Stage, close: impl Fn() + 'static, changed: impl Fn() + 'static) -> gtk::Box {
-    let (title, changed): (_, Changed) = (tr!("Settings"), Rc::new(changed));
+impl View for Window {
+    fn receive(&'static self, message: ToScreen) {
+        let stage = self.0;
+        match message {
+            ToScreen::Stores(_) if stage.content.first_child().is_none() => {
+                let card = card(stage, || std::process::exit(0));
+                stage.content.append(&gtk::WindowHandle::builder().child(&card).vexpand(true).build());
+                card.child_focus(gtk::DirectionType::TabForward);
+            }
+            ToScreen::Preferences(preferences) if !preferences.editable => std::process::exit(0),
+            _ => {}
+        }
+    }
+}
+
+pub fn card(stage: &'static Stage, close: impl Fn() + 'static) -> gtk::Box {
+    let title = tr!("Settings");
     let (card, header, content) = (widgets::card(&title, 4), widgets::row(8), widgets::column(8));
     let label = widgets::line(&title, &["title"], 30);
     label.set_hexpand(true);
@@ -51,14 +58,13 @@ pub fn card(stage: &'static Stage, close: impl Fn() + 'static, changed: impl Fn(
     scrolling.set_vexpand(true);
     card.append(&scrolling);
 
-    let catalog = Catalog::load(&stage.config.borrow().policy);
-    let layout = Layout::load().unwrap_or_default();
+    let stores = stage.stores.borrow();
     let sections = [
         (tr!("Wallpaper"), wallpapers(stage)),
         (tr!("Icon size"), icon_sizes(stage)),
-        (tr!("Order of apps"), orders(stage, layout.order, changed.clone())),
-        (tr!("Home screen"), homes(stage, &catalog)),
-        (tr!("Hidden apps"), hidden(stage, &catalog, &layout, &changed)),
+        (tr!("Order of apps"), orders(stage, stores.layout.order)),
+        (tr!("Home screen"), homes(stage, &stores)),
+        (tr!("Hidden apps"), hidden(stage, &stores)),
     ];
     for (title, section) in sections {
         content.append(&heading(&title));
@@ -71,13 +77,6 @@ pub fn heading(title: &str) -> gtk::Label {
     let label = widgets::line(title, &["heading"], 40);
     label.set_margin_top(10);
     label
-}
-
-fn set(stage: &'static Stage, key: &str, value: Option<toml_edit::Value>) {
-    match config::set("grid", key, value) {
-        Ok(()) => stage.reload_config(),
-        Err(error) => stage.toast.show_problem(&error.to_string()),
-    }
 }
 
 /// Adds a toggle to the group that `row` holds.
@@ -108,9 +107,9 @@ fn choices<T: Copy + PartialEq + 'static>(
 
 /// The place of the wallpaper among the bundled ones; a photo comes after them.
 fn current_wallpaper(stage: &Stage) -> usize {
-    match wallpaper::source(stage.config.borrow().wallpaper.as_deref(), false) {
-        images::Source::Art { scene, .. } => scene,
-        _ => SCENES.len(),
+    match stage.preferences.borrow().wallpaper {
+        config::Wallpaper::Bundled(scene) => scene,
+        config::Wallpaper::Photo(_) => SCENES.len(),
     }
 }
 
@@ -126,18 +125,14 @@ pub fn wallpapers(stage: &'static Stage) -> gtk::Box {
     };
     for (index, scene) in SCENES.iter().enumerate() {
         let (thumbnail, title) = (Wallpaper::new(), (scene.title)());
-        thumbnail.show(
-            images::Order {
-                source: wallpaper::source(Some(scene.name), dark),
-                width: width * scale,
-                height: height * scale,
-            },
-            dark,
-            drop,
-        );
+        let source = Source::Art { scene: index, dark };
+        thumbnail.show(pictures::Order { source, width: width * scale, height: height * scale }, dark, drop);
         add_choice(&row, &swatch(&title, thumbnail.widget.upcast_ref()), &title, index == current, move || {
-            set(stage, "wallpaper", Some(scene.name.into()))
+            stage.change(Change::Setting(Setting::Wallpaper(scene.name.into())));
         });
+    }
+    if !stage.preferences.borrow().may_browse {
+        return row;
     }
     let title = tr!("Choose a picture…");
     let sign = gtk::CenterBox::builder().css_classes(["dim"]).build();
@@ -145,64 +140,73 @@ pub fn wallpapers(stage: &'static Stage) -> gtk::Box {
     let weak_row = row.downgrade();
     add_choice(&row, &swatch(&title, sign.upcast_ref()), &title, current == SCENES.len(), move || {
         let row = weak_row.clone();
-        glib::spawn_future_local(async move {
-            choose_photo(stage).await;
-            // The user may have cancelled.
-            let current =
+        PhotoDialog::open(stage, move || {
+            let before =
                 row.upgrade().and_then(|row| widgets::children(&row).into_iter().nth(current_wallpaper(stage)));
-            current.and_downcast::<gtk::ToggleButton>().inspect(|button| button.set_active(true));
+            if let Some(button) = before.and_downcast::<gtk::ToggleButton>() {
+                button.set_active(true);
+            }
         });
     });
     row
 }
 
-async fn choose_photo(stage: &'static Stage) {
-    look::add_stock_theme(stage.look.wishes().dark);
-    let pictures = gtk::FileFilter::new();
-    pictures.set_name(Some(&tr!("Pictures")));
-    pictures.add_pixbuf_formats();
-    // It has no parent, because a layer surface cannot be one.
-    let dialog = gtk::FileChooserNative::builder().title(tr!("Wallpaper")).action(gtk::FileChooserAction::Open).build();
-    dialog.add_filter(&pictures);
-    stage.surface.set_has_dialog(true);
-    if dialog.run_future().await == gtk::ResponseType::Accept
-        && let Some(path) = dialog.file().and_then(|file| file.path())
-    {
-        set(stage, "wallpaper", Some(path.to_string_lossy().as_ref().into()));
+/// Closes when it is dropped.
+pub struct PhotoDialog {
+    stage: &'static Stage,
+    dialog: gtk::FileChooserNative,
+}
+
+impl PhotoDialog {
+    fn open(stage: &'static Stage, cancelled: impl Fn() + 'static) {
+        stage.dialog.take();
+        look::add_stock_theme(stage.look.wishes().dark);
+        let pictures = gtk::FileFilter::new();
+        pictures.set_name(Some(&tr!("Pictures")));
+        pictures.add_pixbuf_formats();
+        // It has no parent, because a layer surface cannot be one.
+        let dialog =
+            gtk::FileChooserNative::builder().title(tr!("Wallpaper")).action(gtk::FileChooserAction::Open).build();
+        dialog.add_filter(&pictures);
+        dialog.connect_response(move |dialog, response| {
+            match dialog.file().and_then(|file| file.path()).filter(|_| response == gtk::ResponseType::Accept) {
+                Some(path) => stage.change(Change::Setting(Setting::Wallpaper(path.to_string_lossy().into_owned()))),
+                None => cancelled(),
+            }
+            glib::idle_add_local_once(|| drop(stage.dialog.take()));
+        });
+        stage.surface.set_has_dialog(true);
+        dialog.show();
+        stage.dialog.set(Some(Self { stage, dialog }));
     }
-    dialog.destroy();
-    stage.surface.set_has_dialog(false);
+}
+
+impl Drop for PhotoDialog {
+    fn drop(&mut self) {
+        self.dialog.destroy();
+        self.stage.surface.set_has_dialog(false);
+    }
 }
 
 fn icon_sizes(stage: &'static Stage) -> gtk::Box {
     let sizes = [(None, tr!("Auto")), (Some(64), tr!("Small")), (Some(96), tr!("Large")), (Some(128), tr!("Huge"))];
-    let current = stage.config.borrow().icon_size;
-    choices(&sizes, current, move |size| set(stage, "icon_size", size.map(|size| i64::from(size).into())))
+    let current = stage.preferences.borrow().icon_size;
+    choices(&sizes, current, move |size| stage.change(Change::Setting(Setting::IconSize(size))))
 }
 
-fn orders(stage: &'static Stage, current: Order, changed: Changed) -> gtk::Box {
+fn orders(stage: &'static Stage, current: Order) -> gtk::Box {
     let orders = [(Order::Manual, tr!("Manual")), (Order::Alphabetical, tr!("A to Z")), (Order::Use, tr!("Most used"))];
-    choices(&orders, current, move |order| {
-        stage.save(|layout: &mut Layout| layout.order = order);
-        changed();
-    })
+    choices(&orders, current, move |order| stage.change(Change::Layout(Edit::SetOrder(order))))
 }
 
-fn homes(stage: &'static Stage, catalog: &Catalog) -> gtk::Box {
+fn homes(stage: &'static Stage, stores: &Stores) -> gtk::Box {
     let list = widgets::column(2);
-    let homes = catalog.homes(&stage.config.borrow().policy, Choices::load().unwrap_or_default());
-    let resolution = homes.resolve(&Situation::default());
-    let eligible = resolution.candidates.iter().filter(|home| home.eligible && home.id != FALLBACK);
-    for entry in eligible.filter_map(|home| catalog.get(&home.id)).filter(|entry| !entry.role.once) {
-        let row = chooser::add_home_row(
-            &list,
-            &HomeOption { app: entry.app.clone(), sandboxed: entry.sandbox.is_some() },
-            40,
-        );
-        row.set_active(resolution.home == entry.id());
-        let (id, can_win) = (entry.id().to_owned(), resolution.offered.contains(&entry.app.id));
+    for choice in stores.homes.clone() {
+        let row = chooser::add_home_row(&list, &choice.home, 40);
+        row.set_active(choice.is_current);
         row.connect_clicked(move |_| {
-            if stage.save(|choices: &mut Choices| choices.choose(Some(id.clone()))).is_some() && !can_win {
+            stage.change(Change::Home(Some(choice.home.app.id.clone())));
+            if !choice.can_win {
                 stage.toast.show_news(&tr!("Saved, but a home with a higher priority goes first."));
             }
         });
@@ -210,7 +214,7 @@ fn homes(stage: &'static Stage, catalog: &Catalog) -> gtk::Box {
     list
 }
 
-fn hidden(stage: &'static Stage, catalog: &Catalog, layout: &Layout, changed: &Changed) -> gtk::Box {
+fn hidden(stage: &'static Stage, stores: &Stores) -> gtk::Box {
     let list = widgets::column(6);
     let summary = widgets::text("", &["dim", "caption"], 50);
     let summarise = |summary: &gtk::Label, count: usize| {
@@ -219,26 +223,22 @@ fn hidden(stage: &'static Stage, catalog: &Catalog, layout: &Layout, changed: &C
             _ => trn!("{count} app is kept off the grid.", "{count} apps are kept off the grid.", count),
         });
     };
-    let entries = catalog.sorted(|entry| layout.hidden.contains(entry.id()));
-    summarise(&summary, entries.len());
+    summarise(&summary, stores.hidden.len());
     list.append(&summary);
-    for entry in entries {
-        let (row, name) = (widgets::row(12), widgets::line(&entry.app.name, &[], 30));
+    for app in &stores.hidden {
+        let (row, name) = (widgets::row(12), widgets::line(&app.name, &[], 30));
         name.set_hexpand(true);
-        let (id, changed, summary, weak_row) =
-            (entry.id().to_owned(), changed.clone(), summary.clone(), row.downgrade());
+        let (id, summary, weak_row) = (app.id.clone(), summary.clone(), row.downgrade());
         let show = pill(&tr!("Show"), &["small"], move || {
-            if stage.save(|layout: &mut Layout| layout.hidden.retain(|hidden| *hidden != id)).is_some()
-                && let Some((row, list)) = weak_row.upgrade().zip(summary.parent().and_downcast::<gtk::Box>())
-            {
+            stage.change(Change::Layout(Edit::Unhide(id.clone())));
+            if let Some((row, list)) = weak_row.upgrade().zip(summary.parent().and_downcast::<gtk::Box>()) {
                 stage.window().child_focus(gtk::DirectionType::TabBackward);
                 list.remove(&row);
                 summarise(&summary, widgets::children(&list).len() - 1);
-                changed();
             }
         });
-        widgets::set_name(&show, &tr!("Show {name}", name = entry.app.name));
-        row.append(&widgets::icon(Icon::of(&entry.app), 32));
+        widgets::set_name(&show, &tr!("Show {name}", name = app.name));
+        row.append(&widgets::icon(Icon::of(app), 32));
         row.append(&name);
         row.append(&show);
         list.append(&row);

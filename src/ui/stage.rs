@@ -2,15 +2,17 @@
 
 use std::cell::{Cell, RefCell};
 
-use doorsill::store::config::Config;
-use doorsill::store::{Stored, Updated};
+use doorsill::api::link::{FromScreen, Preferences, Stores};
+use doorsill::inventory::Change;
+use doorsill::pictures::{Order, Source};
+use doorsill::store::config;
 use doorsill::tr;
 use glib::Propagation;
 use gtk::gdk::{Key, ModifierType};
 use gtk::prelude::*;
 
-use crate::images::Order;
-use crate::images::wallpaper::{self, Wallpaper};
+use crate::images::wallpaper::Wallpaper;
+use crate::link;
 use crate::look::Look;
 use crate::metrics::Metrics;
 use crate::surface::{self, Placement, Surface};
@@ -26,7 +28,11 @@ pub struct Stage {
     pub content: gtk::Box,
     pub sheets: Sheets,
     pub toast: Toast,
-    pub config: RefCell<Config>,
+    pub preferences: RefCell<Preferences>,
+    pub stores: RefCell<Stores>,
+    /// The file chooser, while it is open.
+    pub dialog: Cell<Option<crate::settings::PhotoDialog>>,
+    changes_sent: Cell<u64>,
     pub keys: gtk::EventControllerKey,
     wallpaper: Wallpaper,
     /// Darkens the wallpaper for high contrast.
@@ -42,7 +48,7 @@ pub fn is_enter(key: Key) -> bool {
 }
 
 impl Stage {
-    pub fn new(look: &'static Look, placement: Placement) -> &'static Self {
+    pub fn new(look: &'static Look, placement: Placement, preferences: Preferences) -> &'static Self {
         let (overlay, content, toast) = (gtk::Overlay::new(), widgets::column(0), Toast::new());
         let stage: &'static Self = Box::leak(Box::new(Self {
             surface: Surface::new(placement),
@@ -51,7 +57,10 @@ impl Stage {
             overlay,
             content,
             toast,
-            config: Config::load().into(),
+            preferences: preferences.into(),
+            stores: RefCell::default(),
+            dialog: Cell::default(),
+            changes_sent: Cell::new(0),
             keys: gtk::EventControllerKey::builder().propagation_phase(gtk::PropagationPhase::Capture).build(),
             wallpaper: Wallpaper::new(),
             veil: gtk::Box::builder().css_classes(["veil"]).can_target(false).build(),
@@ -93,7 +102,12 @@ impl Stage {
     }
 
     pub fn is_editable(&self) -> bool {
-        self.config.borrow().policy.check_unlocked().is_ok()
+        self.preferences.borrow().editable
+    }
+
+    /// Whether the policy allows changes, and the file chooser.
+    pub fn rights(&self) -> (bool, bool) {
+        (self.is_editable(), self.preferences.borrow().may_browse)
     }
 
     /// Calls `action` now, and whenever the metrics change.
@@ -106,15 +120,27 @@ impl Stage {
         self.on_key.replace(Some(Box::new(handler)));
     }
 
-    /// Changes a stored file, and tells the user if that went wrong.
-    pub fn save<T: Stored>(&self, change: impl FnOnce(&mut T)) -> Option<Updated<T>> {
-        let updated = T::update(change).inspect_err(|error| self.toast.show_problem(&error.to_string())).ok()?;
-        updated.notice.as_ref().inspect(|notice| self.toast.show_problem(notice));
-        Some(updated)
+    /// Has the daemon save a change. If that fails, a notice says why.
+    pub fn change(&self, change: Change) {
+        self.changes_sent.set(self.changes_sent.get() + 1);
+        link::send(&FromScreen::Change(change));
     }
 
-    pub fn reload_config(&'static self) {
-        self.config.replace(Config::load());
+    /// False for what was stored before our latest change, since showing it would take that back for a moment.
+    pub fn adopt_stores(&self, stores: &Stores) -> bool {
+        let is_current = stores.changes_done == self.changes_sent.get();
+        if is_current {
+            self.stores.replace(stores.clone());
+        }
+        is_current
+    }
+
+    pub fn adopt_preferences(&'static self, preferences: Preferences) {
+        let before = self.preferences.replace(preferences.clone());
+        if !preferences.editable || (before.may_browse && !preferences.may_browse) {
+            self.dialog.take();
+            self.sheets.close_all();
+        }
         self.fit();
     }
 
@@ -126,7 +152,7 @@ impl Stage {
         let (width, height) = surface
             .as_ref()
             .map_or_else(|| self.surface.expected_size(), |surface| (surface.width(), surface.height()));
-        let (icon_size, setting) = (self.config.borrow().icon_size, self.config.borrow().wallpaper.clone());
+        let Preferences { icon_size, wallpaper, .. } = self.preferences.borrow().clone();
 
         let scale = surface
             .map(|surface| surface.scale_factor())
@@ -135,11 +161,16 @@ impl Stage {
             .max();
         let area = monitor.as_ref().map(MonitorExt::geometry);
         let (across, down) = area.map_or((width, height), |area| (area.width().max(width), area.height().max(height)));
-        let source = wallpaper::source(setting.as_deref(), wishes.dark);
+        let source = Source::of(&wallpaper, wishes.dark);
         let order = Order { source, width: across * scale.unwrap_or(1), height: down * scale.unwrap_or(1) };
-        self.wallpaper.show(order, wishes.dark, move |cause| {
-            let file = setting.unwrap_or_default();
-            self.toast.show_problem(&tr!("The wallpaper {file} cannot be shown: {cause}", file = file, cause = cause));
+        self.wallpaper.show(order, wishes.dark, move |failure| {
+            if let (Some(cause), config::Wallpaper::Photo(file)) = (failure, wallpaper) {
+                self.toast.show_problem(&tr!(
+                    "The wallpaper {file} cannot be shown: {cause}",
+                    file = file,
+                    cause = cause
+                ));
+            }
         });
         self.veil.set_visible(wishes.contrast);
         set_class(window, "contrast", wishes.contrast);

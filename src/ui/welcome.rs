@@ -1,11 +1,11 @@
 //! The set-up stage of the first login: a wallpaper and favourites. Enter alone gets through it.
 
+use std::cell::Cell;
+
 use doorsill::api::link::{FromScreen, Shelf, ToScreen};
 use doorsill::catalog::App;
-use doorsill::store::Stored;
+use doorsill::inventory::Change;
 use doorsill::store::edit::Edit;
-use doorsill::store::layout::{Installed, Layout};
-use doorsill::store::state::Usage;
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -20,29 +20,45 @@ const LIKELY: [&str; 8] =
 
 pub struct Welcome {
     stage: &'static Stage,
+    /// What the policy can take away.
+    choices: gtk::Box,
     favourites: gtk::Box,
+    rights: Cell<(bool, bool)>,
 }
 
 impl Welcome {
     pub fn new(stage: &'static Stage) -> &'static Self {
-        let welcome: &'static Self = Box::leak(Box::new(Self { stage, favourites: widgets::column(8) }));
+        let welcome: &'static Self = Box::leak(Box::new(Self {
+            stage,
+            choices: widgets::column(10),
+            favourites: widgets::column(8),
+            rights: Cell::default(),
+        }));
         let title = tr!("Welcome to Doorsill");
         let (card, content) = (widgets::card(&title, 10), widgets::column(10));
         card.set_vexpand(true);
         content.append(&widgets::icon(Icon::own(), if stage.metrics().compact { 56 } else { 88 }));
         content.append(&centred(&title, &["title"], 30));
         content.append(&centred(&tr!("Type to find any app. Hold or right-click an icon for more."), &["dim"], 56));
-        if stage.is_editable() {
-            content.append(&settings::heading(&tr!("Wallpaper")));
-            content.append(&settings::wallpapers(stage));
-            content.append(&welcome.favourites);
-        }
+        content.append(&welcome.choices);
+        welcome.follow_policy();
         let start = widgets::pill(&tr!("Get started"), &["primary"], || link::send(&FromScreen::Finished));
         card.append(&widgets::scrolling(&content));
         card.append(&widgets::button_row(&[&start]));
         stage.content.append(&card);
         start.grab_focus();
         welcome
+    }
+
+    fn follow_policy(&self) {
+        widgets::clear(&self.choices);
+        if self.stage.is_editable() {
+            self.choices.append(&settings::heading(&tr!("Wallpaper")));
+            self.choices.append(&settings::wallpapers(self.stage));
+            self.choices.append(&self.favourites);
+        }
+        self.choices.set_visible(self.stage.is_editable());
+        self.rights.set(self.stage.rights());
     }
 
     fn offer(&'static self, shelf: Shelf) {
@@ -61,7 +77,7 @@ impl Welcome {
         if apps.is_empty() {
             return;
         }
-        let dock = Layout::load().unwrap_or_default().dock.unwrap_or_else(|| shelf.favourites.clone());
+        let dock = self.stage.stores.borrow().layout.dock.clone().unwrap_or_else(|| shelf.favourites.clone());
         let tiles = gtk::Grid::builder().column_spacing(6).row_spacing(6).column_homogeneous(true).build();
         for (app, at) in apps.into_iter().zip(0..) {
             let tile = Tile::new(true);
@@ -69,21 +85,19 @@ impl Welcome {
             tile.set_size_request(88, 64 + (32.0 * self.stage.look.wishes().text_scale) as i32);
             tile.add_css_class("small");
             mark(&tile, dock.contains(&app.id));
-            let (id, favourites) = (app.id.clone(), shelf.favourites.clone());
-            tile.connect_clicked(move |tile| self.toggle(tile, id.clone(), &favourites));
+            let id = app.id.clone();
+            tile.connect_clicked(move |tile| self.toggle(tile, id.clone()));
             tiles.attach(&tile, at % columns as i32, at / columns as i32, 1, 1);
         }
         self.favourites.append(&settings::heading(&tr!("Favourites for the dock")));
         self.favourites.append(&tiles);
     }
 
-    fn toggle(&self, tile: &Tile, app: String, favourites: &[String]) {
+    fn toggle(&self, tile: &Tile, app: String) {
         let pinned = !tile.has_css_class("picked");
         let edit = if pinned { Edit::Pin { app, before: None } } else { Edit::Unpin(app) };
-        let installed = Installed { apps: Vec::new(), favourites, usage: &Usage::default() };
-        if self.stage.save(|layout: &mut Layout| layout.apply(edit, &installed)).is_some() {
-            mark(tile, pinned);
-        }
+        self.stage.change(Change::Layout(edit));
+        mark(tile, pinned);
     }
 }
 
@@ -94,8 +108,10 @@ fn mark(tile: &Tile, picked: bool) {
 
 impl View for Welcome {
     fn receive(&'static self, message: ToScreen) {
-        if let ToScreen::Apps(shelf) = message {
-            self.offer(shelf);
+        match message {
+            ToScreen::Apps(shelf) => self.offer(shelf),
+            ToScreen::Preferences(_) if self.rights.get() != self.stage.rights() => self.follow_policy(),
+            _ => {}
         }
     }
 }

@@ -20,7 +20,7 @@ fn layout(reader: &Reader) -> String {
 #[track_caller]
 fn lasts(desk: &Desk, reader: &Reader, expected: &str) {
     eventually(|| layout(reader), expected);
-    desk.stop(desk.status()["daemon_pid"].as_u64().unwrap() as u32);
+    desk.stop(desk.daemon());
     desk.boot();
     desk.wait_until_alone(GRID);
     eventually(|| layout(reader), expected);

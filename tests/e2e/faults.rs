@@ -153,7 +153,7 @@ fn a_burst_of_installs_and_removals_ends_up_right() {
 #[test]
 fn a_change_lost_in_an_inotify_overflow_is_found() {
     let (desk, _input, reader) = grid(|desk| drop(desk.app("first", "")));
-    let daemon = desk.status()["daemon_pid"].as_u64().unwrap() as u32;
+    let daemon = desk.daemon();
     comes_to_rest(&[daemon]);
     process::signal(daemon, Signal::STOP);
     // The queue fills with changes that do not matter, so only the overflow itself tells of the one that does.

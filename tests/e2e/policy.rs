@@ -80,6 +80,49 @@ fn a_locked_policy_takes_all_editing_away_while_the_grid_is_up() {
 }
 
 #[test]
+fn the_rescue_screen_offers_no_terminal_that_the_policy_keeps_out() {
+    let (mut desk, _input) = Desk::with_sway();
+    let reader = desk.start_reader();
+    for program in ["gnome-terminal", "x-terminal-emulator"] {
+        desk.script(&format!("bin/{program}"), "");
+    }
+    desk.app("org.gnome.Terminal", "Exec=gnome-terminal\nCategories=TerminalEmulator;");
+    desk.skip_welcome();
+    desk.ok(&["disable", GRID]);
+    desk.run(&[]);
+    for (terminal, rule, is_offered) in [
+        ("gnome-terminal", "deny = ['org.gnome.Terminal']", false),
+        ("gnome-terminal", "allow = ['org.gnome.Terminal']", true),
+        ("x-terminal-emulator", "deny = ['org.gnome.Terminal']", false),
+        ("x-terminal-emulator", "deny = ['other']", true),
+        ("gnome-terminal", "allow = ['other']", false),
+        ("gnome-terminal", "", true),
+        ("gnome-terminal", "locked = true", false),
+    ] {
+        desk.write(ADMINISTRATORS, format!("[launch]\nterminal = '{terminal}'\n[policy]\n{rule}"));
+        eventually(|| (rule, reader.shows("Retry"), reader.shows("Terminal")), (rule, true, is_offered));
+    }
+}
+
+#[test]
+fn a_new_policy_closes_the_settings_and_the_file_chooser() {
+    let (desk, input, reader) = crate::grid::grid(|desk| drop(desk.app("alpha", "")));
+    input.press("Ctrl+,");
+    reader.activate("Choose a picture…");
+    eventually(|| desk.windows().len(), 2);
+    desk.write(ADMINISTRATORS, "[policy]\nallow = ['alpha']");
+    eventually(|| (desk.windows().len(), reader.shows("Lagoon")), (1, false));
+    reader.activate("Settings");
+    eventually(|| (reader.shows("Lagoon"), reader.shows("Choose a picture…")), (true, false));
+
+    let settings = desk.spawn(&desk.doorsill_with(&["settings"]));
+    eventually(|| desk.windows().len(), 2);
+    desk.write(ADMINISTRATORS, "[policy]\nlocked = true");
+    assert_eq!(desk.wait(settings), Some(0));
+    wait_until("the settings to close", || !reader.shows("Lagoon"));
+}
+
+#[test]
 fn a_sandboxed_caller_is_refused_unless_it_is_the_home() {
     let (desk, _input) = Desk::with_sway();
     desk.app("alpha", "");

@@ -122,6 +122,60 @@ fn a_full_disk_is_reported_and_keeps_the_old_layout() {
 }
 
 #[test]
+fn a_stalled_save_holds_nothing_up_and_opening_a_folder_saves_nothing() {
+    const STORED: &str = r#"{"version":1,"items":[{"id":1,"name":"Tools","apps":["app00.desktop","app01.desktop"]}]}"#;
+    let (desk, input, reader) = grid(|desk| {
+        numbered(desk, 4);
+        desk.write(LAYOUT, STORED);
+    });
+    let (grid, folder) = (desk.wait_for_home(GRID), fs::File::open(desk.path("config/doorsill")).unwrap());
+    folder.lock().unwrap();
+    input.press("Down Enter");
+    reader.wait_for("Folder name");
+    input.press("Escape Ctrl+Right");
+    eventually(|| reader.page(), ["app02", "Tools", "app03"]);
+    input.write("app03");
+    input.press("Enter");
+    eventually(|| desk.records(), ["app03"]);
+    assert!(!reader.shows("cannot be saved") && desk.read(LAYOUT) == STORED, "the save is still waiting");
+
+    folder.unlock().unwrap();
+    wait_until("the save", || desk.read(LAYOUT).contains("app02"));
+    let saved = desk.read(LAYOUT).replace('\n', "");
+    desk.write(LAYOUT, &saved);
+    folder.lock().unwrap();
+    input.press("Down Right Enter");
+    reader.wait_for("Folder name");
+    input.press("Escape");
+    // Saves are made in order, so one for the folder would hold this one up.
+    desk.ok(&["launch", "app02"]);
+    wait_until("the record of use", || desk.read("state/doorsill/usage.json").contains("app02"));
+    assert!(!reader.shows("cannot be saved") && desk.read(LAYOUT) == saved && desk.wait_for_home(GRID) == grid);
+}
+
+#[test]
+fn a_disk_that_does_not_answer_holds_up_neither_the_daemon_nor_the_grid() {
+    let (mut desk, input) = Desk::with_sway();
+    let reader = desk.start_reader();
+    let icon = desk.icon("slow.svg", [1, 2, 3]);
+    desk.app("alpha", &format!("Icon={}", icon.display()));
+    desk.app("beta", "");
+    desk.skip_welcome();
+    let entry = desk.path("sys1/applications/slow.desktop");
+    let (icon, entry) = (icon.to_str().unwrap(), entry.to_str().unwrap());
+    let stall = ["strace", "-f", "-o", "trace", "-P", icon, "-P", entry, "-e", "inject=%file:delay_enter=600s"];
+    desk.spawn(&[&stall[..], &desk.doorsill_with(&["run"])].concat());
+    desk.wait_until_alone(GRID);
+    desk.write("sys1/applications/slow.desktop", "[Desktop Entry]");
+    wait_until("both files to be asked for", || [icon, entry].iter().all(|file| desk.read("trace").contains(file)));
+    desk.ok(&["home"]);
+    input.write("beta");
+    input.press("Enter");
+    eventually(|| desk.records(), ["beta"]);
+    assert!(reader.shows("alpha"));
+}
+
+#[test]
 fn a_kill_in_mid_save_loses_at_most_that_edit() {
     let mut random = crate::seeded();
     let (desk, input, reader) = grid(|desk| {
@@ -131,7 +185,7 @@ fn a_kill_in_mid_save_loses_at_most_that_edit() {
         desk.write(LAYOUT, serde_json::json!({"version": 1, "items": absent}).to_string());
     });
     let draft = desk.path(&format!("{LAYOUT}.new"));
-    let (mut interrupted, mut kills) = (0, 0);
+    let (mut interrupted, mut kills, mut daemon) = (0, 0, desk.daemon());
     while interrupted < crate::rounds(2, 50) {
         kills += 1;
         assert!(kills < 200 * (interrupted + 1), "no kill falls within a save");
@@ -143,8 +197,9 @@ fn a_kill_in_mid_save_loses_at_most_that_edit() {
         let (old, deadline) = (modified(), std::time::Instant::now() + std::time::Duration::from_secs(5));
         while !draft.exists() && modified() == old && std::time::Instant::now() < deadline {}
         std::thread::sleep(std::time::Duration::from_micros(random.below(300) as u64));
-        process::signal(grid, Signal::KILL);
-        desk.ok(&["retry"]);
+        process::signal(daemon, Signal::KILL);
+        desk.wait(daemon);
+        daemon = desk.run(&[]);
         desk.wait_for_new_home(GRID, grid);
         if draft.exists() {
             interrupted += 1;

@@ -297,6 +297,10 @@ impl Desk {
         serde_json::from_str(&self.cli(&["status", "--json"]).out).unwrap_or_default()
     }
 
+    pub fn daemon(&self) -> u32 {
+        self.status()["daemon_pid"].as_u64().unwrap() as u32
+    }
+
     pub fn run(&self, flags: &[&str]) -> u32 {
         self.spawn(&self.doorsill_with(&[&["run"], flags].concat()))
     }

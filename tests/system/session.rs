@@ -96,7 +96,7 @@ fn as_a_user_service_it_follows_the_session_and_apps_survive_its_restart() {
     }
     desk.tool(&["systemctl", "--user", "restart", "doorsill"]);
     let grid = desk.wait_for_new_home(GRID, grid);
-    process::signal(desk.status()["daemon_pid"].as_u64().unwrap() as u32, rustix::process::Signal::KILL);
+    process::signal(desk.daemon(), rustix::process::Signal::KILL);
     desk.wait_for_new_home(GRID, grid);
     assert!(processes.into_iter().all(process::is_alive));
 }

@@ -1,7 +1,8 @@
-//! Changing the layout, and undoing that. What is on screen changes only once it is saved.
+//! Changing the layout, and undoing that. A change shows at once, and is taken back if it cannot be saved.
 
+use doorsill::inventory::Change;
 use doorsill::store::edit::Edit;
-use doorsill::store::layout::{Key, Layout};
+use doorsill::store::layout::Key;
 use doorsill::tr;
 
 use super::{Area, Grid};
@@ -9,18 +10,14 @@ use super::{Area, Grid};
 impl Grid {
     /// With `news`, the change is announced along with a way to undo it.
     pub(super) fn edit(&'static self, edit: Edit, news: Option<String>) {
-        if !self.stage.is_editable() {
+        if !self.stage.is_editable() || !self.model.borrow_mut().edit(edit.clone()) {
             return;
         }
-        let Some(saved) = self.stage.save(|layout: &mut Layout| layout.apply(edit, &self.model.borrow().installed()))
-        else {
-            return;
-        };
-        if let Some(news) = news.filter(|_| saved.before != saved.after && saved.notice.is_none()) {
+        self.stage.change(Change::Layout(edit));
+        if let Some(news) = news {
             self.stage.toast.show_news(&news);
             self.stage.toast.offer(&tr!("Undo"), || self.undo());
         }
-        self.model.borrow_mut().record_edit(saved.before, saved.after);
         self.refresh();
     }
 
@@ -29,15 +26,9 @@ impl Grid {
     }
 
     pub(super) fn undo(&'static self) {
-        self.read_stores();
-        let Some(earlier) = self.model.borrow().history.last().cloned().filter(|_| self.can_undo()) else { return };
+        let Some(earlier) = self.can_undo().then(|| self.model.borrow_mut().undo()).flatten() else { return };
         self.stage.toast.hide();
-        if let Some(saved) = self.stage.save(|layout: &mut Layout| *layout = earlier) {
-            let mut model = self.model.borrow_mut();
-            model.history.pop();
-            model.layout = saved.after;
-            model.arrange();
-        }
+        self.stage.change(Change::Layout(Edit::Restore(earlier.into())));
         self.refresh();
     }
 

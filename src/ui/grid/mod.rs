@@ -15,9 +15,7 @@ mod pointer;
 use std::cell::{Cell, RefCell};
 
 use doorsill::api::link::{FromScreen, ToScreen};
-use doorsill::store::Stored;
-use doorsill::store::layout::{Key, Layout};
-use doorsill::store::state::Usage;
+use doorsill::store::layout::Key;
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -58,8 +56,6 @@ pub struct Grid {
     wants_power_menu: Cell<bool>,
     /// Whether the apps have arrived.
     stocked: Cell<bool>,
-    /// What was last wrong with the stored files, so that it is said once.
-    problems: RefCell<Vec<String>>,
 }
 
 impl Grid {
@@ -79,7 +75,6 @@ impl Grid {
             composing: Cell::new(false),
             wants_power_menu: Cell::new(false),
             stocked: Cell::new(false),
-            problems: RefCell::default(),
         }));
         grid.middle.set_child(Some(&grid.pages.pager));
         stage.content.append(&grid.header.widget);
@@ -99,7 +94,6 @@ impl Grid {
             grid.dock.widget.set_margin_bottom(gap * 3 / 4);
             grid.refresh();
         });
-        grid.read_stores();
         grid
     }
 
@@ -138,16 +132,6 @@ impl Grid {
 
     fn place_of(&self, widget: &impl IsA<gtk::Widget>) -> Place {
         widget.compute_bounds(&self.stage.overlay).map_or(Place::Centre, Place::Near)
-    }
-
-    fn read_stores(&'static self) {
-        let mut problems = Vec::new();
-        let (layout, usage) = (Layout::load_or_default(&mut problems), Usage::load_or_default(&mut problems));
-        if self.problems.replace(problems.clone()) != problems && !problems.is_empty() {
-            self.stage.toast.show_problem(&problems.join("\n"));
-        }
-        self.model.borrow_mut().set_stored(layout, usage);
-        self.refresh();
     }
 
     /// Shows the model as it now is. The focus stays with its app, even if that has moved.
@@ -196,15 +180,13 @@ impl Grid {
     }
 
     fn empty_state(&self, is_searching: bool) -> gtk::Box {
-        let (title, advice) = match self.stage.config.borrow().policy.check_readable() {
-            Err(denial) => (tr!("Apps cannot be started"), denial.to_string()),
-            Ok(()) if is_searching => {
-                (tr!("No app matches"), tr!("Try fewer letters, or a word for what the app does."))
-            }
-            Ok(()) if !self.model.borrow().arranged.hidden.is_empty() => {
+        let (title, advice) = match self.stage.preferences.borrow().policy_fault.clone() {
+            Some(fault) => (tr!("Apps cannot be started"), fault),
+            None if is_searching => (tr!("No app matches"), tr!("Try fewer letters, or a word for what the app does.")),
+            None if !self.model.borrow().arranged.hidden.is_empty() => {
                 (tr!("Every app is hidden"), tr!("You can bring them back in the settings."))
             }
-            Ok(()) => (
+            None => (
                 tr!("No apps yet"),
                 tr!("Apps appear here as soon as they are installed. If some are missing, run “doorsill doctor”."),
             ),
@@ -258,7 +240,7 @@ impl Grid {
     }
 
     fn open_settings(&'static self) {
-        let card = settings::card(self.stage, || _ = self.stage.sheets.close(), || self.read_stores());
+        let card = settings::card(self.stage, || _ = self.stage.sheets.close());
         self.stage.sheets.open(&card, Place::Centre);
     }
 
@@ -284,11 +266,10 @@ impl View for Grid {
                     doorsill::system::process::trim_memory();
                 });
             }
-            ToScreen::StoresChanged => {
-                if !self.stage.is_editable() {
-                    self.stage.sheets.close_all();
-                }
-                self.read_stores();
+            ToScreen::Preferences(_) => self.refresh(),
+            ToScreen::Stores(stores) => {
+                self.model.borrow_mut().set_stored(stores.layout, stores.usage);
+                self.refresh();
             }
             ToScreen::Desktop(desktop) => {
                 self.launching.tracked.set(desktop.tracked);
@@ -297,7 +278,6 @@ impl View for Grid {
                     self.refresh();
                 }
             }
-            ToScreen::Show => self.read_stores(),
             ToScreen::Home => {
                 self.reset();
                 self.header.search.grab_focus();

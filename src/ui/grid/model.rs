@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use doorsill::api::link::Shelf;
 use doorsill::catalog::App;
 use doorsill::catalog::search::Index;
+use doorsill::store::edit::Edit;
 use doorsill::store::layout::{Arrangement, Folder, Installed, Item, Key, Layout};
 use doorsill::store::state::Usage;
 use doorsill::tr;
@@ -47,16 +48,24 @@ impl Model {
         self.arrange();
     }
 
-    pub fn record_edit(&mut self, before: Layout, after: Layout) {
-        if before != self.layout {
-            self.history.clear();
+    /// False if it changes nothing.
+    pub fn edit(&mut self, edit: Edit) -> bool {
+        let mut after = self.layout.clone();
+        after.apply(edit, &self.installed());
+        if after == self.layout {
+            return false;
         }
-        if before != after {
-            self.history.push(before);
-            self.history.drain(..self.history.len().saturating_sub(MAX_UNDO));
-        }
-        self.layout = after;
+        self.history.push(std::mem::replace(&mut self.layout, after));
+        self.history.drain(..self.history.len().saturating_sub(MAX_UNDO));
         self.arrange();
+        true
+    }
+
+    /// Returns the layout that it went back to.
+    pub fn undo(&mut self) -> Option<Layout> {
+        self.layout = self.history.pop()?;
+        self.arrange();
+        Some(self.layout.clone())
     }
 
     pub fn installed(&self) -> Installed<'_> {

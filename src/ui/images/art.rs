@@ -6,7 +6,6 @@ use std::f64::consts::TAU;
 use doorsill::store::config::WALLPAPERS;
 use gtk::cairo::{Context, Error, LinearGradient, RadialGradient};
 
-pub const SOURCE: &[u8] = include_bytes!("art.rs");
 const RIDGES: u32 = 5;
 
 pub struct Scene {

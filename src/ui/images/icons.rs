@@ -5,13 +5,14 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use doorsill::catalog::App;
-use doorsill::catalog::icon_theme::IconThemes;
+use doorsill::pictures::{Order, Queue};
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk, pango};
 
+use super::finder::{Finder, Found};
 use super::picture::Picture;
-use super::queue::Queue;
-use super::{Order, Source, cache};
+use super::{CACHE_PATIENCE, this_program};
+use crate::pending::Pending;
 
 const PAINT_LIMIT: Duration = Duration::from_secs(4);
 /// Beyond this many icons in memory, the half used longest ago is dropped.
@@ -33,26 +34,40 @@ pub struct Icon {
     app_name: String,
 }
 
-enum Slot {
-    Painting(Vec<glib::WeakRef<gtk::Widget>>),
+/// An icon's name, and its size in device pixels.
+type Key = (String, i32);
+
+#[derive(Clone)]
+enum IconState {
     Ready(Picture),
+    OnItsWay,
     Missing,
 }
 
+struct Slot {
+    state: IconState,
+    search: Option<Pending<Found>>,
+    /// To redraw once the icon has come.
+    waiting: Vec<glib::WeakRef<gtk::Widget>>,
+    last_used: u64,
+}
+
 struct Icons {
-    themes: RefCell<Option<IconThemes>>,
+    finder: LazyCell<Finder>,
     queue: LazyCell<Queue>,
-    /// By name and size in device pixels, with the time of last use.
-    slots: RefCell<HashMap<(String, i32), (Slot, u64)>>,
+    slots: RefCell<HashMap<Key, Slot>>,
     clock: Cell<u64>,
+    /// The disk has let one frame wait, and no other does until it answers.
+    is_stalled: Cell<bool>,
 }
 
 thread_local! {
     static ICONS: Icons = Icons {
-        themes: RefCell::default(),
-        queue: LazyCell::new(|| Queue::new(PAINT_LIMIT)),
+        finder: LazyCell::new(Finder::start),
+        queue: LazyCell::new(|| Queue::new(PAINT_LIMIT, this_program)),
         slots: RefCell::default(),
         clock: Cell::new(0),
+        is_stalled: Cell::new(false),
     };
 }
 
@@ -63,63 +78,90 @@ pub fn refresh() {
         std::iter::successors(widget.first_child(), WidgetExt::next_sibling).for_each(|child| redraw(&child));
     }
     ICONS.with(|icons| {
-        icons.themes.take();
-        icons.slots.borrow_mut().retain(|_, (slot, _)| matches!(slot, Slot::Painting(_)));
+        icons.finder.forget_themes();
+        icons.slots.borrow_mut().clear();
     });
     gtk::Window::list_toplevels().iter().for_each(redraw);
 }
 
+impl Slot {
+    fn settle(&mut self, order: &Order, pixels: Option<Vec<u8>>) {
+        self.state = pixels.and_then(|pixels| Picture::new(order, pixels)).map_or(IconState::Missing, IconState::Ready);
+        self.redraw_waiting();
+    }
+
+    fn redraw_waiting(&mut self) {
+        for widget in self.waiting.drain(..).filter_map(|widget| widget.upgrade()) {
+            widget.queue_draw();
+        }
+    }
+}
+
 impl Icons {
-    fn source(&self, widget: &gtk::Widget, name: &str, size: i32) -> Option<Source> {
-        if name == doorsill::APP_ID {
-            return Some(Source::OwnIcon);
-        }
-        let load = || IconThemes::load(&widget.settings().gtk_icon_theme_name().unwrap_or_default());
-        let path = self.themes.borrow_mut().get_or_insert_with(load).find(name, size, widget.scale_factor())?;
-        // An order can carry only text.
-        path.to_str().is_some().then_some(Source::Icon(path))
-    }
-
-    fn load(&self, widget: &gtk::Widget, key: &(String, i32), size: i32) -> Slot {
-        let Some(source) = self.source(widget, &key.0, size) else {
-            return Slot::Missing;
-        };
-        let (order, key) = (Order { source, width: key.1, height: key.1 }, key.clone());
-        let ready = |order: &Order, pixels| Picture::new(order, pixels).map_or(Slot::Missing, Slot::Ready);
-        if let Some(pixels) = cache::load(&order) {
-            return ready(&order, pixels);
-        }
-        let painting = self.queue.paint(order.clone());
-        glib::spawn_future_local(async move {
-            let slot = painting.await.map_or(Slot::Missing, |pixels| ready(&order, pixels));
-            let before = ICONS.with(|icons| icons.slots.borrow_mut().insert(key, (slot, icons.clock.get())));
-            if let Some((Slot::Painting(waiting), _)) = before {
-                waiting.iter().filter_map(glib::WeakRef::upgrade).for_each(|widget| widget.queue_draw());
-            }
-        });
-        Slot::Painting(Vec::new())
-    }
-
-    /// `Err(true)` while the icon is being painted; the widget is redrawn when it is.
-    fn get(&self, widget: &gtk::Widget, name: &str, size: i32) -> Result<Picture, bool> {
+    /// Starts looking for the icon, unless it is known.
+    fn request(&self, widget: &gtk::Widget, name: &str, size: i32) -> Key {
         let (mut slots, now) = (self.slots.borrow_mut(), self.clock.get() + 1);
         self.clock.set(now);
         if slots.len() > MAX_KEPT {
-            let mut times: Vec<_> = slots.values().map(|(_, used)| *used).collect();
+            let mut times: Vec<_> = slots.values().map(|slot| slot.last_used).collect();
             let median = *times.select_nth_unstable(MAX_KEPT / 2).1;
-            slots.retain(|_, (slot, used)| *used >= median || matches!(slot, Slot::Painting(_)));
+            slots.retain(|_, slot| slot.last_used >= median || !slot.waiting.is_empty());
         }
         let key = (name.to_owned(), size * widget.scale_factor());
-        let (slot, used) = slots.entry(key).or_insert_with_key(|key| (self.load(widget, key, size), now));
-        *used = now;
-        match slot {
-            Slot::Ready(picture) => Ok(picture.clone()),
-            Slot::Missing => Err(false),
-            Slot::Painting(waiting) => {
-                waiting.push(widget.downgrade());
-                Err(true)
+        let slot = slots.entry(key.clone()).or_insert_with(|| {
+            let theme = widget.settings().gtk_icon_theme_name().unwrap_or_default();
+            let search = self.finder.find(&theme, name, size, widget.scale_factor());
+            let (done, key) = (search.done(), key.clone());
+            glib::spawn_future_local(async move {
+                done.await;
+                ICONS.with(|icons| {
+                    icons.is_stalled.set(false);
+                    icons.take_found(&key, Duration::ZERO);
+                });
+            });
+            Slot { state: IconState::OnItsWay, search: Some(search), waiting: Vec::new(), last_used: now }
+        });
+        slot.last_used = now;
+        key
+    }
+
+    fn take_found(&self, key: &Key, patience: Duration) {
+        let mut slots = self.slots.borrow_mut();
+        let Some(slot) = slots.get_mut(key) else { return };
+        let Some(search) = &slot.search else { return };
+        let Some(found) = search.take(patience) else { return self.is_stalled.set(true) };
+        slot.search = None;
+        match found {
+            Found::Nothing => {
+                slot.state = IconState::Missing;
+                slot.redraw_waiting();
+            }
+            Found::Cached(order, pixels) => slot.settle(&order, Some(pixels)),
+            Found::File(order) => {
+                let (painting, key) = (self.queue.paint(order.clone()), key.clone());
+                glib::spawn_future_local(async move {
+                    let pixels = painting.await.ok();
+                    ICONS.with(|icons| {
+                        if let Some(slot) = icons.slots.borrow_mut().get_mut(&key).filter(|slot| slot.search.is_none())
+                        {
+                            slot.settle(&order, pixels);
+                        }
+                    });
+                });
             }
         }
+    }
+
+    /// An icon that is on its way has the widget redrawn when it comes.
+    fn get(&self, widget: &gtk::Widget, name: &str, size: i32) -> IconState {
+        let key = self.request(widget, name, size);
+        self.take_found(&key, if self.is_stalled.get() { Duration::ZERO } else { CACHE_PATIENCE });
+        let mut slots = self.slots.borrow_mut();
+        let Some(slot) = slots.get_mut(&key) else { return IconState::Missing };
+        if matches!(slot.state, IconState::OnItsWay) {
+            slot.waiting.push(widget.downgrade());
+        }
+        slot.state.clone()
     }
 }
 
@@ -134,16 +176,18 @@ impl Icon {
 
     /// Gets the icon into memory ahead of the first frame.
     pub fn preload(&self, widget: &impl IsA<gtk::Widget>, size: i32) {
-        let _ = ICONS.with(|icons| icons.get(widget.as_ref(), &self.name, size));
+        ICONS.with(|icons| icons.request(widget.as_ref(), &self.name, size));
     }
 
     pub fn draw(&self, widget: &impl IsA<gtk::Widget>, snapshot: &gtk::Snapshot, x: i32, y: i32, size: i32) {
         let area = graphene::Rect::new(x as f32, y as f32, size as f32, size as f32);
         let plate = area.inset_r((size / 14) as f32, (size / 14) as f32);
         match ICONS.with(|icons| icons.get(widget.as_ref(), &self.name, size)) {
-            Ok(picture) => picture.draw(snapshot, &area),
-            Err(true) => fill_rounded(snapshot, &plate, size as f32 * 0.22, gdk::RGBA::new(1.0, 1.0, 1.0, 0.12)),
-            Err(false) => self.draw_placeholder(widget.as_ref(), snapshot, &plate),
+            IconState::Ready(picture) => picture.draw(snapshot, &area),
+            IconState::OnItsWay => {
+                fill_rounded(snapshot, &plate, size as f32 * 0.22, gdk::RGBA::new(1.0, 1.0, 1.0, 0.12))
+            }
+            IconState::Missing => self.draw_placeholder(widget.as_ref(), snapshot, &plate),
         }
     }
 

@@ -6,18 +6,18 @@ use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 
-use doorsill::api::link::decode;
+use doorsill::api::link;
+use doorsill::pictures::{Order, Source, cache};
 use doorsill::system::files::MIB;
-use doorsill::tr;
 use gtk::cairo::{Context, Format, ImageSurface};
 use gtk::gdk_pixbuf::{InterpType, Pixbuf};
 use gtk::prelude::*;
 use rustix::process::{Resource, Rlimit, Signal};
 
-use super::{Order, Source, art, cache};
+use super::art;
+use super::decoder::{Size, decode};
 
-pub const SOURCE: &[u8] = include_bytes!("painter.rs");
-pub const OWN_ICON: &[u8] = include_bytes!("../../../data/icons/io.github.doorsill.Doorsill.svg");
+const OWN_ICON: &[u8] = include_bytes!("../../../data/icons/io.github.doorsill.Doorsill.svg");
 const MAX_MEMORY: u64 = 1536 * MIB;
 const MAX_ICON_PIXELS: i64 = 8192 * 8192;
 const MAX_PHOTO_PIXELS: i64 = 200_000_000;
@@ -29,7 +29,7 @@ pub fn serve() -> io::Result<()> {
     // It fails only where the limit is lower already.
     let _ = rustix::process::setrlimit(Resource::Data, Rlimit { current: Some(MAX_MEMORY), maximum: Some(MAX_MEMORY) });
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
-    for (count, order) in std::iter::from_fn(|| decode::<Order>(&socket).ok()).enumerate() {
+    for (count, order) in std::iter::from_fn(|| link::decode::<Order>(&socket).ok()).enumerate() {
         // Named first: if the source changes while we draw, the pixels must not get the new name.
         let name = cache::path(&order);
         let (complaint, answer) = match paint(&order) {
@@ -70,8 +70,7 @@ fn paint(order: &Order) -> Result<Vec<u8>, Box<dyn Error>> {
             centre(&Pixbuf::from_stream_at_scale(&svg, width, height, true, gio::Cancellable::NONE)?)?;
         }
         Source::Icon(path) => {
-            natural_size(path, MAX_ICON_PIXELS)?;
-            centre(&Pixbuf::from_file_at_scale(path, width, height, true)?)?;
+            centre(&decode(path, MAX_ICON_PIXELS, move |own| scaled(own, (width, height), f64::min))?)?;
         }
         Source::Photo(path) => {
             let photo = covering(path, width, height)?;
@@ -85,35 +84,24 @@ fn paint(order: &Order) -> Result<Vec<u8>, Box<dyn Error>> {
     Ok(surface.data()?.to_vec())
 }
 
-fn natural_size(path: &Path, max_pixels: i64) -> Result<(i32, i32), String> {
-    let (_, width, height) = path
-        .is_file()
-        .then(|| Pixbuf::file_info(path))
-        .flatten()
-        .ok_or_else(|| tr!("it is missing, or not a picture"))?;
-    let pixels = i64::from(width) * i64::from(height);
-    if (1..=max_pixels).contains(&pixels) {
-        Ok((width, height))
-    } else {
-        Err(tr!("it takes too much time or memory to draw"))
-    }
+/// `own`, in proportion: within `room` if `pick` is the minimum, and covering it if the maximum.
+fn scaled(own: Size, room: Size, pick: fn(f64, f64) -> f64) -> Size {
+    let scale = pick(f64::from(room.0) / f64::from(own.0), f64::from(room.1) / f64::from(own.1));
+    let side = |own: i32| ((f64::from(own) * scale).round() as i32).max(1);
+    (side(own.0), side(own.1))
 }
 
 /// The photo, upright, at the least size that covers the screen.
 fn covering(path: &Path, width: i32, height: i32) -> Result<Pixbuf, Box<dyn Error>> {
-    let size = |(own_width, own_height): (i32, i32), (width, height): (i32, i32)| {
-        let scale = (f64::from(width) / f64::from(own_width)).max(f64::from(height) / f64::from(own_height));
-        ((f64::from(own_width) * scale).ceil() as i32, (f64::from(own_height) * scale).ceil() as i32)
-    };
-    let natural = natural_size(path, MAX_PHOTO_PIXELS)?;
-    let wanted = size(natural, (width, height));
-    let loaded = Pixbuf::from_file_at_scale(path, wanted.0, wanted.1, false)?;
+    let cover = move |own| scaled(own, (width, height), f64::max);
+    let loaded = decode(path, MAX_PHOTO_PIXELS, cover)?;
     let upright = loaded.apply_embedded_orientation().unwrap_or(loaded);
-    if (upright.width(), upright.height()) == wanted {
+    let size = (upright.width(), upright.height());
+    if cover(size) == size {
         return Ok(upright);
     }
-    let wanted = size((upright.width(), upright.height()), (width, height));
-    Ok(upright.scale_simple(wanted.0, wanted.1, InterpType::Bilinear).ok_or("out of memory")?)
+    let (width, height) = cover(size);
+    Ok(upright.scale_simple(width, height, InterpType::Bilinear).ok_or("out of memory")?)
 }
 
 /// The lightness, from 0 to 1, that a fifth of the picture exceeds.

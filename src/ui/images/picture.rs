@@ -2,10 +2,9 @@
 
 use std::sync::LazyLock;
 
+use doorsill::pictures::Order;
 use gtk::prelude::*;
 use gtk::{cairo, gdk, graphene};
-
-use super::Order;
 
 /// cairo copies what it draws from a node once more on the way. A strip of this size stays in the
 /// processor's cache, and one that is not in the damaged area costs nothing.

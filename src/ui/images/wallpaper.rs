@@ -2,31 +2,31 @@
 
 use std::cell::{LazyCell, RefCell};
 use std::rc::Rc;
-use std::sync::mpsc;
 use std::time::Duration;
 
-use doorsill::store::config;
+use doorsill::pictures::{Order, Queue, Source, WALLPAPER_LIMIT, cache};
 use doorsill::system::event_loop::Job;
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk};
 
 use super::picture::Picture;
-use super::queue::Queue;
-use super::{Order, SCENES, Source, cache};
+use super::{CACHE_PATIENCE, SCENES, this_program};
+use crate::pending::Pending;
 use crate::widgets::Canvas;
 
-const PAINT_LIMIT: Duration = Duration::from_secs(30);
-
 thread_local! {
-    static QUEUE: LazyCell<Queue> = LazyCell::new(|| Queue::new(PAINT_LIMIT));
+    static QUEUE: LazyCell<Queue> = LazyCell::new(|| Queue::new(WALLPAPER_LIMIT, this_program));
 }
 
 #[derive(Default)]
 struct State {
     wanted: Option<Order>,
     shown: Option<Picture>,
-    /// The cached pixels, which the next frame waits for.
-    loading: Option<mpsc::Receiver<Vec<u8>>>,
+    /// The cached pixels, which the next frame waits a moment for.
+    loading: Option<Pending<Option<Vec<u8>>>>,
+    /// Whether `shown` is what is wanted.
+    is_current: bool,
+    has_waited: bool,
     dark: bool,
     painting: Option<Job>,
 }
@@ -37,11 +37,18 @@ pub struct Wallpaper {
     state: Rc<RefCell<State>>,
 }
 
-/// What the `wallpaper` setting names.
-pub fn source(setting: Option<&str>, dark: bool) -> Source {
-    match (setting, SCENES.iter().position(|scene| Some(scene.name) == setting)) {
-        (Some(path), None) => Source::Photo(config::picture(path)),
-        (_, scene) => Source::Art { scene: scene.unwrap_or(0), dark },
+impl State {
+    fn take_cached(&mut self, patience: Duration) {
+        let Some(cached) = self.loading.as_ref().and_then(|loading| loading.take(patience)) else { return };
+        self.loading = None;
+        if let Some(pixels) = cached {
+            self.adopt(pixels);
+        }
+    }
+
+    fn adopt(&mut self, pixels: Vec<u8>) {
+        self.shown = self.wanted.as_ref().and_then(|order| Picture::new(order, pixels));
+        self.is_current = true;
     }
 }
 
@@ -55,48 +62,50 @@ impl Wallpaper {
     }
 
     /// Shows `order`: in the next frame if it is cached. A photo that cannot be drawn gives way to the default.
-    pub fn show(&self, order: Order, dark: bool, failed: impl FnOnce(String) + 'static) {
+    /// `done` gets the cause of that.
+    pub fn show(&self, order: Order, dark: bool, done: impl FnOnce(Option<String>) + 'static) {
         let mut state = self.state.borrow_mut();
         if state.wanted.replace(order.clone()).as_ref() == Some(&order) {
             return;
         }
-        (state.dark, state.painting) = (dark, None);
+        (state.dark, state.is_current, state.has_waited) = (dark, false, false);
         // Reading takes as long as building the widgets, so the two go side by side.
-        let (pixels, for_frame) = mpsc::channel();
-        let (verdict, was_cached) = async_channel::bounded(1);
         let wanted = order.clone();
-        std::thread::spawn(move || {
-            let cached = cache::load(&wanted);
-            let _ = verdict.try_send(cached.is_some());
-            if let Some(cached) = cached {
-                let _ = pixels.send(cached);
-            }
-        });
-        state.loading = Some(for_frame);
+        let loaded = state.loading.insert(Pending::spawn(move || cache::load(&wanted))).done();
         self.widget.queue_draw();
-        let (widget, state_later) = (self.widget.downgrade(), Rc::downgrade(&self.state));
+        let (widget, later) = (self.widget.downgrade(), Rc::downgrade(&self.state));
         state.painting = Some(Job::spawn(async move {
-            if was_cached.recv().await == Ok(true) {
-                return;
+            loaded.await;
+            let Some(state) = later.upgrade() else { return };
+            let was_drawn = state.borrow().is_current;
+            state.borrow_mut().take_cached(Duration::ZERO);
+            let is_cached = state.borrow().is_current;
+            drop(state);
+            let (pixels, failure) = if is_cached { (None, None) } else { paint(order, dark).await };
+            if let Some((pixels, state)) = pixels.zip(later.upgrade()) {
+                state.borrow_mut().adopt(pixels);
             }
-            let painted = match QUEUE.with(|queue| queue.paint(order.clone())).await {
-                Err(cause) if matches!(order.source, Source::Photo(_)) => {
-                    failed(cause);
-                    QUEUE.with(|queue| queue.paint(Order { source: source(None, dark), ..order })).await
-                }
-                painted => painted,
-            };
-            if let (Ok(pixels), Some(widget), Some(state)) = (painted, widget.upgrade(), state_later.upgrade()) {
-                state.borrow_mut().shown = Picture::new(&order, pixels);
+            if let Some(widget) = widget.upgrade().filter(|_| !was_drawn) {
                 widget.queue_draw();
             }
+            done(failure);
         }));
     }
 }
 
+async fn paint(order: Order, dark: bool) -> (Option<Vec<u8>>, Option<String>) {
+    match QUEUE.with(|queue| queue.paint(order.clone())).await {
+        Err(cause) if matches!(order.source, Source::Photo(_)) => {
+            let default = Order { source: Source::Art { scene: 0, dark }, ..order };
+            (QUEUE.with(|queue| queue.paint(default)).await.ok(), Some(cause))
+        }
+        painted => (painted.ok(), None),
+    }
+}
+
 fn draw(state: &mut State, widget: &Canvas, snapshot: &gtk::Snapshot) {
-    if let (Some(pixels), Some(order)) = (state.loading.take().and_then(|loading| loading.recv().ok()), &state.wanted) {
-        state.shown = Picture::new(order, pixels);
+    if !std::mem::replace(&mut state.has_waited, true) {
+        state.take_cached(CACHE_PATIENCE);
     }
     let (width, height) = (widget.width() as f32, widget.height() as f32);
     let Some(picture) = &state.shown else {

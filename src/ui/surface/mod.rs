@@ -9,13 +9,14 @@ mod x11;
 
 use std::cell::{Cell, RefCell};
 
-use doorsill::api::link::{Desktop, Scene};
+use doorsill::api::link::{Desktop, Scene, Screen};
 use gtk::gdk;
 use gtk::prelude::*;
 
 pub use self::x11::panels;
 
 const WINDOWED_SIZE: (i32, i32) = (1200, 800);
+const SETTINGS_SIZE: (i32, i32) = (620, 760);
 
 #[derive(Clone)]
 pub enum Placement {
@@ -26,7 +27,9 @@ pub enum Placement {
 
 impl Placement {
     pub fn of(scene: &Scene) -> Self {
-        if scene.windowed {
+        if scene.screen == Screen::Settings {
+            Self::Window(SETTINGS_SIZE.0, SETTINGS_SIZE.1)
+        } else if scene.windowed {
             Self::Window(WINDOWED_SIZE.0, WINDOWED_SIZE.1)
         } else {
             Self::Monitor(scene.output.clone())

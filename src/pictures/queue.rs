@@ -3,13 +3,13 @@
 use std::io::{self, Read, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
 
-use doorsill::api::link::encode;
-
 use super::Order;
+use crate::api::link::encode;
 
 /// The helper stays this long for a further order.
 const LINGER: Duration = Duration::from_millis(150);
@@ -19,8 +19,8 @@ type Painted = Result<Vec<u8>, String>;
 pub struct Queue(mpsc::Sender<(Order, async_channel::Sender<Painted>)>);
 
 impl Queue {
-    /// An order that takes longer than `limit` fails.
-    pub fn new(limit: Duration) -> Self {
+    /// An order that takes longer than `limit` fails. `program` gives the path of `doorsill-ui`.
+    pub fn new(limit: Duration, program: fn() -> PathBuf) -> Self {
         let (sender, orders) = mpsc::channel::<(Order, async_channel::Sender<Painted>)>();
         std::thread::spawn(move || {
             while let Ok(first) = orders.recv() {
@@ -30,14 +30,14 @@ impl Queue {
                     if reply.is_closed() {
                         continue;
                     }
-                    let ready = helper.take().map_or_else(|| Helper::start(limit), Ok);
+                    let ready = helper.take().map_or_else(|| Helper::start(program(), limit), Ok);
                     let painted = ready.and_then(|mut ready| {
                         let painted = ready.paint(&order)?;
                         helper = Some(ready);
                         Ok(painted)
                     });
                     let _ = reply.try_send(
-                        painted.unwrap_or_else(|_| Err(doorsill::tr!("it takes too much time or memory to draw"))),
+                        painted.unwrap_or_else(|_| Err(crate::tr!("it takes too much time or memory to draw"))),
                     );
                 }
             }
@@ -59,11 +59,10 @@ struct Helper {
 }
 
 impl Helper {
-    fn start(limit: Duration) -> io::Result<Self> {
+    fn start(program: PathBuf, limit: Duration) -> io::Result<Self> {
         let (socket, theirs) = UnixStream::pair()?;
         socket.set_read_timeout(Some(limit))?;
-        // This path leads to our own code even after an upgrade has replaced the file.
-        let mut command = Command::new("/proc/self/exe");
+        let mut command = Command::new(program);
         let process = command.arg("paint").stdin(OwnedFd::from(theirs)).stdout(Stdio::null()).spawn()?;
         Ok(Self { process, socket })
     }

@@ -6,23 +6,14 @@ use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
 
-use doorsill::system::dirs;
-use doorsill::system::files::{self, MIB, Stamp};
-
-use super::{Order, Source, art, painter};
+use super::{Order, Source};
+use crate::system::dirs;
+use crate::system::files::{self, MIB, Stamp};
 
 /// Beyond this size, the files written longest ago are removed.
 const MAX_BYTES: u64 = 256 * MIB;
-/// The code that draws, so that a change to it makes new names.
-const RECIPE: u64 = fingerprint(art::SOURCE) ^ fingerprint(painter::SOURCE) ^ fingerprint(painter::OWN_ICON);
-
-const fn fingerprint(mut bytes: &[u8]) -> u64 {
-    let mut hash: u64 = 0;
-    while let [byte, rest @ ..] = bytes {
-        (hash, bytes) = ((hash ^ *byte as u64).wrapping_mul(0x100_0000_01b3), rest);
-    }
-    hash
-}
+/// Stands for the code that draws, so that a change to it makes new names.
+const RECIPE: &str = env!("DOORSILL_RECIPE");
 
 fn folder() -> PathBuf {
     dirs::our_cache().join("images")

@@ -1,0 +1,144 @@
+//! Reads and writes on threads, so that no main loop waits for a lock or a disk.
+//!
+//! Reading has a thread of its own, since apps must still start while a save is stalled.
+
+use std::sync::Arc;
+use std::{io, thread};
+
+use async_channel::{Receiver, Sender};
+
+use super::{Change, Inventory};
+use crate::catalog::watch::Watcher;
+use crate::launch::Error;
+use crate::system::event_loop::Job;
+use crate::system::process;
+
+/// A new inventory. Whoever asked for it goes on once this is dropped, so adopt it first.
+pub struct Update {
+    pub inventory: Arc<Inventory>,
+    _waiting: Vec<Sender<()>>,
+}
+
+#[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
+enum Depth {
+    Stores,
+    Everything,
+}
+
+struct Read(Depth, Sender<()>);
+
+type Saved = Result<Option<String>, Error>;
+
+enum Write {
+    Change(Change, Arc<Inventory>, Sender<Saved>),
+    /// Dropped when its turn comes.
+    Mark(#[expect(dead_code, reason = "dropping it is the answer")] Sender<()>),
+}
+
+pub struct Disk {
+    reads: Sender<Read>,
+    writes: Sender<Write>,
+    _watching: Job,
+}
+
+impl Disk {
+    /// Starts reading, and follows every change from then on. The first update lacks the entries.
+    pub fn open() -> io::Result<(Self, Receiver<Update>)> {
+        let (reads, to_read) = async_channel::unbounded();
+        let (writes, to_write) = async_channel::unbounded();
+        let (updates, updated) = async_channel::unbounded();
+        let (watcher, changes) = Watcher::new();
+        thread::Builder::new().name("reader".into()).spawn(move || keep_reading(watcher, &to_read, &updates))?;
+        thread::Builder::new().name("writer".into()).spawn(move || keep_writing(&to_write))?;
+        let for_changes = reads.clone();
+        let watching = Job::spawn(async move {
+            while changes.next().await {
+                read(&for_changes, Depth::Everything).await;
+            }
+        });
+        Ok((Self { reads, writes, _watching: watching }, updated))
+    }
+
+    /// Reads every file again, and ends when the result has been adopted.
+    pub fn reload(&self) -> impl Future<Output = ()> + use<> {
+        read(&self.reads, Depth::Everything)
+    }
+
+    /// Changes are saved in order. The future ends when an inventory with this one has been adopted.
+    pub fn save(&self, change: Change, inventory: &Arc<Inventory>) -> impl Future<Output = Saved> + use<> {
+        let depth = if matches!(change, Change::Setting(_)) { Depth::Everything } else { Depth::Stores };
+        let (reply, saved) = async_channel::bounded(1);
+        let _ = self.writes.try_send(Write::Change(change, inventory.clone(), reply));
+        let reads = self.reads.clone();
+        async move {
+            let saved = saved.recv().await.unwrap_or(Ok(None));
+            read(&reads, depth).await;
+            saved
+        }
+    }
+
+    /// Ends when all that was to be saved so far is.
+    pub async fn flush(&self) {
+        let (mark, reached) = async_channel::bounded(1);
+        let _ = self.writes.try_send(Write::Mark(mark));
+        let _ = reached.recv().await;
+    }
+}
+
+fn read(reads: &Sender<Read>, depth: Depth) -> impl Future<Output = ()> + use<> {
+    let (waiting, adopted) = async_channel::bounded(1);
+    let _ = reads.try_send(Read(depth, waiting));
+    async move {
+        let _ = adopted.recv().await;
+    }
+}
+
+/// The next message, and all that wait behind it.
+fn next_batch<T>(queue: &Receiver<T>) -> Option<Vec<T>> {
+    let first = queue.recv_blocking().ok()?;
+    Some([first].into_iter().chain(std::iter::from_fn(|| queue.try_recv().ok())).collect())
+}
+
+fn keep_reading(mut watcher: Watcher, reads: &Receiver<Read>, updates: &Sender<Update>) {
+    let publish = |inventory: Inventory, waiting| {
+        let inventory = Arc::new(inventory);
+        let _ = updates.try_send(Update { inventory: inventory.clone(), _waiting: waiting });
+        inventory
+    };
+    let early = publish(Inventory::without_entries(), Vec::new());
+    let mut last = publish(Arc::unwrap_or_clone(early).with_entries(), Vec::new());
+    // The cache can wait until the first screen is up. New watches bring on another scan, which writes it.
+    let mut is_cache_behind = last.catalog.has_news();
+    watcher.renew(last.interests());
+    while let Some(batch) = next_batch(reads) {
+        let depth = batch.iter().map(|read| read.0).max();
+        let waiting = batch.into_iter().map(|read| read.1).collect();
+        if depth == Some(Depth::Stores) {
+            last = publish(Inventory::clone(&last).with_stores(), waiting);
+            continue;
+        }
+        last = publish(last.reload(), waiting);
+        watcher.renew(last.interests());
+        if std::mem::take(&mut is_cache_behind) || last.catalog.has_news() {
+            last.catalog.remember();
+        }
+        process::trim_memory();
+    }
+}
+
+fn keep_writing(writes: &Receiver<Write>) {
+    while let Some(batch) = next_batch(writes) {
+        let mut batch = batch.into_iter().peekable();
+        while let Some(write) = batch.next() {
+            let Write::Change(mut change, inventory, reply) = write else { continue };
+            // Each save waits for the disk, so launches in a row share one.
+            if let Change::Launched(ids) = &mut change {
+                let is_launch = |write: &Write| matches!(write, Write::Change(Change::Launched(_), ..));
+                while let Some(Write::Change(Change::Launched(more), ..)) = batch.next_if(is_launch) {
+                    ids.extend(more);
+                }
+            }
+            let _ = reply.try_send(inventory.save(change));
+        }
+    }
+}

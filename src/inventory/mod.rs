@@ -1,0 +1,107 @@
+//! All that Doorsill reads from disk, as of one moment, and the one way to change what is stored.
+
+mod change;
+mod disk;
+
+use std::sync::Arc;
+
+pub use change::{Change, Setting};
+pub use disk::{Disk, Update};
+
+use crate::catalog::watch::Interests;
+use crate::catalog::{Catalog, Entry, mime};
+use crate::home::{Choices, Homes};
+use crate::launch::terminal;
+use crate::store::Stored;
+use crate::store::config::{self, Config};
+use crate::store::layout::{Installed, Layout};
+use crate::store::state::Usage;
+use crate::system::dirs;
+
+#[derive(Clone, Default)]
+pub struct Inventory {
+    pub config: Arc<Config>,
+    pub catalog: Arc<Catalog>,
+    pub apps: Arc<AppList>,
+    /// The terminal's program, if there is one and the policy lets it be started by itself.
+    pub terminal: Option<String>,
+    pub choices: Choices,
+    pub layout: Layout,
+    pub usage: Usage,
+    /// What is wrong with the configuration and the stored files.
+    pub problems: Vec<String>,
+}
+
+/// The apps for a home screen, before the user's own hiding.
+#[derive(Default, PartialEq)]
+pub struct AppList {
+    /// In alphabetical order.
+    pub entries: Vec<Arc<Entry>>,
+    pub favourites: Vec<String>,
+}
+
+impl Inventory {
+    /// Everything but the entries, which take long. Only the bundled homes are in its catalog.
+    pub fn without_entries() -> Self {
+        Self { config: Config::load().into(), catalog: Catalog::of_bundled().into(), ..Self::default() }.with_stores()
+    }
+
+    /// Adds the entries to [`Self::without_entries`].
+    pub fn with_entries(self) -> Self {
+        let catalog = Catalog::load(&self.config.policy);
+        self.with_catalog(catalog, None)
+    }
+
+    /// Reads every file again. What has not changed keeps its `Arc`.
+    pub fn reload(&self) -> Self {
+        let config = Config::load();
+        let catalog = self.catalog.reload(&config.policy);
+        let is_same = catalog.is_same_as(&self.catalog) && config.policy == self.config.policy;
+        let entries = is_same.then(|| self.apps.entries.clone());
+        Self { config: config.into(), ..self.clone() }.with_catalog(catalog, entries).with_stores()
+    }
+
+    fn with_catalog(self, catalog: Catalog, listed: Option<Vec<Arc<Entry>>>) -> Self {
+        let entries = listed.unwrap_or_else(|| catalog.listed(&self.config.policy));
+        let terminal = terminal::program(&self.config);
+        let apps = AppList { favourites: mime::favourites(&catalog, &entries, terminal.as_deref()), entries };
+        Self {
+            apps: if apps == *self.apps { self.apps } else { apps.into() },
+            terminal: terminal.filter(|program| terminal::is_allowed(program, &catalog, &self.config.policy)),
+            catalog: catalog.into(),
+            ..self
+        }
+    }
+
+    /// Reads the choices, the layout and the usage again.
+    fn with_stores(self) -> Self {
+        let mut problems = self.config.mistakes.clone();
+        Self {
+            choices: Choices::load_or_default(&mut problems),
+            layout: Layout::load_or_default(&mut problems),
+            usage: Usage::load_or_default(&mut problems),
+            problems,
+            ..self
+        }
+    }
+
+    pub fn homes(&self) -> Homes {
+        self.catalog.homes(&self.config.policy, self.choices.clone())
+    }
+
+    pub fn installed(&self) -> Installed<'_> {
+        let apps = self.apps.entries.iter().map(|entry| entry.id()).collect();
+        Installed { apps, favourites: &self.apps.favourites, usage: &self.usage }
+    }
+
+    /// What must be watched for this to stay current.
+    fn interests(&self) -> Interests {
+        let mut interests = Interests::default();
+        self.catalog.add_interests(&mut interests);
+        let stored = [Layout::path(), Choices::path(), dirs::config_home().join("mimeapps.list")];
+        for path in config::paths().into_iter().chain(stored) {
+            interests.add_path(&path);
+        }
+        interests
+    }
+}

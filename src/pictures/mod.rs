@@ -1,0 +1,53 @@
+//! Icons and wallpapers as plain pixels.
+//!
+//! Neither a screen nor the daemon decodes an image. `doorsill-ui paint` does, under limits, and leaves the pixels
+//! in a cache. So a broken or huge file can cost only that process, and a warm start needs no decoder at all.
+
+pub mod cache;
+mod queue;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+pub use queue::Queue;
+use serde::{Deserialize, Serialize};
+
+use crate::store::config::Wallpaper;
+
+pub const WALLPAPER_LIMIT: Duration = Duration::from_secs(30);
+
+#[derive(Clone, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
+pub enum Source {
+    Icon(PathBuf),
+    OwnIcon,
+    Photo(PathBuf),
+    Art { scene: usize, dark: bool },
+}
+
+impl Source {
+    pub fn of(wallpaper: &Wallpaper, dark: bool) -> Self {
+        match wallpaper {
+            Wallpaper::Bundled(scene) => Self::Art { scene: *scene, dark },
+            Wallpaper::Photo(path) => Self::Photo(path.into()),
+        }
+    }
+
+    pub fn is_opaque(&self) -> bool {
+        matches!(self, Self::Photo(_) | Self::Art { .. })
+    }
+}
+
+/// An image at a size in device pixels.
+#[derive(Clone, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
+pub struct Order {
+    pub source: Source,
+    pub width: i32,
+    pub height: i32,
+}
+
+impl Order {
+    /// Pixels are cairo's: premultiplied ARGB in the machine's byte order, with no padding.
+    fn length(&self) -> usize {
+        self.width as usize * self.height as usize * 4
+    }
+}

@@ -1,0 +1,57 @@
+//! Finds icons in the theme and in the cache, on a thread, since both are on disk.
+
+use std::sync::mpsc;
+
+use doorsill::catalog::icon_theme::IconThemes;
+use doorsill::pictures::{Order, Source, cache};
+
+use crate::pending::Pending;
+
+pub enum Found {
+    Nothing,
+    Cached(Order, Vec<u8>),
+    /// It has yet to be painted.
+    File(Order),
+}
+
+type Errand = Box<dyn FnOnce(&mut Option<IconThemes>) + Send>;
+
+pub struct Finder(mpsc::Sender<Errand>);
+
+impl Finder {
+    pub fn start() -> Self {
+        let (sender, errands) = mpsc::channel::<Errand>();
+        std::thread::spawn(move || {
+            let mut themes = None;
+            for errand in errands {
+                errand(&mut themes);
+            }
+        });
+        Self(sender)
+    }
+
+    pub fn forget_themes(&self) {
+        let _ = self.0.send(Box::new(|themes| *themes = None));
+    }
+
+    pub fn find(&self, theme: &str, name: &str, size: i32, scale: i32) -> Pending<Found> {
+        let (pending, deliver) = Pending::new();
+        let (theme, name) = (theme.to_owned(), name.to_owned());
+        let _ = self.0.send(Box::new(move |themes| {
+            let source = if name == doorsill::APP_ID {
+                Some(Source::OwnIcon)
+            } else {
+                let path = themes.get_or_insert_with(|| IconThemes::load(&theme)).find(&name, size, scale);
+                // An order can carry only text.
+                path.filter(|path| path.to_str().is_some()).map(Source::Icon)
+            };
+            let Some(source) = source else { return deliver(Found::Nothing) };
+            let order = Order { source, width: size * scale, height: size * scale };
+            deliver(match cache::load(&order) {
+                Some(pixels) => Found::Cached(order, pixels),
+                None => Found::File(order),
+            });
+        }));
+        pending
+    }
+}
