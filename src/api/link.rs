@@ -121,7 +121,12 @@ pub struct HomeChoice {
 #[derive(Debug, Deserialize, Serialize)]
 pub enum ToScreen<A = App> {
     /// Build this screen, but show nothing yet. It is always the first message.
-    Prepare(Scene, Preferences),
+    Prepare {
+        scene: Scene,
+        preferences: Preferences,
+        /// The same screen is up already, and has asked for this one.
+        is_renewal: bool,
+    },
     Preferences(Preferences),
     Apps(Shelf<A>),
     Desktop(Desktop),
@@ -154,6 +159,8 @@ pub enum FromScreen {
     /// With the kind of surface that it drew on.
     Ready(String),
     Here,
+    /// Replace this screen: the accessibility bus came too late for it.
+    Renew,
     /// It has gone back behind the windows.
     Back,
     Launch {
@@ -205,7 +212,7 @@ impl<A> ToScreen<A> {
             Self::Situation(_) => Some("situation"),
             Self::Stores(_) => Some("stores"),
             Self::Preferences(_) => Some("preferences"),
-            Self::Prepare(..) => Some("scene"),
+            Self::Prepare { .. } => Some("scene"),
             Self::Show => Some("shown"),
             _ => None,
         }

@@ -152,7 +152,8 @@ impl Daemon {
             let program = ui_program::installed();
             launch::Error::cannot_start(ui_program::NAME, &program.to_string_lossy(), &files::cause(&error)).to_string()
         })?;
-        link.prepare(scene, &self.inventory.config);
+        let is_renewal = self.homes.links().any(|(_, old)| old.is_outdated && old.scene.as_ref() == Some(&scene));
+        link.prepare(scene, &self.inventory.config, is_renewal);
         if link.told.is_none() {
             self.brief(&mut link);
         }
@@ -165,7 +166,7 @@ impl Daemon {
         if let Some((scene, standby)) =
             self.scene_for(&self.supervisor.primary_target(&home)).zip(self.homes.standby.as_mut())
         {
-            standby.prepare(scene, &self.inventory.config);
+            standby.prepare(scene, &self.inventory.config, false);
         }
     }
 

@@ -61,10 +61,17 @@ impl Daemon {
         let Some(run) = self.homes.run_of(pid) else { return };
         match message {
             FromScreen::Ready(surface) => {
-                if let Some((_, link)) = self.homes.links().find(|(id, _)| *id == Some(run)) {
+                if let Some(link) = self.homes.link_mut(run) {
                     link.surface = Some(surface);
                 }
                 self.supervise(Event::Ready(run));
+            }
+            FromScreen::Renew => {
+                self.log.add("renew", None, "the accessibility bus has come".into());
+                if let Some(link) = self.homes.link_mut(run) {
+                    link.is_outdated = true;
+                }
+                self.supervise(Event::Outdated(run));
             }
             FromScreen::Here => self.supervise(Event::Answered(run)),
             FromScreen::Finished => self.supervise(Event::Finished(run)),

@@ -49,6 +49,10 @@ impl Runs {
         }
     }
 
+    pub fn link_mut(&mut self, run: RunId) -> Option<&mut Link> {
+        self.links().find(|(id, _)| *id == Some(run)).map(|(_, link)| link)
+    }
+
     /// Every screen that has been briefed, with its run unless it is the standby.
     pub fn links(&mut self) -> impl Iterator<Item = (Option<RunId>, &mut Link)> {
         let shown = self.runs.iter_mut().filter_map(|(id, run)| match run {

@@ -40,6 +40,8 @@ pub struct Link {
     /// What it has been told to prepare.
     pub scene: Option<Scene>,
     pub surface: Option<String>,
+    /// It has asked to be replaced.
+    pub is_outdated: bool,
     /// What it was last told, to send only changes.
     pub told: Option<Box<(Desktop, Situation)>>,
     pub files: Box<stored::Told>,
@@ -72,6 +74,7 @@ impl Link {
             process: process.signaller,
             scene: None,
             surface: None,
+            is_outdated: false,
             told: None,
             files: Box::default(),
             queue,
@@ -81,11 +84,11 @@ impl Link {
     }
 
     /// Tells it which screen to be, unless it has been told.
-    pub fn prepare(&mut self, scene: Scene, config: &Config) {
+    pub fn prepare(&mut self, scene: Scene, config: &Config, is_renewal: bool) {
         if self.scene.is_none() {
             self.scene = Some(scene.clone());
             self.files.preferences = stored::preferences(config);
-            self.send(&ToScreen::Prepare(scene, self.files.preferences.clone()));
+            self.send(&ToScreen::Prepare { scene, preferences: self.files.preferences.clone(), is_renewal });
         }
     }
 

@@ -52,6 +52,8 @@ pub enum Event {
     Ready(RunId),
     /// A set-up stage is done, and stays on screen until it is stopped.
     Finished(RunId),
+    /// A run is to be replaced by another of the same home.
+    Outdated(RunId),
     Exited(RunId, Exit),
     CannotStart(RunId, String),
     ChoseOnce(String),
@@ -94,6 +96,7 @@ struct Run {
     drawn: Option<Instant>,
     answer_by: Option<Instant>,
     stage: Stage,
+    is_outdated: bool,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -196,7 +199,7 @@ impl Supervisor {
     }
 
     fn live(&self, target: &Target) -> Option<&Run> {
-        self.runs.iter().find(|run| run.stage == Stage::Live && run.target == *target)
+        self.runs.iter().find(|run| run.stage == Stage::Live && !run.is_outdated && run.target == *target)
     }
 
     fn announce(&mut self, notice: Notice) {
@@ -220,6 +223,11 @@ impl Supervisor {
             Event::Finished(id) => {
                 if let Some(at) = place(id) {
                     self.finish(self.runs[at].target.id.clone());
+                }
+            }
+            Event::Outdated(id) => {
+                if let Some(at) = place(id) {
+                    self.runs[at].is_outdated = true;
                 }
             }
             Event::Exited(id, exit) => {
@@ -407,12 +415,13 @@ impl Supervisor {
                     drawn: None,
                     answer_by: None,
                     stage: Stage::Live,
+                    is_outdated: false,
                 });
             }
         }
         for at in 0..self.runs.len() {
             let run = &self.runs[at];
-            if run.stage != Stage::Live || targets.contains(&run.target) {
+            if run.stage != Stage::Live || (targets.contains(&run.target) && !run.is_outdated) {
                 continue;
             }
             let is_unplugged = run.target.output.as_ref().is_some_and(|output| !self.outputs.contains(output));

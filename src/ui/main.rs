@@ -13,11 +13,12 @@ mod power;
 mod settings;
 mod stage;
 mod surface;
+mod toolkit;
 mod welcome;
 mod widgets;
 
+use std::env;
 use std::process::ExitCode;
-use std::{env, fs};
 
 use doorsill::api::link::{FromScreen, Scene, Screen, ToScreen};
 use gtk::prelude::*;
@@ -32,6 +33,7 @@ fn main() -> ExitCode {
     // SAFETY: no thread has been started yet, and the name is a C string.
     unsafe {
         doorsill::i18n::init();
+        toolkit::use_local_files();
         // Started through a descriptor, the process would be named after that.
         libc::prctl(libc::PR_SET_NAME, c"doorsill-ui".as_ptr());
     }
@@ -54,35 +56,15 @@ fn main() -> ExitCode {
     )
 }
 
-/// The variables set here reach no app, because only the daemon starts apps.
-fn prepare_environment() {
-    let is_usable = |node: fs::DirEntry| {
-        node.file_name().to_string_lossy().starts_with("render") && fs::File::open(node.path()).is_ok()
-    };
-    let has_gpu = || fs::read_dir("/dev/dri").into_iter().flatten().flatten().any(is_usable);
-    // SAFETY: no thread has been started yet.
-    unsafe {
-        // OpenGL in software takes three times as long to start, and five times the memory.
-        if env::var_os("GSK_RENDERER").is_none() && !has_gpu() {
-            env::set_var("GSK_RENDERER", "cairo");
-        }
-        look::replace_theme();
-    }
-}
-
-fn open_display(app_id: &str) -> Result<(), String> {
-    glib::set_prgname(Some(app_id));
-    glib::set_application_name("Doorsill");
-    gtk::init().map_err(|_| "cannot open the display".to_owned())
-}
-
 fn serve(app_id: &str) -> Result<(), String> {
-    prepare_environment();
+    // SAFETY: no thread has been started yet.
+    let services = unsafe { toolkit::prepare() };
     let messages = link::open()?;
-    open_display(app_id)?;
-    let look = look::Look::install();
+    toolkit::open_display(app_id)?;
+    let look = look::Look::install(services.portal_values());
     glib::MainContext::default().block_on(async {
-        let Ok(ToScreen::Prepare(scene, preferences)) = messages.recv().await else { return };
+        let Ok(ToScreen::Prepare { scene, preferences, is_renewal }) = messages.recv().await else { return };
+        let mut late_reader = services.settle_accessibility(is_renewal).filter(|_| !is_renewal);
         let stage = Stage::new(look, surface::Placement::of(&scene), preferences);
         stage.surface.connect_closed(move || match scene.screen {
             Screen::Settings => std::process::exit(0),
@@ -92,6 +74,13 @@ fn serve(app_id: &str) -> Result<(), String> {
         // Styles and fonts can be loaded while the daemon is still reading entries.
         stage.content.measure(gtk::Orientation::Vertical, -1);
         while let Ok(message) = messages.recv().await {
+            if let Some(has_come) = late_reader.take_if(|_| matches!(message, ToScreen::Show)) {
+                glib::spawn_future_local(async {
+                    if has_come.await {
+                        link::send(&FromScreen::Renew);
+                    }
+                });
+            }
             deliver(stage, view, message);
         }
     });

@@ -239,7 +239,7 @@ fn icons_come_from_everywhere_and_bad_ones_harm_nothing() {
 }
 
 /// Of the sky, from 0 to 765.
-fn lightness(desk: &Desk) -> u32 {
+pub fn lightness(desk: &Desk) -> u32 {
     desk.pixels(&["-g", "2,300 1x1"])[0].iter().map(|&part| u32::from(part)).sum()
 }
 
@@ -257,31 +257,6 @@ fn the_look_follows_the_system_and_the_users_stylesheet() {
     wait_until("high contrast", || lightness(&desk) < 100);
     desk.set_interface("text-scaling-factor=1.6");
     wait_until("fewer, larger tiles", || reader.page().len() < 24);
-}
-
-#[test]
-fn the_settings_portal_can_ask_for_the_dark_style() {
-    let (mut desk, _input) = Desk::with_sway();
-    let (path, settings) = ("/org/freedesktop/portal/desktop", "org.freedesktop.portal.Settings");
-    let xml = bus::interface(settings, &["Read(s s)v"]);
-    let portal = bus::Service::start(
-        desk.address("session"),
-        "org.freedesktop.portal.Desktop",
-        &[(path, &xml)],
-        |_, _, key, reply| {
-            reply.return_value(Some(&bus::parse(if key.print(false).contains("color-scheme") {
-                "(<<uint32 1>>,)"
-            } else {
-                "(<<uint32 0>>,)"
-            })));
-        },
-    );
-    desk.set("GDK_DEBUG", "no-portals");
-    desk.boot();
-    wait_until("the dark wallpaper", || desk.shows_a_picture(&[]) && (100..200).contains(&lightness(&desk)));
-    let light = bus::parse("('org.freedesktop.appearance', 'color-scheme', <uint32 2>)");
-    portal.bus.emit_signal(None, path, settings, "SettingChanged", Some(&light)).unwrap();
-    wait_until("the light wallpaper", || lightness(&desk) > 300);
 }
 
 #[test]

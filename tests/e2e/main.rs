@@ -10,6 +10,7 @@ mod grid;
 mod homes;
 mod launching;
 mod policy;
+mod services;
 mod stores;
 #[path = "../support/mod.rs"]
 mod support;

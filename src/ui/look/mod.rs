@@ -1,15 +1,19 @@
 //! The stylesheet, and the system's wishes about it: dark, high contrast and text size.
 
+pub mod system;
+
 use std::cell::{Cell, RefCell};
 use std::env;
 use std::ffi::OsString;
 use std::sync::OnceLock;
 
-use doorsill::system::{dirs, files, host};
+use doorsill::system::{dirs, files};
 use gtk::prelude::*;
 use gtk::{CssProvider, gdk};
 
-const STYLE: &str = include_str!("../../data/style.css");
+use self::system::{ACCESSIBILITY, APPEARANCE, INTERFACE, NORMAL_DPI, PortalValues, SystemSettings};
+
+const STYLE: &str = include_str!("../../../data/style.css");
 /// Each colour's name, then its value for light, dark, and high contrast in light and in dark.
 const COLOURS: [(&str, [&str; 4]); 11] = [
     ("card", ["#fbfaff", "#211f38", "white", "black"]),
@@ -24,10 +28,6 @@ const COLOURS: [(&str, [&str; 4]); 11] = [
     ("glass", ["alpha(white, 0.2)", "alpha(white, 0.1)", "black", "black"]),
     ("edge", ["alpha(white, 0.28)", "alpha(white, 0.16)", "white", "white"]),
 ];
-const PORTAL: &str = "org.freedesktop.portal.Desktop";
-const PORTAL_PATH: &str = "/org/freedesktop/portal/desktop";
-const PORTAL_SETTINGS: &str = "org.freedesktop.portal.Settings";
-const APPEARANCE: &str = "org.freedesktop.appearance";
 
 static USERS_THEME: OnceLock<Option<OsString>> = OnceLock::new();
 
@@ -64,34 +64,24 @@ pub struct Wishes {
 pub struct Look {
     ours: CssProvider,
     gtk: Option<gtk::Settings>,
-    interface: Option<gio::Settings>,
-    accessibility: Option<gio::Settings>,
-    /// The portal's `color-scheme` and `contrast`.
-    portal: Cell<[Option<u32>; 2]>,
+    system: SystemSettings,
     wishes: Cell<Wishes>,
     on_change: RefCell<Option<Box<dyn Fn()>>>,
 }
 
-/// GNOME's settings, which most desktops set. A missing schema or key would abort the program.
-fn gnome_settings(schema: &str, key: &str) -> Option<gio::Settings> {
-    let found = gio::SettingsSchemaSource::default()?.lookup(schema, true)?;
-    found.has_key(key).then(|| gio::Settings::new(schema))
-}
-
 impl Look {
-    pub fn install() -> &'static Self {
+    pub fn install(portal: PortalValues) -> &'static Self {
         let look: &'static Self = Box::leak(Box::new(Self {
             ours: CssProvider::new(),
             gtk: gtk::Settings::default(),
-            interface: gnome_settings("org.gnome.desktop.interface", "color-scheme"),
-            accessibility: gnome_settings("org.gnome.desktop.a11y.interface", "high-contrast"),
-            portal: Cell::default(),
+            system: SystemSettings::new(portal),
             wishes: Cell::default(),
             on_change: RefCell::default(),
         }));
         if doorsill::i18n::is_right_to_left() {
             gtk::Widget::set_default_direction(gtk::TextDirection::Rtl);
         }
+        look.pass_settings_on();
         if let Some(settings) = &look.gtk {
             // A blinking cursor would redraw the screen sixty times a second.
             settings.set_gtk_cursor_blink(false);
@@ -100,13 +90,13 @@ impl Look {
             settings.connect_gtk_icon_theme_name_notify(|_| crate::images::icons::refresh());
             settings.connect_notify_local(None, |_, _| look.update());
         }
-        for settings in look.interface.iter().chain(&look.accessibility) {
-            settings.connect_changed(None, |_, _| look.update());
-        }
+        look.system.follow(|| {
+            look.pass_settings_on();
+            look.update();
+        });
         look.update();
         add(&look.ours, gtk::STYLE_PROVIDER_PRIORITY_APPLICATION);
         add_users_stylesheet();
-        glib::MainContext::default().spawn_local_with_priority(glib::Priority::LOW, look.follow_portal());
         look
     }
 
@@ -120,25 +110,33 @@ impl Look {
 
     /// `Some` if the user has chosen between a 12-hour and a 24-hour clock.
     pub fn wants_twelve_hours(&self) -> Option<bool> {
-        Some(self.interface.as_ref()?.user_value("clock-format")?.str()? == "12h")
+        Some(self.system.chosen::<String>(INTERFACE, "clock-format")? == "12h")
+    }
+
+    /// On X11, GTK has them from the settings manager.
+    fn pass_settings_on(&self) {
+        let is_x11 = gdk::Display::default().is_some_and(|display| display.is::<gdk4_x11::X11Display>());
+        if let Some(gtk) = self.gtk.as_ref().filter(|_| !is_x11) {
+            self.system.pass_to(gtk);
+        }
     }
 
     fn update(&self) {
         let named = || self.gtk.as_ref()?.gtk_theme_name().map(String::from);
         let theme = USERS_THEME.get().cloned().flatten().and_then(|name| name.into_string().ok()).or_else(named);
         let theme = theme.unwrap_or_default().to_lowercase();
-        let [scheme, contrast] = self.portal.get();
+        let [scheme, contrast] = ["color-scheme", "contrast"].map(|key| self.system.get::<u32>(APPEARANCE, key));
         let is_dark_here = theme.ends_with("dark")
             || theme.ends_with("inverse")
             || self.gtk.as_ref().is_some_and(gtk::Settings::is_gtk_application_prefer_dark_theme)
-            || self.interface.as_ref().is_some_and(|settings| settings.string("color-scheme") == "prefer-dark");
+            || self.system.get::<String>(INTERFACE, "color-scheme").is_some_and(|scheme| scheme == "prefer-dark");
         let dpi = self.gtk.as_ref().map_or(-1, gtk::Settings::gtk_xft_dpi);
         let wishes = Wishes {
             dark: scheme.filter(|&scheme| scheme != 0).map_or(is_dark_here, |scheme| scheme == 1),
             contrast: contrast == Some(1)
                 || theme.starts_with("highcontrast")
-                || self.accessibility.as_ref().is_some_and(|settings| settings.boolean("high-contrast")),
-            text_scale: if dpi > 0 { f64::from(dpi) / (96.0 * 1024.0) } else { 1.0 },
+                || self.system.get(ACCESSIBILITY, "high-contrast") == Some(true),
+            text_scale: if dpi > 0 { f64::from(dpi) / NORMAL_DPI } else { 1.0 },
         };
         if self.wishes.replace(wishes) != wishes {
             let column = usize::from(wishes.dark) + 2 * usize::from(wishes.contrast);
@@ -146,48 +144,6 @@ impl Look {
             self.ours.load_from_data(&(colours.concat() + STYLE));
             self.on_change.borrow().iter().for_each(|action| action());
         }
-    }
-
-    async fn follow_portal(&'static self) {
-        let Ok(bus) = gio::bus_get_future(gio::BusType::Session).await else { return };
-        let adopt = |key: &str, mut value: glib::Variant| {
-            while value.is::<glib::Variant>() {
-                value = value.child_value(0);
-            }
-            let [scheme, contrast] = self.portal.get();
-            self.portal.set(match key {
-                "color-scheme" => [value.get(), contrast],
-                "contrast" => [scheme, value.get()],
-                _ => return,
-            });
-            self.update();
-        };
-        let flags = gio::DBusSignalFlags::NONE;
-        let changed = Some("SettingChanged");
-        let _subscription = bus.subscribe_to_signal(
-            Some(PORTAL),
-            Some(PORTAL_SETTINGS),
-            changed,
-            None,
-            Some(APPEARANCE),
-            flags,
-            move |signal| {
-                if let Some((_, key, value)) = signal.parameters.get::<(String, String, glib::Variant)>() {
-                    adopt(&key, value);
-                }
-            },
-        );
-        // Outside a sandbox GSettings has answered already, and the portal is not worth starting.
-        let flags = if host::is_sandboxed() { gio::DBusCallFlags::NONE } else { gio::DBusCallFlags::NO_AUTO_START };
-        for key in ["color-scheme", "contrast"] {
-            let question = (APPEARANCE, key).to_variant();
-            let answer =
-                bus.call_future(Some(PORTAL), PORTAL_PATH, PORTAL_SETTINGS, "Read", Some(&question), None, flags, -1);
-            if let Some(value) = answer.await.ok().and_then(|answer| answer.try_child_value(0)) {
-                adopt(key, value);
-            }
-        }
-        std::future::pending().await
     }
 }
 
