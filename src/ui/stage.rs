@@ -220,7 +220,7 @@ impl Stage {
         }
         match (key, self.focus().and_downcast::<gtk::Button>()) {
             (Key::Escape | Key::Back, _) => self.sheets.close(),
-            (Key::q | Key::w, _) if modifiers.contains(ModifierType::CONTROL_MASK) => {
+            (Key::q | Key::w, _) if modifiers.contains(ModifierType::CONTROL_MASK) && self.is_editable() => {
                 self.window().close();
                 true
             }

@@ -7,6 +7,7 @@ use std::time::Duration;
 use std::{env, fs};
 
 use doorsill::system::host;
+use gtk::prelude::*;
 
 use crate::look::{self, system};
 use crate::pending::Pending;
@@ -64,7 +65,17 @@ pub unsafe fn prepare() -> Services {
 pub fn open_display(app_id: &str) -> Result<(), String> {
     glib::set_prgname(Some(app_id));
     glib::set_application_name("Doorsill");
-    gtk::init().map_err(|_| "cannot open the display".to_owned())
+    gtk::init().map_err(|_| "cannot open the display".to_owned())?;
+    // GTK's inspector can change any widget and open files. `GTK_DEBUG=interactive` still opens it.
+    gtk::Window::toplevels().connect_items_changed(|windows, first, _, added| {
+        for window in (first..first + added).filter_map(|at| windows.item(at).and_downcast::<gtk::Window>()) {
+            window.connect_enable_debugging(|window, _| {
+                window.stop_signal_emission_by_name("enable-debugging");
+                true
+            });
+        }
+    });
+    Ok(())
 }
 
 fn minor_version() -> u32 {

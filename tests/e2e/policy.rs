@@ -105,6 +105,27 @@ fn the_rescue_screen_offers_no_terminal_that_the_policy_keeps_out() {
 }
 
 #[test]
+fn in_a_kiosk_no_shortcut_opens_a_window_or_closes_ours() {
+    let mut desk = Desk::with_buses();
+    desk.start_x11();
+    let reader = desk.start_reader();
+    desk.app("alpha", "");
+    desk.skip_welcome();
+    desk.write(ADMINISTRATORS, "[policy]\nlocked = true");
+    desk.run(&["--windowed"]);
+    let grid = desk.wait_for_home(GRID);
+    eventually(|| desk.finish(&mut desk.command(&["xdotool", "getwindowfocus", "getwindowname"])).out, "Doorsill\n");
+    for keys in ["ctrl+shift+d", "ctrl+shift+i", "ctrl+period", "ctrl+semicolon", "ctrl+comma", "ctrl+q", "ctrl+w"] {
+        desk.tool(&["xdotool", "key", keys]);
+    }
+    // These keys arrive only if no other window has taken the keyboard.
+    desk.tool(&["xdotool", "type", "alpha\r"]);
+    eventually(|| desk.records(), ["alpha"]);
+    assert_eq!(reader.nodes().iter().filter(|node| node.within.len() == 1).count(), 1);
+    assert!(!reader.shows("Close") && desk.wait_for_home(GRID) == grid);
+}
+
+#[test]
 fn a_new_policy_closes_the_settings_and_the_file_chooser() {
     let (desk, input, reader) = crate::grid::grid(|desk| drop(desk.app("alpha", "")));
     input.press("Ctrl+,");

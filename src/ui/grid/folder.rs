@@ -40,6 +40,7 @@ impl Grid {
             .can_focus(is_editable)
             .build();
         widgets::set_name(&name, &tr!("Folder name"));
+        widgets::keep_plain(&name);
         name.connect_activate(|_| _ = self.front_pager().focus_item(0));
         let leaving = gtk::EventControllerFocus::new();
         leaving.connect_leave(move |leaving| {

@@ -15,7 +15,7 @@ pub struct Header {
     pub search: gtk::Text,
     pub settings: gtk::Button,
     pub power: gtk::Button,
-    close: gtk::Button,
+    pub close: gtk::Button,
     clear: gtk::Button,
     clock: Clock,
     field: gtk::Box,
@@ -27,6 +27,7 @@ impl Header {
             gtk::Entry::builder().placeholder_text(tr!("Search apps")).hexpand(true).max_length(100).width_chars(4);
         let search = search.accessible_role(gtk::AccessibleRole::SearchBox).truncate_multiline(true).build();
         widgets::set_name(&search, &tr!("Search apps"));
+        widgets::keep_plain(&search);
         let emptied = search.clone();
         let clear = widgets::round(Glyph::Close, &tr!("Clear the search"), move || {
             emptied.set_text("");

@@ -145,7 +145,8 @@ impl Grid {
             let attributes = gtk::pango::AttrList::new();
             attributes.insert(gtk::pango::AttrInt::new_insert_hyphens(false));
             text.set_attributes(Some(&attributes));
-            text.set_selectable(true);
+            // Selected text can be dragged into an app, and a browser opens a path.
+            text.set_selectable(self.stage.is_editable());
             text.set_focusable(false);
             content.append(&crate::settings::heading(&title));
             content.append(&text);

@@ -141,6 +141,7 @@ impl Grid {
         }
         let focused = self.focused_tile().and_then(|tile| Some((self.area_of(&tile), tile.key()?, tile)));
         self.header.settings.set_visible(self.stage.is_editable());
+        self.header.close.set_visible(self.stage.is_editable());
         self.dock.show(&self.model.borrow(), &self.stage.metrics(), || self.new_tile(false));
         self.show_pages();
         self.refresh_folder();

@@ -63,6 +63,17 @@ pub fn line(text: &str, classes: &[&str], characters: i32) -> gtk::Label {
     label
 }
 
+/// Takes the emoji chooser off a field. It is a surface of its own, which takes the keyboard and stores what was picked.
+pub fn keep_plain(field: &gtk::Entry) {
+    field.set_input_hints(gtk::InputHints::NO_EMOJI);
+    if let Some(text) = field.delegate() {
+        text.connect_local("insert-emoji", false, |arguments| {
+            arguments[0].get::<glib::Object>().ok()?.stop_signal_emission_by_name("insert-emoji");
+            None
+        });
+    }
+}
+
 pub fn pill(title: &str, classes: &[&str], action: impl Fn() + 'static) -> gtk::Button {
     let button = gtk::Button::builder().child(&centred(title, &[], 30)).valign(Align::Center).build();
     classes.iter().chain(&["pill"]).for_each(|class| button.add_css_class(class));
