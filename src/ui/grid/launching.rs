@@ -76,11 +76,7 @@ impl Grid {
         } else {
             app.startup_notify != Some(false)
         };
-        let flags = gio::AppInfoCreateFlags::SUPPORTS_STARTUP_NOTIFICATION;
-        let program = Some(app.program.as_str()).filter(|program| !program.is_empty()).unwrap_or("app");
-        let info = gio::AppInfo::create_from_commandline(glib::shell_quote(program), Some(&app.name), flags)
-            .ok()
-            .filter(|_| is_wanted)?;
+        let info = is_wanted.then(|| app_info(app))??;
         display.app_launch_context().startup_notify_id(Some(&info), &[]).map(Into::into)
     }
 
@@ -149,5 +145,26 @@ impl Grid {
             (&tr!("Go back to it"), go_back),
             (&tr!("Stop it"), move || self.launch(&id, Options { replace: true, ..options.clone() })),
         );
+    }
+}
+
+/// What GTK needs to make a token. Newer versions read the key file behind it, which one made from a command lacks.
+fn app_info(app: &App) -> Option<gio_unix::DesktopAppInfo> {
+    let file = glib::KeyFile::new();
+    // GLib would reject an `Exec` whose program it cannot find, as inside the Flatpak.
+    for (key, value) in [("Type", "Application"), ("Name", &app.name), ("StartupNotify", "true")] {
+        file.set_string("Desktop Entry", key, value);
+    }
+    gio_unix::DesktopAppInfo::from_keyfile(&file)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_app_info_for_a_token_has_a_key_file() {
+        let info = app_info(&App { name: "Maps".into(), program: "not-installed".into(), ..App::default() }).unwrap();
+        assert_eq!(info.string("Name").as_deref(), Some("Maps"));
     }
 }
