@@ -18,9 +18,5 @@ pub mod system;
 /// The application ID, which is also the daemon's bus name.
 pub const APP_ID: &str = "io.github.doorsill.Doorsill";
 
-/// Settings for property tests: the same cases on every run.
 #[cfg(test)]
-fn seeded(cases: u32) -> proptest::test_runner::Config {
-    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
-    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
-}
+include!("../tests/support/seeded.rs");

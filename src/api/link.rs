@@ -16,6 +16,7 @@ use crate::launch::tasks::Task;
 use crate::store::config::Wallpaper;
 use crate::store::layout::{self, Layout};
 use crate::store::state::Usage;
+use crate::system::display::{Compositor, Workspace};
 use crate::system::logind::Power;
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -35,6 +36,7 @@ pub struct Scene {
     pub screen: Screen,
     pub output: Option<String>,
     pub windowed: bool,
+    pub compositor: Compositor,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
@@ -53,7 +55,9 @@ pub struct Desktop {
     pub active: Option<u32>,
     /// Rises when an app opens a window.
     pub newest: Option<u32>,
-    pub workspace: Option<u64>,
+    /// An app's window covers the layer that the home would come forward on.
+    pub fullscreen: bool,
+    pub workspace: Option<Workspace>,
     /// The IDs of apps with windows.
     pub running: Vec<String>,
     /// Whether this screen is on the primary monitor.

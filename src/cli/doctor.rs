@@ -13,7 +13,7 @@ use crate::store::Stored;
 use crate::store::config::Config;
 use crate::store::layout::Layout;
 use crate::store::state::Usage;
-use crate::system::display::{Display, Kind};
+use crate::system::display::{Compositor, Display, Family, WindowList};
 use crate::system::logind::{self, Session};
 use crate::system::{bus, dirs, host, systemd, ui_program};
 
@@ -57,6 +57,15 @@ pub async fn run(output: Output) -> Outcome {
     }
 }
 
+/// Why a protocol is missing, and what to do about that.
+fn why_missing() -> (&'static str, &'static str) {
+    if host::is_sandboxed() {
+        ("the compositor hides it from Flatpak sandboxes, or lacks it", "install Doorsill outside Flatpak")
+    } else {
+        ("the compositor lacks it", "use a compositor that has it, such as sway, labwc or niri")
+    }
+}
+
 impl Findings {
     fn ok(&mut self, check: &'static str, finding: impl Into<String>) {
         self.0.push(Finding { check, level: Level::Ok, finding: finding.into(), remedy: None });
@@ -81,7 +90,8 @@ impl Findings {
             }
         };
         let snapshot = display.snapshot().unwrap_or_default();
-        let protocol = if display.kind() == Kind::X11 { "X11" } else { "Wayland" };
+        let compositor = display.compositor();
+        let protocol = if compositor.family == Family::X11 { "X11" } else { "Wayland" };
         self.ok("display", format!("{protocol}, with the monitors {}", snapshot.outputs.join(", ")));
         if let Some(primary) = config.primary.as_ref().filter(|primary| !snapshot.outputs.contains(primary)) {
             self.add(
@@ -91,40 +101,85 @@ impl Findings {
                 "use one of the names above",
             );
         }
-        let (why, remedy) = match host::is_sandboxed() {
-            true => ("the compositor hides it from Flatpak sandboxes, or lacks it", "install Doorsill outside Flatpak"),
-            false => ("the compositor lacks it", "use a compositor that has it, such as sway, labwc or niri"),
-        };
-        match display.kind() {
-            Kind::X11 => self.ok("surface", "a desktop-type window, since this is X11"),
-            Kind::Wayland { layer_shell: true } if is_built_in => {
-                self.ok("surface", "layer-shell, since the compositor offers it")
+        self.surface(compositor, is_built_in);
+        match snapshot.windows {
+            None if compositor.family == Family::X11 => {
+                self.add(Level::Warning, "windows", "no window manager lists the windows", "run one, such as Openbox")
             }
-            Kind::Wayland { layer_shell: true } => self.add(
+            _ => self.windows(compositor),
+        }
+        if is_built_in && compositor.layer_shell > 0 {
+            self.keyboard(compositor, snapshot.workspace.is_some());
+        } else if compositor.windows != WindowList::Full {
+            let finding = "the window cannot be raised, so Home opens it anew in front of the apps";
+            self.add(Level::Warning, "home key", finding, why_missing().1);
+        }
+    }
+
+    fn surface(&mut self, compositor: Compositor, is_built_in: bool) {
+        let (why, remedy) = why_missing();
+        if compositor.family == Family::X11 {
+            self.ok("surface", "a desktop-type window, since this is X11");
+        } else if compositor.layer_shell == 0 {
+            self.add(Level::Warning, "surface", format!("an ordinary window, for want of layer-shell: {why}"), remedy);
+        } else if is_built_in {
+            self.ok("surface", "layer-shell, since the compositor offers it");
+        } else {
+            self.add(
                 Level::Warning,
                 "surface",
                 "an ordinary window, since Doorsill was built without gtk4-layer-shell",
                 "for a home beneath all windows, install that library's development package and build again",
-            ),
-            Kind::Wayland { layer_shell: false } => {
-                self.add(
-                    Level::Warning,
-                    "surface",
-                    format!("an ordinary window, for want of layer-shell: {why}"),
-                    remedy,
-                );
-            }
+            );
         }
-        match (snapshot.windows, display.kind()) {
-            (Some(_), _) => self.ok("windows", "running apps can be marked and raised"),
-            (None, Kind::X11) => {
-                self.add(Level::Warning, "windows", "no window manager lists the windows", "run one, such as Openbox")
+        if compositor.layer_shell > 0 {
+            self.ok("wallpaper", "it stays on screen while a home restarts");
+        } else {
+            let finding = "the screen is bare while a home restarts, since there is no layer-shell";
+            self.add(Level::Warning, "wallpaper", finding, "have the compositor or another program draw a background");
+        }
+    }
+
+    fn windows(&mut self, compositor: Compositor) {
+        let (why, remedy) = why_missing();
+        let loss = match compositor.windows {
+            WindowList::Full => return self.ok("windows", "running apps can be marked and raised"),
+            WindowList::NamesOnly => {
+                "running apps are marked, but cannot be raised or closed, for want of wlr-foreign-toplevel"
             }
-            (None, _) => self.add(
+            WindowList::Absent => "running apps cannot be raised, for want of foreign-toplevel",
+        };
+        self.add(Level::Warning, "windows", format!("{loss}: {why}"), remedy);
+    }
+
+    /// When typing reaches a layer surface without a click.
+    fn keyboard(&mut self, compositor: Compositor, knows_workspaces: bool) {
+        let by_hand = "otherwise click the grid, or press the Home key";
+        match compositor.family {
+            Family::Sway if !knows_workspaces => self.add(
                 Level::Warning,
-                "windows",
-                format!("running apps cannot be raised, for want of foreign-toplevel: {why}"),
-                remedy,
+                "keyboard",
+                "sway's own socket is out of reach, so an empty workspace may go unnoticed",
+                "start Doorsill with SWAYSOCK set; for a user service, import that variable",
+            ),
+            Family::Sway | Family::Labwc | Family::Niri | Family::Hyprland | Family::Kwin => {
+                self.ok("keyboard", "typing reaches the grid on an empty workspace");
+            }
+            _ if compositor.windows == WindowList::Absent => {
+                let finding = "typing reaches the grid only after Home or a click, since windows are not listed";
+                self.add(Level::Warning, "keyboard", finding, why_missing().1);
+            }
+            _ if !compositor.has_on_demand_keyboard() => self.add(
+                Level::Warning,
+                "keyboard",
+                "typing reaches the grid only while no window is open, since this layer-shell has no on-demand mode",
+                "otherwise press the Home key",
+            ),
+            _ => self.add(
+                Level::Warning,
+                "keyboard",
+                "typing reaches the grid while no window is open on any workspace",
+                by_hand,
             ),
         }
     }

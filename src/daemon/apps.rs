@@ -13,7 +13,7 @@ use crate::inventory::Change;
 use crate::launch::tasks::{self, Task};
 use crate::launch::{Caller, Context, Error, Request, Started};
 use crate::system::bus::Remote;
-use crate::system::display::Snapshot;
+use crate::system::display::{Order, Snapshot};
 use crate::system::event_loop::Job;
 use crate::system::process::Exit;
 
@@ -151,6 +151,11 @@ impl Daemon {
                 .tasks
                 .appear(|task| owner.as_ref() == Some(&task.id), now)
                 .or_else(|| self.tasks.appear(is_likely, now));
+            // On sway, what the user has just started would open unseen behind a fullscreen window.
+            let is_covered = self.desktop.windows.iter().flatten().any(|window| window.covers_all && window.key != key);
+            if task.as_ref().is_some_and(|task| task.caller != Caller::Autostart.to_string()) && is_covered {
+                self.display.send(Order::Raise(key));
+            }
             self.task_changed(task);
         }
     }

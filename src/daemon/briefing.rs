@@ -64,7 +64,8 @@ impl Daemon {
             any_showing: apps().any(|window| window.showing),
             active: apps().find(|window| window.active).map(|window| window.key),
             newest: apps().map(|window| window.key).max(),
-            workspace: self.desktop.workspace,
+            fullscreen: apps().any(|window| window.covers_all),
+            workspace: self.desktop.workspace.clone(),
             running,
             primary: false,
         }

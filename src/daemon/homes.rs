@@ -119,7 +119,12 @@ impl Daemon {
     fn scene_for(&self, target: &Target) -> Option<Scene> {
         let named = serde_json::from_value(self.entry_for(target)?.screen()?.into()).ok()?;
         let screen = if target.backdrop { Screen::Backdrop } else { named };
-        Some(Scene { screen, output: target.output.clone(), windowed: self.options.windowed })
+        Some(Scene {
+            screen,
+            output: target.output.clone(),
+            windowed: self.options.windowed,
+            compositor: self.display.compositor(),
+        })
     }
 
     fn start_home(&mut self, run: RunId, target: &Target, reason: String) {

@@ -18,7 +18,11 @@ pub async fn run() -> Result<(), String> {
     let (disk, updates) = Disk::open().map_err(cannot_start)?;
     let _without_entries = updates.recv().await;
     let mut inventory = updates.recv().await.map_err(|error| error.to_string())?.inventory;
-    link.prepare(Scene { screen: Screen::Settings, output: None, windowed: true }, &inventory.config, false);
+    link.prepare(
+        Scene { screen: Screen::Settings, output: None, windowed: true, compositor: Default::default() },
+        &inventory.config,
+        false,
+    );
     link.send_files(&inventory);
     link.send(&ToScreen::Show);
     let _following = inbox.forward(updates, Input::FilesChanged);

@@ -22,7 +22,7 @@ use crate::catalog::{Catalog, Entry};
 use crate::home;
 use crate::store::config::Config;
 use crate::system::caller::Peer;
-use crate::system::display::{Display, Order};
+use crate::system::display::{Display, Order, WindowList};
 use crate::system::event_loop::on_thread;
 
 #[derive(Clone, Debug, Default)]
@@ -143,7 +143,8 @@ impl Context {
     pub async fn launch(&self, entry: &Arc<Entry>, request: &Request) -> Result<Started, Error> {
         let options = &request.options;
         let wants_a_copy = options.new || options.wait || options.action.is_some() || !request.uris.is_empty();
-        if !wants_a_copy && let (Some(display), Some(window)) = (&self.display, self.windows_of(entry.id()).pop()) {
+        let raising = self.display.as_ref().filter(|display| display.compositor().windows == WindowList::Full);
+        if !wants_a_copy && let (Some(display), Some(window)) = (raising, self.windows_of(entry.id()).pop()) {
             display.send(Order::Raise(window));
             return Ok(Started::Raised);
         }

@@ -65,7 +65,7 @@ fn serve(app_id: &str) -> Result<(), String> {
     glib::MainContext::default().block_on(async {
         let Ok(ToScreen::Prepare { scene, preferences, is_renewal }) = messages.recv().await else { return };
         let mut late_reader = services.settle_accessibility(is_renewal).filter(|_| !is_renewal);
-        let stage = Stage::new(look, surface::Placement::of(&scene), preferences);
+        let stage = Stage::new(look, &scene, preferences);
         stage.surface.connect_closed(move || match scene.screen {
             Screen::Settings => std::process::exit(0),
             _ => link::send(&FromScreen::Quit),
@@ -118,3 +118,6 @@ fn deliver(stage: &'static Stage, view: &'static dyn View, message: ToScreen) {
     }
     view.receive(message);
 }
+
+#[cfg(test)]
+include!("../../tests/support/seeded.rs");

@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use doorsill::api::link::{FromScreen, Preferences, Stores};
+use doorsill::api::link::{FromScreen, Preferences, Scene, Stores};
 use doorsill::inventory::Change;
 use doorsill::pictures::{Order, Source};
 use doorsill::store::config;
@@ -15,7 +15,7 @@ use crate::images::wallpaper::Wallpaper;
 use crate::link;
 use crate::look::Look;
 use crate::metrics::Metrics;
-use crate::surface::{self, Placement, Surface};
+use crate::surface::{self, Surface};
 use crate::widgets::{self, Sheets, Toast, set_class};
 
 /// A screen's own handling of a key press. True if it took the key.
@@ -48,10 +48,10 @@ pub fn is_enter(key: Key) -> bool {
 }
 
 impl Stage {
-    pub fn new(look: &'static Look, placement: Placement, preferences: Preferences) -> &'static Self {
+    pub fn new(look: &'static Look, scene: &Scene, preferences: Preferences) -> &'static Self {
         let (overlay, content, toast) = (gtk::Overlay::new(), widgets::column(0), Toast::new());
         let stage: &'static Self = Box::leak(Box::new(Self {
-            surface: Surface::new(placement),
+            surface: Surface::new(scene),
             look,
             sheets: Sheets::new(&overlay, &content, &toast.widget),
             overlay,

@@ -7,6 +7,7 @@ pub mod bus;
 pub mod input;
 pub mod logind;
 pub mod process;
+mod proxy;
 pub mod screen;
 
 use std::cell::RefCell;

@@ -117,6 +117,10 @@ impl Desk {
     /// The colours of the pixels that `grim` captures with these options.
     pub fn pixels(&self, options: &[&str]) -> Vec<[u8; 3]> {
         self.tool(&[&["grim", "-t", "ppm"], options, &["shot.ppm"]].concat());
+        self.last_pixels()
+    }
+
+    pub fn last_pixels(&self) -> Vec<[u8; 3]> {
         let image = fs::read(self.path("shot.ppm")).unwrap();
         image.splitn(4, |&byte| byte == b'\n').last().unwrap().as_chunks().0.to_vec()
     }

@@ -1,4 +1,4 @@
-//! The home as a layer beneath the windows, on sway and labwc, and as a window on cage.
+//! The home as a layer beneath the windows: workspaces, monitors and handovers.
 
 use std::time::Duration;
 
@@ -6,85 +6,26 @@ use crate::support::input::Input;
 use crate::support::*;
 use crate::{desk, on_sway};
 
-const ICON: [u8; 3] = [250, 0, 250];
-const WINDOW: [u8; 3] = [1, 2, 3];
+pub const ICON: [u8; 3] = [250, 0, 250];
 
-/// Types until the app has started. Nothing tells when a layer has got the keyboard, so early keys may be lost.
 #[track_caller]
 pub fn launch_by_typing(desk: &Desk, input: &Input, name: &str) {
-    let before = desk.records().len();
+    type_until(input, name, || desk.records().len());
+}
+
+/// Types a name and Enter until `count` rises. Nothing tells when a layer has got the keyboard, so early keys may be lost.
+#[track_caller]
+pub fn type_until(input: &Input, name: &str, count: impl Fn() -> usize) {
+    let before = count();
     wait_until("typing to start an app", || {
         input.press(&"BackSpace ".repeat(name.len()));
         input.write(name);
         input.press("Enter");
-        (0..100).any(|_| {
-            std::thread::sleep(Duration::from_millis(10));
-            desk.records().len() > before
+        (0..40).any(|_| {
+            std::thread::sleep(Duration::from_millis(25));
+            count() > before
         })
     });
-}
-
-/// Starts the installed login session, so that its own configuration is what is tested.
-fn lies_beneath_takes_keys_comes_forward_and_raises(compositor: &str) {
-    let mut desk = desk();
-    desk.app("alpha", &format!("Icon={}", desk.icon("icon.svg", ICON).display()));
-    desk.script("bin/notes", r#"exec foot --app-id=notes --maximized -o colors.background=010203 sh -c 'while read -r line; do echo "$line" >>"$HOME/typed"; done'"#);
-    desk.app("notes", "Exec=notes");
-    desk.set("XDG_RUNTIME_DIR", desk.path("compositor").to_str().unwrap());
-    let input = desk.start_compositor(
-        desk.command(&["doorsill-session", compositor, "--locker", "touch 'the locker'"]),
-        screen::SIZE,
-    );
-    desk.wait_for_home(GRID);
-    assert!(desk.status()["surface"] == "layer-shell" && desk.path("the locker").exists());
-    assert!(desk.ok(&["doctor"]).contains("layer-shell, since the compositor offers it"));
-    launch_by_typing(&desk, &input, "alpha");
-
-    let shows_grid = || desk.count_pixels(ICON) > 1000 && desk.count_pixels(WINDOW) < 1000;
-    let app_has_the_keys = |word: &str| {
-        wait_until("the app over the grid", || desk.count_pixels(WINDOW) > 500_000 && desk.count_pixels(ICON) == 0);
-        wait_until("keys to reach the app", || {
-            input.write(word);
-            input.press("Enter");
-            std::thread::sleep(Duration::from_millis(100));
-            desk.read("typed").contains(word)
-        });
-    };
-    input.write("notes");
-    input.press("Enter");
-    app_has_the_keys("one");
-
-    input.press("Super");
-    wait_until("the grid in front", shows_grid);
-    input.press("Escape");
-    app_has_the_keys("two");
-
-    desk.ok(&["home"]);
-    wait_until("the grid in front", shows_grid);
-    input.write("notes");
-    input.press("Enter");
-    app_has_the_keys("three");
-    assert!(desk.ok(&["log"]).contains("raise notes.desktop") && desk.processes("foot").len() == 1);
-
-    // A grid that restarts beneath an app leaves it the keyboard.
-    let grid = desk.wait_for_home(GRID);
-    process::signal(grid, rustix::process::Signal::KILL);
-    desk.wait_for_new_home(GRID, grid);
-    app_has_the_keys("four");
-
-    input.press("Ctrl+d");
-    wait_until("the grid again", shows_grid);
-    launch_by_typing(&desk, &input, "alpha");
-}
-
-#[test]
-fn on_sway_the_grid_is_the_desktop() {
-    lies_beneath_takes_keys_comes_forward_and_raises("sway");
-}
-
-#[test]
-fn on_labwc_the_grid_is_the_desktop() {
-    lies_beneath_takes_keys_comes_forward_and_raises("labwc");
 }
 
 #[test]
@@ -134,6 +75,27 @@ fn an_empty_workspace_gives_the_grid_the_keyboard() {
 }
 
 #[test]
+fn on_labwc_an_empty_workspace_gives_the_grid_the_keyboard_and_a_window_takes_it_back() {
+    let mut desk = desk();
+    let bind = |key, to| format!(r#"<keybind key="W-{key}"><action name="GoToDesktop" to="{to}"/></keybind>"#);
+    let config =
+        format!(r#"<desktops number="2" popupTime="0"/><keyboard>{}{}</keyboard>"#, bind("a", 1), bind("b", 2));
+    desk.write("config/labwc/rc.xml", format!("<labwc_config>{config}</labwc_config>"));
+    let input = desk.start_compositor(desk.command(&["labwc"]), (1280, 720));
+    desk.app("alpha", "");
+    desk.boot();
+    let app = desk.spawn(&["foot", "sleep", "1000"]);
+    wait_until("the window", || !desk.tool(&["wlrctl", "toplevel", "list"]).is_empty());
+    input.press("Super+b");
+    launch_by_typing(&desk, &input, "alpha");
+    input.press("Super+a");
+    wait_until("Ctrl+C to reach the app", || {
+        input.press("Ctrl+c");
+        !process::is_alive(app)
+    });
+}
+
+#[test]
 fn a_second_output_comes_and_goes_and_its_home_with_it() {
     let (desk, _input) = on_sway();
     desk.app("alpha", &format!("Icon={}", desk.icon("icon.svg", ICON).display()));
@@ -166,15 +128,4 @@ fn a_session_that_starts_with_its_only_monitor_off_has_a_grid_once_it_is_on() {
     });
     desk.tool(&["swaymsg", "output", "HEADLESS-1", "enable"]);
     wait_until("the grid", || desk.count_pixels(ICON) > 0);
-}
-
-#[test]
-fn on_cage_the_grid_is_an_ordinary_window() {
-    let mut desk = desk();
-    desk.app("alpha", "");
-    let input = desk.start_compositor(desk.command(&["cage", "--", "doorsill", "run"]), screen::SIZE);
-    desk.wait_for_home(GRID);
-    assert_eq!(desk.status()["surface"], "window");
-    assert!(desk.ok(&["doctor"]).contains("for want of layer-shell"));
-    launch_by_typing(&desk, &input, "alpha");
 }

@@ -4,6 +4,7 @@
 mod desktop;
 mod flatpak;
 mod session;
+mod story;
 #[path = "../support/mod.rs"]
 mod support;
 

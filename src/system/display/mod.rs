@@ -1,6 +1,9 @@
 //! Monitors and other programs' windows, over a connection of our own to Wayland or X11.
 
+mod compositor;
+pub mod layers;
 mod sway;
+mod toplevels;
 mod wayland;
 mod x11;
 
@@ -8,7 +11,9 @@ use std::cell::RefCell;
 use std::os::fd::OwnedFd;
 use std::{env, io};
 
+pub use compositor::{Compositor, Family, WindowList};
 use glib::IOCondition;
+use serde::{Deserialize, Serialize};
 
 use super::event_loop::when_ready;
 
@@ -20,6 +25,8 @@ pub struct Window {
     pub active: bool,
     /// Neither minimised nor, as far as we are told, on another workspace.
     pub showing: bool,
+    /// Fullscreen, and the last to have had the keyboard.
+    pub covers_all: bool,
 }
 
 #[derive(Clone, Debug, Default, Eq, PartialEq)]
@@ -28,14 +35,15 @@ pub struct Snapshot {
     pub outputs: Vec<String>,
     /// The most recently used last. `None` where the compositor does not tell.
     pub windows: Option<Vec<Window>>,
-    /// Tells workspaces apart, on sway.
-    pub workspace: Option<u64>,
+    /// The focused one, which only sway tells of.
+    pub workspace: Option<Workspace>,
 }
 
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub enum Kind {
-    Wayland { layer_shell: bool },
-    X11,
+#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Workspace {
+    pub id: u64,
+    pub output: String,
+    pub is_empty: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -46,7 +54,7 @@ pub enum Order {
 }
 
 trait Backend {
-    fn kind(&self) -> Kind;
+    fn compositor(&self) -> Compositor;
     /// Takes in what the server has sent, without blocking.
     fn snapshot(&mut self) -> io::Result<Snapshot>;
     fn send(&mut self, order: Order) -> io::Result<()>;
@@ -80,8 +88,8 @@ impl Display {
         Ok(Self { backend: RefCell::new(backend), socket, bell: async_channel::bounded(1) })
     }
 
-    pub fn kind(&self) -> Kind {
-        self.backend.borrow().kind()
+    pub fn compositor(&self) -> Compositor {
+        self.backend.borrow().compositor()
     }
 
     /// Fails once the display has gone.

@@ -5,19 +5,22 @@ use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::time::Duration;
 
-use rustix::net::sockopt::socket_peercred;
 use serde::Deserialize;
+
+use super::Workspace;
+use super::wayland::peer_pid;
 
 const MAGIC: &[u8] = b"i3-ipc";
 const GET_WORKSPACES: u32 = 1;
 const SUBSCRIBE: u32 = 2;
 
-#[derive(Clone, Debug, Deserialize)]
-pub struct Workspace {
-    pub id: u64,
+#[derive(Deserialize)]
+struct Listed {
+    id: u64,
+    output: String,
     focused: bool,
     /// Its windows, by recent focus.
-    pub focus: Vec<u64>,
+    focus: Vec<u64>,
 }
 
 pub struct Sway {
@@ -45,7 +48,7 @@ impl Sway {
             socket.set_read_timeout(Some(Duration::from_secs(1))).ok().map(|()| socket)
         };
         let (events, requests) = (connect()?, connect()?);
-        if socket_peercred(&events).ok()?.pid != socket_peercred(wayland).ok()?.pid {
+        if peer_pid(&events)? != peer_pid(wayland)? {
             return None;
         }
         ask(&events, SUBSCRIBE, br#"["workspace", "window"]"#).and_then(|_| events.set_nonblocking(true)).ok()?;
@@ -62,8 +65,10 @@ impl Sway {
             }
         }
         if self.known.is_none() {
-            let all: Vec<Workspace> = serde_json::from_slice(&ask(&self.requests, GET_WORKSPACES, b"")?)?;
-            self.known = all.into_iter().find(|workspace| workspace.focused);
+            let all: Vec<Listed> = serde_json::from_slice(&ask(&self.requests, GET_WORKSPACES, b"")?)?;
+            let focused = all.into_iter().find(|workspace| workspace.focused);
+            self.known =
+                focused.map(|Listed { id, output, focus, .. }| Workspace { id, output, is_empty: focus.is_empty() });
         }
         Ok(self.known.clone())
     }

@@ -1,46 +1,43 @@
-//! Outputs from `wl_output`, and windows from wlr-foreign-toplevel where the compositor offers it.
+//! The daemon's view of a Wayland compositor: what it offers, its outputs and its windows.
 
 use std::error::Error;
 use std::io;
-use std::os::fd::{AsFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, OwnedFd};
 
 use rustix::event::epoll;
 use wayland_client::backend::WaylandError;
 use wayland_client::protocol::wl_output::{self, WlOutput};
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
 use wayland_client::protocol::wl_seat::WlSeat;
-use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_noop, event_created_child};
+use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_noop};
+use wayland_protocols::ext::foreign_toplevel_list::v1::client::ext_foreign_toplevel_list_v1::ExtForeignToplevelListV1;
 use wayland_protocols::xdg::activation::v1::client::xdg_activation_token_v1::{self, XdgActivationTokenV1};
 use wayland_protocols::xdg::activation::v1::client::xdg_activation_v1::XdgActivationV1;
-use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_handle_v1::{
-    self as handle, ZwlrForeignToplevelHandleV1 as Handle,
-};
-use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_manager_v1::{
-    self as manager, ZwlrForeignToplevelManagerV1 as Manager,
-};
+use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_manager_v1::ZwlrForeignToplevelManagerV1;
 
 use super::sway::Sway;
-use super::{Backend, Kind, Order, Snapshot, Window};
+use super::toplevels::Toplevels;
+use super::{Backend, Compositor, Family, Order, Snapshot, WindowList};
 
 /// The first version of `wl_output` that gives names.
-const NAMED_OUTPUTS: u32 = 4;
+pub const NAMED_OUTPUTS: u32 = 4;
 
 struct Wayland {
     queue: EventQueue<State>,
     state: State,
     sway: Option<Sway>,
+    compositor: Compositor,
 }
 
 #[derive(Default)]
-struct State {
+pub struct State {
+    /// Each global that was offered: its interface, name and version.
+    globals: Vec<(String, u32, u32)>,
     outputs: Vec<Output>,
-    toplevels: Vec<Toplevel>,
-    opened: u32,
+    pub toplevels: Toplevels,
     seat: Option<WlSeat>,
-    manager: Option<Manager>,
     activation: Option<XdgActivationV1>,
     token: Option<String>,
-    layer_shell: bool,
 }
 
 struct Output {
@@ -49,81 +46,105 @@ struct Output {
     name: Option<String>,
 }
 
-struct Toplevel {
-    handle: Handle,
-    key: u32,
-    app_id: String,
-    active: bool,
-    minimised: bool,
-    /// `None` until the compositor has said anything about it.
-    outputs: Option<Vec<WlOutput>>,
-    complete: bool,
-}
-
 pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
     let connection = Connection::connect_to_env()?;
     let (mut queue, mut state) = (connection.new_event_queue(), State::default());
-    connection.display().get_registry(&queue.handle(), ());
+    let registry = connection.display().get_registry(&queue.handle(), ());
     // One round for the globals, and one for what they say once bound.
     queue.roundtrip(&mut state)?;
+    let offered = |wanted: &str| state.globals.iter().find(|global| global.0 == wanted);
+    let windows = if let Some(&(_, name, version)) = offered("zwlr_foreign_toplevel_manager_v1") {
+        registry.bind::<ZwlrForeignToplevelManagerV1, _, _>(name, version.min(2), &queue.handle(), ());
+        WindowList::Full
+    } else if let Some(&(_, name, _)) = offered("ext_foreign_toplevel_list_v1") {
+        registry.bind::<ExtForeignToplevelListV1, _, _>(name, 1, &queue.handle(), ());
+        WindowList::NamesOnly
+    } else {
+        WindowList::Absent
+    };
+    let layer_shell = offered("zwlr_layer_shell_v1").map_or(0, |global| global.2);
     queue.roundtrip(&mut state)?;
+
     let (sway, either) = (Sway::connect(&connection), epoll::create(epoll::CreateFlags::CLOEXEC)?);
     for socket in sway.iter().map(|sway| sway.events.as_fd()).chain([connection.as_fd()]) {
         epoll::add(&either, socket, epoll::EventData::new_u64(0), epoll::EventFlags::IN)?;
     }
-    Ok((Box::new(Wayland { queue, state, sway }), either))
+    let interfaces: Vec<_> = state.globals.iter().map(|global| global.0.clone()).collect();
+    let family = if sway.is_some() { Family::Sway } else { Family::of(&program_behind(&connection), &interfaces) };
+    Ok((Box::new(Wayland { queue, state, sway, compositor: Compositor { family, layer_shell, windows } }), either))
+}
+
+fn program_behind(connection: &Connection) -> String {
+    let pid = peer_pid(connection).unwrap_or_default();
+    std::fs::read_to_string(format!("/proc/{pid}/comm")).unwrap_or_default()
+}
+
+/// The process at a socket's other end, unless a sandbox hides it.
+pub fn peer_pid(socket: impl AsFd) -> Option<i32> {
+    let mut peer = libc::ucred { pid: 0, uid: 0, gid: 0 };
+    let mut length = size_of::<libc::ucred>() as libc::socklen_t;
+    // SAFETY: the buffer has the type and length of this option. rustix's version cannot return a hidden ID.
+    let result = unsafe {
+        libc::getsockopt(
+            socket.as_fd().as_raw_fd(),
+            libc::SOL_SOCKET,
+            libc::SO_PEERCRED,
+            (&raw mut peer).cast(),
+            &mut length,
+        )
+    };
+    Some(peer.pid).filter(|&pid| result == 0 && pid > 0)
+}
+
+/// Takes in what the compositor has sent, and sends what is queued, without blocking.
+pub fn exchange<S>(queue: &mut EventQueue<S>, state: &mut S) -> io::Result<()> {
+    let unless_blocked = |result: Result<(), WaylandError>| match result {
+        Err(WaylandError::Io(error)) if error.kind() == io::ErrorKind::WouldBlock => Ok(()),
+        other => other.map_err(io::Error::other),
+    };
+    if let Some(reading) = queue.prepare_read() {
+        unless_blocked(reading.read().map(drop))?;
+    }
+    queue.dispatch_pending(state).map_err(io::Error::other)?;
+    unless_blocked(queue.flush())
 }
 
 impl Backend for Wayland {
-    fn kind(&self) -> Kind {
-        Kind::Wayland { layer_shell: self.state.layer_shell }
+    fn compositor(&self) -> Compositor {
+        self.compositor
     }
 
     fn snapshot(&mut self) -> io::Result<Snapshot> {
-        let unless_blocked = |result: Result<(), WaylandError>| match result {
-            Err(WaylandError::Io(error)) if error.kind() == io::ErrorKind::WouldBlock => Ok(()),
-            other => other.map_err(io::Error::other),
-        };
-        if let Some(reading) = self.queue.prepare_read() {
-            unless_blocked(reading.read().map(drop))?;
-        }
-        self.queue.dispatch_pending(&mut self.state).map_err(io::Error::other)?;
-        unless_blocked(self.queue.flush())?;
-
+        exchange(&mut self.queue, &mut self.state)?;
         let workspace = self.sway.as_mut().map(Sway::focused_workspace).transpose().unwrap_or_else(|_| {
             self.sway = None;
             None
         });
         let workspace = workspace.flatten();
-        let is_on_empty_workspace = workspace.as_ref().is_some_and(|workspace| workspace.focus.is_empty());
-        let State { outputs, toplevels, manager, .. } = &self.state;
-        let windows = toplevels.iter().filter(|toplevel| toplevel.complete).map(|toplevel| Window {
-            key: toplevel.key,
-            names: vec![toplevel.app_id.clone()],
-            active: toplevel.active,
-            showing: !toplevel.minimised
-                && !is_on_empty_workspace
-                && (toplevel.active || toplevel.outputs.as_ref().is_none_or(|on| !on.is_empty())),
-        });
+        let is_on_empty_workspace = workspace.as_ref().is_some_and(|workspace| workspace.is_empty);
+        let is_listed = self.compositor.windows != WindowList::Absent;
         Ok(Snapshot {
-            outputs: outputs.iter().filter_map(|output| output.name.clone()).collect(),
-            windows: manager.is_some().then(|| windows.collect()),
-            workspace: workspace.map(|workspace| workspace.id),
+            outputs: self.state.outputs.iter().filter_map(|output| output.name.clone()).collect(),
+            windows: is_listed.then(|| self.state.toplevels.windows(is_on_empty_workspace)),
+            workspace,
         })
     }
 
     fn send(&mut self, order: Order) -> io::Result<()> {
-        let (Order::Raise(key) | Order::Close(key)) = order else { return Ok(()) };
-        let Some(toplevel) = self.state.toplevels.iter().find(|toplevel| toplevel.key == key) else { return Ok(()) };
-        match (order, &self.state.seat) {
-            (Order::Close(_), _) => toplevel.handle.close(),
-            (_, Some(seat)) => {
-                if toplevel.minimised {
-                    toplevel.handle.unset_minimized();
+        match order {
+            Order::Raise(key) => {
+                let windows = self.snapshot()?.windows.unwrap_or_default();
+                let in_the_way = windows.iter().find(|window| window.covers_all && window.key != key);
+                // sway gives no focus to a window behind a fullscreen one.
+                if let Some(window) = in_the_way.filter(|_| self.compositor.family == Family::Sway) {
+                    self.state.toplevels.set_aside(window.key);
                 }
-                toplevel.handle.activate(seat);
+                if let Some(seat) = &self.state.seat {
+                    self.state.toplevels.raise(key, seat);
+                }
             }
-            _ => {}
+            Order::Close(key) => self.state.toplevels.close(key),
+            Order::ShowDesktop(_) => return Ok(()),
         }
         // A compositor drops the unread requests of a client that has hung up, as a command soon does.
         self.queue.roundtrip(&mut self.state).map(drop).map_err(io::Error::other)
@@ -156,11 +177,7 @@ impl Dispatch<WlRegistry, ()> for State {
                 }
                 "wl_seat" if state.seat.is_none() => state.seat = Some(registry.bind(name, 1, queue, ())),
                 "xdg_activation_v1" => state.activation = Some(registry.bind(name, 1, queue, ())),
-                "zwlr_foreign_toplevel_manager_v1" => {
-                    state.manager = Some(registry.bind(name, version.min(2), queue, ()))
-                }
-                "zwlr_layer_shell_v1" => state.layer_shell = true,
-                _ => {}
+                _ => state.globals.push((interface, name, version)),
             },
             wl_registry::Event::GlobalRemove { name } => {
                 for output in state.outputs.extract_if(.., |output| output.global == name) {
@@ -187,50 +204,6 @@ impl Dispatch<WlOutput, ()> for State {
             && let Some(output) = state.outputs.iter_mut().find(|output| output.proxy == *proxy)
         {
             output.name = Some(name);
-        }
-    }
-}
-
-impl Dispatch<Manager, ()> for State {
-    fn event(state: &mut Self, _: &Manager, event: manager::Event, (): &(), _: &Connection, _: &QueueHandle<Self>) {
-        if let manager::Event::Toplevel { toplevel: handle } = event {
-            state.opened = state.opened.wrapping_add(1);
-            let (key, app_id) = (state.opened, String::new());
-            state.toplevels.push(Toplevel {
-                handle,
-                key,
-                app_id,
-                active: false,
-                minimised: false,
-                outputs: None,
-                complete: false,
-            });
-        }
-    }
-
-    event_created_child!(State, Manager, [manager::EVT_TOPLEVEL_OPCODE => (Handle, ())]);
-}
-
-impl Dispatch<Handle, ()> for State {
-    fn event(state: &mut Self, proxy: &Handle, event: handle::Event, (): &(), _: &Connection, _: &QueueHandle<Self>) {
-        let Some(index) = state.toplevels.iter().position(|toplevel| toplevel.handle == *proxy) else { return };
-        let toplevel = &mut state.toplevels[index];
-        match event {
-            handle::Event::AppId { app_id } => toplevel.app_id = app_id,
-            handle::Event::OutputEnter { output } => toplevel.outputs.get_or_insert_default().push(output),
-            handle::Event::OutputLeave { output } => {
-                toplevel.outputs.get_or_insert_default().retain(|on| *on != output)
-            }
-            handle::Event::State { state: flags } => {
-                let has = |flag: handle::State| flags.as_chunks().0.contains(&(flag as u32).to_ne_bytes());
-                (toplevel.active, toplevel.minimised) = (has(handle::State::Activated), has(handle::State::Minimized));
-                if toplevel.active {
-                    state.toplevels[index..].rotate_left(1);
-                }
-            }
-            handle::Event::Done => toplevel.complete = true,
-            handle::Event::Closed => state.toplevels.remove(index).handle.destroy(),
-            _ => {}
         }
     }
 }

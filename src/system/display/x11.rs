@@ -13,7 +13,7 @@ use x11rb::protocol::xproto::{
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-use super::{Backend, Kind, Order, Snapshot, Window};
+use super::{Backend, Compositor, Family, Order, Snapshot, Window, WindowList};
 
 x11rb::atom_manager! {
     Atoms: AtomsCookie {
@@ -101,6 +101,8 @@ impl X11 {
                 names: String::from_utf8_lossy(&class).split_terminator('\0').map(str::to_owned).collect(),
                 active: active.contains(&key),
                 showing: is_here && !self.numbers(key, atoms._NET_WM_STATE).contains(&atoms._NET_WM_STATE_HIDDEN),
+                // Showing the desktop moves a fullscreen window aside like any other.
+                covers_all: false,
             }
         };
         Some(
@@ -127,8 +129,8 @@ impl X11 {
 }
 
 impl Backend for X11 {
-    fn kind(&self) -> Kind {
-        Kind::X11
+    fn compositor(&self) -> Compositor {
+        Compositor { family: Family::X11, layer_shell: 0, windows: WindowList::Full }
     }
 
     fn snapshot(&mut self) -> io::Result<Snapshot> {

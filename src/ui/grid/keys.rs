@@ -4,14 +4,12 @@
 use std::cell::Cell;
 use std::time::Duration;
 
-use doorsill::api::link::FromScreen;
 use doorsill::system::event_loop::Job;
 use doorsill::tr;
 use gtk::gdk::{Key, ModifierType};
 use gtk::prelude::*;
 
 use super::{Area, Grid};
-use crate::link;
 use crate::stage::is_enter;
 use crate::widgets::Tile;
 
@@ -136,9 +134,7 @@ impl Grid {
         }
         if !search.text().is_empty() {
             search.set_text("");
-        } else if self.stage.surface.step_back() {
-            link::send(&FromScreen::Back);
-        } else {
+        } else if !self.stage.surface.go_back() {
             self.pages.pager.turn_to(0);
         }
         search.grab_focus();

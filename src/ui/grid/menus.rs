@@ -5,6 +5,7 @@ use doorsill::catalog::App;
 use doorsill::launch::Options;
 use doorsill::store::edit::Edit;
 use doorsill::store::layout::Key;
+use doorsill::system::display::WindowList;
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -59,7 +60,7 @@ impl Grid {
         if !app.single_window && !has_its_own {
             add(&tr!("New window"), Options { new: true, ..Options::default() });
         }
-        if running {
+        if running && self.stage.surface.compositor.windows == WindowList::Full {
             let id = app.id.clone();
             menu.add(&tr!("Close"), move || link::send(&FromScreen::CloseWindows(id.clone())));
         }

@@ -1,29 +1,34 @@
-//! A layer-shell surface beneath all windows.
+//! A layer-shell surface. It carries out what `Presence` decides, and reports what the compositor does.
 //!
 //! The library is declared here, not through its crate, so that the build script can leave it out where it
 //! is not installed. It must be linked directly: it works by loading before libwayland-client.
 
-use std::cell::Cell;
-use std::ffi::{c_char, c_int, c_void};
+use std::cell::{Cell, RefCell};
+use std::ffi::{c_char, c_int};
 use std::rc::Rc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use doorsill::system::event_loop::Job;
+use doorsill::system::display::Compositor;
+use doorsill::system::event_loop::{Job, within};
 use glib::translate::ToGlibPtr;
 use gtk::ffi::GtkWindow;
 use gtk::gdk;
 use gtk::prelude::*;
 
-use super::{Kind, Stance};
+use super::gate::Gate;
+use super::posture::{Habit, Keyboard, Layer, Posture};
+use super::presence::{Duty, Effect, Event};
+use super::raw::{self, FrameCallback};
+use super::sentry::Sentry;
+use super::{Kind, Report};
 
-const BOTTOM: c_int = 1;
-const TOP: c_int = 2;
-const NO_KEYS: c_int = 0;
-const EXCLUSIVE: c_int = 1;
-const ON_DEMAND: c_int = 2;
 const EDGES: std::ops::Range<c_int> = 0..4;
 /// Long enough for the compositor to have passed the keyboard on.
 const HANDOVER: Duration = Duration::from_millis(200);
+/// A surface that has not been drawn by now is taken to be hidden.
+const PROBE_LIMIT: Duration = Duration::from_millis(500);
+/// A keyboard that goes this long after the pointer did has gone to a click.
+const CLICK_TIME: std::ops::Range<Duration> = Duration::from_millis(80)..Duration::from_secs(10);
 
 #[link(name = "gtk4-layer-shell")]
 unsafe extern "C" {
@@ -34,69 +39,145 @@ unsafe extern "C" {
     fn gtk_layer_set_monitor(window: *mut GtkWindow, monitor: *mut gdk::ffi::GdkMonitor);
     fn gtk_layer_set_layer(window: *mut GtkWindow, layer: c_int);
     fn gtk_layer_set_keyboard_mode(window: *mut GtkWindow, mode: c_int);
+    fn gtk_layer_set_exclusive_zone(window: *mut GtkWindow, zone: c_int);
 }
 
-unsafe extern "C" {
-    fn gdk_wayland_surface_get_wl_surface(surface: *mut gdk::ffi::GdkSurface) -> *mut c_void;
-}
-
-pub struct Layer {
+pub struct LayerSurface {
     window: gtk::Window,
-    stance: Rc<Cell<Stance>>,
-    next_step: Cell<Option<Job>>,
+    habit: Habit,
+    output: Option<String>,
+    report: Report,
+    gate: Gate,
+    sentry: RefCell<Option<Rc<Sentry>>>,
+    listening: Cell<Option<Job>>,
+    probing: Rc<Cell<Option<Job>>>,
+    waiting: Cell<Option<Job>>,
 }
 
-fn set(window: &gtk::Window, layer: c_int, keyboard: c_int) {
-    // SAFETY: the window is alive, and was made a layer surface in `Layer::new`.
-    unsafe {
-        gtk_layer_set_layer(window.to_glib_none().0, layer);
-        gtk_layer_set_keyboard_mode(window.to_glib_none().0, keyboard);
-    }
-    commit(window);
-}
-
-/// Makes the changes take effect. GTK would do so only with its next frame, and a covered surface gets none.
-fn commit(window: &gtk::Window) {
-    const COMMIT: u32 = 6;
-    let Some(surface) = window.surface().filter(|surface| surface.is_mapped()) else { return };
-    // SAFETY: the surface is a Wayland one, and `wl_proxy_marshal` has this type. It is looked up, not linked,
-    // so that libwayland-client cannot come to load first.
-    unsafe {
-        let marshal: Option<unsafe extern "C" fn(*mut c_void, u32, ...)> =
-            std::mem::transmute(libc::dlsym(libc::RTLD_DEFAULT, c"wl_proxy_marshal".as_ptr()));
-        let proxy = gdk_wayland_surface_get_wl_surface(surface.to_glib_none().0);
-        if let Some(marshal) = marshal.filter(|_| !proxy.is_null()) {
-            marshal(proxy, COMMIT);
-        }
-    }
-}
-
-impl Layer {
-    pub fn new(window: &gtk::Window) -> Option<Self> {
+impl LayerSurface {
+    pub fn new(window: &gtk::Window, compositor: Compositor, output: Option<String>, report: Report) -> Option<Self> {
         if WidgetExt::display(window).is::<gdk4_x11::X11Display>() || gtk_layer_is_supported() == 0 {
             return None;
         }
+        let habit = Habit::of(compositor);
+        let namespace = if habit == Habit::Desktop { c"desktop" } else { c"doorsill" };
         // SAFETY: the window is alive and not yet realised, and the name is a C string.
         unsafe {
             gtk_layer_init_for_window(window.to_glib_none().0);
-            gtk_layer_set_namespace(window.to_glib_none().0, c"doorsill".as_ptr());
+            gtk_layer_set_namespace(window.to_glib_none().0, namespace.as_ptr());
             EDGES.for_each(|edge| gtk_layer_set_anchor(window.to_glib_none().0, edge, 1));
         }
-        set(window, BOTTOM, NO_KEYS);
-        let stance = Rc::new(Cell::new(Stance::Behind));
-        let current = stance.clone();
-        window.connect_is_active_notify(move |window| {
-            if window.is_active() && current.get() == Stance::Alone {
-                set(window, BOTTOM, EXCLUSIVE);
+        Some(Self {
+            window: window.clone(),
+            habit,
+            output,
+            report,
+            gate: Gate::new(),
+            sentry: RefCell::default(),
+            listening: Cell::default(),
+            probing: Rc::default(),
+            waiting: Cell::default(),
+        })
+    }
+
+    fn place(&self, Posture(layer, keyboard): Posture) {
+        let (number, zone) = match layer {
+            Layer::Bottom => (1, 0),
+            Layer::Top => (2, 0),
+            // A fullscreen window would show in the strip that is kept for a bar.
+            Layer::Overlay => (3, -1),
+        };
+        let mode = match keyboard {
+            Keyboard::None => 0,
+            Keyboard::Exclusive => 1,
+            Keyboard::OnDemand => 2,
+        };
+        // SAFETY: the window is alive, and was made a layer surface in `new`.
+        unsafe {
+            gtk_layer_set_layer(self.window.to_glib_none().0, number);
+            gtk_layer_set_exclusive_zone(self.window.to_glib_none().0, zone);
+            gtk_layer_set_keyboard_mode(self.window.to_glib_none().0, mode);
+        }
+        raw::commit(&self.window);
+    }
+
+    fn probe(&self) {
+        let (window, gate, report) = (self.window.clone(), self.gate.clone(), self.report.clone());
+        self.probing.set(Some(Job::spawn(async move {
+            until_mapped(&window).await;
+            let Some(callback) = FrameCallback::request(&window) else { return };
+            if within(PROBE_LIMIT, callback.drawn.recv()).await.is_none() && callback.drawn.is_empty() {
+                gate.shut();
+                report(Event::Unseen);
+                let _ = callback.drawn.recv().await;
             }
+            // What came before the answer is handled first: keys, and any change of focus, which ends this probe.
+            glib::timeout_future_with_priority(glib::Priority::HIGH_IDLE, Duration::ZERO).await;
+            gate.open();
+            report(Event::Seen);
+        })));
+    }
+
+    fn assign(&self, duty: Duty) {
+        let mut kept = self.sentry.borrow_mut();
+        if kept.as_ref().is_none_or(|sentry| sentry.is_closed()) {
+            let made = Sentry::new(self.output.as_deref());
+            *kept = made
+                .inspect_err(|error| eprintln!("doorsill-ui: cannot watch for the keyboard: {error}"))
+                .ok()
+                .map(Rc::new);
+        }
+        let (sentry, report) = (kept.clone(), self.report.clone());
+        if let Some(sentry) = &sentry {
+            sentry.take_up(duty);
+        }
+        self.listening.set(Some(Job::spawn(async move {
+            let Some(sentry) = sentry else {
+                if duty == Duty::Queue {
+                    report(Event::KeyboardFree);
+                }
+                return;
+            };
+            while let Some(event) = sentry.next().await {
+                report(event);
+            }
+        })));
+    }
+
+    fn listen_to_focus(&self) {
+        let pointer_left = Rc::new(Cell::new(None::<Instant>));
+        let motion = gtk::EventControllerMotion::new();
+        let (left, came, report) = (pointer_left.clone(), pointer_left.clone(), self.report.clone());
+        motion.connect_leave(move |_| left.set(Some(Instant::now())));
+        motion.connect_enter(move |_, _, _| {
+            came.set(None);
+            report(Event::PointerCame);
         });
-        Some(Self { window: window.clone(), stance, next_step: Cell::default() })
+        self.window.add_controller(motion);
+
+        let (gate, probing, report) = (self.gate.clone(), self.probing.clone(), self.report.clone());
+        let telling = Cell::new(None);
+        self.window.connect_is_active_notify(move |window| {
+            gate.hold();
+            probing.take();
+            let (window, report) = (window.clone(), report.clone());
+            let after_a_click = pointer_left.get().is_some_and(|time| CLICK_TIME.contains(&time.elapsed()));
+            // sway takes the keyboard away and gives it back whenever a window beneath closes.
+            telling.set(Some(Job::spawn(async move {
+                glib::timeout_future_with_priority(glib::Priority::HIGH_IDLE, Duration::ZERO).await;
+                report(if window.is_active() { Event::KeyboardCame } else { Event::KeyboardLeft { after_a_click } });
+            })));
+        });
     }
 }
 
-impl Kind for Layer {
+impl Kind for LayerSurface {
     fn name(&self) -> &'static str {
         "layer-shell"
+    }
+
+    fn habit(&self) -> Habit {
+        self.habit
     }
 
     fn cover(&self, monitor: &gdk::Monitor) {
@@ -105,19 +186,35 @@ impl Kind for Layer {
         unsafe { gtk_layer_set_monitor(self.window.to_glib_none().0, monitor.to_glib_none().0) };
     }
 
-    fn adopt(&self, stance: Stance) {
-        self.stance.set(stance);
-        self.next_step.take();
-        match stance {
-            Stance::Forward => set(&self.window, TOP, EXCLUSIVE),
-            // sway gives keys to the bottom layer only after a click, but lets it keep keys that it got higher up.
-            Stance::Alone => set(&self.window, if self.window.is_active() { BOTTOM } else { TOP }, EXCLUSIVE),
-            // On-demand alone would not give the keyboard up.
-            Stance::Behind => {
-                set(&self.window, BOTTOM, NO_KEYS);
-                let window = self.window.clone();
-                self.next_step.set(Some(Job::after(HANDOVER, move || set(&window, BOTTOM, ON_DEMAND))));
+    fn open(&self, window: &gtk::Window) {
+        self.gate.guard(window);
+        self.listen_to_focus();
+        window.set_visible(true);
+    }
+
+    fn carry_out(&self, effect: Effect) {
+        match effect {
+            Effect::Place(posture) => self.place(posture),
+            Effect::Remap => {
+                self.window.set_visible(false);
+                self.window.set_visible(true);
             }
+            Effect::Probe => self.probe(),
+            Effect::Sentry(duty) => self.assign(duty),
+            Effect::Wait => {
+                let report = self.report.clone();
+                self.waiting.set(Some(Job::after(HANDOVER, move || report(Event::Waited))));
+            }
+            Effect::Focus | Effect::Raise | Effect::RaiseApp => {}
         }
+    }
+}
+
+async fn until_mapped(window: &gtk::Window) {
+    let Some(surface) = window.surface().filter(|surface| !surface.is_mapped()) else { return };
+    let (mapped, is_mapped) = async_channel::bounded(1);
+    let handler = surface.connect_mapped_notify(move |_| _ = mapped.try_send(()));
+    if is_mapped.recv().await.is_ok() {
+        surface.disconnect(handler);
     }
 }

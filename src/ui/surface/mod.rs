@@ -1,32 +1,51 @@
 //! Where a screen's window lies, and when it has the keyboard.
 //!
-//! It takes keys only while no app's window is showing, or after the user has asked for home.
+//! It takes keys only while no app's window is showing, or after the user has asked for home. `presence` decides
+//! that, and each kind of surface carries it out.
 
+#[cfg(layer_shell)]
+mod gate;
 #[cfg(layer_shell)]
 mod layer_shell;
 mod ordinary;
+#[cfg_attr(not(layer_shell), allow(dead_code, reason = "only layer surfaces use all of it"))]
+mod posture;
+#[cfg_attr(not(layer_shell), allow(dead_code, reason = "only layer surfaces use all of it"))]
+mod presence;
+#[cfg(layer_shell)]
+mod raw;
+#[cfg(layer_shell)]
+mod sentry;
+#[cfg(test)]
+mod tests;
 mod x11;
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::VecDeque;
+use std::rc::Rc;
 
-use doorsill::api::link::{Desktop, Scene, Screen};
+use doorsill::api::link::{Desktop, FromScreen, Scene, Screen};
+use doorsill::system::display::Compositor;
 use gtk::gdk;
 use gtk::prelude::*;
 
+use self::posture::Habit;
+use self::presence::{Effect, Event, Presence};
 pub use self::x11::panels;
+use crate::link;
 
 const WINDOWED_SIZE: (i32, i32) = (1200, 800);
 const SETTINGS_SIZE: (i32, i32) = (620, 760);
 
 #[derive(Clone)]
-pub enum Placement {
+enum Placement {
     /// The whole of the monitor with this name, or of the first.
     Monitor(Option<String>),
     Window(i32, i32),
 }
 
 impl Placement {
-    pub fn of(scene: &Scene) -> Self {
+    fn of(scene: &Scene) -> Self {
         if scene.screen == Screen::Settings {
             Self::Window(SETTINGS_SIZE.0, SETTINGS_SIZE.1)
         } else if scene.windowed {
@@ -37,71 +56,81 @@ impl Placement {
     }
 }
 
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
-enum Stance {
-    /// Apps have the keyboard.
-    Behind,
-    /// Nothing else is on screen, so typing should come here.
-    Alone,
-    /// Over the windows, at the user's wish.
-    Forward,
-}
+/// Tells the surface what has happened.
+type Report = Rc<dyn Fn(Event)>;
 
 /// One way of being the desktop.
 trait Kind {
     fn name(&self) -> &'static str;
+    fn habit(&self) -> Habit {
+        Habit::Window
+    }
     /// Called before the window is shown, and again when its monitor changes.
     fn cover(&self, monitor: &gdk::Monitor);
-    fn adopt(&self, stance: Stance);
+    fn open(&self, window: &gtk::Window) {
+        window.set_visible(true);
+    }
+    fn carry_out(&self, effect: Effect);
     /// Another screen is about to replace this one.
     fn make_way(&self) {}
+    /// Goes behind the apps where the daemon cannot raise them. False if it is not in front of any.
+    fn lower(&self) -> bool {
+        false
+    }
 }
 
 pub struct Surface {
     pub window: gtk::Window,
-    pub placement: Placement,
+    placement: Placement,
+    pub compositor: Compositor,
     kind: Box<dyn Kind>,
     monitor: RefCell<Option<gdk::Monitor>>,
-    desktop: RefCell<Desktop>,
-    wants_keys: Cell<bool>,
-    has_dialog: Cell<bool>,
-    forward: Cell<bool>,
-    stance: Cell<Option<Stance>>,
+    presence: RefCell<Presence>,
+    /// Carrying an effect out can raise an event, whose effects wait their turn.
+    effects: RefCell<VecDeque<Effect>>,
+    is_busy: Cell<bool>,
     shown: Cell<bool>,
 }
 
-fn desktop_kind(window: &gtk::Window) -> Option<Box<dyn Kind>> {
+#[cfg_attr(not(layer_shell), expect(unused_variables, reason = "only a layer surface reports"))]
+fn kind_for(window: &gtk::Window, placement: &Placement, compositor: Compositor, report: Report) -> Box<dyn Kind> {
+    let Placement::Monitor(output) = placement else {
+        return Box::new(ordinary::Window::new(window, false, compositor));
+    };
     #[cfg(layer_shell)]
-    if let Some(layer) = layer_shell::Layer::new(window) {
-        return Some(Box::new(layer));
+    if let Some(layer) = layer_shell::LayerSurface::new(window, compositor, output.clone(), report) {
+        return Box::new(layer);
     }
-    Some(Box::new(x11::DesktopWindow::new(window)?))
+    match x11::DesktopWindow::new(window) {
+        Some(desktop) => Box::new(desktop),
+        None => Box::new(ordinary::Window::new(window, true, compositor)),
+    }
 }
 
 impl Surface {
-    pub fn new(placement: Placement) -> &'static Self {
+    pub fn new(scene: &Scene) -> &'static Self {
         let window = gtk::Window::builder().title("Doorsill").decorated(false).css_classes(["doorsill"]).build();
-        let kind = match placement {
-            Placement::Monitor(_) => {
-                desktop_kind(&window).unwrap_or_else(|| Box::new(ordinary::Window::new(&window, true)))
+        let (placement, compositor) = (Placement::of(scene), scene.compositor);
+        let finished = Rc::new(OnceCell::<&'static Self>::new());
+        let later = finished.clone();
+        let report = Rc::new(move |event| {
+            if let Some(surface) = later.get() {
+                surface.handle(event);
             }
-            Placement::Window(..) => Box::new(ordinary::Window::new(&window, false)),
-        };
-        let (monitor, desktop, forward, stance, shown, has_dialog) = Default::default();
-        let surface = Self {
+        });
+        let kind = kind_for(&window, &placement, compositor, report);
+        let surface: &'static Self = Box::leak(Box::new(Self {
             window,
             placement,
+            compositor,
+            presence: Presence::new(compositor, kind.habit(), scene.output.clone()).into(),
             kind,
-            monitor,
-            desktop,
-            wants_keys: Cell::new(true),
-
-            has_dialog,
-            forward,
-            stance,
-            shown,
-        };
-        let surface: &'static Self = Box::leak(Box::new(surface));
+            monitor: RefCell::default(),
+            effects: RefCell::default(),
+            is_busy: Cell::new(false),
+            shown: Cell::new(false),
+        }));
+        finished.get_or_init(|| surface);
         surface.find_monitor();
         if surface.is_windowed() {
             let (width, height) = surface.expected_size();
@@ -160,16 +189,15 @@ impl Surface {
         monitor.connect_geometry_notify(|monitor| self.kind.cover(monitor));
         if self.shown.get() {
             self.window.set_visible(true);
-            self.stance.set(None);
-            self.settle();
+            self.handle(Event::Moved);
         }
     }
 
     /// Shows the window, and calls `drawn` with the kind of surface once the display has its first frame.
     pub fn show(&'static self, drawn: impl FnOnce(&'static str) + 'static) {
         self.shown.set(true);
-        self.settle();
-        self.window.set_visible(true);
+        self.handle(Event::Show);
+        self.kind.open(&self.window);
         let Some(clock) = self.window.frame_clock() else { return drawn(self.kind.name()) };
         let (painted, first_paint) = async_channel::bounded(1);
         let handler = clock.connect_after_paint(move |_| _ = painted.try_send(()));
@@ -181,68 +209,57 @@ impl Surface {
             }
             WidgetExt::display(&self.window).sync();
             drawn(self.kind.name());
-            // Some kinds can take the keyboard only once they are on screen.
-            self.stance.set(None);
-            self.settle();
+            self.handle(Event::Drawn);
         });
     }
 
     pub fn follow(&self, desktop: &Desktop) {
-        let before = self.desktop.replace(desktop.clone());
-        if desktop.newest > before.newest || (desktop.active.is_some() && desktop.active != before.active) {
-            self.forward.set(false);
-        }
-        // Even between two empty workspaces, the keyboard must be asked for again.
-        if desktop.workspace != before.workspace {
-            self.forward.set(false);
-            self.stance.set(None);
-        }
-        self.settle();
+        self.handle(Event::Desktop(desktop.clone()));
     }
 
     pub fn make_way(&self) {
-        if self.is_alone() {
+        if self.presence.borrow().is_vacant() {
             self.kind.make_way();
         }
     }
 
-    fn is_alone(&self) -> bool {
-        let desktop = self.desktop.borrow();
-        desktop.tracked && !desktop.any_showing && !self.has_dialog.get()
-    }
-
     pub fn set_wants_keys(&self, wanted: bool) {
-        self.wants_keys.set(wanted);
-        self.settle();
+        self.handle(Event::WantsKeys(wanted));
     }
 
-    /// Makes way for a dialog of our own, which the daemon does not count among the apps' windows.
+    /// Makes way for a dialog of our own.
     pub fn set_has_dialog(&self, has_dialog: bool) {
-        self.has_dialog.set(has_dialog);
-        self.step_back();
+        self.handle(Event::Dialog(has_dialog));
     }
 
     pub fn come_forward(&self) {
-        self.forward.set(self.desktop.borrow().primary && self.wants_keys.get());
-        self.stance.set(None);
-        self.settle();
+        self.handle(Event::Home);
     }
 
-    /// Returns whether it was in front.
-    pub fn step_back(&self) -> bool {
-        let was_forward = self.forward.replace(false);
-        self.settle();
-        was_forward
+    /// Leaves the front to what has just been launched.
+    pub fn step_back(&self) {
+        self.handle(Event::StepBack);
     }
 
-    fn settle(&self) {
-        let stance = match () {
-            () if self.is_alone() && self.desktop.borrow().primary && self.wants_keys.get() => Stance::Alone,
-            () if self.forward.get() => Stance::Forward,
-            () => Stance::Behind,
-        };
-        if self.shown.get() && self.stance.replace(Some(stance)) != Some(stance) {
-            self.kind.adopt(stance);
+    /// Returns to the app that was in front. False if the screen has not come forward.
+    pub fn go_back(&self) -> bool {
+        let was_forward = self.presence.borrow().is_forward();
+        self.handle(Event::Back);
+        self.kind.lower() || was_forward
+    }
+
+    fn handle(&self, event: Event) {
+        self.effects.borrow_mut().extend(self.presence.borrow_mut().handle(event));
+        if self.is_busy.replace(true) {
+            return;
         }
+        let next = || self.effects.borrow_mut().pop_front();
+        while let Some(effect) = next() {
+            match effect {
+                Effect::RaiseApp => link::send(&FromScreen::Back),
+                _ => self.kind.carry_out(effect),
+            }
+        }
+        self.is_busy.set(false);
     }
 }

@@ -9,7 +9,8 @@ use x11rb::protocol::xproto::{AtomEnum, ConfigureWindowAux, ConnectionExt, Input
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-use super::{Kind, Stance};
+use super::Kind;
+use super::presence::Effect;
 
 pub struct DesktopWindow {
     window: gtk::Window,
@@ -64,8 +65,8 @@ impl Kind for DesktopWindow {
         self.place(monitor);
     }
 
-    fn adopt(&self, stance: Stance) {
-        if stance != Stance::Behind && self.window.is_mapped() {
+    fn carry_out(&self, effect: Effect) {
+        if matches!(effect, Effect::Focus | Effect::Raise) && self.window.is_mapped() {
             self.request(|window| {
                 // It fails, harmlessly, while the window manager has not mapped the window yet.
                 self.connection.set_input_focus(InputFocus::POINTER_ROOT, window, x11rb::CURRENT_TIME)?.ignore_error();

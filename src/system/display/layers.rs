@@ -1,0 +1,350 @@
+//! Plain layer-shell surfaces, on a connection of their own. They need neither GTK nor gtk4-layer-shell.
+
+use std::cell::RefCell;
+use std::error::Error;
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::AsFd;
+
+use glib::IOCondition;
+use wayland_client::globals::{GlobalListContents, registry_queue_init};
+use wayland_client::protocol::wl_buffer::WlBuffer;
+use wayland_client::protocol::wl_compositor::WlCompositor;
+use wayland_client::protocol::wl_keyboard::{self, WlKeyboard};
+use wayland_client::protocol::wl_output::{self, WlOutput};
+use wayland_client::protocol::wl_region::WlRegion;
+use wayland_client::protocol::wl_registry::{self, WlRegistry};
+use wayland_client::protocol::wl_seat::{self, WlSeat};
+use wayland_client::protocol::wl_shm::{Format, WlShm};
+use wayland_client::protocol::wl_shm_pool::WlShmPool;
+use wayland_client::protocol::wl_surface::{self, WlSurface};
+use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, WEnum, delegate_noop};
+pub use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_shell_v1::Layer;
+use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_shell_v1::ZwlrLayerShellV1;
+use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_surface_v1::{
+    self, Anchor, KeyboardInteractivity, ZwlrLayerSurfaceV1,
+};
+
+use super::wayland::{NAMED_OUTPUTS, exchange};
+use crate::system::event_loop::when_ready;
+
+type Size = (i32, i32);
+
+pub struct Layers {
+    connection: Connection,
+    queue: RefCell<(EventQueue<State>, State)>,
+    handle: QueueHandle<State>,
+    compositor: WlCompositor,
+    shm: WlShm,
+    shell: ZwlrLayerShellV1,
+}
+
+#[derive(Default)]
+struct State {
+    outputs: Vec<Output>,
+    surfaces: Vec<(WlSurface, Report)>,
+    keyboard: Option<WlKeyboard>,
+    has_news: bool,
+}
+
+struct Output {
+    global: u32,
+    proxy: WlOutput,
+    name: String,
+    scale: i32,
+}
+
+/// What the compositor has said of a surface.
+#[derive(Clone, Copy, Default)]
+pub struct Report {
+    /// In logical pixels; `None` until it is configured.
+    pub size: Option<Size>,
+    pub is_closed: bool,
+    pub has_keyboard: bool,
+    /// How often it has come into view.
+    pub appearances: u32,
+}
+
+pub enum Extent {
+    WholeOutput,
+    OnePixel,
+}
+
+/// It takes no pointer or touch input, and shows nothing until it is given a buffer.
+pub struct Surface {
+    surface: WlSurface,
+    layer: ZwlrLayerSurfaceV1,
+}
+
+pub struct Buffer(WlBuffer);
+
+/// Pixels in memory that can be shared with the compositor.
+pub fn share(pixels: &[u8]) -> io::Result<File> {
+    let mut file = File::from(rustix::fs::memfd_create("doorsill-pixels", rustix::fs::MemfdFlags::CLOEXEC)?);
+    file.write_all(pixels)?;
+    Ok(file)
+}
+
+impl Layers {
+    pub fn connect(wants_keyboard: bool) -> Result<Self, Box<dyn Error>> {
+        let connection = Connection::connect_to_env()?;
+        let (globals, mut queue) = registry_queue_init(&connection)?;
+        let (handle, mut state) = (queue.handle(), State::default());
+        for global in globals.contents().clone_list() {
+            state.add_global(globals.registry(), global.name, &global.interface, global.version, &handle);
+        }
+        if wants_keyboard {
+            globals.bind::<WlSeat, _, _>(&handle, 3..=3, ())?;
+        }
+        queue.roundtrip(&mut state)?;
+        Ok(Self {
+            compositor: globals.bind(&handle, 4..=4, ())?,
+            shm: globals.bind(&handle, 1..=1, ())?,
+            shell: globals.bind(&handle, 1..=4, ())?,
+            queue: (queue, state).into(),
+            handle,
+            connection,
+        })
+    }
+
+    /// Each output's name and scale.
+    pub fn outputs(&self) -> Vec<(String, i32)> {
+        let state = &self.queue.borrow().1;
+        let named = state.outputs.iter().filter(|output| !output.name.is_empty());
+        named.map(|output| (output.name.clone(), output.scale)).collect()
+    }
+
+    /// On the output with this name, or wherever the compositor likes.
+    pub fn surface(&self, output: Option<&str>, layer: Layer, extent: Extent, namespace: &str) -> Surface {
+        let state = &mut self.queue.borrow_mut().1;
+        let output = state.outputs.iter().find(|known| Some(known.name.as_str()) == output).map(|known| &known.proxy);
+        let surface = self.compositor.create_surface(&self.handle, ());
+        let layer =
+            self.shell.get_layer_surface(&surface, output, layer, namespace.into(), &self.handle, surface.clone());
+        match extent {
+            Extent::WholeOutput => layer.set_anchor(Anchor::all()),
+            Extent::OnePixel => {
+                layer.set_anchor(Anchor::Top | Anchor::Left);
+                layer.set_size(1, 1);
+            }
+        }
+        layer.set_exclusive_zone(-1);
+        let nowhere = self.compositor.create_region(&self.handle, ());
+        surface.set_input_region(Some(&nowhere));
+        nowhere.destroy();
+        surface.commit();
+        state.surfaces.retain(|(surface, _)| surface.is_alive());
+        state.surfaces.push((surface.clone(), Report::default()));
+        Surface { surface, layer }
+    }
+
+    pub fn report(&self, surface: &Surface) -> Report {
+        self.queue.borrow_mut().1.report(&surface.surface).copied().unwrap_or_default()
+    }
+
+    /// `pixels` come from [`share`], and are cairo's.
+    pub fn buffer(&self, pixels: &File, (width, height): Size, is_opaque: bool) -> Buffer {
+        let pool = self.shm.create_pool(pixels.as_fd(), width * height * 4, &self.handle, ());
+        let format = if is_opaque { Format::Xrgb8888 } else { Format::Argb8888 };
+        let buffer = pool.create_buffer(0, width, height, width * 4, format, &self.handle, ());
+        pool.destroy();
+        Buffer(buffer)
+    }
+
+    /// Returns once the compositor has carried out every request so far.
+    pub fn sync(&self) {
+        let (queue, state) = &mut *self.queue.borrow_mut();
+        // A lost display is noticed by whoever waits for news.
+        let _ = queue.roundtrip(state);
+    }
+
+    /// Sends the requests so far, and waits until an output or a [`Report`] has changed.
+    pub async fn news(&self) -> io::Result<()> {
+        when_ready(&self.connection, IOCondition::IN, || {
+            let (queue, state) = &mut *self.queue.borrow_mut();
+            exchange(queue, state)?;
+            if std::mem::take(&mut state.has_news) { Ok(()) } else { Err(io::ErrorKind::WouldBlock.into()) }
+        })
+        .await
+    }
+}
+
+impl Surface {
+    pub fn show(&self, buffer: &Buffer, scale: i32) {
+        self.surface.set_buffer_scale(scale);
+        self.surface.attach(Some(&buffer.0), 0, 0);
+        self.surface.damage_buffer(0, 0, i32::MAX, i32::MAX);
+        self.surface.commit();
+    }
+
+    pub fn move_to(&self, layer: Layer) {
+        self.layer.set_layer(layer);
+        self.surface.commit();
+    }
+
+    pub fn claim_keyboard(&self, is_wanted: bool) {
+        let mode = if is_wanted { KeyboardInteractivity::Exclusive } else { KeyboardInteractivity::None };
+        self.layer.set_keyboard_interactivity(mode);
+        self.surface.commit();
+    }
+}
+
+impl Drop for Surface {
+    fn drop(&mut self) {
+        self.layer.destroy();
+        self.surface.destroy();
+    }
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        self.0.destroy();
+    }
+}
+
+impl State {
+    fn add_global(
+        &mut self,
+        registry: &WlRegistry,
+        name: u32,
+        interface: &str,
+        version: u32,
+        queue: &QueueHandle<Self>,
+    ) {
+        if interface == "wl_output" && version >= NAMED_OUTPUTS {
+            let proxy = registry.bind(name, NAMED_OUTPUTS, queue, ());
+            self.outputs.push(Output { global: name, proxy, name: String::new(), scale: 1 });
+        }
+    }
+
+    fn report(&mut self, surface: &WlSurface) -> Option<&mut Report> {
+        self.surfaces.iter_mut().find(|(known, _)| known == surface).map(|(_, report)| report)
+    }
+
+    fn change(&mut self, surface: &WlSurface, change: impl FnOnce(&mut Report)) {
+        if let Some(report) = self.report(surface) {
+            change(report);
+            self.has_news = true;
+        }
+    }
+}
+
+impl Dispatch<WlRegistry, GlobalListContents> for State {
+    fn event(
+        state: &mut Self,
+        registry: &WlRegistry,
+        event: wl_registry::Event,
+        _: &GlobalListContents,
+        _: &Connection,
+        queue: &QueueHandle<Self>,
+    ) {
+        match event {
+            wl_registry::Event::Global { name, interface, version } => {
+                state.add_global(registry, name, &interface, version, queue)
+            }
+            wl_registry::Event::GlobalRemove { name } => {
+                for output in state.outputs.extract_if(.., |output| output.global == name) {
+                    output.proxy.release();
+                    state.has_news = true;
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Dispatch<WlOutput, ()> for State {
+    fn event(
+        state: &mut Self,
+        proxy: &WlOutput,
+        event: wl_output::Event,
+        (): &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        let Some(output) = state.outputs.iter_mut().find(|output| output.proxy == *proxy) else { return };
+        match event {
+            wl_output::Event::Name { name } => output.name = name,
+            wl_output::Event::Scale { factor } => output.scale = factor.max(1),
+            wl_output::Event::Done => state.has_news = true,
+            _ => {}
+        }
+    }
+}
+
+impl Dispatch<ZwlrLayerSurfaceV1, WlSurface> for State {
+    fn event(
+        state: &mut Self,
+        layer: &ZwlrLayerSurfaceV1,
+        event: zwlr_layer_surface_v1::Event,
+        surface: &WlSurface,
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        match event {
+            zwlr_layer_surface_v1::Event::Configure { serial, width, height } => {
+                layer.ack_configure(serial);
+                state.change(surface, |report| report.size = Some((width.cast_signed(), height.cast_signed())));
+            }
+            zwlr_layer_surface_v1::Event::Closed => state.change(surface, |report| report.is_closed = true),
+            _ => {}
+        }
+    }
+}
+
+impl Dispatch<WlSurface, ()> for State {
+    fn event(
+        state: &mut Self,
+        surface: &WlSurface,
+        event: wl_surface::Event,
+        (): &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        if let wl_surface::Event::Enter { .. } = event {
+            state.change(surface, |report| report.appearances += 1);
+        }
+    }
+}
+
+impl Dispatch<WlSeat, ()> for State {
+    fn event(
+        state: &mut Self,
+        seat: &WlSeat,
+        event: wl_seat::Event,
+        (): &(),
+        _: &Connection,
+        queue: &QueueHandle<Self>,
+    ) {
+        let wl_seat::Event::Capabilities { capabilities: WEnum::Value(devices) } = event else { return };
+        if devices.contains(wl_seat::Capability::Keyboard) {
+            state.keyboard.get_or_insert_with(|| seat.get_keyboard(queue, ()));
+        } else if let Some(keyboard) = state.keyboard.take() {
+            keyboard.release();
+        }
+    }
+}
+
+impl Dispatch<WlKeyboard, ()> for State {
+    fn event(
+        state: &mut Self,
+        _: &WlKeyboard,
+        event: wl_keyboard::Event,
+        (): &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        match event {
+            wl_keyboard::Event::Enter { surface, .. } => state.change(&surface, |report| report.has_keyboard = true),
+            wl_keyboard::Event::Leave { surface, .. } => state.change(&surface, |report| report.has_keyboard = false),
+            _ => {}
+        }
+    }
+}
+
+delegate_noop!(State: WlCompositor);
+delegate_noop!(State: WlRegion);
+delegate_noop!(State: WlShmPool);
+delegate_noop!(State: ZwlrLayerShellV1);
+delegate_noop!(State: ignore WlBuffer);
+delegate_noop!(State: ignore WlShm);

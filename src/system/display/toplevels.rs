@@ -1,0 +1,185 @@
+//! Other programs' windows, from wlr-foreign-toplevel, or failing that from ext-foreign-toplevel-list.
+
+use wayland_client::backend::ObjectId;
+use wayland_client::protocol::wl_output::WlOutput;
+use wayland_client::protocol::wl_seat::WlSeat;
+use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, event_created_child};
+use wayland_protocols::ext::foreign_toplevel_list::v1::client::ext_foreign_toplevel_handle_v1::{
+    self as ext_handle, ExtForeignToplevelHandleV1 as ExtHandle,
+};
+use wayland_protocols::ext::foreign_toplevel_list::v1::client::ext_foreign_toplevel_list_v1::{
+    self as ext_list, ExtForeignToplevelListV1 as ExtList,
+};
+use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_handle_v1::{
+    self as handle, ZwlrForeignToplevelHandleV1 as Handle,
+};
+use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_manager_v1::{
+    self as manager, ZwlrForeignToplevelManagerV1 as Manager,
+};
+
+use super::Window;
+use super::wayland::State;
+
+#[derive(Default)]
+pub struct Toplevels {
+    /// The most recently used last.
+    list: Vec<Toplevel>,
+    opened: u32,
+    last_active: Option<u32>,
+    /// The window that was taken out of fullscreen to show another.
+    set_aside: Option<u32>,
+}
+
+struct Toplevel {
+    object: ObjectId,
+    /// `None` on the ext list, which takes no requests.
+    handle: Option<Handle>,
+    key: u32,
+    app_id: String,
+    active: bool,
+    minimised: bool,
+    fullscreen: bool,
+    /// `None` until the compositor has said anything about it.
+    outputs: Option<Vec<WlOutput>>,
+    complete: bool,
+}
+
+impl Toplevels {
+    pub fn windows(&self, is_on_empty_workspace: bool) -> Vec<Window> {
+        let describe = |toplevel: &Toplevel| {
+            let may_show = !toplevel.minimised && !is_on_empty_workspace;
+            Window {
+                key: toplevel.key,
+                names: vec![toplevel.app_id.clone()],
+                active: toplevel.active,
+                showing: may_show && (toplevel.active || toplevel.outputs.as_ref().is_none_or(|on| !on.is_empty())),
+                covers_all: may_show && toplevel.fullscreen && self.last_active == Some(toplevel.key),
+            }
+        };
+        self.list.iter().filter(|toplevel| toplevel.complete).map(describe).collect()
+    }
+
+    fn find(&self, key: u32) -> Option<(&Toplevel, &Handle)> {
+        let toplevel = self.list.iter().find(|toplevel| toplevel.key == key)?;
+        Some((toplevel, toplevel.handle.as_ref()?))
+    }
+
+    pub fn raise(&mut self, key: u32, seat: &WlSeat) {
+        let was_fullscreen = self.set_aside.take_if(|aside| *aside == key).is_some();
+        let Some((toplevel, handle)) = self.find(key) else { return };
+        if toplevel.minimised {
+            handle.unset_minimized();
+        }
+        handle.activate(seat);
+        if was_fullscreen {
+            handle.set_fullscreen(None);
+        }
+    }
+
+    /// Takes a window out of fullscreen until it is next raised.
+    pub fn set_aside(&mut self, key: u32) {
+        if let Some((_, handle)) = self.find(key) {
+            handle.unset_fullscreen();
+            self.set_aside = Some(key);
+        }
+    }
+
+    pub fn close(&self, key: u32) {
+        if let Some((_, handle)) = self.find(key) {
+            handle.close();
+        }
+    }
+
+    fn add(&mut self, object: ObjectId, handle: Option<Handle>) {
+        self.opened = self.opened.wrapping_add(1);
+        self.list.push(Toplevel {
+            object,
+            handle,
+            key: self.opened,
+            app_id: String::new(),
+            active: false,
+            minimised: false,
+            fullscreen: false,
+            outputs: None,
+            complete: false,
+        });
+    }
+
+    fn place_of(&self, proxy: &impl Proxy) -> Option<usize> {
+        self.list.iter().position(|toplevel| toplevel.object == proxy.id())
+    }
+}
+
+impl Dispatch<Manager, ()> for State {
+    fn event(state: &mut Self, _: &Manager, event: manager::Event, (): &(), _: &Connection, _: &QueueHandle<Self>) {
+        if let manager::Event::Toplevel { toplevel } = event {
+            state.toplevels.add(toplevel.id(), Some(toplevel));
+        }
+    }
+
+    event_created_child!(State, Manager, [manager::EVT_TOPLEVEL_OPCODE => (Handle, ())]);
+}
+
+impl Dispatch<Handle, ()> for State {
+    fn event(state: &mut Self, proxy: &Handle, event: handle::Event, (): &(), _: &Connection, _: &QueueHandle<Self>) {
+        let toplevels = &mut state.toplevels;
+        let Some(index) = toplevels.place_of(proxy) else { return };
+        let toplevel = &mut toplevels.list[index];
+        match event {
+            handle::Event::AppId { app_id } => toplevel.app_id = app_id,
+            handle::Event::OutputEnter { output } => toplevel.outputs.get_or_insert_default().push(output),
+            handle::Event::OutputLeave { output } => {
+                toplevel.outputs.get_or_insert_default().retain(|on| *on != output)
+            }
+            handle::Event::State { state: flags } => {
+                let has = |flag: handle::State| flags.as_chunks().0.contains(&(flag as u32).to_ne_bytes());
+                toplevel.active = has(handle::State::Activated);
+                toplevel.minimised = has(handle::State::Minimized);
+                toplevel.fullscreen = has(handle::State::Fullscreen);
+                if toplevel.active {
+                    toplevels.last_active = Some(toplevel.key);
+                    toplevels.list[index..].rotate_left(1);
+                }
+            }
+            handle::Event::Done => toplevel.complete = true,
+            handle::Event::Closed => {
+                toplevels.list.remove(index);
+                proxy.destroy();
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Dispatch<ExtList, ()> for State {
+    fn event(state: &mut Self, _: &ExtList, event: ext_list::Event, (): &(), _: &Connection, _: &QueueHandle<Self>) {
+        if let ext_list::Event::Toplevel { toplevel } = event {
+            state.toplevels.add(toplevel.id(), None);
+        }
+    }
+
+    event_created_child!(State, ExtList, [ext_list::EVT_TOPLEVEL_OPCODE => (ExtHandle, ())]);
+}
+
+impl Dispatch<ExtHandle, ()> for State {
+    fn event(
+        state: &mut Self,
+        proxy: &ExtHandle,
+        event: ext_handle::Event,
+        (): &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        let toplevels = &mut state.toplevels;
+        let Some(index) = toplevels.place_of(proxy) else { return };
+        match event {
+            ext_handle::Event::AppId { app_id } => toplevels.list[index].app_id = app_id,
+            ext_handle::Event::Done => toplevels.list[index].complete = true,
+            ext_handle::Event::Closed => {
+                toplevels.list.remove(index);
+                proxy.destroy();
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,335 @@
+//! Decides where a screen lies and when it takes the keyboard. No GTK, no Wayland and no clock.
+//!
+//! Keys go to what the user sees. So a screen asks for them only just after the compositor has drawn it, which
+//! it learns from a frame callback: a *probe*. A lock stops those, whoever's it is and also once it has crashed.
+
+use doorsill::api::link::Desktop;
+use doorsill::system::display::{Compositor, Family, WindowList};
+
+use super::posture::{Habit, Layer, Phase, Posture, posture};
+
+#[derive(Clone, Debug)]
+pub enum Event {
+    /// The window is about to be mapped.
+    Show,
+    /// Its first frame is on screen.
+    Drawn,
+    /// It was mapped anew, because its monitor went away and came back.
+    Moved,
+    Desktop(Desktop),
+    WantsKeys(bool),
+    /// A window of our own, which the daemon does not count among the apps'.
+    Dialog(bool),
+    Home,
+    /// Something was launched.
+    StepBack,
+    /// The user wants the app back that was in front.
+    Back,
+    KeyboardCame,
+    KeyboardLeft {
+        after_a_click: bool,
+    },
+    PointerCame,
+    /// The answers to the latest probe. `Unseen` only says that it is late, so `Seen` may follow.
+    Seen,
+    Unseen,
+    /// The sentry was given the keyboard, so no other layer wants it.
+    KeyboardFree,
+    /// The sentry was hidden, and is in view again.
+    Uncovered,
+    /// The time that `Effect::Wait` asked for has passed.
+    Waited,
+}
+
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Effect {
+    Place(Posture),
+    Remap,
+    Probe,
+    Sentry(Duty),
+    Wait,
+    /// For a window: take the keyboard, without rising.
+    Focus,
+    Raise,
+    /// Have the daemon give the keyboard to the last app.
+    RaiseApp,
+}
+
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Duty {
+    Rest,
+    /// Stand in line for the keyboard.
+    Queue,
+    /// Stand in line, but leave the keyboard free if it is.
+    QueueAside,
+}
+
+pub struct Presence {
+    compositor: Compositor,
+    habit: Habit,
+    output: Option<String>,
+    phase: Phase,
+    desktop: Desktop,
+    wants_keys: bool,
+    has_dialog: bool,
+    has_keyboard: bool,
+    is_mapped: bool,
+    placed: Option<Posture>,
+    is_queueing: bool,
+    effects: Vec<Effect>,
+}
+
+impl Presence {
+    pub fn new(compositor: Compositor, habit: Habit, output: Option<String>) -> Self {
+        Self {
+            compositor,
+            habit,
+            output,
+            phase: Phase::Yielding,
+            desktop: Desktop::default(),
+            wants_keys: true,
+            has_dialog: false,
+            has_keyboard: false,
+            is_mapped: false,
+            placed: None,
+            is_queueing: false,
+            effects: Vec::new(),
+        }
+    }
+
+    pub fn handle(&mut self, event: Event) -> Vec<Effect> {
+        self.take_in(event);
+        if self.is_mapped {
+            self.follow_vacancy();
+            self.place();
+        }
+        std::mem::take(&mut self.effects)
+    }
+
+    pub fn is_forward(&self) -> bool {
+        matches!(self.phase, Phase::Rising(_) | Phase::Forward(_))
+    }
+
+    /// Whether no app's window is in the way.
+    pub fn is_vacant(&self) -> bool {
+        let desktop = &self.desktop;
+        let is_empty = match (&desktop.workspace, self.compositor.family) {
+            (Some(workspace), _) => workspace.is_empty,
+            // These list a window on a hidden workspace as showing.
+            (None, Family::Labwc | Family::Hyprland)
+                if self.habit != Habit::Window && self.compositor.windows == WindowList::Full =>
+            {
+                desktop.active.is_none()
+            }
+            (None, _) => desktop.tracked && !desktop.any_showing,
+        };
+        is_empty && !self.has_dialog
+    }
+
+    /// Whether typing should come here without a click.
+    fn is_due_keys(&self) -> bool {
+        let has_turn = match (&self.desktop.workspace, &self.output) {
+            (Some(workspace), Some(output)) => workspace.output == *output,
+            _ => self.desktop.primary,
+        };
+        self.wants_keys && has_turn && self.is_vacant() && !self.habit.is_automatic()
+    }
+
+    fn take_in(&mut self, event: Event) {
+        match (event, self.phase) {
+            (Event::Show, _) => {
+                self.is_mapped = true;
+                // Being mapped is how these take the keyboard, and their compositors keep it behind a lock.
+                if matches!(self.habit, Habit::Remap | Habit::RemapWithSentry) && self.is_due_keys() {
+                    self.take(false);
+                }
+            }
+            (Event::Drawn, _) if self.habit == Habit::Climb && !self.is_queueing => {
+                // Of two launchers on one layer sway prefers the younger, so the sentry is made early.
+                self.effects.push(Effect::Sentry(Duty::Rest));
+                self.take_in(Event::Waited);
+            }
+            (Event::Drawn | Event::Waited, Phase::Yielding) => self.phase = Phase::Behind,
+            (Event::Moved, _) => self.give_way(),
+            (Event::Desktop(desktop), _) => self.follow(desktop),
+            (Event::WantsKeys(wanted), _) => {
+                self.wants_keys = wanted;
+                if !wanted && self.is_forward() {
+                    self.give_way();
+                }
+            }
+            (Event::Dialog(has_dialog), _) => {
+                self.has_dialog = has_dialog;
+                self.take_in(Event::StepBack);
+            }
+            (Event::Home, _) => self.come_forward(),
+            (Event::StepBack, _) if self.is_forward() => self.give_way(),
+            (Event::Back, _) if self.is_forward() => {
+                self.give_way();
+                if self.habit == Habit::Window {
+                    self.effects.push(Effect::RaiseApp);
+                }
+            }
+            (Event::KeyboardCame, phase) if self.habit != Habit::Window => {
+                self.has_keyboard = true;
+                self.effects.push(Effect::Probe);
+                if matches!(phase, Phase::Taking | Phase::Queueing | Phase::Deferring) {
+                    self.phase = Phase::Holding;
+                }
+            }
+            (Event::KeyboardLeft { after_a_click }, _) if self.habit != Habit::Window => {
+                self.lose_keyboard(after_a_click)
+            }
+            (Event::PointerCame, Phase::Deferring) | (Event::Uncovered, Phase::Queueing | Phase::Taking) => self.look(),
+            (Event::Seen, Phase::Looking) if self.habit == Habit::Climb && !self.has_keyboard => {
+                self.phase = Phase::Queueing
+            }
+            (Event::Seen, Phase::Looking | Phase::Confirming) => self.take(true),
+            (Event::Seen, Phase::Rising(layer)) => self.phase = Phase::Forward(layer),
+            (Event::KeyboardFree, Phase::Queueing | Phase::Taking | Phase::Holding) => {
+                self.phase = Phase::Confirming;
+                self.effects.push(Effect::Probe);
+            }
+            (Event::Unseen, Phase::Rising(Layer::Top)) => self.rise(Layer::Overlay),
+            (Event::Unseen, Phase::Rising(_) | Phase::Forward(_)) => self.give_way(),
+            // The probe stays open, and is answered when the lock goes.
+            (Event::Unseen, Phase::Queueing | Phase::Confirming | Phase::Taking | Phase::Holding) => {
+                self.phase = Phase::Looking;
+            }
+            _ => {}
+        }
+    }
+
+    fn follow(&mut self, desktop: Desktop) {
+        let before = std::mem::replace(&mut self.desktop, desktop.clone());
+        let is_new_window = desktop.newest > before.newest;
+        let is_other_window = desktop.active.is_some() && desktop.active != before.active;
+        let is_other_workspace = desktop.workspace.map(|now| now.id) != before.workspace.map(|then| then.id);
+        let has_keys = matches!(self.phase, Phase::Taking | Phase::Holding);
+        if (is_new_window && has_keys)
+            || (self.is_forward() && (is_new_window || is_other_window || is_other_workspace))
+        {
+            self.give_way();
+            // Hyprland does not focus a window that opens while a layer has the keyboard.
+            if is_new_window && self.compositor.family == Family::Hyprland && self.habit != Habit::Window {
+                self.effects.push(Effect::RaiseApp);
+            }
+        }
+    }
+
+    fn follow_vacancy(&mut self) {
+        let is_bare = self.desktop.newest.is_none() || self.desktop.workspace.is_some();
+        match (self.phase, self.is_due_keys()) {
+            (Phase::Behind | Phase::Forward(_), true)
+                if self.habit == Habit::Window && (is_bare || !self.is_forward()) =>
+            {
+                self.phase = Phase::Holding;
+                self.effects.push(Effect::Focus);
+            }
+            (Phase::Behind, true) => self.look(),
+            // Nothing is left to be in front of. A window that we merely cover may count as not showing.
+            (Phase::Forward(_), true) if self.has_keyboard && is_bare => self.take(true),
+            (Phase::Taking | Phase::Holding, false) => self.give_way(),
+            (Phase::Looking | Phase::Deferring | Phase::Queueing | Phase::Confirming, false) => {
+                self.phase = Phase::Behind
+            }
+            _ => {}
+        }
+    }
+
+    fn come_forward(&mut self) {
+        if !self.is_mapped || !self.wants_keys || !self.desktop.primary {
+            return;
+        }
+        match self.phase {
+            Phase::Holding if self.habit == Habit::Window => self.effects.push(Effect::Focus),
+            _ if self.habit == Habit::Window => {
+                self.phase = Phase::Forward(Layer::Top);
+                self.effects.push(Effect::Raise);
+            }
+            Phase::Holding | Phase::Rising(_) => {}
+            Phase::Forward(_) if self.has_keyboard => {}
+            // The top layer leaves bars, notifications and an on-screen keyboard in view.
+            _ if self.desktop.fullscreen || self.compositor.windows != WindowList::Full => self.rise(Layer::Overlay),
+            _ => self.rise(Layer::Top),
+        }
+    }
+
+    fn rise(&mut self, layer: Layer) {
+        // Letting go of the keyboard for a moment would activate a window, which is the sign to step back.
+        self.phase = if self.has_keyboard { Phase::Forward(layer) } else { Phase::Rising(layer) };
+        self.effects.push(Effect::Probe);
+    }
+
+    fn look(&mut self) {
+        self.phase = Phase::Looking;
+        self.effects.push(Effect::Probe);
+    }
+
+    fn take(&mut self, needs_remap: bool) {
+        let is_taken = self.has_keyboard && self.habit != Habit::RemapWithSentry;
+        self.phase = if is_taken { Phase::Holding } else { Phase::Taking };
+        if self.habit == Habit::RemapWithSentry {
+            self.is_queueing = true;
+            self.effects.push(Effect::Sentry(Duty::QueueAside));
+        }
+        if needs_remap && !is_taken && matches!(self.habit, Habit::Remap | Habit::RemapWithSentry) {
+            self.remap();
+        }
+    }
+
+    fn lose_keyboard(&mut self, after_a_click: bool) {
+        let had_keyboard = std::mem::take(&mut self.has_keyboard);
+        match (self.phase, self.habit) {
+            // A change of focus voids the probe that is under way.
+            (Phase::Looking | Phase::Confirming | Phase::Rising(_), _) => self.effects.push(Effect::Probe),
+            _ if !had_keyboard => {}
+            // A new window, a launcher or a lock has come. KWin tells of a new window in no other way.
+            (Phase::Forward(_), _) => self.give_way(),
+            (Phase::Holding, Habit::Climb) if after_a_click => self.phase = Phase::Deferring,
+            (Phase::Holding, Habit::Climb) => self.look(),
+            // Asking again would rob a launcher. Only a lock makes that necessary.
+            (Phase::Holding, _) => {
+                self.phase = if self.habit == Habit::StayUp { Phase::Taking } else { Phase::Queueing };
+                self.effects.push(Effect::Probe);
+            }
+            _ => {}
+        }
+    }
+
+    fn give_way(&mut self) {
+        if self.habit == Habit::Window {
+            self.phase = Phase::Behind;
+            return;
+        }
+        self.phase = Phase::Yielding;
+        self.effects.push(Effect::Wait);
+        if self.habit == Habit::Desktop && self.has_keyboard {
+            self.remap();
+        }
+    }
+
+    fn remap(&mut self) {
+        self.has_keyboard = false;
+        self.place();
+        self.effects.push(Effect::Remap);
+    }
+
+    fn place(&mut self) {
+        let should_queue = match self.habit {
+            Habit::Climb => self.phase == Phase::Queueing,
+            Habit::RemapWithSentry => {
+                matches!(self.phase, Phase::Queueing | Phase::Confirming | Phase::Taking | Phase::Holding)
+            }
+            _ => false,
+        };
+        if std::mem::replace(&mut self.is_queueing, should_queue) != should_queue {
+            self.effects.push(Effect::Sentry(if should_queue { Duty::Queue } else { Duty::Rest }));
+        }
+        let wants_keys = self.wants_keys && (self.desktop.primary || self.habit != Habit::Claim);
+        let posture = posture(self.habit, self.phase, self.compositor, wants_keys);
+        if self.habit != Habit::Window && self.placed.replace(posture) != Some(posture) {
+            self.effects.push(Effect::Place(posture));
+        }
+    }
+}
