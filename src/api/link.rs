@@ -163,6 +163,10 @@ pub enum FromScreen {
     /// With the kind of surface that it drew on.
     Ready(String),
     Here,
+    /// It shows its wallpaper, in the dark style or the light.
+    Style {
+        dark: bool,
+    },
     /// Replace this screen: the accessibility bus came too late for it.
     Renew,
     /// It has gone back behind the windows.

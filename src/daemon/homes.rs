@@ -8,6 +8,7 @@ use rustix::process::Signal;
 
 use super::runs::Run;
 use super::screen::Link;
+use super::wallpaper::Wish;
 use super::{Daemon, Input, server};
 use crate::api::link::{Scene, Screen, ToScreen};
 use crate::catalog::{self, Entry};
@@ -60,6 +61,7 @@ impl Daemon {
             self.signals.emit(server::Signal::HomeChanged(self.supervisor.home().to_owned()));
         }
         self.update_screens();
+        self.keep_wallpaper();
         self.keep_standby();
         self.keep_persistent();
     }
@@ -172,6 +174,17 @@ impl Daemon {
             self.scene_for(&self.supervisor.primary_target(&home)).zip(self.homes.standby.as_mut())
         {
             standby.prepare(scene, &self.inventory.config, false);
+        }
+    }
+
+    pub(super) fn keep_wallpaper(&mut self) {
+        let primary = self.outputs().into_iter().next();
+        let of_others = self.supervisor.on_screen(Instant::now()).filter(|(run, _)| self.homes.link(*run).is_none());
+        let given_up = of_others.filter_map(|(_, target)| target.output.clone().or(primary.clone())).collect();
+        let wish = Wish { wallpaper: self.inventory.config.wallpaper.clone(), given_up };
+        let is_screen_coming = self.supervisor.primary().is_some_and(|(run, _)| self.homes.link(run).is_some());
+        if let Some(wallpaper) = &mut self.wallpaper {
+            wallpaper.follow(wish, is_screen_coming);
         }
     }
 

@@ -15,6 +15,7 @@ mod settings;
 mod startup;
 mod stored;
 mod unlock;
+mod wallpaper;
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -118,6 +119,8 @@ struct Daemon {
     timer: Option<Job>,
     homes: runs::Runs,
     persistent: persistent::Keepers,
+    /// `None` where there is no layer for it.
+    wallpaper: Option<wallpaper::Wallpaper>,
     tasks: Tasks,
     log: log::Log,
     /// Notices that wait for a screen to show them.

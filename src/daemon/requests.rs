@@ -57,6 +57,10 @@ impl Daemon {
     }
 
     pub(super) fn screen_said(&mut self, pid: u32, message: FromScreen) {
+        if let (FromScreen::Style { dark }, Some(wallpaper)) = (&message, &mut self.wallpaper) {
+            wallpaper.set_dark(*dark);
+            self.keep_wallpaper();
+        }
         // The standby has no run, and so can ask for nothing.
         let Some(run) = self.homes.run_of(pid) else { return };
         match message {
@@ -73,6 +77,7 @@ impl Daemon {
                 }
                 self.supervise(Event::Outdated(run));
             }
+            FromScreen::Style { .. } => {}
             FromScreen::Here => self.supervise(Event::Answered(run)),
             FromScreen::Finished => self.supervise(Event::Finished(run)),
             FromScreen::Back => {

@@ -43,6 +43,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
 
     let (reports, first_reports) = async_channel::unbounded();
     jobs.push(Job::spawn(unlock::watch(options.locker.clone(), reports)));
+    let has_background = display.compositor().layer_shell > 0 && !options.windowed;
     let mut daemon = Daemon {
         options,
         inbox: inbox.clone(),
@@ -59,6 +60,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         timer: None,
         homes: Runs::new(standby),
         persistent: Default::default(),
+        wallpaper: has_background.then(super::wallpaper::Wallpaper::start),
         tasks: Default::default(),
         log: Default::default(),
         notices: Vec::new(),

@@ -171,6 +171,12 @@ impl Supervisor {
         self.live(&self.primary_target(&self.home)).map(|run| (run.id, run.drawn.is_some()))
     }
 
+    /// The runs that can be trusted to be on screen.
+    pub fn on_screen(&self, now: Instant) -> impl Iterator<Item = (RunId, &Target)> {
+        let is_up = move |run: &&Run| run.stage == Stage::Live && run.drawn.is_some_and(|time| time <= now);
+        self.runs.iter().filter(is_up).map(|run| (run.id, &run.target))
+    }
+
     pub fn situation(&self) -> Situation {
         Situation {
             locked: !self.unlocked,
@@ -429,10 +435,9 @@ impl Supervisor {
             let covered_from = self.live(successor).and_then(|successor| successor.drawn);
             if is_unplugged || run.drawn.is_none() || covered_from.is_some_and(|time| time <= now) {
                 self.stop(at, now);
-            } else {
-                times.extend(covered_from);
             }
         }
+        times.extend(self.runs.iter().filter_map(|run| run.drawn));
         if !self.boot_completed && self.is_real(&self.home) && self.primary().is_some_and(|(_, ready)| ready) {
             self.boot_completed = true;
             self.announce(Notice::BootCompleted);

@@ -8,7 +8,7 @@ use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
 
-use super::Order;
+use super::{Order, Source};
 use crate::api::link::encode;
 
 /// The helper stays this long for a further order.
@@ -16,6 +16,7 @@ const LINGER: Duration = Duration::from_millis(150);
 
 type Painted = Result<Vec<u8>, String>;
 
+#[derive(Clone)]
 pub struct Queue(mpsc::Sender<(Order, async_channel::Sender<Painted>)>);
 
 impl Queue {
@@ -43,6 +44,17 @@ impl Queue {
             }
         });
         Self(sender)
+    }
+
+    /// A photo that cannot be drawn gives way to the default, and the cause comes with the pixels.
+    pub async fn paint_wallpaper(&self, order: Order, dark: bool) -> (Option<Vec<u8>>, Option<String>) {
+        match self.paint(order.clone()).await {
+            Err(cause) if matches!(order.source, Source::Photo(_)) => {
+                let default = Order { source: Source::Art { scene: 0, dark }, ..order };
+                (self.paint(default).await.ok(), Some(cause))
+            }
+            painted => (painted.ok(), None),
+        }
     }
 
     /// Dropping the future withdraws the order.

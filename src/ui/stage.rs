@@ -164,6 +164,7 @@ impl Stage {
         let source = Source::of(&wallpaper, wishes.dark);
         let order = Order { source, width: across * scale.unwrap_or(1), height: down * scale.unwrap_or(1) };
         self.wallpaper.show(order, wishes.dark, move |failure| {
+            link::send(&FromScreen::Style { dark: wishes.dark });
             if let (Some(cause), config::Wallpaper::Photo(file)) = (failure, wallpaper) {
                 self.toast.show_problem(&tr!(
                     "The wallpaper {file} cannot be shown: {cause}",

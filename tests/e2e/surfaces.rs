@@ -1,5 +1,7 @@
 //! The home as an X11 desktop, and as an ordinary window on several monitors.
 
+use rustix::process::Signal;
+
 use crate::support::logind::Logind;
 use crate::support::*;
 
@@ -110,4 +112,66 @@ fn home_returns_to_the_first_page_with_the_search_cleared() {
     eventually(|| (reader.text("Search apps"), reader.page().first().cloned()), (String::new(), Some("app00".into())));
     input.press("Escape");
     wait_until("the app in front again", || has_focus("foot"));
+}
+
+#[test]
+fn the_wallpaper_outlives_the_grid_on_every_monitor() {
+    let (desk, _input) = Desk::with_sway();
+    desk.tool(&["swaymsg", "create_output"]);
+    desk.tool(&["swaymsg", "output", "HEADLESS-2", "scale", "2"]);
+    let daemon = desk.boot();
+    desk.icon("wall.svg", [0, 100, 0]);
+    desk.write("config/doorsill/config.toml", "[grid]\nwallpaper = '~/wall.svg'");
+    // All but the pointer.
+    let is_green = |output| {
+        desk.pixels(&["-o", output]).iter().filter(|&&[red, green, _]| green < red.saturating_add(40)).count() < 1000
+    };
+    // On an empty workspace only the daemon's own surface shows.
+    for (output, workspace) in [("HEADLESS-1", "7"), ("HEADLESS-2", "8")] {
+        eventually(|| desk.windows().len(), 2);
+        desk.tool(&["swaymsg", &format!("focus output {output}; workspace {workspace}")]);
+        wait_until("the wallpaper alone", || is_green(output));
+    }
+    desk.tool(&["swaymsg", "workspace 1; workspace 2"]);
+    process::signal(daemon, Signal::STOP);
+    desk.processes("doorsill-ui home").into_iter().for_each(|grid| process::signal(grid, Signal::KILL));
+    eventually(|| desk.windows().len(), 0);
+    wait_until("the wallpaper alone", || is_green("HEADLESS-1") && is_green("HEADLESS-2"));
+}
+
+#[test]
+fn the_wallpaper_gives_way_to_a_third_party_home_that_is_ready_and_is_absent_in_a_window() {
+    let (desk, _input) = Desk::with_sway();
+    desk.script("bin/other", r#"echo "$NOTIFY_SOCKET" >socket; exec sleep 1000"#);
+    let entry = desk.app("other", "X-Doorsill-Home=true\nX-Doorsill-Priority=5\nX-Doorsill-Ready=notify\nExec=other");
+    let daemon = desk.run(&[]);
+    wait_until("the wallpaper", || desk.shows_a_picture(&[]));
+    let socket = wait_for("the home", || desk.read("socket").strip_suffix('\n').map(str::to_owned));
+    std::os::unix::net::UnixDatagram::unbound().unwrap().send_to(b"READY=1", socket).unwrap();
+    wait_until("the wallpaper to go", || !desk.shows_a_picture(&[]));
+    process::signal(desk.wait_for_home("other.desktop"), Signal::KILL);
+    wait_until("the wallpaper to return", || desk.shows_a_picture(&[]));
+    assert_eq!(desk.windows().len(), 0);
+    desk.stop(daemon);
+
+    std::fs::remove_file(entry).unwrap();
+    desk.skip_welcome();
+    desk.run(&["--windowed"]);
+    desk.wait_until_alone(GRID);
+    wait_until("the grid's own wallpaper", || desk.shows_a_picture(&[]));
+    desk.tool(&["swaymsg", "workspace", "2"]);
+    wait_until("a bare workspace", || !desk.shows_a_picture(&[]));
+}
+
+#[test]
+fn as_a_window_the_home_gets_past_a_fullscreen_app_which_gets_its_screen_back() {
+    let (desk, input, _reader) = crate::grid::grid(|_| ());
+    desk.spawn(&["foot", "--fullscreen", "sleep", "1000"]);
+    let film =
+        || desk.windows_of("foot").first().map(|window| (window["focused"] == true, window["fullscreen_mode"] == 1));
+    eventually(film, Some((true, true)));
+    desk.ok(&["home"]);
+    eventually(film, Some((false, false)));
+    input.press("Escape");
+    eventually(film, Some((true, true)));
 }

@@ -81,7 +81,11 @@ impl Wallpaper {
             state.borrow_mut().take_cached(Duration::ZERO);
             let is_cached = state.borrow().is_current;
             drop(state);
-            let (pixels, failure) = if is_cached { (None, None) } else { paint(order, dark).await };
+            let (pixels, failure) = if is_cached {
+                (None, None)
+            } else {
+                QUEUE.with(|queue| Queue::clone(queue)).paint_wallpaper(order, dark).await
+            };
             if let Some((pixels, state)) = pixels.zip(later.upgrade()) {
                 state.borrow_mut().adopt(pixels);
             }
@@ -90,16 +94,6 @@ impl Wallpaper {
             }
             done(failure);
         }));
-    }
-}
-
-async fn paint(order: Order, dark: bool) -> (Option<Vec<u8>>, Option<String>) {
-    match QUEUE.with(|queue| queue.paint(order.clone())).await {
-        Err(cause) if matches!(order.source, Source::Photo(_)) => {
-            let default = Order { source: Source::Art { scene: 0, dark }, ..order };
-            (QUEUE.with(|queue| queue.paint(default)).await.ok(), Some(cause))
-        }
-        painted => (painted.ok(), None),
     }
 }
 

@@ -1,0 +1,165 @@
+//! Keeps the wallpaper on the background layer of each monitor, so that it shows while a home restarts.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::future::pending;
+use std::pin::Pin;
+
+use async_channel::{Receiver, Sender};
+use futures_lite::future::or;
+use gio::prelude::SettingsExt;
+
+use crate::pictures::{Order, Queue, Source, WALLPAPER_LIMIT, cache};
+use crate::store::config;
+use crate::system::display::layers::{self, Buffer, Extent, Layer, Layers, Surface};
+use crate::system::event_loop::{Job, on_thread};
+use crate::system::ui_program;
+
+const NAMESPACE: &str = "doorsill-wallpaper";
+const MAX_SIDE: i32 = 16384;
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Wish {
+    pub wallpaper: config::Wallpaper,
+    /// The monitors that a third-party home has taken over.
+    pub given_up: Vec<String>,
+}
+
+pub struct Wallpaper {
+    /// As a screen has reported it. Screens know better than we do.
+    dark: Option<bool>,
+    last: Option<(Wish, Option<bool>)>,
+    wishes: Sender<(Wish, Option<bool>)>,
+    _keeping: Job,
+}
+
+impl Wallpaper {
+    pub fn start() -> Self {
+        let (wishes, wished) = async_channel::bounded(1);
+        Self { dark: None, last: None, wishes, _keeping: Job::spawn(keep(wished)) }
+    }
+
+    pub fn set_dark(&mut self, dark: bool) {
+        self.dark = Some(dark);
+    }
+
+    /// While a screen is on its way, this waits for it to tell the style: by then it has drawn the picture, too.
+    pub fn follow(&mut self, wish: Wish, is_screen_coming: bool) {
+        let wanted = (wish, self.dark);
+        let is_first = self.last.is_none() && self.dark.is_none();
+        if !(is_first && is_screen_coming) && self.last.as_ref() != Some(&wanted) {
+            let _ = self.wishes.force_send(self.last.insert(wanted).clone());
+        }
+    }
+}
+
+struct Monitor {
+    surface: Surface,
+    /// Whether the surface shows `picture`.
+    is_shown: bool,
+    is_mapped: bool,
+    /// Without a buffer if it could not be drawn.
+    picture: Option<(Order, Option<Buffer>)>,
+}
+
+type Loading = Pin<Box<dyn Future<Output = (String, Order, Option<File>)>>>;
+
+enum Event {
+    Wished(Wish, Option<bool>),
+    Loaded(String, Order, Option<File>),
+    News,
+    End,
+}
+
+async fn keep(wishes: Receiver<(Wish, Option<bool>)>) {
+    let Ok((mut wish, dark)) = wishes.recv().await else { return };
+    let layers = match Layers::connect(false) {
+        Ok(layers) => layers,
+        Err(error) => return tracing::warn!("the wallpaper cannot be kept beneath the home: {error}"),
+    };
+    let mut dark = match dark {
+        Some(dark) => dark,
+        None => on_thread(prefers_dark).await,
+    };
+    let (mut monitors, mut loading) = (BTreeMap::new(), None::<Loading>);
+    loop {
+        let missing = arrange(&layers, &mut monitors, &wish, dark);
+        if let Some((name, order)) = missing.filter(|_| loading.is_none()) {
+            loading = Some(Box::pin(async move { (name, order.clone(), load(order, dark).await) }));
+        }
+        let wished = async { wishes.recv().await.map_or(Event::End, |(wish, dark)| Event::Wished(wish, dark)) };
+        let news = async { layers.news().await.map_or(Event::End, |()| Event::News) };
+        let loaded = async {
+            let Some(loading) = &mut loading else { return pending().await };
+            let (name, order, pixels) = loading.await;
+            Event::Loaded(name, order, pixels)
+        };
+        match or(news, or(wished, loaded)).await {
+            Event::Wished(new, is_dark) => (wish, dark) = (new, is_dark.unwrap_or(dark)),
+            Event::Loaded(name, order, pixels) => {
+                loading = None;
+                if let Some(monitor) = monitors.get_mut(&name) {
+                    let buffer = pixels.map(|pixels| layers.buffer(&pixels, (order.width, order.height), true));
+                    (monitor.picture, monitor.is_shown) = (Some((order, buffer)), false);
+                }
+            }
+            Event::News => {}
+            Event::End => return,
+        }
+    }
+}
+
+/// Brings the surfaces into line with the wish. Returns a picture that a monitor still lacks.
+fn arrange(
+    layers: &Layers,
+    monitors: &mut BTreeMap<String, Monitor>,
+    wish: &Wish,
+    dark: bool,
+) -> Option<(String, Order)> {
+    let (outputs, mut missing) = (layers.outputs(), None);
+    monitors.retain(|name, _| outputs.iter().any(|output| output.0 == *name));
+    for (name, scale) in outputs {
+        let new_surface = || layers.surface(Some(&name), Layer::Background, Extent::WholeOutput, NAMESPACE);
+        let monitor = monitors.entry(name.clone()).or_insert_with(|| Monitor {
+            surface: new_surface(),
+            is_shown: false,
+            is_mapped: false,
+            picture: None,
+        });
+        let (is_given_up, report) = (wish.given_up.contains(&name), layers.report(&monitor.surface));
+        // An empty surface stands by, so that the picture can return with one request.
+        if (is_given_up && monitor.is_mapped) || (report.is_closed && report.size.is_some()) {
+            (monitor.surface, monitor.is_shown, monitor.is_mapped) = (new_surface(), false, false);
+            continue;
+        }
+        let fits = |side: i32| (1..=MAX_SIDE / scale).contains(&side);
+        let Some((width, height)) = report.size.filter(|size| fits(size.0) && fits(size.1)) else { continue };
+        let wanted = Order { source: Source::of(&wish.wallpaper, dark), width: width * scale, height: height * scale };
+        match &monitor.picture {
+            Some((order, buffer)) if *order == wanted => {
+                if let Some(buffer) = buffer.as_ref().filter(|_| !is_given_up && !monitor.is_shown) {
+                    monitor.surface.show(buffer, scale);
+                    (monitor.is_shown, monitor.is_mapped) = (true, true);
+                }
+            }
+            _ => missing = Some((name, wanted)),
+        }
+    }
+    missing
+}
+
+async fn load(order: Order, dark: bool) -> Option<File> {
+    let wanted = order.clone();
+    let pixels = match on_thread(move || cache::load(&wanted)).await {
+        Some(pixels) => pixels,
+        None => Queue::new(WALLPAPER_LIMIT, ui_program::path).paint_wallpaper(order, dark).await.0?,
+    };
+    on_thread(move || layers::share(&pixels).ok()).await
+}
+
+fn prefers_dark() -> bool {
+    const SCHEMA: &str = "org.gnome.desktop.interface";
+    let schema = gio::SettingsSchemaSource::default().and_then(|source| source.lookup(SCHEMA, true));
+    schema.is_some_and(|schema| schema.has_key("color-scheme"))
+        && gio::Settings::new(SCHEMA).string("color-scheme") == "prefer-dark"
+}
