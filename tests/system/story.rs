@@ -164,10 +164,12 @@ impl Story {
         assert_eq!(self.desk.records(), before);
     }
 
-    fn locks(&self) {
+    fn a_lock_on_an_empty_desktop(&self) {
         self.unlock(self.lock());
         self.typing_starts_an_app();
+    }
 
+    fn windows_closing_behind_a_lock(&self) {
         let before = self.desk.records();
         for last_to_close in [false, true] {
             self.desk.spawn(&["foot", "--app-id=passing", "sleep", "1000"]);
@@ -184,8 +186,10 @@ impl Story {
         }
         assert_eq!(self.desk.records(), before);
         self.typing_starts_an_app();
+    }
 
-        // The lock comes while the grid is in front, and then its locker crashes.
+    /// The lock comes while the grid is in front.
+    fn a_locker_that_crashes(&self) {
         self.pick("notes");
         self.has_the_keys("notes");
         self.desk.ok(&["home"]);
@@ -208,16 +212,15 @@ impl Story {
             assert_eq!(self.desk.records(), before, "keys typed behind the lock were kept for later");
         }
         self.typing_starts_an_app();
+    }
 
-        // A launcher is open when the lock comes, and closes behind it.
-        if self.can_lock {
-            let launcher = self.prompt(LAUNCHER, &[]);
-            let locker = self.lock();
-            self.desk.stop(launcher);
-            std::thread::sleep(CHANCE);
-            self.unlock(locker);
-            self.typing_starts_an_app();
-        }
+    fn a_launcher_closing_behind_a_lock(&self) {
+        let launcher = self.prompt(LAUNCHER, &[]);
+        let locker = self.lock();
+        self.desk.stop(launcher);
+        std::thread::sleep(CHANCE);
+        self.unlock(locker);
+        self.typing_starts_an_app();
     }
 
     fn whole_day(&self, launchers: &[&[&str]]) {
@@ -249,7 +252,12 @@ impl Story {
         self.typing_starts_an_app();
 
         launchers.iter().for_each(|options| self.another_launcher(options));
-        self.locks();
+        self.a_lock_on_an_empty_desktop();
+        self.windows_closing_behind_a_lock();
+        self.a_locker_that_crashes();
+        if self.can_lock {
+            self.a_launcher_closing_behind_a_lock();
+        }
     }
 
     /// The installed login session, so that its own configuration is what is tested.
