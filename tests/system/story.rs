@@ -1,5 +1,6 @@
 //! One user's day, played on each compositor. docs/sessions.md has the table of what each allows.
 
+use std::collections::HashSet;
 use std::time::Duration;
 
 use rustix::process::Signal;
@@ -164,6 +165,17 @@ impl Story {
         assert_eq!(self.desk.records(), before);
     }
 
+    fn the_wallpaper_outlives_the_grid(&self) {
+        let (daemon, grid) = (self.desk.daemon(), self.desk.wait_for_home(GRID));
+        process::signal(daemon, Signal::STOP);
+        process::signal(grid, Signal::KILL);
+        wait_until("the wallpaper alone", || {
+            self.count(ICON) == 0 && self.desk.last_pixels().into_iter().collect::<HashSet<_>>().len() > 300
+        });
+        process::signal(daemon, Signal::CONT);
+        self.typing_starts_an_app();
+    }
+
     fn a_lock_on_an_empty_desktop(&self) {
         self.unlock(self.lock());
         self.typing_starts_an_app();
@@ -252,6 +264,8 @@ impl Story {
         self.typing_starts_an_app();
 
         launchers.iter().for_each(|options| self.another_launcher(options));
+        self.the_wallpaper_outlives_the_grid();
+        self.desk.ok(&["retry"]);
         self.a_lock_on_an_empty_desktop();
         self.windows_closing_behind_a_lock();
         self.a_locker_that_crashes();
@@ -370,4 +384,5 @@ fn on_kwin() {
     story.close("notes");
     story.typing_starts_an_app();
     story.another_launcher(&[]);
+    story.the_wallpaper_outlives_the_grid();
 }
