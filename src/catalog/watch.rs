@@ -7,7 +7,7 @@
 use std::collections::{HashMap, HashSet};
 use std::ffi::OsString;
 use std::os::unix::fs::MetadataExt;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -16,6 +16,7 @@ use tracing::warn;
 
 use crate::system::event_loop::within;
 use crate::system::host;
+use crate::system::links::{self, Step};
 
 /// A burst counts as over after this long without an event…
 const QUIET: Duration = Duration::from_millis(100);
@@ -23,7 +24,6 @@ const QUIET: Duration = Duration::from_millis(100);
 const LONGEST_WAIT: Duration = Duration::from_millis(600);
 /// How often to look when inotify has no watch to spare.
 const POLL: Duration = Duration::from_millis(800);
-const MAX_LINKS: usize = 40;
 
 /// For each folder, the names in it that matter; `None` for all.
 #[derive(Default)]
@@ -44,35 +44,21 @@ impl Interests {
 
     /// Follows `path` through links, adds the steps that could change, and returns where it ends if that exists.
     fn follow(&mut self, path: &Path) -> Option<PathBuf> {
-        let steps = |path: &Path| path.components().rev().map(|c| PathBuf::from(c.as_os_str())).collect::<Vec<_>>();
-        let (mut ahead, mut reached, mut links) = (steps(path), PathBuf::from("/"), 0);
-        while let Some(step) = ahead.pop() {
-            match step.components().next()? {
-                Component::Normal(name) => {
-                    let next = reached.join(name);
-                    let (target, exists) =
-                        (host::read_link(&next).filter(|_| links < MAX_LINKS), host::local(&next).exists());
-                    if target.is_some() || !exists || ahead.is_empty() {
-                        let names =
-                            self.0.entry(host::local(&reached).into_owned()).or_insert_with(|| Some(HashSet::new()));
-                        if let Some(names) = names {
-                            names.insert(name.to_owned());
-                        }
-                    }
-                    match target {
-                        Some(target) => {
-                            links += 1;
-                            ahead.extend(steps(&target));
-                        }
-                        None if exists => reached = next,
-                        None => return None,
-                    }
-                }
-                Component::ParentDir => _ = reached.pop(),
-                _ => reached.push(step),
+        links::follow(path, |step, is_last| {
+            let found = match host::read_link(step) {
+                Some(target) => Step::Link(target),
+                None if host::local(step).exists() => Step::Plain,
+                None => Step::Missing,
+            };
+            if let Some((folder, name)) = step.parent().zip(step.file_name())
+                && (is_last || !matches!(found, Step::Plain))
+                && let Some(names) =
+                    self.0.entry(host::local(folder).into_owned()).or_insert_with(|| Some(HashSet::new()))
+            {
+                names.insert(name.to_owned());
             }
-        }
-        Some(reached)
+            found
+        })
     }
 
     fn cover(&self, path: &Path) -> bool {

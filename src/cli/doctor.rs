@@ -15,7 +15,7 @@ use crate::store::layout::Layout;
 use crate::store::state::Usage;
 use crate::system::display::{Compositor, Display, Family, WindowList};
 use crate::system::logind::{self, Session};
-use crate::system::{bus, dirs, host, systemd, ui_program};
+use crate::system::{bus, dirs, sandbox, systemd, ui_program};
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -59,7 +59,7 @@ pub async fn run(output: Output) -> Outcome {
 
 /// Why a protocol is missing, and what to do about that.
 fn why_missing() -> (&'static str, &'static str) {
-    if host::is_sandboxed() {
+    if sandbox::is_sandboxed() {
         ("the compositor hides it from Flatpak sandboxes, or lacks it", "install Doorsill outside Flatpak")
     } else {
         ("the compositor lacks it", "use a compositor that has it, such as sway, labwc or niri")

@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 
 use zbus::Connection;
 
-use super::startup::STOP_LIMIT;
 use super::{Inbox, server};
 use crate::api::Client;
 use crate::system::event_loop::within;
+use crate::system::process::STOP_LIMIT;
 use crate::system::{bus, dirs};
 
 const RUNNING: &str = "Doorsill is running in this session already";

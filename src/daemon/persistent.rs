@@ -14,11 +14,10 @@ use crate::home::back_off;
 use crate::launch::{self, Caller, Context, Options, Request};
 use crate::system::dirs;
 use crate::system::event_loop::{Job, on_thread};
-use crate::system::process::Signaller;
+use crate::system::process::{STOP_LIMIT, Signaller};
 
 /// An entry that ran this long starts again with a clean slate.
 const STEADY: Duration = Duration::from_secs(60);
-const STOP_LIMIT: Duration = Duration::from_secs(3);
 
 pub enum Report {
     Started(Signaller),

@@ -14,7 +14,7 @@ use crate::catalog::App;
 use crate::store::config::Config;
 use crate::system::event_loop::{Job, when_ready};
 use crate::system::process::{self, Lifetime, Signaller, Spec};
-use crate::system::{host, ui_program};
+use crate::system::{sandbox, ui_program};
 
 /// Beyond this many unsent messages the screen is frozen, and misses the oldest news.
 const MAX_QUEUED: usize = 256;
@@ -61,7 +61,7 @@ impl Link {
         let mut spec = Spec::new(&[ui_program::installed().as_os_str(), role.as_ref()], Lifetime::Tied);
         spec.file = Some(ui_program::path());
         spec.stdin = Some(theirs.into());
-        spec.env.extend(host::view().map(|(name, value)| (name.to_owned(), value)));
+        spec.env.extend(sandbox::view_of_host().map(|(name, value)| (name.to_owned(), value)));
         let process = process::start_now(spec)?;
         let (pid, exits) = (process.signaller.pid, inbox.clone());
         glib::spawn_future_local(async move { exits.post(Input::ScreenExited(pid, process.exit.await)) });

@@ -1,12 +1,11 @@
 //! `doorsill settings`: serves the settings window as the daemon serves a screen, so it needs no daemon.
 
 use super::screen::Link;
-use super::startup::STOP_LIMIT;
 use super::{Inbox, Input};
 use crate::api::link::{FromScreen, Scene, Screen, ToScreen};
 use crate::inventory::Disk;
 use crate::system::event_loop::within;
-use crate::system::process::Exit;
+use crate::system::process::{Exit, STOP_LIMIT};
 use crate::system::{files, ui_program};
 
 /// Runs until the window is closed.

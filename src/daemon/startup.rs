@@ -17,6 +17,7 @@ use crate::home::{Event, Supervisor};
 use crate::inventory::{Disk, Update};
 use crate::system::display::Display;
 use crate::system::event_loop::{Job, within};
+use crate::system::process::STOP_LIMIT;
 use crate::system::readiness::ReadySocket;
 use crate::system::systemd;
 use crate::tr;
@@ -25,7 +26,6 @@ use crate::tr;
 const FIRST_ANSWER: Duration = Duration::from_millis(250);
 /// With an answer this soon, the right screen can be built while the entries are read.
 const QUICK_ANSWER: Duration = Duration::from_millis(15);
-pub const STOP_LIMIT: Duration = Duration::from_secs(3);
 
 /// Runs until told to stop, or until the display or the session bus goes away.
 pub async fn run(options: RunOptions) -> Result<(), String> {

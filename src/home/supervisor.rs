@@ -11,11 +11,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use super::{CHOOSER, FALLBACK, GRID, Homes, Resolution, Situation, back_off, is_bundled};
-use crate::system::process::Exit;
+use crate::system::process::{Exit, STOP_LIMIT};
 
 const READY_LIMIT: Duration = Duration::from_secs(10);
 const ANSWER_LIMIT: Duration = Duration::from_secs(5);
-const STOP_LIMIT: Duration = Duration::from_secs(3);
 /// A clean exit sooner than this is a failure. A home that does not say when it has drawn is given this long.
 const SETTLING: Duration = Duration::from_secs(1);
 const FAILURE_MEMORY: Duration = Duration::from_secs(60);

@@ -12,9 +12,9 @@ use tracing::warn;
 use super::{Context, Error, windows};
 use crate::catalog::Entry;
 use crate::system::display::Order;
+use crate::system::process::STOP_LIMIT;
 use crate::system::{dirs, files, host};
 
-const STOP_LIMIT: Duration = Duration::from_secs(3);
 const POLL: Duration = Duration::from_millis(50);
 
 /// An app that we started. It leads a session, which also holds whatever it started in turn.

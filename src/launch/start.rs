@@ -18,7 +18,7 @@ use crate::system::bus::{self, BROKER, Remote};
 use crate::system::event_loop::{on_thread, within};
 use crate::system::process::{Lifetime, Process, Spec};
 use crate::system::systemd::Scope;
-use crate::system::{files, gpu, host};
+use crate::system::{files, gpu, host, sandbox};
 use crate::tr;
 
 /// An app that has not refused by now is taken to be starting; a second copy from `Exec` would double it.
@@ -42,13 +42,13 @@ pub async fn app(context: &Context, entry: &Arc<Entry>, request: &Request) -> Re
     let has_exec = command(entry, options.action.as_deref()).is_some();
     if entry.dbus_activatable && !(needs_a_process && has_exec) {
         let activated = match &context.bus {
-            Some(_) if host::is_sandboxed() => Err("the sandbox cannot reach its bus name".to_owned()),
+            Some(_) if sandbox::is_sandboxed() => Err("the sandbox cannot reach its bus name".to_owned()),
             Some(bus) => activate(bus, entry, request, token()).await,
             None => Err("there is no session bus".to_owned()),
         };
         match activated {
             Ok(pid) => return Ok(Started::Activated(pid)),
-            Err(_) if host::is_sandboxed() => {}
+            Err(_) if sandbox::is_sandboxed() => {}
             Err(cause) if has_exec => warn!("{}: D-Bus activation failed, so Exec is used: {cause}", entry.id()),
             Err(cause) => return Err(Error::cannot_start(entry.id(), without_suffix(entry.id()), &cause)),
         }

@@ -3,7 +3,7 @@
 use super::policy::{Denial, Policy};
 use crate::catalog::{Catalog, Entry};
 use crate::store::config::Config;
-use crate::system::{dirs, host};
+use crate::system::{dirs, host, sandbox};
 use crate::tr;
 
 /// In order of preference, each with the words that make the rest of its arguments a command.
@@ -39,7 +39,7 @@ pub fn command(config: &Config) -> Result<Vec<String>, String> {
         [program].into_iter().chain(*options).map(|&word| word.to_owned()).collect()
     };
     let is_installed = |program: &str| host::find_program(program, None).is_some();
-    let is_x11_only = host::var("WAYLAND_DISPLAY").is_none() && host::var("DISPLAY").is_some();
+    let is_x11_only = sandbox::host_var("WAYLAND_DISPLAY").is_none() && sandbox::host_var("DISPLAY").is_some();
     let mut setting = config.terminal.clone();
     if let Some([program, ..]) = setting.as_deref_mut() {
         *program = dirs::expand_tilde(program).to_string_lossy().into_owned();

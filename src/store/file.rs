@@ -11,10 +11,10 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::system::files::{self, MIB};
+use crate::system::links;
 use crate::tr;
 
 const MAX_SIZE: u64 = 32 * MIB;
-const MAX_LINKS: usize = 40;
 const LOCK_LIMIT: Duration = Duration::from_secs(10);
 
 #[derive(Debug, thiserror::Error)]
@@ -125,8 +125,7 @@ pub(super) fn lock(path: &Path) -> io::Result<File> {
 
 /// Writes beside the file and renames. A link stays a link, for those who keep their settings elsewhere.
 pub(super) fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
-    let path = std::iter::successors(Some(path.to_owned()), follow).take(MAX_LINKS).last().unwrap_or_default();
+    let path = links::resolve(path, Path::to_owned);
     // One name serves, thanks to the lock, and so a kill in mid-save leaves no litter to pile up.
     let draft = path.with_added_extension("new");
     let _ = fs::remove_file(&draft);

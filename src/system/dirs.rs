@@ -7,7 +7,7 @@ use std::io;
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 
-use super::host;
+use super::sandbox;
 
 const OURS: &str = "doorsill";
 
@@ -25,12 +25,12 @@ fn one(value: Option<OsString>, default: &str) -> PathBuf {
 }
 
 fn many(name: &str, default: &str) -> Vec<PathBuf> {
-    let value = host::var(name).filter(|value| !value.is_empty()).unwrap_or_else(|| default.into());
+    let value = sandbox::host_var(name).filter(|value| !value.is_empty()).unwrap_or_else(|| default.into());
     env::split_paths(&value).filter(|path| path.is_absolute()).collect()
 }
 
 pub fn data_home() -> PathBuf {
-    one(host::var("XDG_DATA_HOME"), ".local/share")
+    one(sandbox::host_var("XDG_DATA_HOME"), ".local/share")
 }
 
 /// Where Flatpak and Snap publish their apps' entries and icons.
@@ -45,7 +45,7 @@ pub fn exports() -> [PathBuf; 3] {
 /// Every data folder once, the user's first.
 pub fn data() -> Vec<PathBuf> {
     // Flatpak's helper on the host may have started without the profile scripts that add these.
-    let exports = exports().into_iter().filter(|_| host::is_sandboxed());
+    let exports = exports().into_iter().filter(|_| sandbox::is_sandboxed());
     let mut folders = vec![data_home()];
     for folder in many("XDG_DATA_DIRS", "/usr/local/share:/usr/share").into_iter().chain(exports) {
         if !folders.contains(&folder) {
@@ -56,7 +56,7 @@ pub fn data() -> Vec<PathBuf> {
 }
 
 pub fn config_home() -> PathBuf {
-    one(host::var("XDG_CONFIG_HOME"), ".config")
+    one(sandbox::host_var("XDG_CONFIG_HOME"), ".config")
 }
 
 pub fn system_config() -> Vec<PathBuf> {
@@ -87,7 +87,7 @@ pub fn our_cache() -> PathBuf {
 /// Our folder for what lasts as long as the login, created if need be. The host sees it at the same path.
 pub fn our_runtime() -> io::Result<PathBuf> {
     let base = one(env::var_os("XDG_RUNTIME_DIR"), ".cache");
-    let folder = if host::is_sandboxed() { base.join("app").join(crate::APP_ID) } else { base }.join(OURS);
+    let folder = if sandbox::is_sandboxed() { base.join("app").join(crate::APP_ID) } else { base }.join(OURS);
     DirBuilder::new().recursive(true).mode(0o700).create(&folder)?;
     Ok(folder)
 }

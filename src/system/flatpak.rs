@@ -3,11 +3,11 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ffi::OsStr;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use futures_lite::StreamExt;
 use rustix::process::Signal;
@@ -15,7 +15,7 @@ use zbus::{Connection, Fd};
 
 use super::bus::{self, Remote};
 use super::process::{Exit, Lifetime, Process, Signaller, Spec};
-use super::{dirs, host, process};
+use super::{dirs, links, process, sandbox};
 
 const HELPER: Remote<'static> = Remote {
     name: "org.freedesktop.Flatpak",
@@ -26,7 +26,6 @@ const HELPER: Remote<'static> = Remote {
 const WATCH_BUS: u32 = 2;
 /// The host's folders that the runtime's own cover; Flatpak mounts them under `/run/host`.
 const COVERED: [&str; 8] = ["usr", "etc", "bin", "sbin", "lib", "lib32", "lib64", "var/usrlocal"];
-const MAX_LINKS: usize = 40;
 
 thread_local! {
     /// Only the connection that started a program may signal it.
@@ -35,36 +34,19 @@ thread_local! {
 
 /// Follows a host path link by link, since an absolute link would otherwise lead into the runtime.
 pub fn resolve(sandbox: &Path, path: &Path) -> PathBuf {
+    let is_covered = |path: &Path| COVERED.iter().any(|folder| path.starts_with(folder));
     let mounted = |path: &Path| {
-        let covered = COVERED.iter().any(|folder| path.starts_with(folder));
-        if covered { sandbox.join("run/host").join(path) } else { sandbox.join(path) }
+        let path = path.strip_prefix("/").unwrap_or(path);
+        if is_covered(path) { sandbox.join("run/host").join(path) } else { sandbox.join(path) }
     };
-    let steps = |path: &Path| path.components().rev().map(|c| PathBuf::from(c.as_os_str())).collect::<Vec<_>>();
-    let already_mounted =
-        path.strip_prefix("/run/host").ok().filter(|rest| COVERED.iter().any(|f| rest.starts_with(f)));
-    let mut ahead = steps(already_mounted.unwrap_or(path));
-    let (mut reached, mut links) = (PathBuf::new(), 0);
-    while let Some(step) = ahead.pop() {
-        match step.components().next() {
-            Some(Component::RootDir) => reached.clear(),
-            Some(Component::ParentDir) => _ = reached.pop(),
-            Some(Component::Normal(name)) => match fs::read_link(mounted(&reached.join(name))) {
-                Ok(target) if links < MAX_LINKS => {
-                    links += 1;
-                    ahead.extend(steps(&target));
-                }
-                _ => reached.push(name),
-            },
-            _ => {}
-        }
-    }
-    mounted(&reached)
+    let already_mounted = path.strip_prefix("/run/host").ok().filter(|rest| is_covered(rest));
+    mounted(&links::resolve(already_mounted.unwrap_or(path), mounted))
 }
 
 pub async fn start(mut spec: Spec) -> io::Result<Process> {
     // The program gets the helper's environment, which lacks the display in a hand-made session.
     for name in ["WAYLAND_DISPLAY", "DISPLAY"] {
-        if let (None, Some(ours)) = (host::var(name), std::env::var_os(name)) {
+        if let (None, Some(ours)) = (sandbox::host_var(name), std::env::var_os(name)) {
             spec.env.push((name.into(), ours));
         }
     }
@@ -130,6 +112,7 @@ async fn run(spec: &Spec, stdout: BorrowedFd<'_>, stderr: BorrowedFd<'_>) -> zbu
 
 #[cfg(test)]
 mod tests {
+    use std::fs;
     use std::os::unix::fs::symlink;
 
     use super::*;

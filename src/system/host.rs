@@ -4,55 +4,24 @@
 //! Paths everywhere else are the host's, and pass through [`local`] just before they are opened.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
-use std::sync::{LazyLock, OnceLock};
-use std::{env, fs, io};
+use std::sync::OnceLock;
+use std::{fs, io};
 
 use rustix::fs::Access;
 use rustix::process::{Pid, Signal};
 
 use super::process::{self, Process, Spec};
+use super::sandbox::{self, is_sandboxed};
 use super::{dirs, flatpak};
-
-/// Carries the host's variables from `doorsill` to `doorsill-ui`.
-const PASSED_ON: &str = "DOORSILL_HOST_ENV";
-const WANTED: [&str; 7] =
-    ["PATH", "XDG_DATA_HOME", "XDG_DATA_DIRS", "XDG_CONFIG_HOME", "XDG_CONFIG_DIRS", "WAYLAND_DISPLAY", "DISPLAY"];
-
-static SANDBOXED: LazyLock<bool> = LazyLock::new(|| {
-    // Inside some other app's sandbox we have no more reach than that app.
-    env::var_os("FLATPAK_ID").is_some_and(|id| id == crate::APP_ID) && Path::new("/.flatpak-info").exists()
-});
-static HOST_ENV: OnceLock<BTreeMap<String, String>> = OnceLock::new();
-
-pub fn is_sandboxed() -> bool {
-    *SANDBOXED
-}
 
 /// Learns the host's environment. Call it before anything else here.
 pub async fn connect() -> io::Result<()> {
     if is_sandboxed() {
-        let listing = flatpak::output(&["env", "-0"]).await?.unwrap_or_default();
-        let pairs = listing.split('\0').filter_map(|pair| pair.split_once('='));
-        HOST_ENV.get_or_init(|| pairs.filter(|p| WANTED.contains(&p.0)).map(|p| (p.0.into(), p.1.into())).collect());
+        sandbox::adopt_host_env(&flatpak::output(&["env", "-0"]).await?.unwrap_or_default());
     }
     Ok(())
-}
-
-fn host_env() -> &'static BTreeMap<String, String> {
-    HOST_ENV
-        .get_or_init(|| env::var(PASSED_ON).ok().and_then(|json| serde_json::from_str(&json).ok()).unwrap_or_default())
-}
-
-/// The variable that gives a `doorsill-ui` process our view of the host.
-pub fn view() -> Option<(&'static str, OsString)> {
-    is_sandboxed().then(|| (PASSED_ON, serde_json::json!(host_env()).to_string().into()))
-}
-
-pub fn var(name: &str) -> Option<OsString> {
-    if is_sandboxed() { host_env().get(name).map(OsString::from) } else { env::var_os(name) }
 }
 
 /// Where this process can open a path of the host's.

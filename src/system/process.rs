@@ -38,6 +38,8 @@ const OURS_ALONE: [&str; 12] = [
     "XDG_ACTIVATION_TOKEN",
 ];
 const OURS_ALONE_PREFIXES: [&str; 5] = ["GIO_LAUNCHED_", "LISTEN_", "MANAGERPID", "MEMORY_PRESSURE_", "WATCHDOG_"];
+/// How long a program has between being asked to stop and being killed.
+pub const STOP_LIMIT: Duration = Duration::from_secs(3);
 /// How long an app is held back for systemd to make its scope.
 const SCOPE_LIMIT: Duration = Duration::from_secs(2);
 

@@ -6,7 +6,7 @@
 use std::time::Duration;
 use std::{env, fs};
 
-use doorsill::system::host;
+use doorsill::system::sandbox;
 use gtk::prelude::*;
 
 use crate::look::{self, system};
@@ -58,7 +58,7 @@ pub unsafe fn prepare() -> Services {
     Services {
         accessibility: (accessibility == "atspi").then(|| Pending::spawn(reach_accessibility_bus)),
         // In a sandbox only the portal knows the settings, and as a rule it has answered by the time GTK is loaded.
-        portal: host::is_sandboxed().then(|| Pending::spawn(|| system::ask_portal(&session_bus()?))),
+        portal: sandbox::is_sandboxed().then(|| Pending::spawn(|| system::ask_portal(&session_bus()?))),
     }
 }
 
@@ -95,7 +95,7 @@ fn reach_accessibility_bus() -> bool {
             .call_sync(Some(name), path, interface, method, None, None, flags, i32::MAX, gio::Cancellable::NONE)
             .ok()
     };
-    if host::is_sandboxed() {
+    if sandbox::is_sandboxed() {
         call("org.freedesktop.portal.Flatpak", "/", "org.freedesktop.DBus.Peer", "Ping");
     }
     let asked = || call("org.a11y.Bus", "/org/a11y/bus", "org.a11y.Bus", "GetAddress")?.try_child_value(0)?.get();

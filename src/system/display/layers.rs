@@ -25,7 +25,7 @@ use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_surface_v1::{
     self, Anchor, KeyboardInteractivity, ZwlrLayerSurfaceV1,
 };
 
-use super::wayland::{NAMED_OUTPUTS, exchange};
+use super::socket::{NAMED_OUTPUTS, exchange};
 use crate::system::event_loop::when_ready;
 
 type Size = (i32, i32);

@@ -2,6 +2,7 @@
 
 mod compositor;
 pub mod layers;
+mod socket;
 mod sway;
 mod toplevels;
 mod wayland;

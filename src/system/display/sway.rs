@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde::Deserialize;
 
 use super::Workspace;
-use super::wayland::peer_pid;
+use super::socket::peer_pid;
 
 const MAGIC: &[u8] = b"i3-ipc";
 const GET_WORKSPACES: u32 = 1;

@@ -4,21 +4,16 @@ use wayland_client::backend::ObjectId;
 use wayland_client::protocol::wl_output::WlOutput;
 use wayland_client::protocol::wl_seat::WlSeat;
 use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, event_created_child};
-use wayland_protocols::ext::foreign_toplevel_list::v1::client::ext_foreign_toplevel_handle_v1::{
-    self as ext_handle, ExtForeignToplevelHandleV1 as ExtHandle,
-};
-use wayland_protocols::ext::foreign_toplevel_list::v1::client::ext_foreign_toplevel_list_v1::{
-    self as ext_list, ExtForeignToplevelListV1 as ExtList,
-};
-use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_handle_v1::{
-    self as handle, ZwlrForeignToplevelHandleV1 as Handle,
-};
-use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_manager_v1::{
-    self as manager, ZwlrForeignToplevelManagerV1 as Manager,
-};
+use wayland_protocols::ext::foreign_toplevel_list::v1::client::ext_foreign_toplevel_handle_v1 as ext_handle;
+pub use wayland_protocols::ext::foreign_toplevel_list::v1::client::ext_foreign_toplevel_handle_v1::ExtForeignToplevelHandleV1 as ExtHandle;
+use wayland_protocols::ext::foreign_toplevel_list::v1::client::ext_foreign_toplevel_list_v1 as ext_list;
+pub use wayland_protocols::ext::foreign_toplevel_list::v1::client::ext_foreign_toplevel_list_v1::ExtForeignToplevelListV1 as ExtList;
+use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_handle_v1 as handle;
+pub use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_handle_v1::ZwlrForeignToplevelHandleV1 as Handle;
+use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_manager_v1 as manager;
+pub use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_manager_v1::ZwlrForeignToplevelManagerV1 as Manager;
 
 use super::Window;
-use super::wayland::State;
 
 #[derive(Default)]
 pub struct Toplevels {
@@ -110,19 +105,21 @@ impl Toplevels {
     }
 }
 
-impl Dispatch<Manager, ()> for State {
-    fn event(state: &mut Self, _: &Manager, event: manager::Event, (): &(), _: &Connection, _: &QueueHandle<Self>) {
+impl<S: AsMut<Toplevels> + Dispatch<Manager, ()> + Dispatch<Handle, ()> + 'static> Dispatch<Manager, (), S>
+    for Toplevels
+{
+    fn event(state: &mut S, _: &Manager, event: manager::Event, (): &(), _: &Connection, _: &QueueHandle<S>) {
         if let manager::Event::Toplevel { toplevel } = event {
-            state.toplevels.add(toplevel.id(), Some(toplevel));
+            state.as_mut().add(toplevel.id(), Some(toplevel));
         }
     }
 
-    event_created_child!(State, Manager, [manager::EVT_TOPLEVEL_OPCODE => (Handle, ())]);
+    event_created_child!(S, Manager, [manager::EVT_TOPLEVEL_OPCODE => (Handle, ())]);
 }
 
-impl Dispatch<Handle, ()> for State {
-    fn event(state: &mut Self, proxy: &Handle, event: handle::Event, (): &(), _: &Connection, _: &QueueHandle<Self>) {
-        let toplevels = &mut state.toplevels;
+impl<S: AsMut<Toplevels> + Dispatch<Handle, ()>> Dispatch<Handle, (), S> for Toplevels {
+    fn event(state: &mut S, proxy: &Handle, event: handle::Event, (): &(), _: &Connection, _: &QueueHandle<S>) {
+        let toplevels = state.as_mut();
         let Some(index) = toplevels.place_of(proxy) else { return };
         let toplevel = &mut toplevels.list[index];
         match event {
@@ -151,26 +148,21 @@ impl Dispatch<Handle, ()> for State {
     }
 }
 
-impl Dispatch<ExtList, ()> for State {
-    fn event(state: &mut Self, _: &ExtList, event: ext_list::Event, (): &(), _: &Connection, _: &QueueHandle<Self>) {
+impl<S: AsMut<Toplevels> + Dispatch<ExtList, ()> + Dispatch<ExtHandle, ()> + 'static> Dispatch<ExtList, (), S>
+    for Toplevels
+{
+    fn event(state: &mut S, _: &ExtList, event: ext_list::Event, (): &(), _: &Connection, _: &QueueHandle<S>) {
         if let ext_list::Event::Toplevel { toplevel } = event {
-            state.toplevels.add(toplevel.id(), None);
+            state.as_mut().add(toplevel.id(), None);
         }
     }
 
-    event_created_child!(State, ExtList, [ext_list::EVT_TOPLEVEL_OPCODE => (ExtHandle, ())]);
+    event_created_child!(S, ExtList, [ext_list::EVT_TOPLEVEL_OPCODE => (ExtHandle, ())]);
 }
 
-impl Dispatch<ExtHandle, ()> for State {
-    fn event(
-        state: &mut Self,
-        proxy: &ExtHandle,
-        event: ext_handle::Event,
-        (): &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        let toplevels = &mut state.toplevels;
+impl<S: AsMut<Toplevels> + Dispatch<ExtHandle, ()>> Dispatch<ExtHandle, (), S> for Toplevels {
+    fn event(state: &mut S, proxy: &ExtHandle, event: ext_handle::Event, (): &(), _: &Connection, _: &QueueHandle<S>) {
+        let toplevels = state.as_mut();
         let Some(index) = toplevels.place_of(proxy) else { return };
         match event {
             ext_handle::Event::AppId { app_id } => toplevels.list[index].app_id = app_id,

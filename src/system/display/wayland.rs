@@ -2,25 +2,20 @@
 
 use std::error::Error;
 use std::io;
-use std::os::fd::{AsFd, AsRawFd, OwnedFd};
+use std::os::fd::{AsFd, OwnedFd};
 
 use rustix::event::epoll;
-use wayland_client::backend::WaylandError;
 use wayland_client::protocol::wl_output::{self, WlOutput};
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
 use wayland_client::protocol::wl_seat::WlSeat;
-use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_noop};
-use wayland_protocols::ext::foreign_toplevel_list::v1::client::ext_foreign_toplevel_list_v1::ExtForeignToplevelListV1;
+use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_dispatch, delegate_noop};
 use wayland_protocols::xdg::activation::v1::client::xdg_activation_token_v1::{self, XdgActivationTokenV1};
 use wayland_protocols::xdg::activation::v1::client::xdg_activation_v1::XdgActivationV1;
-use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_manager_v1::ZwlrForeignToplevelManagerV1;
 
+use super::socket::{NAMED_OUTPUTS, exchange, peer_pid};
 use super::sway::Sway;
-use super::toplevels::Toplevels;
+use super::toplevels::{ExtHandle, ExtList, Handle, Manager, Toplevels};
 use super::{Backend, Compositor, Family, Order, Snapshot, WindowList};
-
-/// The first version of `wl_output` that gives names.
-pub const NAMED_OUTPUTS: u32 = 4;
 
 struct Wayland {
     queue: EventQueue<State>,
@@ -30,11 +25,11 @@ struct Wayland {
 }
 
 #[derive(Default)]
-pub struct State {
+struct State {
     /// Each global that was offered: its interface, name and version.
     globals: Vec<(String, u32, u32)>,
     outputs: Vec<Output>,
-    pub toplevels: Toplevels,
+    toplevels: Toplevels,
     seat: Option<WlSeat>,
     activation: Option<XdgActivationV1>,
     token: Option<String>,
@@ -54,10 +49,10 @@ pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
     queue.roundtrip(&mut state)?;
     let offered = |wanted: &str| state.globals.iter().find(|global| global.0 == wanted);
     let windows = if let Some(&(_, name, version)) = offered("zwlr_foreign_toplevel_manager_v1") {
-        registry.bind::<ZwlrForeignToplevelManagerV1, _, _>(name, version.min(2), &queue.handle(), ());
+        registry.bind::<Manager, _, _>(name, version.min(2), &queue.handle(), ());
         WindowList::Full
     } else if let Some(&(_, name, _)) = offered("ext_foreign_toplevel_list_v1") {
-        registry.bind::<ExtForeignToplevelListV1, _, _>(name, 1, &queue.handle(), ());
+        registry.bind::<ExtList, _, _>(name, 1, &queue.handle(), ());
         WindowList::NamesOnly
     } else {
         WindowList::Absent
@@ -77,36 +72,6 @@ pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
 fn program_behind(connection: &Connection) -> String {
     let pid = peer_pid(connection).unwrap_or_default();
     std::fs::read_to_string(format!("/proc/{pid}/comm")).unwrap_or_default()
-}
-
-/// The process at a socket's other end, unless a sandbox hides it.
-pub fn peer_pid(socket: impl AsFd) -> Option<i32> {
-    let mut peer = libc::ucred { pid: 0, uid: 0, gid: 0 };
-    let mut length = size_of::<libc::ucred>() as libc::socklen_t;
-    // SAFETY: the buffer has the type and length of this option. rustix's version cannot return a hidden ID.
-    let result = unsafe {
-        libc::getsockopt(
-            socket.as_fd().as_raw_fd(),
-            libc::SOL_SOCKET,
-            libc::SO_PEERCRED,
-            (&raw mut peer).cast(),
-            &mut length,
-        )
-    };
-    Some(peer.pid).filter(|&pid| result == 0 && pid > 0)
-}
-
-/// Takes in what the compositor has sent, and sends what is queued, without blocking.
-pub fn exchange<S>(queue: &mut EventQueue<S>, state: &mut S) -> io::Result<()> {
-    let unless_blocked = |result: Result<(), WaylandError>| match result {
-        Err(WaylandError::Io(error)) if error.kind() == io::ErrorKind::WouldBlock => Ok(()),
-        other => other.map_err(io::Error::other),
-    };
-    if let Some(reading) = queue.prepare_read() {
-        unless_blocked(reading.read().map(drop))?;
-    }
-    queue.dispatch_pending(state).map_err(io::Error::other)?;
-    unless_blocked(queue.flush())
 }
 
 impl Backend for Wayland {
@@ -225,3 +190,13 @@ impl Dispatch<XdgActivationTokenV1, ()> for State {
 
 delegate_noop!(State: ignore WlSeat);
 delegate_noop!(State: XdgActivationV1);
+delegate_dispatch!(State: [Manager: ()] => Toplevels);
+delegate_dispatch!(State: [Handle: ()] => Toplevels);
+delegate_dispatch!(State: [ExtList: ()] => Toplevels);
+delegate_dispatch!(State: [ExtHandle: ()] => Toplevels);
+
+impl AsMut<Toplevels> for State {
+    fn as_mut(&mut self) -> &mut Toplevels {
+        &mut self.toplevels
+    }
+}
