@@ -32,7 +32,7 @@ pub enum Screen {
 
 /// What a process is to draw, and where.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
-pub struct Scene {
+pub struct Assignment {
     pub screen: Screen,
     pub output: Option<String>,
     pub windowed: bool,
@@ -40,7 +40,7 @@ pub struct Scene {
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
-pub struct Shelf<A = App> {
+pub struct AppList<A = App> {
     /// In alphabetical order.
     pub apps: Vec<A>,
     pub favourites: Vec<String>,
@@ -65,7 +65,7 @@ pub struct Desktop {
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
-pub struct Situation {
+pub struct HomeStatus {
     /// What the fallback is waiting for; `None` once unlocked.
     pub waiting: Option<String>,
     /// The session is unlocked, and no home but the fallback can run.
@@ -126,15 +126,15 @@ pub struct HomeChoice {
 pub enum ToScreen<A = App> {
     /// Build this screen, but show nothing yet. It is always the first message.
     Prepare {
-        scene: Scene,
+        assignment: Assignment,
         preferences: Preferences,
         /// The same screen is up already, and has asked for this one.
         is_renewal: bool,
     },
     Preferences(Preferences),
-    Apps(Shelf<A>),
+    Apps(AppList<A>),
     Desktop(Desktop),
-    Situation(Situation),
+    HomeStatus(HomeStatus),
     Stores(Stores),
     Show,
     /// Another screen is about to be shown in this one's place.
@@ -217,10 +217,10 @@ impl<A> ToScreen<A> {
         match self {
             Self::Apps(_) => Some("apps"),
             Self::Desktop(_) => Some("desktop"),
-            Self::Situation(_) => Some("situation"),
+            Self::HomeStatus(_) => Some("home_status"),
             Self::Stores(_) => Some("stores"),
             Self::Preferences(_) => Some("preferences"),
-            Self::Prepare { .. } => Some("scene"),
+            Self::Prepare { .. } => Some("assignment"),
             Self::Show => Some("shown"),
             _ => None,
         }

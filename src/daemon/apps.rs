@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use futures_lite::StreamExt;
 
-use super::briefing::is_ours;
+use super::screen_updates::is_ours;
 use super::server::Signal;
 use super::{Daemon, Input};
 use crate::api::link::ToScreen;
@@ -13,7 +13,7 @@ use crate::inventory::Change;
 use crate::launch::tasks::{self, Task};
 use crate::launch::{Caller, Context, Error, Request, Started};
 use crate::system::bus::Remote;
-use crate::system::display::{Order, Snapshot};
+use crate::system::display::{Snapshot, WindowRequest};
 use crate::system::event_loop::Job;
 use crate::system::process::Exit;
 
@@ -154,7 +154,7 @@ impl Daemon {
             // On sway, what the user has just started would open unseen behind a fullscreen window.
             let is_covered = self.desktop.windows.iter().flatten().any(|window| window.covers_all && window.key != key);
             if task.as_ref().is_some_and(|task| task.caller != Caller::Autostart.to_string()) && is_covered {
-                self.display.send(Order::Raise(key));
+                self.display.send(WindowRequest::Raise(key));
             }
             self.task_changed(task);
         }

@@ -8,9 +8,9 @@ use rustix::process::Signal;
 
 use super::runs::Run;
 use super::screen::Link;
-use super::wallpaper::Wish;
+use super::wallpaper::Wanted;
 use super::{Daemon, Input, server};
-use crate::api::link::{Scene, Screen, ToScreen};
+use crate::api::link::{Assignment, Screen, ToScreen};
 use crate::catalog::{self, Entry};
 use crate::home::{Effect, Event, FALLBACK, Failure, Notice, RunId, Situation, Target};
 use crate::inventory::Change;
@@ -118,10 +118,10 @@ impl Daemon {
         if own { catalog::bundled(&target.id) } else { self.inventory.catalog.get(&target.id).cloned() }
     }
 
-    fn scene_for(&self, target: &Target) -> Option<Scene> {
+    fn assignment_for(&self, target: &Target) -> Option<Assignment> {
         let named = serde_json::from_value(self.entry_for(target)?.screen()?.into()).ok()?;
         let screen = if target.backdrop { Screen::Backdrop } else { named };
-        Some(Scene {
+        Some(Assignment {
             screen,
             output: target.output.clone(),
             windowed: self.options.windowed,
@@ -132,15 +132,16 @@ impl Daemon {
     fn start_home(&mut self, run: RunId, target: &Target, reason: String) {
         let place = target.output.as_ref().map(|output| format!(" (on {output})")).unwrap_or_default();
         self.log.add("start", Some(&target.id), reason + &place);
-        let started = match self.scene_for(target) {
-            Some(scene) => self.screen_for(scene).map(Run::Screen),
+        let started = match self.assignment_for(target) {
+            Some(assignment) => self.screen_for(assignment).map(Run::Screen),
             None => self.start_process(run, target),
         };
         match started {
             Ok(started) => {
                 if let Run::Screen(link) = &started {
-                    let is_in_its_place =
-                        |old: &Link| old.scene.as_ref().is_some_and(|scene| scene.output == target.output);
+                    let is_in_its_place = |old: &Link| {
+                        old.assignment.as_ref().is_some_and(|assignment| assignment.output == target.output)
+                    };
                     for (_, old) in self.homes.links().filter(|(run, old)| run.is_some() && is_in_its_place(old)) {
                         old.send(&ToScreen::MakeWay);
                     }
@@ -152,15 +153,17 @@ impl Daemon {
         }
     }
 
-    /// A screen that has been told to prepare `scene`: the standby if it will do, otherwise a new one.
-    fn screen_for(&mut self, scene: Scene) -> Result<Link, String> {
-        let standby = self.homes.standby.take_if(|link| link.scene.as_ref().is_none_or(|prepared| *prepared == scene));
+    /// A screen that has been told to prepare `assignment`: the standby if it will do, otherwise a new one.
+    fn screen_for(&mut self, assignment: Assignment) -> Result<Link, String> {
+        let standby =
+            self.homes.standby.take_if(|link| link.assignment.as_ref().is_none_or(|prepared| *prepared == assignment));
         let mut link = standby.map_or_else(|| Link::spawn(&self.inbox), Ok).map_err(|error| {
             let program = ui_program::installed();
             launch::Error::cannot_start(ui_program::NAME, &program.to_string_lossy(), &files::cause(&error)).to_string()
         })?;
-        let is_renewal = self.homes.links().any(|(_, old)| old.is_outdated && old.scene.as_ref() == Some(&scene));
-        link.prepare(scene, &self.inventory.config, is_renewal);
+        let is_renewal =
+            self.homes.links().any(|(_, old)| old.is_outdated && old.assignment.as_ref() == Some(&assignment));
+        link.prepare(assignment, &self.inventory.config, is_renewal);
         if link.told.is_none() {
             self.brief(&mut link);
         }
@@ -170,10 +173,10 @@ impl Daemon {
     /// Lets the standby build the screen that would come up if only the bundled homes were installed.
     pub(super) fn guess_first_screen(&mut self, locked: bool) {
         let home = self.supervisor.homes().resolve(&Situation { locked, ..Situation::default() }).home;
-        if let Some((scene, standby)) =
-            self.scene_for(&self.supervisor.primary_target(&home)).zip(self.homes.standby.as_mut())
+        if let Some((assignment, standby)) =
+            self.assignment_for(&self.supervisor.primary_target(&home)).zip(self.homes.standby.as_mut())
         {
-            standby.prepare(scene, &self.inventory.config, false);
+            standby.prepare(assignment, &self.inventory.config, false);
         }
     }
 
@@ -181,7 +184,7 @@ impl Daemon {
         let primary = self.outputs().into_iter().next();
         let of_others = self.supervisor.on_screen(Instant::now()).filter(|(run, _)| self.homes.link(*run).is_none());
         let given_up = of_others.filter_map(|(_, target)| target.output.clone().or(primary.clone())).collect();
-        let wish = Wish { wallpaper: self.inventory.config.wallpaper.clone(), given_up };
+        let wish = Wanted { wallpaper: self.inventory.config.wallpaper.clone(), given_up };
         let is_screen_coming = self.supervisor.primary().is_some_and(|(run, _)| self.homes.link(run).is_some());
         if let Some(wallpaper) = &mut self.wallpaper {
             wallpaper.follow(wish, is_screen_coming);
@@ -190,16 +193,16 @@ impl Daemon {
 
     /// Has the likely next screen ready while a passing one is up, and no spare process otherwise.
     fn keep_standby(&mut self) {
-        let scene = self.supervisor.successor().and_then(|target| self.scene_for(&target));
-        if self.homes.standby.as_ref().is_some_and(|link| scene.is_none() || link.scene != scene) {
+        let assignment = self.supervisor.successor().and_then(|target| self.assignment_for(&target));
+        if self.homes.standby.as_ref().is_some_and(|link| assignment.is_none() || link.assignment != assignment) {
             self.homes.drop_standby();
         }
         // Until the present screen is up, it needs the processor more.
         let is_up = self.supervisor.primary().is_some_and(|(_, ready)| ready);
-        if let Some(scene) =
-            scene.filter(|_| is_up && self.homes.standby.is_none() && !self.homes.standby_failed && !self.quitting)
+        if let Some(assignment) =
+            assignment.filter(|_| is_up && self.homes.standby.is_none() && !self.homes.standby_failed && !self.quitting)
         {
-            self.homes.standby = self.screen_for(scene).ok();
+            self.homes.standby = self.screen_for(assignment).ok();
         }
     }
 

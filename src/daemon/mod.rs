@@ -2,7 +2,6 @@
 //! Whatever has to wait runs as a task of its own, and reports back with another input.
 
 mod apps;
-mod briefing;
 mod claim;
 mod homes;
 mod log;
@@ -10,6 +9,7 @@ mod persistent;
 mod requests;
 mod runs;
 mod screen;
+mod screen_updates;
 mod server;
 mod settings;
 mod startup;

@@ -8,7 +8,7 @@ use crate::catalog::search;
 use crate::home::{Event, RunId};
 use crate::inventory::{Change, Inventory};
 use crate::launch::{Caller, Error, Options, Request};
-use crate::system::display::Order;
+use crate::system::display::WindowRequest;
 use crate::system::logind::{self, Power, Session};
 use crate::system::process::{Lifetime, Spec};
 use crate::system::{bus, files, host};
@@ -81,12 +81,15 @@ impl Daemon {
             FromScreen::Here => self.supervise(Event::Answered(run)),
             FromScreen::Finished => self.supervise(Event::Finished(run)),
             FromScreen::Back => {
-                self.display.send(Order::ShowDesktop(false));
+                self.display.send(WindowRequest::ShowDesktop(false));
                 self.raise_last_app();
             }
             FromScreen::Launch { id, options } => self.launch_for(run, id, options),
             FromScreen::CloseWindows(id) => {
-                self.context().windows_of(&id).into_iter().for_each(|window| self.display.send(Order::Close(window)));
+                self.context()
+                    .windows_of(&id)
+                    .into_iter()
+                    .for_each(|window| self.display.send(WindowRequest::Close(window)));
             }
             FromScreen::Choose { id, always } => self.choose(&id, always, |daemon, chosen| {
                 if let Err(error) = chosen {
@@ -186,15 +189,20 @@ impl Daemon {
         self.signals.emit(Signal::HomeRequested);
         let Some((run, _)) = self.supervisor.primary() else { return };
         let windows = match self.homes.link(run) {
-            Some(_) => {
-                self.desktop.windows.iter().flatten().filter(|w| super::briefing::is_ours(w)).map(|w| w.key).collect()
-            }
+            Some(_) => self
+                .desktop
+                .windows
+                .iter()
+                .flatten()
+                .filter(|w| super::screen_updates::is_ours(w))
+                .map(|w| w.key)
+                .collect(),
             None => self.context().windows_of(self.supervisor.home()),
         };
-        windows.iter().for_each(|&window| self.display.send(Order::Raise(window)));
+        windows.iter().for_each(|&window| self.display.send(WindowRequest::Raise(window)));
         if windows.is_empty() {
             // On X11 a desktop window cannot be raised, so the others step aside.
-            self.display.send(Order::ShowDesktop(true));
+            self.display.send(WindowRequest::ShowDesktop(true));
         }
         let shown: Vec<_> =
             self.homes.links().filter_map(|(run, link)| run.inspect(|_| link.send(&ToScreen::Home))).collect();
@@ -207,9 +215,9 @@ impl Daemon {
 
     /// Gives the keyboard back to the app that had it before the home came forward.
     fn raise_last_app(&self) {
-        let mut apps = self.desktop.windows.iter().flatten().filter(|window| !super::briefing::is_ours(window));
+        let mut apps = self.desktop.windows.iter().flatten().filter(|window| !super::screen_updates::is_ours(window));
         if let Some(window) = apps.rfind(|window| window.showing) {
-            self.display.send(Order::Raise(window.key));
+            self.display.send(WindowRequest::Raise(window.key));
         }
     }
 

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use glib::IOCondition;
 
 use super::{Inbox, Input, stored};
-use crate::api::link::{self, Desktop, Scene, Situation, ToScreen};
+use crate::api::link::{self, Assignment, Desktop, HomeStatus, ToScreen};
 use crate::catalog::App;
 use crate::store::config::Config;
 use crate::system::event_loop::{Job, when_ready};
@@ -38,12 +38,12 @@ impl Encoded {
 pub struct Link {
     pub process: Signaller,
     /// What it has been told to prepare.
-    pub scene: Option<Scene>,
+    pub assignment: Option<Assignment>,
     pub surface: Option<String>,
     /// It has asked to be replaced.
     pub is_outdated: bool,
     /// What it was last told, to send only changes.
-    pub told: Option<Box<(Desktop, Situation)>>,
+    pub told: Option<Box<(Desktop, HomeStatus)>>,
     pub files: Box<stored::Told>,
     queue: Rc<Queue>,
     bell: async_channel::Sender<()>,
@@ -72,7 +72,7 @@ impl Link {
             [Job::spawn(read(socket.clone(), pid, inbox.clone())), Job::spawn(write(socket, queue.clone(), rung))];
         Ok(Self {
             process: process.signaller,
-            scene: None,
+            assignment: None,
             surface: None,
             is_outdated: false,
             told: None,
@@ -84,11 +84,11 @@ impl Link {
     }
 
     /// Tells it which screen to be, unless it has been told.
-    pub fn prepare(&mut self, scene: Scene, config: &Config, is_renewal: bool) {
-        if self.scene.is_none() {
-            self.scene = Some(scene.clone());
+    pub fn prepare(&mut self, assignment: Assignment, config: &Config, is_renewal: bool) {
+        if self.assignment.is_none() {
+            self.assignment = Some(assignment.clone());
             self.files.preferences = stored::preferences(config);
-            self.send(&ToScreen::Prepare { scene, preferences: self.files.preferences.clone(), is_renewal });
+            self.send(&ToScreen::Prepare { assignment, preferences: self.files.preferences.clone(), is_renewal });
         }
     }
 

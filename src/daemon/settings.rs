@@ -2,7 +2,7 @@
 
 use super::screen::Link;
 use super::{Inbox, Input};
-use crate::api::link::{FromScreen, Scene, Screen, ToScreen};
+use crate::api::link::{Assignment, FromScreen, Screen, ToScreen};
 use crate::inventory::Disk;
 use crate::system::event_loop::within;
 use crate::system::process::{Exit, STOP_LIMIT};
@@ -18,7 +18,7 @@ pub async fn run() -> Result<(), String> {
     let _without_entries = updates.recv().await;
     let mut inventory = updates.recv().await.map_err(|error| error.to_string())?.inventory;
     link.prepare(
-        Scene { screen: Screen::Settings, output: None, windowed: true, compositor: Default::default() },
+        Assignment { screen: Screen::Settings, output: None, windowed: true, compositor: Default::default() },
         &inventory.config,
         false,
     );

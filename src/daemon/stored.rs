@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::screen::Link;
-use crate::api::link::{HomeChoice, HomeOption, Preferences, Screen, Shelf, Stores, ToScreen};
+use crate::api::link::{AppList, HomeChoice, HomeOption, Preferences, Screen, Stores, ToScreen};
 use crate::home::{FALLBACK, Situation};
-use crate::inventory::{AppList, Inventory};
+use crate::inventory::{Inventory, ListedEntries};
 use crate::store::config::Config;
 
 /// What a screen was last told, to send only changes.
@@ -13,7 +13,7 @@ use crate::store::config::Config;
 pub struct Told {
     pub preferences: Preferences,
     stores: Option<Stores>,
-    apps: Option<Arc<AppList>>,
+    apps: Option<Arc<ListedEntries>>,
     pub changes_done: u64,
 }
 
@@ -54,7 +54,7 @@ impl Link {
             self.send(&ToScreen::Preferences(preferences.clone()));
             self.files.preferences = preferences;
         }
-        let screen = self.scene.as_ref().map(|scene| scene.screen);
+        let screen = self.assignment.as_ref().map(|assignment| assignment.screen);
         if matches!(screen, Some(Screen::Grid | Screen::Settings | Screen::Welcome)) {
             let stores = stores(inventory, self.files.changes_done);
             if self.files.stores.as_ref() != Some(&stores) {
@@ -65,7 +65,7 @@ impl Link {
         let has_apps = self.files.apps.as_ref().is_some_and(|apps| Arc::ptr_eq(apps, &inventory.apps));
         if matches!(screen, Some(Screen::Grid | Screen::Welcome)) && !has_apps {
             let apps = inventory.apps.entries.iter().map(|entry| &entry.app).collect();
-            self.send(&ToScreen::Apps(Shelf { apps, favourites: inventory.apps.favourites.clone() }));
+            self.send(&ToScreen::Apps(AppList { apps, favourites: inventory.apps.favourites.clone() }));
             self.files.apps = Some(inventory.apps.clone());
         }
     }

@@ -11,7 +11,7 @@ use futures_lite::future::{or, pending};
 use super::Daemon;
 use super::server::Signal;
 use crate::home::{Event, back_off};
-use crate::system::logind::{self, ANSWER_LIMIT, Change, Session};
+use crate::system::logind::{self, ANSWER_LIMIT, LockNews, Session};
 use crate::system::process::{Exit, Lifetime, Spec};
 use crate::system::{files, host};
 use crate::tr;
@@ -50,11 +50,11 @@ pub async fn watch(locker: Option<Vec<String>>, reports: Sender<Report>) {
     }
 }
 
-fn describe(change: &Change) -> &'static str {
+fn describe(change: &LockNews) -> &'static str {
     match change {
-        Change::UnlockSignal => "logind sent Unlock",
-        Change::HintCleared => "LockedHint turned false",
-        Change::Restarted => "logind restarted, and LockedHint is false",
+        LockNews::UnlockSignal => "logind sent Unlock",
+        LockNews::HintCleared => "LockedHint turned false",
+        LockNews::Restarted => "logind restarted, and LockedHint is false",
     }
 }
 
@@ -74,7 +74,7 @@ async fn follow_hint(reporter: &Reporter) -> String {
     reporter.locked("LockedHint is true", tr!("Waiting for the session to be unlocked…"));
     while let Some(change) = changes.next().await {
         let hint = match change {
-            Change::Restarted => until_answered(async || session.is_locked().await).await,
+            LockNews::Restarted => until_answered(async || session.is_locked().await).await,
             _ => Ok(false),
         };
         match hint {
@@ -112,7 +112,7 @@ async fn with_locker(command: &[String], reporter: &Reporter) {
         });
         if let Ok((session, mut changes)) = connected.await {
             while let Some(change) = changes.next().await {
-                if change != Change::Restarted {
+                if change != LockNews::Restarted {
                     return describe(&change);
                 }
                 let _ = until_answered(async || session.set_locked(true).await).await;

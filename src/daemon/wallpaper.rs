@@ -9,7 +9,7 @@ use async_channel::{Receiver, Sender};
 use futures_lite::future::or;
 use gio::prelude::SettingsExt;
 
-use crate::pictures::{Order, Queue, Source, WALLPAPER_LIMIT, cache};
+use crate::pictures::{PaintJob, Queue, Source, WALLPAPER_LIMIT, cache};
 use crate::store::config;
 use crate::system::display::layers::{self, Buffer, Extent, Layer, Layers, Surface};
 use crate::system::event_loop::{Job, on_thread};
@@ -19,7 +19,7 @@ const NAMESPACE: &str = "doorsill-wallpaper";
 const MAX_SIDE: i32 = 16384;
 
 #[derive(Clone, Default, PartialEq)]
-pub struct Wish {
+pub struct Wanted {
     pub wallpaper: config::Wallpaper,
     /// The monitors that a third-party home has taken over.
     pub given_up: Vec<String>,
@@ -28,8 +28,8 @@ pub struct Wish {
 pub struct Wallpaper {
     /// As a screen has reported it. Screens know better than we do.
     dark: Option<bool>,
-    last: Option<(Wish, Option<bool>)>,
-    wishes: Sender<(Wish, Option<bool>)>,
+    last: Option<(Wanted, Option<bool>)>,
+    wishes: Sender<(Wanted, Option<bool>)>,
     _keeping: Job,
 }
 
@@ -44,7 +44,7 @@ impl Wallpaper {
     }
 
     /// While a screen is on its way, this waits for it to tell the style: by then it has drawn the picture, too.
-    pub fn follow(&mut self, wish: Wish, is_screen_coming: bool) {
+    pub fn follow(&mut self, wish: Wanted, is_screen_coming: bool) {
         let wanted = (wish, self.dark);
         let is_first = self.last.is_none() && self.dark.is_none();
         if !(is_first && is_screen_coming) && self.last.as_ref() != Some(&wanted) {
@@ -59,19 +59,19 @@ struct Monitor {
     is_shown: bool,
     is_mapped: bool,
     /// Without a buffer if it could not be drawn.
-    picture: Option<(Order, Option<Buffer>)>,
+    picture: Option<(PaintJob, Option<Buffer>)>,
 }
 
-type Loading = Pin<Box<dyn Future<Output = (String, Order, Option<File>)>>>;
+type Loading = Pin<Box<dyn Future<Output = (String, PaintJob, Option<File>)>>>;
 
 enum Event {
-    Wished(Wish, Option<bool>),
-    Loaded(String, Order, Option<File>),
+    Wished(Wanted, Option<bool>),
+    Loaded(String, PaintJob, Option<File>),
     News,
     End,
 }
 
-async fn keep(wishes: Receiver<(Wish, Option<bool>)>) {
+async fn keep(wishes: Receiver<(Wanted, Option<bool>)>) {
     let Ok((mut wish, dark)) = wishes.recv().await else { return };
     let layers = match Layers::connect(false) {
         Ok(layers) => layers,
@@ -84,23 +84,23 @@ async fn keep(wishes: Receiver<(Wish, Option<bool>)>) {
     let (mut monitors, mut loading) = (BTreeMap::new(), None::<Loading>);
     loop {
         let missing = arrange(&layers, &mut monitors, &wish, dark);
-        if let Some((name, order)) = missing.filter(|_| loading.is_none()) {
-            loading = Some(Box::pin(async move { (name, order.clone(), load(order, dark).await) }));
+        if let Some((name, job)) = missing.filter(|_| loading.is_none()) {
+            loading = Some(Box::pin(async move { (name, job.clone(), load(job, dark).await) }));
         }
         let wished = async { wishes.recv().await.map_or(Event::End, |(wish, dark)| Event::Wished(wish, dark)) };
         let news = async { layers.news().await.map_or(Event::End, |()| Event::News) };
         let loaded = async {
             let Some(loading) = &mut loading else { return pending().await };
-            let (name, order, pixels) = loading.await;
-            Event::Loaded(name, order, pixels)
+            let (name, job, pixels) = loading.await;
+            Event::Loaded(name, job, pixels)
         };
         match or(news, or(wished, loaded)).await {
             Event::Wished(new, is_dark) => (wish, dark) = (new, is_dark.unwrap_or(dark)),
-            Event::Loaded(name, order, pixels) => {
+            Event::Loaded(name, job, pixels) => {
                 loading = None;
                 if let Some(monitor) = monitors.get_mut(&name) {
-                    let buffer = pixels.map(|pixels| layers.buffer(&pixels, (order.width, order.height), true));
-                    (monitor.picture, monitor.is_shown) = (Some((order, buffer)), false);
+                    let buffer = pixels.map(|pixels| layers.buffer(&pixels, (job.width, job.height), true));
+                    (monitor.picture, monitor.is_shown) = (Some((job, buffer)), false);
                 }
             }
             Event::News => {}
@@ -113,9 +113,9 @@ async fn keep(wishes: Receiver<(Wish, Option<bool>)>) {
 fn arrange(
     layers: &Layers,
     monitors: &mut BTreeMap<String, Monitor>,
-    wish: &Wish,
+    wish: &Wanted,
     dark: bool,
-) -> Option<(String, Order)> {
+) -> Option<(String, PaintJob)> {
     let (outputs, mut missing) = (layers.outputs(), None);
     monitors.retain(|name, _| outputs.iter().any(|output| output.0 == *name));
     for (name, scale) in outputs {
@@ -134,9 +134,10 @@ fn arrange(
         }
         let fits = |side: i32| (1..=MAX_SIDE / scale).contains(&side);
         let Some((width, height)) = report.size.filter(|size| fits(size.0) && fits(size.1)) else { continue };
-        let wanted = Order { source: Source::of(&wish.wallpaper, dark), width: width * scale, height: height * scale };
+        let wanted =
+            PaintJob { source: Source::of(&wish.wallpaper, dark), width: width * scale, height: height * scale };
         match &monitor.picture {
-            Some((order, buffer)) if *order == wanted => {
+            Some((job, buffer)) if *job == wanted => {
                 if let Some(buffer) = buffer.as_ref().filter(|_| !is_given_up && !monitor.is_shown) {
                     monitor.surface.show(buffer, scale);
                     (monitor.is_shown, monitor.is_mapped) = (true, true);
@@ -148,11 +149,11 @@ fn arrange(
     missing
 }
 
-async fn load(order: Order, dark: bool) -> Option<File> {
-    let wanted = order.clone();
+async fn load(job: PaintJob, dark: bool) -> Option<File> {
+    let wanted = job.clone();
     let pixels = match on_thread(move || cache::load(&wanted)).await {
         Some(pixels) => pixels,
-        None => Queue::new(WALLPAPER_LIMIT, ui_program::path).paint_wallpaper(order, dark).await.0?,
+        None => Queue::new(WALLPAPER_LIMIT, ui_program::path).paint_wallpaper(job, dark).await.0?,
     };
     on_thread(move || layers::share(&pixels).ok()).await
 }

@@ -94,12 +94,12 @@ struct Run {
     /// From when it can be trusted to be on screen; `None` until it is ready.
     drawn: Option<Instant>,
     answer_by: Option<Instant>,
-    stage: Stage,
+    life: Life,
     is_outdated: bool,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-enum Stage {
+enum Life {
     Live,
     Stopping { kill_at: Instant },
     Killed,
@@ -172,7 +172,7 @@ impl Supervisor {
 
     /// The runs that can be trusted to be on screen.
     pub fn on_screen(&self, now: Instant) -> impl Iterator<Item = (RunId, &Target)> {
-        let is_up = move |run: &&Run| run.stage == Stage::Live && run.drawn.is_some_and(|time| time <= now);
+        let is_up = move |run: &&Run| run.life == Life::Live && run.drawn.is_some_and(|time| time <= now);
         self.runs.iter().filter(is_up).map(|run| (run.id, &run.target))
     }
 
@@ -204,7 +204,7 @@ impl Supervisor {
     }
 
     fn live(&self, target: &Target) -> Option<&Run> {
-        self.runs.iter().find(|run| run.stage == Stage::Live && !run.is_outdated && run.target == *target)
+        self.runs.iter().find(|run| run.life == Life::Live && !run.is_outdated && run.target == *target)
     }
 
     fn announce(&mut self, notice: Notice) {
@@ -297,7 +297,7 @@ impl Supervisor {
     fn ended(&mut self, run: Run, how: Failure, now: Instant) {
         let is_clean = how == Failure::Exited(Exit::Code(0));
         let is_stage = run.target.id != FALLBACK && self.homes.manifest(&run.target.id).is_some_and(|home| home.once);
-        if run.stage != Stage::Live {
+        if run.life != Life::Live {
             return;
         }
         let was_primary = run.target == self.primary_target(&self.home);
@@ -328,11 +328,11 @@ impl Supervisor {
 
     /// When a run must next have done something, and what its failure would be.
     fn deadline(run: &Run) -> Option<(Instant, Option<Failure>)> {
-        match run.stage {
-            Stage::Live if run.drawn.is_none() => Some((run.started + READY_LIMIT, Some(Failure::NotReady))),
-            Stage::Live => Some((run.answer_by?, Some(Failure::Frozen))),
-            Stage::Stopping { kill_at } => Some((kill_at, None)),
-            Stage::Killed => None,
+        match run.life {
+            Life::Live if run.drawn.is_none() => Some((run.started + READY_LIMIT, Some(Failure::NotReady))),
+            Life::Live => Some((run.answer_by?, Some(Failure::Frozen))),
+            Life::Stopping { kill_at } => Some((kill_at, None)),
+            Life::Killed => None,
         }
     }
 
@@ -346,7 +346,7 @@ impl Supervisor {
             if failure == Some(Failure::NotReady) {
                 self.stop(at, now);
             } else {
-                self.runs[at].stage = Stage::Killed;
+                self.runs[at].life = Life::Killed;
                 self.effects.push(Effect::Kill(self.runs[at].id));
             }
             if let Some(failure) = failure {
@@ -356,7 +356,7 @@ impl Supervisor {
     }
 
     fn stop(&mut self, at: usize, now: Instant) {
-        self.runs[at].stage = Stage::Stopping { kill_at: now + STOP_LIMIT };
+        self.runs[at].life = Life::Stopping { kill_at: now + STOP_LIMIT };
         self.effects.push(Effect::Stop(self.runs[at].id));
     }
 
@@ -419,14 +419,14 @@ impl Supervisor {
                     started: now,
                     drawn: None,
                     answer_by: None,
-                    stage: Stage::Live,
+                    life: Life::Live,
                     is_outdated: false,
                 });
             }
         }
         for at in 0..self.runs.len() {
             let run = &self.runs[at];
-            if run.stage != Stage::Live || (targets.contains(&run.target) && !run.is_outdated) {
+            if run.life != Life::Live || (targets.contains(&run.target) && !run.is_outdated) {
                 continue;
             }
             let is_unplugged = run.target.output.as_ref().is_some_and(|output| !self.outputs.contains(output));

@@ -22,7 +22,7 @@ use crate::system::dirs;
 pub struct Inventory {
     pub config: Arc<Config>,
     pub catalog: Arc<Catalog>,
-    pub apps: Arc<AppList>,
+    pub apps: Arc<ListedEntries>,
     /// The terminal's program, if there is one and the policy lets it be started by itself.
     pub terminal: Option<String>,
     pub choices: Choices,
@@ -34,7 +34,7 @@ pub struct Inventory {
 
 /// The apps for a home screen, before the user's own hiding.
 #[derive(Default, PartialEq)]
-pub struct AppList {
+pub struct ListedEntries {
     /// In alphabetical order.
     pub entries: Vec<Arc<Entry>>,
     pub favourites: Vec<String>,
@@ -64,7 +64,7 @@ impl Inventory {
     fn with_catalog(self, catalog: Catalog, listed: Option<Vec<Arc<Entry>>>) -> Self {
         let entries = listed.unwrap_or_else(|| catalog.listed(&self.config.policy));
         let terminal = terminal::program(&self.config);
-        let apps = AppList { favourites: mime::favourites(&catalog, &entries, terminal.as_deref()), entries };
+        let apps = ListedEntries { favourites: mime::favourites(&catalog, &entries, terminal.as_deref()), entries };
         Self {
             apps: if apps == *self.apps { self.apps } else { apps.into() },
             terminal: terminal.filter(|program| terminal::is_allowed(program, &catalog, &self.config.policy)),

@@ -11,7 +11,7 @@ use tracing::warn;
 
 use super::{Context, Error, windows};
 use crate::catalog::Entry;
-use crate::system::display::Order;
+use crate::system::display::WindowRequest;
 use crate::system::process::STOP_LIMIT;
 use crate::system::{dirs, files, host};
 
@@ -81,7 +81,7 @@ impl Slot {
                 for (display, window) in
                     context.display.iter().flat_map(|display| windows.iter().map(move |w| (display, w.0)))
                 {
-                    display.send(Order::Close(window));
+                    display.send(WindowRequest::Close(window));
                 }
             }
             glib::timeout_future(POLL).await;

@@ -22,7 +22,7 @@ use crate::catalog::{Catalog, Entry};
 use crate::home;
 use crate::store::config::Config;
 use crate::system::caller::Peer;
-use crate::system::display::{Display, Order, WindowList};
+use crate::system::display::{Display, WindowList, WindowRequest};
 use crate::system::event_loop::on_thread;
 
 #[derive(Clone, Debug, Default)]
@@ -145,7 +145,7 @@ impl Context {
         let wants_a_copy = options.new || options.wait || options.action.is_some() || !request.uris.is_empty();
         let raising = self.display.as_ref().filter(|display| display.compositor().windows == WindowList::Full);
         if !wants_a_copy && let (Some(display), Some(window)) = (raising, self.windows_of(entry.id()).pop()) {
-            display.send(Order::Raise(window));
+            display.send(WindowRequest::Raise(window));
             return Ok(Started::Raised);
         }
         if !entry.role.heavy {

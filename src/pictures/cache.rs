@@ -6,7 +6,7 @@ use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
 
-use super::{Order, Source};
+use super::{PaintJob, Source};
 use crate::system::dirs;
 use crate::system::files::{self, MIB, Stamp};
 
@@ -20,20 +20,20 @@ fn folder() -> PathBuf {
 }
 
 /// `None` if the source has gone.
-pub fn path(order: &Order) -> Option<PathBuf> {
-    let stamp = match &order.source {
+pub fn path(job: &PaintJob) -> Option<PathBuf> {
+    let stamp = match &job.source {
         Source::Icon(path) | Source::Photo(path) => Stamp::of(&path.metadata().ok()?),
         Source::OwnIcon | Source::Art { .. } => Stamp::default(),
     };
     let mut name = DefaultHasher::new();
-    (RECIPE, order, stamp).hash(&mut name);
+    (RECIPE, job, stamp).hash(&mut name);
     Some(folder().join(format!("{:016x}", name.finish())))
 }
 
-pub fn load(order: &Order) -> Option<Vec<u8>> {
-    let mut pixels = files::read(&path(order)?, order.length() as u64 + 4).ok()?;
-    let checksum = pixels.get(order.length()..)?.to_vec();
-    pixels.truncate(order.length());
+pub fn load(job: &PaintJob) -> Option<Vec<u8>> {
+    let mut pixels = files::read(&path(job)?, job.length() as u64 + 4).ok()?;
+    let checksum = pixels.get(job.length()..)?.to_vec();
+    pixels.truncate(job.length());
     (checksum == crc32fast::hash(&pixels).to_le_bytes()).then_some(pixels)
 }
 

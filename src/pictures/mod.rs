@@ -39,13 +39,13 @@ impl Source {
 
 /// An image at a size in device pixels.
 #[derive(Clone, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
-pub struct Order {
+pub struct PaintJob {
     pub source: Source,
     pub width: i32,
     pub height: i32,
 }
 
-impl Order {
+impl PaintJob {
     /// Pixels are cairo's: premultiplied ARGB in the machine's byte order, with no padding.
     fn length(&self) -> usize {
         self.width as usize * self.height as usize * 4

@@ -1,4 +1,4 @@
-//! Hands orders to a helper process, one at a time, from a thread. The helper lives only while there is work.
+//! Hands jobs to a helper process, one at a time, from a thread. The helper lives only while there is work.
 
 use std::io::{self, Read, Write};
 use std::os::fd::OwnedFd;
@@ -8,32 +8,31 @@ use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
 
-use super::{Order, Source};
+use super::{PaintJob, Source};
 use crate::api::link::encode;
 
-/// The helper stays this long for a further order.
+/// The helper stays this long for a further job.
 const LINGER: Duration = Duration::from_millis(150);
 
 type Painted = Result<Vec<u8>, String>;
 
 #[derive(Clone)]
-pub struct Queue(mpsc::Sender<(Order, async_channel::Sender<Painted>)>);
+pub struct Queue(mpsc::Sender<(PaintJob, async_channel::Sender<Painted>)>);
 
 impl Queue {
-    /// An order that takes longer than `limit` fails. `program` gives the path of `doorsill-ui`.
+    /// A job that takes longer than `limit` fails. `program` gives the path of `doorsill-ui`.
     pub fn new(limit: Duration, program: fn() -> PathBuf) -> Self {
-        let (sender, orders) = mpsc::channel::<(Order, async_channel::Sender<Painted>)>();
+        let (sender, jobs) = mpsc::channel::<(PaintJob, async_channel::Sender<Painted>)>();
         std::thread::spawn(move || {
-            while let Ok(first) = orders.recv() {
+            while let Ok(first) = jobs.recv() {
                 let mut helper = None;
-                for (order, reply) in [first].into_iter().chain(std::iter::from_fn(|| orders.recv_timeout(LINGER).ok()))
-                {
+                for (job, reply) in [first].into_iter().chain(std::iter::from_fn(|| jobs.recv_timeout(LINGER).ok())) {
                     if reply.is_closed() {
                         continue;
                     }
                     let ready = helper.take().map_or_else(|| Helper::start(program(), limit), Ok);
                     let painted = ready.and_then(|mut ready| {
-                        let painted = ready.paint(&order)?;
+                        let painted = ready.paint(&job)?;
                         helper = Some(ready);
                         Ok(painted)
                     });
@@ -47,20 +46,20 @@ impl Queue {
     }
 
     /// A photo that cannot be drawn gives way to the default, and the cause comes with the pixels.
-    pub async fn paint_wallpaper(&self, order: Order, dark: bool) -> (Option<Vec<u8>>, Option<String>) {
-        match self.paint(order.clone()).await {
-            Err(cause) if matches!(order.source, Source::Photo(_)) => {
-                let default = Order { source: Source::Art { scene: 0, dark }, ..order };
+    pub async fn paint_wallpaper(&self, job: PaintJob, dark: bool) -> (Option<Vec<u8>>, Option<String>) {
+        match self.paint(job.clone()).await {
+            Err(cause) if matches!(job.source, Source::Photo(_)) => {
+                let default = PaintJob { source: Source::Art { scene: 0, dark }, ..job };
                 (self.paint(default).await.ok(), Some(cause))
             }
             painted => (painted.ok(), None),
         }
     }
 
-    /// Dropping the future withdraws the order.
-    pub fn paint(&self, order: Order) -> impl Future<Output = Painted> + use<> {
+    /// Dropping the future withdraws the job.
+    pub fn paint(&self, job: PaintJob) -> impl Future<Output = Painted> + use<> {
         let (reply, painted) = async_channel::bounded(1);
-        let _ = self.0.send((order, reply));
+        let _ = self.0.send((job, reply));
         async move { painted.recv().await.map_err(|error| error.to_string())? }
     }
 }
@@ -80,12 +79,12 @@ impl Helper {
     }
 
     /// The answer is the length of a complaint, and then that complaint or else the pixels.
-    fn paint(&mut self, order: &Order) -> io::Result<Painted> {
-        self.socket.write_all(&encode(order))?;
+    fn paint(&mut self, job: &PaintJob) -> io::Result<Painted> {
+        self.socket.write_all(&encode(job))?;
         let mut complaint = [0; 2];
         self.socket.read_exact(&mut complaint)?;
         let complaint = usize::from(u16::from_ne_bytes(complaint));
-        let mut answer = vec![0; if complaint > 0 { complaint } else { order.length() }];
+        let mut answer = vec![0; if complaint > 0 { complaint } else { job.length() }];
         self.socket.read_exact(&mut answer)?;
         Ok(if complaint > 0 { Err(String::from_utf8_lossy(&answer).replace('\0', "")) } else { Ok(answer) })
     }

@@ -5,14 +5,14 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::layout::{Folder, Installed, Item, Key, Layout, Order};
+use super::layout::{Folder, Installed, Item, ItemId, Layout, Order};
 
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub enum Edit {
     /// Puts an item on the grid itself, out of any folder or the dock. `None` means last.
     Move {
-        item: Key,
-        before: Option<Key>,
+        item: ItemId,
+        before: Option<ItemId>,
     },
     Pin {
         app: String,
@@ -24,7 +24,7 @@ pub enum Edit {
     /// Adds an app to a folder, or makes one with the given name from two apps.
     Group {
         app: String,
-        onto: Key,
+        onto: ItemId,
         name: String,
     },
     MoveInFolder {
@@ -72,7 +72,8 @@ impl Layout {
                 }
             }
             Edit::LeaveFolder(app) => {
-                if let Some(at) = self.place_of(&Key::App(app.clone())).filter(|&at| self.items[at].apps().len() > 1) {
+                if let Some(at) = self.place_of(&ItemId::App(app.clone())).filter(|&at| self.items[at].apps().len() > 1)
+                {
                     self.remove(&app);
                     self.items.insert(at + 1, Item::App(app));
                 }
@@ -88,7 +89,7 @@ impl Layout {
                 }
             }
             Edit::Dissolve(folder) => {
-                if let Some(at) = self.place_of(&Key::Folder(folder)) {
+                if let Some(at) = self.place_of(&ItemId::Folder(folder)) {
                     let apps: Vec<_> = self.items[at].apps().iter().cloned().map(Item::App).collect();
                     self.items.splice(at..=at, apps);
                 }
@@ -107,8 +108,10 @@ impl Layout {
     }
 
     /// For an app, this may be the place of its folder.
-    fn place_of(&self, key: &Key) -> Option<usize> {
-        self.items.iter().position(|item| item.is(key) || matches!(key, Key::App(id) if item.apps().contains(id)))
+    fn place_of(&self, item_id: &ItemId) -> Option<usize> {
+        self.items
+            .iter()
+            .position(|item| item.is(item_id) || matches!(item_id, ItemId::App(id) if item.apps().contains(id)))
     }
 
     fn folder(&mut self, id: u32) -> Option<&mut Folder> {
@@ -129,13 +132,13 @@ impl Layout {
         }
     }
 
-    fn move_item(&mut self, item: Key, before: Option<&Key>, installed: &Installed<'_>) {
+    fn move_item(&mut self, item: ItemId, before: Option<&ItemId>, installed: &Installed<'_>) {
         let Some(from) = self.place_of(&item) else { return };
-        let to = before.and_then(|key| self.place_of(key)).unwrap_or(self.items.len());
+        let to = before.and_then(|item_id| self.place_of(item_id)).unwrap_or(self.items.len());
         let count = self.items.len();
         let moved = match item {
-            Key::Folder(_) => self.items.remove(from),
-            Key::App(app) => {
+            ItemId::Folder(_) => self.items.remove(from),
+            ItemId::App(app) => {
                 self.unpin(&app, installed);
                 self.remove(&app);
                 Item::App(app)
@@ -145,14 +148,14 @@ impl Layout {
         self.items.insert(to - usize::from(closed_up), moved);
     }
 
-    fn group(&mut self, app: String, onto: &Key, name: String, installed: &Installed<'_>) {
-        let dragged = Key::App(app.clone());
+    fn group(&mut self, app: String, onto: &ItemId, name: String, installed: &Installed<'_>) {
+        let dragged = ItemId::App(app.clone());
         let (Some(from), Some(to)) = (self.place_of(&dragged), self.place_of(onto)) else { return };
         self.unpin(&app, installed);
         if from == to {
             return;
         }
-        let id = (1..).find(|&id| self.place_of(&Key::Folder(id)).is_none()).unwrap_or_default();
+        let id = (1..).find(|&id| self.place_of(&ItemId::Folder(id)).is_none()).unwrap_or_default();
         self.remove(&app);
         let Some(to) = self.place_of(onto) else { return };
         match &mut self.items[to] {
@@ -194,11 +197,11 @@ mod tests {
     }
 
     fn move_before(app: &str, before: &str) -> Edit {
-        Edit::Move { item: Key::App(app.into()), before: Some(Key::App(before.into())) }
+        Edit::Move { item: ItemId::App(app.into()), before: Some(ItemId::App(before.into())) }
     }
 
     fn group(app: &str, onto: &str) -> Edit {
-        Edit::Group { app: app.into(), onto: Key::App(onto.into()), name: "F".into() }
+        Edit::Group { app: app.into(), onto: ItemId::App(onto.into()), name: "F".into() }
     }
 
     #[test]
@@ -238,14 +241,14 @@ mod tests {
     fn op() -> impl Strategy<Value = Op> {
         let app = || "[a-h]";
         let folder = || 1..4_u32;
-        let key = move || prop_oneof![app().prop_map(Key::App), folder().prop_map(Key::Folder)];
+        let item_id = move || prop_oneof![app().prop_map(ItemId::App), folder().prop_map(ItemId::Folder)];
         let edit = prop_oneof![
-            2 => (key(), prop::option::of(key())).prop_map(|(item, before)| Edit::Move { item, before }),
+            2 => (item_id(), prop::option::of(item_id())).prop_map(|(item, before)| Edit::Move { item, before }),
             1 => (app(), prop::option::of(app())).prop_map(|(app, before)| Edit::Pin { app, before }),
             1 => app().prop_map(Edit::Unpin),
             1 => app().prop_map(Edit::Hide),
             1 => app().prop_map(Edit::Unhide),
-            4 => (app(), key()).prop_map(|(app, onto)| Edit::Group { app, onto, name: "F".into() }),
+            4 => (app(), item_id()).prop_map(|(app, onto)| Edit::Group { app, onto, name: "F".into() }),
             1 => (folder(), app(), prop::option::of(app())).prop_map(|(folder, app, before)| Edit::MoveInFolder { folder, app, before }),
             1 => app().prop_map(Edit::LeaveFolder),
             1 => (folder(), ".{0,3}").prop_map(|(folder, name)| Edit::Rename { folder, name: name.replace('\0', "") }),

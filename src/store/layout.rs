@@ -55,7 +55,7 @@ pub struct Folder {
 
 /// Names an [`Item`].
 #[derive(Clone, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
-pub enum Key {
+pub enum ItemId {
     App(String),
     Folder(u32),
 }
@@ -93,17 +93,17 @@ impl Item {
         }
     }
 
-    pub fn key(&self) -> Key {
+    pub fn id(&self) -> ItemId {
         match self {
-            Self::App(id) => Key::App(id.clone()),
-            Self::Folder(folder) => Key::Folder(folder.id),
+            Self::App(id) => ItemId::App(id.clone()),
+            Self::Folder(folder) => ItemId::Folder(folder.id),
         }
     }
 
-    pub fn is(&self, key: &Key) -> bool {
-        match (self, key) {
-            (Self::App(id), Key::App(wanted)) => id == wanted,
-            (Self::Folder(folder), Key::Folder(wanted)) => folder.id == *wanted,
+    pub fn is(&self, item_id: &ItemId) -> bool {
+        match (self, item_id) {
+            (Self::App(id), ItemId::App(wanted)) => id == wanted,
+            (Self::Folder(folder), ItemId::Folder(wanted)) => folder.id == *wanted,
             _ => false,
         }
     }

@@ -33,7 +33,7 @@ pub enum Power {
 
 /// What logind reports about a session.
 #[derive(Debug, Eq, PartialEq)]
-pub enum Change {
+pub enum LockNews {
     HintCleared,
     UnlockSignal,
     /// logind stopped or started. A new one has forgotten the hint.
@@ -92,7 +92,7 @@ impl Session {
     }
 
     /// Subscribes. The stream ends when the system bus goes away.
-    pub async fn changes(&self) -> zbus::Result<impl Stream<Item = Change> + Unpin + use<>> {
+    pub async fn changes(&self) -> zbus::Result<impl Stream<Item = LockNews> + Unpin + use<>> {
         let unlocks = self.remote().signals(&self.bus, "Unlock").await?;
         let properties = self.remote().properties().signals(&self.bus, "PropertiesChanged").await?;
         let owners = MANAGER.owner_changes(&self.bus).await?;
@@ -101,10 +101,10 @@ impl Session {
         Ok(Box::pin(signals.then(move |signal| session.clone().read(signal)).filter_map(|change| change)))
     }
 
-    async fn read(self, signal: Message) -> Option<Change> {
+    async fn read(self, signal: Message) -> Option<LockNews> {
         match signal.header().member()?.as_str() {
-            "Unlock" => return Some(Change::UnlockSignal),
-            "NameOwnerChanged" => return Some(Change::Restarted),
+            "Unlock" => return Some(LockNews::UnlockSignal),
+            "NameOwnerChanged" => return Some(LockNews::Restarted),
             _ => {}
         }
         let (_, changed, invalidated): (String, HashMap<String, OwnedVariant>, Vec<String>) =
@@ -114,7 +114,7 @@ impl Session {
             None if invalidated.iter().any(|name| name == HINT) => self.is_locked().await.ok()?,
             None => return None,
         };
-        (!locked).then_some(Change::HintCleared)
+        (!locked).then_some(LockNews::HintCleared)
     }
 
     /// The actions that logind would carry out for us, if need be after a password.

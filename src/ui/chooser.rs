@@ -7,7 +7,7 @@ use doorsill::tr;
 use gtk::prelude::*;
 
 use crate::images::icons::Icon;
-use crate::stage::{self, Stage};
+use crate::pane::{self, Pane};
 use crate::widgets::{self, centred, pill};
 use crate::{View, link};
 
@@ -41,7 +41,7 @@ pub fn add_home_row(list: &gtk::Box, home: &HomeOption, icon_size: i32) -> gtk::
 }
 
 impl Chooser {
-    pub fn new(stage: &'static Stage) -> &'static Self {
+    pub fn new(pane: &'static Pane) -> &'static Self {
         let (offered, picked) = Default::default();
         let chooser: &'static Self = Box::leak(Box::new(Self { list: widgets::column(4), offered, picked }));
         let title = tr!("Choose your home screen");
@@ -54,12 +54,12 @@ impl Chooser {
         let once = pill(&tr!("Just once"), &[], || chooser.choose(false));
         let always = pill(&tr!("Always"), &["primary"], || chooser.choose(true));
         card.append(&widgets::button_row(&[&once, &always]));
-        stage.content.append(&card);
-        stage.window().add_css_class("keyboard");
+        pane.content.append(&card);
+        pane.window().add_css_class("keyboard");
         // The arrows pick as they move, so Enter must jump past the homes below.
-        stage.connect_key(move |_, key, _| {
-            stage::is_enter(key)
-                && stage.focus().is_some_and(|focus| focus.is::<gtk::ToggleButton>())
+        pane.connect_key(move |_, key, _| {
+            pane::is_enter(key)
+                && pane.focus().is_some_and(|focus| focus.is::<gtk::ToggleButton>())
                 && once.grab_focus()
         });
         chooser
@@ -74,8 +74,8 @@ impl Chooser {
 
 impl View for Chooser {
     fn receive(&'static self, message: ToScreen) {
-        let ToScreen::Situation(situation) = message else { return };
-        let mut offered = situation.offered;
+        let ToScreen::HomeStatus(home_status) = message else { return };
+        let mut offered = home_status.offered;
         // Someone who just presses Enter must not hand the session to a sandboxed app.
         offered.sort_by_key(|home| home.sandboxed);
         if self.offered.replace(offered.clone()) == offered {

@@ -3,13 +3,13 @@
 use std::cell::RefCell;
 use std::time::Duration;
 
-use doorsill::api::link::{FromScreen, Situation, ToScreen};
+use doorsill::api::link::{FromScreen, HomeStatus, ToScreen};
 use doorsill::system::logind::Power;
 use doorsill::tr;
 use gtk::Align;
 use gtk::prelude::*;
 
-use crate::stage::Stage;
+use crate::pane::Pane;
 use crate::widgets::{self, Clock, Glyph, centred, pill};
 use crate::{View, link, power};
 
@@ -19,8 +19,8 @@ const PATIENCE: Duration = Duration::from_secs(2);
 pub struct Backdrop;
 
 impl Backdrop {
-    pub fn new(stage: &'static Stage) -> &'static Self {
-        stage.surface.set_wants_keys(false);
+    pub fn new(pane: &'static Pane) -> &'static Self {
+        pane.surface.set_wants_keys(false);
         &Self
     }
 }
@@ -30,19 +30,19 @@ impl View for Backdrop {
 }
 
 pub struct Fallback {
-    stage: &'static Stage,
+    pane: &'static Pane,
     clock: Clock,
     waiting: gtk::Box,
     reason: gtk::Label,
     rescue: gtk::Box,
-    situation: RefCell<Situation>,
+    home_status: RefCell<HomeStatus>,
 }
 
 impl Fallback {
-    pub fn new(stage: &'static Stage) -> &'static Self {
+    pub fn new(pane: &'static Pane) -> &'static Self {
         let fallback: &'static Self = Box::leak(Box::new(Self {
-            stage,
-            clock: Clock::new(stage.look),
+            pane,
+            clock: Clock::new(pane.look),
             waiting: gtk::Box::builder()
                 .spacing(12)
                 .halign(Align::Center)
@@ -52,21 +52,21 @@ impl Fallback {
                 .build(),
             reason: widgets::text("", &["date"], 60),
             rescue: widgets::card(&tr!("No home screen is working"), 12),
-            situation: RefCell::default(),
+            home_status: RefCell::default(),
         }));
         fallback.waiting.append(&widgets::spinner(22));
         fallback.waiting.append(&fallback.reason);
         fallback.rescue.set_visible(false);
         for part in [&fallback.clock.widget, &fallback.waiting, &fallback.rescue] {
-            stage.content.append(part);
+            pane.content.append(part);
         }
-        stage.surface.set_wants_keys(false);
-        stage.connect_metrics(|| fallback.fit());
+        pane.surface.set_wants_keys(false);
+        pane.connect_metrics(|| fallback.fit());
         fallback
     }
 
     fn fit(&self) {
-        let (metrics, is_rescue) = (self.stage.metrics(), self.situation.borrow().rescue);
+        let (metrics, is_rescue) = (self.pane.metrics(), self.home_status.borrow().rescue);
         let size = if is_rescue { metrics.clock } else { (metrics.height / 7).min(metrics.width / 5) };
         self.clock.set_size(size, (size / 5).max(16));
         self.clock.widget.set_visible(size > 0);
@@ -74,22 +74,22 @@ impl Fallback {
         self.waiting.set_margin_top(metrics.height / 14);
     }
 
-    fn show_rescue(&'static self, situation: &Situation) {
+    fn show_rescue(&'static self, home_status: &HomeStatus) {
         widgets::clear(&self.rescue);
         self.rescue.set_vexpand(true);
         self.rescue.append(&Glyph::Warning.widget(48));
         self.rescue.append(&centred(&tr!("No home screen is working"), &["title"], 30));
-        let causes = match situation.failures.as_slice() {
+        let causes = match home_status.failures.as_slice() {
             [] => tr!("Every home is disabled or missing. The command “doorsill resolve” explains each one."),
             failures => failures.join("\n\n"),
         };
         self.rescue.append(&widgets::scrolling(&centred(&causes, &["dim"], 52)));
         let retry = pill(&tr!("Retry"), &["primary"], || link::send(&FromScreen::Retry));
         let terminal = pill(&tr!("Terminal"), &[], || link::send(&FromScreen::Terminal));
-        terminal.set_visible(situation.has_terminal);
-        let log_out = pill(&power::title(Power::LogOut), &[], || power::request(self.stage, Power::LogOut));
+        terminal.set_visible(home_status.has_terminal);
+        let log_out = pill(&power::title(Power::LogOut), &[], || power::request(self.pane, Power::LogOut));
         let buttons = widgets::button_row(&[&retry, &terminal, &log_out]);
-        if self.stage.metrics().width < 480 {
+        if self.pane.metrics().width < 480 {
             buttons.set_orientation(gtk::Orientation::Vertical);
         }
         self.rescue.append(&buttons);
@@ -101,17 +101,19 @@ impl View for Fallback {
     fn receive(&'static self, message: ToScreen) {
         match message {
             ToScreen::Show => {
-                _ = glib::timeout_add_local_once(PATIENCE, || self.waiting.set_visible(!self.situation.borrow().rescue))
+                _ = glib::timeout_add_local_once(PATIENCE, || {
+                    self.waiting.set_visible(!self.home_status.borrow().rescue)
+                })
             }
-            ToScreen::Situation(situation) => {
-                self.reason.set_text(&situation.waiting.clone().unwrap_or_else(|| tr!("Starting your home screen…")));
-                self.rescue.set_visible(situation.rescue);
-                self.stage.surface.set_wants_keys(situation.rescue);
-                if situation.rescue {
+            ToScreen::HomeStatus(home_status) => {
+                self.reason.set_text(&home_status.waiting.clone().unwrap_or_else(|| tr!("Starting your home screen…")));
+                self.rescue.set_visible(home_status.rescue);
+                self.pane.surface.set_wants_keys(home_status.rescue);
+                if home_status.rescue {
                     self.waiting.set_visible(false);
-                    self.show_rescue(&situation);
+                    self.show_rescue(&home_status);
                 }
-                self.situation.replace(situation);
+                self.home_status.replace(home_status);
                 self.fit();
             }
             _ => {}

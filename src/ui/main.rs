@@ -8,10 +8,10 @@ mod link;
 mod look;
 mod menu;
 mod metrics;
+mod pane;
 mod pending;
 mod power;
 mod settings;
-mod stage;
 mod surface;
 mod toolkit;
 mod welcome;
@@ -20,9 +20,9 @@ mod widgets;
 use std::env;
 use std::process::ExitCode;
 
-use doorsill::api::link::{FromScreen, Scene, Screen, ToScreen};
+use doorsill::api::link::{Assignment, FromScreen, Screen, ToScreen};
 use gtk::prelude::*;
-use stage::Stage;
+use pane::Pane;
 
 /// One of the things that this process can be. It lives as long as the process does.
 trait View {
@@ -63,16 +63,16 @@ fn serve(app_id: &str) -> Result<(), String> {
     toolkit::open_display(app_id)?;
     let look = look::Look::install(services.portal_values());
     glib::MainContext::default().block_on(async {
-        let Ok(ToScreen::Prepare { scene, preferences, is_renewal }) = messages.recv().await else { return };
+        let Ok(ToScreen::Prepare { assignment, preferences, is_renewal }) = messages.recv().await else { return };
         let mut late_reader = services.settle_accessibility(is_renewal).filter(|_| !is_renewal);
-        let stage = Stage::new(look, &scene, preferences);
-        stage.surface.connect_closed(move || match scene.screen {
+        let pane = Pane::new(look, &assignment, preferences);
+        pane.surface.connect_closed(move || match assignment.screen {
             Screen::Settings => std::process::exit(0),
             _ => link::send(&FromScreen::Quit),
         });
-        let view = build(&scene, stage);
+        let view = build(&assignment, pane);
         // Styles and fonts can be loaded while the daemon is still reading entries.
-        stage.content.measure(gtk::Orientation::Vertical, -1);
+        pane.content.measure(gtk::Orientation::Vertical, -1);
         while let Ok(message) = messages.recv().await {
             if let Some(has_come) = late_reader.take_if(|_| matches!(message, ToScreen::Show)) {
                 glib::spawn_future_local(async {
@@ -81,38 +81,38 @@ fn serve(app_id: &str) -> Result<(), String> {
                     }
                 });
             }
-            deliver(stage, view, message);
+            deliver(pane, view, message);
         }
     });
     Ok(())
 }
 
-fn build(scene: &Scene, stage: &'static Stage) -> &'static dyn View {
-    match scene.screen {
-        Screen::Backdrop => fallback::Backdrop::new(stage),
-        Screen::Chooser => chooser::Chooser::new(stage),
-        Screen::Fallback => fallback::Fallback::new(stage),
-        Screen::Grid => grid::Grid::new(stage),
-        Screen::Settings => settings::Window::new(stage),
-        Screen::Welcome => welcome::Welcome::new(stage),
+fn build(assignment: &Assignment, pane: &'static Pane) -> &'static dyn View {
+    match assignment.screen {
+        Screen::Backdrop => fallback::Backdrop::new(pane),
+        Screen::Chooser => chooser::Chooser::new(pane),
+        Screen::Fallback => fallback::Fallback::new(pane),
+        Screen::Grid => grid::Grid::new(pane),
+        Screen::Settings => settings::Window::new(pane),
+        Screen::Welcome => welcome::Welcome::new(pane),
     }
 }
 
-fn deliver(stage: &'static Stage, view: &'static dyn View, message: ToScreen) {
+fn deliver(pane: &'static Pane, view: &'static dyn View, message: ToScreen) {
     match &message {
-        ToScreen::Show => stage.surface.show(|kind| link::send(&FromScreen::Ready(kind.into()))),
+        ToScreen::Show => pane.surface.show(|kind| link::send(&FromScreen::Ready(kind.into()))),
         ToScreen::Desktop(desktop) => {
-            stage.surface.follow(desktop);
+            pane.surface.follow(desktop);
             // On X11, a panel may have come or gone.
-            stage.fit();
+            pane.fit();
         }
-        ToScreen::MakeWay => stage.surface.make_way(),
-        ToScreen::Preferences(preferences) => stage.adopt_preferences(preferences.clone()),
-        ToScreen::Stores(stores) if !stage.adopt_stores(stores) => return,
-        ToScreen::Notice(text) => stage.toast.show_problem(text),
+        ToScreen::MakeWay => pane.surface.make_way(),
+        ToScreen::Preferences(preferences) => pane.adopt_preferences(preferences.clone()),
+        ToScreen::Stores(stores) if !pane.adopt_stores(stores) => return,
+        ToScreen::Notice(text) => pane.toast.show_problem(text),
         ToScreen::Home => {
             link::send(&FromScreen::Here);
-            stage.surface.come_forward();
+            pane.surface.come_forward();
         }
         _ => {}
     }

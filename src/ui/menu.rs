@@ -2,23 +2,23 @@
 
 use gtk::prelude::*;
 
-use crate::stage::Stage;
+use crate::pane::Pane;
 use crate::widgets::{self, Glyph, Place};
 
 pub struct Menu {
-    stage: &'static Stage,
+    pane: &'static Pane,
     card: gtk::Box,
     items: gtk::Box,
 }
 
 impl Menu {
-    pub fn new(stage: &'static Stage, title: &str) -> Self {
+    pub fn new(pane: &'static Pane, title: &str) -> Self {
         let (card, items) = (widgets::panel(gtk::AccessibleRole::Menu, title, 0), widgets::column(0));
         card.add_css_class("menu");
         card.set_size_request(210, -1);
         card.append(&widgets::line(title, &["heading", "dim"], 28));
         card.append(&widgets::scrolling(&items));
-        Self { stage, card, items }
+        Self { pane, card, items }
     }
 
     pub fn add(&self, title: &str, action: impl Fn() + 'static) {
@@ -35,9 +35,9 @@ impl Menu {
             .accessible_role(gtk::AccessibleRole::MenuItem)
             .build();
         widgets::set_name(&item, title);
-        let stage = self.stage;
+        let pane = self.pane;
         item.connect_clicked(move |_| {
-            stage.sheets.close();
+            pane.sheets.close();
             action();
         });
         self.items.append(&item);
@@ -54,6 +54,6 @@ impl Menu {
         if let Some(trailing) = self.items.last_child().and_downcast::<gtk::Separator>() {
             self.items.remove(&trailing);
         }
-        self.stage.sheets.open(&self.card, place);
+        self.pane.sheets.open(&self.card, place);
     }
 }

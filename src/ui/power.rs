@@ -6,7 +6,7 @@ use doorsill::tr;
 
 use crate::link;
 use crate::menu::Menu;
-use crate::stage::Stage;
+use crate::pane::Pane;
 use crate::widgets::{Glyph, Place};
 
 pub fn title(action: Power) -> String {
@@ -20,7 +20,7 @@ pub fn title(action: Power) -> String {
 }
 
 /// Carries out an action, after asking if it ends the session.
-pub fn request(stage: &'static Stage, action: Power) {
+pub fn request(pane: &'static Pane, action: Power) {
     let send = move || link::send(&FromScreen::Power(action));
     let question = match action {
         Power::Lock | Power::Suspend => return send(),
@@ -28,14 +28,14 @@ pub fn request(stage: &'static Stage, action: Power) {
         Power::Restart => tr!("Restart now?"),
         Power::PowerOff => tr!("Power off now?"),
     };
-    stage.sheets.confirm(&question, &tr!("Open apps will close, and unsaved work will be lost."), &title(action), send);
+    pane.sheets.confirm(&question, &tr!("Open apps will close, and unsaved work will be lost."), &title(action), send);
 }
 
-pub fn open_menu(stage: &'static Stage, options: &[Power], place: Place) {
+pub fn open_menu(pane: &'static Pane, options: &[Power], place: Place) {
     if options.is_empty() {
-        return stage.toast.show_problem(&tr!("There are no power options, because no login session was found."));
+        return pane.toast.show_problem(&tr!("There are no power options, because no login session was found."));
     }
-    let menu = Menu::new(stage, &tr!("Power"));
+    let menu = Menu::new(pane, &tr!("Power"));
     for &action in options {
         let glyph = match action {
             Power::Lock => Glyph::Lock,
@@ -44,7 +44,7 @@ pub fn open_menu(stage: &'static Stage, options: &[Power], place: Place) {
             Power::Restart => Glyph::Restart,
             Power::PowerOff => Glyph::Power,
         };
-        menu.add_with(Some(glyph), &title(action), move || request(stage, action));
+        menu.add_with(Some(glyph), &title(action), move || request(pane, action));
     }
     menu.open(place);
 }

@@ -12,27 +12,27 @@ use gtk::prelude::*;
 use crate::images::SCENES;
 use crate::images::icons::Icon;
 use crate::images::wallpaper::Wallpaper;
-use crate::stage::Stage;
+use crate::pane::Pane;
 use crate::widgets::{self, Glyph, pill};
 use crate::{View, chooser, look};
 
-pub struct Window(&'static Stage);
+pub struct Window(&'static Pane);
 
 impl Window {
-    pub fn new(stage: &'static Stage) -> &'static Self {
-        stage.window().set_title(Some(&tr!("Settings")));
-        stage.connect_key(|_, key, _| if key == gtk::gdk::Key::Escape { std::process::exit(0) } else { false });
-        Box::leak(Box::new(Self(stage)))
+    pub fn new(pane: &'static Pane) -> &'static Self {
+        pane.window().set_title(Some(&tr!("Settings")));
+        pane.connect_key(|_, key, _| if key == gtk::gdk::Key::Escape { std::process::exit(0) } else { false });
+        Box::leak(Box::new(Self(pane)))
     }
 }
 
 impl View for Window {
     fn receive(&'static self, message: ToScreen) {
-        let stage = self.0;
+        let pane = self.0;
         match message {
-            ToScreen::Stores(_) if stage.content.first_child().is_none() => {
-                let card = card(stage, || std::process::exit(0));
-                stage.content.append(&gtk::WindowHandle::builder().child(&card).vexpand(true).build());
+            ToScreen::Stores(_) if pane.content.first_child().is_none() => {
+                let card = card(pane, || std::process::exit(0));
+                pane.content.append(&gtk::WindowHandle::builder().child(&card).vexpand(true).build());
                 card.child_focus(gtk::DirectionType::TabForward);
             }
             ToScreen::Preferences(preferences) if !preferences.editable => std::process::exit(0),
@@ -41,7 +41,7 @@ impl View for Window {
     }
 }
 
-pub fn card(stage: &'static Stage, close: impl Fn() + 'static) -> gtk::Box {
+pub fn card(pane: &'static Pane, close: impl Fn() + 'static) -> gtk::Box {
     let title = tr!("Settings");
     let (card, header, content) = (widgets::card(&title, 4), widgets::row(8), widgets::column(8));
     let label = widgets::line(&title, &["title"], 30);
@@ -50,7 +50,7 @@ pub fn card(stage: &'static Stage, close: impl Fn() + 'static) -> gtk::Box {
     header.append(&label);
     header.append(&widgets::round(Glyph::Close, &tr!("Close"), close));
     card.set_hexpand(false);
-    if stage.metrics().compact {
+    if pane.metrics().compact {
         card.set_valign(gtk::Align::Fill);
     }
     card.append(&header);
@@ -58,13 +58,13 @@ pub fn card(stage: &'static Stage, close: impl Fn() + 'static) -> gtk::Box {
     scrolling.set_vexpand(true);
     card.append(&scrolling);
 
-    let stores = stage.stores.borrow();
+    let stores = pane.stores.borrow();
     let sections = [
-        (tr!("Wallpaper"), wallpapers(stage)),
-        (tr!("Icon size"), icon_sizes(stage)),
-        (tr!("Order of apps"), orders(stage, stores.layout.order)),
-        (tr!("Home screen"), homes(stage, &stores)),
-        (tr!("Hidden apps"), hidden(stage, &stores)),
+        (tr!("Wallpaper"), wallpapers(pane)),
+        (tr!("Icon size"), icon_sizes(pane)),
+        (tr!("Order of apps"), orders(pane, stores.layout.order)),
+        (tr!("Home screen"), homes(pane, &stores)),
+        (tr!("Hidden apps"), hidden(pane, &stores)),
     ];
     for (title, section) in sections {
         content.append(&heading(&title));
@@ -106,18 +106,18 @@ fn choices<T: Copy + PartialEq + 'static>(
 }
 
 /// The place of the wallpaper among the bundled ones; a photo comes after them.
-fn current_wallpaper(stage: &Stage) -> usize {
-    match stage.preferences.borrow().wallpaper {
+fn current_wallpaper(pane: &Pane) -> usize {
+    match pane.preferences.borrow().wallpaper {
         config::Wallpaper::Bundled(scene) => scene,
         config::Wallpaper::Photo(_) => SCENES.len(),
     }
 }
 
-pub fn wallpapers(stage: &'static Stage) -> gtk::Box {
+pub fn wallpapers(pane: &'static Pane) -> gtk::Box {
     let row = gtk::Box::builder().spacing(2).homogeneous(true).build();
-    let (current, dark) = (current_wallpaper(stage), stage.look.wishes().dark);
-    let (width, height) = if stage.metrics().width < 600 { (46, 60) } else { (86, 58) };
-    let scale = stage.surface.monitor().map_or(1, |monitor| monitor.scale_factor());
+    let (current, dark) = (current_wallpaper(pane), pane.look.appearance().dark);
+    let (width, height) = if pane.metrics().width < 600 { (46, 60) } else { (86, 58) };
+    let scale = pane.surface.monitor().map_or(1, |monitor| monitor.scale_factor());
     let swatch = |name: &str, content: &gtk::Widget| {
         content.add_css_class("thumbnail");
         content.set_size_request(width, height);
@@ -126,12 +126,12 @@ pub fn wallpapers(stage: &'static Stage) -> gtk::Box {
     for (index, scene) in SCENES.iter().enumerate() {
         let (thumbnail, title) = (Wallpaper::new(), (scene.title)());
         let source = Source::Art { scene: index, dark };
-        thumbnail.show(pictures::Order { source, width: width * scale, height: height * scale }, dark, drop);
+        thumbnail.show(pictures::PaintJob { source, width: width * scale, height: height * scale }, dark, drop);
         add_choice(&row, &swatch(&title, thumbnail.widget.upcast_ref()), &title, index == current, move || {
-            stage.change(Change::Setting(Setting::Wallpaper(scene.name.into())));
+            pane.change(Change::Setting(Setting::Wallpaper(scene.name.into())));
         });
     }
-    if !stage.preferences.borrow().may_browse {
+    if !pane.preferences.borrow().may_browse {
         return row;
     }
     let title = tr!("Choose a picture…");
@@ -140,9 +140,8 @@ pub fn wallpapers(stage: &'static Stage) -> gtk::Box {
     let weak_row = row.downgrade();
     add_choice(&row, &swatch(&title, sign.upcast_ref()), &title, current == SCENES.len(), move || {
         let row = weak_row.clone();
-        PhotoDialog::open(stage, move || {
-            let before =
-                row.upgrade().and_then(|row| widgets::children(&row).into_iter().nth(current_wallpaper(stage)));
+        PhotoDialog::open(pane, move || {
+            let before = row.upgrade().and_then(|row| widgets::children(&row).into_iter().nth(current_wallpaper(pane)));
             if let Some(button) = before.and_downcast::<gtk::ToggleButton>() {
                 button.set_active(true);
             }
@@ -153,14 +152,14 @@ pub fn wallpapers(stage: &'static Stage) -> gtk::Box {
 
 /// Closes when it is dropped.
 pub struct PhotoDialog {
-    stage: &'static Stage,
+    pane: &'static Pane,
     dialog: gtk::FileChooserNative,
 }
 
 impl PhotoDialog {
-    fn open(stage: &'static Stage, cancelled: impl Fn() + 'static) {
-        stage.dialog.take();
-        look::add_stock_theme(stage.look.wishes().dark);
+    fn open(pane: &'static Pane, cancelled: impl Fn() + 'static) {
+        pane.dialog.take();
+        look::add_stock_theme(pane.look.appearance().dark);
         let pictures = gtk::FileFilter::new();
         pictures.set_name(Some(&tr!("Pictures")));
         pictures.add_pixbuf_formats();
@@ -170,51 +169,51 @@ impl PhotoDialog {
         dialog.add_filter(&pictures);
         dialog.connect_response(move |dialog, response| {
             match dialog.file().and_then(|file| file.path()).filter(|_| response == gtk::ResponseType::Accept) {
-                Some(path) => stage.change(Change::Setting(Setting::Wallpaper(path.to_string_lossy().into_owned()))),
+                Some(path) => pane.change(Change::Setting(Setting::Wallpaper(path.to_string_lossy().into_owned()))),
                 None => cancelled(),
             }
-            glib::idle_add_local_once(|| drop(stage.dialog.take()));
+            glib::idle_add_local_once(|| drop(pane.dialog.take()));
         });
-        stage.surface.set_has_dialog(true);
+        pane.surface.set_has_dialog(true);
         dialog.show();
-        stage.dialog.set(Some(Self { stage, dialog }));
+        pane.dialog.set(Some(Self { pane, dialog }));
     }
 }
 
 impl Drop for PhotoDialog {
     fn drop(&mut self) {
         self.dialog.destroy();
-        self.stage.surface.set_has_dialog(false);
+        self.pane.surface.set_has_dialog(false);
     }
 }
 
-fn icon_sizes(stage: &'static Stage) -> gtk::Box {
+fn icon_sizes(pane: &'static Pane) -> gtk::Box {
     let sizes = [(None, tr!("Auto")), (Some(64), tr!("Small")), (Some(96), tr!("Large")), (Some(128), tr!("Huge"))];
-    let current = stage.preferences.borrow().icon_size;
-    choices(&sizes, current, move |size| stage.change(Change::Setting(Setting::IconSize(size))))
+    let current = pane.preferences.borrow().icon_size;
+    choices(&sizes, current, move |size| pane.change(Change::Setting(Setting::IconSize(size))))
 }
 
-fn orders(stage: &'static Stage, current: Order) -> gtk::Box {
+fn orders(pane: &'static Pane, current: Order) -> gtk::Box {
     let orders = [(Order::Manual, tr!("Manual")), (Order::Alphabetical, tr!("A to Z")), (Order::Use, tr!("Most used"))];
-    choices(&orders, current, move |order| stage.change(Change::Layout(Edit::SetOrder(order))))
+    choices(&orders, current, move |order| pane.change(Change::Layout(Edit::SetOrder(order))))
 }
 
-fn homes(stage: &'static Stage, stores: &Stores) -> gtk::Box {
+fn homes(pane: &'static Pane, stores: &Stores) -> gtk::Box {
     let list = widgets::column(2);
     for choice in stores.homes.clone() {
         let row = chooser::add_home_row(&list, &choice.home, 40);
         row.set_active(choice.is_current);
         row.connect_clicked(move |_| {
-            stage.change(Change::Home(Some(choice.home.app.id.clone())));
+            pane.change(Change::Home(Some(choice.home.app.id.clone())));
             if !choice.can_win {
-                stage.toast.show_news(&tr!("Saved, but a home with a higher priority goes first."));
+                pane.toast.show_news(&tr!("Saved, but a home with a higher priority goes first."));
             }
         });
     }
     list
 }
 
-fn hidden(stage: &'static Stage, stores: &Stores) -> gtk::Box {
+fn hidden(pane: &'static Pane, stores: &Stores) -> gtk::Box {
     let list = widgets::column(6);
     let summary = widgets::text("", &["dim", "caption"], 50);
     let summarise = |summary: &gtk::Label, count: usize| {
@@ -230,9 +229,9 @@ fn hidden(stage: &'static Stage, stores: &Stores) -> gtk::Box {
         name.set_hexpand(true);
         let (id, summary, weak_row) = (app.id.clone(), summary.clone(), row.downgrade());
         let show = pill(&tr!("Show"), &["small"], move || {
-            stage.change(Change::Layout(Edit::Unhide(id.clone())));
+            pane.change(Change::Layout(Edit::Unhide(id.clone())));
             if let Some((row, list)) = weak_row.upgrade().zip(summary.parent().and_downcast::<gtk::Box>()) {
-                stage.window().child_focus(gtk::DirectionType::TabBackward);
+                pane.window().child_focus(gtk::DirectionType::TabBackward);
                 list.remove(&row);
                 summarise(&summary, widgets::children(&list).len() - 1);
             }

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use doorsill::api::link::{FromScreen, Shelf, ToScreen};
+use doorsill::api::link::{AppList, FromScreen, ToScreen};
 use doorsill::catalog::App;
 use doorsill::inventory::Change;
 use doorsill::store::edit::Edit;
@@ -10,7 +10,7 @@ use doorsill::tr;
 use gtk::prelude::*;
 
 use crate::images::icons::Icon;
-use crate::stage::Stage;
+use crate::pane::Pane;
 use crate::widgets::{self, Face, Tile, centred};
 use crate::{View, link, settings};
 
@@ -19,7 +19,7 @@ const LIKELY: [&str; 8] =
     ["Email", "TextEditor", "Player", "Office", "Graphics", "InstantMessaging", "Calculator", "Game"];
 
 pub struct Welcome {
-    stage: &'static Stage,
+    pane: &'static Pane,
     /// What the policy can take away.
     choices: gtk::Box,
     favourites: gtk::Box,
@@ -27,9 +27,9 @@ pub struct Welcome {
 }
 
 impl Welcome {
-    pub fn new(stage: &'static Stage) -> &'static Self {
+    pub fn new(pane: &'static Pane) -> &'static Self {
         let welcome: &'static Self = Box::leak(Box::new(Self {
-            stage,
+            pane,
             choices: widgets::column(10),
             favourites: widgets::column(8),
             rights: Cell::default(),
@@ -37,7 +37,7 @@ impl Welcome {
         let title = tr!("Welcome to Doorsill");
         let (card, content) = (widgets::card(&title, 10), widgets::column(10));
         card.set_vexpand(true);
-        content.append(&widgets::icon(Icon::own(), if stage.metrics().compact { 56 } else { 88 }));
+        content.append(&widgets::icon(Icon::own(), if pane.metrics().compact { 56 } else { 88 }));
         content.append(&centred(&title, &["title"], 30));
         content.append(&centred(&tr!("Type to find any app. Hold or right-click an icon for more."), &["dim"], 56));
         content.append(&welcome.choices);
@@ -45,30 +45,30 @@ impl Welcome {
         let start = widgets::pill(&tr!("Get started"), &["primary"], || link::send(&FromScreen::Finished));
         card.append(&widgets::scrolling(&content));
         card.append(&widgets::button_row(&[&start]));
-        stage.content.append(&card);
+        pane.content.append(&card);
         start.grab_focus();
         welcome
     }
 
     fn follow_policy(&self) {
         widgets::clear(&self.choices);
-        if self.stage.is_editable() {
+        if self.pane.is_editable() {
             self.choices.append(&settings::heading(&tr!("Wallpaper")));
-            self.choices.append(&settings::wallpapers(self.stage));
+            self.choices.append(&settings::wallpapers(self.pane));
             self.choices.append(&self.favourites);
         }
-        self.choices.set_visible(self.stage.is_editable());
-        self.rights.set(self.stage.rights());
+        self.choices.set_visible(self.pane.is_editable());
+        self.rights.set(self.pane.rights());
     }
 
-    fn offer(&'static self, shelf: Shelf) {
+    fn offer(&'static self, list: AppList) {
         widgets::clear(&self.favourites);
-        let columns = if self.stage.metrics().width < 600 { 3 } else { 5 };
-        let first_in = |category: &&str| shelf.apps.iter().find(|app| app.categories.iter().any(|own| own == category));
-        let defaults = shelf.favourites.iter().filter_map(|id| shelf.apps.iter().find(|app| app.id == *id));
+        let columns = if self.pane.metrics().width < 600 { 3 } else { 5 };
+        let first_in = |category: &&str| list.apps.iter().find(|app| app.categories.iter().any(|own| own == category));
+        let defaults = list.favourites.iter().filter_map(|id| list.apps.iter().find(|app| app.id == *id));
         let mut apps: Vec<&App> = Vec::new();
-        for app in defaults.chain(LIKELY.iter().filter_map(first_in)).chain(&shelf.apps) {
-            if apps.len() < if self.stage.metrics().height < 900 && columns > 3 { columns } else { 2 * columns }
+        for app in defaults.chain(LIKELY.iter().filter_map(first_in)).chain(&list.apps) {
+            if apps.len() < if self.pane.metrics().height < 900 && columns > 3 { columns } else { 2 * columns }
                 && !apps.contains(&app)
             {
                 apps.push(app);
@@ -77,12 +77,12 @@ impl Welcome {
         if apps.is_empty() {
             return;
         }
-        let dock = self.stage.stores.borrow().layout.dock.clone().unwrap_or_else(|| shelf.favourites.clone());
+        let dock = self.pane.stores.borrow().layout.dock.clone().unwrap_or_else(|| list.favourites.clone());
         let tiles = gtk::Grid::builder().column_spacing(6).row_spacing(6).column_homogeneous(true).build();
         for (app, at) in apps.into_iter().zip(0..) {
             let tile = Tile::new(true);
             tile.show_face(Face::of(app, false), 44);
-            tile.set_size_request(88, 64 + (32.0 * self.stage.look.wishes().text_scale) as i32);
+            tile.set_size_request(88, 64 + (32.0 * self.pane.look.appearance().text_scale) as i32);
             tile.add_css_class("small");
             mark(&tile, dock.contains(&app.id));
             let id = app.id.clone();
@@ -96,7 +96,7 @@ impl Welcome {
     fn toggle(&self, tile: &Tile, app: String) {
         let pinned = !tile.has_css_class("picked");
         let edit = if pinned { Edit::Pin { app, before: None } } else { Edit::Unpin(app) };
-        self.stage.change(Change::Layout(edit));
+        self.pane.change(Change::Layout(edit));
         mark(tile, pinned);
     }
 }
@@ -109,8 +109,8 @@ fn mark(tile: &Tile, picked: bool) {
 impl View for Welcome {
     fn receive(&'static self, message: ToScreen) {
         match message {
-            ToScreen::Apps(shelf) => self.offer(shelf),
-            ToScreen::Preferences(_) if self.rights.get() != self.stage.rights() => self.follow_policy(),
+            ToScreen::Apps(list) => self.offer(list),
+            ToScreen::Preferences(_) if self.rights.get() != self.pane.rights() => self.follow_policy(),
             _ => {}
         }
     }

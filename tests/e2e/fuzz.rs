@@ -9,7 +9,7 @@ use doorsill::catalog::exec::{Exec, Fields};
 use doorsill::catalog::search::{Index, alphabetical};
 use doorsill::store::Stored;
 use doorsill::store::edit::Edit;
-use doorsill::store::layout::{Installed, Item, Key, Layout};
+use doorsill::store::layout::{Installed, Item, ItemId, Layout};
 use doorsill::store::state::Usage;
 
 use crate::{rounds, seeded};
@@ -99,8 +99,8 @@ fn the_layout_loader() {
         let installed = Installed { apps: vec!["a", "b", "c", "d", "e"], favourites: &[], usage: &Usage::default() };
         for edit in [
             Edit::SortFolder(1),
-            Edit::Group { app: "a".into(), onto: Key::App("b".into()), name: "G".into() },
-            Edit::Move { item: Key::Folder(1), before: None },
+            Edit::Group { app: "a".into(), onto: ItemId::App("b".into()), name: "G".into() },
+            Edit::Move { item: ItemId::Folder(1), before: None },
         ] {
             layout.apply(edit, &installed);
             let arranged = layout.arrange(&installed);

@@ -48,7 +48,7 @@ pub struct Workspace {
 }
 
 #[derive(Clone, Copy)]
-pub enum Order {
+pub enum WindowRequest {
     Raise(u32),
     Close(u32),
     ShowDesktop(bool),
@@ -58,7 +58,7 @@ trait Backend {
     fn compositor(&self) -> Compositor;
     /// Takes in what the server has sent, without blocking.
     fn snapshot(&mut self) -> io::Result<Snapshot>;
-    fn send(&mut self, order: Order) -> io::Result<()>;
+    fn send(&mut self, request: WindowRequest) -> io::Result<()>;
     fn activation_token(&mut self, app_id: &str) -> Option<String>;
 }
 
@@ -95,7 +95,7 @@ impl Display {
 
     /// Fails once the display has gone.
     pub fn snapshot(&self) -> io::Result<Snapshot> {
-        self.request(|backend| backend.snapshot())
+        self.ask(|backend| backend.snapshot())
     }
 
     /// Waits until things differ from `known`.
@@ -115,18 +115,18 @@ impl Display {
         }
     }
 
-    pub fn send(&self, order: Order) {
+    pub fn send(&self, request: WindowRequest) {
         // A lost display is noticed by whoever waits for changes.
-        let _ = self.request(|backend| backend.send(order));
+        let _ = self.ask(|backend| backend.send(request));
     }
 
     /// A token for a launch that no click or key press of ours stands behind.
     pub fn activation_token(&self, app_id: &str) -> Option<String> {
-        self.request(|backend| backend.activation_token(app_id))
+        self.ask(|backend| backend.activation_token(app_id))
     }
 
-    fn request<T>(&self, request: impl FnOnce(&mut dyn Backend) -> T) -> T {
+    fn ask<T>(&self, question: impl FnOnce(&mut dyn Backend) -> T) -> T {
         let _ = self.bell.0.try_send(());
-        request(&mut **self.backend.borrow_mut())
+        question(&mut **self.backend.borrow_mut())
     }
 }

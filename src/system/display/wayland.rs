@@ -15,7 +15,7 @@ use wayland_protocols::xdg::activation::v1::client::xdg_activation_v1::XdgActiva
 use super::socket::{NAMED_OUTPUTS, exchange, peer_pid};
 use super::sway::Sway;
 use super::toplevels::{ExtHandle, ExtList, Handle, Manager, Toplevels};
-use super::{Backend, Compositor, Family, Order, Snapshot, WindowList};
+use super::{Backend, Compositor, Family, Snapshot, WindowList, WindowRequest};
 
 struct Wayland {
     queue: EventQueue<State>,
@@ -95,9 +95,9 @@ impl Backend for Wayland {
         })
     }
 
-    fn send(&mut self, order: Order) -> io::Result<()> {
-        match order {
-            Order::Raise(key) => {
+    fn send(&mut self, request: WindowRequest) -> io::Result<()> {
+        match request {
+            WindowRequest::Raise(key) => {
                 let windows = self.snapshot()?.windows.unwrap_or_default();
                 let in_the_way = windows.iter().find(|window| window.covers_all && window.key != key);
                 // sway gives no focus to a window behind a fullscreen one.
@@ -108,8 +108,8 @@ impl Backend for Wayland {
                     self.state.toplevels.raise(key, seat);
                 }
             }
-            Order::Close(key) => self.state.toplevels.close(key),
-            Order::ShowDesktop(_) => return Ok(()),
+            WindowRequest::Close(key) => self.state.toplevels.close(key),
+            WindowRequest::ShowDesktop(_) => return Ok(()),
         }
         // A compositor drops the unread requests of a client that has hung up, as a command soon does.
         self.queue.roundtrip(&mut self.state).map(drop).map_err(io::Error::other)

@@ -13,7 +13,7 @@ use x11rb::protocol::xproto::{
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-use super::{Backend, Compositor, Family, Order, Snapshot, Window, WindowList};
+use super::{Backend, Compositor, Family, Snapshot, Window, WindowList, WindowRequest};
 
 x11rb::atom_manager! {
     Atoms: AtomsCookie {
@@ -154,14 +154,14 @@ impl Backend for X11 {
         }
     }
 
-    fn send(&mut self, order: Order) -> io::Result<()> {
-        let (window, request, data) = match order {
-            Order::Raise(window) => (window, self.atoms._NET_ACTIVE_WINDOW, [FROM_PAGER, 0, 0, 0, 0]),
-            Order::Close(window) => (window, self.atoms._NET_CLOSE_WINDOW, [0, FROM_PAGER, 0, 0, 0]),
-            Order::ShowDesktop(show) => (self.root, self.atoms._NET_SHOWING_DESKTOP, [show.into(), 0, 0, 0, 0]),
+    fn send(&mut self, request: WindowRequest) -> io::Result<()> {
+        let (window, kind, data) = match request {
+            WindowRequest::Raise(window) => (window, self.atoms._NET_ACTIVE_WINDOW, [FROM_PAGER, 0, 0, 0, 0]),
+            WindowRequest::Close(window) => (window, self.atoms._NET_CLOSE_WINDOW, [0, FROM_PAGER, 0, 0, 0]),
+            WindowRequest::ShowDesktop(show) => (self.root, self.atoms._NET_SHOWING_DESKTOP, [show.into(), 0, 0, 0, 0]),
         };
         let to_manager = EventMask::SUBSTRUCTURE_REDIRECT | EventMask::SUBSTRUCTURE_NOTIFY;
-        let message = ClientMessageEvent::new(32, window, request, data);
+        let message = ClientMessageEvent::new(32, window, kind, data);
         self.connection.send_event(false, self.root, to_manager, message).map_err(io::Error::other)?;
         self.connection.sync().map_err(io::Error::other)
     }

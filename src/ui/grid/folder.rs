@@ -30,7 +30,7 @@ fn shape(metrics: &Metrics, count: usize) -> PageShape {
 impl Grid {
     pub(super) fn open_folder(&'static self, id: u32) {
         let Some(title) = self.model.borrow().folder(id).map(|folder| folder.name.clone()) else { return };
-        let is_editable = self.stage.is_editable();
+        let is_editable = self.pane.is_editable();
         let name = gtk::Entry::builder()
             .text(&title)
             .hexpand(true)
@@ -58,7 +58,7 @@ impl Grid {
                 self.edit(Edit::SortFolder(id), None)
             }));
         }
-        header.append(&widgets::round(Glyph::Close, &tr!("Close"), || _ = self.stage.sheets.close()));
+        header.append(&widgets::round(Glyph::Close, &tr!("Close"), || _ = self.pane.sheets.close()));
         card.set_hexpand(false);
         card.append(&header);
         card.append(&pages.pager);
@@ -74,7 +74,7 @@ impl Grid {
         card.connect_unrealize(|_| drop(self.folder.take()));
         self.folder.replace(Some(Open { id, card: card.clone(), pages: pages.clone(), name }));
         self.refresh_folder();
-        self.stage.sheets.open(&card, Place::Centre);
+        self.pane.sheets.open(&card, Place::Centre);
         pages.pager.focus_item(0);
     }
 
@@ -89,12 +89,12 @@ impl Grid {
         let Some((title, count)) =
             self.model.borrow().folder(open.id).map(|folder| (folder.name.clone(), folder.apps.len()))
         else {
-            return self.stage.sheets.close_all();
+            return self.pane.sheets.close_all();
         };
         if open.name.focus_child().is_none() {
             open.name.set_text(&title);
         }
-        open.pages.pager.reload(count, shape(&self.stage.metrics(), count));
+        open.pages.pager.reload(count, shape(&self.pane.metrics(), count));
         open.pages.dots.set_visible(open.pages.pager.pages() > 1);
     }
 }

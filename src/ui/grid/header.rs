@@ -6,7 +6,7 @@ use gtk::prelude::*;
 
 use super::Grid;
 use crate::metrics::EDGE;
-use crate::stage::Stage;
+use crate::pane::Pane;
 use crate::widgets::{self, Clock, Glyph};
 
 pub struct Header {
@@ -22,7 +22,7 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn new(stage: &'static Stage) -> Self {
+    pub fn new(pane: &'static Pane) -> Self {
         let search =
             gtk::Entry::builder().placeholder_text(tr!("Search apps")).hexpand(true).max_length(100).width_chars(4);
         let search = search.accessible_role(gtk::AccessibleRole::SearchBox).truncate_multiline(true).build();
@@ -42,11 +42,11 @@ impl Header {
         field.append(&search);
         field.append(&clear);
 
-        let (clock, column) = (Clock::new(stage.look), widgets::column(0));
+        let (clock, column) = (Clock::new(pane.look), widgets::column(0));
         column.append(&clock.widget);
         column.append(&field);
         let widget = gtk::Overlay::new();
-        if stage.surface.is_windowed() {
+        if pane.surface.is_windowed() {
             widget.set_child(Some(&gtk::WindowHandle::builder().child(&column).build()));
         } else {
             widget.set_child(Some(&column));
@@ -56,7 +56,7 @@ impl Header {
             search: search.delegate().and_downcast().unwrap_or_default(),
             settings: widgets::round(Glyph::Settings, &tr!("Settings"), || ()),
             power: widgets::round(Glyph::Power, &tr!("Power"), || ()),
-            close: widgets::round(Glyph::Close, &tr!("Close"), || stage.window().close()),
+            close: widgets::round(Glyph::Close, &tr!("Close"), || pane.window().close()),
             clear,
             clock,
             field,
@@ -73,7 +73,7 @@ impl Header {
         self.settings.connect_clicked(|_| grid.open_settings());
         self.power.connect_clicked(|_| grid.ask_for_power_menu());
         // A trial inside another desktop is closed, not powered off.
-        let last = if grid.stage.surface.is_windowed() { &self.close } else { &self.power };
+        let last = if grid.pane.surface.is_windowed() { &self.close } else { &self.power };
         for (button, side) in [(&self.settings, Align::Start), (last, Align::End)] {
             button.set_halign(side);
             button.set_valign(Align::Start);
@@ -86,8 +86,8 @@ impl Header {
         [&self.settings, &self.power, &self.close].into_iter().filter(|button| button.is_mapped()).cloned().collect()
     }
 
-    pub fn fit(&self, stage: &Stage) {
-        let (metrics, text_scale) = (stage.metrics(), stage.look.wishes().text_scale);
+    pub fn fit(&self, pane: &Pane) {
+        let (metrics, text_scale) = (pane.metrics(), pane.look.appearance().text_scale);
         self.clock.set_size(metrics.clock, (f64::from(metrics.date_size()) * text_scale) as i32);
         self.clock.widget.set_visible(metrics.clock > 0);
         self.clock.widget.set_size_request(-1, metrics.clock_height(text_scale));

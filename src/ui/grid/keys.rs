@@ -10,7 +10,7 @@ use gtk::gdk::{Key, ModifierType};
 use gtk::prelude::*;
 
 use super::{Area, Grid};
-use crate::stage::is_enter;
+use crate::pane::is_enter;
 use crate::widgets::Tile;
 
 pub const HOLD: Duration = Duration::from_millis(550);
@@ -54,16 +54,16 @@ fn is_for_text(key: Key, modifiers: ModifierType) -> bool {
 
 impl Grid {
     pub(super) fn listen_to_keys(&'static self) {
-        self.stage.connect_key(|controller, key, modifiers| {
+        self.pane.connect_key(|controller, key, modifiers| {
             self.is_in_front() && !self.composing.get() && self.key(controller, key, modifiers)
         });
-        self.stage.keys.connect_key_released(|_, key, _, _| {
+        self.pane.keys.connect_key_released(|_, key, _, _| {
             if let Some((tile, _)) = is_enter(key).then(|| self.keys.held.take()).flatten() {
                 self.activate(&tile);
             }
         });
-        self.stage.window().connect_focus_widget_notify(|_| self.mark_first_result());
-        self.stage.window().connect_is_active_notify(|window| {
+        self.pane.window().connect_focus_widget_notify(|_| self.mark_first_result());
+        self.pane.window().connect_is_active_notify(|window| {
             self.keys.held.take();
             // Where the compositor tells us nothing of windows, losing the keyboard is the sign of a new one.
             if !window.is_active() && !self.launching.tracked.get() {
@@ -87,12 +87,12 @@ impl Grid {
         let first_result =
             pager.tiles().into_iter().next().filter(|_| search.is_focus() && self.model.borrow().is_searching());
         let editing =
-            self.stage.focus().and_downcast::<gtk::Text>().filter(|text| text != search || !text.text().is_empty());
+            self.pane.focus().and_downcast::<gtk::Text>().filter(|text| text != search || !text.text().is_empty());
         match key {
             Key::Escape | Key::Back if in_folder && editing.is_some() => self.cancel_rename(),
             Key::Escape | Key::Back if !in_folder => self.escape(),
             Key::z if with_control && editing.is_none() => self.undo(),
-            Key::comma if with_control && self.stage.is_editable() => self.open_settings(),
+            Key::comma if with_control && self.pane.is_editable() => self.open_settings(),
             Key::Page_Down | Key::Page_Up => {
                 let slot = tile.and_then(|tile| pager.index_of(&tile)).map(|index| index - pager.first_index());
                 pager.turn_by(if key == Key::Page_Down { 1 } else { -1 });
@@ -115,7 +115,7 @@ impl Grid {
                 && is_for_text(key, modifiers)
                 && (key != Key::space || !search.text().is_empty()) =>
             {
-                self.stage.sheets.close_all();
+                self.pane.sheets.close_all();
                 search.grab_focus_without_selecting();
                 search.set_position(-1);
                 return controller.forward(search);
@@ -128,13 +128,13 @@ impl Grid {
     /// Each press takes one thing away: the feedback, the search, the place in front, and last the page.
     fn escape(&self) {
         let search = &self.header.search;
-        self.stage.toast.hide();
+        self.pane.toast.hide();
         if self.end_splash(None) {
             return;
         }
         if !search.text().is_empty() {
             search.set_text("");
-        } else if !self.stage.surface.go_back() {
+        } else if !self.pane.surface.go_back() {
             self.pages.pager.turn_to(0);
         }
         search.grab_focus();
@@ -146,7 +146,7 @@ impl Grid {
     }
 
     fn navigate(&self, step: Step, tile: Option<Tile>, modifiers: ModifierType) -> bool {
-        let (search, pager, focus) = (&self.header.search, self.front_pager(), self.stage.focus());
+        let (search, pager, focus) = (&self.header.search, self.front_pager(), self.pane.focus());
         let (buttons, dock) = (self.header.buttons(), self.dock.tiles());
         let along = |row: Vec<gtk::Widget>| {
             let at = row.iter().position(|widget| Some(widget) == focus.as_ref())?;
@@ -208,17 +208,17 @@ impl Grid {
     pub(super) fn begin_move(&self, tile: &Tile) {
         tile.grab_focus();
         self.keys.moving.set(true);
-        self.stage.window().add_css_class("moving");
-        self.stage.window().add_css_class("keyboard");
-        self.stage.toast.show_news(&tr!("Move it with the arrow keys, then press Enter"));
+        self.pane.window().add_css_class("moving");
+        self.pane.window().add_css_class("keyboard");
+        self.pane.toast.show_news(&tr!("Move it with the arrow keys, then press Enter"));
     }
 
     /// Returns whether a move was under way.
     pub(super) fn end_move(&self) -> bool {
         let was_moving = self.keys.moving.take();
         if was_moving {
-            self.stage.window().remove_css_class("moving");
-            self.stage.toast.hide();
+            self.pane.window().remove_css_class("moving");
+            self.pane.toast.hide();
         }
         was_moving
     }

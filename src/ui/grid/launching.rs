@@ -7,7 +7,7 @@ use doorsill::api::link::{FromScreen, ToScreen};
 use doorsill::catalog::App;
 use doorsill::launch::Options;
 use doorsill::launch::tasks::{self, Task};
-use doorsill::store::layout::Key;
+use doorsill::store::layout::ItemId;
 use doorsill::system::event_loop::Job;
 use doorsill::tr;
 use gtk::prelude::*;
@@ -45,8 +45,8 @@ impl Grid {
 
     pub(super) fn activate(&'static self, tile: &Tile) {
         match tile.key() {
-            Some(Key::App(id)) => self.launch(&id, Options::default()),
-            Some(Key::Folder(id)) => self.open_folder(id),
+            Some(ItemId::App(id)) => self.launch(&id, Options::default()),
+            Some(ItemId::Folder(id)) => self.open_folder(id),
             None => {}
         }
     }
@@ -63,13 +63,13 @@ impl Grid {
         }
         self.reset();
         self.header.search.grab_focus();
-        self.stage.toast.hide();
-        self.stage.surface.step_back();
+        self.pane.toast.hide();
+        self.pane.surface.step_back();
     }
 
     /// Only the process that had the click or key press can get a token that is good for the focus.
     fn activation_token(&self, app: &App) -> Option<String> {
-        let display = WidgetExt::display(self.stage.window());
+        let display = WidgetExt::display(self.pane.window());
         // On X11 this also shows a busy pointer, until an app that knows the protocol ends it.
         let is_wanted = if display.is::<gdk4_x11::X11Display>() {
             app.startup_notify == Some(true)
@@ -86,7 +86,7 @@ impl Grid {
         card.add_css_class("splash");
         card.set_vexpand(true);
         card.set_size_request(200, -1);
-        card.append(&widgets::icon(Icon::of(app), self.stage.metrics().page.icon));
+        card.append(&widgets::icon(Icon::of(app), self.pane.metrics().page.icon));
         let name = widgets::line(&app.name, &["heading"], 24);
         name.set_xalign(0.5);
         card.append(&name);
@@ -98,7 +98,7 @@ impl Grid {
             .can_target(false)
             .build();
         layer.append(&card);
-        self.stage.overlay.add_overlay(&layer);
+        self.pane.overlay.add_overlay(&layer);
         let limit = if self.launching.tracked.get() { SPLASH_LIMIT } else { tasks::STARTING };
         let timer = Job::after(limit, || _ = self.end_splash(None));
         self.launching.splash.replace(Some(Splash { id: app.id.clone(), layer, _timer: timer }));
@@ -107,7 +107,7 @@ impl Grid {
     /// Ends the feedback for one app, or for any.
     pub(super) fn end_splash(&self, id: Option<&str>) -> bool {
         let splash = self.launching.splash.borrow_mut().take_if(|splash| id.is_none_or(|id| splash.id == id));
-        splash.inspect(|splash| self.stage.overlay.remove_overlay(&splash.layer)).is_some()
+        splash.inspect(|splash| self.pane.overlay.remove_overlay(&splash.layer)).is_some()
     }
 
     pub(super) fn follow_launch(&'static self, message: ToScreen) {
@@ -116,7 +116,7 @@ impl Grid {
                 self.end_splash(Some(&id));
                 let (name, cause) =
                     (self.model.borrow().name_of(&id), cause.strip_prefix(&format!("{id}: ")).unwrap_or(&cause));
-                self.stage.toast.show_problem(&tr!("{name} could not be opened: {cause}", name = name, cause = cause));
+                self.pane.toast.show_problem(&tr!("{name} could not be opened: {cause}", name = name, cause = cause));
             }
             ToScreen::Task(task) if task.has_ended() || task.appeared_ms.is_some() => {
                 _ = self.end_splash(Some(&task.id))
@@ -138,8 +138,8 @@ impl Grid {
                 self.launch(&running, Options::default());
             }
         };
-        self.stage.surface.come_forward();
-        self.stage.sheets.ask(
+        self.pane.surface.come_forward();
+        self.pane.sheets.ask(
             &tr!("{name} is still running", name = other),
             &tr!("It cannot run together with {name}. Stopping it may lose unsaved progress.", name = wanted),
             (&tr!("Go back to it"), go_back),

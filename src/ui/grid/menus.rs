@@ -4,7 +4,7 @@ use doorsill::api::link::FromScreen;
 use doorsill::catalog::App;
 use doorsill::launch::Options;
 use doorsill::store::edit::Edit;
-use doorsill::store::layout::Key;
+use doorsill::store::layout::ItemId;
 use doorsill::system::display::WindowList;
 use doorsill::tr;
 use gtk::prelude::*;
@@ -18,23 +18,23 @@ use crate::widgets::{self, Place, Tile};
 impl Grid {
     pub(super) fn open_menu(&'static self, tile: &Tile) {
         let (Some(face), area, place) = (tile.face(), self.area_of(tile), self.place_of(tile)) else { return };
-        let menu = Menu::new(self.stage, &face.name);
-        let app = if let Key::App(id) = &face.key { self.model.borrow().app(id).cloned() } else { None };
+        let menu = Menu::new(self.pane, &face.name);
+        let app = if let ItemId::App(id) = &face.key { self.model.borrow().app(id).cloned() } else { None };
         match (&app, &face.key) {
             (Some(app), _) => self.add_launching(&menu, app, face.running),
-            (None, &Key::Folder(id)) => menu.add(&tr!("Open"), move || self.open_folder(id)),
-            (None, Key::App(_)) => return,
+            (None, &ItemId::Folder(id)) => menu.add(&tr!("Open"), move || self.open_folder(id)),
+            (None, ItemId::App(_)) => return,
         }
         menu.divide();
-        if self.stage.is_editable() {
+        if self.pane.is_editable() {
             if self.keys_in(area).len() > 1 {
                 let tile = tile.clone();
                 menu.add(&tr!("Move"), move || self.begin_move(&tile));
             }
             match (&app, &face.key) {
                 (Some(app), _) => self.add_app_edits(&menu, app, area, place),
-                (None, &Key::Folder(id)) => self.add_folder_edits(&menu, id),
-                (None, Key::App(_)) => {}
+                (None, &ItemId::Folder(id)) => self.add_folder_edits(&menu, id),
+                (None, ItemId::App(_)) => {}
             }
             if self.can_undo() {
                 menu.add(&tr!("Undo"), || self.undo());
@@ -60,7 +60,7 @@ impl Grid {
         if !app.single_window && !has_its_own {
             add(&tr!("New window"), Options { new: true, ..Options::default() });
         }
-        if running && self.stage.surface.compositor.windows == WindowList::Full {
+        if running && self.pane.surface.compositor.windows == WindowList::Full {
             let id = app.id.clone();
             menu.add(&tr!("Close"), move || link::send(&FromScreen::CloseWindows(id.clone())));
         }
@@ -94,7 +94,7 @@ impl Grid {
         if !targets.is_empty() {
             let id = id.clone();
             menu.add(&tr!("Add to folder…"), move || {
-                let menu = Menu::new(self.stage, &tr!("Add to folder…"));
+                let menu = Menu::new(self.pane, &tr!("Add to folder…"));
                 for (title, onto) in targets.clone() {
                     let id = id.clone();
                     menu.add(&title, move || self.group(&id, onto.clone()));
@@ -106,19 +106,19 @@ impl Grid {
     }
 
     /// The folders that an app could join, and its neighbours, with which it could start one.
-    fn folder_targets(&self, id: &str, area: Area) -> Vec<(String, Key)> {
+    fn folder_targets(&self, id: &str, area: Area) -> Vec<(String, ItemId)> {
         let keys = if area == Area::Pages { self.keys_in(area) } else { Vec::new() };
         let model = self.model.borrow();
         let others = model.folders().filter(|folder| folder.apps.iter().all(|app| app != id));
-        let own = keys.iter().position(|key| *key == Key::App(id.to_owned()));
+        let own = keys.iter().position(|key| *key == ItemId::App(id.to_owned()));
         let neighbours =
             own.into_iter().flat_map(|at| [at.wrapping_sub(1), at + 1]).filter_map(|at| match keys.get(at)? {
-                key @ Key::App(other) => {
+                key @ ItemId::App(other) => {
                     Some((tr!("New folder with {name}", name = model.name_of(other)), key.clone()))
                 }
-                Key::Folder(_) => None,
+                ItemId::Folder(_) => None,
             });
-        others.map(|folder| (folder.name.clone(), Key::Folder(folder.id))).chain(neighbours).collect()
+        others.map(|folder| (folder.name.clone(), ItemId::Folder(folder.id))).chain(neighbours).collect()
     }
 
     fn add_folder_edits(&'static self, menu: &Menu, id: u32) {
@@ -147,15 +147,15 @@ impl Grid {
             attributes.insert(gtk::pango::AttrInt::new_insert_hyphens(false));
             text.set_attributes(Some(&attributes));
             // Selected text can be dragged into an app, and a browser opens a path.
-            text.set_selectable(self.stage.is_editable());
+            text.set_selectable(self.pane.is_editable());
             text.set_focusable(false);
             content.append(&crate::settings::heading(&title));
             content.append(&text);
         }
-        let close = widgets::pill(&tr!("Close"), &[], || _ = self.stage.sheets.close());
+        let close = widgets::pill(&tr!("Close"), &[], || _ = self.pane.sheets.close());
         card.append(&widgets::scrolling(&content));
         card.append(&widgets::button_row(&[&close]));
-        self.stage.sheets.open(&card, Place::Centre);
+        self.pane.sheets.open(&card, Place::Centre);
         close.grab_focus();
     }
 }

@@ -15,7 +15,7 @@ mod pointer;
 use std::cell::{Cell, RefCell};
 
 use doorsill::api::link::{FromScreen, ToScreen};
-use doorsill::store::layout::Key;
+use doorsill::store::layout::ItemId;
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -25,7 +25,7 @@ use self::model::Model;
 use self::pager::Pager;
 use self::pages::Pages;
 use crate::images::icons;
-use crate::stage::Stage;
+use crate::pane::Pane;
 use crate::widgets::{self, Glyph, Place, Tile};
 use crate::{View, link, power, settings};
 
@@ -40,7 +40,7 @@ enum Area {
 }
 
 pub struct Grid {
-    stage: &'static Stage,
+    pane: &'static Pane,
     model: RefCell<Model>,
     header: Header,
     pages: Pages,
@@ -55,15 +55,15 @@ pub struct Grid {
     composing: Cell<bool>,
     wants_power_menu: Cell<bool>,
     /// Whether the apps have arrived.
-    stocked: Cell<bool>,
+    has_apps: Cell<bool>,
 }
 
 impl Grid {
-    pub fn new(stage: &'static Stage) -> &'static Self {
+    pub fn new(pane: &'static Pane) -> &'static Self {
         let grid: &'static Self = Box::leak(Box::new(Self {
-            stage,
+            pane,
             model: RefCell::default(),
-            header: Header::new(stage),
+            header: Header::new(pane),
             pages: Pages::new(&tr!("Apps")),
             middle: gtk::Overlay::builder().vexpand(true).build(),
             empty: RefCell::default(),
@@ -74,22 +74,22 @@ impl Grid {
             pointer: Default::default(),
             composing: Cell::new(false),
             wants_power_menu: Cell::new(false),
-            stocked: Cell::new(false),
+            has_apps: Cell::new(false),
         }));
         grid.middle.set_child(Some(&grid.pages.pager));
-        stage.content.append(&grid.header.widget);
-        stage.content.append(&grid.middle);
-        stage.content.append(&grid.pages.dots);
-        stage.content.append(&grid.dock.widget);
+        pane.content.append(&grid.header.widget);
+        pane.content.append(&grid.middle);
+        pane.content.append(&grid.pages.dots);
+        pane.content.append(&grid.dock.widget);
         grid.pages.feed(|| grid.new_tile(true), |index| grid.model.borrow().face_at(index));
-        grid.pages.scroll_from(&stage.content);
+        grid.pages.scroll_from(&pane.content);
         grid.header.connect(grid);
         grid.listen_to_keys();
         grid.listen_to_pointer();
         grid.header.search.grab_focus();
-        stage.connect_metrics(|| {
-            let gap = stage.metrics().gap;
-            grid.header.fit(stage);
+        pane.connect_metrics(|| {
+            let gap = pane.metrics().gap;
+            grid.header.fit(pane);
             grid.dock.widget.set_margin_top(gap / 4);
             grid.dock.widget.set_margin_bottom(gap * 3 / 4);
             grid.refresh();
@@ -123,26 +123,26 @@ impl Grid {
 
     /// Whether the grid, or a folder of it, is in front, rather than a menu or dialog.
     fn is_in_front(&self) -> bool {
-        self.stage.sheets.top() == self.folder.borrow().as_ref().map(|open| open.card.clone())
+        self.pane.sheets.top() == self.folder.borrow().as_ref().map(|open| open.card.clone())
     }
 
     fn focused_tile(&self) -> Option<Tile> {
-        self.stage.focus().and_downcast()
+        self.pane.focus().and_downcast()
     }
 
     fn place_of(&self, widget: &impl IsA<gtk::Widget>) -> Place {
-        widget.compute_bounds(&self.stage.overlay).map_or(Place::Centre, Place::Near)
+        widget.compute_bounds(&self.pane.overlay).map_or(Place::Centre, Place::Near)
     }
 
     /// Shows the model as it now is. The focus stays with its app, even if that has moved.
     fn refresh(&'static self) {
-        if !self.stocked.get() {
+        if !self.has_apps.get() {
             return;
         }
         let focused = self.focused_tile().and_then(|tile| Some((self.area_of(&tile), tile.key()?, tile)));
-        self.header.settings.set_visible(self.stage.is_editable());
-        self.header.close.set_visible(self.stage.is_editable());
-        self.dock.show(&self.model.borrow(), &self.stage.metrics(), || self.new_tile(false));
+        self.header.settings.set_visible(self.pane.is_editable());
+        self.header.close.set_visible(self.pane.is_editable());
+        self.dock.show(&self.model.borrow(), &self.pane.metrics(), || self.new_tile(false));
         self.show_pages();
         self.refresh_folder();
         if let Some((area, key, tile)) = focused
@@ -160,7 +160,7 @@ impl Grid {
 
     fn show_pages(&'static self) {
         let (count, is_searching) = (self.model.borrow().count(), self.model.borrow().is_searching());
-        self.pages.pager.reload(count, self.stage.metrics().page);
+        self.pages.pager.reload(count, self.pane.metrics().page);
         self.mark_first_result();
         if let Some(old) = self.empty.take() {
             self.middle.remove_overlay(&old);
@@ -181,7 +181,7 @@ impl Grid {
     }
 
     fn empty_state(&self, is_searching: bool) -> gtk::Box {
-        let (title, advice) = match self.stage.preferences.borrow().policy_fault.clone() {
+        let (title, advice) = match self.pane.preferences.borrow().policy_fault.clone() {
             Some(fault) => (tr!("Apps cannot be started"), fault),
             None if is_searching => (tr!("No app matches"), tr!("Try fewer letters, or a word for what the app does.")),
             None if !self.model.borrow().arranged.hidden.is_empty() => {
@@ -202,7 +202,7 @@ impl Grid {
     }
 
     /// Gives the focus to the tile for `key`. False if it is not in that area.
-    fn focus_key(&self, area: Area, key: &Key) -> bool {
+    fn focus_key(&self, area: Area, key: &ItemId) -> bool {
         let index = self.keys_in(area).iter().position(|own| own == key);
         match (area, index) {
             (Area::Pages | Area::Folder(_), Some(index)) => self.front_pager().focus_item(index),
@@ -214,11 +214,11 @@ impl Grid {
     }
 
     /// The order of an area whose order the user decides.
-    fn keys_in(&self, area: Area) -> Vec<Key> {
+    fn keys_in(&self, area: Area) -> Vec<ItemId> {
         let model = self.model.borrow();
-        let apps = |ids: &[String]| ids.iter().cloned().map(Key::App).collect();
+        let apps = |ids: &[String]| ids.iter().cloned().map(ItemId::App).collect();
         match area {
-            Area::Pages => model.arranged.items.iter().map(|item| item.key()).collect(),
+            Area::Pages => model.arranged.items.iter().map(|item| item.id()).collect(),
             Area::Dock => apps(&model.arranged.dock),
             Area::Folder(id) => model.folder(id).map(|folder| apps(&folder.apps)).unwrap_or_default(),
             Area::Results | Area::Recent => Vec::new(),
@@ -236,13 +236,13 @@ impl Grid {
     /// Back to how the grid is at rest, but for its page.
     fn reset(&self) {
         self.end_move();
-        self.stage.sheets.close_all();
+        self.pane.sheets.close_all();
         self.header.search.set_text("");
     }
 
     fn open_settings(&'static self) {
-        let card = settings::card(self.stage, || _ = self.stage.sheets.close());
-        self.stage.sheets.open(&card, Place::Centre);
+        let card = settings::card(self.pane, || _ = self.pane.sheets.close());
+        self.pane.sheets.open(&card, Place::Centre);
     }
 
     fn ask_for_power_menu(&self) {
@@ -255,8 +255,8 @@ impl View for Grid {
     fn receive(&'static self, message: ToScreen) {
         match message {
             ToScreen::Apps(shelf) => {
-                self.model.borrow_mut().set_shelf(shelf);
-                if self.stocked.replace(true) {
+                self.model.borrow_mut().set_apps(shelf);
+                if self.has_apps.replace(true) {
                     icons::refresh();
                 }
                 self.refresh();
@@ -285,7 +285,7 @@ impl View for Grid {
                 self.pages.pager.turn_to(0);
             }
             ToScreen::PowerOptions(options) if self.wants_power_menu.take() => {
-                power::open_menu(self.stage, &options, self.place_of(&self.header.power));
+                power::open_menu(self.pane, &options, self.place_of(&self.header.power));
             }
             other => self.follow_launch(other),
         }

@@ -3,11 +3,11 @@
 use std::cell::OnceCell;
 use std::collections::HashMap;
 
-use doorsill::api::link::Shelf;
+use doorsill::api::link::AppList;
 use doorsill::catalog::App;
 use doorsill::catalog::search::Index;
 use doorsill::store::edit::Edit;
-use doorsill::store::layout::{Arrangement, Folder, Installed, Item, Key, Layout};
+use doorsill::store::layout::{Arrangement, Folder, Installed, Item, ItemId, Layout};
 use doorsill::store::state::Usage;
 use doorsill::tr;
 
@@ -18,7 +18,7 @@ const MAX_UNDO: usize = 30;
 
 #[derive(Default)]
 pub struct Model {
-    shelf: Shelf,
+    shelf: AppList,
     places: HashMap<String, usize>,
     index: OnceCell<Index>,
     pub layout: Layout,
@@ -33,7 +33,7 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn set_shelf(&mut self, shelf: Shelf) {
+    pub fn set_apps(&mut self, shelf: AppList) {
         self.places = shelf.apps.iter().map(|app| app.id.clone()).zip(0..).collect();
         (self.shelf, self.index) = (shelf, OnceCell::new());
         self.arrange();
@@ -105,7 +105,7 @@ impl Model {
             (Some(results), _) => self.face_of(&self.shelf.apps[*results.get(index)?].id),
             (None, Some(Item::App(id))) => self.face_of(id),
             (None, Some(Item::Folder(folder))) => Some(Face {
-                key: Key::Folder(folder.id),
+                key: ItemId::Folder(folder.id),
                 name: folder.name.clone(),
                 icons: folder.apps.iter().filter_map(|id| self.app(id)).take(4).map(Icon::of).collect(),
                 running: folder.apps.iter().any(|id| self.running.contains(id)),

@@ -6,7 +6,7 @@
 use std::cell::{Cell, RefCell};
 use std::time::Duration;
 
-use doorsill::store::layout::Key;
+use doorsill::store::layout::ItemId;
 use doorsill::system::event_loop::Job;
 use doorsill::tr;
 use gtk::graphene::{Point, Rect};
@@ -54,7 +54,7 @@ enum Phase {
 enum Target {
     /// Before the item with this index.
     At(Area, usize),
-    Onto(Key),
+    Onto(ItemId),
 }
 
 impl Grid {
@@ -64,21 +64,21 @@ impl Grid {
         drag.connect_drag_update(|drag, across, down| self.motion(drag, across, down));
         drag.connect_drag_end(|drag, across, down| self.release(Some((point(drag, across, down), across))));
         drag.connect_cancel(|_, _| self.release(None));
-        self.stage.overlay.add_controller(drag);
+        self.pane.overlay.add_controller(drag);
 
         let secondary = gtk::GestureClick::builder().button(gdk::BUTTON_SECONDARY).build();
         secondary.connect_pressed(|_, _, x, y| {
             _ = self.tile_at(x, y).filter(|_| self.is_in_front()).inspect(|tile| self.open_menu(tile))
         });
-        self.stage.overlay.add_controller(secondary);
+        self.pane.overlay.add_controller(secondary);
     }
 
     fn tile_at(&self, x: f64, y: f64) -> Option<Tile> {
-        self.stage.overlay.pick(x, y, gtk::PickFlags::DEFAULT).and_downcast()
+        self.pane.overlay.pick(x, y, gtk::PickFlags::DEFAULT).and_downcast()
     }
 
     fn bounds(&self, widget: &impl IsA<gtk::Widget>) -> Rect {
-        widget.compute_bounds(&self.stage.overlay).unwrap_or_else(Rect::zero)
+        widget.compute_bounds(&self.pane.overlay).unwrap_or_else(Rect::zero)
     }
 
     fn press(&'static self, drag: &gtk::GestureDrag, x: f64, y: f64) {
@@ -107,7 +107,7 @@ impl Grid {
                 self.pointer.timer.take();
                 let is_in_dock =
                     tile.as_ref().is_some_and(|tile| matches!(self.area_of(tile), Area::Dock | Area::Recent));
-                let next = match tile.and_then(|tile| tile.face()).filter(|_| may_drag && self.stage.is_editable()) {
+                let next = match tile.and_then(|tile| tile.face()).filter(|_| may_drag && self.pane.is_editable()) {
                     Some(face) => self.lift(face),
                     // The dock scrolls by itself.
                     None if is_in_dock || !self.is_in_front() => return drop(self.pointer.phase.take()),
@@ -126,19 +126,19 @@ impl Grid {
     fn lift(&'static self, face: Face) -> Phase {
         // A long press has opened the menu, and an app found by searching is dropped on the pages.
         if !self.is_in_front() {
-            self.stage.sheets.close();
+            self.pane.sheets.close();
         }
         self.header.search.set_text("");
-        self.stage.toast.hide();
+        self.pane.toast.hide();
         self.dock.reveal(true);
-        let (size, drawn) = (self.stage.metrics().page.icon, face.clone());
+        let (size, drawn) = (self.pane.metrics().page.icon, face.clone());
         let ghost = Canvas::new(move |ghost, snapshot| drawn.draw(ghost, snapshot, 0, 0, size));
         ghost.set_size_request(size, size);
         ghost.set_direction(gtk::TextDirection::Ltr);
         ghost.set_halign(gtk::Align::Start);
         ghost.set_valign(gtk::Align::Start);
         ghost.set_can_target(false);
-        self.stage.overlay.add_overlay(&ghost);
+        self.pane.overlay.add_overlay(&ghost);
         Phase::Dragging { face, ghost }
     }
 
@@ -148,7 +148,7 @@ impl Grid {
         ghost.set_margin_top((at.y() as i32 - half).clamp(0, i16::MAX.into()));
         let card = self.folder.borrow().as_ref().map(|open| self.bounds(&open.card));
         if card.is_some_and(|card| !card.contains_point(&at)) {
-            self.stage.sheets.close_all();
+            self.pane.sheets.close_all();
         }
         self.dim(Some(&face.key));
         self.mark(self.target(&face.key, at).and_then(|(_, mark)| mark));
@@ -174,7 +174,7 @@ impl Grid {
     }
 
     /// Fades the tile that is being carried.
-    fn dim(&self, key: Option<&Key>) {
+    fn dim(&self, key: Option<&ItemId>) {
         let all = [
             widgets::children(&self.pages.pager),
             widgets::children(&self.front_pager()),
@@ -193,8 +193,8 @@ impl Grid {
     }
 
     /// What dropping `key` at a point would do, and how to show that.
-    fn target(&self, key: &Key, at: Point) -> Option<(Target, Option<(gtk::Widget, &'static str)>)> {
-        let (pager, is_app) = (self.front_pager(), matches!(key, Key::App(_)));
+    fn target(&self, key: &ItemId, at: Point) -> Option<(Target, Option<(gtk::Widget, &'static str)>)> {
+        let (pager, is_app) = (self.front_pager(), matches!(key, ItemId::App(_)));
         let (area, tiles, first) = match self.folder.borrow().as_ref() {
             Some(open) => (Area::Folder(open.id), pager.tiles(), pager.first_index()),
             None if at.y() >= self.bounds(&self.dock.widget).y() => {
@@ -239,7 +239,7 @@ impl Grid {
                 pager.turn_by(if across.abs() > SWIPE { (-across.signum() * pager.sense()) as isize } else { 0 });
             }
             Phase::Dragging { face, ghost } => {
-                self.stage.overlay.remove_overlay(&ghost);
+                self.pane.overlay.remove_overlay(&ghost);
                 self.dock.reveal(false);
                 self.dim(None);
                 self.mark(None);
@@ -247,7 +247,7 @@ impl Grid {
                     (Some(Target::At(area, index)), key) => {
                         self.place(key, area, index, Some(tr!("{name} has moved", name = face.name)))
                     }
-                    (Some(Target::Onto(other)), Key::App(id)) => self.group(&id, other),
+                    (Some(Target::Onto(other)), ItemId::App(id)) => self.group(&id, other),
                     _ => {}
                 }
             }

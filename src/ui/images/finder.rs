@@ -3,15 +3,15 @@
 use std::sync::mpsc;
 
 use doorsill::catalog::icon_theme::IconThemes;
-use doorsill::pictures::{Order, Source, cache};
+use doorsill::pictures::{PaintJob, Source, cache};
 
 use crate::pending::Pending;
 
 pub enum Found {
     Nothing,
-    Cached(Order, Vec<u8>),
+    Cached(PaintJob, Vec<u8>),
     /// It has yet to be painted.
-    File(Order),
+    File(PaintJob),
 }
 
 type Errand = Box<dyn FnOnce(&mut Option<IconThemes>) + Send>;
@@ -42,14 +42,14 @@ impl Finder {
                 Some(Source::OwnIcon)
             } else {
                 let path = themes.get_or_insert_with(|| IconThemes::load(&theme)).find(&name, size, scale);
-                // An order can carry only text.
+                // A job can carry only text.
                 path.filter(|path| path.to_str().is_some()).map(Source::Icon)
             };
             let Some(source) = source else { return deliver(Found::Nothing) };
-            let order = Order { source, width: size * scale, height: size * scale };
-            deliver(match cache::load(&order) {
-                Some(pixels) => Found::Cached(order, pixels),
-                None => Found::File(order),
+            let job = PaintJob { source, width: size * scale, height: size * scale };
+            deliver(match cache::load(&job) {
+                Some(pixels) => Found::Cached(job, pixels),
+                None => Found::File(job),
             });
         }));
         pending

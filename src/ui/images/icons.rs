@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use doorsill::catalog::App;
-use doorsill::pictures::{Order, Queue};
+use doorsill::pictures::{PaintJob, Queue};
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk, pango};
 
@@ -85,8 +85,8 @@ pub fn refresh() {
 }
 
 impl Slot {
-    fn settle(&mut self, order: &Order, pixels: Option<Vec<u8>>) {
-        self.state = pixels.and_then(|pixels| Picture::new(order, pixels)).map_or(IconState::Missing, IconState::Ready);
+    fn settle(&mut self, job: &PaintJob, pixels: Option<Vec<u8>>) {
+        self.state = pixels.and_then(|pixels| Picture::new(job, pixels)).map_or(IconState::Missing, IconState::Ready);
         self.redraw_waiting();
     }
 
@@ -136,15 +136,15 @@ impl Icons {
                 slot.state = IconState::Missing;
                 slot.redraw_waiting();
             }
-            Found::Cached(order, pixels) => slot.settle(&order, Some(pixels)),
-            Found::File(order) => {
-                let (painting, key) = (self.queue.paint(order.clone()), key.clone());
+            Found::Cached(job, pixels) => slot.settle(&job, Some(pixels)),
+            Found::File(job) => {
+                let (painting, key) = (self.queue.paint(job.clone()), key.clone());
                 glib::spawn_future_local(async move {
                     let pixels = painting.await.ok();
                     ICONS.with(|icons| {
                         if let Some(slot) = icons.slots.borrow_mut().get_mut(&key).filter(|slot| slot.search.is_none())
                         {
-                            slot.settle(&order, pixels);
+                            slot.settle(&job, pixels);
                         }
                     });
                 });

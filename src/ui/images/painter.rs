@@ -7,7 +7,7 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 
 use doorsill::api::link;
-use doorsill::pictures::{Order, Source, cache};
+use doorsill::pictures::{PaintJob, Source, cache};
 use doorsill::system::files::MIB;
 use gtk::cairo::{Context, Format, ImageSurface};
 use gtk::gdk_pixbuf::{InterpType, Pixbuf};
@@ -29,10 +29,10 @@ pub fn serve() -> io::Result<()> {
     // It fails only where the limit is lower already.
     let _ = rustix::process::setrlimit(Resource::Data, Rlimit { current: Some(MAX_MEMORY), maximum: Some(MAX_MEMORY) });
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
-    for (count, order) in std::iter::from_fn(|| link::decode::<Order>(&socket).ok()).enumerate() {
+    for (count, job) in std::iter::from_fn(|| link::decode::<PaintJob>(&socket).ok()).enumerate() {
         // Named first: if the source changes while we draw, the pixels must not get the new name.
-        let name = cache::path(&order);
-        let (complaint, answer) = match paint(&order) {
+        let name = cache::path(&job);
+        let (complaint, answer) = match paint(&job) {
             Ok(pixels) => {
                 name.inspect(|name| cache::store(name, &pixels));
                 (0, pixels)
@@ -51,8 +51,8 @@ pub fn serve() -> io::Result<()> {
     Ok(())
 }
 
-fn paint(order: &Order) -> Result<Vec<u8>, Box<dyn Error>> {
-    let (width, height) = (order.width, order.height);
+fn paint(job: &PaintJob) -> Result<Vec<u8>, Box<dyn Error>> {
+    let (width, height) = (job.width, job.height);
     let mut surface = ImageSurface::create(Format::ARgb32, width, height)?;
     let canvas = Context::new(&surface)?;
     let centre = |picture: &Pixbuf| {
@@ -63,7 +63,7 @@ fn paint(order: &Order) -> Result<Vec<u8>, Box<dyn Error>> {
         );
         canvas.paint()
     };
-    match &order.source {
+    match &job.source {
         Source::Art { scene, dark } => art::draw(&canvas, f64::from(width), f64::from(height), *scene, *dark)?,
         Source::OwnIcon => {
             let svg = gio::MemoryInputStream::from_bytes(&glib::Bytes::from_static(OWN_ICON));

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use doorsill::pictures::Order;
+use doorsill::pictures::PaintJob;
 use gtk::prelude::*;
 use gtk::{cairo, gdk, graphene};
 
@@ -22,10 +22,10 @@ pub enum Picture {
 
 impl Picture {
     /// `None` if cairo cannot hold an image of this size.
-    pub fn new(order: &Order, pixels: Vec<u8>) -> Option<Self> {
-        let (width, height, stride) = (order.width, order.height, order.width * 4);
+    pub fn new(job: &PaintJob, pixels: Vec<u8>) -> Option<Self> {
+        let (width, height, stride) = (job.width, job.height, job.width * 4);
         if *IS_SOFTWARE {
-            let format = if order.source.is_opaque() { cairo::Format::Rgb24 } else { cairo::Format::ARgb32 };
+            let format = if job.source.is_opaque() { cairo::Format::Rgb24 } else { cairo::Format::ARgb32 };
             return cairo::ImageSurface::create_for_data(pixels, format, width, height, stride).ok().map(Self::Surface);
         }
         let format = match cfg!(target_endian = "little") {

@@ -4,7 +4,7 @@ use std::cell::{LazyCell, RefCell};
 use std::rc::Rc;
 use std::time::Duration;
 
-use doorsill::pictures::{Order, Queue, Source, WALLPAPER_LIMIT, cache};
+use doorsill::pictures::{PaintJob, Queue, Source, WALLPAPER_LIMIT, cache};
 use doorsill::system::event_loop::Job;
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk};
@@ -20,7 +20,7 @@ thread_local! {
 
 #[derive(Default)]
 struct State {
-    wanted: Option<Order>,
+    wanted: Option<PaintJob>,
     shown: Option<Picture>,
     /// The cached pixels, which the next frame waits a moment for.
     loading: Option<Pending<Option<Vec<u8>>>>,
@@ -47,7 +47,7 @@ impl State {
     }
 
     fn adopt(&mut self, pixels: Vec<u8>) {
-        self.shown = self.wanted.as_ref().and_then(|order| Picture::new(order, pixels));
+        self.shown = self.wanted.as_ref().and_then(|job| Picture::new(job, pixels));
         self.is_current = true;
     }
 }
@@ -61,16 +61,16 @@ impl Wallpaper {
         Self { widget, state }
     }
 
-    /// Shows `order`: in the next frame if it is cached. A photo that cannot be drawn gives way to the default.
+    /// Shows `job`: in the next frame if it is cached. A photo that cannot be drawn gives way to the default.
     /// `done` gets the cause of that.
-    pub fn show(&self, order: Order, dark: bool, done: impl FnOnce(Option<String>) + 'static) {
+    pub fn show(&self, job: PaintJob, dark: bool, done: impl FnOnce(Option<String>) + 'static) {
         let mut state = self.state.borrow_mut();
-        if state.wanted.replace(order.clone()).as_ref() == Some(&order) {
+        if state.wanted.replace(job.clone()).as_ref() == Some(&job) {
             return;
         }
         (state.dark, state.is_current, state.has_waited) = (dark, false, false);
         // Reading takes as long as building the widgets, so the two go side by side.
-        let wanted = order.clone();
+        let wanted = job.clone();
         let loaded = state.loading.insert(Pending::spawn(move || cache::load(&wanted))).done();
         self.widget.queue_draw();
         let (widget, later) = (self.widget.downgrade(), Rc::downgrade(&self.state));
@@ -84,7 +84,7 @@ impl Wallpaper {
             let (pixels, failure) = if is_cached {
                 (None, None)
             } else {
-                QUEUE.with(|queue| Queue::clone(queue)).paint_wallpaper(order, dark).await
+                QUEUE.with(|queue| Queue::clone(queue)).paint_wallpaper(job, dark).await
             };
             if let Some((pixels, state)) = pixels.zip(later.upgrade()) {
                 state.borrow_mut().adopt(pixels);
@@ -104,7 +104,7 @@ fn draw(state: &mut State, widget: &Canvas, snapshot: &gtk::Snapshot) {
     let (width, height) = (widget.width() as f32, widget.height() as f32);
     let Some(picture) = &state.shown else {
         let scene = match state.wanted {
-            Some(Order { source: Source::Art { scene, .. }, .. }) => scene,
+            Some(PaintJob { source: Source::Art { scene, .. }, .. }) => scene,
             _ => 0,
         };
         let colours =

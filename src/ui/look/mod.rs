@@ -1,4 +1,4 @@
-//! The stylesheet, and the system's wishes about it: dark, high contrast and text size.
+//! The stylesheet, and the appearance that the system asks for: dark, high contrast and text size.
 
 pub mod system;
 
@@ -55,7 +55,7 @@ fn add(provider: &CssProvider, priority: u32) {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Wishes {
+pub struct Appearance {
     pub dark: bool,
     pub contrast: bool,
     pub text_scale: f64,
@@ -65,7 +65,7 @@ pub struct Look {
     ours: CssProvider,
     gtk: Option<gtk::Settings>,
     system: SystemSettings,
-    wishes: Cell<Wishes>,
+    appearance: Cell<Appearance>,
     on_change: RefCell<Option<Box<dyn Fn()>>>,
 }
 
@@ -75,7 +75,7 @@ impl Look {
             ours: CssProvider::new(),
             gtk: gtk::Settings::default(),
             system: SystemSettings::new(portal),
-            wishes: Cell::default(),
+            appearance: Cell::default(),
             on_change: RefCell::default(),
         }));
         if doorsill::i18n::is_right_to_left() {
@@ -100,8 +100,8 @@ impl Look {
         look
     }
 
-    pub fn wishes(&self) -> Wishes {
-        self.wishes.get()
+    pub fn appearance(&self) -> Appearance {
+        self.appearance.get()
     }
 
     pub fn connect_changed(&self, action: impl Fn() + 'static) {
@@ -131,15 +131,15 @@ impl Look {
             || self.gtk.as_ref().is_some_and(gtk::Settings::is_gtk_application_prefer_dark_theme)
             || self.system.get::<String>(INTERFACE, "color-scheme").is_some_and(|scheme| scheme == "prefer-dark");
         let dpi = self.gtk.as_ref().map_or(-1, gtk::Settings::gtk_xft_dpi);
-        let wishes = Wishes {
+        let appearance = Appearance {
             dark: scheme.filter(|&scheme| scheme != 0).map_or(is_dark_here, |scheme| scheme == 1),
             contrast: contrast == Some(1)
                 || theme.starts_with("highcontrast")
                 || self.system.get(ACCESSIBILITY, "high-contrast") == Some(true),
             text_scale: if dpi > 0 { f64::from(dpi) / NORMAL_DPI } else { 1.0 },
         };
-        if self.wishes.replace(wishes) != wishes {
-            let column = usize::from(wishes.dark) + 2 * usize::from(wishes.contrast);
+        if self.appearance.replace(appearance) != appearance {
+            let column = usize::from(appearance.dark) + 2 * usize::from(appearance.contrast);
             let colours = COLOURS.map(|(name, values)| format!("@define-color {name} {};", values[column]));
             self.ours.load_from_data(&(colours.concat() + STYLE));
             self.on_change.borrow().iter().for_each(|action| action());

@@ -24,7 +24,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use doorsill::api::link::{Desktop, FromScreen, Scene, Screen};
+use doorsill::api::link::{Assignment, Desktop, FromScreen, Screen};
 use doorsill::system::display::Compositor;
 use gtk::gdk;
 use gtk::prelude::*;
@@ -45,13 +45,13 @@ enum Placement {
 }
 
 impl Placement {
-    fn of(scene: &Scene) -> Self {
-        if scene.screen == Screen::Settings {
+    fn of(assignment: &Assignment) -> Self {
+        if assignment.screen == Screen::Settings {
             Self::Window(SETTINGS_SIZE.0, SETTINGS_SIZE.1)
-        } else if scene.windowed {
+        } else if assignment.windowed {
             Self::Window(WINDOWED_SIZE.0, WINDOWED_SIZE.1)
         } else {
-            Self::Monitor(scene.output.clone())
+            Self::Monitor(assignment.output.clone())
         }
     }
 }
@@ -108,9 +108,9 @@ fn kind_for(window: &gtk::Window, placement: &Placement, compositor: Compositor,
 }
 
 impl Surface {
-    pub fn new(scene: &Scene) -> &'static Self {
+    pub fn new(assignment: &Assignment) -> &'static Self {
         let window = gtk::Window::builder().title("Doorsill").decorated(false).css_classes(["doorsill"]).build();
-        let (placement, compositor) = (Placement::of(scene), scene.compositor);
+        let (placement, compositor) = (Placement::of(assignment), assignment.compositor);
         let finished = Rc::new(OnceCell::<&'static Self>::new());
         let later = finished.clone();
         let report = Rc::new(move |event| {
@@ -123,7 +123,7 @@ impl Surface {
             window,
             placement,
             compositor,
-            presence: Presence::new(compositor, kind.habit(), scene.output.clone()).into(),
+            presence: Presence::new(compositor, kind.habit(), assignment.output.clone()).into(),
             kind,
             monitor: RefCell::default(),
             effects: RefCell::default(),

@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 
 use doorsill::catalog::App;
-use doorsill::store::layout::Key;
+use doorsill::store::layout::ItemId;
 use doorsill::tr;
 use gtk::prelude::*;
 use gtk::subclass::prelude::*;
@@ -15,7 +15,7 @@ use crate::metrics::TILE_PADDING;
 /// What a tile shows.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Face {
-    pub key: Key,
+    pub key: ItemId,
     pub name: String,
     /// An app's icon, or the first four in a folder.
     pub icons: Vec<Icon>,
@@ -24,12 +24,12 @@ pub struct Face {
 
 impl Face {
     pub fn of(app: &App, running: bool) -> Self {
-        Self { key: Key::App(app.id.clone()), name: app.name.clone(), icons: vec![Icon::of(app)], running }
+        Self { key: ItemId::App(app.id.clone()), name: app.name.clone(), icons: vec![Icon::of(app)], running }
     }
 
     /// Each icon with its offset and size, in a square of side `size`.
     fn placed(&self, size: i32) -> impl Iterator<Item = (&Icon, i32, i32, i32)> {
-        let is_folder = matches!(self.key, Key::Folder(_));
+        let is_folder = matches!(self.key, ItemId::Folder(_));
         let (small, gap) = (size * 9 / 25, size / 20);
         let start = (size - 2 * small - gap) / 2;
         let is_mirrored = gtk::Widget::default_direction() == gtk::TextDirection::Rtl;
@@ -45,7 +45,7 @@ impl Face {
     }
 
     pub fn draw(&self, widget: &impl IsA<gtk::Widget>, snapshot: &gtk::Snapshot, x: i32, y: i32, size: i32) {
-        if matches!(self.key, Key::Folder(_)) {
+        if matches!(self.key, ItemId::Folder(_)) {
             let plate = graphene::Rect::new(x as f32, y as f32, size as f32, size as f32).inset_r(1.0, 1.0);
             fill_rounded(snapshot, &plate, size as f32 * 0.24, gdk::RGBA::new(1.0, 1.0, 1.0, 0.24));
         }
@@ -100,7 +100,7 @@ impl Tile {
         self.imp().face.borrow().clone()
     }
 
-    pub fn key(&self) -> Option<Key> {
+    pub fn key(&self) -> Option<ItemId> {
         self.imp().face.borrow().as_ref().map(|face| face.key.clone())
     }
 
@@ -111,8 +111,8 @@ impl Tile {
         }
         let description = match face.key {
             _ if face.running => tr!("Running"),
-            Key::Folder(_) => tr!("Folder"),
-            Key::App(_) => String::new(),
+            ItemId::Folder(_) => tr!("Folder"),
+            ItemId::App(_) => String::new(),
         };
         // This sets the description too, so it goes first.
         if !imp.labelled.get() {

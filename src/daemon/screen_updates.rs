@@ -2,12 +2,12 @@
 
 use super::Daemon;
 use super::screen::Link;
-use crate::api::link::{Desktop, HomeOption, Screen, Situation, ToScreen};
+use crate::api::link::{Desktop, HomeOption, HomeStatus, Screen, ToScreen};
 use crate::launch::windows;
 use crate::system::display::Window;
 
 fn shows(link: &Link, screens: &[Screen]) -> bool {
-    link.scene.as_ref().is_some_and(|scene| screens.contains(&scene.screen))
+    link.assignment.as_ref().is_some_and(|assignment| screens.contains(&assignment.screen))
 }
 
 /// Whether this is one of our own homes, in an ordinary window.
@@ -19,7 +19,7 @@ impl Daemon {
     /// Tells a new screen all that it needs.
     pub(super) fn brief(&self, link: &mut Link) {
         link.send_files(&self.inventory);
-        tell(link, &self.desktop_for_screens(), &self.situation(), self.outputs().first());
+        tell(link, &self.desktop_for_screens(), &self.home_status(), self.outputs().first());
     }
 
     pub(super) fn send_files(&mut self) {
@@ -29,13 +29,13 @@ impl Daemon {
     }
 
     pub(super) fn update_screens(&mut self) {
-        let (desktop, situation, outputs) = (self.desktop_for_screens(), self.situation(), self.outputs());
+        let (desktop, home_status, outputs) = (self.desktop_for_screens(), self.home_status(), self.outputs());
         for (_, link) in self.homes.links() {
-            tell(link, &desktop, &situation, outputs.first());
+            tell(link, &desktop, &home_status, outputs.first());
         }
         if let Some((run, true)) = self.supervisor.primary()
             && let Some(screen) = self.homes.link(run)
-            && (situation.rescue || shows(screen, &[Screen::Grid, Screen::Chooser]))
+            && (home_status.rescue || shows(screen, &[Screen::Grid, Screen::Chooser]))
             && !self.notices.is_empty()
         {
             screen.send(&ToScreen::Notice(std::mem::take(&mut self.notices).join("\n")));
@@ -71,10 +71,10 @@ impl Daemon {
         }
     }
 
-    fn situation(&self) -> Situation {
+    fn home_status(&self) -> HomeStatus {
         let option = |id: &String| Some(HomeOption::of(self.inventory.catalog.get(id)?));
         let is_rescue = self.supervisor.home() == crate::home::FALLBACK && !self.supervisor.is_locked();
-        Situation {
+        HomeStatus {
             waiting: self.supervisor.is_locked().then(|| self.waiting.clone()),
             failures: self
                 .supervisor
@@ -89,14 +89,14 @@ impl Daemon {
     }
 }
 
-fn tell(link: &mut Link, desktop: &Desktop, situation: &Situation, primary: Option<&String>) {
-    let output = link.scene.as_ref().and_then(|scene| scene.output.as_ref());
+fn tell(link: &mut Link, desktop: &Desktop, home_status: &HomeStatus, primary: Option<&String>) {
+    let output = link.assignment.as_ref().and_then(|assignment| assignment.output.as_ref());
     let desktop = Desktop { primary: output.is_none() || output == primary, ..desktop.clone() };
     if link.told.as_ref().is_none_or(|told| told.0 != desktop) {
         link.send(&ToScreen::Desktop(desktop.clone()));
     }
-    if link.told.as_ref().is_none_or(|told| told.1 != *situation) {
-        link.send(&ToScreen::Situation(situation.clone()));
+    if link.told.as_ref().is_none_or(|told| told.1 != *home_status) {
+        link.send(&ToScreen::HomeStatus(home_status.clone()));
     }
-    link.told = Some((desktop, situation.clone()).into());
+    link.told = Some((desktop, home_status.clone()).into());
 }

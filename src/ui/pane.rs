@@ -2,9 +2,9 @@
 
 use std::cell::{Cell, RefCell};
 
-use doorsill::api::link::{FromScreen, Preferences, Scene, Stores};
+use doorsill::api::link::{Assignment, FromScreen, Preferences, Stores};
 use doorsill::inventory::Change;
-use doorsill::pictures::{Order, Source};
+use doorsill::pictures::{PaintJob, Source};
 use doorsill::store::config;
 use doorsill::tr;
 use glib::Propagation;
@@ -21,7 +21,7 @@ use crate::widgets::{self, Sheets, Toast, set_class};
 /// A screen's own handling of a key press. True if it took the key.
 type KeyHandler = Box<dyn Fn(&gtk::EventControllerKey, Key, ModifierType) -> bool>;
 
-pub struct Stage {
+pub struct Pane {
     pub surface: &'static Surface,
     pub look: &'static Look,
     pub overlay: gtk::Overlay,
@@ -47,11 +47,11 @@ pub fn is_enter(key: Key) -> bool {
     matches!(key, Key::Return | Key::KP_Enter | Key::ISO_Enter | Key::Select)
 }
 
-impl Stage {
-    pub fn new(look: &'static Look, scene: &Scene, preferences: Preferences) -> &'static Self {
+impl Pane {
+    pub fn new(look: &'static Look, assignment: &Assignment, preferences: Preferences) -> &'static Self {
         let (overlay, content, toast) = (gtk::Overlay::new(), widgets::column(0), Toast::new());
-        let stage: &'static Self = Box::leak(Box::new(Self {
-            surface: Surface::new(scene),
+        let pane: &'static Self = Box::leak(Box::new(Self {
+            surface: Surface::new(assignment),
             look,
             sheets: Sheets::new(&overlay, &content, &toast.widget),
             overlay,
@@ -70,23 +70,23 @@ impl Stage {
             enter_is_down: Cell::new(false),
         }));
         // Only the wallpaper is measured, so that the window can take any size.
-        stage.overlay.set_child(Some(&stage.wallpaper.widget));
-        for layer in [&stage.veil, &stage.content, &stage.toast.widget] {
-            stage.overlay.add_overlay(layer);
+        pane.overlay.set_child(Some(&pane.wallpaper.widget));
+        for layer in [&pane.veil, &pane.content, &pane.toast.widget] {
+            pane.overlay.add_overlay(layer);
         }
-        let window = stage.window();
-        window.set_child(Some(&stage.overlay));
-        stage.listen_to_input();
+        let window = pane.window();
+        window.set_child(Some(&pane.overlay));
+        pane.listen_to_input();
         let follow_size = |window: &gtk::Window| {
             for property in ["width", "height", "scale-factor"] {
-                window.surface().map(|surface| surface.connect_notify_local(Some(property), |_, _| stage.fit()));
+                window.surface().map(|surface| surface.connect_notify_local(Some(property), |_, _| pane.fit()));
             }
         };
         follow_size(window);
         window.connect_realize(follow_size);
-        look.connect_changed(|| stage.fit());
-        stage.fit();
-        stage
+        look.connect_changed(|| pane.fit());
+        pane.fit();
+        pane
     }
 
     pub fn window(&self) -> &gtk::Window {
@@ -144,9 +144,9 @@ impl Stage {
         self.fit();
     }
 
-    /// Brings the wallpaper and the metrics into line with the window, the settings and the system's wishes.
+    /// Brings the wallpaper and the metrics into line with the window, the settings and the system's appearance.
     pub fn fit(&'static self) {
-        let (window, wishes, monitor) = (self.window(), self.look.wishes(), self.surface.monitor());
+        let (window, appearance, monitor) = (self.window(), self.look.appearance(), self.surface.monitor());
         let surface =
             window.surface().filter(|surface| window.is_visible() && surface.width() > 1 && surface.height() > 1);
         let (width, height) = surface
@@ -161,10 +161,10 @@ impl Stage {
             .max();
         let area = monitor.as_ref().map(MonitorExt::geometry);
         let (across, down) = area.map_or((width, height), |area| (area.width().max(width), area.height().max(height)));
-        let source = Source::of(&wallpaper, wishes.dark);
-        let order = Order { source, width: across * scale.unwrap_or(1), height: down * scale.unwrap_or(1) };
-        self.wallpaper.show(order, wishes.dark, move |failure| {
-            link::send(&FromScreen::Style { dark: wishes.dark });
+        let source = Source::of(&wallpaper, appearance.dark);
+        let job = PaintJob { source, width: across * scale.unwrap_or(1), height: down * scale.unwrap_or(1) };
+        self.wallpaper.show(job, appearance.dark, move |failure| {
+            link::send(&FromScreen::Style { dark: appearance.dark });
             if let (Some(cause), config::Wallpaper::Photo(file)) = (failure, wallpaper) {
                 self.toast.show_problem(&tr!(
                     "The wallpaper {file} cannot be shown: {cause}",
@@ -173,9 +173,9 @@ impl Stage {
                 ));
             }
         });
-        self.veil.set_visible(wishes.contrast);
-        set_class(window, "contrast", wishes.contrast);
-        set_class(window, "dark", wishes.dark);
+        self.veil.set_visible(appearance.contrast);
+        set_class(window, "contrast", appearance.contrast);
+        set_class(window, "dark", appearance.dark);
 
         let [left, top, right, bottom] =
             monitor.filter(|_| !self.surface.is_windowed()).as_ref().map_or([0; 4], surface::panels);
@@ -184,7 +184,7 @@ impl Stage {
         self.content.set_margin_end(end);
         self.content.set_margin_top(top);
         self.content.set_margin_bottom(bottom);
-        let metrics = Metrics::new(width - left - right, height - top - bottom, wishes.text_scale, icon_size);
+        let metrics = Metrics::new(width - left - right, height - top - bottom, appearance.text_scale, icon_size);
         if self.metrics.replace(metrics) != metrics {
             set_class(window, "compact", metrics.compact);
             self.toast.widget.set_margin_bottom(bottom + metrics.footer_height());
