@@ -1,7 +1,9 @@
 //! The parts that the `doorsill` and `doorsill-ui` programs share.
 //!
-//! Other programs should use the command line or the D-Bus API.
-//! `docs/architecture.md` is the map of these modules.
+//! This library is internal, and any release may change it. Other programs use the command line or the
+//! D-Bus API. `docs/architecture.md` is the map of these modules.
+
+#![doc(hidden)]
 
 pub mod api;
 pub mod catalog;
@@ -9,11 +11,15 @@ pub mod cli;
 pub mod daemon;
 pub mod home;
 pub mod i18n;
+pub mod id;
 pub mod inventory;
 pub mod launch;
 pub mod pictures;
+pub mod policy;
+pub mod search;
 pub mod store;
 pub mod system;
+pub mod text;
 
 /// The application ID, which is also the daemon's bus name.
 pub const APP_ID: &str = "io.github.doorsill.Doorsill";

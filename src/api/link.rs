@@ -217,7 +217,7 @@ impl<A> ToScreen<A> {
         match self {
             Self::Apps(_) => Some("apps"),
             Self::Desktop(_) => Some("desktop"),
-            Self::HomeStatus(_) => Some("home_status"),
+            Self::HomeStatus(_) => Some("homes"),
             Self::Stores(_) => Some("stores"),
             Self::Preferences(_) => Some("preferences"),
             Self::Prepare { .. } => Some("assignment"),

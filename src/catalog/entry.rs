@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::exec::Exec;
-
-pub const SUFFIX: &str = ".desktop";
+use crate::id::without_suffix;
 
 /// What a screen or a search needs to know about an entry.
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
@@ -80,15 +79,6 @@ pub struct Entry {
     pub revision: u64,
     /// It draws on the environment or a gettext catalogue, so the same file may read differently next time.
     pub volatile: bool,
-}
-
-/// Adds `.desktop` to an ID that lacks it.
-pub fn with_suffix(id: &str) -> String {
-    if id.ends_with(SUFFIX) { id.to_owned() } else { format!("{id}{SUFFIX}") }
-}
-
-pub fn without_suffix(id: &str) -> &str {
-    id.strip_suffix(SUFFIX).unwrap_or(id)
 }
 
 impl Entry {

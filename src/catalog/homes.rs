@@ -2,8 +2,7 @@
 
 use super::{Catalog, Entry};
 use crate::home::{self, Choices, FALLBACK, Homes, Manifest};
-use crate::launch::Error;
-use crate::launch::policy::Policy;
+use crate::policy::Policy;
 
 impl Catalog {
     pub fn homes(&self, policy: &Policy, choices: Choices) -> Homes {
@@ -32,22 +31,5 @@ impl Catalog {
         let mut manifests: Vec<_> = self.entries().map(|entry| &**entry).filter(is_home).map(manifest).collect();
         manifests.sort_by(|a, b| a.id.cmp(&b.id));
         Homes { manifests, choices, fixed: policy.check_unlocked().is_err() }
-    }
-
-    /// The full ID of a home that the user may choose.
-    pub fn choosable_home(&self, id: &str, policy: &Policy) -> Result<String, Error> {
-        policy.check_unlocked().map_err(|denial| Error::Policy(id.to_owned(), denial))?;
-        let entry = self.find(id).ok_or_else(|| Error::NoSuchEntry(id.to_owned()))?;
-        let id = entry.id().to_owned();
-        if !entry.role.home {
-            return Err(Error::NotAHome(id));
-        }
-        if id == FALLBACK || id == home::CHOOSER {
-            return Err(Error::Failed(format!("{id}: this screen cannot be chosen as the home")));
-        }
-        match policy.check(&id) {
-            Err(denial) if !home::is_bundled(&id) => Err(Error::Policy(id, denial)),
-            _ => Ok(id),
-        }
     }
 }

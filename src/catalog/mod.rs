@@ -1,4 +1,4 @@
-//! From `.desktop` files to entries: read, scan, watch and search.
+//! From `.desktop` files to entries: read, scan and watch.
 
 mod cache;
 pub mod entry;
@@ -9,7 +9,6 @@ mod keyfile;
 pub mod mime;
 mod read;
 mod scan;
-pub mod search;
 pub mod watch;
 
 use std::collections::HashMap;
@@ -20,8 +19,9 @@ pub use entry::{App, Entry};
 use scan::Scan;
 
 use crate::home::{CHOOSER, FALLBACK, GRID, WELCOME};
-use crate::launch::policy::Policy;
+use crate::policy::Policy;
 use crate::system::{dirs, host};
+use crate::text;
 
 const BUNDLED: [(&str, &str); 4] = [
     (WELCOME, include_str!("../../data/homes/doorsill-welcome.desktop")),
@@ -120,7 +120,7 @@ impl Catalog {
 
     /// The entry with this ID, given with or without `.desktop`. A `Hidden` one counts as deleted.
     pub fn find(&self, id: &str) -> Option<&Arc<Entry>> {
-        self.get(id).or_else(|| self.get(&format!("{id}{}", entry::SUFFIX))).filter(|entry| !entry.hidden)
+        self.get(id).or_else(|| self.get(&format!("{id}{}", crate::id::SUFFIX))).filter(|entry| !entry.hidden)
     }
 
     /// In no particular order.
@@ -131,7 +131,7 @@ impl Catalog {
     /// The entries that `wanted` picks, in the order of the user's alphabet.
     pub fn sorted(&self, wanted: impl Fn(&Entry) -> bool) -> Vec<Arc<Entry>> {
         let keyed =
-            self.entries().filter(|entry| wanted(entry)).map(|entry| (search::alphabetical(&entry.app.name), entry));
+            self.entries().filter(|entry| wanted(entry)).map(|entry| (text::alphabetical(&entry.app.name), entry));
         let mut entries: Vec<_> = keyed.collect();
         entries.sort_unstable_by(|a, b| (&a.0, a.1.id()).cmp(&(&b.0, b.1.id())));
         entries.into_iter().map(|(_, entry)| entry.clone()).collect()
@@ -166,7 +166,7 @@ impl Catalog {
                 Some("NoDisplay is set".into())
             } else if !self.suits(entry) {
                 Some(format!("OnlyShowIn or NotShowIn excludes the desktop \"{}\"", self.desktops.join(":")))
-            } else if entry::without_suffix(entry.id()) == crate::APP_ID {
+            } else if crate::id::without_suffix(entry.id()) == crate::APP_ID {
                 Some("this is Doorsill itself".into())
             } else {
                 policy.check(entry.id()).err().map(|denial| denial.to_string())
@@ -197,7 +197,9 @@ impl Catalog {
         }
         // Flatpak touches this after each change to an installation.
         for installation in self.roots.iter().filter(|root| root.ends_with("exports/share/applications")) {
-            installation.ancestors().nth(3).inspect(|folder| interests.add_path(&folder.join(".changed")));
+            if let Some(folder) = installation.ancestors().nth(3) {
+                interests.add_path(&folder.join(".changed"));
+            }
         }
         for folder in dirs::programs() {
             interests.add_folder(&folder);

@@ -3,9 +3,10 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
-use super::entry::{Action, App, Entry, Role, without_suffix};
+use super::entry::{Action, App, Entry, Role};
 use super::exec::Exec;
 use super::keyfile::{Group, KeyFile, unquoted};
+use crate::id::without_suffix;
 use crate::system::{dirs, files, host};
 
 const PRIORITIES: std::ops::RangeInclusive<i32> = -1000..=1000;

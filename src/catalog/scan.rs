@@ -9,7 +9,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::entry::{Entry, SUFFIX};
+use super::entry::Entry;
+use crate::id::SUFFIX;
 use crate::system::files::{self, MIB, Stamp};
 use crate::system::host;
 

@@ -7,12 +7,11 @@ use futures_lite::StreamExt;
 use zbus::Connection;
 
 use super::args::How;
-use super::{Failure, NO_DAEMON, Outcome, load, warn};
+use super::{Failure, NO_DAEMON, Outcome, warn};
 use crate::api::Client;
+use crate::inventory::{Change, Inventory};
 use crate::launch::{self, Context, Options, Request, Started};
-use crate::store::Stored;
 use crate::store::config::Config;
-use crate::store::state::Usage;
 use crate::system::bus;
 use crate::system::display::Display;
 use crate::system::logind::{self, Session};
@@ -59,17 +58,28 @@ async fn through(daemon: &Client, request: &Request) -> Result<Vec<i32>, Failure
 }
 
 async fn here(bus: Option<Connection>, request: &Request) -> Result<Vec<i32>, Failure> {
-    let (config, catalog) = load();
+    let inventory = Inventory::load();
+    inventory.config.mistakes.iter().for_each(|mistake| warn(mistake));
     let locked = logind::ask(async { Session::find().await?.is_locked().await }).await.unwrap_or(false);
     let display = Display::connect().ok().map(Rc::new);
-    let context = Context { catalog: catalog.into(), config: config.into(), locked, home_sandbox: None, display, bus };
+    let context = Context {
+        catalog: inventory.catalog.clone(),
+        config: inventory.config.clone(),
+        locked,
+        home_sandbox: None,
+        display,
+        bus,
+    };
     let entry = context.admit(request).await?;
     if let Some(rule) = context.config.policy.log_rule(entry.id()) {
         warn(&format!("{}: allowed, and logged by the rule \"{rule}\"", entry.id()));
     }
     let started = context.launch(&entry, request).await?;
-    let saved = Usage::update(|usage| usage.record(entry.id()));
-    saved.map_or_else(|error| Some(error.to_string()), |saved| saved.notice).inspect(|problem| warn(problem));
+    match inventory.save(Change::Launched(vec![entry.id().to_owned()])) {
+        Ok(None) => {}
+        Ok(Some(notice)) => warn(&notice),
+        Err(error) => warn(&error.to_string()),
+    }
     let mut statuses = Vec::new();
     if let (Started::Processes(processes), true) = (started, request.options.wait) {
         for process in processes {

@@ -16,13 +16,11 @@ use clap::Parser;
 use serde::Serialize;
 
 use crate::api::{Client, ERROR_PREFIX, Service};
-use crate::catalog::Catalog;
-use crate::store::config::Config;
-use crate::store::{self, Stored};
+use crate::inventory::{Change, Inventory};
+use crate::store::edit::Edit;
 use crate::system::{bus, host};
 
 const FAILED: u8 = 1;
-const NO_SUCH_ENTRY: u8 = 3;
 const NO_DAEMON: u8 = 5;
 
 /// An exit code other than 0, with what to say about it.
@@ -33,12 +31,6 @@ type Outcome = Result<(), Failure>;
 impl From<crate::launch::Error> for Failure {
     fn from(error: crate::launch::Error) -> Self {
         Self(crate::launch::Error::exit_code(error.name()), error.to_string())
-    }
-}
-
-impl From<store::Error> for Failure {
-    fn from(error: store::Error) -> Self {
-        Self(FAILED, error.to_string())
     }
 }
 
@@ -90,13 +82,13 @@ async fn run(Args { json, command }: Args, serve: impl Daemon) -> Outcome {
         Command::Settings => session::settings(serve).await,
         Command::Resolve { locked } => homes::resolve(locked, output).await,
         Command::SetHome { id, .. } => homes::set_home(id).await,
-        Command::Enable { id } => homes::set_enabled(&id, true).await,
-        Command::Disable { id } => homes::set_enabled(&id, false).await,
+        Command::Enable { id } => save(Change::Enable(id)).await,
+        Command::Disable { id } => save(Change::Disable(id)).await,
         Command::Apps { query, all } => apps::list(&query.join(" "), all, output),
-        Command::Pin { id } => apps::edit(&id, |app| store::edit::Edit::Pin { app, before: None }).await,
-        Command::Unpin { id } => apps::edit(&id, store::edit::Edit::Unpin).await,
-        Command::Hide { id } => apps::edit(&id, store::edit::Edit::Hide).await,
-        Command::Unhide { id } => apps::edit(&id, store::edit::Edit::Unhide).await,
+        Command::Pin { id } => save(Change::Layout(Edit::Pin(id))).await,
+        Command::Unpin { id } => save(Change::Layout(Edit::Unpin(id))).await,
+        Command::Hide { id } => save(Change::Layout(Edit::Hide(id))).await,
+        Command::Unhide { id } => save(Change::Layout(Edit::Unhide(id))).await,
         Command::Launch { id, files, action, new, how } => launch::launch(Some(id), &files, action, new, how).await,
         Command::Open { file, how } => launch::launch(None, &[file], None, false, how).await,
         Command::Doctor => doctor::run(output).await,
@@ -148,22 +140,24 @@ fn warn(sentence: &str) {
     let _ = writeln!(std::io::stderr(), "doorsill: {}", printable(sentence));
 }
 
-/// Reads the configuration and the entries, and reports mistakes in the former.
-fn load() -> (Config, Catalog) {
-    let config = Config::load();
-    config.mistakes.iter().for_each(|mistake| warn(mistake));
-    let catalog = Catalog::load(&config.policy);
-    (config, catalog)
-}
-
-/// Reads a stored file. One that cannot be used is reported, and counts as empty.
-fn stored<T: Stored>() -> T {
-    T::load().inspect_err(|error| warn(&error.to_string())).unwrap_or_default()
+/// Reads all that is on disk, and reports what is wrong with it.
+fn load() -> Inventory {
+    let inventory = Inventory::load();
+    for problem in &inventory.problems {
+        warn(problem);
+    }
+    inventory
 }
 
 /// Saves a change, and returns once a running daemon has seen it.
-async fn save<T: Stored>(change: impl FnOnce(&mut T)) -> Outcome {
-    T::update(change)?.notice.inspect(|notice| warn(notice));
+async fn save(change: Change) -> Outcome {
+    let inventory = Inventory::load();
+    for mistake in &inventory.config.mistakes {
+        warn(mistake);
+    }
+    if let Some(notice) = inventory.save(change)? {
+        warn(&notice);
+    }
     if let Ok(daemon) = daemon().await {
         // It watches the file too, so a daemon that is slow to answer catches up.
         let _ = crate::system::event_loop::within(std::time::Duration::from_secs(2), daemon.tell("Reload")).await;

@@ -8,7 +8,7 @@ use super::screen_updates::is_ours;
 use super::server::Signal;
 use super::{Daemon, Input};
 use crate::api::link::ToScreen;
-use crate::catalog::entry::without_suffix;
+use crate::id::without_suffix;
 use crate::inventory::Change;
 use crate::launch::tasks::{self, Task};
 use crate::launch::{Caller, Context, Error, Request, Started};

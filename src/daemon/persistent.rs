@@ -135,10 +135,8 @@ impl Daemon {
     fn launch_all(&mut self, catalog: Arc<Catalog>) {
         let is_wanted =
             |entry: &Entry| !entry.autostart_disabled && catalog.suits(entry) && catalog.why_unusable(entry).is_none();
-        for entry in catalog
-            .sorted(is_wanted)
-            .iter()
-            .filter(|entry| crate::catalog::entry::without_suffix(entry.id()) != crate::APP_ID)
+        for entry in
+            catalog.sorted(is_wanted).iter().filter(|entry| crate::id::without_suffix(entry.id()) != crate::APP_ID)
         {
             let options = Options { new: true, reason: Some("the session has started".into()), ..Options::default() };
             let request =

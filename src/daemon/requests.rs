@@ -4,9 +4,8 @@ use super::server::{Answer, Call, Question, Signal};
 use super::{Daemon, Input};
 use crate::api::link::{FromScreen, ToScreen};
 use crate::api::{Listed, Status, dict};
-use crate::catalog::search;
 use crate::home::{Event, RunId};
-use crate::inventory::{Change, Inventory};
+use crate::inventory::Change;
 use crate::launch::{Caller, Error, Options, Request};
 use crate::system::display::WindowRequest;
 use crate::system::logind::{self, Power, Session};
@@ -128,16 +127,13 @@ impl Daemon {
     }
 
     fn listed(&self, query: &str) -> Vec<Listed> {
-        let Inventory { layout, usage, apps, .. } = &*self.inventory;
-        let mut entries = apps.entries.clone();
-        entries.retain(|entry| !layout.hidden.contains(entry.id()));
         let describe = |entry: std::sync::Arc<crate::catalog::Entry>| Listed {
             id: entry.app.id.clone(),
             name: entry.app.name.clone(),
             icon: entry.app.icon.clone(),
             actions: entry.app.actions.iter().map(|action| action.id.clone()).collect(),
         };
-        search::filter(entries, query, usage).into_iter().map(describe).collect()
+        self.inventory.search(query).into_iter().map(describe).collect()
     }
 
     fn launch_for(&mut self, run: RunId, id: String, options: Options) {
@@ -159,7 +155,7 @@ impl Daemon {
     }
 
     fn choose(&mut self, id: &str, always: bool, reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static) {
-        let id = match self.inventory.catalog.choosable_home(id, &self.inventory.config.policy) {
+        let id = match self.inventory.choosable_home(id, &self.inventory.config.policy) {
             Ok(id) => id,
             Err(error) => return reply(self, Err(error)),
         };

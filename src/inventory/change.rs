@@ -3,20 +3,26 @@
 use serde::{Deserialize, Serialize};
 
 use super::Inventory;
-use crate::home::Choices;
+use crate::home::{self, CHOOSER, Choices, FALLBACK};
+use crate::id::with_suffix;
 use crate::launch::Error;
+use crate::policy::Policy;
 use crate::store::config::{self, Config};
 use crate::store::edit::Edit;
 use crate::store::layout::Layout;
 use crate::store::state::Usage;
 use crate::store::{self, Stored};
 
+/// An ID may lack its `.desktop`.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub enum Change {
     Layout(Edit),
     Setting(Setting),
     /// `None` forgets the choice.
     Home(Option<String>),
+    /// Lets a home, set-up stage or persistent entry run.
+    Enable(String),
+    Disable(String),
     StageFinished(String),
     Launched(Vec<String>),
 }
@@ -26,6 +32,9 @@ pub enum Setting {
     Wallpaper(String),
     IconSize(Option<i32>),
 }
+
+/// Where a damaged file was put, if one was in the way.
+pub type Saved = Result<Option<String>, Error>;
 
 impl Change {
     /// Whether this is the user's doing, which `locked = true` forbids, rather than a record of what happened.
@@ -41,27 +50,105 @@ impl From<store::Error> for Error {
 }
 
 impl Inventory {
-    /// Waits for the lock and the disk. Returns where a damaged file was put, if one was in the way.
-    pub fn save(&self, change: Change) -> Result<Option<String>, Error> {
+    /// Waits for the lock and the disk.
+    pub fn save(&self, change: Change) -> Saved {
         // The policy may have changed while this waited its turn.
         let policy = Config::load().policy;
         if change.is_the_users() {
             policy.check_unlocked().map_err(Error::Frozen)?;
         }
-        Ok(match change {
-            Change::Layout(edit) => Layout::update(|layout| layout.apply(edit, &self.installed()))?.notice,
+        let notice = match change {
+            Change::Layout(edit) => {
+                let edit = edit.with_apps(|id, is_for_dock| self.editable_app(id, is_for_dock, &policy))?;
+                Layout::update(|layout| layout.apply(edit, &self.installed()))?
+            }
             Change::Setting(Setting::Wallpaper(name)) => {
-                config::set("grid", "wallpaper", Some(name.into())).map(|()| None)?
+                config::set("grid", "wallpaper", Some(name.into()))?;
+                None
             }
             Change::Setting(Setting::IconSize(size)) => {
-                config::set("grid", "icon_size", size.map(|size| i64::from(size).into())).map(|()| None)?
+                config::set("grid", "icon_size", size.map(|size| i64::from(size).into()))?;
+                None
             }
             Change::Home(id) => {
-                let id = id.map(|id| self.catalog.choosable_home(&id, &policy)).transpose()?;
-                Choices::update(|choices| choices.choose(id))?.notice
+                let id = id.map(|id| self.lasting_home(&id, &policy)).transpose()?;
+                Choices::update(|choices| choices.choose(id))?
             }
-            Change::StageFinished(id) => Choices::update(|choices| choices.disabled.extend([id]))?.notice,
-            Change::Launched(ids) => Usage::update(|usage| ids.iter().for_each(|id| usage.record(id)))?.notice,
-        })
+            Change::Enable(id) => self.enable(&id)?,
+            Change::Disable(id) => self.disable(&id)?,
+            Change::StageFinished(id) => Choices::update(|choices| choices.disabled.extend([id]))?,
+            Change::Launched(ids) => Usage::update(|usage| ids.iter().for_each(|id| usage.record(id)))?,
+        };
+        Ok(notice)
+    }
+
+    /// The full ID of an app that an edit names.
+    fn editable_app(&self, id: &str, is_for_dock: bool, policy: &Policy) -> Result<String, Error> {
+        let Some(entry) = self.catalog.find(id).filter(|entry| !entry.is_compiled_in()) else {
+            // An app that is uninstalled can still be taken off a list.
+            let full = with_suffix(id);
+            return if self.layout.names(&full) { Ok(full) } else { Err(Error::NoSuchEntry(id.to_owned())) };
+        };
+        let id = entry.id().to_owned();
+        if is_for_dock {
+            policy.check(&id).map_err(|denial| Error::Policy(id.clone(), denial))?;
+            if let Some(reason) = self.catalog.why_unlisted(entry, policy) {
+                return Err(Error::Failed(format!("{id}: it is not shown, so it cannot be pinned: {reason}")));
+            }
+        }
+        Ok(id)
+    }
+
+    /// The full ID of a home that the user may choose.
+    pub fn choosable_home(&self, id: &str, policy: &Policy) -> Result<String, Error> {
+        policy.check_unlocked().map_err(|denial| Error::Policy(id.to_owned(), denial))?;
+        let entry = self.catalog.find(id).ok_or_else(|| Error::NoSuchEntry(id.to_owned()))?;
+        let id = entry.id().to_owned();
+        if !entry.role.home {
+            return Err(Error::NotAHome(id));
+        }
+        if id == FALLBACK || id == CHOOSER {
+            return Err(Error::Failed(format!("{id}: this screen cannot be chosen as the home")));
+        }
+        match policy.check(&id) {
+            Err(denial) if !home::is_bundled(&id) => Err(Error::Policy(id, denial)),
+            _ => Ok(id),
+        }
+    }
+
+    fn lasting_home(&self, id: &str, policy: &Policy) -> Result<String, Error> {
+        let id = self.choosable_home(id, policy)?;
+        if self.catalog.get(&id).is_some_and(|home| home.role.once) {
+            let advice = "a set-up stage cannot be the home; `doorsill enable` runs it again";
+            return Err(Error::Failed(format!("{id}: {advice}")));
+        }
+        Ok(id)
+    }
+
+    fn enable(&self, id: &str) -> Saved {
+        let entry = self.catalog.find(id).filter(|entry| entry.role.home || entry.role.persistent);
+        let id = match entry {
+            Some(entry) => entry.id().to_owned(),
+            // What was disabled can be enabled again after it is uninstalled.
+            None if self.choices.disabled.contains(&with_suffix(id)) => with_suffix(id),
+            None => return Err(Error::NotSupervised(id.to_owned())),
+        };
+        let needs_approval = entry.is_some_and(|entry| entry.role.persistent && entry.sandbox.is_some());
+        Ok(Choices::update(|choices| {
+            choices.disabled.remove(&id);
+            choices.approved.extend(needs_approval.then_some(id));
+        })?)
+    }
+
+    fn disable(&self, id: &str) -> Saved {
+        let entry = self.catalog.find(id).filter(|entry| entry.role.home || entry.role.persistent);
+        let id = entry.ok_or_else(|| Error::NotSupervised(id.to_owned()))?.id().to_owned();
+        if id == FALLBACK || id == CHOOSER {
+            return Err(Error::Failed(format!("{id}: this screen cannot be disabled")));
+        }
+        Ok(Choices::update(|choices| {
+            choices.approved.remove(&id);
+            choices.disabled.insert(id);
+        })?)
     }
 }

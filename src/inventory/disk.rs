@@ -7,9 +7,8 @@ use std::{io, thread};
 
 use async_channel::{Receiver, Sender};
 
-use super::{Change, Inventory};
+use super::{Change, Inventory, Saved};
 use crate::catalog::watch::Watcher;
-use crate::launch::Error;
 use crate::system::event_loop::Job;
 use crate::system::process;
 
@@ -26,8 +25,6 @@ enum Depth {
 }
 
 struct Read(Depth, Sender<()>);
-
-type Saved = Result<Option<String>, Error>;
 
 enum Write {
     Change(Change, Arc<Inventory>, Sender<Saved>),

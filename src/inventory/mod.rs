@@ -3,15 +3,16 @@
 mod change;
 mod disk;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-pub use change::{Change, Setting};
+pub use change::{Change, Saved, Setting};
 pub use disk::{Disk, Update};
 
 use crate::catalog::watch::Interests;
 use crate::catalog::{Catalog, Entry, mime};
 use crate::home::{Choices, Homes};
 use crate::launch::terminal;
+use crate::search::{self, Found, Index};
 use crate::store::Stored;
 use crate::store::config::{self, Config};
 use crate::store::layout::{Installed, Layout};
@@ -33,14 +34,21 @@ pub struct Inventory {
 }
 
 /// The apps for a home screen, before the user's own hiding.
-#[derive(Default, PartialEq)]
+#[derive(Default)]
 pub struct ListedEntries {
     /// In alphabetical order.
     pub entries: Vec<Arc<Entry>>,
     pub favourites: Vec<String>,
+    /// Made by the first search.
+    index: OnceLock<Index>,
 }
 
 impl Inventory {
+    /// Reads everything.
+    pub fn load() -> Self {
+        Self::without_entries().with_entries()
+    }
+
     /// Everything but the entries, which take long. Only the bundled homes are in its catalog.
     pub fn without_entries() -> Self {
         Self { config: Config::load().into(), catalog: Catalog::of_bundled().into(), ..Self::default() }.with_stores()
@@ -64,9 +72,14 @@ impl Inventory {
     fn with_catalog(self, catalog: Catalog, listed: Option<Vec<Arc<Entry>>>) -> Self {
         let entries = listed.unwrap_or_else(|| catalog.listed(&self.config.policy));
         let terminal = terminal::program(&self.config);
-        let apps = ListedEntries { favourites: mime::favourites(&catalog, &entries, terminal.as_deref()), entries };
+        let favourites = mime::favourites(&catalog, &entries, terminal.as_deref());
+        let is_same = entries == self.apps.entries && favourites == self.apps.favourites;
         Self {
-            apps: if apps == *self.apps { self.apps } else { apps.into() },
+            apps: if is_same {
+                self.apps
+            } else {
+                ListedEntries { entries, favourites, index: OnceLock::new() }.into()
+            },
             terminal: terminal.filter(|program| terminal::is_allowed(program, &catalog, &self.config.policy)),
             catalog: catalog.into(),
             ..self
@@ -92,6 +105,20 @@ impl Inventory {
     pub fn installed(&self) -> Installed<'_> {
         let apps = self.apps.entries.iter().map(|entry| entry.id()).collect();
         Installed { apps, favourites: &self.apps.favourites, usage: &self.usage }
+    }
+
+    /// The apps that the user has not hidden: those that match, best first, or without a query all of them.
+    pub fn search(&self, query: &str) -> Vec<Arc<Entry>> {
+        let ListedEntries { entries, index, .. } = &*self.apps;
+        if !search::is_query(query) {
+            return entries.iter().filter(|entry| !self.layout.hidden.contains(entry.id())).cloned().collect();
+        }
+        let index = index.get_or_init(|| Index::new(entries.iter().map(|entry| &entry.app)));
+        self.entries_for(index.search(query, &self.layout.hidden, &self.usage))
+    }
+
+    pub fn entries_for(&self, found: Vec<Found>) -> Vec<Arc<Entry>> {
+        found.into_iter().filter_map(|Found::App(id)| self.catalog.get(&id).cloned()).collect()
     }
 
     /// What must be watched for this to stay current.

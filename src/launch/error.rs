@@ -1,6 +1,6 @@
 //! Why a request was not carried out: a sentence, a D-Bus error name and an exit code for each cause.
 
-use super::policy::Denial;
+use crate::policy::Denial;
 use crate::tr;
 
 #[derive(Clone, Debug, Eq, PartialEq, thiserror::Error)]
@@ -9,6 +9,8 @@ pub enum Error {
     NoSuchEntry(String),
     #[error("{0}: it is no home, because it lacks X-Doorsill-Home=true")]
     NotAHome(String),
+    #[error("{0}: no such home or persistent entry")]
+    NotSupervised(String),
     #[error("{}", tr!("{id}: it has no action \"{action}\"", id = .0, action = .1))]
     NoSuchAction(String, String),
     #[error("{}", tr!("no installed app opens {kind}", kind = .0))]
@@ -42,7 +44,7 @@ impl Error {
     /// The last part of the D-Bus error's name.
     pub fn name(&self) -> &'static str {
         match self {
-            Self::NoSuchEntry(_) | Self::NotAHome(_) => "NoSuchEntry",
+            Self::NoSuchEntry(_) | Self::NotAHome(_) | Self::NotSupervised(_) => "NoSuchEntry",
             Self::NoSuchAction(..) => "NoSuchAction",
             Self::NoHandler(_) => "NoHandler",
             Self::Locked(_) => "SessionLocked",

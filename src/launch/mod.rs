@@ -2,7 +2,6 @@
 
 mod error;
 mod heavy;
-pub mod policy;
 mod start;
 pub mod tasks;
 pub mod terminal;

@@ -10,9 +10,9 @@ use zbus::{Connection, Variant};
 
 use super::{Caller, Context, Error, Request, terminal};
 use crate::catalog::Entry;
-use crate::catalog::entry::without_suffix;
 use crate::catalog::exec::{Exec, Fields};
 use crate::catalog::mime::local_path;
+use crate::id::without_suffix;
 use crate::store::config::Config;
 use crate::system::bus::{self, BROKER, Remote};
 use crate::system::event_loop::{on_thread, within};

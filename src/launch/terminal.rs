@@ -1,7 +1,7 @@
 //! The terminal for `Terminal=true` entries.
 
-use super::policy::{Denial, Policy};
 use crate::catalog::{Catalog, Entry};
+use crate::policy::{Denial, Policy};
 use crate::store::config::Config;
 use crate::system::{dirs, host, sandbox};
 use crate::tr;

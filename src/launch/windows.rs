@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::catalog::entry::without_suffix;
 use crate::catalog::{Catalog, Entry};
+use crate::id::without_suffix;
 use crate::system::display::Window;
 
 /// The entry that best explains the window's app ID or class.

@@ -9,7 +9,7 @@ use toml_edit::{Document, DocumentMut, Item, TableLike, Value};
 
 use super::{Error, file};
 use crate::catalog::exec::Exec;
-use crate::launch::policy::{Policy, Rules};
+use crate::policy::{Policy, Rules};
 use crate::system::{dirs, files, host};
 
 pub const WALLPAPERS: [&str; 4] = ["dusk", "lagoon", "forest", "dunes"];
@@ -195,7 +195,7 @@ impl Reader<'_> {
 }
 
 /// Sets or removes one key in the user's file, keeping its comments and layout.
-pub fn set(table: &str, key: &str, value: Option<Value>) -> Result<(), Error> {
+pub(crate) fn set(table: &str, key: &str, value: Option<Value>) -> Result<(), Error> {
     let path = user_file();
     let unwritable = |error| Error::Unwritable(path.clone(), error);
     let _lock = file::lock(&path).map_err(unwritable)?;

@@ -14,7 +14,9 @@ pub enum Edit {
         item: ItemId,
         before: Option<ItemId>,
     },
-    Pin {
+    /// Adds an app to the end of the dock, unless it is there.
+    Pin(String),
+    MoveInDock {
         app: String,
         before: Option<String>,
     },
@@ -45,6 +47,37 @@ pub enum Edit {
     Restore(#[serde(with = "super::layout::as_json")] Box<Layout>),
 }
 
+impl Edit {
+    /// Passes each app's ID through `check`, which is also told whether that app is to go into the dock.
+    pub fn with_apps<E>(self, check: impl Fn(&str, bool) -> Result<String, E>) -> Result<Self, E> {
+        let app = |id: String| check(&id, false);
+        let item = |item| match item {
+            ItemId::App(id) => app(id).map(ItemId::App),
+            folder @ ItemId::Folder(_) => Ok(folder),
+        };
+        Ok(match self {
+            Self::Move { item: moved, before } => {
+                Self::Move { item: item(moved)?, before: before.map(item).transpose()? }
+            }
+            Self::Pin(id) => Self::Pin(check(&id, true)?),
+            Self::MoveInDock { app: id, before } => {
+                Self::MoveInDock { app: check(&id, true)?, before: before.map(app).transpose()? }
+            }
+            Self::Unpin(id) => Self::Unpin(app(id)?),
+            Self::Hide(id) => Self::Hide(app(id)?),
+            Self::Unhide(id) => Self::Unhide(app(id)?),
+            Self::Group { app: id, onto, name } => Self::Group { app: app(id)?, onto: item(onto)?, name },
+            Self::MoveInFolder { folder, app: id, before } => {
+                Self::MoveInFolder { folder, app: app(id)?, before: before.map(app).transpose()? }
+            }
+            Self::LeaveFolder(id) => Self::LeaveFolder(app(id)?),
+            Self::Rename { .. } | Self::SortFolder(_) | Self::Dissolve(_) | Self::SetOrder(_) | Self::Restore(_) => {
+                self
+            }
+        })
+    }
+}
+
 impl Layout {
     pub fn apply(&mut self, edit: Edit, installed: &Installed<'_>) {
         match edit {
@@ -54,7 +87,12 @@ impl Layout {
                 std::mem::take(&mut self.order).sort(&mut self.items, installed);
                 self.move_item(item, before.as_ref(), installed);
             }
-            Edit::Pin { app, before } => {
+            Edit::Pin(app) => {
+                if self.hidden.contains(&app) || !self.is_pinned(&app, installed) {
+                    self.apply(Edit::MoveInDock { app, before: None }, installed);
+                }
+            }
+            Edit::MoveInDock { app, before } => {
                 self.hidden.remove(&app);
                 let dock = self.dock.get_or_insert_with(|| installed.favourites.to_vec());
                 move_within(dock, app, before.as_deref());
@@ -126,8 +164,12 @@ impl Layout {
             std::mem::take(&mut self.items).into_iter().filter_map(|item| item.keeping(|id| id != app)).collect();
     }
 
+    fn is_pinned(&self, app: &str, installed: &Installed<'_>) -> bool {
+        self.dock.as_deref().unwrap_or(installed.favourites).iter().any(|id| id == app)
+    }
+
     fn unpin(&mut self, app: &str, installed: &Installed<'_>) {
-        if self.dock.as_deref().unwrap_or(installed.favourites).iter().any(|id| id == app) {
+        if self.is_pinned(app, installed) {
             self.dock.get_or_insert_with(|| installed.favourites.to_vec()).retain(|id| id != app);
         }
     }
@@ -244,7 +286,8 @@ mod tests {
         let item_id = move || prop_oneof![app().prop_map(ItemId::App), folder().prop_map(ItemId::Folder)];
         let edit = prop_oneof![
             2 => (item_id(), prop::option::of(item_id())).prop_map(|(item, before)| Edit::Move { item, before }),
-            1 => (app(), prop::option::of(app())).prop_map(|(app, before)| Edit::Pin { app, before }),
+            1 => (app(), prop::option::of(app())).prop_map(|(app, before)| Edit::MoveInDock { app, before }),
+            1 => app().prop_map(Edit::Pin),
             1 => app().prop_map(Edit::Unpin),
             1 => app().prop_map(Edit::Hide),
             1 => app().prop_map(Edit::Unhide),

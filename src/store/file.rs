@@ -29,13 +29,6 @@ pub enum Error {
     Newer(PathBuf),
 }
 
-pub struct Updated<T> {
-    pub before: T,
-    pub after: T,
-    /// Says where a damaged file was put.
-    pub notice: Option<String>,
-}
-
 #[derive(Deserialize, Serialize)]
 struct Versioned<T> {
     version: u64,
@@ -86,7 +79,8 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
     }
 
     /// Applies `change` to what is on disk now, so that writers at the same moment lose nothing.
-    fn update(change: impl FnOnce(&mut Self)) -> Result<Updated<Self>, Error> {
+    /// Returns a sentence on where a damaged file was put. Only `Inventory::save` calls this.
+    fn update(change: impl FnOnce(&mut Self)) -> Result<Option<String>, Error> {
         let path = Self::path();
         let unwritable = |error| Error::Unwritable(path.clone(), error);
         let _lock = lock(&path).map_err(unwritable)?;
@@ -103,7 +97,7 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
             let json = serde_json::to_string_pretty(&Versioned { version: Self::VERSION, content: &after });
             json.map_err(io::Error::from).and_then(|json| replace(&path, &(json + "\n"))).map_err(unwritable)?;
         }
-        Ok(Updated { before, after, notice })
+        Ok(notice)
     }
 }
 

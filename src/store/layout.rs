@@ -12,8 +12,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Stored;
 use super::state::Usage;
-use crate::catalog::search::alphabetical;
 use crate::system::dirs;
+use crate::text::alphabetical;
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -143,6 +143,12 @@ impl Stored for Layout {
 }
 
 impl Layout {
+    /// Whether the app is stored anywhere in it.
+    pub fn names(&self, app: &str) -> bool {
+        let placed = self.items.iter().flat_map(Item::apps);
+        placed.chain(&self.hidden).chain(self.dock.iter().flatten()).any(|id| id == app)
+    }
+
     pub fn arrange(&self, installed: &Installed<'_>) -> Arrangement {
         let mut unplaced: HashSet<&str> = installed.apps.iter().copied().collect();
         let hidden = installed.apps.iter().filter(|id| self.hidden.contains(**id) && unplaced.remove(**id));

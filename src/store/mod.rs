@@ -6,4 +6,4 @@ mod file;
 pub mod layout;
 pub mod state;
 
-pub use file::{Error, Stored, Updated};
+pub use file::{Error, Stored};

@@ -95,7 +95,7 @@ impl Welcome {
 
     fn toggle(&self, tile: &Tile, app: String) {
         let pinned = !tile.has_css_class("picked");
-        let edit = if pinned { Edit::Pin { app, before: None } } else { Edit::Unpin(app) };
+        let edit = if pinned { Edit::Pin(app) } else { Edit::Unpin(app) };
         self.pane.change(Change::Layout(edit));
         mark(tile, pinned);
     }

@@ -6,11 +6,12 @@ use std::time::{Duration, Instant};
 
 use doorsill::catalog::Entry;
 use doorsill::catalog::exec::{Exec, Fields};
-use doorsill::catalog::search::{Index, alphabetical};
+use doorsill::search::Index;
 use doorsill::store::Stored;
 use doorsill::store::edit::Edit;
 use doorsill::store::layout::{Installed, Item, ItemId, Layout};
 use doorsill::store::state::Usage;
+use doorsill::text::alphabetical;
 
 use crate::{rounds, seeded};
 
@@ -63,7 +64,11 @@ fn the_entry_reader() {
         );
         alphabetical(&entry.app.name);
         let index = Index::new([&entry.app]);
-        index.search(&String::from_utf8_lossy(&input[input.len().saturating_sub(9)..]), |_| 0);
+        index.search(
+            &String::from_utf8_lossy(&input[input.len().saturating_sub(9)..]),
+            &Default::default(),
+            &Usage::default(),
+        );
         entry.fault.is_none()
     });
 }

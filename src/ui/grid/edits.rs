@@ -38,7 +38,7 @@ impl Grid {
         let app_before = if let Some(ItemId::App(id)) = &before { Some(id.clone()) } else { None };
         let edit = match (area, item) {
             (Area::Pages, item) => Edit::Move { item, before },
-            (Area::Dock, ItemId::App(app)) => Edit::Pin { app, before: app_before },
+            (Area::Dock, ItemId::App(app)) => Edit::MoveInDock { app, before: app_before },
             (Area::Folder(folder), ItemId::App(app)) => Edit::MoveInFolder { folder, app, before: app_before },
             _ => return,
         };

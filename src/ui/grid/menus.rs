@@ -78,7 +78,7 @@ impl Grid {
             self.add_edit(
                 menu,
                 &tr!("Pin to dock"),
-                Edit::Pin { app: id.clone(), before: None },
+                Edit::Pin(id.clone()),
                 tr!("{name} is now in the dock", name = name),
             );
         }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use doorsill::api::link::AppList;
 use doorsill::catalog::App;
-use doorsill::catalog::search::Index;
+use doorsill::search::{Found, Index};
 use doorsill::store::edit::Edit;
 use doorsill::store::layout::{Arrangement, Folder, Installed, Item, ItemId, Layout};
 use doorsill::store::state::Usage;
@@ -84,11 +84,8 @@ impl Model {
 
     pub fn search(&mut self, query: &str) {
         query.clone_into(&mut self.query);
-        let id = |place: usize| &self.shelf.apps[place].id;
-        let found =
-            (!query.trim().is_empty()).then(|| self.index().search(query, |place| self.usage.of(id(place)).last));
-        self.results =
-            found.map(|found| found.into_iter().filter(|&place| !self.layout.hidden.contains(id(place))).collect());
+        let found = (!query.trim().is_empty()).then(|| self.index().search(query, &self.layout.hidden, &self.usage));
+        self.results = found.map(|found| found.into_iter().map(|Found::App(id)| self.places[&id]).collect());
     }
 
     pub fn is_searching(&self) -> bool {

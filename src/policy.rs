@@ -3,7 +3,7 @@
 use std::ffi::CString;
 use std::path::PathBuf;
 
-use crate::catalog::entry::without_suffix;
+use crate::id::without_suffix;
 use crate::tr;
 
 /// The `[policy]` table of one file.

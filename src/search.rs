@@ -1,11 +1,11 @@
-//! Search as you type. The grid and `doorsill apps QUERY` share it.
+//! Search as you type. The grid, `doorsill apps QUERY` and D-Bus share it.
 
 use std::cmp::Reverse;
-use std::ffi::CString;
-use std::sync::Arc;
+use std::collections::BTreeSet;
 
-use super::{App, Entry};
+use crate::catalog::App;
 use crate::store::state::Usage;
+use crate::text::fold;
 
 /// A query is cut to this many characters; no name needs more.
 const MAX_QUERY: usize = 100;
@@ -30,6 +30,7 @@ enum Rank {
 
 /// An app's searchable text, folded, with one value to a line.
 struct Terms {
+    id: String,
     names: String,
     initials: String,
     program: String,
@@ -37,36 +38,41 @@ struct Terms {
     actions: String,
 }
 
+/// One result.
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub enum Found {
+    App(String),
+}
+
 pub struct Index(Vec<Terms>);
+
+/// Whether there is anything to search for.
+pub fn is_query(text: &str) -> bool {
+    !text.trim().is_empty()
+}
 
 impl Index {
     pub fn new<'a>(apps: impl IntoIterator<Item = &'a App>) -> Self {
         Self(apps.into_iter().map(Terms::of).collect())
     }
 
-    /// The positions of the matching apps, best first. Among equals, the one used last leads.
-    pub fn search(&self, query: &str, last_used: impl Fn(usize) -> u64) -> Vec<usize> {
+    /// What matches, best first. Among equals, the app used last leads, and then the one that was indexed first.
+    pub fn search(&self, query: &str, hidden: &BTreeSet<String>, usage: &Usage) -> Vec<Found> {
         let query = fold(&query.chars().take(MAX_QUERY).collect::<String>());
         let words: Vec<_> = query.split_whitespace().collect();
         let whole = words.join(" ");
         let matches = |slips: bool| -> Vec<_> {
-            let ranks = self.0.iter().map(|terms| terms.rank(&whole, &words, slips));
-            ranks.enumerate().filter_map(|(index, rank)| Some((rank?, Reverse(last_used(index)), index))).collect()
+            let ranked = self.0.iter().filter_map(|terms| Some((terms.rank(&whole, &words, slips)?, &terms.id)));
+            ranked.filter(|(_, id)| !hidden.contains(*id)).collect()
         };
+        let mut found = matches(false);
         // Guessing at slips only clutters a search that found something.
-        let mut found = Some(matches(false)).filter(|found| !found.is_empty()).unwrap_or_else(|| matches(true));
-        found.sort_unstable();
-        found.into_iter().map(|(_, _, index)| index).collect()
+        if found.is_empty() {
+            found = matches(true);
+        }
+        found.sort_by_cached_key(|(rank, id)| (*rank, Reverse(usage.of(id).last)));
+        found.into_iter().map(|(_, id)| Found::App(id.clone())).collect()
     }
-}
-
-/// The entries that match, best first. Without a query, all of them as they are.
-pub fn filter(entries: Vec<Arc<Entry>>, query: &str, usage: &Usage) -> Vec<Arc<Entry>> {
-    if query.trim().is_empty() {
-        return entries;
-    }
-    let found = Index::new(entries.iter().map(|entry| &entry.app)).search(query, |at| usage.of(entries[at].id()).last);
-    found.into_iter().map(|at| entries[at].clone()).collect()
 }
 
 impl Terms {
@@ -74,6 +80,7 @@ impl Terms {
         let names = [app.name.as_str(), &app.original_name];
         let description = [&app.generic_names.join("\n"), &app.keywords, &app.program];
         Self {
+            id: app.id.clone(),
             names: fold(&names.join("\n")),
             initials: fold(&names.iter().flat_map(|name| initials(name)).collect::<Vec<_>>().join("\n")),
             program: fold(&app.program),
@@ -162,54 +169,13 @@ fn initials(name: &str) -> [String; 2] {
     [of_words, of_humps]
 }
 
-/// Removes the differences that people do not type: case, accents, width, and katakana against hiragana.
-fn fold(text: &str) -> String {
-    if text.is_ascii() {
-        return text.to_ascii_lowercase();
-    }
-    let decomposed = glib::normalize(glib::casefold(text.replace('\0', "")), glib::NormalizeMode::All);
-    let mut folded = String::with_capacity(decomposed.len());
-    for character in decomposed.chars() {
-        match character {
-            // Latin, Greek and Cyrillic accents, Hebrew and Arabic vowel points, and the soft hyphen.
-            '\u{300}'..='\u{36f}' | '\u{591}'..='\u{5bd}' | '\u{64b}'..='\u{655}' | '\u{ad}' => {}
-            'ァ'..='ヶ' => folded.extend(char::from_u32(u32::from(character) - 0x60)),
-            'æ' => folded.push_str("ae"),
-            'œ' => folded.push_str("oe"),
-            'ø' => folded.push('o'),
-            'đ' | 'ð' => folded.push('d'),
-            'ł' => folded.push('l'),
-            'ı' => folded.push('i'),
-            '’' => folded.push('\''),
-            other => folded.push(other.to_ascii_lowercase()),
-        }
-    }
-    folded
-}
-
-/// A key that sorts names as the user's language does, and sensibly in the C locale too.
-pub fn alphabetical(name: &str) -> Vec<u8> {
-    let text = CString::new(name.to_lowercase()).unwrap_or_default();
-    let mut key = vec![0; 8 * name.len()];
-    loop {
-        // SAFETY: strxfrm reads a C string, and writes at most the length that it is given.
-        let length = unsafe { libc::strxfrm(key.as_mut_ptr().cast(), text.as_ptr(), key.len()) };
-        let did_fit = length < key.len();
-        key.resize(length + usize::from(!did_fit), 0);
-        if did_fit {
-            // The C locale leaves text as it is, which would put "é" after "z".
-            return if key == text.as_bytes() { fold(name).into() } else { key };
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::catalog::entry::Action;
 
     fn apps() -> Vec<App> {
-        let app = |name: &str| App { name: name.into(), ..App::default() };
+        let app = |name: &str| App { id: name.into(), name: name.into(), ..App::default() };
         let private = Action { id: "p".into(), name: "New Private Window".into(), command: None };
         vec![
             App { keywords: "calc\nspreadsheet".into(), ..app("Abacus") },
@@ -225,9 +191,14 @@ mod tests {
         ]
     }
 
+    fn search_with(query: &str, hidden: &[&str], usage: &Usage) -> Vec<String> {
+        let hidden = hidden.iter().map(|&id| id.to_owned()).collect();
+        let found = Index::new(&apps()).search(query, &hidden, usage);
+        found.into_iter().map(|Found::App(id)| id).collect()
+    }
+
     fn search(query: &str) -> Vec<String> {
-        let apps = apps();
-        Index::new(&apps).search(query, |_| 0).into_iter().map(|index| apps[index].name.clone()).collect()
+        search_with(query, &[], &Usage::default())
     }
 
     #[test]
@@ -261,8 +232,15 @@ mod tests {
 
     #[test]
     fn recent_use_breaks_ties_only() {
-        let index = Index::new(&apps());
-        assert_eq!(index.search("cal", |app| u64::from(app == 2))[..2], [2, 1]);
-        assert_eq!(index.search("calc", |app| u64::from(app == 2))[..2], [1, 2]);
+        let mut usage = Usage::default();
+        usage.record("Calculator");
+        assert_eq!(search_with("cal", &[], &usage)[..2], ["Calculator", "Calc"]);
+        assert_eq!(search_with("calc", &[], &usage)[..2], ["Calc", "Calculator"]);
+    }
+
+    #[test]
+    fn a_hidden_match_does_not_stop_the_guessing() {
+        assert_eq!(search("ecalc"), ["Recalculate"]);
+        assert_eq!(search_with("ecalc", &["Recalculate"], &Usage::default())[..2], ["Calc", "Calculator"]);
     }
 }

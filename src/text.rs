@@ -1,0 +1,44 @@
+//! Comparing names as people do.
+
+use std::ffi::CString;
+
+/// Removes the differences that people do not type: case, accents, width, and katakana against hiragana.
+pub fn fold(text: &str) -> String {
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    let decomposed = glib::normalize(glib::casefold(text.replace('\0', "")), glib::NormalizeMode::All);
+    let mut folded = String::with_capacity(decomposed.len());
+    for character in decomposed.chars() {
+        match character {
+            // Latin, Greek and Cyrillic accents, Hebrew and Arabic vowel points, and the soft hyphen.
+            '\u{300}'..='\u{36f}' | '\u{591}'..='\u{5bd}' | '\u{64b}'..='\u{655}' | '\u{ad}' => {}
+            'ァ'..='ヶ' => folded.extend(char::from_u32(u32::from(character) - 0x60)),
+            'æ' => folded.push_str("ae"),
+            'œ' => folded.push_str("oe"),
+            'ø' => folded.push('o'),
+            'đ' | 'ð' => folded.push('d'),
+            'ł' => folded.push('l'),
+            'ı' => folded.push('i'),
+            '’' => folded.push('\''),
+            other => folded.push(other.to_ascii_lowercase()),
+        }
+    }
+    folded
+}
+
+/// A key that sorts names as the user's language does, and sensibly in the C locale too.
+pub fn alphabetical(name: &str) -> Vec<u8> {
+    let text = CString::new(name.to_lowercase()).unwrap_or_default();
+    let mut key = vec![0; 8 * name.len()];
+    loop {
+        // SAFETY: strxfrm reads a C string, and writes at most the length that it is given.
+        let length = unsafe { libc::strxfrm(key.as_mut_ptr().cast(), text.as_ptr(), key.len()) };
+        let did_fit = length < key.len();
+        key.resize(length + usize::from(!did_fit), 0);
+        if did_fit {
+            // The C locale leaves text as it is, which would put "é" after "z".
+            return if key == text.as_bytes() { fold(name).into() } else { key };
+        }
+    }
+}
