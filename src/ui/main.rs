@@ -1,8 +1,6 @@
 //! `doorsill-ui` draws every screen. The daemon starts it, and tells it over the link which one to be.
 
-mod chooser;
-mod fallback;
-mod grid;
+mod canvas;
 mod images;
 mod link;
 mod look;
@@ -10,24 +8,20 @@ mod menu;
 mod metrics;
 mod pane;
 mod pending;
+mod photo_dialog;
 mod power;
-mod settings;
+mod screens;
 mod surface;
 mod toolkit;
-mod welcome;
 mod widgets;
 
 use std::env;
 use std::process::ExitCode;
 
-use doorsill::api::link::{Assignment, FromScreen, Screen, ToScreen};
+use doorsill::api::link::{FromScreen, Screen, ToScreen};
 use gtk::prelude::*;
 use pane::Pane;
-
-/// One of the things that this process can be. It lives as long as the process does.
-trait View {
-    fn receive(&'static self, message: ToScreen);
-}
+use screens::View;
 
 fn main() -> ExitCode {
     // SAFETY: no thread has been started yet, and the name is a C string.
@@ -70,7 +64,7 @@ fn serve(app_id: &str) -> Result<(), String> {
             Screen::Settings => std::process::exit(0),
             _ => link::send(&FromScreen::Quit),
         });
-        let view = build(&assignment, pane);
+        let view = screens::build(&assignment, pane);
         // Styles and fonts can be loaded while the daemon is still reading entries.
         pane.content.measure(gtk::Orientation::Vertical, -1);
         while let Ok(message) = messages.recv().await {
@@ -85,17 +79,6 @@ fn serve(app_id: &str) -> Result<(), String> {
         }
     });
     Ok(())
-}
-
-fn build(assignment: &Assignment, pane: &'static Pane) -> &'static dyn View {
-    match assignment.screen {
-        Screen::Backdrop => fallback::Backdrop::new(pane),
-        Screen::Chooser => chooser::Chooser::new(pane),
-        Screen::Fallback => fallback::Fallback::new(pane),
-        Screen::Grid => grid::Grid::new(pane),
-        Screen::Settings => settings::Window::new(pane),
-        Screen::Welcome => welcome::Welcome::new(pane),
-    }
 }
 
 fn deliver(pane: &'static Pane, view: &'static dyn View, message: ToScreen) {

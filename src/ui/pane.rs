@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 
 use doorsill::api::link::{Assignment, FromScreen, Preferences, Stores};
-use doorsill::inventory::Change;
+use doorsill::inventory::{Change, Setting};
 use doorsill::pictures::{PaintJob, Source};
 use doorsill::store::config;
 use doorsill::tr;
@@ -15,6 +15,7 @@ use crate::images::wallpaper::Wallpaper;
 use crate::link;
 use crate::look::Look;
 use crate::metrics::Metrics;
+use crate::photo_dialog::PhotoDialog;
 use crate::surface::{self, Surface};
 use crate::widgets::{self, Sheets, Toast, set_class};
 
@@ -31,7 +32,7 @@ pub struct Pane {
     pub preferences: RefCell<Preferences>,
     pub stores: RefCell<Stores>,
     /// The file chooser, while it is open.
-    pub dialog: Cell<Option<crate::settings::PhotoDialog>>,
+    dialog: Cell<Option<PhotoDialog>>,
     changes_sent: Cell<u64>,
     pub keys: gtk::EventControllerKey,
     wallpaper: Wallpaper,
@@ -124,6 +125,19 @@ impl Pane {
     pub fn change(&self, change: Change) {
         self.changes_sent.set(self.changes_sent.get() + 1);
         link::send(&FromScreen::Change(change));
+    }
+
+    /// Lets the user pick a picture as the wallpaper.
+    pub fn choose_photo(&'static self, cancelled: impl Fn() + 'static) {
+        self.dialog.take();
+        let dialog = PhotoDialog::open(self.surface, self.look.appearance().dark, move |photo| {
+            match photo {
+                Some(path) => self.change(Change::Setting(Setting::Wallpaper(path.to_string_lossy().into_owned()))),
+                None => cancelled(),
+            }
+            glib::idle_add_local_once(|| drop(self.dialog.take()));
+        });
+        self.dialog.set(Some(dialog));
     }
 
     /// False for what was stored before our latest change, since showing it would take that back for a moment.

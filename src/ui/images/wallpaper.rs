@@ -11,8 +11,8 @@ use gtk::{gdk, graphene, gsk};
 
 use super::picture::Picture;
 use super::{CACHE_PATIENCE, SCENES, this_program};
+use crate::canvas::Canvas;
 use crate::pending::Pending;
-use crate::widgets::Canvas;
 
 thread_local! {
     static QUEUE: LazyCell<Queue> = LazyCell::new(|| Queue::new(WALLPAPER_LIMIT, this_program));

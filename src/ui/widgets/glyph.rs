@@ -9,7 +9,7 @@ use doorsill::system::event_loop::Job;
 use gtk::prelude::*;
 use gtk::{cairo, graphene};
 
-use super::Canvas;
+use crate::canvas::Canvas;
 
 /// Glyphs are drawn on a square of this side.
 const SIDE: f64 = 16.0;

@@ -1,7 +1,6 @@
 //! The parts that the screens are built from. Labels made here never read markup.
 
 mod accessible;
-mod canvas;
 mod clock;
 mod glyph;
 mod sheets;
@@ -9,7 +8,6 @@ mod tile;
 mod toast;
 
 pub use accessible::{set_description, set_name, set_pressed};
-pub use canvas::Canvas;
 pub use clock::Clock;
 pub use glyph::{Glyph, spinner};
 use gtk::prelude::*;
@@ -18,6 +16,7 @@ pub use sheets::{Place, Sheets};
 pub use tile::{Face, Tile};
 pub use toast::Toast;
 
+use crate::canvas::Canvas;
 use crate::images::icons::Icon;
 
 pub fn column(spacing: i32) -> gtk::Box {
@@ -60,6 +59,12 @@ pub fn line(text: &str, classes: &[&str], characters: i32) -> gtk::Label {
     let label = gtk::Label::builder().label(text).ellipsize(pango::EllipsizeMode::End).single_line_mode(true);
     let label = label.max_width_chars(characters).xalign(0.0).build();
     classes.iter().for_each(|class| label.add_css_class(class));
+    label
+}
+
+pub fn heading(title: &str) -> gtk::Label {
+    let label = line(title, &["heading"], 40);
+    label.set_margin_top(10);
     label
 }
 

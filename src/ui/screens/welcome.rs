@@ -9,10 +9,11 @@ use doorsill::store::edit::Edit;
 use doorsill::tr;
 use gtk::prelude::*;
 
+use super::{View, settings};
 use crate::images::icons::Icon;
+use crate::link;
 use crate::pane::Pane;
 use crate::widgets::{self, Face, Tile, centred};
-use crate::{View, link, settings};
 
 /// The kinds of app that people tend to want at hand, after the default favourites.
 const LIKELY: [&str; 8] =
@@ -53,7 +54,7 @@ impl Welcome {
     fn follow_policy(&self) {
         widgets::clear(&self.choices);
         if self.pane.is_editable() {
-            self.choices.append(&settings::heading(&tr!("Wallpaper")));
+            self.choices.append(&widgets::heading(&tr!("Wallpaper")));
             self.choices.append(&settings::wallpapers(self.pane));
             self.choices.append(&self.favourites);
         }
@@ -89,7 +90,7 @@ impl Welcome {
             tile.connect_clicked(move |tile| self.toggle(tile, id.clone()));
             tiles.attach(&tile, at % columns as i32, at / columns as i32, 1, 1);
         }
-        self.favourites.append(&settings::heading(&tr!("Favourites for the dock")));
+        self.favourites.append(&widgets::heading(&tr!("Favourites for the dock")));
         self.favourites.append(&tiles);
     }
 

@@ -149,7 +149,7 @@ impl Grid {
             // Selected text can be dragged into an app, and a browser opens a path.
             text.set_selectable(self.pane.is_editable());
             text.set_focusable(false);
-            content.append(&crate::settings::heading(&title));
+            content.append(&widgets::heading(&title));
             content.append(&text);
         }
         let close = widgets::pill(&tr!("Close"), &[], || _ = self.pane.sheets.close());

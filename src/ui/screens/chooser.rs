@@ -6,10 +6,11 @@ use doorsill::api::link::{FromScreen, HomeOption, ToScreen};
 use doorsill::tr;
 use gtk::prelude::*;
 
+use super::View;
 use crate::images::icons::Icon;
+use crate::link;
 use crate::pane::{self, Pane};
 use crate::widgets::{self, centred, pill};
-use crate::{View, link};
 
 pub struct Chooser {
     list: gtk::Box,

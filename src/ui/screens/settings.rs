@@ -9,12 +9,12 @@ use doorsill::store::layout::Order;
 use doorsill::{tr, trn};
 use gtk::prelude::*;
 
+use super::{View, chooser};
 use crate::images::SCENES;
 use crate::images::icons::Icon;
 use crate::images::wallpaper::Wallpaper;
 use crate::pane::Pane;
 use crate::widgets::{self, Glyph, pill};
-use crate::{View, chooser, look};
 
 pub struct Window(&'static Pane);
 
@@ -67,16 +67,10 @@ pub fn card(pane: &'static Pane, close: impl Fn() + 'static) -> gtk::Box {
         (tr!("Hidden apps"), hidden(pane, &stores)),
     ];
     for (title, section) in sections {
-        content.append(&heading(&title));
+        content.append(&widgets::heading(&title));
         content.append(&section);
     }
     card
-}
-
-pub fn heading(title: &str) -> gtk::Label {
-    let label = widgets::line(title, &["heading"], 40);
-    label.set_margin_top(10);
-    label
 }
 
 /// Adds a toggle to the group that `row` holds.
@@ -140,7 +134,7 @@ pub fn wallpapers(pane: &'static Pane) -> gtk::Box {
     let weak_row = row.downgrade();
     add_choice(&row, &swatch(&title, sign.upcast_ref()), &title, current == SCENES.len(), move || {
         let row = weak_row.clone();
-        PhotoDialog::open(pane, move || {
+        pane.choose_photo(move || {
             let before = row.upgrade().and_then(|row| widgets::children(&row).into_iter().nth(current_wallpaper(pane)));
             if let Some(button) = before.and_downcast::<gtk::ToggleButton>() {
                 button.set_active(true);
@@ -148,43 +142,6 @@ pub fn wallpapers(pane: &'static Pane) -> gtk::Box {
         });
     });
     row
-}
-
-/// Closes when it is dropped.
-pub struct PhotoDialog {
-    pane: &'static Pane,
-    dialog: gtk::FileChooserNative,
-}
-
-impl PhotoDialog {
-    fn open(pane: &'static Pane, cancelled: impl Fn() + 'static) {
-        pane.dialog.take();
-        look::add_stock_theme(pane.look.appearance().dark);
-        let pictures = gtk::FileFilter::new();
-        pictures.set_name(Some(&tr!("Pictures")));
-        pictures.add_pixbuf_formats();
-        // It has no parent, because a layer surface cannot be one.
-        let dialog =
-            gtk::FileChooserNative::builder().title(tr!("Wallpaper")).action(gtk::FileChooserAction::Open).build();
-        dialog.add_filter(&pictures);
-        dialog.connect_response(move |dialog, response| {
-            match dialog.file().and_then(|file| file.path()).filter(|_| response == gtk::ResponseType::Accept) {
-                Some(path) => pane.change(Change::Setting(Setting::Wallpaper(path.to_string_lossy().into_owned()))),
-                None => cancelled(),
-            }
-            glib::idle_add_local_once(|| drop(pane.dialog.take()));
-        });
-        pane.surface.set_has_dialog(true);
-        dialog.show();
-        pane.dialog.set(Some(Self { pane, dialog }));
-    }
-}
-
-impl Drop for PhotoDialog {
-    fn drop(&mut self) {
-        self.dialog.destroy();
-        self.pane.surface.set_has_dialog(false);
-    }
 }
 
 fn icon_sizes(pane: &'static Pane) -> gtk::Box {

@@ -24,10 +24,11 @@ use self::header::Header;
 use self::model::Model;
 use self::pager::Pager;
 use self::pages::Pages;
+use super::{View, settings};
 use crate::images::icons;
 use crate::pane::Pane;
 use crate::widgets::{self, Glyph, Place, Tile};
-use crate::{View, link, power, settings};
+use crate::{link, power};
 
 /// Where a tile stands.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]

@@ -15,7 +15,8 @@ use gtk::{EventSequenceState, PropagationPhase, gdk};
 
 use super::keys::HOLD;
 use super::{Area, Grid};
-use crate::widgets::{self, Canvas, Face, Tile};
+use crate::canvas::Canvas;
+use crate::widgets::{self, Face, Tile};
 
 /// A press that moves less than this is a click.
 const SLACK: f64 = 12.0;

@@ -9,9 +9,10 @@ use doorsill::tr;
 use gtk::Align;
 use gtk::prelude::*;
 
+use super::View;
 use crate::pane::Pane;
 use crate::widgets::{self, Clock, Glyph, centred, pill};
-use crate::{View, link, power};
+use crate::{link, power};
 
 /// A wait shorter than this needs no explaining.
 const PATIENCE: Duration = Duration::from_secs(2);
