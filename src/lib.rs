@@ -9,6 +9,7 @@ pub mod api;
 pub mod catalog;
 pub mod cli;
 pub mod daemon;
+pub mod grid;
 pub mod home;
 pub mod i18n;
 pub mod id;

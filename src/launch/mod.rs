@@ -33,7 +33,7 @@ pub struct Request {
     pub caller: Caller,
 }
 
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(default)]
 pub struct Options {
     pub action: Option<String>,

@@ -1,0 +1,279 @@
+//! Items on pages of cells. An item may span several columns and rows.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use crate::store::layout::ItemId;
+
+/// A size in cells, of an item or of a page.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub struct Span {
+    pub columns: usize,
+    pub rows: usize,
+}
+
+/// Where an item lies.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub struct Cell {
+    pub page: usize,
+    pub column: usize,
+    pub row: usize,
+    pub span: Span,
+}
+
+/// An arrow, in the direction of reading.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Direction {
+    Backward,
+    Forward,
+    Up,
+    Down,
+}
+
+#[derive(Clone, Debug, Default, Eq, PartialEq)]
+pub struct Board {
+    items: Vec<ItemId>,
+    cells: Vec<Cell>,
+    size: Span,
+    page: usize,
+}
+
+impl Span {
+    pub const ONE: Self = Self { columns: 1, rows: 1 };
+
+    /// At least one cell, and at most `limit`.
+    fn within(self, limit: Self) -> Self {
+        Self { columns: self.columns.min(limit.columns).max(1), rows: self.rows.min(limit.rows).max(1) }
+    }
+}
+
+impl Default for Span {
+    fn default() -> Self {
+        Self::ONE
+    }
+}
+
+impl Cell {
+    fn columns(&self) -> Range<usize> {
+        self.column..self.column + self.span.columns
+    }
+
+    fn rows(&self) -> Range<usize> {
+        self.row..self.row + self.span.rows
+    }
+}
+
+/// How far `at` is from lying within `range`.
+fn distance(range: Range<usize>, at: usize) -> usize {
+    range.start.saturating_sub(at).max((at + 1).saturating_sub(range.end))
+}
+
+/// The page that is being filled.
+struct Filling {
+    size: Span,
+    page: usize,
+    taken: Vec<bool>,
+}
+
+impl Filling {
+    fn slots(&self, cell: Cell) -> impl Iterator<Item = usize> + use<> {
+        let width = self.size.columns;
+        cell.rows().flat_map(move |row| cell.columns().map(move |column| row * width + column))
+    }
+
+    fn first_gap(&self, span: Span) -> Option<Cell> {
+        let free = (0..self.taken.len()).filter(|&slot| !self.taken[slot]);
+        let mut cells = free.map(|slot| Cell {
+            page: self.page,
+            column: slot % self.size.columns,
+            row: slot / self.size.columns,
+            span,
+        });
+        cells.find(|&cell| {
+            let is_inside = cell.columns().end <= self.size.columns && cell.rows().end <= self.size.rows;
+            is_inside && self.slots(cell).all(|slot| !self.taken[slot])
+        })
+    }
+
+    /// Takes the first gap that is large enough, or else the start of a new page.
+    fn place(&mut self, span: Span) -> Cell {
+        let span = span.within(self.size);
+        let cell = self.first_gap(span).unwrap_or_else(|| {
+            self.page += 1;
+            self.taken.fill(false);
+            Cell { page: self.page, column: 0, row: 0, span }
+        });
+        for slot in self.slots(cell) {
+            self.taken[slot] = true;
+        }
+        cell
+    }
+}
+
+impl Board {
+    /// Lays the items out in order, and stays on its page if that still exists.
+    pub fn fill(&mut self, items: impl IntoIterator<Item = (ItemId, Span)>, size: Span) {
+        let size = size.within(size);
+        let mut filling = Filling { size, page: 0, taken: vec![false; size.columns * size.rows] };
+        (self.items, self.cells) = items.into_iter().map(|(item, span)| (item, filling.place(span))).unzip();
+        self.size = size;
+        self.turn_to(self.page);
+    }
+
+    pub fn items(&self) -> &[ItemId] {
+        &self.items
+    }
+
+    pub fn cells(&self) -> &[Cell] {
+        &self.cells
+    }
+
+    pub fn size(&self) -> Span {
+        self.size
+    }
+
+    pub fn page(&self) -> usize {
+        self.page
+    }
+
+    pub fn pages(&self) -> usize {
+        self.cells.last().map_or(1, |last| last.page + 1)
+    }
+
+    /// Fewer than the page has, if all the items fit into part of it.
+    pub fn columns_in_use(&self) -> usize {
+        match self.pages() {
+            1 => self.cells.iter().map(|cell| cell.columns().end).max().unwrap_or(1),
+            _ => self.size.columns,
+        }
+    }
+
+    pub fn turn_to(&mut self, page: usize) {
+        self.page = page.min(self.pages() - 1);
+    }
+
+    pub fn index_of(&self, item: &ItemId) -> Option<usize> {
+        self.items.iter().position(|own| own == item)
+    }
+
+    /// The indices of a page's items.
+    pub fn on_page(&self, page: usize) -> Range<usize> {
+        let start_of = |page| self.cells.partition_point(|cell| cell.page < page);
+        start_of(page)..start_of(page + 1)
+    }
+
+    pub fn showing(&self) -> Range<usize> {
+        self.on_page(self.page)
+    }
+
+    /// Of the items on `page` that `rank` takes, the one that it ranks lowest.
+    fn best<R: Ord>(&self, page: usize, rank: impl Fn(&Cell) -> Option<R>) -> Option<usize> {
+        let ranked = self.on_page(page).filter_map(|index| Some((rank(&self.cells[index])?, index)));
+        ranked.min().map(|(_, index)| index)
+    }
+
+    /// The item on the present page that lies where `index` does on its own, or else the last.
+    pub fn counterpart(&self, index: usize) -> Option<usize> {
+        let Cell { column, row, .. } = *self.cells.get(index)?;
+        let covering = |cell: &Cell| (cell.columns().contains(&column) && cell.rows().contains(&row)).then_some(());
+        self.best(self.page, covering).or(self.showing().last())
+    }
+
+    /// The first item of the present page's lowest row.
+    pub fn bottom_item(&self) -> Option<usize> {
+        self.best(self.page, |cell| Some((Reverse(cell.rows().end), cell.column)))
+    }
+
+    /// The item that an arrow leads to. Past a row's end lies the same row of the next page.
+    pub fn neighbour(&self, index: usize, direction: Direction) -> Option<usize> {
+        let from = *self.cells.get(index)?;
+        let is_in_row = |cell: &Cell| cell.rows().contains(&from.row);
+        let sideways = |cell: &Cell| distance(cell.columns(), from.column);
+        match direction {
+            Direction::Up => self.best(from.page, |cell| {
+                (cell.rows().end <= from.row).then(|| (Reverse(cell.rows().end), sideways(cell)))
+            }),
+            Direction::Down => {
+                self.best(from.page, |cell| (cell.row >= from.rows().end).then(|| (cell.row, sideways(cell))))
+            }
+            Direction::Forward => {
+                let page = from.page + 1;
+                self.best(from.page, |cell| (is_in_row(cell) && cell.column > from.column).then_some(cell.column))
+                    .or_else(|| self.best(page, |cell| is_in_row(cell).then_some(cell.column)))
+                    .or_else(|| self.on_page(page).last())
+            }
+            Direction::Backward => {
+                let last_before = |page, limit| {
+                    self.best(page, |cell| (is_in_row(cell) && cell.column < limit).then_some(Reverse(cell.column)))
+                };
+                last_before(from.page, from.column).or_else(|| {
+                    let page = from.page.checked_sub(1)?;
+                    last_before(page, usize::MAX).or(self.on_page(page).last())
+                })
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use proptest::prelude::*;
+
+    use super::Direction::{Backward, Down, Forward, Up};
+    use super::*;
+
+    fn board(spans: &[(usize, usize)], (columns, rows): (usize, usize)) -> Board {
+        let mut board = Board::default();
+        let items = spans.iter().zip(0..).map(|(&(columns, rows), id)| (ItemId::Folder(id), Span { columns, rows }));
+        board.fill(items, Span { columns, rows });
+        board
+    }
+
+    #[test]
+    fn a_small_item_fills_the_gap_that_a_large_one_left() {
+        let board = board(&[(1, 1), (1, 1), (2, 2), (1, 1), (9, 1)], (3, 3));
+        let corners: Vec<_> = board.cells.iter().map(|cell| (cell.page, cell.column, cell.row)).collect();
+        assert_eq!(corners, [(0, 0, 0), (0, 1, 0), (0, 0, 1), (0, 2, 0), (1, 0, 0)]);
+    }
+
+    #[test]
+    fn a_row_goes_on_over_the_pages() {
+        let board = board(&[(1, 1); 14], (3, 2));
+        assert_eq!(board.neighbour(5, Forward), Some(9));
+        assert_eq!(board.neighbour(9, Backward), Some(5));
+        assert_eq!(board.neighbour(11, Forward), Some(13));
+        assert_eq!(board.neighbour(13, Forward), None);
+        assert_eq!(board.neighbour(3, Backward), None);
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(1000))]
+
+        #[test]
+        fn items_never_overlap_and_arrows_reach_them_all(
+            spans in prop::collection::vec(prop_oneof![3 => Just((1, 1)), 1 => (0..5_usize, 0..4_usize)], 1..40),
+            size in (1..7_usize, 1..6_usize),
+        ) {
+            let board = board(&spans, size);
+            let mut taken = BTreeSet::new();
+            for cell in &board.cells {
+                prop_assert!(cell.columns().end <= size.0 && cell.rows().end <= size.1);
+                for place in cell.rows().flat_map(|row| cell.columns().map(move |column| (cell.page, column, row))) {
+                    prop_assert!(taken.insert(place));
+                }
+            }
+            for start in [0, spans.len() - 1] {
+                let mut reached = BTreeSet::new();
+                let mut next = vec![start];
+                while let Some(index) = next.pop() {
+                    if reached.insert(index) {
+                        next.extend([Backward, Forward, Up, Down].iter().filter_map(|&to| board.neighbour(index, to)));
+                    }
+                }
+                prop_assert_eq!(reached.len(), spans.len());
+            }
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! What can happen to the grid, and what it can ask for.
+
+use super::board::Direction;
+use super::places::{Button, Focus, Limits, Spot};
+use crate::api::link::AppList;
+use crate::launch::Options;
+use crate::store::edit::Edit;
+use crate::store::layout::{ItemId, Layout};
+use crate::store::state::Usage;
+
+/// What the user does, by whichever device.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Action {
+    Move(Direction),
+    /// Moves the focused tile, not the focus.
+    Shift(Direction),
+    First,
+    Last,
+    /// Turns this many pages on, or back.
+    Page(isize),
+    TurnTo(usize),
+    /// Opens or presses what has the focus.
+    Open,
+    /// Opens the menu of what has the focus.
+    Menu,
+    Back,
+    Home,
+    Focus(Focus),
+    /// Puts the focus in the search field, from wherever it is.
+    StartTyping,
+    Query(String),
+    /// The text in the field for the open folder's name.
+    Name(String),
+    Pick(Spot),
+    MenuOf(Spot),
+    Press(Button),
+    Lift(Spot),
+    Hover(Option<Target>),
+    /// `None` puts the item back.
+    Drop(Option<Target>),
+    Run(Command),
+}
+
+/// What menus and dialogs offer.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Command {
+    Launch { id: String, options: Options },
+    /// Raises an app if it still has a window.
+    ReturnTo(String),
+    CloseWindows(String),
+    OpenFolder(u32),
+    RenameFolder(u32),
+    BeginMove(Spot),
+    /// With the news of it, which comes with a way to undo it.
+    Edit(Edit, String),
+    /// Opens a menu of the folders that an app could join.
+    ChooseFolder(Spot),
+    Group { app: String, onto: ItemId },
+    Undo,
+    Details(String),
+}
+
+/// Where a dragged item would land.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Target {
+    Before(Spot),
+    After(Spot),
+    /// Into this folder, or into a new one with this app.
+    Onto(ItemId),
+    EmptyDock,
+    EmptyPage,
+}
+
+/// What happens outside the grid.
+#[derive(Clone, Debug)]
+pub enum News {
+    Apps(AppList),
+    Stored(Layout, Usage),
+    /// The apps that have windows.
+    Running(Vec<String>),
+    Limits(Limits),
+    /// Whether the grid has come forward over an app, which Back returns to.
+    OverApps(bool),
+    /// The keyboard has gone to another window.
+    Left,
+    /// There is no more to wait for: the app has a window, has ended, or is taking too long.
+    Settled(String),
+    Failed { id: String, cause: String },
+    /// The app cannot start beside the heavy one that is running.
+    InTheWay { id: String, options: Options, running: String },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Effect {
+    Launch { id: String, options: Options },
+    CloseWindows(String),
+    Save(Edit),
+    /// Makes way for the app that is starting.
+    StepBack,
+    /// Returns to the app that was in front.
+    GoBack,
+    ComeForward,
+    Announce(String),
+    AnnounceWithUndo(String),
+    Warn(String),
+    /// Takes the last announcement or warning away.
+    Hush,
+    OpenMenu(Menu),
+    Ask(Question),
+    OpenDetails(String),
+    OpenSettings,
+    OpenPowerMenu,
+    /// Closes every menu and dialog.
+    CloseSheets,
+    SelectFolderName,
+    CloseWindow,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Choice {
+    pub title: String,
+    pub command: Command,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Menu {
+    pub title: String,
+    pub near: Spot,
+    pub groups: Vec<Vec<Choice>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Question {
+    pub title: String,
+    pub consequence: String,
+    pub safe: Choice,
+    pub drastic: Choice,
+}
