@@ -53,7 +53,8 @@ fn launches(app: &App, can_close: bool) -> Vec<Choice> {
     for action in &app.actions {
         choices.push(launch(action.name.clone(), Options { action: Some(action.id.clone()), ..Options::default() }));
     }
-    let has_its_own = app.actions.iter().any(|action| action.id.replace(['-', '_'], "").eq_ignore_ascii_case("newwindow"));
+    let has_its_own =
+        app.actions.iter().any(|action| action.id.replace(['-', '_'], "").eq_ignore_ascii_case("newwindow"));
     if !app.single_window && !has_its_own {
         choices.push(launch(tr!("New window"), Options { new: true, ..Options::default() }));
     }

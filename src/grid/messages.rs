@@ -44,7 +44,10 @@ pub enum Action {
 /// What menus and dialogs offer.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Command {
-    Launch { id: String, options: Options },
+    Launch {
+        id: String,
+        options: Options,
+    },
     /// Raises an app if it still has a window.
     ReturnTo(String),
     CloseWindows(String),
@@ -55,7 +58,10 @@ pub enum Command {
     Edit(Edit, String),
     /// Opens a menu of the folders that an app could join.
     ChooseFolder(Spot),
-    Group { app: String, onto: ItemId },
+    Group {
+        app: String,
+        onto: ItemId,
+    },
     Undo,
     Details(String),
 }
@@ -85,14 +91,24 @@ pub enum News {
     Left,
     /// There is no more to wait for: the app has a window, has ended, or is taking too long.
     Settled(String),
-    Failed { id: String, cause: String },
+    Failed {
+        id: String,
+        cause: String,
+    },
     /// The app cannot start beside the heavy one that is running.
-    InTheWay { id: String, options: Options, running: String },
+    InTheWay {
+        id: String,
+        options: Options,
+        running: String,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Effect {
-    Launch { id: String, options: Options },
+    Launch {
+        id: String,
+        options: Options,
+    },
     CloseWindows(String),
     Save(Edit),
     /// Makes way for the app that is starting.

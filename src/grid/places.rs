@@ -168,7 +168,7 @@ impl Places {
     }
 
     /// The row of controls above the tiles.
-    pub(super) fn top_row(&self) -> Vec<Focus> {
+    pub fn top_row(&self) -> Vec<Focus> {
         let close = Focus::Button(Button::CloseFolder);
         match (&self.folder, self.limits.is_editable) {
             (Some(_), true) => vec![Focus::FolderName, Focus::Button(Button::SortFolder), close],
@@ -268,7 +268,7 @@ impl Places {
             (Focus::Search, Direction::Up) => self.top_row().into_iter().next(),
             // The first result counts as focused already.
             (Focus::Search, Direction::Forward) if !self.query.is_empty() => {
-                self.front_tile(self.main.showing().take(2).last())
+                self.front_tile(self.main.showing().take(2).next_back())
             }
             (Focus::Search, Direction::Backward) if !self.query.is_empty() => None,
             (Focus::Search, _) => self.first_showing().or_else(|| self.dock_row().into_iter().next()),

@@ -14,7 +14,10 @@ use crate::tr;
 pub enum Carrying {
     /// The arrows move the focused tile.
     ByArrows,
-    Dragged { item: ItemId, target: Option<Target> },
+    Dragged {
+        item: ItemId,
+        target: Option<Target>,
+    },
 }
 
 /// The app that is on its way.

@@ -104,7 +104,10 @@ fn spot(area: Area, app: &str) -> Spot {
 }
 
 fn launched(effects: &[Effect]) -> Vec<&str> {
-    effects.iter().filter_map(|effect| if let Effect::Launch { id, .. } = effect { Some(&**id) } else { None }).collect()
+    effects
+        .iter()
+        .filter_map(|effect| if let Effect::Launch { id, .. } = effect { Some(&**id) } else { None })
+        .collect()
 }
 
 #[test]
@@ -182,9 +185,8 @@ fn step() -> impl Strategy<Value = Step> {
     let areas = [Area::Pages, Area::Pages, Area::Pages, Area::Results, Area::Dock, Area::Recent, Area::Folder(1)];
     let spot = move || (select(areas.to_vec()), item()).prop_map(|(area, item)| Spot { area, item });
     let direction = || select(vec![Backward, Forward, Up, Down]);
-    let button = || {
-        select(vec![Button::Settings, Button::Power, Button::CloseWindow, Button::SortFolder, Button::CloseFolder])
-    };
+    let button =
+        || select(vec![Button::Settings, Button::Power, Button::CloseWindow, Button::SortFolder, Button::CloseFolder]);
     let target = move || {
         prop::option::of(prop_oneof![
             1 => spot().prop_map(Target::Before),

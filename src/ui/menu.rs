@@ -27,7 +27,9 @@ impl Menu {
 
     pub fn add_with(&self, glyph: Option<Glyph>, title: &str, action: impl Fn() + 'static) {
         let content = widgets::row(12);
-        glyph.inspect(|glyph| content.append(&glyph.widget(18)));
+        if let Some(glyph) = glyph {
+            content.append(&glyph.widget(18));
+        }
         content.append(&widgets::line(title, &[], 32));
         let item = gtk::Button::builder()
             .child(&content)

@@ -32,12 +32,6 @@ pub struct PageShape {
     pub cell: (i32, i32),
 }
 
-impl PageShape {
-    pub fn capacity(&self) -> usize {
-        (self.columns * self.rows).max(1)
-    }
-}
-
 impl Metrics {
     pub fn new(width: i32, height: i32, text_scale: f64, icon_size: Option<i32>) -> Self {
         let scaled = |size: i32| (f64::from(size) * text_scale).ceil() as i32;

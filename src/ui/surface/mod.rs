@@ -73,10 +73,12 @@ trait Kind {
     fn carry_out(&self, effect: Effect);
     /// Another screen is about to replace this one.
     fn make_way(&self) {}
-    /// Goes behind the apps where the daemon cannot raise them. False if it is not in front of any.
-    fn lower(&self) -> bool {
+    /// Whether it is in front of apps that the daemon cannot raise.
+    fn can_lower(&self) -> bool {
         false
     }
+    /// Goes behind those.
+    fn lower(&self) {}
 }
 
 pub struct Surface {
@@ -241,11 +243,15 @@ impl Surface {
         self.handle(Event::StepBack);
     }
 
-    /// Returns to the app that was in front. False if the screen has not come forward.
-    pub fn go_back(&self) -> bool {
-        let was_forward = self.presence.borrow().is_forward();
+    /// Whether the screen has come forward over an app.
+    pub fn can_go_back(&self) -> bool {
+        self.presence.borrow().is_forward() || self.kind.can_lower()
+    }
+
+    /// Returns to the app that was in front.
+    pub fn go_back(&self) {
         self.handle(Event::Back);
-        self.kind.lower() || was_forward
+        self.kind.lower();
     }
 
     fn handle(&self, event: Event) {

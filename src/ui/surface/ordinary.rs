@@ -126,11 +126,13 @@ impl Kind for Window {
         }
     }
 
-    fn lower(&self) -> bool {
-        let can_lower = self.is_over_apps.take() && self.needs_doormat();
-        if can_lower {
+    fn can_lower(&self) -> bool {
+        self.is_over_apps.get() && self.needs_doormat()
+    }
+
+    fn lower(&self) {
+        if self.is_over_apps.take() && self.needs_doormat() {
             self.window.set_visible(false);
         }
-        can_lower
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ffi::CStr;
 
-use doorsill::system::event_loop::when_ready;
+use doorsill::system::event_loop::{Job, when_ready};
 use doorsill::tr;
 use gtk::pango;
 use gtk::prelude::*;
@@ -10,28 +10,29 @@ use rustix::time::{ClockId, Itimerspec, TimerfdClockId, TimerfdFlags, TimerfdTim
 
 use crate::look::Look;
 
-#[derive(Clone)]
+/// It stops when it is dropped.
 pub struct Clock {
     pub widget: gtk::Box,
     time: gtk::Label,
     date: gtk::Label,
+    _ticking: Job,
 }
 
 impl Clock {
     pub fn new(look: &'static Look) -> Self {
-        let label =
-            |class: &str| gtk::Label::builder().css_classes([class]).ellipsize(pango::EllipsizeMode::End).build();
-        let clock = Self { widget: super::column(0), time: label("clock"), date: label("date") };
-        clock.widget.append(&clock.time);
-        clock.widget.append(&clock.date);
-        clock.update(look);
-        let ticking = clock.clone();
-        glib::spawn_future_local(async move {
+        let labels = ["clock", "date"]
+            .map(|class| gtk::Label::builder().css_classes([class]).ellipsize(pango::EllipsizeMode::End).build());
+        let [time, date] = labels.clone();
+        let widget = super::column(0);
+        widget.append(&time);
+        widget.append(&date);
+        show_now(&labels, look);
+        let ticking = Job::spawn(async move {
             while next_minute().await.is_ok() {
-                ticking.update(look);
+                show_now(&labels, look);
             }
         });
-        clock
+        Self { widget, time, date, _ticking: ticking }
     }
 
     /// Sizes are in pixels. Lines get a fixed height, so that a script with tall letters moves nothing else.
@@ -43,20 +44,20 @@ impl Clock {
             label.set_attributes(Some(&attributes));
         }
     }
+}
 
-    fn update(&self, look: &Look) {
-        let Ok(now) = glib::DateTime::now_local() else { return };
-        let twelve_hours = look.wants_twelve_hours().unwrap_or_else(|| {
-            let format = locale_format(libc::T_FMT);
-            ["%r", "%I", "%l"].iter().any(|code| format.contains(code))
-        });
-        // Translators: strftime formats for the time on a 12-hour clock, and for the date.
-        let (time, date) = (tr!("%-I:%M %p"), tr!("%A, %B %-d"));
-        // Without a translation, at least the order of day and month can be the locale's.
-        let is_day_first = locale_format(libc::D_FMT).starts_with("%d") && date == "%A, %B %-d";
-        self.time.set_text(&now.format(if twelve_hours { &time } else { "%H:%M" }).unwrap_or_default());
-        self.date.set_text(&now.format(if is_day_first { "%A %-d %B" } else { &date }).unwrap_or_default());
-    }
+fn show_now([time_label, date_label]: &[gtk::Label; 2], look: &Look) {
+    let Ok(now) = glib::DateTime::now_local() else { return };
+    let twelve_hours = look.wants_twelve_hours().unwrap_or_else(|| {
+        let format = locale_format(libc::T_FMT);
+        ["%r", "%I", "%l"].iter().any(|code| format.contains(code))
+    });
+    // Translators: strftime formats for the time on a 12-hour clock, and for the date.
+    let (time, date) = (tr!("%-I:%M %p"), tr!("%A, %B %-d"));
+    // Without a translation, at least the order of day and month can be the locale's.
+    let is_day_first = locale_format(libc::D_FMT).starts_with("%d") && date == "%A, %B %-d";
+    time_label.set_text(&now.format(if twelve_hours { &time } else { "%H:%M" }).unwrap_or_default());
+    date_label.set_text(&now.format(if is_day_first { "%A %-d %B" } else { &date }).unwrap_or_default());
 }
 
 fn locale_format(item: libc::nl_item) -> String {

@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 
 use doorsill::catalog::App;
+use doorsill::grid::Model;
 use doorsill::store::layout::ItemId;
 use doorsill::tr;
 use gtk::prelude::*;
@@ -15,7 +16,7 @@ use crate::metrics::TILE_PADDING;
 /// What a tile shows.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Face {
-    pub key: ItemId,
+    pub item: ItemId,
     pub name: String,
     /// An app's icon, or the first four in a folder.
     pub icons: Vec<Icon>,
@@ -24,12 +25,25 @@ pub struct Face {
 
 impl Face {
     pub fn of(app: &App, running: bool) -> Self {
-        Self { key: ItemId::App(app.id.clone()), name: app.name.clone(), icons: vec![Icon::of(app)], running }
+        Self { item: ItemId::App(app.id.clone()), name: app.name.clone(), icons: vec![Icon::of(app)], running }
+    }
+
+    pub fn of_item(item: &ItemId, model: &Model) -> Option<Self> {
+        let folder = match item {
+            ItemId::App(id) => return Some(Self::of(model.app(id)?, model.is_running(id))),
+            ItemId::Folder(id) => model.folder(*id)?,
+        };
+        Some(Self {
+            item: item.clone(),
+            name: folder.name.clone(),
+            icons: folder.apps.iter().filter_map(|id| model.app(id)).take(4).map(Icon::of).collect(),
+            running: folder.apps.iter().any(|id| model.is_running(id)),
+        })
     }
 
     /// Each icon with its offset and size, in a square of side `size`.
     fn placed(&self, size: i32) -> impl Iterator<Item = (&Icon, i32, i32, i32)> {
-        let is_folder = matches!(self.key, ItemId::Folder(_));
+        let is_folder = matches!(self.item, ItemId::Folder(_));
         let (small, gap) = (size * 9 / 25, size / 20);
         let start = (size - 2 * small - gap) / 2;
         let is_mirrored = gtk::Widget::default_direction() == gtk::TextDirection::Rtl;
@@ -45,7 +59,7 @@ impl Face {
     }
 
     pub fn draw(&self, widget: &impl IsA<gtk::Widget>, snapshot: &gtk::Snapshot, x: i32, y: i32, size: i32) {
-        if matches!(self.key, ItemId::Folder(_)) {
+        if matches!(self.item, ItemId::Folder(_)) {
             let plate = graphene::Rect::new(x as f32, y as f32, size as f32, size as f32).inset_r(1.0, 1.0);
             fill_rounded(snapshot, &plate, size as f32 * 0.24, gdk::RGBA::new(1.0, 1.0, 1.0, 0.24));
         }
@@ -96,12 +110,12 @@ impl Tile {
         tile
     }
 
-    pub fn face(&self) -> Option<Face> {
-        self.imp().face.borrow().clone()
+    pub fn item(&self) -> Option<ItemId> {
+        self.imp().face.borrow().as_ref().map(|face| face.item.clone())
     }
 
-    pub fn key(&self) -> Option<ItemId> {
-        self.imp().face.borrow().as_ref().map(|face| face.key.clone())
+    pub fn shows(&self, item: &ItemId) -> bool {
+        self.imp().face.borrow().as_ref().is_some_and(|face| face.item == *item)
     }
 
     pub fn show_face(&self, face: Face, icon_size: i32) {
@@ -109,7 +123,7 @@ impl Tile {
         if imp.icon_size.replace(icon_size) == icon_size && imp.face.borrow().as_ref() == Some(&face) {
             return;
         }
-        let description = match face.key {
+        let description = match face.item {
             _ if face.running => tr!("Running"),
             ItemId::Folder(_) => tr!("Folder"),
             ItemId::App(_) => String::new(),
@@ -129,7 +143,7 @@ impl Tile {
 
     /// Does ahead of time what the first frame would have to.
     pub fn preload(&self) {
-        if let Some(face) = self.face() {
+        if let Some(face) = &*self.imp().face.borrow() {
             face.placed(self.imp().icon_size.get()).for_each(|(icon, _, _, size)| icon.preload(self, size));
         }
     }

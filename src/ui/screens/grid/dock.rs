@@ -1,25 +1,30 @@
 //! The dock: favourites, then a row of running and recent apps.
 
+use doorsill::grid::{GridState, Places};
 use doorsill::tr;
 use gtk::prelude::*;
 
-use super::model::Model;
 use crate::metrics::{DOCK_FRAME, EDGE, Metrics};
-use crate::widgets::{self, Tile};
+use crate::widgets::{self, Face, Tile};
 
 /// The separator's width with its margins.
 const SEPARATOR: i32 = 15;
 
 pub struct Dock {
     pub widget: gtk::Box,
-    pub pinned: gtk::Box,
-    pub recent: gtk::Box,
+    pinned: gtk::Box,
+    recent: gtk::Box,
     separator: gtk::Separator,
     scroller: gtk::ScrolledWindow,
 }
 
 fn tiles_in(row: &gtk::Box) -> Vec<Tile> {
     widgets::children(row).into_iter().filter_map(|child| child.downcast().ok()).collect()
+}
+
+/// How many tiles fit.
+pub fn room(metrics: &Metrics) -> usize {
+    ((metrics.width - 2 * EDGE - DOCK_FRAME - SEPARATOR) / metrics.dock_tile()).max(0) as usize
 }
 
 impl Dock {
@@ -52,23 +57,22 @@ impl Dock {
         tiles_in(&self.pinned)
     }
 
-    pub fn tiles(&self) -> Vec<Tile> {
-        [tiles_in(&self.pinned), tiles_in(&self.recent)].concat()
+    pub fn recent_tiles(&self) -> Vec<Tile> {
+        tiles_in(&self.recent)
     }
 
     /// An empty dock shows only while something could be dropped on it.
     pub fn reveal(&self, for_drop: bool) {
-        let shown = for_drop || !self.tiles().is_empty();
+        let shown = for_drop || self.pinned.first_child().is_some() || self.recent.first_child().is_some();
         self.widget.set_opacity(if shown { 1.0 } else { 0.0 });
     }
 
-    pub fn show(&self, model: &Model, metrics: &Metrics, new_tile: impl Fn() -> Tile) {
-        let (side, pinned) = (metrics.dock_tile(), &model.arranged.dock);
-        let room = ((metrics.width - 2 * EDGE - DOCK_FRAME - SEPARATOR) / side).max(0) as usize;
-        let recent = model.recent(room.saturating_sub(pinned.len()));
-        for (row, ids) in [(&self.pinned, pinned), (&self.recent, &recent)] {
+    pub fn draw(&self, state: &GridState, metrics: &Metrics, new_tile: impl Fn() -> Tile) {
+        let Places { pinned, recent, .. } = state.places();
+        let side = metrics.dock_tile();
+        for (row, items) in [(&self.pinned, pinned), (&self.recent, recent)] {
             let mut tiles = tiles_in(row).into_iter();
-            for face in ids.iter().filter_map(|id| model.face_of(id)) {
+            for face in items.iter().filter_map(|item| Face::of_item(item, state.model())) {
                 let tile = tiles.next().unwrap_or_else(|| {
                     let tile = new_tile();
                     row.append(&tile);
@@ -81,6 +85,5 @@ impl Dock {
         }
         self.separator.set_visible(!pinned.is_empty() && !recent.is_empty());
         self.scroller.set_size_request(side, side);
-        self.reveal(false);
     }
 }

@@ -1,38 +1,39 @@
-//! An open folder: a card with its name and its apps.
+//! An open folder: a card with its name and its apps. It closes when it is dropped.
 
-use doorsill::store::edit::Edit;
+use doorsill::grid::{Action, Button, OpenFolder, Span};
+use doorsill::store::layout::ItemId;
 use doorsill::tr;
 use gtk::prelude::*;
 
 use super::Grid;
-use super::pages::Pages;
+use super::pages::{Pages, Redraw};
 use crate::metrics::{Metrics, PageShape};
-use crate::widgets::{self, Glyph, Place};
+use crate::widgets::{self, Glyph, Place, Sheets};
 
-#[derive(Clone)]
-pub struct Open {
+pub struct FolderCard {
     pub id: u32,
     pub card: gtk::Box,
     pub pages: Pages,
     pub name: gtk::Entry,
+    pub buttons: Vec<(Button, gtk::Button)>,
+    sheets: &'static Sheets,
 }
 
-/// A page just large enough for `count` apps, within what the screen has room for.
-fn shape(metrics: &Metrics, count: usize) -> PageShape {
-    let page = metrics.page;
-    let cell = if metrics.compact { page.tile } else { (page.tile.0 + 8, page.tile.1 + 8) };
-    let most = ((metrics.width - 56) / cell.0.max(1)).clamp(1, 4) as usize;
-    // As few columns as give that few rows, so that the last row is as full as can be.
-    let columns = count.div_ceil(count.div_ceil(most).max(1)).clamp(most.min(2), most);
-    PageShape { columns, rows: count.div_ceil(columns).clamp(1, page.rows.min(3)), cell, ..page }
+fn cell(metrics: &Metrics) -> (i32, i32) {
+    let (width, height) = metrics.page.tile;
+    if metrics.compact { (width, height) } else { (width + 8, height + 8) }
 }
 
-impl Grid {
-    pub(super) fn open_folder(&'static self, id: u32) {
-        let Some(title) = self.model.borrow().folder(id).map(|folder| folder.name.clone()) else { return };
-        let is_editable = self.pane.is_editable();
+pub fn largest_page(metrics: &Metrics) -> Span {
+    let columns = (metrics.width - 56) / cell(metrics).0.max(1);
+    Span { columns: columns.clamp(1, 4) as usize, rows: metrics.page.rows.min(3) }
+}
+
+impl FolderCard {
+    pub fn open(open: &OpenFolder, grid: &'static Grid) -> Self {
+        let title = grid.state().model().name(&ItemId::Folder(open.id));
+        let is_editable = grid.state().places().limits.is_editable;
         let name = gtk::Entry::builder()
-            .text(&title)
             .hexpand(true)
             .width_chars(6)
             .max_length(60)
@@ -41,60 +42,53 @@ impl Grid {
             .build();
         widgets::set_name(&name, &tr!("Folder name"));
         widgets::keep_plain(&name);
-        name.connect_activate(|_| _ = self.front_pager().focus_item(0));
-        let leaving = gtk::EventControllerFocus::new();
-        leaving.connect_leave(move |leaving| {
-            let name =
-                leaving.widget().and_downcast::<gtk::Entry>().map(|entry| entry.text().into()).unwrap_or_default();
-            // The focus is on its way elsewhere, and must get there before the tiles change.
-            glib::idle_add_local_once(move || self.edit(Edit::Rename { folder: id, name }, None));
-        });
-        name.add_controller(leaving);
+        name.connect_changed(|name| grid.act(Action::Name(name.text().into())));
 
-        let (card, header, pages) = (widgets::card(&title, 8), widgets::row(8), Pages::new(&title));
+        let header = widgets::row(8);
         header.append(&name);
+        let mut buttons = Vec::new();
+        let mut add_button = |button, glyph, title: String| {
+            let widget = widgets::round(glyph, &title, move || grid.act(Action::Press(button)));
+            header.append(&widget);
+            buttons.push((button, widget));
+        };
         if is_editable {
-            header.append(&widgets::round(Glyph::Sort, &tr!("Sort by name"), move || {
-                self.edit(Edit::SortFolder(id), None)
-            }));
+            add_button(Button::SortFolder, Glyph::Sort, tr!("Sort by name"));
         }
-        header.append(&widgets::round(Glyph::Close, &tr!("Close"), || _ = self.pane.sheets.close()));
+        add_button(Button::CloseFolder, Glyph::Close, tr!("Close"));
+
+        let pages = Pages::new(&title);
+        let card = widgets::card(&title, 8);
         card.set_hexpand(false);
         card.append(&header);
         card.append(&pages.pager);
         card.append(&pages.dots);
-        pages.scroll_from(&card);
-        pages.feed(
-            || self.new_tile(true),
-            move |index| {
-                let model = self.model.borrow();
-                model.face_of(model.folder(id)?.apps.get(index)?)
-            },
-        );
-        card.connect_unrealize(|_| drop(self.folder.take()));
-        self.folder.replace(Some(Open { id, card: card.clone(), pages: pages.clone(), name }));
-        self.refresh_folder();
-        self.pane.sheets.open(&card, Place::Centre);
-        pages.pager.focus_item(0);
+        pages.connect(grid, &card, |places| places.folder.as_ref().map(|open| &open.board));
+        let folder = Self { id: open.id, card, pages, name, buttons, sheets: &grid.pane.sheets };
+        folder.draw(open, Redraw::All, grid);
+        folder.sheets.open(&folder.card, Place::Centre);
+        folder
     }
 
-    pub(super) fn cancel_rename(&self) {
-        let Some(open) = self.folder.borrow().clone() else { return };
-        open.name.set_text(&self.model.borrow().folder(open.id).map(|folder| folder.name.clone()).unwrap_or_default());
-        open.pages.pager.focus_item(0);
+    /// False once the user has closed it with a click beside it.
+    pub fn is_open(&self) -> bool {
+        self.card.root().is_some()
     }
 
-    pub(super) fn refresh_folder(&self) {
-        let Some(open) = self.folder.borrow().clone() else { return };
-        let Some((title, count)) =
-            self.model.borrow().folder(open.id).map(|folder| (folder.name.clone(), folder.apps.len()))
-        else {
-            return self.pane.sheets.close_all();
-        };
-        if open.name.focus_child().is_none() {
-            open.name.set_text(&title);
+    pub fn draw(&self, open: &OpenFolder, redraw: Redraw, grid: &'static Grid) {
+        let name = open.draft.clone().unwrap_or_else(|| grid.state().model().name(&ItemId::Folder(open.id)));
+        if self.name.text() != name {
+            self.name.set_text(&name);
         }
-        open.pages.pager.reload(count, shape(&self.pane.metrics(), count));
-        open.pages.dots.set_visible(open.pages.pager.pages() > 1);
+        let metrics = grid.pane.metrics();
+        let Span { columns, rows } = open.board.size();
+        self.pages.draw(&open.board, PageShape { columns, rows, cell: cell(&metrics), ..metrics.page }, redraw, grid);
+        self.pages.dots.set_visible(open.board.pages() > 1);
+    }
+}
+
+impl Drop for FolderCard {
+    fn drop(&mut self) {
+        while self.is_open() && self.sheets.close() {}
     }
 }

@@ -1,5 +1,6 @@
 //! The top of the grid: clock, search field, and the buttons in the corner.
 
+use doorsill::grid::{Action, Button, Places};
 use doorsill::tr;
 use gtk::Align;
 use gtk::prelude::*;
@@ -13,9 +14,7 @@ pub struct Header {
     pub widget: gtk::Overlay,
     /// The inner part of the field, which has the focus and the input method.
     pub search: gtk::Text,
-    pub settings: gtk::Button,
-    pub power: gtk::Button,
-    pub close: gtk::Button,
+    pub buttons: [(Button, gtk::Button); 3],
     clear: gtk::Button,
     clock: Clock,
     field: gtk::Box,
@@ -28,12 +27,7 @@ impl Header {
         let search = search.accessible_role(gtk::AccessibleRole::SearchBox).truncate_multiline(true).build();
         widgets::set_name(&search, &tr!("Search apps"));
         widgets::keep_plain(&search);
-        let emptied = search.clone();
-        let clear = widgets::round(Glyph::Close, &tr!("Clear the search"), move || {
-            emptied.set_text("");
-            emptied.grab_focus();
-        });
-        clear.set_visible(false);
+        let clear = widgets::round(Glyph::Close, &tr!("Clear the search"), || ());
         let field =
             gtk::Box::builder().spacing(10).css_classes(["search"]).halign(Align::Center).hexpand(false).build();
         let sign = Glyph::Search.widget(17);
@@ -54,9 +48,11 @@ impl Header {
         Self {
             widget,
             search: search.delegate().and_downcast().unwrap_or_default(),
-            settings: widgets::round(Glyph::Settings, &tr!("Settings"), || ()),
-            power: widgets::round(Glyph::Power, &tr!("Power"), || ()),
-            close: widgets::round(Glyph::Close, &tr!("Close"), || pane.window().close()),
+            buttons: [
+                (Button::Settings, widgets::round(Glyph::Settings, &tr!("Settings"), || ())),
+                (Button::Power, widgets::round(Glyph::Power, &tr!("Power"), || ())),
+                (Button::CloseWindow, widgets::round(Glyph::Close, &tr!("Close"), || ())),
+            ],
             clear,
             clock,
             field,
@@ -64,26 +60,28 @@ impl Header {
     }
 
     pub fn connect(&self, grid: &'static Grid) {
-        self.search.connect_changed(|search| {
-            grid.header.clear.set_visible(!search.text().is_empty());
-            widgets::set_class(&grid.header.field, "filled", !search.text().is_empty());
-            grid.search(&search.text());
+        self.search.connect_changed(|search| grid.act(Action::Query(search.text().into())));
+        self.clear.connect_clicked(|_| {
+            grid.act(Action::StartTyping);
+            grid.act(Action::Query(String::new()));
         });
-        self.search.connect_preedit_changed(|_, preedit| grid.composing.set(!preedit.is_empty()));
-        self.settings.connect_clicked(|_| grid.open_settings());
-        self.power.connect_clicked(|_| grid.ask_for_power_menu());
-        // A trial inside another desktop is closed, not powered off.
-        let last = if grid.pane.surface.is_windowed() { &self.close } else { &self.power };
-        for (button, side) in [(&self.settings, Align::Start), (last, Align::End)] {
-            button.set_halign(side);
-            button.set_valign(Align::Start);
-            self.widget.add_overlay(button);
+        for (button, widget) in self.buttons.clone() {
+            widget.connect_clicked(move |_| grid.act(Action::Press(button)));
+            widget.set_halign(if button == Button::Settings { Align::Start } else { Align::End });
+            widget.set_valign(Align::Start);
+            self.widget.add_overlay(&widget);
         }
     }
 
-    /// The corner buttons that show, in reading order.
-    pub fn buttons(&self) -> Vec<gtk::Button> {
-        [&self.settings, &self.power, &self.close].into_iter().filter(|button| button.is_mapped()).cloned().collect()
+    pub fn draw(&self, places: &Places) {
+        if self.search.text() != places.query {
+            self.search.set_text(&places.query);
+        }
+        self.clear.set_visible(!places.query.is_empty());
+        widgets::set_class(&self.field, "filled", !places.query.is_empty());
+        for (button, widget) in &self.buttons {
+            widget.set_visible(places.corner_buttons().contains(button));
+        }
     }
 
     pub fn fit(&self, pane: &Pane) {

@@ -3,6 +3,7 @@
 
 use std::cell::{Cell, OnceCell, RefCell};
 
+use doorsill::grid::{self, Board};
 use gtk::prelude::*;
 use gtk::subclass::prelude::*;
 use gtk::{Orientation, graphene, gsk};
@@ -12,16 +13,17 @@ use crate::widgets::{Face, Tile};
 
 const SLIDE_MICROSECONDS: f64 = 220_000.0;
 
-/// Where a pager gets its content, and whom it tells.
+/// Where a pager gets its content.
 pub struct Feed {
     pub new_tile: Box<dyn Fn() -> Tile>,
-    pub face: Box<dyn Fn(usize) -> Option<Face>>,
-    pub turned: Box<dyn Fn(&Pager)>,
+    pub page: Box<dyn Fn(usize) -> Vec<(Face, grid::Cell)>>,
 }
 
 #[derive(Default)]
 pub struct Bank {
     tiles: RefCell<Vec<Tile>>,
+    /// One for each tile that is in use.
+    cells: RefCell<Vec<grid::Cell>>,
     page: Cell<Option<usize>>,
 }
 
@@ -32,7 +34,8 @@ mod imp {
     pub struct Pager {
         pub feed: OnceCell<Feed>,
         pub shape: Cell<PageShape>,
-        pub count: Cell<usize>,
+        pub pages: Cell<usize>,
+        pub columns_in_use: Cell<usize>,
         pub page: Cell<usize>,
         /// In pages; between two whole numbers while sliding.
         pub position: Cell<f64>,
@@ -71,16 +74,18 @@ mod imp {
 
         fn size_allocate(&self, width: i32, height: i32, _: i32) {
             let shape = self.shape.get();
-            for Bank { tiles, page } in &self.banks {
-                for (slot, tile) in tiles.borrow().iter().enumerate().filter(|(_, tile)| tile.get_visible()) {
-                    let (x, y) = self.obj().corner(page.get().unwrap_or(0), slot, width, height);
+            for bank in &self.banks {
+                for (tile, cell) in bank.tiles.borrow().iter().zip(&*bank.cells.borrow()) {
+                    let (x, y) = self.obj().corner(cell, width, height);
                     let corner = graphene::Point::new(
                         (x + (shape.cell.0 - shape.tile.0) / 2) as f32,
                         (y + (shape.cell.1 - shape.tile.1) / 2) as f32,
                     );
+                    let across = shape.tile.0 + (cell.span.columns as i32 - 1) * shape.cell.0;
+                    let down = shape.tile.1 + (cell.span.rows as i32 - 1) * shape.cell.1;
                     // GTK wants a widget measured before it is placed.
                     tile.measure(Orientation::Horizontal, -1);
-                    tile.allocate(shape.tile.0, shape.tile.1, -1, Some(gsk::Transform::new().translate(&corner)));
+                    tile.allocate(across, down, -1, Some(gsk::Transform::new().translate(&corner)));
                 }
             }
         }
@@ -102,20 +107,12 @@ impl Pager {
         self.imp().feed.get_or_init(|| feed);
     }
 
-    pub fn shape(&self) -> PageShape {
-        self.imp().shape.get()
-    }
-
-    pub fn count(&self) -> usize {
-        self.imp().count.get()
-    }
-
     pub fn page(&self) -> usize {
         self.imp().page.get()
     }
 
-    pub fn pages(&self) -> usize {
-        self.count().div_ceil(self.shape().capacity()).max(1)
+    fn pages(&self) -> usize {
+        self.imp().pages.get().max(1)
     }
 
     /// 1, or -1 where pages run from right to left.
@@ -123,24 +120,17 @@ impl Pager {
         if self.direction() == gtk::TextDirection::Rtl { -1.0 } else { 1.0 }
     }
 
-    /// Shows `count` items afresh, staying on the page if it still exists.
-    pub fn reload(&self, count: usize, shape: PageShape) {
+    /// Shows a board afresh, at `page` or else the last.
+    pub fn reload(&self, board: &Board, shape: PageShape, page: usize) {
         let imp = self.imp();
-        imp.count.set(count);
+        imp.pages.set(board.pages());
+        imp.columns_in_use.set(board.columns_in_use());
         if imp.shape.replace(shape) != shape {
             self.queue_resize();
         }
         imp.banks.iter().for_each(|bank| bank.page.set(None));
-        self.jump_to(self.page());
-    }
-
-    pub fn jump_to(&self, page: usize) {
         self.aim_at(page);
         self.set_position(self.page() as f64);
-    }
-
-    pub fn turn_by(&self, pages: isize) {
-        self.turn_to(self.page().saturating_add_signed(pages));
     }
 
     pub fn turn_to(&self, page: usize) {
@@ -178,7 +168,6 @@ impl Pager {
             slide.remove();
         }
         self.imp().page.set(page.min(self.pages() - 1));
-        self.imp().feed.get().inspect(|feed| (feed.turned)(self));
     }
 
     fn set_position(&self, position: f64) {
@@ -188,59 +177,45 @@ impl Pager {
         for (parity, bank) in imp.banks.iter().enumerate() {
             let page = showing.into_iter().find(|page| page % 2 == parity);
             if bank.page.replace(page) != page || page.is_none() {
-                self.fill(parity, page);
+                self.fill(bank, page);
             }
         }
         self.queue_allocate();
     }
 
-    fn fill(&self, bank: usize, page: Option<usize>) {
-        let (Some(feed), shape) = (self.imp().feed.get(), self.shape()) else { return };
-        let indices =
-            page.into_iter().flat_map(|page| page * shape.capacity()..self.count().min((page + 1) * shape.capacity()));
-        let faces: Vec<_> = indices.filter_map(&feed.face).collect();
-        let tiles = {
-            let mut tiles = self.imp().banks[bank].tiles.borrow_mut();
-            while tiles.len() < faces.len() {
-                let tile = (feed.new_tile)();
-                tile.set_parent(self);
-                tiles.push(tile);
+    fn fill(&self, bank: &Bank, page: Option<usize>) {
+        let Some(feed) = self.imp().feed.get() else { return };
+        let (faces, cells): (Vec<_>, Vec<_>) = page.into_iter().flat_map(&feed.page).unzip();
+        while bank.tiles.borrow().len() < faces.len() {
+            let tile = (feed.new_tile)();
+            tile.set_parent(self);
+            bank.tiles.borrow_mut().push(tile);
+        }
+        bank.cells.replace(cells);
+        let mut faces = faces.into_iter();
+        let tiles = bank.tiles.borrow().clone();
+        for tile in tiles {
+            tile.set_visible(faces.len() > 0);
+            if let Some(face) = faces.next() {
+                tile.show_face(face, self.imp().shape.get().icon);
             }
-            tiles.clone()
-        };
-        tiles.iter().enumerate().for_each(|(slot, tile)| tile.set_visible(slot < faces.len()));
-        tiles.iter().zip(faces).for_each(|(tile, face)| tile.show_face(face, shape.icon));
+        }
     }
 
     /// The top left corner of a cell. A single row is centred.
-    fn corner(&self, page: usize, slot: usize, width: i32, height: i32) -> (i32, i32) {
-        let PageShape { columns, rows, cell, .. } = self.shape();
-        let (columns, slid) =
-            (columns.min(self.count()).max(1), (page as f64 - self.imp().position.get()) * f64::from(width));
-        let x = (width - columns as i32 * cell.0) / 2 + (slot % columns) as i32 * cell.0 + slid.round() as i32;
-        let y = (height - rows as i32 * cell.1) / 2 + (slot / columns) as i32 * cell.1;
-        (if self.sense() < 0.0 { width - x - cell.0 } else { x }, y)
+    fn corner(&self, cell: &grid::Cell, width: i32, height: i32) -> (i32, i32) {
+        let imp = self.imp();
+        let PageShape { rows, cell: (across, down), .. } = imp.shape.get();
+        let slid = (cell.page as f64 - imp.position.get()) * f64::from(width);
+        let x =
+            (width - imp.columns_in_use.get() as i32 * across) / 2 + cell.column as i32 * across + slid.round() as i32;
+        let y = (height - rows as i32 * down) / 2 + cell.row as i32 * down;
+        (if self.sense() < 0.0 { width - x - cell.span.columns as i32 * across } else { x }, y)
     }
 
     /// The tiles of the current page.
     pub fn tiles(&self) -> Vec<Tile> {
-        self.imp().banks[self.page() % 2].tiles.borrow().iter().filter(|tile| tile.get_visible()).cloned().collect()
-    }
-
-    pub fn first_index(&self) -> usize {
-        self.page() * self.shape().capacity()
-    }
-
-    pub fn index_of(&self, tile: &Tile) -> Option<usize> {
-        Some(self.first_index() + self.tiles().iter().position(|own| own == tile)?)
-    }
-
-    /// Turns to an item's page, and gives its tile the focus. False if there are no items.
-    pub fn focus_item(&self, index: usize) -> bool {
-        let index = index.min(self.count().saturating_sub(1));
-        if index / self.shape().capacity() != self.page() {
-            self.turn_to(index / self.shape().capacity());
-        }
-        self.tiles().get(index - self.first_index()).is_some_and(WidgetExt::grab_focus)
+        let bank = &self.imp().banks[self.page() % 2];
+        bank.tiles.borrow()[..bank.cells.borrow().len()].to_vec()
     }
 }

@@ -1,0 +1,89 @@
+//! What lies over the grid for a while: the app that is starting, the icon that is dragged, and the words on
+//! an empty page. Each goes when it is dropped.
+
+use doorsill::catalog::App;
+use doorsill::grid::Emptiness;
+use doorsill::tr;
+use gtk::prelude::*;
+
+use crate::canvas::Canvas;
+use crate::images::icons::Icon;
+use crate::pane::Pane;
+use crate::widgets::{self, Face, Glyph};
+
+pub struct Overlaid {
+    overlay: gtk::Overlay,
+    pub widget: gtk::Widget,
+}
+
+impl Overlaid {
+    fn new(overlay: &gtk::Overlay, widget: impl IsA<gtk::Widget>) -> Self {
+        overlay.add_overlay(&widget);
+        Self { overlay: overlay.clone(), widget: widget.upcast() }
+    }
+}
+
+impl Drop for Overlaid {
+    fn drop(&mut self) {
+        self.overlay.remove_overlay(&self.widget);
+    }
+}
+
+pub fn splash(app: &App, pane: &Pane) -> Overlaid {
+    let card = widgets::panel(gtk::AccessibleRole::Status, &tr!("Opening {name}", name = app.name), 12);
+    card.add_css_class("splash");
+    card.set_vexpand(true);
+    card.set_size_request(200, -1);
+    card.append(&widgets::icon(Icon::of(app), pane.metrics().page.icon));
+    let name = widgets::line(&app.name, &["heading"], 24);
+    name.set_xalign(0.5);
+    card.append(&name);
+    card.append(&widgets::spinner(20));
+    // It only dims the grid, which stays in use.
+    let layer = gtk::Box::builder()
+        .orientation(gtk::Orientation::Vertical)
+        .css_classes(["scrim", "clear"])
+        .can_target(false)
+        .build();
+    layer.append(&card);
+    Overlaid::new(&pane.overlay, layer)
+}
+
+/// Its margins place it.
+pub fn ghost(face: Face, pane: &Pane) -> Overlaid {
+    let size = pane.metrics().page.icon;
+    let ghost = Canvas::new(move |ghost, snapshot| face.draw(ghost, snapshot, 0, 0, size));
+    ghost.set_size_request(size, size);
+    ghost.set_direction(gtk::TextDirection::Ltr);
+    ghost.set_halign(gtk::Align::Start);
+    ghost.set_valign(gtk::Align::Start);
+    ghost.set_can_target(false);
+    Overlaid::new(&pane.overlay, ghost)
+}
+
+pub fn empty_page(emptiness: Emptiness, policy_fault: Option<String>, over: &gtk::Overlay) -> Overlaid {
+    let (title, advice) = match (policy_fault, emptiness) {
+        (Some(fault), _) => (tr!("Apps cannot be started"), fault),
+        (None, Emptiness::NoMatch) => {
+            (tr!("No app matches"), tr!("Try fewer letters, or a word for what the app does."))
+        }
+        (None, Emptiness::AllHidden) => (tr!("Every app is hidden"), tr!("You can bring them back in the settings.")),
+        (None, Emptiness::NoApps) => (
+            tr!("No apps yet"),
+            tr!("Apps appear here as soon as they are installed. If some are missing, run “doorsill doctor”."),
+        ),
+    };
+    let words = gtk::Box::builder()
+        .orientation(gtk::Orientation::Vertical)
+        .spacing(10)
+        .margin_start(24)
+        .margin_end(24)
+        .halign(gtk::Align::Center)
+        .valign(gtk::Align::Center)
+        .build();
+    let glyph = if emptiness == Emptiness::NoMatch { Glyph::Search } else { Glyph::Apps };
+    words.append(&glyph.widget(56));
+    words.append(&widgets::centred(&title, &["title"], 30));
+    words.append(&widgets::centred(&advice, &["date"], 52));
+    Overlaid::new(over, words)
+}

@@ -1,0 +1,63 @@
+//! The grid's menus and dialogs.
+
+use doorsill::catalog::App;
+use doorsill::grid::{self, Action, Choice, Question};
+use doorsill::tr;
+use gtk::prelude::*;
+
+use super::Grid;
+use crate::images::icons::Icon;
+use crate::menu::Menu;
+use crate::pane::Pane;
+use crate::widgets::{self, Place};
+
+fn running(choice: &Choice, grid: &'static Grid) -> impl Fn() + use<> {
+    let command = choice.command.clone();
+    move || grid.act(Action::Run(command.clone()))
+}
+
+pub fn open_menu(offered: &grid::Menu, place: Place, grid: &'static Grid) {
+    let menu = Menu::new(grid.pane, &offered.title);
+    for group in &offered.groups {
+        for choice in group {
+            menu.add(&choice.title, running(choice, grid));
+        }
+        menu.divide();
+    }
+    menu.open(place);
+}
+
+pub fn ask(Question { title, consequence, safe, drastic }: &Question, grid: &'static Grid) {
+    grid.pane.sheets.ask(
+        title,
+        consequence,
+        (&safe.title, running(safe, grid)),
+        (&drastic.title, running(drastic, grid)),
+    );
+}
+
+pub fn open_details(app: &App, pane: &'static Pane) {
+    let (card, content) = (widgets::card(&app.name, 8), widgets::column(4));
+    content.append(&widgets::icon(Icon::of(app), 80));
+    content.append(&widgets::centred(&app.name, &["title"], 30));
+    if !app.comment.is_empty() {
+        content.append(&widgets::centred(&app.comment, &["dim"], 48));
+    }
+    for (title, value) in [(tr!("File"), &app.file), (tr!("Command"), &app.command)] {
+        let text = widgets::text(value, &["code"], 52);
+        // A hyphen added at a line's end would read as part of the path.
+        let attributes = gtk::pango::AttrList::new();
+        attributes.insert(gtk::pango::AttrInt::new_insert_hyphens(false));
+        text.set_attributes(Some(&attributes));
+        // Selected text can be dragged into an app, and a browser opens a path.
+        text.set_selectable(pane.is_editable());
+        text.set_focusable(false);
+        content.append(&widgets::heading(&title));
+        content.append(&text);
+    }
+    let close = widgets::pill(&tr!("Close"), &[], || _ = pane.sheets.close());
+    card.append(&widgets::scrolling(&content));
+    card.append(&widgets::button_row(&[&close]));
+    pane.sheets.open(&card, Place::Centre);
+    close.grab_focus();
+}
