@@ -1,102 +1,81 @@
-//! Keeps each screen told of what it shows: the apps, the windows and the state of the homes.
+//! Keeps one screen told of what is on disk, since screens read none of it themselves.
 
-use super::Daemon;
+use std::sync::Arc;
+
 use super::screen::Link;
-use crate::api::link::{Desktop, HomeOption, HomeStatus, Screen, ToScreen};
-use crate::launch::windows;
-use crate::system::display::Window;
+use crate::api::link::{AppList, HomeChoice, HomeOption, Preferences, Screen, Stores, ToScreen};
+use crate::home::{FALLBACK, Situation};
+use crate::inventory::{Inventory, ListedEntries};
+use crate::store::config::Config;
 
-fn shows(link: &Link, screens: &[Screen]) -> bool {
-    link.assignment.as_ref().is_some_and(|assignment| screens.contains(&assignment.screen))
+/// What a screen was last told, to send only changes.
+#[derive(Default)]
+pub struct Told {
+    pub preferences: Preferences,
+    stores: Option<Stores>,
+    apps: Option<Arc<ListedEntries>>,
+    pub changes_done: u64,
 }
 
-/// Whether this is one of our own homes, in an ordinary window.
-pub fn is_ours(window: &Window) -> bool {
-    window.names.iter().any(|name| name == crate::APP_ID)
+pub fn preferences(config: &Config) -> Preferences {
+    Preferences {
+        wallpaper: config.wallpaper.clone(),
+        icon_size: config.icon_size,
+        editable: config.policy.check_unlocked().is_ok(),
+        may_browse: !config.policy.is_restricted(),
+        policy_fault: config.policy.check_readable().err().map(|denial| denial.to_string()),
+    }
 }
 
-impl Daemon {
-    /// Tells a new screen all that it needs.
-    pub(super) fn brief(&self, link: &mut Link) {
-        link.send_files(&self.inventory);
-        tell(link, &self.desktop_for_screens(), &self.home_status(), self.outputs().first());
+fn stores(inventory: &Inventory, changes_done: u64) -> Stores {
+    let Inventory { catalog, layout, usage, .. } = inventory;
+    let resolution = inventory.homes().resolve(&Situation::default());
+    let eligible = resolution.candidates.iter().filter(|home| home.eligible && home.id != FALLBACK);
+    let homes =
+        eligible.filter_map(|home| catalog.get(&home.id)).filter(|entry| !entry.role.once).map(|entry| HomeChoice {
+            home: HomeOption::of(entry),
+            is_current: resolution.home == entry.id(),
+            can_win: resolution.offered.contains(&entry.app.id),
+        });
+    let hidden = catalog.sorted(|entry| layout.hidden.contains(entry.id()));
+    Stores {
+        layout: layout.clone(),
+        usage: usage.clone(),
+        hidden: hidden.iter().map(|entry| entry.app.clone()).collect(),
+        homes: homes.collect(),
+        changes_done,
     }
+}
 
-    pub(super) fn send_files(&mut self) {
-        for (_, link) in self.homes.links() {
-            link.send_files(&self.inventory);
+impl Link {
+    pub fn send_files(&mut self, inventory: &Inventory) {
+        let preferences = preferences(&inventory.config);
+        if self.files.preferences != preferences {
+            self.send(&ToScreen::Preferences(preferences.clone()));
+            self.files.preferences = preferences;
         }
-    }
-
-    pub(super) fn update_screens(&mut self) {
-        let (desktop, home_status, outputs) = (self.desktop_for_screens(), self.home_status(), self.outputs());
-        for (_, link) in self.homes.links() {
-            tell(link, &desktop, &home_status, outputs.first());
-        }
-        if let Some((run, true)) = self.supervisor.primary()
-            && let Some(screen) = self.homes.link(run)
-            && (home_status.rescue || shows(screen, &[Screen::Grid, Screen::Chooser]))
-            && !self.notices.is_empty()
-        {
-            screen.send(&ToScreen::Notice(std::mem::take(&mut self.notices).join("\n")));
-        }
-    }
-
-    /// Finds the owner of each window that has none yet.
-    pub(super) fn match_windows(&mut self) {
-        let all = self.desktop.windows.as_deref().unwrap_or_default();
-        for window in all.iter().filter(|window| !is_ours(window)) {
-            if !self.owners.contains_key(&window.key)
-                && let Some(owner) = windows::owner(&self.inventory.catalog, window)
-            {
-                self.owners.insert(window.key, owner.id().to_owned());
+        let screen = self.assignment.as_ref().map(|assignment| assignment.screen);
+        if matches!(screen, Some(Screen::Grid | Screen::Settings | Screen::Welcome)) {
+            let stores = stores(inventory, self.files.changes_done);
+            if self.files.stores.as_ref() != Some(&stores) {
+                self.send(&ToScreen::Stores(stores.clone()));
+                self.files.stores = Some(stores);
             }
         }
-    }
-
-    fn desktop_for_screens(&self) -> Desktop {
-        let apps = || self.desktop.windows.iter().flatten().filter(|window| !is_ours(window));
-        let mut running: Vec<_> = self.owners.values().cloned().collect();
-        running.sort();
-        running.dedup();
-        Desktop {
-            tracked: self.desktop.windows.is_some(),
-            any_showing: apps().any(|window| window.showing),
-            active: apps().find(|window| window.active).map(|window| window.key),
-            newest: apps().map(|window| window.key).max(),
-            fullscreen: apps().any(|window| window.covers_all),
-            workspace: self.desktop.workspace.clone(),
-            running,
-            primary: false,
+        let has_apps = self.files.apps.as_ref().is_some_and(|apps| Arc::ptr_eq(apps, &inventory.apps));
+        if matches!(screen, Some(Screen::Grid | Screen::Welcome)) && !has_apps {
+            let apps = inventory.apps.entries.iter().map(|entry| &entry.app).collect();
+            self.send(&ToScreen::Apps(AppList { apps, favourites: inventory.apps.favourites.clone() }));
+            self.files.apps = Some(inventory.apps.clone());
         }
     }
 
-    fn home_status(&self) -> HomeStatus {
-        let option = |id: &String| Some(HomeOption::of(self.inventory.catalog.get(id)?));
-        let is_rescue = self.supervisor.home() == crate::home::FALLBACK && !self.supervisor.is_locked();
-        HomeStatus {
-            waiting: self.supervisor.is_locked().then(|| self.waiting.clone()),
-            failures: self
-                .supervisor
-                .benched()
-                .iter()
-                .map(|(id, failure)| self.failure_sentence(id, failure))
-                .collect(),
-            rescue: is_rescue,
-            has_terminal: is_rescue && self.rescue_terminal().is_some(),
-            offered: self.supervisor.resolution().offered.iter().filter_map(option).collect(),
+    /// One of this screen's changes has been saved or refused.
+    pub fn confirm_change(&mut self, remark: Option<String>, inventory: &Inventory) {
+        self.files.changes_done += 1;
+        self.send_files(inventory);
+        if let Some(remark) = remark {
+            self.send(&ToScreen::Notice(remark));
         }
     }
-}
-
-fn tell(link: &mut Link, desktop: &Desktop, home_status: &HomeStatus, primary: Option<&String>) {
-    let output = link.assignment.as_ref().and_then(|assignment| assignment.output.as_ref());
-    let desktop = Desktop { primary: output.is_none() || output == primary, ..desktop.clone() };
-    if link.told.as_ref().is_none_or(|told| told.0 != desktop) {
-        link.send(&ToScreen::Desktop(desktop.clone()));
-    }
-    if link.told.as_ref().is_none_or(|told| told.1 != *home_status) {
-        link.send(&ToScreen::HomeStatus(home_status.clone()));
-    }
-    link.told = Some((desktop, home_status.clone()).into());
 }

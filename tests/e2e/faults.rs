@@ -29,6 +29,14 @@ fn after_any_kill_a_home_returns_and_nothing_is_lost() {
     let mut random = seeded();
     numbered(&desk, 3);
     desk.app("nap", "Exec=sleep 100000");
+    let damage = || {
+        let findings: Vec<serde_json::Value> = serde_json::from_str(&desk.cli(&["doctor", "--json"]).out).unwrap();
+        let faults = findings.iter().filter(|found| found["check"] == "stored data");
+        let files = ["config/doorsill", "state/doorsill"].map(|folder| fs::read_dir(desk.path(folder)));
+        let names = files.into_iter().flatten().flatten().map(|file| file.unwrap().file_name().into_string().unwrap());
+        let set_aside = names.filter(|name| name.contains(".damaged"));
+        faults.map(|fault| fault["finding"].to_string()).chain(set_aside).collect::<Vec<_>>()
+    };
     let (mut daemon, mut apps) = (desk.boot(), Vec::new());
     for round in 0..rounds(12, 1000) {
         if apps.len() < 20 && desk.cli(&["launch", "nap"]).code == 0 {
@@ -64,8 +72,13 @@ fn after_any_kill_a_home_returns_and_nothing_is_lost() {
                 && desk.windows().len() == 1
         });
         assert!(apps.iter().all(|&app| process::is_alive(app)), "round {round}");
-        assert!(!desk.cli(&["doctor"]).out.contains("stored data"), "round {round}");
+        assert_eq!(damage(), [""; 0], "round {round}");
     }
+    // The check sees a file that is cut short, also once a later save has set it aside.
+    desk.write("config/doorsill/layout.json", r#"{"version": 1, "dock": ["#);
+    assert!(damage().concat().contains("layout.json is damaged"));
+    desk.ok(&["pin", "app00"]);
+    assert_eq!(damage(), ["layout.json.damaged-1"]);
 }
 
 #[test]

@@ -149,17 +149,22 @@ fn an_app_that_fails_is_reported_with_the_cause() {
 #[test]
 fn a_second_heavy_app_asks_first() {
     let (desk, input, reader) = grid(|desk| {
-        desk.app("chess", "X-Doorsill-Heavy=true\nExec=sleep 1001");
+        desk.app("chess", "X-Doorsill-Heavy=true\nExec=foot --app-id=chess sleep 1001");
         desk.app("films", "X-Doorsill-Heavy=true\nExec=sleep 1002");
     });
+    let has_focus = |app_id| desk.windows_of(app_id).first().is_some_and(|window| window["focused"] == true);
     desk.ok(&["launch", "chess"]);
     for (answer, running) in [("Enter", (1, 0)), ("Right Enter", (0, 1))] {
+        wait_until("the game in front", || has_focus("chess"));
+        desk.ok(&["home"]);
+        wait_until("the grid in front", || has_focus("io.github.doorsill.Doorsill"));
         input.write("films");
         input.press("Enter");
         reader.wait_for("chess is still running");
         input.press(answer);
-        eventually(|| (desk.processes("sleep 1001").len(), desk.processes("sleep 1002").len()), running);
         wait_until("the question to go", || !reader.shows("still running"));
+        eventually(|| has_focus("chess"), answer == "Enter");
+        eventually(|| (desk.processes("foot --app-id=chess").len(), desk.processes("sleep 1002").len()), running);
     }
 }
 
