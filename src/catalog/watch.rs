@@ -6,17 +6,18 @@
 
 use std::collections::{HashMap, HashSet};
 use std::ffi::OsString;
+use std::fs::{self, File};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use notify::{Config, Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher as _};
 use tracing::warn;
 
 use crate::system::event_loop::within;
-use crate::system::host;
 use crate::system::links::{self, Step};
+use crate::system::{dirs, host};
 
 /// A burst counts as over after this long without an event…
 const QUIET: Duration = Duration::from_millis(100);
@@ -24,6 +25,7 @@ const QUIET: Duration = Duration::from_millis(100);
 const LONGEST_WAIT: Duration = Duration::from_millis(600);
 /// How often to look when inotify has no watch to spare.
 const POLL: Duration = Duration::from_millis(800);
+const MARKER_LIMIT: Duration = Duration::from_millis(100);
 
 /// For each folder, the names in it that matter; `None` for all.
 #[derive(Default)]
@@ -73,6 +75,34 @@ struct Shared {
     interests: Interests,
     /// Watched folders that were removed or moved. Another may take the path, and even the inode number.
     lost: HashSet<PathBuf>,
+    /// Something may have changed since the last scan began.
+    has_news: bool,
+    /// A file that we have just made, and whom to tell when its event comes.
+    marker: Option<(PathBuf, mpsc::Sender<()>)>,
+}
+
+fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Shared {
+    /// True if the event matters. An error or an overflow has no paths, and may stand for anything.
+    fn hear(&mut self, event: notify::Result<Event>) -> bool {
+        match event.ok().filter(|event| !event.need_rescan()) {
+            Some(event) => {
+                if let Some((_, heard)) = self.marker.take_if(|(marker, _)| event.paths.contains(marker)) {
+                    let _ = heard.send(());
+                }
+                if !event.paths.iter().any(|path| self.interests.cover(path)) {
+                    return false;
+                }
+                self.lost.extend(event.paths.into_iter().filter(|path| self.interests.0.contains_key(path)));
+            }
+            None => self.lost.extend(self.interests.0.keys().cloned()),
+        }
+        self.has_news = true;
+        true
+    }
 }
 
 pub struct Watcher {
@@ -92,19 +122,10 @@ impl Watcher {
         let (bell, heard) = async_channel::bounded(1);
         let shared = Arc::new(Mutex::new(Shared::default()));
         let on_event = {
-            let (bell, shared) = (bell.clone(), shared.clone());
-            move |event: notify::Result<Event>| {
-                let mut shared = shared.lock().unwrap_or_else(PoisonError::into_inner);
-                // An overflow has no paths, and may stand for anything.
-                let event = event.ok().filter(|event| !event.need_rescan());
-                if event.as_ref().is_none_or(|event| event.paths.iter().any(|path| shared.interests.cover(path))) {
-                    let Shared { interests, lost } = &mut *shared;
-                    match event {
-                        Some(event) => {
-                            lost.extend(event.paths.into_iter().filter(|path| interests.0.contains_key(path)))
-                        }
-                        None => lost.extend(interests.0.keys().cloned()),
-                    }
+            let bell = bell.clone();
+            let shared = shared.clone();
+            move |event| {
+                if lock(&shared).hear(event) {
                     let _ = bell.force_send(Duration::ZERO);
                 }
             }
@@ -114,13 +135,38 @@ impl Watcher {
         (Self { inotify, shared, watched: HashMap::new(), bell, polling: false }, Changes(heard))
     }
 
+    /// Call it just before a rescan.
+    pub fn forget_changes(&self) {
+        lock(&self.shared).has_news = false;
+    }
+
+    /// Whether nothing has changed from the last rescan until this very moment. When in doubt, false.
+    pub fn is_quiet(&mut self) -> bool {
+        self.await_earlier_events().is_some() && !lock(&self.shared).has_news
+    }
+
+    /// Events come in order, so once that of a new file is here, all earlier ones are.
+    fn await_earlier_events(&mut self) -> Option<()> {
+        let inotify = self.inotify.as_mut()?;
+        let folder = dirs::our_runtime().ok()?;
+        let marker = folder.join(format!("marker-{:08x}", glib::random_int()));
+        let (heard, hearing) = mpsc::channel();
+        lock(&self.shared).marker = Some((marker.clone(), heard));
+        inotify.watch(&folder, RecursiveMode::NonRecursive).ok()?;
+        let was_made = File::create_new(&marker).and_then(|_| fs::remove_file(&marker)).is_ok();
+        let was_heard = was_made && hearing.recv_timeout(MARKER_LIMIT).is_ok();
+        let _ = inotify.unwatch(&folder);
+        was_heard.then_some(())
+    }
+
     /// Watches `interests` from now on. Call it after every rescan.
     pub fn renew(&mut self, interests: Interests) {
         let inode = |path: &PathBuf| Some((path.clone(), path.metadata().ok().filter(|file| file.is_dir())?.ino()));
         let wanted: HashMap<_, _> = interests.0.keys().filter_map(inode).collect();
-        let fresh = Shared { interests, lost: HashSet::new() };
-        let lost = std::mem::replace(&mut *self.shared.lock().unwrap_or_else(PoisonError::into_inner), fresh).lost;
-        let (mut added, mut exhausted) = (false, self.inotify.is_none());
+        lock(&self.shared).interests = interests;
+        let lost = std::mem::take(&mut lock(&self.shared).lost);
+        let mut added = false;
+        let mut exhausted = self.inotify.is_none();
         if let Some(inotify) = &mut self.inotify {
             for (path, _) in
                 self.watched.extract_if(|path, inode| wanted.get(path) != Some(inode) || lost.contains(path))
@@ -145,6 +191,7 @@ impl Watcher {
         self.polling = exhausted;
         // What changed between the scan and a new watch raised no event, so look once more.
         if added || exhausted {
+            lock(&self.shared).has_news = true;
             let _ = self.bell.try_send(if added { Duration::ZERO } else { POLL });
         }
     }

@@ -9,6 +9,7 @@ use async_channel::{Receiver, Sender};
 
 use super::{Change, Inventory, Saved};
 use crate::catalog::watch::Watcher;
+use crate::store::config::Config;
 use crate::system::event_loop::Job;
 use crate::system::process;
 
@@ -18,9 +19,11 @@ pub struct Update {
     _waiting: Vec<Sender<()>>,
 }
 
-#[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Eq, PartialEq)]
 enum Depth {
     Stores,
+    /// Everything, unless the watcher is sure that nothing has changed.
+    WhatChanged,
     Everything,
 }
 
@@ -61,6 +64,11 @@ impl Disk {
         read(&self.reads, Depth::Everything)
     }
 
+    /// Ends when an inventory has been adopted that is as new as this call. That is quick if nothing has changed.
+    pub fn catch_up(&self) -> impl Future<Output = ()> + use<> {
+        read(&self.reads, Depth::WhatChanged)
+    }
+
     /// Changes are saved in order. The future ends when an inventory with this one has been adopted.
     pub fn save(&self, change: Change, inventory: &Arc<Inventory>) -> impl Future<Output = Saved> + use<> {
         let depth = if matches!(change, Change::Setting(_)) { Depth::Everything } else { Depth::Stores };
@@ -97,24 +105,26 @@ fn next_batch<T>(queue: &Receiver<T>) -> Option<Vec<T>> {
 }
 
 fn keep_reading(mut watcher: Watcher, reads: &Receiver<Read>, updates: &Sender<Update>) {
-    let publish = |inventory: Inventory, waiting| {
-        let inventory = Arc::new(inventory);
+    let publish = |inventory: Arc<Inventory>, waiting| {
         let _ = updates.try_send(Update { inventory: inventory.clone(), _waiting: waiting });
         inventory
     };
-    let early = publish(Inventory::without_entries(), Vec::new());
-    let mut last = publish(Arc::unwrap_or_clone(early).with_entries(), Vec::new());
+    let early = publish(Inventory::without_entries().into(), Vec::new());
+    let mut last = publish(Arc::unwrap_or_clone(early).with_entries().into(), Vec::new());
     // The cache can wait until the first screen is up. New watches bring on another scan, which writes it.
     let mut is_cache_behind = last.catalog.has_news();
     watcher.renew(last.interests());
     while let Some(batch) = next_batch(reads) {
-        let depth = batch.iter().map(|read| read.0).max();
-        let waiting = batch.into_iter().map(|read| read.1).collect();
-        if depth == Some(Depth::Stores) {
-            last = publish(Inventory::clone(&last).with_stores(), waiting);
+        let (depths, waiting): (Vec<_>, _) = batch.into_iter().map(|Read(depth, waiting)| (depth, waiting)).unzip();
+        // The policy is too important to leave to the watcher.
+        let mut is_current = || watcher.is_quiet() && Config::load().policy == last.config.policy;
+        if !depths.contains(&Depth::Everything) && (!depths.contains(&Depth::WhatChanged) || is_current()) {
+            let has_saved = depths.contains(&Depth::Stores);
+            last = publish(if has_saved { Inventory::clone(&last).with_stores().into() } else { last }, waiting);
             continue;
         }
-        last = publish(last.reload(), waiting);
+        watcher.forget_changes();
+        last = publish(last.reload().into(), waiting);
         watcher.renew(last.interests());
         if std::mem::take(&mut is_cache_behind) || last.catalog.has_news() {
             last.catalog.remember();
