@@ -31,6 +31,25 @@ pub enum Power {
     PowerOff,
 }
 
+impl Power {
+    /// As the D-Bus API has it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lock => "lock",
+            Self::LogOut => "log-out",
+            Self::Suspend => "suspend",
+            Self::Restart => "restart",
+            Self::PowerOff => "power-off",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Lock, Self::LogOut, Self::Suspend, Self::Restart, Self::PowerOff]
+            .into_iter()
+            .find(|action| action.name() == name)
+    }
+}
+
 /// What logind reports about a session.
 #[derive(Debug, Eq, PartialEq)]
 pub enum LockNews {

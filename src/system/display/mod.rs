@@ -23,6 +23,8 @@ pub struct Window {
     pub key: u32,
     /// The Wayland app ID, or both parts of `WM_CLASS`.
     pub names: Vec<String>,
+    /// One line of plain text.
+    pub title: String,
     pub active: bool,
     /// Neither minimised nor, as far as we are told, on another workspace.
     pub showing: bool,
@@ -52,6 +54,12 @@ pub enum WindowRequest {
     Raise(u32),
     Close(u32),
     ShowDesktop(bool),
+}
+
+/// A title as it is passed on: any program can set one, of any length.
+fn plain_title(title: &str) -> String {
+    const MAX_CHARACTERS: usize = 256;
+    title.chars().take(MAX_CHARACTERS).map(|character| if character.is_control() { ' ' } else { character }).collect()
 }
 
 trait Backend {

@@ -13,7 +13,7 @@ pub use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplev
 use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_manager_v1 as manager;
 pub use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_manager_v1::ZwlrForeignToplevelManagerV1 as Manager;
 
-use super::Window;
+use super::{Window, plain_title};
 
 #[derive(Default)]
 pub struct Toplevels {
@@ -31,6 +31,7 @@ struct Toplevel {
     handle: Option<Handle>,
     key: u32,
     app_id: String,
+    title: String,
     active: bool,
     minimised: bool,
     fullscreen: bool,
@@ -46,6 +47,7 @@ impl Toplevels {
             Window {
                 key: toplevel.key,
                 names: vec![toplevel.app_id.clone()],
+                title: toplevel.title.clone(),
                 active: toplevel.active,
                 showing: may_show && (toplevel.active || toplevel.outputs.as_ref().is_none_or(|on| !on.is_empty())),
                 covers_all: may_show && toplevel.fullscreen && self.last_active == Some(toplevel.key),
@@ -92,6 +94,7 @@ impl Toplevels {
             handle,
             key: self.opened,
             app_id: String::new(),
+            title: String::new(),
             active: false,
             minimised: false,
             fullscreen: false,
@@ -124,6 +127,7 @@ impl<S: AsMut<Toplevels> + Dispatch<Handle, ()>> Dispatch<Handle, (), S> for Top
         let toplevel = &mut toplevels.list[index];
         match event {
             handle::Event::AppId { app_id } => toplevel.app_id = app_id,
+            handle::Event::Title { title } => toplevel.title = plain_title(&title),
             handle::Event::OutputEnter { output } => toplevel.outputs.get_or_insert_default().push(output),
             handle::Event::OutputLeave { output } => {
                 toplevel.outputs.get_or_insert_default().retain(|on| *on != output)
@@ -166,6 +170,7 @@ impl<S: AsMut<Toplevels> + Dispatch<ExtHandle, ()>> Dispatch<ExtHandle, (), S> f
         let Some(index) = toplevels.place_of(proxy) else { return };
         match event {
             ext_handle::Event::AppId { app_id } => toplevels.list[index].app_id = app_id,
+            ext_handle::Event::Title { title } => toplevels.list[index].title = plain_title(&title),
             ext_handle::Event::Done => toplevels.list[index].complete = true,
             ext_handle::Event::Closed => {
                 toplevels.list.remove(index);

@@ -13,7 +13,7 @@ use x11rb::protocol::xproto::{
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-use super::{Backend, Compositor, Family, Snapshot, Window, WindowList, WindowRequest};
+use super::{Backend, Compositor, Family, Snapshot, Window, WindowList, WindowRequest, plain_title};
 
 x11rb::atom_manager! {
     Atoms: AtomsCookie {
@@ -23,6 +23,7 @@ x11rb::atom_manager! {
         _NET_CURRENT_DESKTOP,
         _NET_SHOWING_DESKTOP,
         _NET_WM_DESKTOP,
+        _NET_WM_NAME,
         _NET_WM_STATE,
         _NET_WM_STATE_HIDDEN,
         _NET_WM_WINDOW_TYPE,
@@ -65,6 +66,29 @@ impl X11 {
         self.bytes(window, property).as_chunks().0.iter().copied().map(u32::from_ne_bytes).collect()
     }
 
+    fn title(&self, window: u32) -> String {
+        let title = match self.bytes(window, self.atoms._NET_WM_NAME) {
+            // The older property is in Latin-1, unless the program was careless.
+            none if none.is_empty() => String::from_utf8(self.bytes(window, AtomEnum::WM_NAME.into()))
+                .unwrap_or_else(|error| error.as_bytes().iter().copied().map(char::from).collect()),
+            text => String::from_utf8_lossy(&text).into_owned(),
+        };
+        plain_title(&title)
+    }
+
+    /// Titles change often, so the rest is not read again for one.
+    fn follow_title(&mut self, event: &Event) {
+        if let Event::PropertyNotify(change) = event
+            && [self.atoms._NET_WM_NAME, AtomEnum::WM_NAME.into()].contains(&change.atom)
+        {
+            let title = self.title(change.window);
+            let mut windows = self.known.iter_mut().flat_map(|known| known.windows.iter_mut().flatten());
+            if let Some(window) = windows.find(|window| window.key == change.window) {
+                window.title = title;
+            }
+        }
+    }
+
     fn outputs(&self) -> Option<Vec<String>> {
         let mut monitors = self.connection.randr_get_monitors(self.root, true).ok()?.reply().ok()?.monitors;
         // GTK knows no monitor that lacks an output.
@@ -99,6 +123,7 @@ impl X11 {
             Window {
                 key,
                 names: String::from_utf8_lossy(&class).split_terminator('\0').map(str::to_owned).collect(),
+                title: self.title(key),
                 active: active.contains(&key),
                 showing: is_here && !self.numbers(key, atoms._NET_WM_STATE).contains(&atoms._NET_WM_STATE_HIDDEN),
                 // Showing the desktop moves a fullscreen window aside like any other.
@@ -137,6 +162,7 @@ impl Backend for X11 {
         // Reading properties may queue further events, so go round until none is left.
         loop {
             while let Some(event) = self.connection.poll_for_event().map_err(io::Error::other)? {
+                self.follow_title(&event);
                 if self.matters(&event) {
                     self.known = None;
                 }
