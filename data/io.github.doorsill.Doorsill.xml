@@ -34,6 +34,31 @@
     <method name="Log">
       <arg name="decisions" type="aa{sv}" direction="out"/>
     </method>
+    <method name="Windows">
+      <arg name="windows" type="aa{sv}" direction="out"/>
+    </method>
+    <method name="Raise">
+      <arg name="key" type="x" direction="in"/>
+    </method>
+    <method name="Close">
+      <arg name="key" type="x" direction="in"/>
+    </method>
+    <method name="Layout">
+      <arg name="layout" type="a{sv}" direction="out"/>
+    </method>
+    <method name="Edit">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="arguments" type="a{sv}" direction="in"/>
+    </method>
+    <method name="TakeNotices">
+      <arg name="notices" type="as" direction="out"/>
+    </method>
+    <method name="PowerOptions">
+      <arg name="actions" type="as" direction="out"/>
+    </method>
+    <method name="Power">
+      <arg name="action" type="s" direction="in"/>
+    </method>
     <signal name="Unlocked"/>
     <signal name="HomeChanged">
       <arg name="id" type="s"/>
@@ -44,5 +69,8 @@
     <signal name="TaskChanged">
       <arg name="task" type="a{sv}"/>
     </signal>
+    <signal name="WindowsChanged"/>
+    <signal name="LayoutChanged"/>
+    <signal name="NoticeAdded"/>
   </interface>
 </node>

@@ -27,6 +27,11 @@ impl Client {
         DAEMON.send(&self.0, method, &()).await.map(drop)
     }
 
+    /// Calls `Raise` or `Close`.
+    pub async fn tell_window(&self, method: &str, key: i64) -> zbus::Result<()> {
+        DAEMON.send(&self.0, method, &key).await.map(drop)
+    }
+
     pub async fn status(&self) -> zbus::Result<super::Status> {
         record(&DAEMON.call(&self.0, "Status", &()).await?)
     }

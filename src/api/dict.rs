@@ -14,7 +14,8 @@ pub fn from_record(record: &impl Serialize) -> Dict {
     let variant = |value: Value| match value {
         Value::Bool(flag) => Some(Variant::from(flag)),
         Value::Number(number) => number.as_i64().map(Variant::from),
-        Value::String(text) => Some(Variant::from(text)),
+        // A bus hangs up on whoever sends it a NUL.
+        Value::String(text) => Some(Variant::from(text.replace('\0', ""))),
         Value::Array(items) => {
             Some(items.iter().filter_map(Value::as_str).map(String::from).collect::<Vec<_>>().into())
         }
@@ -32,6 +33,9 @@ fn json(variant: &Variant<'_>) -> Value {
     match variant {
         Variant::Bool(flag) => (*flag).into(),
         Variant::I64(number) => (*number).into(),
+        Variant::I32(number) => (*number).into(),
+        Variant::U32(number) => (*number).into(),
+        Variant::U64(number) => (*number).into(),
         Variant::Str(text) => text.as_str().into(),
         Variant::Array(items) => items.iter().map(json).collect(),
         _ => Value::Null,

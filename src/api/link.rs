@@ -141,6 +141,8 @@ pub enum ToScreen<A = App> {
     MakeWay,
     /// Come to the front, and answer `Here`.
     Home,
+    /// An app has been raised, so go behind it.
+    StepBack,
     Task(Task),
     /// The app had a window, which was raised.
     Raised(String),

@@ -2,11 +2,15 @@
 
 mod client;
 pub mod dict;
+mod layout;
 pub mod link;
 
 pub use client::Client;
+pub use layout::{layout_record, read_edit};
 use serde::{Deserialize, Serialize};
 
+use crate::catalog::App;
+use crate::store::state::Use;
 use crate::system::bus::Remote;
 
 pub const DAEMON: Remote<'static> =
@@ -55,13 +59,50 @@ pub struct Decision {
     pub reason: String,
 }
 
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct OpenWindow {
+    pub key: u32,
+    /// Its app's.
+    pub id: Option<String>,
+    pub title: String,
+    pub active: bool,
+}
+
 /// An app for a third-party home to show.
-#[derive(Clone, Debug, Deserialize, Serialize)]
-pub struct Listed {
-    pub id: String,
-    pub name: String,
-    pub icon: String,
-    pub actions: Vec<String>,
+#[derive(Serialize)]
+pub struct Listed<'a> {
+    id: &'a str,
+    name: &'a str,
+    icon: &'a str,
+    comment: &'a str,
+    categories: &'a [String],
+    actions: Vec<&'a str>,
+    action_names: Vec<&'a str>,
+    file: &'a str,
+    command: &'a str,
+    single_window: bool,
+    running: bool,
+    /// Milliseconds since 1970.
+    last_used: Option<u64>,
+}
+
+impl<'a> Listed<'a> {
+    pub fn of(app: &'a App, running: bool, used: Use) -> Self {
+        Self {
+            id: &app.id,
+            name: &app.name,
+            icon: &app.icon,
+            comment: &app.comment,
+            categories: &app.categories,
+            actions: app.actions.iter().map(|action| action.id.as_str()).collect(),
+            action_names: app.actions.iter().map(|action| action.name.as_str()).collect(),
+            file: &app.file,
+            command: &app.command,
+            single_window: app.single_window,
+            running,
+            last_used: (used.count > 0).then_some(used.last),
+        }
+    }
 }
 
 impl std::fmt::Display for Decision {

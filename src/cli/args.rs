@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, ValueHint};
 
-const EXIT_CODES: &str = "Exit codes: 0 done, 1 failed, 2 usage, 3 no such entry, 4 refused, 5 no daemon.";
+const EXIT_CODES: &str = "Exit codes: 0 done, 1 failed, 2 usage, 3 no such entry or window, 4 refused, 5 no daemon.";
 
 /// A home shell: picks a home screen, starts it and keeps it on screen
 #[derive(Parser)]
@@ -89,6 +89,18 @@ pub enum Command {
     Unhide { id: String },
     /// Bring the home in front of the windows
     Home,
+    /// List the open windows, the last used first
+    Windows,
+    /// Bring a window to the front
+    Raise {
+        /// From `doorsill windows`
+        key: i64,
+    },
+    /// Ask a window to close
+    Close {
+        /// From `doorsill windows`
+        key: i64,
+    },
     /// List recent launches
     Tasks,
     /// Show the daemon's decisions

@@ -9,7 +9,7 @@ use zbus::Connection;
 use super::args::How;
 use super::{Failure, NO_DAEMON, Outcome, warn};
 use crate::api::Client;
-use crate::inventory::{Change, Inventory};
+use crate::inventory::{self, Change, Inventory};
 use crate::launch::{self, Context, Options, Request, Started};
 use crate::store::config::Config;
 use crate::system::bus;
@@ -75,10 +75,8 @@ async fn here(bus: Option<Connection>, request: &Request) -> Result<Vec<i32>, Fa
         warn(&format!("{}: allowed, and logged by the rule \"{rule}\"", entry.id()));
     }
     let started = context.launch(&entry, request).await?;
-    match inventory.save(Change::Launched(vec![entry.id().to_owned()])) {
-        Ok(None) => {}
-        Ok(Some(notice)) => warn(&notice),
-        Err(error) => warn(&error.to_string()),
+    if let Some(remark) = inventory::remark_on(inventory.save(Change::Launched(vec![entry.id().to_owned()]))) {
+        warn(&remark);
     }
     let mut statuses = Vec::new();
     if let (Started::Processes(processes), true) = (started, request.options.wait) {

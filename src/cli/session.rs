@@ -1,7 +1,7 @@
-//! `run`, `status`, `tasks`, `log` and `settings`.
+//! `run`, `status`, `windows`, `tasks`, `log` and `settings`.
 
 use super::{Daemon, FAILED, Failure, Outcome, Output, daemon};
-use crate::api::{Decision, RunOptions, Service};
+use crate::api::{Decision, OpenWindow, RunOptions, Service};
 use crate::catalog::exec::Exec;
 use crate::launch::Error;
 use crate::launch::tasks::Task;
@@ -29,6 +29,15 @@ pub async fn status(output: Output) -> Outcome {
     ];
     output
         .print(&status, rows.into_iter().filter(|row| !row.1.is_empty()).map(|(name, value)| vec![name.into(), value]))
+}
+
+pub async fn windows(output: Output) -> Outcome {
+    let windows: Vec<OpenWindow> = daemon().await?.records("Windows", &()).await?;
+    let row = |window: &OpenWindow| {
+        let mark = if window.active { "*" } else { "" };
+        vec![format!("{}{mark}", window.key), window.id.clone().unwrap_or_default(), window.title.clone()]
+    };
+    output.print(&windows, windows.iter().map(row))
 }
 
 pub async fn tasks(output: Output) -> Outcome {

@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 
 use zbus::Connection;
 
-use super::{Inbox, server};
+use super::post::Post;
+use super::server::{self, Call};
 use crate::api::Client;
 use crate::system::event_loop::within;
 use crate::system::process::STOP_LIMIT;
@@ -28,10 +29,10 @@ pub enum Claim {
 }
 
 impl Claim {
-    pub async fn stake(inbox: &Inbox) -> Result<Self, String> {
+    pub async fn stake(calls: &Post<Call>) -> Result<Self, String> {
         let started = Instant::now();
         loop {
-            match server::serve(inbox).await {
+            match server::serve(calls).await {
                 Ok(bus) => return Ok(Self::Bus(bus)),
                 Err(zbus::Error::NameTaken) => {}
                 Err(error) => {

@@ -1,11 +1,15 @@
 //! The event loop. Everything that happens arrives as an [`Input`], and is handled to its end before the next.
-//! Whatever has to wait runs as a task of its own, and reports back with another input.
+//!
+//! Each part is a struct in a file of its own, and owns its state. It reports through a [`Post`], and knows no
+//! other part: this file and `requests.rs` join them.
 
-mod apps;
+mod autostart;
 mod claim;
-mod homes;
-mod log;
+mod journal;
+mod launches;
 mod persistent;
+mod post;
+mod power;
 mod requests;
 mod runs;
 mod screen;
@@ -13,27 +17,33 @@ mod screen_updates;
 mod server;
 mod settings;
 mod startup;
-mod stored;
+mod supervision;
 mod unlock;
 mod wallpaper;
+mod windows;
 
-use std::collections::HashMap;
-use std::rc::Rc;
 use std::sync::Arc;
-use std::time::Instant;
 
 use zbus::Connection;
 
-use crate::api::link::{FromScreen, ToScreen};
-use crate::api::{RunOptions, Service};
-use crate::home::{Event, RunId, Supervisor};
-use crate::inventory::{Change, Disk, Inventory, Update};
-use crate::launch::tasks::Tasks;
-use crate::launch::{Context, Error};
-use crate::system::display::{Display, Snapshot, Window};
-use crate::system::event_loop::Job;
-use crate::system::logind::Power;
-use crate::system::process;
+use self::autostart::Autostart;
+use self::journal::Journal;
+use self::launches::Launches;
+use self::persistent::Persistent;
+use self::post::Post;
+use self::server::Signal;
+use self::supervision::{Supervision, Surroundings};
+use self::unlock::Unlock;
+use self::wallpaper::Wallpaper;
+use self::windows::Windows;
+use crate::api::Service;
+use crate::api::link::ToScreen;
+use crate::home::Event;
+use crate::inventory::{self, Change, Disk, Inventory, Saved, Update};
+use crate::launch::{Caller, Context};
+use crate::system::display::Snapshot;
+use crate::system::notifications;
+use crate::tr;
 
 pub async fn run(service: Service) -> Result<(), String> {
     match service {
@@ -43,201 +53,240 @@ pub async fn run(service: Service) -> Result<(), String> {
 }
 
 enum Input {
-    Supervisor(Event),
-    Home(RunId, homes::Report),
-    /// From the screen with this process ID.
-    Screen(u32, FromScreen),
-    /// That screen's oldest change is done with, and this is to be said about it.
-    Saved(u32, Option<String>),
-    ScreenExited(u32, process::Exit),
-    Unlock(unlock::Report),
-    App(apps::Report),
-    Persistent(String, persistent::Report),
+    Autostart(autostart::Report),
     Call(server::Call),
-    FilesChanged(Update),
+    Display(Snapshot),
+    Files(Update),
+    Launches(launches::Report),
+    Persistent(persistent::Report),
+    Screen(screen::Report),
+    Supervision(supervision::Report),
+    Unlock(unlock::Report),
     /// The rest of something that had to wait.
     Resume(Box<dyn FnOnce(&mut Daemon)>),
-    Display(Snapshot),
-    /// Something to tell the user.
-    Notice(String),
-    PowerOptions(Vec<Power>),
     Quit(String),
 }
 
-/// Posts inputs to the loop.
-#[derive(Clone)]
-struct Inbox(async_channel::Sender<Input>);
-
-impl Inbox {
-    fn post(&self, input: Input) {
-        // It fails only once the loop has ended.
-        let _ = self.0.try_send(input);
-    }
-
-    fn forward<T: 'static>(&self, from: async_channel::Receiver<T>, wrap: fn(T) -> Input) -> Job {
-        let inbox = self.clone();
-        Job::spawn(async move {
-            while let Ok(message) = from.recv().await {
-                inbox.post(wrap(message));
-            }
-        })
-    }
-
-    fn report_save(&self, screen: u32, saving: impl Future<Output = Result<Option<String>, Error>> + 'static) {
-        let inbox = self.clone();
-        glib::spawn_future_local(async move { inbox.post(Input::Saved(screen, remark_on(saving.await))) });
-    }
-
-    /// Goes on with the result of `work`, once there is one.
-    fn after<T: 'static>(&self, work: impl Future<Output = T> + 'static, rest: impl FnOnce(&mut Daemon, T) + 'static) {
-        let inbox = self.clone();
-        glib::spawn_future_local(async move {
-            let result = work.await;
-            inbox.post(Input::Resume(Box::new(move |daemon| rest(daemon, result))));
-        });
-    }
-}
-
 struct Daemon {
-    options: RunOptions,
-    inbox: Inbox,
+    inbox: Post<Input>,
     bus: Option<Connection>,
-    signals: server::Signals,
-    /// Why the session counts as locked or unlocked.
-    phase_reason: String,
-    /// The same for the fallback, in the user's language.
-    waiting: String,
-    display: Rc<Display>,
-    desktop: Snapshot,
-    /// The ID of each window's app.
-    owners: HashMap<u32, String>,
-
     disk: Disk,
     inventory: Arc<Inventory>,
+    is_windowed: bool,
+    is_quitting: bool,
 
-    supervisor: Supervisor,
-    timer: Option<Job>,
-    homes: runs::Runs,
-    persistent: persistent::Keepers,
+    autostart: Autostart,
+    homes: Supervision,
+    journal: Journal,
+    launches: Launches,
+    persistent: Persistent,
+    unlock: Unlock,
     /// `None` where there is no layer for it.
-    wallpaper: Option<wallpaper::Wallpaper>,
-    tasks: Tasks,
-    log: log::Log,
-    /// Notices that wait for a screen to show them.
-    notices: Vec<String>,
-    quitting: bool,
+    wallpaper: Option<Wallpaper>,
+    windows: Windows,
 }
 
 impl Daemon {
     fn handle(&mut self, input: Input) {
         match input {
-            Input::Supervisor(event) => self.supervise(event),
-            Input::Home(run, report) => self.home_reported(run, report),
-            Input::Screen(pid, message) => self.screen_said(pid, message),
-            Input::Saved(pid, remark) => {
-                if let Some((_, link)) = self.homes.links().find(|(_, link)| link.process.pid == pid) {
-                    link.confirm_change(remark, &self.inventory);
+            Input::Autostart(autostart::Report(catalog, requests)) => {
+                for request in requests {
+                    self.launches.launch(Context { catalog: catalog.clone(), ..self.context() }, request, drop);
                 }
             }
-            Input::ScreenExited(pid, exit) => self.screen_exited(pid, exit),
-            Input::Unlock(report) => self.unlock_reported(report),
-            Input::App(report) => self.app_reported(report),
-            Input::Persistent(id, report) => self.persistent_reported(&id, report),
             Input::Call(call) => self.answer(call),
-            Input::FilesChanged(update) => self.files_changed(update.inventory.clone()),
-            Input::Resume(rest) => rest(self),
             Input::Display(snapshot) => self.display_changed(snapshot),
-            Input::Notice(text) => self.tell_user(text),
-            Input::PowerOptions(options) => self.homes.broadcast(&ToScreen::PowerOptions(options)),
+            Input::Files(update) => self.files_changed(update.inventory.clone()),
+            Input::Launches(report) => self.launches_reported(report),
+            Input::Persistent(report) => self.persistent.handle(report),
+            Input::Screen(report) => self.screen_reported(report),
+            Input::Supervision(report) => self.homes_reported(report),
+            Input::Unlock(report) => {
+                if self.unlock.handle(report) {
+                    self.supervise(Event::Unlocked);
+                }
+            }
+            Input::Resume(rest) => rest(self),
             Input::Quit(reason) => self.quit(&reason),
+        }
+        self.settle();
+    }
+
+    /// Brings each part into line with the others.
+    fn settle(&mut self) {
+        if self.is_quitting {
+            return;
+        }
+        let around = self.surroundings();
+        self.homes.settle(&around);
+        let supervisor = &self.homes.supervisor;
+        self.windows.publish(supervisor.home());
+        if let Some(wallpaper) = &mut self.wallpaper {
+            let given_up = self.homes.outputs_of_others(&around);
+            wallpaper.follow(&self.inventory.config.wallpaper, given_up, self.homes.is_on_our_screen());
+        }
+        self.persistent.settle(&self.inventory, supervisor.is_locked());
+        if supervisor.boot_completed() && !supervisor.is_locked() {
+            self.autostart.begin(&self.inventory.config);
+        }
+    }
+
+    fn surroundings(&self) -> Surroundings {
+        Surroundings {
+            inventory: self.inventory.clone(),
+            desktop: self.windows.desktop(),
+            outputs: self.outputs(),
+            waiting: self.unlock.waiting().map(str::to_owned),
+            windowed: self.is_windowed,
+            compositor: self.windows.display().compositor(),
         }
     }
 
     fn context(&self) -> Context {
+        let supervisor = &self.homes.supervisor;
         Context {
             catalog: self.inventory.catalog.clone(),
             config: self.inventory.config.clone(),
-            locked: self.supervisor.is_locked(),
-            home_sandbox: self.inventory.catalog.get(self.supervisor.home()).and_then(|home| home.sandbox.clone()),
-            display: Some(self.display.clone()),
+            locked: supervisor.is_locked(),
+            home_sandbox: self.inventory.catalog.get(supervisor.home()).and_then(|home| home.sandbox.clone()),
+            display: Some(self.windows.display().clone()),
             bus: self.bus.clone(),
+        }
+    }
+
+    /// The monitors to serve, the primary first.
+    fn outputs(&self) -> Vec<String> {
+        let mut outputs = if self.is_windowed { Vec::new() } else { self.windows.outputs().to_vec() };
+        outputs.sort_by_key(|name| Some(name) != self.inventory.config.primary.as_ref());
+        outputs
+    }
+
+    /// Goes on with the result of `work`, once there is one.
+    fn after<T: 'static>(&self, work: impl Future<Output = T> + 'static, rest: impl FnOnce(&mut Self, T) + 'static) {
+        self.inbox.send_result(async move {
+            let result = work.await;
+            Input::Resume(Box::new(move |daemon| rest(daemon, result)))
+        });
+    }
+
+    /// Saves a change, and goes on once the result has been adopted.
+    fn save(&self, change: Change, rest: impl FnOnce(&mut Self, Saved) + 'static) {
+        self.after(self.disk.save(change, &self.inventory), rest);
+    }
+
+    fn tell_of_save(&mut self, saved: Saved) {
+        if let Some(remark) = inventory::remark_on(saved) {
+            self.journal.tell_user(remark);
+        }
+    }
+
+    fn supervise(&mut self, event: Event) {
+        if self.is_quitting {
+            return;
+        }
+        for outcome in self.homes.handle(event, &self.surroundings()) {
+            match outcome {
+                supervision::Outcome::Benched(sentence) => {
+                    if let Some(bus) = self.bus.clone() {
+                        glib::spawn_future_local(notifications::show(
+                            bus,
+                            tr!("A home screen keeps failing"),
+                            sentence,
+                        ));
+                    }
+                }
+                supervision::Outcome::StageFinished(id) => self.save(Change::StageFinished(id), Self::tell_of_save),
+                supervision::Outcome::Closed(id) => self.quit(&format!("{id} was closed")),
+            }
+        }
+    }
+
+    fn homes_reported(&mut self, report: supervision::Report) {
+        // A home that died with the display has not failed.
+        if matches!(report, supervision::Report::Ended(..)) && self.windows.display().snapshot().is_err() {
+            self.quit("the display has gone");
+        }
+        if let Some(event) = self.homes.event_for(report) {
+            self.supervise(event);
+        }
+    }
+
+    fn screen_reported(&mut self, report: screen::Report) {
+        let runs = &mut self.homes.runs;
+        match report {
+            screen::Report::Said(pid, message) => self.screen_said(pid, message),
+            screen::Report::Saved(pid, saved) => {
+                if let Some(link) = runs.link_with_pid(pid) {
+                    link.confirm_change(saved, &self.inventory);
+                }
+            }
+            screen::Report::Exited(pid, exit) => match runs.run_of(pid) {
+                Some(run) => self.homes_reported(supervision::Report::Ended(run, Ok(exit))),
+                None => runs.standby_failed |= runs.standby.take_if(|link| link.process.pid == pid).is_some(),
+            },
+        }
+    }
+
+    fn launches_reported(&mut self, report: launches::Report) {
+        for outcome in self.launches.handle(report) {
+            match outcome {
+                launches::Outcome::TaskChanged(task) => self.homes.runs.broadcast(&ToScreen::Task(task)),
+                launches::Outcome::Raised => self.homes.runs.broadcast(&ToScreen::StepBack),
+                launches::Outcome::Used(id) => self.save(Change::Launched(vec![id]), |daemon, saved| {
+                    if let Some(problem) = inventory::remark_on(saved) {
+                        daemon.journal.log("notice", None, problem);
+                    }
+                }),
+            }
         }
     }
 
     /// Adopts what is on disk now, and passes on what changed.
     fn files_changed(&mut self, inventory: Arc<Inventory>) {
         let before = std::mem::replace(&mut self.inventory, inventory.clone());
+        if Arc::ptr_eq(&before, &inventory) {
+            return;
+        }
         for problem in inventory.problems.iter().filter(|problem| !before.problems.contains(problem)) {
-            self.tell_user(problem.clone());
+            self.journal.tell_user(problem.clone());
         }
-        let is_rescan = !Arc::ptr_eq(&before.catalog, &inventory.catalog);
-        if is_rescan
-            && !(before.catalog.is_same_as(&inventory.catalog) && before.config.policy == inventory.config.policy)
-        {
-            self.signals.emit(server::Signal::AppsChanged);
-            self.owners.clear();
-            self.match_windows();
+        if !inventory.has_entries_of(&before) {
+            self.journal.emit(Signal::AppsChanged);
+            self.windows.entries_changed(&inventory.catalog);
         }
-        self.send_files();
+        if !inventory.has_arrangement_of(&before) {
+            self.journal.emit(Signal::LayoutChanged);
+        }
+        for (_, link) in self.homes.runs.links() {
+            link.send_files(&inventory);
+        }
         self.supervise(Event::HomesChanged(inventory.homes()));
         self.supervise(Event::OutputsChanged(self.outputs()));
     }
 
-    /// Saves a change, and goes on with what there is to say about that once the result has been adopted.
-    fn save(&self, change: Change, rest: impl FnOnce(&mut Self, Result<Option<String>, Error>) + 'static) {
-        self.inbox.after(self.disk.save(change, &self.inventory), rest);
-    }
-
-    /// The monitors to serve, the primary first.
-    fn outputs(&self) -> Vec<String> {
-        let mut outputs = if self.options.windowed { Vec::new() } else { self.desktop.outputs.clone() };
-        outputs.sort_by_key(|name| Some(name) != self.inventory.config.primary.as_ref());
-        outputs
-    }
-
     fn display_changed(&mut self, snapshot: Snapshot) {
-        let before = std::mem::replace(&mut self.desktop, snapshot);
-        if before.outputs != self.desktop.outputs {
-            self.log.add("monitors", None, self.desktop.outputs.join(", "));
+        let outputs_before = self.windows.outputs().to_vec();
+        for key in self.windows.adopt(snapshot, &self.inventory.catalog) {
+            if let Some(task) = self.launches.credit_window(self.windows.owner(key), &self.inventory.catalog) {
+                if task.caller != Caller::Autostart.to_string() {
+                    self.windows.uncover(key);
+                }
+                self.homes.runs.broadcast(&ToScreen::Task(task));
+            }
+        }
+        if outputs_before != self.windows.outputs() {
+            self.journal.log("monitors", None, self.windows.outputs().join(", "));
             self.supervise(Event::OutputsChanged(self.outputs()));
             // A home that could not draw because the television was off is not to blame.
-            if before.outputs.is_empty() {
+            if outputs_before.is_empty() {
                 self.supervise(Event::Retry);
             }
         }
-        // A window may change its app ID, as an office suite's does when it opens a document.
-        let is_unchanged = |old: &&Window| {
-            self.desktop.windows.iter().flatten().any(|new| (new.key, &new.names) == (old.key, &old.names))
-        };
-        for changed in before.windows.iter().flatten().filter(|old| !is_unchanged(old)) {
-            self.owners.remove(&changed.key);
-        }
-        self.match_windows();
-        self.credit_new_windows(&before, Instant::now());
-        self.update_screens();
-    }
-
-    fn tell_user(&mut self, text: String) {
-        self.log.add("notice", None, text.clone());
-        self.queue_notice(text);
-        self.update_screens();
-    }
-
-    /// A third-party home shows none of these, so only the latest few are kept.
-    fn queue_notice(&mut self, text: String) {
-        const MAX_WAITING: usize = 3;
-        self.notices.push(text);
-        self.notices.drain(..self.notices.len().saturating_sub(MAX_WAITING));
     }
 
     fn quit(&mut self, reason: &str) {
-        if !std::mem::replace(&mut self.quitting, true) {
-            self.log.add("quit", None, reason.to_owned());
+        if !std::mem::replace(&mut self.is_quitting, true) {
+            self.journal.log("quit", None, reason);
         }
     }
-}
-
-/// The failure of a save, or where it put a damaged file.
-fn remark_on(saved: Result<Option<String>, Error>) -> Option<String> {
-    saved.unwrap_or_else(|error| Some(error.to_string()))
 }

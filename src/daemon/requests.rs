@@ -1,24 +1,41 @@
-//! What the screens and D-Bus callers ask for.
+//! What homes and commands ask for. Our screens ask over their link and all others over D-Bus, for the same things.
 
 use super::server::{Answer, Call, Question, Signal};
-use super::{Daemon, Input};
+use super::{Daemon, Input, power, screen};
 use crate::api::link::{FromScreen, ToScreen};
-use crate::api::{Listed, Status, dict};
+use crate::api::{self, Listed, Status};
 use crate::home::{Event, RunId};
 use crate::inventory::Change;
-use crate::launch::{Caller, Error, Options, Request};
+use crate::launch::{self, Caller, Error, Options, Request};
 use crate::system::display::WindowRequest;
-use crate::system::logind::{self, Power, Session};
+use crate::system::logind::Power;
 use crate::system::process::{Lifetime, Spec};
-use crate::system::{bus, files, host};
-use crate::tr;
+use crate::system::{files, host};
 
 impl Daemon {
+    /// A caller may have changed a file a moment ago, and expects it to count.
     pub(super) fn answer(&mut self, call: Call) {
-        // A caller may have changed a file a moment ago, and expects it to count.
         match call.question {
-            Question::Launch(_) | Question::Choose { .. } | Question::Apps(_) | Question::Reload => {
-                self.inbox.after(self.disk.reload(), |daemon, ()| daemon.answer_now(call));
+            Question::Reload => self.after(self.disk.reload(), |daemon, ()| daemon.answer_now(call)),
+            Question::Launch(_)
+            | Question::Choose { .. }
+            | Question::Apps(_)
+            | Question::Layout
+            | Question::Edit(_) => {
+                self.after(self.disk.catch_up(), |daemon, ()| daemon.answer_if_known(call));
+            }
+            _ => self.answer_now(call),
+        }
+    }
+
+    /// Not every file system tells of changes, so before an entry is called missing it is looked for.
+    fn answer_if_known(&mut self, call: Call) {
+        let catalog = &self.inventory.catalog;
+        match &call.question {
+            Question::Launch(Request { id: Some(id), .. }) | Question::Choose { id, .. }
+                if catalog.find(id).is_none_or(|entry| catalog.why_unusable(entry).is_some()) =>
+            {
+                self.after(self.disk.reload(), |daemon, ()| daemon.answer_now(call));
             }
             _ => self.answer_now(call),
         }
@@ -26,120 +43,126 @@ impl Daemon {
 
     fn answer_now(&mut self, Call { question, caller, reply }: Call) {
         let send = move |answer| drop(reply.try_send(answer));
-        if let (Err(error), false) = (self.context().check_caller(&caller), matches!(question, Question::Launch(_))) {
+        // A launch is checked on its own path, which also logs the refusal.
+        if !matches!(question, Question::Launch(_))
+            && let Err(error) = self.context().check_caller(&caller)
+        {
             return send(Err(error));
         }
-        send(match question {
-            Question::Launch(request) => {
-                let reply = move |_: &mut Self, tasks: Result<Vec<_>, _>| {
-                    send(tasks.map(|tasks| tasks.iter().map(dict::from_record).collect()))
-                };
-                return self.launch(self.context(), Request { caller, ..request }, Box::new(reply));
+        let done = |result: Result<(), Error>| result.map(|()| Answer::Done);
+        match question {
+            Question::Status => send(Ok(Answer::record(&self.status()))),
+            Question::Tasks => send(Ok(Answer::records(self.launches.tasks()))),
+            Question::Log => send(Ok(Answer::records(self.journal.decisions()))),
+            Question::Apps(query) => {
+                let entries = self.inventory.search(&query);
+                send(Ok(Answer::records(entries.iter().filter_map(|entry| self.listed(entry.id())))));
             }
-            Question::Status => Ok(vec![dict::from_record(&self.status())]),
-            Question::Tasks => Ok(self.tasks.list().map(dict::from_record).collect()),
-            Question::Log => Ok(self.log.lines().map(dict::from_record).collect()),
-            Question::Apps(query) => Ok(self.listed(&query).iter().map(dict::from_record).collect()),
-            Question::Choose { id, always } => {
-                return self.choose(&id, always, move |_, chosen| send(chosen.map(|()| Answer::new())));
+            Question::Launch(request) => {
+                let request = Request { caller, ..request };
+                self.launches.launch(self.context(), request, move |tasks| send(tasks.map(Answer::records)));
             }
             Question::Home => {
                 self.go_home();
-                Ok(Answer::new())
+                send(Ok(Answer::Done));
             }
+            Question::Choose { id, always } => self.choose(&id, always, move |_, chosen| send(done(chosen))),
             Question::Retry => {
                 self.retry();
-                Ok(Answer::new())
+                send(Ok(Answer::Done));
             }
-            Question::Reload => Ok(Answer::new()),
-        });
+            Question::Reload => send(Ok(Answer::Done)),
+            Question::Windows => send(self.windows.list().map(Answer::records)),
+            Question::Raise(key) => send(done(self.raise(key))),
+            Question::Close(key) => send(done(self.windows.request(key, WindowRequest::Close))),
+            Question::Layout => {
+                let record = api::layout_record(&self.inventory, |id| self.listed(id));
+                send(Ok(Answer::Records(vec![record])));
+            }
+            Question::Edit(edit) => self.save(Change::Layout(edit), move |daemon, saved| {
+                if let Ok(Some(notice)) = &saved {
+                    daemon.journal.tell_user(notice.clone());
+                }
+                send(done(saved.map(drop)));
+            }),
+            Question::TakeNotices => send(Ok(Answer::Words(self.journal.take_notices()))),
+            Question::PowerOptions => self.after(power::options(), move |_, options| {
+                send(Ok(Answer::Words(options.into_iter().map(|action| action.name().to_owned()).collect())));
+            }),
+            Question::Power(action) => self.power(action, &caller, move |_, result| send(done(result))),
+        }
     }
 
     pub(super) fn screen_said(&mut self, pid: u32, message: FromScreen) {
         if let (FromScreen::Style { dark }, Some(wallpaper)) = (&message, &mut self.wallpaper) {
             wallpaper.set_dark(*dark);
-            self.keep_wallpaper();
         }
         // The standby has no run, and so can ask for nothing.
-        let Some(run) = self.homes.run_of(pid) else { return };
+        let (Some(run), Some(link)) = (self.homes.runs.run_of(pid), self.homes.runs.link_with_pid(pid)) else { return };
+        let tell_of_failure = |daemon: &mut Self, result: Result<(), Error>| {
+            if let Err(error) = result {
+                daemon.journal.tell_user(error.to_string());
+            }
+        };
         match message {
             FromScreen::Ready(surface) => {
-                if let Some(link) = self.homes.link_mut(run) {
-                    link.surface = Some(surface);
-                }
+                link.surface = Some(surface);
                 self.supervise(Event::Ready(run));
             }
             FromScreen::Renew => {
-                self.log.add("renew", None, "the accessibility bus has come".into());
-                if let Some(link) = self.homes.link_mut(run) {
-                    link.is_outdated = true;
-                }
+                link.is_outdated = true;
+                self.journal.log("renew", None, "the accessibility bus has come");
                 self.supervise(Event::Outdated(run));
             }
             FromScreen::Style { .. } => {}
             FromScreen::Here => self.supervise(Event::Answered(run)),
             FromScreen::Finished => self.supervise(Event::Finished(run)),
-            FromScreen::Back => {
-                self.display.send(WindowRequest::ShowDesktop(false));
-                self.raise_last_app();
-            }
+            FromScreen::Back => self.windows.return_to_last_app(),
             FromScreen::Launch { id, options } => self.launch_for(run, id, options),
-            FromScreen::CloseWindows(id) => {
-                self.context()
-                    .windows_of(&id)
-                    .into_iter()
-                    .for_each(|window| self.display.send(WindowRequest::Close(window)));
+            FromScreen::CloseWindows(id) => self.windows.close_app(&id),
+            FromScreen::Choose { id, always } => self.choose(&id, always, tell_of_failure),
+            FromScreen::Change(change) => {
+                self.save(change, move |daemon, saved| daemon.screen_reported(screen::Report::Saved(pid, saved)));
             }
-            FromScreen::Choose { id, always } => self.choose(&id, always, |daemon, chosen| {
-                if let Err(error) = chosen {
-                    daemon.tell_user(error.to_string());
-                }
-            }),
-            FromScreen::Change(change) => self.inbox.report_save(pid, self.disk.save(change, &self.inventory)),
             FromScreen::Retry => self.retry(),
             FromScreen::Terminal => self.open_terminal(),
-            FromScreen::AskPowerOptions => self.ask_logind(async |session| {
-                Some(Input::PowerOptions(match session {
-                    Ok(session) => logind::ask(async { Ok(session.power_options().await) }).await.unwrap_or_default(),
-                    Err(_) => Vec::new(),
-                }))
+            FromScreen::AskPowerOptions => self.after(power::options(), |daemon, options| {
+                daemon.homes.runs.broadcast(&ToScreen::PowerOptions(options));
             }),
-            FromScreen::Power(action) => self.power(action),
+            FromScreen::Power(action) => self.power(action, &Caller::Home, tell_of_failure),
             FromScreen::Quit => self.quit("the window was closed"),
         }
     }
 
     fn status(&self) -> Status {
-        let (primary, situation) = (self.supervisor.primary(), self.supervisor.situation());
+        let supervisor = &self.homes.supervisor;
+        let primary = supervisor.primary();
+        let situation = supervisor.situation();
         Status {
             phase: if situation.locked { "locked" } else { "unlocked" }.into(),
-            reason: self.phase_reason.clone(),
-            home: self.supervisor.home().to_owned(),
-            pid: primary.and_then(|(run, _)| self.homes.pid(run)),
+            reason: self.unlock.reason().to_owned(),
+            home: supervisor.home().to_owned(),
+            pid: primary.and_then(|(run, _)| self.homes.runs.pid(run)),
             ready: primary.is_some_and(|(_, ready)| ready),
-            boot_completed: self.supervisor.boot_completed(),
+            boot_completed: supervisor.boot_completed(),
             daemon_pid: std::process::id(),
             benched: situation.benched,
             just_once: situation.just_once,
             outputs: self.outputs(),
-            surface: primary.and_then(|(run, _)| self.homes.link(run)?.surface.clone()),
+            surface: primary.and_then(|(run, _)| self.homes.runs.link(run)?.surface.clone()),
         }
     }
 
-    fn listed(&self, query: &str) -> Vec<Listed> {
-        let describe = |entry: std::sync::Arc<crate::catalog::Entry>| Listed {
-            id: entry.app.id.clone(),
-            name: entry.app.name.clone(),
-            icon: entry.app.icon.clone(),
-            actions: entry.app.actions.iter().map(|action| action.id.clone()).collect(),
-        };
-        self.inventory.search(query).into_iter().map(describe).collect()
+    fn listed(&self, id: &str) -> Option<Listed<'_>> {
+        let app = &self.inventory.catalog.get(id)?.app;
+        Some(Listed::of(app, self.windows.is_running(id), self.inventory.usage.of(id)))
     }
 
-    fn launch_for(&mut self, run: RunId, id: String, options: Options) {
+    fn launch_for(&self, run: RunId, id: String, options: Options) {
         let request =
             Request { id: Some(id.clone()), options: options.clone(), caller: Caller::Home, ..Request::default() };
-        let reply = move |daemon: &mut Self, result: Result<Vec<_>, Error>| {
+        let inbox = self.inbox.clone();
+        self.launches.launch(self.context(), request, move |result| {
             let message = match result {
                 Ok(tasks) if tasks.is_empty() => ToScreen::Raised(id),
                 // The task's record tells the screen.
@@ -147,11 +170,18 @@ impl Daemon {
                 Err(Error::Heavy(_, running)) => ToScreen::InTheWay { id, options, running },
                 Err(error) => ToScreen::Refused { id, cause: error.to_string() },
             };
-            if let Some(link) = daemon.homes.link(run) {
-                link.send(&message);
-            }
-        };
-        self.launch(self.context(), request, Box::new(reply));
+            inbox.send(Input::Resume(Box::new(move |daemon| {
+                if let Some(link) = daemon.homes.runs.link(run) {
+                    link.send(&message);
+                }
+            })));
+        });
+    }
+
+    fn raise(&mut self, key: i64) -> Result<(), Error> {
+        self.windows.request(key, WindowRequest::Raise)?;
+        self.homes.runs.broadcast(&ToScreen::StepBack);
+        Ok(())
     }
 
     fn choose(&mut self, id: &str, always: bool, reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static) {
@@ -159,7 +189,7 @@ impl Daemon {
             Ok(id) => id,
             Err(error) => return reply(self, Err(error)),
         };
-        self.log.add("chosen", Some(&id), if always { "always" } else { "just once" }.into());
+        self.journal.log("chosen", Some(&id), if always { "always" } else { "just once" });
         // A set-up stage runs once, whatever the answer.
         if !always || self.inventory.catalog.get(&id).is_some_and(|home| home.role.once) {
             self.supervise(Event::ChoseOnce(id));
@@ -176,83 +206,46 @@ impl Daemon {
     }
 
     fn retry(&mut self) {
-        self.log.add("retry", None, "benched homes get another try".into());
+        self.journal.log("retry", None, "benched homes get another try");
         self.supervise(Event::Retry);
     }
 
     fn go_home(&mut self) {
-        self.log.add("home", Some(self.supervisor.home()), "asked to come forward".into());
-        self.signals.emit(Signal::HomeRequested);
-        let Some((run, _)) = self.supervisor.primary() else { return };
-        let windows = match self.homes.link(run) {
-            Some(_) => self
-                .desktop
-                .windows
-                .iter()
-                .flatten()
-                .filter(|w| super::screen_updates::is_ours(w))
-                .map(|w| w.key)
-                .collect(),
-            None => self.context().windows_of(self.supervisor.home()),
-        };
-        windows.iter().for_each(|&window| self.display.send(WindowRequest::Raise(window)));
-        if windows.is_empty() {
-            // On X11 a desktop window cannot be raised, so the others step aside.
-            self.display.send(WindowRequest::ShowDesktop(true));
+        let id = self.homes.supervisor.home().to_owned();
+        self.journal.log("home", Some(&id), "asked to come forward");
+        self.journal.emit(Signal::HomeRequested);
+        if self.homes.supervisor.primary().is_none() {
+            return;
         }
-        let shown: Vec<_> =
-            self.homes.links().filter_map(|(run, link)| run.inspect(|_| link.send(&ToScreen::Home))).collect();
-        shown.into_iter().for_each(|run| self.supervise(Event::Asked(run)));
-        if let (Some(bus), Some(home)) = (self.bus.clone(), self.inventory.catalog.get(self.supervisor.home()).cloned())
-        {
-            glib::spawn_future_local(async move { crate::launch::activate_running(&bus, &home).await });
-        }
-    }
-
-    /// Gives the keyboard back to the app that had it before the home came forward.
-    fn raise_last_app(&self) {
-        let mut apps = self.desktop.windows.iter().flatten().filter(|window| !super::screen_updates::is_ours(window));
-        if let Some(window) = apps.rfind(|window| window.showing) {
-            self.display.send(WindowRequest::Raise(window.key));
-        }
-    }
-
-    /// The terminal that the rescue screen may offer.
-    pub(super) fn rescue_terminal(&self) -> Option<String> {
-        let may_open = !self.supervisor.is_locked() && self.inventory.config.policy.check_unlocked().is_ok();
-        self.inventory.terminal.clone().filter(|_| may_open)
-    }
-
-    fn open_terminal(&mut self) {
-        let Some(program) = self.rescue_terminal() else { return };
-        self.log.add("launch", None, format!("{program}, asked by the rescue screen"));
-        let inbox = self.inbox.clone();
-        glib::spawn_future_local(async move {
-            match host::start(Spec::new(&[&program], Lifetime::Own)).await {
-                Ok(process) => drop(process.exit.await),
-                Err(error) => inbox.post(Input::Notice(format!("{program}: {}", files::cause(&error)))),
+        self.windows.show_home(Some(id.as_str()).filter(|_| !self.homes.is_on_our_screen()));
+        let mut asked = Vec::new();
+        for (run, link) in self.homes.runs.links() {
+            if let Some(run) = run {
+                link.send(&ToScreen::Home);
+                asked.push(run);
             }
+        }
+        for run in asked {
+            self.supervise(Event::Asked(run));
+        }
+        if let (Some(bus), Some(home)) = (self.bus.clone(), self.inventory.catalog.get(&id).cloned()) {
+            glib::spawn_future_local(async move { launch::activate_running(&bus, &home).await });
+        }
+    }
+
+    fn open_terminal(&self) {
+        let program = self.inventory.rescue_terminal().filter(|_| !self.homes.supervisor.is_locked());
+        let Some(program) = program.map(str::to_owned) else { return };
+        self.journal.log("launch", None, format!("{program}, asked by the rescue screen"));
+        let spec = Spec::new(&[&program], Lifetime::Own);
+        self.after(host::start(spec), move |daemon, started| match started {
+            Ok(process) => drop(glib::spawn_future_local(process.exit)),
+            Err(error) => daemon.journal.tell_user(format!("{program}: {}", files::cause(&error))),
         });
     }
 
-    /// Finds the session anew each time, so that a restart of logind or the system bus does no harm.
-    fn ask_logind(&self, question: impl AsyncFnOnce(Result<Session, String>) -> Option<Input> + 'static) {
-        let inbox = self.inbox.clone();
-        glib::spawn_future_local(async move {
-            if let Some(input) = question(logind::ask(Session::find()).await).await {
-                inbox.post(input);
-            }
-        });
-    }
-
-    fn power(&mut self, action: Power) {
-        self.log.add("power", None, format!("{action:?}, asked by the home"));
-        self.ask_logind(async move |session| {
-            let done = match session {
-                Ok(session) => session.power(action).await.map_err(|error| bus::cause(&error)),
-                Err(cause) => Err(cause),
-            };
-            done.err().map(|cause| Input::Notice(tr!("The system refused: {cause}", cause = cause)))
-        });
+    fn power(&self, action: Power, caller: &Caller, reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static) {
+        self.journal.log("power", None, format!("{action:?}, asked by {caller}"));
+        self.after(power::carry_out(action), reply);
     }
 }

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use rustix::process::Signal;
 
-use super::screen::{Encoded, Link, Message};
+use super::screen::{Encoded, Link};
+use super::screen_updates::Message;
 use crate::home::RunId;
 use crate::system::process::Signaller;
 
@@ -22,8 +23,6 @@ pub struct Runs {
     pub standby: Option<Link>,
     /// One that died by itself is not replaced, or it could die in a loop.
     pub standby_failed: bool,
-    /// The fallback that overrides ours keeps failing.
-    pub use_own_fallback: bool,
 }
 
 impl Runs {
@@ -49,17 +48,17 @@ impl Runs {
         }
     }
 
-    pub fn link_mut(&mut self, run: RunId) -> Option<&mut Link> {
-        self.links().find(|(id, _)| *id == Some(run)).map(|(_, link)| link)
+    pub fn link_with_pid(&mut self, pid: u32) -> Option<&mut Link> {
+        self.links().map(|(_, link)| link).find(|link| link.process.pid == pid)
     }
 
-    /// Every screen that has been briefed, with its run unless it is the standby.
+    /// Every screen that is being kept informed, with its run unless it is the standby.
     pub fn links(&mut self) -> impl Iterator<Item = (Option<RunId>, &mut Link)> {
         let shown = self.runs.iter_mut().filter_map(|(id, run)| match run {
             Run::Screen(link) => Some((Some(*id), link)),
             _ => None,
         });
-        shown.chain(self.standby.iter_mut().filter(|link| link.told.is_some()).map(|link| (None, link)))
+        shown.chain(self.standby.iter_mut().filter(|link| link.is_informed()).map(|link| (None, link)))
     }
 
     pub fn run_of(&self, pid: u32) -> Option<RunId> {

@@ -8,18 +8,26 @@ use std::rc::Rc;
 
 use glib::IOCondition;
 
-use super::{Inbox, Input, stored};
-use crate::api::link::{self, Assignment, Desktop, HomeStatus, ToScreen};
-use crate::catalog::App;
+use super::post::Post;
+use super::screen_updates::{Message, Told};
+use crate::api::link::{self, Assignment, Desktop, FromScreen, HomeStatus, ToScreen};
+use crate::inventory::{self, Inventory, Saved};
 use crate::store::config::Config;
 use crate::system::event_loop::{Job, when_ready};
-use crate::system::process::{self, Lifetime, Signaller, Spec};
+use crate::system::process::{self, Exit, Lifetime, Signaller, Spec};
 use crate::system::{sandbox, ui_program};
 
 /// Beyond this many unsent messages the screen is frozen, and misses the oldest news.
 const MAX_QUEUED: usize = 256;
 
-pub type Message<'a> = ToScreen<&'a App>;
+/// Each names the screen by its process ID.
+pub enum Report {
+    Said(u32, FromScreen),
+    /// Its oldest change is done with.
+    Saved(u32, Saved),
+    Exited(u32, Exit),
+}
+
 type Queue = RefCell<VecDeque<Encoded>>;
 
 /// A message, encoded once for any number of screens.
@@ -42,20 +50,14 @@ pub struct Link {
     pub surface: Option<String>,
     /// It has asked to be replaced.
     pub is_outdated: bool,
-    /// What it was last told, to send only changes.
-    pub told: Option<Box<(Desktop, HomeStatus)>>,
-    pub files: Box<stored::Told>,
+    told: Box<Told>,
     queue: Rc<Queue>,
     bell: async_channel::Sender<()>,
     _jobs: [Job; 2],
 }
 
 impl Link {
-    pub fn spawn(inbox: &Inbox) -> io::Result<Self> {
-        Self::spawn_as("home", inbox)
-    }
-
-    pub fn spawn_as(role: &str, inbox: &Inbox) -> io::Result<Self> {
+    pub fn spawn(role: &str, post: &Post<Report>) -> io::Result<Self> {
         let (ours, theirs) = UnixStream::pair()?;
         ours.set_nonblocking(true)?;
         let mut spec = Spec::new(&[ui_program::installed().as_os_str(), role.as_ref()], Lifetime::Tied);
@@ -63,20 +65,20 @@ impl Link {
         spec.stdin = Some(theirs.into());
         spec.env.extend(sandbox::view_of_host().map(|(name, value)| (name.to_owned(), value)));
         let process = process::start_now(spec)?;
-        let (pid, exits) = (process.signaller.pid, inbox.clone());
-        glib::spawn_future_local(async move { exits.post(Input::ScreenExited(pid, process.exit.await)) });
+        let pid = process.signaller.pid;
+        post.send_result(async move { Report::Exited(pid, process.exit.await) });
 
-        let (socket, queue) = (Rc::new(ours), Rc::<Queue>::default());
+        let socket = Rc::new(ours);
+        let queue = Rc::<Queue>::default();
         let (bell, rung) = async_channel::bounded(1);
         let jobs =
-            [Job::spawn(read(socket.clone(), pid, inbox.clone())), Job::spawn(write(socket, queue.clone(), rung))];
+            [Job::spawn(read(socket.clone(), pid, post.clone())), Job::spawn(write(socket, queue.clone(), rung))];
         Ok(Self {
             process: process.signaller,
             assignment: None,
             surface: None,
             is_outdated: false,
-            told: None,
-            files: Box::default(),
+            told: Box::default(),
             queue,
             bell,
             _jobs: jobs,
@@ -87,8 +89,37 @@ impl Link {
     pub fn prepare(&mut self, assignment: Assignment, config: &Config, is_renewal: bool) {
         if self.assignment.is_none() {
             self.assignment = Some(assignment.clone());
-            self.files.preferences = stored::preferences(config);
-            self.send(&ToScreen::Prepare { assignment, preferences: self.files.preferences.clone(), is_renewal });
+            let preferences = self.told.first_preferences(config);
+            self.send(&ToScreen::Prepare { assignment, preferences, is_renewal });
+        }
+    }
+
+    /// Whether it has been told more than what to prepare.
+    pub fn is_informed(&self) -> bool {
+        self.told.has_begun()
+    }
+
+    pub fn send_files(&mut self, inventory: &Inventory) {
+        let Some(assignment) = &self.assignment else { return };
+        for message in self.told.about_files(assignment.screen, inventory) {
+            self.send(&message);
+        }
+    }
+
+    pub fn send_session(&mut self, desktop: &Desktop, homes: &HomeStatus, primary_output: Option<&String>) {
+        let output = self.assignment.as_ref().and_then(|assignment| assignment.output.as_ref());
+        let desktop = Desktop { primary: output.is_none() || output == primary_output, ..desktop.clone() };
+        for message in self.told.about_session(desktop, homes.clone()) {
+            self.send(&message);
+        }
+    }
+
+    /// One of this screen's changes has been saved or refused.
+    pub fn confirm_change(&mut self, saved: Saved, inventory: &Inventory) {
+        self.told.count_change();
+        self.send_files(inventory);
+        if let Some(remark) = inventory::remark_on(saved) {
+            self.send(&ToScreen::Notice(remark));
         }
     }
 
@@ -113,14 +144,15 @@ impl Link {
     }
 }
 
-async fn read(socket: Rc<UnixStream>, pid: u32, inbox: Inbox) {
-    let (mut pending, mut chunk) = (Vec::new(), [0; 1024]);
+async fn read(socket: Rc<UnixStream>, pid: u32, post: Post<Report>) {
+    let mut pending = Vec::new();
+    let mut chunk = [0; 1024];
     while let Ok(length @ 1..) = when_ready(&*socket, IOCondition::IN, || (&*socket).read(&mut chunk)).await {
         pending.extend(&chunk[..length]);
         loop {
             let mut rest = &pending[..];
             match link::decode(&mut rest) {
-                Ok(message) => inbox.post(Input::Screen(pid, message)),
+                Ok(message) => post.send(Report::Said(pid, message)),
                 Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => break,
                 Err(error) => return tracing::warn!("{error}"),
             }

@@ -1,23 +1,31 @@
-//! Keeps one screen told of what is on disk, since screens read none of it themselves.
+//! What one screen has been told, so that only changes are sent. Screens read nothing from disk themselves.
 
 use std::sync::Arc;
 
-use super::screen::Link;
-use crate::api::link::{AppList, HomeChoice, HomeOption, Preferences, Screen, Stores, ToScreen};
+use crate::api::link::{AppList, Desktop, HomeChoice, HomeOption, HomeStatus, Preferences, Screen, Stores, ToScreen};
+use crate::catalog::App;
 use crate::home::{FALLBACK, Situation};
 use crate::inventory::{Inventory, ListedEntries};
 use crate::store::config::Config;
 
-/// What a screen was last told, to send only changes.
+pub type Message<'a> = ToScreen<&'a App>;
+
 #[derive(Default)]
 pub struct Told {
-    pub preferences: Preferences,
+    preferences: Option<Preferences>,
     stores: Option<Stores>,
     apps: Option<Arc<ListedEntries>>,
-    pub changes_done: u64,
+    desktop: Option<Desktop>,
+    homes: Option<HomeStatus>,
+    changes_done: u64,
 }
 
-pub fn preferences(config: &Config) -> Preferences {
+/// `value`, unless that is what was `told`.
+fn news<T: Clone + PartialEq>(told: &mut Option<T>, value: T) -> Option<T> {
+    (told.as_ref() != Some(&value)).then(|| told.insert(value).clone())
+}
+
+fn preferences(config: &Config) -> Preferences {
     Preferences {
         wallpaper: config.wallpaper.clone(),
         icon_size: config.icon_size,
@@ -47,35 +55,38 @@ fn stores(inventory: &Inventory, changes_done: u64) -> Stores {
     }
 }
 
-impl Link {
-    pub fn send_files(&mut self, inventory: &Inventory) {
-        let preferences = preferences(&inventory.config);
-        if self.files.preferences != preferences {
-            self.send(&ToScreen::Preferences(preferences.clone()));
-            self.files.preferences = preferences;
-        }
-        let screen = self.assignment.as_ref().map(|assignment| assignment.screen);
-        if matches!(screen, Some(Screen::Grid | Screen::Settings | Screen::Welcome)) {
-            let stores = stores(inventory, self.files.changes_done);
-            if self.files.stores.as_ref() != Some(&stores) {
-                self.send(&ToScreen::Stores(stores.clone()));
-                self.files.stores = Some(stores);
-            }
-        }
-        let has_apps = self.files.apps.as_ref().is_some_and(|apps| Arc::ptr_eq(apps, &inventory.apps));
-        if matches!(screen, Some(Screen::Grid | Screen::Welcome)) && !has_apps {
-            let apps = inventory.apps.entries.iter().map(|entry| &entry.app).collect();
-            self.send(&ToScreen::Apps(AppList { apps, favourites: inventory.apps.favourites.clone() }));
-            self.files.apps = Some(inventory.apps.clone());
-        }
+impl Told {
+    pub fn first_preferences(&mut self, config: &Config) -> Preferences {
+        self.preferences.insert(preferences(config)).clone()
     }
 
-    /// One of this screen's changes has been saved or refused.
-    pub fn confirm_change(&mut self, remark: Option<String>, inventory: &Inventory) {
-        self.files.changes_done += 1;
-        self.send_files(inventory);
-        if let Some(remark) = remark {
-            self.send(&ToScreen::Notice(remark));
+    /// Whether it has been told more than what to prepare.
+    pub fn has_begun(&self) -> bool {
+        self.desktop.is_some()
+    }
+
+    /// One of the screen's changes has been saved or refused.
+    pub fn count_change(&mut self) {
+        self.changes_done += 1;
+    }
+
+    pub fn about_files<'a>(&mut self, screen: Screen, inventory: &'a Inventory) -> Vec<Message<'a>> {
+        let mut messages = Vec::new();
+        messages.extend(news(&mut self.preferences, preferences(&inventory.config)).map(ToScreen::Preferences));
+        if matches!(screen, Screen::Grid | Screen::Settings | Screen::Welcome) {
+            messages.extend(news(&mut self.stores, stores(inventory, self.changes_done)).map(ToScreen::Stores));
         }
+        let has_apps = self.apps.as_ref().is_some_and(|apps| Arc::ptr_eq(apps, &inventory.apps));
+        if matches!(screen, Screen::Grid | Screen::Welcome) && !has_apps {
+            let apps = inventory.apps.entries.iter().map(|entry| &entry.app).collect();
+            messages.push(ToScreen::Apps(AppList { apps, favourites: inventory.apps.favourites.clone() }));
+            self.apps = Some(inventory.apps.clone());
+        }
+        messages
+    }
+
+    pub fn about_session(&mut self, desktop: Desktop, homes: HomeStatus) -> Vec<Message<'static>> {
+        let desktop = news(&mut self.desktop, desktop).map(ToScreen::Desktop);
+        desktop.into_iter().chain(news(&mut self.homes, homes).map(ToScreen::HomeStatus)).collect()
     }
 }

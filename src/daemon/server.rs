@@ -7,15 +7,44 @@ use zbus::names::ErrorName;
 use zbus::object_server::SignalEmitter;
 use zbus::{Connection, Message};
 
-use super::{Inbox, Input};
+use super::post::Post;
 use crate::api::dict::{self, Dict};
-use crate::api::{DAEMON, ERROR_PREFIX};
+use crate::api::{self, DAEMON, ERROR_PREFIX};
 use crate::launch::tasks::Task;
 use crate::launch::{self, Caller, Error, Request};
+use crate::store::edit::Edit;
 use crate::system::event_loop::Job;
+use crate::system::logind::Power;
 use crate::system::{bus, caller};
+use serde::Serialize;
 
-pub type Answer = Vec<Dict>;
+pub enum Answer {
+    Done,
+    Records(Vec<Dict>),
+    Words(Vec<String>),
+}
+
+impl Answer {
+    pub fn record(record: &impl Serialize) -> Self {
+        Self::records([record])
+    }
+
+    pub fn records(records: impl IntoIterator<Item = impl Serialize>) -> Self {
+        Self::Records(records.into_iter().map(|record| dict::from_record(&record)).collect())
+    }
+
+    fn into_records(self) -> Vec<Dict> {
+        if let Self::Records(records) = self { records } else { Vec::new() }
+    }
+
+    fn into_record(self) -> Dict {
+        self.into_records().pop().unwrap_or_default()
+    }
+
+    fn into_words(self) -> Vec<String> {
+        if let Self::Words(words) = self { words } else { Vec::new() }
+    }
+}
 
 pub enum Question {
     Status,
@@ -27,6 +56,21 @@ pub enum Question {
     Reload,
     Tasks,
     Log,
+    Windows,
+    Raise(i64),
+    Close(i64),
+    Layout,
+    Edit(Edit),
+    TakeNotices,
+    PowerOptions,
+    Power(Power),
+}
+
+impl Question {
+    /// Whether even a sandboxed app may ask it.
+    fn is_harmless(&self) -> bool {
+        matches!(self, Self::Status | Self::Home | Self::Reload)
+    }
 }
 
 pub struct Call {
@@ -35,26 +79,29 @@ pub struct Call {
     pub reply: Sender<Result<Answer, Error>>,
 }
 
-/// A question, with the bus name of the one who asks unless anyone may.
-type Asked = (Question, Option<(Connection, String)>, Sender<Result<Answer, Error>>);
+/// A question, with the bus name of the one who asks.
+type Asked = (Question, String, Sender<Result<Answer, Error>>);
 
 struct Server(Sender<Asked>);
 
 /// Takes our bus name, and serves the interface under it.
-pub async fn serve(inbox: &Inbox) -> zbus::Result<Connection> {
+pub async fn serve(calls: &Post<Call>) -> zbus::Result<Connection> {
     let (questions, asked) = async_channel::unbounded::<Asked>();
-    let inbox = inbox.clone();
+    let builder = Builder::session().serve_at(DAEMON.path, Server(questions)).name(DAEMON.name);
+    let bus = bus::connect(builder.allow_name_replacements(false).replace_existing_names(false)).await?;
+    let calls = calls.clone();
+    let broker = bus.clone();
     glib::spawn_future_local(async move {
         while let Ok((question, sender, reply)) = asked.recv().await {
-            let caller = match sender {
-                Some((bus, sender)) => Caller::Bus(caller::identify(&bus, &sender).await),
-                None => Caller::default(),
+            let caller = if question.is_harmless() {
+                Caller::default()
+            } else {
+                Caller::Bus(caller::identify(&broker, &sender).await)
             };
-            inbox.post(Input::Call(Call { question, caller, reply }));
+            calls.send(Call { question, caller, reply });
         }
     });
-    let builder = Builder::session().serve_at(DAEMON.path, Server(questions)).name(DAEMON.name);
-    bus::connect(builder.allow_name_replacements(false).replace_existing_names(false)).await
+    Ok(bus)
 }
 
 #[derive(Debug)]
@@ -87,9 +134,8 @@ impl zbus::DBusError for Refusal {
 }
 
 impl Server {
-    async fn ask(&self, question: Question, from: Option<(&Connection, &Header<'_>)>) -> Result<Answer, Refusal> {
-        let from =
-            from.map(|(bus, header)| (bus.clone(), header.sender().map(ToString::to_string).unwrap_or_default()));
+    async fn ask(&self, question: Question, call: &Header<'_>) -> Result<Answer, Refusal> {
+        let from = call.sender().map(ToString::to_string).unwrap_or_default();
         let (reply, answer) = async_channel::bounded(1);
         let _ = self.0.try_send((question, from, reply));
         Ok(answer.recv().await.unwrap_or_else(|_| Err(Error::Failed("the daemon is stopping".into())))?)
@@ -114,17 +160,12 @@ fn launch_question(id: Option<String>, files: &[String], options: &Dict) -> Resu
 
 #[zbus::interface(name = "io.github.doorsill.Doorsill", introspection_docs = false)]
 impl Server {
-    async fn status(&self) -> Result<Dict, Refusal> {
-        Ok(self.ask(Question::Status, None).await?.pop().unwrap_or_default())
+    async fn status(&self, #[zbus(header)] call: Header<'_>) -> Result<Dict, Refusal> {
+        self.ask(Question::Status, &call).await.map(Answer::into_record)
     }
 
-    async fn apps(
-        &self,
-        query: String,
-        #[zbus(connection)] bus: &Connection,
-        #[zbus(header)] call: Header<'_>,
-    ) -> Result<Answer, Refusal> {
-        self.ask(Question::Apps(query), Some((bus, &call))).await
+    async fn apps(&self, query: String, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Apps(query), &call).await.map(Answer::into_records)
     }
 
     async fn launch(
@@ -132,62 +173,71 @@ impl Server {
         id: String,
         uris: Vec<String>,
         options: Dict,
-        #[zbus(connection)] bus: &Connection,
         #[zbus(header)] call: Header<'_>,
-    ) -> Result<Answer, Refusal> {
-        self.ask(launch_question(Some(id), &uris, &options)?, Some((bus, &call))).await
+    ) -> Result<Vec<Dict>, Refusal> {
+        self.ask(launch_question(Some(id), &uris, &options)?, &call).await.map(Answer::into_records)
     }
 
-    async fn open(
-        &self,
-        uri: String,
-        options: Dict,
-        #[zbus(connection)] bus: &Connection,
-        #[zbus(header)] call: Header<'_>,
-    ) -> Result<Answer, Refusal> {
-        self.ask(launch_question(None, &[uri], &options)?, Some((bus, &call))).await
+    async fn open(&self, uri: String, options: Dict, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
+        self.ask(launch_question(None, &[uri], &options)?, &call).await.map(Answer::into_records)
     }
 
-    async fn home(&self) -> Result<(), Refusal> {
-        self.ask(Question::Home, None).await.map(drop)
+    async fn home(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::Home, &call).await.map(drop)
     }
 
-    async fn choose(
-        &self,
-        id: String,
-        always: bool,
-        #[zbus(connection)] bus: &Connection,
-        #[zbus(header)] call: Header<'_>,
-    ) -> Result<(), Refusal> {
-        self.ask(Question::Choose { id, always }, Some((bus, &call))).await.map(drop)
+    async fn choose(&self, id: String, always: bool, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::Choose { id, always }, &call).await.map(drop)
     }
 
-    async fn retry(
-        &self,
-        #[zbus(connection)] bus: &Connection,
-        #[zbus(header)] call: Header<'_>,
-    ) -> Result<(), Refusal> {
-        self.ask(Question::Retry, Some((bus, &call))).await.map(drop)
+    async fn retry(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::Retry, &call).await.map(drop)
     }
 
-    async fn reload(&self) -> Result<(), Refusal> {
-        self.ask(Question::Reload, None).await.map(drop)
+    async fn reload(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::Reload, &call).await.map(drop)
     }
 
-    async fn tasks(
-        &self,
-        #[zbus(connection)] bus: &Connection,
-        #[zbus(header)] call: Header<'_>,
-    ) -> Result<Answer, Refusal> {
-        self.ask(Question::Tasks, Some((bus, &call))).await
+    async fn tasks(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Tasks, &call).await.map(Answer::into_records)
     }
 
-    async fn log(
-        &self,
-        #[zbus(connection)] bus: &Connection,
-        #[zbus(header)] call: Header<'_>,
-    ) -> Result<Answer, Refusal> {
-        self.ask(Question::Log, Some((bus, &call))).await
+    async fn log(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Log, &call).await.map(Answer::into_records)
+    }
+
+    async fn windows(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Windows, &call).await.map(Answer::into_records)
+    }
+
+    async fn raise(&self, key: i64, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::Raise(key), &call).await.map(drop)
+    }
+
+    async fn close(&self, key: i64, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::Close(key), &call).await.map(drop)
+    }
+
+    async fn layout(&self, #[zbus(header)] call: Header<'_>) -> Result<Dict, Refusal> {
+        self.ask(Question::Layout, &call).await.map(Answer::into_record)
+    }
+
+    async fn edit(&self, name: String, arguments: Dict, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        let edit = api::read_edit(&name, &arguments).map_err(Error::Failed)?;
+        self.ask(Question::Edit(edit), &call).await.map(drop)
+    }
+
+    async fn take_notices(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<String>, Refusal> {
+        self.ask(Question::TakeNotices, &call).await.map(Answer::into_words)
+    }
+
+    async fn power_options(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<String>, Refusal> {
+        self.ask(Question::PowerOptions, &call).await.map(Answer::into_words)
+    }
+
+    async fn power(&self, action: String, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        let known = Power::named(&action).ok_or_else(|| Error::Failed(format!("\"{action}\" is no power action")))?;
+        self.ask(Question::Power(known), &call).await.map(drop)
     }
 
     #[zbus(signal)]
@@ -207,6 +257,15 @@ impl Server {
 
     #[zbus(signal)]
     async fn task_changed(emitter: &SignalEmitter<'_>, task: Dict) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn windows_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn layout_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn notice_added(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
 }
 
 pub enum Signal {
@@ -216,6 +275,9 @@ pub enum Signal {
     HomeRequested,
     AppsChanged,
     TaskChanged(Task),
+    WindowsChanged,
+    LayoutChanged,
+    NoticeAdded,
 }
 
 /// Emits signals in order, without making the event loop wait.
@@ -238,6 +300,9 @@ impl Signals {
                     Signal::HomeRequested => Server::home_requested(&to).await,
                     Signal::AppsChanged => Server::apps_changed(&to).await,
                     Signal::TaskChanged(task) => Server::task_changed(&to, dict::from_record(&task)).await,
+                    Signal::WindowsChanged => Server::windows_changed(&to).await,
+                    Signal::LayoutChanged => Server::layout_changed(&to).await,
+                    Signal::NoticeAdded => Server::notice_added(&to).await,
                 };
             }
         });

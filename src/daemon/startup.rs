@@ -6,21 +6,30 @@ use std::time::Duration;
 use async_channel::Receiver;
 use futures_lite::StreamExt;
 use rustix::process::Signal;
+use zbus::Connection;
 
+use super::autostart::Autostart;
 use super::claim::Claim;
-use super::runs::Runs;
-use super::screen::Link;
-use super::{Daemon, Inbox, Input, server, unlock};
+use super::journal::Journal;
+use super::launches::Launches;
+use super::persistent::Persistent;
+use super::post::Post;
+use super::screen::{self, Link};
+use super::server::Signals;
+use super::supervision::Supervision;
+use super::unlock::{self, Unlock};
+use super::wallpaper::Wallpaper;
+use super::windows::Windows;
+use super::{Daemon, Input};
 use crate::api::RunOptions;
 use crate::api::link::FromScreen;
 use crate::home::{Event, Supervisor};
 use crate::inventory::{Disk, Update};
-use crate::system::display::Display;
+use crate::system::display::{Display, Snapshot};
 use crate::system::event_loop::{Job, within};
 use crate::system::process::STOP_LIMIT;
 use crate::system::readiness::ReadySocket;
 use crate::system::systemd;
-use crate::tr;
 
 /// logind answers within this time, as a rule. Waiting for it spares an unlocked session a flash of the fallback.
 const FIRST_ANSWER: Duration = Duration::from_millis(250);
@@ -29,67 +38,68 @@ const QUICK_ANSWER: Duration = Duration::from_millis(15);
 
 /// Runs until told to stop, or until the display or the session bus goes away.
 pub async fn run(options: RunOptions) -> Result<(), String> {
-    let (sender, inputs) = async_channel::unbounded();
-    let inbox = Inbox(sender);
+    let (inbox, inputs) = Post::open();
+    let screens = inbox.of(Input::Screen);
     // GTK takes longer to start than all that follows, so it goes first. It shows nothing until told to.
-    let standby = Link::spawn(&inbox).ok();
+    let standby = Link::spawn("home", &screens).ok();
     let (disk, updates) = Disk::open().map_err(|error| format!("cannot start a thread: {error}"))?;
-    let mut jobs = Vec::from([libc::SIGTERM, libc::SIGINT, libc::SIGHUP].map(|signal| quit_on(signal, &inbox)));
+    let _signals = [libc::SIGTERM, libc::SIGINT, libc::SIGHUP].map(|signal| quit_on(signal, inbox.clone()));
     let display = Rc::new(Display::connect()?);
-    let claim = Claim::stake(&inbox).await?;
+    let claim = Claim::stake(&inbox.of(Input::Call)).await?;
     let bus = claim.bus();
-    let desktop = display.snapshot().map_err(|error| format!("the display has gone: {error}"))?;
+    let _bus_watch = bus.clone().map(|bus| quit_with(bus, inbox.clone()));
     ReadySocket::sweep();
 
-    let (reports, first_reports) = async_channel::unbounded();
-    jobs.push(Job::spawn(unlock::watch(options.locker.clone(), reports)));
+    let journal = Journal::new(Signals::new(bus.clone()));
+    let (unlock, lock_reports) = Unlock::watch(options.locker, journal.clone());
     let has_background = display.compositor().layer_shell > 0 && !options.windowed;
+    let display_input = |snapshot: Option<Snapshot>| {
+        snapshot.map_or_else(|| Input::Quit("the display has gone".into()), Input::Display)
+    };
     let mut daemon = Daemon {
-        options,
+        autostart: Autostart::new(bus.as_ref(), inbox.of(Input::Autostart)),
+        homes: Supervision::new(standby, inbox.of(Input::Supervision), screens, journal.clone()),
+        launches: Launches::new(bus.clone(), inbox.of(Input::Launches), journal.clone()),
+        persistent: Persistent::new(inbox.of(Input::Persistent), journal.clone()),
+        wallpaper: has_background.then(Wallpaper::start),
+        windows: Windows::follow(display, inbox.of(display_input), journal.clone())?,
+        unlock,
+        journal,
         inbox: inbox.clone(),
-        signals: server::Signals::new(bus.clone()),
         bus,
-        phase_reason: "waiting for logind".into(),
-        waiting: tr!("Waiting for the login session…"),
-        display,
-        desktop,
-        owners: Default::default(),
         disk,
         inventory: Default::default(),
-        supervisor: Supervisor::default(),
-        timer: None,
-        homes: Runs::new(standby),
-        persistent: Default::default(),
-        wallpaper: has_background.then(super::wallpaper::Wallpaper::start),
-        tasks: Default::default(),
-        log: Default::default(),
-        notices: Vec::new(),
-        quitting: false,
+        is_windowed: options.windowed,
+        is_quitting: false,
     };
-    daemon.start_first_home(&first_reports, &updates).await;
-    jobs.extend([inbox.forward(first_reports, Input::Unlock), inbox.forward(updates, Input::FilesChanged)]);
-    jobs.extend(daemon.listen());
-    while !daemon.quitting
+    daemon.start_first_home(&lock_reports, &updates).await;
+    let _forwarding = [inbox.of(Input::Unlock).forward(lock_reports), inbox.of(Input::Files).forward(updates)];
+    while !daemon.is_quitting
         && let Ok(input) = inputs.recv().await
     {
         daemon.handle(input);
         // A flood of inputs must not starve the tasks that write to the screens and the bus.
         futures_lite::future::yield_now().await;
     }
-    if daemon.options.locker.is_some() && daemon.supervisor.is_locked() {
-        unlock::withdraw_hint().await;
-    }
+    daemon.unlock.withdraw_hint().await;
     daemon.stop_everything(&inputs).await;
     Ok(())
 }
 
-fn quit_on(signal: i32, inbox: &Inbox) -> Job {
-    let inbox = inbox.clone();
+fn quit_on(signal: i32, inbox: Post<Input>) -> Job {
     let mut signals = glib_unix::signal_stream(signal);
     Job::spawn(async move {
         while signals.next().await.is_some() {
-            inbox.post(Input::Quit(format!("signal {signal}")));
+            inbox.send(Input::Quit(format!("signal {signal}")));
         }
+    })
+}
+
+/// Without the bus name, nothing would keep a second daemon out.
+fn quit_with(bus: Connection, inbox: Post<Input>) -> Job {
+    Job::spawn(async move {
+        bus.closed().await;
+        inbox.send(Input::Quit("the session bus has gone".into()));
     })
 }
 
@@ -98,64 +108,41 @@ impl Daemon {
         let mut report = within(QUICK_ANSWER, reports.recv()).await;
         self.adopt_first(updates).await;
         if let Some(Ok(report)) = &report {
-            self.guess_first_screen(report.is_locked());
+            self.homes.guess_first_screen(report.is_locked(), &self.surroundings());
         }
         self.adopt_first(updates).await;
-        for problem in self.inventory.problems.clone() {
-            self.tell_user(problem);
+        for problem in &self.inventory.problems {
+            self.journal.tell_user(problem.clone());
         }
-        self.match_windows();
+        self.windows.entries_changed(&self.inventory.catalog);
         systemd::notify("READY=1");
         if report.is_none() {
             report = within(FIRST_ANSWER, reports.recv()).await;
         }
-        if let Some(Ok(report)) = report {
-            self.unlock_reported(report);
-        }
-        self.supervise(Event::TimerFired);
+        let is_unlocked = report.and_then(Result::ok).is_some_and(|report| self.unlock.handle(report));
+        self.supervise(if is_unlocked { Event::Unlocked } else { Event::TimerFired });
+        self.settle();
     }
 
     /// The supervisor starts nothing until its first event, so each of the first inventories gets a new one.
     async fn adopt_first(&mut self, updates: &Receiver<Update>) {
         if let Ok(update) = updates.recv().await {
             self.inventory = update.inventory;
-            self.supervisor = Supervisor::new(self.inventory.homes(), self.outputs());
+            self.homes.supervisor = Supervisor::new(self.inventory.homes(), self.outputs());
         }
-    }
-
-    fn listen(&self) -> [Job; 2] {
-        let [for_display, for_bus] = std::array::from_fn(|_| self.inbox.clone());
-        let (display, mut known, bus) = (self.display.clone(), self.desktop.clone(), self.bus.clone());
-        [
-            Job::spawn(async move {
-                while let Ok(snapshot) = display.changed(&known).await {
-                    known.clone_from(&snapshot);
-                    for_display.post(Input::Display(snapshot));
-                }
-                for_display.post(Input::Quit("the display has gone".into()));
-            }),
-            Job::spawn(async move {
-                // Without the bus name, nothing would keep a second daemon out.
-                if let Some(bus) = bus {
-                    bus.closed().await;
-                    for_bus.post(Input::Quit("the session bus has gone".into()));
-                }
-            }),
-        ]
     }
 
     /// Ends homes and persistent entries. Apps live on.
     async fn stop_everything(&mut self, inputs: &Receiver<Input>) {
         systemd::notify("STOPPING=1");
         for signal in [Signal::TERM, Signal::KILL] {
-            self.homes.signal_all(signal);
+            self.homes.runs.signal_all(signal);
             self.persistent.signal_all(signal);
             let all_ended = async {
-                while !(self.homes.is_empty() && self.persistent.is_empty())
+                while !(self.homes.runs.is_empty() && self.persistent.have_ended())
                     && let Ok(input) = inputs.recv().await
                 {
-                    let is_edit = matches!(input, Input::Screen(_, FromScreen::Change(_)));
-                    if is_edit || matches!(input, Input::Home(..) | Input::ScreenExited(..) | Input::Persistent(..)) {
+                    if matters_while_stopping(&input) {
                         self.handle(input);
                     }
                 }
@@ -163,5 +150,13 @@ impl Daemon {
             within(STOP_LIMIT, all_ended).await;
         }
         within(STOP_LIMIT, self.disk.flush()).await;
+    }
+}
+
+fn matters_while_stopping(input: &Input) -> bool {
+    match input {
+        Input::Screen(screen::Report::Said(_, message)) => matches!(message, FromScreen::Change(_)),
+        Input::Screen(_) | Input::Supervision(_) | Input::Persistent(_) => true,
+        _ => false,
     }
 }

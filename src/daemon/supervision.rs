@@ -1,31 +1,69 @@
-//! Carries out the supervisor's effects: starts and stops homes, and tells the user what became of them.
+//! Carries out the supervisor's effects: starts and stops homes, and keeps our own screens informed.
 
+use std::ffi::OsString;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use futures_lite::future::{or, pending};
 use rustix::process::Signal;
 
-use super::runs::Run;
-use super::screen::Link;
-use super::wallpaper::Wanted;
-use super::{Daemon, Input, server};
-use crate::api::link::{Assignment, Screen, ToScreen};
+use super::journal::Journal;
+use super::post::Post;
+use super::runs::{Run, Runs};
+use super::screen::{self, Link};
+use super::server;
+use crate::api::link::{Assignment, Desktop, HomeOption, HomeStatus, Screen, ToScreen};
 use crate::catalog::{self, Entry};
-use crate::home::{Effect, Event, FALLBACK, Failure, Notice, RunId, Situation, Target};
-use crate::inventory::Change;
+use crate::home::{Effect, Event, FALLBACK, Failure, Notice, RunId, Situation, Supervisor, Target};
+use crate::inventory::Inventory;
+use crate::store::config::Config;
+use crate::system::display::Compositor;
 use crate::system::event_loop::Job;
 use crate::system::process::{Exit, Signaller};
 use crate::system::readiness::ReadySocket;
-use crate::system::{files, notifications, ui_program};
+use crate::system::{files, ui_program};
 use crate::{launch, tr};
 
 pub enum Report {
-    Started(Signaller),
-    Ended(Result<Exit, String>),
+    Event(Event),
+    Started(RunId, Signaller),
+    /// With the cause, if it could not be started.
+    Ended(RunId, Result<Exit, String>),
 }
 
-pub fn describe(failure: &Failure) -> String {
+/// What the other parts need to hear of.
+pub enum Outcome {
+    /// With a sentence for the user.
+    Benched(String),
+    StageFinished(String),
+    /// The home of `run --windowed` has exited.
+    Closed(String),
+}
+
+/// What homes are started into.
+pub struct Surroundings {
+    pub inventory: Arc<Inventory>,
+    pub desktop: Desktop,
+    /// The monitors to serve, the primary first.
+    pub outputs: Vec<String>,
+    /// What the fallback is waiting for.
+    pub waiting: Option<String>,
+    pub windowed: bool,
+    pub compositor: Compositor,
+}
+
+pub struct Supervision {
+    pub supervisor: Supervisor,
+    pub runs: Runs,
+    timer: Option<Job>,
+    /// The fallback that overrides ours keeps failing.
+    use_own_fallback: bool,
+    post: Post<Report>,
+    screens: Post<screen::Report>,
+    journal: Journal,
+}
+
+fn describe(failure: &Failure) -> String {
     match failure {
         Failure::CannotStart(cause) => cause.clone(),
         Failure::Exited(exit) => exit.to_string(),
@@ -35,235 +73,244 @@ pub fn describe(failure: &Failure) -> String {
     }
 }
 
-impl Daemon {
-    pub(super) fn supervise(&mut self, event: Event) {
-        if self.quitting {
-            return;
+fn benched_sentence(id: &str, failure: &Failure, inventory: &Inventory) -> String {
+    let name = inventory.catalog.get(id).map_or(id, |entry| &entry.app.name);
+    tr!("{name} failed three times and was set aside: {cause}.", name = name, cause = describe(failure))
+}
+
+impl Supervision {
+    pub fn new(standby: Option<Link>, post: Post<Report>, screens: Post<screen::Report>, journal: Journal) -> Self {
+        let supervisor = Supervisor::default();
+        Self { supervisor, runs: Runs::new(standby), timer: None, use_own_fallback: false, post, screens, journal }
+    }
+
+    /// Brings the runs up to date, and returns what the supervisor is to hear.
+    pub fn event_for(&mut self, report: Report) -> Option<Event> {
+        match report {
+            Report::Event(event) => Some(event),
+            Report::Started(run, process) => {
+                if let Some(Run::Starting(Some(due))) = self.runs.runs.insert(run, Run::Process(process.clone())) {
+                    process.send(due);
+                }
+                None
+            }
+            Report::Ended(run, ended) => {
+                self.runs.runs.remove(&run);
+                Some(ended.map_or_else(|cause| Event::CannotStart(run, cause), |exit| Event::Exited(run, exit)))
+            }
         }
-        let (before, now) = (self.supervisor.home().to_owned(), Instant::now());
+    }
+
+    pub fn handle(&mut self, event: Event, around: &Surroundings) -> Vec<Outcome> {
+        let before = self.supervisor.home().to_owned();
+        let now = Instant::now();
+        let mut outcomes = Vec::new();
         for effect in self.supervisor.handle(event, now) {
             match effect {
-                Effect::Start(..) if self.quitting => {}
-                Effect::Start(run, target, reason) => self.start_home(run, &target, reason),
-                Effect::Stop(run) => self.homes.signal(run, Signal::TERM),
-                Effect::Kill(run) => self.homes.signal(run, Signal::KILL),
+                Effect::Start(..) if matches!(outcomes.last(), Some(Outcome::Closed(_))) => {}
+                Effect::Start(run, target, reason) => self.start(run, &target, reason, around),
+                Effect::Stop(run) => self.runs.signal(run, Signal::TERM),
+                Effect::Kill(run) => self.runs.signal(run, Signal::KILL),
                 Effect::WakeAt(time) => {
-                    let inbox = self.inbox.clone();
                     // GLib counts whole milliseconds, and waking early would find nothing due.
-                    let delay = |time: Instant| time - now + std::time::Duration::from_millis(2);
-                    self.timer = time
-                        .map(|time| Job::after(delay(time), move || inbox.post(Input::Supervisor(Event::TimerFired))));
+                    let delay = time.map(|time| time - now + Duration::from_millis(2));
+                    self.timer = delay.map(|delay| self.post.send_after(delay, Report::Event(Event::TimerFired)));
                 }
-                Effect::Announce(notice) => self.announce(notice),
+                Effect::Announce(notice) => outcomes.extend(self.announce(notice, around)),
             }
         }
         if self.supervisor.home() != before {
-            self.signals.emit(server::Signal::HomeChanged(self.supervisor.home().to_owned()));
+            self.journal.emit(server::Signal::HomeChanged(self.supervisor.home().to_owned()));
         }
-        self.update_screens();
-        self.keep_wallpaper();
-        self.keep_standby();
-        self.keep_persistent();
+        outcomes
     }
 
-    fn announce(&mut self, notice: Notice) {
+    fn announce(&mut self, notice: Notice, around: &Surroundings) -> Option<Outcome> {
+        let journal = &self.journal;
         match notice {
-            Notice::Failed(id, failure) => self.log.add("failed", Some(&id), describe(&failure)),
+            Notice::Failed(id, failure) => journal.log("failed", Some(&id), describe(&failure)),
             Notice::Benched(id, failure) => {
-                self.log.add(
-                    "benched",
-                    Some(&id),
-                    format!("three failures in a minute; the last time, {}", describe(&failure)),
-                );
-                let sentence = self.failure_sentence(&id, &failure);
-                if let Some(bus) = self.bus.clone() {
-                    glib::spawn_future_local(notifications::show(
-                        bus,
-                        tr!("A home screen keeps failing"),
-                        sentence.clone(),
-                    ));
-                }
+                let reason = format!("three failures in a minute; the last time, {}", describe(&failure));
+                journal.log("benched", Some(&id), reason);
+                let sentence = benched_sentence(&id, &failure, &around.inventory);
                 // The rescue screen says it by itself.
                 if self.supervisor.home() != FALLBACK {
-                    self.queue_notice(sentence);
+                    journal.add_notice(sentence.clone());
                 }
+                return Some(Outcome::Benched(sentence));
             }
-            Notice::FallbackKeepsFailing => self.homes.use_own_fallback = true,
+            Notice::FallbackKeepsFailing => self.use_own_fallback = true,
             Notice::StageFinished(id) => {
-                self.log.add("finished", Some(&id), "this set-up stage will not run again".into());
-                self.save(Change::StageFinished(id), Self::tell_of_save);
+                journal.log("finished", Some(&id), "this set-up stage will not run again");
+                return Some(Outcome::StageFinished(id));
             }
-            Notice::Closed(id) if self.options.windowed => self.quit(&format!("{id} was closed")),
-            Notice::Closed(id) => self.log.add("exited", Some(&id), "it exited with status 0".into()),
+            Notice::Closed(id) if around.windowed => return Some(Outcome::Closed(id)),
+            Notice::Closed(id) => journal.log("exited", Some(&id), "it exited with status 0"),
             Notice::BootCompleted => {
-                self.log.add("boot-completed", Some(self.supervisor.home()), "the first real home is ready".into());
-                self.signals.emit(server::Signal::BootCompleted);
+                journal.log("boot-completed", Some(self.supervisor.home()), "the first real home is ready");
+                journal.emit(server::Signal::BootCompleted);
             }
         }
+        None
     }
 
-    pub(super) fn tell_of_save(&mut self, saved: Result<Option<String>, launch::Error>) {
-        if let Some(remark) = super::remark_on(saved) {
-            self.tell_user(remark);
-        }
+    fn entry_for(&self, target: &Target, inventory: &Inventory) -> Option<Arc<Entry>> {
+        let is_own = target.backdrop || (target.id == FALLBACK && self.use_own_fallback);
+        if is_own { catalog::bundled(&target.id) } else { inventory.catalog.get(&target.id).cloned() }
     }
 
-    pub(super) fn failure_sentence(&self, id: &str, failure: &Failure) -> String {
-        let name = self.inventory.catalog.get(id).map_or(id, |entry| &entry.app.name);
-        tr!("{name} failed three times and was set aside: {cause}.", name = name, cause = describe(failure))
-    }
-
-    fn entry_for(&self, target: &Target) -> Option<Arc<Entry>> {
-        let own = target.backdrop || (target.id == FALLBACK && self.homes.use_own_fallback);
-        if own { catalog::bundled(&target.id) } else { self.inventory.catalog.get(&target.id).cloned() }
-    }
-
-    fn assignment_for(&self, target: &Target) -> Option<Assignment> {
-        let named = serde_json::from_value(self.entry_for(target)?.screen()?.into()).ok()?;
-        let screen = if target.backdrop { Screen::Backdrop } else { named };
+    /// `None` for a home that is not one of our screens.
+    fn assignment_for(&self, target: &Target, around: &Surroundings) -> Option<Assignment> {
+        let named = serde_json::from_value(self.entry_for(target, &around.inventory)?.screen()?.into()).ok()?;
         Some(Assignment {
-            screen,
+            screen: if target.backdrop { Screen::Backdrop } else { named },
             output: target.output.clone(),
-            windowed: self.options.windowed,
-            compositor: self.display.compositor(),
+            windowed: around.windowed,
+            compositor: around.compositor,
         })
     }
 
-    fn start_home(&mut self, run: RunId, target: &Target, reason: String) {
+    fn start(&mut self, run: RunId, target: &Target, reason: String, around: &Surroundings) {
         let place = target.output.as_ref().map(|output| format!(" (on {output})")).unwrap_or_default();
-        self.log.add("start", Some(&target.id), reason + &place);
-        let started = match self.assignment_for(target) {
-            Some(assignment) => self.screen_for(assignment).map(Run::Screen),
-            None => self.start_process(run, target),
+        self.journal.log("start", Some(&target.id), reason + &place);
+        let started = match self.assignment_for(target, around) {
+            Some(assignment) => self.show_screen(assignment, around),
+            None => self.start_process(run, target, around),
         };
         match started {
-            Ok(started) => {
-                if let Run::Screen(link) = &started {
-                    let is_in_its_place = |old: &Link| {
-                        old.assignment.as_ref().is_some_and(|assignment| assignment.output == target.output)
-                    };
-                    for (_, old) in self.homes.links().filter(|(run, old)| run.is_some() && is_in_its_place(old)) {
-                        old.send(&ToScreen::MakeWay);
-                    }
-                    link.send(&ToScreen::Show);
-                }
-                self.homes.runs.insert(run, started);
-            }
-            Err(cause) => self.inbox.post(Input::Supervisor(Event::CannotStart(run, cause))),
+            Ok(started) => drop(self.runs.runs.insert(run, started)),
+            Err(cause) => self.post.send(Report::Event(Event::CannotStart(run, cause))),
         }
     }
 
-    /// A screen that has been told to prepare `assignment`: the standby if it will do, otherwise a new one.
-    fn screen_for(&mut self, assignment: Assignment) -> Result<Link, String> {
-        let standby =
-            self.homes.standby.take_if(|link| link.assignment.as_ref().is_none_or(|prepared| *prepared == assignment));
-        let mut link = standby.map_or_else(|| Link::spawn(&self.inbox), Ok).map_err(|error| {
+    fn show_screen(&mut self, assignment: Assignment, around: &Surroundings) -> Result<Run, String> {
+        let link = self.prepare_screen(assignment.clone(), around)?;
+        for (run, old) in self.runs.links() {
+            if run.is_some() && old.assignment.as_ref().is_some_and(|old| old.output == assignment.output) {
+                old.send(&ToScreen::MakeWay);
+            }
+        }
+        link.send(&ToScreen::Show);
+        Ok(Run::Screen(link))
+    }
+
+    /// The standby if it will do, otherwise a new screen.
+    fn prepare_screen(&mut self, assignment: Assignment, around: &Surroundings) -> Result<Link, String> {
+        let will_do = |link: &mut Link| link.assignment.as_ref().is_none_or(|prepared| *prepared == assignment);
+        let standby = self.runs.standby.take_if(will_do);
+        let mut link = standby.map_or_else(|| Link::spawn("home", &self.screens), Ok).map_err(|error| {
             let program = ui_program::installed();
             launch::Error::cannot_start(ui_program::NAME, &program.to_string_lossy(), &files::cause(&error)).to_string()
         })?;
         let is_renewal =
-            self.homes.links().any(|(_, old)| old.is_outdated && old.assignment.as_ref() == Some(&assignment));
-        link.prepare(assignment, &self.inventory.config, is_renewal);
-        if link.told.is_none() {
-            self.brief(&mut link);
-        }
+            self.runs.links().any(|(_, old)| old.is_outdated && old.assignment.as_ref() == Some(&assignment));
+        link.prepare(assignment, &around.inventory.config, is_renewal);
+        link.send_files(&around.inventory);
+        link.send_session(&around.desktop, &self.status(around), around.outputs.first());
         Ok(link)
     }
 
     /// Lets the standby build the screen that would come up if only the bundled homes were installed.
-    pub(super) fn guess_first_screen(&mut self, locked: bool) {
+    pub fn guess_first_screen(&mut self, locked: bool, around: &Surroundings) {
         let home = self.supervisor.homes().resolve(&Situation { locked, ..Situation::default() }).home;
-        if let Some((assignment, standby)) =
-            self.assignment_for(&self.supervisor.primary_target(&home)).zip(self.homes.standby.as_mut())
+        if let Some(assignment) = self.assignment_for(&self.supervisor.primary_target(&home), around)
+            && let Some(standby) = &mut self.runs.standby
         {
-            standby.prepare(assignment, &self.inventory.config, false);
+            standby.prepare(assignment, &around.inventory.config, false);
         }
     }
 
-    pub(super) fn keep_wallpaper(&mut self) {
-        let primary = self.outputs().into_iter().next();
-        let of_others = self.supervisor.on_screen(Instant::now()).filter(|(run, _)| self.homes.link(*run).is_none());
-        let given_up = of_others.filter_map(|(_, target)| target.output.clone().or(primary.clone())).collect();
-        let wish = Wanted { wallpaper: self.inventory.config.wallpaper.clone(), given_up };
-        let is_screen_coming = self.supervisor.primary().is_some_and(|(run, _)| self.homes.link(run).is_some());
-        if let Some(wallpaper) = &mut self.wallpaper {
-            wallpaper.follow(wish, is_screen_coming);
-        }
-    }
-
-    /// Has the likely next screen ready while a passing one is up, and no spare process otherwise.
-    fn keep_standby(&mut self) {
-        let assignment = self.supervisor.successor().and_then(|target| self.assignment_for(&target));
-        if self.homes.standby.as_ref().is_some_and(|link| assignment.is_none() || link.assignment != assignment) {
-            self.homes.drop_standby();
-        }
-        // Until the present screen is up, it needs the processor more.
-        let is_up = self.supervisor.primary().is_some_and(|(_, ready)| ready);
-        if let Some(assignment) =
-            assignment.filter(|_| is_up && self.homes.standby.is_none() && !self.homes.standby_failed && !self.quitting)
-        {
-            self.homes.standby = self.screen_for(assignment).ok();
-        }
-    }
-
-    fn start_process(&mut self, run: RunId, target: &Target) -> Result<Run, String> {
-        let entry = self.entry_for(target).ok_or_else(|| launch::Error::NoSuchEntry(target.id.clone()).to_string())?;
+    fn start_process(&self, run: RunId, target: &Target, around: &Surroundings) -> Result<Run, String> {
+        let entry = self.entry_for(target, &around.inventory);
+        let entry = entry.ok_or_else(|| launch::Error::NoSuchEntry(target.id.clone()).to_string())?;
         let socket = entry.role.notifies.then(ReadySocket::bind).transpose().map_err(|error| files::cause(&error))?;
         let mut env = Vec::new();
         env.extend(socket.as_ref().map(|socket| ("NOTIFY_SOCKET".into(), socket.address.clone())));
         env.extend(target.output.as_ref().map(|output| ("DOORSILL_OUTPUT".into(), output.into())));
-        env.extend(self.options.windowed.then(|| ("DOORSILL_WINDOWED".into(), "1".into())));
-        let (inbox, config) = (self.inbox.clone(), self.inventory.config.clone());
-        glib::spawn_future_local(async move {
-            let ended = match launch::start_tied(&entry, &config, env).await {
-                Ok(process) => {
-                    inbox.post(Input::Home(run, Report::Started(process.signaller)));
-                    let readiness = async {
-                        let ready = || inbox.post(Input::Supervisor(Event::Ready(run)));
-                        match &socket {
-                            Some(socket) => {
-                                while socket.ready().await.is_ok() {
-                                    ready()
-                                }
-                            }
-                            None => ready(),
-                        }
-                        pending().await
-                    };
-                    Ok(or(readiness, process.exit).await)
-                }
-                Err(error) => Err(error.to_string()),
-            };
-            inbox.post(Input::Home(run, Report::Ended(ended)));
-        });
+        env.extend(around.windowed.then(|| ("DOORSILL_WINDOWED".into(), "1".into())));
+        let running = run_process(run, entry, around.inventory.config.clone(), env, socket, self.post.clone());
+        self.post.send_result(async move { Report::Ended(run, running.await) });
         Ok(Run::Starting(None))
     }
 
-    pub(super) fn home_reported(&mut self, run: RunId, report: Report) {
-        match report {
-            Report::Started(process) => {
-                if let Some(Run::Starting(Some(due))) = self.homes.runs.insert(run, Run::Process(process.clone())) {
-                    process.send(due);
-                }
+    /// Tells the screens what has changed, and has the likely next one ready.
+    pub fn settle(&mut self, around: &Surroundings) {
+        let status = self.status(around);
+        for (_, link) in self.runs.links() {
+            link.send_session(&around.desktop, &status, around.outputs.first());
+        }
+        if let Some((run, true)) = self.supervisor.primary()
+            && let Some(link @ Link { assignment: Some(assignment), .. }) = self.runs.link(run)
+            && (status.rescue || matches!(assignment.screen, Screen::Grid | Screen::Chooser))
+        {
+            let notices = self.journal.take_notices();
+            if !notices.is_empty() {
+                link.send(&ToScreen::Notice(notices.join("\n")));
             }
-            Report::Ended(ended) => {
-                self.homes.runs.remove(&run);
-                // A home that died with the display has not failed.
-                if self.display.snapshot().is_err() {
-                    self.quit("the display has gone");
-                }
-                self.supervise(
-                    ended.map_or_else(|cause| Event::CannotStart(run, cause), |exit| Event::Exited(run, exit)),
-                );
-            }
+        }
+        self.keep_standby(around);
+    }
+
+    /// There is a standby while a passing screen is up, and no spare process otherwise.
+    fn keep_standby(&mut self, around: &Surroundings) {
+        let next = self.supervisor.successor().and_then(|target| self.assignment_for(&target, around));
+        if self.runs.standby.as_ref().is_some_and(|link| next.is_none() || link.assignment != next) {
+            self.runs.drop_standby();
+        }
+        // Until the present screen is up, it needs the processor more.
+        let is_up = self.supervisor.primary().is_some_and(|(_, ready)| ready);
+        if let Some(next) = next.filter(|_| is_up && self.runs.standby.is_none() && !self.runs.standby_failed) {
+            self.runs.standby = self.prepare_screen(next, around).ok();
         }
     }
 
-    pub(super) fn screen_exited(&mut self, pid: u32, exit: Exit) {
-        if let Some(run) = self.homes.run_of(pid) {
-            self.home_reported(run, Report::Ended(Ok(exit)));
-        } else if self.homes.standby.take_if(|link| link.process.pid == pid).is_some() {
-            self.homes.standby_failed = true;
+    fn status(&self, around: &Surroundings) -> HomeStatus {
+        let inventory = &around.inventory;
+        let is_rescue = self.supervisor.home() == FALLBACK && !self.supervisor.is_locked();
+        let failures = self.supervisor.benched().iter().map(|(id, failure)| benched_sentence(id, failure, inventory));
+        let option = |id: &String| Some(HomeOption::of(inventory.catalog.get(id)?));
+        HomeStatus {
+            waiting: around.waiting.clone(),
+            failures: failures.collect(),
+            rescue: is_rescue,
+            has_terminal: is_rescue && inventory.rescue_terminal().is_some(),
+            offered: self.supervisor.resolution().offered.iter().filter_map(option).collect(),
         }
     }
+
+    /// Whether the primary home is one of our screens.
+    pub fn is_on_our_screen(&self) -> bool {
+        self.supervisor.primary().is_some_and(|(run, _)| self.runs.link(run).is_some())
+    }
+
+    /// The monitors on which a third-party home has drawn.
+    pub fn outputs_of_others(&self, around: &Surroundings) -> Vec<String> {
+        let others = self.supervisor.on_screen(Instant::now()).filter(|(run, _)| self.runs.link(*run).is_none());
+        others.filter_map(|(_, target)| target.output.as_ref().or(around.outputs.first()).cloned()).collect()
+    }
+}
+
+async fn run_process(
+    run: RunId,
+    entry: Arc<Entry>,
+    config: Arc<Config>,
+    env: Vec<(String, OsString)>,
+    socket: Option<ReadySocket>,
+    post: Post<Report>,
+) -> Result<Exit, String> {
+    let process = launch::start_tied(&entry, &config, env).await.map_err(|error| error.to_string())?;
+    post.send(Report::Started(run, process.signaller));
+    let readiness = async {
+        let ready = || post.send(Report::Event(Event::Ready(run)));
+        match &socket {
+            Some(socket) => {
+                while socket.ready().await.is_ok() {
+                    ready();
+                }
+            }
+            None => ready(),
+        }
+        pending().await
+    };
+    Ok(or(readiness, process.exit).await)
 }

@@ -4,13 +4,14 @@
 use std::pin::pin;
 use std::time::{Duration, Instant};
 
-use async_channel::Sender;
+use async_channel::{Receiver, Sender};
 use futures_lite::StreamExt;
 use futures_lite::future::{or, pending};
 
-use super::Daemon;
+use super::journal::Journal;
 use super::server::Signal;
-use crate::home::{Event, back_off};
+use crate::home::back_off;
+use crate::system::event_loop::Job;
 use crate::system::logind::{self, ANSWER_LIMIT, LockNews, Session};
 use crate::system::process::{Exit, Lifetime, Spec};
 use crate::system::{files, host};
@@ -30,6 +31,53 @@ impl Report {
     }
 }
 
+pub struct Unlock {
+    last: Report,
+    has_locker: bool,
+    journal: Journal,
+    _watching: Job,
+}
+
+impl Unlock {
+    /// With a locker's command, the session begins locked.
+    pub fn watch(locker: Option<Vec<String>>, journal: Journal) -> (Self, Receiver<Report>) {
+        let (reports, reported) = async_channel::unbounded();
+        let last =
+            Report { waiting: Some(tr!("Waiting for the login session…")), reason: "waiting for logind".into() };
+        (Self { last, has_locker: locker.is_some(), journal, _watching: Job::spawn(watch(locker, reports)) }, reported)
+    }
+
+    /// What is being waited for, in the user's language. `None` once unlocked.
+    pub fn waiting(&self) -> Option<&str> {
+        self.last.waiting.as_deref()
+    }
+
+    /// Why the session counts as locked or unlocked.
+    pub fn reason(&self) -> &str {
+        &self.last.reason
+    }
+
+    /// True if this ends the wait.
+    pub fn handle(&mut self, report: Report) -> bool {
+        if !self.last.is_locked() {
+            return false;
+        }
+        self.journal.log(if report.is_locked() { "locked" } else { "unlocked" }, None, &report.reason);
+        self.last = report;
+        if !self.last.is_locked() {
+            self.journal.emit(Signal::Unlocked);
+        }
+        !self.last.is_locked()
+    }
+
+    /// The locker outlives us, but nobody would clear the hint after it.
+    pub async fn withdraw_hint(&self) {
+        if self.has_locker && self.last.is_locked() {
+            let _ = logind::ask(async { Session::find().await?.set_locked(false).await }).await;
+        }
+    }
+}
+
 struct Reporter(Sender<Report>);
 
 impl Reporter {
@@ -42,7 +90,7 @@ impl Reporter {
     }
 }
 
-pub async fn watch(locker: Option<Vec<String>>, reports: Sender<Report>) {
+async fn watch(locker: Option<Vec<String>>, reports: Sender<Report>) {
     let reporter = Reporter(reports);
     match locker {
         Some(command) => with_locker(&command, &reporter).await,
@@ -140,11 +188,6 @@ async fn with_locker(command: &[String], reporter: &Reporter) {
     }
 }
 
-/// The locker outlives us, but nobody would clear the hint after it.
-pub async fn withdraw_hint() {
-    let _ = logind::ask(async { Session::find().await?.set_locked(false).await }).await;
-}
-
 async fn run_locker(command: &[String], reporter: &Reporter, is_over: &std::cell::Cell<bool>) {
     for failures in 1.. {
         // A locker that died with us would leave the screen open.
@@ -161,21 +204,5 @@ async fn run_locker(command: &[String], reporter: &Reporter, is_over: &std::cell
         if is_over.get() {
             return;
         }
-    }
-}
-
-impl Daemon {
-    pub(super) fn unlock_reported(&mut self, report: Report) {
-        if !self.supervisor.is_locked() {
-            return;
-        }
-        self.log.add(if report.is_locked() { "locked" } else { "unlocked" }, None, report.reason.clone());
-        self.phase_reason = report.reason;
-        if let Some(waiting) = report.waiting {
-            self.waiting = waiting;
-            return self.update_screens();
-        }
-        self.signals.emit(Signal::Unlocked);
-        self.supervise(Event::Unlocked);
     }
 }

@@ -18,25 +18,26 @@ use crate::system::ui_program;
 const NAMESPACE: &str = "doorsill-wallpaper";
 const MAX_SIDE: i32 = 16384;
 
-#[derive(Clone, Default, PartialEq)]
-pub struct Wanted {
-    pub wallpaper: config::Wallpaper,
+#[derive(Clone, PartialEq)]
+struct Wanted {
+    wallpaper: config::Wallpaper,
     /// The monitors that a third-party home has taken over.
-    pub given_up: Vec<String>,
+    given_up: Vec<String>,
+    dark: Option<bool>,
 }
 
 pub struct Wallpaper {
     /// As a screen has reported it. Screens know better than we do.
     dark: Option<bool>,
-    last: Option<(Wanted, Option<bool>)>,
-    wishes: Sender<(Wanted, Option<bool>)>,
+    last: Option<Wanted>,
+    changes: Sender<Wanted>,
     _keeping: Job,
 }
 
 impl Wallpaper {
     pub fn start() -> Self {
-        let (wishes, wished) = async_channel::bounded(1);
-        Self { dark: None, last: None, wishes, _keeping: Job::spawn(keep(wished)) }
+        let (changes, changed) = async_channel::bounded(1);
+        Self { dark: None, last: None, changes, _keeping: Job::spawn(keep(changed)) }
     }
 
     pub fn set_dark(&mut self, dark: bool) {
@@ -44,11 +45,11 @@ impl Wallpaper {
     }
 
     /// While a screen is on its way, this waits for it to tell the style: by then it has drawn the picture, too.
-    pub fn follow(&mut self, wish: Wanted, is_screen_coming: bool) {
-        let wanted = (wish, self.dark);
+    pub fn follow(&mut self, wallpaper: &config::Wallpaper, given_up: Vec<String>, is_screen_coming: bool) {
+        let wanted = Wanted { wallpaper: wallpaper.clone(), given_up, dark: self.dark };
         let is_first = self.last.is_none() && self.dark.is_none();
         if !(is_first && is_screen_coming) && self.last.as_ref() != Some(&wanted) {
-            let _ = self.wishes.force_send(self.last.insert(wanted).clone());
+            let _ = self.changes.force_send(self.last.insert(wanted).clone());
         }
     }
 }
@@ -65,37 +66,40 @@ struct Monitor {
 type Loading = Pin<Box<dyn Future<Output = (String, PaintJob, Option<File>)>>>;
 
 enum Event {
-    Wished(Wanted, Option<bool>),
+    Changed(Wanted),
     Loaded(String, PaintJob, Option<File>),
     News,
     End,
 }
 
-async fn keep(wishes: Receiver<(Wanted, Option<bool>)>) {
-    let Ok((mut wish, dark)) = wishes.recv().await else { return };
+async fn keep(changes: Receiver<Wanted>) {
+    let Ok(mut wanted) = changes.recv().await else { return };
     let layers = match Layers::connect(false) {
         Ok(layers) => layers,
         Err(error) => return tracing::warn!("the wallpaper cannot be kept beneath the home: {error}"),
     };
-    let mut dark = match dark {
+    let mut dark = match wanted.dark {
         Some(dark) => dark,
         None => on_thread(prefers_dark).await,
     };
     let (mut monitors, mut loading) = (BTreeMap::new(), None::<Loading>);
     loop {
-        let missing = arrange(&layers, &mut monitors, &wish, dark);
+        let missing = arrange(&layers, &mut monitors, &wanted, dark);
         if let Some((name, job)) = missing.filter(|_| loading.is_none()) {
             loading = Some(Box::pin(async move { (name, job.clone(), load(job, dark).await) }));
         }
-        let wished = async { wishes.recv().await.map_or(Event::End, |(wish, dark)| Event::Wished(wish, dark)) };
+        let changed = async { changes.recv().await.map_or(Event::End, Event::Changed) };
         let news = async { layers.news().await.map_or(Event::End, |()| Event::News) };
         let loaded = async {
             let Some(loading) = &mut loading else { return pending().await };
             let (name, job, pixels) = loading.await;
             Event::Loaded(name, job, pixels)
         };
-        match or(news, or(wished, loaded)).await {
-            Event::Wished(new, is_dark) => (wish, dark) = (new, is_dark.unwrap_or(dark)),
+        match or(news, or(changed, loaded)).await {
+            Event::Changed(new) => {
+                dark = new.dark.unwrap_or(dark);
+                wanted = new;
+            }
             Event::Loaded(name, job, pixels) => {
                 loading = None;
                 if let Some(monitor) = monitors.get_mut(&name) {
@@ -109,11 +113,11 @@ async fn keep(wishes: Receiver<(Wanted, Option<bool>)>) {
     }
 }
 
-/// Brings the surfaces into line with the wish. Returns a picture that a monitor still lacks.
+/// Brings the surfaces into line with what is wanted. Returns a picture that a monitor still lacks.
 fn arrange(
     layers: &Layers,
     monitors: &mut BTreeMap<String, Monitor>,
-    wish: &Wanted,
+    wanted: &Wanted,
     dark: bool,
 ) -> Option<(String, PaintJob)> {
     let (outputs, mut missing) = (layers.outputs(), None);
@@ -126,7 +130,7 @@ fn arrange(
             is_mapped: false,
             picture: None,
         });
-        let (is_given_up, report) = (wish.given_up.contains(&name), layers.report(&monitor.surface));
+        let (is_given_up, report) = (wanted.given_up.contains(&name), layers.report(&monitor.surface));
         // An empty surface stands by, so that the picture can return with one request.
         if (is_given_up && monitor.is_mapped) || (report.is_closed && report.size.is_some()) {
             (monitor.surface, monitor.is_shown, monitor.is_mapped) = (new_surface(), false, false);
@@ -134,16 +138,16 @@ fn arrange(
         }
         let fits = |side: i32| (1..=MAX_SIDE / scale).contains(&side);
         let Some((width, height)) = report.size.filter(|size| fits(size.0) && fits(size.1)) else { continue };
-        let wanted =
-            PaintJob { source: Source::of(&wish.wallpaper, dark), width: width * scale, height: height * scale };
+        let needed =
+            PaintJob { source: Source::of(&wanted.wallpaper, dark), width: width * scale, height: height * scale };
         match &monitor.picture {
-            Some((job, buffer)) if *job == wanted => {
+            Some((job, buffer)) if *job == needed => {
                 if let Some(buffer) = buffer.as_ref().filter(|_| !is_given_up && !monitor.is_shown) {
                     monitor.surface.show(buffer, scale);
                     (monitor.is_shown, monitor.is_mapped) = (true, true);
                 }
             }
-            _ => missing = Some((name, wanted)),
+            _ => missing = Some((name, needed)),
         }
     }
     missing

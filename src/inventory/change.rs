@@ -36,6 +36,11 @@ pub enum Setting {
 /// Where a damaged file was put, if one was in the way.
 pub type Saved = Result<Option<String>, Error>;
 
+/// The failure of a save, or where it put a damaged file.
+pub fn remark_on(saved: Saved) -> Option<String> {
+    saved.unwrap_or_else(|error| Some(error.to_string()))
+}
+
 impl Change {
     /// Whether this is the user's doing, which `locked = true` forbids, rather than a record of what happened.
     fn is_the_users(&self) -> bool {

@@ -5,7 +5,7 @@ mod disk;
 
 use std::sync::{Arc, OnceLock};
 
-pub use change::{Change, Saved, Setting};
+pub use change::{Change, Saved, Setting, remark_on};
 pub use disk::{Disk, Update};
 
 use crate::catalog::watch::Interests;
@@ -15,7 +15,7 @@ use crate::launch::terminal;
 use crate::search::{self, Found, Index};
 use crate::store::Stored;
 use crate::store::config::{self, Config};
-use crate::store::layout::{Installed, Layout};
+use crate::store::layout::{Installed, Layout, Order};
 use crate::store::state::Usage;
 use crate::system::dirs;
 
@@ -96,6 +96,25 @@ impl Inventory {
             problems,
             ..self
         }
+    }
+
+    /// Whether the entries and the policy are as they were.
+    pub fn has_entries_of(&self, before: &Self) -> bool {
+        let is_same_catalog = Arc::ptr_eq(&self.catalog, &before.catalog) || self.catalog.is_same_as(&before.catalog);
+        is_same_catalog && self.config.policy == before.config.policy
+    }
+
+    /// Whether the apps lie where they did, and may be moved as before.
+    pub fn has_arrangement_of(&self, before: &Self) -> bool {
+        Arc::ptr_eq(&self.apps, &before.apps)
+            && self.layout == before.layout
+            && self.config.policy == before.config.policy
+            && (self.layout.order != Order::Use || self.usage == before.usage)
+    }
+
+    /// The terminal that the rescue screen may offer.
+    pub fn rescue_terminal(&self) -> Option<&str> {
+        self.terminal.as_deref().filter(|_| self.config.policy.check_unlocked().is_ok())
     }
 
     pub fn homes(&self) -> Homes {

@@ -15,6 +15,10 @@ pub enum Error {
     NoSuchAction(String, String),
     #[error("{}", tr!("no installed app opens {kind}", kind = .0))]
     NoHandler(String),
+    #[error("no window has the key {0}; `doorsill windows` lists them")]
+    NoSuchWindow(i64),
+    #[error("{0}; `doorsill doctor` says more")]
+    Unsupported(&'static str),
     #[error("{}", tr!("{id}: refused because the session is still locked, and it is not unlock-aware", id = .0))]
     Locked(String),
     #[error("{0}: {1}")]
@@ -47,6 +51,8 @@ impl Error {
             Self::NoSuchEntry(_) | Self::NotAHome(_) | Self::NotSupervised(_) => "NoSuchEntry",
             Self::NoSuchAction(..) => "NoSuchAction",
             Self::NoHandler(_) => "NoHandler",
+            Self::NoSuchWindow(_) => "NoSuchWindow",
+            Self::Unsupported(_) => "Unsupported",
             Self::Locked(_) => "SessionLocked",
             Self::Policy(_, denial) | Self::Frozen(denial) => match denial {
                 Denial::Denied(..) => "Denied",
@@ -63,7 +69,7 @@ impl Error {
     /// The command line's exit code for an error of this [name](Self::name).
     pub fn exit_code(name: &str) -> u8 {
         match name {
-            "NoSuchEntry" | "NoSuchAction" | "NoHandler" => 3,
+            "NoSuchEntry" | "NoSuchAction" | "NoHandler" | "NoSuchWindow" => 3,
             "SessionLocked" | "Denied" | "NotAllowed" | "PolicyUnreadable" | "PolicyLocked" | "Sandboxed"
             | "HeavyAppRunning" => 4,
             _ => 1,

@@ -15,6 +15,9 @@ use super::state::Usage;
 use crate::system::dirs;
 use crate::text::alphabetical;
 
+/// In characters.
+pub const MAX_FOLDER_NAME: usize = 60;
+
 #[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Order {

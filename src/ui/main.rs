@@ -89,6 +89,7 @@ fn deliver(pane: &'static Pane, view: &'static dyn View, message: ToScreen) {
             // On X11, a panel may have come or gone.
             pane.fit();
         }
+        ToScreen::StepBack => pane.surface.step_back(),
         ToScreen::MakeWay => pane.surface.make_way(),
         ToScreen::Preferences(preferences) => pane.adopt_preferences(preferences.clone()),
         ToScreen::Stores(stores) if !pane.adopt_stores(stores) => return,

@@ -1,7 +1,7 @@
 //! An open folder: a card with its name and its apps. It closes when it is dropped.
 
 use doorsill::grid::{Action, Button, OpenFolder, Span};
-use doorsill::store::layout::ItemId;
+use doorsill::store::layout::{ItemId, MAX_FOLDER_NAME};
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -36,7 +36,7 @@ impl FolderCard {
         let name = gtk::Entry::builder()
             .hexpand(true)
             .width_chars(6)
-            .max_length(60)
+            .max_length(MAX_FOLDER_NAME as i32)
             .editable(is_editable)
             .can_focus(is_editable)
             .build();

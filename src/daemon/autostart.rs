@@ -1,0 +1,68 @@
+//! Finds the XDG autostart entries, once for each login.
+
+use std::fs::File;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use zbus::Connection;
+
+use super::post::Post;
+use crate::catalog::{Catalog, Entry};
+use crate::id::without_suffix;
+use crate::launch::{Caller, Options, Request};
+use crate::store::config::Config;
+use crate::system::dirs;
+use crate::system::event_loop::on_thread;
+
+/// What to launch, and the catalog that it is in.
+pub struct Report(pub Arc<Catalog>, pub Vec<Request>);
+
+pub struct Autostart {
+    /// `None` once it has had its turn.
+    post: Option<Post<Report>>,
+    bus_id: Option<String>,
+}
+
+impl Autostart {
+    pub fn new(bus: Option<&Connection>, post: Post<Report>) -> Self {
+        Self { post: Some(post), bus_id: bus.map(|bus| bus.server_guid().to_string()) }
+    }
+
+    /// Only the first call does anything.
+    pub fn begin(&mut self, config: &Arc<Config>) {
+        if let Some(post) = self.post.take()
+            && config.autostart
+            && self.is_first_in_login()
+        {
+            let config = config.clone();
+            post.send_result(on_thread(move || find(&config)));
+        }
+    }
+
+    /// The apps outlive the daemon, so a second daemon on the same bus and login must not start them again.
+    fn is_first_in_login(&self) -> bool {
+        let mut login = DefaultHasher::new();
+        (&self.bus_id, std::env::var_os("XDG_SESSION_ID")).hash(&mut login);
+        let name = format!("{:x}.autostarted", login.finish());
+        let marker = dirs::our_runtime().and_then(|folder| File::create_new(folder.join(name)));
+        !marker.is_err_and(|error| error.kind() == std::io::ErrorKind::AlreadyExists)
+    }
+}
+
+fn find(config: &Config) -> Report {
+    let catalog = Catalog::autostart(&config.policy);
+    let is_wanted = |entry: &Entry| {
+        !entry.autostart_disabled
+            && catalog.suits(entry)
+            && catalog.why_unusable(entry).is_none()
+            && without_suffix(entry.id()) != crate::APP_ID
+    };
+    let request = |entry: Arc<Entry>| Request {
+        id: Some(entry.id().to_owned()),
+        options: Options { new: true, reason: Some("the session has started".into()), ..Options::default() },
+        caller: Caller::Autostart,
+        ..Request::default()
+    };
+    let requests = catalog.sorted(is_wanted).into_iter().map(request).collect();
+    Report(catalog.into(), requests)
+}

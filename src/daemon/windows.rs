@@ -1,0 +1,185 @@
+//! The open windows, and the app that each belongs to.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::journal::Journal;
+use super::post::Post;
+use super::server::Signal;
+use crate::api::OpenWindow;
+use crate::api::link::Desktop;
+use crate::catalog::Catalog;
+use crate::launch::{self, Error};
+use crate::system::display::{Display, Snapshot, Window, WindowList, WindowRequest};
+use crate::system::event_loop::Job;
+
+pub struct Windows {
+    display: Rc<Display>,
+    snapshot: Snapshot,
+    /// The ID of each window's app, if it has been looked for.
+    owners: HashMap<u32, Option<String>>,
+    /// As the bus last heard of them.
+    published: Vec<OpenWindow>,
+    journal: Journal,
+    _following: Job,
+}
+
+/// Whether this is one of our own homes, in an ordinary window.
+fn is_ours(window: &Window) -> bool {
+    window.names.iter().any(|name| name == crate::APP_ID)
+}
+
+impl Windows {
+    /// Reports each change, and `None` when the display has gone.
+    pub fn follow(display: Rc<Display>, post: Post<Option<Snapshot>>, journal: Journal) -> Result<Self, String> {
+        let snapshot = display.snapshot().map_err(|error| format!("the display has gone: {error}"))?;
+        let followed = display.clone();
+        let mut known = snapshot.clone();
+        let following = Job::spawn(async move {
+            while let Ok(snapshot) = followed.changed(&known).await {
+                known.clone_from(&snapshot);
+                post.send(Some(snapshot));
+            }
+            post.send(None);
+        });
+        Ok(Self { display, snapshot, owners: HashMap::new(), published: Vec::new(), journal, _following: following })
+    }
+
+    pub fn display(&self) -> &Rc<Display> {
+        &self.display
+    }
+
+    pub fn outputs(&self) -> &[String] {
+        &self.snapshot.outputs
+    }
+
+    /// The one used last at the end.
+    fn all(&self) -> &[Window] {
+        self.snapshot.windows.as_deref().unwrap_or_default()
+    }
+
+    fn of_apps(&self) -> impl DoubleEndedIterator<Item = &Window> {
+        self.all().iter().filter(|window| !is_ours(window))
+    }
+
+    pub fn owner(&self, key: u32) -> Option<&str> {
+        self.owners.get(&key)?.as_deref()
+    }
+
+    pub fn is_running(&self, id: &str) -> bool {
+        self.owners.values().flatten().any(|owner| owner == id)
+    }
+
+    /// Returns the keys of the apps' windows that are new.
+    pub fn adopt(&mut self, snapshot: Snapshot, catalog: &Catalog) -> Vec<u32> {
+        let before = std::mem::replace(&mut self.snapshot, snapshot).windows.unwrap_or_default();
+        for old in &before {
+            // A window may change its app ID, as an office suite's does when it opens a document.
+            if !self.all().iter().any(|new| new.key == old.key && new.names == old.names) {
+                self.owners.remove(&old.key);
+            }
+        }
+        self.find_owners(catalog);
+        self.of_apps().map(|window| window.key).filter(|&key| before.iter().all(|old| old.key != key)).collect()
+    }
+
+    pub fn entries_changed(&mut self, catalog: &Catalog) {
+        self.owners.clear();
+        self.find_owners(catalog);
+    }
+
+    fn find_owners(&mut self, catalog: &Catalog) {
+        for window in self.snapshot.windows.iter().flatten().filter(|window| !is_ours(window)) {
+            let find = || launch::windows::owner(catalog, window).map(|entry| entry.id().to_owned());
+            self.owners.entry(window.key).or_insert_with(find);
+        }
+    }
+
+    /// What a screen needs to know.
+    pub fn desktop(&self) -> Desktop {
+        let mut running: Vec<_> = self.owners.values().flatten().cloned().collect();
+        running.sort();
+        running.dedup();
+        Desktop {
+            tracked: self.snapshot.windows.is_some(),
+            any_showing: self.of_apps().any(|window| window.showing),
+            active: self.of_apps().find(|window| window.active).map(|window| window.key),
+            newest: self.of_apps().map(|window| window.key).max(),
+            fullscreen: self.of_apps().any(|window| window.covers_all),
+            workspace: self.snapshot.workspace.clone(),
+            running,
+            primary: false,
+        }
+    }
+
+    /// Lists the windows anew, but for those of `home`, and signals if that is news.
+    pub fn publish(&mut self, home: &str) {
+        let describe = |window: &Window| OpenWindow {
+            key: window.key,
+            id: self.owner(window.key).map(str::to_owned),
+            title: window.title.clone(),
+            active: window.active,
+        };
+        let mut list: Vec<_> = self.of_apps().rev().map(describe).collect();
+        list.retain(|window| window.id.as_deref() != Some(home));
+        if self.published != list {
+            self.published = list;
+            self.journal.emit(Signal::WindowsChanged);
+        }
+    }
+
+    /// The one used last first.
+    pub fn list(&self) -> Result<&[OpenWindow], Error> {
+        match self.snapshot.windows {
+            Some(_) => Ok(&self.published),
+            None => Err(Error::Unsupported("the compositor or window manager does not list its windows")),
+        }
+    }
+
+    /// Makes a request about a window that [`Self::list`] has.
+    pub fn request(&self, key: i64, request: fn(u32) -> WindowRequest) -> Result<(), Error> {
+        let window = self.list()?.iter().find(|window| i64::from(window.key) == key);
+        let window = window.ok_or(Error::NoSuchWindow(key))?;
+        if self.display.compositor().windows != WindowList::Full {
+            return Err(Error::Unsupported(
+                "the compositor lists its windows, but lets no program raise or close them",
+            ));
+        }
+        self.display.send(request(window.key));
+        Ok(())
+    }
+
+    pub fn close_app(&self, id: &str) {
+        for window in self.of_apps().filter(|window| self.owner(window.key) == Some(id)) {
+            self.display.send(WindowRequest::Close(window.key));
+        }
+    }
+
+    /// On sway, a window that has just opened may lie unseen behind a fullscreen one.
+    pub fn uncover(&self, key: u32) {
+        if self.all().iter().any(|window| window.covers_all && window.key != key) {
+            self.display.send(WindowRequest::Raise(key));
+        }
+    }
+
+    /// Raises the windows of a third-party home, or with `None` those of our screens.
+    pub fn show_home(&self, id: Option<&str>) {
+        let is_its = |window: &&Window| id.map_or(is_ours(window), |id| self.owner(window.key) == Some(id));
+        let windows: Vec<_> = self.all().iter().filter(is_its).collect();
+        for window in &windows {
+            self.display.send(WindowRequest::Raise(window.key));
+        }
+        if windows.is_empty() {
+            // On X11 a desktop window cannot be raised, so the others step aside.
+            self.display.send(WindowRequest::ShowDesktop(true));
+        }
+    }
+
+    /// Gives the keyboard back to the app that had it before the home came forward.
+    pub fn return_to_last_app(&self) {
+        self.display.send(WindowRequest::ShowDesktop(false));
+        if let Some(window) = self.of_apps().rfind(|window| window.showing) {
+            self.display.send(WindowRequest::Raise(window.key));
+        }
+    }
+}
