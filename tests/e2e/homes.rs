@@ -175,6 +175,7 @@ fn the_example_in_the_docs_is_a_working_home() {
     let (mut desk, input) = Desk::with_sway();
     let reader = desk.start_reader();
     desk.app("alpha", "");
+    desk.app("foot", "");
     desk.script("bin/list-home", r#"exec /usr/bin/python3 "$HOME/example.py""#);
     desk.write("example.py", block("python"));
     desk.link("sys2/gir-1.0", "/usr/share/gir-1.0");
@@ -187,10 +188,15 @@ fn the_example_in_the_docs_is_a_working_home() {
     input.press("Enter");
     eventually(|| desk.records(), ["alpha"]);
 
-    desk.spawn(&["foot", "sleep", "1000"]);
+    assert!(!reader.shows("•"));
+    let app = desk.spawn(&["foot", "sleep", "1000"]);
     wait_until("an app in front", || desk.windows_of("foot").first().is_some_and(|window| window["focused"] == true));
     desk.ok(&["home"]);
     wait_until("the home in front", || desk.windows_of("org.example.ListHome")[0]["focused"] == true);
+    reader.wait_for("foot •");
+    assert_eq!(desk.column(&["windows"], "id"), ["foot.desktop"]);
+    desk.stop(app);
+    wait_until("the mark to go", || !reader.shows("•"));
 }
 
 #[test]

@@ -157,12 +157,15 @@ fn a_sandboxed_caller_is_refused_unless_it_is_the_home() {
         let gdbus = format!("gdbus call --session -d {0} -o {1} -m {0}.{call}", bus::NAME, bus::PATH);
         desk.finish(&mut desk.command(&["sh", "-c", &format!("bwrap {binds} --ro-bind info /.flatpak-info {gdbus}")]))
     };
-    for call in ["Launch alpha [] {}", "Open /etc {}", "Choose org.example.Boxed true", "Tasks"] {
+    let calls = ["Launch alpha [] {}", "Open /etc {}", "Choose org.example.Boxed true", "Tasks", "Windows", "Raise 1"];
+    let more = ["Close 1", "Layout", "Edit hide \"{'app': <'alpha'>}\"", "TakeNotices", "PowerOptions", "Power lock"];
+    for call in calls.into_iter().chain(more) {
         let refusal = call_from("org.example.Boxed", call).err;
         assert!(refusal.contains("Error.Sandboxed") && refusal.contains("org.example.Boxed"), "{refusal}");
     }
     desk.ok(&["set-home", "org.example.Boxed"]);
     assert!(call_from("org.example.Other", "Launch alpha [] {}").err.contains("Error.Sandboxed"));
     assert_eq!(call_from("org.example.Boxed", "Launch alpha [] {}").code, 0);
+    assert_eq!(call_from("org.example.Boxed", "Windows").code, 0);
     eventually(|| desk.records(), ["alpha"]);
 }

@@ -36,6 +36,12 @@ fn on_x11_the_grid_is_a_desktop_that_takes_keys_and_raises_apps() {
     type_in("galc\r");
     eventually(focus, "galculator");
     assert_eq!(desk.processes("galculator").len(), 1);
+    desk.tool(&["xdotool", "getactivewindow", "set_window", "--name", "6 × 7"]);
+    eventually(|| desk.column(&["windows"], "title"), ["6 × 7"]);
+    desk.ok(&["home"]);
+    eventually(focus, "Doorsill");
+    desk.ok(&["raise", &desk.json(&["windows"])[0]["key"].to_string()]);
+    eventually(|| desk.json(&["windows"])[0]["active"].clone(), true);
 
     desk.tool(&["xdotool", "key", "alt+F4"]);
     type_in("alpha\r");
