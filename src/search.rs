@@ -145,9 +145,12 @@ fn starts_ignoring_gaps(name: &str, word: &str) -> bool {
 fn starts_with_slip(text: &str, typed: &str) -> bool {
     let is_near = |word: &str| {
         let same = word.chars().zip(typed.chars()).take_while(|(a, b)| a == b).map(|(a, _)| a.len_utf8()).sum();
-        let (mut word, mut typed) = (word[same..].chars(), typed[same..].chars());
-        let (word_from_slip, typed_from_slip) = (word.as_str(), typed.as_str());
-        let (meant, hit) = (word.next(), typed.next());
+        let mut word = word[same..].chars();
+        let mut typed = typed[same..].chars();
+        let word_from_slip = word.as_str();
+        let typed_from_slip = typed.as_str();
+        let meant = word.next();
+        let hit = typed.next();
         let wrong_missing_or_extra = word.as_str().starts_with(typed.as_str())
             || word.as_str().starts_with(typed_from_slip)
             || word_from_slip.starts_with(typed.as_str());
@@ -159,7 +162,9 @@ fn starts_with_slip(text: &str, typed: &str) -> bool {
 
 /// "LibreOffice Writer" has two sets: "LW" and "LOW".
 fn initials(name: &str) -> [String; 2] {
-    let (mut of_words, mut of_humps, mut before) = (String::new(), String::new(), ' ');
+    let mut of_words = String::new();
+    let mut of_humps = String::new();
+    let mut before = ' ';
     for character in name.chars() {
         let starts_word = character.is_alphanumeric() && !before.is_alphanumeric();
         of_words.extend(starts_word.then_some(character));

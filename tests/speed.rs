@@ -56,7 +56,8 @@ impl Track {
     fn frames_after(&self, since: Instant) -> (f64, f64) {
         wait_for("a quiet screen", || {
             let frames = self.frames.lock().unwrap();
-            let (first, last) = (frames.iter().find(|&&frame| frame > since)?, frames.last()?);
+            let first = frames.iter().find(|&&frame| frame > since)?;
+            let last = frames.last()?;
             (last.elapsed() > QUIET).then(|| (millis(since, *first), millis(since, *last)))
         })
     }
@@ -143,7 +144,9 @@ fn main() {
     if std::env::args().any(|argument| argument == "bare") {
         return bare_window();
     }
-    let (track, crowded, myself) = (Track::new(300), Track::new(3000), std::env::current_exe().unwrap());
+    let track = Track::new(300);
+    let crowded = Track::new(3000);
+    let myself = std::env::current_exe().unwrap();
     let wofi =
         ["wofi", "--show=drun", "--allow-images", "--columns=8", "--width=100%", "--height=100%", "-Dimage_size=64"];
     let entrants: [(&str, &dyn Fn() -> Figures); 8] = [

@@ -202,7 +202,8 @@ pub fn encode(message: &impl Serialize) -> Vec<u8> {
 
 /// Reads one message. `UnexpectedEof` means that the bytes end before it does.
 pub fn decode<T: DeserializeOwned>(mut bytes: impl Read) -> io::Result<T> {
-    let (mut length, mut body) = ([0; 4], Vec::new());
+    let mut length = [0; 4];
+    let mut body = Vec::new();
     bytes.read_exact(&mut length)?;
     let length = u32::from_ne_bytes(length) as usize;
     body.try_reserve_exact(length).map_err(io::Error::other)?;

@@ -96,7 +96,8 @@ impl Exec {
 
     /// Whether a word is itself a command line, as after `sh -c` or `xterm -e`.
     fn is_script(&self, index: usize) -> bool {
-        let (before, word) = (&self.0[..index], &self.0[index]);
+        let before = &self.0[..index];
+        let word = &self.0[index];
         let is_dash_c = |option: &String| option.starts_with('-') && !option.starts_with("--") && option.contains('c');
         let shell = before.iter().rposition(|word| SHELLS.contains(&file_name(word)));
         let for_shell = shell.map(|at| &before[at + 1..]).is_some_and(|options| {
@@ -143,7 +144,8 @@ fn values<'a>(code: char, fields: &Fields<'a>) -> Vec<&'a OsStr> {
 /// A code with several values starts a new argument for each further one. A word of codes that stand for
 /// nothing vanishes.
 fn fill_word(word: &str, fields: &Fields<'_>) -> Vec<OsString> {
-    let (mut done, mut current) = (Vec::new(), OsString::new());
+    let mut done = Vec::new();
+    let mut current = OsString::new();
     for piece in pieces(word) {
         match piece {
             Piece::Text(character) => current.push(character.encode_utf8(&mut [0; 4])),

@@ -7,7 +7,8 @@ use crate::policy::Policy;
 impl Catalog {
     pub fn homes(&self, policy: &Policy, choices: Choices) -> Homes {
         let manifest = |entry: &Entry| {
-            let (id, role) = (entry.id(), &entry.role);
+            let id = entry.id();
+            let role = &entry.role;
             let denial = || policy.check(id).err().filter(|_| !home::is_bundled(id)).map(|denial| denial.to_string());
             Manifest {
                 id: id.to_owned(),

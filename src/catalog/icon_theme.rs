@@ -51,7 +51,8 @@ impl IconThemes {
     fn within(name: &str, bases: Vec<PathBuf>, pixmaps: Vec<PathBuf>) -> Self {
         // Adwaita comes last, for the generic names that hicolor does not have.
         let mut ahead = ["Adwaita", "hicolor", name].map(String::from).to_vec();
-        let (mut seen, mut themes) = (Vec::new(), Vec::new());
+        let mut seen = Vec::new();
+        let mut themes = Vec::new();
         while let Some(name) = ahead.pop().filter(|_| seen.len() < MAX_THEMES) {
             if !seen.contains(&name) && !name.is_empty() {
                 let (theme, parents) = Theme::load(bases.iter().map(|base| base.join(&name)));
@@ -135,7 +136,8 @@ impl Theme {
 impl Names {
     /// As in GTK, a cache counts unless the theme's folder has changed since.
     fn of(folder: PathBuf) -> Option<Self> {
-        let (changed, cache) = (folder.metadata().ok()?.mtime(), folder.join("icon-theme.cache"));
+        let changed = folder.metadata().ok()?.mtime();
+        let cache = folder.join("icon-theme.cache");
         let is_fresh = cache.metadata().is_ok_and(|cache| cache.is_file() && cache.mtime() >= changed);
         Some(
             match is_fresh.then(|| File::open(cache).ok()).flatten().filter(|file| number(file, 0) == Some(0x0001_0000))
@@ -156,7 +158,8 @@ impl Names {
 
 /// Themes keep their icons two or three folders down.
 fn list(theme: &Path) -> Listing {
-    let (mut listing, mut ahead) = (Listing::new(), vec![PathBuf::new()]);
+    let mut listing = Listing::new();
+    let mut ahead = vec![PathBuf::new()];
     while let Some(folder) = ahead.pop() {
         for item in fs::read_dir(theme.join(&folder)).into_iter().flatten().flatten() {
             let file = item.file_name().to_string_lossy().into_owned();
@@ -190,7 +193,8 @@ fn look_up(cache: &File, name: &str) -> Option<Variants> {
         cache.read_at(&mut bytes, at.into()).ok()?;
         Some(std::ffi::CStr::from_bytes_until_nul(&bytes).ok()?.to_str().ok()?.to_owned())
     };
-    let (table, folders) = (field(0, 1)?, field(0, 2)?);
+    let table = field(0, 1)?;
+    let folders = field(0, 2)?;
     let hash =
         name.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add_signed(byte.cast_signed().into()));
     let first = field(table, 1 + hash.checked_rem(field(table, 0)?)?);

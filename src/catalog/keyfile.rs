@@ -77,7 +77,8 @@ impl<'a> KeyFile<'a> {
 
 fn pair<'a>(key: &'a str, value: &'a str, locales: &[String]) -> Option<Pair<'a>> {
     let (key, mut suffixes) = key.split_once('[').unwrap_or((key, ""));
-    let (mut rank, mut expands) = (None, false);
+    let mut rank = None;
+    let mut expands = false;
     while let Some((suffix, rest)) = suffixes.split_once(']') {
         match suffix.strip_prefix('$') {
             Some(flags) => expands = flags.contains('e'),

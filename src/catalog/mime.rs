@@ -76,7 +76,9 @@ impl Associations {
     }
 
     fn for_exactly(&self, catalog: &Catalog, mime_type: &str) -> Vec<Arc<Entry>> {
-        let (mut defaults, mut added, mut removed) = (Vec::new(), Vec::new(), Vec::new());
+        let mut defaults = Vec::new();
+        let mut added = Vec::new();
+        let mut removed = Vec::new();
         for text in &self.0 {
             let file = KeyFile::parse(text, &[]);
             let ids = |group| file.group(group).and_then(|group| group.list(mime_type)).unwrap_or_default();

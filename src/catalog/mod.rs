@@ -78,9 +78,8 @@ impl Catalog {
         let mut catalog = Self::of(folders.map(|folder| folder.join("applications")).collect(), &self.scan);
         for (id, _) in BUNDLED {
             let is_essential = id == FALLBACK || id == CHOOSER;
-            let overridden = catalog.get(id).is_some_and(|entry| match is_essential {
-                true => catalog.why_unusable(entry).is_none(),
-                false => host::local(&entry.path).exists(),
+            let overridden = catalog.get(id).is_some_and(|entry| {
+                if is_essential { catalog.why_unusable(entry).is_none() } else { host::local(&entry.path).exists() }
             });
             if let Some(entry) = bundled(id).filter(|_| !overridden) {
                 catalog.missing.remove(id);

@@ -54,7 +54,8 @@ impl Scan {
     /// Earlier roots win. A file that has not changed since `earlier` is not read again.
     pub fn of(roots: &[PathBuf], earlier: &Self) -> Self {
         let locales = glib::language_names().iter().map(ToString::to_string).collect();
-        let (scan, linked) = (Self::default(), HashSet::new());
+        let scan = Self::default();
+        let linked = HashSet::new();
         let mut walk = Walk { scan, earlier, locales, unusable: Vec::new(), inside: Vec::new(), linked };
         for root in roots {
             walk.linked.clear();
@@ -106,7 +107,8 @@ impl Walk<'_> {
             if !is_entry && !kind.is_dir() && !kind.is_symlink() {
                 continue;
             }
-            let (inner, id) = (path.join(&name), format!("{prefix}{}", name.to_string_lossy()));
+            let inner = path.join(&name);
+            let id = format!("{prefix}{}", name.to_string_lossy());
             match if kind.is_symlink() { host::local(&inner).metadata() } else { item.metadata() } {
                 Ok(folder) if folder.is_dir() => folders.push((kind.is_symlink(), id, inner, folder)),
                 _ if !is_entry => {}

@@ -40,7 +40,8 @@ async fn through(daemon: &Client, request: &Request) -> Result<Vec<i32>, Failure
         return Ok(daemon.launch(request).await.map(|_| Vec::new())?);
     }
     // Signals are taken in while the call is under way: left to queue up, they would hold back its answer.
-    let (mut changes, mut ended) = (daemon.task_changes().await?.filter(|task| task.has_ended()), Vec::new());
+    let mut changes = daemon.task_changes().await?.filter(|task| task.has_ended());
+    let mut ended = Vec::new();
     let listening = async {
         while let Some(task) = changes.next().await {
             ended.push(task);

@@ -82,7 +82,8 @@ async fn keep(changes: Receiver<Wanted>) {
         Some(dark) => dark,
         None => on_thread(prefers_dark).await,
     };
-    let (mut monitors, mut loading) = (BTreeMap::new(), None::<Loading>);
+    let mut monitors = BTreeMap::new();
+    let mut loading = None::<Loading>;
     loop {
         let missing = arrange(&layers, &mut monitors, &wanted, dark);
         if let Some((name, job)) = missing.filter(|_| loading.is_none()) {
@@ -104,7 +105,8 @@ async fn keep(changes: Receiver<Wanted>) {
                 loading = None;
                 if let Some(monitor) = monitors.get_mut(&name) {
                     let buffer = pixels.map(|pixels| layers.buffer(&pixels, (job.width, job.height), true));
-                    (monitor.picture, monitor.is_shown) = (Some((job, buffer)), false);
+                    monitor.picture = Some((job, buffer));
+                    monitor.is_shown = false;
                 }
             }
             Event::News => {}
@@ -120,7 +122,8 @@ fn arrange(
     wanted: &Wanted,
     dark: bool,
 ) -> Option<(String, PaintJob)> {
-    let (outputs, mut missing) = (layers.outputs(), None);
+    let outputs = layers.outputs();
+    let mut missing = None;
     monitors.retain(|name, _| outputs.iter().any(|output| output.0 == *name));
     for (name, scale) in outputs {
         let new_surface = || layers.surface(Some(&name), Layer::Background, Extent::WholeOutput, NAMESPACE);
@@ -130,10 +133,13 @@ fn arrange(
             is_mapped: false,
             picture: None,
         });
-        let (is_given_up, report) = (wanted.given_up.contains(&name), layers.report(&monitor.surface));
+        let is_given_up = wanted.given_up.contains(&name);
+        let report = layers.report(&monitor.surface);
         // An empty surface stands by, so that the picture can return with one request.
         if (is_given_up && monitor.is_mapped) || (report.is_closed && report.size.is_some()) {
-            (monitor.surface, monitor.is_shown, monitor.is_mapped) = (new_surface(), false, false);
+            monitor.surface = new_surface();
+            monitor.is_shown = false;
+            monitor.is_mapped = false;
             continue;
         }
         let fits = |side: i32| (1..=MAX_SIDE / scale).contains(&side);
@@ -144,7 +150,8 @@ fn arrange(
             Some((job, buffer)) if *job == needed => {
                 if let Some(buffer) = buffer.as_ref().filter(|_| !is_given_up && !monitor.is_shown) {
                     monitor.surface.show(buffer, scale);
-                    (monitor.is_shown, monitor.is_mapped) = (true, true);
+                    monitor.is_shown = true;
+                    monitor.is_mapped = true;
                 }
             }
             _ => missing = Some((name, needed)),

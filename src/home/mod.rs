@@ -51,7 +51,8 @@ pub struct Choices {
 
 impl Choices {
     pub fn choose(&mut self, home: Option<String>) {
-        (self.home, self.times_chosen) = (home, self.times_chosen.wrapping_add(1));
+        self.home = home;
+        self.times_chosen = self.times_chosen.wrapping_add(1);
     }
 }
 

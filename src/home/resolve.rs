@@ -101,7 +101,8 @@ impl Homes {
         };
         let candidate = |home: &&Manifest| {
             let ineligible = self.why_ineligible(home, now);
-            let (priority, eligible) = (home.capped_priority(), ineligible.is_none());
+            let priority = home.capped_priority();
+            let eligible = ineligible.is_none();
             let mut reason = ineligible.unwrap_or_else(|| explain(home));
             if priority != home.priority {
                 reason += &format!(" (sandboxed, so priority {} is capped at 0)", home.priority);

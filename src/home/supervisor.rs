@@ -247,7 +247,8 @@ impl Supervisor {
             }
             Event::ChoseOnce(id) => {
                 self.forgive(&id);
-                (self.just_once, self.open) = (Some(id), true);
+                self.just_once = Some(id);
+                self.open = true;
             }
             Event::Retry => {
                 self.failures.clear();
@@ -273,7 +274,8 @@ impl Supervisor {
         // Once a finished stage is on disk, the disk decides. One that could not be saved holds all the same.
         self.finished.retain(|id| !self.homes.choices.disabled.contains(id));
         if self.homes.choices.home != old.choices.home || self.homes.choices.times_chosen != old.choices.times_chosen {
-            (self.just_once, self.open) = (None, true);
+            self.just_once = None;
+            self.open = true;
             self.forgive(&self.homes.choices.home.clone().unwrap_or_default());
         }
         self.homes.choices.disabled.extend(self.finished.iter().cloned());
@@ -411,7 +413,8 @@ impl Supervisor {
             times.push(due);
             if due <= now {
                 self.started += 1;
-                let (id, reason) = (RunId(self.started), if index == 0 { &self.reason } else { "a further monitor" });
+                let id = RunId(self.started);
+                let reason = if index == 0 { &self.reason } else { "a further monitor" };
                 self.effects.push(Effect::Start(id, target.clone(), reason.to_owned()));
                 self.runs.push(Run {
                     id,

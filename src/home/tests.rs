@@ -94,7 +94,8 @@ impl World {
     }
 
     fn wait(&mut self, millis: u64) -> Vec<Effect> {
-        let (until, mut effects) = (self.now + Duration::from_millis(millis), Vec::new());
+        let until = self.now + Duration::from_millis(millis);
+        let mut effects = Vec::new();
         while let Some(time) = self.wake_at.filter(|&time| time <= until) {
             self.now = time;
             effects.extend(self.send(Event::TimerFired));
@@ -258,7 +259,9 @@ proptest! {
     fn no_sequence_of_events_breaks_the_rules(ops in prop::collection::vec(op(), 0..80)) {
         let mut disk = homes(&[]);
         let mut world = World::new(disk.clone());
-        let (mut unlocked, mut finished, mut picked) = (false, BTreeSet::new(), BTreeSet::new());
+        let mut unlocked = false;
+        let mut finished = BTreeSet::new();
+        let mut picked = BTreeSet::new();
         // What has started since the last input from outside, with the time.
         let mut starts: Vec<(Target, Instant)> = Vec::new();
         for op in ops {

@@ -41,7 +41,8 @@ struct Stat {
 /// The living processes.
 async fn processes() -> Vec<Stat> {
     let parse = |line: &str| {
-        let (pid, rest) = (line.split_once(' ')?.0, line.rsplit_once(") ")?.1);
+        let pid = line.split_once(' ')?.0;
+        let rest = line.rsplit_once(") ")?.1;
         let fields: Vec<_> = rest.split(' ').collect();
         let stat =
             Stat { pid: pid.parse().ok()?, session: fields.get(3)?.parse().ok()?, born: fields.get(19)?.parse().ok()? };

@@ -103,7 +103,8 @@ async fn specs(
     uris: Vec<String>,
     lifetime: Lifetime,
 ) -> Result<Vec<Spec>, Error> {
-    let (entry, config) = (entry.clone(), config.clone());
+    let entry = entry.clone();
+    let config = config.clone();
     on_thread(move || look_up_specs(&entry, &config, action.as_deref(), &uris, lifetime)).await
 }
 

@@ -66,7 +66,9 @@ impl Tasks {
             self.records.remove(oldest_ended);
         }
         self.count += 1;
-        let (id, caller, reason) = (id.to_owned(), caller.to_owned(), reason.to_owned());
+        let id = id.to_owned();
+        let caller = caller.to_owned();
+        let reason = reason.to_owned();
         let task = Task {
             number: self.count,
             id,
@@ -106,7 +108,8 @@ impl Tasks {
         };
         let number = self.records.iter().filter(waits).find(|record| fits(&record.0))?.0.number;
         self.change(number, |task, asked| {
-            (task.state, task.appeared_ms) = (State::Running, Some(now.duration_since(asked).as_millis() as u64));
+            task.state = State::Running;
+            task.appeared_ms = Some(now.duration_since(asked).as_millis() as u64);
         })
     }
 
@@ -116,7 +119,8 @@ impl Tasks {
             let was_told_to = matches!(exit, Some(Exit::Signal(libc::SIGTERM | libc::SIGINT | libc::SIGHUP)));
             let failure = exit.filter(|exit| exit.status() != 0 && !was_told_to && now < asked + FIRST_SECONDS);
             task.state = if failure.is_some() { State::Failed } else { State::Exited };
-            (task.status, task.cause) = (exit.map(Exit::status), failure.map(|exit| exit.to_string()));
+            task.status = exit.map(Exit::status);
+            task.cause = failure.map(|exit| exit.to_string());
         })
     }
 }
@@ -127,7 +131,8 @@ mod tests {
 
     #[test]
     fn only_a_bad_end_in_the_first_seconds_is_a_failure() {
-        let (mut tasks, start) = (Tasks::default(), Instant::now());
+        let mut tasks = Tasks::default();
+        let start = Instant::now();
         let mut state = |exit, seconds| {
             let number = tasks.add("a", "", "", None, start).number;
             tasks.end(number, Some(exit), start + Duration::from_secs(seconds)).unwrap().state
@@ -140,7 +145,8 @@ mod tests {
 
     #[test]
     fn the_list_is_bounded_and_keeps_what_is_running() {
-        let (mut tasks, now) = (Tasks::default(), Instant::now());
+        let mut tasks = Tasks::default();
+        let now = Instant::now();
         tasks.add("running", "", "", None, now);
         for _ in 0..1000 {
             let number = tasks.add("a", "", "", None, now).number;

@@ -69,7 +69,8 @@ pub fn paths() -> Vec<PathBuf> {
 
 impl Config {
     pub fn load() -> Self {
-        let (mut config, paths) = (Self::default(), paths());
+        let mut config = Self::default();
+        let paths = paths();
         for (index, path) in paths.iter().enumerate() {
             match files::read(&host::local(path), files::MIB) {
                 // A link that leads nowhere is a policy that has gone missing, not the absence of one.

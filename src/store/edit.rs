@@ -229,7 +229,8 @@ mod tests {
 
     /// Applies `edits` with all of a to e installed, and draws the grid with only `apps`.
     fn drawn(edits: &[Edit], apps: &str) -> String {
-        let (usage, mut layout) = (Usage::default(), Layout::default());
+        let usage = Usage::default();
+        let mut layout = Layout::default();
         let installed = |apps| Installed { apps: str::split(apps, ' ').collect(), favourites: &[], usage: &usage };
         for edit in edits {
             layout.apply(edit.clone(), &installed("a b c d e"));
@@ -308,7 +309,9 @@ mod tests {
         #[test]
         fn no_sequence_loses_or_doubles_an_app(ops in prop::collection::vec(op(), 0..50)) {
             let mut apps: BTreeSet<String> = "a b c d e".split(' ').map(Into::into).collect();
-            let (favourites, mut usage, mut layout) = (["a".to_owned(), "h".to_owned()], Usage::default(), Layout::default());
+            let favourites = ["a".to_owned(), "h".to_owned()];
+            let mut usage = Usage::default();
+            let mut layout = Layout::default();
             for op in ops {
                 match &op {
                     Op::Install(app) => drop(apps.insert(app.clone())),

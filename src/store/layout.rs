@@ -131,7 +131,8 @@ impl Stored for Layout {
     }
 
     fn repaired(mut self) -> Self {
-        let (mut apps, mut folders) = (HashSet::new(), HashSet::new());
+        let mut apps = HashSet::new();
+        let mut folders = HashSet::new();
         self.items = self.items.into_iter().filter_map(|item| item.keeping(|id| apps.insert(id.to_owned()))).collect();
         for item in &mut self.items {
             if let Item::Folder(folder) = item {

@@ -139,7 +139,8 @@ pub struct Process {
 
 /// Starts a program on this side of any sandbox, in its scope if it has one.
 pub async fn start(mut spec: Spec) -> io::Result<Process> {
-    let (scope, lifetime) = (spec.scope.take(), spec.lifetime);
+    let scope = spec.scope.take();
+    let lifetime = spec.lifetime;
     let mut command = command(spec)?;
     let Some(scope) = scope else { return spawn_on_thread(command, lifetime).await };
     // The child waits between fork and exec until it is in its scope, so that nothing it starts escapes.

@@ -13,7 +13,8 @@ pub struct Menu {
 
 impl Menu {
     pub fn new(pane: &'static Pane, title: &str) -> Self {
-        let (card, items) = (widgets::panel(gtk::AccessibleRole::Menu, title, 0), widgets::column(0));
+        let card = widgets::panel(gtk::AccessibleRole::Menu, title, 0);
+        let items = widgets::column(0);
         card.add_css_class("menu");
         card.set_size_request(210, -1);
         card.append(&widgets::line(title, &["heading", "dim"], 28));

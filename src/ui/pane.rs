@@ -50,7 +50,9 @@ pub fn is_enter(key: Key) -> bool {
 
 impl Pane {
     pub fn new(look: &'static Look, assignment: &Assignment, preferences: Preferences) -> &'static Self {
-        let (overlay, content, toast) = (gtk::Overlay::new(), widgets::column(0), Toast::new());
+        let overlay = gtk::Overlay::new();
+        let content = widgets::column(0);
+        let toast = Toast::new();
         let pane: &'static Self = Box::leak(Box::new(Self {
             surface: Surface::new(assignment),
             look,
@@ -160,7 +162,9 @@ impl Pane {
 
     /// Brings the wallpaper and the metrics into line with the window, the settings and the system's appearance.
     pub fn fit(&'static self) {
-        let (window, appearance, monitor) = (self.window(), self.look.appearance(), self.surface.monitor());
+        let window = self.window();
+        let appearance = self.look.appearance();
+        let monitor = self.surface.monitor();
         let surface =
             window.surface().filter(|surface| window.is_visible() && surface.width() > 1 && surface.height() > 1);
         let (width, height) = surface

@@ -61,7 +61,8 @@ fn each_bad_file_costs_only_itself_and_is_named() {
     fs::set_permissions(&secret, fs::Permissions::from_mode(0o000)).unwrap();
 
     assert_eq!(desk.column(&["apps"], "id"), ["good.desktop"]);
-    let (all, doctor) = (desk.ok(&["apps", "--all"]), desk.cli(&["doctor"]).out);
+    let all = desk.ok(&["apps", "--all"]);
+    let doctor = desk.cli(&["doctor"]).out;
     for fault in [
         "fifo.desktop: not a regular file",
         "loop.desktop: a broken link",

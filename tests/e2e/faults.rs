@@ -37,7 +37,8 @@ fn after_any_kill_a_home_returns_and_nothing_is_lost() {
         let set_aside = names.filter(|name| name.contains(".damaged"));
         faults.map(|fault| fault["finding"].to_string()).chain(set_aside).collect::<Vec<_>>()
     };
-    let (mut daemon, mut apps) = (desk.boot(), Vec::new());
+    let mut daemon = desk.boot();
+    let mut apps = Vec::new();
     for round in 0..rounds(12, 1000) {
         if apps.len() < 20 && desk.cli(&["launch", "nap"]).code == 0 {
             apps = wait_for("the app", || Some(desk.processes("sleep 100000")).filter(|now| now.len() > apps.len()));
@@ -64,7 +65,8 @@ fn after_any_kill_a_home_returns_and_nothing_is_lost() {
         desk.wait(writer);
         // The grid may have been benched, and then the fallback is the home.
         wait_until("one home, and no orphan", || {
-            let (status, screens) = (desk.status(), desk.processes("doorsill-ui home"));
+            let status = desk.status();
+            let screens = desk.processes("doorsill-ui home");
             status["ready"] == true
                 && status["daemon_pid"] == daemon
                 && screens.len() == 1
@@ -199,7 +201,8 @@ fn launches_and_rescans_leave_no_growth() {
     let (desk, _input) = Desk::with_sway();
     numbered(&desk, 30);
     desk.app("quick", "Exec=true");
-    let (daemon, bus) = (desk.boot(), connect(desk.address("session")));
+    let daemon = desk.boot();
+    let bus = connect(desk.address("session"));
     let grid = desk.wait_for_home(GRID);
     let work = |launches: usize| {
         for round in 0..launches {
@@ -213,7 +216,8 @@ fn launches_and_rescans_leave_no_growth() {
         [daemon, grid].map(|pid| (process::descriptors(pid), process::number(pid, "status", "RssAnon:")))
     };
     // The first part fills the task list and the log.
-    let (before, after) = (work(1000), work(rounds(500, 10_000)));
+    let before = work(1000);
+    let after = work(rounds(500, 10_000));
     for ((descriptors, kilobytes), (descriptors_after, kilobytes_after)) in before.into_iter().zip(after) {
         assert!(descriptors_after <= descriptors && kilobytes_after < kilobytes + 1024, "{before:?} grew to {after:?}");
     }

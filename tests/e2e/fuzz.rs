@@ -17,11 +17,13 @@ use crate::{rounds, seeded};
 
 /// Mutates `seeds`, and whichever inputs `check` found well-formed, so that the changes pile up.
 fn fuzz(seeds: &[&str], tokens: &str, check: impl Fn(&[u8]) -> bool + std::panic::RefUnwindSafe) {
-    let (mut random, started) = (seeded(), Instant::now());
+    let mut random = seeded();
+    let started = Instant::now();
     let tokens: Vec<_> =
         tokens.split('·').chain(["\0", "\n", "\r", " ", "\\", "\"", "é", "漢", "\u{feff}", "\u{202e}"]).collect();
     let mut corpus: Vec<Vec<u8>> = seeds.iter().map(|seed| seed.as_bytes().to_vec()).collect();
-    let (mut tried, mut accepted) = (0_u64, 0_u64);
+    let mut tried = 0_u64;
+    let mut accepted = 0_u64;
     while tried < 5000 || started.elapsed() < Duration::from_secs(rounds(0, 600) as u64) {
         let mut input = corpus[random.below(corpus.len())].clone();
         for _ in 0..=random.below(3) {
@@ -39,7 +41,8 @@ fn fuzz(seeds: &[&str], tokens: &str, check: impl Fn(&[u8]) -> bool + std::panic
         }
         let is_well_formed =
             std::panic::catch_unwind(|| check(&input)).unwrap_or_else(|_| panic!("on b\"{}\"", input.escape_ascii()));
-        (tried, accepted) = (tried + 1, accepted + u64::from(is_well_formed));
+        tried = tried + 1;
+        accepted = accepted + u64::from(is_well_formed);
         if is_well_formed && input.len() < 2000 {
             corpus.push(input);
             if corpus.len() > 500 {

@@ -213,7 +213,10 @@ fn an_inhibitor_takes_nothing_out_of_the_power_menu() {
 
 #[test]
 fn icons_come_from_everywhere_and_bad_ones_harm_nothing() {
-    let (themed, absolute, pixmap, changed) = ([250, 0, 0], [0, 250, 0], [0, 0, 250], [250, 250, 0]);
+    let themed = [250, 0, 0];
+    let absolute = [0, 250, 0];
+    let pixmap = [0, 0, 250];
+    let changed = [250, 250, 0];
     let (desk, input, reader) = grid(|desk| {
         desk.icon("sys1/icons/hicolor/scalable/apps/themed.svg", themed);
         desk.icon("sys1/pixmaps/pixmap.svg", pixmap);

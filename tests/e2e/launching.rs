@@ -156,10 +156,8 @@ fn the_other_gpu_comes_from_switcheroo() {
     let desk = Desk::with_buses();
     desk.app("game", "PrefersNonDefaultGPU=true\nExec=sh -c 'record \"$DRI_PRIME\"'");
     desk.ok(&["launch", "--wait", "game"]);
-    let (name, cards) = (
-        "net.hadess.SwitcherooControl",
-        "(<[{'Default': <true>}, {'Default': <false>, 'Environment': <['DRI_PRIME', 'pci-2']>}]>,)",
-    );
+    let name = "net.hadess.SwitcherooControl";
+    let cards = "(<[{'Default': <true>}, {'Default': <false>, 'Environment': <['DRI_PRIME', 'pci-2']>}]>,)";
     let xml = interface(name, &["GPUs:aa{sv}"]);
     let _switcheroo =
         Service::start(desk.address("system"), name, &[("/net/hadess/SwitcherooControl", &xml)], |_, _, _, reply| {

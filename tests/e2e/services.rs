@@ -23,7 +23,8 @@ fn slow(desk: &Desk, name: &str, object: (&str, &str), answer: String) -> (Servi
 #[test]
 fn a_slow_settings_portal_delays_nothing_and_is_followed_once_it_answers() {
     let (mut desk, _input) = Desk::with_sway();
-    let (reader, themed) = (desk.start_reader(), [250, 0, 250]);
+    let reader = desk.start_reader();
+    let themed = [250, 0, 250];
     numbered(&desk, 60);
     desk.app("app00", "Icon=special");
     desk.write("sys1/icons/Mine/index.theme", "[Icon Theme]\nDirectories=apps\n[apps]\nSize=64");

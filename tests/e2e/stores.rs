@@ -128,7 +128,8 @@ fn a_stalled_save_holds_nothing_up_and_opening_a_folder_saves_nothing() {
         numbered(desk, 4);
         desk.write(LAYOUT, STORED);
     });
-    let (grid, folder) = (desk.wait_for_home(GRID), fs::File::open(desk.path("config/doorsill")).unwrap());
+    let grid = desk.wait_for_home(GRID);
+    let folder = fs::File::open(desk.path("config/doorsill")).unwrap();
     folder.lock().unwrap();
     input.press("Down Enter");
     reader.wait_for("Folder name");
@@ -162,7 +163,8 @@ fn a_disk_that_does_not_answer_holds_up_neither_the_daemon_nor_the_grid() {
     desk.app("beta", "");
     desk.skip_welcome();
     let entry = desk.path("sys1/applications/slow.desktop");
-    let (icon, entry) = (icon.to_str().unwrap(), entry.to_str().unwrap());
+    let icon = icon.to_str().unwrap();
+    let entry = entry.to_str().unwrap();
     let stall = ["strace", "-f", "-o", "trace", "-P", icon, "-P", entry, "-e", "inject=%file:delay_enter=600s"];
     desk.spawn(&[&stall[..], &desk.doorsill_with(&["run"])].concat());
     desk.wait_until_alone(GRID);
@@ -185,16 +187,21 @@ fn a_kill_in_mid_save_loses_at_most_that_edit() {
         desk.write(LAYOUT, serde_json::json!({"version": 1, "items": absent}).to_string());
     });
     let draft = desk.path(&format!("{LAYOUT}.new"));
-    let (mut interrupted, mut kills, mut daemon) = (0, 0, desk.daemon());
+    let mut interrupted = 0;
+    let mut kills = 0;
+    let mut daemon = desk.daemon();
     while interrupted < crate::rounds(2, 50) {
         kills += 1;
         assert!(kills < 200 * (interrupted + 1), "no kill falls within a save");
-        let (grid, before, mut swapped) = (desk.wait_until_alone(GRID), desk.read(LAYOUT), reader.page());
+        let grid = desk.wait_until_alone(GRID);
+        let before = desk.read(LAYOUT);
+        let mut swapped = reader.page();
         swapped.swap(0, 1);
         let _ = fs::remove_file(&draft);
         input.press("Down Ctrl+Right");
         let modified = || desk.path(LAYOUT).metadata().unwrap().modified().unwrap();
-        let (old, deadline) = (modified(), std::time::Instant::now() + std::time::Duration::from_secs(5));
+        let old = modified();
+        let deadline = std::time::Instant::now() + std::time::Duration::from_secs(5);
         while !draft.exists() && modified() == old && std::time::Instant::now() < deadline {}
         std::thread::sleep(std::time::Duration::from_micros(random.below(300) as u64));
         process::signal(daemon, Signal::KILL);

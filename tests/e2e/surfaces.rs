@@ -47,7 +47,8 @@ fn on_x11_the_grid_is_a_desktop_that_takes_keys_and_raises_apps() {
     type_in("alpha\r");
     wait_until("a startup ID", || desk.records().concat().contains("_TIME"));
 
-    let (from, to) = (reader.centre("Apps"), reader.centre("Apps"));
+    let from = reader.centre("Apps");
+    let to = reader.centre("Apps");
     let tile = |offset: i32| [(from.0 + offset).to_string(), (to.1 - 150).to_string()];
     let ([x1, y1], [x2, y2]) = (tile(-70), tile(70));
     desk.tool(&[

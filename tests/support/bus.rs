@@ -45,7 +45,8 @@ pub fn parse(text: &str) -> Variant {
 impl Desk {
     /// `kind` is `session` or `system`.
     pub fn start_bus(&self, kind: &str) -> u32 {
-        let (socket, services) = (self.path(&format!("run/{kind}")), self.path(&format!("{kind}-services")));
+        let socket = self.path(&format!("run/{kind}"));
+        let services = self.path(&format!("{kind}-services"));
         let _ = std::fs::remove_file(&socket);
         std::fs::create_dir_all(&services).unwrap();
         let rules = r#"<policy context="default"><allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/></policy>"#;
@@ -98,7 +99,9 @@ impl Service {
         objects: &[(&str, &str)],
         answer: impl Fn(&DBusConnection, &str, &Variant, DBusMethodInvocation) + Send + Sync + 'static,
     ) -> Self {
-        let (bus, context, calls) = (connect(address), glib::MainContext::new(), Arc::<Mutex<Vec<String>>>::default());
+        let bus = connect(address);
+        let context = glib::MainContext::new();
+        let calls = Arc::<Mutex<Vec<String>>>::default();
         let service =
             Self { bus: bus.clone(), calls: calls.clone(), main_loop: glib::MainLoop::new(Some(&context), false) };
         let objects: Vec<_> =
@@ -107,7 +110,9 @@ impl Service {
         std::thread::spawn(move || {
             context.with_thread_default(|| {
                 for (path, xml) in objects {
-                    let (node, answer, calls) = (DBusNodeInfo::for_xml(&xml).unwrap(), answer.clone(), calls.clone());
+                    let node = DBusNodeInfo::for_xml(&xml).unwrap();
+                    let answer = answer.clone();
+                    let calls = calls.clone();
                     let object = bus.register_object(&path, &node.interfaces()[0]).method_call(
                         move |bus, _, _, _, method, arguments, reply| {
                             calls.lock().unwrap().push(format!("{method}{}", arguments.print(false)));

@@ -80,8 +80,8 @@ impl Input {
         let mut keymap = tempfile::tempfile().unwrap();
         write!(keymap, "{KEYMAP}\0").unwrap();
         keyboard.keymap(1, keymap.as_fd(), KEYMAP.len() as u32 + 1);
-        let (pointer, methods) =
-            (pointers.create_virtual_pointer(Some(&seat), &handle, ()), globals.bind(&handle, 1..=1, ()).ok());
+        let pointer = pointers.create_virtual_pointer(Some(&seat), &handle, ());
+        let methods = globals.bind(&handle, 1..=1, ()).ok();
         let input = Self {
             queue: (queue, InputMethod::default()).into(),
             keyboard,

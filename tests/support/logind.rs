@@ -29,9 +29,11 @@ fn objects() -> [(&'static str, String); 2] {
 
 impl Logind {
     pub fn start(desk: &Desk, locked: bool) -> Self {
-        let (hint, objects) = (Arc::new(AtomicBool::new(locked)), objects());
+        let hint = Arc::new(AtomicBool::new(locked));
+        let objects = objects();
         let abilities = Arc::new(Mutex::new(["na", "challenge", "yes"]));
-        let (state, can) = (hint.clone(), abilities.clone());
+        let state = hint.clone();
+        let can = abilities.clone();
         let objects = objects.each_ref().map(|(path, xml)| (*path, xml.as_str()));
         let service = Service::start(desk.address("system"), NAME, &objects, move |bus, method, arguments, reply| {
             let emit = |interface, signal, body: &str| {

@@ -155,7 +155,8 @@ impl Desk {
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
-        let (path, draft) = (self.make_room(name), self.path(name).with_file_name(".draft"));
+        let path = self.make_room(name);
+        let draft = self.path(name).with_file_name(".draft");
         fs::write(&draft, content).unwrap();
         fs::rename(draft, &path).unwrap();
         path
@@ -163,7 +164,8 @@ impl Desk {
 
     /// Makes a link, or swaps it in one step.
     pub fn link(&self, name: &str, target: &str) {
-        let (path, draft) = (self.make_room(name), self.path(name).with_file_name(".draft"));
+        let path = self.make_room(name);
+        let draft = self.path(name).with_file_name(".draft");
         std::os::unix::fs::symlink(target, &draft).unwrap();
         fs::rename(draft, path).unwrap();
     }

@@ -16,13 +16,15 @@ impl Desk {
     /// Returns the name of the new display.
     pub fn display_without(&self, interface: &'static str) -> String {
         let folder = PathBuf::from(&self.env["XDG_RUNTIME_DIR"]);
-        let (real, name) = (folder.join(&self.env["WAYLAND_DISPLAY"]), format!("{}-less", self.env["WAYLAND_DISPLAY"]));
+        let real = folder.join(&self.env["WAYLAND_DISPLAY"]);
+        let name = format!("{}-less", self.env["WAYLAND_DISPLAY"]);
         let listener = UnixListener::bind(folder.join(&name)).unwrap();
         std::thread::spawn(move || {
             for client in listener.incoming().flatten() {
                 let server = UnixStream::connect(&real).unwrap();
                 for (from, to) in [(&client, &server), (&server, &client)] {
-                    let (from, to) = (from.try_clone().unwrap(), to.try_clone().unwrap());
+                    let from = from.try_clone().unwrap();
+                    let to = to.try_clone().unwrap();
                     std::thread::spawn(move || {
                         relay(&from, &to, interface.as_bytes());
                         let _ = to.shutdown(std::net::Shutdown::Both);
@@ -36,7 +38,9 @@ impl Desk {
 
 /// Passes on every message but those that contain `unwanted`.
 fn relay(from: &UnixStream, to: &UnixStream, unwanted: &[u8]) -> Option<()> {
-    let (mut pending, mut descriptors, mut chunk) = (Vec::new(), Vec::<OwnedFd>::new(), [0; 4096]);
+    let mut pending = Vec::new();
+    let mut descriptors = Vec::<OwnedFd>::new();
+    let mut chunk = [0; 4096];
     loop {
         let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(64))];
         let mut received = RecvAncillaryBuffer::new(&mut space);
@@ -54,10 +58,10 @@ fn relay(from: &UnixStream, to: &UnixStream, unwanted: &[u8]) -> Option<()> {
             if message.windows(unwanted.len()).any(|part| part == unwanted) {
                 continue;
             }
-            let (owned, mut space) =
-                (std::mem::take(&mut descriptors), [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(64))]);
-            let (borrowed, mut sent) =
-                (owned.iter().map(AsFd::as_fd).collect::<Vec<_>>(), SendAncillaryBuffer::new(&mut space));
+            let owned = std::mem::take(&mut descriptors);
+            let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(64))];
+            let borrowed = owned.iter().map(AsFd::as_fd).collect::<Vec<_>>();
+            let mut sent = SendAncillaryBuffer::new(&mut space);
             if !borrowed.is_empty() {
                 sent.push(SendAncillaryMessage::ScmRights(&borrowed));
             }

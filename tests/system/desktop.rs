@@ -100,7 +100,8 @@ fn a_second_output_comes_and_goes_and_its_home_with_it() {
     let (desk, _input) = on_sway();
     desk.app("alpha", &format!("Icon={}", desk.icon("icon.svg", ICON).display()));
     desk.boot();
-    let (first, screens) = (desk.wait_for_home(GRID), || desk.processes("doorsill-ui home"));
+    let first = desk.wait_for_home(GRID);
+    let screens = || desk.processes("doorsill-ui home");
     let has_grid = |output: &str| desk.pixels(&["-o", output]).contains(&ICON);
     desk.tool(&["swaymsg", "create_output"]);
     wait_until("a grid on each", || has_grid("HEADLESS-1") && has_grid("HEADLESS-2") && screens().len() == 2);

@@ -58,7 +58,8 @@ fn the_flatpak_works_on_the_hosts_behalf() {
             format!("[Desktop Entry]\nType=Application\nName={id}\n{keys}"),
         )
     };
-    let (themed, linked) = ([250, 0, 250], [0, 250, 250]);
+    let themed = [250, 0, 250];
+    let linked = [0, 250, 250];
     desk.icon(&format!("{home}/.local/share/icons/hicolor/scalable/apps/themed.svg"), themed);
     desk.link(&format!("{home}/link.svg"), desk.icon(&format!("{home}/real.svg"), linked).to_str().unwrap());
     entry(

@@ -87,7 +87,8 @@ impl Story {
 
     #[track_caller]
     fn has_the_keys(&self, id: &str) {
-        let (file, colour) = (format!("{id}.txt"), if id == "film" { FILM } else { NOTES });
+        let file = format!("{id}.txt");
+        let colour = if id == "film" { FILM } else { NOTES };
         wait_until("the app over the grid", || self.count(colour) > 500_000 && self.count(ICON) == 0);
         let before = self.desk.read(&file).len();
         wait_until("keys to reach the app", || {
@@ -166,7 +167,8 @@ impl Story {
     }
 
     fn the_wallpaper_outlives_the_grid(&self) {
-        let (daemon, grid) = (self.desk.daemon(), self.desk.wait_for_home(GRID));
+        let daemon = self.desk.daemon();
+        let grid = self.desk.wait_for_home(GRID);
         process::signal(daemon, Signal::STOP);
         process::signal(grid, Signal::KILL);
         wait_until("the wallpaper alone", || {

@@ -89,7 +89,8 @@ impl Layers {
     pub fn connect(wants_keyboard: bool) -> Result<Self, Box<dyn Error>> {
         let connection = Connection::connect_to_env()?;
         let (globals, mut queue) = registry_queue_init(&connection)?;
-        let (handle, mut state) = (queue.handle(), State::default());
+        let handle = queue.handle();
+        let mut state = State::default();
         for global in globals.contents().clone_list() {
             state.add_global(globals.registry(), global.name, &global.interface, global.version, &handle);
         }

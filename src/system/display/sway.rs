@@ -47,7 +47,8 @@ impl Sway {
             let socket = UnixStream::connect(std::env::var_os("SWAYSOCK")?).ok()?;
             socket.set_read_timeout(Some(Duration::from_secs(1))).ok().map(|()| socket)
         };
-        let (events, requests) = (connect()?, connect()?);
+        let events = connect()?;
+        let requests = connect()?;
         if peer_pid(&events)? != peer_pid(wayland)? {
             return None;
         }

@@ -43,7 +43,8 @@ struct Output {
 
 pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
     let connection = Connection::connect_to_env()?;
-    let (mut queue, mut state) = (connection.new_event_queue(), State::default());
+    let mut queue = connection.new_event_queue();
+    let mut state = State::default();
     let registry = connection.display().get_registry(&queue.handle(), ());
     // One round for the globals, and one for what they say once bound.
     queue.roundtrip(&mut state)?;
@@ -60,7 +61,8 @@ pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
     let layer_shell = offered("zwlr_layer_shell_v1").map_or(0, |global| global.2);
     queue.roundtrip(&mut state)?;
 
-    let (sway, either) = (Sway::connect(&connection), epoll::create(epoll::CreateFlags::CLOEXEC)?);
+    let sway = Sway::connect(&connection);
+    let either = epoll::create(epoll::CreateFlags::CLOEXEC)?;
     for socket in sway.iter().map(|sway| sway.events.as_fd()).chain([connection.as_fd()]) {
         epoll::add(&either, socket, epoll::EventData::new_u64(0), epoll::EventFlags::IN)?;
     }

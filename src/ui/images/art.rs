@@ -124,7 +124,8 @@ pub fn draw(canvas: &Context, width: f64, height: f64, scene: usize, dark: bool)
 
     for ridge in 0..RIDGES {
         let nearness = f64::from(ridge) / f64::from(RIDGES - 1);
-        let (base, swing) = (height * (0.70 + 0.235 * nearness), height * (0.042 - 0.008 * nearness));
+        let base = height * (0.70 + 0.235 * nearness);
+        let swing = height * (0.042 - 0.008 * nearness);
         canvas.move_to(0.0, height);
         for x in (0..=width as u32 / 2 + 1).map(|step| f64::from(step * 2)) {
             canvas.line_to(x, base - swing * scene.rise(ridge, (x - width / 2.0) / height * 1.5));

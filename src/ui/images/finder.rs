@@ -36,7 +36,8 @@ impl Finder {
 
     pub fn find(&self, theme: &str, name: &str, size: i32, scale: i32) -> Pending<Found> {
         let (pending, deliver) = Pending::new();
-        let (theme, name) = (theme.to_owned(), name.to_owned());
+        let theme = theme.to_owned();
+        let name = name.to_owned();
         let _ = self.0.send(Box::new(move |themes| {
             let source = if name == doorsill::APP_ID {
                 Some(Source::OwnIcon)

@@ -100,7 +100,8 @@ impl Slot {
 impl Icons {
     /// Starts looking for the icon, unless it is known.
     fn request(&self, widget: &gtk::Widget, name: &str, size: i32) -> Key {
-        let (mut slots, now) = (self.slots.borrow_mut(), self.clock.get() + 1);
+        let mut slots = self.slots.borrow_mut();
+        let now = self.clock.get() + 1;
         self.clock.set(now);
         if slots.len() > MAX_KEPT {
             let mut times: Vec<_> = slots.values().map(|slot| slot.last_used).collect();
@@ -111,7 +112,8 @@ impl Icons {
         let slot = slots.entry(key.clone()).or_insert_with(|| {
             let theme = widget.settings().gtk_icon_theme_name().unwrap_or_default();
             let search = self.finder.find(&theme, name, size, widget.scale_factor());
-            let (done, key) = (search.done(), key.clone());
+            let done = search.done();
+            let key = key.clone();
             glib::spawn_future_local(async move {
                 done.await;
                 ICONS.with(|icons| {
@@ -138,7 +140,8 @@ impl Icons {
             }
             Found::Cached(job, pixels) => slot.settle(&job, Some(pixels)),
             Found::File(job) => {
-                let (painting, key) = (self.queue.paint(job.clone()), key.clone());
+                let painting = self.queue.paint(job.clone());
+                let key = key.clone();
                 glib::spawn_future_local(async move {
                     let pixels = painting.await.ok();
                     ICONS.with(|icons| {
@@ -205,7 +208,8 @@ impl Icon {
         font.set_absolute_size(f64::from(plate.height()) * 0.52 * f64::from(pango::SCALE));
         font.set_weight(pango::Weight::Bold);
         layout.set_font_description(Some(&font));
-        let (ink, centre) = (layout.pixel_extents().0, plate.center());
+        let ink = layout.pixel_extents().0;
+        let centre = plate.center();
         snapshot.save();
         let offset = |start: i32, length: i32, centre: f32| (centre - start as f32 - length as f32 / 2.0).round();
         snapshot.translate(&graphene::Point::new(

@@ -34,7 +34,9 @@ pub fn serve() -> io::Result<()> {
         let name = cache::path(&job);
         let (complaint, answer) = match paint(&job) {
             Ok(pixels) => {
-                name.inspect(|name| cache::store(name, &pixels));
+                if let Some(name) = name {
+                    cache::store(&name, &pixels);
+                }
                 (0, pixels)
             }
             Err(error) => {

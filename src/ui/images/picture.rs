@@ -23,7 +23,9 @@ pub enum Picture {
 impl Picture {
     /// `None` if cairo cannot hold an image of this size.
     pub fn new(job: &PaintJob, pixels: Vec<u8>) -> Option<Self> {
-        let (width, height, stride) = (job.width, job.height, job.width * 4);
+        let width = job.width;
+        let height = job.height;
+        let stride = job.width * 4;
         if *IS_SOFTWARE {
             let format = if job.source.is_opaque() { cairo::Format::Rgb24 } else { cairo::Format::ARgb32 };
             return cairo::ImageSurface::create_for_data(pixels, format, width, height, stride).ok().map(Self::Surface);

@@ -68,12 +68,15 @@ impl Wallpaper {
         if state.wanted.replace(job.clone()).as_ref() == Some(&job) {
             return;
         }
-        (state.dark, state.is_current, state.has_waited) = (dark, false, false);
+        state.dark = dark;
+        state.is_current = false;
+        state.has_waited = false;
         // Reading takes as long as building the widgets, so the two go side by side.
         let wanted = job.clone();
         let loaded = state.loading.insert(Pending::spawn(move || cache::load(&wanted))).done();
         self.widget.queue_draw();
-        let (widget, later) = (self.widget.downgrade(), Rc::downgrade(&self.state));
+        let widget = self.widget.downgrade();
+        let later = Rc::downgrade(&self.state);
         state.painting = Some(Job::spawn(async move {
             loaded.await;
             let Some(state) = later.upgrade() else { return };
@@ -110,11 +113,13 @@ fn draw(state: &mut State, widget: &Canvas, snapshot: &gtk::Snapshot) {
         let colours =
             SCENES[scene].colours(state.dark).map(|[r, g, b]| gdk::RGBA::new(r as f32, g as f32, b as f32, 1.0));
         let stops = [gsk::ColorStop::new(0.0, colours[0]), gsk::ColorStop::new(1.0, colours[1])];
-        let (area, bottom) = (graphene::Rect::new(0.0, 0.0, width, height), graphene::Point::new(0.0, height));
+        let area = graphene::Rect::new(0.0, 0.0, width, height);
+        let bottom = graphene::Point::new(0.0, height);
         return snapshot.append_linear_gradient(&area, &graphene::Point::zero(), &bottom, &stops);
     };
     // A window smaller than the monitor shows a part of the picture, so that resizing needs no new one.
-    let (picture_width, picture_height) = (picture.size().0 as f32, picture.size().1 as f32);
+    let picture_width = picture.size().0 as f32;
+    let picture_height = picture.size().1 as f32;
     let scale = (1.0 / widget.scale_factor() as f32).max(width / picture_width).max(height / picture_height);
     let x = ((width - picture_width * scale) / 2.0).round();
     let y = ((height - picture_height * scale) * 0.8).round();

@@ -46,7 +46,8 @@ fn everything() -> Variant {
 
 /// Starts the portal if need be, and blocks until it answers.
 pub fn ask_portal(bus: &gio::DBusConnection) -> Option<PortalValues> {
-    let (flags, question) = (gio::DBusCallFlags::NONE, everything());
+    let flags = gio::DBusCallFlags::NONE;
+    let question = everything();
     let answer = bus.call_sync(
         Some(PORTAL),
         PORTAL_PATH,
@@ -150,7 +151,8 @@ impl SystemSettings {
             subscribe(broker, broker, "NameOwnerChanged", Some(PORTAL), Box::new(move |_| _ = arrived.try_send(())));
         loop {
             // GSettings has answered already, so the portal is not worth starting from here.
-            let (flags, question) = (gio::DBusCallFlags::NO_AUTO_START, everything());
+            let flags = gio::DBusCallFlags::NO_AUTO_START;
+            let question = everything();
             let answer = bus.call_future(
                 Some(PORTAL),
                 PORTAL_PATH,

@@ -20,7 +20,8 @@ pub struct Chooser {
 
 /// A home's icon, name and description, as one of a group of toggles in `list`.
 pub fn add_home_row(list: &gtk::Box, home: &HomeOption, icon_size: i32) -> gtk::ToggleButton {
-    let (content, words) = (widgets::row(14), widgets::column(1));
+    let content = widgets::row(14);
+    let words = widgets::column(1);
     words.set_valign(gtk::Align::Center);
     words.set_hexpand(true);
     words.append(&widgets::line(&home.app.name, &["heading"], 34));
@@ -43,8 +44,11 @@ pub fn add_home_row(list: &gtk::Box, home: &HomeOption, icon_size: i32) -> gtk::
 
 impl Chooser {
     pub fn new(pane: &'static Pane) -> &'static Self {
-        let (offered, picked) = Default::default();
-        let chooser: &'static Self = Box::leak(Box::new(Self { list: widgets::column(4), offered, picked }));
+        let chooser: &'static Self = Box::leak(Box::new(Self {
+            list: widgets::column(4),
+            offered: RefCell::default(),
+            picked: RefCell::default(),
+        }));
         let title = tr!("Choose your home screen");
         let card = widgets::card(&title, 10);
         card.set_vexpand(true);

@@ -67,7 +67,8 @@ impl Fallback {
     }
 
     fn fit(&self) {
-        let (metrics, is_rescue) = (self.pane.metrics(), self.home_status.borrow().rescue);
+        let metrics = self.pane.metrics();
+        let is_rescue = self.home_status.borrow().rescue;
         let size = if is_rescue { metrics.clock } else { (metrics.height / 7).min(metrics.width / 5) };
         self.clock.set_size(size, (size / 5).max(16));
         self.clock.widget.set_visible(size > 0);
@@ -102,9 +103,7 @@ impl View for Fallback {
     fn receive(&'static self, message: ToScreen) {
         match message {
             ToScreen::Show => {
-                _ = glib::timeout_add_local_once(PATIENCE, || {
-                    self.waiting.set_visible(!self.home_status.borrow().rescue)
-                })
+                glib::timeout_add_local_once(PATIENCE, || self.waiting.set_visible(!self.home_status.borrow().rescue));
             }
             ToScreen::HomeStatus(home_status) => {
                 self.reason.set_text(&home_status.waiting.clone().unwrap_or_else(|| tr!("Starting your home screen…")));

@@ -43,7 +43,9 @@ impl View for Window {
 
 pub fn card(pane: &'static Pane, close: impl Fn() + 'static) -> gtk::Box {
     let title = tr!("Settings");
-    let (card, header, content) = (widgets::card(&title, 4), widgets::row(8), widgets::column(8));
+    let card = widgets::card(&title, 4);
+    let header = widgets::row(8);
+    let content = widgets::column(8);
     let label = widgets::line(&title, &["title"], 30);
     label.set_hexpand(true);
     label.set_margin_start(4);
@@ -93,7 +95,8 @@ fn choices<T: Copy + PartialEq + 'static>(
             .child(&widgets::centred(title, &[], 16))
             .css_classes(["pill", "small"])
             .build();
-        let (value, chosen) = (*value, chosen.clone());
+        let value = *value;
+        let chosen = chosen.clone();
         add_choice(&row, &button, title, value == current, move || chosen(value));
     }
     row
@@ -109,7 +112,8 @@ fn current_wallpaper(pane: &Pane) -> usize {
 
 pub fn wallpapers(pane: &'static Pane) -> gtk::Box {
     let row = gtk::Box::builder().spacing(2).homogeneous(true).build();
-    let (current, dark) = (current_wallpaper(pane), pane.look.appearance().dark);
+    let current = current_wallpaper(pane);
+    let dark = pane.look.appearance().dark;
     let (width, height) = if pane.metrics().width < 600 { (46, 60) } else { (86, 58) };
     let scale = pane.surface.monitor().map_or(1, |monitor| monitor.scale_factor());
     let swatch = |name: &str, content: &gtk::Widget| {
@@ -118,7 +122,8 @@ pub fn wallpapers(pane: &'static Pane) -> gtk::Box {
         gtk::ToggleButton::builder().child(content).css_classes(["swatch"]).tooltip_text(name).build()
     };
     for (index, scene) in SCENES.iter().enumerate() {
-        let (thumbnail, title) = (Wallpaper::new(), (scene.title)());
+        let thumbnail = Wallpaper::new();
+        let title = (scene.title)();
         let source = Source::Art { scene: index, dark };
         thumbnail.show(pictures::PaintJob { source, width: width * scale, height: height * scale }, dark, drop);
         add_choice(&row, &swatch(&title, thumbnail.widget.upcast_ref()), &title, index == current, move || {
@@ -182,9 +187,12 @@ fn hidden(pane: &'static Pane, stores: &Stores) -> gtk::Box {
     summarise(&summary, stores.hidden.len());
     list.append(&summary);
     for app in &stores.hidden {
-        let (row, name) = (widgets::row(12), widgets::line(&app.name, &[], 30));
+        let row = widgets::row(12);
+        let name = widgets::line(&app.name, &[], 30);
         name.set_hexpand(true);
-        let (id, summary, weak_row) = (app.id.clone(), summary.clone(), row.downgrade());
+        let id = app.id.clone();
+        let summary = summary.clone();
+        let weak_row = row.downgrade();
         let show = pill(&tr!("Show"), &["small"], move || {
             pane.change(Change::Layout(Edit::Unhide(id.clone())));
             if let Some((row, list)) = weak_row.upgrade().zip(summary.parent().and_downcast::<gtk::Box>()) {

@@ -36,7 +36,8 @@ impl Welcome {
             rights: Cell::default(),
         }));
         let title = tr!("Welcome to Doorsill");
-        let (card, content) = (widgets::card(&title, 10), widgets::column(10));
+        let card = widgets::card(&title, 10);
+        let content = widgets::column(10);
         card.set_vexpand(true);
         content.append(&widgets::icon(Icon::own(), if pane.metrics().compact { 56 } else { 88 }));
         content.append(&centred(&title, &["title"], 30));

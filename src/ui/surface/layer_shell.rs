@@ -102,7 +102,9 @@ impl LayerSurface {
     }
 
     fn probe(&self) {
-        let (window, gate, report) = (self.window.clone(), self.gate.clone(), self.report.clone());
+        let window = self.window.clone();
+        let gate = self.gate.clone();
+        let report = self.report.clone();
         self.probing.set(Some(Job::spawn(async move {
             until_mapped(&window).await;
             let Some(callback) = FrameCallback::request(&window) else { return };
@@ -127,7 +129,8 @@ impl LayerSurface {
                 .ok()
                 .map(Rc::new);
         }
-        let (sentry, report) = (kept.clone(), self.report.clone());
+        let sentry = kept.clone();
+        let report = self.report.clone();
         if let Some(sentry) = &sentry {
             sentry.take_up(duty);
         }
@@ -147,7 +150,9 @@ impl LayerSurface {
     fn listen_to_focus(&self) {
         let pointer_left = Rc::new(Cell::new(None::<Instant>));
         let motion = gtk::EventControllerMotion::new();
-        let (left, came, report) = (pointer_left.clone(), pointer_left.clone(), self.report.clone());
+        let left = pointer_left.clone();
+        let came = pointer_left.clone();
+        let report = self.report.clone();
         motion.connect_leave(move |_| left.set(Some(Instant::now())));
         motion.connect_enter(move |_, _, _| {
             came.set(None);
@@ -155,12 +160,15 @@ impl LayerSurface {
         });
         self.window.add_controller(motion);
 
-        let (gate, probing, report) = (self.gate.clone(), self.probing.clone(), self.report.clone());
+        let gate = self.gate.clone();
+        let probing = self.probing.clone();
+        let report = self.report.clone();
         let telling = Cell::new(None);
         self.window.connect_is_active_notify(move |window| {
             gate.hold();
             probing.take();
-            let (window, report) = (window.clone(), report.clone());
+            let window = window.clone();
+            let report = report.clone();
             let after_a_click = pointer_left.get().is_some_and(|time| CLICK_TIME.contains(&time.elapsed()));
             // sway takes the keyboard away and gives it back whenever a window beneath closes.
             telling.set(Some(Job::spawn(async move {

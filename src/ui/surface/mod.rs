@@ -112,7 +112,8 @@ fn kind_for(window: &gtk::Window, placement: &Placement, compositor: Compositor,
 impl Surface {
     pub fn new(assignment: &Assignment) -> &'static Self {
         let window = gtk::Window::builder().title("Doorsill").decorated(false).css_classes(["doorsill"]).build();
-        let (placement, compositor) = (Placement::of(assignment), assignment.compositor);
+        let placement = Placement::of(assignment);
+        let compositor = assignment.compositor;
         let finished = Rc::new(OnceCell::<&'static Self>::new());
         let later = finished.clone();
         let report = Rc::new(move |event| {

@@ -46,7 +46,8 @@ impl Window {
         doormat.connect_close_request(|_| glib::Propagation::Stop);
         doormat.set_visible(true);
         let Some(surface) = doormat.surface().and_downcast::<gdk::Toplevel>() else { return };
-        let (window, is_over_apps) = (self.window.clone(), self.is_over_apps.clone());
+        let window = self.window.clone();
+        let is_over_apps = self.is_over_apps.clone();
         surface.connect_state_notify(move |surface| {
             if surface.state().contains(gdk::ToplevelState::FOCUSED) && !window.is_visible() {
                 is_over_apps.set(false);

@@ -77,8 +77,8 @@ impl Screen {
         };
         let is_empty = matches!(word, "empty" | "elsewhere");
         let workspace = Workspace { id: u64::from(word == "elsewhere"), output: "A".into(), is_empty };
-        let (is_listed, is_full) =
-            (self.compositor.windows != WindowList::Absent, self.compositor.windows == WindowList::Full);
+        let is_listed = self.compositor.windows != WindowList::Absent;
+        let is_full = self.compositor.windows == WindowList::Full;
         let is_sway = self.compositor.family == Family::Sway;
         Desktop {
             tracked: is_listed,

@@ -33,10 +33,12 @@ impl DesktopWindow {
     }
 
     fn place(&self, monitor: &gdk::Monitor) {
-        let (area, scale) = (monitor.geometry(), monitor.scale_factor());
+        let area = monitor.geometry();
+        let scale = monitor.scale_factor();
         self.request(|window| {
             let atom = |name: &[u8]| Ok::<_, Box<dyn Error>>(self.connection.intern_atom(false, name)?.reply()?.atom);
-            let (property, desktop) = (atom(b"_NET_WM_WINDOW_TYPE")?, atom(b"_NET_WM_WINDOW_TYPE_DESKTOP")?);
+            let property = atom(b"_NET_WM_WINDOW_TYPE")?;
+            let desktop = atom(b"_NET_WM_WINDOW_TYPE_DESKTOP")?;
             self.connection.change_property32(PropMode::REPLACE, window, property, AtomEnum::ATOM, &[desktop])?;
             let place = ConfigureWindowAux::new().x(area.x() * scale).y(area.y() * scale);
             let place = place.width((area.width() * scale) as u32).height((area.height() * scale) as u32);
@@ -50,7 +52,8 @@ impl DesktopWindow {
 pub fn panels(monitor: &gdk::Monitor) -> [i32; 4] {
     let all = monitor.geometry();
     let free = monitor.downcast_ref::<X11Monitor>().map_or(all, X11Monitor::workarea);
-    let (left, top) = (free.x() - all.x(), free.y() - all.y());
+    let left = free.x() - all.x();
+    let top = free.y() - all.y();
     [left, top, all.width() - free.width() - left, all.height() - free.height() - top].map(|width| width.max(0))
 }
 

@@ -39,7 +39,8 @@ pub fn set_description(widget: &impl IsA<gtk::Widget>, description: &str) {
 }
 
 pub fn set_pressed(widget: &impl IsA<gtk::Widget>, pressed: bool) {
-    let (state, value) = (ffi::GTK_ACCESSIBLE_STATE_PRESSED, c_int::from(pressed));
+    let state = ffi::GTK_ACCESSIBLE_STATE_PRESSED;
+    let value = c_int::from(pressed);
     // SAFETY: every widget is accessible, and this state takes one integer, of which 0 is false and 1 true.
     unsafe {
         gtk_accessible_update_state_value(

@@ -53,7 +53,8 @@ fn show_now([time_label, date_label]: &[gtk::Label; 2], look: &Look) {
         ["%r", "%I", "%l"].iter().any(|code| format.contains(code))
     });
     // Translators: strftime formats for the time on a 12-hour clock, and for the date.
-    let (time, date) = (tr!("%-I:%M %p"), tr!("%A, %B %-d"));
+    let time = tr!("%-I:%M %p");
+    let date = tr!("%A, %B %-d");
     // Without a translation, at least the order of day and month can be the locale's.
     let is_day_first = locale_format(libc::D_FMT).starts_with("%d") && date == "%A, %B %-d";
     time_label.set_text(&now.format(if twelve_hours { &time } else { "%H:%M" }).unwrap_or_default());

@@ -127,7 +127,8 @@ pub fn spinner(size: i32) -> Canvas {
     let step = Rc::new(Cell::new(0));
     let drawn = step.clone();
     let canvas = Canvas::new(move |canvas, snapshot| {
-        let (pen, colour) = (pen(canvas, snapshot), canvas.style_context().color());
+        let pen = pen(canvas, snapshot);
+        let colour = canvas.style_context().color();
         for spoke in 0..SPOKES {
             let (sine, cosine) = (TAU * f64::from(spoke + drawn.get()) / f64::from(SPOKES)).sin_cos();
             pen.set_source_color(&colour.with_alpha((spoke + 2) as f32 / (SPOKES + 1) as f32));
@@ -141,7 +142,8 @@ pub fn spinner(size: i32) -> Canvas {
     let stopped = turning.clone();
     canvas.connect_unmap(move |_| stopped.set(None));
     canvas.connect_map(move |canvas| {
-        let (canvas, step) = (canvas.clone(), step.clone());
+        let canvas = canvas.clone();
+        let step = step.clone();
         turning.set(Some(Job::spawn(async move {
             for _ in (0..MAX_STEPS).take_while(|_| canvas.settings().is_gtk_enable_animations()) {
                 glib::timeout_future(Duration::from_millis(110)).await;

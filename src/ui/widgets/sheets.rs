@@ -76,16 +76,21 @@ impl Sheets {
 
     fn put_near(&self, card: &gtk::Box, area: &graphene::Rect) {
         const MARGIN: i32 = 8;
-        let (room_across, room_down) = (self.overlay.width(), self.overlay.height());
+        let room_across = self.overlay.width();
+        let room_down = self.overlay.height();
         let width = card.measure(Orientation::Horizontal, -1).1.min(room_across);
         let height = card.measure(Orientation::Vertical, width).1;
-        let (top, bottom) = (area.y() as i32, (area.y() + area.height()) as i32);
+        let top = area.y() as i32;
+        let bottom = (area.y() + area.height()) as i32;
         let x = area.center().x() as i32 - width / 2;
-        let (x, y) = match () {
-            () if bottom + height <= room_down => (x, bottom - MARGIN / 2),
-            () if top >= height => (x, top - height + MARGIN / 2),
-            () if area.x() as i32 >= width => (area.x() as i32 - width, top - MARGIN),
-            () => ((area.x() + area.width()) as i32, top - MARGIN),
+        let (x, y) = if bottom + height <= room_down {
+            (x, bottom - MARGIN / 2)
+        } else if top >= height {
+            (x, top - height + MARGIN / 2)
+        } else if area.x() as i32 >= width {
+            (area.x() as i32 - width, top - MARGIN)
+        } else {
+            ((area.x() + area.width()) as i32, top - MARGIN)
         };
         let (x, y) = (x.min(room_across - width).max(0), y.min(room_down - height).max(0));
         card.set_halign(Align::Start);

@@ -44,17 +44,17 @@ impl Face {
     /// Each icon with its offset and size, in a square of side `size`.
     fn placed(&self, size: i32) -> impl Iterator<Item = (&Icon, i32, i32, i32)> {
         let is_folder = matches!(self.item, ItemId::Folder(_));
-        let (small, gap) = (size * 9 / 25, size / 20);
+        let small = size * 9 / 25;
+        let gap = size / 20;
         let start = (size - 2 * small - gap) / 2;
         let is_mirrored = gtk::Widget::default_direction() == gtk::TextDirection::Rtl;
-        self.icons.iter().zip(0..4).map(move |(icon, at)| match is_folder {
-            true => (
-                icon,
-                start + ((at % 2) ^ i32::from(is_mirrored)) * (small + gap),
-                start + at / 2 * (small + gap),
-                small,
-            ),
-            false => (icon, 0, 0, size),
+        self.icons.iter().zip(0..4).map(move |(icon, at)| {
+            if !is_folder {
+                return (icon, 0, 0, size);
+            }
+            let column = (at % 2) ^ i32::from(is_mirrored);
+            let row = at / 2;
+            (icon, start + column * (small + gap), start + row * (small + gap), small)
         })
     }
 
@@ -172,7 +172,8 @@ impl Tile {
     fn draw(&self, snapshot: &gtk::Snapshot) {
         let imp = self.imp();
         let Some(face) = &*imp.face.borrow() else { return };
-        let (size, colour) = (imp.icon_size.get(), self.style_context().color());
+        let size = imp.icon_size.get();
+        let colour = self.style_context().color();
         let top = if imp.labelled.get() { TILE_PADDING } else { TILE_PADDING - 2 };
         face.draw(self, snapshot, (self.width() - size) / 2, top, size);
         if face.running {

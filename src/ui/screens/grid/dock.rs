@@ -34,8 +34,9 @@ impl Dock {
             widgets::set_name(&group, &name);
             group
         };
-        let (pinned, recent, separator) =
-            (group(tr!("Dock")), group(tr!("Recent apps")), gtk::Separator::new(gtk::Orientation::Vertical));
+        let pinned = group(tr!("Dock"));
+        let recent = group(tr!("Recent apps"));
+        let separator = gtk::Separator::new(gtk::Orientation::Vertical);
         let all = widgets::row(0);
         all.append(&pinned);
         all.append(&separator);

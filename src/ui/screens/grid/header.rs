@@ -36,7 +36,8 @@ impl Header {
         field.append(&search);
         field.append(&clear);
 
-        let (clock, column) = (Clock::new(pane.look), widgets::column(0));
+        let clock = Clock::new(pane.look);
+        let column = widgets::column(0);
         column.append(&clock.widget);
         column.append(&field);
         let widget = gtk::Overlay::new();
@@ -85,7 +86,8 @@ impl Header {
     }
 
     pub fn fit(&self, pane: &Pane) {
-        let (metrics, text_scale) = (pane.metrics(), pane.look.appearance().text_scale);
+        let metrics = pane.metrics();
+        let text_scale = pane.look.appearance().text_scale;
         self.clock.set_size(metrics.clock, (f64::from(metrics.date_size()) * text_scale) as i32);
         self.clock.widget.set_visible(metrics.clock > 0);
         self.clock.widget.set_size_request(-1, metrics.clock_height(text_scale));

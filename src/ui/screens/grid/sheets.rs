@@ -37,7 +37,8 @@ pub fn ask(Question { title, consequence, safe, drastic }: &Question, grid: &'st
 }
 
 pub fn open_details(app: &App, pane: &'static Pane) {
-    let (card, content) = (widgets::card(&app.name, 8), widgets::column(4));
+    let card = widgets::card(&app.name, 8);
+    let content = widgets::column(4);
     content.append(&widgets::icon(Icon::of(app), 80));
     content.append(&widgets::centred(&app.name, &["title"], 30));
     if !app.comment.is_empty() {
