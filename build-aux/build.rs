@@ -25,7 +25,10 @@ fn fingerprint_drawing_code() {
         println!("cargo::rerun-if-changed={file}");
         fingerprint.write(&fs::read(file).expect(file));
     }
-    println!("cargo::rustc-env=DOORSILL_RECIPE={:x}", fingerprint.finish());
+    println!(
+        "cargo::rustc-env=DOORSILL_RECIPE={:x}",
+        fingerprint.finish()
+    );
 }
 
 /// Turns layer-shell support on wherever gtk4-layer-shell is installed, which a Cargo feature alone cannot do.
@@ -36,7 +39,8 @@ fn find_layer_shell() {
     if env::var_os("CARGO_FEATURE_LAYER_SHELL").is_none() {
         return;
     }
-    let folder = env::var(FOLDER).or_else(|_| pkg_config::get_variable("gtk4-layer-shell-0", "libdir"));
+    let folder =
+        env::var(FOLDER).or_else(|_| pkg_config::get_variable("gtk4-layer-shell-0", "libdir"));
     if let Ok(folder) = folder {
         println!("cargo::rustc-cfg=layer_shell");
         println!("cargo::rustc-link-search=native={folder}");

@@ -34,8 +34,19 @@ macro_rules! trn {
 pub unsafe fn init() {
     // SAFETY: the caller is the only thread.
     unsafe { gettextrs::setlocale(LocaleCategory::LcAll, "") };
-    let beside_program = || Some(env::current_exe().ok()?.parent()?.parent()?.join("share/locale"));
-    if let Some(folder) = env::var_os("DOORSILL_LOCALEDIR").map(PathBuf::from).or_else(beside_program) {
+    let beside_program = || {
+        Some(
+            env::current_exe()
+                .ok()?
+                .parent()?
+                .parent()?
+                .join("share/locale"),
+        )
+    };
+    if let Some(folder) = env::var_os("DOORSILL_LOCALEDIR")
+        .map(PathBuf::from)
+        .or_else(beside_program)
+    {
         // Without catalogues the text stays English.
         let _ = gettextrs::bindtextdomain(DOMAIN, folder);
     }
@@ -55,7 +66,9 @@ pub fn fill(template: &str, values: &[(&str, &dyn Display)]) -> String {
     let mut pieces = template.split('{');
     let mut text = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
-        let known = piece.split_once('}').and_then(|(name, rest)| Some((values.iter().find(|v| v.0 == name)?.1, rest)));
+        let known = piece
+            .split_once('}')
+            .and_then(|(name, rest)| Some((values.iter().find(|v| v.0 == name)?.1, rest)));
         let _ = match known {
             Some((value, rest)) => write!(text, "{value}{rest}"),
             None => write!(text, "{{{piece}"),
@@ -68,13 +81,19 @@ pub fn fill(template: &str, values: &[(&str, &dyn Display)]) -> String {
 pub fn is_right_to_left() -> bool {
     const LANGUAGES: [&str; 10] = ["ar", "ckb", "dv", "fa", "he", "ps", "sd", "ug", "ur", "yi"];
     let names = glib::language_names();
-    names.first().and_then(|name| name.split(['_', '.', '@']).next()).is_some_and(|code| LANGUAGES.contains(&code))
+    names
+        .first()
+        .and_then(|name| name.split(['_', '.', '@']).next())
+        .is_some_and(|code| LANGUAGES.contains(&code))
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
     fn braces_in_a_value_are_not_filled_again() {
-        assert_eq!(super::fill("{a} and {b} {c", &[("a", &"{b}"), ("b", &2)]), "{b} and 2 {c");
+        assert_eq!(
+            super::fill("{a} and {b} {c", &[("a", &"{b}"), ("b", &2)]),
+            "{b} and 2 {c"
+        );
     }
 }

@@ -4,7 +4,11 @@ pub const SUFFIX: &str = ".desktop";
 
 /// Adds `.desktop` to an ID that lacks it.
 pub fn with_suffix(id: &str) -> String {
-    if id.ends_with(SUFFIX) { id.to_owned() } else { format!("{id}{SUFFIX}") }
+    if id.ends_with(SUFFIX) {
+        id.to_owned()
+    } else {
+        format!("{id}{SUFFIX}")
+    }
 }
 
 pub fn without_suffix(id: &str) -> &str {

@@ -43,7 +43,11 @@ impl Policy {
             if let Some(rule) = matching(&rules.deny, id) {
                 return Err(Denial::Denied(rule.to_owned(), rules.file.clone()));
             }
-            if rules.allow.as_ref().is_some_and(|allow| matching(allow, id).is_none()) {
+            if rules
+                .allow
+                .as_ref()
+                .is_some_and(|allow| matching(allow, id).is_none())
+            {
                 return Err(Denial::NotAllowed(rules.file.clone()));
             }
         }
@@ -51,13 +55,19 @@ impl Policy {
     }
 
     pub fn check_readable(&self) -> Result<(), Denial> {
-        self.files.iter().find_map(|rules| rules.broken.clone()).map_or(Ok(()), |mistake| Err(Denial::Broken(mistake)))
+        self.files
+            .iter()
+            .find_map(|rules| rules.broken.clone())
+            .map_or(Ok(()), |mistake| Err(Denial::Broken(mistake)))
     }
 
     /// Whether the layout, the settings and the home may be changed.
     pub fn check_unlocked(&self) -> Result<(), Denial> {
         self.check_readable()?;
-        self.files.iter().find(|rules| rules.locked).map_or(Ok(()), |rules| Err(Denial::Locked(rules.file.clone())))
+        self.files
+            .iter()
+            .find(|rules| rules.locked)
+            .map_or(Ok(()), |rules| Err(Denial::Locked(rules.file.clone())))
     }
 
     /// The `log` rule that names this app.
@@ -67,12 +77,17 @@ impl Policy {
 
     /// Whether an administrator keeps any app from starting.
     pub fn is_restricted(&self) -> bool {
-        self.files.iter().any(|rules| rules.administrators && (rules.allow.is_some() || !rules.deny.is_empty()))
+        self.files
+            .iter()
+            .any(|rules| rules.administrators && (rules.allow.is_some() || !rules.deny.is_empty()))
     }
 
     /// Under an allow list, a user could otherwise give any program an allowed ID.
     pub fn trusts_user_entries(&self) -> bool {
-        !self.files.iter().any(|rules| rules.administrators && (rules.allow.is_some() || rules.broken.is_some()))
+        !self
+            .files
+            .iter()
+            .any(|rules| rules.administrators && (rules.allow.is_some() || rules.broken.is_some()))
     }
 }
 
@@ -80,10 +95,15 @@ impl Policy {
 fn matching<'a>(globs: &'a [String], id: &str) -> Option<&'a str> {
     let matches = |glob: &str, name: &str| match (CString::new(glob), CString::new(name)) {
         // SAFETY: both strings are terminated, and outlive the call.
-        (Ok(pattern), Ok(text)) => glob == name || unsafe { libc::fnmatch(pattern.as_ptr(), text.as_ptr(), 0) == 0 },
+        (Ok(pattern), Ok(text)) => {
+            glob == name || unsafe { libc::fnmatch(pattern.as_ptr(), text.as_ptr(), 0) == 0 }
+        }
         _ => false,
     };
-    globs.iter().map(String::as_str).find(|glob| matches(glob, id) || matches(glob, without_suffix(id)))
+    globs
+        .iter()
+        .map(String::as_str)
+        .find(|glob| matches(glob, id) || matches(glob, without_suffix(id)))
 }
 
 #[cfg(test)]
@@ -93,12 +113,32 @@ mod tests {
     #[test]
     fn deny_wins_and_a_user_can_only_narrow() {
         let globs = |list: &str| list.split(' ').map(String::from).collect::<Vec<_>>();
-        let administrator =
-            Rules { allow: Some(globs("org.* calc x[12]")), deny: globs("*erminal*"), ..Rules::default() };
-        let user = Rules { allow: Some(globs("*")), deny: globs("x2.desktop"), ..Rules::default() };
-        let policy = Policy { files: vec![administrator, user] };
+        let administrator = Rules {
+            allow: Some(globs("org.* calc x[12]")),
+            deny: globs("*erminal*"),
+            ..Rules::default()
+        };
+        let user = Rules {
+            allow: Some(globs("*")),
+            deny: globs("x2.desktop"),
+            ..Rules::default()
+        };
+        let policy = Policy {
+            files: vec![administrator, user],
+        };
         let allowed = |id: &&str| policy.check(&format!("{id}.desktop")).is_ok();
-        let ids = ["org.a", "org.Terminal", "calc", "calcs", "x1", "x2", "other"];
-        assert_eq!(ids.into_iter().filter(allowed).collect::<Vec<_>>(), ["org.a", "calc", "x1"]);
+        let ids = [
+            "org.a",
+            "org.Terminal",
+            "calc",
+            "calcs",
+            "x1",
+            "x2",
+            "other",
+        ];
+        assert_eq!(
+            ids.into_iter().filter(allowed).collect::<Vec<_>>(),
+            ["org.a", "calc", "x1"]
+        );
     }
 }

@@ -62,7 +62,10 @@ impl Index {
         let words: Vec<_> = query.split_whitespace().collect();
         let whole = words.join(" ");
         let matches = |slips: bool| -> Vec<_> {
-            let ranked = self.0.iter().filter_map(|terms| Some((terms.rank(&whole, &words, slips)?, &terms.id)));
+            let ranked = self
+                .0
+                .iter()
+                .filter_map(|terms| Some((terms.rank(&whole, &words, slips)?, &terms.id)));
             ranked.filter(|(_, id)| !hidden.contains(*id)).collect()
         };
         let mut found = matches(false);
@@ -71,7 +74,10 @@ impl Index {
             found = matches(true);
         }
         found.sort_by_cached_key(|(rank, id)| (*rank, Reverse(usage.of(id).last)));
-        found.into_iter().map(|(_, id)| Found::App(id.clone())).collect()
+        found
+            .into_iter()
+            .map(|(_, id)| Found::App(id.clone()))
+            .collect()
     }
 }
 
@@ -82,22 +88,37 @@ impl Terms {
         Self {
             id: app.id.clone(),
             names: fold(&names.join("\n")),
-            initials: fold(&names.iter().flat_map(|name| initials(name)).collect::<Vec<_>>().join("\n")),
+            initials: fold(
+                &names
+                    .iter()
+                    .flat_map(|name| initials(name))
+                    .collect::<Vec<_>>()
+                    .join("\n"),
+            ),
             program: fold(&app.program),
             description: fold(&description.map(String::as_str).join("\n")),
-            actions: fold(&app.actions.iter().map(|action| action.name.as_str()).collect::<Vec<_>>().join("\n")),
+            actions: fold(
+                &app.actions
+                    .iter()
+                    .map(|action| action.name.as_str())
+                    .collect::<Vec<_>>()
+                    .join("\n"),
+            ),
         }
     }
 
     fn rank(&self, whole: &str, words: &[&str], slips: bool) -> Option<Rank> {
-        let rest_of_names = self.names.split('\n').filter_map(|name| name.strip_prefix(whole));
+        let rest_of_names = self
+            .names
+            .split('\n')
+            .filter_map(|name| name.strip_prefix(whole));
         match rest_of_names.map(str::len).min() {
             _ if whole.is_empty() => Some(Rank::StartOfName),
             Some(0) => Some(Rank::WholeName),
             Some(_) => Some(Rank::StartOfName),
-            None => {
-                words.iter().try_fold(Rank::WordOfName, |worst, word| Some(worst.max(self.rank_word(word, slips)?)))
-            }
+            None => words.iter().try_fold(Rank::WordOfName, |worst, word| {
+                Some(worst.max(self.rank_word(word, slips)?))
+            }),
         }
     }
 
@@ -110,15 +131,28 @@ impl Terms {
             Rank::WordOfName
         } else if self.program == word {
             Rank::WholeProgram
-        } else if is_telling && self.initials.split('\n').any(|initials| initials.starts_with(word)) {
+        } else if is_telling
+            && self
+                .initials
+                .split('\n')
+                .any(|initials| initials.starts_with(word))
+        {
             Rank::Initials
         } else if in_description && starts_a_word(&self.description, word) {
             Rank::WordOfDescription
         } else if starts_a_word(&self.actions, word) {
             Rank::WordOfAction
-        } else if in_name || (is_telling && self.names.split('\n').any(|name| starts_ignoring_gaps(name, word))) {
+        } else if in_name
+            || (is_telling
+                && self
+                    .names
+                    .split('\n')
+                    .any(|name| starts_ignoring_gaps(name, word)))
+        {
             Rank::InsideName
-        } else if word.len() > 2 && (in_description || (!word.is_ascii() && self.actions.contains(word))) {
+        } else if word.len() > 2
+            && (in_description || (!word.is_ascii() && self.actions.contains(word)))
+        {
             Rank::InsideDescription
         } else if slips && starts_with_slip(&self.names, word) {
             Rank::SlipInName
@@ -131,20 +165,29 @@ impl Terms {
 }
 
 fn starts_a_word(text: &str, word: &str) -> bool {
-    text.match_indices(word).any(|(at, _)| !text[..at].ends_with(char::is_alphanumeric))
+    text.match_indices(word)
+        .any(|(at, _)| !text[..at].ends_with(char::is_alphanumeric))
 }
 
 /// "texteditor" starts "text editor", and "text-ed" does too.
 fn starts_ignoring_gaps(name: &str, word: &str) -> bool {
     let mut letters = name.chars().filter(|c| c.is_alphanumeric());
     word.ends_with(char::is_alphanumeric)
-        && word.chars().filter(|c| c.is_alphanumeric()).all(|c| letters.next() == Some(c))
+        && word
+            .chars()
+            .filter(|c| c.is_alphanumeric())
+            .all(|c| letters.next() == Some(c))
 }
 
 /// Whether some word of `text` starts with `typed`, but for one letter wrong, missing, extra or swapped.
 fn starts_with_slip(text: &str, typed: &str) -> bool {
     let is_near = |word: &str| {
-        let same = word.chars().zip(typed.chars()).take_while(|(a, b)| a == b).map(|(a, _)| a.len_utf8()).sum();
+        let same = word
+            .chars()
+            .zip(typed.chars())
+            .take_while(|(a, b)| a == b)
+            .map(|(a, _)| a.len_utf8())
+            .sum();
         let mut word = word[same..].chars();
         let mut typed = typed[same..].chars();
         let word_from_slip = word.as_str();
@@ -155,9 +198,12 @@ fn starts_with_slip(text: &str, typed: &str) -> bool {
             || word.as_str().starts_with(typed_from_slip)
             || word_from_slip.starts_with(typed.as_str());
         wrong_missing_or_extra
-            || (word.next() == hit && typed.next() == meant && word.as_str().starts_with(typed.as_str()))
+            || (word.next() == hit
+                && typed.next() == meant
+                && word.as_str().starts_with(typed.as_str()))
     };
-    typed.chars().count() >= SHORTEST_WITH_SLIP && text.split(|c: char| !c.is_alphanumeric()).any(is_near)
+    typed.chars().count() >= SHORTEST_WITH_SLIP
+        && text.split(|c: char| !c.is_alphanumeric()).any(is_near)
 }
 
 /// "LibreOffice Writer" has two sets: "LW" and "LOW".
@@ -168,7 +214,10 @@ fn initials(name: &str) -> [String; 2] {
     for character in name.chars() {
         let starts_word = character.is_alphanumeric() && !before.is_alphanumeric();
         of_words.extend(starts_word.then_some(character));
-        of_humps.extend((starts_word || (character.is_uppercase() && before.is_lowercase())).then_some(character));
+        of_humps.extend(
+            (starts_word || (character.is_uppercase() && before.is_lowercase()))
+                .then_some(character),
+        );
         before = character;
     }
     [of_words, of_humps]
@@ -180,15 +229,34 @@ mod tests {
     use crate::catalog::entry::Action;
 
     fn apps() -> Vec<App> {
-        let app = |name: &str| App { id: name.into(), name: name.into(), ..App::default() };
-        let private = Action { id: "p".into(), name: "New Private Window".into(), command: None };
+        let app = |name: &str| App {
+            id: name.into(),
+            name: name.into(),
+            ..App::default()
+        };
+        let private = Action {
+            id: "p".into(),
+            name: "New Private Window".into(),
+            command: None,
+        };
         vec![
-            App { keywords: "calc\nspreadsheet".into(), ..app("Abacus") },
+            App {
+                keywords: "calc\nspreadsheet".into(),
+                ..app("Abacus")
+            },
             app("Calc"),
             app("Calculator"),
-            App { original_name: "Files".into(), program: "nautilus".into(), ..app("Dateien") },
+            App {
+                original_name: "Files".into(),
+                program: "nautilus".into(),
+                ..app("Dateien")
+            },
             app("Éditeur de Größe"),
-            App { generic_names: vec!["Web Browser".into()], actions: vec![private], ..app("Firefox") },
+            App {
+                generic_names: vec!["Web Browser".into()],
+                actions: vec![private],
+                ..app("Firefox")
+            },
             app("LibreOffice Calc"),
             app("Recalculate"),
             app("文本编辑器"),
@@ -208,22 +276,52 @@ mod tests {
 
     #[test]
     fn exact_and_prefix_matches_lead() {
-        assert_eq!(search("calc"), ["Calc", "Calculator", "LibreOffice Calc", "Abacus", "Recalculate"]);
+        assert_eq!(
+            search("calc"),
+            [
+                "Calc",
+                "Calculator",
+                "LibreOffice Calc",
+                "Abacus",
+                "Recalculate"
+            ]
+        );
     }
 
     #[test]
     fn each_way_of_naming_an_app_finds_it() {
         let ways = [
             ("Dateien", vec!["files", "nautilus", "DATEI"]),
-            ("Éditeur de Größe", vec!["editeur", "ÉDIT", "grosse edit", "e\u{301}diteur"]),
-            ("Firefox", vec!["browser web", "private", "ｆｉｒｅ", "fierfox", "firfox", "firrefox", "girefox"]),
-            ("LibreOffice Calc", vec!["loc", "lc", "calc libre", "libreofficecalc", "office"]),
+            (
+                "Éditeur de Größe",
+                vec!["editeur", "ÉDIT", "grosse edit", "e\u{301}diteur"],
+            ),
+            (
+                "Firefox",
+                vec![
+                    "browser web",
+                    "private",
+                    "ｆｉｒｅ",
+                    "fierfox",
+                    "firfox",
+                    "firrefox",
+                    "girefox",
+                ],
+            ),
+            (
+                "LibreOffice Calc",
+                vec!["loc", "lc", "calc libre", "libreofficecalc", "office"],
+            ),
             ("文本编辑器", vec!["编辑", "文"]),
             ("ターミナル", vec!["たーみ"]),
         ];
         for (name, queries) in ways {
             for query in queries {
-                assert_eq!(search(query).first().map(String::as_str), Some(name), "{query}");
+                assert_eq!(
+                    search(query).first().map(String::as_str),
+                    Some(name),
+                    "{query}"
+                );
             }
         }
     }
@@ -240,12 +338,18 @@ mod tests {
         let mut usage = Usage::default();
         usage.record("Calculator");
         assert_eq!(search_with("cal", &[], &usage)[..2], ["Calculator", "Calc"]);
-        assert_eq!(search_with("calc", &[], &usage)[..2], ["Calc", "Calculator"]);
+        assert_eq!(
+            search_with("calc", &[], &usage)[..2],
+            ["Calc", "Calculator"]
+        );
     }
 
     #[test]
     fn a_hidden_match_does_not_stop_the_guessing() {
         assert_eq!(search("ecalc"), ["Recalculate"]);
-        assert_eq!(search_with("ecalc", &["Recalculate"], &Usage::default())[..2], ["Calc", "Calculator"]);
+        assert_eq!(
+            search_with("ecalc", &["Recalculate"], &Usage::default())[..2],
+            ["Calc", "Calculator"]
+        );
     }
 }

@@ -7,7 +7,10 @@ pub fn fold(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
     }
-    let decomposed = glib::normalize(glib::casefold(text.replace('\0', "")), glib::NormalizeMode::All);
+    let decomposed = glib::normalize(
+        glib::casefold(text.replace('\0', "")),
+        glib::NormalizeMode::All,
+    );
     let mut folded = String::with_capacity(decomposed.len());
     for character in decomposed.chars() {
         match character {
@@ -38,7 +41,11 @@ pub fn alphabetical(name: &str) -> Vec<u8> {
         key.resize(length + usize::from(!did_fit), 0);
         if did_fit {
             // The C locale leaves text as it is, which would put "é" after "z".
-            return if key == text.as_bytes() { fold(name).into() } else { key };
+            return if key == text.as_bytes() {
+                fold(name).into()
+            } else {
+                key
+            };
         }
     }
 }

@@ -48,7 +48,16 @@ fn gets_to_the_grid_and_launches(mut desk: Desk, program: &str, get_started: &st
     let input = desk.start_sway(screen::SIZE, |_| ());
     let reader = desk.start_reader();
     desk.app("alpha", "");
-    let hidden = ["bwrap", "--dev-bind", "/", "/", "--tmpfs", CHECKOUT, "--tmpfs", env!("CARGO_TARGET_TMPDIR")];
+    let hidden = [
+        "bwrap",
+        "--dev-bind",
+        "/",
+        "/",
+        "--tmpfs",
+        CHECKOUT,
+        "--tmpfs",
+        env!("CARGO_TARGET_TMPDIR"),
+    ];
     desk.spawn(&[&hidden[..], &desk.doorsill_with(&["run"])].concat());
     desk.wait_until_alone(WELCOME);
     reader.activate(get_started);
@@ -69,29 +78,61 @@ fn meson_installs_everything_and_it_runs_in_german() {
         "meson setup -Dprofile=dev --prefix=/opt/d _b; meson compile -C _b; meson test -C _b; DESTDIR=$PWD/../stage meson install -C _b",
     );
     let installed = [
-        ("lib/systemd/user/doorsill.service", "ExecStart=/opt/d/bin/doorsill run"),
-        ("share/applications/io.github.doorsill.Doorsill.desktop", "Comment[zh_CN]="),
-        ("share/bash-completion/completions/doorsill.bash", "set-home"),
-        ("share/dbus-1/interfaces/io.github.doorsill.Doorsill.xml", "BootCompleted"),
+        (
+            "lib/systemd/user/doorsill.service",
+            "ExecStart=/opt/d/bin/doorsill run",
+        ),
+        (
+            "share/applications/io.github.doorsill.Doorsill.desktop",
+            "Comment[zh_CN]=",
+        ),
+        (
+            "share/bash-completion/completions/doorsill.bash",
+            "set-home",
+        ),
+        (
+            "share/dbus-1/interfaces/io.github.doorsill.Doorsill.xml",
+            "BootCompleted",
+        ),
         ("share/fish/vendor_completions.d/doorsill.fish", "set-home"),
-        ("share/icons/hicolor/scalable/apps/io.github.doorsill.Doorsill.svg", "<svg"),
+        (
+            "share/icons/hicolor/scalable/apps/io.github.doorsill.Doorsill.svg",
+            "<svg",
+        ),
         ("share/man/man1/doorsill-launch.1", "action"),
-        ("share/metainfo/io.github.doorsill.Doorsill.metainfo.xml", "<p xml:lang=\"ar\">"),
-        ("share/wayland-sessions/doorsill.desktop", "Exec=/opt/d/bin/doorsill-session"),
+        (
+            "share/metainfo/io.github.doorsill.Doorsill.metainfo.xml",
+            "<p xml:lang=\"ar\">",
+        ),
+        (
+            "share/wayland-sessions/doorsill.desktop",
+            "Exec=/opt/d/bin/doorsill-session",
+        ),
         ("share/zsh/site-functions/_doorsill", "set-home"),
     ];
     for (file, words) in installed {
-        assert!(desk.read(&format!("stage/opt/d/{file}")).contains(words), "{file}");
+        assert!(
+            desk.read(&format!("stage/opt/d/{file}")).contains(words),
+            "{file}"
+        );
     }
     desk.use_locale("de_DE");
-    gets_to_the_grid_and_launches(desk, "stage/opt/d/bin/doorsill", "Los geht’s", "Apps suchen");
+    gets_to_the_grid_and_launches(
+        desk,
+        "stage/opt/d/bin/doorsill",
+        "Los geht’s",
+        "Apps suchen",
+    );
 }
 
 #[test]
 fn cargo_installs_from_git() {
     let desk = Desk::with_buses();
     copy_of_source(&desk);
-    build(desk.root(), "cargo install --debug --locked --root prefix --git \"file://$PWD/source\"");
+    build(
+        desk.root(),
+        "cargo install --debug --locked --root prefix --git \"file://$PWD/source\"",
+    );
     gets_to_the_grid_and_launches(desk, "prefix/bin/doorsill", "Get started", "Search apps");
 }
 
@@ -100,6 +141,9 @@ fn the_cargo_package_is_complete() {
     let desk = Desk::with_buses();
     copy_of_source(&desk);
     let unpack = "cargo package --locked --no-verify; mkdir unpacked; tar -xm --strip-components=1 -C unpacked -f \"$CARGO_TARGET_DIR\"/package/doorsill-*.crate";
-    build(&desk.path("source"), &format!("{unpack}; cargo install --debug --locked --root ../prefix --path unpacked"));
+    build(
+        &desk.path("source"),
+        &format!("{unpack}; cargo install --debug --locked --root ../prefix --path unpacked"),
+    );
     gets_to_the_grid_and_launches(desk, "prefix/bin/doorsill", "Get started", "Search apps");
 }

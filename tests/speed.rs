@@ -40,16 +40,25 @@ impl Track {
         let frames = Arc::<Mutex<Vec<Instant>>>::default();
         let seen = frames.clone();
         std::thread::spawn(move || {
-            let attaches =
-                BufReader::new(log).lines().map_while(Result::ok).filter(|line| line.contains(".attach(wl_buffer"));
+            let attaches = BufReader::new(log)
+                .lines()
+                .map_while(Result::ok)
+                .filter(|line| line.contains(".attach(wl_buffer"));
             attaches.for_each(|_| seen.lock().unwrap().push(Instant::now()));
         });
-        let input = desk.start_sway((1920, 1080), |sway| _ = sway.env("WAYLAND_DEBUG", "server").stderr(writer));
+        let input = desk.start_sway((1920, 1080), |sway| {
+            _ = sway.env("WAYLAND_DEBUG", "server").stderr(writer)
+        });
         desk.env.remove("GSK_RENDERER");
         desk.set_interface("cursor-blink=false");
         desk.skip_welcome();
         install(&desk, apps);
-        Self { logind: Logind::start(&desk, false), desk, input, frames }
+        Self {
+            logind: Logind::start(&desk, false),
+            desk,
+            input,
+            frames,
+        }
     }
 
     /// The first frame after `since`, and the last before the screen goes quiet.
@@ -70,7 +79,11 @@ impl Track {
         let sleeps = || tree.iter().map(|&pid| process::sleeps(pid)).sum::<u64>();
         let before = sleeps();
         sleep(Duration::from_secs(1));
-        let pss = tree.iter().map(|&pid| process::number(pid, "smaps_rollup", "Pss:")).sum::<u64>() as f64 / 1024.0;
+        let pss = tree
+            .iter()
+            .map(|&pid| process::number(pid, "smaps_rollup", "Pss:"))
+            .sum::<u64>() as f64
+            / 1024.0;
         let mut figures = Figures::from([
             (COLUMNS[0], first),
             (COLUMNS[1], finished),
@@ -104,17 +117,34 @@ impl Track {
 
 /// Entries like a distribution's: 30 translations and an SVG icon each.
 fn install(desk: &Desk, count: usize) {
-    let folder = std::fs::read_dir("/usr/share/icons/Papirus/64x64/apps").expect("papirus-icon-theme is installed");
-    let mut icons: Vec<_> = folder.flatten().map(|file| file.path()).filter(|path| !path.is_symlink()).collect();
+    let folder = std::fs::read_dir("/usr/share/icons/Papirus/64x64/apps")
+        .expect("papirus-icon-theme is installed");
+    let mut icons: Vec<_> = folder
+        .flatten()
+        .map(|file| file.path())
+        .filter(|path| !path.is_symlink())
+        .collect();
     icons.sort();
-    let makers =
-        ["Alder", "Birch", "Comet", "Dune", "Elm", "Flint", "Glade", "Heron", "Indigo", "Jasper", "Kelp", "Lark"];
-    let kinds = ["Editor", "Player", "Reader", "Paint", "Notes", "Scanner", "Cards", "Console", "Radio", "Sync"];
+    let makers = [
+        "Alder", "Birch", "Comet", "Dune", "Elm", "Flint", "Glade", "Heron", "Indigo", "Jasper",
+        "Kelp", "Lark",
+    ];
+    let kinds = [
+        "Editor", "Player", "Reader", "Paint", "Notes", "Scanner", "Cards", "Console", "Radio",
+        "Sync",
+    ];
     let mut random = Random(7);
     for number in 0..count {
-        let name = format!("{} {} {number}", makers[random.below(makers.len())], kinds[random.below(kinds.len())]);
+        let name = format!(
+            "{} {} {number}",
+            makers[random.below(makers.len())],
+            kinds[random.below(kinds.len())]
+        );
         let mut keys = format!("Exec=true {number} %U\nIcon=app{number}\nCategories=Utility;\n");
-        for locale in [String::new()].into_iter().chain((0..30).map(|language| format!("[x{language}]"))) {
+        for locale in [String::new()]
+            .into_iter()
+            .chain((0..30).map(|language| format!("[x{language}]")))
+        {
             keys += &format!(
                 "Name{locale}={name}\nComment{locale}=Gets things done with {name}\nKeywords{locale}=handy;work;\n"
             );
@@ -125,7 +155,10 @@ fn install(desk: &Desk, count: usize) {
             std::fs::read(&icons[random.below(icons.len())]).unwrap(),
         );
     }
-    desk.link("sys1/icons/hicolor/index.theme", "/usr/share/icons/hicolor/index.theme");
+    desk.link(
+        "sys1/icons/hicolor/index.theme",
+        "/usr/share/icons/hicolor/index.theme",
+    );
     desk.tool(&["gtk-update-icon-cache", "-q", "sys1/icons/hicolor"]);
 }
 
@@ -136,7 +169,10 @@ fn median(mut values: Vec<f64>) -> f64 {
 
 fn bare_window() {
     gtk::init().unwrap();
-    gtk::Window::builder().child(&gtk::Label::new(Some("bare"))).build().present();
+    gtk::Window::builder()
+        .child(&gtk::Label::new(Some("bare")))
+        .build()
+        .present();
     glib::MainLoop::new(None, false).run();
 }
 
@@ -147,32 +183,66 @@ fn main() {
     let track = Track::new(300);
     let crowded = Track::new(3000);
     let myself = std::env::current_exe().unwrap();
-    let wofi =
-        ["wofi", "--show=drun", "--allow-images", "--columns=8", "--width=100%", "--height=100%", "-Dimage_size=64"];
+    let wofi = [
+        "wofi",
+        "--show=drun",
+        "--allow-images",
+        "--columns=8",
+        "--width=100%",
+        "--height=100%",
+        "-Dimage_size=64",
+    ];
     let entrants: [(&str, &dyn Fn() -> Figures); 8] = [
-        ("bare GTK window", &|| track.lap(&["env", "GSK_RENDERER=cairo", myself.to_str().unwrap(), "bare"], false)),
+        ("bare GTK window", &|| {
+            track.lap(
+                &[
+                    "env",
+                    "GSK_RENDERER=cairo",
+                    myself.to_str().unwrap(),
+                    "bare",
+                ],
+                false,
+            )
+        }),
         ("fuzzel", &|| track.lap(&["fuzzel"], true)),
         ("wofi", &|| track.lap(&wofi, true)),
-        ("xfce4-appfinder", &|| track.lap(&["xfce4-appfinder", "--disable-server"], true)),
+        ("xfce4-appfinder", &|| {
+            track.lap(&["xfce4-appfinder", "--disable-server"], true)
+        }),
         ("Doorsill, cold cache", &|| {
             let _ = std::fs::remove_dir_all(track.desk.path("cache/doorsill"));
             track.lap(&track.desk.doorsill_with(&["run"]), true)
         }),
-        ("Doorsill", &|| track.lap(&track.desk.doorsill_with(&["run"]), true)),
-        ("Doorsill, 3,000 apps", &|| crowded.lap(&crowded.desk.doorsill_with(&["run"]), true)),
+        ("Doorsill", &|| {
+            track.lap(&track.desk.doorsill_with(&["run"]), true)
+        }),
+        ("Doorsill, 3,000 apps", &|| {
+            crowded.lap(&crowded.desk.doorsill_with(&["run"]), true)
+        }),
         ("Doorsill, from unlock", &|| track.unlock()),
     ];
     // Taking turns spreads the machine's moods over all. The first round only warms up.
     let rounds: Vec<_> = (0..=LAPS).map(|_| entrants.map(|(_, lap)| lap())).collect();
     let figure = |entrant: usize, column: &str| {
-        Some(median(rounds[1..].iter().map(|round| round[entrant].get(column).copied()).collect::<Option<_>>()?))
+        Some(median(
+            rounds[1..]
+                .iter()
+                .map(|round| round[entrant].get(column).copied())
+                .collect::<Option<_>>()?,
+        ))
     };
-    println!("| | {} |\n|{}", COLUMNS.join(" | "), " --- |".repeat(COLUMNS.len() + 1));
+    println!(
+        "| | {} |\n|{}",
+        COLUMNS.join(" | "),
+        " --- |".repeat(COLUMNS.len() + 1)
+    );
     for (index, (name, _)) in entrants.iter().enumerate() {
         println!(
             "| {name} | {} |",
             COLUMNS
-                .map(|column| figure(index, column).map(|value| format!("{value:.1}")).unwrap_or_default())
+                .map(|column| figure(index, column)
+                    .map(|value| format!("{value:.1}"))
+                    .unwrap_or_default())
                 .join(" | ")
         );
     }
@@ -186,10 +256,14 @@ fn main() {
         (5, pss, 0, pss),
     ];
     println!();
-    for (ours, column, theirs, their_column) in
-        ratios.into_iter().chain([finished, key, pss].map(|column| (6, column, 5, column)))
+    for (ours, column, theirs, their_column) in ratios
+        .into_iter()
+        .chain([finished, key, pss].map(|column| (6, column, 5, column)))
     {
         let ratio = figure(ours, column).unwrap() / figure(theirs, their_column).unwrap();
-        println!("{ratio:.2}x  {} ({column}) to {} ({their_column})", entrants[ours].0, entrants[theirs].0);
+        println!(
+            "{ratio:.2}x  {} ({column}) to {} ({their_column})",
+            entrants[ours].0, entrants[theirs].0
+        );
     }
 }

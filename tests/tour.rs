@@ -19,7 +19,8 @@ fn main() {
         let mut before = Vec::new();
         wait_until("a finished picture", || {
             let now = desk.pixels(&[]);
-            desk.processes("exe paint").is_empty() && std::mem::replace(&mut before, now.clone()) == now
+            desk.processes("exe paint").is_empty()
+                && std::mem::replace(&mut before, now.clone()) == now
         });
         let file = folder.join(format!("{name}.png"));
         desk.tool(&["grim", file.to_str().unwrap()]);
@@ -32,19 +33,33 @@ fn main() {
     step("1-locked", "The session is locked, so the fallback shows.");
     logind.set_hint(false);
     desk.wait_until_alone(WELCOME);
-    step("2-welcome", "logind says that it is unlocked. This first time, the welcome runs.");
+    step(
+        "2-welcome",
+        "logind says that it is unlocked. This first time, the welcome runs.",
+    );
     input.press("Enter");
     let grid = desk.wait_until_alone(GRID);
-    step("3-grid", &format!("Enter leads on to the grid, with {} apps.", desk.column(&["apps"], "id").len()));
+    step(
+        "3-grid",
+        &format!(
+            "Enter leads on to the grid, with {} apps.",
+            desk.column(&["apps"], "id").len()
+        ),
+    );
     process::signal(grid, rustix::process::Signal::KILL);
     desk.wait_for_new_home(GRID, grid);
     desk.wait_until_alone(GRID);
     let before = desk.pixels(&[]);
     input.write("galcu");
     wait_until("the results", || desk.pixels(&[]) != before);
-    step("4-search", "The grid is killed, and comes back. Typing searches it.");
+    step(
+        "4-search",
+        "The grid is killed, and comes back. Typing searches it.",
+    );
     input.press("Enter");
-    wait_until("the app's window", || desk.json(&["tasks"])[0]["appeared_ms"].is_number());
+    wait_until("the app's window", || {
+        desk.json(&["tasks"])[0]["appeared_ms"].is_number()
+    });
     step("5-launched", "Enter starts the app.");
     println!("\nThe daemon's log:\n{}", desk.ok(&["log"]));
 }

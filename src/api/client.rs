@@ -13,7 +13,9 @@ use crate::launch::tasks::Task;
 pub struct Client(Connection);
 
 fn record<T: DeserializeOwned>(dict: &Dict) -> zbus::Result<T> {
-    dict::to_record(dict).map_err(|error| zbus::Error::Failure(format!("the daemon's answer cannot be read: {error}")))
+    dict::to_record(dict).map_err(|error| {
+        zbus::Error::Failure(format!("the daemon's answer cannot be read: {error}"))
+    })
 }
 
 impl Client {
@@ -42,20 +44,31 @@ impl Client {
         method: &str,
         body: &(impl Serialize + DynamicType),
     ) -> zbus::Result<Vec<T>> {
-        DAEMON.call::<_, Vec<Dict>>(&self.0, method, body).await?.iter().map(record).collect()
+        DAEMON
+            .call::<_, Vec<Dict>>(&self.0, method, body)
+            .await?
+            .iter()
+            .map(record)
+            .collect()
     }
 
     pub async fn launch(&self, request: &Request) -> zbus::Result<Vec<Task>> {
         let options = dict::from_record(&request.options);
         match &request.id {
             Some(id) => self.records("Launch", &(id, &request.uris, options)).await,
-            None => self.records("Open", &(request.uris.concat(), options)).await,
+            None => {
+                self.records("Open", &(request.uris.concat(), options))
+                    .await
+            }
         }
     }
 
     /// Each change to a task. The stream ends when the daemon does.
     pub async fn task_changes(&self) -> zbus::Result<impl Stream<Item = Task> + Unpin + use<>> {
-        let signals = DAEMON.signals(&self.0, "TaskChanged").await?.or(DAEMON.owner_changes(&self.0).await?);
+        let signals = DAEMON
+            .signals(&self.0, "TaskChanged")
+            .await?
+            .or(DAEMON.owner_changes(&self.0).await?);
         Ok(signals.map_while(|signal| record(&signal.ok()?.body().deserialize().ok()?).ok()))
     }
 }

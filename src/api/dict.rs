@@ -16,17 +16,31 @@ pub fn from_record(record: &impl Serialize) -> Dict {
         Value::Number(number) => number.as_i64().map(Variant::from),
         // A bus hangs up on whoever sends it a NUL.
         Value::String(text) => Some(Variant::from(text.replace('\0', ""))),
-        Value::Array(items) => {
-            Some(items.iter().filter_map(Value::as_str).map(String::from).collect::<Vec<_>>().into())
-        }
+        Value::Array(items) => Some(
+            items
+                .iter()
+                .filter_map(Value::as_str)
+                .map(String::from)
+                .collect::<Vec<_>>()
+                .into(),
+        ),
         Value::Null | Value::Object(_) => None,
     };
-    let Ok(Value::Object(fields)) = serde_json::to_value(record) else { return Dict::new() };
-    fields.into_iter().filter_map(|(name, value)| Some((name, variant(value)?.try_into().ok()?))).collect()
+    let Ok(Value::Object(fields)) = serde_json::to_value(record) else {
+        return Dict::new();
+    };
+    fields
+        .into_iter()
+        .filter_map(|(name, value)| Some((name, variant(value)?.try_into().ok()?)))
+        .collect()
 }
 
 pub fn to_record<T: DeserializeOwned>(dict: &Dict) -> serde_json::Result<T> {
-    serde_json::from_value(dict.iter().map(|(name, variant)| (name.clone(), json(variant))).collect())
+    serde_json::from_value(
+        dict.iter()
+            .map(|(name, variant)| (name.clone(), json(variant)))
+            .collect(),
+    )
 }
 
 fn json(variant: &Variant<'_>) -> Value {

@@ -85,7 +85,10 @@ pub struct HomeOption {
 
 impl HomeOption {
     pub fn of(entry: &Entry) -> Self {
-        Self { app: entry.app.clone(), sandboxed: entry.sandbox.is_some() }
+        Self {
+            app: entry.app.clone(),
+            sandboxed: entry.sandbox.is_some(),
+        }
     }
 }
 
@@ -210,8 +213,9 @@ pub fn decode<T: DeserializeOwned>(mut bytes: impl Read) -> io::Result<T> {
     if bytes.take(length as u64).read_to_end(&mut body)? < length {
         return Err(io::ErrorKind::UnexpectedEof.into());
     }
-    postcard::from_bytes(&body)
-        .map_err(|_| io::Error::other("doorsill and doorsill-ui differ in version; restart Doorsill"))
+    postcard::from_bytes(&body).map_err(|_| {
+        io::Error::other("doorsill and doorsill-ui differ in version; restart Doorsill")
+    })
 }
 
 impl<A> ToScreen<A> {

@@ -13,8 +13,11 @@ use crate::catalog::App;
 use crate::store::state::Use;
 use crate::system::bus::Remote;
 
-pub const DAEMON: Remote<'static> =
-    Remote { name: crate::APP_ID, path: "/io/github/doorsill/Doorsill", interface: crate::APP_ID };
+pub const DAEMON: Remote<'static> = Remote {
+    name: crate::APP_ID,
+    path: "/io/github/doorsill/Doorsill",
+    interface: crate::APP_ID,
+};
 pub const ERROR_PREFIX: &str = "io.github.doorsill.Doorsill.Error.";
 
 /// What a command asks the daemon's code to serve.
@@ -94,8 +97,16 @@ impl<'a> Listed<'a> {
             icon: &app.icon,
             comment: &app.comment,
             categories: &app.categories,
-            actions: app.actions.iter().map(|action| action.id.as_str()).collect(),
-            action_names: app.actions.iter().map(|action| action.name.as_str()).collect(),
+            actions: app
+                .actions
+                .iter()
+                .map(|action| action.id.as_str())
+                .collect(),
+            action_names: app
+                .actions
+                .iter()
+                .map(|action| action.name.as_str())
+                .collect(),
             file: &app.file,
             command: &app.command,
             single_window: app.single_window,
@@ -107,7 +118,11 @@ impl<'a> Listed<'a> {
 
 impl std::fmt::Display for Decision {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let subject = self.id.as_ref().map(|id| format!(" {id}")).unwrap_or_default();
+        let subject = self
+            .id
+            .as_ref()
+            .map(|id| format!(" {id}"))
+            .unwrap_or_default();
         write!(f, "{}{subject}: {}", self.event, self.reason)
     }
 }

@@ -27,23 +27,30 @@ fn checksum(content: &[u8]) -> Option<[u8; 4]> {
 
 pub fn load() -> Option<Scan> {
     let bytes = files::read(&path(), MAX_SIZE).ok()?;
-    let (_, content) = bytes.split_first_chunk().filter(|(sum, content)| checksum(content) == Some(**sum))?;
+    let (_, content) = bytes
+        .split_first_chunk()
+        .filter(|(sum, content)| checksum(content) == Some(**sum))?;
     let entries: Vec<Found> = postcard::from_bytes(content).ok()?;
     Some(Scan {
-        found: entries.into_iter().map(|found| (found.entry.id().to_owned(), found)).collect(),
+        found: entries
+            .into_iter()
+            .map(|found| (found.entry.id().to_owned(), found))
+            .collect(),
         ..Scan::default()
     })
 }
 
 /// A cache that cannot be written only makes the next start slower, and a torn one fails its checksum.
 pub fn store(scan: &Scan) {
-    let is_lasting =
-        |found: &&Found| found.stamp.is_some() && !found.entry.volatile && found.entry.path.to_str().is_some();
+    let is_lasting = |found: &&Found| {
+        found.stamp.is_some() && !found.entry.volatile && found.entry.path.to_str().is_some()
+    };
     let entries: Vec<_> = scan.found.values().filter(is_lasting).collect();
     if let Ok(content) = postcard::to_stdvec(&entries)
         && let Some(sum) = checksum(&content)
     {
         let _ = fs::remove_file(path());
-        let _ = fs::create_dir_all(dirs::our_cache()).and_then(|()| fs::write(path(), [&sum[..], &content].concat()));
+        let _ = fs::create_dir_all(dirs::our_cache())
+            .and_then(|()| fs::write(path(), [&sum[..], &content].concat()));
     }
 }

@@ -85,8 +85,18 @@ impl Entry {
     /// Stands for a file that could not be read.
     pub fn broken(id: &str, path: &Path, fault: String) -> Self {
         let file = path.to_string_lossy().into_owned();
-        let app = App { id: id.to_owned(), name: without_suffix(id).to_owned(), file, ..App::default() };
-        Self { app, path: path.to_owned(), fault: Some(fault), ..Self::default() }
+        let app = App {
+            id: id.to_owned(),
+            name: without_suffix(id).to_owned(),
+            file,
+            ..App::default()
+        };
+        Self {
+            app,
+            path: path.to_owned(),
+            fault: Some(fault),
+            ..Self::default()
+        }
     }
 
     pub fn id(&self) -> &str {
@@ -106,17 +116,35 @@ impl Entry {
     }
 
     /// The `TryExec` or `Exec` program, if `exists` does not find it.
-    pub fn missing_program(&self, mut exists: impl FnMut(&str, Option<&Path>) -> bool) -> Option<&str> {
-        let program = self.exec.as_ref().map(Exec::program).filter(|_| self.screen().is_none());
-        self.try_exec.as_deref().into_iter().chain(program).find(|program| !exists(program, self.folder.as_deref()))
+    pub fn missing_program(
+        &self,
+        mut exists: impl FnMut(&str, Option<&Path>) -> bool,
+    ) -> Option<&str> {
+        let program = self
+            .exec
+            .as_ref()
+            .map(Exec::program)
+            .filter(|_| self.screen().is_none());
+        self.try_exec
+            .as_deref()
+            .into_iter()
+            .chain(program)
+            .find(|program| !exists(program, self.folder.as_deref()))
     }
 
     /// `OnlyShowIn` and `NotShowIn`: the first of `desktops` that either names decides.
     pub fn suits(&self, desktops: &[String]) -> bool {
         let verdict = |desktop: &String| {
-            let wanted = self.only_show_in.iter().flatten().any(|name| name == desktop);
+            let wanted = self
+                .only_show_in
+                .iter()
+                .flatten()
+                .any(|name| name == desktop);
             (wanted || self.not_show_in.contains(desktop)).then_some(wanted)
         };
-        desktops.iter().find_map(verdict).unwrap_or(self.only_show_in.is_none())
+        desktops
+            .iter()
+            .find_map(verdict)
+            .unwrap_or(self.only_show_in.is_none())
     }
 }

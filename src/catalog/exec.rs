@@ -37,10 +37,20 @@ impl Exec {
             return Err("it holds a NUL character".into());
         }
         let words = glib::shell_parse_argv(line).map_err(|error| error.message().to_owned())?;
-        let mut words: Vec<_> = words.iter().map(|word| word.to_string_lossy().into_owned()).collect();
+        let mut words: Vec<_> = words
+            .iter()
+            .map(|word| word.to_string_lossy().into_owned())
+            .collect();
         // The program has no field codes, but its percent signs are doubled like any other.
-        words.iter_mut().take(1).for_each(|program| *program = program.replace("%%", "%"));
-        if words.first().is_none_or(String::is_empty) { Err("it names no program".into()) } else { Ok(Self(words)) }
+        words
+            .iter_mut()
+            .take(1)
+            .for_each(|program| *program = program.replace("%%", "%"));
+        if words.first().is_none_or(String::is_empty) {
+            Err("it names no program".into())
+        } else {
+            Ok(Self(words))
+        }
     }
 
     pub fn words(&self) -> &[String] {
@@ -54,9 +64,12 @@ impl Exec {
     /// The name that a user would type: that of the program behind any `env` or `flatpak run`.
     pub fn program_name(&self) -> String {
         let mut words = self.0.iter().map(String::as_str);
-        let is_wrapping = |word: &&str| file_name(word) == "env" || word.contains('=') || word.starts_with('-');
+        let is_wrapping =
+            |word: &&str| file_name(word) == "env" || word.contains('=') || word.starts_with('-');
         let name = match words.find(|word| !is_wrapping(word)).map(file_name) {
-            Some("flatpak") => words.find_map(|word| word.strip_prefix("--command=")).map(file_name),
+            Some("flatpak") => words
+                .find_map(|word| word.strip_prefix("--command="))
+                .map(file_name),
             other => other.filter(|name| !SHELLS.contains(name)),
         };
         name.unwrap_or_default().to_owned()
@@ -74,7 +87,10 @@ impl Exec {
             return vec![self.expand(fields)];
         }
         let for_one = |file: &OsString| {
-            let mut argv = self.expand(&Fields { files: std::slice::from_ref(file), ..*fields });
+            let mut argv = self.expand(&Fields {
+                files: std::slice::from_ref(file),
+                ..*fields
+            });
             // As in GLib, a program without a file code gets the file last.
             argv.extend((!takes("fu")).then(|| file.clone()));
             argv
@@ -98,10 +114,17 @@ impl Exec {
     fn is_script(&self, index: usize) -> bool {
         let before = &self.0[..index];
         let word = &self.0[index];
-        let is_dash_c = |option: &String| option.starts_with('-') && !option.starts_with("--") && option.contains('c');
-        let shell = before.iter().rposition(|word| SHELLS.contains(&file_name(word)));
+        let is_dash_c = |option: &String| {
+            option.starts_with('-') && !option.starts_with("--") && option.contains('c')
+        };
+        let shell = before
+            .iter()
+            .rposition(|word| SHELLS.contains(&file_name(word)));
         let for_shell = shell.map(|at| &before[at + 1..]).is_some_and(|options| {
-            options.iter().position(is_dash_c).is_some_and(|at| options[at..].iter().all(|word| word.starts_with('-')))
+            options
+                .iter()
+                .position(is_dash_c)
+                .is_some_and(|at| options[at..].iter().all(|word| word.starts_with('-')))
         });
         let after_option = ["-c", "-e", "-x", "--command"].contains(&before[index - 1].as_str());
         for_shell || (word.contains(' ') && (after_option || word.starts_with("--command=")))
@@ -109,7 +132,10 @@ impl Exec {
 }
 
 fn file_name(word: &str) -> &str {
-    Path::new(word).file_name().and_then(OsStr::to_str).unwrap_or(word)
+    Path::new(word)
+        .file_name()
+        .and_then(OsStr::to_str)
+        .unwrap_or(word)
 }
 
 fn pieces(word: &str) -> impl Iterator<Item = Piece> {
@@ -118,8 +144,12 @@ fn pieces(word: &str) -> impl Iterator<Item = Piece> {
         let character = rest.next()?;
         let ahead = rest.as_str().as_bytes();
         // Authors of web shortcuts forget to double the percent signs in an address.
-        let is_url_escape =
-            || word.contains("://") && ahead.get(..2).is_some_and(|two| two.iter().all(u8::is_ascii_hexdigit));
+        let is_url_escape = || {
+            word.contains("://")
+                && ahead
+                    .get(..2)
+                    .is_some_and(|two| two.iter().all(u8::is_ascii_hexdigit))
+        };
         Some(match ahead.first() {
             Some(b'%') if character == '%' => Piece::Text(rest.next()?),
             Some(code) if character == '%' && code.is_ascii_alphabetic() && !is_url_escape() => {
@@ -132,7 +162,12 @@ fn pieces(word: &str) -> impl Iterator<Item = Piece> {
 
 fn values<'a>(code: char, fields: &Fields<'a>) -> Vec<&'a OsStr> {
     match code {
-        'f' | 'u' => fields.files.iter().take(1).map(OsString::as_os_str).collect(),
+        'f' | 'u' => fields
+            .files
+            .iter()
+            .take(1)
+            .map(OsString::as_os_str)
+            .collect(),
         'F' | 'U' => fields.files.iter().map(OsString::as_os_str).collect(),
         'i' if !fields.icon.is_empty() => vec!["--icon".as_ref(), fields.icon.as_ref()],
         'c' => vec![fields.name.as_ref()],
@@ -178,7 +213,10 @@ fn fill_script(script: &str, fields: &Fields<'_>) -> OsString {
                 if std::mem::take(&mut quoting.escaped) {
                     filled.pop();
                 }
-                let quoted: Vec<_> = values(code, fields).into_iter().map(glib::shell_quote).collect();
+                let quoted: Vec<_> = values(code, fields)
+                    .into_iter()
+                    .map(glib::shell_quote)
+                    .collect();
                 if !quoted.is_empty() {
                     filled.extend(quoting.open);
                     filled.extend(quoted.join(" ".as_ref()).as_bytes());
@@ -240,15 +278,26 @@ mod tests {
     #[test]
     fn every_field_code_expands() {
         assert_eq!(
-            commands(r#"p %i "%c" --at=%k 50%% %% %d %m "" 9% %F"#, &["x y", "%c"]),
-            [["p", "--icon", "pic", "My App", "--at=/a", "50%", "%", "", "9%", "x y", "%c"]]
+            commands(
+                r#"p %i "%c" --at=%k 50%% %% %d %m "" 9% %F"#,
+                &["x y", "%c"]
+            ),
+            [[
+                "p", "--icon", "pic", "My App", "--at=/a", "50%", "%", "", "9%", "x y", "%c"
+            ]]
         );
-        assert_eq!(commands("p https://a.example/%C3%A9%20%F0 %u", &[]), [["p", "https://a.example/%C3%A9%20%F0"]]);
+        assert_eq!(
+            commands("p https://a.example/%C3%A9%20%F0 %u", &[]),
+            [["p", "https://a.example/%C3%A9%20%F0"]]
+        );
     }
 
     #[test]
     fn a_program_for_one_file_starts_once_for_each() {
-        assert_eq!(commands("p \"%f\" -z", &["a", "b"]), [["p", "a", "-z"], ["p", "b", "-z"]]);
+        assert_eq!(
+            commands("p \"%f\" -z", &["a", "b"]),
+            [["p", "a", "-z"], ["p", "b", "-z"]]
+        );
         assert_eq!(commands("p%%", &["a", "b"]), [["p%", "a"], ["p%", "b"]]);
     }
 
@@ -256,7 +305,10 @@ mod tests {
     fn the_program_name_looks_behind_wrappers() {
         let name = |line| Exec::parse(line).unwrap().program_name();
         assert_eq!(name("env A=b /opt/x/paint %f"), "paint");
-        assert_eq!(name("/usr/bin/flatpak run --command=/app/gimp org.gimp.GIMP"), "gimp");
+        assert_eq!(
+            name("/usr/bin/flatpak run --command=/app/gimp org.gimp.GIMP"),
+            "gimp"
+        );
         assert_eq!(name("sh -c 'a b'"), "");
     }
 

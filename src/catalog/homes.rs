@@ -9,7 +9,13 @@ impl Catalog {
         let manifest = |entry: &Entry| {
             let id = entry.id();
             let role = &entry.role;
-            let denial = || policy.check(id).err().filter(|_| !home::is_bundled(id)).map(|denial| denial.to_string());
+            let denial = || {
+                policy
+                    .check(id)
+                    .err()
+                    .filter(|_| !home::is_bundled(id))
+                    .map(|denial| denial.to_string())
+            };
             Manifest {
                 id: id.to_owned(),
                 priority: role.priority,
@@ -29,8 +35,17 @@ impl Catalog {
                 || entry.id() == FALLBACK
                 || (home::is_bundled(entry.id()) && self.why_unusable(entry).is_some())
         };
-        let mut manifests: Vec<_> = self.entries().map(|entry| &**entry).filter(is_home).map(manifest).collect();
+        let mut manifests: Vec<_> = self
+            .entries()
+            .map(|entry| &**entry)
+            .filter(is_home)
+            .map(manifest)
+            .collect();
         manifests.sort_by(|a, b| a.id.cmp(&b.id));
-        Homes { manifests, choices, fixed: policy.check_unlocked().is_err() }
+        Homes {
+            manifests,
+            choices,
+            fixed: policy.check_unlocked().is_err(),
+        }
     }
 }

@@ -44,7 +44,10 @@ impl<'a> KeyFile<'a> {
                     // KDE puts flags after the name: `[Desktop Entry][$i]`.
                     let name = name.split_once("][$").map_or(name, |(name, _)| name).trim();
                     current = Some(*known.entry(name).or_insert_with(|| {
-                        file.groups.push(Group { name, pairs: Vec::new() });
+                        file.groups.push(Group {
+                            name,
+                            pairs: Vec::new(),
+                        });
                         file.groups.len() - 1
                     }));
                 }
@@ -52,17 +55,23 @@ impl<'a> KeyFile<'a> {
                     file.groups[group].pairs.extend(pair(key, value, locales))
                 }
                 _ if file.warnings.len() >= MAX_WARNINGS || line.trim_start().starts_with(';') => {}
-                (Ok(Line::Entry(..)), None) => {
-                    file.warnings.push(format!("line {}: a key before any [group]", index + 1))
-                }
-                (Err(_), _) => file.warnings.push(format!("line {}: neither a [group] nor Key=value", index + 1)),
+                (Ok(Line::Entry(..)), None) => file
+                    .warnings
+                    .push(format!("line {}: a key before any [group]", index + 1)),
+                (Err(_), _) => file.warnings.push(format!(
+                    "line {}: neither a [group] nor Key=value",
+                    index + 1
+                )),
             }
         }
         file
     }
 
     pub fn has_variables(&self) -> bool {
-        self.groups.iter().flat_map(|group| &group.pairs).any(|pair| pair.expands)
+        self.groups
+            .iter()
+            .flat_map(|group| &group.pairs)
+            .any(|pair| pair.expands)
     }
 
     pub fn groups(&self) -> impl Iterator<Item = (&'a str, &Group<'a>)> {
@@ -71,7 +80,11 @@ impl<'a> KeyFile<'a> {
 
     pub fn group(&self, name: &str) -> Option<&Group<'a>> {
         let exact = self.groups.iter().find(|group| group.name == name);
-        exact.or_else(|| self.groups.iter().find(|group| group.name.eq_ignore_ascii_case(name)))
+        exact.or_else(|| {
+            self.groups
+                .iter()
+                .find(|group| group.name.eq_ignore_ascii_case(name))
+        })
     }
 }
 
@@ -86,26 +99,46 @@ fn pair<'a>(key: &'a str, value: &'a str, locales: &[String]) -> Option<Pair<'a>
         }
         suffixes = rest.strip_prefix('[').unwrap_or_default();
     }
-    Some(Pair { key: key.trim_end(), rank, raw: value.trim_ascii(), expands })
+    Some(Pair {
+        key: key.trim_end(),
+        rank,
+        raw: value.trim_ascii(),
+        expands,
+    })
 }
 
 impl<'a> Group<'a> {
     /// The last of equal keys counts, as in GLib. A key in the wrong case counts if there is no right one.
     fn plain(&self, key: &str) -> Option<&Pair<'a>> {
-        let mut alike =
-            self.pairs.iter().rev().filter(|pair| pair.rank.is_none() && pair.key.eq_ignore_ascii_case(key));
+        let mut alike = self
+            .pairs
+            .iter()
+            .rev()
+            .filter(|pair| pair.rank.is_none() && pair.key.eq_ignore_ascii_case(key));
         let last = alike.next()?;
-        if last.key == key { Some(last) } else { alike.find(|pair| pair.key == key).or(Some(last)) }
+        if last.key == key {
+            Some(last)
+        } else {
+            alike.find(|pair| pair.key == key).or(Some(last))
+        }
     }
 
     fn best_translation(&self, key: &str) -> Option<&Pair<'a>> {
-        let translations = self.pairs.iter().rev().filter(|pair| pair.rank.is_some() && !pair.raw.is_empty());
-        translations.filter(|pair| pair.key.eq_ignore_ascii_case(key)).min_by_key(|pair| pair.rank)
+        let translations = self
+            .pairs
+            .iter()
+            .rev()
+            .filter(|pair| pair.rank.is_some() && !pair.raw.is_empty());
+        translations
+            .filter(|pair| pair.key.eq_ignore_ascii_case(key))
+            .min_by_key(|pair| pair.rank)
     }
 
     /// The untranslated value; an empty one counts as absent.
     pub fn string(&self, key: &str) -> Option<String> {
-        self.plain(key).map(Pair::text).filter(|text| !text.is_empty())
+        self.plain(key)
+            .map(Pair::text)
+            .filter(|text| !text.is_empty())
     }
 
     pub fn translation(&self, key: &str) -> Option<String> {
@@ -128,9 +161,15 @@ impl<'a> Group<'a> {
 
     /// `Err` holds a value that is neither true nor false.
     pub fn boolean(&self, key: &str) -> Result<Option<bool>, &'a str> {
-        let Some(word) = self.word(key) else { return Ok(None) };
-        let is_one_of = |words: [&str; 4]| words.iter().any(|known| known.eq_ignore_ascii_case(word));
-        match (is_one_of(["true", "1", "yes", "on"]), is_one_of(["false", "0", "no", "off"])) {
+        let Some(word) = self.word(key) else {
+            return Ok(None);
+        };
+        let is_one_of =
+            |words: [&str; 4]| words.iter().any(|known| known.eq_ignore_ascii_case(word));
+        match (
+            is_one_of(["true", "1", "yes", "on"]),
+            is_one_of(["false", "0", "no", "off"]),
+        ) {
             (false, false) => Err(word),
             (value, _) => Ok(Some(value)),
         }
@@ -140,7 +179,11 @@ impl<'a> Group<'a> {
 impl Pair<'_> {
     fn text(&self) -> String {
         let text = unescape(self.raw);
-        if self.expands { expand_variables(&text) } else { text.into_owned() }
+        if self.expands {
+            expand_variables(&text)
+        } else {
+            text.into_owned()
+        }
     }
 }
 
@@ -170,7 +213,10 @@ fn unescape(raw: &str) -> Cow<'_, str> {
 
 /// Paths and lists take no quotes, but people write them.
 pub fn unquoted(value: &str) -> &str {
-    ['"', '\''].iter().find_map(|&quote| value.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(value)
+    ['"', '\'']
+        .iter()
+        .find_map(|&quote| value.strip_prefix(quote)?.strip_suffix(quote))
+        .unwrap_or(value)
 }
 
 fn split_list(raw: &str) -> Vec<String> {
@@ -180,7 +226,10 @@ fn split_list(raw: &str) -> Vec<String> {
         escaped = character == '\\' && !escaped;
         ends_item
     });
-    items.map(|item| unescape(&item.trim().replace("\\;", ";")).into_owned()).filter(|item| !item.is_empty()).collect()
+    items
+        .map(|item| unescape(&item.trim().replace("\\;", ";")).into_owned())
+        .filter(|item| !item.is_empty())
+        .collect()
 }
 
 /// Expands `$NAME`, `${NAME}` and `$$`. `$(command)` stays text.
@@ -188,9 +237,17 @@ fn expand_variables(mut text: &str) -> String {
     let mut expanded = String::new();
     while let Some((before, after)) = text.split_once('$') {
         expanded.push_str(before);
-        let bare =
-            || after.split_at(after.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(after.len()));
-        let (name, rest) = after.strip_prefix('{').and_then(|braced| braced.split_once('}')).unwrap_or_else(bare);
+        let bare = || {
+            after.split_at(
+                after
+                    .find(|c: char| !c.is_ascii_alphanumeric() && c != '_')
+                    .unwrap_or(after.len()),
+            )
+        };
+        let (name, rest) = after
+            .strip_prefix('{')
+            .and_then(|braced| braced.split_once('}'))
+            .unwrap_or_else(bare);
         if name.is_empty() {
             expanded.push('$');
             text = after.strip_prefix('$').unwrap_or(after);
@@ -210,19 +267,27 @@ mod tests {
     use crate::seeded;
 
     fn value(lines: &str, key: &str) -> Option<String> {
-        KeyFile::parse(&format!("[G]\n{lines}"), &[]).group("G")?.string(key)
+        KeyFile::parse(&format!("[G]\n{lines}"), &[])
+            .group("G")?
+            .string(key)
     }
 
     #[test]
     fn the_last_of_equal_keys_counts_and_the_right_case_wins() {
-        assert_eq!(value("Name=a\n[H]\nName=x\n[G]\nName=b\nname=c", "Name").as_deref(), Some("b"));
+        assert_eq!(
+            value("Name=a\n[H]\nName=x\n[G]\nName=b\nname=c", "Name").as_deref(),
+            Some("b")
+        );
         assert_eq!(value("NAME=c", "Name").as_deref(), Some("c"));
     }
 
     #[test]
     fn kde_values_expand_variables_but_run_nothing() {
         let path = env::var("PATH").unwrap();
-        assert_eq!(value("P[$e]=$PATH/${PATH}$$ $(id)", "P"), Some(format!("{path}/{path}$ $(id)")));
+        assert_eq!(
+            value("P[$e]=$PATH/${PATH}$$ $(id)", "P"),
+            Some(format!("{path}/{path}$ $(id)"))
+        );
         assert_eq!(value("P=$PATH", "P").as_deref(), Some("$PATH"));
     }
 

@@ -13,19 +13,36 @@ use crate::system::{dirs, files, host};
 /// The MIME type of a local file, or `x-scheme-handler/…` for any other URI.
 pub fn type_of(uri: &str) -> Result<String, String> {
     let Some(path) = local_path(uri) else {
-        return Ok(format!("x-scheme-handler/{}", uri.split(':').next().unwrap_or_default().to_ascii_lowercase()));
+        return Ok(format!(
+            "x-scheme-handler/{}",
+            uri.split(':')
+                .next()
+                .unwrap_or_default()
+                .to_ascii_lowercase()
+        ));
     };
     let file = gio::File::for_path(host::local(&path));
-    match file.query_info("standard::content-type", gio::FileQueryInfoFlags::NONE, gio::Cancellable::NONE) {
+    match file.query_info(
+        "standard::content-type",
+        gio::FileQueryInfoFlags::NONE,
+        gio::Cancellable::NONE,
+    ) {
         // GLib gives an empty file a type of its own, which no app claims.
-        Ok(info) => {
-            Ok(match info.content_type().filter(|kind| kind != "application/x-zerosize" && kind != "inode/x-empty") {
-                Some(kind) if kind != "text/plain" || path.metadata().is_ok_and(|file| file.len() > 0) => kind.into(),
+        Ok(info) => Ok(
+            match info
+                .content_type()
+                .filter(|kind| kind != "application/x-zerosize" && kind != "inode/x-empty")
+            {
+                Some(kind)
+                    if kind != "text/plain" || path.metadata().is_ok_and(|file| file.len() > 0) =>
+                {
+                    kind.into()
+                }
                 _ => Some(gio::content_type_guess(Some(&path), None).0)
                     .filter(|kind| !gio::content_type_is_unknown(kind))
                     .map_or_else(|| "text/plain".into(), Into::into),
-            })
-        }
+            },
+        ),
         Err(error) => Err(error.message().to_owned()),
     }
 }
@@ -42,15 +59,24 @@ pub struct Associations(Vec<String>);
 
 impl Associations {
     pub fn load() -> Self {
-        let data = dirs::data().into_iter().map(|folder| folder.join("applications"));
-        let mut names: Vec<_> =
-            dirs::desktops().iter().map(|name| format!("{}-mimeapps.list", name.to_lowercase())).collect();
+        let data = dirs::data()
+            .into_iter()
+            .map(|folder| folder.join("applications"));
+        let mut names: Vec<_> = dirs::desktops()
+            .iter()
+            .map(|name| format!("{}-mimeapps.list", name.to_lowercase()))
+            .collect();
         names.extend(["mimeapps.list".into(), "defaults.list".into()]);
         let read = |folder: &Path, name| files::read_text(&host::local(&folder.join(name))).ok();
         let folders = dirs::config().into_iter().chain(data);
         Self(
             folders
-                .flat_map(|folder| names.iter().filter_map(|name| read(&folder, name)).collect::<Vec<_>>())
+                .flat_map(|folder| {
+                    names
+                        .iter()
+                        .filter_map(|name| read(&folder, name))
+                        .collect::<Vec<_>>()
+                })
                 .collect(),
         )
     }
@@ -61,17 +87,38 @@ impl Associations {
         if mime_type.starts_with("x-scheme-handler/") || mime_type.starts_with("inode/") {
             return handlers;
         }
-        let declared = catalog.entries().flat_map(|entry| &entry.mime_types).map(String::as_str);
-        let listed =
-            self.0.iter().flat_map(|text| text.lines()).filter_map(|line| Some(line.split_once('=')?.0.trim()));
-        let known: HashSet<&str> = declared.chain(listed).filter(|known| *known != mime_type).collect();
-        let mut parents: Vec<_> = known.into_iter().filter(|known| gio::content_type_is_a(mime_type, known)).collect();
+        let declared = catalog
+            .entries()
+            .flat_map(|entry| &entry.mime_types)
+            .map(String::as_str);
+        let listed = self
+            .0
+            .iter()
+            .flat_map(|text| text.lines())
+            .filter_map(|line| Some(line.split_once('=')?.0.trim()));
+        let known: HashSet<&str> = declared
+            .chain(listed)
+            .filter(|known| *known != mime_type)
+            .collect();
+        let mut parents: Vec<_> = known
+            .into_iter()
+            .filter(|known| gio::content_type_is_a(mime_type, known))
+            .collect();
         // The nearest parent is the one that descends from the most others.
         let all = parents.clone();
         parents.sort_by_cached_key(|&parent| {
-            (all.iter().filter(|other| !gio::content_type_is_a(parent, other)).count(), parent)
+            (
+                all.iter()
+                    .filter(|other| !gio::content_type_is_a(parent, other))
+                    .count(),
+                parent,
+            )
         });
-        handlers.extend(parents.into_iter().flat_map(|parent| self.for_exactly(catalog, parent)));
+        handlers.extend(
+            parents
+                .into_iter()
+                .flat_map(|parent| self.for_exactly(catalog, parent)),
+        );
         handlers
     }
 
@@ -81,34 +128,86 @@ impl Associations {
         let mut removed = Vec::new();
         for text in &self.0 {
             let file = KeyFile::parse(text, &[]);
-            let ids = |group| file.group(group).and_then(|group| group.list(mime_type)).unwrap_or_default();
+            let ids = |group| {
+                file.group(group)
+                    .and_then(|group| group.list(mime_type))
+                    .unwrap_or_default()
+            };
             // A removal holds for the files below this one.
-            defaults.extend(ids("Default Applications").into_iter().filter(|id| !removed.contains(id)));
-            added.extend(ids("Added Associations").into_iter().filter(|id| !removed.contains(id)));
+            defaults.extend(
+                ids("Default Applications")
+                    .into_iter()
+                    .filter(|id| !removed.contains(id)),
+            );
+            added.extend(
+                ids("Added Associations")
+                    .into_iter()
+                    .filter(|id| !removed.contains(id)),
+            );
             removed.extend(ids("Removed Associations"));
         }
-        let declares = |entry: &Entry| entry.mime_types.iter().any(|declared| declared.eq_ignore_ascii_case(mime_type));
-        let mut declaring = catalog.sorted(|entry| declares(entry) && !removed.contains(&entry.app.id));
-        declaring.sort_by_key(|entry| catalog.roots.iter().position(|root| entry.path.starts_with(root)));
-        let named = defaults.iter().chain(&added).filter_map(|id| catalog.find(id).cloned());
-        named.chain(declaring).filter(|entry| catalog.why_unusable(entry).is_none()).collect()
+        let declares = |entry: &Entry| {
+            entry
+                .mime_types
+                .iter()
+                .any(|declared| declared.eq_ignore_ascii_case(mime_type))
+        };
+        let mut declaring =
+            catalog.sorted(|entry| declares(entry) && !removed.contains(&entry.app.id));
+        declaring.sort_by_key(|entry| {
+            catalog
+                .roots
+                .iter()
+                .position(|root| entry.path.starts_with(root))
+        });
+        let named = defaults
+            .iter()
+            .chain(&added)
+            .filter_map(|id| catalog.find(id).cloned());
+        named
+            .chain(declaring)
+            .filter(|entry| catalog.why_unusable(entry).is_none())
+            .collect()
     }
 }
 
 /// The default browser, file manager and terminal among `listed`, to fill a new dock.
 pub fn favourites(catalog: &Catalog, listed: &[Arc<Entry>], terminal: Option<&str>) -> Vec<String> {
     let associations = Associations::load();
-    let is_in = |entry: &Entry, category: &str| entry.app.categories.iter().any(|known| known == category);
+    let is_in =
+        |entry: &Entry, category: &str| entry.app.categories.iter().any(|known| known == category);
     let is_listed = |entry: &Arc<Entry>| listed.iter().any(|known| known.id() == entry.id());
     let best = |mime_type: &str, category: &str| {
-        let handlers: Vec<_> = associations.handlers(catalog, mime_type).into_iter().filter(is_listed).collect();
+        let handlers: Vec<_> = associations
+            .handlers(catalog, mime_type)
+            .into_iter()
+            .filter(is_listed)
+            .collect();
         // Editors and disk tools claim folders too, so the category counts for more than the claim.
-        handlers.iter().chain(listed).find(|entry| is_in(entry, category)).or(handlers.first()).cloned()
+        handlers
+            .iter()
+            .chain(listed)
+            .find(|entry| is_in(entry, category))
+            .or(handlers.first())
+            .cloned()
     };
-    let terminals = listed.iter().filter(|entry| is_in(entry, "TerminalEmulator"));
-    let terminal =
-        terminals.min_by_key(|entry| (Some(entry.app.program.as_str()) != terminal, entry.app.command.len()));
-    let picks =
-        [best("x-scheme-handler/https", "WebBrowser"), best("inode/directory", "FileManager"), terminal.cloned()];
-    picks.iter().flatten().map(|entry| entry.id().to_owned()).collect()
+    let terminals = listed
+        .iter()
+        .filter(|entry| is_in(entry, "TerminalEmulator"));
+    let terminal = terminals.min_by_key(|entry| {
+        (
+            Some(entry.app.program.as_str()) != terminal,
+            entry.app.command.len(),
+        )
+    });
+    let picks = [
+        best("x-scheme-handler/https", "WebBrowser"),
+        best("inode/directory", "FileManager"),
+        terminal.cloned(),
+    ];
+    picks
+        .iter()
+        .flatten()
+        .map(|entry| entry.id().to_owned())
+        .collect()
 }

@@ -24,10 +24,19 @@ use crate::system::{dirs, host};
 use crate::text;
 
 const BUNDLED: [(&str, &str); 4] = [
-    (WELCOME, include_str!("../../data/homes/doorsill-welcome.desktop")),
+    (
+        WELCOME,
+        include_str!("../../data/homes/doorsill-welcome.desktop"),
+    ),
     (GRID, include_str!("../../data/homes/doorsill-grid.desktop")),
-    (FALLBACK, include_str!("../../data/homes/doorsill-fallback.desktop")),
-    (CHOOSER, include_str!("../../data/homes/doorsill-chooser.desktop")),
+    (
+        FALLBACK,
+        include_str!("../../data/homes/doorsill-fallback.desktop"),
+    ),
+    (
+        CHOOSER,
+        include_str!("../../data/homes/doorsill-chooser.desktop"),
+    ),
 ];
 
 /// Every entry on the machine, as of one moment.
@@ -50,14 +59,25 @@ impl Catalog {
     /// Only the manifests that are compiled in.
     pub fn of_bundled() -> Self {
         let mut catalog = Self::default();
-        BUNDLED.iter().filter_map(|manifest| bundled(manifest.0)).for_each(|entry| catalog.scan.insert(entry));
+        BUNDLED
+            .iter()
+            .filter_map(|manifest| bundled(manifest.0))
+            .for_each(|entry| catalog.scan.insert(entry));
         catalog
     }
 
     pub fn load(policy: &Policy) -> Self {
         // The cache is the user's to write, like the entries that an allow list ignores.
-        let scan = policy.trusts_user_entries().then(cache::load).flatten().unwrap_or_default();
-        Self { scan, ..Self::default() }.reload(policy)
+        let scan = policy
+            .trusts_user_entries()
+            .then(cache::load)
+            .flatten()
+            .unwrap_or_default();
+        Self {
+            scan,
+            ..Self::default()
+        }
+        .reload(policy)
     }
 
     /// Whether the scan read files that it would be worth [remembering](Self::remember).
@@ -73,13 +93,21 @@ impl Catalog {
     /// Scans again, reading only the files that changed.
     pub fn reload(&self, policy: &Policy) -> Self {
         let users = dirs::data_home();
-        let folders =
-            dirs::data().into_iter().filter(|folder| policy.trusts_user_entries() || !folder.starts_with(&users));
-        let mut catalog = Self::of(folders.map(|folder| folder.join("applications")).collect(), &self.scan);
+        let folders = dirs::data()
+            .into_iter()
+            .filter(|folder| policy.trusts_user_entries() || !folder.starts_with(&users));
+        let mut catalog = Self::of(
+            folders.map(|folder| folder.join("applications")).collect(),
+            &self.scan,
+        );
         for (id, _) in BUNDLED {
             let is_essential = id == FALLBACK || id == CHOOSER;
             let overridden = catalog.get(id).is_some_and(|entry| {
-                if is_essential { catalog.why_unusable(entry).is_none() } else { host::local(&entry.path).exists() }
+                if is_essential {
+                    catalog.why_unusable(entry).is_none()
+                } else {
+                    host::local(&entry.path).exists()
+                }
             });
             if let Some(entry) = bundled(id).filter(|_| !overridden) {
                 catalog.missing.remove(id);
@@ -91,8 +119,18 @@ impl Catalog {
 
     /// The XDG autostart entries.
     pub fn autostart(policy: &Policy) -> Self {
-        let folders = if policy.trusts_user_entries() { dirs::config() } else { dirs::system_config() };
-        Self::of(folders.iter().map(|folder| folder.join("autostart")).collect(), &Scan::default())
+        let folders = if policy.trusts_user_entries() {
+            dirs::config()
+        } else {
+            dirs::system_config()
+        };
+        Self::of(
+            folders
+                .iter()
+                .map(|folder| folder.join("autostart"))
+                .collect(),
+            &Scan::default(),
+        )
     }
 
     fn of(roots: Vec<PathBuf>, earlier: &Scan) -> Self {
@@ -107,9 +145,19 @@ impl Catalog {
             }
         };
         let missing = (scan.found.iter())
-            .filter_map(|(id, found)| Some((id.clone(), found.entry.missing_program(&mut exists)?.to_owned())))
+            .filter_map(|(id, found)| {
+                Some((
+                    id.clone(),
+                    found.entry.missing_program(&mut exists)?.to_owned(),
+                ))
+            })
             .collect();
-        Self { scan, roots, missing, desktops: dirs::desktops() }
+        Self {
+            scan,
+            roots,
+            missing,
+            desktops: dirs::desktops(),
+        }
     }
 
     /// The entry with exactly this ID.
@@ -119,7 +167,9 @@ impl Catalog {
 
     /// The entry with this ID, given with or without `.desktop`. A `Hidden` one counts as deleted.
     pub fn find(&self, id: &str) -> Option<&Arc<Entry>> {
-        self.get(id).or_else(|| self.get(&format!("{id}{}", crate::id::SUFFIX))).filter(|entry| !entry.hidden)
+        self.get(id)
+            .or_else(|| self.get(&format!("{id}{}", crate::id::SUFFIX)))
+            .filter(|entry| !entry.hidden)
     }
 
     /// In no particular order.
@@ -129,11 +179,16 @@ impl Catalog {
 
     /// The entries that `wanted` picks, in the order of the user's alphabet.
     pub fn sorted(&self, wanted: impl Fn(&Entry) -> bool) -> Vec<Arc<Entry>> {
-        let keyed =
-            self.entries().filter(|entry| wanted(entry)).map(|entry| (text::alphabetical(&entry.app.name), entry));
+        let keyed = self
+            .entries()
+            .filter(|entry| wanted(entry))
+            .map(|entry| (text::alphabetical(&entry.app.name), entry));
         let mut entries: Vec<_> = keyed.collect();
         entries.sort_unstable_by(|a, b| (&a.0, a.1.id()).cmp(&(&b.0, b.1.id())));
-        entries.into_iter().map(|(_, entry)| entry.clone()).collect()
+        entries
+            .into_iter()
+            .map(|(_, entry)| entry.clone())
+            .collect()
     }
 
     /// The apps for a home screen, before the user's own hiding.
@@ -154,8 +209,16 @@ impl Catalog {
         if entry.hidden {
             return Some("Hidden is set".into());
         }
-        let fault = entry.fault.as_ref().map(|fault| format!("{}: {fault}", entry.path.display()));
-        fault.or_else(|| Some(format!("the program \"{}\" is not installed", self.missing_program(entry.id())?)))
+        let fault = entry
+            .fault
+            .as_ref()
+            .map(|fault| format!("{}: {fault}", entry.path.display()));
+        fault.or_else(|| {
+            Some(format!(
+                "the program \"{}\" is not installed",
+                self.missing_program(entry.id())?
+            ))
+        })
     }
 
     /// Why the entry is no app to show.
@@ -164,11 +227,17 @@ impl Catalog {
             if entry.no_display {
                 Some("NoDisplay is set".into())
             } else if !self.suits(entry) {
-                Some(format!("OnlyShowIn or NotShowIn excludes the desktop \"{}\"", self.desktops.join(":")))
+                Some(format!(
+                    "OnlyShowIn or NotShowIn excludes the desktop \"{}\"",
+                    self.desktops.join(":")
+                ))
             } else if crate::id::without_suffix(entry.id()) == crate::APP_ID {
                 Some("this is Doorsill itself".into())
             } else {
-                policy.check(entry.id()).err().map(|denial| denial.to_string())
+                policy
+                    .check(entry.id())
+                    .err()
+                    .map(|denial| denial.to_string())
             }
         })
     }
@@ -195,7 +264,11 @@ impl Catalog {
             interests.add_path(link);
         }
         // Flatpak touches this after each change to an installation.
-        for installation in self.roots.iter().filter(|root| root.ends_with("exports/share/applications")) {
+        for installation in self
+            .roots
+            .iter()
+            .filter(|root| root.ends_with("exports/share/applications"))
+        {
             if let Some(folder) = installation.ancestors().nth(3) {
                 interests.add_path(&folder.join(".changed"));
             }
@@ -203,7 +276,12 @@ impl Catalog {
         for folder in dirs::programs() {
             interests.add_folder(&folder);
         }
-        for program in self.missing.values().map(Path::new).filter(|program| program.is_absolute()) {
+        for program in self
+            .missing
+            .values()
+            .map(Path::new)
+            .filter(|program| program.is_absolute())
+        {
             interests.add_path(program);
         }
     }

@@ -19,18 +19,33 @@ impl Entry {
     pub fn read(id: &str, path: &Path, bytes: &[u8], locales: &[String]) -> Self {
         let text = files::decode(bytes);
         let file = KeyFile::parse(&text, locales);
-        let Some(main) = file.group("Desktop Entry").or_else(|| file.group("KDE Desktop Entry")) else {
+        let Some(main) = file
+            .group("Desktop Entry")
+            .or_else(|| file.group("KDE Desktop Entry"))
+        else {
             return Self::broken(id, path, "no [Desktop Entry] group".into());
         };
-        let domain = main.string("X-Ubuntu-Gettext-Domain").or_else(|| main.string("X-GNOME-Gettext-Domain"));
+        let domain = main
+            .string("X-Ubuntu-Gettext-Domain")
+            .or_else(|| main.string("X-GNOME-Gettext-Domain"));
         let volatile = domain.is_some() || file.has_variables();
         let domain = domain.filter(|domain| bind_domain(domain, locales));
-        let mut keys = Keys { main, domain: domain.as_deref(), warnings: file.warnings.clone() };
+        let mut keys = Keys {
+            main,
+            domain: domain.as_deref(),
+            warnings: file.warnings.clone(),
+        };
 
-        keys.warnings.extend(files::first_guessed_line(bytes).map(|line| format!("line {line}: {}", files::NOT_UTF8)));
+        keys.warnings.extend(
+            files::first_guessed_line(bytes)
+                .map(|line| format!("line {line}: {}", files::NOT_UTF8)),
+        );
         let mut app = keys.app(&file, id, path);
-        let exec = Some(&app.command).filter(|command| !command.is_empty()).map(|command| Exec::parse(command));
-        let dbus_activatable = keys.flag("DBusActivatable") && gio::dbus_is_name(without_suffix(id));
+        let exec = Some(&app.command)
+            .filter(|command| !command.is_empty())
+            .map(|command| Exec::parse(command));
+        let dbus_activatable =
+            keys.flag("DBusActivatable") && gio::dbus_is_name(without_suffix(id));
         let fault = match (main.word("Type"), &exec) {
             (None, _) => Some("no Type key".into()),
             (Some(kind), _) if !kind.eq_ignore_ascii_case("Application") => {
@@ -48,21 +63,28 @@ impl Entry {
         }
         let role = keys.role();
         let mut revision = DefaultHasher::new();
-        (role.home || role.persistent).then_some((path, bytes)).hash(&mut revision);
+        (role.home || role.persistent)
+            .then_some((path, bytes))
+            .hash(&mut revision);
         Self {
             app,
             path: path.to_owned(),
             fault,
             exec,
-            try_exec: main.string("TryExec").map(|program| unquoted(&program).to_owned()),
-            folder: main.string("Path").map(|folder| dirs::home().join(dirs::expand_tilde(unquoted(&folder)))),
+            try_exec: main
+                .string("TryExec")
+                .map(|program| unquoted(&program).to_owned()),
+            folder: main
+                .string("Path")
+                .map(|folder| dirs::home().join(dirs::expand_tilde(unquoted(&folder)))),
             hidden: keys.flag("Hidden"),
             no_display: keys.flag("NoDisplay"),
             only_show_in: Some(keys.desktops("OnlyShowIn")).filter(|desktops| !desktops.is_empty()),
             not_show_in: keys.desktops("NotShowIn"),
             terminal: keys.flag("Terminal"),
             dbus_activatable,
-            prefers_other_gpu: keys.flag("PrefersNonDefaultGPU") || keys.flag("X-KDE-RunOnDiscreteGpu"),
+            prefers_other_gpu: keys.flag("PrefersNonDefaultGPU")
+                || keys.flag("X-KDE-RunOnDiscreteGpu"),
             autostart_disabled: keys.boolean("X-GNOME-Autostart-enabled") == Some(false),
             wm_class: main.string("StartupWMClass"),
             mime_types: main.list("MimeType").unwrap_or_default(),
@@ -88,7 +110,9 @@ struct Keys<'a> {
 impl Keys<'_> {
     fn boolean(&mut self, key: &str) -> Option<bool> {
         self.main.boolean(key).unwrap_or_else(|value| {
-            self.warnings.push(format!("{key}={value} is neither true nor false, and is ignored"));
+            self.warnings.push(format!(
+                "{key}={value} is neither true nor false, and is ignored"
+            ));
             None
         })
     }
@@ -113,17 +137,37 @@ impl Keys<'_> {
             Some(domain) => glib::dgettext(Some(domain), &text).into(),
             None => text,
         };
-        group.translation(key).or_else(|| group.string(key).map(looked_up)).map(tidy).filter(|text| !text.is_empty())
+        group
+            .translation(key)
+            .or_else(|| group.string(key).map(looked_up))
+            .map(tidy)
+            .filter(|text| !text.is_empty())
     }
 
     fn app(&mut self, file: &KeyFile<'_>, id: &str, path: &Path) -> App {
         let main = self.main;
         let name = self.text(main, "Name").unwrap_or_default();
-        let mut generic_names: Vec<_> =
-            [self.text(main, "GenericName"), main.string("GenericName").map(tidy)].into_iter().flatten().collect();
+        let mut generic_names: Vec<_> = [
+            self.text(main, "GenericName"),
+            main.string("GenericName").map(tidy),
+        ]
+        .into_iter()
+        .flatten()
+        .collect();
         generic_names.dedup();
-        let looked_up = || Some(self.domain.and(self.text(main, "Keywords"))?.split(';').map(str::to_owned).collect());
-        let mut keywords: Vec<String> = main.translated_list("Keywords").or_else(looked_up).unwrap_or_default();
+        let looked_up = || {
+            Some(
+                self.domain
+                    .and(self.text(main, "Keywords"))?
+                    .split(';')
+                    .map(str::to_owned)
+                    .collect(),
+            )
+        };
+        let mut keywords: Vec<String> = main
+            .translated_list("Keywords")
+            .or_else(looked_up)
+            .unwrap_or_default();
         keywords.extend(main.list("Keywords").into_iter().flatten());
         let mut actions: Vec<Action> = Vec::new();
         for id in main.list("Actions").into_iter().flatten().take(MAX_ACTIONS) {
@@ -131,17 +175,36 @@ impl Keys<'_> {
                 && actions.iter().all(|action| action.id != id)
             {
                 let name = self.text(group, "Name").unwrap_or_else(|| tidy(id.clone()));
-                actions.push(Action { id, name, command: group.string("Exec") });
+                actions.push(Action {
+                    id,
+                    name,
+                    command: group.string("Exec"),
+                });
             }
         }
         App {
             id: id.to_owned(),
-            original_name: main.string("Name").map(tidy).filter(|original| *original != name).unwrap_or_default(),
+            original_name: main
+                .string("Name")
+                .map(tidy)
+                .filter(|original| *original != name)
+                .unwrap_or_default(),
             name,
             generic_names,
-            keywords: keywords.into_iter().take(MAX_KEYWORDS).map(tidy).collect::<Vec<_>>().join("\n"),
+            keywords: keywords
+                .into_iter()
+                .take(MAX_KEYWORDS)
+                .map(tidy)
+                .collect::<Vec<_>>()
+                .join("\n"),
             comment: self.text(main, "Comment").unwrap_or_default(),
-            icon: unquoted(&main.translation("Icon").or_else(|| main.string("Icon")).unwrap_or_default()).to_owned(),
+            icon: unquoted(
+                &main
+                    .translation("Icon")
+                    .or_else(|| main.string("Icon"))
+                    .unwrap_or_default(),
+            )
+            .to_owned(),
             categories: main.list("Categories").unwrap_or_default(),
             actions,
             program: String::new(),
@@ -160,12 +223,18 @@ impl Keys<'_> {
                 0
             })
         });
-        let notifies = match self.main.word("X-Doorsill-Ready").map(str::to_ascii_lowercase).as_deref() {
+        let notifies = match self
+            .main
+            .word("X-Doorsill-Ready")
+            .map(str::to_ascii_lowercase)
+            .as_deref()
+        {
             Some("notify") => true,
             Some("spawn") | None => false,
             Some(other) => {
-                self.warnings
-                    .push(format!("X-Doorsill-Ready={other} is neither spawn nor notify, and counts as spawn"));
+                self.warnings.push(format!(
+                    "X-Doorsill-Ready={other} is neither spawn nor notify, and counts as spawn"
+                ));
                 false
             }
         };
@@ -185,7 +254,11 @@ impl Keys<'_> {
 
 fn tidy(text: String) -> String {
     let trimmed = text.trim();
-    if trimmed.len() == text.len() && text.len() <= MAX_TEXT { text } else { trimmed.chars().take(MAX_TEXT).collect() }
+    if trimmed.len() == text.len() && text.len() <= MAX_TEXT {
+        text
+    } else {
+        trimmed.chars().take(MAX_TEXT).collect()
+    }
 }
 
 /// The sandboxed app that a file belongs to, judged by its folder.
@@ -194,7 +267,8 @@ fn exporter(id: &str, path: &Path) -> Option<String> {
     if path.contains("/exports/share/applications/") {
         Some(without_suffix(id).to_owned())
     } else {
-        path.contains("/snapd/desktop/applications/").then(|| id.split('_').next().unwrap_or(id).to_owned())
+        path.contains("/snapd/desktop/applications/")
+            .then(|| id.split('_').next().unwrap_or(id).to_owned())
     }
 }
 
@@ -204,13 +278,23 @@ fn bind_domain(domain: &str, locales: &[String]) -> bool {
     if domain == "doorsill" || domain.contains('/') {
         return domain == "doorsill";
     }
-    let folders = dirs::data().into_iter().flat_map(|data| ["locale", "locale-langpack"].map(|name| data.join(name)));
+    let folders = dirs::data()
+        .into_iter()
+        .flat_map(|data| ["locale", "locale-langpack"].map(|name| data.join(name)));
     let has_catalogue = |folder: &PathBuf| {
-        locales.iter().any(|locale| folder.join(format!("{locale}/LC_MESSAGES/{domain}.mo")).is_file())
+        locales.iter().any(|locale| {
+            folder
+                .join(format!("{locale}/LC_MESSAGES/{domain}.mo"))
+                .is_file()
+        })
     };
-    folders.map(|folder| host::local(&folder).into_owned()).find(has_catalogue).is_some_and(|folder| {
-        gettextrs::bindtextdomain(domain, folder).is_ok() && gettextrs::bind_textdomain_codeset(domain, "UTF-8").is_ok()
-    })
+    folders
+        .map(|folder| host::local(&folder).into_owned())
+        .find(has_catalogue)
+        .is_some_and(|folder| {
+            gettextrs::bindtextdomain(domain, folder).is_ok()
+                && gettextrs::bind_textdomain_codeset(domain, "UTF-8").is_ok()
+        })
 }
 
 #[cfg(test)]
@@ -222,7 +306,12 @@ mod tests {
 
     fn read(lines: &str) -> Entry {
         let text = format!("[Desktop Entry]\nType=Application\nName=A\nExec=a\n{lines}");
-        Entry::read("a.desktop", Path::new("/a.desktop"), text.as_bytes(), &["de".into()])
+        Entry::read(
+            "a.desktop",
+            Path::new("/a.desktop"),
+            text.as_bytes(),
+            &["de".into()],
+        )
     }
 
     #[test]
@@ -237,7 +326,16 @@ mod tests {
 
     #[test]
     fn booleans_read_as_their_author_meant() {
-        for value in ["true", "True", "1", "  TRUE ", "true;", "yes", "\"true\"", "true # why"] {
+        for value in [
+            "true",
+            "True",
+            "1",
+            "  TRUE ",
+            "true;",
+            "yes",
+            "\"true\"",
+            "true # why",
+        ] {
             assert!(read(&format!("NoDisplay={value}")).no_display, "{value}");
         }
         assert!(read("NoDisplay=maybe").warnings[0].contains("NoDisplay=maybe"));
@@ -246,13 +344,21 @@ mod tests {
     #[test]
     fn quotes_around_paths_and_lists_are_dropped() {
         let entry = read("Icon=\"/a b.png\"\nPath='/c d'\nCategories=\"Game;Office;\"");
-        assert_eq!((entry.app.icon.as_str(), entry.folder), ("/a b.png", Some("/c d".into())));
+        assert_eq!(
+            (entry.app.icon.as_str(), entry.folder),
+            ("/a b.png", Some("/c d".into()))
+        );
         assert_eq!(entry.app.categories, ["Game", "Office"]);
     }
 
     #[test]
     fn a_guessed_encoding_gets_a_warning() {
-        let entry = Entry::read("a.desktop", Path::new("/a"), b"[Desktop Entry]\nName=Caf\xe9", &[]);
+        let entry = Entry::read(
+            "a.desktop",
+            Path::new("/a"),
+            b"[Desktop Entry]\nName=Caf\xe9",
+            &[],
+        );
         assert!(entry.app.name == "Café" && entry.warnings[0].starts_with("line 2: not UTF-8"));
     }
 
@@ -267,8 +373,14 @@ mod tests {
     #[test]
     fn exports_are_sandboxed_even_without_the_key() {
         let of = |path: &str| exporter(path.rsplit('/').next().unwrap(), Path::new(path));
-        assert_eq!(of("/var/lib/flatpak/exports/share/applications/a.b.C.desktop").as_deref(), Some("a.b.C"));
-        assert_eq!(of("/var/lib/snapd/desktop/applications/chess_game.desktop").as_deref(), Some("chess"));
+        assert_eq!(
+            of("/var/lib/flatpak/exports/share/applications/a.b.C.desktop").as_deref(),
+            Some("a.b.C")
+        );
+        assert_eq!(
+            of("/var/lib/snapd/desktop/applications/chess_game.desktop").as_deref(),
+            Some("chess")
+        );
         assert_eq!(of("/usr/share/applications/a.desktop"), None);
     }
 

@@ -53,10 +53,20 @@ struct Walk<'a> {
 impl Scan {
     /// Earlier roots win. A file that has not changed since `earlier` is not read again.
     pub fn of(roots: &[PathBuf], earlier: &Self) -> Self {
-        let locales = glib::language_names().iter().map(ToString::to_string).collect();
+        let locales = glib::language_names()
+            .iter()
+            .map(ToString::to_string)
+            .collect();
         let scan = Self::default();
         let linked = HashSet::new();
-        let mut walk = Walk { scan, earlier, locales, unusable: Vec::new(), inside: Vec::new(), linked };
+        let mut walk = Walk {
+            scan,
+            earlier,
+            locales,
+            unusable: Vec::new(),
+            inside: Vec::new(),
+            linked,
+        };
         for root in roots {
             walk.linked.clear();
             match host::local(root).metadata() {
@@ -69,7 +79,13 @@ impl Scan {
             if walk.scan.found.contains_key(entry.id()) {
                 walk.problem(&entry.path, entry.fault.as_deref().unwrap_or_default());
             } else {
-                walk.scan.found.insert(entry.id().to_owned(), Found { entry: entry.into(), stamp: None });
+                walk.scan.found.insert(
+                    entry.id().to_owned(),
+                    Found {
+                        entry: entry.into(),
+                        stamp: None,
+                    },
+                );
             }
         }
         walk.scan
@@ -77,13 +93,16 @@ impl Scan {
 
     /// Adds an entry that no file holds.
     pub fn insert(&mut self, entry: Arc<Entry>) {
-        self.found.insert(entry.id().to_owned(), Found { entry, stamp: None });
+        self.found
+            .insert(entry.id().to_owned(), Found { entry, stamp: None });
     }
 }
 
 impl Walk<'_> {
     fn problem(&mut self, path: &Path, cause: &str) {
-        self.scan.problems.push(format!("{}: {cause}", path.display()));
+        self.scan
+            .problems
+            .push(format!("{}: {cause}", path.display()));
     }
 
     fn folder(&mut self, path: &Path, folder: &Metadata, prefix: &str) {
@@ -92,7 +111,10 @@ impl Walk<'_> {
             return;
         }
         if self.inside.len() > MAX_DEPTH {
-            return self.problem(path, &format!("deeper than the limit of {MAX_DEPTH} folders"));
+            return self.problem(
+                path,
+                &format!("deeper than the limit of {MAX_DEPTH} folders"),
+            );
         }
         self.scan.folders.push(path.to_owned());
         let listing = match fs::read_dir(host::local(path)) {
@@ -109,14 +131,25 @@ impl Walk<'_> {
             }
             let inner = path.join(&name);
             let id = format!("{prefix}{}", name.to_string_lossy());
-            match if kind.is_symlink() { host::local(&inner).metadata() } else { item.metadata() } {
-                Ok(folder) if folder.is_dir() => folders.push((kind.is_symlink(), id, inner, folder)),
+            match if kind.is_symlink() {
+                host::local(&inner).metadata()
+            } else {
+                item.metadata()
+            } {
+                Ok(folder) if folder.is_dir() => {
+                    folders.push((kind.is_symlink(), id, inner, folder))
+                }
                 _ if !is_entry => {}
                 _ if self.scan.found.len() + self.unusable.len() >= MAX_ENTRIES => {
-                    return self.problem(path, &format!("more entries than the limit of {MAX_ENTRIES}"));
+                    return self.problem(
+                        path,
+                        &format!("more entries than the limit of {MAX_ENTRIES}"),
+                    );
                 }
                 file => {
-                    self.scan.links.extend(kind.is_symlink().then(|| inner.clone()));
+                    self.scan
+                        .links
+                        .extend(kind.is_symlink().then(|| inner.clone()));
                     self.file(id, &inner, file);
                 }
             }
@@ -141,9 +174,19 @@ impl Walk<'_> {
             // A link to /dev/null is the customary way to mask a file.
             Ok(file) if file.file_type().is_char_device() => {
                 let entry = Entry::broken(&id, path, "masked by a link to a device".into());
-                return self.scan.insert(Entry { hidden: true, ..entry }.into());
+                return self.scan.insert(
+                    Entry {
+                        hidden: true,
+                        ..entry
+                    }
+                    .into(),
+                );
             }
-            Ok(_) => return self.unusable.push(Entry::broken(&id, path, "not a regular file".into())),
+            Ok(_) => {
+                return self
+                    .unusable
+                    .push(Entry::broken(&id, path, "not a regular file".into()));
+            }
             Err(error) => {
                 return self.unusable.push(Entry::broken(
                     &id,
@@ -153,16 +196,26 @@ impl Walk<'_> {
             }
         };
         let stamp = Some(Stamp::of(&file));
-        let unchanged = self.earlier.found.get(&id).filter(|found| found.stamp == stamp && found.entry.path == path);
+        let unchanged = self
+            .earlier
+            .found
+            .get(&id)
+            .filter(|found| found.stamp == stamp && found.entry.path == path);
         let found = unchanged.cloned().unwrap_or_else(|| {
             let stamp = stamp.filter(Stamp::is_settled);
             match files::read_known(&host::local(path), &file, MIB) {
                 Ok(bytes) => {
                     let entry = Entry::read(&id, path, &bytes, &self.locales);
                     self.scan.has_news |= stamp.is_some() && !entry.volatile;
-                    Found { entry: entry.into(), stamp }
+                    Found {
+                        entry: entry.into(),
+                        stamp,
+                    }
                 }
-                Err(error) => Found { entry: Entry::broken(&id, path, files::cause(&error)).into(), stamp: None },
+                Err(error) => Found {
+                    entry: Entry::broken(&id, path, files::cause(&error)).into(),
+                    stamp: None,
+                },
             }
         });
         self.scan.found.insert(id, found);

@@ -54,8 +54,10 @@ impl Interests {
             };
             if let Some((folder, name)) = step.parent().zip(step.file_name())
                 && (is_last || !matches!(found, Step::Plain))
-                && let Some(names) =
-                    self.0.entry(host::local(folder).into_owned()).or_insert_with(|| Some(HashSet::new()))
+                && let Some(names) = self
+                    .0
+                    .entry(host::local(folder).into_owned())
+                    .or_insert_with(|| Some(HashSet::new()))
             {
                 names.insert(name.to_owned());
             }
@@ -65,7 +67,8 @@ impl Interests {
 
     fn cover(&self, path: &Path) -> bool {
         let names = path.parent().and_then(|folder| self.0.get(folder));
-        let is_named = |names: &HashSet<OsString>| path.file_name().is_some_and(|name| names.contains(name));
+        let is_named =
+            |names: &HashSet<OsString>| path.file_name().is_some_and(|name| names.contains(name));
         self.0.contains_key(path) || names.is_some_and(|names| names.as_ref().is_none_or(is_named))
     }
 }
@@ -90,13 +93,21 @@ impl Shared {
     fn hear(&mut self, event: notify::Result<Event>) -> bool {
         match event.ok().filter(|event| !event.need_rescan()) {
             Some(event) => {
-                if let Some((_, heard)) = self.marker.take_if(|(marker, _)| event.paths.contains(marker)) {
+                if let Some((_, heard)) = self
+                    .marker
+                    .take_if(|(marker, _)| event.paths.contains(marker))
+                {
                     let _ = heard.send(());
                 }
                 if !event.paths.iter().any(|path| self.interests.cover(path)) {
                     return false;
                 }
-                self.lost.extend(event.paths.into_iter().filter(|path| self.interests.0.contains_key(path)));
+                self.lost.extend(
+                    event
+                        .paths
+                        .into_iter()
+                        .filter(|path| self.interests.0.contains_key(path)),
+                );
             }
             None => self.lost.extend(self.interests.0.keys().cloned()),
         }
@@ -131,8 +142,21 @@ impl Watcher {
             }
         };
         // Without this mask, our own reading would count as a change.
-        let inotify = RecommendedWatcher::new(on_event, Config::default().with_event_kinds(EventKindMask::CORE)).ok();
-        (Self { inotify, shared, watched: HashMap::new(), bell, polling: false }, Changes(heard))
+        let inotify = RecommendedWatcher::new(
+            on_event,
+            Config::default().with_event_kinds(EventKindMask::CORE),
+        )
+        .ok();
+        (
+            Self {
+                inotify,
+                shared,
+                watched: HashMap::new(),
+                bell,
+                polling: false,
+            },
+            Changes(heard),
+        )
     }
 
     /// Call it just before a rescan.
@@ -153,7 +177,9 @@ impl Watcher {
         let (heard, hearing) = mpsc::channel();
         lock(&self.shared).marker = Some((marker.clone(), heard));
         inotify.watch(&folder, RecursiveMode::NonRecursive).ok()?;
-        let was_made = File::create_new(&marker).and_then(|_| fs::remove_file(&marker)).is_ok();
+        let was_made = File::create_new(&marker)
+            .and_then(|_| fs::remove_file(&marker))
+            .is_ok();
         let was_heard = was_made && hearing.recv_timeout(MARKER_LIMIT).is_ok();
         let _ = inotify.unwatch(&folder);
         was_heard.then_some(())
@@ -161,15 +187,21 @@ impl Watcher {
 
     /// Watches `interests` from now on. Call it after every rescan.
     pub fn renew(&mut self, interests: Interests) {
-        let inode = |path: &PathBuf| Some((path.clone(), path.metadata().ok().filter(|file| file.is_dir())?.ino()));
+        let inode = |path: &PathBuf| {
+            Some((
+                path.clone(),
+                path.metadata().ok().filter(|file| file.is_dir())?.ino(),
+            ))
+        };
         let wanted: HashMap<_, _> = interests.0.keys().filter_map(inode).collect();
         lock(&self.shared).interests = interests;
         let lost = std::mem::take(&mut lock(&self.shared).lost);
         let mut added = false;
         let mut exhausted = self.inotify.is_none();
         if let Some(inotify) = &mut self.inotify {
-            for (path, _) in
-                self.watched.extract_if(|path, inode| wanted.get(path) != Some(inode) || lost.contains(path))
+            for (path, _) in self
+                .watched
+                .extract_if(|path, inode| wanted.get(path) != Some(inode) || lost.contains(path))
             {
                 // The kernel has dropped it already if the folder is gone.
                 let _ = inotify.unwatch(&path);
@@ -181,18 +213,24 @@ impl Watcher {
                 match inotify.watch(&path, RecursiveMode::NonRecursive) {
                     Ok(()) => added |= self.watched.insert(path, inode).is_none(),
                     // An unreadable folder is covered by the watch on its parent.
-                    Err(error) => exhausted |= matches!(error.kind, notify::ErrorKind::MaxFilesWatch),
+                    Err(error) => {
+                        exhausted |= matches!(error.kind, notify::ErrorKind::MaxFilesWatch)
+                    }
                 }
             }
         }
         if exhausted && !self.polling {
-            warn!("inotify has no watches left, so folders are polled; raise fs.inotify.max_user_watches");
+            warn!(
+                "inotify has no watches left, so folders are polled; raise fs.inotify.max_user_watches"
+            );
         }
         self.polling = exhausted;
         // What changed between the scan and a new watch raised no event, so look once more.
         if added || exhausted {
             lock(&self.shared).has_news = true;
-            let _ = self.bell.try_send(if added { Duration::ZERO } else { POLL });
+            let _ = self
+                .bell
+                .try_send(if added { Duration::ZERO } else { POLL });
         }
     }
 }
@@ -200,10 +238,16 @@ impl Watcher {
 impl Changes {
     /// Waits until a rescan is due. False once the watcher is gone.
     pub async fn next(&self) -> bool {
-        let Ok(delay) = self.0.recv().await else { return false };
+        let Ok(delay) = self.0.recv().await else {
+            return false;
+        };
         let deadline = Instant::now() + LONGEST_WAIT;
         let mut wait = delay.max(QUIET);
-        while Instant::now() < deadline && within(wait, self.0.recv()).await.is_some_and(|heard| heard.is_ok()) {
+        while Instant::now() < deadline
+            && within(wait, self.0.recv())
+                .await
+                .is_some_and(|heard| heard.is_ok())
+        {
             wait = QUIET;
         }
         true

@@ -24,10 +24,23 @@ struct Row<'a> {
 pub fn list(query: &str, all: bool, output: Output) -> Outcome {
     let inventory = load();
     let reason = |entry: &Entry| {
-        let hidden = || inventory.layout.hidden.contains(entry.id()).then(|| "hidden by the user".to_owned());
-        inventory.catalog.why_unlisted(entry, &inventory.config.policy).or_else(hidden)
+        let hidden = || {
+            inventory
+                .layout
+                .hidden
+                .contains(entry.id())
+                .then(|| "hidden by the user".to_owned())
+        };
+        inventory
+            .catalog
+            .why_unlisted(entry, &inventory.config.policy)
+            .or_else(hidden)
     };
-    let entries = if all { search_all(&inventory, query) } else { inventory.search(query) };
+    let entries = if all {
+        search_all(&inventory, query)
+    } else {
+        inventory.search(query)
+    };
     let mut rows = Vec::new();
     for entry in &entries {
         let reason = reason(entry);
@@ -42,11 +55,20 @@ pub fn list(query: &str, all: bool, output: Output) -> Outcome {
         });
     }
     for row in rows.iter().filter(|_| !output.json) {
-        row.warnings.iter().for_each(|warning| warn(&format!("{}: {warning}", row.file)));
+        row.warnings
+            .iter()
+            .for_each(|warning| warn(&format!("{}: {warning}", row.file)));
     }
     let columns = |row: &Row<'_>| {
-        let note = row.reason.as_ref().map(|reason| format!("not shown: {reason}"));
-        vec![row.id.to_owned(), row.name.to_owned(), note.unwrap_or_default()]
+        let note = row
+            .reason
+            .as_ref()
+            .map(|reason| format!("not shown: {reason}"));
+        vec![
+            row.id.to_owned(),
+            row.name.to_owned(),
+            note.unwrap_or_default(),
+        ]
     };
     output.print(&rows, rows.iter().map(columns))
 }

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, ValueHint};
 
-const EXIT_CODES: &str = "Exit codes: 0 done, 1 failed, 2 usage, 3 no such entry or window, 4 refused, 5 no daemon.";
+const EXIT_CODES: &str =
+    "Exit codes: 0 done, 1 failed, 2 usage, 3 no such entry or window, 4 refused, 5 no daemon.";
 
 /// A home shell: picks a home screen, starts it and keeps it on screen
 #[derive(Parser)]

@@ -44,10 +44,17 @@ pub async fn run(output: Output) -> Outcome {
     findings.files(&config);
     findings.entries(&config, &Catalog::load(&config.policy));
     let rows = findings.0.iter().flat_map(|found| {
-        let first = vec![format!("{:?}", found.level).to_lowercase(), found.check.into(), found.finding.clone()];
-        [first]
-            .into_iter()
-            .chain(found.remedy.iter().map(|remedy| vec![String::new(), String::new(), format!("→ {remedy}")]))
+        let first = vec![
+            format!("{:?}", found.level).to_lowercase(),
+            found.check.into(),
+            found.finding.clone(),
+        ];
+        [first].into_iter().chain(
+            found
+                .remedy
+                .iter()
+                .map(|remedy| vec![String::new(), String::new(), format!("→ {remedy}")]),
+        )
     });
     output.print(&findings.0, rows)?;
     if findings.0.iter().any(|found| found.level == Level::Fault) {
@@ -60,40 +67,84 @@ pub async fn run(output: Output) -> Outcome {
 /// Why a protocol is missing, and what to do about that.
 fn why_missing() -> (&'static str, &'static str) {
     if sandbox::is_sandboxed() {
-        ("the compositor hides it from Flatpak sandboxes, or lacks it", "install Doorsill outside Flatpak")
+        (
+            "the compositor hides it from Flatpak sandboxes, or lacks it",
+            "install Doorsill outside Flatpak",
+        )
     } else {
-        ("the compositor lacks it", "use a compositor that has it, such as sway, labwc or niri")
+        (
+            "the compositor lacks it",
+            "use a compositor that has it, such as sway, labwc or niri",
+        )
     }
 }
 
 impl Findings {
     fn ok(&mut self, check: &'static str, finding: impl Into<String>) {
-        self.0.push(Finding { check, level: Level::Ok, finding: finding.into(), remedy: None });
+        self.0.push(Finding {
+            check,
+            level: Level::Ok,
+            finding: finding.into(),
+            remedy: None,
+        });
     }
 
     fn add(&mut self, level: Level, check: &'static str, finding: impl Into<String>, remedy: &str) {
-        self.0.push(Finding { check, level, finding: finding.into(), remedy: Some(remedy.into()) });
+        self.0.push(Finding {
+            check,
+            level,
+            finding: finding.into(),
+            remedy: Some(remedy.into()),
+        });
     }
 
     fn display(&mut self, config: &Config) {
         let program = ui_program::installed();
-        let features = Command::new(&program).arg("features").output().ok().filter(|output| output.status.success());
+        let features = Command::new(&program)
+            .arg("features")
+            .output()
+            .ok()
+            .filter(|output| output.status.success());
         if features.is_none() {
             let remedy = "install doorsill-ui in the same folder as doorsill, and GTK 4.8 or later";
-            self.add(Level::Fault, "screens", format!("{} does not run", program.display()), remedy);
+            self.add(
+                Level::Fault,
+                "screens",
+                format!("{} does not run", program.display()),
+                remedy,
+            );
         }
         let is_built_in = features.is_some_and(|output| output.stdout.starts_with(b"layer-shell"));
         let display = match Display::connect() {
             Ok(display) => display,
             Err(cause) => {
-                return self.add(Level::Fault, "display", cause, "start Doorsill from inside a Wayland or X11 session");
+                return self.add(
+                    Level::Fault,
+                    "display",
+                    cause,
+                    "start Doorsill from inside a Wayland or X11 session",
+                );
             }
         };
         let snapshot = display.snapshot().unwrap_or_default();
         let compositor = display.compositor();
-        let protocol = if compositor.family == Family::X11 { "X11" } else { "Wayland" };
-        self.ok("display", format!("{protocol}, with the monitors {}", snapshot.outputs.join(", ")));
-        if let Some(primary) = config.primary.as_ref().filter(|primary| !snapshot.outputs.contains(primary)) {
+        let protocol = if compositor.family == Family::X11 {
+            "X11"
+        } else {
+            "Wayland"
+        };
+        self.ok(
+            "display",
+            format!(
+                "{protocol}, with the monitors {}",
+                snapshot.outputs.join(", ")
+            ),
+        );
+        if let Some(primary) = config
+            .primary
+            .as_ref()
+            .filter(|primary| !snapshot.outputs.contains(primary))
+        {
             self.add(
                 Level::Warning,
                 "display",
@@ -103,9 +154,12 @@ impl Findings {
         }
         self.surface(compositor, is_built_in);
         match snapshot.windows {
-            None if compositor.family == Family::X11 => {
-                self.add(Level::Warning, "windows", "no window manager lists the windows", "run one, such as Openbox")
-            }
+            None if compositor.family == Family::X11 => self.add(
+                Level::Warning,
+                "windows",
+                "no window manager lists the windows",
+                "run one, such as Openbox",
+            ),
             _ => self.windows(compositor),
         }
         if is_built_in && compositor.layer_shell > 0 {
@@ -121,7 +175,12 @@ impl Findings {
         if compositor.family == Family::X11 {
             self.ok("surface", "a desktop-type window, since this is X11");
         } else if compositor.layer_shell == 0 {
-            self.add(Level::Warning, "surface", format!("an ordinary window, for want of layer-shell: {why}"), remedy);
+            self.add(
+                Level::Warning,
+                "surface",
+                format!("an ordinary window, for want of layer-shell: {why}"),
+                remedy,
+            );
         } else if is_built_in {
             self.ok("surface", "layer-shell, since the compositor offers it");
         } else {
@@ -136,7 +195,12 @@ impl Findings {
             self.ok("wallpaper", "it stays on screen while a home restarts");
         } else {
             let finding = "the screen is bare while a home restarts, since there is no layer-shell";
-            self.add(Level::Warning, "wallpaper", finding, "have the compositor or another program draw a background");
+            self.add(
+                Level::Warning,
+                "wallpaper",
+                finding,
+                "have the compositor or another program draw a background",
+            );
         }
     }
 
@@ -192,13 +256,16 @@ impl Findings {
                     "scopes",
                     match systemd::is_running(&bus).await {
                         true => "each app gets a systemd scope",
-                        false => "no systemd user manager is in reach, so apps start without scopes",
+                        false => {
+                            "no systemd user manager is in reach, so apps start without scopes"
+                        }
                     },
                 );
                 self.daemon(Client::find(&bus).await).await;
             }
             Err(error) => {
-                let remedy = "install dbus-user-session, or start the compositor under dbus-run-session";
+                let remedy =
+                    "install dbus-user-session, or start the compositor under dbus-run-session";
                 self.add(Level::Fault, "session bus", bus::cause(&error), remedy);
             }
         }
@@ -230,11 +297,22 @@ impl Findings {
     }
 
     async fn daemon(&mut self, client: Option<Client>) {
-        let Some(client) = client else { return self.ok("daemon", "not running") };
+        let Some(client) = client else {
+            return self.ok("daemon", "not running");
+        };
         match client.status().await {
             Ok(status) => {
-                let surface = status.surface.map(|surface| format!(" (surface: {surface})")).unwrap_or_default();
-                self.ok("daemon", format!("running, {}, with the home {}{surface}", status.phase, status.home));
+                let surface = status
+                    .surface
+                    .map(|surface| format!(" (surface: {surface})"))
+                    .unwrap_or_default();
+                self.ok(
+                    "daemon",
+                    format!(
+                        "running, {}, with the home {}{surface}",
+                        status.phase, status.home
+                    ),
+                );
                 for id in status.benched {
                     self.add(
                         Level::Warning,
@@ -244,21 +322,40 @@ impl Findings {
                     );
                 }
             }
-            Err(error) => self.add(Level::Fault, "daemon", bus::cause(&error), "restart Doorsill"),
+            Err(error) => self.add(
+                Level::Fault,
+                "daemon",
+                bus::cause(&error),
+                "restart Doorsill",
+            ),
         }
     }
 
     fn files(&mut self, config: &Config) {
         for mistake in &config.mistakes {
-            self.add(Level::Fault, "configuration", mistake, "correct that line; the change applies at once");
+            self.add(
+                Level::Fault,
+                "configuration",
+                mistake,
+                "correct that line; the change applies at once",
+            );
         }
         if config.mistakes.is_empty() {
             self.ok("configuration", "no mistakes");
         }
-        for error in [Choices::load().err(), Usage::load().err(), Layout::load().err()].into_iter().flatten() {
+        for error in [
+            Choices::load().err(),
+            Usage::load().err(),
+            Layout::load().err(),
+        ]
+        .into_iter()
+        .flatten()
+        {
             let remedy = match error {
                 crate::store::Error::Newer(_) => "update Doorsill, or move the file away",
-                crate::store::Error::Damaged(..) => "correct or remove it; otherwise the next change sets it aside",
+                crate::store::Error::Damaged(..) => {
+                    "correct or remove it; otherwise the next change sets it aside"
+                }
                 _ => "check the file's owner and permissions",
             };
             self.add(Level::Fault, "stored data", error.to_string(), remedy);
@@ -275,9 +372,17 @@ impl Findings {
     }
 
     fn entries(&mut self, config: &Config, catalog: &Catalog) {
-        self.ok("entries", format!("{} apps to show", catalog.listed(&config.policy).len()));
+        self.ok(
+            "entries",
+            format!("{} apps to show", catalog.listed(&config.policy).len()),
+        );
         for problem in catalog.problems() {
-            self.add(Level::Warning, "entries", problem, "remove it, or correct its permissions");
+            self.add(
+                Level::Warning,
+                "entries",
+                problem,
+                "remove it, or correct its permissions",
+            );
         }
         for entry in catalog.sorted(|entry| !entry.hidden) {
             let is_mistake = |fault: &&String| !fault.starts_with("Type is");
@@ -290,19 +395,40 @@ impl Findings {
                 );
             }
             // TryExec is there to hide an entry quietly.
-            if let Some(program) = catalog.missing_program(entry.id()).filter(|_| entry.try_exec.is_none()) {
-                let finding = format!("{}: the program \"{program}\" is not installed", entry.path.display());
-                self.add(Level::Warning, "entries", finding, "install the program, or remove the file");
+            if let Some(program) = catalog
+                .missing_program(entry.id())
+                .filter(|_| entry.try_exec.is_none())
+            {
+                let finding = format!(
+                    "{}: the program \"{program}\" is not installed",
+                    entry.path.display()
+                );
+                self.add(
+                    Level::Warning,
+                    "entries",
+                    finding,
+                    "install the program, or remove the file",
+                );
             }
         }
         let data = dirs::data();
-        for folder in
-            dirs::exports().into_iter().filter(|folder| folder.join("applications").is_dir() && !data.contains(folder))
+        for folder in dirs::exports()
+            .into_iter()
+            .filter(|folder| folder.join("applications").is_dir() && !data.contains(folder))
         {
             let finding = format!("the apps in {} are not listed", folder.display());
-            self.add(Level::Warning, "entries", finding, "add that folder to XDG_DATA_DIRS, or log in again");
+            self.add(
+                Level::Warning,
+                "entries",
+                finding,
+                "add that folder to XDG_DATA_DIRS, or log in again",
+            );
         }
-        match catalog.homes(&config.policy, Choices::load().unwrap_or_default()).resolve(&Situation::default()).home {
+        match catalog
+            .homes(&config.policy, Choices::load().unwrap_or_default())
+            .resolve(&Situation::default())
+            .home
+        {
             home if home == FALLBACK => self.add(
                 Level::Fault,
                 "home",

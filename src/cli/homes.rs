@@ -6,30 +6,52 @@ use crate::inventory::{Change, Inventory};
 
 pub async fn resolve(locked: bool, output: Output) -> Outcome {
     let inventory = load();
-    let mut situation = Situation { locked, ..Situation::default() };
+    let mut situation = Situation {
+        locked,
+        ..Situation::default()
+    };
     if let Ok(daemon) = daemon().await {
         let status = daemon.status().await.unwrap_or_default();
         situation.benched = status.benched;
         situation.just_once = status.just_once;
     }
     let resolution = inventory.homes().resolve(&situation);
-    for entry in resolution.candidates.iter().filter_map(|candidate| inventory.catalog.get(&candidate.id)) {
-        entry.warnings.iter().for_each(|warning| warn(&format!("{}: {warning}", entry.path.display())));
-    }
-    let rows = resolution
+    for entry in resolution
         .candidates
         .iter()
-        .map(|home| vec![format!("  {}", home.id), format!("{:>5}", home.priority), home.reason.clone()]);
-    output.print(&resolution, [vec![resolution.home.clone()]].into_iter().chain(rows))
+        .filter_map(|candidate| inventory.catalog.get(&candidate.id))
+    {
+        entry
+            .warnings
+            .iter()
+            .for_each(|warning| warn(&format!("{}: {warning}", entry.path.display())));
+    }
+    let rows = resolution.candidates.iter().map(|home| {
+        vec![
+            format!("  {}", home.id),
+            format!("{:>5}", home.priority),
+            home.reason.clone(),
+        ]
+    });
+    output.print(
+        &resolution,
+        [vec![resolution.home.clone()]].into_iter().chain(rows),
+    )
 }
 
 pub async fn set_home(id: Option<String>) -> Outcome {
     save(Change::Home(id)).await?;
     let inventory = Inventory::load();
     let resolution = inventory.homes().resolve(&Situation::default());
-    let chosen = resolution.candidates.iter().find(|home| inventory.choices.home.as_ref() == Some(&home.id));
+    let chosen = resolution
+        .candidates
+        .iter()
+        .find(|home| inventory.choices.home.as_ref() == Some(&home.id));
     if let Some(loser) = chosen.filter(|home| home.id != resolution.home) {
-        warn(&format!("saved, but {} does not start now; {}", loser.id, loser.reason));
+        warn(&format!(
+            "saved, but {} does not start now; {}",
+            loser.id, loser.reason
+        ));
     }
     Ok(())
 }

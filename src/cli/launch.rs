@@ -16,11 +16,39 @@ use crate::system::bus;
 use crate::system::display::Display;
 use crate::system::logind::{self, Session};
 
-pub async fn launch(id: Option<String>, files: &[OsString], action: Option<String>, new: bool, how: How) -> Outcome {
-    let reason = Some(if id.is_some() { "doorsill launch" } else { "doorsill open" }.into());
-    let options = Options { action, new, wait: how.wait, replace: how.replace, reason, activation_token: None };
-    let uris = files.iter().map(|file| launch::to_uri(file)).collect::<Result<_, _>>()?;
-    let request = Request { id, uris, options, ..Request::default() };
+pub async fn launch(
+    id: Option<String>,
+    files: &[OsString],
+    action: Option<String>,
+    new: bool,
+    how: How,
+) -> Outcome {
+    let reason = Some(
+        if id.is_some() {
+            "doorsill launch"
+        } else {
+            "doorsill open"
+        }
+        .into(),
+    );
+    let options = Options {
+        action,
+        new,
+        wait: how.wait,
+        replace: how.replace,
+        reason,
+        activation_token: None,
+    };
+    let uris = files
+        .iter()
+        .map(|file| launch::to_uri(file))
+        .collect::<Result<_, _>>()?;
+    let request = Request {
+        id,
+        uris,
+        options,
+        ..Request::default()
+    };
     let bus = bus::session().await.ok();
     let daemon = match &bus {
         Some(bus) => Client::find(bus).await,
@@ -30,12 +58,18 @@ pub async fn launch(id: Option<String>, files: &[OsString], action: Option<Strin
         Some(daemon) => through(&daemon, &request).await?,
         None => here(bus, &request).await?,
     };
-    statuses.into_iter().find(|&status| status != 0).map_or(Ok(()), |status| Err(Failure(status as u8, String::new())))
+    statuses
+        .into_iter()
+        .find(|&status| status != 0)
+        .map_or(Ok(()), |status| Err(Failure(status as u8, String::new())))
 }
 
 /// Returns the exit statuses, if the request waits for them.
 async fn through(daemon: &Client, request: &Request) -> Result<Vec<i32>, Failure> {
-    Config::load().mistakes.iter().for_each(|mistake| warn(mistake));
+    Config::load()
+        .mistakes
+        .iter()
+        .for_each(|mistake| warn(mistake));
     if !request.options.wait {
         return Ok(daemon.launch(request).await.map(|_| Vec::new())?);
     }
@@ -50,18 +84,31 @@ async fn through(daemon: &Client, request: &Request) -> Result<Vec<i32>, Failure
     };
     let tasks = futures_lite::future::or(daemon.launch(request), listening).await?;
     let is_ours = |task: &launch::tasks::Task| tasks.iter().any(|ours| ours.number == task.number);
-    let ended: Vec<_> =
-        futures_lite::stream::iter(ended).chain(changes).filter(is_ours).take(tasks.len()).collect().await;
+    let ended: Vec<_> = futures_lite::stream::iter(ended)
+        .chain(changes)
+        .filter(is_ours)
+        .take(tasks.len())
+        .collect()
+        .await;
     if ended.len() < tasks.len() {
-        return Err(Failure(NO_DAEMON, "the daemon stopped before the app did, so its status is unknown".into()));
+        return Err(Failure(
+            NO_DAEMON,
+            "the daemon stopped before the app did, so its status is unknown".into(),
+        ));
     }
     Ok(ended.iter().filter_map(|task| task.status).collect())
 }
 
 async fn here(bus: Option<Connection>, request: &Request) -> Result<Vec<i32>, Failure> {
     let inventory = Inventory::load();
-    inventory.config.mistakes.iter().for_each(|mistake| warn(mistake));
-    let locked = logind::ask(async { Session::find().await?.is_locked().await }).await.unwrap_or(false);
+    inventory
+        .config
+        .mistakes
+        .iter()
+        .for_each(|mistake| warn(mistake));
+    let locked = logind::ask(async { Session::find().await?.is_locked().await })
+        .await
+        .unwrap_or(false);
     let display = Display::connect().ok().map(Rc::new);
     let context = Context {
         catalog: inventory.catalog.clone(),
@@ -73,10 +120,15 @@ async fn here(bus: Option<Connection>, request: &Request) -> Result<Vec<i32>, Fa
     };
     let entry = context.admit(request).await?;
     if let Some(rule) = context.config.policy.log_rule(entry.id()) {
-        warn(&format!("{}: allowed, and logged by the rule \"{rule}\"", entry.id()));
+        warn(&format!(
+            "{}: allowed, and logged by the rule \"{rule}\"",
+            entry.id()
+        ));
     }
     let started = context.launch(&entry, request).await?;
-    if let Some(remark) = inventory::remark_on(inventory.save(Change::Launched(vec![entry.id().to_owned()]))) {
+    if let Some(remark) =
+        inventory::remark_on(inventory.save(Change::Launched(vec![entry.id().to_owned()])))
+    {
         warn(&remark);
     }
     let mut statuses = Vec::new();

@@ -30,14 +30,19 @@ type Outcome = Result<(), Failure>;
 
 impl From<crate::launch::Error> for Failure {
     fn from(error: crate::launch::Error) -> Self {
-        Self(crate::launch::Error::exit_code(error.name()), error.to_string())
+        Self(
+            crate::launch::Error::exit_code(error.name()),
+            error.to_string(),
+        )
     }
 }
 
 impl From<zbus::Error> for Failure {
     fn from(error: zbus::Error) -> Self {
-        let code_for =
-            |name: String| name.strip_prefix(ERROR_PREFIX).map_or(NO_DAEMON, crate::launch::Error::exit_code);
+        let code_for = |name: String| {
+            name.strip_prefix(ERROR_PREFIX)
+                .map_or(NO_DAEMON, crate::launch::Error::exit_code)
+        };
         let code = bus::error_name(&error).map_or(FAILED, code_for);
         Self(code, bus::cause(&error))
     }
@@ -54,7 +59,9 @@ pub fn main(serve: impl Daemon) -> ExitCode {
     // SAFETY: a plain system call. Whoever started us may have had children reaped unseen.
     unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
     let args = Args::parse();
-    let log = tracing_subscriber::fmt().with_writer(std::io::stderr).log_internal_errors(false);
+    let log = tracing_subscriber::fmt()
+        .with_writer(std::io::stderr)
+        .log_internal_errors(false);
     log.without_time().with_target(false).init();
     match glib::MainContext::default().block_on(run(args, serve)) {
         Ok(()) => ExitCode::SUCCESS,
@@ -68,9 +75,12 @@ pub fn main(serve: impl Daemon) -> ExitCode {
 }
 
 async fn run(Args { json, command }: Args, serve: impl Daemon) -> Outcome {
-    host::connect()
-        .await
-        .map_err(|error| Failure(FAILED, format!("cannot reach the host from the Flatpak sandbox: {error}")))?;
+    host::connect().await.map_err(|error| {
+        Failure(
+            FAILED,
+            format!("cannot reach the host from the Flatpak sandbox: {error}"),
+        )
+    })?;
     let output = Output { json };
     match command {
         Command::Run { windowed, locker } => session::run(windowed, locker, serve).await,
@@ -92,12 +102,17 @@ async fn run(Args { json, command }: Args, serve: impl Daemon) -> Outcome {
         Command::Unpin { id } => save(Change::Layout(Edit::Unpin(id))).await,
         Command::Hide { id } => save(Change::Layout(Edit::Hide(id))).await,
         Command::Unhide { id } => save(Change::Layout(Edit::Unhide(id))).await,
-        Command::Launch { id, files, action, new, how } => launch::launch(Some(id), &files, action, new, how).await,
+        Command::Launch {
+            id,
+            files,
+            action,
+            new,
+            how,
+        } => launch::launch(Some(id), &files, action, new, how).await,
         Command::Open { file, how } => launch::launch(None, &[file], None, false, how).await,
         Command::Doctor => doctor::run(output).await,
-        Command::Manual { folder } => {
-            manual::write(&folder).map_err(|error| Failure(FAILED, format!("{}: {error}", folder.display())))
-        }
+        Command::Manual { folder } => manual::write(&folder)
+            .map_err(|error| Failure(FAILED, format!("{}: {error}", folder.display()))),
     }
 }
 
@@ -109,7 +124,11 @@ struct Output {
 impl Output {
     /// Prints `value` as JSON, or else `rows` in aligned columns. A reader that has gone is no error.
     fn print(self, value: &impl Serialize, rows: impl IntoIterator<Item = Vec<String>>) -> Outcome {
-        let text = if self.json { serde_json::to_string_pretty(value).unwrap_or_default() + "\n" } else { table(rows) };
+        let text = if self.json {
+            serde_json::to_string_pretty(value).unwrap_or_default() + "\n"
+        } else {
+            table(rows)
+        };
         match std::io::stdout().write_all(text.as_bytes()) {
             Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
                 Err(Failure(FAILED, format!("cannot print: {error}")))
@@ -123,12 +142,21 @@ fn table(rows: impl IntoIterator<Item = Vec<String>>) -> String {
     const WIDEST: usize = 48;
     let rows: Vec<_> = rows.into_iter().collect();
     let width = |column: usize| {
-        rows.iter().filter_map(|row| Some(row.get(column)?.chars().count())).max().unwrap_or(0).min(WIDEST)
+        rows.iter()
+            .filter_map(|row| Some(row.get(column)?.chars().count()))
+            .max()
+            .unwrap_or(0)
+            .min(WIDEST)
     };
-    let widths: Vec<_> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    let widths: Vec<_> = (0..rows.iter().map(Vec::len).max().unwrap_or(0))
+        .map(width)
+        .collect();
     let line = |row: &Vec<String>| {
-        let cells: Vec<_> =
-            row.iter().zip(&widths).map(|(cell, &width)| format!("{:width$}", printable(cell))).collect();
+        let cells: Vec<_> = row
+            .iter()
+            .zip(&widths)
+            .map(|(cell, &width)| format!("{:width$}", printable(cell)))
+            .collect();
         cells.join("  ").trim_end().to_owned() + "\n"
     };
     rows.iter().map(line).collect()
@@ -163,16 +191,26 @@ async fn save(change: Change) -> Outcome {
     }
     if let Ok(daemon) = daemon().await {
         // It watches the file too, so a daemon that is slow to answer catches up.
-        let _ = crate::system::event_loop::within(std::time::Duration::from_secs(2), daemon.tell("Reload")).await;
+        let _ = crate::system::event_loop::within(
+            std::time::Duration::from_secs(2),
+            daemon.tell("Reload"),
+        )
+        .await;
     }
     Ok(())
 }
 
 async fn daemon() -> Result<Client, Failure> {
-    let bus = bus::session()
-        .await
-        .map_err(|error| Failure(NO_DAEMON, format!("no daemon, since there is no session bus: {error}")))?;
-    Client::find(&bus)
-        .await
-        .ok_or_else(|| Failure(NO_DAEMON, "no daemon is running; start one with `doorsill run`".into()))
+    let bus = bus::session().await.map_err(|error| {
+        Failure(
+            NO_DAEMON,
+            format!("no daemon, since there is no session bus: {error}"),
+        )
+    })?;
+    Client::find(&bus).await.ok_or_else(|| {
+        Failure(
+            NO_DAEMON,
+            "no daemon is running; start one with `doorsill run`".into(),
+        )
+    })
 }

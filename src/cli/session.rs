@@ -12,30 +12,61 @@ pub async fn run(windowed: bool, locker: Option<Exec>, serve: impl Daemon) -> Ou
     if windowed && let Ok(running) = daemon().await {
         let _ = running.tell("Home").await;
     }
-    let options = RunOptions { windowed, locker: locker.map(|command| command.words().to_vec()) };
-    serve(Service::Session(options)).await.map_err(|cause| Failure(FAILED, cause))
+    let options = RunOptions {
+        windowed,
+        locker: locker.map(|command| command.words().to_vec()),
+    };
+    serve(Service::Session(options))
+        .await
+        .map_err(|cause| Failure(FAILED, cause))
 }
 
 pub async fn status(output: Output) -> Outcome {
     let status = daemon().await?.status().await?;
-    let process = status.pid.map(|pid| format!(", process {pid}")).unwrap_or_default();
+    let process = status
+        .pid
+        .map(|pid| format!(", process {pid}"))
+        .unwrap_or_default();
     let rows = [
         ("phase", format!("{} ({})", status.phase, status.reason)),
-        ("home", format!("{} ({}{process})", status.home, if status.ready { "ready" } else { "starting" })),
-        ("boot", if status.boot_completed { "completed" } else { "not completed" }.into()),
+        (
+            "home",
+            format!(
+                "{} ({}{process})",
+                status.home,
+                if status.ready { "ready" } else { "starting" }
+            ),
+        ),
+        (
+            "boot",
+            if status.boot_completed {
+                "completed"
+            } else {
+                "not completed"
+            }
+            .into(),
+        ),
         ("surface", status.surface.clone().unwrap_or_default()),
         ("monitors", status.outputs.join(", ")),
         ("benched", status.benched.join(", ")),
     ];
-    output
-        .print(&status, rows.into_iter().filter(|row| !row.1.is_empty()).map(|(name, value)| vec![name.into(), value]))
+    output.print(
+        &status,
+        rows.into_iter()
+            .filter(|row| !row.1.is_empty())
+            .map(|(name, value)| vec![name.into(), value]),
+    )
 }
 
 pub async fn windows(output: Output) -> Outcome {
     let windows: Vec<OpenWindow> = daemon().await?.records("Windows", &()).await?;
     let row = |window: &OpenWindow| {
         let mark = if window.active { "*" } else { "" };
-        vec![format!("{}{mark}", window.key), window.id.clone().unwrap_or_default(), window.title.clone()]
+        vec![
+            format!("{}{mark}", window.key),
+            window.id.clone().unwrap_or_default(),
+            window.title.clone(),
+        ]
     };
     output.print(&windows, windows.iter().map(row))
 }
@@ -43,20 +74,41 @@ pub async fn windows(output: Output) -> Outcome {
 pub async fn tasks(output: Output) -> Outcome {
     let tasks: Vec<Task> = daemon().await?.records("Tasks", &()).await?;
     let row = |task: &Task| {
-        let appeared = task.appeared_ms.map(|time| format!("appeared after {time} ms"));
-        let note = task.cause.clone().or(task.status.map(|status| format!("status {status}"))).or(appeared);
+        let appeared = task
+            .appeared_ms
+            .map(|time| format!("appeared after {time} ms"));
+        let note = task
+            .cause
+            .clone()
+            .or(task.status.map(|status| format!("status {status}")))
+            .or(appeared);
         let pid = task.pid.map(|pid| pid.to_string()).unwrap_or_default();
-        vec![task.id.clone(), format!("{:?}", task.state).to_lowercase(), pid, note.unwrap_or_default()]
+        vec![
+            task.id.clone(),
+            format!("{:?}", task.state).to_lowercase(),
+            pid,
+            note.unwrap_or_default(),
+        ]
     };
     output.print(&tasks, tasks.iter().map(row))
 }
 
 pub async fn log(output: Output) -> Outcome {
     let lines: Vec<Decision> = daemon().await?.records("Log", &()).await?;
-    output.print(&lines, lines.iter().map(|line| vec![line.time.clone(), line.to_string()]))
+    output.print(
+        &lines,
+        lines
+            .iter()
+            .map(|line| vec![line.time.clone(), line.to_string()]),
+    )
 }
 
 pub async fn settings(serve: impl Daemon) -> Outcome {
-    Config::load().policy.check_unlocked().map_err(|denial| Error::Policy("settings".into(), denial))?;
-    serve(Service::Settings).await.map_err(|cause| Failure(FAILED, cause))
+    Config::load()
+        .policy
+        .check_unlocked()
+        .map_err(|denial| Error::Policy("settings".into(), denial))?;
+    serve(Service::Settings)
+        .await
+        .map_err(|cause| Failure(FAILED, cause))
 }

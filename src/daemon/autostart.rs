@@ -25,7 +25,10 @@ pub struct Autostart {
 
 impl Autostart {
     pub fn new(bus: Option<&Connection>, post: Post<Report>) -> Self {
-        Self { post: Some(post), bus_id: bus.map(|bus| bus.server_guid().to_string()) }
+        Self {
+            post: Some(post),
+            bus_id: bus.map(|bus| bus.server_guid().to_string()),
+        }
     }
 
     /// Only the first call does anything.
@@ -59,7 +62,11 @@ fn find(config: &Config) -> Report {
     };
     let request = |entry: Arc<Entry>| Request {
         id: Some(entry.id().to_owned()),
-        options: Options { new: true, reason: Some("the session has started".into()), ..Options::default() },
+        options: Options {
+            new: true,
+            reason: Some("the session has started".into()),
+            ..Options::default()
+        },
         caller: Caller::Autostart,
         ..Request::default()
     };

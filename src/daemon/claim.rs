@@ -36,11 +36,16 @@ impl Claim {
                 Ok(bus) => return Ok(Self::Bus(bus)),
                 Err(zbus::Error::NameTaken) => {}
                 Err(error) => {
-                    tracing::warn!("no session bus, so commands cannot reach this daemon: {}", bus::cause(&error));
+                    tracing::warn!(
+                        "no session bus, so commands cannot reach this daemon: {}",
+                        bus::cause(&error)
+                    );
                     return Self::lock().await;
                 }
             }
-            if started.elapsed() > PATIENCE || (started.elapsed() > SIGNAL_TIME && owner_answers().await) {
+            if started.elapsed() > PATIENCE
+                || (started.elapsed() > SIGNAL_TIME && owner_answers().await)
+            {
                 return Err(RUNNING.into());
             }
             glib::timeout_future(RETRY).await;
@@ -49,9 +54,13 @@ impl Claim {
 
     async fn lock() -> Result<Self, String> {
         let mut display = DefaultHasher::new();
-        ["WAYLAND_DISPLAY", "DISPLAY"].map(std::env::var_os).hash(&mut display);
+        ["WAYLAND_DISPLAY", "DISPLAY"]
+            .map(std::env::var_os)
+            .hash(&mut display);
         let name = format!("{:x}.lock", display.finish());
-        let file = dirs::our_runtime().and_then(|folder| File::create(folder.join(name))).ok();
+        let file = dirs::our_runtime()
+            .and_then(|folder| File::create(folder.join(name)))
+            .ok();
         let started = Instant::now();
         while file.as_ref().is_some_and(|file| file.try_lock().is_err()) {
             if started.elapsed() > PATIENCE {
@@ -72,6 +81,12 @@ impl Claim {
 
 /// A daemon that is stopping refuses every call.
 async fn owner_answers() -> bool {
-    let status = async { Client::find(&bus::session().await.ok()?).await?.status().await.ok() };
+    let status = async {
+        Client::find(&bus::session().await.ok()?)
+            .await?
+            .status()
+            .await
+            .ok()
+    };
     within(SIGNAL_TIME, status).await.flatten().is_some()
 }

@@ -25,7 +25,11 @@ struct Shared {
 
 impl Journal {
     pub fn new(signals: Signals) -> Self {
-        Self(Rc::new(Shared { decisions: RefCell::default(), notices: RefCell::default(), signals }))
+        Self(Rc::new(Shared {
+            decisions: RefCell::default(),
+            notices: RefCell::default(),
+            signals,
+        }))
     }
 
     pub fn log(&self, event: &str, id: Option<&str>, reason: impl Into<String>) {
@@ -34,8 +38,16 @@ impl Journal {
             reason = rest.to_owned();
         }
         reason.truncate(reason.floor_char_boundary(MAX_REASON));
-        let time = glib::DateTime::now_local().and_then(|now| now.format_iso8601()).map(Into::into).unwrap_or_default();
-        let decision = Decision { time, event: event.to_owned(), id: id.map(str::to_owned), reason };
+        let time = glib::DateTime::now_local()
+            .and_then(|now| now.format_iso8601())
+            .map(Into::into)
+            .unwrap_or_default();
+        let decision = Decision {
+            time,
+            event: event.to_owned(),
+            id: id.map(str::to_owned),
+            reason,
+        };
         tracing::info!("{decision}");
         let decisions = &mut *self.0.decisions.borrow_mut();
         if decisions.len() == MAX_DECISIONS {

@@ -51,29 +51,57 @@ pub struct Launches {
 
 impl Launches {
     pub fn new(bus: Option<Connection>, post: Post<Report>, journal: Journal) -> Self {
-        Self { tasks: Tasks::default(), outcomes: Vec::new(), bus, post, journal }
+        Self {
+            tasks: Tasks::default(),
+            outcomes: Vec::new(),
+            bus,
+            post,
+            journal,
+        }
     }
 
     pub fn tasks(&self) -> impl Iterator<Item = &Task> {
         self.tasks.list()
     }
 
-    pub fn launch(&self, context: Context, request: Request, reply: impl FnOnce(Result<Vec<Task>, Error>) + 'static) {
+    pub fn launch(
+        &self,
+        context: Context,
+        request: Request,
+        reply: impl FnOnce(Result<Vec<Task>, Error>) + 'static,
+    ) {
         let asked = Instant::now();
         let journal = self.journal.clone();
         self.post.send_result(async move {
             let (entry, result) = match context.admit(&request).await {
                 Ok(entry) => {
                     if let Some(rule) = context.config.policy.log_rule(entry.id()) {
-                        journal.log("policy", Some(entry.id()), format!("allowed, and logged by the rule \"{rule}\""));
+                        journal.log(
+                            "policy",
+                            Some(entry.id()),
+                            format!("allowed, and logged by the rule \"{rule}\""),
+                        );
                     }
                     let result = context.launch(&entry, &request).await;
                     (Some(entry), result)
                 }
-                Err(error) => (request.id.as_ref().and_then(|id| context.catalog.find(id)).cloned(), Err(error)),
+                Err(error) => (
+                    request
+                        .id
+                        .as_ref()
+                        .and_then(|id| context.catalog.find(id))
+                        .cloned(),
+                    Err(error),
+                ),
             };
             let id = entry.map(|entry| entry.id().to_owned()).unwrap_or_default();
-            Report::Attempted(Box::new(Attempt { request, asked, id, result, reply: Box::new(reply) }))
+            Report::Attempted(Box::new(Attempt {
+                request,
+                asked,
+                id,
+                result,
+                reply: Box::new(reply),
+            }))
         });
     }
 
@@ -86,7 +114,12 @@ impl Launches {
             }
             Report::Ended(number, exit) => {
                 let changed = self.tasks.end(number, exit, Instant::now());
-                if let Some(Task { id, cause: Some(cause), .. }) = &changed {
+                if let Some(Task {
+                    id,
+                    cause: Some(cause),
+                    ..
+                }) = &changed
+                {
                     self.journal.log("launch-failed", Some(id), cause);
                 }
                 self.announce(changed);
@@ -95,9 +128,22 @@ impl Launches {
         std::mem::take(&mut self.outcomes)
     }
 
-    fn record(&mut self, Attempt { request, asked, id, result, reply }: Attempt) {
+    fn record(
+        &mut self,
+        Attempt {
+            request,
+            asked,
+            id,
+            result,
+            reply,
+        }: Attempt,
+    ) {
         let caller = request.caller.to_string();
-        let reason = request.options.reason.as_deref().unwrap_or("no reason given");
+        let reason = request
+            .options
+            .reason
+            .as_deref()
+            .unwrap_or("no reason given");
         let (event, what) = match &result {
             Ok(Started::Raised) => ("raise", String::new()),
             Ok(_) => ("launch", String::new()),
@@ -105,14 +151,21 @@ impl Launches {
             Err(error) => ("refused", format!("{error}; ")),
         };
         let known_id = Some(id.as_str()).filter(|id| !id.is_empty());
-        self.journal.log(event, known_id, format!("{what}asked by {caller}: {reason}"));
+        self.journal.log(
+            event,
+            known_id,
+            format!("{what}asked by {caller}: {reason}"),
+        );
         let add = |tasks: &mut Tasks, pid| tasks.add(&id, &caller, reason, pid, asked);
         let mut new_tasks = Vec::new();
         match result {
             Ok(Started::Raised) => self.outcomes.push(Outcome::Raised),
             Ok(Started::Activated(pid)) => {
                 let task = add(&mut self.tasks, pid);
-                self.follow(&task, leaving_the_bus(self.bus.clone(), without_suffix(&id).to_owned()));
+                self.follow(
+                    &task,
+                    leaving_the_bus(self.bus.clone(), without_suffix(&id).to_owned()),
+                );
                 new_tasks.push(task);
             }
             Ok(Started::Processes(processes)) => {
@@ -139,7 +192,9 @@ impl Launches {
 
     fn follow(&mut self, task: &Task, ended: impl Future<Output = Option<Exit>> + 'static) {
         let number = task.number;
-        let timer = self.post.send_after(tasks::STARTING, Report::NoLongerStarting(number));
+        let timer = self
+            .post
+            .send_after(tasks::STARTING, Report::NoLongerStarting(number));
         self.post.send_result(async move {
             let exit = ended.await;
             drop(timer);
@@ -163,8 +218,10 @@ impl Launches {
             None => task.state == tasks::State::Starting,
         };
         let now = Instant::now();
-        let task =
-            self.tasks.appear(|task| owner == Some(&task.id), now).or_else(|| self.tasks.appear(is_likely, now))?;
+        let task = self
+            .tasks
+            .appear(|task| owner == Some(&task.id), now)
+            .or_else(|| self.tasks.appear(is_likely, now))?;
         self.journal.emit(Signal::TaskChanged(task.clone()));
         Some(task)
     }
@@ -172,7 +229,11 @@ impl Launches {
 
 /// Waits for the end of an app that D-Bus started, whose status we cannot learn.
 async fn leaving_the_bus(bus: Option<Connection>, name: String) -> Option<Exit> {
-    let app = Remote { name: &name, path: "/", interface: "" };
+    let app = Remote {
+        name: &name,
+        path: "/",
+        interface: "",
+    };
     let mut changes = app.owner_changes(bus.as_ref()?).await.ok()?;
     if app.is_running(bus.as_ref()?).await {
         changes.next().await;

@@ -91,7 +91,14 @@ impl Daemon {
         match input {
             Input::Autostart(autostart::Report(catalog, requests)) => {
                 for request in requests {
-                    self.launches.launch(Context { catalog: catalog.clone(), ..self.context() }, request, drop);
+                    self.launches.launch(
+                        Context {
+                            catalog: catalog.clone(),
+                            ..self.context()
+                        },
+                        request,
+                        drop,
+                    );
                 }
             }
             Input::Call(call) => self.answer(call),
@@ -123,9 +130,14 @@ impl Daemon {
         self.windows.publish(supervisor.home());
         if let Some(wallpaper) = &mut self.wallpaper {
             let given_up = self.homes.outputs_of_others(&around);
-            wallpaper.follow(&self.inventory.config.wallpaper, given_up, self.homes.is_on_our_screen());
+            wallpaper.follow(
+                &self.inventory.config.wallpaper,
+                given_up,
+                self.homes.is_on_our_screen(),
+            );
         }
-        self.persistent.settle(&self.inventory, supervisor.is_locked());
+        self.persistent
+            .settle(&self.inventory, supervisor.is_locked());
         if supervisor.boot_completed() && !supervisor.is_locked() {
             self.autostart.begin(&self.inventory.config);
         }
@@ -148,7 +160,11 @@ impl Daemon {
             catalog: self.inventory.catalog.clone(),
             config: self.inventory.config.clone(),
             locked: supervisor.is_locked(),
-            home_sandbox: self.inventory.catalog.get(supervisor.home()).and_then(|home| home.sandbox.clone()),
+            home_sandbox: self
+                .inventory
+                .catalog
+                .get(supervisor.home())
+                .and_then(|home| home.sandbox.clone()),
             display: Some(self.windows.display().clone()),
             bus: self.bus.clone(),
         }
@@ -156,13 +172,21 @@ impl Daemon {
 
     /// The monitors to serve, the primary first.
     fn outputs(&self) -> Vec<String> {
-        let mut outputs = if self.is_windowed { Vec::new() } else { self.windows.outputs().to_vec() };
+        let mut outputs = if self.is_windowed {
+            Vec::new()
+        } else {
+            self.windows.outputs().to_vec()
+        };
         outputs.sort_by_key(|name| Some(name) != self.inventory.config.primary.as_ref());
         outputs
     }
 
     /// Goes on with the result of `work`, once there is one.
-    fn after<T: 'static>(&self, work: impl Future<Output = T> + 'static, rest: impl FnOnce(&mut Self, T) + 'static) {
+    fn after<T: 'static>(
+        &self,
+        work: impl Future<Output = T> + 'static,
+        rest: impl FnOnce(&mut Self, T) + 'static,
+    ) {
         self.inbox.send_result(async move {
             let result = work.await;
             Input::Resume(Box::new(move |daemon| rest(daemon, result)))
@@ -195,7 +219,9 @@ impl Daemon {
                         ));
                     }
                 }
-                supervision::Outcome::StageFinished(id) => self.save(Change::StageFinished(id), Self::tell_of_save),
+                supervision::Outcome::StageFinished(id) => {
+                    self.save(Change::StageFinished(id), Self::tell_of_save)
+                }
                 supervision::Outcome::Closed(id) => self.quit(&format!("{id} was closed")),
             }
         }
@@ -203,7 +229,9 @@ impl Daemon {
 
     fn homes_reported(&mut self, report: supervision::Report) {
         // A home that died with the display has not failed.
-        if matches!(report, supervision::Report::Ended(..)) && self.windows.display().snapshot().is_err() {
+        if matches!(report, supervision::Report::Ended(..))
+            && self.windows.display().snapshot().is_err()
+        {
             self.quit("the display has gone");
         }
         if let Some(event) = self.homes.event_for(report) {
@@ -222,7 +250,12 @@ impl Daemon {
             }
             screen::Report::Exited(pid, exit) => match runs.run_of(pid) {
                 Some(run) => self.homes_reported(supervision::Report::Ended(run, Ok(exit))),
-                None => runs.standby_failed |= runs.standby.take_if(|link| link.process.pid == pid).is_some(),
+                None => {
+                    runs.standby_failed |= runs
+                        .standby
+                        .take_if(|link| link.process.pid == pid)
+                        .is_some()
+                }
             },
         }
     }
@@ -230,13 +263,17 @@ impl Daemon {
     fn launches_reported(&mut self, report: launches::Report) {
         for outcome in self.launches.handle(report) {
             match outcome {
-                launches::Outcome::TaskChanged(task) => self.homes.runs.broadcast(&ToScreen::Task(task)),
+                launches::Outcome::TaskChanged(task) => {
+                    self.homes.runs.broadcast(&ToScreen::Task(task))
+                }
                 launches::Outcome::Raised => self.homes.runs.broadcast(&ToScreen::StepBack),
-                launches::Outcome::Used(id) => self.save(Change::Launched(vec![id]), |daemon, saved| {
-                    if let Some(problem) = inventory::remark_on(saved) {
-                        daemon.journal.log("notice", None, problem);
-                    }
-                }),
+                launches::Outcome::Used(id) => {
+                    self.save(Change::Launched(vec![id]), |daemon, saved| {
+                        if let Some(problem) = inventory::remark_on(saved) {
+                            daemon.journal.log("notice", None, problem);
+                        }
+                    })
+                }
             }
         }
     }
@@ -247,7 +284,11 @@ impl Daemon {
         if Arc::ptr_eq(&before, &inventory) {
             return;
         }
-        for problem in inventory.problems.iter().filter(|problem| !before.problems.contains(problem)) {
+        for problem in inventory
+            .problems
+            .iter()
+            .filter(|problem| !before.problems.contains(problem))
+        {
             self.journal.tell_user(problem.clone());
         }
         if !inventory.has_entries_of(&before) {
@@ -267,7 +308,10 @@ impl Daemon {
     fn display_changed(&mut self, snapshot: Snapshot) {
         let outputs_before = self.windows.outputs().to_vec();
         for key in self.windows.adopt(snapshot, &self.inventory.catalog) {
-            if let Some(task) = self.launches.credit_window(self.windows.owner(key), &self.inventory.catalog) {
+            if let Some(task) = self
+                .launches
+                .credit_window(self.windows.owner(key), &self.inventory.catalog)
+            {
                 if task.caller != Caller::Autostart.to_string() {
                     self.windows.uncover(key);
                 }
@@ -275,7 +319,8 @@ impl Daemon {
             }
         }
         if outputs_before != self.windows.outputs() {
-            self.journal.log("monitors", None, self.windows.outputs().join(", "));
+            self.journal
+                .log("monitors", None, self.windows.outputs().join(", "));
             self.supervise(Event::OutputsChanged(self.outputs()));
             // A home that could not draw because the television was off is not to blame.
             if outputs_before.is_empty() {

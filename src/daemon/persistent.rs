@@ -42,7 +42,12 @@ pub struct Persistent {
 }
 
 fn should_run(entry: &Entry, inventory: &Inventory, is_locked: bool) -> bool {
-    let Inventory { catalog, choices, config, .. } = inventory;
+    let Inventory {
+        catalog,
+        choices,
+        config,
+        ..
+    } = inventory;
     entry.role.persistent
         && (entry.role.unlock_aware || !is_locked)
         && (entry.sandbox.is_none() || choices.approved.contains(entry.id()))
@@ -54,11 +59,17 @@ fn should_run(entry: &Entry, inventory: &Inventory, is_locked: bool) -> bool {
 
 impl Persistent {
     pub fn new(post: Post<Report>, journal: Journal) -> Self {
-        Self { keepers: BTreeMap::new(), post, journal }
+        Self {
+            keepers: BTreeMap::new(),
+            post,
+            journal,
+        }
     }
 
     fn processes(&self) -> impl Iterator<Item = &Signaller> {
-        self.keepers.values().filter_map(|keeper| keeper.process.as_ref())
+        self.keepers
+            .values()
+            .filter_map(|keeper| keeper.process.as_ref())
     }
 
     pub fn have_ended(&self) -> bool {
@@ -71,11 +82,18 @@ impl Persistent {
 
     /// Starts what should be running, and stops what no longer should.
     pub fn settle(&mut self, inventory: &Inventory, is_locked: bool) {
-        let wanted: Vec<_> =
-            inventory.catalog.entries().filter(|entry| should_run(entry, inventory, is_locked)).collect();
+        let wanted: Vec<_> = inventory
+            .catalog
+            .entries()
+            .filter(|entry| should_run(entry, inventory, is_locked))
+            .collect();
         self.keepers.retain(|id, keeper| {
             let is_wanted = wanted.iter().any(|entry| entry.id() == id);
-            if let Some(process) = keeper.process.clone().filter(|_| !is_wanted && keeper.timer.is_none()) {
+            if let Some(process) = keeper
+                .process
+                .clone()
+                .filter(|_| !is_wanted && keeper.timer.is_none())
+            {
                 process.send(Signal::TERM);
                 keeper.timer = Some(Job::after(STOP_LIMIT, move || process.send(Signal::KILL)));
             }
@@ -91,7 +109,8 @@ impl Persistent {
     }
 
     fn start(&self, entry: Arc<Entry>, inventory: &Inventory) {
-        self.journal.log("start", Some(entry.id()), "a persistent entry");
+        self.journal
+            .log("start", Some(entry.id()), "a persistent entry");
         let post = self.post.clone();
         let config = inventory.config.clone();
         self.post.send_result(async move {
@@ -109,15 +128,23 @@ impl Persistent {
 
     pub fn handle(&mut self, report: Report) {
         let (Report::Started(id, _) | Report::Ended { id, .. } | Report::Due(id)) = &report;
-        let Some(keeper) = self.keepers.get_mut(id) else { return };
+        let Some(keeper) = self.keepers.get_mut(id) else {
+            return;
+        };
         match report {
             Report::Started(_, process) => keeper.process = Some(process),
             Report::Ended { id, how } => {
                 self.journal.log("exited", Some(&id), how);
-                let was_steady = keeper.since.take().is_some_and(|since| since.elapsed() >= STEADY);
+                let was_steady = keeper
+                    .since
+                    .take()
+                    .is_some_and(|since| since.elapsed() >= STEADY);
                 keeper.failures = if was_steady { 1 } else { keeper.failures + 1 };
                 keeper.process = None;
-                keeper.timer = Some(self.post.send_after(back_off(keeper.failures + 1), Report::Due(id)));
+                keeper.timer = Some(
+                    self.post
+                        .send_after(back_off(keeper.failures + 1), Report::Due(id)),
+                );
             }
             Report::Due(_) => keeper.timer = None,
         }

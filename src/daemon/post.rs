@@ -19,7 +19,10 @@ impl<T: 'static> Post<T> {
     pub fn open() -> (Self, Receiver<T>) {
         let (sender, receiver) = async_channel::unbounded();
         // Sending fails only once the loop has ended.
-        (Self(Rc::new(move |message| drop(sender.try_send(message)))), receiver)
+        (
+            Self(Rc::new(move |message| drop(sender.try_send(message)))),
+            receiver,
+        )
     }
 
     /// A post for one part, whose reports arrive here inside `wrap`.

@@ -16,13 +16,17 @@ impl Daemon {
     /// A caller may have changed a file a moment ago, and expects it to count.
     pub(super) fn answer(&mut self, call: Call) {
         match call.question {
-            Question::Reload => self.after(self.disk.reload(), |daemon, ()| daemon.answer_now(call)),
+            Question::Reload => {
+                self.after(self.disk.reload(), |daemon, ()| daemon.answer_now(call))
+            }
             Question::Launch(_)
             | Question::Choose { .. }
             | Question::Apps(_)
             | Question::Layout
             | Question::Edit(_) => {
-                self.after(self.disk.catch_up(), |daemon, ()| daemon.answer_if_known(call));
+                self.after(self.disk.catch_up(), |daemon, ()| {
+                    daemon.answer_if_known(call)
+                });
             }
             _ => self.answer_now(call),
         }
@@ -33,7 +37,9 @@ impl Daemon {
         let catalog = &self.inventory.catalog;
         match &call.question {
             Question::Launch(Request { id: Some(id), .. }) | Question::Choose { id, .. }
-                if catalog.find(id).is_none_or(|entry| catalog.why_unusable(entry).is_some()) =>
+                if catalog
+                    .find(id)
+                    .is_none_or(|entry| catalog.why_unusable(entry).is_some()) =>
             {
                 self.after(self.disk.reload(), |daemon, ()| daemon.answer_now(call));
             }
@@ -41,7 +47,14 @@ impl Daemon {
         }
     }
 
-    fn answer_now(&mut self, Call { question, caller, reply }: Call) {
+    fn answer_now(
+        &mut self,
+        Call {
+            question,
+            caller,
+            reply,
+        }: Call,
+    ) {
         let send = move |answer| drop(reply.try_send(answer));
         // A launch is checked on its own path, which also logs the refusal.
         if !matches!(question, Question::Launch(_))
@@ -56,17 +69,23 @@ impl Daemon {
             Question::Log => send(Ok(Answer::records(self.journal.decisions()))),
             Question::Apps(query) => {
                 let entries = self.inventory.search(&query);
-                send(Ok(Answer::records(entries.iter().filter_map(|entry| self.listed(entry.id())))));
+                send(Ok(Answer::records(
+                    entries.iter().filter_map(|entry| self.listed(entry.id())),
+                )));
             }
             Question::Launch(request) => {
                 let request = Request { caller, ..request };
-                self.launches.launch(self.context(), request, move |tasks| send(tasks.map(Answer::records)));
+                self.launches.launch(self.context(), request, move |tasks| {
+                    send(tasks.map(Answer::records))
+                });
             }
             Question::Home => {
                 self.go_home();
                 send(Ok(Answer::Done));
             }
-            Question::Choose { id, always } => self.choose(&id, always, move |_, chosen| send(done(chosen))),
+            Question::Choose { id, always } => {
+                self.choose(&id, always, move |_, chosen| send(done(chosen)))
+            }
             Question::Retry => {
                 self.retry();
                 send(Ok(Answer::Done));
@@ -87,9 +106,16 @@ impl Daemon {
             }),
             Question::TakeNotices => send(Ok(Answer::Words(self.journal.take_notices()))),
             Question::PowerOptions => self.after(power::options(), move |_, options| {
-                send(Ok(Answer::Words(options.into_iter().map(|action| action.name().to_owned()).collect())));
+                send(Ok(Answer::Words(
+                    options
+                        .into_iter()
+                        .map(|action| action.name().to_owned())
+                        .collect(),
+                )));
             }),
-            Question::Power(action) => self.power(action, &caller, move |_, result| send(done(result))),
+            Question::Power(action) => {
+                self.power(action, &caller, move |_, result| send(done(result)))
+            }
         }
     }
 
@@ -98,7 +124,12 @@ impl Daemon {
             wallpaper.set_dark(*dark);
         }
         // The standby has no run, and so can ask for nothing.
-        let (Some(run), Some(link)) = (self.homes.runs.run_of(pid), self.homes.runs.link_with_pid(pid)) else { return };
+        let (Some(run), Some(link)) = (
+            self.homes.runs.run_of(pid),
+            self.homes.runs.link_with_pid(pid),
+        ) else {
+            return;
+        };
         let tell_of_failure = |daemon: &mut Self, result: Result<(), Error>| {
             if let Err(error) = result {
                 daemon.journal.tell_user(error.to_string());
@@ -111,7 +142,8 @@ impl Daemon {
             }
             FromScreen::Renew => {
                 link.is_outdated = true;
-                self.journal.log("renew", None, "the accessibility bus has come");
+                self.journal
+                    .log("renew", None, "the accessibility bus has come");
                 self.supervise(Event::Outdated(run));
             }
             FromScreen::Style { .. } => {}
@@ -122,12 +154,17 @@ impl Daemon {
             FromScreen::CloseWindows(id) => self.windows.close_app(&id),
             FromScreen::Choose { id, always } => self.choose(&id, always, tell_of_failure),
             FromScreen::Change(change) => {
-                self.save(change, move |daemon, saved| daemon.screen_reported(screen::Report::Saved(pid, saved)));
+                self.save(change, move |daemon, saved| {
+                    daemon.screen_reported(screen::Report::Saved(pid, saved))
+                });
             }
             FromScreen::Retry => self.retry(),
             FromScreen::Terminal => self.open_terminal(),
             FromScreen::AskPowerOptions => self.after(power::options(), |daemon, options| {
-                daemon.homes.runs.broadcast(&ToScreen::PowerOptions(options));
+                daemon
+                    .homes
+                    .runs
+                    .broadcast(&ToScreen::PowerOptions(options));
             }),
             FromScreen::Power(action) => self.power(action, &Caller::Home, tell_of_failure),
             FromScreen::Quit => self.quit("the window was closed"),
@@ -139,7 +176,12 @@ impl Daemon {
         let primary = supervisor.primary();
         let situation = supervisor.situation();
         Status {
-            phase: if situation.locked { "locked" } else { "unlocked" }.into(),
+            phase: if situation.locked {
+                "locked"
+            } else {
+                "unlocked"
+            }
+            .into(),
             reason: self.unlock.reason().to_owned(),
             home: supervisor.home().to_owned(),
             pid: primary.and_then(|(run, _)| self.homes.runs.pid(run)),
@@ -155,27 +197,43 @@ impl Daemon {
 
     fn listed(&self, id: &str) -> Option<Listed<'_>> {
         let app = &self.inventory.catalog.get(id)?.app;
-        Some(Listed::of(app, self.windows.is_running(id), self.inventory.usage.of(id)))
+        Some(Listed::of(
+            app,
+            self.windows.is_running(id),
+            self.inventory.usage.of(id),
+        ))
     }
 
     fn launch_for(&self, run: RunId, id: String, options: Options) {
-        let request =
-            Request { id: Some(id.clone()), options: options.clone(), caller: Caller::Home, ..Request::default() };
+        let request = Request {
+            id: Some(id.clone()),
+            options: options.clone(),
+            caller: Caller::Home,
+            ..Request::default()
+        };
         let inbox = self.inbox.clone();
-        self.launches.launch(self.context(), request, move |result| {
-            let message = match result {
-                Ok(tasks) if tasks.is_empty() => ToScreen::Raised(id),
-                // The task's record tells the screen.
-                Ok(_) | Err(Error::Failed(_)) => return,
-                Err(Error::Heavy(_, running)) => ToScreen::InTheWay { id, options, running },
-                Err(error) => ToScreen::Refused { id, cause: error.to_string() },
-            };
-            inbox.send(Input::Resume(Box::new(move |daemon| {
-                if let Some(link) = daemon.homes.runs.link(run) {
-                    link.send(&message);
-                }
-            })));
-        });
+        self.launches
+            .launch(self.context(), request, move |result| {
+                let message = match result {
+                    Ok(tasks) if tasks.is_empty() => ToScreen::Raised(id),
+                    // The task's record tells the screen.
+                    Ok(_) | Err(Error::Failed(_)) => return,
+                    Err(Error::Heavy(_, running)) => ToScreen::InTheWay {
+                        id,
+                        options,
+                        running,
+                    },
+                    Err(error) => ToScreen::Refused {
+                        id,
+                        cause: error.to_string(),
+                    },
+                };
+                inbox.send(Input::Resume(Box::new(move |daemon| {
+                    if let Some(link) = daemon.homes.runs.link(run) {
+                        link.send(&message);
+                    }
+                })));
+            });
     }
 
     fn raise(&mut self, key: i64) -> Result<(), Error> {
@@ -184,14 +242,32 @@ impl Daemon {
         Ok(())
     }
 
-    fn choose(&mut self, id: &str, always: bool, reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static) {
-        let id = match self.inventory.choosable_home(id, &self.inventory.config.policy) {
+    fn choose(
+        &mut self,
+        id: &str,
+        always: bool,
+        reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static,
+    ) {
+        let id = match self
+            .inventory
+            .choosable_home(id, &self.inventory.config.policy)
+        {
             Ok(id) => id,
             Err(error) => return reply(self, Err(error)),
         };
-        self.journal.log("chosen", Some(&id), if always { "always" } else { "just once" });
+        self.journal.log(
+            "chosen",
+            Some(&id),
+            if always { "always" } else { "just once" },
+        );
         // A set-up stage runs once, whatever the answer.
-        if !always || self.inventory.catalog.get(&id).is_some_and(|home| home.role.once) {
+        if !always
+            || self
+                .inventory
+                .catalog
+                .get(&id)
+                .is_some_and(|home| home.role.once)
+        {
             self.supervise(Event::ChoseOnce(id));
             return reply(self, Ok(()));
         }
@@ -206,7 +282,8 @@ impl Daemon {
     }
 
     fn retry(&mut self) {
-        self.journal.log("retry", None, "benched homes get another try");
+        self.journal
+            .log("retry", None, "benched homes get another try");
         self.supervise(Event::Retry);
     }
 
@@ -217,7 +294,8 @@ impl Daemon {
         if self.homes.supervisor.primary().is_none() {
             return;
         }
-        self.windows.show_home(Some(id.as_str()).filter(|_| !self.homes.is_on_our_screen()));
+        self.windows
+            .show_home(Some(id.as_str()).filter(|_| !self.homes.is_on_our_screen()));
         let mut asked = Vec::new();
         for (run, link) in self.homes.runs.links() {
             if let Some(run) = run {
@@ -228,24 +306,43 @@ impl Daemon {
         for run in asked {
             self.supervise(Event::Asked(run));
         }
-        if let (Some(bus), Some(home)) = (self.bus.clone(), self.inventory.catalog.get(&id).cloned()) {
+        if let (Some(bus), Some(home)) =
+            (self.bus.clone(), self.inventory.catalog.get(&id).cloned())
+        {
             glib::spawn_future_local(async move { launch::activate_running(&bus, &home).await });
         }
     }
 
     fn open_terminal(&self) {
-        let program = self.inventory.rescue_terminal().filter(|_| !self.homes.supervisor.is_locked());
-        let Some(program) = program.map(str::to_owned) else { return };
-        self.journal.log("launch", None, format!("{program}, asked by the rescue screen"));
+        let program = self
+            .inventory
+            .rescue_terminal()
+            .filter(|_| !self.homes.supervisor.is_locked());
+        let Some(program) = program.map(str::to_owned) else {
+            return;
+        };
+        self.journal.log(
+            "launch",
+            None,
+            format!("{program}, asked by the rescue screen"),
+        );
         let spec = Spec::new(&[&program], Lifetime::Own);
         self.after(host::start(spec), move |daemon, started| match started {
             Ok(process) => drop(glib::spawn_future_local(process.exit)),
-            Err(error) => daemon.journal.tell_user(format!("{program}: {}", files::cause(&error))),
+            Err(error) => daemon
+                .journal
+                .tell_user(format!("{program}: {}", files::cause(&error))),
         });
     }
 
-    fn power(&self, action: Power, caller: &Caller, reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static) {
-        self.journal.log("power", None, format!("{action:?}, asked by {caller}"));
+    fn power(
+        &self,
+        action: Power,
+        caller: &Caller,
+        reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static,
+    ) {
+        self.journal
+            .log("power", None, format!("{action:?}, asked by {caller}"));
         self.after(power::carry_out(action), reply);
     }
 }

@@ -27,7 +27,10 @@ pub struct Runs {
 
 impl Runs {
     pub fn new(standby: Option<Link>) -> Self {
-        Self { standby, ..Self::default() }
+        Self {
+            standby,
+            ..Self::default()
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -49,7 +52,9 @@ impl Runs {
     }
 
     pub fn link_with_pid(&mut self, pid: u32) -> Option<&mut Link> {
-        self.links().map(|(_, link)| link).find(|link| link.process.pid == pid)
+        self.links()
+            .map(|(_, link)| link)
+            .find(|link| link.process.pid == pid)
     }
 
     /// Every screen that is being kept informed, with its run unless it is the standby.
@@ -58,16 +63,25 @@ impl Runs {
             Run::Screen(link) => Some((Some(*id), link)),
             _ => None,
         });
-        shown.chain(self.standby.iter_mut().filter(|link| link.is_informed()).map(|link| (None, link)))
+        shown.chain(
+            self.standby
+                .iter_mut()
+                .filter(|link| link.is_informed())
+                .map(|link| (None, link)),
+        )
     }
 
     pub fn run_of(&self, pid: u32) -> Option<RunId> {
-        self.runs.keys().copied().find(|&run| self.link(run).is_some_and(|link| link.process.pid == pid))
+        self.runs
+            .keys()
+            .copied()
+            .find(|&run| self.link(run).is_some_and(|link| link.process.pid == pid))
     }
 
     pub fn broadcast(&mut self, message: &Message<'_>) {
         let encoded = Encoded::of(message);
-        self.links().for_each(|(_, link)| link.send_encoded(encoded.clone()));
+        self.links()
+            .for_each(|(_, link)| link.send_encoded(encoded.clone()));
     }
 
     pub fn signal(&mut self, run: RunId, signal: Signal) {

@@ -39,7 +39,10 @@ pub struct Encoded {
 
 impl Encoded {
     pub fn of(message: &Message<'_>) -> Self {
-        Self { state: message.state(), bytes: link::encode(message).into() }
+        Self {
+            state: message.state(),
+            bytes: link::encode(message).into(),
+        }
     }
 }
 
@@ -60,10 +63,14 @@ impl Link {
     pub fn spawn(role: &str, post: &Post<Report>) -> io::Result<Self> {
         let (ours, theirs) = UnixStream::pair()?;
         ours.set_nonblocking(true)?;
-        let mut spec = Spec::new(&[ui_program::installed().as_os_str(), role.as_ref()], Lifetime::Tied);
+        let mut spec = Spec::new(
+            &[ui_program::installed().as_os_str(), role.as_ref()],
+            Lifetime::Tied,
+        );
         spec.file = Some(ui_program::path());
         spec.stdin = Some(theirs.into());
-        spec.env.extend(sandbox::view_of_host().map(|(name, value)| (name.to_owned(), value)));
+        spec.env
+            .extend(sandbox::view_of_host().map(|(name, value)| (name.to_owned(), value)));
         let process = process::start_now(spec)?;
         let pid = process.signaller.pid;
         post.send_result(async move { Report::Exited(pid, process.exit.await) });
@@ -71,8 +78,10 @@ impl Link {
         let socket = Rc::new(ours);
         let queue = Rc::<Queue>::default();
         let (bell, rung) = async_channel::bounded(1);
-        let jobs =
-            [Job::spawn(read(socket.clone(), pid, post.clone())), Job::spawn(write(socket, queue.clone(), rung))];
+        let jobs = [
+            Job::spawn(read(socket.clone(), pid, post.clone())),
+            Job::spawn(write(socket, queue.clone(), rung)),
+        ];
         Ok(Self {
             process: process.signaller,
             assignment: None,
@@ -90,7 +99,11 @@ impl Link {
         if self.assignment.is_none() {
             self.assignment = Some(assignment.clone());
             let preferences = self.told.first_preferences(config);
-            self.send(&ToScreen::Prepare { assignment, preferences, is_renewal });
+            self.send(&ToScreen::Prepare {
+                assignment,
+                preferences,
+                is_renewal,
+            });
         }
     }
 
@@ -100,15 +113,28 @@ impl Link {
     }
 
     pub fn send_files(&mut self, inventory: &Inventory) {
-        let Some(assignment) = &self.assignment else { return };
+        let Some(assignment) = &self.assignment else {
+            return;
+        };
         for message in self.told.about_files(assignment.screen, inventory) {
             self.send(&message);
         }
     }
 
-    pub fn send_session(&mut self, desktop: &Desktop, homes: &HomeStatus, primary_output: Option<&String>) {
-        let output = self.assignment.as_ref().and_then(|assignment| assignment.output.as_ref());
-        let desktop = Desktop { primary: output.is_none() || output == primary_output, ..desktop.clone() };
+    pub fn send_session(
+        &mut self,
+        desktop: &Desktop,
+        homes: &HomeStatus,
+        primary_output: Option<&String>,
+    ) {
+        let output = self
+            .assignment
+            .as_ref()
+            .and_then(|assignment| assignment.output.as_ref());
+        let desktop = Desktop {
+            primary: output.is_none() || output == primary_output,
+            ..desktop.clone()
+        };
         for message in self.told.about_session(desktop, homes.clone()) {
             self.send(&message);
         }
@@ -130,7 +156,10 @@ impl Link {
     /// Never blocks, and holds a bounded amount however long the screen does not read.
     pub fn send_encoded(&self, message: Encoded) {
         let mut queue = self.queue.borrow_mut();
-        if let Some(stale) = queue.iter_mut().find(|queued| queued.state.is_some() && queued.state == message.state) {
+        if let Some(stale) = queue
+            .iter_mut()
+            .find(|queued| queued.state.is_some() && queued.state == message.state)
+        {
             *stale = message;
             return;
         }
@@ -147,7 +176,9 @@ impl Link {
 async fn read(socket: Rc<UnixStream>, pid: u32, post: Post<Report>) {
     let mut pending = Vec::new();
     let mut chunk = [0; 1024];
-    while let Ok(length @ 1..) = when_ready(&*socket, IOCondition::IN, || (&*socket).read(&mut chunk)).await {
+    while let Ok(length @ 1..) =
+        when_ready(&*socket, IOCondition::IN, || (&*socket).read(&mut chunk)).await
+    {
         pending.extend(&chunk[..length]);
         loop {
             let mut rest = &pending[..];
@@ -167,7 +198,9 @@ async fn write(socket: Rc<UnixStream>, queue: Rc<Queue>, rung: async_channel::Re
         while let Some(message) = next() {
             let mut rest = &message.bytes[..];
             while !rest.is_empty() {
-                let Ok(written) = when_ready(&*socket, IOCondition::OUT, || (&*socket).write(rest)).await else {
+                let Ok(written) =
+                    when_ready(&*socket, IOCondition::OUT, || (&*socket).write(rest)).await
+                else {
                     return;
                 };
                 rest = &rest[written..];

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::api::link::{AppList, Desktop, HomeChoice, HomeOption, HomeStatus, Preferences, Screen, Stores, ToScreen};
+use crate::api::link::{
+    AppList, Desktop, HomeChoice, HomeOption, HomeStatus, Preferences, Screen, Stores, ToScreen,
+};
 use crate::catalog::App;
 use crate::home::{FALLBACK, Situation};
 use crate::inventory::{Inventory, ListedEntries};
@@ -31,16 +33,30 @@ fn preferences(config: &Config) -> Preferences {
         icon_size: config.icon_size,
         editable: config.policy.check_unlocked().is_ok(),
         may_browse: !config.policy.is_restricted(),
-        policy_fault: config.policy.check_readable().err().map(|denial| denial.to_string()),
+        policy_fault: config
+            .policy
+            .check_readable()
+            .err()
+            .map(|denial| denial.to_string()),
     }
 }
 
 fn stores(inventory: &Inventory, changes_done: u64) -> Stores {
-    let Inventory { catalog, layout, usage, .. } = inventory;
+    let Inventory {
+        catalog,
+        layout,
+        usage,
+        ..
+    } = inventory;
     let resolution = inventory.homes().resolve(&Situation::default());
-    let eligible = resolution.candidates.iter().filter(|home| home.eligible && home.id != FALLBACK);
-    let homes =
-        eligible.filter_map(|home| catalog.get(&home.id)).filter(|entry| !entry.role.once).map(|entry| HomeChoice {
+    let eligible = resolution
+        .candidates
+        .iter()
+        .filter(|home| home.eligible && home.id != FALLBACK);
+    let homes = eligible
+        .filter_map(|home| catalog.get(&home.id))
+        .filter(|entry| !entry.role.once)
+        .map(|entry| HomeChoice {
             home: HomeOption::of(entry),
             is_current: resolution.home == entry.id(),
             can_win: resolution.offered.contains(&entry.app.id),
@@ -70,16 +86,35 @@ impl Told {
         self.changes_done += 1;
     }
 
-    pub fn about_files<'a>(&mut self, screen: Screen, inventory: &'a Inventory) -> Vec<Message<'a>> {
+    pub fn about_files<'a>(
+        &mut self,
+        screen: Screen,
+        inventory: &'a Inventory,
+    ) -> Vec<Message<'a>> {
         let mut messages = Vec::new();
-        messages.extend(news(&mut self.preferences, preferences(&inventory.config)).map(ToScreen::Preferences));
+        messages.extend(
+            news(&mut self.preferences, preferences(&inventory.config)).map(ToScreen::Preferences),
+        );
         if matches!(screen, Screen::Grid | Screen::Settings | Screen::Welcome) {
-            messages.extend(news(&mut self.stores, stores(inventory, self.changes_done)).map(ToScreen::Stores));
+            messages.extend(
+                news(&mut self.stores, stores(inventory, self.changes_done)).map(ToScreen::Stores),
+            );
         }
-        let has_apps = self.apps.as_ref().is_some_and(|apps| Arc::ptr_eq(apps, &inventory.apps));
+        let has_apps = self
+            .apps
+            .as_ref()
+            .is_some_and(|apps| Arc::ptr_eq(apps, &inventory.apps));
         if matches!(screen, Screen::Grid | Screen::Welcome) && !has_apps {
-            let apps = inventory.apps.entries.iter().map(|entry| &entry.app).collect();
-            messages.push(ToScreen::Apps(AppList { apps, favourites: inventory.apps.favourites.clone() }));
+            let apps = inventory
+                .apps
+                .entries
+                .iter()
+                .map(|entry| &entry.app)
+                .collect();
+            messages.push(ToScreen::Apps(AppList {
+                apps,
+                favourites: inventory.apps.favourites.clone(),
+            }));
             self.apps = Some(inventory.apps.clone());
         }
         messages
@@ -87,6 +122,9 @@ impl Told {
 
     pub fn about_session(&mut self, desktop: Desktop, homes: HomeStatus) -> Vec<Message<'static>> {
         let desktop = news(&mut self.desktop, desktop).map(ToScreen::Desktop);
-        desktop.into_iter().chain(news(&mut self.homes, homes).map(ToScreen::HomeStatus)).collect()
+        desktop
+            .into_iter()
+            .chain(news(&mut self.homes, homes).map(ToScreen::HomeStatus))
+            .collect()
     }
 }

@@ -30,11 +30,20 @@ impl Answer {
     }
 
     pub fn records(records: impl IntoIterator<Item = impl Serialize>) -> Self {
-        Self::Records(records.into_iter().map(|record| dict::from_record(&record)).collect())
+        Self::Records(
+            records
+                .into_iter()
+                .map(|record| dict::from_record(&record))
+                .collect(),
+        )
     }
 
     fn into_records(self) -> Vec<Dict> {
-        if let Self::Records(records) = self { records } else { Vec::new() }
+        if let Self::Records(records) = self {
+            records
+        } else {
+            Vec::new()
+        }
     }
 
     fn into_record(self) -> Dict {
@@ -42,7 +51,11 @@ impl Answer {
     }
 
     fn into_words(self) -> Vec<String> {
-        if let Self::Words(words) = self { words } else { Vec::new() }
+        if let Self::Words(words) = self {
+            words
+        } else {
+            Vec::new()
+        }
     }
 }
 
@@ -87,8 +100,15 @@ struct Server(Sender<Asked>);
 /// Takes our bus name, and serves the interface under it.
 pub async fn serve(calls: &Post<Call>) -> zbus::Result<Connection> {
     let (questions, asked) = async_channel::unbounded::<Asked>();
-    let builder = Builder::session().serve_at(DAEMON.path, Server(questions)).name(DAEMON.name);
-    let bus = bus::connect(builder.allow_name_replacements(false).replace_existing_names(false)).await?;
+    let builder = Builder::session()
+        .serve_at(DAEMON.path, Server(questions))
+        .name(DAEMON.name);
+    let bus = bus::connect(
+        builder
+            .allow_name_replacements(false)
+            .replace_existing_names(false),
+    )
+    .await?;
     let calls = calls.clone();
     let broker = bus.clone();
     glib::spawn_future_local(async move {
@@ -98,7 +118,11 @@ pub async fn serve(calls: &Post<Call>) -> zbus::Result<Connection> {
             } else {
                 Caller::Bus(caller::identify(&broker, &sender).await)
             };
-            calls.send(Call { question, caller, reply });
+            calls.send(Call {
+                question,
+                caller,
+                reply,
+            });
         }
     });
     Ok(bus)
@@ -138,17 +162,26 @@ impl Server {
         let from = call.sender().map(ToString::to_string).unwrap_or_default();
         let (reply, answer) = async_channel::bounded(1);
         let _ = self.0.try_send((question, from, reply));
-        Ok(answer.recv().await.unwrap_or_else(|_| Err(Error::Failed("the daemon is stopping".into())))?)
+        Ok(answer
+            .recv()
+            .await
+            .unwrap_or_else(|_| Err(Error::Failed("the daemon is stopping".into())))?)
     }
 }
 
-fn launch_question(id: Option<String>, files: &[String], options: &Dict) -> Result<Question, Error> {
-    let options =
-        dict::to_record(options).map_err(|error| Error::Failed(format!("the options cannot be read: {error}")))?;
+fn launch_question(
+    id: Option<String>,
+    files: &[String],
+    options: &Dict,
+) -> Result<Question, Error> {
+    let options = dict::to_record(options)
+        .map_err(|error| Error::Failed(format!("the options cannot be read: {error}")))?;
     let uri = |file: &String| match glib::Uri::peek_scheme(file) {
         Some(_) => Ok(file.clone()),
         None if file.starts_with('/') => launch::to_uri(file.as_ref()),
-        None => Err(Error::Failed(format!("\"{file}\" is neither an absolute path nor a URI"))),
+        None => Err(Error::Failed(format!(
+            "\"{file}\" is neither an absolute path nor a URI"
+        ))),
     };
     Ok(Question::Launch(Request {
         id,
@@ -161,11 +194,19 @@ fn launch_question(id: Option<String>, files: &[String], options: &Dict) -> Resu
 #[zbus::interface(name = "io.github.doorsill.Doorsill", introspection_docs = false)]
 impl Server {
     async fn status(&self, #[zbus(header)] call: Header<'_>) -> Result<Dict, Refusal> {
-        self.ask(Question::Status, &call).await.map(Answer::into_record)
+        self.ask(Question::Status, &call)
+            .await
+            .map(Answer::into_record)
     }
 
-    async fn apps(&self, query: String, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
-        self.ask(Question::Apps(query), &call).await.map(Answer::into_records)
+    async fn apps(
+        &self,
+        query: String,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Apps(query), &call)
+            .await
+            .map(Answer::into_records)
     }
 
     async fn launch(
@@ -175,19 +216,35 @@ impl Server {
         options: Dict,
         #[zbus(header)] call: Header<'_>,
     ) -> Result<Vec<Dict>, Refusal> {
-        self.ask(launch_question(Some(id), &uris, &options)?, &call).await.map(Answer::into_records)
+        self.ask(launch_question(Some(id), &uris, &options)?, &call)
+            .await
+            .map(Answer::into_records)
     }
 
-    async fn open(&self, uri: String, options: Dict, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
-        self.ask(launch_question(None, &[uri], &options)?, &call).await.map(Answer::into_records)
+    async fn open(
+        &self,
+        uri: String,
+        options: Dict,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<Vec<Dict>, Refusal> {
+        self.ask(launch_question(None, &[uri], &options)?, &call)
+            .await
+            .map(Answer::into_records)
     }
 
     async fn home(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
         self.ask(Question::Home, &call).await.map(drop)
     }
 
-    async fn choose(&self, id: String, always: bool, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
-        self.ask(Question::Choose { id, always }, &call).await.map(drop)
+    async fn choose(
+        &self,
+        id: String,
+        always: bool,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
+        self.ask(Question::Choose { id, always }, &call)
+            .await
+            .map(drop)
     }
 
     async fn retry(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
@@ -199,15 +256,21 @@ impl Server {
     }
 
     async fn tasks(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
-        self.ask(Question::Tasks, &call).await.map(Answer::into_records)
+        self.ask(Question::Tasks, &call)
+            .await
+            .map(Answer::into_records)
     }
 
     async fn log(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
-        self.ask(Question::Log, &call).await.map(Answer::into_records)
+        self.ask(Question::Log, &call)
+            .await
+            .map(Answer::into_records)
     }
 
     async fn windows(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
-        self.ask(Question::Windows, &call).await.map(Answer::into_records)
+        self.ask(Question::Windows, &call)
+            .await
+            .map(Answer::into_records)
     }
 
     async fn raise(&self, key: i64, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
@@ -219,24 +282,39 @@ impl Server {
     }
 
     async fn layout(&self, #[zbus(header)] call: Header<'_>) -> Result<Dict, Refusal> {
-        self.ask(Question::Layout, &call).await.map(Answer::into_record)
+        self.ask(Question::Layout, &call)
+            .await
+            .map(Answer::into_record)
     }
 
-    async fn edit(&self, name: String, arguments: Dict, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+    async fn edit(
+        &self,
+        name: String,
+        arguments: Dict,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
         let edit = api::read_edit(&name, &arguments).map_err(Error::Failed)?;
         self.ask(Question::Edit(edit), &call).await.map(drop)
     }
 
     async fn take_notices(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<String>, Refusal> {
-        self.ask(Question::TakeNotices, &call).await.map(Answer::into_words)
+        self.ask(Question::TakeNotices, &call)
+            .await
+            .map(Answer::into_words)
     }
 
-    async fn power_options(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<String>, Refusal> {
-        self.ask(Question::PowerOptions, &call).await.map(Answer::into_words)
+    async fn power_options(
+        &self,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<Vec<String>, Refusal> {
+        self.ask(Question::PowerOptions, &call)
+            .await
+            .map(Answer::into_words)
     }
 
     async fn power(&self, action: String, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
-        let known = Power::named(&action).ok_or_else(|| Error::Failed(format!("\"{action}\" is no power action")))?;
+        let known = Power::named(&action)
+            .ok_or_else(|| Error::Failed(format!("\"{action}\" is no power action")))?;
         self.ask(Question::Power(known), &call).await.map(drop)
     }
 
@@ -290,7 +368,9 @@ impl Signals {
     pub fn new(bus: Option<Connection>) -> Self {
         let (queue, queued) = async_channel::unbounded();
         let emitting = Job::spawn(async move {
-            let Some(Ok(to)) = bus.map(|bus| SignalEmitter::new(&bus, DAEMON.path)) else { return };
+            let Some(Ok(to)) = bus.map(|bus| SignalEmitter::new(&bus, DAEMON.path)) else {
+                return;
+            };
             while let Ok(signal) = queued.recv().await {
                 // A lost bus ends the daemon by another way.
                 let _ = match signal {
@@ -299,14 +379,19 @@ impl Signals {
                     Signal::BootCompleted => Server::boot_completed(&to).await,
                     Signal::HomeRequested => Server::home_requested(&to).await,
                     Signal::AppsChanged => Server::apps_changed(&to).await,
-                    Signal::TaskChanged(task) => Server::task_changed(&to, dict::from_record(&task)).await,
+                    Signal::TaskChanged(task) => {
+                        Server::task_changed(&to, dict::from_record(&task)).await
+                    }
                     Signal::WindowsChanged => Server::windows_changed(&to).await,
                     Signal::LayoutChanged => Server::layout_changed(&to).await,
                     Signal::NoticeAdded => Server::notice_added(&to).await,
                 };
             }
         });
-        Self { queue, _emitting: emitting }
+        Self {
+            queue,
+            _emitting: emitting,
+        }
     }
 
     pub fn emit(&self, signal: Signal) {

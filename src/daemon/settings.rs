@@ -17,13 +17,27 @@ enum Input {
 pub async fn run() -> Result<(), String> {
     let (inbox, inputs) = Post::open();
     let reports = inbox.of(Input::Screen);
-    let cannot_start = |error| format!("cannot start {}: {}", ui_program::installed().display(), files::cause(&error));
+    let cannot_start = |error| {
+        format!(
+            "cannot start {}: {}",
+            ui_program::installed().display(),
+            files::cause(&error)
+        )
+    };
     let mut link = Link::spawn("settings", &reports).map_err(cannot_start)?;
     let (disk, updates) = Disk::open().map_err(cannot_start)?;
     let _without_entries = updates.recv().await;
-    let mut inventory = updates.recv().await.map_err(|error| error.to_string())?.inventory;
-    let assignment =
-        Assignment { screen: Screen::Settings, output: None, windowed: true, compositor: Default::default() };
+    let mut inventory = updates
+        .recv()
+        .await
+        .map_err(|error| error.to_string())?
+        .inventory;
+    let assignment = Assignment {
+        screen: Screen::Settings,
+        output: None,
+        windowed: true,
+        compositor: Default::default(),
+    };
     link.prepare(assignment, &inventory.config, false);
     link.send_files(&inventory);
     link.send(&ToScreen::Show);
@@ -43,7 +57,11 @@ pub async fn run() -> Result<(), String> {
             Input::Screen(Report::Saved(_, saved)) => link.confirm_change(saved, &inventory),
             Input::Screen(Report::Exited(_, exit)) => {
                 within(STOP_LIMIT, disk.flush()).await;
-                return if exit == Exit::Code(0) { Ok(()) } else { Err(format!("the settings failed: {exit}")) };
+                return if exit == Exit::Code(0) {
+                    Ok(())
+                } else {
+                    Err(format!("the settings failed: {exit}"))
+                };
             }
         }
     }

@@ -42,8 +42,10 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
     let screens = inbox.of(Input::Screen);
     // GTK takes longer to start than all that follows, so it goes first. It shows nothing until told to.
     let standby = Link::spawn("home", &screens).ok();
-    let (disk, updates) = Disk::open().map_err(|error| format!("cannot start a thread: {error}"))?;
-    let _signals = [libc::SIGTERM, libc::SIGINT, libc::SIGHUP].map(|signal| quit_on(signal, inbox.clone()));
+    let (disk, updates) =
+        Disk::open().map_err(|error| format!("cannot start a thread: {error}"))?;
+    let _signals =
+        [libc::SIGTERM, libc::SIGINT, libc::SIGHUP].map(|signal| quit_on(signal, inbox.clone()));
     let display = Rc::new(Display::connect()?);
     let claim = Claim::stake(&inbox.of(Input::Call)).await?;
     let bus = claim.bus();
@@ -54,11 +56,19 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
     let (unlock, lock_reports) = Unlock::watch(options.locker, journal.clone());
     let has_background = display.compositor().layer_shell > 0 && !options.windowed;
     let display_input = |snapshot: Option<Snapshot>| {
-        snapshot.map_or_else(|| Input::Quit("the display has gone".into()), Input::Display)
+        snapshot.map_or_else(
+            || Input::Quit("the display has gone".into()),
+            Input::Display,
+        )
     };
     let mut daemon = Daemon {
         autostart: Autostart::new(bus.as_ref(), inbox.of(Input::Autostart)),
-        homes: Supervision::new(standby, inbox.of(Input::Supervision), screens, journal.clone()),
+        homes: Supervision::new(
+            standby,
+            inbox.of(Input::Supervision),
+            screens,
+            journal.clone(),
+        ),
         launches: Launches::new(bus.clone(), inbox.of(Input::Launches), journal.clone()),
         persistent: Persistent::new(inbox.of(Input::Persistent), journal.clone()),
         wallpaper: has_background.then(Wallpaper::start),
@@ -73,7 +83,10 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         is_quitting: false,
     };
     daemon.start_first_home(&lock_reports, &updates).await;
-    let _forwarding = [inbox.of(Input::Unlock).forward(lock_reports), inbox.of(Input::Files).forward(updates)];
+    let _forwarding = [
+        inbox.of(Input::Unlock).forward(lock_reports),
+        inbox.of(Input::Files).forward(updates),
+    ];
     while !daemon.is_quitting
         && let Ok(input) = inputs.recv().await
     {
@@ -104,11 +117,16 @@ fn quit_with(bus: Connection, inbox: Post<Input>) -> Job {
 }
 
 impl Daemon {
-    async fn start_first_home(&mut self, reports: &Receiver<unlock::Report>, updates: &Receiver<Update>) {
+    async fn start_first_home(
+        &mut self,
+        reports: &Receiver<unlock::Report>,
+        updates: &Receiver<Update>,
+    ) {
         let mut report = within(QUICK_ANSWER, reports.recv()).await;
         self.adopt_first(updates).await;
         if let Some(Ok(report)) = &report {
-            self.homes.guess_first_screen(report.is_locked(), &self.surroundings());
+            self.homes
+                .guess_first_screen(report.is_locked(), &self.surroundings());
         }
         self.adopt_first(updates).await;
         for problem in &self.inventory.problems {
@@ -119,8 +137,14 @@ impl Daemon {
         if report.is_none() {
             report = within(FIRST_ANSWER, reports.recv()).await;
         }
-        let is_unlocked = report.and_then(Result::ok).is_some_and(|report| self.unlock.handle(report));
-        self.supervise(if is_unlocked { Event::Unlocked } else { Event::TimerFired });
+        let is_unlocked = report
+            .and_then(Result::ok)
+            .is_some_and(|report| self.unlock.handle(report));
+        self.supervise(if is_unlocked {
+            Event::Unlocked
+        } else {
+            Event::TimerFired
+        });
         self.settle();
     }
 

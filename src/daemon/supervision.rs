@@ -74,14 +74,34 @@ fn describe(failure: &Failure) -> String {
 }
 
 fn benched_sentence(id: &str, failure: &Failure, inventory: &Inventory) -> String {
-    let name = inventory.catalog.get(id).map_or(id, |entry| &entry.app.name);
-    tr!("{name} failed three times and was set aside: {cause}.", name = name, cause = describe(failure))
+    let name = inventory
+        .catalog
+        .get(id)
+        .map_or(id, |entry| &entry.app.name);
+    tr!(
+        "{name} failed three times and was set aside: {cause}.",
+        name = name,
+        cause = describe(failure)
+    )
 }
 
 impl Supervision {
-    pub fn new(standby: Option<Link>, post: Post<Report>, screens: Post<screen::Report>, journal: Journal) -> Self {
+    pub fn new(
+        standby: Option<Link>,
+        post: Post<Report>,
+        screens: Post<screen::Report>,
+        journal: Journal,
+    ) -> Self {
         let supervisor = Supervisor::default();
-        Self { supervisor, runs: Runs::new(standby), timer: None, use_own_fallback: false, post, screens, journal }
+        Self {
+            supervisor,
+            runs: Runs::new(standby),
+            timer: None,
+            use_own_fallback: false,
+            post,
+            screens,
+            journal,
+        }
     }
 
     /// Brings the runs up to date, and returns what the supervisor is to hear.
@@ -89,14 +109,19 @@ impl Supervision {
         match report {
             Report::Event(event) => Some(event),
             Report::Started(run, process) => {
-                if let Some(Run::Starting(Some(due))) = self.runs.runs.insert(run, Run::Process(process.clone())) {
+                if let Some(Run::Starting(Some(due))) =
+                    self.runs.runs.insert(run, Run::Process(process.clone()))
+                {
                     process.send(due);
                 }
                 None
             }
             Report::Ended(run, ended) => {
                 self.runs.runs.remove(&run);
-                Some(ended.map_or_else(|cause| Event::CannotStart(run, cause), |exit| Event::Exited(run, exit)))
+                Some(ended.map_or_else(
+                    |cause| Event::CannotStart(run, cause),
+                    |exit| Event::Exited(run, exit),
+                ))
             }
         }
     }
@@ -114,13 +139,18 @@ impl Supervision {
                 Effect::WakeAt(time) => {
                     // GLib counts whole milliseconds, and waking early would find nothing due.
                     let delay = time.map(|time| time - now + Duration::from_millis(2));
-                    self.timer = delay.map(|delay| self.post.send_after(delay, Report::Event(Event::TimerFired)));
+                    self.timer = delay.map(|delay| {
+                        self.post
+                            .send_after(delay, Report::Event(Event::TimerFired))
+                    });
                 }
                 Effect::Announce(notice) => outcomes.extend(self.announce(notice, around)),
             }
         }
         if self.supervisor.home() != before {
-            self.journal.emit(server::Signal::HomeChanged(self.supervisor.home().to_owned()));
+            self.journal.emit(server::Signal::HomeChanged(
+                self.supervisor.home().to_owned(),
+            ));
         }
         outcomes
     }
@@ -130,7 +160,10 @@ impl Supervision {
         match notice {
             Notice::Failed(id, failure) => journal.log("failed", Some(&id), describe(&failure)),
             Notice::Benched(id, failure) => {
-                let reason = format!("three failures in a minute; the last time, {}", describe(&failure));
+                let reason = format!(
+                    "three failures in a minute; the last time, {}",
+                    describe(&failure)
+                );
                 journal.log("benched", Some(&id), reason);
                 let sentence = benched_sentence(&id, &failure, &around.inventory);
                 // The rescue screen says it by itself.
@@ -141,13 +174,21 @@ impl Supervision {
             }
             Notice::FallbackKeepsFailing => self.use_own_fallback = true,
             Notice::StageFinished(id) => {
-                journal.log("finished", Some(&id), "this set-up stage will not run again");
+                journal.log(
+                    "finished",
+                    Some(&id),
+                    "this set-up stage will not run again",
+                );
                 return Some(Outcome::StageFinished(id));
             }
             Notice::Closed(id) if around.windowed => return Some(Outcome::Closed(id)),
             Notice::Closed(id) => journal.log("exited", Some(&id), "it exited with status 0"),
             Notice::BootCompleted => {
-                journal.log("boot-completed", Some(self.supervisor.home()), "the first real home is ready");
+                journal.log(
+                    "boot-completed",
+                    Some(self.supervisor.home()),
+                    "the first real home is ready",
+                );
                 journal.emit(server::Signal::BootCompleted);
             }
         }
@@ -156,14 +197,24 @@ impl Supervision {
 
     fn entry_for(&self, target: &Target, inventory: &Inventory) -> Option<Arc<Entry>> {
         let is_own = target.backdrop || (target.id == FALLBACK && self.use_own_fallback);
-        if is_own { catalog::bundled(&target.id) } else { inventory.catalog.get(&target.id).cloned() }
+        if is_own {
+            catalog::bundled(&target.id)
+        } else {
+            inventory.catalog.get(&target.id).cloned()
+        }
     }
 
     /// `None` for a home that is not one of our screens.
     fn assignment_for(&self, target: &Target, around: &Surroundings) -> Option<Assignment> {
-        let named = serde_json::from_value(self.entry_for(target, &around.inventory)?.screen()?.into()).ok()?;
+        let named =
+            serde_json::from_value(self.entry_for(target, &around.inventory)?.screen()?.into())
+                .ok()?;
         Some(Assignment {
-            screen: if target.backdrop { Screen::Backdrop } else { named },
+            screen: if target.backdrop {
+                Screen::Backdrop
+            } else {
+                named
+            },
             output: target.output.clone(),
             windowed: around.windowed,
             compositor: around.compositor,
@@ -171,7 +222,11 @@ impl Supervision {
     }
 
     fn start(&mut self, run: RunId, target: &Target, reason: String, around: &Surroundings) {
-        let place = target.output.as_ref().map(|output| format!(" (on {output})")).unwrap_or_default();
+        let place = target
+            .output
+            .as_ref()
+            .map(|output| format!(" (on {output})"))
+            .unwrap_or_default();
         self.journal.log("start", Some(&target.id), reason + &place);
         let started = match self.assignment_for(target, around) {
             Some(assignment) => self.show_screen(assignment, around),
@@ -179,14 +234,25 @@ impl Supervision {
         };
         match started {
             Ok(started) => drop(self.runs.runs.insert(run, started)),
-            Err(cause) => self.post.send(Report::Event(Event::CannotStart(run, cause))),
+            Err(cause) => self
+                .post
+                .send(Report::Event(Event::CannotStart(run, cause))),
         }
     }
 
-    fn show_screen(&mut self, assignment: Assignment, around: &Surroundings) -> Result<Run, String> {
+    fn show_screen(
+        &mut self,
+        assignment: Assignment,
+        around: &Surroundings,
+    ) -> Result<Run, String> {
         let link = self.prepare_screen(assignment.clone(), around)?;
         for (run, old) in self.runs.links() {
-            if run.is_some() && old.assignment.as_ref().is_some_and(|old| old.output == assignment.output) {
+            if run.is_some()
+                && old
+                    .assignment
+                    .as_ref()
+                    .is_some_and(|old| old.output == assignment.output)
+            {
                 old.send(&ToScreen::MakeWay);
             }
         }
@@ -195,41 +261,102 @@ impl Supervision {
     }
 
     /// The standby if it will do, otherwise a new screen.
-    fn prepare_screen(&mut self, assignment: Assignment, around: &Surroundings) -> Result<Link, String> {
-        let will_do = |link: &mut Link| link.assignment.as_ref().is_none_or(|prepared| *prepared == assignment);
+    fn prepare_screen(
+        &mut self,
+        assignment: Assignment,
+        around: &Surroundings,
+    ) -> Result<Link, String> {
+        let will_do = |link: &mut Link| {
+            link.assignment
+                .as_ref()
+                .is_none_or(|prepared| *prepared == assignment)
+        };
         let standby = self.runs.standby.take_if(will_do);
-        let mut link = standby.map_or_else(|| Link::spawn("home", &self.screens), Ok).map_err(|error| {
-            let program = ui_program::installed();
-            launch::Error::cannot_start(ui_program::NAME, &program.to_string_lossy(), &files::cause(&error)).to_string()
-        })?;
-        let is_renewal =
-            self.runs.links().any(|(_, old)| old.is_outdated && old.assignment.as_ref() == Some(&assignment));
+        let mut link = standby
+            .map_or_else(|| Link::spawn("home", &self.screens), Ok)
+            .map_err(|error| {
+                let program = ui_program::installed();
+                launch::Error::cannot_start(
+                    ui_program::NAME,
+                    &program.to_string_lossy(),
+                    &files::cause(&error),
+                )
+                .to_string()
+            })?;
+        let is_renewal = self
+            .runs
+            .links()
+            .any(|(_, old)| old.is_outdated && old.assignment.as_ref() == Some(&assignment));
         link.prepare(assignment, &around.inventory.config, is_renewal);
         link.send_files(&around.inventory);
-        link.send_session(&around.desktop, &self.status(around), around.outputs.first());
+        link.send_session(
+            &around.desktop,
+            &self.status(around),
+            around.outputs.first(),
+        );
         Ok(link)
     }
 
     /// Lets the standby build the screen that would come up if only the bundled homes were installed.
     pub fn guess_first_screen(&mut self, locked: bool, around: &Surroundings) {
-        let home = self.supervisor.homes().resolve(&Situation { locked, ..Situation::default() }).home;
-        if let Some(assignment) = self.assignment_for(&self.supervisor.primary_target(&home), around)
+        let home = self
+            .supervisor
+            .homes()
+            .resolve(&Situation {
+                locked,
+                ..Situation::default()
+            })
+            .home;
+        if let Some(assignment) =
+            self.assignment_for(&self.supervisor.primary_target(&home), around)
             && let Some(standby) = &mut self.runs.standby
         {
             standby.prepare(assignment, &around.inventory.config, false);
         }
     }
 
-    fn start_process(&self, run: RunId, target: &Target, around: &Surroundings) -> Result<Run, String> {
+    fn start_process(
+        &self,
+        run: RunId,
+        target: &Target,
+        around: &Surroundings,
+    ) -> Result<Run, String> {
         let entry = self.entry_for(target, &around.inventory);
-        let entry = entry.ok_or_else(|| launch::Error::NoSuchEntry(target.id.clone()).to_string())?;
-        let socket = entry.role.notifies.then(ReadySocket::bind).transpose().map_err(|error| files::cause(&error))?;
+        let entry =
+            entry.ok_or_else(|| launch::Error::NoSuchEntry(target.id.clone()).to_string())?;
+        let socket = entry
+            .role
+            .notifies
+            .then(ReadySocket::bind)
+            .transpose()
+            .map_err(|error| files::cause(&error))?;
         let mut env = Vec::new();
-        env.extend(socket.as_ref().map(|socket| ("NOTIFY_SOCKET".into(), socket.address.clone())));
-        env.extend(target.output.as_ref().map(|output| ("DOORSILL_OUTPUT".into(), output.into())));
-        env.extend(around.windowed.then(|| ("DOORSILL_WINDOWED".into(), "1".into())));
-        let running = run_process(run, entry, around.inventory.config.clone(), env, socket, self.post.clone());
-        self.post.send_result(async move { Report::Ended(run, running.await) });
+        env.extend(
+            socket
+                .as_ref()
+                .map(|socket| ("NOTIFY_SOCKET".into(), socket.address.clone())),
+        );
+        env.extend(
+            target
+                .output
+                .as_ref()
+                .map(|output| ("DOORSILL_OUTPUT".into(), output.into())),
+        );
+        env.extend(
+            around
+                .windowed
+                .then(|| ("DOORSILL_WINDOWED".into(), "1".into())),
+        );
+        let running = run_process(
+            run,
+            entry,
+            around.inventory.config.clone(),
+            env,
+            socket,
+            self.post.clone(),
+        );
+        self.post
+            .send_result(async move { Report::Ended(run, running.await) });
         Ok(Run::Starting(None))
     }
 
@@ -240,7 +367,12 @@ impl Supervision {
             link.send_session(&around.desktop, &status, around.outputs.first());
         }
         if let Some((run, true)) = self.supervisor.primary()
-            && let Some(link @ Link { assignment: Some(assignment), .. }) = self.runs.link(run)
+            && let Some(
+                link @ Link {
+                    assignment: Some(assignment),
+                    ..
+                },
+            ) = self.runs.link(run)
             && (status.rescue || matches!(assignment.screen, Screen::Grid | Screen::Chooser))
         {
             let notices = self.journal.take_notices();
@@ -253,13 +385,23 @@ impl Supervision {
 
     /// There is a standby while a passing screen is up, and no spare process otherwise.
     fn keep_standby(&mut self, around: &Surroundings) {
-        let next = self.supervisor.successor().and_then(|target| self.assignment_for(&target, around));
-        if self.runs.standby.as_ref().is_some_and(|link| next.is_none() || link.assignment != next) {
+        let next = self
+            .supervisor
+            .successor()
+            .and_then(|target| self.assignment_for(&target, around));
+        if self
+            .runs
+            .standby
+            .as_ref()
+            .is_some_and(|link| next.is_none() || link.assignment != next)
+        {
             self.runs.drop_standby();
         }
         // Until the present screen is up, it needs the processor more.
         let is_up = self.supervisor.primary().is_some_and(|(_, ready)| ready);
-        if let Some(next) = next.filter(|_| is_up && self.runs.standby.is_none() && !self.runs.standby_failed) {
+        if let Some(next) =
+            next.filter(|_| is_up && self.runs.standby.is_none() && !self.runs.standby_failed)
+        {
             self.runs.standby = self.prepare_screen(next, around).ok();
         }
     }
@@ -267,26 +409,43 @@ impl Supervision {
     fn status(&self, around: &Surroundings) -> HomeStatus {
         let inventory = &around.inventory;
         let is_rescue = self.supervisor.home() == FALLBACK && !self.supervisor.is_locked();
-        let failures = self.supervisor.benched().iter().map(|(id, failure)| benched_sentence(id, failure, inventory));
+        let failures = self
+            .supervisor
+            .benched()
+            .iter()
+            .map(|(id, failure)| benched_sentence(id, failure, inventory));
         let option = |id: &String| Some(HomeOption::of(inventory.catalog.get(id)?));
         HomeStatus {
             waiting: around.waiting.clone(),
             failures: failures.collect(),
             rescue: is_rescue,
             has_terminal: is_rescue && inventory.rescue_terminal().is_some(),
-            offered: self.supervisor.resolution().offered.iter().filter_map(option).collect(),
+            offered: self
+                .supervisor
+                .resolution()
+                .offered
+                .iter()
+                .filter_map(option)
+                .collect(),
         }
     }
 
     /// Whether the primary home is one of our screens.
     pub fn is_on_our_screen(&self) -> bool {
-        self.supervisor.primary().is_some_and(|(run, _)| self.runs.link(run).is_some())
+        self.supervisor
+            .primary()
+            .is_some_and(|(run, _)| self.runs.link(run).is_some())
     }
 
     /// The monitors on which a third-party home has drawn.
     pub fn outputs_of_others(&self, around: &Surroundings) -> Vec<String> {
-        let others = self.supervisor.on_screen(Instant::now()).filter(|(run, _)| self.runs.link(*run).is_none());
-        others.filter_map(|(_, target)| target.output.as_ref().or(around.outputs.first()).cloned()).collect()
+        let others = self
+            .supervisor
+            .on_screen(Instant::now())
+            .filter(|(run, _)| self.runs.link(*run).is_none());
+        others
+            .filter_map(|(_, target)| target.output.as_ref().or(around.outputs.first()).cloned())
+            .collect()
     }
 }
 
@@ -298,7 +457,9 @@ async fn run_process(
     socket: Option<ReadySocket>,
     post: Post<Report>,
 ) -> Result<Exit, String> {
-    let process = launch::start_tied(&entry, &config, env).await.map_err(|error| error.to_string())?;
+    let process = launch::start_tied(&entry, &config, env)
+        .await
+        .map_err(|error| error.to_string())?;
     post.send(Report::Started(run, process.signaller));
     let readiness = async {
         let ready = || post.send(Report::Event(Event::Ready(run)));

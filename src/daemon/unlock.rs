@@ -42,9 +42,19 @@ impl Unlock {
     /// With a locker's command, the session begins locked.
     pub fn watch(locker: Option<Vec<String>>, journal: Journal) -> (Self, Receiver<Report>) {
         let (reports, reported) = async_channel::unbounded();
-        let last =
-            Report { waiting: Some(tr!("Waiting for the login session…")), reason: "waiting for logind".into() };
-        (Self { last, has_locker: locker.is_some(), journal, _watching: Job::spawn(watch(locker, reports)) }, reported)
+        let last = Report {
+            waiting: Some(tr!("Waiting for the login session…")),
+            reason: "waiting for logind".into(),
+        };
+        (
+            Self {
+                last,
+                has_locker: locker.is_some(),
+                journal,
+                _watching: Job::spawn(watch(locker, reports)),
+            },
+            reported,
+        )
     }
 
     /// What is being waited for, in the user's language. `None` once unlocked.
@@ -62,7 +72,15 @@ impl Unlock {
         if !self.last.is_locked() {
             return false;
         }
-        self.journal.log(if report.is_locked() { "locked" } else { "unlocked" }, None, &report.reason);
+        self.journal.log(
+            if report.is_locked() {
+                "locked"
+            } else {
+                "unlocked"
+            },
+            None,
+            &report.reason,
+        );
         self.last = report;
         if !self.last.is_locked() {
             self.journal.emit(Signal::Unlocked);
@@ -82,11 +100,17 @@ struct Reporter(Sender<Report>);
 
 impl Reporter {
     fn locked(&self, reason: impl Into<String>, waiting: String) {
-        let _ = self.0.try_send(Report { waiting: Some(waiting), reason: reason.into() });
+        let _ = self.0.try_send(Report {
+            waiting: Some(waiting),
+            reason: reason.into(),
+        });
     }
 
     fn unlocked(&self, reason: impl Into<String>) {
-        let _ = self.0.try_send(Report { waiting: None, reason: reason.into() });
+        let _ = self.0.try_send(Report {
+            waiting: None,
+            reason: reason.into(),
+        });
     }
 }
 
@@ -119,7 +143,10 @@ async fn follow_hint(reporter: &Reporter) -> String {
         Ok((false, ..)) => return "LockedHint is false".into(),
         Err(cause) => return cause,
     };
-    reporter.locked("LockedHint is true", tr!("Waiting for the session to be unlocked…"));
+    reporter.locked(
+        "LockedHint is true",
+        tr!("Waiting for the session to be unlocked…"),
+    );
     while let Some(change) = changes.next().await {
         let hint = match change {
             LockNews::Restarted => until_answered(async || session.is_locked().await).await,
@@ -147,7 +174,10 @@ async fn until_answered<T>(question: impl AsyncFn() -> zbus::Result<T>) -> Resul
 
 /// Speaks to logind on behalf of a locker that does not.
 async fn with_locker(command: &[String], reporter: &Reporter) {
-    reporter.locked("the locker is running", tr!("Waiting for the session to be unlocked…"));
+    reporter.locked(
+        "the locker is running",
+        tr!("Waiting for the session to be unlocked…"),
+    );
     let session = std::cell::OnceCell::new();
     // The locker does not wait for logind, so the screen is locked at once even if logind is slow.
     let by_logind = async {
@@ -198,7 +228,11 @@ async fn run_locker(command: &[String], reporter: &Reporter, is_over: &std::cell
             },
             Err(error) => files::cause(&error),
         };
-        let waiting = tr!("The screen locker \"{program}\" failed: {cause}", program = command[0], cause = cause);
+        let waiting = tr!(
+            "The screen locker \"{program}\" failed: {cause}",
+            program = command[0],
+            cause = cause
+        );
         reporter.locked(waiting.clone(), waiting);
         glib::timeout_future(back_off(failures)).await;
         if is_over.get() {

@@ -37,7 +37,12 @@ pub struct Wallpaper {
 impl Wallpaper {
     pub fn start() -> Self {
         let (changes, changed) = async_channel::bounded(1);
-        Self { dark: None, last: None, changes, _keeping: Job::spawn(keep(changed)) }
+        Self {
+            dark: None,
+            last: None,
+            changes,
+            _keeping: Job::spawn(keep(changed)),
+        }
     }
 
     pub fn set_dark(&mut self, dark: bool) {
@@ -45,8 +50,17 @@ impl Wallpaper {
     }
 
     /// While a screen is on its way, this waits for it to tell the style: by then it has drawn the picture, too.
-    pub fn follow(&mut self, wallpaper: &config::Wallpaper, given_up: Vec<String>, is_screen_coming: bool) {
-        let wanted = Wanted { wallpaper: wallpaper.clone(), given_up, dark: self.dark };
+    pub fn follow(
+        &mut self,
+        wallpaper: &config::Wallpaper,
+        given_up: Vec<String>,
+        is_screen_coming: bool,
+    ) {
+        let wanted = Wanted {
+            wallpaper: wallpaper.clone(),
+            given_up,
+            dark: self.dark,
+        };
         let is_first = self.last.is_none() && self.dark.is_none();
         if !(is_first && is_screen_coming) && self.last.as_ref() != Some(&wanted) {
             let _ = self.changes.force_send(self.last.insert(wanted).clone());
@@ -73,10 +87,14 @@ enum Event {
 }
 
 async fn keep(changes: Receiver<Wanted>) {
-    let Ok(mut wanted) = changes.recv().await else { return };
+    let Ok(mut wanted) = changes.recv().await else {
+        return;
+    };
     let layers = match Layers::connect(false) {
         Ok(layers) => layers,
-        Err(error) => return tracing::warn!("the wallpaper cannot be kept beneath the home: {error}"),
+        Err(error) => {
+            return tracing::warn!("the wallpaper cannot be kept beneath the home: {error}");
+        }
     };
     let mut dark = match wanted.dark {
         Some(dark) => dark,
@@ -87,12 +105,16 @@ async fn keep(changes: Receiver<Wanted>) {
     loop {
         let missing = arrange(&layers, &mut monitors, &wanted, dark);
         if let Some((name, job)) = missing.filter(|_| loading.is_none()) {
-            loading = Some(Box::pin(async move { (name, job.clone(), load(job, dark).await) }));
+            loading = Some(Box::pin(async move {
+                (name, job.clone(), load(job, dark).await)
+            }));
         }
         let changed = async { changes.recv().await.map_or(Event::End, Event::Changed) };
         let news = async { layers.news().await.map_or(Event::End, |()| Event::News) };
         let loaded = async {
-            let Some(loading) = &mut loading else { return pending().await };
+            let Some(loading) = &mut loading else {
+                return pending().await;
+            };
             let (name, job, pixels) = loading.await;
             Event::Loaded(name, job, pixels)
         };
@@ -104,7 +126,8 @@ async fn keep(changes: Receiver<Wanted>) {
             Event::Loaded(name, job, pixels) => {
                 loading = None;
                 if let Some(monitor) = monitors.get_mut(&name) {
-                    let buffer = pixels.map(|pixels| layers.buffer(&pixels, (job.width, job.height), true));
+                    let buffer =
+                        pixels.map(|pixels| layers.buffer(&pixels, (job.width, job.height), true));
                     monitor.picture = Some((job, buffer));
                     monitor.is_shown = false;
                 }
@@ -126,7 +149,14 @@ fn arrange(
     let mut missing = None;
     monitors.retain(|name, _| outputs.iter().any(|output| output.0 == *name));
     for (name, scale) in outputs {
-        let new_surface = || layers.surface(Some(&name), Layer::Background, Extent::WholeOutput, NAMESPACE);
+        let new_surface = || {
+            layers.surface(
+                Some(&name),
+                Layer::Background,
+                Extent::WholeOutput,
+                NAMESPACE,
+            )
+        };
         let monitor = monitors.entry(name.clone()).or_insert_with(|| Monitor {
             surface: new_surface(),
             is_shown: false,
@@ -143,12 +173,20 @@ fn arrange(
             continue;
         }
         let fits = |side: i32| (1..=MAX_SIDE / scale).contains(&side);
-        let Some((width, height)) = report.size.filter(|size| fits(size.0) && fits(size.1)) else { continue };
-        let needed =
-            PaintJob { source: Source::of(&wanted.wallpaper, dark), width: width * scale, height: height * scale };
+        let Some((width, height)) = report.size.filter(|size| fits(size.0) && fits(size.1)) else {
+            continue;
+        };
+        let needed = PaintJob {
+            source: Source::of(&wanted.wallpaper, dark),
+            width: width * scale,
+            height: height * scale,
+        };
         match &monitor.picture {
             Some((job, buffer)) if *job == needed => {
-                if let Some(buffer) = buffer.as_ref().filter(|_| !is_given_up && !monitor.is_shown) {
+                if let Some(buffer) = buffer
+                    .as_ref()
+                    .filter(|_| !is_given_up && !monitor.is_shown)
+                {
                     monitor.surface.show(buffer, scale);
                     monitor.is_shown = true;
                     monitor.is_mapped = true;
@@ -164,14 +202,20 @@ async fn load(job: PaintJob, dark: bool) -> Option<File> {
     let wanted = job.clone();
     let pixels = match on_thread(move || cache::load(&wanted)).await {
         Some(pixels) => pixels,
-        None => Queue::new(WALLPAPER_LIMIT, ui_program::path).paint_wallpaper(job, dark).await.0?,
+        None => {
+            Queue::new(WALLPAPER_LIMIT, ui_program::path)
+                .paint_wallpaper(job, dark)
+                .await
+                .0?
+        }
     };
     on_thread(move || layers::share(&pixels).ok()).await
 }
 
 fn prefers_dark() -> bool {
     const SCHEMA: &str = "org.gnome.desktop.interface";
-    let schema = gio::SettingsSchemaSource::default().and_then(|source| source.lookup(SCHEMA, true));
+    let schema =
+        gio::SettingsSchemaSource::default().and_then(|source| source.lookup(SCHEMA, true));
     schema.is_some_and(|schema| schema.has_key("color-scheme"))
         && gio::Settings::new(SCHEMA).string("color-scheme") == "prefer-dark"
 }

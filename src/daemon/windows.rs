@@ -31,8 +31,14 @@ fn is_ours(window: &Window) -> bool {
 
 impl Windows {
     /// Reports each change, and `None` when the display has gone.
-    pub fn follow(display: Rc<Display>, post: Post<Option<Snapshot>>, journal: Journal) -> Result<Self, String> {
-        let snapshot = display.snapshot().map_err(|error| format!("the display has gone: {error}"))?;
+    pub fn follow(
+        display: Rc<Display>,
+        post: Post<Option<Snapshot>>,
+        journal: Journal,
+    ) -> Result<Self, String> {
+        let snapshot = display
+            .snapshot()
+            .map_err(|error| format!("the display has gone: {error}"))?;
         let followed = display.clone();
         let mut known = snapshot.clone();
         let following = Job::spawn(async move {
@@ -42,7 +48,14 @@ impl Windows {
             }
             post.send(None);
         });
-        Ok(Self { display, snapshot, owners: HashMap::new(), published: Vec::new(), journal, _following: following })
+        Ok(Self {
+            display,
+            snapshot,
+            owners: HashMap::new(),
+            published: Vec::new(),
+            journal,
+            _following: following,
+        })
     }
 
     pub fn display(&self) -> &Rc<Display> {
@@ -72,15 +85,24 @@ impl Windows {
 
     /// Returns the keys of the apps' windows that are new.
     pub fn adopt(&mut self, snapshot: Snapshot, catalog: &Catalog) -> Vec<u32> {
-        let before = std::mem::replace(&mut self.snapshot, snapshot).windows.unwrap_or_default();
+        let before = std::mem::replace(&mut self.snapshot, snapshot)
+            .windows
+            .unwrap_or_default();
         for old in &before {
             // A window may change its app ID, as an office suite's does when it opens a document.
-            if !self.all().iter().any(|new| new.key == old.key && new.names == old.names) {
+            if !self
+                .all()
+                .iter()
+                .any(|new| new.key == old.key && new.names == old.names)
+            {
                 self.owners.remove(&old.key);
             }
         }
         self.find_owners(catalog);
-        self.of_apps().map(|window| window.key).filter(|&key| before.iter().all(|old| old.key != key)).collect()
+        self.of_apps()
+            .map(|window| window.key)
+            .filter(|&key| before.iter().all(|old| old.key != key))
+            .collect()
     }
 
     pub fn entries_changed(&mut self, catalog: &Catalog) {
@@ -89,8 +111,15 @@ impl Windows {
     }
 
     fn find_owners(&mut self, catalog: &Catalog) {
-        for window in self.snapshot.windows.iter().flatten().filter(|window| !is_ours(window)) {
-            let find = || launch::windows::owner(catalog, window).map(|entry| entry.id().to_owned());
+        for window in self
+            .snapshot
+            .windows
+            .iter()
+            .flatten()
+            .filter(|window| !is_ours(window))
+        {
+            let find =
+                || launch::windows::owner(catalog, window).map(|entry| entry.id().to_owned());
             self.owners.entry(window.key).or_insert_with(find);
         }
     }
@@ -103,7 +132,10 @@ impl Windows {
         Desktop {
             tracked: self.snapshot.windows.is_some(),
             any_showing: self.of_apps().any(|window| window.showing),
-            active: self.of_apps().find(|window| window.active).map(|window| window.key),
+            active: self
+                .of_apps()
+                .find(|window| window.active)
+                .map(|window| window.key),
             newest: self.of_apps().map(|window| window.key).max(),
             fullscreen: self.of_apps().any(|window| window.covers_all),
             workspace: self.snapshot.workspace.clone(),
@@ -132,13 +164,18 @@ impl Windows {
     pub fn list(&self) -> Result<&[OpenWindow], Error> {
         match self.snapshot.windows {
             Some(_) => Ok(&self.published),
-            None => Err(Error::Unsupported("the compositor or window manager does not list its windows")),
+            None => Err(Error::Unsupported(
+                "the compositor or window manager does not list its windows",
+            )),
         }
     }
 
     /// Makes a request about a window that [`Self::list`] has.
     pub fn request(&self, key: i64, request: fn(u32) -> WindowRequest) -> Result<(), Error> {
-        let window = self.list()?.iter().find(|window| i64::from(window.key) == key);
+        let window = self
+            .list()?
+            .iter()
+            .find(|window| i64::from(window.key) == key);
         let window = window.ok_or(Error::NoSuchWindow(key))?;
         if self.display.compositor().windows != WindowList::Full {
             return Err(Error::Unsupported(
@@ -150,21 +187,29 @@ impl Windows {
     }
 
     pub fn close_app(&self, id: &str) {
-        for window in self.of_apps().filter(|window| self.owner(window.key) == Some(id)) {
+        for window in self
+            .of_apps()
+            .filter(|window| self.owner(window.key) == Some(id))
+        {
             self.display.send(WindowRequest::Close(window.key));
         }
     }
 
     /// On sway, a window that has just opened may lie unseen behind a fullscreen one.
     pub fn uncover(&self, key: u32) {
-        if self.all().iter().any(|window| window.covers_all && window.key != key) {
+        if self
+            .all()
+            .iter()
+            .any(|window| window.covers_all && window.key != key)
+        {
             self.display.send(WindowRequest::Raise(key));
         }
     }
 
     /// Raises the windows of a third-party home, or with `None` those of our screens.
     pub fn show_home(&self, id: Option<&str>) {
-        let is_its = |window: &&Window| id.map_or(is_ours(window), |id| self.owner(window.key) == Some(id));
+        let is_its =
+            |window: &&Window| id.map_or(is_ours(window), |id| self.owner(window.key) == Some(id));
         let windows: Vec<_> = self.all().iter().filter(is_its).collect();
         for window in &windows {
             self.display.send(WindowRequest::Raise(window.key));

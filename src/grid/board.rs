@@ -39,11 +39,17 @@ pub struct Board {
 }
 
 impl Span {
-    pub const ONE: Self = Self { columns: 1, rows: 1 };
+    pub const ONE: Self = Self {
+        columns: 1,
+        rows: 1,
+    };
 
     /// At least one cell, and at most `limit`.
     fn within(self, limit: Self) -> Self {
-        Self { columns: self.columns.min(limit.columns).max(1), rows: self.rows.min(limit.rows).max(1) }
+        Self {
+            columns: self.columns.min(limit.columns).max(1),
+            rows: self.rows.min(limit.rows).max(1),
+        }
     }
 }
 
@@ -65,7 +71,10 @@ impl Cell {
 
 /// How far `at` is from lying within `range`.
 fn distance(range: Range<usize>, at: usize) -> usize {
-    range.start.saturating_sub(at).max((at + 1).saturating_sub(range.end))
+    range
+        .start
+        .saturating_sub(at)
+        .max((at + 1).saturating_sub(range.end))
 }
 
 /// The page that is being filled.
@@ -78,7 +87,8 @@ struct Filling {
 impl Filling {
     fn slots(&self, cell: Cell) -> impl Iterator<Item = usize> + use<> {
         let width = self.size.columns;
-        cell.rows().flat_map(move |row| cell.columns().map(move |column| row * width + column))
+        cell.rows()
+            .flat_map(move |row| cell.columns().map(move |column| row * width + column))
     }
 
     fn first_gap(&self, span: Span) -> Option<Cell> {
@@ -90,7 +100,8 @@ impl Filling {
             span,
         });
         cells.find(|&cell| {
-            let is_inside = cell.columns().end <= self.size.columns && cell.rows().end <= self.size.rows;
+            let is_inside =
+                cell.columns().end <= self.size.columns && cell.rows().end <= self.size.rows;
             is_inside && self.slots(cell).all(|slot| !self.taken[slot])
         })
     }
@@ -101,7 +112,12 @@ impl Filling {
         let cell = self.first_gap(span).unwrap_or_else(|| {
             self.page += 1;
             self.taken.fill(false);
-            Cell { page: self.page, column: 0, row: 0, span }
+            Cell {
+                page: self.page,
+                column: 0,
+                row: 0,
+                span,
+            }
         });
         for slot in self.slots(cell) {
             self.taken[slot] = true;
@@ -114,8 +130,15 @@ impl Board {
     /// Lays the items out in order, and stays on its page if that still exists.
     pub fn fill(&mut self, items: impl IntoIterator<Item = (ItemId, Span)>, size: Span) {
         let size = size.within(size);
-        let mut filling = Filling { size, page: 0, taken: vec![false; size.columns * size.rows] };
-        (self.items, self.cells) = items.into_iter().map(|(item, span)| (item, filling.place(span))).unzip();
+        let mut filling = Filling {
+            size,
+            page: 0,
+            taken: vec![false; size.columns * size.rows],
+        };
+        (self.items, self.cells) = items
+            .into_iter()
+            .map(|(item, span)| (item, filling.place(span)))
+            .unzip();
         self.size = size;
         self.turn_to(self.page);
     }
@@ -143,7 +166,12 @@ impl Board {
     /// Fewer than the page has, if all the items fit into part of it.
     pub fn columns_in_use(&self) -> usize {
         match self.pages() {
-            1 => self.cells.iter().map(|cell| cell.columns().end).max().unwrap_or(1),
+            1 => self
+                .cells
+                .iter()
+                .map(|cell| cell.columns().end)
+                .max()
+                .unwrap_or(1),
             _ => self.size.columns,
         }
     }
@@ -168,20 +196,26 @@ impl Board {
 
     /// Of the items on `page` that `rank` takes, the one that it ranks lowest.
     fn best<R: Ord>(&self, page: usize, rank: impl Fn(&Cell) -> Option<R>) -> Option<usize> {
-        let ranked = self.on_page(page).filter_map(|index| Some((rank(&self.cells[index])?, index)));
+        let ranked = self
+            .on_page(page)
+            .filter_map(|index| Some((rank(&self.cells[index])?, index)));
         ranked.min().map(|(_, index)| index)
     }
 
     /// The item on the present page that lies where `index` does on its own, or else the last.
     pub fn counterpart(&self, index: usize) -> Option<usize> {
         let Cell { column, row, .. } = *self.cells.get(index)?;
-        let covering = |cell: &Cell| (cell.columns().contains(&column) && cell.rows().contains(&row)).then_some(());
+        let covering = |cell: &Cell| {
+            (cell.columns().contains(&column) && cell.rows().contains(&row)).then_some(())
+        };
         self.best(self.page, covering).or(self.showing().last())
     }
 
     /// The first item of the present page's lowest row.
     pub fn bottom_item(&self) -> Option<usize> {
-        self.best(self.page, |cell| Some((Reverse(cell.rows().end), cell.column)))
+        self.best(self.page, |cell| {
+            Some((Reverse(cell.rows().end), cell.column))
+        })
     }
 
     /// The item that an arrow leads to. Past a row's end lies the same row of the next page.
@@ -193,18 +227,22 @@ impl Board {
             Direction::Up => self.best(from.page, |cell| {
                 (cell.rows().end <= from.row).then(|| (Reverse(cell.rows().end), sideways(cell)))
             }),
-            Direction::Down => {
-                self.best(from.page, |cell| (cell.row >= from.rows().end).then(|| (cell.row, sideways(cell))))
-            }
+            Direction::Down => self.best(from.page, |cell| {
+                (cell.row >= from.rows().end).then(|| (cell.row, sideways(cell)))
+            }),
             Direction::Forward => {
                 let page = from.page + 1;
-                self.best(from.page, |cell| (is_in_row(cell) && cell.column > from.column).then_some(cell.column))
-                    .or_else(|| self.best(page, |cell| is_in_row(cell).then_some(cell.column)))
-                    .or_else(|| self.on_page(page).last())
+                self.best(from.page, |cell| {
+                    (is_in_row(cell) && cell.column > from.column).then_some(cell.column)
+                })
+                .or_else(|| self.best(page, |cell| is_in_row(cell).then_some(cell.column)))
+                .or_else(|| self.on_page(page).last())
             }
             Direction::Backward => {
                 let last_before = |page, limit| {
-                    self.best(page, |cell| (is_in_row(cell) && cell.column < limit).then_some(Reverse(cell.column)))
+                    self.best(page, |cell| {
+                        (is_in_row(cell) && cell.column < limit).then_some(Reverse(cell.column))
+                    })
                 };
                 last_before(from.page, from.column).or_else(|| {
                     let page = from.page.checked_sub(1)?;
@@ -226,7 +264,10 @@ mod tests {
 
     fn board(spans: &[(usize, usize)], (columns, rows): (usize, usize)) -> Board {
         let mut board = Board::default();
-        let items = spans.iter().zip(0..).map(|(&(columns, rows), id)| (ItemId::Folder(id), Span { columns, rows }));
+        let items = spans
+            .iter()
+            .zip(0..)
+            .map(|(&(columns, rows), id)| (ItemId::Folder(id), Span { columns, rows }));
         board.fill(items, Span { columns, rows });
         board
     }
@@ -234,8 +275,15 @@ mod tests {
     #[test]
     fn a_small_item_fills_the_gap_that_a_large_one_left() {
         let board = board(&[(1, 1), (1, 1), (2, 2), (1, 1), (9, 1)], (3, 3));
-        let corners: Vec<_> = board.cells.iter().map(|cell| (cell.page, cell.column, cell.row)).collect();
-        assert_eq!(corners, [(0, 0, 0), (0, 1, 0), (0, 0, 1), (0, 2, 0), (1, 0, 0)]);
+        let corners: Vec<_> = board
+            .cells
+            .iter()
+            .map(|cell| (cell.page, cell.column, cell.row))
+            .collect();
+        assert_eq!(
+            corners,
+            [(0, 0, 0), (0, 1, 0), (0, 0, 1), (0, 2, 0), (1, 0, 0)]
+        );
     }
 
     #[test]

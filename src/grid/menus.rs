@@ -44,19 +44,47 @@ pub fn of_tile(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
     if !places.limits.is_editable {
         edits.clear();
     }
-    Some(Menu { title: model.name(&spot.item), near: spot.clone(), groups: vec![openings, edits, details] })
+    Some(Menu {
+        title: model.name(&spot.item),
+        near: spot.clone(),
+        groups: vec![openings, edits, details],
+    })
 }
 
 fn launches(app: &App, can_close: bool) -> Vec<Choice> {
-    let launch = |title, options| choice(title, Command::Launch { id: app.id.clone(), options });
+    let launch = |title, options| {
+        choice(
+            title,
+            Command::Launch {
+                id: app.id.clone(),
+                options,
+            },
+        )
+    };
     let mut choices = Vec::new();
     for action in &app.actions {
-        choices.push(launch(action.name.clone(), Options { action: Some(action.id.clone()), ..Options::default() }));
+        choices.push(launch(
+            action.name.clone(),
+            Options {
+                action: Some(action.id.clone()),
+                ..Options::default()
+            },
+        ));
     }
-    let has_its_own =
-        app.actions.iter().any(|action| action.id.replace(['-', '_'], "").eq_ignore_ascii_case("newwindow"));
+    let has_its_own = app.actions.iter().any(|action| {
+        action
+            .id
+            .replace(['-', '_'], "")
+            .eq_ignore_ascii_case("newwindow")
+    });
     if !app.single_window && !has_its_own {
-        choices.push(launch(tr!("New window"), Options { new: true, ..Options::default() }));
+        choices.push(launch(
+            tr!("New window"),
+            Options {
+                new: true,
+                ..Options::default()
+            },
+        ));
     }
     if can_close {
         choices.push(choice(tr!("Close"), Command::CloseWindows(app.id.clone())));
@@ -68,43 +96,89 @@ fn app_edits(app: &App, spot: &Spot, model: &Model, places: &Places) -> Vec<Choi
     let id = || app.id.clone();
     let name = &app.name;
     let mut choices = vec![if model.arranged().dock.contains(&app.id) {
-        edit(tr!("Unpin"), Edit::Unpin(id()), tr!("{name} has left the dock", name = name))
+        edit(
+            tr!("Unpin"),
+            Edit::Unpin(id()),
+            tr!("{name} has left the dock", name = name),
+        )
     } else {
-        edit(tr!("Pin to dock"), Edit::Pin(id()), tr!("{name} is now in the dock", name = name))
+        edit(
+            tr!("Pin to dock"),
+            Edit::Pin(id()),
+            tr!("{name} is now in the dock", name = name),
+        )
     }];
     if let Area::Folder(_) = spot.area {
         let news = tr!("{name} has left the folder", name = name);
-        choices.push(edit(tr!("Take out of folder"), Edit::LeaveFolder(id()), news));
+        choices.push(edit(
+            tr!("Take out of folder"),
+            Edit::LeaveFolder(id()),
+            news,
+        ));
     }
     if of_folders(spot, model, places).is_some() {
-        choices.push(choice(tr!("Add to folder…"), Command::ChooseFolder(spot.clone())));
+        choices.push(choice(
+            tr!("Add to folder…"),
+            Command::ChooseFolder(spot.clone()),
+        ));
     }
-    choices.push(edit(tr!("Hide"), Edit::Hide(id()), tr!("{name} is now hidden", name = name)));
+    choices.push(edit(
+        tr!("Hide"),
+        Edit::Hide(id()),
+        tr!("{name} is now hidden", name = name),
+    ));
     choices
 }
 
 fn folder_edits(id: u32) -> [Choice; 3] {
     [
         choice(tr!("Rename"), Command::RenameFolder(id)),
-        edit(tr!("Sort by name"), Edit::SortFolder(id), tr!("The folder is sorted")),
-        edit(tr!("Ungroup"), Edit::Dissolve(id), tr!("The folder’s apps are back on the grid")),
+        edit(
+            tr!("Sort by name"),
+            Edit::SortFolder(id),
+            tr!("The folder is sorted"),
+        ),
+        edit(
+            tr!("Ungroup"),
+            Edit::Dissolve(id),
+            tr!("The folder’s apps are back on the grid"),
+        ),
     ]
 }
 
 /// The folders that an app could join, and its neighbours, with which it could start one. `None` without any.
 pub fn of_folders(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
-    let ItemId::App(app) = &spot.item else { return None };
-    let join = |title, onto| choice(title, Command::Group { app: app.clone(), onto });
+    let ItemId::App(app) = &spot.item else {
+        return None;
+    };
+    let join = |title, onto| {
+        choice(
+            title,
+            Command::Group {
+                app: app.clone(),
+                onto,
+            },
+        )
+    };
     let others = model.folders().filter(|folder| !folder.apps.contains(app));
-    let mut choices: Vec<_> = others.map(|folder| join(folder.name.clone(), ItemId::Folder(folder.id))).collect();
+    let mut choices: Vec<_> = others
+        .map(|folder| join(folder.name.clone(), ItemId::Folder(folder.id)))
+        .collect();
     if let (Area::Pages, Some(index)) = (spot.area, places.index_of(spot)) {
         for beside in [index.wrapping_sub(1), index + 1] {
             if let Some(other @ ItemId::App(_)) = places.items(Area::Pages).get(beside) {
-                choices.push(join(tr!("New folder with {name}", name = model.name(other)), other.clone()));
+                choices.push(join(
+                    tr!("New folder with {name}", name = model.name(other)),
+                    other.clone(),
+                ));
             }
         }
     }
-    (!choices.is_empty()).then(|| Menu { title: tr!("Add to folder…"), near: spot.clone(), groups: vec![choices] })
+    (!choices.is_empty()).then(|| Menu {
+        title: tr!("Add to folder…"),
+        near: spot.clone(),
+        groups: vec![choices],
+    })
 }
 
 /// Asks whether to stop the heavy app that is `running`, so that the one with `id` can start.
@@ -116,6 +190,15 @@ pub fn about_heavy_app(id: String, options: Options, running: String, model: &Mo
             name = model.app_name(&id)
         ),
         safe: choice(tr!("Go back to it"), Command::ReturnTo(running)),
-        drastic: choice(tr!("Stop it"), Command::Launch { id, options: Options { replace: true, ..options } }),
+        drastic: choice(
+            tr!("Stop it"),
+            Command::Launch {
+                id,
+                options: Options {
+                    replace: true,
+                    ..options
+                },
+            },
+        ),
     }
 }

@@ -30,7 +30,12 @@ pub struct Model {
 
 impl Model {
     pub(super) fn set_apps(&mut self, list: AppList) {
-        self.places = list.apps.iter().map(|app| app.id.clone()).zip(0..).collect();
+        self.places = list
+            .apps
+            .iter()
+            .map(|app| app.id.clone())
+            .zip(0..)
+            .collect();
         self.list = list;
         self.index.take();
         self.arrange();
@@ -58,8 +63,10 @@ impl Model {
         if after == self.layout {
             return false;
         }
-        self.history.push(std::mem::replace(&mut self.layout, after));
-        self.history.drain(..self.history.len().saturating_sub(MAX_UNDO));
+        self.history
+            .push(std::mem::replace(&mut self.layout, after));
+        self.history
+            .drain(..self.history.len().saturating_sub(MAX_UNDO));
         self.arrange();
         true
     }
@@ -77,7 +84,11 @@ impl Model {
 
     fn installed(&self) -> Installed<'_> {
         let apps = self.list.apps.iter().map(|app| app.id.as_str()).collect();
-        Installed { apps, favourites: &self.list.favourites, usage: &self.usage }
+        Installed {
+            apps,
+            favourites: &self.list.favourites,
+            usage: &self.usage,
+        }
     }
 
     fn arrange(&mut self) {
@@ -112,7 +123,10 @@ impl Model {
     pub fn name(&self, item: &ItemId) -> String {
         match item {
             ItemId::App(id) => self.app_name(id),
-            ItemId::Folder(id) => self.folder(*id).map(|folder| folder.name.clone()).unwrap_or_default(),
+            ItemId::Folder(id) => self
+                .folder(*id)
+                .map(|folder| folder.name.clone())
+                .unwrap_or_default(),
         }
     }
 
@@ -130,7 +144,12 @@ impl Model {
     /// Apps for the dock's far end that are not pinned: the running ones, then those used last.
     pub(super) fn recent(&self, room: usize) -> Vec<String> {
         let mut ids: Vec<_> = self.running.iter().map(String::as_str).collect();
-        ids.extend(self.usage.recent().into_iter().filter(|id| !self.is_running(id)));
+        ids.extend(
+            self.usage
+                .recent()
+                .into_iter()
+                .filter(|id| !self.is_running(id)),
+        );
         ids.retain(|&id| {
             let is_pinned = self.arranged.dock.iter().any(|pinned| pinned == id);
             self.app(id).is_some() && !self.layout.hidden.contains(id) && !is_pinned
@@ -157,9 +176,14 @@ impl Model {
         ];
         let members = |category: &str| {
             let apps = ids.iter().filter_map(|id| self.app(id));
-            apps.filter(|app| app.categories.iter().any(|own| own == category)).count()
+            apps.filter(|app| app.categories.iter().any(|own| own == category))
+                .count()
         };
-        let best = names.into_iter().rev().max_by_key(|(category, _)| members(category));
-        best.filter(|(category, _)| members(category) > 0).map_or_else(|| tr!("Folder"), |(_, name)| name)
+        let best = names
+            .into_iter()
+            .rev()
+            .max_by_key(|(category, _)| members(category));
+        best.filter(|(category, _)| members(category) > 0)
+            .map_or_else(|| tr!("Folder"), |(_, name)| name)
     }
 }

@@ -15,15 +15,26 @@ fn insertion(item: ItemId, area: Area, index: usize, places: &Places) -> Option<
     };
     match (area, item) {
         (Area::Pages, item) => Some(Edit::Move { item, before }),
-        (Area::Dock, ItemId::App(app)) => Some(Edit::MoveInDock { app, before: app_before }),
-        (Area::Folder(folder), ItemId::App(app)) => Some(Edit::MoveInFolder { folder, app, before: app_before }),
+        (Area::Dock, ItemId::App(app)) => Some(Edit::MoveInDock {
+            app,
+            before: app_before,
+        }),
+        (Area::Folder(folder), ItemId::App(app)) => Some(Edit::MoveInFolder {
+            folder,
+            app,
+            before: app_before,
+        }),
         _ => None,
     }
 }
 
 pub fn by_arrow(spot: &Spot, direction: Direction, places: &Places) -> Option<Edit> {
     let index = places.index_of(spot)?;
-    let row = if spot.area == Area::Dock { 0 } else { places.front().size().columns };
+    let row = if spot.area == Area::Dock {
+        0
+    } else {
+        places.front().size().columns
+    };
     let before = match direction {
         Direction::Backward => index.saturating_sub(1),
         Direction::Forward => index + 2,

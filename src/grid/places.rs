@@ -81,8 +81,13 @@ pub struct Places {
 fn folder_size(count: usize, largest: Span) -> Span {
     let most = largest.columns.max(1);
     // As few columns as give that few rows, so that the last row is as full as can be.
-    let columns = count.div_ceil(count.div_ceil(most).max(1)).clamp(most.min(2), most);
-    Span { columns, rows: count.div_ceil(columns).min(largest.rows) }
+    let columns = count
+        .div_ceil(count.div_ceil(most).max(1))
+        .clamp(most.min(2), most);
+    Span {
+        columns,
+        rows: count.div_ceil(columns).min(largest.rows),
+    }
 }
 
 fn apps(ids: &[String]) -> Vec<ItemId> {
@@ -96,7 +101,11 @@ fn single_cells(items: impl IntoIterator<Item = ItemId>) -> impl Iterator<Item =
 /// The element beside `from`, in a row.
 fn beside<T: Clone + PartialEq>(row: &[T], from: &T, direction: Direction) -> Option<T> {
     let at = row.iter().position(|own| own == from)?;
-    let to = if direction == Direction::Backward { at.checked_sub(1)? } else { at + 1 };
+    let to = if direction == Direction::Backward {
+        at.checked_sub(1)?
+    } else {
+        at + 1
+    };
     row.get(to).cloned()
 }
 
@@ -106,12 +115,18 @@ impl Places {
     }
 
     pub fn main_area(&self) -> Area {
-        if self.is_searching() { Area::Results } else { Area::Pages }
+        if self.is_searching() {
+            Area::Results
+        } else {
+            Area::Pages
+        }
     }
 
     /// The area that arrows and swipes act on.
     pub fn front_area(&self) -> Area {
-        self.folder.as_ref().map_or(self.main_area(), |open| Area::Folder(open.id))
+        self.folder
+            .as_ref()
+            .map_or(self.main_area(), |open| Area::Folder(open.id))
     }
 
     pub fn front(&self) -> &Board {
@@ -119,7 +134,9 @@ impl Places {
     }
 
     fn front_mut(&mut self) -> &mut Board {
-        self.folder.as_mut().map_or(&mut self.main, |open| &mut open.board)
+        self.folder
+            .as_mut()
+            .map_or(&mut self.main, |open| &mut open.board)
     }
 
     /// Empty for an area that is not on screen.
@@ -134,11 +151,16 @@ impl Places {
     }
 
     pub fn index_of(&self, spot: &Spot) -> Option<usize> {
-        self.items(spot.area).iter().position(|item| *item == spot.item)
+        self.items(spot.area)
+            .iter()
+            .position(|item| *item == spot.item)
     }
 
     fn spot(&self, area: Area, index: usize) -> Option<Spot> {
-        Some(Spot { area, item: self.items(area).get(index)?.clone() })
+        Some(Spot {
+            area,
+            item: self.items(area).get(index)?.clone(),
+        })
     }
 
     fn front_tile(&self, index: Option<usize>) -> Option<Focus> {
@@ -173,12 +195,23 @@ impl Places {
         match (&self.folder, self.limits.is_editable) {
             (Some(_), true) => vec![Focus::FolderName, Focus::Button(Button::SortFolder), close],
             (Some(_), false) => vec![close],
-            (None, _) => self.corner_buttons().into_iter().map(Focus::Button).collect(),
+            (None, _) => self
+                .corner_buttons()
+                .into_iter()
+                .map(Focus::Button)
+                .collect(),
         }
     }
 
     fn dock_row(&self) -> Vec<Focus> {
-        let tiles = |area| self.items(area).iter().map(move |item| Focus::Tile(Spot { area, item: item.clone() }));
+        let tiles = |area| {
+            self.items(area).iter().map(move |item| {
+                Focus::Tile(Spot {
+                    area,
+                    item: item.clone(),
+                })
+            })
+        };
         tiles(Area::Dock).chain(tiles(Area::Recent)).collect()
     }
 
@@ -255,14 +288,18 @@ impl Places {
             Direction::Down => self.first_showing(),
             Direction::Up if self.focus == Focus::Other => self.first_showing(),
             Direction::Up => None,
-            Direction::Backward | Direction::Forward => beside(&self.top_row(), &self.focus, direction),
+            Direction::Backward | Direction::Forward => {
+                beside(&self.top_row(), &self.focus, direction)
+            }
         }
     }
 
     fn step_around_board(&self, direction: Direction) -> Option<Focus> {
         let is_sideways = matches!(direction, Direction::Backward | Direction::Forward);
         match (&self.focus, direction) {
-            (Focus::Tile(_), Direction::Up) => self.front_tile(self.main.bottom_item()).or(Some(Focus::Search)),
+            (Focus::Tile(_), Direction::Up) => self
+                .front_tile(self.main.bottom_item())
+                .or(Some(Focus::Search)),
             (Focus::Tile(_), Direction::Down) => None,
             (Focus::Tile(_), _) => beside(&self.dock_row(), &self.focus, direction),
             (Focus::Search, Direction::Up) => self.top_row().into_iter().next(),
@@ -271,7 +308,9 @@ impl Places {
                 self.front_tile(self.main.showing().take(2).next_back())
             }
             (Focus::Search, Direction::Backward) if !self.query.is_empty() => None,
-            (Focus::Search, _) => self.first_showing().or_else(|| self.dock_row().into_iter().next()),
+            (Focus::Search, _) => self
+                .first_showing()
+                .or_else(|| self.dock_row().into_iter().next()),
             (Focus::Button(_), _) if is_sideways => beside(&self.top_row(), &self.focus, direction),
             _ => Some(Focus::Search),
         }
@@ -288,7 +327,12 @@ impl Places {
     pub(super) fn open_folder(&mut self, id: u32, model: &Model) {
         if self.folder.is_none() && model.folder(id).is_some() {
             let focus_before = self.focus.clone();
-            self.folder = Some(OpenFolder { id, board: Board::default(), draft: None, focus_before });
+            self.folder = Some(OpenFolder {
+                id,
+                board: Board::default(),
+                draft: None,
+                focus_before,
+            });
             self.fill_folder(model);
             self.focus_item(0);
         }
@@ -305,7 +349,8 @@ impl Places {
     pub(super) fn refill(&mut self, model: &Model) {
         self.keeping_focus(|places| {
             places.pinned = apps(&model.arranged().dock);
-            places.recent = apps(&model.recent(places.limits.dock_tiles.saturating_sub(places.pinned.len())));
+            places.recent =
+                apps(&model.recent(places.limits.dock_tiles.saturating_sub(places.pinned.len())));
             places.fill_main(model);
             places.fill_folder(model);
         });
@@ -313,9 +358,18 @@ impl Places {
 
     fn fill_main(&mut self, model: &Model) {
         let items: Vec<_> = if self.is_searching() {
-            model.search(&self.query).into_iter().map(|Found::App(id)| ItemId::App(id)).collect()
+            model
+                .search(&self.query)
+                .into_iter()
+                .map(|Found::App(id)| ItemId::App(id))
+                .collect()
         } else {
-            model.arranged().items.iter().map(|item| item.id()).collect()
+            model
+                .arranged()
+                .items
+                .iter()
+                .map(|item| item.id())
+                .collect()
         };
         self.main.fill(single_cells(items), self.limits.page);
     }
@@ -340,17 +394,32 @@ impl Places {
         change(self);
         let mut candidates = vec![Some(self.focus.clone())];
         if let Focus::Tile(Spot { area, item }) = &self.focus {
-            let tile_in = |area| Some(Focus::Tile(Spot { area, item: item.clone() }));
+            let tile_in = |area| {
+                Some(Focus::Tile(Spot {
+                    area,
+                    item: item.clone(),
+                }))
+            };
             if matches!(area, Area::Dock | Area::Recent) {
                 candidates.extend([tile_in(Area::Dock), tile_in(Area::Recent)]);
             }
-            candidates.push(index_before.and_then(|index| self.spot(*area, index)).map(Focus::Tile));
+            candidates.push(
+                index_before
+                    .and_then(|index| self.spot(*area, index))
+                    .map(Focus::Tile),
+            );
             let showing = self.front().showing();
-            let on_this_page = self.front().index_of(item).filter(|index| showing.contains(index));
+            let on_this_page = self
+                .front()
+                .index_of(item)
+                .filter(|index| showing.contains(index));
             candidates.push(self.front_tile(on_this_page.or(showing.last())));
         }
         candidates.extend([Some(Focus::Search), self.first_showing()]);
-        let best = candidates.into_iter().flatten().find(|focus| self.can_focus(focus));
+        let best = candidates
+            .into_iter()
+            .flatten()
+            .find(|focus| self.can_focus(focus));
         self.focus_on(best);
     }
 }

@@ -88,10 +88,13 @@ impl GridState {
 
     pub fn handle(&mut self, action: Action) -> Vec<Effect> {
         match action {
-            Action::Move(direction) if self.carrying == Some(Carrying::ByArrows) => self.shift(direction),
+            Action::Move(direction) if self.carrying == Some(Carrying::ByArrows) => {
+                self.shift(direction)
+            }
             Action::Open | Action::Back if self.carrying.is_some() => self.put_down(),
             action => {
-                if self.carrying == Some(Carrying::ByArrows) && !matches!(action, Action::Shift(_)) {
+                if self.carrying == Some(Carrying::ByArrows) && !matches!(action, Action::Shift(_))
+                {
                     self.put_down();
                 }
                 self.act(action);
@@ -109,7 +112,9 @@ impl GridState {
             Action::Shift(direction) => self.shift(direction),
             Action::First => self.places.focus_item(0),
             Action::Last => self.places.focus_item(usize::MAX),
-            Action::Page(pages) => self.places.turn_to(self.places.front().page().saturating_add_signed(pages)),
+            Action::Page(pages) => self
+                .places
+                .turn_to(self.places.front().page().saturating_add_signed(pages)),
             Action::TurnTo(page) => self.places.turn_to(page),
             Action::Open => self.open_focused(),
             Action::Menu => self.open_menu(self.places.current()),
@@ -176,12 +181,21 @@ impl GridState {
                 self.stop_waiting_for(&id);
                 let cause = cause.strip_prefix(&format!("{id}: ")).unwrap_or(&cause);
                 let name = self.model.app_name(&id);
-                self.effects.push(Effect::Warn(tr!("{name} could not be opened: {cause}", name = name, cause = cause)));
+                self.effects.push(Effect::Warn(tr!(
+                    "{name} could not be opened: {cause}",
+                    name = name,
+                    cause = cause
+                )));
             }
-            News::InTheWay { id, options, running } => {
+            News::InTheWay {
+                id,
+                options,
+                running,
+            } => {
                 self.stop_waiting_for(&id);
                 let question = menus::about_heavy_app(id, options, running, &self.model);
-                self.effects.extend([Effect::ComeForward, Effect::Ask(question)]);
+                self.effects
+                    .extend([Effect::ComeForward, Effect::Ask(question)]);
             }
         }
         std::mem::take(&mut self.effects)
@@ -191,7 +205,9 @@ impl GridState {
         match command {
             Command::Launch { id, options } => self.launch(id, options),
             // Without a window to raise, launching it would start a second copy.
-            Command::ReturnTo(id) if self.model.is_running(&id) => self.launch(id, Options::default()),
+            Command::ReturnTo(id) if self.model.is_running(&id) => {
+                self.launch(id, Options::default())
+            }
             Command::ReturnTo(_) => {}
             Command::CloseWindows(id) => self.effects.push(Effect::CloseWindows(id)),
             Command::OpenFolder(id) => self.places.open_folder(id, &self.model),
@@ -203,7 +219,9 @@ impl GridState {
             Command::BeginMove(spot) => self.begin_move(Focus::Tile(spot)),
             Command::Edit(edit, news) => self.edit(edit, Some(news)),
             Command::ChooseFolder(spot) => {
-                self.effects.extend(menus::of_folders(&spot, &self.model, &self.places).map(Effect::OpenMenu));
+                self.effects.extend(
+                    menus::of_folders(&spot, &self.model, &self.places).map(Effect::OpenMenu),
+                );
             }
             Command::Group { app, onto } => self.group(app, onto),
             Command::Undo => self.undo(),
@@ -304,12 +322,28 @@ impl GridState {
         if self.model.app(&id).is_none() {
             return;
         }
-        let is_on_its_way = self.starting.as_ref().is_some_and(|starting| starting.id == id);
+        let is_on_its_way = self
+            .starting
+            .as_ref()
+            .is_some_and(|starting| starting.id == id);
         if !is_on_its_way || options.new || options.action.is_some() {
-            let reason = if self.places.is_searching() { "picked from a search" } else { "picked from the grid" };
+            let reason = if self.places.is_searching() {
+                "picked from a search"
+            } else {
+                "picked from the grid"
+            };
             self.launches += 1;
-            self.starting = Some(Starting { id: id.clone(), number: self.launches });
-            self.effects.push(Effect::Launch { id, options: Options { reason: Some(reason.into()), ..options } });
+            self.starting = Some(Starting {
+                id: id.clone(),
+                number: self.launches,
+            });
+            self.effects.push(Effect::Launch {
+                id,
+                options: Options {
+                    reason: Some(reason.into()),
+                    ..options
+                },
+            });
         }
         self.come_to_rest();
         self.effects.extend([Effect::Hush, Effect::StepBack]);
@@ -332,7 +366,8 @@ impl GridState {
         if self.places.limits.is_editable
             && let Some(earlier) = self.model.undo()
         {
-            self.effects.extend([Effect::Hush, Effect::Save(Edit::Restore(earlier.into()))]);
+            self.effects
+                .extend([Effect::Hush, Effect::Save(Edit::Restore(earlier.into()))]);
             self.refill();
         }
     }
@@ -342,7 +377,11 @@ impl GridState {
             ItemId::App(other) => self.model.name_for_folder([&app, other]),
             ItemId::Folder(_) => self.model.name(&onto),
         };
-        let news = tr!("{name} is now in {folder}", name = self.model.app_name(&app), folder = name);
+        let news = tr!(
+            "{name} is now in {folder}",
+            name = self.model.app_name(&app),
+            folder = name
+        );
         self.edit(Edit::Group { app, onto, name }, Some(news));
     }
 
@@ -350,7 +389,9 @@ impl GridState {
         if self.places.limits.is_editable && self.places.can_focus(&tile) {
             self.places.focus_on(Some(tile));
             self.carrying = Some(Carrying::ByArrows);
-            self.effects.push(Effect::Announce(tr!("Move it with the arrow keys, then press Enter")));
+            self.effects.push(Effect::Announce(tr!(
+                "Move it with the arrow keys, then press Enter"
+            )));
         }
     }
 
@@ -373,12 +414,18 @@ impl GridState {
             // A long press has opened the menu, and an app found by searching is dropped on the pages.
             self.effects.extend([Effect::CloseSheets, Effect::Hush]);
             self.places.set_query(String::new(), &self.model);
-            self.carrying = Some(Carrying::Dragged { item: spot.item, target: None });
+            self.carrying = Some(Carrying::Dragged {
+                item: spot.item,
+                target: None,
+            });
         }
     }
 
     fn drop_on(&mut self, target: Option<Target>) {
-        let (Some(Carrying::Dragged { item, .. }), Some(target)) = (self.carrying.take(), target) else { return };
+        let (Some(Carrying::Dragged { item, .. }), Some(target)) = (self.carrying.take(), target)
+        else {
+            return;
+        };
         let news = tr!("{name} has moved", name = self.model.name(&item));
         match (item, target) {
             (ItemId::App(app), Target::Onto(other)) => self.group(app, other),

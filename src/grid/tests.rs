@@ -13,8 +13,14 @@ use crate::store::layout::{Installed, ItemId, Layout};
 use crate::store::state::Usage;
 
 const LIMITS: Limits = Limits {
-    page: Span { columns: 3, rows: 2 },
-    folder: Span { columns: 2, rows: 1 },
+    page: Span {
+        columns: 3,
+        rows: 2,
+    },
+    folder: Span {
+        columns: 2,
+        rows: 1,
+    },
     dock_tiles: 5,
     is_editable: true,
     can_close_windows: true,
@@ -46,13 +52,27 @@ impl World {
     }
 
     fn send_apps(&mut self) {
-        let app = |id: &String| App { id: id.clone(), name: format!("{id} app"), ..App::default() };
-        self.learn(News::Apps(AppList { apps: self.apps.iter().map(app).collect(), favourites: vec!["z".into()] }));
+        let app = |id: &String| App {
+            id: id.clone(),
+            name: format!("{id} app"),
+            ..App::default()
+        };
+        self.learn(News::Apps(AppList {
+            apps: self.apps.iter().map(app).collect(),
+            favourites: vec!["z".into()],
+        }));
     }
 
     fn store(&mut self, edit: Edit) {
         let apps = self.apps.iter().map(String::as_str).collect();
-        self.stored.apply(edit, &Installed { apps, favourites: &["z".into()], usage: &self.usage });
+        self.stored.apply(
+            edit,
+            &Installed {
+                apps,
+                favourites: &["z".into()],
+                usage: &self.usage,
+            },
+        );
     }
 
     fn carry_out(&mut self, effects: Vec<Effect>) -> Vec<Effect> {
@@ -81,32 +101,59 @@ impl World {
     }
 
     fn play<const N: usize>(&mut self, actions: [Action; N]) -> Vec<Effect> {
-        actions.into_iter().flat_map(|action| self.act(action)).collect()
+        actions
+            .into_iter()
+            .flat_map(|action| self.act(action))
+            .collect()
     }
 
     fn choose(&mut self, title: &str) -> Vec<Effect> {
         self.act(Action::Menu);
-        let choice = self.offered.iter().find(|choice| choice.title == title).unwrap();
+        let choice = self
+            .offered
+            .iter()
+            .find(|choice| choice.title == title)
+            .unwrap();
         self.act(Action::Run(choice.command.clone()))
     }
 
     fn focused(&self) -> String {
-        self.state.places().current().map(|spot| self.state.model().name(&spot.item)).unwrap_or_default()
+        self.state
+            .places()
+            .current()
+            .map(|spot| self.state.model().name(&spot.item))
+            .unwrap_or_default()
     }
 
     fn pages(&self) -> String {
-        self.state.model().arranged().items.iter().map(|item| item.apps().concat()).collect::<Vec<_>>().join(" ")
+        self.state
+            .model()
+            .arranged()
+            .items
+            .iter()
+            .map(|item| item.apps().concat())
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 }
 
 fn spot(area: Area, app: &str) -> Spot {
-    Spot { area, item: ItemId::App(app.into()) }
+    Spot {
+        area,
+        item: ItemId::App(app.into()),
+    }
 }
 
 fn launched(effects: &[Effect]) -> Vec<&str> {
     effects
         .iter()
-        .filter_map(|effect| if let Effect::Launch { id, .. } = effect { Some(&**id) } else { None })
+        .filter_map(|effect| {
+            if let Effect::Launch { id, .. } = effect {
+                Some(&**id)
+            } else {
+                None
+            }
+        })
         .collect()
 }
 
@@ -127,7 +174,10 @@ fn the_focus_follows_its_app_and_keeps_the_place_of_one_that_goes() {
     world.act(Action::Focus(Focus::Tile(spot(Area::Pages, "g"))));
     world.apps.insert("a".into());
     world.send_apps();
-    assert_eq!((world.focused().as_str(), world.state.places().main.page()), ("g app", 1));
+    assert_eq!(
+        (world.focused().as_str(), world.state.places().main.page()),
+        ("g app", 1)
+    );
     world.choose("Hide");
     assert_eq!(world.focused(), "h app");
 }
@@ -135,13 +185,22 @@ fn the_focus_follows_its_app_and_keeps_the_place_of_one_that_goes() {
 #[test]
 fn a_name_is_saved_on_leaving_its_field_but_not_on_back() {
     let mut world = World::new("abc");
-    world.play([Action::Lift(spot(Area::Pages, "b")), Action::Drop(Some(Target::Onto(ItemId::App("a".into()))))]);
+    world.play([
+        Action::Lift(spot(Area::Pages, "b")),
+        Action::Drop(Some(Target::Onto(ItemId::App("a".into())))),
+    ]);
     world.act(Action::Move(Down));
     world.choose("Rename");
-    assert_eq!(world.play([Action::Name("No".into()), Action::Back, Action::Back]), []);
+    assert_eq!(
+        world.play([Action::Name("No".into()), Action::Back, Action::Back]),
+        []
+    );
     assert_eq!(world.focused(), "Folder");
     world.choose("Rename");
-    world.play([Action::Name("Yes".into()), Action::Press(Button::CloseFolder)]);
+    world.play([
+        Action::Name("Yes".into()),
+        Action::Press(Button::CloseFolder),
+    ]);
     assert_eq!(world.focused(), "Yes");
 }
 
@@ -150,8 +209,16 @@ fn the_arrows_carry_a_tile_until_it_is_put_down() {
     let mut world = World::new("abcde");
     world.act(Action::Move(Down));
     world.choose("Move");
-    let effects = world.play([Action::Move(Down), Action::Move(Forward), Action::Open, Action::Move(Backward)]);
-    assert_eq!((world.pages().as_str(), world.focused().as_str()), ("b c d e a", "e app"));
+    let effects = world.play([
+        Action::Move(Down),
+        Action::Move(Forward),
+        Action::Open,
+        Action::Move(Backward),
+    ]);
+    assert_eq!(
+        (world.pages().as_str(), world.focused().as_str()),
+        ("b c d e a", "e app")
+    );
     assert_eq!(launched(&effects), [""; 0]);
 }
 
@@ -159,7 +226,11 @@ fn the_arrows_carry_a_tile_until_it_is_put_down() {
 fn back_returns_to_the_app_only_once_the_search_is_empty() {
     let mut world = World::new("abc");
     world.learn(News::OverApps(true));
-    assert!(!world.play([Action::Query("a".into()), Action::Back]).contains(&Effect::GoBack));
+    assert!(
+        !world
+            .play([Action::Query("a".into()), Action::Back])
+            .contains(&Effect::GoBack)
+    );
     assert!(world.act(Action::Back).contains(&Effect::GoBack));
 }
 
@@ -182,11 +253,27 @@ fn step() -> impl Strategy<Value = Step> {
     use prop::sample::select;
     let app = || "[a-nz]";
     let item = move || prop_oneof![4 => app().prop_map(ItemId::App), 1 => (1..3_u32).prop_map(ItemId::Folder)];
-    let areas = [Area::Pages, Area::Pages, Area::Pages, Area::Results, Area::Dock, Area::Recent, Area::Folder(1)];
-    let spot = move || (select(areas.to_vec()), item()).prop_map(|(area, item)| Spot { area, item });
+    let areas = [
+        Area::Pages,
+        Area::Pages,
+        Area::Pages,
+        Area::Results,
+        Area::Dock,
+        Area::Recent,
+        Area::Folder(1),
+    ];
+    let spot =
+        move || (select(areas.to_vec()), item()).prop_map(|(area, item)| Spot { area, item });
     let direction = || select(vec![Backward, Forward, Up, Down]);
-    let button =
-        || select(vec![Button::Settings, Button::Power, Button::CloseWindow, Button::SortFolder, Button::CloseFolder]);
+    let button = || {
+        select(vec![
+            Button::Settings,
+            Button::Power,
+            Button::CloseWindow,
+            Button::SortFolder,
+            Button::CloseFolder,
+        ])
+    };
     let target = move || {
         prop::option::of(prop_oneof![
             1 => spot().prop_map(Target::Before),
@@ -200,7 +287,14 @@ fn step() -> impl Strategy<Value = Step> {
         button().prop_map(Focus::Button),
         select(vec![Focus::Search, Focus::FolderName, Focus::Other]),
     ];
-    let plain = [Action::First, Action::Last, Action::Open, Action::Back, Action::Home, Action::StartTyping];
+    let plain = [
+        Action::First,
+        Action::Last,
+        Action::Open,
+        Action::Back,
+        Action::Home,
+        Action::StartTyping,
+    ];
     let action = prop_oneof![
         6 => direction().prop_map(Action::Move),
         1 => direction().prop_map(Action::Shift),
@@ -215,17 +309,33 @@ fn step() -> impl Strategy<Value = Step> {
         1 => spot().prop_map(Action::Lift),
         1 => Just(Action::Run(Command::Undo)),
     ];
-    let limits = (0..5_usize, 0..4_usize, prop::bool::weighted(0.8), any::<bool>()).prop_map(
-        |(columns, rows, is_editable, is_windowed)| {
+    let limits = (
+        0..5_usize,
+        0..4_usize,
+        prop::bool::weighted(0.8),
+        any::<bool>(),
+    )
+        .prop_map(|(columns, rows, is_editable, is_windowed)| {
             let page = Span { columns, rows };
-            Limits { page, folder: page, dock_tiles: columns, is_editable, is_windowed, ..LIMITS }
-        },
-    );
+            Limits {
+                page,
+                folder: page,
+                dock_tiles: columns,
+                is_editable,
+                is_windowed,
+                ..LIMITS
+            }
+        });
     let news = prop_oneof![
         limits.prop_map(News::Limits),
-        prop::collection::btree_set(app(), 0..4).prop_map(|ids| News::Running(ids.into_iter().collect())),
+        prop::collection::btree_set(app(), 0..4)
+            .prop_map(|ids| News::Running(ids.into_iter().collect())),
         any::<bool>().prop_map(News::OverApps),
-        (app(), app()).prop_map(|(id, running)| News::InTheWay { id, options: Default::default(), running }),
+        (app(), app()).prop_map(|(id, running)| News::InTheWay {
+            id,
+            options: Default::default(),
+            running
+        }),
     ];
     prop_oneof![
         12 => action.prop_map(Step::Act),
@@ -248,9 +358,15 @@ impl World {
                 return self.take(Step::ChooseAgain(index));
             }
             Step::ChooseAgain(_) if self.offered.is_empty() => {}
-            Step::ChooseAgain(index) => return self.act(Action::Run(index.get(&self.offered).command.clone())),
+            Step::ChooseAgain(index) => {
+                return self.act(Action::Run(index.get(&self.offered).command.clone()));
+            }
             Step::Drag(spot, target) => {
-                return self.play([Action::Lift(spot), Action::Hover(target.clone()), Action::Drop(target)]);
+                return self.play([
+                    Action::Lift(spot),
+                    Action::Hover(target.clone()),
+                    Action::Drop(target),
+                ]);
             }
             Step::Learn(news) => return self.learn(news),
             Step::Install(app) => drop(self.apps.insert(app)),
@@ -274,18 +390,32 @@ impl World {
             all.insert(Focus::Search);
         }
         for area in areas {
-            all.extend(places.items(area).iter().map(|item| Focus::Tile(Spot { area, item: item.clone() })));
+            all.extend(places.items(area).iter().map(|item| {
+                Focus::Tile(Spot {
+                    area,
+                    item: item.clone(),
+                })
+            }));
         }
         all
     }
 
     fn check_focus_is_visible(&self) {
         let places = self.state.places();
-        assert!(places.focus == Focus::Other || self.focusable().contains(&places.focus), "{places:?}");
+        assert!(
+            places.focus == Focus::Other || self.focusable().contains(&places.focus),
+            "{places:?}"
+        );
         if let Focus::Tile(spot) = &places.focus
             && spot.area == places.front_area()
         {
-            assert!(places.front().showing().contains(&places.index_of(spot).unwrap()), "{places:?}");
+            assert!(
+                places
+                    .front()
+                    .showing()
+                    .contains(&places.index_of(spot).unwrap()),
+                "{places:?}"
+            );
         }
     }
 
@@ -302,7 +432,12 @@ impl World {
             }
         }
         shown.sort();
-        assert_eq!(shown, self.apps.difference(&self.stored.hidden).collect::<Vec<_>>());
+        assert_eq!(
+            shown,
+            self.apps
+                .difference(&self.stored.hidden)
+                .collect::<Vec<_>>()
+        );
     }
 
     fn check_arrows_reach_everything(&self) {
@@ -317,14 +452,21 @@ impl World {
                 }
             }
         }
-        let reached = seen.into_iter().map(|(focus, _)| focus).filter(|focus| *focus != Focus::Other);
+        let reached = seen
+            .into_iter()
+            .map(|(focus, _)| focus)
+            .filter(|focus| *focus != Focus::Other);
         assert_eq!(reached.collect::<HashSet<_>>(), self.focusable());
     }
 
     /// What the grid shows is what the daemon has stored.
     fn check_nothing_is_unsaved(&self) {
         let apps = self.apps.iter().map(String::as_str).collect();
-        let arranged = self.stored.arrange(&Installed { apps, favourites: &["z".into()], usage: &self.usage });
+        let arranged = self.stored.arrange(&Installed {
+            apps,
+            favourites: &["z".into()],
+            usage: &self.usage,
+        });
         assert_eq!(self.state.model().arranged(), &arranged);
     }
 }

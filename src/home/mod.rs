@@ -67,5 +67,10 @@ pub struct Homes {
 
 /// The wait before starting something again that has failed this many times in a row.
 pub fn back_off(failures: usize) -> Duration {
-    Duration::from_millis([0, 0, 250, 1000, 2000, 4000].get(failures).copied().unwrap_or(8000))
+    Duration::from_millis(
+        [0, 0, 250, 1000, 2000, 4000]
+            .get(failures)
+            .copied()
+            .unwrap_or(8000),
+    )
 }

@@ -39,7 +39,11 @@ pub struct Resolution {
 impl Manifest {
     /// Any Flatpak or Snap can export any priority.
     pub fn capped_priority(&self) -> i32 {
-        if self.sandboxed { self.priority.min(0) } else { self.priority }
+        if self.sandboxed {
+            self.priority.min(0)
+        } else {
+            self.priority
+        }
     }
 }
 
@@ -57,27 +61,50 @@ impl Homes {
             }
             None if self.choices.disabled.contains(&home.id) => "disabled by the user",
             None if now.benched.contains(&home.id) => "benched after three failures in a minute",
-            None if now.locked && !home.unlock_aware => "not unlock-aware, and the session is locked",
+            None if now.locked && !home.unlock_aware => {
+                "not unlock-aware, and the session is locked"
+            }
             None => return None,
         };
         Some(reason.to_owned())
     }
 
     pub fn resolve(&self, now: &Situation) -> Resolution {
-        let mut homes: Vec<_> = self.manifests.iter().filter(|home| home.id != CHOOSER).collect();
-        homes.sort_by_key(|home| (home.id == FALLBACK, Reverse(home.capped_priority()), &home.id));
+        let mut homes: Vec<_> = self
+            .manifests
+            .iter()
+            .filter(|home| home.id != CHOOSER)
+            .collect();
+        homes.sort_by_key(|home| {
+            (
+                home.id == FALLBACK,
+                Reverse(home.capped_priority()),
+                &home.id,
+            )
+        });
         let choices = [&now.just_once, &self.choices.home];
-        let is_held = |home: &Manifest| home.sandboxed && choices.iter().all(|id| id.as_ref() != Some(&home.id));
+        let is_held = |home: &Manifest| {
+            home.sandboxed && choices.iter().all(|id| id.as_ref() != Some(&home.id))
+        };
         let can_ask = !now.locked && !self.fixed && !now.benched.iter().any(|id| id == CHOOSER);
 
         let mut pool = homes.clone();
         pool.retain(|home| {
-            home.id != FALLBACK && self.why_ineligible(home, now).is_none() && (can_ask || !is_held(home))
+            home.id != FALLBACK
+                && self.why_ineligible(home, now).is_none()
+                && (can_ask || !is_held(home))
         });
         let top = pool.first().map_or(i32::MIN, |home| home.capped_priority());
         pool.retain(|home| top <= 0 || home.capped_priority() == top);
-        let choice = choices.into_iter().flatten().find(|&id| pool.iter().any(|home| home.id == *id));
-        let tied = pool.iter().filter(|home| home.capped_priority() == top).count() > 1;
+        let choice = choices
+            .into_iter()
+            .flatten()
+            .find(|&id| pool.iter().any(|home| home.id == *id));
+        let tied = pool
+            .iter()
+            .filter(|home| home.capped_priority() == top)
+            .count()
+            > 1;
         let winner = match (choice, pool.first()) {
             (Some(id), _) => id,
             (None, None) => FALLBACK,
@@ -86,17 +113,25 @@ impl Homes {
         };
 
         let explain = |home: &Manifest| match home.capped_priority() {
-            _ if home.id == winner && winner == FALLBACK => "wins: no other home can run".to_owned(),
+            _ if home.id == winner && winner == FALLBACK => {
+                "wins: no other home can run".to_owned()
+            }
             _ if home.id == FALLBACK => "loses: it runs only when no other home can".to_owned(),
             _ if home.id == winner && choice.is_some() => "wins: the user's choice".to_owned(),
             _ if home.id == winner && tied => {
                 "wins: first by ID in a tie, since the chooser cannot be shown".to_owned()
             }
             _ if home.id == winner => "wins: the highest priority".to_owned(),
-            _ if is_held(home) => "held back: a sandboxed app's home waits until the user picks it".to_owned(),
-            priority if choice.is_some() && (top <= 0 || priority == top) => format!("loses: the user chose {winner}"),
+            _ if is_held(home) => {
+                "held back: a sandboxed app's home waits until the user picks it".to_owned()
+            }
+            priority if choice.is_some() && (top <= 0 || priority == top) => {
+                format!("loses: the user chose {winner}")
+            }
             priority if priority < top => format!("loses: priority {priority} is below {top}"),
-            priority if winner == CHOOSER => format!("tied at priority {priority}: the chooser asks"),
+            priority if winner == CHOOSER => {
+                format!("tied at priority {priority}: the chooser asks")
+            }
             _ => format!("loses: tied with {winner}, which is first by ID"),
         };
         let candidate = |home: &&Manifest| {
@@ -107,7 +142,12 @@ impl Homes {
             if priority != home.priority {
                 reason += &format!(" (sandboxed, so priority {} is capped at 0)", home.priority);
             }
-            Candidate { id: home.id.clone(), priority, eligible, reason }
+            Candidate {
+                id: home.id.clone(),
+                priority,
+                eligible,
+                reason,
+            }
         };
         Resolution {
             home: winner.to_owned(),

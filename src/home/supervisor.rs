@@ -130,15 +130,25 @@ pub struct Supervisor {
 impl Supervisor {
     /// Nothing starts until the first event.
     pub fn new(homes: Homes, outputs: Vec<String>) -> Self {
-        Self { homes, outputs, ..Self::default() }
+        Self {
+            homes,
+            outputs,
+            ..Self::default()
+        }
     }
 
     pub fn handle(&mut self, event: Event, now: Instant) -> Vec<Effect> {
-        self.failures.retain(|(_, time)| now < *time + FAILURE_MEMORY);
+        self.failures
+            .retain(|(_, time)| now < *time + FAILURE_MEMORY);
         self.take_in(event, now);
         self.enforce_deadlines(now);
         self.choose();
-        let next = self.reconcile(now).into_iter().chain(self.deadlines()).filter(|&time| time > now).min();
+        let next = self
+            .reconcile(now)
+            .into_iter()
+            .chain(self.deadlines())
+            .filter(|&time| time > now)
+            .min();
         if std::mem::replace(&mut self.wake_at, next) != next {
             self.effects.push(Effect::WakeAt(next));
         }
@@ -167,13 +177,18 @@ impl Supervisor {
 
     /// The primary home's run, and whether it is ready.
     pub fn primary(&self) -> Option<(RunId, bool)> {
-        self.live(&self.primary_target(&self.home)).map(|run| (run.id, run.drawn.is_some()))
+        self.live(&self.primary_target(&self.home))
+            .map(|run| (run.id, run.drawn.is_some()))
     }
 
     /// The runs that can be trusted to be on screen.
     pub fn on_screen(&self, now: Instant) -> impl Iterator<Item = (RunId, &Target)> {
-        let is_up = move |run: &&Run| run.life == Life::Live && run.drawn.is_some_and(|time| time <= now);
-        self.runs.iter().filter(is_up).map(|run| (run.id, &run.target))
+        let is_up =
+            move |run: &&Run| run.life == Life::Live && run.drawn.is_some_and(|time| time <= now);
+        self.runs
+            .iter()
+            .filter(is_up)
+            .map(|run| (run.id, &run.target))
     }
 
     pub fn situation(&self) -> Situation {
@@ -190,12 +205,16 @@ impl Supervisor {
 
     /// The home that is likely to follow a waiting screen or set-up stage, so that it can be made ready.
     pub fn successor(&self) -> Option<Target> {
-        let mut then = Situation { locked: false, ..self.situation() };
+        let mut then = Situation {
+            locked: false,
+            ..self.situation()
+        };
         if self.unlocked {
             then.benched.push(self.home.clone());
         }
         let next = self.homes.resolve(&then).home;
-        (!self.is_real(&self.home) && next != self.home && next != FALLBACK).then(|| self.primary_target(&next))
+        (!self.is_real(&self.home) && next != self.home && next != FALLBACK)
+            .then(|| self.primary_target(&next))
     }
 
     /// Whether this is a home to live in: no fallback, chooser or set-up stage.
@@ -204,7 +223,9 @@ impl Supervisor {
     }
 
     fn live(&self, target: &Target) -> Option<&Run> {
-        self.runs.iter().find(|run| run.life == Life::Live && !run.is_outdated && run.target == *target)
+        self.runs
+            .iter()
+            .find(|run| run.life == Life::Live && !run.is_outdated && run.target == *target)
     }
 
     fn announce(&mut self, notice: Notice) {
@@ -221,8 +242,12 @@ impl Supervisor {
             Event::OutputsChanged(outputs) => self.outputs = outputs,
             Event::Ready(id) => {
                 if let Some(run) = place(id).map(|at| &mut self.runs[at]) {
-                    let notifies = self.homes.manifest(&run.target.id).is_some_and(|home| home.notifies);
-                    run.drawn.get_or_insert(if notifies { now } else { now + SETTLING });
+                    let notifies = self
+                        .homes
+                        .manifest(&run.target.id)
+                        .is_some_and(|home| home.notifies);
+                    run.drawn
+                        .get_or_insert(if notifies { now } else { now + SETTLING });
                 }
             }
             Event::Finished(id) => {
@@ -255,7 +280,10 @@ impl Supervisor {
                 self.open |= !std::mem::take(&mut self.benched).is_empty();
             }
             Event::Asked(id) | Event::Answered(id) => {
-                if let Some(run) = place(id).map(|at| &mut self.runs[at]).filter(|run| run.drawn.is_some()) {
+                if let Some(run) = place(id)
+                    .map(|at| &mut self.runs[at])
+                    .filter(|run| run.drawn.is_some())
+                {
                     let deadline = run.answer_by.unwrap_or(now + ANSWER_LIMIT);
                     run.answer_by = matches!(event, Event::Asked(_)).then_some(deadline);
                 }
@@ -267,18 +295,28 @@ impl Supervisor {
     fn adopt(&mut self, homes: Homes) {
         let old = std::mem::replace(&mut self.homes, homes);
         for before in &old.manifests {
-            if self.homes.manifest(&before.id).is_none_or(|after| after.revision != before.revision) {
+            if self
+                .homes
+                .manifest(&before.id)
+                .is_none_or(|after| after.revision != before.revision)
+            {
                 self.forgive(&before.id);
             }
         }
         // Once a finished stage is on disk, the disk decides. One that could not be saved holds all the same.
-        self.finished.retain(|id| !self.homes.choices.disabled.contains(id));
-        if self.homes.choices.home != old.choices.home || self.homes.choices.times_chosen != old.choices.times_chosen {
+        self.finished
+            .retain(|id| !self.homes.choices.disabled.contains(id));
+        if self.homes.choices.home != old.choices.home
+            || self.homes.choices.times_chosen != old.choices.times_chosen
+        {
             self.just_once = None;
             self.open = true;
             self.forgive(&self.homes.choices.home.clone().unwrap_or_default());
         }
-        self.homes.choices.disabled.extend(self.finished.iter().cloned());
+        self.homes
+            .choices
+            .disabled
+            .extend(self.finished.iter().cloned());
     }
 
     fn forgive(&mut self, id: &str) {
@@ -298,7 +336,11 @@ impl Supervisor {
 
     fn ended(&mut self, run: Run, how: Failure, now: Instant) {
         let is_clean = how == Failure::Exited(Exit::Code(0));
-        let is_stage = run.target.id != FALLBACK && self.homes.manifest(&run.target.id).is_some_and(|home| home.once);
+        let is_stage = run.target.id != FALLBACK
+            && self
+                .homes
+                .manifest(&run.target.id)
+                .is_some_and(|home| home.once);
         if run.life != Life::Live {
             return;
         }
@@ -307,7 +349,11 @@ impl Supervisor {
         if is_clean && is_stage {
             self.finish(run.target.id);
         } else if !is_clean || now < run.started + SETTLING {
-            self.fail(run.target, if is_clean { Failure::ExitedAtOnce } else { how }, now);
+            self.fail(
+                run.target,
+                if is_clean { Failure::ExitedAtOnce } else { how },
+                now,
+            );
         } else if was_primary {
             self.just_once = None;
             self.announce(Notice::Closed(run.target.id));
@@ -318,7 +364,11 @@ impl Supervisor {
         let id = target.id.clone();
         self.announce(Notice::Failed(id.clone(), failure.clone()));
         // Each monitor counts for itself, or one mishap on three monitors would bench a home.
-        let earlier = self.failures.iter().filter(|(failed, _)| *failed == target).count();
+        let earlier = self
+            .failures
+            .iter()
+            .filter(|(failed, _)| *failed == target)
+            .count();
         self.failures.push((target, now));
         if earlier + 1 < FAILURES_TO_BENCH {
         } else if id == FALLBACK {
@@ -331,7 +381,9 @@ impl Supervisor {
     /// When a run must next have done something, and what its failure would be.
     fn deadline(run: &Run) -> Option<(Instant, Option<Failure>)> {
         match run.life {
-            Life::Live if run.drawn.is_none() => Some((run.started + READY_LIMIT, Some(Failure::NotReady))),
+            Life::Live if run.drawn.is_none() => {
+                Some((run.started + READY_LIMIT, Some(Failure::NotReady)))
+            }
             Life::Live => Some((run.answer_by?, Some(Failure::Frozen))),
             Life::Stopping { kill_at } => Some((kill_at, None)),
             Life::Killed => None,
@@ -339,12 +391,18 @@ impl Supervisor {
     }
 
     fn deadlines(&self) -> impl Iterator<Item = Instant> {
-        self.runs.iter().filter_map(|run| Some(Self::deadline(run)?.0))
+        self.runs
+            .iter()
+            .filter_map(|run| Some(Self::deadline(run)?.0))
     }
 
     fn enforce_deadlines(&mut self, now: Instant) {
         for at in 0..self.runs.len() {
-            let Some((_, failure)) = Self::deadline(&self.runs[at]).filter(|(time, _)| *time <= now) else { continue };
+            let Some((_, failure)) =
+                Self::deadline(&self.runs[at]).filter(|(time, _)| *time <= now)
+            else {
+                continue;
+            };
             if failure == Some(Failure::NotReady) {
                 self.stop(at, now);
             } else {
@@ -358,36 +416,61 @@ impl Supervisor {
     }
 
     fn stop(&mut self, at: usize, now: Instant) {
-        self.runs[at].life = Life::Stopping { kill_at: now + STOP_LIMIT };
+        self.runs[at].life = Life::Stopping {
+            kill_at: now + STOP_LIMIT,
+        };
         self.effects.push(Effect::Stop(self.runs[at].id));
     }
 
     /// Settles on the primary home. One that is running gives way only to something better.
     fn choose(&mut self) {
         let resolution = self.resolution();
-        let top = resolution.candidates.iter().find(|candidate| resolution.offered.contains(&candidate.id));
-        let incumbent = resolution.candidates.iter().find(|candidate| candidate.id == self.home);
+        let top = resolution
+            .candidates
+            .iter()
+            .find(|candidate| resolution.offered.contains(&candidate.id));
+        let incumbent = resolution
+            .candidates
+            .iter()
+            .find(|candidate| candidate.id == self.home);
         let keeps_its_place = !std::mem::take(&mut self.open)
             && !resolution.chosen
             && resolution.offered.contains(&self.home)
-            && self.homes.manifest(&self.home).is_some_and(|home| !home.sandboxed)
+            && self
+                .homes
+                .manifest(&self.home)
+                .is_some_and(|home| !home.sandboxed)
             && incumbent.map(|home| home.priority) == top.map(|home| home.priority);
         if !keeps_its_place {
-            let winner = resolution.candidates.into_iter().find(|candidate| candidate.id == resolution.home);
-            self.reason = winner.map_or_else(|| "the user is to choose a home".into(), |winner| winner.reason);
+            let winner = resolution
+                .candidates
+                .into_iter()
+                .find(|candidate| candidate.id == resolution.home);
+            self.reason = winner.map_or_else(
+                || "the user is to choose a home".into(),
+                |winner| winner.reason,
+            );
             self.home = resolution.home;
         }
     }
 
     pub fn primary_target(&self, id: &str) -> Target {
-        let takes_a_monitor = is_bundled(id) || self.homes.manifest(id).is_some_and(|home| home.secondary);
-        Target { id: id.to_owned(), output: self.outputs.first().filter(|_| takes_a_monitor).cloned(), backdrop: false }
+        let takes_a_monitor =
+            is_bundled(id) || self.homes.manifest(id).is_some_and(|home| home.secondary);
+        Target {
+            id: id.to_owned(),
+            output: self.outputs.first().filter(|_| takes_a_monitor).cloned(),
+            backdrop: false,
+        }
     }
 
     fn targets(&self) -> Vec<Target> {
         let serves = |id: &&str| {
-            let fits =
-                |home| self.homes.why_ineligible(home, &self.situation()).is_none() && home.secondary && !home.once;
+            let fits = |home| {
+                self.homes.why_ineligible(home, &self.situation()).is_none()
+                    && home.secondary
+                    && !home.once
+            };
             self.unlocked && self.is_real(&self.home) && self.homes.manifest(id).is_some_and(fits)
         };
         let id = [self.home.as_str(), GRID].into_iter().find(serves);
@@ -396,7 +479,10 @@ impl Supervisor {
             output: Some(output.clone()),
             backdrop: id.is_none(),
         });
-        [self.primary_target(&self.home)].into_iter().chain(further).collect()
+        [self.primary_target(&self.home)]
+            .into_iter()
+            .chain(further)
+            .collect()
     }
 
     /// Starts what is missing and stops what is no longer needed. Returns the times to do so again.
@@ -407,15 +493,26 @@ impl Supervisor {
             if self.live(target).is_some() {
                 continue;
             }
-            let failures: Vec<_> =
-                self.failures.iter().filter(|(failed, _)| failed == target).map(|(_, time)| *time).collect();
-            let due = failures.last().map_or(now, |&last| last + back_off(failures.len()));
+            let failures: Vec<_> = self
+                .failures
+                .iter()
+                .filter(|(failed, _)| failed == target)
+                .map(|(_, time)| *time)
+                .collect();
+            let due = failures
+                .last()
+                .map_or(now, |&last| last + back_off(failures.len()));
             times.push(due);
             if due <= now {
                 self.started += 1;
                 let id = RunId(self.started);
-                let reason = if index == 0 { &self.reason } else { "a further monitor" };
-                self.effects.push(Effect::Start(id, target.clone(), reason.to_owned()));
+                let reason = if index == 0 {
+                    &self.reason
+                } else {
+                    "a further monitor"
+                };
+                self.effects
+                    .push(Effect::Start(id, target.clone(), reason.to_owned()));
                 self.runs.push(Run {
                     id,
                     target: target.clone(),
@@ -432,15 +529,25 @@ impl Supervisor {
             if run.life != Life::Live || (targets.contains(&run.target) && !run.is_outdated) {
                 continue;
             }
-            let is_unplugged = run.target.output.as_ref().is_some_and(|output| !self.outputs.contains(output));
-            let successor = targets.iter().find(|target| target.output == run.target.output).unwrap_or(&targets[0]);
+            let is_unplugged = run
+                .target
+                .output
+                .as_ref()
+                .is_some_and(|output| !self.outputs.contains(output));
+            let successor = targets
+                .iter()
+                .find(|target| target.output == run.target.output)
+                .unwrap_or(&targets[0]);
             let covered_from = self.live(successor).and_then(|successor| successor.drawn);
             if is_unplugged || run.drawn.is_none() || covered_from.is_some_and(|time| time <= now) {
                 self.stop(at, now);
             }
         }
         times.extend(self.runs.iter().filter_map(|run| run.drawn));
-        if !self.boot_completed && self.is_real(&self.home) && self.primary().is_some_and(|(_, ready)| ready) {
+        if !self.boot_completed
+            && self.is_real(&self.home)
+            && self.primary().is_some_and(|(_, ready)| ready)
+        {
             self.boot_completed = true;
             self.announce(Notice::BootCompleted);
         }

@@ -8,46 +8,89 @@ use crate::seeded;
 use crate::system::process::Exit;
 
 fn home(id: &str, priority: i32) -> Manifest {
-    Manifest { id: id.into(), priority, notifies: true, ..Manifest::default() }
+    Manifest {
+        id: id.into(),
+        priority,
+        notifies: true,
+        ..Manifest::default()
+    }
 }
 
 fn homes(others: &[Manifest]) -> Homes {
     let bundled = [
-        Manifest { secondary: true, ..home(GRID, 0) },
-        Manifest { unlock_aware: true, ..home(FALLBACK, -1000) },
+        Manifest {
+            secondary: true,
+            ..home(GRID, 0)
+        },
+        Manifest {
+            unlock_aware: true,
+            ..home(FALLBACK, -1000)
+        },
         home(CHOOSER, 0),
     ];
-    Homes { manifests: [&bundled, others].concat(), ..Homes::default() }
+    Homes {
+        manifests: [&bundled, others].concat(),
+        ..Homes::default()
+    }
 }
 
 fn winner(others: &[Manifest], saved: Option<&str>, locked: bool) -> String {
-    let homes = Homes { choices: Choices { home: saved.map(Into::into), ..Choices::default() }, ..homes(others) };
-    homes.resolve(&Situation { locked, ..Situation::default() }).home
+    let homes = Homes {
+        choices: Choices {
+            home: saved.map(Into::into),
+            ..Choices::default()
+        },
+        ..homes(others)
+    };
+    homes
+        .resolve(&Situation {
+            locked,
+            ..Situation::default()
+        })
+        .home
 }
 
 #[test]
 fn a_saved_choice_wins_unless_a_positive_priority_is_higher() {
     assert_eq!(winner(&[home("low", -5)], Some("low"), false), "low");
     assert_eq!(winner(&[home("low", -5)], None, false), GRID);
-    assert_eq!(winner(&[home("one", 1), home("two", 2)], Some("one"), false), "two");
+    assert_eq!(
+        winner(&[home("one", 1), home("two", 2)], Some("one"), false),
+        "two"
+    );
     assert_eq!(winner(&[home("a", 2), home("b", 2)], Some("b"), false), "b");
 }
 
 #[test]
 fn a_tie_goes_to_the_chooser_or_while_locked_by_id() {
-    let aware = |id| Manifest { unlock_aware: true, ..home(id, -1000) };
+    let aware = |id| Manifest {
+        unlock_aware: true,
+        ..home(id, -1000)
+    };
     assert_eq!(winner(&[home("a", 0)], None, false), CHOOSER);
     assert_eq!(winner(&[aware("z"), aware("y")], None, true), "y");
 }
 
 #[test]
 fn a_sandboxed_home_never_wins_unpicked() {
-    let greedy = [Manifest { sandboxed: true, unlock_aware: true, ..home("a", 1000) }];
+    let greedy = [Manifest {
+        sandboxed: true,
+        unlock_aware: true,
+        ..home("a", 1000)
+    }];
     assert_eq!(winner(&greedy, None, false), CHOOSER);
     assert_eq!(winner(&greedy, None, true), FALLBACK);
     assert_eq!(winner(&greedy, Some(GRID), false), GRID);
     assert_eq!(winner(&greedy, Some("a"), false), "a");
-    assert_eq!(Homes { fixed: true, ..homes(&greedy) }.resolve(&Situation::default()).home, GRID);
+    assert_eq!(
+        Homes {
+            fixed: true,
+            ..homes(&greedy)
+        }
+        .resolve(&Situation::default())
+        .home,
+        GRID
+    );
 }
 
 /// A supervisor, and the processes that its effects would have made.
@@ -64,7 +107,14 @@ impl World {
     fn new(homes: Homes) -> Self {
         let supervisor = Supervisor::new(homes, vec!["A".into()]);
         let (live, stopping, notices) = Default::default();
-        let mut world = Self { supervisor, now: Instant::now(), wake_at: None, live, stopping, notices };
+        let mut world = Self {
+            supervisor,
+            now: Instant::now(),
+            wake_at: None,
+            live,
+            stopping,
+            notices,
+        };
         world.send(Event::TimerFired);
         world
     }
@@ -85,7 +135,9 @@ impl World {
         for effect in effects.clone() {
             match effect {
                 Effect::Start(run, target, _) => drop(self.live.insert(run, target)),
-                Effect::Stop(run) | Effect::Kill(run) => self.stopping.extend(self.live.remove(&run).map(|_| run)),
+                Effect::Stop(run) | Effect::Kill(run) => {
+                    self.stopping.extend(self.live.remove(&run).map(|_| run))
+                }
                 Effect::WakeAt(time) => self.wake_at = time,
                 Effect::Announce(notice) => self.notices.push(notice),
             }
@@ -119,7 +171,16 @@ impl World {
     }
 
     fn running(&self) -> Vec<&str> {
-        self.live.values().map(|target| if target.backdrop { "backdrop" } else { &target.id }).collect()
+        self.live
+            .values()
+            .map(|target| {
+                if target.backdrop {
+                    "backdrop"
+                } else {
+                    &target.id
+                }
+            })
+            .collect()
     }
 }
 
@@ -134,7 +195,10 @@ fn the_fallback_stays_until_its_successor_is_ready() {
     assert_eq!(world.running(), [GRID]);
     assert!(!world.wait(2999).contains(&Effect::Kill(fallback)));
     assert!(world.wait(1).contains(&Effect::Kill(fallback)));
-    assert_eq!((world.notices, world.wake_at), (vec![Notice::BootCompleted], None));
+    assert_eq!(
+        (world.notices, world.wake_at),
+        (vec![Notice::BootCompleted], None)
+    );
 }
 
 #[test]
@@ -148,7 +212,10 @@ fn third_crash_benches_the_home_until_its_entry_changes() {
     assert_eq!(world.running(), [GRID]);
     world.send(Event::HomesChanged(homes(&[home("a", 5), home("b", -1)])));
     assert_eq!(world.supervisor.home(), GRID);
-    world.send(Event::HomesChanged(homes(&[Manifest { revision: 1, ..home("a", 5) }])));
+    world.send(Event::HomesChanged(homes(&[Manifest {
+        revision: 1,
+        ..home("a", 5)
+    }])));
     assert_eq!(world.supervisor.home(), "a");
 }
 
@@ -178,7 +245,8 @@ fn silence_is_a_failure() {
     world.wait(5000);
     assert_eq!(
         world.notices,
-        [Failure::NotReady, Failure::Frozen].map(|failure| Notice::Failed(FALLBACK.into(), failure))
+        [Failure::NotReady, Failure::Frozen]
+            .map(|failure| Notice::Failed(FALLBACK.into(), failure))
     );
 }
 
@@ -202,10 +270,20 @@ fn further_monitors_get_a_backdrop_then_a_secondary_home() {
     assert_eq!(world.running(), [FALLBACK, "backdrop"]);
     world.send(Event::Unlocked);
     assert_eq!(world.running(), ["a", GRID]);
-    world.send(Event::HomesChanged(homes(&[Manifest { secondary: true, ..home("a", 1) }])));
+    world.send(Event::HomesChanged(homes(&[Manifest {
+        secondary: true,
+        ..home("a", 1)
+    }])));
     assert_eq!(world.running(), ["a", "a"]);
     world.send(Event::OutputsChanged(vec!["B".into()]));
-    assert_eq!(world.live.values().map(|target| target.output.as_deref()).collect::<Vec<_>>(), [Some("B")]);
+    assert_eq!(
+        world
+            .live
+            .values()
+            .map(|target| target.output.as_deref())
+            .collect::<Vec<_>>(),
+        [Some("B")]
+    );
 }
 
 #[derive(Clone, Debug)]

@@ -64,7 +64,8 @@ impl Inventory {
         }
         let notice = match change {
             Change::Layout(edit) => {
-                let edit = edit.with_apps(|id, is_for_dock| self.editable_app(id, is_for_dock, &policy))?;
+                let edit =
+                    edit.with_apps(|id, is_for_dock| self.editable_app(id, is_for_dock, &policy))?;
                 Layout::update(|layout| layout.apply(edit, &self.installed()))?
             }
             Change::Setting(Setting::Wallpaper(name)) => {
@@ -82,23 +83,37 @@ impl Inventory {
             Change::Enable(id) => self.enable(&id)?,
             Change::Disable(id) => self.disable(&id)?,
             Change::StageFinished(id) => Choices::update(|choices| choices.disabled.extend([id]))?,
-            Change::Launched(ids) => Usage::update(|usage| ids.iter().for_each(|id| usage.record(id)))?,
+            Change::Launched(ids) => {
+                Usage::update(|usage| ids.iter().for_each(|id| usage.record(id)))?
+            }
         };
         Ok(notice)
     }
 
     /// The full ID of an app that an edit names.
     fn editable_app(&self, id: &str, is_for_dock: bool, policy: &Policy) -> Result<String, Error> {
-        let Some(entry) = self.catalog.find(id).filter(|entry| !entry.is_compiled_in()) else {
+        let Some(entry) = self
+            .catalog
+            .find(id)
+            .filter(|entry| !entry.is_compiled_in())
+        else {
             // An app that is uninstalled can still be taken off a list.
             let full = with_suffix(id);
-            return if self.layout.names(&full) { Ok(full) } else { Err(Error::NoSuchEntry(id.to_owned())) };
+            return if self.layout.names(&full) {
+                Ok(full)
+            } else {
+                Err(Error::NoSuchEntry(id.to_owned()))
+            };
         };
         let id = entry.id().to_owned();
         if is_for_dock {
-            policy.check(&id).map_err(|denial| Error::Policy(id.clone(), denial))?;
+            policy
+                .check(&id)
+                .map_err(|denial| Error::Policy(id.clone(), denial))?;
             if let Some(reason) = self.catalog.why_unlisted(entry, policy) {
-                return Err(Error::Failed(format!("{id}: it is not shown, so it cannot be pinned: {reason}")));
+                return Err(Error::Failed(format!(
+                    "{id}: it is not shown, so it cannot be pinned: {reason}"
+                )));
             }
         }
         Ok(id)
@@ -106,14 +121,21 @@ impl Inventory {
 
     /// The full ID of a home that the user may choose.
     pub fn choosable_home(&self, id: &str, policy: &Policy) -> Result<String, Error> {
-        policy.check_unlocked().map_err(|denial| Error::Policy(id.to_owned(), denial))?;
-        let entry = self.catalog.find(id).ok_or_else(|| Error::NoSuchEntry(id.to_owned()))?;
+        policy
+            .check_unlocked()
+            .map_err(|denial| Error::Policy(id.to_owned(), denial))?;
+        let entry = self
+            .catalog
+            .find(id)
+            .ok_or_else(|| Error::NoSuchEntry(id.to_owned()))?;
         let id = entry.id().to_owned();
         if !entry.role.home {
             return Err(Error::NotAHome(id));
         }
         if id == FALLBACK || id == CHOOSER {
-            return Err(Error::Failed(format!("{id}: this screen cannot be chosen as the home")));
+            return Err(Error::Failed(format!(
+                "{id}: this screen cannot be chosen as the home"
+            )));
         }
         match policy.check(&id) {
             Err(denial) if !home::is_bundled(&id) => Err(Error::Policy(id, denial)),
@@ -131,14 +153,18 @@ impl Inventory {
     }
 
     fn enable(&self, id: &str) -> Saved {
-        let entry = self.catalog.find(id).filter(|entry| entry.role.home || entry.role.persistent);
+        let entry = self
+            .catalog
+            .find(id)
+            .filter(|entry| entry.role.home || entry.role.persistent);
         let id = match entry {
             Some(entry) => entry.id().to_owned(),
             // What was disabled can be enabled again after it is uninstalled.
             None if self.choices.disabled.contains(&with_suffix(id)) => with_suffix(id),
             None => return Err(Error::NotSupervised(id.to_owned())),
         };
-        let needs_approval = entry.is_some_and(|entry| entry.role.persistent && entry.sandbox.is_some());
+        let needs_approval =
+            entry.is_some_and(|entry| entry.role.persistent && entry.sandbox.is_some());
         Ok(Choices::update(|choices| {
             choices.disabled.remove(&id);
             choices.approved.extend(needs_approval.then_some(id));
@@ -146,10 +172,18 @@ impl Inventory {
     }
 
     fn disable(&self, id: &str) -> Saved {
-        let entry = self.catalog.find(id).filter(|entry| entry.role.home || entry.role.persistent);
-        let id = entry.ok_or_else(|| Error::NotSupervised(id.to_owned()))?.id().to_owned();
+        let entry = self
+            .catalog
+            .find(id)
+            .filter(|entry| entry.role.home || entry.role.persistent);
+        let id = entry
+            .ok_or_else(|| Error::NotSupervised(id.to_owned()))?
+            .id()
+            .to_owned();
         if id == FALLBACK || id == CHOOSER {
-            return Err(Error::Failed(format!("{id}: this screen cannot be disabled")));
+            return Err(Error::Failed(format!(
+                "{id}: this screen cannot be disabled"
+            )));
         }
         Ok(Choices::update(|choices| {
             choices.approved.remove(&id);

@@ -48,15 +48,26 @@ impl Disk {
         let (writes, to_write) = async_channel::unbounded();
         let (updates, updated) = async_channel::unbounded();
         let (watcher, changes) = Watcher::new();
-        thread::Builder::new().name("reader".into()).spawn(move || keep_reading(watcher, &to_read, &updates))?;
-        thread::Builder::new().name("writer".into()).spawn(move || keep_writing(&to_write))?;
+        thread::Builder::new()
+            .name("reader".into())
+            .spawn(move || keep_reading(watcher, &to_read, &updates))?;
+        thread::Builder::new()
+            .name("writer".into())
+            .spawn(move || keep_writing(&to_write))?;
         let for_changes = reads.clone();
         let watching = Job::spawn(async move {
             while changes.next().await {
                 read(&for_changes, Depth::Everything).await;
             }
         });
-        Ok((Self { reads, writes, _watching: watching }, updated))
+        Ok((
+            Self {
+                reads,
+                writes,
+                _watching: watching,
+            },
+            updated,
+        ))
     }
 
     /// Reads every file again, and ends when the result has been adopted.
@@ -70,10 +81,20 @@ impl Disk {
     }
 
     /// Changes are saved in order. The future ends when an inventory with this one has been adopted.
-    pub fn save(&self, change: Change, inventory: &Arc<Inventory>) -> impl Future<Output = Saved> + use<> {
-        let depth = if matches!(change, Change::Setting(_)) { Depth::Everything } else { Depth::Stores };
+    pub fn save(
+        &self,
+        change: Change,
+        inventory: &Arc<Inventory>,
+    ) -> impl Future<Output = Saved> + use<> {
+        let depth = if matches!(change, Change::Setting(_)) {
+            Depth::Everything
+        } else {
+            Depth::Stores
+        };
         let (reply, saved) = async_channel::bounded(1);
-        let _ = self.writes.try_send(Write::Change(change, inventory.clone(), reply));
+        let _ = self
+            .writes
+            .try_send(Write::Change(change, inventory.clone(), reply));
         let reads = self.reads.clone();
         async move {
             let saved = saved.recv().await.unwrap_or(Ok(None));
@@ -101,26 +122,49 @@ fn read(reads: &Sender<Read>, depth: Depth) -> impl Future<Output = ()> + use<> 
 /// The next message, and all that wait behind it.
 fn next_batch<T>(queue: &Receiver<T>) -> Option<Vec<T>> {
     let first = queue.recv_blocking().ok()?;
-    Some([first].into_iter().chain(std::iter::from_fn(|| queue.try_recv().ok())).collect())
+    Some(
+        [first]
+            .into_iter()
+            .chain(std::iter::from_fn(|| queue.try_recv().ok()))
+            .collect(),
+    )
 }
 
 fn keep_reading(mut watcher: Watcher, reads: &Receiver<Read>, updates: &Sender<Update>) {
     let publish = |inventory: Arc<Inventory>, waiting| {
-        let _ = updates.try_send(Update { inventory: inventory.clone(), _waiting: waiting });
+        let _ = updates.try_send(Update {
+            inventory: inventory.clone(),
+            _waiting: waiting,
+        });
         inventory
     };
     let early = publish(Inventory::without_entries().into(), Vec::new());
-    let mut last = publish(Arc::unwrap_or_clone(early).with_entries().into(), Vec::new());
+    let mut last = publish(
+        Arc::unwrap_or_clone(early).with_entries().into(),
+        Vec::new(),
+    );
     // The cache can wait until the first screen is up. New watches bring on another scan, which writes it.
     let mut is_cache_behind = last.catalog.has_news();
     watcher.renew(last.interests());
     while let Some(batch) = next_batch(reads) {
-        let (depths, waiting): (Vec<_>, _) = batch.into_iter().map(|Read(depth, waiting)| (depth, waiting)).unzip();
+        let (depths, waiting): (Vec<_>, _) = batch
+            .into_iter()
+            .map(|Read(depth, waiting)| (depth, waiting))
+            .unzip();
         // The policy is too important to leave to the watcher.
         let mut is_current = || watcher.is_quiet() && Config::load().policy == last.config.policy;
-        if !depths.contains(&Depth::Everything) && (!depths.contains(&Depth::WhatChanged) || is_current()) {
+        if !depths.contains(&Depth::Everything)
+            && (!depths.contains(&Depth::WhatChanged) || is_current())
+        {
             let has_saved = depths.contains(&Depth::Stores);
-            last = publish(if has_saved { Inventory::clone(&last).with_stores().into() } else { last }, waiting);
+            last = publish(
+                if has_saved {
+                    Inventory::clone(&last).with_stores().into()
+                } else {
+                    last
+                },
+                waiting,
+            );
             continue;
         }
         watcher.forget_changes();
@@ -137,11 +181,15 @@ fn keep_writing(writes: &Receiver<Write>) {
     while let Some(batch) = next_batch(writes) {
         let mut batch = batch.into_iter().peekable();
         while let Some(write) = batch.next() {
-            let Write::Change(mut change, inventory, reply) = write else { continue };
+            let Write::Change(mut change, inventory, reply) = write else {
+                continue;
+            };
             // Each save waits for the disk, so launches in a row share one.
             if let Change::Launched(ids) = &mut change {
-                let is_launch = |write: &Write| matches!(write, Write::Change(Change::Launched(_), ..));
-                while let Some(Write::Change(Change::Launched(more), ..)) = batch.next_if(is_launch) {
+                let is_launch =
+                    |write: &Write| matches!(write, Write::Change(Change::Launched(_), ..));
+                while let Some(Write::Change(Change::Launched(more), ..)) = batch.next_if(is_launch)
+                {
                     ids.extend(more);
                 }
             }

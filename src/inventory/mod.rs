@@ -51,7 +51,12 @@ impl Inventory {
 
     /// Everything but the entries, which take long. Only the bundled homes are in its catalog.
     pub fn without_entries() -> Self {
-        Self { config: Config::load().into(), catalog: Catalog::of_bundled().into(), ..Self::default() }.with_stores()
+        Self {
+            config: Config::load().into(),
+            catalog: Catalog::of_bundled().into(),
+            ..Self::default()
+        }
+        .with_stores()
     }
 
     /// Adds the entries to [`Self::without_entries`].
@@ -66,7 +71,12 @@ impl Inventory {
         let catalog = self.catalog.reload(&config.policy);
         let is_same = catalog.is_same_as(&self.catalog) && config.policy == self.config.policy;
         let entries = is_same.then(|| self.apps.entries.clone());
-        Self { config: config.into(), ..self.clone() }.with_catalog(catalog, entries).with_stores()
+        Self {
+            config: config.into(),
+            ..self.clone()
+        }
+        .with_catalog(catalog, entries)
+        .with_stores()
     }
 
     fn with_catalog(self, catalog: Catalog, listed: Option<Vec<Arc<Entry>>>) -> Self {
@@ -78,9 +88,15 @@ impl Inventory {
             apps: if is_same {
                 self.apps
             } else {
-                ListedEntries { entries, favourites, index: OnceLock::new() }.into()
+                ListedEntries {
+                    entries,
+                    favourites,
+                    index: OnceLock::new(),
+                }
+                .into()
             },
-            terminal: terminal.filter(|program| terminal::is_allowed(program, &catalog, &self.config.policy)),
+            terminal: terminal
+                .filter(|program| terminal::is_allowed(program, &catalog, &self.config.policy)),
             catalog: catalog.into(),
             ..self
         }
@@ -100,7 +116,8 @@ impl Inventory {
 
     /// Whether the entries and the policy are as they were.
     pub fn has_entries_of(&self, before: &Self) -> bool {
-        let is_same_catalog = Arc::ptr_eq(&self.catalog, &before.catalog) || self.catalog.is_same_as(&before.catalog);
+        let is_same_catalog =
+            Arc::ptr_eq(&self.catalog, &before.catalog) || self.catalog.is_same_as(&before.catalog);
         is_same_catalog && self.config.policy == before.config.policy
     }
 
@@ -114,37 +131,55 @@ impl Inventory {
 
     /// The terminal that the rescue screen may offer.
     pub fn rescue_terminal(&self) -> Option<&str> {
-        self.terminal.as_deref().filter(|_| self.config.policy.check_unlocked().is_ok())
+        self.terminal
+            .as_deref()
+            .filter(|_| self.config.policy.check_unlocked().is_ok())
     }
 
     pub fn homes(&self) -> Homes {
-        self.catalog.homes(&self.config.policy, self.choices.clone())
+        self.catalog
+            .homes(&self.config.policy, self.choices.clone())
     }
 
     pub fn installed(&self) -> Installed<'_> {
         let apps = self.apps.entries.iter().map(|entry| entry.id()).collect();
-        Installed { apps, favourites: &self.apps.favourites, usage: &self.usage }
+        Installed {
+            apps,
+            favourites: &self.apps.favourites,
+            usage: &self.usage,
+        }
     }
 
     /// The apps that the user has not hidden: those that match, best first, or without a query all of them.
     pub fn search(&self, query: &str) -> Vec<Arc<Entry>> {
         let ListedEntries { entries, index, .. } = &*self.apps;
         if !search::is_query(query) {
-            return entries.iter().filter(|entry| !self.layout.hidden.contains(entry.id())).cloned().collect();
+            return entries
+                .iter()
+                .filter(|entry| !self.layout.hidden.contains(entry.id()))
+                .cloned()
+                .collect();
         }
         let index = index.get_or_init(|| Index::new(entries.iter().map(|entry| &entry.app)));
         self.entries_for(index.search(query, &self.layout.hidden, &self.usage))
     }
 
     pub fn entries_for(&self, found: Vec<Found>) -> Vec<Arc<Entry>> {
-        found.into_iter().filter_map(|Found::App(id)| self.catalog.get(&id).cloned()).collect()
+        found
+            .into_iter()
+            .filter_map(|Found::App(id)| self.catalog.get(&id).cloned())
+            .collect()
     }
 
     /// What must be watched for this to stay current.
     fn interests(&self) -> Interests {
         let mut interests = Interests::default();
         self.catalog.add_interests(&mut interests);
-        let stored = [Layout::path(), Choices::path(), dirs::config_home().join("mimeapps.list")];
+        let stored = [
+            Layout::path(),
+            Choices::path(),
+            dirs::config_home().join("mimeapps.list"),
+        ];
         for path in config::paths().into_iter().chain(stored) {
             interests.add_path(&path);
         }

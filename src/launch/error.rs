@@ -29,7 +29,9 @@ pub enum Error {
     #[error("refused because the caller \"{0}\" is sandboxed, and is not the current home")]
     Sandboxed(String),
     /// The app that was asked for, and the one in its way.
-    #[error("{0}: refused because {1} is running, and only one heavy app runs at a time; --replace stops it")]
+    #[error(
+        "{0}: refused because {1} is running, and only one heavy app runs at a time; --replace stops it"
+    )]
     Heavy(String, String),
     #[error("{0}")]
     Failed(String),
@@ -37,11 +39,20 @@ pub enum Error {
 
 impl Error {
     pub fn cannot_start(id: &str, program: &str, cause: &str) -> Self {
-        Self::Failed(tr!("{id}: cannot start \"{program}\": {cause}", id = id, program = program, cause = cause))
+        Self::Failed(tr!(
+            "{id}: cannot start \"{program}\": {cause}",
+            id = id,
+            program = program,
+            cause = cause
+        ))
     }
 
     pub fn not_found(id: &str, program: &str) -> Self {
-        let cause = if program.contains('/') { tr!("no such executable file") } else { tr!("not found in PATH") };
+        let cause = if program.contains('/') {
+            tr!("no such executable file")
+        } else {
+            tr!("not found in PATH")
+        };
         Self::cannot_start(id, program, &cause)
     }
 
@@ -70,8 +81,8 @@ impl Error {
     pub fn exit_code(name: &str) -> u8 {
         match name {
             "NoSuchEntry" | "NoSuchAction" | "NoHandler" | "NoSuchWindow" => 3,
-            "SessionLocked" | "Denied" | "NotAllowed" | "PolicyUnreadable" | "PolicyLocked" | "Sandboxed"
-            | "HeavyAppRunning" => 4,
+            "SessionLocked" | "Denied" | "NotAllowed" | "PolicyUnreadable" | "PolicyLocked"
+            | "Sandboxed" | "HeavyAppRunning" => 4,
             _ => 1,
         }
     }

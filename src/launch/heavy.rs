@@ -44,27 +44,45 @@ async fn processes() -> Vec<Stat> {
         let pid = line.split_once(' ')?.0;
         let rest = line.rsplit_once(") ")?.1;
         let fields: Vec<_> = rest.split(' ').collect();
-        let stat =
-            Stat { pid: pid.parse().ok()?, session: fields.get(3)?.parse().ok()?, born: fields.get(19)?.parse().ok()? };
+        let stat = Stat {
+            pid: pid.parse().ok()?,
+            session: fields.get(3)?.parse().ok()?,
+            born: fields.get(19)?.parse().ok()?,
+        };
         (fields[0] != "Z").then_some(stat)
     };
-    host::process_table().await.lines().filter_map(parse).collect()
+    host::process_table()
+        .await
+        .lines()
+        .filter_map(parse)
+        .collect()
 }
 
 impl Slot {
     /// Refuses if another heavy app is running, or with `replace` stops it.
     pub async fn take(context: &Context, entry: &Entry, replace: bool) -> Result<Self, Error> {
         let failed = |error| {
-            Error::Failed(format!("{}: cannot keep the record of heavy apps: {}", entry.id(), files::cause(&error)))
+            Error::Failed(format!(
+                "{}: cannot keep the record of heavy apps: {}",
+                entry.id(),
+                files::cause(&error)
+            ))
         };
         let mut slot = Self::open().await.map_err(failed)?;
         let started = Instant::now();
         let mut asked = false;
         loop {
             slot.forget_ended().await;
-            let others: Vec<_> = slot.records.iter().filter(|record| record.id != entry.id()).collect();
+            let others: Vec<_> = slot
+                .records
+                .iter()
+                .filter(|record| record.id != entry.id())
+                .collect();
             let windows = heavy_windows(context, entry);
-            let Some(first) = others.first().map(|record| &record.id).or(windows.first().map(|window| &window.1))
+            let Some(first) = others
+                .first()
+                .map(|record| &record.id)
+                .or(windows.first().map(|window| &window.1))
             else {
                 return Ok(slot);
             };
@@ -72,15 +90,28 @@ impl Slot {
                 return Err(Error::Heavy(entry.id().to_owned(), first.clone()));
             }
             if started.elapsed() > 2 * STOP_LIMIT {
-                return Err(Error::Failed(format!("{}: {first} does not stop", entry.id())));
+                return Err(Error::Failed(format!(
+                    "{}: {first} does not stop",
+                    entry.id()
+                )));
             }
             let is_overdue = started.elapsed() > STOP_LIMIT;
             if is_overdue || !std::mem::replace(&mut asked, true) {
                 for record in others {
-                    host::signal_group(record.pid, if is_overdue { Signal::KILL } else { Signal::TERM }).await;
+                    host::signal_group(
+                        record.pid,
+                        if is_overdue {
+                            Signal::KILL
+                        } else {
+                            Signal::TERM
+                        },
+                    )
+                    .await;
                 }
-                for (display, window) in
-                    context.display.iter().flat_map(|display| windows.iter().map(move |w| (display, w.0)))
+                for (display, window) in context
+                    .display
+                    .iter()
+                    .flat_map(|display| windows.iter().map(move |w| (display, w.0)))
                 {
                     display.send(WindowRequest::Close(window));
                 }
@@ -91,7 +122,12 @@ impl Slot {
 
     async fn open() -> io::Result<Self> {
         let path = dirs::our_runtime()?.join("heavy.json");
-        let mut file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+        let mut file = File::options()
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(path)?;
         while let Err(error) = file.try_lock() {
             match error {
                 std::fs::TryLockError::WouldBlock => glib::timeout_future(POLL).await,
@@ -100,13 +136,18 @@ impl Slot {
         }
         let mut json = Vec::new();
         file.read_to_end(&mut json)?;
-        Ok(Self { file, records: serde_json::from_slice(&json).unwrap_or_default() })
+        Ok(Self {
+            file,
+            records: serde_json::from_slice(&json).unwrap_or_default(),
+        })
     }
 
     async fn forget_ended(&mut self) {
         let living = processes().await;
         self.records.retain(|record| {
-            let is_reused = living.iter().any(|process| process.pid == record.pid && process.born != record.born);
+            let is_reused = living
+                .iter()
+                .any(|process| process.pid == record.pid && process.born != record.born);
             !is_reused && living.iter().any(|process| process.session == record.pid)
         });
     }
@@ -117,11 +158,23 @@ impl Slot {
 
     pub async fn record(&mut self, id: &str, pids: impl Iterator<Item = u32>) {
         let living = processes().await;
-        let born = |pid| living.iter().find(|process| process.pid == pid).map_or(0, |process| process.born);
-        self.records.extend(pids.map(|pid| Record { id: id.to_owned(), pid, born: born(pid) }));
+        let born = |pid| {
+            living
+                .iter()
+                .find(|process| process.pid == pid)
+                .map_or(0, |process| process.born)
+        };
+        self.records.extend(pids.map(|pid| Record {
+            id: id.to_owned(),
+            pid,
+            born: born(pid),
+        }));
         let json = serde_json::json!(self.records).to_string();
-        let written =
-            self.file.set_len(0).and_then(|()| self.file.rewind()).and_then(|()| self.file.write_all(json.as_bytes()));
+        let written = self
+            .file
+            .set_len(0)
+            .and_then(|()| self.file.rewind())
+            .and_then(|()| self.file.write_all(json.as_bytes()));
         if let Err(error) = written {
             warn!("{id}: cannot record it as the running heavy app: {error}");
         }
@@ -130,8 +183,14 @@ impl Slot {
 
 /// Windows of other heavy apps, however those were started.
 fn heavy_windows(context: &Context, entry: &Entry) -> Vec<(u32, String)> {
-    let all = context.display.as_ref().and_then(|display| display.snapshot().ok()?.windows).unwrap_or_default();
-    let owned = all.iter().filter_map(|window| Some((window.key, windows::owner(&context.catalog, window)?)));
+    let all = context
+        .display
+        .as_ref()
+        .and_then(|display| display.snapshot().ok()?.windows)
+        .unwrap_or_default();
+    let owned = all
+        .iter()
+        .filter_map(|window| Some((window.key, windows::owner(&context.catalog, window)?)));
     owned
         .filter(|(_, owner)| owner.role.heavy && owner.id() != entry.id())
         .map(|(key, owner)| (key, owner.id().to_owned()))

@@ -83,10 +83,17 @@ impl std::fmt::Display for Caller {
 pub fn to_uri(argument: &std::ffi::OsStr) -> Result<String, Error> {
     let path = Path::new(argument);
     match argument.to_str() {
-        Some(uri) if glib::Uri::peek_scheme(uri).is_some() && path.symlink_metadata().is_err() => Ok(uri.to_owned()),
+        Some(uri) if glib::Uri::peek_scheme(uri).is_some() && path.symlink_metadata().is_err() => {
+            Ok(uri.to_owned())
+        }
         _ => (std::path::absolute(path).ok())
             .and_then(|path| glib::filename_to_uri(path, None).ok().map(Into::into))
-            .ok_or_else(|| Error::Failed(format!("\"{}\" is neither a path nor a URI", path.display()))),
+            .ok_or_else(|| {
+                Error::Failed(format!(
+                    "\"{}\" is neither a path nor a URI",
+                    path.display()
+                ))
+            }),
     }
 }
 
@@ -94,8 +101,11 @@ impl Context {
     /// A sandboxed app that could launch through us would have a way out of its sandbox.
     pub fn check_caller(&self, caller: &Caller) -> Result<(), Error> {
         match caller {
-            Caller::Bus(Peer { sandbox: Some(name), .. })
-                if name != crate::APP_ID && (name.is_empty() || self.home_sandbox.as_ref() != Some(name)) =>
+            Caller::Bus(Peer {
+                sandbox: Some(name),
+                ..
+            }) if name != crate::APP_ID
+                && (name.is_empty() || self.home_sandbox.as_ref() != Some(name)) =>
             {
                 Err(Error::Sandboxed(name.clone()))
             }
@@ -106,10 +116,22 @@ impl Context {
     /// Finds the entry, and checks that it may start.
     pub async fn admit(&self, request: &Request) -> Result<Arc<Entry>, Error> {
         self.check_caller(&request.caller)?;
-        let name = request.id.as_ref().or(request.uris.first()).cloned().unwrap_or_default();
-        self.config.policy.check_readable().map_err(|denial| Error::Policy(name.clone(), denial))?;
+        let name = request
+            .id
+            .as_ref()
+            .or(request.uris.first())
+            .cloned()
+            .unwrap_or_default();
+        self.config
+            .policy
+            .check_readable()
+            .map_err(|denial| Error::Policy(name.clone(), denial))?;
         let entry = match &request.id {
-            Some(id) => self.catalog.find(id).filter(|entry| !home::is_bundled(entry.id())).cloned(),
+            Some(id) => self
+                .catalog
+                .find(id)
+                .filter(|entry| !home::is_bundled(entry.id()))
+                .cloned(),
             None => Some(self.handler(name.clone()).await?),
         };
         let entry = entry.ok_or(Error::NoSuchEntry(name))?;
@@ -117,7 +139,10 @@ impl Context {
         if self.locked && !entry.role.unlock_aware {
             return Err(Error::Locked(id));
         }
-        self.config.policy.check(&id).map_err(|denial| Error::Policy(id.clone(), denial))?;
+        self.config
+            .policy
+            .check(&id)
+            .map_err(|denial| Error::Policy(id.clone(), denial))?;
         if let Some(program) = self.catalog.missing_program(&id) {
             return Err(Error::not_found(&id, program));
         }
@@ -132,18 +157,33 @@ impl Context {
 
     /// The best handler that the policy allows, or else the best, so that the refusal names it.
     async fn handler(&self, uri: String) -> Result<Arc<Entry>, Error> {
-        let mime_type = on_thread(move || mime::type_of(&uri)).await.map_err(Error::Failed)?;
-        let handlers = on_thread(Associations::load).await.handlers(&self.catalog, &mime_type);
-        let allowed = handlers.iter().find(|entry| self.config.policy.check(entry.id()).is_ok());
-        allowed.or(handlers.first()).cloned().ok_or(Error::NoHandler(mime_type))
+        let mime_type = on_thread(move || mime::type_of(&uri))
+            .await
+            .map_err(Error::Failed)?;
+        let handlers = on_thread(Associations::load)
+            .await
+            .handlers(&self.catalog, &mime_type);
+        let allowed = handlers
+            .iter()
+            .find(|entry| self.config.policy.check(entry.id()).is_ok());
+        allowed
+            .or(handlers.first())
+            .cloned()
+            .ok_or(Error::NoHandler(mime_type))
     }
 
     /// Raises or starts an entry that [`Self::admit`] returned.
     pub async fn launch(&self, entry: &Arc<Entry>, request: &Request) -> Result<Started, Error> {
         let options = &request.options;
-        let wants_a_copy = options.new || options.wait || options.action.is_some() || !request.uris.is_empty();
-        let raising = self.display.as_ref().filter(|display| display.compositor().windows == WindowList::Full);
-        if !wants_a_copy && let (Some(display), Some(window)) = (raising, self.windows_of(entry.id()).pop()) {
+        let wants_a_copy =
+            options.new || options.wait || options.action.is_some() || !request.uris.is_empty();
+        let raising = self
+            .display
+            .as_ref()
+            .filter(|display| display.compositor().windows == WindowList::Full);
+        if !wants_a_copy
+            && let (Some(display), Some(window)) = (raising, self.windows_of(entry.id()).pop())
+        {
             display.send(WindowRequest::Raise(window));
             return Ok(Started::Raised);
         }
@@ -157,15 +197,29 @@ impl Context {
         }
         let started = start::app(self, entry, request).await?;
         if let Started::Processes(processes) = &started {
-            slot.record(entry.id(), processes.iter().map(|process| process.signaller.pid)).await;
+            slot.record(
+                entry.id(),
+                processes.iter().map(|process| process.signaller.pid),
+            )
+            .await;
         }
         Ok(started)
     }
 
     /// The app's windows, the one used last at the end.
     pub fn windows_of(&self, id: &str) -> Vec<u32> {
-        let windows = self.display.as_ref().and_then(|display| display.snapshot().ok()?.windows).unwrap_or_default();
-        let is_its = |window: &&_| windows::owner(&self.catalog, window).is_some_and(|owner| owner.id() == id);
-        windows.iter().filter(is_its).map(|window| window.key).collect()
+        let windows = self
+            .display
+            .as_ref()
+            .and_then(|display| display.snapshot().ok()?.windows)
+            .unwrap_or_default();
+        let is_its = |window: &&_| {
+            windows::owner(&self.catalog, window).is_some_and(|owner| owner.id() == id)
+        };
+        windows
+            .iter()
+            .filter(is_its)
+            .map(|window| window.key)
+            .collect()
     }
 }

@@ -31,42 +31,84 @@ pub enum Started {
     Processes(Vec<Process>),
 }
 
-pub async fn app(context: &Context, entry: &Arc<Entry>, request: &Request) -> Result<Started, Error> {
+pub async fn app(
+    context: &Context,
+    entry: &Arc<Entry>,
+    request: &Request,
+) -> Result<Started, Error> {
     let options = &request.options;
     let token = || {
-        let own = || context.display.as_ref()?.activation_token(without_suffix(entry.id()));
-        options.activation_token.clone().or_else(own).filter(|_| entry.app.startup_notify != Some(false))
+        let own = || {
+            context
+                .display
+                .as_ref()?
+                .activation_token(without_suffix(entry.id()))
+        };
+        options
+            .activation_token
+            .clone()
+            .or_else(own)
+            .filter(|_| entry.app.startup_notify != Some(false))
     };
     // An activated app is no child of ours, so it can neither be waited for nor given an environment.
-    let needs_a_process = options.wait || entry.role.heavy || entry.prefers_other_gpu || entry.terminal;
+    let needs_a_process =
+        options.wait || entry.role.heavy || entry.prefers_other_gpu || entry.terminal;
     let has_exec = command(entry, options.action.as_deref()).is_some();
     if entry.dbus_activatable && !(needs_a_process && has_exec) {
         let activated = match &context.bus {
-            Some(_) if sandbox::is_sandboxed() => Err("the sandbox cannot reach its bus name".to_owned()),
+            Some(_) if sandbox::is_sandboxed() => {
+                Err("the sandbox cannot reach its bus name".to_owned())
+            }
             Some(bus) => activate(bus, entry, request, token()).await,
             None => Err("there is no session bus".to_owned()),
         };
         match activated {
             Ok(pid) => return Ok(Started::Activated(pid)),
             Err(_) if sandbox::is_sandboxed() => {}
-            Err(cause) if has_exec => warn!("{}: D-Bus activation failed, so Exec is used: {cause}", entry.id()),
-            Err(cause) => return Err(Error::cannot_start(entry.id(), without_suffix(entry.id()), &cause)),
+            Err(cause) if has_exec => warn!(
+                "{}: D-Bus activation failed, so Exec is used: {cause}",
+                entry.id()
+            ),
+            Err(cause) => {
+                return Err(Error::cannot_start(
+                    entry.id(),
+                    without_suffix(entry.id()),
+                    &cause,
+                ));
+            }
         }
     }
 
-    let gpu = if entry.prefers_other_gpu { gpu::non_default().await } else { Vec::new() };
+    let gpu = if entry.prefers_other_gpu {
+        gpu::non_default().await
+    } else {
+        Vec::new()
+    };
     let mut processes = Vec::new();
-    for mut spec in specs(entry, &context.config, options.action.clone(), request.uris.clone(), Lifetime::Own).await? {
+    for mut spec in specs(
+        entry,
+        &context.config,
+        options.action.clone(),
+        request.uris.clone(),
+        Lifetime::Own,
+    )
+    .await?
+    {
         spec.env.extend(gpu.iter().cloned());
         if let Some(token) = token() {
-            spec.env.extend(["XDG_ACTIVATION_TOKEN", "DESKTOP_STARTUP_ID"].map(|name| (name.into(), (&token).into())));
+            spec.env.extend(
+                ["XDG_ACTIVATION_TOKEN", "DESKTOP_STARTUP_ID"]
+                    .map(|name| (name.into(), (&token).into())),
+            );
         }
         spec.share_output = options.wait && matches!(request.caller, Caller::CommandLine);
         if let Some(bus) = &context.bus {
             spec.scope = Scope::for_app(bus, without_suffix(entry.id()), &entry.app.name).await;
         }
         let program = spec.argv[0].to_string_lossy().into_owned();
-        match host::start(spec).await.map_err(|error| Error::cannot_start(entry.id(), &program, &files::cause(&error)))
+        match host::start(spec)
+            .await
+            .map_err(|error| Error::cannot_start(entry.id(), &program, &files::cause(&error)))
         {
             Ok(process) => processes.push(process),
             Err(error) if processes.is_empty() => return Err(error),
@@ -83,14 +125,24 @@ pub async fn start_tied(
     config: &Arc<Config>,
     env: Vec<(String, OsString)>,
 ) -> Result<Process, Error> {
-    let mut spec = specs(entry, config, None, Vec::new(), Lifetime::Tied).await?.remove(0);
+    let mut spec = specs(entry, config, None, Vec::new(), Lifetime::Tied)
+        .await?
+        .remove(0);
     spec.env.extend(env);
-    host::start(spec).await.map_err(|error| Error::cannot_start(entry.id(), &entry.app.program, &files::cause(&error)))
+    host::start(spec)
+        .await
+        .map_err(|error| Error::cannot_start(entry.id(), &entry.app.program, &files::cause(&error)))
 }
 
 fn command<'a>(entry: &'a Entry, action: Option<&str>) -> Option<&'a str> {
     match action {
-        Some(id) => entry.app.actions.iter().find(|action| action.id == id)?.command.as_deref(),
+        Some(id) => entry
+            .app
+            .actions
+            .iter()
+            .find(|action| action.id == id)?
+            .command
+            .as_deref(),
         None => entry.exec.as_ref().map(|_| entry.app.command.as_str()),
     }
 }
@@ -125,40 +177,71 @@ fn look_up_specs(
         (None, Some(action)) => Err(format!("the action \"{action}\" has none")),
         (None, None) => Err("there is none".into()),
     };
-    let exec =
-        exec.map_err(|cause| Error::Failed(format!("{}: Exec cannot be used: {cause}", entry.path.display())))?;
-    if let Some(folder) = entry.folder.as_ref().filter(|folder| !host::local(folder).is_dir()) {
-        let cause = tr!("its working folder {folder} does not exist", folder = folder.display());
+    let exec = exec.map_err(|cause| {
+        Error::Failed(format!(
+            "{}: Exec cannot be used: {cause}",
+            entry.path.display()
+        ))
+    })?;
+    if let Some(folder) = entry
+        .folder
+        .as_ref()
+        .filter(|folder| !host::local(folder).is_dir())
+    {
+        let cause = tr!(
+            "its working folder {folder} does not exist",
+            folder = folder.display()
+        );
         return Err(Error::cannot_start(id, exec.program(), &cause));
     }
     let program = host::find_program(exec.program(), entry.folder.as_deref())
         .ok_or_else(|| Error::not_found(id, exec.program()))?;
     let wrapper = match entry.terminal {
-        true => terminal::command(config).map_err(|cause| Error::cannot_start(id, exec.program(), &cause))?,
+        true => terminal::command(config)
+            .map_err(|cause| Error::cannot_start(id, exec.program(), &cause))?,
         false => Vec::new(),
     };
     // As in GLib, a local file goes as a path even to `%u`, unless that would lose a fragment.
-    let takes_uris = exec.words().iter().any(|word| word.contains("%u") || word.contains("%U"));
+    let takes_uris = exec
+        .words()
+        .iter()
+        .any(|word| word.contains("%u") || word.contains("%U"));
     let argument = |uri: &String| {
-        local_path(uri).filter(|_| !(takes_uris && uri.contains('#'))).map_or_else(|| uri.into(), Into::into)
+        local_path(uri)
+            .filter(|_| !(takes_uris && uri.contains('#')))
+            .map_or_else(|| uri.into(), Into::into)
     };
     let files: Vec<OsString> = uris.iter().map(argument).collect();
-    let fields =
-        Fields { name: &entry.app.name, icon: &entry.app.icon, location: entry.path.as_os_str(), files: &files };
+    let fields = Fields {
+        name: &entry.app.name,
+        icon: &entry.app.icon,
+        location: entry.path.as_os_str(),
+        files: &files,
+    };
     let spec = |mut argv: Vec<OsString>| {
         if exec.program().contains('/') {
             argv[0] = program.clone().into();
         }
         argv.splice(..0, wrapper.iter().map(Into::into));
-        let env = vec![("GIO_LAUNCHED_DESKTOP_FILE".into(), entry.path.clone().into())];
-        Spec { folder: entry.folder.clone(), env, ..Spec::new(&argv, lifetime) }
+        let env = vec![(
+            "GIO_LAUNCHED_DESKTOP_FILE".into(),
+            entry.path.clone().into(),
+        )];
+        Spec {
+            folder: entry.folder.clone(),
+            env,
+            ..Spec::new(&argv, lifetime)
+        }
     };
     Ok(exec.commands(&fields).into_iter().map(spec).collect())
 }
 
 /// Asks a running app that speaks `org.freedesktop.Application` to come forward. It starts nothing.
 pub async fn activate_running(bus: &Connection, entry: &Entry) {
-    let app = Remote { name: without_suffix(entry.id()), ..BROKER };
+    let app = Remote {
+        name: without_suffix(entry.id()),
+        ..BROKER
+    };
     if entry.dbus_activatable
         && app.is_running(bus).await
         && let Err(cause) = activate(bus, entry, &Request::default(), None).await
@@ -175,12 +258,24 @@ async fn activate(
 ) -> Result<Option<u32>, String> {
     let name = without_suffix(entry.id());
     let path = format!("/{}", name.replace('.', "/").replace('-', "_"));
-    let app = Remote { name, path: &path, interface: "org.freedesktop.Application" };
-    let with_token = |token| ["activation-token", "desktop-startup-id"].map(|key| (key, Variant::from(token)));
+    let app = Remote {
+        name,
+        path: &path,
+        interface: "org.freedesktop.Application",
+    };
+    let with_token =
+        |token| ["activation-token", "desktop-startup-id"].map(|key| (key, Variant::from(token)));
     let platform: HashMap<_, _> = token.as_deref().into_iter().flat_map(with_token).collect();
     let call = async {
         match &request.options.action {
-            Some(action) => app.send(bus, "ActivateAction", &(action, Vec::<Variant<'_>>::new(), platform)).await,
+            Some(action) => {
+                app.send(
+                    bus,
+                    "ActivateAction",
+                    &(action, Vec::<Variant<'_>>::new(), platform),
+                )
+                .await
+            }
             None if request.uris.is_empty() => app.send(bus, "Activate", &(platform,)).await,
             None => app.send(bus, "Open", &(&request.uris, platform)).await,
         }
@@ -188,5 +283,8 @@ async fn activate(
     if let Some(Err(error)) = within(ACTIVATION_LIMIT, call).await {
         return Err(bus::cause(&error));
     }
-    Ok(BROKER.call(bus, "GetConnectionUnixProcessID", &name).await.ok())
+    Ok(BROKER
+        .call(bus, "GetConnectionUnixProcessID", &name)
+        .await
+        .ok())
 }

@@ -59,7 +59,14 @@ impl Tasks {
     }
 
     /// Records a launch that was asked for at `asked`.
-    pub fn add(&mut self, id: &str, caller: &str, reason: &str, pid: Option<u32>, asked: Instant) -> Task {
+    pub fn add(
+        &mut self,
+        id: &str,
+        caller: &str,
+        reason: &str,
+        pid: Option<u32>,
+        asked: Instant,
+    ) -> Task {
         if self.records.len() >= MAX_TASKS
             && let Some(oldest_ended) = self.records.iter().position(|record| record.0.has_ended())
         {
@@ -86,15 +93,19 @@ impl Tasks {
 
     /// Changes a task that has not ended, and returns it if it now differs.
     fn change(&mut self, number: u64, change: impl FnOnce(&mut Task, Instant)) -> Option<Task> {
-        let (task, asked) =
-            self.records.iter_mut().find(|record| record.0.number == number && !record.0.has_ended())?;
+        let (task, asked) = self
+            .records
+            .iter_mut()
+            .find(|record| record.0.number == number && !record.0.has_ended())?;
         let before = task.clone();
         change(task, *asked);
         (*task != before).then(|| task.clone())
     }
 
     pub fn fail(&mut self, number: u64, cause: String) -> Option<Task> {
-        self.change(number, |task, _| (task.state, task.cause) = (State::Failed, Some(cause)))
+        self.change(number, |task, _| {
+            (task.state, task.cause) = (State::Failed, Some(cause))
+        })
     }
 
     pub fn stop_waiting(&mut self, number: u64) -> Option<Task> {
@@ -106,7 +117,13 @@ impl Tasks {
         let waits = |(task, asked): &&(Task, Instant)| {
             !task.has_ended() && task.appeared_ms.is_none() && now < *asked + APPEAR_LIMIT
         };
-        let number = self.records.iter().filter(waits).find(|record| fits(&record.0))?.0.number;
+        let number = self
+            .records
+            .iter()
+            .filter(waits)
+            .find(|record| fits(&record.0))?
+            .0
+            .number;
         self.change(number, |task, asked| {
             task.state = State::Running;
             task.appeared_ms = Some(now.duration_since(asked).as_millis() as u64);
@@ -116,9 +133,17 @@ impl Tasks {
     /// `exit` is `None` for an app that was no child of ours.
     pub fn end(&mut self, number: u64, exit: Option<Exit>, now: Instant) -> Option<Task> {
         self.change(number, |task, asked| {
-            let was_told_to = matches!(exit, Some(Exit::Signal(libc::SIGTERM | libc::SIGINT | libc::SIGHUP)));
-            let failure = exit.filter(|exit| exit.status() != 0 && !was_told_to && now < asked + FIRST_SECONDS);
-            task.state = if failure.is_some() { State::Failed } else { State::Exited };
+            let was_told_to = matches!(
+                exit,
+                Some(Exit::Signal(libc::SIGTERM | libc::SIGINT | libc::SIGHUP))
+            );
+            let failure = exit
+                .filter(|exit| exit.status() != 0 && !was_told_to && now < asked + FIRST_SECONDS);
+            task.state = if failure.is_some() {
+                State::Failed
+            } else {
+                State::Exited
+            };
             task.status = exit.map(Exit::status);
             task.cause = failure.map(|exit| exit.to_string());
         })
@@ -135,7 +160,10 @@ mod tests {
         let start = Instant::now();
         let mut state = |exit, seconds| {
             let number = tasks.add("a", "", "", None, start).number;
-            tasks.end(number, Some(exit), start + Duration::from_secs(seconds)).unwrap().state
+            tasks
+                .end(number, Some(exit), start + Duration::from_secs(seconds))
+                .unwrap()
+                .state
         };
         assert_eq!(state(Exit::Code(2), 1), State::Failed);
         assert_eq!(state(Exit::Signal(libc::SIGSEGV), 4), State::Failed);
@@ -152,6 +180,12 @@ mod tests {
             let number = tasks.add("a", "", "", None, now).number;
             tasks.end(number, None, now);
         }
-        assert_eq!((tasks.list().count(), tasks.list().next().unwrap().id.as_str()), (MAX_TASKS, "running"));
+        assert_eq!(
+            (
+                tasks.list().count(),
+                tasks.list().next().unwrap().id.as_str()
+            ),
+            (MAX_TASKS, "running")
+        );
     }
 }

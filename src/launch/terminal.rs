@@ -36,10 +36,15 @@ const CHOOSERS: [&str; 2] = ["xdg-terminal-exec", "x-terminal-emulator"];
 /// The words to put before a command so that it runs in a terminal.
 pub fn command(config: &Config) -> Result<Vec<String>, String> {
     let words = |(program, options): &(&str, &[&str])| {
-        [program].into_iter().chain(*options).map(|&word| word.to_owned()).collect()
+        [program]
+            .into_iter()
+            .chain(*options)
+            .map(|&word| word.to_owned())
+            .collect()
     };
     let is_installed = |program: &str| host::find_program(program, None).is_some();
-    let is_x11_only = sandbox::host_var("WAYLAND_DISPLAY").is_none() && sandbox::host_var("DISPLAY").is_some();
+    let is_x11_only =
+        sandbox::host_var("WAYLAND_DISPLAY").is_none() && sandbox::host_var("DISPLAY").is_some();
     let mut setting = config.terminal.clone();
     if let Some([program, ..]) = setting.as_deref_mut() {
         *program = dirs::expand_tilde(program).to_string_lossy().into_owned();
@@ -71,19 +76,33 @@ pub fn program(config: &Config) -> Option<String> {
 pub fn is_allowed(program: &str, catalog: &Catalog, policy: &Policy) -> bool {
     let name = program.rsplit('/').next().unwrap_or(program);
     let by_name = policy.check(&format!("{name}.desktop"));
-    let is_terminal = |entry: &Entry| entry.app.categories.iter().any(|category| category == "TerminalEmulator");
+    let is_terminal = |entry: &Entry| {
+        entry
+            .app
+            .categories
+            .iter()
+            .any(|category| category == "TerminalEmulator")
+    };
     let entries = || catalog.entries().filter(|entry| !entry.terminal);
     let verdict = |entry: &std::sync::Arc<Entry>| policy.check(entry.id());
 
     let is_itself = !CHOOSERS.contains(&name) && KNOWN.iter().any(|known| known.0 == name);
-    let mut verdicts: Vec<_> = entries().filter(|entry| entry.app.program == name).map(verdict).collect();
+    let mut verdicts: Vec<_> = entries()
+        .filter(|entry| entry.app.program == name)
+        .map(verdict)
+        .collect();
     if verdicts.is_empty() || !is_itself {
         // It may start any terminal, as a script, `flatpak run` or the system's chooser does.
-        let every_one_passes = entries().filter(|entry| is_terminal(entry)).all(|entry| verdict(entry).is_ok());
+        let every_one_passes = entries()
+            .filter(|entry| is_terminal(entry))
+            .all(|entry| verdict(entry).is_ok());
         if !every_one_passes {
             return false;
         }
     }
     verdicts.push(by_name);
-    verdicts.iter().any(Result::is_ok) && !verdicts.iter().any(|verdict| matches!(verdict, Err(Denial::Denied(..))))
+    verdicts.iter().any(Result::is_ok)
+        && !verdicts
+            .iter()
+            .any(|verdict| matches!(verdict, Err(Denial::Denied(..))))
 }

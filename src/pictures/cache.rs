@@ -52,7 +52,9 @@ pub fn store(path: &PathBuf, pixels: &[u8]) {
 
 pub fn prune() {
     let listing = fs::read_dir(folder()).into_iter().flatten().flatten();
-    let mut files: Vec<_> = listing.filter_map(|file| Some((file.metadata().ok()?, file.path()))).collect();
+    let mut files: Vec<_> = listing
+        .filter_map(|file| Some((file.metadata().ok()?, file.path())))
+        .collect();
     files.sort_by_key(|(file, _)| std::cmp::Reverse(file.modified().ok()));
     let mut total = 0;
     for (file, path) in files {

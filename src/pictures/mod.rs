@@ -27,7 +27,10 @@ pub enum Source {
 impl Source {
     pub fn of(wallpaper: &Wallpaper, dark: bool) -> Self {
         match wallpaper {
-            Wallpaper::Bundled(scene) => Self::Art { scene: *scene, dark },
+            Wallpaper::Bundled(scene) => Self::Art {
+                scene: *scene,
+                dark,
+            },
             Wallpaper::Photo(path) => Self::Photo(path.into()),
         }
     }

@@ -26,19 +26,24 @@ impl Queue {
         std::thread::spawn(move || {
             while let Ok(first) = jobs.recv() {
                 let mut helper = None;
-                for (job, reply) in [first].into_iter().chain(std::iter::from_fn(|| jobs.recv_timeout(LINGER).ok())) {
+                for (job, reply) in [first]
+                    .into_iter()
+                    .chain(std::iter::from_fn(|| jobs.recv_timeout(LINGER).ok()))
+                {
                     if reply.is_closed() {
                         continue;
                     }
-                    let ready = helper.take().map_or_else(|| Helper::start(program(), limit), Ok);
+                    let ready = helper
+                        .take()
+                        .map_or_else(|| Helper::start(program(), limit), Ok);
                     let painted = ready.and_then(|mut ready| {
                         let painted = ready.paint(&job)?;
                         helper = Some(ready);
                         Ok(painted)
                     });
-                    let _ = reply.try_send(
-                        painted.unwrap_or_else(|_| Err(crate::tr!("it takes too much time or memory to draw"))),
-                    );
+                    let _ = reply.try_send(painted.unwrap_or_else(|_| {
+                        Err(crate::tr!("it takes too much time or memory to draw"))
+                    }));
                 }
             }
         });
@@ -46,10 +51,17 @@ impl Queue {
     }
 
     /// A photo that cannot be drawn gives way to the default, and the cause comes with the pixels.
-    pub async fn paint_wallpaper(&self, job: PaintJob, dark: bool) -> (Option<Vec<u8>>, Option<String>) {
+    pub async fn paint_wallpaper(
+        &self,
+        job: PaintJob,
+        dark: bool,
+    ) -> (Option<Vec<u8>>, Option<String>) {
         match self.paint(job.clone()).await {
             Err(cause) if matches!(job.source, Source::Photo(_)) => {
-                let default = PaintJob { source: Source::Art { scene: 0, dark }, ..job };
+                let default = PaintJob {
+                    source: Source::Art { scene: 0, dark },
+                    ..job
+                };
                 (self.paint(default).await.ok(), Some(cause))
             }
             painted => (painted.ok(), None),
@@ -74,7 +86,11 @@ impl Helper {
         let (socket, theirs) = UnixStream::pair()?;
         socket.set_read_timeout(Some(limit))?;
         let mut command = Command::new(program);
-        let process = command.arg("paint").stdin(OwnedFd::from(theirs)).stdout(Stdio::null()).spawn()?;
+        let process = command
+            .arg("paint")
+            .stdin(OwnedFd::from(theirs))
+            .stdout(Stdio::null())
+            .spawn()?;
         Ok(Self { process, socket })
     }
 
@@ -84,9 +100,20 @@ impl Helper {
         let mut complaint = [0; 2];
         self.socket.read_exact(&mut complaint)?;
         let complaint = usize::from(u16::from_ne_bytes(complaint));
-        let mut answer = vec![0; if complaint > 0 { complaint } else { job.length() }];
+        let mut answer = vec![
+            0;
+            if complaint > 0 {
+                complaint
+            } else {
+                job.length()
+            }
+        ];
         self.socket.read_exact(&mut answer)?;
-        Ok(if complaint > 0 { Err(String::from_utf8_lossy(&answer).replace('\0', "")) } else { Ok(answer) })
+        Ok(if complaint > 0 {
+            Err(String::from_utf8_lossy(&answer).replace('\0', ""))
+        } else {
+            Ok(answer)
+        })
     }
 }
 

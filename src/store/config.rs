@@ -53,7 +53,9 @@ impl Wallpaper {
             return Some(Self::Bundled(place));
         }
         let path = host::local(&dirs::home().join(dirs::expand_tilde(setting))).into_owned();
-        path.to_str().filter(|_| path.is_file()).map(|path| Self::Photo(path.to_owned()))
+        path.to_str()
+            .filter(|_| path.is_file())
+            .map(|path| Self::Photo(path.to_owned()))
     }
 }
 
@@ -63,7 +65,10 @@ pub fn user_file() -> PathBuf {
 
 /// Every place for the file, in the order of reading: later settings win, and policies add up.
 pub fn paths() -> Vec<PathBuf> {
-    let administrators = dirs::system_config().into_iter().rev().map(|folder| folder.join("doorsill/config.toml"));
+    let administrators = dirs::system_config()
+        .into_iter()
+        .rev()
+        .map(|folder| folder.join("doorsill/config.toml"));
     administrators.chain([user_file()]).collect()
 }
 
@@ -75,8 +80,10 @@ impl Config {
             match files::read(&host::local(path), files::MIB) {
                 // A link that leads nowhere is a policy that has gone missing, not the absence of one.
                 Err(error)
-                    if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory)
-                        && host::read_link(path).is_none() => {}
+                    if matches!(
+                        error.kind(),
+                        io::ErrorKind::NotFound | io::ErrorKind::NotADirectory
+                    ) && host::read_link(path).is_none() => {}
                 bytes => config.read(path, bytes, index + 1 < paths.len()),
             }
         }
@@ -85,14 +92,25 @@ impl Config {
 
     fn read(&mut self, path: &Path, bytes: io::Result<Vec<u8>>, administrators: bool) {
         let guessed = bytes.as_deref().ok().and_then(files::first_guessed_line);
-        self.mistakes.extend(guessed.map(|line| format!("{}:{line}: {}", path.display(), files::NOT_UTF8)));
+        self.mistakes
+            .extend(guessed.map(|line| format!("{}:{line}: {}", path.display(), files::NOT_UTF8)));
         let text = bytes.map(|bytes| files::decode(&bytes).into_owned());
-        let rules = Rules { file: path.to_owned(), administrators, ..Rules::default() };
-        let mut reader = Reader { config: self, rules, text: text.as_deref().unwrap_or_default() };
+        let rules = Rules {
+            file: path.to_owned(),
+            administrators,
+            ..Rules::default()
+        };
+        let mut reader = Reader {
+            config: self,
+            rules,
+            text: text.as_deref().unwrap_or_default(),
+        };
         match text.as_deref().map(Document::parse) {
             Ok(Ok(document)) => reader.document(document.as_table()),
             Ok(Err(error)) => reader.syntax_error(&error),
-            Err(error) => reader.report(format!("{}: {}", path.display(), files::cause(error)), true),
+            Err(error) => {
+                reader.report(format!("{}: {}", path.display(), files::cause(error)), true)
+            }
         }
         let rules = reader.rules;
         self.policy.files.push(rules);
@@ -115,29 +133,59 @@ impl Reader<'_> {
     }
 
     fn line_number(&self, span: Option<Range<usize>>) -> usize {
-        self.text.bytes().take(span.map_or(0, |span| span.start)).filter(|&byte| byte == b'\n').count() + 1
+        self.text
+            .bytes()
+            .take(span.map_or(0, |span| span.start))
+            .filter(|&byte| byte == b'\n')
+            .count()
+            + 1
     }
 
-    fn mistake(&mut self, span: Option<Range<usize>>, key: &str, cause: &str, may_hide_a_rule: bool) {
+    fn mistake(
+        &mut self,
+        span: Option<Range<usize>>,
+        key: &str,
+        cause: &str,
+        may_hide_a_rule: bool,
+    ) {
         self.report(
-            format!("{}:{}: {key}: {cause}", self.rules.file.display(), self.line_number(span)),
+            format!(
+                "{}:{}: {key}: {cause}",
+                self.rules.file.display(),
+                self.line_number(span)
+            ),
             may_hide_a_rule,
         );
     }
 
     fn syntax_error(&mut self, error: &toml_edit::TomlError) {
         // The fault may lie lines below its key, inside a list.
-        let above: Vec<_> = self.text.lines().take(self.line_number(error.span())).map(str::trim).collect();
-        let mut keys = above.iter().rev().filter(|line| !line.is_empty() && !line.starts_with(['#', '"', '\'', ']']));
-        let key = keys.next().and_then(|line| line.split('=').next()).unwrap_or_default().trim();
+        let above: Vec<_> = self
+            .text
+            .lines()
+            .take(self.line_number(error.span()))
+            .map(str::trim)
+            .collect();
+        let mut keys = above
+            .iter()
+            .rev()
+            .filter(|line| !line.is_empty() && !line.starts_with(['#', '"', '\'', ']']));
+        let key = keys
+            .next()
+            .and_then(|line| line.split('=').next())
+            .unwrap_or_default()
+            .trim();
         self.mistake(error.span(), key, error.message().trim(), true);
     }
 
     fn document(&mut self, document: &dyn TableLike) {
-        let span_of = |table: &dyn TableLike, key: &str| table.key(key).and_then(toml_edit::Key::span);
+        let span_of =
+            |table: &dyn TableLike, key: &str| table.key(key).and_then(toml_edit::Key::span);
         for (name, item) in document.iter() {
-            let (Some((_, keys)), Some(table)) = (TABLES.iter().find(|known| known.0 == name), item.as_table_like())
-            else {
+            let (Some((_, keys)), Some(table)) = (
+                TABLES.iter().find(|known| known.0 == name),
+                item.as_table_like(),
+            ) else {
                 let cause = "expected one of the tables [policy], [launch], [grid] and [display]";
                 self.mistake(span_of(document, name), name, cause, true);
                 continue;
@@ -151,20 +199,36 @@ impl Reader<'_> {
                     }
                 };
                 if let Some(cause) = cause {
-                    self.mistake(span_of(table, key), &format!("{name}.{key}"), &cause, may_hide_a_rule);
+                    self.mistake(
+                        span_of(table, key),
+                        &format!("{name}.{key}"),
+                        &cause,
+                        may_hide_a_rule,
+                    );
                 }
             }
         }
     }
 
     fn setting(&mut self, key: &str, value: &Item) -> Result<(), String> {
-        let boolean = || value.as_bool().ok_or("expected true or false, without quotes");
-        let text =
-            || value.as_str().filter(|text| !text.contains('\0')).map(str::to_owned).ok_or("expected text in quotes");
+        let boolean = || {
+            value
+                .as_bool()
+                .ok_or("expected true or false, without quotes")
+        };
+        let text = || {
+            value
+                .as_str()
+                .filter(|text| !text.contains('\0'))
+                .map(str::to_owned)
+                .ok_or("expected text in quotes")
+        };
         let list = || {
-            let items = value
-                .as_array()
-                .and_then(|list| list.iter().map(|item| Some(item.as_str()?.trim().to_owned())).collect());
+            let items = value.as_array().and_then(|list| {
+                list.iter()
+                    .map(|item| Some(item.as_str()?.trim().to_owned()))
+                    .collect()
+            });
             items.ok_or("expected a list of texts in quotes, such as [\"a\", \"b\"]")
         };
         match key {
@@ -178,8 +242,11 @@ impl Reader<'_> {
                     Ok(line) => Exec::parse(&line)?.words().to_vec(),
                     Err(_) => list()?,
                 };
-                self.config.terminal =
-                    Some(Some(words).filter(|words| !words.is_empty()).ok_or("it names no program")?);
+                self.config.terminal = Some(
+                    Some(words)
+                        .filter(|words| !words.is_empty())
+                        .ok_or("it names no program")?,
+                );
             }
             "wallpaper" => {
                 let cause = || format!("neither a file nor one of {}", WALLPAPERS.join(", "));
@@ -188,7 +255,8 @@ impl Reader<'_> {
             "primary" => self.config.primary = Some(text()?),
             _ => {
                 let size = value.as_integer().filter(|size| ICON_SIZES.contains(size));
-                self.config.icon_size = Some(size.ok_or("expected a number from 32 to 256")? as i32);
+                self.config.icon_size =
+                    Some(size.ok_or("expected a number from 32 to 256")? as i32);
             }
         }
         Ok(())
@@ -201,17 +269,29 @@ pub(crate) fn set(table: &str, key: &str, value: Option<Value>) -> Result<(), Er
     let unwritable = |error| Error::Unwritable(path.clone(), error);
     let _lock = file::lock(&path).map_err(unwritable)?;
     let text = match files::read_text(&path) {
-        Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(Error::Unreadable(path, error)),
+        Err(error) if error.kind() != io::ErrorKind::NotFound => {
+            return Err(Error::Unreadable(path, error));
+        }
         text => text.unwrap_or_default(),
     };
-    let changed = with_setting(&text, table, key, value).map_err(|cause| Error::Damaged(path.clone(), cause))?;
+    let changed = with_setting(&text, table, key, value)
+        .map_err(|cause| Error::Damaged(path.clone(), cause))?;
     file::replace(&path, &changed).map_err(unwritable)
 }
 
-fn with_setting(text: &str, table: &str, key: &str, value: Option<Value>) -> Result<String, String> {
-    let mut document: DocumentMut = text.parse().map_err(|error: toml_edit::TomlError| error.message().to_owned())?;
+fn with_setting(
+    text: &str,
+    table: &str,
+    key: &str,
+    value: Option<Value>,
+) -> Result<String, String> {
+    let mut document: DocumentMut = text
+        .parse()
+        .map_err(|error: toml_edit::TomlError| error.message().to_owned())?;
     let section = document.entry(table).or_insert_with(toml_edit::table);
-    let section = section.as_table_like_mut().ok_or_else(|| format!("{table} is not a table"))?;
+    let section = section
+        .as_table_like_mut()
+        .ok_or_else(|| format!("{table} is not a table"))?;
     let mut orphaned = String::new();
     match (section.get_mut(key).and_then(Item::as_value_mut), value) {
         (Some(old), Some(mut new)) => {
@@ -221,9 +301,18 @@ fn with_setting(text: &str, table: &str, key: &str, value: Option<Value>) -> Res
         (None, Some(new)) => drop(section.insert(key, Item::Value(new))),
         (old, None) => {
             let after = old.and_then(|old| old.decor().suffix()?.as_str().map(str::to_owned));
-            let above = section.key(key).and_then(|key| key.leaf_decor().prefix()?.as_str());
-            let lines = above.into_iter().chain(after.as_deref()).flat_map(str::lines).map(str::trim);
-            orphaned = lines.filter(|line| line.starts_with('#')).flat_map(|line| [line, "\n"]).collect();
+            let above = section
+                .key(key)
+                .and_then(|key| key.leaf_decor().prefix()?.as_str());
+            let lines = above
+                .into_iter()
+                .chain(after.as_deref())
+                .flat_map(str::lines)
+                .map(str::trim);
+            orphaned = lines
+                .filter(|line| line.starts_with('#'))
+                .flat_map(|line| [line, "\n"])
+                .collect();
             section.remove(key);
         }
     }
@@ -244,41 +333,78 @@ mod tests {
     #[test]
     fn a_mistake_names_file_line_and_key() {
         let mistakes = [
-            ("[policy]\n\nalow = []", "/c.toml:3: policy.alow: unknown key"),
-            ("[policy]\nlocked = \"yes\"", "/c.toml:2: policy.locked: expected true or false"),
-            ("[policy]\ndeny = [\n\"a\",\n\"b\" \"c\"]", "/c.toml:4: deny: "),
+            (
+                "[policy]\n\nalow = []",
+                "/c.toml:3: policy.alow: unknown key",
+            ),
+            (
+                "[policy]\nlocked = \"yes\"",
+                "/c.toml:2: policy.locked: expected true or false",
+            ),
+            (
+                "[policy]\ndeny = [\n\"a\",\n\"b\" \"c\"]",
+                "/c.toml:4: deny: ",
+            ),
             ("# x\n[Policy]", "/c.toml:2: Policy: expected one of"),
-            ("[grid]\ndeny = [\"a\"]", "/c.toml:2: grid.deny: unknown key"),
+            (
+                "[grid]\ndeny = [\"a\"]",
+                "/c.toml:2: grid.deny: unknown key",
+            ),
         ];
         for (text, expected) in mistakes {
             let config = read(text, true);
-            assert!(config.mistakes[0].starts_with(expected), "{:?}", config.mistakes);
+            assert!(
+                config.mistakes[0].starts_with(expected),
+                "{:?}",
+                config.mistakes
+            );
             assert!(config.policy.check("a.desktop").is_err(), "{text}");
-            assert!(read(text, false).policy.check("a.desktop").is_ok(), "{text}");
+            assert!(
+                read(text, false).policy.check("a.desktop").is_ok(),
+                "{text}"
+            );
         }
     }
 
     #[test]
     fn a_mistake_in_the_look_costs_only_its_key() {
         let config = read("[grid]\nicon_size = 9000\nwallpaper = \"dunes\"", true);
-        assert_eq!((config.mistakes.len(), config.icon_size, &config.wallpaper), (1, None, &Wallpaper::Bundled(3)));
+        assert_eq!(
+            (config.mistakes.len(), config.icon_size, &config.wallpaper),
+            (1, None, &Wallpaper::Bundled(3))
+        );
         assert!(config.policy.check("a.desktop").is_ok());
-        assert!(read("[grid]\nwallpaper = 'lagon'", false).mistakes[0].contains(":2: grid.wallpaper: neither a file"));
+        assert!(
+            read("[grid]\nwallpaper = 'lagon'", false).mistakes[0]
+                .contains(":2: grid.wallpaper: neither a file")
+        );
     }
 
     #[test]
     fn writes_keep_comments() {
         let text = "# mine\n[grid]\n# big\nicon_size = 96 # px\n";
-        assert_eq!(with_setting(text, "grid", "icon_size", Some(64.into())).unwrap(), text.replace("96", "64"));
-        assert_eq!(with_setting(text, "grid", "icon_size", None).unwrap(), "# mine\n[grid]\n# big\n# px\n");
+        assert_eq!(
+            with_setting(text, "grid", "icon_size", Some(64.into())).unwrap(),
+            text.replace("96", "64")
+        );
+        assert_eq!(
+            with_setting(text, "grid", "icon_size", None).unwrap(),
+            "# mine\n[grid]\n# big\n# px\n"
+        );
     }
 
     #[test]
     fn every_example_in_the_docs_is_valid() {
-        let pages = [include_str!("../../docs/configuration.md"), include_str!("../../docs/kiosk.md")];
+        let pages = [
+            include_str!("../../docs/configuration.md"),
+            include_str!("../../docs/kiosk.md"),
+        ];
         for page in pages {
-            let examples: Vec<_> =
-                page.split("```toml\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+            let examples: Vec<_> = page
+                .split("```toml\n")
+                .skip(1)
+                .map(|rest| rest.split("```").next().unwrap())
+                .collect();
             assert!(!examples.is_empty());
             for example in examples {
                 assert_eq!(read(example, true).mistakes, [""; 0]);

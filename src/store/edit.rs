@@ -56,24 +56,45 @@ impl Edit {
             folder @ ItemId::Folder(_) => Ok(folder),
         };
         Ok(match self {
-            Self::Move { item: moved, before } => {
-                Self::Move { item: item(moved)?, before: before.map(item).transpose()? }
-            }
+            Self::Move {
+                item: moved,
+                before,
+            } => Self::Move {
+                item: item(moved)?,
+                before: before.map(item).transpose()?,
+            },
             Self::Pin(id) => Self::Pin(check(&id, true)?),
-            Self::MoveInDock { app: id, before } => {
-                Self::MoveInDock { app: check(&id, true)?, before: before.map(app).transpose()? }
-            }
+            Self::MoveInDock { app: id, before } => Self::MoveInDock {
+                app: check(&id, true)?,
+                before: before.map(app).transpose()?,
+            },
             Self::Unpin(id) => Self::Unpin(app(id)?),
             Self::Hide(id) => Self::Hide(app(id)?),
             Self::Unhide(id) => Self::Unhide(app(id)?),
-            Self::Group { app: id, onto, name } => Self::Group { app: app(id)?, onto: item(onto)?, name },
-            Self::MoveInFolder { folder, app: id, before } => {
-                Self::MoveInFolder { folder, app: app(id)?, before: before.map(app).transpose()? }
-            }
+            Self::Group {
+                app: id,
+                onto,
+                name,
+            } => Self::Group {
+                app: app(id)?,
+                onto: item(onto)?,
+                name,
+            },
+            Self::MoveInFolder {
+                folder,
+                app: id,
+                before,
+            } => Self::MoveInFolder {
+                folder,
+                app: app(id)?,
+                before: before.map(app).transpose()?,
+            },
             Self::LeaveFolder(id) => Self::LeaveFolder(app(id)?),
-            Self::Rename { .. } | Self::SortFolder(_) | Self::Dissolve(_) | Self::SetOrder(_) | Self::Restore(_) => {
-                self
-            }
+            Self::Rename { .. }
+            | Self::SortFolder(_)
+            | Self::Dissolve(_)
+            | Self::SetOrder(_)
+            | Self::Restore(_) => self,
         })
     }
 }
@@ -94,7 +115,9 @@ impl Layout {
             }
             Edit::MoveInDock { app, before } => {
                 self.hidden.remove(&app);
-                let dock = self.dock.get_or_insert_with(|| installed.favourites.to_vec());
+                let dock = self
+                    .dock
+                    .get_or_insert_with(|| installed.favourites.to_vec());
                 move_within(dock, app, before.as_deref());
             }
             Edit::Unpin(app) => self.unpin(&app, installed),
@@ -104,13 +127,22 @@ impl Layout {
                 self.place_all(installed);
                 self.group(app, &onto, name, installed);
             }
-            Edit::MoveInFolder { folder, app, before } => {
-                if let Some(folder) = self.folder(folder).filter(|folder| folder.apps.contains(&app)) {
+            Edit::MoveInFolder {
+                folder,
+                app,
+                before,
+            } => {
+                if let Some(folder) = self
+                    .folder(folder)
+                    .filter(|folder| folder.apps.contains(&app))
+                {
                     move_within(&mut folder.apps, app, before.as_deref());
                 }
             }
             Edit::LeaveFolder(app) => {
-                if let Some(at) = self.place_of(&ItemId::App(app.clone())).filter(|&at| self.items[at].apps().len() > 1)
+                if let Some(at) = self
+                    .place_of(&ItemId::App(app.clone()))
+                    .filter(|&at| self.items[at].apps().len() > 1)
                 {
                     self.remove(&app);
                     self.items.insert(at + 1, Item::App(app));
@@ -123,12 +155,19 @@ impl Layout {
             }
             Edit::SortFolder(folder) => {
                 if let Some(folder) = self.folder(folder) {
-                    folder.apps.sort_by_cached_key(|id| installed.apps.iter().position(|app| app == id));
+                    folder
+                        .apps
+                        .sort_by_cached_key(|id| installed.apps.iter().position(|app| app == id));
                 }
             }
             Edit::Dissolve(folder) => {
                 if let Some(at) = self.place_of(&ItemId::Folder(folder)) {
-                    let apps: Vec<_> = self.items[at].apps().iter().cloned().map(Item::App).collect();
+                    let apps: Vec<_> = self.items[at]
+                        .apps()
+                        .iter()
+                        .cloned()
+                        .map(Item::App)
+                        .collect();
                     self.items.splice(at..=at, apps);
                 }
             }
@@ -139,17 +178,26 @@ impl Layout {
 
     /// Gives each installed app a stored place. Until the first move, new apps just fall into the alphabet.
     fn place_all(&mut self, installed: &Installed<'_>) {
-        let placed: HashSet<&str> = self.items.iter().flat_map(Item::apps).map(String::as_str).collect();
-        let new: Vec<_> =
-            installed.apps.iter().filter(|id| !placed.contains(*id)).map(|&id| Item::App(id.into())).collect();
+        let placed: HashSet<&str> = self
+            .items
+            .iter()
+            .flat_map(Item::apps)
+            .map(String::as_str)
+            .collect();
+        let new: Vec<_> = installed
+            .apps
+            .iter()
+            .filter(|id| !placed.contains(*id))
+            .map(|&id| Item::App(id.into()))
+            .collect();
         self.items.extend(new);
     }
 
     /// For an app, this may be the place of its folder.
     fn place_of(&self, item_id: &ItemId) -> Option<usize> {
-        self.items
-            .iter()
-            .position(|item| item.is(item_id) || matches!(item_id, ItemId::App(id) if item.apps().contains(id)))
+        self.items.iter().position(|item| {
+            item.is(item_id) || matches!(item_id, ItemId::App(id) if item.apps().contains(id))
+        })
     }
 
     fn folder(&mut self, id: u32) -> Option<&mut Folder> {
@@ -160,23 +208,35 @@ impl Layout {
     }
 
     fn remove(&mut self, app: &str) {
-        self.items =
-            std::mem::take(&mut self.items).into_iter().filter_map(|item| item.keeping(|id| id != app)).collect();
+        self.items = std::mem::take(&mut self.items)
+            .into_iter()
+            .filter_map(|item| item.keeping(|id| id != app))
+            .collect();
     }
 
     fn is_pinned(&self, app: &str, installed: &Installed<'_>) -> bool {
-        self.dock.as_deref().unwrap_or(installed.favourites).iter().any(|id| id == app)
+        self.dock
+            .as_deref()
+            .unwrap_or(installed.favourites)
+            .iter()
+            .any(|id| id == app)
     }
 
     fn unpin(&mut self, app: &str, installed: &Installed<'_>) {
         if self.is_pinned(app, installed) {
-            self.dock.get_or_insert_with(|| installed.favourites.to_vec()).retain(|id| id != app);
+            self.dock
+                .get_or_insert_with(|| installed.favourites.to_vec())
+                .retain(|id| id != app);
         }
     }
 
     fn move_item(&mut self, item: ItemId, before: Option<&ItemId>, installed: &Installed<'_>) {
-        let Some(from) = self.place_of(&item) else { return };
-        let to = before.and_then(|item_id| self.place_of(item_id)).unwrap_or(self.items.len());
+        let Some(from) = self.place_of(&item) else {
+            return;
+        };
+        let to = before
+            .and_then(|item_id| self.place_of(item_id))
+            .unwrap_or(self.items.len());
         let count = self.items.len();
         let moved = match item {
             ItemId::Folder(_) => self.items.remove(from),
@@ -192,17 +252,29 @@ impl Layout {
 
     fn group(&mut self, app: String, onto: &ItemId, name: String, installed: &Installed<'_>) {
         let dragged = ItemId::App(app.clone());
-        let (Some(from), Some(to)) = (self.place_of(&dragged), self.place_of(onto)) else { return };
+        let (Some(from), Some(to)) = (self.place_of(&dragged), self.place_of(onto)) else {
+            return;
+        };
         self.unpin(&app, installed);
         if from == to {
             return;
         }
-        let id = (1..).find(|&id| self.place_of(&ItemId::Folder(id)).is_none()).unwrap_or_default();
+        let id = (1..)
+            .find(|&id| self.place_of(&ItemId::Folder(id)).is_none())
+            .unwrap_or_default();
         self.remove(&app);
-        let Some(to) = self.place_of(onto) else { return };
+        let Some(to) = self.place_of(onto) else {
+            return;
+        };
         match &mut self.items[to] {
             Item::Folder(folder) => folder.apps.push(app),
-            Item::App(other) => self.items[to] = Item::Folder(Folder { id, name, apps: vec![other.clone(), app] }),
+            Item::App(other) => {
+                self.items[to] = Item::Folder(Folder {
+                    id,
+                    name,
+                    apps: vec![other.clone(), app],
+                })
+            }
         }
     }
 }
@@ -212,7 +284,12 @@ fn move_within(list: &mut Vec<String>, app: String, before: Option<&str>) {
         return;
     }
     list.retain(|id| *id != app);
-    list.insert(list.iter().position(|id| Some(id.as_str()) == before).unwrap_or(list.len()), app);
+    list.insert(
+        list.iter()
+            .position(|id| Some(id.as_str()) == before)
+            .unwrap_or(list.len()),
+        app,
+    );
 }
 
 #[cfg(test)]
@@ -231,20 +308,35 @@ mod tests {
     fn drawn(edits: &[Edit], apps: &str) -> String {
         let usage = Usage::default();
         let mut layout = Layout::default();
-        let installed = |apps| Installed { apps: str::split(apps, ' ').collect(), favourites: &[], usage: &usage };
+        let installed = |apps| Installed {
+            apps: str::split(apps, ' ').collect(),
+            favourites: &[],
+            usage: &usage,
+        };
         for edit in edits {
             layout.apply(edit.clone(), &installed("a b c d e"));
         }
         let items = layout.arrange(&installed(apps)).items;
-        items.iter().map(|item| item.apps().concat()).collect::<Vec<_>>().join(" ")
+        items
+            .iter()
+            .map(|item| item.apps().concat())
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     fn move_before(app: &str, before: &str) -> Edit {
-        Edit::Move { item: ItemId::App(app.into()), before: Some(ItemId::App(before.into())) }
+        Edit::Move {
+            item: ItemId::App(app.into()),
+            before: Some(ItemId::App(before.into())),
+        }
     }
 
     fn group(app: &str, onto: &str) -> Edit {
-        Edit::Group { app: app.into(), onto: ItemId::App(onto.into()), name: "F".into() }
+        Edit::Group {
+            app: app.into(),
+            onto: ItemId::App(onto.into()),
+            name: "F".into(),
+        }
     }
 
     #[test]
@@ -263,13 +355,26 @@ mod tests {
 
     #[test]
     fn a_folder_dissolves_at_one_app() {
-        assert_eq!(drawn(&[group("d", "b"), Edit::LeaveFolder("b".into())], "a b c d e"), "a d b c e");
-        assert_eq!(drawn(&[group("d", "b"), move_before("b", "a")], "a b c d e"), "b a d c e");
+        assert_eq!(
+            drawn(
+                &[group("d", "b"), Edit::LeaveFolder("b".into())],
+                "a b c d e"
+            ),
+            "a d b c e"
+        );
+        assert_eq!(
+            drawn(&[group("d", "b"), move_before("b", "a")], "a b c d e"),
+            "b a d c e"
+        );
     }
 
     #[test]
     fn a_move_adopts_the_order_on_screen() {
-        let edits = [move_before("e", "a"), Edit::SetOrder(Order::Alphabetical), move_before("b", "a")];
+        let edits = [
+            move_before("e", "a"),
+            Edit::SetOrder(Order::Alphabetical),
+            move_before("b", "a"),
+        ];
         assert_eq!(drawn(&edits, "a b c d e"), "b a c d e");
     }
 
@@ -284,7 +389,12 @@ mod tests {
     fn op() -> impl Strategy<Value = Op> {
         let app = || "[a-h]";
         let folder = || 1..4_u32;
-        let item_id = move || prop_oneof![app().prop_map(ItemId::App), folder().prop_map(ItemId::Folder)];
+        let item_id = move || {
+            prop_oneof![
+                app().prop_map(ItemId::App),
+                folder().prop_map(ItemId::Folder)
+            ]
+        };
         let edit = prop_oneof![
             2 => (item_id(), prop::option::of(item_id())).prop_map(|(item, before)| Edit::Move { item, before }),
             1 => (app(), prop::option::of(app())).prop_map(|(app, before)| Edit::MoveInDock { app, before }),

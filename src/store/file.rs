@@ -54,10 +54,16 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
     fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Error> {
         let text = files::decode(bytes);
         let damaged = |error: serde_json::Error| Error::Damaged(path.to_owned(), error.to_string());
-        if serde_json::from_str::<Version>(&text).map_err(damaged)?.version > Self::VERSION {
+        if serde_json::from_str::<Version>(&text)
+            .map_err(damaged)?
+            .version
+            > Self::VERSION
+        {
             return Err(Error::Newer(path.to_owned()));
         }
-        serde_json::from_str(&text).map(Self::repaired).map_err(damaged)
+        serde_json::from_str(&text)
+            .map(Self::repaired)
+            .map_err(damaged)
     }
 
     /// A missing file gives the default.
@@ -87,15 +93,27 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
         let (before, notice) = match Self::load() {
             Err(damage @ Error::Damaged(..)) => {
                 let kept = set_aside(&path).map_err(unwritable)?;
-                (Self::default(), Some(tr!("{problem}. It is kept as {file}", problem = damage, file = kept.display())))
+                (
+                    Self::default(),
+                    Some(tr!(
+                        "{problem}. It is kept as {file}",
+                        problem = damage,
+                        file = kept.display()
+                    )),
+                )
             }
             loaded => (loaded?, None),
         };
         let mut after = before.clone();
         change(&mut after);
         if after != before {
-            let json = serde_json::to_string_pretty(&Versioned { version: Self::VERSION, content: &after });
-            json.map_err(io::Error::from).and_then(|json| replace(&path, &(json + "\n"))).map_err(unwritable)?;
+            let json = serde_json::to_string_pretty(&Versioned {
+                version: Self::VERSION,
+                content: &after,
+            });
+            json.map_err(io::Error::from)
+                .and_then(|json| replace(&path, &(json + "\n")))
+                .map_err(unwritable)?;
         }
         Ok(notice)
     }
@@ -110,8 +128,12 @@ pub(super) fn lock(path: &Path) -> io::Result<File> {
     loop {
         match lock.try_lock() {
             Ok(()) => return Ok(lock),
-            Err(TryLockError::WouldBlock) if Instant::now() < deadline => std::thread::sleep(Duration::from_millis(2)),
-            Err(TryLockError::WouldBlock) => return Err(io::Error::other("another program keeps its folder locked")),
+            Err(TryLockError::WouldBlock) if Instant::now() < deadline => {
+                std::thread::sleep(Duration::from_millis(2))
+            }
+            Err(TryLockError::WouldBlock) => {
+                return Err(io::Error::other("another program keeps its folder locked"));
+            }
             Err(TryLockError::Error(error)) => return Err(error),
         }
     }
@@ -139,7 +161,9 @@ pub(super) fn replace(path: &Path, text: &str) -> io::Result<()> {
 
 fn set_aside(path: &Path) -> io::Result<PathBuf> {
     let mut names = (1_u32..).map(|number| path.with_added_extension(format!("damaged-{number}")));
-    let free = names.find(|name| name.symlink_metadata().is_err()).ok_or(io::ErrorKind::AlreadyExists)?;
+    let free = names
+        .find(|name| name.symlink_metadata().is_err())
+        .ok_or(io::ErrorKind::AlreadyExists)?;
     fs::rename(path, &free)?;
     Ok(free)
 }

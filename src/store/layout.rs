@@ -44,7 +44,9 @@ pub mod as_json {
         to.serialize_str(&serde_json::to_string(layout).map_err(S::Error::custom)?)
     }
 
-    pub fn deserialize<'a, T: DeserializeOwned, D: Deserializer<'a>>(from: D) -> Result<T, D::Error> {
+    pub fn deserialize<'a, T: DeserializeOwned, D: Deserializer<'a>>(
+        from: D,
+    ) -> Result<T, D::Error> {
         serde_json::from_str(&String::deserialize(from)?).map_err(D::Error::custom)
     }
 }
@@ -117,7 +119,11 @@ impl Item {
             Self::App(id) => keep(&id).then_some(Self::App(id)),
             Self::Folder(mut folder) => {
                 folder.apps.retain(|id| keep(id));
-                if folder.apps.len() > 1 { Some(Self::Folder(folder)) } else { folder.apps.pop().map(Self::App) }
+                if folder.apps.len() > 1 {
+                    Some(Self::Folder(folder))
+                } else {
+                    folder.apps.pop().map(Self::App)
+                }
             }
         }
     }
@@ -133,7 +139,11 @@ impl Stored for Layout {
     fn repaired(mut self) -> Self {
         let mut apps = HashSet::new();
         let mut folders = HashSet::new();
-        self.items = self.items.into_iter().filter_map(|item| item.keeping(|id| apps.insert(id.to_owned()))).collect();
+        self.items = self
+            .items
+            .into_iter()
+            .filter_map(|item| item.keeping(|id| apps.insert(id.to_owned())))
+            .collect();
         for item in &mut self.items {
             if let Item::Folder(folder) = item {
                 folder.name.retain(|character| character != '\0');
@@ -150,21 +160,44 @@ impl Layout {
     /// Whether the app is stored anywhere in it.
     pub fn names(&self, app: &str) -> bool {
         let placed = self.items.iter().flat_map(Item::apps);
-        placed.chain(&self.hidden).chain(self.dock.iter().flatten()).any(|id| id == app)
+        placed
+            .chain(&self.hidden)
+            .chain(self.dock.iter().flatten())
+            .any(|id| id == app)
     }
 
     pub fn arrange(&self, installed: &Installed<'_>) -> Arrangement {
         let mut unplaced: HashSet<&str> = installed.apps.iter().copied().collect();
-        let hidden = installed.apps.iter().filter(|id| self.hidden.contains(**id) && unplaced.remove(**id));
+        let hidden = installed
+            .apps
+            .iter()
+            .filter(|id| self.hidden.contains(**id) && unplaced.remove(**id));
         let hidden = hidden.map(|&id| id.to_owned()).collect();
-        let dock =
-            self.dock.as_deref().unwrap_or(installed.favourites).iter().filter(|id| unplaced.remove(id.as_str()));
+        let dock = self
+            .dock
+            .as_deref()
+            .unwrap_or(installed.favourites)
+            .iter()
+            .filter(|id| unplaced.remove(id.as_str()));
         let dock = dock.cloned().collect();
-        let mut items: Vec<_> =
-            self.items.iter().filter_map(|item| item.clone().keeping(|id| unplaced.remove(id))).collect();
-        items.extend(installed.apps.iter().filter(|id| unplaced.contains(**id)).map(|&id| Item::App(id.to_owned())));
+        let mut items: Vec<_> = self
+            .items
+            .iter()
+            .filter_map(|item| item.clone().keeping(|id| unplaced.remove(id)))
+            .collect();
+        items.extend(
+            installed
+                .apps
+                .iter()
+                .filter(|id| unplaced.contains(**id))
+                .map(|&id| Item::App(id.to_owned())),
+        );
         self.order.sort(&mut items, installed);
-        Arrangement { dock, hidden, items }
+        Arrangement {
+            dock,
+            hidden,
+            items,
+        }
     }
 }
 
@@ -175,11 +208,21 @@ impl Order {
         }
         let places: HashMap<&str, usize> = installed.apps.iter().copied().zip(0..).collect();
         items.sort_by_cached_key(|item| {
-            let uses = || item.apps().iter().map(|id| installed.usage.of(id).count).fold(0, u64::saturating_add);
+            let uses = || {
+                item.apps()
+                    .iter()
+                    .map(|id| installed.usage.of(id).count)
+                    .fold(0, u64::saturating_add)
+            };
             // Folders lead, then apps, and those that are not installed come last.
             let by_name = match item {
                 Item::Folder(folder) => (0, Some(alphabetical(&folder.name))),
-                Item::App(id) => (places.get(id.as_str()).map_or(usize::MAX, |place| place + 1), None),
+                Item::App(id) => (
+                    places
+                        .get(id.as_str())
+                        .map_or(usize::MAX, |place| place + 1),
+                    None,
+                ),
             };
             (Reverse(if self == Self::Use { uses() } else { 0 }), by_name)
         });

@@ -48,8 +48,16 @@ impl Usage {
     }
 
     pub fn record(&mut self, id: &str) {
-        let now = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_millis() as u64);
-        self.apps.insert(id.to_owned(), Use { count: self.of(id).count.saturating_add(1), last: now });
+        let now = SystemTime::now()
+            .duration_since(UNIX_EPOCH)
+            .map_or(0, |time| time.as_millis() as u64);
+        self.apps.insert(
+            id.to_owned(),
+            Use {
+                count: self.of(id).count.saturating_add(1),
+                last: now,
+            },
+        );
         if self.apps.len() > MAX_USED
             && let Some(oldest) = self.recent().last().map(|id| (*id).to_owned())
         {

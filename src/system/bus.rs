@@ -7,7 +7,9 @@ use glib::MainContext;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use zbus::connection::Builder;
-use zbus::{Connection, DBusError, DynamicType, MatchRule, Message, MessageStream, OwnedVariant, Type};
+use zbus::{
+    Connection, DBusError, DynamicType, MatchRule, Message, MessageStream, OwnedVariant, Type,
+};
 
 use super::bus_runtime::OnGlib;
 use super::event_loop::within;
@@ -25,8 +27,13 @@ pub async fn system() -> zbus::Result<Connection> {
 
 /// Finishes `builder` on the calling thread's main context.
 pub async fn connect(builder: Builder<'_>) -> zbus::Result<Connection> {
-    let building = builder.runtime(OnGlib(MainContext::ref_thread_default())).method_timeout(CALL_LIMIT).build();
-    within(CONNECT_LIMIT, building).await.unwrap_or_else(|| Err(io::Error::from(io::ErrorKind::TimedOut).into()))
+    let building = builder
+        .runtime(OnGlib(MainContext::ref_thread_default()))
+        .method_timeout(CALL_LIMIT)
+        .build();
+    within(CONNECT_LIMIT, building)
+        .await
+        .unwrap_or_else(|| Err(io::Error::from(io::ErrorKind::TimedOut).into()))
 }
 
 /// One interface of one object on a bus.
@@ -38,15 +45,25 @@ pub struct Remote<'a> {
 }
 
 /// The bus itself.
-pub const BROKER: Remote<'static> =
-    Remote { name: "org.freedesktop.DBus", path: "/org/freedesktop/DBus", interface: "org.freedesktop.DBus" };
+pub const BROKER: Remote<'static> = Remote {
+    name: "org.freedesktop.DBus",
+    path: "/org/freedesktop/DBus",
+    interface: "org.freedesktop.DBus",
+};
 
 impl Remote<'_> {
     pub async fn send<B>(self, bus: &Connection, method: &str, body: &B) -> zbus::Result<Message>
     where
         B: Serialize + DynamicType,
     {
-        bus.call_method(Some(self.name), self.path, Some(self.interface), method, body).await
+        bus.call_method(
+            Some(self.name),
+            self.path,
+            Some(self.interface),
+            method,
+            body,
+        )
+        .await
     }
 
     pub async fn call<B, R>(self, bus: &Connection, method: &str, body: &B) -> zbus::Result<R>
@@ -59,11 +76,16 @@ impl Remote<'_> {
 
     /// Reads a property afresh: a cached one would go stale when the service restarts.
     pub async fn property(self, bus: &Connection, name: &str) -> zbus::Result<OwnedVariant> {
-        self.properties().call(bus, "Get", &(self.interface, name)).await
+        self.properties()
+            .call(bus, "Get", &(self.interface, name))
+            .await
     }
 
     pub fn properties(self) -> Self {
-        Self { interface: "org.freedesktop.DBus.Properties", ..self }
+        Self {
+            interface: "org.freedesktop.DBus.Properties",
+            ..self
+        }
     }
 
     pub async fn signals(self, bus: &Connection, member: &str) -> zbus::Result<MessageStream> {
@@ -72,18 +94,30 @@ impl Remote<'_> {
 
     /// `NameOwnerChanged` for this service.
     pub async fn owner_changes(self, bus: &Connection) -> zbus::Result<MessageStream> {
-        MessageStream::for_match_rule(BROKER.rule("NameOwnerChanged").add_arg(self.name).build()?, bus, None).await
+        MessageStream::for_match_rule(
+            BROKER.rule("NameOwnerChanged").add_arg(self.name).build()?,
+            bus,
+            None,
+        )
+        .await
     }
 
     pub async fn is_running(self, bus: &Connection) -> bool {
-        BROKER.call(bus, "NameHasOwner", &self.name).await.unwrap_or(false)
+        BROKER
+            .call(bus, "NameHasOwner", &self.name)
+            .await
+            .unwrap_or(false)
     }
 }
 
 impl<'a> Remote<'a> {
     fn rule(self, member: &'a str) -> zbus::match_rule::Builder<'a> {
         let signals = MatchRule::builder().msg_type(zbus::message::Type::Signal);
-        signals.sender(self.name).path(self.path).interface(self.interface).member(member)
+        signals
+            .sender(self.name)
+            .path(self.path)
+            .interface(self.interface)
+            .member(member)
     }
 }
 
@@ -100,7 +134,9 @@ pub fn error_name(error: &zbus::Error) -> Option<String> {
 pub fn cause(error: &zbus::Error) -> String {
     match error {
         zbus::Error::MethodError(_, Some(text), _) => text.clone(),
-        zbus::Error::FDO(sent) => sent.description().map_or_else(|| error.to_string(), str::to_owned),
+        zbus::Error::FDO(sent) => sent
+            .description()
+            .map_or_else(|| error.to_string(), str::to_owned),
         other => other.to_string(),
     }
 }

@@ -26,19 +26,29 @@ impl traits::Runtime for OnGlib {
     type Task<T: Send + 'static> = Task<T>;
 
     fn register_io_source(&self, source: IoSource) -> io::Result<Socket> {
-        Ok(Socket { readable: Readiness::default(), writable: Readiness::default(), source })
+        Ok(Socket {
+            readable: Readiness::default(),
+            writable: Readiness::default(),
+            source,
+        })
     }
 
     fn sleep(&self, duration: Duration) -> Self::Sleep {
         glib::timeout_future(duration)
     }
 
-    fn spawn<T: Send + 'static>(&self, _: &str, future: impl Future<Output = T> + Send + 'static) -> Task<T> {
+    fn spawn<T: Send + 'static>(
+        &self,
+        _: &str,
+        future: impl Future<Output = T> + Send + 'static,
+    ) -> Task<T> {
         Task(Mutex::new(Some(self.0.spawn(future))))
     }
 
     async fn connect_tcp(&self, address: SocketAddr) -> io::Result<IoSource> {
-        let stream = self.spawn_blocking(move || TcpStream::connect(address)).await?;
+        let stream = self
+            .spawn_blocking(move || TcpStream::connect(address))
+            .await?;
         stream.set_nonblocking(true)?;
         Ok(OwnedFd::from(stream).into())
     }
@@ -49,11 +59,14 @@ impl traits::Runtime for OnGlib {
             name => SocketAddrUnix::new(OsStr::from_bytes(name))?,
         };
         let flags = SocketFlags::CLOEXEC | SocketFlags::NONBLOCK;
-        let socket = rustix::net::socket_with(AddressFamily::UNIX, SocketType::STREAM, flags, None)?;
+        let socket =
+            rustix::net::socket_with(AddressFamily::UNIX, SocketType::STREAM, flags, None)?;
         loop {
             match rustix::net::connect(&socket, &address) {
                 // The listener's backlog is full.
-                Err(rustix::io::Errno::AGAIN) => glib::timeout_future(Duration::from_millis(20)).await,
+                Err(rustix::io::Errno::AGAIN) => {
+                    glib::timeout_future(Duration::from_millis(20)).await
+                }
                 result => return Ok(result.map(|()| socket.into())?),
             }
         }
@@ -86,8 +99,13 @@ impl traits::PollIo for Socket {
         operation: impl FnMut() -> io::Result<T>,
     ) -> Poll<io::Result<T>> {
         match interest {
-            Interest::Writable => self.writable.poll(task, self.source.as_fd(), IOCondition::OUT, operation),
-            _ => self.readable.poll(task, self.source.as_fd(), IOCondition::IN, operation),
+            Interest::Writable => {
+                self.writable
+                    .poll(task, self.source.as_fd(), IOCondition::OUT, operation)
+            }
+            _ => self
+                .readable
+                .poll(task, self.source.as_fd(), IOCondition::IN, operation),
         }
     }
 }
@@ -107,8 +125,12 @@ impl<T: 'static> Future for Task<T> {
     type Output = io::Result<T>;
 
     fn poll(mut self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Self::Output> {
-        let Some(handle) = self.handle() else { return Poll::Pending };
-        Pin::new(handle).poll(task).map_err(|error| io::Error::other(error.to_string()))
+        let Some(handle) = self.handle() else {
+            return Poll::Pending;
+        };
+        Pin::new(handle)
+            .poll(task)
+            .map_err(|error| io::Error::other(error.to_string()))
     }
 }
 

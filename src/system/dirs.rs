@@ -17,16 +17,25 @@ pub fn home() -> PathBuf {
 
 /// Expands a leading `~`.
 pub fn expand_tilde(path: &str) -> PathBuf {
-    Path::new(path).strip_prefix("~").map_or_else(|_| path.into(), |rest| home().join(rest))
+    Path::new(path)
+        .strip_prefix("~")
+        .map_or_else(|_| path.into(), |rest| home().join(rest))
 }
 
 fn one(value: Option<OsString>, default: &str) -> PathBuf {
-    value.map(PathBuf::from).filter(|path| path.is_absolute()).unwrap_or_else(|| home().join(default))
+    value
+        .map(PathBuf::from)
+        .filter(|path| path.is_absolute())
+        .unwrap_or_else(|| home().join(default))
 }
 
 fn many(name: &str, default: &str) -> Vec<PathBuf> {
-    let value = sandbox::host_var(name).filter(|value| !value.is_empty()).unwrap_or_else(|| default.into());
-    env::split_paths(&value).filter(|path| path.is_absolute()).collect()
+    let value = sandbox::host_var(name)
+        .filter(|value| !value.is_empty())
+        .unwrap_or_else(|| default.into());
+    env::split_paths(&value)
+        .filter(|path| path.is_absolute())
+        .collect()
 }
 
 pub fn data_home() -> PathBuf {
@@ -47,7 +56,10 @@ pub fn data() -> Vec<PathBuf> {
     // Flatpak's helper on the host may have started without the profile scripts that add these.
     let exports = exports().into_iter().filter(|_| sandbox::is_sandboxed());
     let mut folders = vec![data_home()];
-    for folder in many("XDG_DATA_DIRS", "/usr/local/share:/usr/share").into_iter().chain(exports) {
+    for folder in many("XDG_DATA_DIRS", "/usr/local/share:/usr/share")
+        .into_iter()
+        .chain(exports)
+    {
         if !folders.contains(&folder) {
             folders.push(folder);
         }
@@ -87,13 +99,25 @@ pub fn our_cache() -> PathBuf {
 /// Our folder for what lasts as long as the login, created if need be. The host sees it at the same path.
 pub fn our_runtime() -> io::Result<PathBuf> {
     let base = one(env::var_os("XDG_RUNTIME_DIR"), ".cache");
-    let folder = if sandbox::is_sandboxed() { base.join("app").join(crate::APP_ID) } else { base }.join(OURS);
-    DirBuilder::new().recursive(true).mode(0o700).create(&folder)?;
+    let folder = if sandbox::is_sandboxed() {
+        base.join("app").join(crate::APP_ID)
+    } else {
+        base
+    }
+    .join(OURS);
+    DirBuilder::new()
+        .recursive(true)
+        .mode(0o700)
+        .create(&folder)?;
     Ok(folder)
 }
 
 /// The names in `XDG_CURRENT_DESKTOP`.
 pub fn desktops() -> Vec<String> {
     let names = env::var("XDG_CURRENT_DESKTOP").unwrap_or_default();
-    names.split(':').filter(|name| !name.is_empty()).map(str::to_owned).collect()
+    names
+        .split(':')
+        .filter(|name| !name.is_empty())
+        .map(str::to_owned)
+        .collect()
 }

@@ -31,17 +31,26 @@ impl Readiness {
         }
         let waker = task.waker().clone();
         let condition = condition | IOCondition::HUP | IOCondition::ERR;
-        let source = glib_unix::fd_source_new(fd.as_raw_fd(), condition, None, Priority::DEFAULT, move |_, _| {
-            waker.wake_by_ref();
-            ControlFlow::Break
-        });
+        let source = glib_unix::fd_source_new(
+            fd.as_raw_fd(),
+            condition,
+            None,
+            Priority::DEFAULT,
+            move |_, _| {
+                waker.wake_by_ref();
+                ControlFlow::Break
+            },
+        );
         source.attach(Some(&MainContext::ref_thread_default()));
         self.replace(Some(source));
         Poll::Pending
     }
 
     fn replace(&self, source: Option<Source>) {
-        let old = std::mem::replace(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner), source);
+        let old = std::mem::replace(
+            &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner),
+            source,
+        );
         if let Some(old) = old {
             old.destroy();
         }
@@ -93,5 +102,7 @@ impl Drop for Job {
 
 /// Does work that may wait for a disk, without holding up the loop.
 pub async fn on_thread<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
-    gio::spawn_blocking(work).await.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    gio::spawn_blocking(work)
+        .await
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }

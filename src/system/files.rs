@@ -20,12 +20,24 @@ impl Stamp {
     /// File times move in ticks, so a file that has only just changed can change again under the same stamp.
     pub fn is_settled(&self) -> bool {
         const TICK: Duration = Duration::from_millis(20);
-        !(UNIX_EPOCH + Duration::from_nanos(self.0[3])).elapsed().is_ok_and(|age| age < TICK)
+        !(UNIX_EPOCH + Duration::from_nanos(self.0[3]))
+            .elapsed()
+            .is_ok_and(|age| age < TICK)
     }
 
     pub fn of(file: &Metadata) -> Self {
-        let nanos = |seconds: i64, nanos: i64| seconds.wrapping_mul(1_000_000_000).wrapping_add(nanos).cast_unsigned();
-        Self([file.ino(), file.len(), nanos(file.mtime(), file.mtime_nsec()), nanos(file.ctime(), file.ctime_nsec())])
+        let nanos = |seconds: i64, nanos: i64| {
+            seconds
+                .wrapping_mul(1_000_000_000)
+                .wrapping_add(nanos)
+                .cast_unsigned()
+        };
+        Self([
+            file.ino(),
+            file.len(),
+            nanos(file.mtime(), file.mtime_nsec()),
+            nanos(file.ctime(), file.ctime_nsec()),
+        ])
     }
 }
 
@@ -44,10 +56,17 @@ pub fn read_known(path: &Path, file: &Metadata, limit: u64) -> io::Result<Vec<u8
         return Err(too_large());
     }
     // It may have become a FIFO, or grown, since the check.
-    let opened = File::options().read(true).custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY).open(path)?;
+    let opened = File::options()
+        .read(true)
+        .custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY)
+        .open(path)?;
     let mut bytes = Vec::with_capacity(file.len() as usize + 1);
     opened.take(limit + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+    if bytes.len() as u64 > limit {
+        Err(too_large())
+    } else {
+        Ok(bytes)
+    }
 }
 
 /// Reads and decodes a text file of at most 1 MiB.
@@ -66,7 +85,11 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         text = text.trim_start_matches('\u{feff}').to_owned().into();
     }
     if text.contains('\r') || text.contains('\0') {
-        text = text.replace('\0', "").replace("\r\n", "\n").replace('\r', "\n").into();
+        text = text
+            .replace('\0', "")
+            .replace("\r\n", "\n")
+            .replace('\r', "\n")
+            .into();
     }
     text
 }
@@ -74,7 +97,9 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
 /// The number of the first line on which [`decode`] had to guess the encoding.
 pub fn first_guessed_line(bytes: &[u8]) -> Option<usize> {
     let valid = &bytes[..str::from_utf8(bytes).err()?.valid_up_to()];
-    utf16_order(bytes).is_none().then(|| valid.iter().filter(|&&byte| byte == b'\n').count() + 1)
+    utf16_order(bytes)
+        .is_none()
+        .then(|| valid.iter().filter(|&&byte| byte == b'\n').count() + 1)
 }
 
 fn utf16_order(bytes: &[u8]) -> Option<fn([u8; 2]) -> u16> {
@@ -87,13 +112,28 @@ fn utf16_order(bytes: &[u8]) -> Option<fn([u8; 2]) -> u16> {
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
     let units = bytes.as_chunks().0.iter().copied().map(unit);
-    char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+    char::decode_utf16(units)
+        .map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER))
+        .collect()
 }
 
 fn mixed(bytes: &[u8]) -> String {
     const FROM_0X80: &str = "€\u{fffd}‚ƒ„…†‡ˆ‰Š‹Œ\u{fffd}Ž\u{fffd}\u{fffd}‘’“”•–—˜™š›œ\u{fffd}žŸ";
-    let legacy = |&byte: &u8| FROM_0X80.chars().nth(usize::from(byte & 0x7f)).unwrap_or(char::from(byte));
-    bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(legacy))).collect()
+    let legacy = |&byte: &u8| {
+        FROM_0X80
+            .chars()
+            .nth(usize::from(byte & 0x7f))
+            .unwrap_or(char::from(byte))
+    };
+    bytes
+        .utf8_chunks()
+        .flat_map(|chunk| {
+            chunk
+                .valid()
+                .chars()
+                .chain(chunk.invalid().iter().map(legacy))
+        })
+        .collect()
 }
 
 /// The system's words for an error, without Rust's "(os error 2)".
@@ -112,8 +152,16 @@ mod tests {
         let units = || text.encode_utf16();
         let files: [Vec<u8>; 6] = [
             format!("\u{feff}{text}\0").into(),
-            [0xfeff].into_iter().chain(units()).flat_map(u16::to_le_bytes).collect(),
-            [0xfeff].into_iter().chain(units()).flat_map(u16::to_be_bytes).collect(),
+            [0xfeff]
+                .into_iter()
+                .chain(units())
+                .flat_map(u16::to_le_bytes)
+                .collect(),
+            [0xfeff]
+                .into_iter()
+                .chain(units())
+                .flat_map(u16::to_be_bytes)
+                .collect(),
             units().flat_map(u16::to_le_bytes).collect(),
             units().flat_map(u16::to_be_bytes).collect(),
             b"[A]\rName=Caf\xe9 \x80\r".into(),

@@ -25,7 +25,16 @@ const HELPER: Remote<'static> = Remote {
 /// The helper interrupts the program when our connection closes.
 const WATCH_BUS: u32 = 2;
 /// The host's folders that the runtime's own cover; Flatpak mounts them under `/run/host`.
-const COVERED: [&str; 8] = ["usr", "etc", "bin", "sbin", "lib", "lib32", "lib64", "var/usrlocal"];
+const COVERED: [&str; 8] = [
+    "usr",
+    "etc",
+    "bin",
+    "sbin",
+    "lib",
+    "lib32",
+    "lib64",
+    "var/usrlocal",
+];
 
 thread_local! {
     /// Only the connection that started a program may signal it.
@@ -37,9 +46,16 @@ pub fn resolve(sandbox: &Path, path: &Path) -> PathBuf {
     let is_covered = |path: &Path| COVERED.iter().any(|folder| path.starts_with(folder));
     let mounted = |path: &Path| {
         let path = path.strip_prefix("/").unwrap_or(path);
-        if is_covered(path) { sandbox.join("run/host").join(path) } else { sandbox.join(path) }
+        if is_covered(path) {
+            sandbox.join("run/host").join(path)
+        } else {
+            sandbox.join(path)
+        }
     };
-    let already_mounted = path.strip_prefix("/run/host").ok().filter(|rest| is_covered(rest));
+    let already_mounted = path
+        .strip_prefix("/run/host")
+        .ok()
+        .filter(|rest| is_covered(rest));
     mounted(&links::resolve(already_mounted.unwrap_or(path), mounted))
 }
 
@@ -51,16 +67,22 @@ pub async fn start(mut spec: Spec) -> io::Result<Process> {
         }
     }
     let output = process::output_for(spec.lifetime)?;
-    run(&spec, output.as_fd(), output.as_fd()).await.map_err(|error| io::Error::other(bus::cause(&error)))
+    run(&spec, output.as_fd(), output.as_fd())
+        .await
+        .map_err(|error| io::Error::other(bus::cause(&error)))
 }
 
 /// What a host command prints, or `None` if it fails.
 pub async fn output(argv: &[&str]) -> io::Result<Option<String>> {
-    let mut printed = File::from(rustix::fs::memfd_create("output", rustix::fs::MemfdFlags::CLOEXEC)?);
+    let mut printed = File::from(rustix::fs::memfd_create(
+        "output",
+        rustix::fs::MemfdFlags::CLOEXEC,
+    )?);
     let null = File::options().write(true).open("/dev/null")?;
     let spec = Spec::new(argv, Lifetime::Tied);
-    let process =
-        run(&spec, printed.as_fd(), null.as_fd()).await.map_err(|error| io::Error::other(bus::cause(&error)))?;
+    let process = run(&spec, printed.as_fd(), null.as_fd())
+        .await
+        .map_err(|error| io::Error::other(bus::cause(&error)))?;
     if process.exit.await != Exit::Code(0) {
         return Ok(None);
     }
@@ -85,16 +107,32 @@ async fn run(spec: &Spec, stdout: BorrowedFd<'_>, stderr: BorrowedFd<'_>) -> zbu
     let null = File::open("/dev/null")?;
     let request = (
         terminated(spec.folder.clone().unwrap_or_else(dirs::home).as_os_str()),
-        spec.argv.iter().map(|argument| terminated(argument)).collect::<Vec<_>>(),
-        HashMap::from([(0_u32, Fd::from(null.as_fd())), (1, Fd::from(stdout)), (2, Fd::from(stderr))]),
-        spec.env.iter().map(|(name, value)| (name.as_str(), value.to_string_lossy())).collect::<HashMap<_, _>>(),
-        if spec.lifetime == Lifetime::Tied { WATCH_BUS } else { 0 },
+        spec.argv
+            .iter()
+            .map(|argument| terminated(argument))
+            .collect::<Vec<_>>(),
+        HashMap::from([
+            (0_u32, Fd::from(null.as_fd())),
+            (1, Fd::from(stdout)),
+            (2, Fd::from(stderr)),
+        ]),
+        spec.env
+            .iter()
+            .map(|(name, value)| (name.as_str(), value.to_string_lossy()))
+            .collect::<HashMap<_, _>>(),
+        if spec.lifetime == Lifetime::Tied {
+            WATCH_BUS
+        } else {
+            0
+        },
     );
     let pid: u32 = HELPER.call(&bus, "HostCommand", &request).await?;
     let exit = Box::pin(async move {
         while let Some(Ok(signal)) = exits.next().await {
             match signal.body().deserialize::<(u32, u32)>() {
-                Ok((exited, status)) if exited == pid => return Exit::from_wait_status(status.cast_signed()),
+                Ok((exited, status)) if exited == pid => {
+                    return Exit::from_wait_status(status.cast_signed());
+                }
                 _ => {}
             }
         }
@@ -104,7 +142,13 @@ async fn run(spec: &Spec, stdout: BorrowedFd<'_>, stderr: BorrowedFd<'_>) -> zbu
         let bus = bus.clone();
         glib::spawn_future_local(async move {
             // It fails only if the program has ended.
-            let _ = HELPER.send(&bus, "HostCommandSignal", &(pid, signal.as_raw().cast_unsigned(), false)).await;
+            let _ = HELPER
+                .send(
+                    &bus,
+                    "HostCommandSignal",
+                    &(pid, signal.as_raw().cast_unsigned(), false),
+                )
+                .await;
         });
     });
     Ok(Process { signaller, exit })
@@ -131,8 +175,14 @@ mod tests {
         symlink("/usr/bin/loop", at("run/host/usr/bin/loop")).unwrap();
 
         for path in ["/bin/editor", "/run/host/usr/bin/editor"] {
-            assert_eq!(resolve(sandbox.path(), Path::new(path)), at("run/host/usr/bin/real"));
+            assert_eq!(
+                resolve(sandbox.path(), Path::new(path)),
+                at("run/host/usr/bin/real")
+            );
         }
-        assert_eq!(resolve(sandbox.path(), Path::new("/bin/loop")), at("run/host/usr/bin/loop"));
+        assert_eq!(
+            resolve(sandbox.path(), Path::new("/bin/loop")),
+            at("run/host/usr/bin/loop")
+        );
     }
 }

@@ -26,7 +26,11 @@ pub async fn connect() -> io::Result<()> {
 
 /// Where this process can open a path of the host's.
 pub fn local(path: &Path) -> Cow<'_, Path> {
-    if is_sandboxed() { flatpak::resolve(Path::new("/"), path).into() } else { path.into() }
+    if is_sandboxed() {
+        flatpak::resolve(Path::new("/"), path).into()
+    } else {
+        path.into()
+    }
 }
 
 /// The target of a link on the host, as written.
@@ -45,12 +49,20 @@ pub fn find_program(program: &str, folder: Option<&Path>) -> Option<PathBuf> {
         return Some(base.join(dirs::expand_tilde(program))).filter(runs);
     }
     static FOLDERS: OnceLock<Vec<PathBuf>> = OnceLock::new();
-    FOLDERS.get_or_init(dirs::programs).iter().map(|folder| folder.join(program)).find(runs)
+    FOLDERS
+        .get_or_init(dirs::programs)
+        .iter()
+        .map(|folder| folder.join(program))
+        .find(runs)
 }
 
 /// Starts a program on the host.
 pub async fn start(spec: Spec) -> io::Result<Process> {
-    if is_sandboxed() { flatpak::start(spec).await } else { process::start(spec).await }
+    if is_sandboxed() {
+        flatpak::start(spec).await
+    } else {
+        process::start(spec).await
+    }
 }
 
 /// Reads a file under the host's `/proc`; `None` if there is no such file.
@@ -68,18 +80,35 @@ pub async fn read_proc(pid: u32, name: &str) -> io::Result<Option<String>> {
 /// The `stat` lines of all the host's processes.
 pub async fn process_table() -> String {
     if is_sandboxed() {
-        return flatpak::output(&["sh", "-c", "cat /proc/[0-9]*/stat; true"]).await.ok().flatten().unwrap_or_default();
+        return flatpak::output(&["sh", "-c", "cat /proc/[0-9]*/stat; true"])
+            .await
+            .ok()
+            .flatten()
+            .unwrap_or_default();
     }
     let folders = fs::read_dir("/proc").into_iter().flatten().flatten();
     let is_pid = |name: &OsStr| name.as_encoded_bytes().iter().all(u8::is_ascii_digit);
-    folders.filter(|f| is_pid(&f.file_name())).filter_map(|f| fs::read_to_string(f.path().join("stat")).ok()).collect()
+    folders
+        .filter(|f| is_pid(&f.file_name()))
+        .filter_map(|f| fs::read_to_string(f.path().join("stat")).ok())
+        .collect()
 }
 
 /// Signals a process group on the host. One that has gone is no error.
 pub async fn signal_group(leader: u32, signal: Signal) {
     if is_sandboxed() {
-        let _ = flatpak::output(&["kill", &format!("-{}", signal.as_raw()), "--", &format!("-{leader}")]).await;
-    } else if let Some(group) = i32::try_from(leader).ok().filter(|&pid| pid > 1).and_then(Pid::from_raw) {
+        let _ = flatpak::output(&[
+            "kill",
+            &format!("-{}", signal.as_raw()),
+            "--",
+            &format!("-{leader}"),
+        ])
+        .await;
+    } else if let Some(group) = i32::try_from(leader)
+        .ok()
+        .filter(|&pid| pid > 1)
+        .and_then(Pid::from_raw)
+    {
         let _ = rustix::process::kill_process_group(group, signal);
     }
 }

@@ -15,8 +15,12 @@ pub enum Step {
 /// Where an absolute `path` leads, or `None` if a step is missing. `look` gets each path on the way, and whether
 /// it is the last.
 pub fn follow(path: &Path, mut look: impl FnMut(&Path, bool) -> Step) -> Option<PathBuf> {
-    let backwards =
-        |path: &Path| path.components().rev().map(|part| PathBuf::from(part.as_os_str())).collect::<Vec<_>>();
+    let backwards = |path: &Path| {
+        path.components()
+            .rev()
+            .map(|part| PathBuf::from(part.as_os_str()))
+            .collect::<Vec<_>>()
+    };
     let mut ahead = backwards(path);
     let mut reached = PathBuf::from("/");
     let mut links = 0;
@@ -44,5 +48,8 @@ pub fn follow(path: &Path, mut look: impl FnMut(&Path, bool) -> Step) -> Option<
 
 /// Where `path` leads, whether or not that exists. Each link is read at the place that `locate` gives.
 pub fn resolve(path: &Path, locate: impl Fn(&Path) -> PathBuf) -> PathBuf {
-    follow(path, |step, _| locate(step).read_link().map_or(Step::Plain, Step::Link)).unwrap_or_else(|| path.to_owned())
+    follow(path, |step, _| {
+        locate(step).read_link().map_or(Step::Plain, Step::Link)
+    })
+    .unwrap_or_else(|| path.to_owned())
 }

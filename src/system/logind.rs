@@ -19,7 +19,13 @@ const MANAGER: Remote<'static> = Remote {
 const HINT: &str = "LockedHint";
 /// Answers to `CanSuspend` and its kin that keep the action in the menu. An inhibitor passes, and until then
 /// logind's refusal says who holds it.
-const POSSIBLE: [&str; 5] = ["yes", "challenge", "inhibited", "inhibitor-blocked", "challenge-inhibitor-blocked"];
+const POSSIBLE: [&str; 5] = [
+    "yes",
+    "challenge",
+    "inhibited",
+    "inhibitor-blocked",
+    "challenge-inhibitor-blocked",
+];
 pub const ANSWER_LIMIT: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -44,9 +50,15 @@ impl Power {
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        [Self::Lock, Self::LogOut, Self::Suspend, Self::Restart, Self::PowerOff]
-            .into_iter()
-            .find(|action| action.name() == name)
+        [
+            Self::Lock,
+            Self::LogOut,
+            Self::Suspend,
+            Self::Restart,
+            Self::PowerOff,
+        ]
+        .into_iter()
+        .find(|action| action.name() == name)
     }
 }
 
@@ -73,7 +85,10 @@ pub async fn ask<T>(question: impl Future<Output = zbus::Result<T>>) -> Result<T
             Err(format!("no login session: {}", bus::cause(&error)))
         }
         Some(Err(error)) => Err(format!("no system bus: {error}")),
-        None => Err(format!("logind did not answer in {} s", ANSWER_LIMIT.as_secs())),
+        None => Err(format!(
+            "logind did not answer in {} s",
+            ANSWER_LIMIT.as_secs()
+        )),
     }
 }
 
@@ -81,7 +96,11 @@ impl Session {
     /// Finds our session. A look-up by process would fail in a user service and in a sandbox.
     pub async fn find() -> zbus::Result<Self> {
         let bus = bus::system().await?;
-        let get = async |id: &str| MANAGER.call::<_, OwnedObjectPath>(&bus, "GetSession", &id).await;
+        let get = async |id: &str| {
+            MANAGER
+                .call::<_, OwnedObjectPath>(&bus, "GetSession", &id)
+                .await
+        };
         let named = match env::var("XDG_SESSION_ID") {
             Ok(id) if !id.is_empty() => get(&id).await.ok(),
             _ => None,
@@ -91,11 +110,18 @@ impl Session {
             Some(path) => path,
             None => get("auto").await?,
         };
-        Ok(Self { path: path.to_string(), bus })
+        Ok(Self {
+            path: path.to_string(),
+            bus,
+        })
     }
 
     fn remote(&self) -> Remote<'_> {
-        Remote { path: &self.path, interface: "org.freedesktop.login1.Session", ..MANAGER }
+        Remote {
+            path: &self.path,
+            interface: "org.freedesktop.login1.Session",
+            ..MANAGER
+        }
     }
 
     pub fn path(&self) -> &str {
@@ -107,17 +133,28 @@ impl Session {
     }
 
     pub async fn set_locked(&self, locked: bool) -> zbus::Result<()> {
-        self.remote().send(&self.bus, "SetLockedHint", &locked).await.map(drop)
+        self.remote()
+            .send(&self.bus, "SetLockedHint", &locked)
+            .await
+            .map(drop)
     }
 
     /// Subscribes. The stream ends when the system bus goes away.
     pub async fn changes(&self) -> zbus::Result<impl Stream<Item = LockNews> + Unpin + use<>> {
         let unlocks = self.remote().signals(&self.bus, "Unlock").await?;
-        let properties = self.remote().properties().signals(&self.bus, "PropertiesChanged").await?;
+        let properties = self
+            .remote()
+            .properties()
+            .signals(&self.bus, "PropertiesChanged")
+            .await?;
         let owners = MANAGER.owner_changes(&self.bus).await?;
         let session = self.clone();
         let signals = unlocks.or(properties).or(owners).map_while(Result::ok);
-        Ok(Box::pin(signals.then(move |signal| session.clone().read(signal)).filter_map(|change| change)))
+        Ok(Box::pin(
+            signals
+                .then(move |signal| session.clone().read(signal))
+                .filter_map(|change| change),
+        ))
     }
 
     async fn read(self, signal: Message) -> Option<LockNews> {
@@ -139,10 +176,16 @@ impl Session {
     /// The actions that logind would carry out for us, if need be after a password.
     pub async fn power_options(&self) -> Vec<Power> {
         let mut options = vec![Power::Lock, Power::LogOut];
-        let questions =
-            [(Power::Suspend, "CanSuspend"), (Power::Restart, "CanReboot"), (Power::PowerOff, "CanPowerOff")];
+        let questions = [
+            (Power::Suspend, "CanSuspend"),
+            (Power::Restart, "CanReboot"),
+            (Power::PowerOff, "CanPowerOff"),
+        ];
         for (action, question) in questions {
-            let answer: String = MANAGER.call(&self.bus, question, &()).await.unwrap_or_default();
+            let answer: String = MANAGER
+                .call(&self.bus, question, &())
+                .await
+                .unwrap_or_default();
             if POSSIBLE.contains(&answer.as_str()) {
                 options.push(action);
             }
@@ -155,9 +198,21 @@ impl Session {
         match action {
             Power::Lock => self.remote().send(&self.bus, "Lock", &()).await,
             Power::LogOut => self.remote().send(&self.bus, "Terminate", &()).await,
-            Power::Suspend => MANAGER.send(&self.bus, "Suspend", &may_ask_for_password).await,
-            Power::Restart => MANAGER.send(&self.bus, "Reboot", &may_ask_for_password).await,
-            Power::PowerOff => MANAGER.send(&self.bus, "PowerOff", &may_ask_for_password).await,
+            Power::Suspend => {
+                MANAGER
+                    .send(&self.bus, "Suspend", &may_ask_for_password)
+                    .await
+            }
+            Power::Restart => {
+                MANAGER
+                    .send(&self.bus, "Reboot", &may_ask_for_password)
+                    .await
+            }
+            Power::PowerOff => {
+                MANAGER
+                    .send(&self.bus, "PowerOff", &may_ask_for_password)
+                    .await
+            }
         }
         .map(drop)
     }

@@ -18,6 +18,15 @@ pub async fn show(bus: Connection, summary: String, body: String) {
     let body = glib::markup_escape_text(&body);
     let hints = HashMap::from([("desktop-entry", Variant::from(crate::APP_ID))]);
     let no_actions: &[&str] = &[];
-    let request = ("Doorsill", 0_u32, crate::APP_ID, summary, body.as_str(), no_actions, hints, -1_i32);
+    let request = (
+        "Doorsill",
+        0_u32,
+        crate::APP_ID,
+        summary,
+        body.as_str(),
+        no_actions,
+        hints,
+        -1_i32,
+    );
     let _ = SERVER.send(&bus, "Notify", &request).await;
 }

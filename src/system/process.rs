@@ -37,7 +37,13 @@ const OURS_ALONE: [&str; 12] = [
     "WAYLAND_SOCKET",
     "XDG_ACTIVATION_TOKEN",
 ];
-const OURS_ALONE_PREFIXES: [&str; 5] = ["GIO_LAUNCHED_", "LISTEN_", "MANAGERPID", "MEMORY_PRESSURE_", "WATCHDOG_"];
+const OURS_ALONE_PREFIXES: [&str; 5] = [
+    "GIO_LAUNCHED_",
+    "LISTEN_",
+    "MANAGERPID",
+    "MEMORY_PRESSURE_",
+    "WATCHDOG_",
+];
 /// How long a program has between being asked to stop and being killed.
 pub const STOP_LIMIT: Duration = Duration::from_secs(3);
 /// How long an app is held back for systemd to make its scope.
@@ -66,7 +72,10 @@ pub struct Spec {
 
 impl Spec {
     pub fn new(argv: &[impl AsRef<OsStr>], lifetime: Lifetime) -> Self {
-        let argv = argv.iter().map(|argument| argument.as_ref().to_owned()).collect();
+        let argv = argv
+            .iter()
+            .map(|argument| argument.as_ref().to_owned())
+            .collect();
         Self {
             argv,
             file: None,
@@ -89,7 +98,9 @@ pub enum Exit {
 impl Exit {
     pub fn from_wait_status(raw: i32) -> Self {
         let status = ExitStatus::from_raw(raw);
-        status.signal().map_or(Self::Code(status.code().unwrap_or(1)), Self::Signal)
+        status
+            .signal()
+            .map_or(Self::Code(status.code().unwrap_or(1)), Self::Signal)
     }
 
     /// The status that a shell would report.
@@ -104,9 +115,17 @@ impl Exit {
 impl fmt::Display for Exit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&match *self {
-            Self::Code(127) => tr!("it exited with status 127, so a program or library is probably missing"),
+            Self::Code(127) => {
+                tr!("it exited with status 127, so a program or library is probably missing")
+            }
             Self::Code(code) => tr!("it exited with status {code}", code = code),
-            Self::Signal(signal @ (libc::SIGSEGV | libc::SIGABRT | libc::SIGBUS | libc::SIGILL | libc::SIGFPE)) => {
+            Self::Signal(
+                signal @ (libc::SIGSEGV
+                | libc::SIGABRT
+                | libc::SIGBUS
+                | libc::SIGILL
+                | libc::SIGFPE),
+            ) => {
                 tr!("it crashed with signal {signal}", signal = signal)
             }
             Self::Signal(signal) => tr!("it was ended by signal {signal}", signal = signal),
@@ -123,7 +142,10 @@ pub struct Signaller {
 
 impl Signaller {
     pub(super) fn new(pid: u32, send: impl Fn(Signal) + 'static) -> Self {
-        Self { pid, send: Rc::new(send) }
+        Self {
+            pid,
+            send: Rc::new(send),
+        }
     }
 
     pub fn send(&self, signal: Signal) {
@@ -142,7 +164,9 @@ pub async fn start(mut spec: Spec) -> io::Result<Process> {
     let scope = spec.scope.take();
     let lifetime = spec.lifetime;
     let mut command = command(spec)?;
-    let Some(scope) = scope else { return spawn_on_thread(command, lifetime).await };
+    let Some(scope) = scope else {
+        return spawn_on_thread(command, lifetime).await;
+    };
     // The child waits between fork and exec until it is in its scope, so that nothing it starts escapes.
     let (ours, theirs) = UnixStream::pair()?;
     ours.set_nonblocking(true)?;
@@ -150,7 +174,11 @@ pub async fn start(mut spec: Spec) -> io::Result<Process> {
     unsafe {
         command.pre_exec(move || {
             (&theirs).write_all(&std::process::id().to_ne_bytes())?;
-            let mut go = libc::pollfd { fd: theirs.as_raw_fd(), events: libc::POLLIN, revents: 0 };
+            let mut go = libc::pollfd {
+                fd: theirs.as_raw_fd(),
+                events: libc::POLLIN,
+                revents: 0,
+            };
             libc::poll(&mut go, 1, SCOPE_LIMIT.as_millis() as i32);
             Ok(())
         })
@@ -158,7 +186,10 @@ pub async fn start(mut spec: Spec) -> io::Result<Process> {
     let spawning = spawn_on_thread(command, lifetime);
     let entering = async {
         let mut pid = [0; 4];
-        if when_ready(&ours, IOCondition::IN, || (&ours).read(&mut pid)).await.is_ok_and(|count| count == pid.len()) {
+        if when_ready(&ours, IOCondition::IN, || (&ours).read(&mut pid))
+            .await
+            .is_ok_and(|count| count == pid.len())
+        {
             scope.adopt(u32::from_ne_bytes(pid)).await;
         }
     };
@@ -168,7 +199,10 @@ pub async fn start(mut spec: Spec) -> io::Result<Process> {
 }
 
 /// `spawn` returns only after exec, which reads the disk.
-fn spawn_on_thread(mut command: Command, lifetime: Lifetime) -> impl Future<Output = io::Result<Process>> {
+fn spawn_on_thread(
+    mut command: Command,
+    lifetime: Lifetime,
+) -> impl Future<Output = io::Result<Process>> {
     let (reply, spawned) = async_channel::bounded(1);
     let thread = std::thread::Builder::new().spawn(move || {
         let child = command.spawn();
@@ -178,7 +212,8 @@ fn spawn_on_thread(mut command: Command, lifetime: Lifetime) -> impl Future<Outp
         // A tied program dies with the thread that started it.
         if let Some(pid) = pid.filter(|_| lifetime == Lifetime::Tied) {
             let until_exit = WaitIdOptions::EXITED | WaitIdOptions::NOWAIT;
-            let _ = rustix::io::retry_on_intr(|| rustix::process::waitid(WaitId::Pid(pid), until_exit));
+            let _ =
+                rustix::io::retry_on_intr(|| rustix::process::waitid(WaitId::Pid(pid), until_exit));
         }
     });
     async move {
@@ -199,8 +234,17 @@ fn watch(pid: u32) -> Process {
             let _ = rustix::process::kill_process(pid, signal);
         }
     });
-    let exit = async move { Exit::from_wait_status(glib::child_watch_future(glib::Pid(pid.cast_signed())).await.1) };
-    Process { signaller, exit: Box::pin(exit) }
+    let exit = async move {
+        Exit::from_wait_status(
+            glib::child_watch_future(glib::Pid(pid.cast_signed()))
+                .await
+                .1,
+        )
+    };
+    Process {
+        signaller,
+        exit: Box::pin(exit),
+    }
 }
 
 /// Where a child's output goes: to our log, unless that is a pipe and the child may outlive us.
@@ -209,13 +253,24 @@ pub(super) fn output_for(lifetime: Lifetime) -> io::Result<File> {
     let log = File::from(io::stderr().as_fd().try_clone_to_owned()?);
     let kind = log.metadata()?.file_type();
     let is_pipe = kind.is_fifo() || (kind.is_socket() && env::var_os("JOURNAL_STREAM").is_none());
-    if is_pipe && lifetime == Lifetime::Own { File::options().write(true).open("/dev/null") } else { Ok(log) }
+    if is_pipe && lifetime == Lifetime::Own {
+        File::options().write(true).open("/dev/null")
+    } else {
+        Ok(log)
+    }
 }
 
 fn command(spec: Spec) -> io::Result<Command> {
     let (program, arguments) = spec.argv.split_first().ok_or(io::ErrorKind::InvalidInput)?;
-    let mut command = Command::new(spec.file.as_deref().map_or(program.as_os_str(), AsRef::as_ref));
-    command.arg0(program).args(arguments).stdin(spec.stdin.map_or_else(Stdio::null, Stdio::from));
+    let mut command = Command::new(
+        spec.file
+            .as_deref()
+            .map_or(program.as_os_str(), AsRef::as_ref),
+    );
+    command
+        .arg0(program)
+        .args(arguments)
+        .stdin(spec.stdin.map_or_else(Stdio::null, Stdio::from));
     if !spec.share_output {
         let output = output_for(spec.lifetime)?;
         command.stdout(output.try_clone()?).stderr(output);
@@ -225,7 +280,11 @@ fn command(spec: Spec) -> io::Result<Command> {
     }
     for (name, _) in env::vars_os() {
         let text = name.to_string_lossy();
-        if OURS_ALONE.contains(&&*text) || OURS_ALONE_PREFIXES.iter().any(|prefix| text.starts_with(prefix)) {
+        if OURS_ALONE.contains(&&*text)
+            || OURS_ALONE_PREFIXES
+                .iter()
+                .any(|prefix| text.starts_with(prefix))
+        {
             command.env_remove(&name);
         }
     }
@@ -252,7 +311,13 @@ fn detach(tied_to: Option<Pid>) -> io::Result<()> {
         for signal in 1..32 {
             libc::signal(signal, libc::SIG_DFL);
         }
-        if libc::syscall(libc::SYS_close_range, 3, u32::MAX, libc::CLOSE_RANGE_CLOEXEC) != 0 {
+        if libc::syscall(
+            libc::SYS_close_range,
+            3,
+            u32::MAX,
+            libc::CLOSE_RANGE_CLOEXEC,
+        ) != 0
+        {
             for fd in 3..1024 {
                 libc::fcntl(fd, libc::F_SETFD, libc::FD_CLOEXEC);
             }

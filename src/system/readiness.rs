@@ -25,11 +25,21 @@ impl ReadySocket {
         let name = format!("{PREFIX}{:08x}", glib::random_int());
         let in_folder = dirs::our_runtime().map(|folder| folder.join(&name));
         let bound = match in_folder.and_then(|path| Ok((UnixDatagram::bind(&path)?, path))) {
-            Ok((socket, path)) => Self { socket, address: path.clone().into(), file: Some(path) },
+            Ok((socket, path)) => Self {
+                socket,
+                address: path.clone().into(),
+                file: Some(path),
+            },
             // The folder is full, missing or has too long a path.
             Err(_) => {
-                let socket = UnixDatagram::bind_addr(&SocketAddr::from_abstract_name(format!("doorsill-{name}"))?)?;
-                Self { socket, address: format!("@doorsill-{name}").into(), file: None }
+                let socket = UnixDatagram::bind_addr(&SocketAddr::from_abstract_name(format!(
+                    "doorsill-{name}"
+                ))?)?;
+                Self {
+                    socket,
+                    address: format!("@doorsill-{name}").into(),
+                    file: None,
+                }
             }
         };
         bound.socket.set_nonblocking(true)?;
@@ -40,8 +50,14 @@ impl ReadySocket {
     pub async fn ready(&self) -> io::Result<()> {
         let mut message = vec![0; 4096];
         loop {
-            let length = when_ready(&self.socket, IOCondition::IN, || self.socket.recv(&mut message)).await?;
-            if message[..length].split(|&byte| byte == b'\n').any(|line| line == b"READY=1") {
+            let length = when_ready(&self.socket, IOCondition::IN, || {
+                self.socket.recv(&mut message)
+            })
+            .await?;
+            if message[..length]
+                .split(|&byte| byte == b'\n')
+                .any(|line| line == b"READY=1")
+            {
                 return Ok(());
             }
             futures_lite::future::yield_now().await;
@@ -50,8 +66,14 @@ impl ReadySocket {
 
     /// Removes the sockets that a killed daemon left.
     pub fn sweep() {
-        for file in dirs::our_runtime().and_then(fs::read_dir).into_iter().flatten().flatten() {
-            let is_dead = || UnixDatagram::unbound().is_ok_and(|probe| probe.connect(file.path()).is_err());
+        for file in dirs::our_runtime()
+            .and_then(fs::read_dir)
+            .into_iter()
+            .flatten()
+            .flatten()
+        {
+            let is_dead =
+                || UnixDatagram::unbound().is_ok_and(|probe| probe.connect(file.path()).is_err());
             if file.file_name().to_string_lossy().starts_with(PREFIX) && is_dead() {
                 let _ = fs::remove_file(file.path());
             }

@@ -28,13 +28,21 @@ impl Scope {
     /// `None` where there is no user manager.
     pub async fn for_app(bus: &Connection, app_id: &str, name: &str) -> Option<Self> {
         let unit = unit_name(app_id, glib::random_int());
-        is_running(bus).await.then(|| Self { bus: bus.clone(), unit, description: name.to_owned() })
+        is_running(bus).await.then(|| Self {
+            bus: bus.clone(),
+            unit,
+            description: name.to_owned(),
+        })
     }
 
     /// Moves a process into the scope. An app without one still runs.
     pub(super) async fn adopt(&self, pid: u32) {
         if let Err(error) = self.start(pid).await {
-            warn!("cannot make the scope {}: {}", self.unit, bus::cause(&error));
+            warn!(
+                "cannot make the scope {}: {}",
+                self.unit,
+                bus::cause(&error)
+            );
         }
     }
 
@@ -48,9 +56,16 @@ impl Scope {
         ];
         let no_others: Vec<(&str, Vec<(&str, Variant<'_>)>)> = Vec::new();
         let request = (self.unit.as_str(), "fail", properties, no_others);
-        let job: OwnedObjectPath = MANAGER.call(&self.bus, "StartTransientUnit", &request).await?;
+        let job: OwnedObjectPath = MANAGER
+            .call(&self.bus, "StartTransientUnit", &request)
+            .await?;
         while let Some(signal) = finished.next().await {
-            if signal?.body().deserialize::<(u32, OwnedObjectPath, String, String)>()?.1 == job {
+            if signal?
+                .body()
+                .deserialize::<(u32, OwnedObjectPath, String, String)>()?
+                .1
+                == job
+            {
                 break;
             }
         }
@@ -79,9 +94,13 @@ fn unit_name(app_id: &str, random: u32) -> String {
 
 /// `sd_notify`: tells whoever started us, if they asked to be told.
 pub fn notify(state: &str) {
-    let Ok(name) = env::var("NOTIFY_SOCKET") else { return };
-    let address =
-        name.strip_prefix('@').map_or_else(|| SocketAddr::from_pathname(&name), SocketAddr::from_abstract_name);
+    let Ok(name) = env::var("NOTIFY_SOCKET") else {
+        return;
+    };
+    let address = name.strip_prefix('@').map_or_else(
+        || SocketAddr::from_pathname(&name),
+        SocketAddr::from_abstract_name,
+    );
     let sent = UnixDatagram::unbound().and_then(|socket| {
         socket.set_nonblocking(true)?;
         socket.send_to_addr(state.as_bytes(), &address?)
@@ -97,7 +116,10 @@ mod tests {
 
     #[test]
     fn unit_names_escape_and_fit() {
-        assert_eq!(unit_name("org.a-b c", 255), "app-doorsill-org.a\\x2db\\x20c-000000ff.scope");
+        assert_eq!(
+            unit_name("org.a-b c", 255),
+            "app-doorsill-org.a\\x2db\\x20c-000000ff.scope"
+        );
         assert!(unit_name(&"é".repeat(300), 0).len() <= 255);
     }
 }

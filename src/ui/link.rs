@@ -15,15 +15,23 @@ static SOCKET: OnceLock<UnixStream> = OnceLock::new();
 /// Starts reading on a thread, so that the list of apps is parsed while GTK starts.
 /// The channel closes when the daemon goes.
 pub fn open() -> Result<async_channel::Receiver<ToScreen>, String> {
-    let socket = io::stdin().as_fd().try_clone_to_owned().map(UnixStream::from).ok();
-    let socket = socket.filter(|socket| socket.peer_addr().is_ok()).ok_or(NOT_BY_HAND)?;
+    let socket = io::stdin()
+        .as_fd()
+        .try_clone_to_owned()
+        .map(UnixStream::from)
+        .ok();
+    let socket = socket
+        .filter(|socket| socket.peer_addr().is_ok())
+        .ok_or(NOT_BY_HAND)?;
     let socket = SOCKET.get_or_init(|| socket);
     let (sender, messages) = async_channel::bounded(8);
     std::thread::spawn(move || {
         loop {
             match decode(socket) {
                 Ok(message) => _ = sender.send_blocking(message),
-                Err(error) if error.kind() == io::ErrorKind::Other => return eprintln!("doorsill-ui: {error}"),
+                Err(error) if error.kind() == io::ErrorKind::Other => {
+                    return eprintln!("doorsill-ui: {error}");
+                }
                 Err(_) => return,
             }
         }

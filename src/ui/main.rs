@@ -31,7 +31,11 @@ fn main() -> ExitCode {
         // Started through a descriptor, the process would be named after that.
         libc::prctl(libc::PR_SET_NAME, c"doorsill-ui".as_ptr());
     }
-    let result = match env::args_os().nth(1).as_ref().and_then(|role| role.to_str()) {
+    let result = match env::args_os()
+        .nth(1)
+        .as_ref()
+        .and_then(|role| role.to_str())
+    {
         Some("home") => serve(doorsill::APP_ID),
         Some("settings") => serve(&format!("{}.Settings", doorsill::APP_ID)),
         Some("paint") => images::painter::serve().map_err(|error| error.to_string()),
@@ -57,13 +61,23 @@ fn serve(app_id: &str) -> Result<(), String> {
     toolkit::open_display(app_id)?;
     let look = look::Look::install(services.portal_values());
     glib::MainContext::default().block_on(async {
-        let Ok(ToScreen::Prepare { assignment, preferences, is_renewal }) = messages.recv().await else { return };
-        let mut late_reader = services.settle_accessibility(is_renewal).filter(|_| !is_renewal);
+        let Ok(ToScreen::Prepare {
+            assignment,
+            preferences,
+            is_renewal,
+        }) = messages.recv().await
+        else {
+            return;
+        };
+        let mut late_reader = services
+            .settle_accessibility(is_renewal)
+            .filter(|_| !is_renewal);
         let pane = Pane::new(look, &assignment, preferences);
-        pane.surface.connect_closed(move || match assignment.screen {
-            Screen::Settings => std::process::exit(0),
-            _ => link::send(&FromScreen::Quit),
-        });
+        pane.surface
+            .connect_closed(move || match assignment.screen {
+                Screen::Settings => std::process::exit(0),
+                _ => link::send(&FromScreen::Quit),
+            });
         let view = screens::build(&assignment, pane);
         // Styles and fonts can be loaded while the daemon is still reading entries.
         pane.content.measure(gtk::Orientation::Vertical, -1);
@@ -83,7 +97,9 @@ fn serve(app_id: &str) -> Result<(), String> {
 
 fn deliver(pane: &'static Pane, view: &'static dyn View, message: ToScreen) {
     match &message {
-        ToScreen::Show => pane.surface.show(|kind| link::send(&FromScreen::Ready(kind.into()))),
+        ToScreen::Show => pane
+            .surface
+            .show(|kind| link::send(&FromScreen::Ready(kind.into()))),
         ToScreen::Desktop(desktop) => {
             pane.surface.follow(desktop);
             // On X11, a panel may have come or gone.

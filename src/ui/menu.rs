@@ -48,8 +48,13 @@ impl Menu {
 
     /// Starts a new group, unless the present one is empty.
     pub fn divide(&self) {
-        if self.items.last_child().is_some_and(|last| last.is::<gtk::Button>()) {
-            self.items.append(&gtk::Separator::new(gtk::Orientation::Horizontal));
+        if self
+            .items
+            .last_child()
+            .is_some_and(|last| last.is::<gtk::Button>())
+        {
+            self.items
+                .append(&gtk::Separator::new(gtk::Orientation::Horizontal));
         }
     }
 

@@ -45,11 +45,30 @@ impl Metrics {
             _ => (56, 140, 160),
         };
         let natural_icon = natural_icon.min((width / 9).max(64));
-        let search = ((width - 4 * EDGE).min(scaled(440).max(width / 5)), scaled(if height < 900 { 42 } else { 46 }));
-        let dock_icon = if compact { 48 } else { natural_icon * 3 / 4 / 8 * 8 + 8 };
-        let mut metrics = Self { width, height, compact, gap, clock, search, dock_icon, page: PageShape::default() };
+        let search = (
+            (width - 4 * EDGE).min(scaled(440).max(width / 5)),
+            scaled(if height < 900 { 42 } else { 46 }),
+        );
+        let dock_icon = if compact {
+            48
+        } else {
+            natural_icon * 3 / 4 / 8 * 8 + 8
+        };
+        let mut metrics = Self {
+            width,
+            height,
+            compact,
+            gap,
+            clock,
+            search,
+            dock_icon,
+            page: PageShape::default(),
+        };
 
-        let room = (width - 2 * EDGE, height - metrics.header_height(text_scale) - metrics.footer_height());
+        let room = (
+            width - 2 * EDGE,
+            height - metrics.header_height(text_scale) - metrics.footer_height(),
+        );
         let label = 2 * scaled(if compact { 15 } else { 18 });
         let icon = icon_size
             .unwrap_or(natural_icon)
@@ -57,15 +76,28 @@ impl Metrics {
             .min(room.0 - 2 * TILE_PADDING)
             .max(16);
         let tile_height = icon + label + 2 * TILE_PADDING + 4;
-        let tile_width = if compact { (icon + 2 * TILE_PADDING).max(scaled(84)) } else { (icon + 56).max(scaled(128)) };
+        let tile_width = if compact {
+            (icon + 2 * TILE_PADDING).max(scaled(84))
+        } else {
+            (icon + 56).max(scaled(128))
+        };
         let gutter = if compact { 0 } else { icon / 4 };
-        let columns =
-            ((room.0 - 6 * gutter) / (tile_width + gutter)).clamp(1, if width > 2 * height + 200 { 12 } else { 8 });
-        let rows = (room.1 / (tile_height + gutter / 2)).clamp(1, if width < height { 8 } else { 5 });
-        let cell =
-            (((room.0 - 6 * gutter) / columns).min(tile_width * 4 / 3), (room.1 / rows).min(tile_height * 4 / 3));
+        let columns = ((room.0 - 6 * gutter) / (tile_width + gutter))
+            .clamp(1, if width > 2 * height + 200 { 12 } else { 8 });
+        let rows =
+            (room.1 / (tile_height + gutter / 2)).clamp(1, if width < height { 8 } else { 5 });
+        let cell = (
+            ((room.0 - 6 * gutter) / columns).min(tile_width * 4 / 3),
+            (room.1 / rows).min(tile_height * 4 / 3),
+        );
         let tile = (if compact { cell.0 } else { tile_width }, tile_height);
-        metrics.page = PageShape { columns: columns as usize, rows: rows as usize, icon, tile, cell };
+        metrics.page = PageShape {
+            columns: columns as usize,
+            rows: rows as usize,
+            icon,
+            tile,
+            cell,
+        };
         metrics
     }
 
@@ -78,7 +110,9 @@ impl Metrics {
         if self.clock == 0 {
             0
         } else {
-            self.clock * 6 / 5 + (f64::from(self.date_size()) * 1.4 * text_scale) as i32 + self.gap / 2
+            self.clock * 6 / 5
+                + (f64::from(self.date_size()) * 1.4 * text_scale) as i32
+                + self.gap / 2
         }
     }
 
@@ -104,19 +138,35 @@ mod tests {
     fn columns_follow_the_screen() {
         let page = |width, height| Metrics::new(width, height, 1.0, None).page;
         let pages = [page(360, 720), page(1280, 800), page(1920, 1080)];
-        assert_eq!(pages.map(|page| (page.columns, page.rows, page.icon)), [(4, 4, 64), (8, 3, 64), (8, 4, 80)]);
+        assert_eq!(
+            pages.map(|page| (page.columns, page.rows, page.icon)),
+            [(4, 4, 64), (8, 3, 64), (8, 4, 80)]
+        );
     }
 
     #[test]
     fn a_page_always_fits() {
-        for (width, height) in
-            (320..4000).step_by(97).flat_map(|width| (360..2200).step_by(89).map(move |height| (width, height)))
+        for (width, height) in (320..4000)
+            .step_by(97)
+            .flat_map(|width| (360..2200).step_by(89).map(move |height| (width, height)))
         {
-            for (text_scale, icon) in [(1.0, None), (1.5, None), (1.0, Some(256)), (1.25, Some(32))] {
+            for (text_scale, icon) in [(1.0, None), (1.5, None), (1.0, Some(256)), (1.25, Some(32))]
+            {
                 let metrics = Metrics::new(width, height, text_scale, icon);
-                let PageShape { columns, rows, tile, cell, .. } = metrics.page;
-                let used = metrics.header_height(text_scale) + rows as i32 * cell.1 + metrics.footer_height();
-                assert!(columns as i32 * cell.0 <= width && used <= height && tile.1 <= cell.1, "{metrics:?}");
+                let PageShape {
+                    columns,
+                    rows,
+                    tile,
+                    cell,
+                    ..
+                } = metrics.page;
+                let used = metrics.header_height(text_scale)
+                    + rows as i32 * cell.1
+                    + metrics.footer_height();
+                assert!(
+                    columns as i32 * cell.0 <= width && used <= height && tile.1 <= cell.1,
+                    "{metrics:?}"
+                );
             }
         }
     }

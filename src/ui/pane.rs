@@ -45,11 +45,18 @@ pub struct Pane {
 }
 
 pub fn is_enter(key: Key) -> bool {
-    matches!(key, Key::Return | Key::KP_Enter | Key::ISO_Enter | Key::Select)
+    matches!(
+        key,
+        Key::Return | Key::KP_Enter | Key::ISO_Enter | Key::Select
+    )
 }
 
 impl Pane {
-    pub fn new(look: &'static Look, assignment: &Assignment, preferences: Preferences) -> &'static Self {
+    pub fn new(
+        look: &'static Look,
+        assignment: &Assignment,
+        preferences: Preferences,
+    ) -> &'static Self {
         let overlay = gtk::Overlay::new();
         let content = widgets::column(0);
         let toast = Toast::new();
@@ -64,9 +71,14 @@ impl Pane {
             stores: RefCell::default(),
             dialog: Cell::default(),
             changes_sent: Cell::new(0),
-            keys: gtk::EventControllerKey::builder().propagation_phase(gtk::PropagationPhase::Capture).build(),
+            keys: gtk::EventControllerKey::builder()
+                .propagation_phase(gtk::PropagationPhase::Capture)
+                .build(),
             wallpaper: Wallpaper::new(),
-            veil: gtk::Box::builder().css_classes(["veil"]).can_target(false).build(),
+            veil: gtk::Box::builder()
+                .css_classes(["veil"])
+                .can_target(false)
+                .build(),
             metrics: Cell::default(),
             on_change: RefCell::default(),
             on_key: RefCell::default(),
@@ -82,7 +94,9 @@ impl Pane {
         pane.listen_to_input();
         let follow_size = |window: &gtk::Window| {
             for property in ["width", "height", "scale-factor"] {
-                window.surface().map(|surface| surface.connect_notify_local(Some(property), |_, _| pane.fit()));
+                window
+                    .surface()
+                    .map(|surface| surface.connect_notify_local(Some(property), |_, _| pane.fit()));
             }
         };
         follow_size(window);
@@ -119,7 +133,10 @@ impl Pane {
         self.on_change.replace(Some(Box::new(action)));
     }
 
-    pub fn connect_key(&self, handler: impl Fn(&gtk::EventControllerKey, Key, ModifierType) -> bool + 'static) {
+    pub fn connect_key(
+        &self,
+        handler: impl Fn(&gtk::EventControllerKey, Key, ModifierType) -> bool + 'static,
+    ) {
         self.on_key.replace(Some(Box::new(handler)));
     }
 
@@ -134,7 +151,9 @@ impl Pane {
         self.dialog.take();
         let dialog = PhotoDialog::open(self.surface, self.look.appearance().dark, move |photo| {
             match photo {
-                Some(path) => self.change(Change::Setting(Setting::Wallpaper(path.to_string_lossy().into_owned()))),
+                Some(path) => self.change(Change::Setting(Setting::Wallpaper(
+                    path.to_string_lossy().into_owned(),
+                ))),
                 None => cancelled(),
             }
             glib::idle_add_local_once(|| drop(self.dialog.take()));
@@ -165,12 +184,18 @@ impl Pane {
         let window = self.window();
         let appearance = self.look.appearance();
         let monitor = self.surface.monitor();
-        let surface =
-            window.surface().filter(|surface| window.is_visible() && surface.width() > 1 && surface.height() > 1);
-        let (width, height) = surface
-            .as_ref()
-            .map_or_else(|| self.surface.expected_size(), |surface| (surface.width(), surface.height()));
-        let Preferences { icon_size, wallpaper, .. } = self.preferences.borrow().clone();
+        let surface = window
+            .surface()
+            .filter(|surface| window.is_visible() && surface.width() > 1 && surface.height() > 1);
+        let (width, height) = surface.as_ref().map_or_else(
+            || self.surface.expected_size(),
+            |surface| (surface.width(), surface.height()),
+        );
+        let Preferences {
+            icon_size,
+            wallpaper,
+            ..
+        } = self.preferences.borrow().clone();
 
         let scale = surface
             .map(|surface| surface.scale_factor())
@@ -178,11 +203,19 @@ impl Pane {
             .chain(monitor.as_ref().map(MonitorExt::scale_factor))
             .max();
         let area = monitor.as_ref().map(MonitorExt::geometry);
-        let (across, down) = area.map_or((width, height), |area| (area.width().max(width), area.height().max(height)));
+        let (across, down) = area.map_or((width, height), |area| {
+            (area.width().max(width), area.height().max(height))
+        });
         let source = Source::of(&wallpaper, appearance.dark);
-        let job = PaintJob { source, width: across * scale.unwrap_or(1), height: down * scale.unwrap_or(1) };
+        let job = PaintJob {
+            source,
+            width: across * scale.unwrap_or(1),
+            height: down * scale.unwrap_or(1),
+        };
         self.wallpaper.show(job, appearance.dark, move |failure| {
-            link::send(&FromScreen::Style { dark: appearance.dark });
+            link::send(&FromScreen::Style {
+                dark: appearance.dark,
+            });
             if let (Some(cause), config::Wallpaper::Photo(file)) = (failure, wallpaper) {
                 self.toast.show_problem(&tr!(
                     "The wallpaper {file} cannot be shown: {cause}",
@@ -195,38 +228,63 @@ impl Pane {
         set_class(window, "contrast", appearance.contrast);
         set_class(window, "dark", appearance.dark);
 
-        let [left, top, right, bottom] =
-            monitor.filter(|_| !self.surface.is_windowed()).as_ref().map_or([0; 4], surface::panels);
-        let (start, end) = if window.direction() == gtk::TextDirection::Rtl { (right, left) } else { (left, right) };
+        let [left, top, right, bottom] = monitor
+            .filter(|_| !self.surface.is_windowed())
+            .as_ref()
+            .map_or([0; 4], surface::panels);
+        let (start, end) = if window.direction() == gtk::TextDirection::Rtl {
+            (right, left)
+        } else {
+            (left, right)
+        };
         self.content.set_margin_start(start);
         self.content.set_margin_end(end);
         self.content.set_margin_top(top);
         self.content.set_margin_bottom(bottom);
-        let metrics = Metrics::new(width - left - right, height - top - bottom, appearance.text_scale, icon_size);
+        let metrics = Metrics::new(
+            width - left - right,
+            height - top - bottom,
+            appearance.text_scale,
+            icon_size,
+        );
         if self.metrics.replace(metrics) != metrics {
             set_class(window, "compact", metrics.compact);
-            self.toast.widget.set_margin_bottom(bottom + metrics.footer_height());
+            self.toast
+                .widget
+                .set_margin_bottom(bottom + metrics.footer_height());
             self.on_change.borrow().iter().for_each(|action| action());
         }
     }
 
     fn listen_to_input(&'static self) {
-        self.keys.connect_key_pressed(|controller, key, _, modifiers| {
-            Propagation::from(self.key_pressed(controller, key, modifiers))
-        });
         self.keys
-            .connect_key_released(|_, key, _, _| self.enter_is_down.set(self.enter_is_down.get() && !is_enter(key)));
+            .connect_key_pressed(|controller, key, _, modifiers| {
+                Propagation::from(self.key_pressed(controller, key, modifiers))
+            });
+        self.keys.connect_key_released(|_, key, _, _| {
+            self.enter_is_down
+                .set(self.enter_is_down.get() && !is_enter(key))
+        });
         self.window().add_controller(self.keys.clone());
         // The release may go to the app that Enter has just started.
-        self.window().connect_is_active_notify(|_| self.enter_is_down.set(false));
+        self.window()
+            .connect_is_active_notify(|_| self.enter_is_down.set(false));
 
         // GTK hides the focus a few seconds after the last key, which loses someone with a remote.
-        let press = gtk::GestureClick::builder().button(0).propagation_phase(gtk::PropagationPhase::Capture).build();
+        let press = gtk::GestureClick::builder()
+            .button(0)
+            .propagation_phase(gtk::PropagationPhase::Capture)
+            .build();
         press.connect_pressed(|_, _, _, _| self.window().remove_css_class("keyboard"));
         self.window().add_controller(press);
     }
 
-    fn key_pressed(&self, controller: &gtk::EventControllerKey, key: Key, modifiers: ModifierType) -> bool {
+    fn key_pressed(
+        &self,
+        controller: &gtk::EventControllerKey,
+        key: Key,
+        modifiers: ModifierType,
+    ) -> bool {
         // A held Enter must not go on to press whatever it has opened.
         if self.enter_is_down.replace(is_enter(key)) && is_enter(key) {
             return true;
@@ -234,12 +292,19 @@ impl Pane {
         if key.to_unicode().is_none_or(char::is_control) {
             self.window().add_css_class("keyboard");
         }
-        if self.on_key.borrow().as_ref().is_some_and(|handler| handler(controller, key, modifiers)) {
+        if self
+            .on_key
+            .borrow()
+            .as_ref()
+            .is_some_and(|handler| handler(controller, key, modifiers))
+        {
             return true;
         }
         match (key, self.focus().and_downcast::<gtk::Button>()) {
             (Key::Escape | Key::Back, _) => self.sheets.close(),
-            (Key::q | Key::w, _) if modifiers.contains(ModifierType::CONTROL_MASK) && self.is_editable() => {
+            (Key::q | Key::w, _)
+                if modifiers.contains(ModifierType::CONTROL_MASK) && self.is_editable() =>
+            {
                 self.window().close();
                 true
             }

@@ -28,12 +28,19 @@ pub fn request(pane: &'static Pane, action: Power) {
         Power::Restart => tr!("Restart now?"),
         Power::PowerOff => tr!("Power off now?"),
     };
-    pane.sheets.confirm(&question, &tr!("Open apps will close, and unsaved work will be lost."), &title(action), send);
+    pane.sheets.confirm(
+        &question,
+        &tr!("Open apps will close, and unsaved work will be lost."),
+        &title(action),
+        send,
+    );
 }
 
 pub fn open_menu(pane: &'static Pane, options: &[Power], place: Place) {
     if options.is_empty() {
-        return pane.toast.show_problem(&tr!("There are no power options, because no login session was found."));
+        return pane.toast.show_problem(&tr!(
+            "There are no power options, because no login session was found."
+        ));
     }
     let menu = Menu::new(pane, &tr!("Power"));
     for &action in options {

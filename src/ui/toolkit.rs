@@ -36,13 +36,24 @@ pub unsafe fn use_local_files() {
 /// No other thread may be running.
 pub unsafe fn prepare() -> Services {
     let is_usable = |node: fs::DirEntry| {
-        node.file_name().to_string_lossy().starts_with("render") && fs::File::open(node.path()).is_ok()
+        node.file_name().to_string_lossy().starts_with("render")
+            && fs::File::open(node.path()).is_ok()
     };
-    let has_gpu = || fs::read_dir("/dev/dri").into_iter().flatten().flatten().any(is_usable);
+    let has_gpu = || {
+        fs::read_dir("/dev/dri")
+            .into_iter()
+            .flatten()
+            .flatten()
+            .any(is_usable)
+    };
     let debug = env::var("GDK_DEBUG").unwrap_or_default();
-    let flags = debug.split([',', ':', ';', ' ']).filter(|flag| !flag.is_empty() && !flag.ends_with("portals"));
+    let flags = debug
+        .split([',', ':', ';', ' '])
+        .filter(|flag| !flag.is_empty() && !flag.ends_with("portals"));
     // Before 4.10 GTK has no such flag, and uses the portal only when told to or in a sandbox.
-    let flags: Vec<_> = flags.chain((minor_version() >= 10).then_some("no-portals")).collect();
+    let flags: Vec<_> = flags
+        .chain((minor_version() >= 10).then_some("no-portals"))
+        .collect();
     let accessibility = env::var("GTK_A11Y").unwrap_or_else(|_| "atspi".into());
     // SAFETY: the caller is the only thread.
     unsafe {
@@ -58,7 +69,8 @@ pub unsafe fn prepare() -> Services {
     Services {
         accessibility: (accessibility == "atspi").then(|| Pending::spawn(reach_accessibility_bus)),
         // In a sandbox only the portal knows the settings, and as a rule it has answered by the time GTK is loaded.
-        portal: sandbox::is_sandboxed().then(|| Pending::spawn(|| system::ask_portal(&session_bus()?))),
+        portal: sandbox::is_sandboxed()
+            .then(|| Pending::spawn(|| system::ask_portal(&session_bus()?))),
     }
 }
 
@@ -68,7 +80,9 @@ pub fn open_display(app_id: &str) -> Result<(), String> {
     gtk::init().map_err(|_| "cannot open the display".to_owned())?;
     // GTK's inspector can change any widget and open files. `GTK_DEBUG=interactive` still opens it.
     gtk::Window::toplevels().connect_items_changed(|windows, first, _, added| {
-        for window in (first..first + added).filter_map(|at| windows.item(at).and_downcast::<gtk::Window>()) {
+        for window in
+            (first..first + added).filter_map(|at| windows.item(at).and_downcast::<gtk::Window>())
+        {
             window.connect_enable_debugging(|window, _| {
                 window.stop_signal_emission_by_name("enable-debugging");
                 true
@@ -92,14 +106,42 @@ fn reach_accessibility_bus() -> bool {
     let call = |name, path, interface, method| {
         let flags = gio::DBusCallFlags::NONE;
         session_bus()?
-            .call_sync(Some(name), path, interface, method, None, None, flags, i32::MAX, gio::Cancellable::NONE)
+            .call_sync(
+                Some(name),
+                path,
+                interface,
+                method,
+                None,
+                None,
+                flags,
+                i32::MAX,
+                gio::Cancellable::NONE,
+            )
             .ok()
     };
     if sandbox::is_sandboxed() {
-        call("org.freedesktop.portal.Flatpak", "/", "org.freedesktop.DBus.Peer", "Ping");
+        call(
+            "org.freedesktop.portal.Flatpak",
+            "/",
+            "org.freedesktop.DBus.Peer",
+            "Ping",
+        );
     }
-    let asked = || call("org.a11y.Bus", "/org/a11y/bus", "org.a11y.Bus", "GetAddress")?.try_child_value(0)?.get();
-    let Some(address) = env::var("AT_SPI_BUS_ADDRESS").ok().filter(|address| !address.is_empty()).or_else(asked) else {
+    let asked = || {
+        call(
+            "org.a11y.Bus",
+            "/org/a11y/bus",
+            "org.a11y.Bus",
+            "GetAddress",
+        )?
+        .try_child_value(0)?
+        .get()
+    };
+    let Some(address) = env::var("AT_SPI_BUS_ADDRESS")
+        .ok()
+        .filter(|address| !address.is_empty())
+        .or_else(asked)
+    else {
         return false;
     };
     let flags = gio::DBusConnectionFlags::AUTHENTICATION_CLIENT;
@@ -109,14 +151,20 @@ fn reach_accessibility_bus() -> bool {
 
 impl Services {
     pub fn portal_values(&self) -> system::PortalValues {
-        self.portal.as_ref().and_then(|portal| portal.take(Duration::ZERO)?).unwrap_or_default()
+        self.portal
+            .as_ref()
+            .and_then(|portal| portal.take(Duration::ZERO)?)
+            .unwrap_or_default()
     }
 
     /// Call it before the first widget is made, which settles for good whether a screen reader can see any.
     /// If the bus is late, the result tells whether it came after all.
     pub fn settle_accessibility(self, is_covered: bool) -> Option<impl Future<Output = bool>> {
         let pending = self.accessibility?;
-        if pending.take(if is_covered { LONG_PATIENCE } else { PATIENCE }).is_some() {
+        if pending
+            .take(if is_covered { LONG_PATIENCE } else { PATIENCE })
+            .is_some()
+        {
             return None;
         }
         // SAFETY: the variable exists, so this swaps one pointer, and the C library keeps the old text.

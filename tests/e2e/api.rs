@@ -16,19 +16,35 @@ fn ask(desk: &Desk, method: &str, arguments: &str) -> Result<Value, String> {
             "s" => variant.str().into(),
             "x" => variant.get::<i64>().into(),
             "b" => variant.get::<bool>().into(),
-            "a{sv}" => variant.iter().map(|pair| (pair.child_get::<String>(0), to_json(pair.child_value(1)))).collect(),
+            "a{sv}" => variant
+                .iter()
+                .map(|pair| (pair.child_get::<String>(0), to_json(pair.child_value(1))))
+                .collect(),
             _ => variant.iter().map(to_json).collect(),
         }
     }
-    call(&connect(desk.address("session")), NAME, PATH, &format!("{NAME}.{method}"), Some(parse(arguments)))
-        .map(|answer| to_json(answer)[0].clone())
-        .map_err(|error| gio::DBusError::remote_error(&error).unwrap().replace(&format!("{NAME}.Error."), ""))
+    call(
+        &connect(desk.address("session")),
+        NAME,
+        PATH,
+        &format!("{NAME}.{method}"),
+        Some(parse(arguments)),
+    )
+    .map(|answer| to_json(answer)[0].clone())
+    .map_err(|error| {
+        gio::DBusError::remote_error(&error)
+            .unwrap()
+            .replace(&format!("{NAME}.Error."), "")
+    })
 }
 
 #[test]
 fn windows_are_listed_by_last_use_and_can_be_raised_and_closed() {
     let (desk, _input) = Desk::with_sway();
-    desk.app("alpha", "Exec=foot --app-id=alpha --title=<b>A</b> sleep 1000");
+    desk.app(
+        "alpha",
+        "Exec=foot --app-id=alpha --title=<b>A</b> sleep 1000",
+    );
     desk.fails(&["windows"], 5, "no daemon");
     desk.watch_signals();
     desk.boot();
@@ -36,10 +52,21 @@ fn windows_are_listed_by_last_use_and_can_be_raised_and_closed() {
     assert_eq!(desk.json(&["windows"]), json!([]));
     desk.ok(&["launch", "alpha"]);
     eventually(|| desk.column(&["windows"], "title"), ["<b>A</b>"]);
-    desk.spawn(&["foot", "--app-id=unknown", &format!("--title={}", "é".repeat(900)), "sleep", "1000"]);
+    desk.spawn(&[
+        "foot",
+        "--app-id=unknown",
+        &format!("--title={}", "é".repeat(900)),
+        "sleep",
+        "1000",
+    ]);
     let summary = || {
         let windows = desk.json(&["windows"]);
-        windows.as_array().unwrap().iter().map(|window| json!([window["id"], window["active"]])).collect::<Value>()
+        windows
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|window| json!([window["id"], window["active"]]))
+            .collect::<Value>()
     };
     eventually(summary, json!([[null, true], ["alpha.desktop", false]]));
     assert_eq!(desk.column(&["windows"], "title")[0], "é".repeat(256));
@@ -51,8 +78,13 @@ fn windows_are_listed_by_last_use_and_can_be_raised_and_closed() {
     let signals = desk.signals("WindowsChanged").len();
     desk.ok(&["close", &key]);
     eventually(|| desk.windows_of("alpha").len(), 0);
-    wait_until("a signal", || desk.signals("WindowsChanged").len() > signals);
-    eventually(|| ask(&desk, "Apps", "('',)").unwrap()[0]["running"].clone(), false);
+    wait_until("a signal", || {
+        desk.signals("WindowsChanged").len() > signals
+    });
+    eventually(
+        || ask(&desk, "Apps", "('',)").unwrap()[0]["running"].clone(),
+        false,
+    );
     desk.fails(&["raise", &key], 3, "no window has the key");
     desk.fails(&["close", "99999999999"], 3, "no window has the key");
 }
@@ -87,12 +119,22 @@ fn another_home_can_read_and_edit_the_layout_that_the_grid_shows() {
         json!([["Game", "Utility"], ["x"], ["Extra"]])
     );
     let layout = || ask(&desk, "Layout", "()").unwrap();
-    let edit = |name: &str, arguments: &str| ask(&desk, "Edit", &format!("('{name}', @a{{sv}} {{{arguments}}})"));
+    let edit = |name: &str, arguments: &str| {
+        ask(
+            &desk,
+            "Edit",
+            &format!("('{name}', @a{{sv}} {{{arguments}}})"),
+        )
+    };
     let snapshot = layout()["snapshot"].to_string();
 
     let steps = [
         ("move", "'item': <'d'>, 'before': <'a'>", "d a b c"),
-        ("group", "'app': <'b'>, 'onto': <'c.desktop'>, 'name': <'Both'>", "d a Both"),
+        (
+            "group",
+            "'app': <'b'>, 'onto': <'c.desktop'>, 'name': <'Both'>",
+            "d a Both",
+        ),
         ("rename", "'folder': <1>, 'name': <'All'>", "d a All"),
         ("move", "'item': <int64 1>, 'before': <'d'>", "All d a"),
         ("group", "'app': <'a'>, 'onto': <1>", "All d"),
@@ -105,10 +147,23 @@ fn another_home_can_read_and_edit_the_layout_that_the_grid_shows() {
         eventually(|| reader.page().join(" "), page);
     }
     eventually(|| desk.signals("LayoutChanged").len(), steps.len());
-    assert_eq!(layout()["items"], json!([{"folder": 1, "name": "All", "apps": ["c.desktop", "b.desktop"]}]));
-    assert_eq!((&layout()["dock"], &layout()["hidden"][0]["name"]), (&json!(["a.desktop"]), &json!("d")));
-    edit("move-in-folder", "'folder': <1>, 'app': <'b'>, 'before': <'c'>").unwrap();
-    assert_eq!(layout()["items"][0]["apps"], json!(["b.desktop", "c.desktop"]));
+    assert_eq!(
+        layout()["items"],
+        json!([{"folder": 1, "name": "All", "apps": ["c.desktop", "b.desktop"]}])
+    );
+    assert_eq!(
+        (&layout()["dock"], &layout()["hidden"][0]["name"]),
+        (&json!(["a.desktop"]), &json!("d"))
+    );
+    edit(
+        "move-in-folder",
+        "'folder': <1>, 'app': <'b'>, 'before': <'c'>",
+    )
+    .unwrap();
+    assert_eq!(
+        layout()["items"][0]["apps"],
+        json!(["b.desktop", "c.desktop"])
+    );
 
     let before = desk.read("config/doorsill/layout.json");
     for (name, arguments, error) in [
@@ -133,20 +188,31 @@ fn another_home_can_read_and_edit_the_layout_that_the_grid_shows() {
 #[test]
 fn another_home_gets_the_notices_and_the_power_menu() {
     let (desk, _input) = Desk::with_sway();
-    desk.app("mine", "X-Doorsill-Home=true\nX-Doorsill-Priority=9\nExec=sleep 1000");
+    desk.app(
+        "mine",
+        "X-Doorsill-Home=true\nX-Doorsill-Priority=9\nExec=sleep 1000",
+    );
     desk.skip_welcome();
     desk.watch_signals();
     desk.run(&[]);
     desk.wait_for_home("mine.desktop");
     desk.write("config/doorsill/config.toml", "[grid");
     eventually(|| desk.signals("NoticeAdded").len(), 1);
-    assert!(ask(&desk, "TakeNotices", "()").unwrap()[0].as_str().unwrap().contains("config.toml"));
+    assert!(
+        ask(&desk, "TakeNotices", "()").unwrap()[0]
+            .as_str()
+            .unwrap()
+            .contains("config.toml")
+    );
     assert_eq!(ask(&desk, "TakeNotices", "()"), Ok(json!([])));
 
     assert_eq!(ask(&desk, "PowerOptions", "()"), Ok(json!([])));
     assert_eq!(ask(&desk, "Power", "('restart',)"), Err("Failed".into()));
     let logind = Logind::start(&desk, false);
-    assert_eq!(ask(&desk, "PowerOptions", "()"), Ok(json!(["lock", "log-out", "restart", "power-off"])));
+    assert_eq!(
+        ask(&desk, "PowerOptions", "()"),
+        Ok(json!(["lock", "log-out", "restart", "power-off"]))
+    );
     assert_eq!(ask(&desk, "Power", "('explode',)"), Err("Failed".into()));
     ask(&desk, "Power", "('restart',)").unwrap();
     assert!(logind.service.was_called("Reboot"));
@@ -160,7 +226,10 @@ fn a_call_sees_what_was_just_written_but_scans_only_then() {
     for round in 0..30 {
         desk.app("alpha", &format!("Name=n{round}\nExec=record {round}"));
         if round % 2 == 0 {
-            assert_eq!(ask(&desk, "Apps", &format!("('n{round}',)")).unwrap()[0]["name"], format!("n{round}"));
+            assert_eq!(
+                ask(&desk, "Apps", &format!("('n{round}',)")).unwrap()[0]["name"],
+                format!("n{round}")
+            );
         } else {
             ask(&desk, "Launch", "('alpha', @as [], @a{sv} {})").unwrap();
             eventually(|| desk.records().pop(), Some(round.to_string()));
@@ -174,12 +243,19 @@ fn a_call_sees_what_was_just_written_but_scans_only_then() {
     let unseen = wait_for("a call that does not scan", || {
         round += 1;
         let new = format!("unseen{round}");
-        fs::write(desk.path("other-name"), format!("[Desktop Entry]\nType=Application\nName={new}\nExec=record"))
-            .unwrap();
+        fs::write(
+            desk.path("other-name"),
+            format!("[Desktop Entry]\nType=Application\nName={new}\nExec=record"),
+        )
+        .unwrap();
         (name() != new).then_some(new)
     });
     desk.fails(&["launch", "missing"], 3, "no such entry");
-    assert_eq!(name(), unseen, "an entry is looked for before it is called missing");
+    assert_eq!(
+        name(),
+        unseen,
+        "an entry is looked for before it is called missing"
+    );
 }
 
 #[test]
@@ -193,10 +269,16 @@ fn each_refusal_has_its_own_error_and_tasks_come_as_signals() {
             NAME,
             PATH,
             &format!("{NAME}.Launch"),
-            Some(parse(&format!("('{id}', @as [], {{'reason': <'a test'>}})"))),
+            Some(parse(&format!(
+                "('{id}', @as [], {{'reason': <'a test'>}})"
+            ))),
         );
         answer.map_or_else(
-            |error| gio::DBusError::remote_error(&error).unwrap().replace(&format!("{NAME}.Error."), ""),
+            |error| {
+                gio::DBusError::remote_error(&error)
+                    .unwrap()
+                    .replace(&format!("{NAME}.Error."), "")
+            },
             |_| "ok".into(),
         )
     };
@@ -208,7 +290,10 @@ fn each_refusal_has_its_own_error_and_tasks_come_as_signals() {
     for id in ["heavy1", "heavy2"] {
         desk.app(id, "X-Doorsill-Heavy=true\nExec=sleep 1000");
     }
-    desk.write("etc/doorsill/config.toml", "[policy]\nallow = ['[fmh]*']\ndeny = ['denied']");
+    desk.write(
+        "etc/doorsill/config.toml",
+        "[policy]\nallow = ['[fmh]*']\ndeny = ['denied']",
+    );
     desk.watch_signals();
     desk.run(&[]);
     desk.wait_for_home(FALLBACK);
@@ -216,12 +301,29 @@ fn each_refusal_has_its_own_error_and_tasks_come_as_signals() {
     logind.set_hint(false);
     desk.wait_for_home(WELCOME);
     assert_eq!(
-        ["nothing", "denied", "unlisted", "missing", "heavy1", "heavy2", "failing"].map(launch),
-        ["NoSuchEntry", "Denied", "NotAllowed", "Failed", "ok", "HeavyAppRunning", "ok"]
+        [
+            "nothing", "denied", "unlisted", "missing", "heavy1", "heavy2", "failing"
+        ]
+        .map(launch),
+        [
+            "NoSuchEntry",
+            "Denied",
+            "NotAllowed",
+            "Failed",
+            "ok",
+            "HeavyAppRunning",
+            "ok"
+        ]
     );
-    eventually(|| desk.column(&["tasks"], "state"), ["failed", "running", "failed"]);
+    eventually(
+        || desk.column(&["tasks"], "state"),
+        ["failed", "running", "failed"],
+    );
     let of_failing = || {
-        desk.signals("TaskChanged").into_iter().filter(|signal| signal.contains("failing.desktop")).collect::<Vec<_>>()
+        desk.signals("TaskChanged")
+            .into_iter()
+            .filter(|signal| signal.contains("failing.desktop"))
+            .collect::<Vec<_>>()
     };
     eventually(|| of_failing().len(), 2);
     assert!(
@@ -238,22 +340,58 @@ fn the_installed_xml_and_the_docs_describe_the_whole_interface() {
     let (desk, _input) = Desk::with_sway();
     desk.boot();
     let members = |xml: &str| {
-        let body =
-            xml.split(&format!("<interface name=\"{NAME}\">")).nth(1).unwrap().split("</interface>").next().unwrap();
-        let attribute =
-            |line: &str, name: &str| Some(line.split(&format!("{name}=\"")).nth(1)?.split('"').next()?.to_owned());
+        let body = xml
+            .split(&format!("<interface name=\"{NAME}\">"))
+            .nth(1)
+            .unwrap()
+            .split("</interface>")
+            .next()
+            .unwrap();
+        let attribute = |line: &str, name: &str| {
+            Some(
+                line.split(&format!("{name}=\""))
+                    .nth(1)?
+                    .split('"')
+                    .next()?
+                    .to_owned(),
+            )
+        };
         let describe = |line: &str| {
             if line.contains("<arg") {
-                Some([attribute(line, "type")?, attribute(line, "direction").unwrap_or_default()].concat())
+                Some(
+                    [
+                        attribute(line, "type")?,
+                        attribute(line, "direction").unwrap_or_default(),
+                    ]
+                    .concat(),
+                )
             } else {
                 attribute(line, "name")
             }
         };
         body.lines().filter_map(describe).collect::<Vec<_>>()
     };
-    let live = members(&desk.tool(&["gdbus", "introspect", "--xml", "--session", "-d", NAME, "-o", PATH]));
-    assert_eq!(live, members(include_str!("../../data/io.github.doorsill.Doorsill.xml")));
-    for name in live.iter().filter(|word| word.starts_with(char::is_uppercase)) {
-        assert!(include_str!("../../docs/dbus.md").contains(&format!("`{name}(")), "{name}");
+    let live = members(&desk.tool(&[
+        "gdbus",
+        "introspect",
+        "--xml",
+        "--session",
+        "-d",
+        NAME,
+        "-o",
+        PATH,
+    ]));
+    assert_eq!(
+        live,
+        members(include_str!("../../data/io.github.doorsill.Doorsill.xml"))
+    );
+    for name in live
+        .iter()
+        .filter(|word| word.starts_with(char::is_uppercase))
+    {
+        assert!(
+            include_str!("../../docs/dbus.md").contains(&format!("`{name}(")),
+            "{name}"
+        );
     }
 }

@@ -14,7 +14,10 @@ fn unlock_by_hint_leads_through_the_welcome_once() {
     let daemon = desk.run(&[]);
     desk.wait_until_alone(FALLBACK);
     wait_until("the fallback's wallpaper", || desk.shows_a_picture(&[]));
-    assert_eq!((&desk.status()["phase"], &desk.status()["boot_completed"]), (&"locked".into(), &false.into()));
+    assert_eq!(
+        (&desk.status()["phase"], &desk.status()["boot_completed"]),
+        (&"locked".into(), &false.into())
+    );
     assert_eq!(desk.column(&["log"], "id").concat(), FALLBACK);
     desk.fails(&["launch", "unaware"], 4, "still locked");
 
@@ -25,8 +28,14 @@ fn unlock_by_hint_leads_through_the_welcome_once() {
     logind.set_hint(true);
     logind.signal("Lock");
     desk.ok(&["launch", "unaware"]);
-    assert_eq!((desk.wait_for_home(GRID), &desk.status()["phase"]), (grid, &"unlocked".into()));
-    eventually(|| desk.signals("HomeChanged"), [FALLBACK, WELCOME, GRID].map(|id| format!("('{id}',)")));
+    assert_eq!(
+        (desk.wait_for_home(GRID), &desk.status()["phase"]),
+        (grid, &"unlocked".into())
+    );
+    eventually(
+        || desk.signals("HomeChanged"),
+        [FALLBACK, WELCOME, GRID].map(|id| format!("('{id}',)")),
+    );
     eventually(|| desk.signals("BootCompleted").len(), 1);
 
     assert_eq!(desk.stop(daemon), Some(0));
@@ -48,8 +57,11 @@ fn the_grid_made_ready_behind_the_fallback_shows_nothing_until_unlock() {
     desk.run(&[]);
     let fallback = desk.wait_until_alone(FALLBACK);
     reader.wait_for("Waiting for the session to be unlocked");
-    let standby =
-        wait_for("the standby", || desk.processes("doorsill-ui home").into_iter().find(|&pid| pid != fallback));
+    let standby = wait_for("the standby", || {
+        desk.processes("doorsill-ui home")
+            .into_iter()
+            .find(|&pid| pid != fallback)
+    });
     input.write("alpha");
     input.press("Enter");
     assert!(desk.windows().len() == 1 && !reader.shows("alpha"));
@@ -67,25 +79,40 @@ fn an_unlock_aware_app_shows_and_has_the_keyboard_while_locked() {
     desk.wait_until_alone(FALLBACK);
     desk.ok(&["launch", "foot"]);
     wait_until("the app to have the keyboard", || {
-        desk.windows_of("foot").first().is_some_and(|window| window["focused"] == true)
+        desk.windows_of("foot")
+            .first()
+            .is_some_and(|window| window["focused"] == true)
     });
 }
 
 #[test]
 fn typing_and_enter_start_a_real_app_that_outlives_ctrl_c() {
     let (desk, input) = Desk::with_sway();
-    desk.link("sys1/applications/galculator.desktop", "/usr/share/applications/galculator.desktop");
+    desk.link(
+        "sys1/applications/galculator.desktop",
+        "/usr/share/applications/galculator.desktop",
+    );
     desk.app("other", "");
     let daemon = desk.boot();
     let grid = desk.wait_until_alone(GRID);
     input.write("galc");
     input.press("Enter");
-    let app = wait_for("its window", || desk.windows_of("galculator").first()?["pid"].as_u64());
-    let task =
-        wait_for("its task", || Some(desk.json(&["tasks"])[0].clone()).filter(|task| task["appeared_ms"].is_number()));
-    assert_eq!((&task["state"], &task["pid"], &task["caller"]), (&"running".into(), &app.into(), &"the home".into()));
+    let app = wait_for("its window", || {
+        desk.windows_of("galculator").first()?["pid"].as_u64()
+    });
+    let task = wait_for("its task", || {
+        Some(desk.json(&["tasks"])[0].clone()).filter(|task| task["appeared_ms"].is_number())
+    });
+    assert_eq!(
+        (&task["state"], &task["pid"], &task["caller"]),
+        (&"running".into(), &app.into(), &"the home".into())
+    );
 
-    rustix::process::kill_process_group(rustix::process::Pid::from_raw(daemon as i32).unwrap(), Signal::INT).unwrap();
+    rustix::process::kill_process_group(
+        rustix::process::Pid::from_raw(daemon as i32).unwrap(),
+        Signal::INT,
+    )
+    .unwrap();
     assert_eq!(desk.wait(daemon), Some(0));
     assert!(!process::is_alive(grid) && process::is_alive(app as u32));
     assert_eq!(desk.windows_of("galculator").len(), 1);
@@ -145,7 +172,9 @@ fn a_daemon_that_stops_leaves_the_locker_running_but_not_the_hint_set() {
     let (desk, _input) = Desk::with_sway();
     let logind = Logind::start(&desk, false);
     let daemon = desk.run(&["--locker", "sleep 1000"]);
-    wait_until("the locker", || logind.hint() && desk.processes("sleep 1000").len() == 2);
+    wait_until("the locker", || {
+        logind.hint() && desk.processes("sleep 1000").len() == 2
+    });
     desk.stop(daemon);
     assert!(!logind.hint() && desk.processes("sleep 1000").len() == 1);
 }
@@ -159,7 +188,12 @@ fn a_session_has_one_daemon_and_systemd_is_told_before_unlock() {
     desk.set("NOTIFY_SOCKET", desk.path("notify").to_str().unwrap());
     let next = || {
         let mut message = [0; 64];
-        wait_for("a message", || socket.recv(&mut message).ok().map(|length| message[..length].to_vec()))
+        wait_for("a message", || {
+            socket
+                .recv(&mut message)
+                .ok()
+                .map(|length| message[..length].to_vec())
+        })
     };
     for command in ["status", "home", "tasks", "log"] {
         desk.fails(&[command], 5, "no daemon");

@@ -6,14 +6,24 @@ use crate::support::input::{LEFT, Point, RIGHT};
 use crate::support::*;
 
 fn lettered(desk: &mut Desk) {
-    for (id, category) in [("a", "Game"), ("b", "Game"), ("c", "Office"), ("d", "Utility"), ("e", "Utility")] {
+    for (id, category) in [
+        ("a", "Game"),
+        ("b", "Game"),
+        ("c", "Office"),
+        ("d", "Utility"),
+        ("e", "Utility"),
+    ] {
         desk.app(id, &format!("Categories={category};"));
     }
 }
 
 /// The page, then the dock.
 fn layout(reader: &Reader) -> String {
-    format!("{} | {}", reader.page().join(" "), reader.buttons("Dock").join(" "))
+    format!(
+        "{} | {}",
+        reader.page().join(" "),
+        reader.buttons("Dock").join(" ")
+    )
 }
 
 /// Expects a layout now, and again after the daemon has been restarted.
@@ -49,7 +59,9 @@ fn dragging_reorders_groups_and_pins_and_it_lasts() {
         reader
             .nodes()
             .into_iter()
-            .filter(|node| node.within.last().is_some_and(|name| name == "Games") && node.role == "button")
+            .filter(|node| {
+                node.within.last().is_some_and(|name| name == "Games") && node.role == "button"
+            })
             .map(|node| node.name)
             .collect::<String>()
     };
@@ -102,7 +114,10 @@ fn the_focus_stays_near_an_edit_and_a_rename_keeps_its_keys() {
         desk.ok(&["pin", "app02"]);
     });
     input.press("Down Down Down Down Menu Down Enter");
-    eventually(|| (reader.buttons("Dock").len(), reader.focused()), (0, "app02".into()));
+    eventually(
+        || (reader.buttons("Dock").len(), reader.focused()),
+        (0, "app02".into()),
+    );
     input.drag(reader.centre("app01"), reader.centre("app00"));
     input.click(RIGHT, reader.centre("Folder"));
     reader.activate("Rename");
@@ -112,7 +127,10 @@ fn the_focus_stays_near_an_edit_and_a_rename_keeps_its_keys() {
     input.press("Ctrl+z Escape");
     input.write("app29");
     eventually(|| reader.page(), ["app29"]);
-    assert!(desk.read("config/doorsill/layout.json").contains("\"Folder\""));
+    assert!(
+        desk.read("config/doorsill/layout.json")
+            .contains("\"Folder\"")
+    );
 }
 
 #[test]
@@ -149,7 +167,10 @@ fn the_command_line_edits_live_and_the_dock_starts_with_the_defaults() {
         ] {
             desk.app(id, keys);
         }
-        desk.write("config/mimeapps.list", "[Default Applications]\nx-scheme-handler/https=b-web.desktop");
+        desk.write(
+            "config/mimeapps.list",
+            "[Default Applications]\nx-scheme-handler/https=b-web.desktop",
+        );
     });
     eventually(|| layout(&reader), "a-web | b-web files term");
     for (command, expected) in [
@@ -170,7 +191,10 @@ fn the_command_line_edits_live_and_the_dock_starts_with_the_defaults() {
 fn the_settings_window_changes_the_running_grid() {
     let (desk, input, reader) = grid(lettered);
     desk.write("config/doorsill/config.toml", "# mine\n");
-    desk.app("rival", "X-Doorsill-Home=true\nNoDisplay=true\nExec=sleep 1000");
+    desk.app(
+        "rival",
+        "X-Doorsill-Home=true\nNoDisplay=true\nExec=sleep 1000",
+    );
     desk.ok(&["launch", "--wait", "d"]);
     let settings = desk.spawn(&desk.doorsill_with(&["settings"]));
     reader.activate("Most used");
@@ -200,17 +224,30 @@ fn the_welcome_sets_the_wallpaper_and_favourites() {
     }
     desk.wait_until_alone(GRID);
     eventually(|| layout(&reader), "a b d e | c");
-    wait_until("a green sky", || matches!(desk.pixels(&["-g", "2,300 1x1"])[0], [red, green, _] if green > red + 40));
+    wait_until(
+        "a green sky",
+        || matches!(desk.pixels(&["-g", "2,300 1x1"])[0], [red, green, _] if green > red + 40),
+    );
 }
 
 #[test]
 fn a_photo_is_dimmed_and_a_bad_one_is_reported() {
     let (desk, _input, reader) = grid(|desk| {
         desk.icon("white.svg", [255; 3]);
-        desk.write("config/doorsill/config.toml", "[grid]\nwallpaper = '~/white.svg'");
+        desk.write(
+            "config/doorsill/config.toml",
+            "[grid]\nwallpaper = '~/white.svg'",
+        );
     });
-    wait_until("a grey", || desk.pixels(&["-g", "2,300 1x1"])[0].iter().all(|part| (100..135).contains(part)));
-    desk.write("config/doorsill/config.toml", "[grid]\nwallpaper = '/etc/passwd'");
+    wait_until("a grey", || {
+        desk.pixels(&["-g", "2,300 1x1"])[0]
+            .iter()
+            .all(|part| (100..135).contains(part))
+    });
+    desk.write(
+        "config/doorsill/config.toml",
+        "[grid]\nwallpaper = '/etc/passwd'",
+    );
     reader.wait_for("The wallpaper /etc/passwd cannot be shown");
     wait_until(
         "the default wallpaper",

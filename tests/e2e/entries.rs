@@ -14,27 +14,63 @@ fn every_case_from_public_bug_reports_lists_and_launches_right() {
     for case in cases {
         let mut desk = Desk::bare();
         let root = desk.root().to_str().unwrap().to_owned();
-        let fill = |text: &Value| text.as_str().unwrap().replace("@REC@", "@ROOT@/bin/rec").replace("@ROOT@", &root);
-        let filled = |list: &Value| list.as_array().into_iter().flatten().map(fill).collect::<Vec<_>>();
+        let fill = |text: &Value| {
+            text.as_str()
+                .unwrap()
+                .replace("@REC@", "@ROOT@/bin/rec")
+                .replace("@ROOT@", &root)
+        };
+        let filled = |list: &Value| {
+            list.as_array()
+                .into_iter()
+                .flatten()
+                .map(fill)
+                .collect::<Vec<_>>()
+        };
         desk.script("bin/rec", r#"printf '%s\0' "$PWD" "$@" >"$HOME/record""#);
         for (name, file) in case["files"].as_object().unwrap() {
             match (file.get("link"), file.get("latin1")) {
                 (Some(target), _) => desk.link(name, &fill(target)),
-                (_, Some(text)) => drop(desk.write(name, fill(text).chars().map(|c| c as u8).collect::<Vec<_>>())),
+                (_, Some(text)) => drop(desk.write(
+                    name,
+                    fill(text).chars().map(|c| c as u8).collect::<Vec<_>>(),
+                )),
                 _ => drop(desk.write(name, fill(file))),
             }
         }
-        case["env"].as_object().into_iter().flatten().for_each(|(name, value)| desk.set(name, value.as_str().unwrap()));
-        let listed: Value = desk.column(&["apps"], "id").into_iter().zip(desk.column(&["apps"], "name")).collect();
+        case["env"]
+            .as_object()
+            .into_iter()
+            .flatten()
+            .for_each(|(name, value)| desk.set(name, value.as_str().unwrap()));
+        let listed: Value = desk
+            .column(&["apps"], "id")
+            .into_iter()
+            .zip(desk.column(&["apps"], "name"))
+            .collect();
         assert_eq!(listed, case["listed"], "{}", case["name"]);
 
-        let Some(launch) = case.get("launch") else { continue };
-        let action = launch.get("action").map(|action| format!("--action={}", fill(action)));
-        let words: Vec<_> = action.into_iter().chain([fill(&launch["id"])]).chain(filled(&launch["args"])).collect();
-        desk.ok(&[vec!["launch", "--wait"], words.iter().map(String::as_str).collect()].concat());
+        let Some(launch) = case.get("launch") else {
+            continue;
+        };
+        let action = launch
+            .get("action")
+            .map(|action| format!("--action={}", fill(action)));
+        let words: Vec<_> = action
+            .into_iter()
+            .chain([fill(&launch["id"])])
+            .chain(filled(&launch["args"]))
+            .collect();
+        desk.ok(&[
+            vec!["launch", "--wait"],
+            words.iter().map(String::as_str).collect(),
+        ]
+        .concat());
         let folder = launch.get("cwd").map_or(root.clone(), fill);
         assert_eq!(
-            desk.read("record").split_terminator('\0').collect::<Vec<_>>(),
+            desk.read("record")
+                .split_terminator('\0')
+                .collect::<Vec<_>>(),
             [vec![folder], filled(&launch["argv"])].concat(),
             "{}",
             case["name"]
@@ -55,9 +91,21 @@ fn each_bad_file_costs_only_itself_and_is_named() {
     desk.link("sys1/applications/up", "..");
     desk.app("huge", &"#".repeat(20 << 20));
     let mut random = crate::seeded();
-    desk.write("sys1/applications/junk.desktop", (0..500_000).map(|_| random.below(256) as u8).collect::<Vec<_>>());
-    desk.write(&format!("sys1/applications/{}deep.desktop", "d/".repeat(20)), "");
-    let secret = desk.write("sys1/applications/secret/a.desktop", "").parent().unwrap().to_owned();
+    desk.write(
+        "sys1/applications/junk.desktop",
+        (0..500_000)
+            .map(|_| random.below(256) as u8)
+            .collect::<Vec<_>>(),
+    );
+    desk.write(
+        &format!("sys1/applications/{}deep.desktop", "d/".repeat(20)),
+        "",
+    );
+    let secret = desk
+        .write("sys1/applications/secret/a.desktop", "")
+        .parent()
+        .unwrap()
+        .to_owned();
     fs::set_permissions(&secret, fs::Permissions::from_mode(0o000)).unwrap();
 
     assert_eq!(desk.column(&["apps"], "id"), ["good.desktop"]);
@@ -69,9 +117,15 @@ fn each_bad_file_costs_only_itself_and_is_named() {
         "huge.desktop: larger than the limit",
         "junk.desktop: no [Desktop Entry]",
     ] {
-        assert!(all.contains(fault) && doctor.contains(fault), "{fault}\n{all}\n{doctor}");
+        assert!(
+            all.contains(fault) && doctor.contains(fault),
+            "{fault}\n{all}\n{doctor}"
+        );
     }
-    assert!(doctor.contains("secret: Permission denied") && doctor.contains("deeper than the limit"), "{doctor}");
+    assert!(
+        doctor.contains("secret: Permission denied") && doctor.contains("deeper than the limit"),
+        "{doctor}"
+    );
     fs::set_permissions(&secret, fs::Permissions::from_mode(0o700)).unwrap();
 }
 
@@ -83,7 +137,12 @@ fn names_come_from_a_gettext_domain_where_the_entry_has_none() {
         "msgid \"\"\nmsgstr \"Content-Type: text/plain; charset=UTF-8\\n\"\n\nmsgid \"Fruit\"\nmsgstr \"Früchte\"\n",
     );
     desk.write("sys1/locale-langpack/de/LC_MESSAGES/fruit.mo", "");
-    desk.tool(&["msgfmt", "-o", "sys1/locale-langpack/de/LC_MESSAGES/fruit.mo", "de.po"]);
+    desk.tool(&[
+        "msgfmt",
+        "-o",
+        "sys1/locale-langpack/de/LC_MESSAGES/fruit.mo",
+        "de.po",
+    ]);
     desk.app("fruit", "Name=Fruit\nX-Ubuntu-Gettext-Domain=fruit");
     desk.use_locale("de_DE");
     assert_eq!(desk.column(&["apps", "fruchte"], "name"), ["Früchte"]);
@@ -94,8 +153,17 @@ fn names_come_from_a_gettext_domain_where_the_entry_has_none() {
 fn the_grid_follows_installs_late_folders_and_swapped_links() {
     let (mut desk, _input) = Desk::with_sway();
     let reader = desk.start_reader();
-    let entry = |name: &str, program: &str| format!("[Desktop Entry]\nType=Application\nName={name}\nExec={program}\n");
-    desk.set("XDG_DATA_DIRS", &format!("{}:{}", desk.env["XDG_DATA_DIRS"], desk.path("profile/share").display()));
+    let entry = |name: &str, program: &str| {
+        format!("[Desktop Entry]\nType=Application\nName={name}\nExec={program}\n")
+    };
+    desk.set(
+        "XDG_DATA_DIRS",
+        &format!(
+            "{}:{}",
+            desk.env["XDG_DATA_DIRS"],
+            desk.path("profile/share").display()
+        ),
+    );
     desk.boot();
     reader.wait_for("No apps yet");
 
@@ -110,8 +178,14 @@ fn the_grid_follows_installs_late_folders_and_swapped_links() {
     fs::remove_dir_all(desk.path("home")).unwrap();
 
     for generation in ["One", "Two"] {
-        desk.write(&format!("store/{generation}/app"), entry(generation, "true"));
-        desk.link(&format!("store/{generation}/share/applications/a.desktop"), "../../app");
+        desk.write(
+            &format!("store/{generation}/app"),
+            entry(generation, "true"),
+        );
+        desk.link(
+            &format!("store/{generation}/share/applications/a.desktop"),
+            "../../app",
+        );
         desk.link("profile", &format!("store/{generation}"));
         eventually(|| reader.page(), [generation]);
     }
@@ -128,11 +202,25 @@ fn the_cache_of_entries_is_never_stale_and_safe_to_damage() {
     desk.app("b", "Name[$e]=$WHO");
     desk.set("WHO", "Two");
     let daemon = desk.boot();
-    wait_until("the cache", || desk.read("cache/doorsill/entries").contains("One"));
+    wait_until("the cache", || {
+        desk.read("cache/doorsill/entries").contains("One")
+    });
     desk.stop(daemon);
-    let opened =
-        desk.finish(&mut desk.command(&[&["strace", "-e", "openat"], &desk.doorsill_with(&["apps"])[..]].concat())).err;
-    assert!(opened.contains("b.desktop") && !opened.contains("a.desktop"), "{opened}");
+    let opened = desk
+        .finish(
+            &mut desk.command(
+                &[
+                    &["strace", "-e", "openat"],
+                    &desk.doorsill_with(&["apps"])[..],
+                ]
+                .concat(),
+            ),
+        )
+        .err;
+    assert!(
+        opened.contains("b.desktop") && !opened.contains("a.desktop"),
+        "{opened}"
+    );
 
     desk.set("WHO", "Three");
     assert_eq!(desk.column(&["apps"], "name"), ["One", "Three"]);
@@ -142,15 +230,25 @@ fn the_cache_of_entries_is_never_stale_and_safe_to_damage() {
     let cache = fs::read(desk.path("cache/doorsill/entries")).unwrap();
     desk.write(
         "cache/doorsill/entries",
-        cache.iter().map(|&byte| if byte == b'O' { b'X' } else { byte }).collect::<Vec<_>>(),
+        cache
+            .iter()
+            .map(|&byte| if byte == b'O' { b'X' } else { byte })
+            .collect::<Vec<_>>(),
     );
     assert_eq!(desk.column(&["apps"], "name"), ["One", "Three"]);
 
     // The same inode, size and modification time.
     desk.write("cache/doorsill/entries", cache);
     let modified = file.metadata().unwrap().modified().unwrap();
-    fs::write(&file, fs::read_to_string(&file).unwrap().replace("One", "Six")).unwrap();
-    fs::File::open(&file).unwrap().set_modified(modified).unwrap();
+    fs::write(
+        &file,
+        fs::read_to_string(&file).unwrap().replace("One", "Six"),
+    )
+    .unwrap();
+    fs::File::open(&file)
+        .unwrap()
+        .set_modified(modified)
+        .unwrap();
     assert_eq!(desk.column(&["apps"], "name"), ["Six", "Three"]);
 }
 
@@ -160,8 +258,14 @@ fn apps_searches_best_first_and_never_prints_control_characters() {
     desk.app("a", "Name=Notes \x1b[31m");
     desk.app("b", "Name=Notebook");
     desk.app("c", "Name=Pad\nKeywords=note;");
-    assert_eq!(desk.column(&["apps", "NOTE"], "id"), ["b.desktop", "a.desktop", "c.desktop"]);
+    assert_eq!(
+        desk.column(&["apps", "NOTE"], "id"),
+        ["b.desktop", "a.desktop", "c.desktop"]
+    );
     desk.ok(&["launch", "a"]);
-    assert_eq!(desk.column(&["apps", "note"], "id"), ["a.desktop", "b.desktop", "c.desktop"]);
+    assert_eq!(
+        desk.column(&["apps", "note"], "id"),
+        ["a.desktop", "b.desktop", "c.desktop"]
+    );
     assert!(!desk.ok(&["apps"]).contains('\x1b'));
 }

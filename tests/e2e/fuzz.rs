@@ -19,8 +19,12 @@ use crate::{rounds, seeded};
 fn fuzz(seeds: &[&str], tokens: &str, check: impl Fn(&[u8]) -> bool + std::panic::RefUnwindSafe) {
     let mut random = seeded();
     let started = Instant::now();
-    let tokens: Vec<_> =
-        tokens.split('·').chain(["\0", "\n", "\r", " ", "\\", "\"", "é", "漢", "\u{feff}", "\u{202e}"]).collect();
+    let tokens: Vec<_> = tokens
+        .split('·')
+        .chain([
+            "\0", "\n", "\r", " ", "\\", "\"", "é", "漢", "\u{feff}", "\u{202e}",
+        ])
+        .collect();
     let mut corpus: Vec<Vec<u8>> = seeds.iter().map(|seed| seed.as_bytes().to_vec()).collect();
     let mut tried = 0_u64;
     let mut accepted = 0_u64;
@@ -39,8 +43,8 @@ fn fuzz(seeds: &[&str], tokens: &str, check: impl Fn(&[u8]) -> bool + std::panic
                 _ => drop(input.splice(start..start, tokens[random.below(tokens.len())].bytes())),
             }
         }
-        let is_well_formed =
-            std::panic::catch_unwind(|| check(&input)).unwrap_or_else(|_| panic!("on b\"{}\"", input.escape_ascii()));
+        let is_well_formed = std::panic::catch_unwind(|| check(&input))
+            .unwrap_or_else(|_| panic!("on b\"{}\"", input.escape_ascii()));
         tried = tried + 1;
         accepted = accepted + u64::from(is_well_formed);
         if is_well_formed && input.len() < 2000 {
@@ -62,7 +66,10 @@ fn the_entry_reader() {
         let entry = Entry::read("a.b.desktop", Path::new("/a"), input, &["de".into()]);
         assert!(!entry.app.name.is_empty() && entry.role.priority.abs() <= 1000);
         assert!(
-            !serde_json::to_string(&entry.app).unwrap().replace("\\\\", "").contains("\\u0000"),
+            !serde_json::to_string(&entry.app)
+                .unwrap()
+                .replace("\\\\", "")
+                .contains("\\u0000"),
             "GTK takes no NUL"
         );
         alphabetical(&entry.app.name);
@@ -80,16 +87,33 @@ fn the_entry_reader() {
 fn the_exec_splitter() {
     let file = OsString::from("/a b'\"%U");
     fuzz(
-        &["prog --x=%f \"a b\" 'c d' e\\ f", "env A=b sh -c 'x \"%u\" $(y %F)' %i %c %k"],
+        &[
+            "prog --x=%f \"a b\" 'c d' e\\ f",
+            "env A=b sh -c 'x \"%u\" $(y %F)' %i %c %k",
+        ],
         "%·%f·%U·%%·%i·'·#·$(·)·-c·-e·://·%20",
         |input| {
-            let Ok(exec) = Exec::parse(&String::from_utf8_lossy(input)) else { return false };
+            let Ok(exec) = Exec::parse(&String::from_utf8_lossy(input)) else {
+                return false;
+            };
             exec.program_name();
             for files in [&[][..], &[file.clone(), file.clone()]] {
-                let commands = exec.commands(&Fields { name: "N n", icon: "i", location: "/l".as_ref(), files });
-                assert!((1..=2).contains(&commands.len()) && commands.iter().all(|argv| argv[0] == exec.program()));
+                let commands = exec.commands(&Fields {
+                    name: "N n",
+                    icon: "i",
+                    location: "/l".as_ref(),
+                    files,
+                });
                 assert!(
-                    files.is_empty() || commands.concat().iter().any(|word| word.to_string_lossy().contains("/a b'")),
+                    (1..=2).contains(&commands.len())
+                        && commands.iter().all(|argv| argv[0] == exec.program())
+                );
+                assert!(
+                    files.is_empty()
+                        || commands
+                            .concat()
+                            .iter()
+                            .any(|word| word.to_string_lossy().contains("/a b'")),
                     "the file is lost"
                 );
             }
@@ -103,17 +127,35 @@ fn the_layout_loader() {
     let tokens = "\"a\",·\"b\",·[·]·{·}·,·null·-1·4294967295·\\u0000·\\ud800·{\"id\":1,\"name\":\"\",\"apps\":[]},·{\"id\":1,\"name\":\"x\",\"apps\":[\"c\",\"d\"]},";
     let seed = r#"{"version":1,"order":"use","dock":["a"],"hidden":["e"],"items":["b",{"id":1,"name":"F","apps":["c","d"]},"a"]}"#;
     fuzz(&[seed], tokens, |input| {
-        let Ok(mut layout) = Layout::parse(Path::new("/l"), input) else { return false };
-        let installed = Installed { apps: vec!["a", "b", "c", "d", "e"], favourites: &[], usage: &Usage::default() };
+        let Ok(mut layout) = Layout::parse(Path::new("/l"), input) else {
+            return false;
+        };
+        let installed = Installed {
+            apps: vec!["a", "b", "c", "d", "e"],
+            favourites: &[],
+            usage: &Usage::default(),
+        };
         for edit in [
             Edit::SortFolder(1),
-            Edit::Group { app: "a".into(), onto: ItemId::App("b".into()), name: "G".into() },
-            Edit::Move { item: ItemId::Folder(1), before: None },
+            Edit::Group {
+                app: "a".into(),
+                onto: ItemId::App("b".into()),
+                name: "G".into(),
+            },
+            Edit::Move {
+                item: ItemId::Folder(1),
+                before: None,
+            },
         ] {
             layout.apply(edit, &installed);
             let arranged = layout.arrange(&installed);
-            let mut apps: Vec<_> =
-                arranged.items.iter().flat_map(Item::apps).chain(&arranged.dock).chain(&arranged.hidden).collect();
+            let mut apps: Vec<_> = arranged
+                .items
+                .iter()
+                .flat_map(Item::apps)
+                .chain(&arranged.dock)
+                .chain(&arranged.hidden)
+                .collect();
             apps.sort();
             assert_eq!(apps, installed.apps);
         }

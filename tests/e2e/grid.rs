@@ -23,14 +23,19 @@ pub fn numbered(desk: &Desk, count: usize) {
 fn a_screen_reader_finds_and_activates_a_tile() {
     let (desk, _input, reader) = grid(|desk| drop(desk.app("alpha", "Name=A <b>&amp; co")));
     assert_eq!(reader.find("A <b>&amp; co").role, "button");
-    assert_eq!(reader.buttons("Doorsill"), ["Settings", "Power", "A <b>&amp; co"]);
+    assert_eq!(
+        reader.buttons("Doorsill"),
+        ["Settings", "Power", "A <b>&amp; co"]
+    );
     reader.activate("A <b>&amp; co");
     eventually(|| desk.records(), ["alpha"]);
 }
 
 #[test]
 fn pages_turn_with_animation_and_without() {
-    [true, false].into_iter().for_each(turn_pages_by_keys_wheel_touchpad_swipe_and_dots);
+    [true, false]
+        .into_iter()
+        .for_each(turn_pages_by_keys_wheel_touchpad_swipe_and_dots);
 }
 
 fn turn_pages_by_keys_wheel_touchpad_swipe_and_dots(animated: bool) {
@@ -40,7 +45,10 @@ fn turn_pages_by_keys_wheel_touchpad_swipe_and_dots(animated: bool) {
     });
     let on_page = |first: &str, count: usize| {
         eventually(
-            || Some(reader.page()).map(|page| (page.first().cloned().unwrap_or_default(), page.len())),
+            || {
+                Some(reader.page())
+                    .map(|page| (page.first().cloned().unwrap_or_default(), page.len()))
+            },
             Some((first.to_owned(), count)),
         )
     };
@@ -124,7 +132,9 @@ fn a_double_click_starts_one_copy_with_feedback_until_its_window_appears() {
     assert!(!reader.shows("Opening slow") && desk.records() == ["started"]);
 
     desk.ok(&["home"]);
-    wait_until("the grid in front", || desk.windows_of(bus::NAME)[0]["focused"] == true);
+    wait_until("the grid in front", || {
+        desk.windows_of(bus::NAME)[0]["focused"] == true
+    });
     input.press("Down Menu");
     reader.activate("Close");
     eventually(|| desk.windows_of("slow").len(), 0);
@@ -149,32 +159,55 @@ fn an_app_that_fails_is_reported_with_the_cause() {
 #[test]
 fn a_second_heavy_app_asks_first() {
     let (desk, input, reader) = grid(|desk| {
-        desk.app("chess", "X-Doorsill-Heavy=true\nExec=foot --app-id=chess sleep 1001");
+        desk.app(
+            "chess",
+            "X-Doorsill-Heavy=true\nExec=foot --app-id=chess sleep 1001",
+        );
         desk.app("films", "X-Doorsill-Heavy=true\nExec=sleep 1002");
     });
-    let has_focus = |app_id| desk.windows_of(app_id).first().is_some_and(|window| window["focused"] == true);
+    let has_focus = |app_id| {
+        desk.windows_of(app_id)
+            .first()
+            .is_some_and(|window| window["focused"] == true)
+    };
     desk.ok(&["launch", "chess"]);
     for (answer, running) in [("Enter", (1, 0)), ("Right Enter", (0, 1))] {
         wait_until("the game in front", || has_focus("chess"));
         desk.ok(&["home"]);
-        wait_until("the grid in front", || has_focus("io.github.doorsill.Doorsill"));
+        wait_until("the grid in front", || {
+            has_focus("io.github.doorsill.Doorsill")
+        });
         input.write("films");
         input.press("Enter");
         reader.wait_for("chess is still running");
         input.press(answer);
         wait_until("the question to go", || !reader.shows("still running"));
         eventually(|| has_focus("chess"), answer == "Enter");
-        eventually(|| (desk.processes("foot --app-id=chess").len(), desk.processes("sleep 1002").len()), running);
+        eventually(
+            || {
+                (
+                    desk.processes("foot --app-id=chess").len(),
+                    desk.processes("sleep 1002").len(),
+                )
+            },
+            running,
+        );
     }
 }
 
 #[test]
 fn the_menu_has_the_apps_actions_and_its_details() {
     let (desk, input, reader) = grid(|desk| {
-        drop(desk.app("web", "Actions=private;\n[Desktop Action private]\nName=Private\nExec=record private"))
+        drop(desk.app(
+            "web",
+            "Actions=private;\n[Desktop Action private]\nName=Private\nExec=record private",
+        ))
     });
     input.click(RIGHT, reader.centre("web"));
-    eventually(|| reader.buttons("web"), ["Private", "New window", "Pin to dock", "Hide", "Details"]);
+    eventually(
+        || reader.buttons("web"),
+        ["Private", "New window", "Pin to dock", "Hide", "Details"],
+    );
     input.click(LEFT, reader.centre("Details"));
     reader.wait_for("sys1/applications/web.desktop");
     reader.wait_for("record web %U");
@@ -193,12 +226,23 @@ fn the_power_menu_offers_what_logind_allows_and_asks_first() {
     let logind = Logind::start(&desk, false);
     for (answer, is_done) in [("Enter", false), ("Right Enter", true)] {
         input.click(LEFT, reader.centre("Power"));
-        eventually(|| reader.buttons("Power"), ["Lock", "Log out", "Restart", "Power off"]);
+        eventually(
+            || reader.buttons("Power"),
+            ["Lock", "Log out", "Restart", "Power off"],
+        );
         input.press("Down Down Down Enter");
         reader.wait_for("Power off now?");
         assert!(!logind.service.was_called("PowerOff"));
         input.press(answer);
-        eventually(|| (reader.shows("Power off now?"), logind.service.was_called("PowerOff")), (false, is_done));
+        eventually(
+            || {
+                (
+                    reader.shows("Power off now?"),
+                    logind.service.was_called("PowerOff"),
+                )
+            },
+            (false, is_done),
+        );
     }
 }
 
@@ -206,9 +250,16 @@ fn the_power_menu_offers_what_logind_allows_and_asks_first() {
 fn an_inhibitor_takes_nothing_out_of_the_power_menu() {
     let (desk, input, reader) = grid(|_| ());
     let logind = Logind::start(&desk, false);
-    logind.set_abilities(["inhibited", "inhibitor-blocked", "challenge-inhibitor-blocked"]);
+    logind.set_abilities([
+        "inhibited",
+        "inhibitor-blocked",
+        "challenge-inhibitor-blocked",
+    ]);
     input.click(LEFT, reader.centre("Power"));
-    eventually(|| reader.buttons("Power"), ["Lock", "Log out", "Suspend", "Restart", "Power off"]);
+    eventually(
+        || reader.buttons("Power"),
+        ["Lock", "Log out", "Suspend", "Restart", "Power off"],
+    );
 }
 
 #[test]
@@ -222,45 +273,78 @@ fn icons_come_from_everywhere_and_bad_ones_harm_nothing() {
         desk.icon("sys1/pixmaps/pixmap.svg", pixmap);
         desk.tool(&["mkfifo", "fifo.png"]);
         desk.write("junk.png", b"\x89PNG\r\n\x1a\njunk");
-        desk.write("huge.svg", r#"<svg xmlns="http://www.w3.org/2000/svg" width="900000" height="900000"/>"#);
-        for (id, icon) in
-            [("a", "~/fifo.png"), ("b", "~/junk.png"), ("c", "~/huge.svg"), ("d", "themed"), ("e", "pixmap.svg")]
-        {
+        desk.write(
+            "huge.svg",
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="900000" height="900000"/>"#,
+        );
+        for (id, icon) in [
+            ("a", "~/fifo.png"),
+            ("b", "~/junk.png"),
+            ("c", "~/huge.svg"),
+            ("d", "themed"),
+            ("e", "pixmap.svg"),
+        ] {
             desk.app(id, &format!("Icon={icon}"));
         }
-        desk.app("f", &format!("Icon={}", desk.icon("absolute.svg", absolute).display()));
+        desk.app(
+            "f",
+            &format!("Icon={}", desk.icon("absolute.svg", absolute).display()),
+        );
     });
     let grid = desk.wait_for_home(GRID);
-    eventually(|| [themed, absolute, pixmap].map(|colour| desk.count_pixels(colour)), [64 * 64; 3]);
+    eventually(
+        || [themed, absolute, pixmap].map(|colour| desk.count_pixels(colour)),
+        [64 * 64; 3],
+    );
     input.write("c");
     eventually(|| reader.page(), ["c"]);
     assert_eq!(desk.wait_for_home(GRID), grid);
 
     // The cache is never stale, and damage to it shows nowhere.
     desk.icon("absolute.svg", changed);
-    for file in std::fs::read_dir(desk.path("cache/doorsill/images")).unwrap().flatten() {
-        std::fs::write(file.path(), vec![7; file.metadata().unwrap().len() as usize]).unwrap();
+    for file in std::fs::read_dir(desk.path("cache/doorsill/images"))
+        .unwrap()
+        .flatten()
+    {
+        std::fs::write(
+            file.path(),
+            vec![7; file.metadata().unwrap().len() as usize],
+        )
+        .unwrap();
     }
     process::signal(grid, rustix::process::Signal::KILL);
     desk.wait_for_new_home(GRID, grid);
-    eventually(|| [themed, absolute, changed].map(|colour| desk.count_pixels(colour)), [64 * 64, 0, 64 * 64]);
+    eventually(
+        || [themed, absolute, changed].map(|colour| desk.count_pixels(colour)),
+        [64 * 64, 0, 64 * 64],
+    );
 }
 
 /// Of the sky, from 0 to 765.
 pub fn lightness(desk: &Desk) -> u32 {
-    desk.pixels(&["-g", "2,300 1x1"])[0].iter().map(|&part| u32::from(part)).sum()
+    desk.pixels(&["-g", "2,300 1x1"])[0]
+        .iter()
+        .map(|&part| u32::from(part))
+        .sum()
 }
 
 #[test]
 fn the_look_follows_the_system_and_the_users_stylesheet() {
     let (desk, _input, reader) = grid(|desk| {
         numbered(desk, 60);
-        desk.write("config/doorsill/style.css", ".search { background-color: rgb(1, 200, 3); }");
+        desk.write(
+            "config/doorsill/style.css",
+            ".search { background-color: rgb(1, 200, 3); }",
+        );
     });
-    wait_until("the light wallpaper", || desk.shows_a_picture(&[]) && lightness(&desk) > 300);
+    wait_until("the light wallpaper", || {
+        desk.shows_a_picture(&[]) && lightness(&desk) > 300
+    });
     assert!(desk.count_pixels([1, 200, 3]) > 10_000);
     desk.set_interface("color-scheme='prefer-dark'");
-    wait_until("the dark wallpaper", || (100..200).contains(&lightness(&desk)));
+    wait_until("the dark wallpaper", || {
+        (100..200).contains(&lightness(&desk))
+    });
     desk.set_interface("[org/gnome/desktop/a11y/interface]\nhigh-contrast=true");
     wait_until("high contrast", || lightness(&desk) < 100);
     desk.set_interface("text-scaling-factor=1.6");
@@ -274,10 +358,14 @@ fn a_right_to_left_locale_mirrors_the_grid() {
         desk.set("LANGUAGE", "ar");
     });
     assert!(
-        reader.centre("app00").0 > reader.centre("app01").0 && reader.centre("Settings").0 > reader.centre("Power").0
+        reader.centre("app00").0 > reader.centre("app01").0
+            && reader.centre("Settings").0 > reader.centre("Power").0
     );
     input.press("Down Left");
     eventually(|| reader.focused(), "app01");
-    input.drag(reader.centre("app00"), (reader.centre("app02").0 - 55, reader.centre("app02").1));
+    input.drag(
+        reader.centre("app00"),
+        (reader.centre("app02").0 - 55, reader.centre("app02").1),
+    );
     eventually(|| reader.page(), ["app01", "app02", "app00"]);
 }

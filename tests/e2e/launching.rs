@@ -30,14 +30,25 @@ fn files_stay_single_arguments_whatever_they_contain() {
             let path = desk.root().join(name).into_os_string();
             for id in ["many", "each"] {
                 assert_eq!(
-                    desk.finish(desk.command(&desk.doorsill_with(&["launch", "--wait", id, "--"])).args([name, name]))
-                        .code,
+                    desk.finish(
+                        desk.command(&desk.doorsill_with(&["launch", "--wait", id, "--"]))
+                            .args([name, name])
+                    )
+                    .code,
                     0
                 );
             }
-            let expected = [&path, &path, OsStr::new("one"), &path, OsStr::new("one"), &path, OsStr::new("")]
-                .map(OsStrExt::as_bytes)
-                .join(&0);
+            let expected = [
+                &path,
+                &path,
+                OsStr::new("one"),
+                &path,
+                OsStr::new("one"),
+                &path,
+                OsStr::new(""),
+            ]
+            .map(OsStrExt::as_bytes)
+            .join(&0);
             assert_eq!(std::fs::read(desk.path("dumped")).unwrap(), expected);
         },
     );
@@ -54,7 +65,11 @@ fn wait_exits_as_the_app_did_and_each_failure_has_its_code() {
             desk.app("lost", "Path=/no/such/folder");
             desk.fails(&["launch", "--wait", "seven"], 7, "");
             desk.fails(&["launch", "--wait", "killed.desktop"], 137, "");
-            desk.fails(&["launch", "kodi"], 1, "kodi.desktop: cannot start \"kodi-is-missing\": not found in PATH");
+            desk.fails(
+                &["launch", "kodi"],
+                1,
+                "kodi.desktop: cannot start \"kodi-is-missing\": not found in PATH",
+            );
             desk.fails(&["launch", "lost"], 1, "/no/such/folder does not exist");
             desk.fails(&["launch", "nothing"], 3, "no such entry");
             desk.fails(&["launch", "--action", "x", "seven"], 3, "no action \"x\"");
@@ -64,8 +79,14 @@ fn wait_exits_as_the_app_did_and_each_failure_has_its_code() {
 
 #[test]
 fn an_app_starts_clean_with_a_fresh_token() {
-    let stale =
-        ["NOTIFY_SOCKET", "LISTEN_FDS", "WATCHDOG_USEC", "INVOCATION_ID", "XDG_ACTIVATION_TOKEN", "DESKTOP_STARTUP_ID"];
+    let stale = [
+        "NOTIFY_SOCKET",
+        "LISTEN_FDS",
+        "WATCHDOG_USEC",
+        "INVOCATION_ID",
+        "XDG_ACTIVATION_TOKEN",
+        "DESKTOP_STARTUP_ID",
+    ];
     both_ways(
         |desk| {
             stale.iter().for_each(|name| desk.set(name, "stale"));
@@ -77,14 +98,23 @@ fn an_app_starts_clean_with_a_fresh_token() {
             desk.ok(&["launch", "nap"]);
             let app = wait_for("the app", || desk.processes("sleep 1000").pop());
             let env = process::read(app, "environ");
-            let value = |name: &str| env.split('\0').find_map(|pair| pair.strip_prefix(name)?.strip_prefix('='));
-            assert!(!env.contains("stale") && value("GSK_RENDERER").or(value("GTK_THEME")).is_none(), "{env}");
+            let value = |name: &str| {
+                env.split('\0')
+                    .find_map(|pair| pair.strip_prefix(name)?.strip_prefix('='))
+            };
             assert!(
-                value("XDG_ACTIVATION_TOKEN").is_some() && value("XDG_ACTIVATION_TOKEN") == value("DESKTOP_STARTUP_ID")
+                !env.contains("stale") && value("GSK_RENDERER").or(value("GTK_THEME")).is_none(),
+                "{env}"
+            );
+            assert!(
+                value("XDG_ACTIVATION_TOKEN").is_some()
+                    && value("XDG_ACTIVATION_TOKEN") == value("DESKTOP_STARTUP_ID")
             );
             eventually(|| process::descriptors(app), 3);
             assert_eq!(
-                u64::from_str_radix(&process::field(app, "status", "SigIgn:").unwrap(), 16).unwrap() & 0x7fff_ffff,
+                u64::from_str_radix(&process::field(app, "status", "SigIgn:").unwrap(), 16)
+                    .unwrap()
+                    & 0x7fff_ffff,
                 0
             );
             assert_eq!(process::number(app, "status", "NSsid:"), u64::from(app));
@@ -107,8 +137,14 @@ fn a_terminal_comes_from_the_setting_then_xdg_then_the_known_ones() {
     assert_eq!(launch_with("alacritty"), "alacritty|-e|record|a b");
     assert_eq!(launch_with("kitty"), "kitty|record|a b");
     assert_eq!(launch_with("foot"), "foot|record|a b");
-    assert_eq!(launch_with("xdg-terminal-exec"), "xdg-terminal-exec|record|a b");
-    desk.write("config/doorsill/config.toml", "[launch]\nterminal = \"~/bin/mine --run\"");
+    assert_eq!(
+        launch_with("xdg-terminal-exec"),
+        "xdg-terminal-exec|record|a b"
+    );
+    desk.write(
+        "config/doorsill/config.toml",
+        "[launch]\nterminal = \"~/bin/mine --run\"",
+    );
     assert_eq!(launch_with("mine"), "mine|--run|record|a b");
 }
 
@@ -119,7 +155,11 @@ fn dbus_activation_is_tried_first_and_exec_when_it_fails() {
         |desk| {
             let xml = interface(
                 "org.freedesktop.Application",
-                &["Activate(a{sv})", "Open(as a{sv})", "ActivateAction(s av a{sv})"],
+                &[
+                    "Activate(a{sv})",
+                    "Open(as a{sv})",
+                    "ActivateAction(s av a{sv})",
+                ],
             );
             let app = Service::start(
                 desk.address("session"),
@@ -127,7 +167,10 @@ fn dbus_activation_is_tried_first_and_exec_when_it_fails() {
                 &[("/org/example/My_App", &xml)],
                 |_, _, _, reply| reply.return_value(None),
             );
-            desk.app("org.example.My-App", "DBusActivatable=true\nActions=go;\n[Desktop Action go]\nName=Go");
+            desk.app(
+                "org.example.My-App",
+                "DBusActivatable=true\nActions=go;\n[Desktop Action go]\nName=Go",
+            );
             desk.ok(&["launch", "org.example.My-App"]);
             desk.ok(&["launch", "org.example.My-App", "a b"]);
             desk.ok(&["launch", "--action=go", "org.example.My-App"]);
@@ -154,15 +197,21 @@ fn dbus_activation_is_tried_first_and_exec_when_it_fails() {
 #[test]
 fn the_other_gpu_comes_from_switcheroo() {
     let desk = Desk::with_buses();
-    desk.app("game", "PrefersNonDefaultGPU=true\nExec=sh -c 'record \"$DRI_PRIME\"'");
+    desk.app(
+        "game",
+        "PrefersNonDefaultGPU=true\nExec=sh -c 'record \"$DRI_PRIME\"'",
+    );
     desk.ok(&["launch", "--wait", "game"]);
     let name = "net.hadess.SwitcherooControl";
-    let cards = "(<[{'Default': <true>}, {'Default': <false>, 'Environment': <['DRI_PRIME', 'pci-2']>}]>,)";
+    let cards =
+        "(<[{'Default': <true>}, {'Default': <false>, 'Environment': <['DRI_PRIME', 'pci-2']>}]>,)";
     let xml = interface(name, &["GPUs:aa{sv}"]);
-    let _switcheroo =
-        Service::start(desk.address("system"), name, &[("/net/hadess/SwitcherooControl", &xml)], |_, _, _, reply| {
-            reply.return_value(Some(&parse(cards)))
-        });
+    let _switcheroo = Service::start(
+        desk.address("system"),
+        name,
+        &[("/net/hadess/SwitcherooControl", &xml)],
+        |_, _, _, reply| reply.return_value(Some(&parse(cards))),
+    );
     desk.ok(&["launch", "--wait", "game"]);
     assert_eq!(desk.records(), ["1", "pci-2"]);
 }
@@ -174,7 +223,10 @@ fn open_follows_mimeapps_list() {
         |desk| {
             let opener = |target: &str| {
                 desk.ok(&["open", "--wait", target]);
-                desk.records().pop().unwrap().replace(desk.root().to_str().unwrap(), "")
+                desk.records()
+                    .pop()
+                    .unwrap()
+                    .replace(desk.root().to_str().unwrap(), "")
             };
             desk.write("a.txt", "words");
             desk.write("empty.txt", "");
@@ -186,12 +238,24 @@ fn open_follows_mimeapps_list() {
                 [opener("a.txt"), opener("empty.txt"), opener("a.c")],
                 ["alpha|/a.txt", "alpha|/empty.txt", "alpha|/a.c"]
             );
-            assert_eq!(opener("HTTPS://example.org/?a b"), "beta|HTTPS://example.org/?a b");
-            desk.write("etc/mimeapps.list", "[Removed Associations]\ntext/plain=alpha.desktop;");
+            assert_eq!(
+                opener("HTTPS://example.org/?a b"),
+                "beta|HTTPS://example.org/?a b"
+            );
+            desk.write(
+                "etc/mimeapps.list",
+                "[Removed Associations]\ntext/plain=alpha.desktop;",
+            );
             assert_eq!(opener("a.txt"), "beta|/a.txt");
-            desk.write("config/mimeapps.list", "[Default Applications]\ntext/plain=gone.desktop;gamma.desktop;");
+            desk.write(
+                "config/mimeapps.list",
+                "[Default Applications]\ntext/plain=gone.desktop;gamma.desktop;",
+            );
             assert_eq!(opener("a.txt"), "gamma|/a.txt");
-            desk.write("config/sway-mimeapps.list", "[Default Applications]\ntext/plain=alpha.desktop");
+            desk.write(
+                "config/sway-mimeapps.list",
+                "[Default Applications]\ntext/plain=alpha.desktop",
+            );
             assert_eq!(opener("a.txt"), "alpha|/a.txt");
             desk.fails(&["open", "gopher://x"], 3, "x-scheme-handler/gopher");
             desk.fails(&["open", "missing.txt"], 1, "missing.txt");
@@ -211,8 +275,17 @@ fn one_heavy_app_runs_at_a_time() {
             desk.fails(&["launch", "films"], 4, "chess.desktop is running");
             desk.ok(&["launch", "--replace", "films"]);
             desk.ok(&["launch", "films"]);
-            assert_eq!([desk.processes("sleep 1001").len(), desk.processes("sleep 1002").len()], [0, 1]);
-            process::signal(wait_for("films", || desk.processes("sleep 1002").pop()), rustix::process::Signal::KILL);
+            assert_eq!(
+                [
+                    desk.processes("sleep 1001").len(),
+                    desk.processes("sleep 1002").len()
+                ],
+                [0, 1]
+            );
+            process::signal(
+                wait_for("films", || desk.processes("sleep 1002").pop()),
+                rustix::process::Signal::KILL,
+            );
             eventually(|| desk.cli(&["launch", "chess"]).code, 0);
         },
     );
@@ -223,12 +296,17 @@ fn an_app_with_a_window_is_raised_unless_a_copy_is_asked_for() {
     both_ways(
         |_| (),
         |desk| {
-            desk.app("shell", "Exec=foot --app-id=Other sleep 1000\nStartupWMClass=other");
+            desk.app(
+                "shell",
+                "Exec=foot --app-id=Other sleep 1000\nStartupWMClass=other",
+            );
             desk.ok(&["launch", "shell"]);
             eventually(|| desk.windows_of("Other").len(), 1);
             desk.tool(&["swaymsg", "workspace", "2"]);
             desk.ok(&["launch", "shell"]);
-            wait_until("the window to be raised", || desk.windows_of("Other")[0]["focused"] == true);
+            wait_until("the window to be raised", || {
+                desk.windows_of("Other")[0]["focused"] == true
+            });
             assert_eq!(desk.processes("foot --app-id").len(), 1);
             desk.ok(&["launch", "--new", "shell"]);
             eventually(|| desk.windows_of("Other").len(), 2);
@@ -241,7 +319,11 @@ fn doctor_names_each_fault_with_a_remedy() {
     let faults = |desk: &Desk| {
         let outcome = desk.cli(&["doctor", "--json"]);
         let findings: Vec<serde_json::Value> = serde_json::from_str(&outcome.out).unwrap();
-        assert!(findings.iter().all(|found| found["level"] == "ok" || found["remedy"].is_string()));
+        assert!(
+            findings
+                .iter()
+                .all(|found| found["level"] == "ok" || found["remedy"].is_string())
+        );
         (
             outcome.code,
             findings
@@ -254,7 +336,13 @@ fn doctor_names_each_fault_with_a_remedy() {
     let broken = Desk::bare();
     broken.write("config/doorsill/config.toml", "[grid\n");
     broken.write("config/doorsill/layout.json", "{");
-    assert_eq!(faults(&broken), (1, r#""display""session bus""configuration""stored data""#.into()));
+    assert_eq!(
+        faults(&broken),
+        (
+            1,
+            r#""display""session bus""configuration""stored data""#.into()
+        )
+    );
     let (sound, _input) = Desk::with_sway();
     assert_eq!(faults(&sound), (0, String::new()));
 }

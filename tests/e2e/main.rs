@@ -18,7 +18,11 @@ mod surfaces;
 
 /// How often to repeat: a little every day, and in full with `DOORSILL_LONG=1`.
 fn rounds(everyday: usize, long: usize) -> usize {
-    if std::env::var_os("DOORSILL_LONG").is_some() { long } else { everyday }
+    if std::env::var_os("DOORSILL_LONG").is_some() {
+        long
+    } else {
+        everyday
+    }
 }
 
 fn seeded() -> support::Random {

@@ -11,7 +11,10 @@ use crate::support::*;
 const LAYOUT: &str = "config/doorsill/layout.json";
 
 fn hidden(desk: &Desk) -> usize {
-    desk.column(&["apps", "--all"], "reason").iter().filter(|reason| *reason == "hidden by the user").count()
+    desk.column(&["apps", "--all"], "reason")
+        .iter()
+        .filter(|reason| *reason == "hidden by the user")
+        .count()
 }
 
 #[test]
@@ -19,20 +22,30 @@ fn files_of_format_1_open_whole() {
     let (_desk, _input, reader) = grid(|desk| {
         numbered(desk, 7);
         desk.write(LAYOUT, include_str!("../data/format-1/layout.json"));
-        desk.write("state/doorsill/choices.json", include_str!("../data/format-1/choices.json"));
-        desk.write("state/doorsill/usage.json", include_str!("../data/format-1/usage.json"));
+        desk.write(
+            "state/doorsill/choices.json",
+            include_str!("../data/format-1/choices.json"),
+        );
+        desk.write(
+            "state/doorsill/usage.json",
+            include_str!("../data/format-1/usage.json"),
+        );
         desk.app("rival", "X-Doorsill-Home=true\nNoDisplay=true");
     });
     eventually(|| reader.page(), ["app06", "Tools", "app00", "app05"]);
-    assert_eq!([reader.buttons("Dock"), reader.buttons("Recent apps")], [["app03"], ["app05"]]);
+    assert_eq!(
+        [reader.buttons("Dock"), reader.buttons("Recent apps")],
+        [["app03"], ["app05"]]
+    );
 }
 
 #[test]
 fn twenty_commands_at_once_lose_nothing() {
     let desk = Desk::bare();
     numbered(&desk, 20);
-    let writers: Vec<_> =
-        (0..20).map(|number| desk.spawn(&desk.doorsill_with(&["hide", &format!("app{number:02}")]))).collect();
+    let writers: Vec<_> = (0..20)
+        .map(|number| desk.spawn(&desk.doorsill_with(&["hide", &format!("app{number:02}")])))
+        .collect();
     assert!(writers.into_iter().all(|pid| desk.wait(pid) == Some(0)));
     assert_eq!(hidden(&desk), 20);
 }
@@ -44,12 +57,22 @@ fn a_damaged_file_is_set_aside_and_a_newer_one_left_alone() {
     for round in 1..=2 {
         desk.write(LAYOUT, format!("{{ damaged {round}"));
         desk.fails(&["apps"], 0, "layout.json is damaged");
-        desk.fails(&["hide", "app00"], 0, &format!("kept as {}.damaged-{round}", desk.path(LAYOUT).display()));
+        desk.fails(
+            &["hide", "app00"],
+            0,
+            &format!("kept as {}.damaged-{round}", desk.path(LAYOUT).display()),
+        );
     }
-    assert_eq!((desk.read(&format!("{LAYOUT}.damaged-1")), hidden(&desk)), ("{ damaged 1".into(), 1));
+    assert_eq!(
+        (desk.read(&format!("{LAYOUT}.damaged-1")), hidden(&desk)),
+        ("{ damaged 1".into(), 1)
+    );
 
     let future = r#"{"version": 99, "home": {"shape": "unknown"}}"#;
-    for (file, command) in [(LAYOUT, ["hide", "app01"]), ("state/doorsill/choices.json", ["disable", GRID])] {
+    for (file, command) in [
+        (LAYOUT, ["hide", "app01"]),
+        ("state/doorsill/choices.json", ["disable", GRID]),
+    ] {
         desk.write(file, future);
         desk.fails(&command, 1, "newer version");
         assert_eq!(desk.read(file), future);
@@ -63,7 +86,9 @@ fn a_linked_file_stays_a_link() {
     desk.link(LAYOUT, "../../not-yet");
     for (command, is_listed) in [("hide", true), ("unhide", false)] {
         desk.ok(&[command, "app00"]);
-        assert!(desk.path(LAYOUT).is_symlink() && desk.read("not-yet").contains("app00") == is_listed);
+        assert!(
+            desk.path(LAYOUT).is_symlink() && desk.read("not-yet").contains("app00") == is_listed
+        );
     }
 }
 
@@ -77,7 +102,11 @@ fn a_read_only_home_still_gets_to_the_grid_and_launches() {
         fs::create_dir_all(desk.path(folder)).unwrap();
         fs::set_permissions(desk.path(folder), fs::Permissions::from_mode(0o555)).unwrap();
     }
-    desk.fails(&["hide", "app00"], 1, "layout.json cannot be saved, and stays as it was: Permission denied");
+    desk.fails(
+        &["hide", "app00"],
+        1,
+        "layout.json cannot be saved, and stays as it was: Permission denied",
+    );
     desk.run(&[]);
     desk.wait_until_alone(WELCOME);
     input.press("Enter");
@@ -118,7 +147,10 @@ fn a_full_disk_is_reported_and_keeps_the_old_layout() {
     input.press("Down Ctrl+Right");
     reader.wait_for("layout.json cannot be saved, and stays as it was: No space left on device");
     assert_eq!(reader.page(), ["app00", "app01"]);
-    assert_eq!(process::read(grid, &format!("root{}", desk.path(LAYOUT).display())), before);
+    assert_eq!(
+        process::read(grid, &format!("root{}", desk.path(LAYOUT).display())),
+        before
+    );
 }
 
 #[test]
@@ -138,7 +170,10 @@ fn a_stalled_save_holds_nothing_up_and_opening_a_folder_saves_nothing() {
     input.write("app03");
     input.press("Enter");
     eventually(|| desk.records(), ["app03"]);
-    assert!(!reader.shows("cannot be saved") && desk.read(LAYOUT) == STORED, "the save is still waiting");
+    assert!(
+        !reader.shows("cannot be saved") && desk.read(LAYOUT) == STORED,
+        "the save is still waiting"
+    );
 
     folder.unlock().unwrap();
     wait_until("the save", || desk.read(LAYOUT).contains("app02"));
@@ -150,8 +185,14 @@ fn a_stalled_save_holds_nothing_up_and_opening_a_folder_saves_nothing() {
     input.press("Escape");
     // Saves are made in order, so one for the folder would hold this one up.
     desk.ok(&["launch", "app02"]);
-    wait_until("the record of use", || desk.read("state/doorsill/usage.json").contains("app02"));
-    assert!(!reader.shows("cannot be saved") && desk.read(LAYOUT) == saved && desk.wait_for_home(GRID) == grid);
+    wait_until("the record of use", || {
+        desk.read("state/doorsill/usage.json").contains("app02")
+    });
+    assert!(
+        !reader.shows("cannot be saved")
+            && desk.read(LAYOUT) == saved
+            && desk.wait_for_home(GRID) == grid
+    );
 }
 
 #[test]
@@ -165,11 +206,26 @@ fn a_disk_that_does_not_answer_holds_up_neither_the_daemon_nor_the_grid() {
     let entry = desk.path("sys1/applications/slow.desktop");
     let icon = icon.to_str().unwrap();
     let entry = entry.to_str().unwrap();
-    let stall = ["strace", "-f", "-o", "trace", "-P", icon, "-P", entry, "-e", "inject=%file:delay_enter=600s"];
+    let stall = [
+        "strace",
+        "-f",
+        "-o",
+        "trace",
+        "-P",
+        icon,
+        "-P",
+        entry,
+        "-e",
+        "inject=%file:delay_enter=600s",
+    ];
     desk.spawn(&[&stall[..], &desk.doorsill_with(&["run"])].concat());
     desk.wait_until_alone(GRID);
     desk.write("sys1/applications/slow.desktop", "[Desktop Entry]");
-    wait_until("both files to be asked for", || [icon, entry].iter().all(|file| desk.read("trace").contains(file)));
+    wait_until("both files to be asked for", || {
+        [icon, entry]
+            .iter()
+            .all(|file| desk.read("trace").contains(file))
+    });
     desk.ok(&["home"]);
     input.write("beta");
     input.press("Enter");
@@ -183,8 +239,13 @@ fn a_kill_in_mid_save_loses_at_most_that_edit() {
     let (desk, input, reader) = grid(|desk| {
         numbered(desk, 3);
         // A long list of uninstalled apps makes each save take a while.
-        let absent: Vec<_> = (0..20_000).map(|number| format!("absent{number}.desktop")).collect();
-        desk.write(LAYOUT, serde_json::json!({"version": 1, "items": absent}).to_string());
+        let absent: Vec<_> = (0..20_000)
+            .map(|number| format!("absent{number}.desktop"))
+            .collect();
+        desk.write(
+            LAYOUT,
+            serde_json::json!({"version": 1, "items": absent}).to_string(),
+        );
     });
     let draft = desk.path(&format!("{LAYOUT}.new"));
     let mut interrupted = 0;
@@ -192,7 +253,10 @@ fn a_kill_in_mid_save_loses_at_most_that_edit() {
     let mut daemon = desk.daemon();
     while interrupted < crate::rounds(2, 50) {
         kills += 1;
-        assert!(kills < 200 * (interrupted + 1), "no kill falls within a save");
+        assert!(
+            kills < 200 * (interrupted + 1),
+            "no kill falls within a save"
+        );
         let grid = desk.wait_until_alone(GRID);
         let before = desk.read(LAYOUT);
         let mut swapped = reader.page();

@@ -45,21 +45,37 @@ impl Desk {
 
 impl Reader {
     fn root(&self) -> (String, ObjectPath) {
-        (REGISTRY.into(), "/org/a11y/atspi/accessible/root".try_into().unwrap())
+        (
+            REGISTRY.into(),
+            "/org/a11y/atspi/accessible/root".try_into().unwrap(),
+        )
     }
 
     /// `None` if the widget has gone meanwhile.
-    fn call(&self, address: &(String, ObjectPath), method: &str, arguments: Option<Variant>) -> Option<Variant> {
+    fn call(
+        &self,
+        address: &(String, ObjectPath),
+        method: &str,
+        arguments: Option<Variant>,
+    ) -> Option<Variant> {
         let method = if method == "Get" {
             "org.freedesktop.DBus.Properties.Get".into()
         } else {
             format!("org.a11y.atspi.{method}")
         };
-        bus::call(&self.0, &address.0, &address.1, &method, arguments).ok()?.try_child_value(0)
+        bus::call(&self.0, &address.0, &address.1, &method, arguments)
+            .ok()?
+            .try_child_value(0)
     }
 
     fn property(&self, address: &(String, ObjectPath), name: &str) -> Option<String> {
-        self.call(address, "Get", Some(("org.a11y.atspi.Accessible", name).to_variant()))?.as_variant()?.get()
+        self.call(
+            address,
+            "Get",
+            Some(("org.a11y.atspi.Accessible", name).to_variant()),
+        )?
+        .as_variant()?
+        .get()
     }
 
     fn children(&self, address: &(String, ObjectPath)) -> Option<Vec<(String, ObjectPath)>> {
@@ -68,8 +84,12 @@ impl Reader {
 
     fn walk(&self, address: &(String, ObjectPath), within: &[String], found: &mut Vec<Node>) {
         for address in self.children(address).unwrap_or_default() {
-            let role = self.call(&address, "Accessible.GetRoleName", None).and_then(|role| role.get::<String>());
-            let Some((name, role)) = self.property(&address, "Name").zip(role) else { continue };
+            let role = self
+                .call(&address, "Accessible.GetRoleName", None)
+                .and_then(|role| role.get::<String>());
+            let Some((name, role)) = self.property(&address, "Name").zip(role) else {
+                continue;
+            };
             found.push(Node {
                 name: name.clone(),
                 role: role.replace("push ", ""),
@@ -116,7 +136,9 @@ impl Reader {
     #[track_caller]
     pub fn find(&self, name: &str) -> Node {
         wait_for(&format!("the control \"{name}\""), || {
-            self.nodes().into_iter().rfind(|node| node.name == name && node.role != "label")
+            self.nodes()
+                .into_iter()
+                .rfind(|node| node.name == name && node.role != "label")
         })
     }
 
@@ -126,30 +148,44 @@ impl Reader {
         let mut before = None;
         wait_for(&format!("\"{name}\" to lie still"), || {
             let in_window = Some((1_u32,).to_variant());
-            let area: (i32, i32, i32, i32) =
-                self.call(&self.find(name).address, "Component.GetExtents", in_window)?.get()?;
-            (before.replace(area) == Some(area) && area.2 > 0).then_some((area.0 + area.2 / 2, area.1 + area.3 / 2))
+            let area: (i32, i32, i32, i32) = self
+                .call(&self.find(name).address, "Component.GetExtents", in_window)?
+                .get()?;
+            (before.replace(area) == Some(area) && area.2 > 0)
+                .then_some((area.0 + area.2 / 2, area.1 + area.3 / 2))
         })
     }
 
     #[track_caller]
     pub fn activate(&self, name: &str) {
-        let done = self.call(&self.find(name).address, "Action.DoAction", Some((0,).to_variant()));
+        let done = self.call(
+            &self.find(name).address,
+            "Action.DoAction",
+            Some((0,).to_variant()),
+        );
         assert_eq!(done.and_then(|done| done.get()), Some(true));
     }
 
     pub fn description(&self, name: &str) -> String {
-        self.property(&self.find(name).address, "Description").unwrap_or_default()
-    }
-
-    pub fn text(&self, name: &str) -> String {
-        self.call(&self.find(name).address, "Text.GetText", Some((0, 1000).to_variant()))
-            .and_then(|text| text.get())
+        self.property(&self.find(name).address, "Description")
             .unwrap_or_default()
     }
 
+    pub fn text(&self, name: &str) -> String {
+        self.call(
+            &self.find(name).address,
+            "Text.GetText",
+            Some((0, 1000).to_variant()),
+        )
+        .and_then(|text| text.get())
+        .unwrap_or_default()
+    }
+
     pub fn focused(&self) -> String {
-        let state = |node: &Node| self.call(&node.address, "Accessible.GetState", None)?.get::<Vec<u32>>();
+        let state = |node: &Node| {
+            self.call(&node.address, "Accessible.GetState", None)?
+                .get::<Vec<u32>>()
+        };
         self.nodes()
             .into_iter()
             .rfind(|node| state(node).is_some_and(|bits| bits[0] & FOCUSED != 0))

@@ -12,7 +12,8 @@ pub const NAME: &str = "io.github.doorsill.Doorsill";
 pub const PATH: &str = "/io/github/doorsill/Doorsill";
 
 pub fn connect(address: &str) -> DBusConnection {
-    let flags = DBusConnectionFlags::AUTHENTICATION_CLIENT | DBusConnectionFlags::MESSAGE_BUS_CONNECTION;
+    let flags =
+        DBusConnectionFlags::AUTHENTICATION_CLIENT | DBusConnectionFlags::MESSAGE_BUS_CONNECTION;
     DBusConnection::for_address_sync(address, flags, None, gio::Cancellable::NONE).unwrap()
 }
 
@@ -59,9 +60,13 @@ impl Desk {
             "dbus-daemon",
             "--nofork",
             "--config-file",
-            self.write(&format!("{kind}.conf"), config).to_str().unwrap(),
+            self.write(&format!("{kind}.conf"), config)
+                .to_str()
+                .unwrap(),
         ]);
-        wait_until("the bus", || std::os::unix::net::UnixStream::connect(&socket).is_ok());
+        wait_until("the bus", || {
+            std::os::unix::net::UnixStream::connect(&socket).is_ok()
+        });
         pid
     }
 
@@ -72,7 +77,10 @@ impl Desk {
     /// Logs the daemon's signals, to be read with [`Desk::signals`].
     pub fn watch_signals(&self) {
         let output = std::fs::File::create(self.path("signals")).unwrap();
-        self.start(self.command(&["gdbus", "monitor", "--session", "--dest", NAME]).stdout(output));
+        self.start(
+            self.command(&["gdbus", "monitor", "--session", "--dest", NAME])
+                .stdout(output),
+        );
         wait_until("the monitor", || self.read("signals").contains("The name"));
     }
 
@@ -102,23 +110,32 @@ impl Service {
         let bus = connect(address);
         let context = glib::MainContext::new();
         let calls = Arc::<Mutex<Vec<String>>>::default();
-        let service =
-            Self { bus: bus.clone(), calls: calls.clone(), main_loop: glib::MainLoop::new(Some(&context), false) };
-        let objects: Vec<_> =
-            objects.iter().map(|(path, xml)| (path.to_string(), format!("<node>{xml}</node>"))).collect();
-        let (answer, main_loop, (registered, ready)) = (Arc::new(answer), service.main_loop.clone(), mpsc::channel());
+        let service = Self {
+            bus: bus.clone(),
+            calls: calls.clone(),
+            main_loop: glib::MainLoop::new(Some(&context), false),
+        };
+        let objects: Vec<_> = objects
+            .iter()
+            .map(|(path, xml)| (path.to_string(), format!("<node>{xml}</node>")))
+            .collect();
+        let (answer, main_loop, (registered, ready)) =
+            (Arc::new(answer), service.main_loop.clone(), mpsc::channel());
         std::thread::spawn(move || {
             context.with_thread_default(|| {
                 for (path, xml) in objects {
                     let node = DBusNodeInfo::for_xml(&xml).unwrap();
                     let answer = answer.clone();
                     let calls = calls.clone();
-                    let object = bus.register_object(&path, &node.interfaces()[0]).method_call(
-                        move |bus, _, _, _, method, arguments, reply| {
-                            calls.lock().unwrap().push(format!("{method}{}", arguments.print(false)));
+                    let object = bus
+                        .register_object(&path, &node.interfaces()[0])
+                        .method_call(move |bus, _, _, _, method, arguments, reply| {
+                            calls
+                                .lock()
+                                .unwrap()
+                                .push(format!("{method}{}", arguments.print(false)));
                             answer(&bus, method, &arguments, reply);
-                        },
-                    );
+                        });
                     object.build().unwrap();
                 }
                 registered.send(()).unwrap();
@@ -127,7 +144,14 @@ impl Service {
         });
         ready.recv().unwrap();
         let broker = "org.freedesktop.DBus";
-        call(&service.bus, broker, "/", &format!("{broker}.RequestName"), Some((name, 0_u32).to_variant())).unwrap();
+        call(
+            &service.bus,
+            broker,
+            "/",
+            &format!("{broker}.RequestName"),
+            Some((name, 0_u32).to_variant()),
+        )
+        .unwrap();
         service
     }
 
@@ -151,7 +175,9 @@ impl Drop for Service {
 /// The XML of an interface. A member reads `Name(in in)out`, or `Name:type` for a property.
 pub fn interface(name: &str, members: &[&str]) -> String {
     let member = |text: &&str| match text.split_once(['(', ':']).unwrap() {
-        (name, kind) if text.contains(':') => format!(r#"<property name="{name}" type="{kind}" access="read"/>"#),
+        (name, kind) if text.contains(':') => {
+            format!(r#"<property name="{name}" type="{kind}" access="read"/>"#)
+        }
         (name, rest) => {
             let (inputs, output) = rest.rsplit_once(')').unwrap();
             let arguments = |kinds: &str, way| {
@@ -160,8 +186,15 @@ pub fn interface(name: &str, members: &[&str]) -> String {
                     .map(|kind| format!(r#"<arg type="{kind}" direction="{way}"/>"#))
                     .collect::<String>()
             };
-            format!(r#"<method name="{name}">{}{}</method>"#, arguments(inputs, "in"), arguments(output, "out"))
+            format!(
+                r#"<method name="{name}">{}{}</method>"#,
+                arguments(inputs, "in"),
+                arguments(output, "out")
+            )
         }
     };
-    format!(r#"<interface name="{name}">{}</interface>"#, members.iter().map(member).collect::<String>())
+    format!(
+        r#"<interface name="{name}">{}</interface>"#,
+        members.iter().map(member).collect::<String>()
+    )
 }

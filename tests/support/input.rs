@@ -12,7 +12,9 @@ use wayland_client::protocol::wl_pointer::{Axis, AxisSource, ButtonState};
 use wayland_client::protocol::{wl_registry::WlRegistry, wl_seat::WlSeat};
 use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_noop};
 use wayland_protocols_misc::zwp_input_method_v2::client::zwp_input_method_manager_v2::ZwpInputMethodManagerV2;
-use wayland_protocols_misc::zwp_input_method_v2::client::zwp_input_method_v2::{self, ZwpInputMethodV2};
+use wayland_protocols_misc::zwp_input_method_v2::client::zwp_input_method_v2::{
+    self, ZwpInputMethodV2,
+};
 use wayland_protocols_misc::zwp_virtual_keyboard_v1::client::zwp_virtual_keyboard_manager_v1::ZwpVirtualKeyboardManagerV1;
 use wayland_protocols_misc::zwp_virtual_keyboard_v1::client::zwp_virtual_keyboard_v1::ZwpVirtualKeyboardV1;
 use wayland_protocols_wlr::virtual_pointer::v1::client::zwlr_virtual_pointer_manager_v1::ZwlrVirtualPointerManagerV1;
@@ -59,12 +61,22 @@ fn key(name: &str) -> (u32, u32) {
         " ",
     ];
     let codes = [1, 14, 15, 28, 103, 105, 106, 108, 104, 109, 107, 127, 57];
-    let rows = [("1234567890-", 2), ("qwertyuiop", 16), ("asdfghjkl", 30), ("zxcvbnm,.", 44)];
+    let rows = [
+        ("1234567890-", 2),
+        ("qwertyuiop", 16),
+        ("asdfghjkl", 30),
+        ("zxcvbnm,.", 44),
+    ];
     match (name, named.iter().position(|known| *known == name)) {
         ("Ctrl", _) => (29, 4),
         ("Super", _) => (125, 64),
         (_, Some(at)) => (codes[at], 0),
-        _ => (rows.iter().find_map(|(row, first)| Some(first + row.find(name)? as u32)).unwrap(), 0),
+        _ => (
+            rows.iter()
+                .find_map(|(row, first)| Some(first + row.find(name)? as u32))
+                .unwrap(),
+            0,
+        ),
     }
 }
 
@@ -108,7 +120,8 @@ impl Input {
         let (code, mask) = key(name);
         self.keyboard.key(self.now(), code, down.into());
         if mask != 0 {
-            self.keyboard.modifiers(if down { mask } else { 0 }, 0, 0, 0);
+            self.keyboard
+                .modifiers(if down { mask } else { 0 }, 0, 0, 0);
         }
         self.sync();
     }
@@ -130,7 +143,11 @@ impl Input {
 
     /// Commits text as an input method does, once a text field has asked for one.
     pub fn compose(&self, text: &str) {
-        let method = self.methods.as_ref().unwrap().get_input_method(&self.seat, &self.queue.borrow().0.handle(), ());
+        let method = self.methods.as_ref().unwrap().get_input_method(
+            &self.seat,
+            &self.queue.borrow().0.handle(),
+            (),
+        );
         super::wait_until("a text field", || {
             self.sync();
             self.queue.borrow().1.active
@@ -141,13 +158,27 @@ impl Input {
     }
 
     pub fn move_to(&self, (x, y): Point) {
-        self.pointer.motion_absolute(self.now(), x as u32, y as u32, self.size.0 as u32, self.size.1 as u32);
+        self.pointer.motion_absolute(
+            self.now(),
+            x as u32,
+            y as u32,
+            self.size.0 as u32,
+            self.size.1 as u32,
+        );
         self.pointer.frame();
         self.sync();
     }
 
     pub fn set_button(&self, button: u32, down: bool) {
-        self.pointer.button(self.now(), button, if down { ButtonState::Pressed } else { ButtonState::Released });
+        self.pointer.button(
+            self.now(),
+            button,
+            if down {
+                ButtonState::Pressed
+            } else {
+                ButtonState::Released
+            },
+        );
         self.pointer.frame();
         self.sync();
     }
@@ -161,7 +192,10 @@ impl Input {
     /// Moves at a hand's pace.
     pub fn glide(&self, from: Point, to: Point) {
         for step in 1..=8 {
-            self.move_to((from.0 + (to.0 - from.0) * step / 8, from.1 + (to.1 - from.1) * step / 8));
+            self.move_to((
+                from.0 + (to.0 - from.0) * step / 8,
+                from.1 + (to.1 - from.1) * step / 8,
+            ));
             std::thread::sleep(Duration::from_millis(15));
         }
     }
@@ -179,7 +213,12 @@ impl Input {
     }
 
     pub fn wheel(&self, notches: i32) {
-        self.pointer.axis_discrete(self.now(), Axis::VerticalScroll, f64::from(notches) * 15.0, notches);
+        self.pointer.axis_discrete(
+            self.now(),
+            Axis::VerticalScroll,
+            f64::from(notches) * 15.0,
+            notches,
+        );
         self.pointer.axis_source(AxisSource::Wheel);
         self.pointer.frame();
         self.sync();
@@ -190,7 +229,9 @@ impl Input {
         for step in 0..=10 {
             match step {
                 10 => self.pointer.axis_stop(self.now(), Axis::HorizontalScroll),
-                _ => self.pointer.axis(self.now(), Axis::HorizontalScroll, across / 10.0),
+                _ => self
+                    .pointer
+                    .axis(self.now(), Axis::HorizontalScroll, across / 10.0),
             }
             self.pointer.axis_source(AxisSource::Finger);
             self.pointer.frame();

@@ -18,11 +18,27 @@ pub struct Logind {
 }
 
 fn objects() -> [(&'static str, String); 2] {
-    let manager =
-        ["GetSession(s)o", "CanSuspend()s", "CanReboot()s", "CanPowerOff()s", "Suspend(b)", "Reboot(b)", "PowerOff(b)"];
-    let session = ["Lock()", "Unlock()", "Terminate()", "SetLockedHint(b)", "LockedHint:b"];
+    let manager = [
+        "GetSession(s)o",
+        "CanSuspend()s",
+        "CanReboot()s",
+        "CanPowerOff()s",
+        "Suspend(b)",
+        "Reboot(b)",
+        "PowerOff(b)",
+    ];
+    let session = [
+        "Lock()",
+        "Unlock()",
+        "Terminate()",
+        "SetLockedHint(b)",
+        "LockedHint:b",
+    ];
     [
-        ("/org/freedesktop/login1", interface(&format!("{NAME}.Manager"), &manager)),
+        (
+            "/org/freedesktop/login1",
+            interface(&format!("{NAME}.Manager"), &manager),
+        ),
         (SESSION_PATH, interface(SESSION, &session)),
     ]
 }
@@ -35,39 +51,56 @@ impl Logind {
         let state = hint.clone();
         let can = abilities.clone();
         let objects = objects.each_ref().map(|(path, xml)| (*path, xml.as_str()));
-        let service = Service::start(desk.address("system"), NAME, &objects, move |bus, method, arguments, reply| {
-            let emit = |interface, signal, body: &str| {
-                bus.emit_signal(None, SESSION_PATH, interface, signal, Some(&parse(body))).unwrap()
-            };
-            let answer = match method {
-                "GetSession" if ["c1", "auto"].contains(&arguments.child_value(0).str().unwrap()) => {
-                    format!("(objectpath '{SESSION_PATH}',)")
-                }
-                "GetSession" => return reply.return_dbus_error(&format!("{NAME}.NoSuchSession"), "no such session"),
-                "Get" => format!("(<{}>,)", state.load(Ordering::SeqCst)),
-                "CanSuspend" => format!("('{}',)", can.lock().unwrap()[0]),
-                "CanReboot" => format!("('{}',)", can.lock().unwrap()[1]),
-                "CanPowerOff" => format!("('{}',)", can.lock().unwrap()[2]),
-                "Lock" | "Unlock" => {
-                    emit(SESSION, method, "()");
-                    "()".into()
-                }
-                "SetLockedHint" => {
-                    let (locked,): (bool,) = arguments.get().unwrap();
-                    if state.swap(locked, Ordering::SeqCst) != locked {
-                        emit(
-                            "org.freedesktop.DBus.Properties",
-                            "PropertiesChanged",
-                            &format!("('{SESSION}', {{'LockedHint': <{locked}>}}, @as [])"),
+        let service = Service::start(
+            desk.address("system"),
+            NAME,
+            &objects,
+            move |bus, method, arguments, reply| {
+                let emit = |interface, signal, body: &str| {
+                    bus.emit_signal(None, SESSION_PATH, interface, signal, Some(&parse(body)))
+                        .unwrap()
+                };
+                let answer = match method {
+                    "GetSession"
+                        if ["c1", "auto"].contains(&arguments.child_value(0).str().unwrap()) =>
+                    {
+                        format!("(objectpath '{SESSION_PATH}',)")
+                    }
+                    "GetSession" => {
+                        return reply.return_dbus_error(
+                            &format!("{NAME}.NoSuchSession"),
+                            "no such session",
                         );
                     }
-                    "()".into()
-                }
-                _ => "()".into(),
-            };
-            reply.return_value(Some(&parse(&answer)));
-        });
-        Self { service, hint, abilities }
+                    "Get" => format!("(<{}>,)", state.load(Ordering::SeqCst)),
+                    "CanSuspend" => format!("('{}',)", can.lock().unwrap()[0]),
+                    "CanReboot" => format!("('{}',)", can.lock().unwrap()[1]),
+                    "CanPowerOff" => format!("('{}',)", can.lock().unwrap()[2]),
+                    "Lock" | "Unlock" => {
+                        emit(SESSION, method, "()");
+                        "()".into()
+                    }
+                    "SetLockedHint" => {
+                        let (locked,): (bool,) = arguments.get().unwrap();
+                        if state.swap(locked, Ordering::SeqCst) != locked {
+                            emit(
+                                "org.freedesktop.DBus.Properties",
+                                "PropertiesChanged",
+                                &format!("('{SESSION}', {{'LockedHint': <{locked}>}}, @as [])"),
+                            );
+                        }
+                        "()".into()
+                    }
+                    _ => "()".into(),
+                };
+                reply.return_value(Some(&parse(&answer)));
+            },
+        );
+        Self {
+            service,
+            hint,
+            abilities,
+        }
     }
 
     pub fn set_abilities(&self, answers: [&'static str; 3]) {
@@ -77,7 +110,12 @@ impl Logind {
     /// Owns the name, and answers nothing.
     pub fn silent(desk: &Desk) -> Service {
         let [(path, xml), _] = objects();
-        Service::start(desk.address("system"), NAME, &[(path, &xml)], |_, _, _, reply| std::mem::forget(reply))
+        Service::start(
+            desk.address("system"),
+            NAME,
+            &[(path, &xml)],
+            |_, _, _, reply| std::mem::forget(reply),
+        )
     }
 
     pub fn hint(&self) -> bool {
@@ -94,7 +132,13 @@ impl Logind {
     }
 
     fn tell(&self, method: &str, arguments: &str) {
-        bus::call(&self.service.bus, NAME, SESSION_PATH, &format!("{SESSION}.{method}"), Some(parse(arguments)))
-            .unwrap();
+        bus::call(
+            &self.service.bus,
+            NAME,
+            SESSION_PATH,
+            &format!("{SESSION}.{method}"),
+            Some(parse(arguments)),
+        )
+        .unwrap();
     }
 }

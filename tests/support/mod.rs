@@ -49,7 +49,10 @@ pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
 
 /// Waits for `probe` to give `expected`, and fails showing what it gave instead.
 #[track_caller]
-pub fn eventually<T: PartialEq<E> + std::fmt::Debug, E: std::fmt::Debug>(mut probe: impl FnMut() -> T, expected: E) {
+pub fn eventually<T: PartialEq<E> + std::fmt::Debug, E: std::fmt::Debug>(
+    mut probe: impl FnMut() -> T,
+    expected: E,
+) {
     let deadline = Instant::now() + PATIENCE;
     while probe() != expected && Instant::now() < deadline {
         std::thread::sleep(Duration::from_millis(10));
@@ -76,10 +79,18 @@ pub struct Desk {
 impl Desk {
     /// Folders only. `home/` is `XDG_DATA_HOME`, `sys1/` and `sys2/` are `XDG_DATA_DIRS`, and `bin/` leads `PATH`.
     pub fn bare() -> Self {
-        let folder =
-            tempfile::Builder::new().prefix("desk").permissions(fs::Permissions::from_mode(0o755)).tempdir().unwrap();
+        let folder = tempfile::Builder::new()
+            .prefix("desk")
+            .permissions(fs::Permissions::from_mode(0o755))
+            .tempdir()
+            .unwrap();
         let doorsill = vec![env!("CARGO_BIN_EXE_doorsill").to_owned()];
-        let mut desk = Self { folder, doorsill, env: BTreeMap::new(), children: RefCell::default() };
+        let mut desk = Self {
+            folder,
+            doorsill,
+            env: BTreeMap::new(),
+            children: RefCell::default(),
+        };
         let variables = [
             (MARK, "@"),
             ("HOME", "@"),
@@ -143,7 +154,15 @@ impl Desk {
     /// Compiles a locale such as `de_DE`, and makes it the desk's.
     pub fn use_locale(&mut self, name: &str) {
         let folder = self.make_room(&format!("locales/{name}.UTF-8"));
-        self.tool(&["localedef", "--no-archive", "-i", name, "-f", "UTF-8", folder.to_str().unwrap()]);
+        self.tool(&[
+            "localedef",
+            "--no-archive",
+            "-i",
+            name,
+            "-f",
+            "UTF-8",
+            folder.to_str().unwrap(),
+        ]);
         self.set("LOCPATH", self.path("locales").to_str().unwrap());
         self.set("LANG", &format!("{name}.UTF-8"));
     }
@@ -178,12 +197,20 @@ impl Desk {
     pub fn script(&self, name: &str, body: &str) {
         // A file that this process has had open for writing may be "busy" while another test's thread forks.
         let draft = self.write("script", format!("#!/bin/sh\n{body}\n"));
-        assert!(Command::new("install").arg(draft).arg(self.make_room(name)).status().unwrap().success());
+        assert!(
+            Command::new("install")
+                .arg(draft)
+                .arg(self.make_room(name))
+                .status()
+                .unwrap()
+                .success()
+        );
     }
 
     /// Installs an app named after its ID. Later `keys` override earlier ones.
     pub fn app(&self, id: &str, keys: &str) -> PathBuf {
-        let entry = format!("[Desktop Entry]\nType=Application\nName={id}\nExec=record {id} %U\n{keys}\n");
+        let entry =
+            format!("[Desktop Entry]\nType=Application\nName={id}\nExec=record {id} %U\n{keys}\n");
         if !self.path("bin/record").exists() {
             self.script("bin/record", r#"(IFS='|'; echo "$*") >>"$HOME/records""#);
         }
@@ -196,16 +223,29 @@ impl Desk {
     }
 
     pub fn command(&self, argv: &[impl AsRef<std::ffi::OsStr>]) -> Command {
-        let log = || File::options().create(true).append(true).open(self.path("log")).unwrap();
+        let log = || {
+            File::options()
+                .create(true)
+                .append(true)
+                .open(self.path("log"))
+                .unwrap()
+        };
         let mut command = Command::new(&argv[0]);
-        command.args(&argv[1..]).env_clear().envs(&self.env).current_dir(self.root()).process_group(0);
+        command
+            .args(&argv[1..])
+            .env_clear()
+            .envs(&self.env)
+            .current_dir(self.root())
+            .process_group(0);
         command.stdin(Stdio::null()).stdout(log()).stderr(log());
         command
     }
 
     #[track_caller]
     pub fn start(&self, command: &mut Command) -> u32 {
-        let child = command.spawn().unwrap_or_else(|error| panic!("cannot start {command:?}: {error}"));
+        let child = command
+            .spawn()
+            .unwrap_or_else(|error| panic!("cannot start {command:?}: {error}"));
         let pid = child.id();
         self.children.borrow_mut().push(child);
         pid
@@ -218,7 +258,10 @@ impl Desk {
     /// Waits for a process that this desk started, and returns its exit code, if it had one.
     pub fn wait(&self, pid: u32) -> Option<i32> {
         let mut children = self.children.borrow_mut();
-        let at = children.iter().rposition(|child| child.id() == pid).unwrap();
+        let at = children
+            .iter()
+            .rposition(|child| child.id() == pid)
+            .unwrap();
         let status = wait_for("a process to end", || children[at].try_wait().unwrap());
         // Its ID may soon be another's.
         drop(children.remove(at));
@@ -233,9 +276,14 @@ impl Desk {
     #[track_caller]
     pub fn finish(&self, command: &mut Command) -> Outcome {
         let [out, err] = [(); 2].map(|()| tempfile::NamedTempFile::new().unwrap());
-        let pid = self.start(command.stdout(out.reopen().unwrap()).stderr(err.reopen().unwrap()));
+        let pid = self.start(
+            command
+                .stdout(out.reopen().unwrap())
+                .stderr(err.reopen().unwrap()),
+        );
         let code = self.wait(pid).unwrap_or(-1);
-        let [out, err] = [out, err].map(|file| String::from_utf8_lossy(&fs::read(file).unwrap()).into_owned());
+        let [out, err] =
+            [out, err].map(|file| String::from_utf8_lossy(&fs::read(file).unwrap()).into_owned());
         Outcome { code, out, err }
     }
 
@@ -248,12 +296,17 @@ impl Desk {
     }
 
     pub fn doorsill_with<'a>(&'a self, arguments: &[&'a str]) -> Vec<&'a str> {
-        self.doorsill.iter().map(String::as_str).chain(arguments.iter().copied()).collect()
+        self.doorsill
+            .iter()
+            .map(String::as_str)
+            .chain(arguments.iter().copied())
+            .collect()
     }
 
     /// Puts a program such as `bwrap` in front of every `doorsill` command.
     pub fn wrap(&mut self, words: &[&str]) {
-        self.doorsill.splice(..0, words.iter().map(ToString::to_string));
+        self.doorsill
+            .splice(..0, words.iter().map(ToString::to_string));
     }
 
     /// Makes `doorsill` obey file permissions even when the tests run as root.
@@ -277,7 +330,11 @@ impl Desk {
     pub fn fails(&self, arguments: &[&str], code: i32, words: &str) {
         let outcome = self.cli(arguments);
         let said = outcome.err + &outcome.out;
-        assert!(outcome.code == code && said.contains(words), "{arguments:?} exited {} and said: {said}", outcome.code);
+        assert!(
+            outcome.code == code && said.contains(words),
+            "{arguments:?} exited {} and said: {said}",
+            outcome.code
+        );
     }
 
     #[track_caller]
@@ -319,7 +376,10 @@ impl Desk {
 
     pub fn skip_welcome(&self) {
         if !self.path("state/doorsill/choices.json").exists() {
-            self.write("state/doorsill/choices.json", format!(r#"{{"version": 1, "disabled": ["{WELCOME}"]}}"#));
+            self.write(
+                "state/doorsill/choices.json",
+                format!(r#"{{"version": 1, "disabled": ["{WELCOME}"]}}"#),
+            );
         }
     }
 
@@ -345,7 +405,9 @@ impl Desk {
         let mark = format!("{MARK}={}\0", self.root().display());
         let is_wanted = |&pid: &u32| {
             process::read(pid, "environ").contains(&mark)
-                && process::read(pid, "cmdline").replace('\0', " ").contains(words)
+                && process::read(pid, "cmdline")
+                    .replace('\0', " ")
+                    .contains(words)
         };
         process::all().filter(is_wanted).collect()
     }
@@ -358,9 +420,12 @@ impl Drop for Desk {
             let _ = child.kill();
             let _ = child.wait();
         }
-        self.processes("").into_iter().for_each(|pid| process::signal(pid, Signal::KILL));
+        self.processes("")
+            .into_iter()
+            .for_each(|pid| process::signal(pid, Signal::KILL));
         let is_our_bug = |line: &&str| {
-            line.contains("panicked") || (line.contains("(io.github.doorsill") && line.contains("CRITICAL"))
+            line.contains("panicked")
+                || (line.contains("(io.github.doorsill") && line.contains("CRITICAL"))
         };
         if std::thread::panicking() {
             eprintln!(

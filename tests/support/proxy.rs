@@ -7,7 +7,8 @@ use std::os::unix::net::{UnixListener, UnixStream};
 use std::path::PathBuf;
 
 use rustix::net::{
-    RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags, SendAncillaryBuffer, SendAncillaryMessage, SendFlags,
+    RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags, SendAncillaryBuffer,
+    SendAncillaryMessage, SendFlags,
 };
 
 use super::Desk;
@@ -44,16 +45,28 @@ fn relay(from: &UnixStream, to: &UnixStream, unwanted: &[u8]) -> Option<()> {
     loop {
         let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(64))];
         let mut received = RecvAncillaryBuffer::new(&mut space);
-        let read =
-            rustix::net::recvmsg(from, &mut [IoSliceMut::new(&mut chunk)], &mut received, RecvFlags::CMSG_CLOEXEC);
-        pending.extend(&chunk[..read.ok().map(|read| read.bytes).filter(|&length| length > 0)?]);
+        let read = rustix::net::recvmsg(
+            from,
+            &mut [IoSliceMut::new(&mut chunk)],
+            &mut received,
+            RecvFlags::CMSG_CLOEXEC,
+        );
+        pending.extend(
+            &chunk[..read
+                .ok()
+                .map(|read| read.bytes)
+                .filter(|&length| length > 0)?],
+        );
         for message in received.drain() {
             if let RecvAncillaryMessage::ScmRights(more) = message {
                 descriptors.extend(more);
             }
         }
-        let length_of_first = |bytes: &[u8]| Some(u32::from_ne_bytes(bytes.get(4..8)?.try_into().ok()?) as usize >> 16);
-        while let Some(length) = length_of_first(&pending).filter(|&length| length <= pending.len()) {
+        let length_of_first = |bytes: &[u8]| {
+            Some(u32::from_ne_bytes(bytes.get(4..8)?.try_into().ok()?) as usize >> 16)
+        };
+        while let Some(length) = length_of_first(&pending).filter(|&length| length <= pending.len())
+        {
             let message: Vec<u8> = pending.drain(..length).collect();
             if message.windows(unwanted.len()).any(|part| part == unwanted) {
                 continue;
@@ -65,7 +78,13 @@ fn relay(from: &UnixStream, to: &UnixStream, unwanted: &[u8]) -> Option<()> {
             if !borrowed.is_empty() {
                 sent.push(SendAncillaryMessage::ScmRights(&borrowed));
             }
-            rustix::net::sendmsg(to, &[IoSlice::new(&message)], &mut sent, SendFlags::NOSIGNAL).ok()?;
+            rustix::net::sendmsg(
+                to,
+                &[IoSlice::new(&message)],
+                &mut sent,
+                SendFlags::NOSIGNAL,
+            )
+            .ok()?;
         }
     }
 }

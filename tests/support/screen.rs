@@ -12,8 +12,11 @@ use super::input::{Input, Point};
 use super::{Desk, wait_for, wait_until};
 
 pub const SIZE: Point = (1280, 800);
-pub const HEADLESS: [(&str, &str); 3] =
-    [("WLR_BACKENDS", "headless"), ("WLR_RENDERER", "pixman"), ("WLR_LIBINPUT_NO_DEVICES", "1")];
+pub const HEADLESS: [(&str, &str); 3] = [
+    ("WLR_BACKENDS", "headless"),
+    ("WLR_RENDERER", "pixman"),
+    ("WLR_LIBINPUT_NO_DEVICES", "1"),
+];
 const NOBODY: u32 = 65534;
 
 impl Desk {
@@ -29,10 +32,17 @@ impl Desk {
             "output * mode {}x{}\nxwayland disable\ndefault_border none\nswaybg_command -\nfocus_follows_mouse no\n",
             size.0, size.1
         );
-        let mut sway = self.command(&["sway", "-c", self.write("sway.conf", config).to_str().unwrap()]);
+        let mut sway = self.command(&[
+            "sway",
+            "-c",
+            self.write("sway.conf", config).to_str().unwrap(),
+        ]);
         adjust(&mut sway);
         let input = self.start_compositor(sway, size);
-        self.set("SWAYSOCK", self.wait_for_socket("sway-ipc").to_str().unwrap());
+        self.set(
+            "SWAYSOCK",
+            self.wait_for_socket("sway-ipc").to_str().unwrap(),
+        );
         self.set("XDG_CURRENT_DESKTOP", "sway");
         input
     }
@@ -51,18 +61,29 @@ impl Desk {
         fs::set_permissions(&socket, std::os::unix::fs::PermissionsExt::from_mode(0o777)).unwrap();
         // Flatpak accepts only a name in the runtime folder.
         let name = format!("wayland-{}", self.root().file_name().unwrap().display());
-        std::os::unix::fs::symlink(&socket, PathBuf::from(&self.env["XDG_RUNTIME_DIR"]).join(&name)).unwrap();
+        std::os::unix::fs::symlink(
+            &socket,
+            PathBuf::from(&self.env["XDG_RUNTIME_DIR"]).join(&name),
+        )
+        .unwrap();
         self.set("WAYLAND_DISPLAY", &name);
         Input::connect(&socket, size)
     }
 
     fn wait_for_socket(&self, start: &str) -> PathBuf {
         let is_it = |path: &PathBuf| {
-            path.file_name().unwrap().to_string_lossy().starts_with(start)
+            path.file_name()
+                .unwrap()
+                .to_string_lossy()
+                .starts_with(start)
                 && std::os::unix::net::UnixStream::connect(path).is_ok()
         };
         wait_for("the compositor", || {
-            fs::read_dir(self.path("compositor")).unwrap().flatten().map(|file| file.path()).find(is_it)
+            fs::read_dir(self.path("compositor"))
+                .unwrap()
+                .flatten()
+                .map(|file| file.path())
+                .find(is_it)
         })
     }
 
@@ -70,9 +91,20 @@ impl Desk {
     pub fn start_x11(&mut self) {
         let number = fs::File::create(self.path("display")).unwrap();
         self.start(
-            self.command(&["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "1280x800x24"]).stdout(number),
+            self.command(&[
+                "Xvfb",
+                "-displayfd",
+                "1",
+                "-noreset",
+                "-screen",
+                "0",
+                "1280x800x24",
+            ])
+            .stdout(number),
         );
-        let number = wait_for("Xvfb", || self.read("display").strip_suffix('\n').map(str::to_owned));
+        let number = wait_for("Xvfb", || {
+            self.read("display").strip_suffix('\n').map(str::to_owned)
+        });
         self.set("DISPLAY", &format!(":{number}"));
         self.spawn(&["openbox", "--startup", "touch openbox-is-up"]);
         wait_until("Openbox", || self.path("openbox-is-up").exists());
@@ -81,12 +113,20 @@ impl Desk {
     /// sway's windows, each with the name of its output added as `output`.
     pub fn windows(&self) -> Vec<Value> {
         fn collect(node: &Value, output: &Value, found: &mut Vec<Value>) {
-            let output = if node["type"] == "output" { &node["name"] } else { output };
+            let output = if node["type"] == "output" {
+                &node["name"]
+            } else {
+                output
+            };
             if node["pid"].is_number() {
                 found.push(node.clone());
                 found.last_mut().unwrap()["output"] = output.clone();
             }
-            for child in ["nodes", "floating_nodes"].iter().filter_map(|kind| node[kind].as_array()).flatten() {
+            for child in ["nodes", "floating_nodes"]
+                .iter()
+                .filter_map(|kind| node[kind].as_array())
+                .flatten()
+            {
                 collect(child, output, found);
             }
         }
@@ -100,7 +140,10 @@ impl Desk {
     }
 
     pub fn windows_of(&self, app_id: &str) -> Vec<Value> {
-        self.windows().into_iter().filter(|window| window["app_id"] == app_id).collect()
+        self.windows()
+            .into_iter()
+            .filter(|window| window["app_id"] == app_id)
+            .collect()
     }
 
     /// Waits until the home `id` is the only window, and so has the keyboard. Returns its process.
@@ -122,16 +165,30 @@ impl Desk {
 
     pub fn last_pixels(&self) -> Vec<[u8; 3]> {
         let image = fs::read(self.path("shot.ppm")).unwrap();
-        image.splitn(4, |&byte| byte == b'\n').last().unwrap().as_chunks().0.to_vec()
+        image
+            .splitn(4, |&byte| byte == b'\n')
+            .last()
+            .unwrap()
+            .as_chunks()
+            .0
+            .to_vec()
     }
 
     /// Whether the screen shows a picture, rather than a flat colour or two.
     pub fn shows_a_picture(&self, options: &[&str]) -> bool {
-        self.pixels(options).into_iter().step_by(7).collect::<HashSet<_>>().len() > 300
+        self.pixels(options)
+            .into_iter()
+            .step_by(7)
+            .collect::<HashSet<_>>()
+            .len()
+            > 300
     }
 
     pub fn count_pixels(&self, colour: [u8; 3]) -> usize {
-        self.pixels(&[]).into_iter().filter(|pixel| *pixel == colour).count()
+        self.pixels(&[])
+            .into_iter()
+            .filter(|pixel| *pixel == colour)
+            .count()
     }
 
     /// Installs an icon of one flat colour, to look for in screenshots.

@@ -51,7 +51,10 @@ fn the_keyboard_passes_from_the_welcome_to_the_grid_and_tiles_can_be_dragged() {
         input.press("Escape");
         launch_by_typing(&desk, &input, "beta");
         eventually(|| reader.page(), ["alpha", "beta"]);
-        input.drag(reader.centre("alpha"), (reader.centre("alpha").0 + 150, reader.centre("alpha").1));
+        input.drag(
+            reader.centre("alpha"),
+            (reader.centre("alpha").0 + 150, reader.centre("alpha").1),
+        );
         eventually(|| reader.page(), ["Folder"]);
     }
 }
@@ -77,15 +80,25 @@ fn an_empty_workspace_gives_the_grid_the_keyboard() {
 #[test]
 fn on_labwc_an_empty_workspace_gives_the_grid_the_keyboard_and_a_window_takes_it_back() {
     let mut desk = desk();
-    let bind = |key, to| format!(r#"<keybind key="W-{key}"><action name="GoToDesktop" to="{to}"/></keybind>"#);
-    let config =
-        format!(r#"<desktops number="2" popupTime="0"/><keyboard>{}{}</keyboard>"#, bind("a", 1), bind("b", 2));
-    desk.write("config/labwc/rc.xml", format!("<labwc_config>{config}</labwc_config>"));
+    let bind = |key, to| {
+        format!(r#"<keybind key="W-{key}"><action name="GoToDesktop" to="{to}"/></keybind>"#)
+    };
+    let config = format!(
+        r#"<desktops number="2" popupTime="0"/><keyboard>{}{}</keyboard>"#,
+        bind("a", 1),
+        bind("b", 2)
+    );
+    desk.write(
+        "config/labwc/rc.xml",
+        format!("<labwc_config>{config}</labwc_config>"),
+    );
     let input = desk.start_compositor(desk.command(&["labwc"]), (1280, 720));
     desk.app("alpha", "");
     desk.boot();
     let app = desk.spawn(&["foot", "sleep", "1000"]);
-    wait_until("the window", || !desk.tool(&["wlrctl", "toplevel", "list"]).is_empty());
+    wait_until("the window", || {
+        !desk.tool(&["wlrctl", "toplevel", "list"]).is_empty()
+    });
     input.press("Super+b");
     launch_by_typing(&desk, &input, "alpha");
     input.press("Super+a");
@@ -98,13 +111,18 @@ fn on_labwc_an_empty_workspace_gives_the_grid_the_keyboard_and_a_window_takes_it
 #[test]
 fn a_second_output_comes_and_goes_and_its_home_with_it() {
     let (desk, _input) = on_sway();
-    desk.app("alpha", &format!("Icon={}", desk.icon("icon.svg", ICON).display()));
+    desk.app(
+        "alpha",
+        &format!("Icon={}", desk.icon("icon.svg", ICON).display()),
+    );
     desk.boot();
     let first = desk.wait_for_home(GRID);
     let screens = || desk.processes("doorsill-ui home");
     let has_grid = |output: &str| desk.pixels(&["-o", output]).contains(&ICON);
     desk.tool(&["swaymsg", "create_output"]);
-    wait_until("a grid on each", || has_grid("HEADLESS-1") && has_grid("HEADLESS-2") && screens().len() == 2);
+    wait_until("a grid on each", || {
+        has_grid("HEADLESS-1") && has_grid("HEADLESS-2") && screens().len() == 2
+    });
     desk.tool(&["swaymsg", "output", "HEADLESS-2", "unplug"]);
     eventually(screens, [first]);
 
@@ -114,14 +132,19 @@ fn a_second_output_comes_and_goes_and_its_home_with_it() {
     wait_until("the grid to return", || has_grid("HEADLESS-1"));
     desk.tool(&["swaymsg", "create_output"]);
     desk.tool(&["swaymsg", "output", "HEADLESS-1", "unplug"]);
-    wait_until("the grid to move", || has_grid("HEADLESS-3") && screens().len() == 1);
+    wait_until("the grid to move", || {
+        has_grid("HEADLESS-3") && screens().len() == 1
+    });
     assert!(!desk.ok(&["log"]).contains("benched"));
 }
 
 #[test]
 fn a_session_that_starts_with_its_only_monitor_off_has_a_grid_once_it_is_on() {
     let (desk, _input) = on_sway();
-    desk.app("alpha", &format!("Icon={}", desk.icon("icon.svg", ICON).display()));
+    desk.app(
+        "alpha",
+        &format!("Icon={}", desk.icon("icon.svg", ICON).display()),
+    );
     desk.tool(&["swaymsg", "output", "HEADLESS-1", "disable"]);
     desk.run(&[]);
     wait_until("the grid to be ready or to fail", || {

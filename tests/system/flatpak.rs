@@ -23,17 +23,29 @@ fn build_and_install(home: &str) {
             &said[said.floor_char_boundary(said.len().saturating_sub(5000))..]
         );
     };
-    run(&mut Command::new(format!("{SOURCE}/tests/system/stand-in-runtime")));
+    run(&mut Command::new(format!(
+        "{SOURCE}/tests/system/stand-in-runtime"
+    )));
     run(Command::new("cp").args(["-r", SOURCE, home]));
     let path = format!("{home}/source/flatpak/{NAME}.json");
     let mut manifest: Value = serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
     let runtime = json!({"runtime": "org.example.Platform", "sdk": "org.example.Sdk", "runtime-version": "1", "sdk-extensions": []});
-    manifest.as_object_mut().unwrap().extend(runtime.as_object().unwrap().clone());
-    let tarball = fs::read_dir("/opt").unwrap().flatten().map(|file| file.path()).find(|path| path.is_file()).unwrap();
+    manifest
+        .as_object_mut()
+        .unwrap()
+        .extend(runtime.as_object().unwrap().clone());
+    let tarball = fs::read_dir("/opt")
+        .unwrap()
+        .flatten()
+        .map(|file| file.path())
+        .find(|path| path.is_file())
+        .unwrap();
     manifest["modules"][0]["sources"] = json!([{"type": "archive", "path": tarball}]);
     fs::write(&path, manifest.to_string()).unwrap();
     let bundle = format!("{home}/doorsill.flatpak");
-    run(Command::new(format!("{home}/source/flatpak/build")).arg(&bundle).env("DOORSILL_MANIFEST", path));
+    run(Command::new(format!("{home}/source/flatpak/build"))
+        .arg(&bundle)
+        .env("DOORSILL_MANIFEST", path));
     assert!(fs::metadata(bundle).unwrap().len() > 1_000_000);
 }
 
@@ -41,14 +53,20 @@ fn build_and_install(home: &str) {
 fn the_flatpak_works_on_the_hosts_behalf() {
     let home = std::env::var("HOME").unwrap();
     build_and_install(&home);
-    let exported =
-        fs::read_to_string(format!("{home}/.local/share/flatpak/exports/share/applications/{NAME}.desktop")).unwrap();
-    assert!(exported.contains("run --windowed") && exported.contains("Comment[de]="), "{exported}");
+    let exported = fs::read_to_string(format!(
+        "{home}/.local/share/flatpak/exports/share/applications/{NAME}.desktop"
+    ))
+    .unwrap();
+    assert!(
+        exported.contains("run --windowed") && exported.contains("Comment[de]="),
+        "{exported}"
+    );
 
     // The sandbox sees the real home folder, and the host's apps get the user manager's environment.
     let (mut desk, input) = on_sway();
-    desk.env
-        .retain(|name, _| !name.starts_with("XDG_") || ["XDG_RUNTIME_DIR", "XDG_SESSION_ID"].contains(&name.as_str()));
+    desk.env.retain(|name, _| {
+        !name.starts_with("XDG_") || ["XDG_RUNTIME_DIR", "XDG_SESSION_ID"].contains(&name.as_str())
+    });
     desk.set("HOME", &home);
     desk.doorsill = ["flatpak", "run", NAME].map(String::from).to_vec();
     desk.link("records", &format!("{home}/records"));
@@ -60,14 +78,25 @@ fn the_flatpak_works_on_the_hosts_behalf() {
     };
     let themed = [250, 0, 250];
     let linked = [0, 250, 250];
-    desk.icon(&format!("{home}/.local/share/icons/hicolor/scalable/apps/themed.svg"), themed);
-    desk.link(&format!("{home}/link.svg"), desk.icon(&format!("{home}/real.svg"), linked).to_str().unwrap());
+    desk.icon(
+        &format!("{home}/.local/share/icons/hicolor/scalable/apps/themed.svg"),
+        themed,
+    );
+    desk.link(
+        &format!("{home}/link.svg"),
+        desk.icon(&format!("{home}/real.svg"), linked)
+            .to_str()
+            .unwrap(),
+    );
     entry(
         "alpha",
         "Icon=themed\nPath=/usr/share\nExec=sh -c 'echo \"$PWD $(ls /.flatpak-info) ${#XDG_ACTIVATION_TOKEN}\" >>~/records'",
     );
     // awk is an absolute link through /etc/alternatives, and only the host has anything in /usr/local.
-    entry("beta", &format!("Icon={home}/link.svg\nTryExec=doorsill-session\nExec=awk"));
+    entry(
+        "beta",
+        &format!("Icon={home}/link.svg\nTryExec=doorsill-session\nExec=awk"),
+    );
     entry("absent", "TryExec=/app/bin/doorsill-session\nExec=true");
     desk.ok(&["disable", WELCOME]);
     let listed = desk.column(&["apps"], "id").join(" ");
@@ -86,8 +115,14 @@ fn the_flatpak_works_on_the_hosts_behalf() {
     desk.fails(&["launch", "alpha"], 4, "still locked");
     set_hint(&desk, false);
     desk.wait_for_home(GRID);
-    eventually(|| [themed, linked].map(|colour| desk.count_pixels(colour)), [64 * 64; 2]);
-    assert!(desk.ok(&["doctor"]).contains("hides it from Flatpak sandboxes"));
+    eventually(
+        || [themed, linked].map(|colour| desk.count_pixels(colour)),
+        [64 * 64; 2],
+    );
+    assert!(
+        desk.ok(&["doctor"])
+            .contains("hides it from Flatpak sandboxes")
+    );
     desk.tool(&["grim", "/mnt/results/flatpak.png"]);
     launch_by_typing(&desk, &input, "alpha");
     desk.ok(&["launch", "--wait", "alpha"]);
@@ -95,24 +130,42 @@ fn the_flatpak_works_on_the_hosts_behalf() {
 
     desk.ok(&["hide", "beta"]);
     eventually(|| desk.count_pixels(linked), 0);
-    assert!(desk.read(&format!("{home}/.config/doorsill/layout.json")).contains("beta"));
-    desk.write(&format!("{home}/.config/doorsill/config.toml"), "[policy]\ndeny = ['alpha']");
+    assert!(
+        desk.read(&format!("{home}/.config/doorsill/layout.json"))
+            .contains("beta")
+    );
+    desk.write(
+        &format!("{home}/.config/doorsill/config.toml"),
+        "[policy]\ndeny = ['alpha']",
+    );
     eventually(|| desk.count_pixels(themed), 0);
     desk.fails(&["launch", "alpha"], 4, "deny rule");
 
-    entry("crasher", "X-Doorsill-Home=true\nX-Doorsill-Priority=9\nExec=sh -c 'kill -SEGV $$'");
-    eventually(|| desk.status()["benched"].clone(), json!(["crasher.desktop"]));
+    entry(
+        "crasher",
+        "X-Doorsill-Home=true\nX-Doorsill-Priority=9\nExec=sh -c 'kill -SEGV $$'",
+    );
+    eventually(
+        || desk.status()["benched"].clone(),
+        json!(["crasher.desktop"]),
+    );
     desk.wait_for_home(GRID);
-    let ready =
-        "python3 -c 'import os, socket; socket.socket(1, 2).sendto(b\"READY=1\", os.environ[\"NOTIFY_SOCKET\"])'";
-    desk.script(&format!("{home}/steady"), &format!("{ready}; exec sleep 1000"));
+    let ready = "python3 -c 'import os, socket; socket.socket(1, 2).sendto(b\"READY=1\", os.environ[\"NOTIFY_SOCKET\"])'";
+    desk.script(
+        &format!("{home}/steady"),
+        &format!("{ready}; exec sleep 1000"),
+    );
     let steady = entry(
         "steady",
-        &format!("X-Doorsill-Home=true\nX-Doorsill-Priority=5\nX-Doorsill-Ready=notify\nExec={home}/steady"),
+        &format!(
+            "X-Doorsill-Home=true\nX-Doorsill-Priority=5\nX-Doorsill-Ready=notify\nExec={home}/steady"
+        ),
     );
     let on_host = desk.wait_for_home("steady.desktop");
     assert!(process::is_alive(on_host));
     fs::remove_file(steady).unwrap();
-    wait_until("the host's home to be stopped", || !process::is_alive(on_host));
+    wait_until("the host's home to be stopped", || {
+        !process::is_alive(on_host)
+    });
     desk.tool(&["flatpak", "kill", NAME]);
 }

@@ -17,11 +17,17 @@ fn desk() -> Desk {
     desk.doorsill = vec!["/usr/local/bin/doorsill".into()];
     desk.set("PATH", &format!("{}:/usr/local/bin", desk.env["PATH"]));
     desk.env.remove("DBUS_SYSTEM_BUS_ADDRESS");
-    for name in ["XDG_RUNTIME_DIR", "XDG_SESSION_ID", "DBUS_SESSION_BUS_ADDRESS"] {
+    for name in [
+        "XDG_RUNTIME_DIR",
+        "XDG_SESSION_ID",
+        "DBUS_SESSION_BUS_ADDRESS",
+    ] {
         desk.set(name, &std::env::var(name).expect("a real login session"));
     }
     assert!(!rustix::process::geteuid().is_root());
-    support::wait_until("the last test's daemon to go", || desk.cli(&["status"]).code == 5);
+    support::wait_until("the last test's daemon to go", || {
+        desk.cli(&["status"]).code == 5
+    });
     set_hint(&desk, false);
     desk.skip_welcome();
     desk
@@ -33,13 +39,24 @@ fn on_sway() -> (Desk, Input) {
     (desk, input)
 }
 
-const SESSION: [&str; 3] =
-    ["org.freedesktop.login1", "/org/freedesktop/login1/session/auto", "org.freedesktop.login1.Session"];
+const SESSION: [&str; 3] = [
+    "org.freedesktop.login1",
+    "/org/freedesktop/login1/session/auto",
+    "org.freedesktop.login1.Session",
+];
 
 fn set_hint(desk: &Desk, locked: bool) {
-    desk.tool(&[&["busctl", "call"], &SESSION[..], &["SetLockedHint", "b", &locked.to_string()]].concat());
+    desk.tool(
+        &[
+            &["busctl", "call"],
+            &SESSION[..],
+            &["SetLockedHint", "b", &locked.to_string()],
+        ]
+        .concat(),
+    );
 }
 
 fn hint(desk: &Desk) -> bool {
-    desk.tool(&[&["busctl", "get-property"], &SESSION[..], &["LockedHint"]].concat()).contains("true")
+    desk.tool(&[&["busctl", "get-property"], &SESSION[..], &["LockedHint"]].concat())
+        .contains("true")
 }

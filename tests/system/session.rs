@@ -5,14 +5,21 @@ use crate::{hint, on_sway, set_hint};
 
 fn restart_logind() {
     std::fs::write("/tmp/restart-logind", "").unwrap();
-    wait_until("logind to restart", || !std::path::Path::new("/tmp/restart-logind").exists());
+    wait_until("logind to restart", || {
+        !std::path::Path::new("/tmp/restart-logind").exists()
+    });
 }
 
 #[test]
 fn the_hint_and_loginctl_each_unlock() {
     let (desk, _input) = on_sway();
-    let ways: [&dyn Fn(); 2] = [&|| set_hint(&desk, false), &|| drop(desk.tool(&["loginctl", "unlock-session"]))];
-    for (unlock, reason) in ways.into_iter().zip(["LockedHint turned false", "logind sent Unlock"]) {
+    let ways: [&dyn Fn(); 2] = [&|| set_hint(&desk, false), &|| {
+        drop(desk.tool(&["loginctl", "unlock-session"]))
+    }];
+    for (unlock, reason) in ways
+        .into_iter()
+        .zip(["LockedHint turned false", "logind sent Unlock"])
+    {
         set_hint(&desk, true);
         let daemon = desk.run(&[]);
         desk.wait_for_home(FALLBACK);
@@ -32,7 +39,10 @@ fn a_restart_of_logind_forgets_the_hint_and_strands_nobody() {
     desk.wait_for_home(FALLBACK);
     restart_logind();
     desk.wait_for_home(GRID);
-    assert_eq!(desk.status()["reason"], "logind restarted, and LockedHint is false");
+    assert_eq!(
+        desk.status()["reason"],
+        "logind restarted, and LockedHint is false"
+    );
 }
 
 #[test]
@@ -40,7 +50,9 @@ fn the_password_in_swaylock_unlocks_also_across_a_restart_of_logind() {
     let (desk, input) = on_sway();
     desk.app("alpha", "");
     desk.run(&["--locker", "swaylock --color 010203"]);
-    wait_until("the lock screen", || desk.count_pixels([1, 2, 3]) > 500_000 && hint(&desk));
+    wait_until("the lock screen", || {
+        desk.count_pixels([1, 2, 3]) > 500_000 && hint(&desk)
+    });
     restart_logind();
     wait_until("the hint to be set again", || hint(&desk));
     assert_eq!(desk.status()["phase"], "locked");
@@ -56,9 +68,17 @@ struct Service<'a>(&'a Desk);
 
 impl<'a> Service<'a> {
     fn start(desk: &'a Desk) -> Self {
-        let variables = desk.env.iter().filter(|(name, _)| *name != "XDG_SESSION_ID");
-        let lines: String = variables.map(|(name, value)| format!("Environment={name}={value}\n")).collect();
-        let folder = format!("{}/systemd/user/doorsill.service.d", desk.env["XDG_RUNTIME_DIR"]);
+        let variables = desk
+            .env
+            .iter()
+            .filter(|(name, _)| *name != "XDG_SESSION_ID");
+        let lines: String = variables
+            .map(|(name, value)| format!("Environment={name}={value}\n"))
+            .collect();
+        let folder = format!(
+            "{}/systemd/user/doorsill.service.d",
+            desk.env["XDG_RUNTIME_DIR"]
+        );
         std::fs::create_dir_all(&folder).unwrap();
         std::fs::write(format!("{folder}/test.conf"), format!("[Service]\n{lines}")).unwrap();
         desk.tool(&["systemctl", "--user", "daemon-reload"]);
@@ -70,7 +90,8 @@ impl<'a> Service<'a> {
 
 impl Drop for Service<'_> {
     fn drop(&mut self) {
-        self.0.finish(&mut self.0.command(&["systemctl", "--user", "stop", "doorsill"]));
+        self.0
+            .finish(&mut self.0.command(&["systemctl", "--user", "stop", "doorsill"]));
     }
 }
 
@@ -87,11 +108,19 @@ fn as_a_user_service_it_follows_the_session_and_apps_survive_its_restart() {
 
     desk.ok(&["launch", "my-app"]);
     let processes = ["sleep 1001", "sleep 1002"].map(|words| {
-        wait_for("the app", || desk.processes(words).into_iter().find(|&pid| process::read(pid, "comm") == "sleep\n"))
+        wait_for("the app", || {
+            desk.processes(words)
+                .into_iter()
+                .find(|&pid| process::read(pid, "comm") == "sleep\n")
+        })
     });
     for pid in processes {
         let group = process::read(pid, "cgroup");
-        assert!(group.contains("/app.slice/app-doorsill-my\\x2dapp-") && group.trim().ends_with(".scope"), "{group}");
+        assert!(
+            group.contains("/app.slice/app-doorsill-my\\x2dapp-")
+                && group.trim().ends_with(".scope"),
+            "{group}"
+        );
         assert!(!process::read(pid, "environ").contains("INVOCATION_ID"));
     }
     desk.tool(&["systemctl", "--user", "restart", "doorsill"]);

@@ -35,13 +35,21 @@ struct Story {
 impl Story {
     fn prepare() -> Desk {
         let desk = desk();
-        desk.app("alpha", &format!("Icon={}", desk.icon("icon.svg", ICON).display()));
-        for (id, size, colour) in [("notes", "--maximized", NOTES), ("film", "--fullscreen", FILM)] {
+        desk.app(
+            "alpha",
+            &format!("Icon={}", desk.icon("icon.svg", ICON).display()),
+        );
+        for (id, size, colour) in [
+            ("notes", "--maximized", NOTES),
+            ("film", "--fullscreen", FILM),
+        ] {
             let typing = format!(r#"while read -r line; do echo "$line" >>"$HOME/{id}.txt"; done"#);
             let colour = hex(colour);
             desk.script(
                 &format!("bin/{id}"),
-                &format!("exec foot --app-id={id} {size} -o colors.background={colour} sh -c '{typing}'"),
+                &format!(
+                    "exec foot --app-id={id} {size} -o colors.background={colour} sh -c '{typing}'"
+                ),
             );
             desk.app(id, &format!("Exec={id}"));
         }
@@ -54,22 +62,34 @@ impl Story {
         desk.set("XDG_RUNTIME_DIR", desk.path("compositor").to_str().unwrap());
         let input = desk.start_compositor(desk.command(argv), SIZE);
         desk.wait_for_home(GRID);
-        Self { desk, input, outer: None, can_lock: true }
+        Self {
+            desk,
+            input,
+            outer: None,
+            can_lock: true,
+        }
     }
 
     fn screenshot(&self, arguments: &[&str]) -> Outcome {
         let mut grim = self.desk.command(&[&["grim"], arguments].concat());
-        self.desk.finish(grim.envs(self.outer.iter().map(|outer| ("WAYLAND_DISPLAY", outer))))
+        self.desk
+            .finish(grim.envs(self.outer.iter().map(|outer| ("WAYLAND_DISPLAY", outer))))
     }
 
     fn count(&self, colour: [u8; 3]) -> usize {
         assert_eq!(self.screenshot(&["-t", "ppm", "shot.ppm"]).code, 0);
-        self.desk.last_pixels().into_iter().filter(|pixel| *pixel == colour).count()
+        self.desk
+            .last_pixels()
+            .into_iter()
+            .filter(|pixel| *pixel == colour)
+            .count()
     }
 
     #[track_caller]
     fn shows_the_grid(&self) {
-        wait_until("the grid in front", || self.count(ICON) > 1000 && self.count(NOTES) + self.count(FILM) < 1000);
+        wait_until("the grid in front", || {
+            self.count(ICON) > 1000 && self.count(NOTES) + self.count(FILM) < 1000
+        });
     }
 
     #[track_caller]
@@ -82,14 +102,18 @@ impl Story {
     fn pick(&self, id: &str) {
         self.shows_the_grid();
         let asked = format!(" {id}.desktop: asked by the home");
-        type_until(&self.input, id, || self.desk.ok(&["log"]).matches(&asked).count());
+        type_until(&self.input, id, || {
+            self.desk.ok(&["log"]).matches(&asked).count()
+        });
     }
 
     #[track_caller]
     fn has_the_keys(&self, id: &str) {
         let file = format!("{id}.txt");
         let colour = if id == "film" { FILM } else { NOTES };
-        wait_until("the app over the grid", || self.count(colour) > 500_000 && self.count(ICON) == 0);
+        wait_until("the app over the grid", || {
+            self.count(colour) > 500_000 && self.count(ICON) == 0
+        });
         let before = self.desk.read(&file).len();
         wait_until("keys to reach the app", || {
             self.input.press("Enter");
@@ -100,8 +124,13 @@ impl Story {
 
     fn close(&self, id: &str) {
         let words = format!("--app-id={id}");
-        self.desk.processes(&words).into_iter().for_each(|pid| process::signal(pid, Signal::TERM));
-        wait_until("the window to close", || self.desk.processes(&words).is_empty());
+        self.desk
+            .processes(&words)
+            .into_iter()
+            .for_each(|pid| process::signal(pid, Signal::TERM));
+        wait_until("the window to close", || {
+            self.desk.processes(&words).is_empty()
+        });
     }
 
     fn home_over(&self, id: &str) {
@@ -120,8 +149,16 @@ impl Story {
     /// Opens fuzzel as a prompt that prints what is typed, and returns its process.
     fn prompt(&self, colour: [u8; 3], options: &[&str]) -> u32 {
         let background = format!("--background-color={}ff", hex(colour));
-        let mut fuzzel = self.desk.command(&[&["fuzzel", "--dmenu", "--dpi-aware=no", &background], options].concat());
-        let pid = self.desk.start(fuzzel.stdout(std::fs::File::create(self.desk.path("prompt.txt")).unwrap()));
+        let mut fuzzel = self.desk.command(
+            &[
+                &["fuzzel", "--dmenu", "--dpi-aware=no", &background],
+                options,
+            ]
+            .concat(),
+        );
+        let pid = self
+            .desk
+            .start(fuzzel.stdout(std::fs::File::create(self.desk.path("prompt.txt")).unwrap()));
         wait_until("the prompt", || self.count(colour) > 1000);
         pid
     }
@@ -130,7 +167,10 @@ impl Story {
     fn another_launcher(&self, options: &[&str]) {
         let launcher = self.prompt(LAUNCHER, options);
         std::thread::sleep(CHANCE);
-        assert!(self.count(LAUNCHER) > 1000, "the launcher was covered, or lost the keyboard: {options:?}");
+        assert!(
+            self.count(LAUNCHER) > 1000,
+            "the launcher was covered, or lost the keyboard: {options:?}"
+        );
         self.input.write("mine");
         self.input.press("Enter");
         self.desk.wait(launcher);
@@ -172,7 +212,14 @@ impl Story {
         process::signal(daemon, Signal::STOP);
         process::signal(grid, Signal::KILL);
         wait_until("the wallpaper alone", || {
-            self.count(ICON) == 0 && self.desk.last_pixels().into_iter().collect::<HashSet<_>>().len() > 300
+            self.count(ICON) == 0
+                && self
+                    .desk
+                    .last_pixels()
+                    .into_iter()
+                    .collect::<HashSet<_>>()
+                    .len()
+                    > 300
         });
         process::signal(daemon, Signal::CONT);
         self.typing_starts_an_app();
@@ -186,8 +233,10 @@ impl Story {
     fn windows_closing_behind_a_lock(&self) {
         let before = self.desk.records();
         for last_to_close in [false, true] {
-            self.desk.spawn(&["foot", "--app-id=passing", "sleep", "1000"]);
-            self.desk.tool(&["wlrctl", "toplevel", "waitfor", "app_id:passing"]);
+            self.desk
+                .spawn(&["foot", "--app-id=passing", "sleep", "1000"]);
+            self.desk
+                .tool(&["wlrctl", "toplevel", "waitfor", "app_id:passing"]);
             self.desk.ok(&["launch", "notes"]);
             self.has_the_keys("notes");
             let locker = self.lock();
@@ -223,7 +272,11 @@ impl Story {
             let before = self.desk.records();
             self.unlock(self.lock());
             self.shows_the_grid();
-            assert_eq!(self.desk.records(), before, "keys typed behind the lock were kept for later");
+            assert_eq!(
+                self.desk.records(),
+                before,
+                "keys typed behind the lock were kept for later"
+            );
         }
         self.typing_starts_an_app();
     }
@@ -243,7 +296,10 @@ impl Story {
         self.home_over("notes");
         self.pick("notes");
         self.has_the_keys("notes");
-        assert!(self.desk.ok(&["log"]).contains("raise notes.desktop") && self.desk.processes("foot").len() == 1);
+        assert!(
+            self.desk.ok(&["log"]).contains("raise notes.desktop")
+                && self.desk.processes("foot").len() == 1
+        );
 
         // A grid that restarts beneath an app leaves it the keyboard.
         let grid = self.desk.wait_for_home(GRID);
@@ -265,7 +321,9 @@ impl Story {
         self.close("notes");
         self.typing_starts_an_app();
 
-        launchers.iter().for_each(|options| self.another_launcher(options));
+        launchers
+            .iter()
+            .for_each(|options| self.another_launcher(options));
         self.the_wallpaper_outlives_the_grid();
         self.desk.ok(&["retry"]);
         self.a_lock_on_an_empty_desktop();
@@ -278,9 +336,19 @@ impl Story {
 
     /// The installed login session, so that its own configuration is what is tested.
     fn in_session(compositor: &str) -> Self {
-        let story = Self::begin(&["doorsill-session", compositor, "--locker", "touch 'the locker'"]);
+        let story = Self::begin(&[
+            "doorsill-session",
+            compositor,
+            "--locker",
+            "touch 'the locker'",
+        ]);
         assert!(story.desk.path("the locker").exists());
-        assert!(story.desk.ok(&["doctor"]).contains("layer-shell, since the compositor offers it"));
+        assert!(
+            story
+                .desk
+                .ok(&["doctor"])
+                .contains("layer-shell, since the compositor offers it")
+        );
         story.pick("notes");
         story.has_the_keys("notes");
         story.input.press("Super");
@@ -293,7 +361,10 @@ impl Story {
 impl Drop for Story {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            let name = std::thread::current().name().unwrap_or_default().replace("::", "-");
+            let name = std::thread::current()
+                .name()
+                .unwrap_or_default()
+                .replace("::", "-");
             self.screenshot(&[&format!("/mnt/results/{name}.png")]);
         }
     }
@@ -322,7 +393,9 @@ fn on_cage() {
     let story = Story::begin(&["cage", "--", "doorsill", "run"]);
     assert_eq!(story.desk.status()["surface"], "window");
     let findings = story.desk.ok(&["doctor"]);
-    assert!(findings.contains("for want of layer-shell") && findings.contains("Home opens it anew"));
+    assert!(
+        findings.contains("for want of layer-shell") && findings.contains("Home opens it anew")
+    );
     story.typing_starts_an_app();
     for id in ["notes", "film"] {
         story.home_over(id);
@@ -343,8 +416,18 @@ fn with_only_the_ext_window_list() {
     let display = desk.display_without("zwlr_foreign_toplevel_manager_v1");
     desk.set("WAYLAND_DISPLAY", &display);
     desk.boot();
-    let story = Story { desk, input, outer: None, can_lock: true };
-    assert!(story.desk.ok(&["doctor"]).contains("marked, but cannot be raised or closed"));
+    let story = Story {
+        desk,
+        input,
+        outer: None,
+        can_lock: true,
+    };
+    assert!(
+        story
+            .desk
+            .ok(&["doctor"])
+            .contains("marked, but cannot be raised or closed")
+    );
     story.typing_starts_an_app();
     story.home_over("film");
     eventually(|| reader.description("film"), "Running");
@@ -365,13 +448,34 @@ fn on_kwin() {
     let input = desk.start_sway(SIZE, |_| ());
     let outer = desk.env["WAYLAND_DISPLAY"].clone();
     let inner = format!("{outer}-kwin");
-    let options = ["--wayland-display", &outer, "--socket", &inner, "--no-lockscreen", "--width=1280", "--height=720"];
-    desk.start(desk.command(&[&["kwin_wayland"], &options[..]].concat()).env("KWIN_COMPOSE", "Q"));
+    let options = [
+        "--wayland-display",
+        &outer,
+        "--socket",
+        &inner,
+        "--no-lockscreen",
+        "--width=1280",
+        "--height=720",
+    ];
+    desk.start(
+        desk.command(&[&["kwin_wayland"], &options[..]].concat())
+            .env("KWIN_COMPOSE", "Q"),
+    );
     eventually(|| desk.windows().len(), 1);
     desk.set("WAYLAND_DISPLAY", &inner);
     desk.boot();
-    let story = Story { desk, input, outer: Some(outer), can_lock: false };
-    assert!(story.desk.ok(&["doctor"]).contains("running apps cannot be raised"));
+    let story = Story {
+        desk,
+        input,
+        outer: Some(outer),
+        can_lock: false,
+    };
+    assert!(
+        story
+            .desk
+            .ok(&["doctor"])
+            .contains("running apps cannot be raised")
+    );
     story.typing_starts_an_app();
     for id in ["notes", "film"] {
         story.home_over(id);

@@ -46,12 +46,21 @@ impl Family {
             ("niri", Family::Niri),
             ("sway", Family::Sway),
         ];
-        const GLOBALS: [(&str, Family); 2] = [("hyprland_", Family::Hyprland), ("org_kde_plasma_shell", Family::Kwin)];
+        const GLOBALS: [(&str, Family); 2] = [
+            ("hyprland_", Family::Hyprland),
+            ("org_kde_plasma_shell", Family::Kwin),
+        ];
         // Nix renames a program to `.NAME-wrapped`.
         let program = program.trim_start_matches('.').to_lowercase();
         let by_program = PROGRAMS.iter().find(|(name, _)| program.starts_with(name));
-        let by_global = || GLOBALS.iter().find(|(start, _)| globals.iter().any(|global| global.starts_with(start)));
-        by_program.or_else(by_global).map_or(Self::Other, |(_, family)| *family)
+        let by_global = || {
+            GLOBALS
+                .iter()
+                .find(|(start, _)| globals.iter().any(|global| global.starts_with(start)))
+        };
+        by_program
+            .or_else(by_global)
+            .map_or(Self::Other, |(_, family)| *family)
     }
 }
 
@@ -69,7 +78,10 @@ mod tests {
     fn a_compositor_is_known_by_its_process_or_its_globals() {
         assert_eq!(Family::of(".Hyprland-wrapp\n", &[]), Family::Hyprland);
         assert_eq!(Family::of("kwin_wayland\n", &[]), Family::Kwin);
-        assert_eq!(Family::of("", &["org_kde_plasma_shell".into()]), Family::Kwin);
+        assert_eq!(
+            Family::of("", &["org_kde_plasma_shell".into()]),
+            Family::Kwin
+        );
         assert_eq!(Family::of("phoc\n", &["wl_seat".into()]), Family::Other);
     }
 }

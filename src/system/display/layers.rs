@@ -80,7 +80,10 @@ pub struct Buffer(WlBuffer);
 
 /// Pixels in memory that can be shared with the compositor.
 pub fn share(pixels: &[u8]) -> io::Result<File> {
-    let mut file = File::from(rustix::fs::memfd_create("doorsill-pixels", rustix::fs::MemfdFlags::CLOEXEC)?);
+    let mut file = File::from(rustix::fs::memfd_create(
+        "doorsill-pixels",
+        rustix::fs::MemfdFlags::CLOEXEC,
+    )?);
     file.write_all(pixels)?;
     Ok(file)
 }
@@ -92,7 +95,13 @@ impl Layers {
         let handle = queue.handle();
         let mut state = State::default();
         for global in globals.contents().clone_list() {
-            state.add_global(globals.registry(), global.name, &global.interface, global.version, &handle);
+            state.add_global(
+                globals.registry(),
+                global.name,
+                &global.interface,
+                global.version,
+                &handle,
+            );
         }
         if wants_keyboard {
             globals.bind::<WlSeat, _, _>(&handle, 3..=3, ())?;
@@ -111,17 +120,38 @@ impl Layers {
     /// Each output's name and scale.
     pub fn outputs(&self) -> Vec<(String, i32)> {
         let state = &self.queue.borrow().1;
-        let named = state.outputs.iter().filter(|output| !output.name.is_empty());
-        named.map(|output| (output.name.clone(), output.scale)).collect()
+        let named = state
+            .outputs
+            .iter()
+            .filter(|output| !output.name.is_empty());
+        named
+            .map(|output| (output.name.clone(), output.scale))
+            .collect()
     }
 
     /// On the output with this name, or wherever the compositor likes.
-    pub fn surface(&self, output: Option<&str>, layer: Layer, extent: Extent, namespace: &str) -> Surface {
+    pub fn surface(
+        &self,
+        output: Option<&str>,
+        layer: Layer,
+        extent: Extent,
+        namespace: &str,
+    ) -> Surface {
         let state = &mut self.queue.borrow_mut().1;
-        let output = state.outputs.iter().find(|known| Some(known.name.as_str()) == output).map(|known| &known.proxy);
+        let output = state
+            .outputs
+            .iter()
+            .find(|known| Some(known.name.as_str()) == output)
+            .map(|known| &known.proxy);
         let surface = self.compositor.create_surface(&self.handle, ());
-        let layer =
-            self.shell.get_layer_surface(&surface, output, layer, namespace.into(), &self.handle, surface.clone());
+        let layer = self.shell.get_layer_surface(
+            &surface,
+            output,
+            layer,
+            namespace.into(),
+            &self.handle,
+            surface.clone(),
+        );
         match extent {
             Extent::WholeOutput => layer.set_anchor(Anchor::all()),
             Extent::OnePixel => {
@@ -140,13 +170,24 @@ impl Layers {
     }
 
     pub fn report(&self, surface: &Surface) -> Report {
-        self.queue.borrow_mut().1.report(&surface.surface).copied().unwrap_or_default()
+        self.queue
+            .borrow_mut()
+            .1
+            .report(&surface.surface)
+            .copied()
+            .unwrap_or_default()
     }
 
     /// `pixels` come from [`share`], and are cairo's.
     pub fn buffer(&self, pixels: &File, (width, height): Size, is_opaque: bool) -> Buffer {
-        let pool = self.shm.create_pool(pixels.as_fd(), width * height * 4, &self.handle, ());
-        let format = if is_opaque { Format::Xrgb8888 } else { Format::Argb8888 };
+        let pool = self
+            .shm
+            .create_pool(pixels.as_fd(), width * height * 4, &self.handle, ());
+        let format = if is_opaque {
+            Format::Xrgb8888
+        } else {
+            Format::Argb8888
+        };
         let buffer = pool.create_buffer(0, width, height, width * 4, format, &self.handle, ());
         pool.destroy();
         Buffer(buffer)
@@ -164,7 +205,11 @@ impl Layers {
         when_ready(&self.connection, IOCondition::IN, || {
             let (queue, state) = &mut *self.queue.borrow_mut();
             exchange(queue, state)?;
-            if std::mem::take(&mut state.has_news) { Ok(()) } else { Err(io::ErrorKind::WouldBlock.into()) }
+            if std::mem::take(&mut state.has_news) {
+                Ok(())
+            } else {
+                Err(io::ErrorKind::WouldBlock.into())
+            }
         })
         .await
     }
@@ -184,7 +229,11 @@ impl Surface {
     }
 
     pub fn claim_keyboard(&self, is_wanted: bool) {
-        let mode = if is_wanted { KeyboardInteractivity::Exclusive } else { KeyboardInteractivity::None };
+        let mode = if is_wanted {
+            KeyboardInteractivity::Exclusive
+        } else {
+            KeyboardInteractivity::None
+        };
         self.layer.set_keyboard_interactivity(mode);
         self.surface.commit();
     }
@@ -214,12 +263,20 @@ impl State {
     ) {
         if interface == "wl_output" && version >= NAMED_OUTPUTS {
             let proxy = registry.bind(name, NAMED_OUTPUTS, queue, ());
-            self.outputs.push(Output { global: name, proxy, name: String::new(), scale: 1 });
+            self.outputs.push(Output {
+                global: name,
+                proxy,
+                name: String::new(),
+                scale: 1,
+            });
         }
     }
 
     fn report(&mut self, surface: &WlSurface) -> Option<&mut Report> {
-        self.surfaces.iter_mut().find(|(known, _)| known == surface).map(|(_, report)| report)
+        self.surfaces
+            .iter_mut()
+            .find(|(known, _)| known == surface)
+            .map(|(_, report)| report)
     }
 
     fn change(&mut self, surface: &WlSurface, change: impl FnOnce(&mut Report)) {
@@ -240,9 +297,11 @@ impl Dispatch<WlRegistry, GlobalListContents> for State {
         queue: &QueueHandle<Self>,
     ) {
         match event {
-            wl_registry::Event::Global { name, interface, version } => {
-                state.add_global(registry, name, &interface, version, queue)
-            }
+            wl_registry::Event::Global {
+                name,
+                interface,
+                version,
+            } => state.add_global(registry, name, &interface, version, queue),
             wl_registry::Event::GlobalRemove { name } => {
                 for output in state.outputs.extract_if(.., |output| output.global == name) {
                     output.proxy.release();
@@ -263,7 +322,13 @@ impl Dispatch<WlOutput, ()> for State {
         _: &Connection,
         _: &QueueHandle<Self>,
     ) {
-        let Some(output) = state.outputs.iter_mut().find(|output| output.proxy == *proxy) else { return };
+        let Some(output) = state
+            .outputs
+            .iter_mut()
+            .find(|output| output.proxy == *proxy)
+        else {
+            return;
+        };
         match event {
             wl_output::Event::Name { name } => output.name = name,
             wl_output::Event::Scale { factor } => output.scale = factor.max(1),
@@ -283,11 +348,19 @@ impl Dispatch<ZwlrLayerSurfaceV1, WlSurface> for State {
         _: &QueueHandle<Self>,
     ) {
         match event {
-            zwlr_layer_surface_v1::Event::Configure { serial, width, height } => {
+            zwlr_layer_surface_v1::Event::Configure {
+                serial,
+                width,
+                height,
+            } => {
                 layer.ack_configure(serial);
-                state.change(surface, |report| report.size = Some((width.cast_signed(), height.cast_signed())));
+                state.change(surface, |report| {
+                    report.size = Some((width.cast_signed(), height.cast_signed()))
+                });
             }
-            zwlr_layer_surface_v1::Event::Closed => state.change(surface, |report| report.is_closed = true),
+            zwlr_layer_surface_v1::Event::Closed => {
+                state.change(surface, |report| report.is_closed = true)
+            }
             _ => {}
         }
     }
@@ -317,9 +390,16 @@ impl Dispatch<WlSeat, ()> for State {
         _: &Connection,
         queue: &QueueHandle<Self>,
     ) {
-        let wl_seat::Event::Capabilities { capabilities: WEnum::Value(devices) } = event else { return };
+        let wl_seat::Event::Capabilities {
+            capabilities: WEnum::Value(devices),
+        } = event
+        else {
+            return;
+        };
         if devices.contains(wl_seat::Capability::Keyboard) {
-            state.keyboard.get_or_insert_with(|| seat.get_keyboard(queue, ()));
+            state
+                .keyboard
+                .get_or_insert_with(|| seat.get_keyboard(queue, ()));
         } else if let Some(keyboard) = state.keyboard.take() {
             keyboard.release();
         }
@@ -336,8 +416,12 @@ impl Dispatch<WlKeyboard, ()> for State {
         _: &QueueHandle<Self>,
     ) {
         match event {
-            wl_keyboard::Event::Enter { surface, .. } => state.change(&surface, |report| report.has_keyboard = true),
-            wl_keyboard::Event::Leave { surface, .. } => state.change(&surface, |report| report.has_keyboard = false),
+            wl_keyboard::Event::Enter { surface, .. } => {
+                state.change(&surface, |report| report.has_keyboard = true)
+            }
+            wl_keyboard::Event::Leave { surface, .. } => {
+                state.change(&surface, |report| report.has_keyboard = false)
+            }
             _ => {}
         }
     }

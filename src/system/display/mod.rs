@@ -59,7 +59,17 @@ pub enum WindowRequest {
 /// A title as it is passed on: any program can set one, of any length.
 fn plain_title(title: &str) -> String {
     const MAX_CHARACTERS: usize = 256;
-    title.chars().take(MAX_CHARACTERS).map(|character| if character.is_control() { ' ' } else { character }).collect()
+    title
+        .chars()
+        .take(MAX_CHARACTERS)
+        .map(|character| {
+            if character.is_control() {
+                ' '
+            } else {
+                character
+            }
+        })
+        .collect()
 }
 
 trait Backend {
@@ -83,18 +93,26 @@ impl Display {
         let named = |variable: &str| env::var(variable).ok().filter(|value| !value.is_empty());
         let wants_x11 = named("GDK_BACKEND").is_some_and(|backends| backends.starts_with("x11"));
         let wayland = named("WAYLAND_DISPLAY").filter(|_| !wants_x11).map(|name| {
-            wayland::connect().map_err(|cause| format!("cannot connect to the Wayland display {name}: {cause}"))
+            wayland::connect()
+                .map_err(|cause| format!("cannot connect to the Wayland display {name}: {cause}"))
         });
         let x11 = || {
             let name = named("DISPLAY")?;
-            Some(x11::connect().map_err(|cause| format!("cannot connect to the X11 display {name}: {cause}")))
+            Some(
+                x11::connect()
+                    .map_err(|cause| format!("cannot connect to the X11 display {name}: {cause}")),
+            )
         };
         let (backend, socket) = match wayland {
             Some(Ok(connected)) => connected,
             Some(Err(cause)) => x11().and_then(Result::ok).ok_or(cause)?,
             None => x11().ok_or("no display: neither WAYLAND_DISPLAY nor DISPLAY is set")??,
         };
-        Ok(Self { backend: RefCell::new(backend), socket, bell: async_channel::bounded(1) })
+        Ok(Self {
+            backend: RefCell::new(backend),
+            socket,
+            bell: async_channel::bounded(1),
+        })
     }
 
     pub fn compositor(&self) -> Compositor {
@@ -111,13 +129,19 @@ impl Display {
         loop {
             let differing = when_ready(&self.socket, IOCondition::IN, || {
                 let now = self.backend.borrow_mut().snapshot()?;
-                if now == *known { Err(io::ErrorKind::WouldBlock.into()) } else { Ok(now) }
+                if now == *known {
+                    Err(io::ErrorKind::WouldBlock.into())
+                } else {
+                    Ok(now)
+                }
             });
             let rung = async {
                 let _ = self.bell.1.recv().await;
                 None
             };
-            if let Some(result) = futures_lite::future::or(async { Some(differing.await) }, rung).await {
+            if let Some(result) =
+                futures_lite::future::or(async { Some(differing.await) }, rung).await
+            {
                 return result;
             }
         }

@@ -11,7 +11,11 @@ pub const NAMED_OUTPUTS: u32 = 4;
 
 /// The process at a socket's other end, unless a sandbox hides it.
 pub fn peer_pid(socket: impl AsFd) -> Option<i32> {
-    let mut peer = libc::ucred { pid: 0, uid: 0, gid: 0 };
+    let mut peer = libc::ucred {
+        pid: 0,
+        uid: 0,
+        gid: 0,
+    };
     let mut length = size_of::<libc::ucred>() as libc::socklen_t;
     // SAFETY: the buffer has the type and length of this option. rustix's version cannot return a hidden ID.
     let result = unsafe {

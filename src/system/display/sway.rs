@@ -31,12 +31,22 @@ pub struct Sway {
 }
 
 fn ask(mut socket: &UnixStream, kind: u32, question: &[u8]) -> io::Result<Vec<u8>> {
-    socket.write_all(&[MAGIC, &(question.len() as u32).to_ne_bytes(), &kind.to_ne_bytes(), question].concat())?;
+    socket.write_all(
+        &[
+            MAGIC,
+            &(question.len() as u32).to_ne_bytes(),
+            &kind.to_ne_bytes(),
+            question,
+        ]
+        .concat(),
+    )?;
     let mut header = [0; MAGIC.len() + 8];
     socket.read_exact(&mut header)?;
     let [.., a, b, c, d, _, _, _, _] = header;
     let mut answer = Vec::new();
-    socket.take(u32::from_ne_bytes([a, b, c, d]).into()).read_to_end(&mut answer)?;
+    socket
+        .take(u32::from_ne_bytes([a, b, c, d]).into())
+        .read_to_end(&mut answer)?;
     Ok(answer)
 }
 
@@ -45,15 +55,24 @@ impl Sway {
     pub fn connect(wayland: impl AsFd) -> Option<Self> {
         let connect = || {
             let socket = UnixStream::connect(std::env::var_os("SWAYSOCK")?).ok()?;
-            socket.set_read_timeout(Some(Duration::from_secs(1))).ok().map(|()| socket)
+            socket
+                .set_read_timeout(Some(Duration::from_secs(1)))
+                .ok()
+                .map(|()| socket)
         };
         let events = connect()?;
         let requests = connect()?;
         if peer_pid(&events)? != peer_pid(wayland)? {
             return None;
         }
-        ask(&events, SUBSCRIBE, br#"["workspace", "window"]"#).and_then(|_| events.set_nonblocking(true)).ok()?;
-        Some(Self { events, requests, known: None })
+        ask(&events, SUBSCRIBE, br#"["workspace", "window"]"#)
+            .and_then(|_| events.set_nonblocking(true))
+            .ok()?;
+        Some(Self {
+            events,
+            requests,
+            known: None,
+        })
     }
 
     pub fn focused_workspace(&mut self) -> io::Result<Option<Workspace>> {
@@ -66,10 +85,18 @@ impl Sway {
             }
         }
         if self.known.is_none() {
-            let all: Vec<Listed> = serde_json::from_slice(&ask(&self.requests, GET_WORKSPACES, b"")?)?;
+            let all: Vec<Listed> =
+                serde_json::from_slice(&ask(&self.requests, GET_WORKSPACES, b"")?)?;
             let focused = all.into_iter().find(|workspace| workspace.focused);
-            self.known =
-                focused.map(|Listed { id, output, focus, .. }| Workspace { id, output, is_empty: focus.is_empty() });
+            self.known = focused.map(
+                |Listed {
+                     id, output, focus, ..
+                 }| Workspace {
+                    id,
+                    output,
+                    is_empty: focus.is_empty(),
+                },
+            );
         }
         Ok(self.known.clone())
     }

@@ -49,11 +49,19 @@ impl Toplevels {
                 names: vec![toplevel.app_id.clone()],
                 title: toplevel.title.clone(),
                 active: toplevel.active,
-                showing: may_show && (toplevel.active || toplevel.outputs.as_ref().is_none_or(|on| !on.is_empty())),
-                covers_all: may_show && toplevel.fullscreen && self.last_active == Some(toplevel.key),
+                showing: may_show
+                    && (toplevel.active
+                        || toplevel.outputs.as_ref().is_none_or(|on| !on.is_empty())),
+                covers_all: may_show
+                    && toplevel.fullscreen
+                    && self.last_active == Some(toplevel.key),
             }
         };
-        self.list.iter().filter(|toplevel| toplevel.complete).map(describe).collect()
+        self.list
+            .iter()
+            .filter(|toplevel| toplevel.complete)
+            .map(describe)
+            .collect()
     }
 
     fn find(&self, key: u32) -> Option<(&Toplevel, &Handle)> {
@@ -63,7 +71,9 @@ impl Toplevels {
 
     pub fn raise(&mut self, key: u32, seat: &WlSeat) {
         let was_fullscreen = self.set_aside.take_if(|aside| *aside == key).is_some();
-        let Some((toplevel, handle)) = self.find(key) else { return };
+        let Some((toplevel, handle)) = self.find(key) else {
+            return;
+        };
         if toplevel.minimised {
             handle.unset_minimized();
         }
@@ -104,14 +114,23 @@ impl Toplevels {
     }
 
     fn place_of(&self, proxy: &impl Proxy) -> Option<usize> {
-        self.list.iter().position(|toplevel| toplevel.object == proxy.id())
+        self.list
+            .iter()
+            .position(|toplevel| toplevel.object == proxy.id())
     }
 }
 
-impl<S: AsMut<Toplevels> + Dispatch<Manager, ()> + Dispatch<Handle, ()> + 'static> Dispatch<Manager, (), S>
-    for Toplevels
+impl<S: AsMut<Toplevels> + Dispatch<Manager, ()> + Dispatch<Handle, ()> + 'static>
+    Dispatch<Manager, (), S> for Toplevels
 {
-    fn event(state: &mut S, _: &Manager, event: manager::Event, (): &(), _: &Connection, _: &QueueHandle<S>) {
+    fn event(
+        state: &mut S,
+        _: &Manager,
+        event: manager::Event,
+        (): &(),
+        _: &Connection,
+        _: &QueueHandle<S>,
+    ) {
         if let manager::Event::Toplevel { toplevel } = event {
             state.as_mut().add(toplevel.id(), Some(toplevel));
         }
@@ -121,19 +140,33 @@ impl<S: AsMut<Toplevels> + Dispatch<Manager, ()> + Dispatch<Handle, ()> + 'stati
 }
 
 impl<S: AsMut<Toplevels> + Dispatch<Handle, ()>> Dispatch<Handle, (), S> for Toplevels {
-    fn event(state: &mut S, proxy: &Handle, event: handle::Event, (): &(), _: &Connection, _: &QueueHandle<S>) {
+    fn event(
+        state: &mut S,
+        proxy: &Handle,
+        event: handle::Event,
+        (): &(),
+        _: &Connection,
+        _: &QueueHandle<S>,
+    ) {
         let toplevels = state.as_mut();
-        let Some(index) = toplevels.place_of(proxy) else { return };
+        let Some(index) = toplevels.place_of(proxy) else {
+            return;
+        };
         let toplevel = &mut toplevels.list[index];
         match event {
             handle::Event::AppId { app_id } => toplevel.app_id = app_id,
             handle::Event::Title { title } => toplevel.title = plain_title(&title),
-            handle::Event::OutputEnter { output } => toplevel.outputs.get_or_insert_default().push(output),
-            handle::Event::OutputLeave { output } => {
-                toplevel.outputs.get_or_insert_default().retain(|on| *on != output)
+            handle::Event::OutputEnter { output } => {
+                toplevel.outputs.get_or_insert_default().push(output)
             }
+            handle::Event::OutputLeave { output } => toplevel
+                .outputs
+                .get_or_insert_default()
+                .retain(|on| *on != output),
             handle::Event::State { state: flags } => {
-                let has = |flag: handle::State| flags.as_chunks().0.contains(&(flag as u32).to_ne_bytes());
+                let has = |flag: handle::State| {
+                    flags.as_chunks().0.contains(&(flag as u32).to_ne_bytes())
+                };
                 toplevel.active = has(handle::State::Activated);
                 toplevel.minimised = has(handle::State::Minimized);
                 toplevel.fullscreen = has(handle::State::Fullscreen);
@@ -152,10 +185,17 @@ impl<S: AsMut<Toplevels> + Dispatch<Handle, ()>> Dispatch<Handle, (), S> for Top
     }
 }
 
-impl<S: AsMut<Toplevels> + Dispatch<ExtList, ()> + Dispatch<ExtHandle, ()> + 'static> Dispatch<ExtList, (), S>
-    for Toplevels
+impl<S: AsMut<Toplevels> + Dispatch<ExtList, ()> + Dispatch<ExtHandle, ()> + 'static>
+    Dispatch<ExtList, (), S> for Toplevels
 {
-    fn event(state: &mut S, _: &ExtList, event: ext_list::Event, (): &(), _: &Connection, _: &QueueHandle<S>) {
+    fn event(
+        state: &mut S,
+        _: &ExtList,
+        event: ext_list::Event,
+        (): &(),
+        _: &Connection,
+        _: &QueueHandle<S>,
+    ) {
         if let ext_list::Event::Toplevel { toplevel } = event {
             state.as_mut().add(toplevel.id(), None);
         }
@@ -165,9 +205,18 @@ impl<S: AsMut<Toplevels> + Dispatch<ExtList, ()> + Dispatch<ExtHandle, ()> + 'st
 }
 
 impl<S: AsMut<Toplevels> + Dispatch<ExtHandle, ()>> Dispatch<ExtHandle, (), S> for Toplevels {
-    fn event(state: &mut S, proxy: &ExtHandle, event: ext_handle::Event, (): &(), _: &Connection, _: &QueueHandle<S>) {
+    fn event(
+        state: &mut S,
+        proxy: &ExtHandle,
+        event: ext_handle::Event,
+        (): &(),
+        _: &Connection,
+        _: &QueueHandle<S>,
+    ) {
         let toplevels = state.as_mut();
-        let Some(index) = toplevels.place_of(proxy) else { return };
+        let Some(index) = toplevels.place_of(proxy) else {
+            return;
+        };
         match event {
             ext_handle::Event::AppId { app_id } => toplevels.list[index].app_id = app_id,
             ext_handle::Event::Title { title } => toplevels.list[index].title = plain_title(&title),

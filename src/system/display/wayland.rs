@@ -8,8 +8,12 @@ use rustix::event::epoll;
 use wayland_client::protocol::wl_output::{self, WlOutput};
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
 use wayland_client::protocol::wl_seat::WlSeat;
-use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_dispatch, delegate_noop};
-use wayland_protocols::xdg::activation::v1::client::xdg_activation_token_v1::{self, XdgActivationTokenV1};
+use wayland_client::{
+    Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_dispatch, delegate_noop,
+};
+use wayland_protocols::xdg::activation::v1::client::xdg_activation_token_v1::{
+    self, XdgActivationTokenV1,
+};
 use wayland_protocols::xdg::activation::v1::client::xdg_activation_v1::XdgActivationV1;
 
 use super::socket::{NAMED_OUTPUTS, exchange, peer_pid};
@@ -63,12 +67,41 @@ pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
 
     let sway = Sway::connect(&connection);
     let either = epoll::create(epoll::CreateFlags::CLOEXEC)?;
-    for socket in sway.iter().map(|sway| sway.events.as_fd()).chain([connection.as_fd()]) {
-        epoll::add(&either, socket, epoll::EventData::new_u64(0), epoll::EventFlags::IN)?;
+    for socket in sway
+        .iter()
+        .map(|sway| sway.events.as_fd())
+        .chain([connection.as_fd()])
+    {
+        epoll::add(
+            &either,
+            socket,
+            epoll::EventData::new_u64(0),
+            epoll::EventFlags::IN,
+        )?;
     }
-    let interfaces: Vec<_> = state.globals.iter().map(|global| global.0.clone()).collect();
-    let family = if sway.is_some() { Family::Sway } else { Family::of(&program_behind(&connection), &interfaces) };
-    Ok((Box::new(Wayland { queue, state, sway, compositor: Compositor { family, layer_shell, windows } }), either))
+    let interfaces: Vec<_> = state
+        .globals
+        .iter()
+        .map(|global| global.0.clone())
+        .collect();
+    let family = if sway.is_some() {
+        Family::Sway
+    } else {
+        Family::of(&program_behind(&connection), &interfaces)
+    };
+    Ok((
+        Box::new(Wayland {
+            queue,
+            state,
+            sway,
+            compositor: Compositor {
+                family,
+                layer_shell,
+                windows,
+            },
+        }),
+        either,
+    ))
 }
 
 fn program_behind(connection: &Connection) -> String {
@@ -83,15 +116,27 @@ impl Backend for Wayland {
 
     fn snapshot(&mut self) -> io::Result<Snapshot> {
         exchange(&mut self.queue, &mut self.state)?;
-        let workspace = self.sway.as_mut().map(Sway::focused_workspace).transpose().unwrap_or_else(|_| {
-            self.sway = None;
-            None
-        });
+        let workspace = self
+            .sway
+            .as_mut()
+            .map(Sway::focused_workspace)
+            .transpose()
+            .unwrap_or_else(|_| {
+                self.sway = None;
+                None
+            });
         let workspace = workspace.flatten();
-        let is_on_empty_workspace = workspace.as_ref().is_some_and(|workspace| workspace.is_empty);
+        let is_on_empty_workspace = workspace
+            .as_ref()
+            .is_some_and(|workspace| workspace.is_empty);
         let is_listed = self.compositor.windows != WindowList::Absent;
         Ok(Snapshot {
-            outputs: self.state.outputs.iter().filter_map(|output| output.name.clone()).collect(),
+            outputs: self
+                .state
+                .outputs
+                .iter()
+                .filter_map(|output| output.name.clone())
+                .collect(),
             windows: is_listed.then(|| self.state.toplevels.windows(is_on_empty_workspace)),
             workspace,
         })
@@ -101,9 +146,12 @@ impl Backend for Wayland {
         match request {
             WindowRequest::Raise(key) => {
                 let windows = self.snapshot()?.windows.unwrap_or_default();
-                let in_the_way = windows.iter().find(|window| window.covers_all && window.key != key);
+                let in_the_way = windows
+                    .iter()
+                    .find(|window| window.covers_all && window.key != key);
                 // sway gives no focus to a window behind a fullscreen one.
-                if let Some(window) = in_the_way.filter(|_| self.compositor.family == Family::Sway) {
+                if let Some(window) = in_the_way.filter(|_| self.compositor.family == Family::Sway)
+                {
                     self.state.toplevels.set_aside(window.key);
                 }
                 if let Some(seat) = &self.state.seat {
@@ -114,11 +162,18 @@ impl Backend for Wayland {
             WindowRequest::ShowDesktop(_) => return Ok(()),
         }
         // A compositor drops the unread requests of a client that has hung up, as a command soon does.
-        self.queue.roundtrip(&mut self.state).map(drop).map_err(io::Error::other)
+        self.queue
+            .roundtrip(&mut self.state)
+            .map(drop)
+            .map_err(io::Error::other)
     }
 
     fn activation_token(&mut self, app_id: &str) -> Option<String> {
-        let request = self.state.activation.as_ref()?.get_activation_token(&self.queue.handle(), ());
+        let request = self
+            .state
+            .activation
+            .as_ref()?
+            .get_activation_token(&self.queue.handle(), ());
         request.set_app_id(app_id.to_owned());
         request.commit();
         self.queue.roundtrip(&mut self.state).ok()?;
@@ -137,12 +192,22 @@ impl Dispatch<WlRegistry, ()> for State {
         queue: &QueueHandle<Self>,
     ) {
         match event {
-            wl_registry::Event::Global { name, interface, version } => match interface.as_str() {
+            wl_registry::Event::Global {
+                name,
+                interface,
+                version,
+            } => match interface.as_str() {
                 "wl_output" => {
                     let proxy = registry.bind(name, version.min(NAMED_OUTPUTS), queue, ());
-                    state.outputs.push(Output { global: name, proxy, name: None });
+                    state.outputs.push(Output {
+                        global: name,
+                        proxy,
+                        name: None,
+                    });
                 }
-                "wl_seat" if state.seat.is_none() => state.seat = Some(registry.bind(name, 1, queue, ())),
+                "wl_seat" if state.seat.is_none() => {
+                    state.seat = Some(registry.bind(name, 1, queue, ()))
+                }
                 "xdg_activation_v1" => state.activation = Some(registry.bind(name, 1, queue, ())),
                 _ => state.globals.push((interface, name, version)),
             },
@@ -168,7 +233,10 @@ impl Dispatch<WlOutput, ()> for State {
         _: &QueueHandle<Self>,
     ) {
         if let wl_output::Event::Name { name } = event
-            && let Some(output) = state.outputs.iter_mut().find(|output| output.proxy == *proxy)
+            && let Some(output) = state
+                .outputs
+                .iter_mut()
+                .find(|output| output.proxy == *proxy)
         {
             output.name = Some(name);
         }

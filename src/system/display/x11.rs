@@ -13,7 +13,9 @@ use x11rb::protocol::xproto::{
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-use super::{Backend, Compositor, Family, Snapshot, Window, WindowList, WindowRequest, plain_title};
+use super::{
+    Backend, Compositor, Family, Snapshot, Window, WindowList, WindowRequest, plain_title,
+};
 
 x11rb::atom_manager! {
     Atoms: AtomsCookie {
@@ -45,32 +47,61 @@ struct X11 {
 
 pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
     let (connection, screen) = x11rb::connect(None)?;
-    let root = connection.setup().roots.get(screen).ok_or("no such screen")?.root;
+    let root = connection
+        .setup()
+        .roots
+        .get(screen)
+        .ok_or("no such screen")?
+        .root;
     let atoms = Atoms::new(&connection)?.reply()?;
     let changes = EventMask::PROPERTY_CHANGE | EventMask::STRUCTURE_NOTIFY;
-    connection.change_window_attributes(root, &ChangeWindowAttributesAux::new().event_mask(changes))?;
+    connection
+        .change_window_attributes(root, &ChangeWindowAttributesAux::new().event_mask(changes))?;
     // A server without RandR has one nameless monitor.
-    let _ = connection.randr_select_input(root, NotifyMask::SCREEN_CHANGE | NotifyMask::OUTPUT_CHANGE);
+    let _ =
+        connection.randr_select_input(root, NotifyMask::SCREEN_CHANGE | NotifyMask::OUTPUT_CHANGE);
     let socket = connection.stream().as_fd().try_clone_to_owned()?;
-    Ok((Box::new(X11 { connection, root, atoms, known: None }), socket))
+    Ok((
+        Box::new(X11 {
+            connection,
+            root,
+            atoms,
+            known: None,
+        }),
+        socket,
+    ))
 }
 
 impl X11 {
     /// Empty if the property is not set or the window has gone.
     fn bytes(&self, window: u32, property: Atom) -> Vec<u8> {
-        let request = self.connection.get_property(false, window, property, AtomEnum::ANY, 0, 4096);
-        request.ok().and_then(|cookie| cookie.reply().ok()).map(|reply| reply.value).unwrap_or_default()
+        let request = self
+            .connection
+            .get_property(false, window, property, AtomEnum::ANY, 0, 4096);
+        request
+            .ok()
+            .and_then(|cookie| cookie.reply().ok())
+            .map(|reply| reply.value)
+            .unwrap_or_default()
     }
 
     fn numbers(&self, window: u32, property: Atom) -> Vec<u32> {
-        self.bytes(window, property).as_chunks().0.iter().copied().map(u32::from_ne_bytes).collect()
+        self.bytes(window, property)
+            .as_chunks()
+            .0
+            .iter()
+            .copied()
+            .map(u32::from_ne_bytes)
+            .collect()
     }
 
     fn title(&self, window: u32) -> String {
         let title = match self.bytes(window, self.atoms._NET_WM_NAME) {
             // The older property is in Latin-1, unless the program was careless.
-            none if none.is_empty() => String::from_utf8(self.bytes(window, AtomEnum::WM_NAME.into()))
-                .unwrap_or_else(|error| error.as_bytes().iter().copied().map(char::from).collect()),
+            none if none.is_empty() => String::from_utf8(
+                self.bytes(window, AtomEnum::WM_NAME.into()),
+            )
+            .unwrap_or_else(|error| error.as_bytes().iter().copied().map(char::from).collect()),
             text => String::from_utf8_lossy(&text).into_owned(),
         };
         plain_title(&title)
@@ -82,7 +113,10 @@ impl X11 {
             && [self.atoms._NET_WM_NAME, AtomEnum::WM_NAME.into()].contains(&change.atom)
         {
             let title = self.title(change.window);
-            let mut windows = self.known.iter_mut().flat_map(|known| known.windows.iter_mut().flatten());
+            let mut windows = self
+                .known
+                .iter_mut()
+                .flat_map(|known| known.windows.iter_mut().flatten());
             if let Some(window) = windows.find(|window| window.key == change.window) {
                 window.title = title;
             }
@@ -90,7 +124,13 @@ impl X11 {
     }
 
     fn outputs(&self) -> Option<Vec<String>> {
-        let mut monitors = self.connection.randr_get_monitors(self.root, true).ok()?.reply().ok()?.monitors;
+        let mut monitors = self
+            .connection
+            .randr_get_monitors(self.root, true)
+            .ok()?
+            .reply()
+            .ok()?
+            .monitors;
         // GTK knows no monitor that lacks an output.
         monitors.retain(|monitor| !monitor.outputs.is_empty());
         monitors.sort_by_key(|monitor| !monitor.primary);
@@ -102,36 +142,59 @@ impl X11 {
                 true
             }
         });
-        let name = |atom| String::from_utf8(self.connection.get_atom_name(atom).ok()?.reply().ok()?.name).ok();
+        let name = |atom| {
+            String::from_utf8(self.connection.get_atom_name(atom).ok()?.reply().ok()?.name).ok()
+        };
         monitors.iter().map(|monitor| name(monitor.name)).collect()
     }
 
     fn windows(&self) -> Option<Vec<Window>> {
         let atoms = &self.atoms;
         // Without a window manager that speaks EWMH there is no list.
-        let desktop = *self.numbers(self.root, atoms._NET_CURRENT_DESKTOP).first()?;
+        let desktop = *self
+            .numbers(self.root, atoms._NET_CURRENT_DESKTOP)
+            .first()?;
         let active = self.numbers(self.root, atoms._NET_ACTIVE_WINDOW);
-        let furniture = [atoms._NET_WM_WINDOW_TYPE_DESKTOP, atoms._NET_WM_WINDOW_TYPE_DOCK];
-        let is_app =
-            |&key: &u32| !self.numbers(key, atoms._NET_WM_WINDOW_TYPE).iter().any(|kind| furniture.contains(kind));
+        let furniture = [
+            atoms._NET_WM_WINDOW_TYPE_DESKTOP,
+            atoms._NET_WM_WINDOW_TYPE_DOCK,
+        ];
+        let is_app = |&key: &u32| {
+            !self
+                .numbers(key, atoms._NET_WM_WINDOW_TYPE)
+                .iter()
+                .any(|kind| furniture.contains(kind))
+        };
         let describe = |key| {
             let watch = ChangeWindowAttributesAux::new().event_mask(EventMask::PROPERTY_CHANGE);
             let _ = self.connection.change_window_attributes(key, &watch);
             let class = self.bytes(key, AtomEnum::WM_CLASS.into());
-            let is_here =
-                self.numbers(key, atoms._NET_WM_DESKTOP).first().is_none_or(|&on| on == desktop || on == ALL_DESKTOPS);
+            let is_here = self
+                .numbers(key, atoms._NET_WM_DESKTOP)
+                .first()
+                .is_none_or(|&on| on == desktop || on == ALL_DESKTOPS);
             Window {
                 key,
-                names: String::from_utf8_lossy(&class).split_terminator('\0').map(str::to_owned).collect(),
+                names: String::from_utf8_lossy(&class)
+                    .split_terminator('\0')
+                    .map(str::to_owned)
+                    .collect(),
                 title: self.title(key),
                 active: active.contains(&key),
-                showing: is_here && !self.numbers(key, atoms._NET_WM_STATE).contains(&atoms._NET_WM_STATE_HIDDEN),
+                showing: is_here
+                    && !self
+                        .numbers(key, atoms._NET_WM_STATE)
+                        .contains(&atoms._NET_WM_STATE_HIDDEN),
                 // Showing the desktop moves a fullscreen window aside like any other.
                 covers_all: false,
             }
         };
         Some(
-            self.numbers(self.root, atoms._NET_CLIENT_LIST_STACKING).into_iter().filter(is_app).map(describe).collect(),
+            self.numbers(self.root, atoms._NET_CLIENT_LIST_STACKING)
+                .into_iter()
+                .filter(is_app)
+                .map(describe)
+                .collect(),
         )
     }
 
@@ -155,7 +218,11 @@ impl X11 {
 
 impl Backend for X11 {
     fn compositor(&self) -> Compositor {
-        Compositor { family: Family::X11, layer_shell: 0, windows: WindowList::Full }
+        Compositor {
+            family: Family::X11,
+            layer_shell: 0,
+            windows: WindowList::Full,
+        }
     }
 
     fn snapshot(&mut self) -> io::Result<Snapshot> {
@@ -182,17 +249,35 @@ impl Backend for X11 {
 
     fn send(&mut self, request: WindowRequest) -> io::Result<()> {
         let (window, kind, data) = match request {
-            WindowRequest::Raise(window) => (window, self.atoms._NET_ACTIVE_WINDOW, [FROM_PAGER, 0, 0, 0, 0]),
-            WindowRequest::Close(window) => (window, self.atoms._NET_CLOSE_WINDOW, [0, FROM_PAGER, 0, 0, 0]),
-            WindowRequest::ShowDesktop(show) => (self.root, self.atoms._NET_SHOWING_DESKTOP, [show.into(), 0, 0, 0, 0]),
+            WindowRequest::Raise(window) => (
+                window,
+                self.atoms._NET_ACTIVE_WINDOW,
+                [FROM_PAGER, 0, 0, 0, 0],
+            ),
+            WindowRequest::Close(window) => (
+                window,
+                self.atoms._NET_CLOSE_WINDOW,
+                [0, FROM_PAGER, 0, 0, 0],
+            ),
+            WindowRequest::ShowDesktop(show) => (
+                self.root,
+                self.atoms._NET_SHOWING_DESKTOP,
+                [show.into(), 0, 0, 0, 0],
+            ),
         };
         let to_manager = EventMask::SUBSTRUCTURE_REDIRECT | EventMask::SUBSTRUCTURE_NOTIFY;
         let message = ClientMessageEvent::new(32, window, kind, data);
-        self.connection.send_event(false, self.root, to_manager, message).map_err(io::Error::other)?;
+        self.connection
+            .send_event(false, self.root, to_manager, message)
+            .map_err(io::Error::other)?;
         self.connection.sync().map_err(io::Error::other)
     }
 
     fn activation_token(&mut self, _: &str) -> Option<String> {
-        Some(format!("doorsill-{}-{:08x}", std::process::id(), glib::random_int()))
+        Some(format!(
+            "doorsill-{}-{:08x}",
+            std::process::id(),
+            glib::random_int()
+        ))
     }
 }

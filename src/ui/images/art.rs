@@ -89,36 +89,73 @@ impl Scene {
             let sine = (x * frequency + TAU * noise(ridge * 31 + octave * 7 + 5)).sin();
             // Folding a sine makes peaks of it.
             let peaked = 1.0 - 2.0 * (sine * sine + 0.004).sqrt();
-            let weight = if octave == 0 { 1.0 } else { (0.26 + 0.2 * self.roughness).powi(octave as i32) };
-            weight * if octave == 0 { sine } else { sine + (peaked - sine) * self.roughness }
+            let weight = if octave == 0 {
+                1.0
+            } else {
+                (0.26 + 0.2 * self.roughness).powi(octave as i32)
+            };
+            weight
+                * if octave == 0 {
+                    sine
+                } else {
+                    sine + (peaked - sine) * self.roughness
+                }
         };
         (0..5).map(wave).sum()
     }
 }
 
-pub fn draw(canvas: &Context, width: f64, height: f64, scene: usize, dark: bool) -> Result<(), Error> {
+pub fn draw(
+    canvas: &Context,
+    width: f64,
+    height: f64,
+    scene: usize,
+    dark: bool,
+) -> Result<(), Error> {
     let scene = SCENES.get(scene).unwrap_or(&SCENES[0]);
     let [top, middle, horizon, glow, far, near] = scene.palettes[usize::from(dark)].map(rgb);
     let vertical = |from: f64, to: f64, stops: &[(f64, [f64; 3])]| {
         let gradient = LinearGradient::new(0.0, from, 0.0, to);
-        stops.iter().for_each(|&(at, [red, green, blue])| gradient.add_color_stop_rgb(at, red, green, blue));
+        stops.iter().for_each(|&(at, [red, green, blue])| {
+            gradient.add_color_stop_rgb(at, red, green, blue)
+        });
         canvas.set_source(&gradient)
     };
-    vertical(0.0, 0.76 * height, &[(0.0, top), (0.55, middle), (1.0, horizon)])?;
+    vertical(
+        0.0,
+        0.76 * height,
+        &[(0.0, top), (0.55, middle), (1.0, horizon)],
+    )?;
     canvas.paint()?;
 
     let (x, y) = (0.76 * width, 0.76 * height);
     let light = RadialGradient::new(x, y, 0.0, x, y, 0.62 * height.max(0.6 * width));
     for step in (0..=10).map(|step| f64::from(step) / 10.0) {
-        light.add_color_stop_rgba(step, glow[0], glow[1], glow[2], 0.55 * (1.0 - step).powf(2.4));
+        light.add_color_stop_rgba(
+            step,
+            glow[0],
+            glow[1],
+            glow[2],
+            0.55 * (1.0 - step).powf(2.4),
+        );
     }
     canvas.set_source(&light)?;
     canvas.paint()?;
 
-    let stars = if dark { (110.0 * width / height) as u32 } else { 0 };
+    let stars = if dark {
+        (110.0 * width / height) as u32
+    } else {
+        0
+    };
     for star in (0..stars).map(|star| [0, 1, 2].map(|part| noise(1000 + star * 3 + part))) {
         canvas.set_source_rgba(1.0, 1.0, 1.0, (0.15 + 0.5 * star[2]) * (1.0 - star[1]));
-        canvas.arc(star[0] * width, star[1] * 0.62 * height, (0.5 + 0.9 * star[2].powi(3)) * height / 1000.0, 0.0, TAU);
+        canvas.arc(
+            star[0] * width,
+            star[1] * 0.62 * height,
+            (0.5 + 0.9 * star[2].powi(3)) * height / 1000.0,
+            0.0,
+            TAU,
+        );
         canvas.fill()?;
     }
 
@@ -128,7 +165,10 @@ pub fn draw(canvas: &Context, width: f64, height: f64, scene: usize, dark: bool)
         let swing = height * (0.042 - 0.008 * nearness);
         canvas.move_to(0.0, height);
         for x in (0..=width as u32 / 2 + 1).map(|step| f64::from(step * 2)) {
-            canvas.line_to(x, base - swing * scene.rise(ridge, (x - width / 2.0) / height * 1.5));
+            canvas.line_to(
+                x,
+                base - swing * scene.rise(ridge, (x - width / 2.0) / height * 1.5),
+            );
         }
         canvas.line_to(width + 2.0, height);
         // Haze lies in the valleys.
@@ -136,7 +176,10 @@ pub fn draw(canvas: &Context, width: f64, height: f64, scene: usize, dark: bool)
         vertical(
             base - swing,
             base + 0.14 * height,
-            &[(0.0, colour), (1.0, mix(colour, horizon, 0.3 * (1.0 - nearness)))],
+            &[
+                (0.0, colour),
+                (1.0, mix(colour, horizon, 0.3 * (1.0 - nearness))),
+            ],
         )?;
         canvas.fill()?;
     }

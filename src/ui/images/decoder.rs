@@ -16,7 +16,11 @@ const CHUNK: usize = 64 * 1024;
 pub type Size = (i32, i32);
 
 /// The picture at the size that `resize` makes of its own, unless it has more than `max_pixels`.
-pub fn decode(path: &Path, max_pixels: i64, resize: impl Fn(Size) -> Size + 'static) -> Result<Pixbuf, Box<dyn Error>> {
+pub fn decode(
+    path: &Path,
+    max_pixels: i64,
+    resize: impl Fn(Size) -> Size + 'static,
+) -> Result<Pixbuf, Box<dyn Error>> {
     let no_picture = || tr!("it is missing, or not a picture");
     let bytes = files::read(path, MAX_FILE).map_err(|_| no_picture())?;
     let loader = loader_for(path, &bytes[..bytes.len().min(CHUNK)]);
@@ -25,19 +29,34 @@ pub fn decode(path: &Path, max_pixels: i64, resize: impl Fn(Size) -> Size + 'sta
     loader.connect_size_prepared(move |loader, width, height| {
         verdict.set(!(1..=max_pixels).contains(&(i64::from(width) * i64::from(height))));
         // A size of nothing makes the decoder stop.
-        let (width, height) = if verdict.get() { (0, 0) } else { resize((width, height)) };
+        let (width, height) = if verdict.get() {
+            (0, 0)
+        } else {
+            resize((width, height))
+        };
         loader.set_size(width, height);
     });
-    let written = bytes.chunks(CHUNK).take_while(|_| !is_too_large.get()).try_for_each(|chunk| loader.write(chunk));
+    let written = bytes
+        .chunks(CHUNK)
+        .take_while(|_| !is_too_large.get())
+        .try_for_each(|chunk| loader.write(chunk));
     let closed = loader.close();
     if is_too_large.get() {
         return Err(tr!("it takes too much time or memory to draw").into());
     }
-    Ok(written.and(closed).ok().and_then(|()| loader.pixbuf()).ok_or_else(no_picture)?)
+    Ok(written
+        .and(closed)
+        .ok()
+        .and_then(|()| loader.pixbuf())
+        .ok_or_else(no_picture)?)
 }
 
 /// The content decides, since icons are often misnamed. Some formats show only in the name.
 fn loader_for(path: &Path, start: &[u8]) -> PixbufLoader {
-    let by_type = |name: Option<&Path>| PixbufLoader::with_mime_type(&gio::content_type_guess(name, start).0).ok();
-    by_type(None).or_else(|| by_type(Some(path))).unwrap_or_default()
+    let by_type = |name: Option<&Path>| {
+        PixbufLoader::with_mime_type(&gio::content_type_guess(name, start).0).ok()
+    };
+    by_type(None)
+        .or_else(|| by_type(Some(path)))
+        .unwrap_or_default()
 }

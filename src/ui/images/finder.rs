@@ -42,12 +42,21 @@ impl Finder {
             let source = if name == doorsill::APP_ID {
                 Some(Source::OwnIcon)
             } else {
-                let path = themes.get_or_insert_with(|| IconThemes::load(&theme)).find(&name, size, scale);
+                let path = themes
+                    .get_or_insert_with(|| IconThemes::load(&theme))
+                    .find(&name, size, scale);
                 // A job can carry only text.
-                path.filter(|path| path.to_str().is_some()).map(Source::Icon)
+                path.filter(|path| path.to_str().is_some())
+                    .map(Source::Icon)
             };
-            let Some(source) = source else { return deliver(Found::Nothing) };
-            let job = PaintJob { source, width: size * scale, height: size * scale };
+            let Some(source) = source else {
+                return deliver(Found::Nothing);
+            };
+            let job = PaintJob {
+                source,
+                width: size * scale,
+                height: size * scale,
+            };
             deliver(match cache::load(&job) {
                 Some(pixels) => Found::Cached(job, pixels),
                 None => Found::File(job),

@@ -75,7 +75,8 @@ thread_local! {
 pub fn refresh() {
     fn redraw(widget: &gtk::Widget) {
         widget.queue_draw();
-        std::iter::successors(widget.first_child(), WidgetExt::next_sibling).for_each(|child| redraw(&child));
+        std::iter::successors(widget.first_child(), WidgetExt::next_sibling)
+            .for_each(|child| redraw(&child));
     }
     ICONS.with(|icons| {
         icons.finder.forget_themes();
@@ -86,7 +87,9 @@ pub fn refresh() {
 
 impl Slot {
     fn settle(&mut self, job: &PaintJob, pixels: Option<Vec<u8>>) {
-        self.state = pixels.and_then(|pixels| Picture::new(job, pixels)).map_or(IconState::Missing, IconState::Ready);
+        self.state = pixels
+            .and_then(|pixels| Picture::new(job, pixels))
+            .map_or(IconState::Missing, IconState::Ready);
         self.redraw_waiting();
     }
 
@@ -121,7 +124,12 @@ impl Icons {
                     icons.take_found(&key, Duration::ZERO);
                 });
             });
-            Slot { state: IconState::OnItsWay, search: Some(search), waiting: Vec::new(), last_used: now }
+            Slot {
+                state: IconState::OnItsWay,
+                search: Some(search),
+                waiting: Vec::new(),
+                last_used: now,
+            }
         });
         slot.last_used = now;
         key
@@ -129,9 +137,13 @@ impl Icons {
 
     fn take_found(&self, key: &Key, patience: Duration) {
         let mut slots = self.slots.borrow_mut();
-        let Some(slot) = slots.get_mut(key) else { return };
+        let Some(slot) = slots.get_mut(key) else {
+            return;
+        };
         let Some(search) = &slot.search else { return };
-        let Some(found) = search.take(patience) else { return self.is_stalled.set(true) };
+        let Some(found) = search.take(patience) else {
+            return self.is_stalled.set(true);
+        };
         slot.search = None;
         match found {
             Found::Nothing => {
@@ -145,7 +157,11 @@ impl Icons {
                 glib::spawn_future_local(async move {
                     let pixels = painting.await.ok();
                     ICONS.with(|icons| {
-                        if let Some(slot) = icons.slots.borrow_mut().get_mut(&key).filter(|slot| slot.search.is_none())
+                        if let Some(slot) = icons
+                            .slots
+                            .borrow_mut()
+                            .get_mut(&key)
+                            .filter(|slot| slot.search.is_none())
                         {
                             slot.settle(&job, pixels);
                         }
@@ -158,9 +174,18 @@ impl Icons {
     /// An icon that is on its way has the widget redrawn when it comes.
     fn get(&self, widget: &gtk::Widget, name: &str, size: i32) -> IconState {
         let key = self.request(widget, name, size);
-        self.take_found(&key, if self.is_stalled.get() { Duration::ZERO } else { CACHE_PATIENCE });
+        self.take_found(
+            &key,
+            if self.is_stalled.get() {
+                Duration::ZERO
+            } else {
+                CACHE_PATIENCE
+            },
+        );
         let mut slots = self.slots.borrow_mut();
-        let Some(slot) = slots.get_mut(&key) else { return IconState::Missing };
+        let Some(slot) = slots.get_mut(&key) else {
+            return IconState::Missing;
+        };
         if matches!(slot.state, IconState::OnItsWay) {
             slot.waiting.push(widget.downgrade());
         }
@@ -170,11 +195,17 @@ impl Icons {
 
 impl Icon {
     pub fn of(app: &App) -> Self {
-        Self { name: app.icon.clone(), app_name: app.name.clone() }
+        Self {
+            name: app.icon.clone(),
+            app_name: app.name.clone(),
+        }
     }
 
     pub fn own() -> Self {
-        Self { name: doorsill::APP_ID.into(), app_name: "Doorsill".into() }
+        Self {
+            name: doorsill::APP_ID.into(),
+            app_name: "Doorsill".into(),
+        }
     }
 
     /// Gets the icon into memory ahead of the first frame.
@@ -182,27 +213,51 @@ impl Icon {
         ICONS.with(|icons| icons.request(widget.as_ref(), &self.name, size));
     }
 
-    pub fn draw(&self, widget: &impl IsA<gtk::Widget>, snapshot: &gtk::Snapshot, x: i32, y: i32, size: i32) {
+    pub fn draw(
+        &self,
+        widget: &impl IsA<gtk::Widget>,
+        snapshot: &gtk::Snapshot,
+        x: i32,
+        y: i32,
+        size: i32,
+    ) {
         let area = graphene::Rect::new(x as f32, y as f32, size as f32, size as f32);
         let plate = area.inset_r((size / 14) as f32, (size / 14) as f32);
         match ICONS.with(|icons| icons.get(widget.as_ref(), &self.name, size)) {
             IconState::Ready(picture) => picture.draw(snapshot, &area),
-            IconState::OnItsWay => {
-                fill_rounded(snapshot, &plate, size as f32 * 0.22, gdk::RGBA::new(1.0, 1.0, 1.0, 0.12))
-            }
+            IconState::OnItsWay => fill_rounded(
+                snapshot,
+                &plate,
+                size as f32 * 0.22,
+                gdk::RGBA::new(1.0, 1.0, 1.0, 0.12),
+            ),
             IconState::Missing => self.draw_placeholder(widget.as_ref(), snapshot, &plate),
         }
     }
 
-    fn draw_placeholder(&self, widget: &gtk::Widget, snapshot: &gtk::Snapshot, plate: &graphene::Rect) {
-        let colours = PLACEHOLDERS[crc32fast::hash(self.app_name.as_bytes()) as usize % PLACEHOLDERS.len()];
-        let stops =
-            [0, 1].map(|at| gsk::ColorStop::new(at as f32, gdk::RGBA::parse(colours[at]).unwrap_or(gdk::RGBA::BLUE)));
+    fn draw_placeholder(
+        &self,
+        widget: &gtk::Widget,
+        snapshot: &gtk::Snapshot,
+        plate: &graphene::Rect,
+    ) {
+        let colours =
+            PLACEHOLDERS[crc32fast::hash(self.app_name.as_bytes()) as usize % PLACEHOLDERS.len()];
+        let stops = [0, 1].map(|at| {
+            gsk::ColorStop::new(
+                at as f32,
+                gdk::RGBA::parse(colours[at]).unwrap_or(gdk::RGBA::BLUE),
+            )
+        });
         snapshot.push_rounded_clip(&gsk::RoundedRect::from_rect(*plate, plate.width() * 0.25));
         snapshot.append_linear_gradient(plate, &plate.top_left(), &plate.bottom_left(), &stops);
         snapshot.pop();
 
-        let initial = self.app_name.chars().find(|character| character.is_alphanumeric()).unwrap_or('?');
+        let initial = self
+            .app_name
+            .chars()
+            .find(|character| character.is_alphanumeric())
+            .unwrap_or('?');
         let layout = widget.create_pango_layout(Some(&initial.to_uppercase().to_string()));
         let mut font = pango::FontDescription::new();
         font.set_absolute_size(f64::from(plate.height()) * 0.52 * f64::from(pango::SCALE));
@@ -211,7 +266,9 @@ impl Icon {
         let ink = layout.pixel_extents().0;
         let centre = plate.center();
         snapshot.save();
-        let offset = |start: i32, length: i32, centre: f32| (centre - start as f32 - length as f32 / 2.0).round();
+        let offset = |start: i32, length: i32, centre: f32| {
+            (centre - start as f32 - length as f32 / 2.0).round()
+        };
         snapshot.translate(&graphene::Point::new(
             offset(ink.x(), ink.width(), centre.x()),
             offset(ink.y(), ink.height(), centre.y()),
@@ -221,7 +278,12 @@ impl Icon {
     }
 }
 
-pub fn fill_rounded(snapshot: &gtk::Snapshot, area: &graphene::Rect, radius: f32, colour: gdk::RGBA) {
+pub fn fill_rounded(
+    snapshot: &gtk::Snapshot,
+    area: &graphene::Rect,
+    radius: f32,
+    colour: gdk::RGBA,
+) {
     snapshot.push_rounded_clip(&gsk::RoundedRect::from_rect(*area, radius));
     snapshot.append_color(&colour, area);
     snapshot.pop();

@@ -27,7 +27,13 @@ const LIGHTEST: f64 = 0.45;
 pub fn serve() -> io::Result<()> {
     rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?;
     // It fails only where the limit is lower already.
-    let _ = rustix::process::setrlimit(Resource::Data, Rlimit { current: Some(MAX_MEMORY), maximum: Some(MAX_MEMORY) });
+    let _ = rustix::process::setrlimit(
+        Resource::Data,
+        Rlimit {
+            current: Some(MAX_MEMORY),
+            maximum: Some(MAX_MEMORY),
+        },
+    );
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
     for (count, job) in std::iter::from_fn(|| link::decode::<PaintJob>(&socket).ok()).enumerate() {
         // Named first: if the source changes while we draw, the pixels must not get the new name.
@@ -66,19 +72,34 @@ fn paint(job: &PaintJob) -> Result<Vec<u8>, Box<dyn Error>> {
         canvas.paint()
     };
     match &job.source {
-        Source::Art { scene, dark } => art::draw(&canvas, f64::from(width), f64::from(height), *scene, *dark)?,
+        Source::Art { scene, dark } => {
+            art::draw(&canvas, f64::from(width), f64::from(height), *scene, *dark)?
+        }
         Source::OwnIcon => {
             let svg = gio::MemoryInputStream::from_bytes(&glib::Bytes::from_static(OWN_ICON));
-            centre(&Pixbuf::from_stream_at_scale(&svg, width, height, true, gio::Cancellable::NONE)?)?;
+            centre(&Pixbuf::from_stream_at_scale(
+                &svg,
+                width,
+                height,
+                true,
+                gio::Cancellable::NONE,
+            )?)?;
         }
         Source::Icon(path) => {
-            centre(&decode(path, MAX_ICON_PIXELS, move |own| scaled(own, (width, height), f64::min))?)?;
+            centre(&decode(path, MAX_ICON_PIXELS, move |own| {
+                scaled(own, (width, height), f64::min)
+            })?)?;
         }
         Source::Photo(path) => {
             let photo = covering(path, width, height)?;
             canvas.paint()?;
             centre(&photo)?;
-            canvas.set_source_rgba(0.02, 0.02, 0.08, (1.0 - LIGHTEST / brightness(&photo)).clamp(0.15, 0.6));
+            canvas.set_source_rgba(
+                0.02,
+                0.02,
+                0.08,
+                (1.0 - LIGHTEST / brightness(&photo)).clamp(0.15, 0.6),
+            );
             canvas.paint()?;
         }
     }
@@ -88,7 +109,10 @@ fn paint(job: &PaintJob) -> Result<Vec<u8>, Box<dyn Error>> {
 
 /// `own`, in proportion: within `room` if `pick` is the minimum, and covering it if the maximum.
 fn scaled(own: Size, room: Size, pick: fn(f64, f64) -> f64) -> Size {
-    let scale = pick(f64::from(room.0) / f64::from(own.0), f64::from(room.1) / f64::from(own.1));
+    let scale = pick(
+        f64::from(room.0) / f64::from(own.0),
+        f64::from(room.1) / f64::from(own.1),
+    );
     let side = |own: i32| ((f64::from(own) * scale).round() as i32).max(1);
     (side(own.0), side(own.1))
 }
@@ -103,16 +127,25 @@ fn covering(path: &Path, width: i32, height: i32) -> Result<Pixbuf, Box<dyn Erro
         return Ok(upright);
     }
     let (width, height) = cover(size);
-    Ok(upright.scale_simple(width, height, InterpType::Bilinear).ok_or("out of memory")?)
+    Ok(upright
+        .scale_simple(width, height, InterpType::Bilinear)
+        .ok_or("out of memory")?)
 }
 
 /// The lightness, from 0 to 1, that a fifth of the picture exceeds.
 fn brightness(photo: &Pixbuf) -> f64 {
-    let Some(small) = photo.scale_simple(16, 16, InterpType::Bilinear) else { return 1.0 };
-    let lightness =
-        |pixel: &[u8]| (0.3 * f64::from(pixel[0]) + 0.59 * f64::from(pixel[1]) + 0.11 * f64::from(pixel[2])) / 255.0;
-    let mut values: Vec<_> =
-        small.read_pixel_bytes().chunks_exact(small.n_channels() as usize).map(lightness).collect();
+    let Some(small) = photo.scale_simple(16, 16, InterpType::Bilinear) else {
+        return 1.0;
+    };
+    let lightness = |pixel: &[u8]| {
+        (0.3 * f64::from(pixel[0]) + 0.59 * f64::from(pixel[1]) + 0.11 * f64::from(pixel[2]))
+            / 255.0
+    };
+    let mut values: Vec<_> = small
+        .read_pixel_bytes()
+        .chunks_exact(small.n_channels() as usize)
+        .map(lightness)
+        .collect();
     values.sort_by(f64::total_cmp);
     values.get(values.len() * 4 / 5).copied().unwrap_or(1.0)
 }

@@ -27,14 +27,26 @@ impl Picture {
         let height = job.height;
         let stride = job.width * 4;
         if *IS_SOFTWARE {
-            let format = if job.source.is_opaque() { cairo::Format::Rgb24 } else { cairo::Format::ARgb32 };
-            return cairo::ImageSurface::create_for_data(pixels, format, width, height, stride).ok().map(Self::Surface);
+            let format = if job.source.is_opaque() {
+                cairo::Format::Rgb24
+            } else {
+                cairo::Format::ARgb32
+            };
+            return cairo::ImageSurface::create_for_data(pixels, format, width, height, stride)
+                .ok()
+                .map(Self::Surface);
         }
         let format = match cfg!(target_endian = "little") {
             true => gdk::MemoryFormat::B8g8r8a8Premultiplied,
             false => gdk::MemoryFormat::A8r8g8b8Premultiplied,
         };
-        let texture = gdk::MemoryTexture::new(width, height, format, &glib::Bytes::from_owned(pixels), stride as usize);
+        let texture = gdk::MemoryTexture::new(
+            width,
+            height,
+            format,
+            &glib::Bytes::from_owned(pixels),
+            stride as usize,
+        );
         Some(Self::Texture(texture.upcast()))
     }
 
@@ -53,14 +65,23 @@ impl Picture {
         };
         let scale = area.height() / surface.height() as f32;
         let step = ((STRIP_BYTES / surface.stride() as usize) as f32 * scale).max(8.0) as usize;
-        for top in (0..area.height().ceil() as usize).step_by(step).map(|top| top as f32) {
-            let strip =
-                graphene::Rect::new(area.x(), area.y() + top, area.width(), (area.height() - top).min(step as f32));
+        for top in (0..area.height().ceil() as usize)
+            .step_by(step)
+            .map(|top| top as f32)
+        {
+            let strip = graphene::Rect::new(
+                area.x(),
+                area.y() + top,
+                area.width(),
+                (area.height() - top).min(step as f32),
+            );
             let canvas = snapshot.append_cairo(&strip);
             canvas.translate(area.x().into(), area.y().into());
             canvas.scale(scale.into(), scale.into());
             // Failing here leaves a gap in one frame, and there is nothing to be done about it.
-            let _ = canvas.set_source_surface(surface, 0.0, 0.0).and_then(|()| canvas.paint());
+            let _ = canvas
+                .set_source_surface(surface, 0.0, 0.0)
+                .and_then(|()| canvas.paint());
         }
     }
 }

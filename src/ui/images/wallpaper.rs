@@ -39,7 +39,13 @@ pub struct Wallpaper {
 
 impl State {
     fn take_cached(&mut self, patience: Duration) {
-        let Some(cached) = self.loading.as_ref().and_then(|loading| loading.take(patience)) else { return };
+        let Some(cached) = self
+            .loading
+            .as_ref()
+            .and_then(|loading| loading.take(patience))
+        else {
+            return;
+        };
         self.loading = None;
         if let Some(pixels) = cached {
             self.adopt(pixels);
@@ -47,7 +53,10 @@ impl State {
     }
 
     fn adopt(&mut self, pixels: Vec<u8>) {
-        self.shown = self.wanted.as_ref().and_then(|job| Picture::new(job, pixels));
+        self.shown = self
+            .wanted
+            .as_ref()
+            .and_then(|job| Picture::new(job, pixels));
         self.is_current = true;
     }
 }
@@ -56,7 +65,8 @@ impl Wallpaper {
     pub fn new() -> Self {
         let state = Rc::<RefCell<State>>::default();
         let drawn = state.clone();
-        let widget = Canvas::new(move |widget, snapshot| draw(&mut drawn.borrow_mut(), widget, snapshot));
+        let widget =
+            Canvas::new(move |widget, snapshot| draw(&mut drawn.borrow_mut(), widget, snapshot));
         widget.set_overflow(gtk::Overflow::Hidden);
         Self { widget, state }
     }
@@ -73,7 +83,10 @@ impl Wallpaper {
         state.has_waited = false;
         // Reading takes as long as building the widgets, so the two go side by side.
         let wanted = job.clone();
-        let loaded = state.loading.insert(Pending::spawn(move || cache::load(&wanted))).done();
+        let loaded = state
+            .loading
+            .insert(Pending::spawn(move || cache::load(&wanted)))
+            .done();
         self.widget.queue_draw();
         let widget = self.widget.downgrade();
         let later = Rc::downgrade(&self.state);
@@ -87,7 +100,10 @@ impl Wallpaper {
             let (pixels, failure) = if is_cached {
                 (None, None)
             } else {
-                QUEUE.with(|queue| Queue::clone(queue)).paint_wallpaper(job, dark).await
+                QUEUE
+                    .with(|queue| Queue::clone(queue))
+                    .paint_wallpaper(job, dark)
+                    .await
             };
             if let Some((pixels, state)) = pixels.zip(later.upgrade()) {
                 state.borrow_mut().adopt(pixels);
@@ -107,12 +123,19 @@ fn draw(state: &mut State, widget: &Canvas, snapshot: &gtk::Snapshot) {
     let (width, height) = (widget.width() as f32, widget.height() as f32);
     let Some(picture) = &state.shown else {
         let scene = match state.wanted {
-            Some(PaintJob { source: Source::Art { scene, .. }, .. }) => scene,
+            Some(PaintJob {
+                source: Source::Art { scene, .. },
+                ..
+            }) => scene,
             _ => 0,
         };
-        let colours =
-            SCENES[scene].colours(state.dark).map(|[r, g, b]| gdk::RGBA::new(r as f32, g as f32, b as f32, 1.0));
-        let stops = [gsk::ColorStop::new(0.0, colours[0]), gsk::ColorStop::new(1.0, colours[1])];
+        let colours = SCENES[scene]
+            .colours(state.dark)
+            .map(|[r, g, b]| gdk::RGBA::new(r as f32, g as f32, b as f32, 1.0));
+        let stops = [
+            gsk::ColorStop::new(0.0, colours[0]),
+            gsk::ColorStop::new(1.0, colours[1]),
+        ];
         let area = graphene::Rect::new(0.0, 0.0, width, height);
         let bottom = graphene::Point::new(0.0, height);
         return snapshot.append_linear_gradient(&area, &graphene::Point::zero(), &bottom, &stops);
@@ -120,8 +143,13 @@ fn draw(state: &mut State, widget: &Canvas, snapshot: &gtk::Snapshot) {
     // A window smaller than the monitor shows a part of the picture, so that resizing needs no new one.
     let picture_width = picture.size().0 as f32;
     let picture_height = picture.size().1 as f32;
-    let scale = (1.0 / widget.scale_factor() as f32).max(width / picture_width).max(height / picture_height);
+    let scale = (1.0 / widget.scale_factor() as f32)
+        .max(width / picture_width)
+        .max(height / picture_height);
     let x = ((width - picture_width * scale) / 2.0).round();
     let y = ((height - picture_height * scale) * 0.8).round();
-    picture.draw(snapshot, &graphene::Rect::new(x, y, picture_width * scale, picture_height * scale));
+    picture.draw(
+        snapshot,
+        &graphene::Rect::new(x, y, picture_width * scale, picture_height * scale),
+    );
 }

@@ -11,22 +11,52 @@ use doorsill::system::{dirs, files};
 use gtk::prelude::*;
 use gtk::{CssProvider, gdk};
 
-use self::system::{ACCESSIBILITY, APPEARANCE, INTERFACE, NORMAL_DPI, PortalValues, SystemSettings};
+use self::system::{
+    ACCESSIBILITY, APPEARANCE, INTERFACE, NORMAL_DPI, PortalValues, SystemSettings,
+};
 
 const STYLE: &str = include_str!("../../../data/style.css");
 /// Each colour's name, then its value for light, dark, and high contrast in light and in dark.
 const COLOURS: [(&str, [&str; 4]); 11] = [
     ("card", ["#fbfaff", "#211f38", "white", "black"]),
-    ("card_edge", ["alpha(white, 0.6)", "#3b3859", "black", "white"]),
+    (
+        "card_edge",
+        ["alpha(white, 0.6)", "#3b3859", "black", "white"],
+    ),
     ("ink", ["#1f1b3a", "#f5f3ff", "black", "white"]),
     ("muted", ["#5c5878", "#bdb9d8", "black", "white"]),
-    ("control", ["alpha(#2a2070, 0.07)", "alpha(white, 0.09)", "#e6e6e6", "#2b2b2b"]),
-    ("control_hover", ["alpha(#2a2070, 0.14)", "alpha(white, 0.17)", "#c8c8c8", "#4a4a4a"]),
+    (
+        "control",
+        [
+            "alpha(#2a2070, 0.07)",
+            "alpha(white, 0.09)",
+            "#e6e6e6",
+            "#2b2b2b",
+        ],
+    ),
+    (
+        "control_hover",
+        [
+            "alpha(#2a2070, 0.14)",
+            "alpha(white, 0.17)",
+            "#c8c8c8",
+            "#4a4a4a",
+        ],
+    ),
     ("accent", ["#5646d9", "#b1a7ff", "#1400b8", "#ffe14d"]),
     ("on_accent", ["white", "#17123f", "white", "black"]),
-    ("field", ["alpha(white, 0.88)", "alpha(white, 0.11)", "white", "black"]),
-    ("glass", ["alpha(white, 0.2)", "alpha(white, 0.1)", "black", "black"]),
-    ("edge", ["alpha(white, 0.28)", "alpha(white, 0.16)", "white", "white"]),
+    (
+        "field",
+        ["alpha(white, 0.88)", "alpha(white, 0.11)", "white", "black"],
+    ),
+    (
+        "glass",
+        ["alpha(white, 0.2)", "alpha(white, 0.1)", "black", "black"],
+    ),
+    (
+        "edge",
+        ["alpha(white, 0.28)", "alpha(white, 0.16)", "white", "white"],
+    ),
 ];
 
 static USERS_THEME: OnceLock<Option<OsString>> = OnceLock::new();
@@ -115,7 +145,8 @@ impl Look {
 
     /// On X11, GTK has them from the settings manager.
     fn pass_settings_on(&self) {
-        let is_x11 = gdk::Display::default().is_some_and(|display| display.is::<gdk4_x11::X11Display>());
+        let is_x11 =
+            gdk::Display::default().is_some_and(|display| display.is::<gdk4_x11::X11Display>());
         if let Some(gtk) = self.gtk.as_ref().filter(|_| !is_x11) {
             self.system.pass_to(gtk);
         }
@@ -123,24 +154,43 @@ impl Look {
 
     fn update(&self) {
         let named = || self.gtk.as_ref()?.gtk_theme_name().map(String::from);
-        let theme = USERS_THEME.get().cloned().flatten().and_then(|name| name.into_string().ok()).or_else(named);
+        let theme = USERS_THEME
+            .get()
+            .cloned()
+            .flatten()
+            .and_then(|name| name.into_string().ok())
+            .or_else(named);
         let theme = theme.unwrap_or_default().to_lowercase();
-        let [scheme, contrast] = ["color-scheme", "contrast"].map(|key| self.system.get::<u32>(APPEARANCE, key));
+        let [scheme, contrast] =
+            ["color-scheme", "contrast"].map(|key| self.system.get::<u32>(APPEARANCE, key));
         let is_dark_here = theme.ends_with("dark")
             || theme.ends_with("inverse")
-            || self.gtk.as_ref().is_some_and(gtk::Settings::is_gtk_application_prefer_dark_theme)
-            || self.system.get::<String>(INTERFACE, "color-scheme").is_some_and(|scheme| scheme == "prefer-dark");
+            || self
+                .gtk
+                .as_ref()
+                .is_some_and(gtk::Settings::is_gtk_application_prefer_dark_theme)
+            || self
+                .system
+                .get::<String>(INTERFACE, "color-scheme")
+                .is_some_and(|scheme| scheme == "prefer-dark");
         let dpi = self.gtk.as_ref().map_or(-1, gtk::Settings::gtk_xft_dpi);
         let appearance = Appearance {
-            dark: scheme.filter(|&scheme| scheme != 0).map_or(is_dark_here, |scheme| scheme == 1),
+            dark: scheme
+                .filter(|&scheme| scheme != 0)
+                .map_or(is_dark_here, |scheme| scheme == 1),
             contrast: contrast == Some(1)
                 || theme.starts_with("highcontrast")
                 || self.system.get(ACCESSIBILITY, "high-contrast") == Some(true),
-            text_scale: if dpi > 0 { f64::from(dpi) / NORMAL_DPI } else { 1.0 },
+            text_scale: if dpi > 0 {
+                f64::from(dpi) / NORMAL_DPI
+            } else {
+                1.0
+            },
         };
         if self.appearance.replace(appearance) != appearance {
             let column = usize::from(appearance.dark) + 2 * usize::from(appearance.contrast);
-            let colours = COLOURS.map(|(name, values)| format!("@define-color {name} {};", values[column]));
+            let colours =
+                COLOURS.map(|(name, values)| format!("@define-color {name} {};", values[column]));
             self.ours.load_from_data(&(colours.concat() + STYLE));
             self.on_change.borrow().iter().for_each(|action| action());
         }
@@ -149,10 +199,16 @@ impl Look {
 
 fn add_users_stylesheet() {
     let path = dirs::our_config().join("style.css");
-    let Ok(text) = files::read_text(&path) else { return };
+    let Ok(text) = files::read_text(&path) else {
+        return;
+    };
     let provider = CssProvider::new();
     provider.connect_parsing_error(move |_, section, error| {
-        eprintln!("doorsill-ui: {}:{}: {error}", path.display(), section.start_location().lines() + 1);
+        eprintln!(
+            "doorsill-ui: {}:{}: {error}",
+            path.display(),
+            section.start_location().lines() + 1
+        );
     });
     provider.load_from_data(&text);
     add(&provider, gtk::STYLE_PROVIDER_PRIORITY_USER + 1);

@@ -71,7 +71,10 @@ impl SystemSettings {
         };
         Self {
             portal: portal.into(),
-            stores: [INTERFACE, ACCESSIBILITY, MOUSE].into_iter().filter_map(store).collect(),
+            stores: [INTERFACE, ACCESSIBILITY, MOUSE]
+                .into_iter()
+                .filter_map(store)
+                .collect(),
         }
     }
 
@@ -84,12 +87,16 @@ impl SystemSettings {
     }
 
     fn store(&self, namespace: &str, key: &str) -> Option<&gio::Settings> {
-        let found = self.stores.iter().find(|(schema, _)| schema.id() == namespace && schema.has_key(key));
+        let found = self
+            .stores
+            .iter()
+            .find(|(schema, _)| schema.id() == namespace && schema.has_key(key));
         found.map(|(_, store)| store)
     }
 
     fn value(&self, namespace: &str, key: &str) -> Option<Variant> {
-        self.in_portal(namespace, key).or_else(|| Some(self.store(namespace, key)?.value(key)))
+        self.in_portal(namespace, key)
+            .or_else(|| Some(self.store(namespace, key)?.value(key)))
     }
 
     pub fn get<T: FromVariant>(&self, namespace: &str, key: &str) -> Option<T> {
@@ -104,11 +111,17 @@ impl SystemSettings {
     pub fn pass_to(&self, gtk: &gtk::Settings) {
         let set = |property: &str, value: Option<glib::Value>| {
             // A value of the wrong type, or out of range, would abort the program.
-            let limits = gtk.find_property(property).and_then(|spec| spec.downcast::<glib::ParamSpecInt>().ok());
-            let is_within =
-                |number| limits.as_ref().is_some_and(|limits| (limits.minimum()..=limits.maximum()).contains(&number));
+            let limits = gtk
+                .find_property(property)
+                .and_then(|spec| spec.downcast::<glib::ParamSpecInt>().ok());
+            let is_within = |number| {
+                limits
+                    .as_ref()
+                    .is_some_and(|limits| (limits.minimum()..=limits.maximum()).contains(&number))
+            };
             let fits = |value: &glib::Value| {
-                value.type_() == gtk.property_value(property).type_() && value.get().ok().is_none_or(is_within)
+                value.type_() == gtk.property_value(property).type_()
+                    && value.get().ok().is_none_or(is_within)
             };
             if let Some(value) = value.filter(fits)
                 && format!("{value:?}") != format!("{:?}", gtk.property_value(property))
@@ -117,10 +130,18 @@ impl SystemSettings {
             }
         };
         for (namespace, key, property) in FOR_GTK {
-            set(property, self.value(namespace, key).as_ref().and_then(to_value));
+            set(
+                property,
+                self.value(namespace, key).as_ref().and_then(to_value),
+            );
         }
-        let scale = self.get::<f64>(INTERFACE, "text-scaling-factor").filter(|scale| (0.5..=3.0).contains(scale));
-        set("gtk-xft-dpi", scale.map(|scale| ((scale * NORMAL_DPI) as i32).to_value()));
+        let scale = self
+            .get::<f64>(INTERFACE, "text-scaling-factor")
+            .filter(|scale| (0.5..=3.0).contains(scale));
+        set(
+            "gtk-xft-dpi",
+            scale.map(|scale| ((scale * NORMAL_DPI) as i32).to_value()),
+        );
     }
 
     /// Calls `changed` whenever a value may have.
@@ -128,27 +149,54 @@ impl SystemSettings {
         for (_, store) in &self.stores {
             store.connect_changed(None, move |_, _| changed());
         }
-        glib::MainContext::default().spawn_local_with_priority(glib::Priority::LOW, self.follow_portal(changed));
+        glib::MainContext::default()
+            .spawn_local_with_priority(glib::Priority::LOW, self.follow_portal(changed));
     }
 
     async fn follow_portal(&'static self, changed: impl Fn() + Copy + 'static) {
-        let Ok(bus) = gio::bus_get_future(gio::BusType::Session).await else { return };
-        let subscribe = |sender, interface, member, first: Option<&str>, action: Box<dyn Fn(&Variant)>| {
-            let flags = gio::DBusSignalFlags::NONE;
-            bus.subscribe_to_signal(Some(sender), Some(interface), Some(member), None, first, flags, move |signal| {
-                action(signal.parameters);
-            })
+        let Ok(bus) = gio::bus_get_future(gio::BusType::Session).await else {
+            return;
         };
+        let subscribe =
+            |sender, interface, member, first: Option<&str>, action: Box<dyn Fn(&Variant)>| {
+                let flags = gio::DBusSignalFlags::NONE;
+                bus.subscribe_to_signal(
+                    Some(sender),
+                    Some(interface),
+                    Some(member),
+                    None,
+                    first,
+                    flags,
+                    move |signal| {
+                        action(signal.parameters);
+                    },
+                )
+            };
         let adopt = move |signal: &Variant| {
             if let Some((namespace, key, value)) = signal.get::<(String, String, Variant)>() {
-                self.portal.borrow_mut().entry(namespace).or_default().insert(key, value);
+                self.portal
+                    .borrow_mut()
+                    .entry(namespace)
+                    .or_default()
+                    .insert(key, value);
                 changed();
             }
         };
-        let _values = subscribe(PORTAL, PORTAL_SETTINGS, "SettingChanged", None, Box::new(adopt));
+        let _values = subscribe(
+            PORTAL,
+            PORTAL_SETTINGS,
+            "SettingChanged",
+            None,
+            Box::new(adopt),
+        );
         let (broker, (arrived, arrivals)) = ("org.freedesktop.DBus", async_channel::bounded(1));
-        let _owners =
-            subscribe(broker, broker, "NameOwnerChanged", Some(PORTAL), Box::new(move |_| _ = arrived.try_send(())));
+        let _owners = subscribe(
+            broker,
+            broker,
+            "NameOwnerChanged",
+            Some(PORTAL),
+            Box::new(move |_| _ = arrived.try_send(())),
+        );
         loop {
             // GSettings has answered already, so the portal is not worth starting from here.
             let flags = gio::DBusCallFlags::NO_AUTO_START;
@@ -163,7 +211,11 @@ impl SystemSettings {
                 flags,
                 i32::MAX,
             );
-            if let Some(values) = answer.await.ok().and_then(|answer| answer.try_child_value(0)?.get()) {
+            if let Some(values) = answer
+                .await
+                .ok()
+                .and_then(|answer| answer.try_child_value(0)?.get())
+            {
                 self.portal.replace(values);
                 changed();
             }

@@ -35,7 +35,10 @@ pub fn add_home_row(list: &gtk::Box, home: &HomeOption, icon_size: i32) -> gtk::
     }
     content.append(&widgets::icon(Icon::of(&home.app), icon_size));
     content.append(&words);
-    let row = gtk::ToggleButton::builder().child(&content).css_classes(["row"]).build();
+    let row = gtk::ToggleButton::builder()
+        .child(&content)
+        .css_classes(["row"])
+        .build();
     row.set_group(list.first_child().and_downcast_ref::<gtk::ToggleButton>());
     widgets::set_name(&row, &home.app.name);
     list.append(&row);
@@ -54,7 +57,11 @@ impl Chooser {
         card.set_vexpand(true);
         card.set_hexpand(false);
         card.append(&centred(&title, &["title"], 30));
-        card.append(&centred(&tr!("You can change this later in Doorsill’s settings."), &["dim"], 48));
+        card.append(&centred(
+            &tr!("You can change this later in Doorsill’s settings."),
+            &["dim"],
+            48,
+        ));
         card.append(&widgets::scrolling(&chooser.list));
         let once = pill(&tr!("Just once"), &[], || chooser.choose(false));
         let always = pill(&tr!("Always"), &["primary"], || chooser.choose(true));
@@ -64,7 +71,9 @@ impl Chooser {
         // The arrows pick as they move, so Enter must jump past the homes below.
         pane.connect_key(move |_, key, _| {
             pane::is_enter(key)
-                && pane.focus().is_some_and(|focus| focus.is::<gtk::ToggleButton>())
+                && pane
+                    .focus()
+                    .is_some_and(|focus| focus.is::<gtk::ToggleButton>())
                 && once.grab_focus()
         });
         chooser
@@ -79,14 +88,19 @@ impl Chooser {
 
 impl View for Chooser {
     fn receive(&'static self, message: ToScreen) {
-        let ToScreen::HomeStatus(home_status) = message else { return };
+        let ToScreen::HomeStatus(home_status) = message else {
+            return;
+        };
         let mut offered = home_status.offered;
         // Someone who just presses Enter must not hand the session to a sandboxed app.
         offered.sort_by_key(|home| home.sandboxed);
         if self.offered.replace(offered.clone()) == offered {
             return;
         }
-        let before = self.picked.take().filter(|id| offered.iter().any(|home| home.app.id == *id));
+        let before = self
+            .picked
+            .take()
+            .filter(|id| offered.iter().any(|home| home.app.id == *id));
         widgets::clear(&self.list);
         for (index, home) in offered.into_iter().enumerate() {
             let row = add_home_row(&self.list, &home, 52);

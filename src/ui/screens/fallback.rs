@@ -69,10 +69,18 @@ impl Fallback {
     fn fit(&self) {
         let metrics = self.pane.metrics();
         let is_rescue = self.home_status.borrow().rescue;
-        let size = if is_rescue { metrics.clock } else { (metrics.height / 7).min(metrics.width / 5) };
+        let size = if is_rescue {
+            metrics.clock
+        } else {
+            (metrics.height / 7).min(metrics.width / 5)
+        };
         self.clock.set_size(size, (size / 5).max(16));
         self.clock.widget.set_visible(size > 0);
-        self.clock.widget.set_margin_top(if is_rescue { metrics.gap } else { metrics.height / 5 });
+        self.clock.widget.set_margin_top(if is_rescue {
+            metrics.gap
+        } else {
+            metrics.height / 5
+        });
         self.waiting.set_margin_top(metrics.height / 14);
     }
 
@@ -80,16 +88,24 @@ impl Fallback {
         widgets::clear(&self.rescue);
         self.rescue.set_vexpand(true);
         self.rescue.append(&Glyph::Warning.widget(48));
-        self.rescue.append(&centred(&tr!("No home screen is working"), &["title"], 30));
+        self.rescue
+            .append(&centred(&tr!("No home screen is working"), &["title"], 30));
         let causes = match home_status.failures.as_slice() {
-            [] => tr!("Every home is disabled or missing. The command “doorsill resolve” explains each one."),
+            [] => tr!(
+                "Every home is disabled or missing. The command “doorsill resolve” explains each one."
+            ),
             failures => failures.join("\n\n"),
         };
-        self.rescue.append(&widgets::scrolling(&centred(&causes, &["dim"], 52)));
-        let retry = pill(&tr!("Retry"), &["primary"], || link::send(&FromScreen::Retry));
+        self.rescue
+            .append(&widgets::scrolling(&centred(&causes, &["dim"], 52)));
+        let retry = pill(&tr!("Retry"), &["primary"], || {
+            link::send(&FromScreen::Retry)
+        });
         let terminal = pill(&tr!("Terminal"), &[], || link::send(&FromScreen::Terminal));
         terminal.set_visible(home_status.has_terminal);
-        let log_out = pill(&power::title(Power::LogOut), &[], || power::request(self.pane, Power::LogOut));
+        let log_out = pill(&power::title(Power::LogOut), &[], || {
+            power::request(self.pane, Power::LogOut)
+        });
         let buttons = widgets::button_row(&[&retry, &terminal, &log_out]);
         if self.pane.metrics().width < 480 {
             buttons.set_orientation(gtk::Orientation::Vertical);
@@ -103,10 +119,17 @@ impl View for Fallback {
     fn receive(&'static self, message: ToScreen) {
         match message {
             ToScreen::Show => {
-                glib::timeout_add_local_once(PATIENCE, || self.waiting.set_visible(!self.home_status.borrow().rescue));
+                glib::timeout_add_local_once(PATIENCE, || {
+                    self.waiting.set_visible(!self.home_status.borrow().rescue)
+                });
             }
             ToScreen::HomeStatus(home_status) => {
-                self.reason.set_text(&home_status.waiting.clone().unwrap_or_else(|| tr!("Starting your home screen…")));
+                self.reason.set_text(
+                    &home_status
+                        .waiting
+                        .clone()
+                        .unwrap_or_else(|| tr!("Starting your home screen…")),
+                );
                 self.rescue.set_visible(home_status.rescue);
                 self.pane.surface.set_wants_keys(home_status.rescue);
                 if home_status.rescue {

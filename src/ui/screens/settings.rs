@@ -21,7 +21,13 @@ pub struct Window(&'static Pane);
 impl Window {
     pub fn new(pane: &'static Pane) -> &'static Self {
         pane.window().set_title(Some(&tr!("Settings")));
-        pane.connect_key(|_, key, _| if key == gtk::gdk::Key::Escape { std::process::exit(0) } else { false });
+        pane.connect_key(|_, key, _| {
+            if key == gtk::gdk::Key::Escape {
+                std::process::exit(0)
+            } else {
+                false
+            }
+        });
         Box::leak(Box::new(Self(pane)))
     }
 }
@@ -32,7 +38,12 @@ impl View for Window {
         match message {
             ToScreen::Stores(_) if pane.content.first_child().is_none() => {
                 let card = card(pane, || std::process::exit(0));
-                pane.content.append(&gtk::WindowHandle::builder().child(&card).vexpand(true).build());
+                pane.content.append(
+                    &gtk::WindowHandle::builder()
+                        .child(&card)
+                        .vexpand(true)
+                        .build(),
+                );
                 card.child_focus(gtk::DirectionType::TabForward);
             }
             ToScreen::Preferences(preferences) if !preferences.editable => std::process::exit(0),
@@ -76,7 +87,13 @@ pub fn card(pane: &'static Pane, close: impl Fn() + 'static) -> gtk::Box {
 }
 
 /// Adds a toggle to the group that `row` holds.
-fn add_choice(row: &gtk::Box, button: &gtk::ToggleButton, name: &str, is_current: bool, chosen: impl Fn() + 'static) {
+fn add_choice(
+    row: &gtk::Box,
+    button: &gtk::ToggleButton,
+    name: &str,
+    is_current: bool,
+    chosen: impl Fn() + 'static,
+) {
     button.set_group(row.first_child().and_downcast_ref::<gtk::ToggleButton>());
     button.set_active(is_current);
     button.connect_clicked(move |_| chosen());
@@ -97,7 +114,9 @@ fn choices<T: Copy + PartialEq + 'static>(
             .build();
         let value = *value;
         let chosen = chosen.clone();
-        add_choice(&row, &button, title, value == current, move || chosen(value));
+        add_choice(&row, &button, title, value == current, move || {
+            chosen(value)
+        });
     }
     row
 }
@@ -114,21 +133,46 @@ pub fn wallpapers(pane: &'static Pane) -> gtk::Box {
     let row = gtk::Box::builder().spacing(2).homogeneous(true).build();
     let current = current_wallpaper(pane);
     let dark = pane.look.appearance().dark;
-    let (width, height) = if pane.metrics().width < 600 { (46, 60) } else { (86, 58) };
-    let scale = pane.surface.monitor().map_or(1, |monitor| monitor.scale_factor());
+    let (width, height) = if pane.metrics().width < 600 {
+        (46, 60)
+    } else {
+        (86, 58)
+    };
+    let scale = pane
+        .surface
+        .monitor()
+        .map_or(1, |monitor| monitor.scale_factor());
     let swatch = |name: &str, content: &gtk::Widget| {
         content.add_css_class("thumbnail");
         content.set_size_request(width, height);
-        gtk::ToggleButton::builder().child(content).css_classes(["swatch"]).tooltip_text(name).build()
+        gtk::ToggleButton::builder()
+            .child(content)
+            .css_classes(["swatch"])
+            .tooltip_text(name)
+            .build()
     };
     for (index, scene) in SCENES.iter().enumerate() {
         let thumbnail = Wallpaper::new();
         let title = (scene.title)();
         let source = Source::Art { scene: index, dark };
-        thumbnail.show(pictures::PaintJob { source, width: width * scale, height: height * scale }, dark, drop);
-        add_choice(&row, &swatch(&title, thumbnail.widget.upcast_ref()), &title, index == current, move || {
-            pane.change(Change::Setting(Setting::Wallpaper(scene.name.into())));
-        });
+        thumbnail.show(
+            pictures::PaintJob {
+                source,
+                width: width * scale,
+                height: height * scale,
+            },
+            dark,
+            drop,
+        );
+        add_choice(
+            &row,
+            &swatch(&title, thumbnail.widget.upcast_ref()),
+            &title,
+            index == current,
+            move || {
+                pane.change(Change::Setting(Setting::Wallpaper(scene.name.into())));
+            },
+        );
     }
     if !pane.preferences.borrow().may_browse {
         return row;
@@ -137,27 +181,50 @@ pub fn wallpapers(pane: &'static Pane) -> gtk::Box {
     let sign = gtk::CenterBox::builder().css_classes(["dim"]).build();
     sign.set_center_widget(Some(&Glyph::Picture.widget(22)));
     let weak_row = row.downgrade();
-    add_choice(&row, &swatch(&title, sign.upcast_ref()), &title, current == SCENES.len(), move || {
-        let row = weak_row.clone();
-        pane.choose_photo(move || {
-            let before = row.upgrade().and_then(|row| widgets::children(&row).into_iter().nth(current_wallpaper(pane)));
-            if let Some(button) = before.and_downcast::<gtk::ToggleButton>() {
-                button.set_active(true);
-            }
-        });
-    });
+    add_choice(
+        &row,
+        &swatch(&title, sign.upcast_ref()),
+        &title,
+        current == SCENES.len(),
+        move || {
+            let row = weak_row.clone();
+            pane.choose_photo(move || {
+                let before = row.upgrade().and_then(|row| {
+                    widgets::children(&row)
+                        .into_iter()
+                        .nth(current_wallpaper(pane))
+                });
+                if let Some(button) = before.and_downcast::<gtk::ToggleButton>() {
+                    button.set_active(true);
+                }
+            });
+        },
+    );
     row
 }
 
 fn icon_sizes(pane: &'static Pane) -> gtk::Box {
-    let sizes = [(None, tr!("Auto")), (Some(64), tr!("Small")), (Some(96), tr!("Large")), (Some(128), tr!("Huge"))];
+    let sizes = [
+        (None, tr!("Auto")),
+        (Some(64), tr!("Small")),
+        (Some(96), tr!("Large")),
+        (Some(128), tr!("Huge")),
+    ];
     let current = pane.preferences.borrow().icon_size;
-    choices(&sizes, current, move |size| pane.change(Change::Setting(Setting::IconSize(size))))
+    choices(&sizes, current, move |size| {
+        pane.change(Change::Setting(Setting::IconSize(size)))
+    })
 }
 
 fn orders(pane: &'static Pane, current: Order) -> gtk::Box {
-    let orders = [(Order::Manual, tr!("Manual")), (Order::Alphabetical, tr!("A to Z")), (Order::Use, tr!("Most used"))];
-    choices(&orders, current, move |order| pane.change(Change::Layout(Edit::SetOrder(order))))
+    let orders = [
+        (Order::Manual, tr!("Manual")),
+        (Order::Alphabetical, tr!("A to Z")),
+        (Order::Use, tr!("Most used")),
+    ];
+    choices(&orders, current, move |order| {
+        pane.change(Change::Layout(Edit::SetOrder(order)))
+    })
 }
 
 fn homes(pane: &'static Pane, stores: &Stores) -> gtk::Box {
@@ -168,7 +235,8 @@ fn homes(pane: &'static Pane, stores: &Stores) -> gtk::Box {
         row.connect_clicked(move |_| {
             pane.change(Change::Home(Some(choice.home.app.id.clone())));
             if !choice.can_win {
-                pane.toast.show_news(&tr!("Saved, but a home with a higher priority goes first."));
+                pane.toast
+                    .show_news(&tr!("Saved, but a home with a higher priority goes first."));
             }
         });
     }
@@ -181,7 +249,11 @@ fn hidden(pane: &'static Pane, stores: &Stores) -> gtk::Box {
     let summarise = |summary: &gtk::Label, count: usize| {
         summary.set_text(&match count {
             0 => tr!("None. Choose Hide in an app’s menu to keep it off the grid."),
-            _ => trn!("{count} app is kept off the grid.", "{count} apps are kept off the grid.", count),
+            _ => trn!(
+                "{count} app is kept off the grid.",
+                "{count} apps are kept off the grid.",
+                count
+            ),
         });
     };
     summarise(&summary, stores.hidden.len());
@@ -195,7 +267,10 @@ fn hidden(pane: &'static Pane, stores: &Stores) -> gtk::Box {
         let weak_row = row.downgrade();
         let show = pill(&tr!("Show"), &["small"], move || {
             pane.change(Change::Layout(Edit::Unhide(id.clone())));
-            if let Some((row, list)) = weak_row.upgrade().zip(summary.parent().and_downcast::<gtk::Box>()) {
+            if let Some((row, list)) = weak_row
+                .upgrade()
+                .zip(summary.parent().and_downcast::<gtk::Box>())
+            {
                 pane.window().child_focus(gtk::DirectionType::TabBackward);
                 list.remove(&row);
                 summarise(&summary, widgets::children(&list).len() - 1);

@@ -16,8 +16,16 @@ use crate::pane::Pane;
 use crate::widgets::{self, Face, Tile, centred};
 
 /// The kinds of app that people tend to want at hand, after the default favourites.
-const LIKELY: [&str; 8] =
-    ["Email", "TextEditor", "Player", "Office", "Graphics", "InstantMessaging", "Calculator", "Game"];
+const LIKELY: [&str; 8] = [
+    "Email",
+    "TextEditor",
+    "Player",
+    "Office",
+    "Graphics",
+    "InstantMessaging",
+    "Calculator",
+    "Game",
+];
 
 pub struct Welcome {
     pane: &'static Pane,
@@ -39,12 +47,21 @@ impl Welcome {
         let card = widgets::card(&title, 10);
         let content = widgets::column(10);
         card.set_vexpand(true);
-        content.append(&widgets::icon(Icon::own(), if pane.metrics().compact { 56 } else { 88 }));
+        content.append(&widgets::icon(
+            Icon::own(),
+            if pane.metrics().compact { 56 } else { 88 },
+        ));
         content.append(&centred(&title, &["title"], 30));
-        content.append(&centred(&tr!("Type to find any app. Hold or right-click an icon for more."), &["dim"], 56));
+        content.append(&centred(
+            &tr!("Type to find any app. Hold or right-click an icon for more."),
+            &["dim"],
+            56,
+        ));
         content.append(&welcome.choices);
         welcome.follow_policy();
-        let start = widgets::pill(&tr!("Get started"), &["primary"], || link::send(&FromScreen::Finished));
+        let start = widgets::pill(&tr!("Get started"), &["primary"], || {
+            link::send(&FromScreen::Finished)
+        });
         card.append(&widgets::scrolling(&content));
         card.append(&widgets::button_row(&[&start]));
         pane.content.append(&card);
@@ -65,12 +82,31 @@ impl Welcome {
 
     fn offer(&'static self, list: AppList) {
         widgets::clear(&self.favourites);
-        let columns = if self.pane.metrics().width < 600 { 3 } else { 5 };
-        let first_in = |category: &&str| list.apps.iter().find(|app| app.categories.iter().any(|own| own == category));
-        let defaults = list.favourites.iter().filter_map(|id| list.apps.iter().find(|app| app.id == *id));
+        let columns = if self.pane.metrics().width < 600 {
+            3
+        } else {
+            5
+        };
+        let first_in = |category: &&str| {
+            list.apps
+                .iter()
+                .find(|app| app.categories.iter().any(|own| own == category))
+        };
+        let defaults = list
+            .favourites
+            .iter()
+            .filter_map(|id| list.apps.iter().find(|app| app.id == *id));
         let mut apps: Vec<&App> = Vec::new();
-        for app in defaults.chain(LIKELY.iter().filter_map(first_in)).chain(&list.apps) {
-            if apps.len() < if self.pane.metrics().height < 900 && columns > 3 { columns } else { 2 * columns }
+        for app in defaults
+            .chain(LIKELY.iter().filter_map(first_in))
+            .chain(&list.apps)
+        {
+            if apps.len()
+                < if self.pane.metrics().height < 900 && columns > 3 {
+                    columns
+                } else {
+                    2 * columns
+                }
                 && !apps.contains(&app)
             {
                 apps.push(app);
@@ -79,25 +115,44 @@ impl Welcome {
         if apps.is_empty() {
             return;
         }
-        let dock = self.pane.stores.borrow().layout.dock.clone().unwrap_or_else(|| list.favourites.clone());
-        let tiles = gtk::Grid::builder().column_spacing(6).row_spacing(6).column_homogeneous(true).build();
+        let dock = self
+            .pane
+            .stores
+            .borrow()
+            .layout
+            .dock
+            .clone()
+            .unwrap_or_else(|| list.favourites.clone());
+        let tiles = gtk::Grid::builder()
+            .column_spacing(6)
+            .row_spacing(6)
+            .column_homogeneous(true)
+            .build();
         for (app, at) in apps.into_iter().zip(0..) {
             let tile = Tile::new(true);
             tile.show_face(Face::of(app, false), 44);
-            tile.set_size_request(88, 64 + (32.0 * self.pane.look.appearance().text_scale) as i32);
+            tile.set_size_request(
+                88,
+                64 + (32.0 * self.pane.look.appearance().text_scale) as i32,
+            );
             tile.add_css_class("small");
             mark(&tile, dock.contains(&app.id));
             let id = app.id.clone();
             tile.connect_clicked(move |tile| self.toggle(tile, id.clone()));
             tiles.attach(&tile, at % columns as i32, at / columns as i32, 1, 1);
         }
-        self.favourites.append(&widgets::heading(&tr!("Favourites for the dock")));
+        self.favourites
+            .append(&widgets::heading(&tr!("Favourites for the dock")));
         self.favourites.append(&tiles);
     }
 
     fn toggle(&self, tile: &Tile, app: String) {
         let pinned = !tile.has_css_class("picked");
-        let edit = if pinned { Edit::Pin(app) } else { Edit::Unpin(app) };
+        let edit = if pinned {
+            Edit::Pin(app)
+        } else {
+            Edit::Unpin(app)
+        };
         self.pane.change(Change::Layout(edit));
         mark(tile, pinned);
     }
@@ -112,7 +167,9 @@ impl View for Welcome {
     fn receive(&'static self, message: ToScreen) {
         match message {
             ToScreen::Apps(list) => self.offer(list),
-            ToScreen::Preferences(_) if self.rights.get() != self.pane.rights() => self.follow_policy(),
+            ToScreen::Preferences(_) if self.rights.get() != self.pane.rights() => {
+                self.follow_policy()
+            }
             _ => {}
         }
     }

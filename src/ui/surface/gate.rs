@@ -24,11 +24,15 @@ impl Gate {
 
     /// GTK asks the controller first that was added last.
     pub fn guard(&self, window: &gtk::Window) {
-        let controller =
-            gtk::EventControllerLegacy::builder().propagation_phase(gtk::PropagationPhase::Capture).build();
+        let controller = gtk::EventControllerLegacy::builder()
+            .propagation_phase(gtk::PropagationPhase::Capture)
+            .build();
         let state = self.0.clone();
         controller.connect_event(move |_, event| {
-            if !matches!(event.event_type(), EventType::KeyPress | EventType::KeyRelease) {
+            if !matches!(
+                event.event_type(),
+                EventType::KeyPress | EventType::KeyRelease
+            ) {
                 return glib::Propagation::Proceed;
             }
             match &mut *state.borrow_mut() {

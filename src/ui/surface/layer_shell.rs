@@ -55,12 +55,22 @@ pub struct LayerSurface {
 }
 
 impl LayerSurface {
-    pub fn new(window: &gtk::Window, compositor: Compositor, output: Option<String>, report: Report) -> Option<Self> {
-        if WidgetExt::display(window).is::<gdk4_x11::X11Display>() || gtk_layer_is_supported() == 0 {
+    pub fn new(
+        window: &gtk::Window,
+        compositor: Compositor,
+        output: Option<String>,
+        report: Report,
+    ) -> Option<Self> {
+        if WidgetExt::display(window).is::<gdk4_x11::X11Display>() || gtk_layer_is_supported() == 0
+        {
             return None;
         }
         let habit = Habit::of(compositor);
-        let namespace = if habit == Habit::Desktop { c"desktop" } else { c"doorsill" };
+        let namespace = if habit == Habit::Desktop {
+            c"desktop"
+        } else {
+            c"doorsill"
+        };
         // SAFETY: the window is alive and not yet realised, and the name is a C string.
         unsafe {
             gtk_layer_init_for_window(window.to_glib_none().0);
@@ -107,8 +117,12 @@ impl LayerSurface {
         let report = self.report.clone();
         self.probing.set(Some(Job::spawn(async move {
             until_mapped(&window).await;
-            let Some(callback) = FrameCallback::request(&window) else { return };
-            if within(PROBE_LIMIT, callback.drawn.recv()).await.is_none() && callback.drawn.is_empty() {
+            let Some(callback) = FrameCallback::request(&window) else {
+                return;
+            };
+            if within(PROBE_LIMIT, callback.drawn.recv()).await.is_none()
+                && callback.drawn.is_empty()
+            {
                 gate.shut();
                 report(Event::Unseen);
                 let _ = callback.drawn.recv().await;
@@ -125,7 +139,9 @@ impl LayerSurface {
         if kept.as_ref().is_none_or(|sentry| sentry.is_closed()) {
             let made = Sentry::new(self.output.as_deref());
             *kept = made
-                .inspect_err(|error| eprintln!("doorsill-ui: cannot watch for the keyboard: {error}"))
+                .inspect_err(|error| {
+                    eprintln!("doorsill-ui: cannot watch for the keyboard: {error}")
+                })
                 .ok()
                 .map(Rc::new);
         }
@@ -169,11 +185,17 @@ impl LayerSurface {
             probing.take();
             let window = window.clone();
             let report = report.clone();
-            let after_a_click = pointer_left.get().is_some_and(|time| CLICK_TIME.contains(&time.elapsed()));
+            let after_a_click = pointer_left
+                .get()
+                .is_some_and(|time| CLICK_TIME.contains(&time.elapsed()));
             // sway takes the keyboard away and gives it back whenever a window beneath closes.
             telling.set(Some(Job::spawn(async move {
                 glib::timeout_future_with_priority(glib::Priority::HIGH_IDLE, Duration::ZERO).await;
-                report(if window.is_active() { Event::KeyboardCame } else { Event::KeyboardLeft { after_a_click } });
+                report(if window.is_active() {
+                    Event::KeyboardCame
+                } else {
+                    Event::KeyboardLeft { after_a_click }
+                });
             })));
         });
     }
@@ -189,7 +211,8 @@ impl Kind for LayerSurface {
     }
 
     fn cover(&self, monitor: &gdk::Monitor) {
-        self.window.set_default_size(monitor.geometry().width(), monitor.geometry().height());
+        self.window
+            .set_default_size(monitor.geometry().width(), monitor.geometry().height());
         // SAFETY: both objects are alive.
         unsafe { gtk_layer_set_monitor(self.window.to_glib_none().0, monitor.to_glib_none().0) };
     }
@@ -211,7 +234,8 @@ impl Kind for LayerSurface {
             Effect::Sentry(duty) => self.assign(duty),
             Effect::Wait => {
                 let report = self.report.clone();
-                self.waiting.set(Some(Job::after(HANDOVER, move || report(Event::Waited))));
+                self.waiting
+                    .set(Some(Job::after(HANDOVER, move || report(Event::Waited))));
             }
             Effect::Focus | Effect::Raise | Effect::RaiseApp => {}
         }
@@ -219,7 +243,9 @@ impl Kind for LayerSurface {
 }
 
 async fn until_mapped(window: &gtk::Window) {
-    let Some(surface) = window.surface().filter(|surface| !surface.is_mapped()) else { return };
+    let Some(surface) = window.surface().filter(|surface| !surface.is_mapped()) else {
+        return;
+    };
     let (mapped, is_mapped) = async_channel::bounded(1);
     let handler = surface.connect_mapped_notify(move |_| _ = mapped.try_send(()));
     if is_mapped.recv().await.is_ok() {

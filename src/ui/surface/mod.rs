@@ -8,9 +8,15 @@ mod gate;
 #[cfg(layer_shell)]
 mod layer_shell;
 mod ordinary;
-#[cfg_attr(not(layer_shell), allow(dead_code, reason = "only layer surfaces use all of it"))]
+#[cfg_attr(
+    not(layer_shell),
+    allow(dead_code, reason = "only layer surfaces use all of it")
+)]
 mod posture;
-#[cfg_attr(not(layer_shell), allow(dead_code, reason = "only layer surfaces use all of it"))]
+#[cfg_attr(
+    not(layer_shell),
+    allow(dead_code, reason = "only layer surfaces use all of it")
+)]
 mod presence;
 #[cfg(layer_shell)]
 mod raw;
@@ -94,13 +100,22 @@ pub struct Surface {
     shown: Cell<bool>,
 }
 
-#[cfg_attr(not(layer_shell), expect(unused_variables, reason = "only a layer surface reports"))]
-fn kind_for(window: &gtk::Window, placement: &Placement, compositor: Compositor, report: Report) -> Box<dyn Kind> {
+#[cfg_attr(
+    not(layer_shell),
+    expect(unused_variables, reason = "only a layer surface reports")
+)]
+fn kind_for(
+    window: &gtk::Window,
+    placement: &Placement,
+    compositor: Compositor,
+    report: Report,
+) -> Box<dyn Kind> {
     let Placement::Monitor(output) = placement else {
         return Box::new(ordinary::Window::new(window, false, compositor));
     };
     #[cfg(layer_shell)]
-    if let Some(layer) = layer_shell::LayerSurface::new(window, compositor, output.clone(), report) {
+    if let Some(layer) = layer_shell::LayerSurface::new(window, compositor, output.clone(), report)
+    {
         return Box::new(layer);
     }
     match x11::DesktopWindow::new(window) {
@@ -111,7 +126,11 @@ fn kind_for(window: &gtk::Window, placement: &Placement, compositor: Compositor,
 
 impl Surface {
     pub fn new(assignment: &Assignment) -> &'static Self {
-        let window = gtk::Window::builder().title("Doorsill").decorated(false).css_classes(["doorsill"]).build();
+        let window = gtk::Window::builder()
+            .title("Doorsill")
+            .decorated(false)
+            .css_classes(["doorsill"])
+            .build();
         let placement = Placement::of(assignment);
         let compositor = assignment.compositor;
         let finished = Rc::new(OnceCell::<&'static Self>::new());
@@ -140,12 +159,14 @@ impl Surface {
             surface.window.set_default_size(width, height);
         }
         // A monitor that is announced has no name yet.
-        WidgetExt::display(&surface.window).monitors().connect_items_changed(|_, _, _, _| {
-            glib::idle_add_local_once(|| {
-                WidgetExt::display(&surface.window).sync();
-                surface.find_monitor();
+        WidgetExt::display(&surface.window)
+            .monitors()
+            .connect_items_changed(|_, _, _, _| {
+                glib::idle_add_local_once(|| {
+                    WidgetExt::display(&surface.window).sync();
+                    surface.find_monitor();
+                });
             });
-        });
         surface
     }
 
@@ -170,23 +191,37 @@ impl Surface {
 
     /// The size that the window will have, unless the compositor has other plans.
     pub fn expected_size(&self) -> (i32, i32) {
-        let area =
-            self.monitor().map(|monitor| monitor.geometry()).filter(|area| area.width() > 0 && area.height() > 0);
+        let area = self
+            .monitor()
+            .map(|monitor| monitor.geometry())
+            .filter(|area| area.width() > 0 && area.height() > 0);
         let (width, height) = area.map_or(WINDOWED_SIZE, |area| (area.width(), area.height()));
         match self.placement {
-            Placement::Window(wanted_width, wanted_height) => (wanted_width.min(width), wanted_height.min(height)),
+            Placement::Window(wanted_width, wanted_height) => {
+                (wanted_width.min(width), wanted_height.min(height))
+            }
             Placement::Monitor(_) => (width, height),
         }
     }
 
     fn find_monitor(&'static self) {
-        let monitors: Vec<gdk::Monitor> = WidgetExt::display(&self.window).monitors().iter().flatten().collect();
+        let monitors: Vec<gdk::Monitor> = WidgetExt::display(&self.window)
+            .monitors()
+            .iter()
+            .flatten()
+            .collect();
         let is_ours = |monitor: &&gdk::Monitor| matches!(&self.placement, Placement::Monitor(Some(name)) if monitor.connector().is_some_and(|own| own == *name));
         let current = self.monitor();
         // When ours is unplugged the daemon stops us, unless it was the last: then we wait for its return.
-        let found =
-            monitors.iter().find(is_ours).or(current.as_ref().filter(|_| self.shown.get() && monitors.len() > 1));
-        let Some(monitor) = found.or(monitors.first()).filter(|&found| Some(found) != current.as_ref()) else { return };
+        let found = monitors.iter().find(is_ours).or(current
+            .as_ref()
+            .filter(|_| self.shown.get() && monitors.len() > 1));
+        let Some(monitor) = found
+            .or(monitors.first())
+            .filter(|&found| Some(found) != current.as_ref())
+        else {
+            return;
+        };
         self.monitor.replace(Some(monitor.clone()));
         self.kind.cover(monitor);
         monitor.connect_geometry_notify(|monitor| self.kind.cover(monitor));
@@ -201,7 +236,9 @@ impl Surface {
         self.shown.set(true);
         self.handle(Event::Show);
         self.kind.open(&self.window);
-        let Some(clock) = self.window.frame_clock() else { return drawn(self.kind.name()) };
+        let Some(clock) = self.window.frame_clock() else {
+            return drawn(self.kind.name());
+        };
         let (painted, first_paint) = async_channel::bounded(1);
         let handler = clock.connect_after_paint(move |_| _ = painted.try_send(()));
         glib::spawn_future_local(async move {
@@ -256,7 +293,9 @@ impl Surface {
     }
 
     fn handle(&self, event: Event) {
-        self.effects.borrow_mut().extend(self.presence.borrow_mut().handle(event));
+        self.effects
+            .borrow_mut()
+            .extend(self.presence.borrow_mut().handle(event));
         if self.is_busy.replace(true) {
             return;
         }

@@ -25,7 +25,9 @@ pub struct Window {
 impl Window {
     pub fn new(window: &gtk::Window, fills_monitor: bool, compositor: Compositor) -> Self {
         // An X11 window manager draws a frame. On Wayland we would have to, and the look has none.
-        window.set_decorated(!fills_monitor && WidgetExt::display(window).is::<gdk4_x11::X11Display>());
+        window.set_decorated(
+            !fills_monitor && WidgetExt::display(window).is::<gdk4_x11::X11Display>(),
+        );
         Self {
             window: window.clone(),
             fills_monitor,
@@ -37,15 +39,23 @@ impl Window {
 
     /// cage stacks windows by age alone, and has no list of them. The home gets behind an app only by closing.
     fn needs_doormat(&self) -> bool {
-        self.fills_monitor && self.compositor.family == Family::Cage && self.compositor.windows != WindowList::Full
+        self.fills_monitor
+            && self.compositor.family == Family::Cage
+            && self.compositor.windows != WindowList::Full
     }
 
     /// An empty window beneath all others. It gets the focus when the last app has gone, and opens the home again.
     fn lay_doormat(&self) {
-        let doormat = gtk::Window::builder().title("Doorsill").decorated(false).css_classes(["doorsill"]).build();
+        let doormat = gtk::Window::builder()
+            .title("Doorsill")
+            .decorated(false)
+            .css_classes(["doorsill"])
+            .build();
         doormat.connect_close_request(|_| glib::Propagation::Stop);
         doormat.set_visible(true);
-        let Some(surface) = doormat.surface().and_downcast::<gdk::Toplevel>() else { return };
+        let Some(surface) = doormat.surface().and_downcast::<gdk::Toplevel>() else {
+            return;
+        };
         let window = self.window.clone();
         let is_over_apps = self.is_over_apps.clone();
         surface.connect_state_notify(move |surface| {
@@ -77,7 +87,8 @@ impl Kind for Window {
         if !self.fills_monitor || self.window.is_visible() {
             return;
         }
-        self.window.set_default_size(monitor.geometry().width(), monitor.geometry().height());
+        self.window
+            .set_default_size(monitor.geometry().width(), monitor.geometry().height());
         self.window.maximize();
         // Going fullscreen is the only way to name a monitor. Staying so would cover the apps.
         if monitor.display().monitors().n_items() > 1 {
@@ -118,8 +129,13 @@ impl Kind for Window {
         if effect != Effect::Raise {
             return;
         }
-        let toplevel = self.window.surface().and_downcast::<gdk::Toplevel>().filter(|_| self.window.is_visible());
-        let is_in_front = toplevel.is_some_and(|toplevel| toplevel.state().contains(gdk::ToplevelState::FOCUSED));
+        let toplevel = self
+            .window
+            .surface()
+            .and_downcast::<gdk::Toplevel>()
+            .filter(|_| self.window.is_visible());
+        let is_in_front =
+            toplevel.is_some_and(|toplevel| toplevel.state().contains(gdk::ToplevelState::FOCUSED));
         if self.fills_monitor && self.compositor.windows != WindowList::Full && !is_in_front {
             self.reopen();
         } else {

@@ -80,7 +80,11 @@ impl Habit {
 }
 
 pub fn posture(habit: Habit, phase: Phase, compositor: Compositor, wants_keys: bool) -> Posture {
-    let by_click = if wants_keys && compositor.has_on_demand_keyboard() { Keyboard::OnDemand } else { Keyboard::None };
+    let by_click = if wants_keys && compositor.has_on_demand_keyboard() {
+        Keyboard::OnDemand
+    } else {
+        Keyboard::None
+    };
     match (phase, habit) {
         (Phase::Rising(layer), _) => Posture(layer, Keyboard::None),
         (Phase::Forward(layer), _) => Posture(layer, Keyboard::Exclusive),

@@ -140,7 +140,8 @@ impl Presence {
             (Event::Show, _) => {
                 self.is_mapped = true;
                 // Being mapped is how these take the keyboard, and their compositors keep it behind a lock.
-                if matches!(self.habit, Habit::Remap | Habit::RemapWithSentry) && self.is_due_keys() {
+                if matches!(self.habit, Habit::Remap | Habit::RemapWithSentry) && self.is_due_keys()
+                {
                     self.take(false);
                 }
             }
@@ -180,7 +181,8 @@ impl Presence {
             (Event::KeyboardLeft { after_a_click }, _) if self.habit != Habit::Window => {
                 self.lose_keyboard(after_a_click)
             }
-            (Event::PointerCame, Phase::Deferring) | (Event::Uncovered, Phase::Queueing | Phase::Taking) => self.look(),
+            (Event::PointerCame, Phase::Deferring)
+            | (Event::Uncovered, Phase::Queueing | Phase::Taking) => self.look(),
             (Event::Seen, Phase::Looking) if self.habit == Habit::Climb && !self.has_keyboard => {
                 self.phase = Phase::Queueing
             }
@@ -193,7 +195,10 @@ impl Presence {
             (Event::Unseen, Phase::Rising(Layer::Top)) => self.rise(Layer::Overlay),
             (Event::Unseen, Phase::Rising(_) | Phase::Forward(_)) => self.give_way(),
             // The probe stays open, and is answered when the lock goes.
-            (Event::Unseen, Phase::Queueing | Phase::Confirming | Phase::Taking | Phase::Holding) => {
+            (
+                Event::Unseen,
+                Phase::Queueing | Phase::Confirming | Phase::Taking | Phase::Holding,
+            ) => {
                 self.phase = Phase::Looking;
             }
             _ => {}
@@ -204,14 +209,18 @@ impl Presence {
         let before = std::mem::replace(&mut self.desktop, desktop.clone());
         let is_new_window = desktop.newest > before.newest;
         let is_other_window = desktop.active.is_some() && desktop.active != before.active;
-        let is_other_workspace = desktop.workspace.map(|now| now.id) != before.workspace.map(|then| then.id);
+        let is_other_workspace =
+            desktop.workspace.map(|now| now.id) != before.workspace.map(|then| then.id);
         let has_keys = matches!(self.phase, Phase::Taking | Phase::Holding);
         if (is_new_window && has_keys)
             || (self.is_forward() && (is_new_window || is_other_window || is_other_workspace))
         {
             self.give_way();
             // Hyprland does not focus a window that opens while a layer has the keyboard.
-            if is_new_window && self.compositor.family == Family::Hyprland && self.habit != Habit::Window {
+            if is_new_window
+                && self.compositor.family == Family::Hyprland
+                && self.habit != Habit::Window
+            {
                 self.effects.push(Effect::RaiseApp);
             }
         }
@@ -250,14 +259,20 @@ impl Presence {
             Phase::Holding | Phase::Rising(_) => {}
             Phase::Forward(_) if self.has_keyboard => {}
             // The top layer leaves bars, notifications and an on-screen keyboard in view.
-            _ if self.desktop.fullscreen || self.compositor.windows != WindowList::Full => self.rise(Layer::Overlay),
+            _ if self.desktop.fullscreen || self.compositor.windows != WindowList::Full => {
+                self.rise(Layer::Overlay)
+            }
             _ => self.rise(Layer::Top),
         }
     }
 
     fn rise(&mut self, layer: Layer) {
         // Letting go of the keyboard for a moment would activate a window, which is the sign to step back.
-        self.phase = if self.has_keyboard { Phase::Forward(layer) } else { Phase::Rising(layer) };
+        self.phase = if self.has_keyboard {
+            Phase::Forward(layer)
+        } else {
+            Phase::Rising(layer)
+        };
         self.effects.push(Effect::Probe);
     }
 
@@ -268,7 +283,11 @@ impl Presence {
 
     fn take(&mut self, needs_remap: bool) {
         let is_taken = self.has_keyboard && self.habit != Habit::RemapWithSentry;
-        self.phase = if is_taken { Phase::Holding } else { Phase::Taking };
+        self.phase = if is_taken {
+            Phase::Holding
+        } else {
+            Phase::Taking
+        };
         if self.habit == Habit::RemapWithSentry {
             self.is_queueing = true;
             self.effects.push(Effect::Sentry(Duty::QueueAside));
@@ -282,7 +301,9 @@ impl Presence {
         let had_keyboard = std::mem::take(&mut self.has_keyboard);
         match (self.phase, self.habit) {
             // A change of focus voids the probe that is under way.
-            (Phase::Looking | Phase::Confirming | Phase::Rising(_), _) => self.effects.push(Effect::Probe),
+            (Phase::Looking | Phase::Confirming | Phase::Rising(_), _) => {
+                self.effects.push(Effect::Probe)
+            }
             _ if !had_keyboard => {}
             // A new window, a launcher or a lock has come. KWin tells of a new window in no other way.
             (Phase::Forward(_), _) => self.give_way(),
@@ -290,7 +311,11 @@ impl Presence {
             (Phase::Holding, Habit::Climb) => self.look(),
             // Asking again would rob a launcher. Only a lock makes that necessary.
             (Phase::Holding, _) => {
-                self.phase = if self.habit == Habit::StayUp { Phase::Taking } else { Phase::Queueing };
+                self.phase = if self.habit == Habit::StayUp {
+                    Phase::Taking
+                } else {
+                    Phase::Queueing
+                };
                 self.effects.push(Effect::Probe);
             }
             _ => {}
@@ -319,12 +344,19 @@ impl Presence {
         let should_queue = match self.habit {
             Habit::Climb => self.phase == Phase::Queueing,
             Habit::RemapWithSentry => {
-                matches!(self.phase, Phase::Queueing | Phase::Confirming | Phase::Taking | Phase::Holding)
+                matches!(
+                    self.phase,
+                    Phase::Queueing | Phase::Confirming | Phase::Taking | Phase::Holding
+                )
             }
             _ => false,
         };
         if std::mem::replace(&mut self.is_queueing, should_queue) != should_queue {
-            self.effects.push(Effect::Sentry(if should_queue { Duty::Queue } else { Duty::Rest }));
+            self.effects.push(Effect::Sentry(if should_queue {
+                Duty::Queue
+            } else {
+                Duty::Rest
+            }));
         }
         let wants_keys = self.wants_keys && (self.desktop.primary || self.habit != Habit::Claim);
         let posture = posture(self.habit, self.phase, self.compositor, wants_keys);

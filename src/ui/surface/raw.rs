@@ -34,13 +34,19 @@ unsafe fn symbol<T>(name: &CStr) -> Option<T> {
 fn surface_of(window: &gtk::Window) -> Option<Proxy> {
     let surface = window.surface().filter(|surface| surface.is_mapped())?;
     // SAFETY: only Wayland windows come here.
-    Some(unsafe { gdk_wayland_surface_get_wl_surface(surface.to_glib_none().0) }).filter(|proxy| !proxy.is_null())
+    Some(unsafe { gdk_wayland_surface_get_wl_surface(surface.to_glib_none().0) })
+        .filter(|proxy| !proxy.is_null())
 }
 
 /// Makes changes take effect. GTK would do so only with its next frame, and a covered surface gets none.
 pub fn commit(window: &gtk::Window) -> Option<()> {
     // SAFETY: this is the function's type, and the request takes no arguments.
-    unsafe { symbol::<unsafe extern "C" fn(Proxy, u32, ...)>(c"wl_proxy_marshal")?(surface_of(window)?, COMMIT) };
+    unsafe {
+        symbol::<unsafe extern "C" fn(Proxy, u32, ...)>(c"wl_proxy_marshal")?(
+            surface_of(window)?,
+            COMMIT,
+        )
+    };
     Some(())
 }
 
@@ -66,14 +72,28 @@ impl FrameCallback {
             let construct = symbol::<unsafe extern "C" fn(Proxy, u32, *const c_void, ...) -> Proxy>(
                 c"wl_proxy_marshal_constructor",
             )?;
-            let listen =
-                symbol::<unsafe extern "C" fn(Proxy, *const Done, *const c_void) -> c_int>(c"wl_proxy_add_listener")?;
-            let proxy = construct(surface_of(window)?, FRAME, symbol(c"wl_callback_interface")?, ptr::null::<c_void>());
-            listen(Some(proxy).filter(|proxy| !proxy.is_null())?, &LISTENER, (&raw const *sender).cast());
+            let listen = symbol::<unsafe extern "C" fn(Proxy, *const Done, *const c_void) -> c_int>(
+                c"wl_proxy_add_listener",
+            )?;
+            let proxy = construct(
+                surface_of(window)?,
+                FRAME,
+                symbol(c"wl_callback_interface")?,
+                ptr::null::<c_void>(),
+            );
+            listen(
+                Some(proxy).filter(|proxy| !proxy.is_null())?,
+                &LISTENER,
+                (&raw const *sender).cast(),
+            );
             proxy
         };
         commit(window);
-        Some(Self { proxy, _sender: sender, drawn })
+        Some(Self {
+            proxy,
+            _sender: sender,
+            drawn,
+        })
     }
 }
 

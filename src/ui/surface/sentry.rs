@@ -25,16 +25,25 @@ pub struct Sentry {
 impl Sentry {
     pub fn new(output: Option<&str>) -> Result<Self, Box<dyn Error>> {
         let layers = Layers::connect(true)?;
-        let [post, usher] =
-            [Layer::Top, Layer::Bottom].map(|layer| layers.surface(output, layer, Extent::OnePixel, NAMESPACE));
+        let [post, usher] = [Layer::Top, Layer::Bottom]
+            .map(|layer| layers.surface(output, layer, Extent::OnePixel, NAMESPACE));
         let pixel = layers.buffer(&layers::share(&[0; 4])?, (1, 1), false);
         layers.sync();
         for surface in [&post, &usher] {
-            layers.report(surface).size.ok_or("the compositor did not place it")?;
+            layers
+                .report(surface)
+                .size
+                .ok_or("the compositor did not place it")?;
             surface.show(&pixel, 1);
         }
-        let sentry =
-            Self { layers, post, usher, _pixel: pixel, appearances: Cell::new(0), has_keyboard: Cell::new(false) };
+        let sentry = Self {
+            layers,
+            post,
+            usher,
+            _pixel: pixel,
+            appearances: Cell::new(0),
+            has_keyboard: Cell::new(false),
+        };
         sentry.settle();
         Ok(sentry)
     }
@@ -63,7 +72,8 @@ impl Sentry {
     /// The screen's own requests go by another connection, and must come after these.
     fn settle(&self) {
         self.layers.sync();
-        self.appearances.set(self.layers.report(&self.post).appearances);
+        self.appearances
+            .set(self.layers.report(&self.post).appearances);
         self.has_keyboard.set(false);
     }
 

@@ -12,7 +12,11 @@ use super::presence::{Duty, Effect, Event, Presence};
 const NO_KEYS: Keyboard = Keyboard::None;
 
 const fn compositor(family: Family, layer_shell: u32, windows: WindowList) -> Compositor {
-    Compositor { family, layer_shell, windows }
+    Compositor {
+        family,
+        layer_shell,
+        windows,
+    }
 }
 
 const SWAY: Compositor = compositor(Family::Sway, 4, WindowList::Full);
@@ -58,8 +62,13 @@ impl Screen {
     /// Shown on a desktop that the first word describes.
     fn after(compositor: Compositor, story: &str) -> Self {
         let presence = Presence::new(compositor, Habit::of(compositor), Some("A".into()));
-        let mut screen =
-            Self { compositor, presence, posture: Posture(Bottom, NO_KEYS), duty: Duty::Rest, effects: Vec::new() };
+        let mut screen = Self {
+            compositor,
+            presence,
+            posture: Posture(Bottom, NO_KEYS),
+            duty: Duty::Rest,
+            effects: Vec::new(),
+        };
         let mut words = story.split(' ');
         screen.hear(words.next().unwrap());
         screen.handle(Event::Show);
@@ -76,14 +85,23 @@ impl Screen {
             _ => (Some(1), Some(1)),
         };
         let is_empty = matches!(word, "empty" | "elsewhere");
-        let workspace = Workspace { id: u64::from(word == "elsewhere"), output: "A".into(), is_empty };
+        let workspace = Workspace {
+            id: u64::from(word == "elsewhere"),
+            output: "A".into(),
+            is_empty,
+        };
         let is_listed = self.compositor.windows != WindowList::Absent;
         let is_full = self.compositor.windows == WindowList::Full;
         let is_sway = self.compositor.family == Family::Sway;
         Desktop {
             tracked: is_listed,
             // sway takes a hidden window off its output, and the others do not.
-            any_showing: is_listed && if is_sway { active.is_some() } else { newest.is_some() },
+            any_showing: is_listed
+                && if is_sway {
+                    active.is_some()
+                } else {
+                    newest.is_some()
+                },
             active: active.filter(|_| is_full),
             newest: newest.filter(|_| is_listed),
             fullscreen: is_full && word == "film",
@@ -100,8 +118,12 @@ impl Screen {
             "launch" => Event::StepBack,
             "escape" => Event::Back,
             "keys" => Event::KeyboardCame,
-            "no-keys" => Event::KeyboardLeft { after_a_click: false },
-            "clicked-away" => Event::KeyboardLeft { after_a_click: true },
+            "no-keys" => Event::KeyboardLeft {
+                after_a_click: false,
+            },
+            "clicked-away" => Event::KeyboardLeft {
+                after_a_click: true,
+            },
             "pointer" => Event::PointerCame,
             "seen" => Event::Seen,
             "unseen" => Event::Unseen,
@@ -140,7 +162,12 @@ fn layer_and_keyboard_follow_what_the_compositor_shows() {
         (UNKNOWN, "empty seen keys", Top, Exclusive),
         // A window opens.
         (SWAY, "empty seen free seen keys app", Bottom, NO_KEYS),
-        (SWAY, "empty seen free seen keys app no-keys waited", Bottom, OnDemand),
+        (
+            SWAY,
+            "empty seen free seen keys app no-keys waited",
+            Bottom,
+            OnDemand,
+        ),
         (HYPRLAND, "empty keys app", Bottom, NO_KEYS),
         (PHOC, "empty seen keys app no-keys waited", Bottom, NO_KEYS),
         (COSMIC, "empty keys app", Bottom, NO_KEYS),
@@ -170,8 +197,18 @@ fn layer_and_keyboard_follow_what_the_compositor_shows() {
         (SWAY, "empty seen free seen keys unseen", Bottom, OnDemand),
         (UNKNOWN, "empty seen keys no-keys unseen", Bottom, OnDemand),
         // After it.
-        (SWAY, "empty seen free seen keys no-keys unseen seen free seen keys", Bottom, Exclusive),
-        (UNKNOWN, "empty seen keys no-keys unseen seen", Top, Exclusive),
+        (
+            SWAY,
+            "empty seen free seen keys no-keys unseen seen free seen keys",
+            Bottom,
+            Exclusive,
+        ),
+        (
+            UNKNOWN,
+            "empty seen keys no-keys unseen seen",
+            Top,
+            Exclusive,
+        ),
     ];
     for (compositor, story, layer, keyboard) in table {
         assert_eq!(
@@ -192,14 +229,27 @@ fn the_sentry_queues_only_while_the_screen_is_in_view_and_due_the_keys() {
         (SWAY, "empty seen app", Duty::Rest),
         (SWAY, "empty seen free seen keys no-keys seen", Duty::Queue),
         (SWAY, "empty seen free seen keys no-keys unseen", Duty::Rest),
-        (SWAY, "empty seen free seen keys clicked-away seen", Duty::Rest),
-        (SWAY, "empty seen free seen keys clicked-away pointer seen", Duty::Queue),
+        (
+            SWAY,
+            "empty seen free seen keys clicked-away seen",
+            Duty::Rest,
+        ),
+        (
+            SWAY,
+            "empty seen free seen keys clicked-away pointer seen",
+            Duty::Queue,
+        ),
         (LABWC, "empty keys no-keys seen", Duty::QueueAside),
         (LABWC, "empty keys no-keys unseen", Duty::Rest),
         (LABWC, "empty keys app", Duty::Rest),
     ];
     for (compositor, story, duty) in table {
-        assert_eq!(Screen::after(compositor, story).duty, duty, "{:?}: {story}", compositor.family);
+        assert_eq!(
+            Screen::after(compositor, story).duty,
+            duty,
+            "{:?}: {story}",
+            compositor.family
+        );
     }
 }
 
@@ -217,13 +267,22 @@ fn a_screen_is_mapped_anew_only_where_that_moves_the_keyboard() {
     ];
     for (compositor, story, is_remapped) in table {
         let effects = Screen::after(compositor, story).effects;
-        assert_eq!(effects.contains(&Effect::Remap), is_remapped, "{:?}: {story}", compositor.family);
+        assert_eq!(
+            effects.contains(&Effect::Remap),
+            is_remapped,
+            "{:?}: {story}",
+            compositor.family
+        );
     }
 }
 
 #[test]
 fn on_hyprland_a_new_window_is_handed_the_keyboard() {
-    assert!(Screen::after(HYPRLAND, "empty keys app").effects.contains(&Effect::RaiseApp));
+    assert!(
+        Screen::after(HYPRLAND, "empty keys app")
+            .effects
+            .contains(&Effect::RaiseApp)
+    );
 }
 
 proptest! {

@@ -20,14 +20,21 @@ pub struct DesktopWindow {
 impl DesktopWindow {
     pub fn new(window: &gtk::Window) -> Option<Self> {
         let display = WidgetExt::display(window).downcast::<X11Display>().ok()?;
-        Some(Self { window: window.clone(), connection: x11rb::connect(Some(&display.name())).ok()?.0 })
+        Some(Self {
+            window: window.clone(),
+            connection: x11rb::connect(Some(&display.name())).ok()?.0,
+        })
     }
 
     /// Runs requests about our window, in step with GTK's own connection.
     fn request(&self, requests: impl FnOnce(u32) -> Result<(), Box<dyn Error>>) {
-        let Some(surface) = self.window.surface().and_downcast::<X11Surface>() else { return };
+        let Some(surface) = self.window.surface().and_downcast::<X11Surface>() else {
+            return;
+        };
         surface.display().sync();
-        if let Err(error) = requests(surface.xid() as u32).and_then(|()| Ok(self.connection.sync()?)) {
+        if let Err(error) =
+            requests(surface.xid() as u32).and_then(|()| Ok(self.connection.sync()?))
+        {
             eprintln!("doorsill-ui: cannot make the window a desktop: {error}");
         }
     }
@@ -36,12 +43,24 @@ impl DesktopWindow {
         let area = monitor.geometry();
         let scale = monitor.scale_factor();
         self.request(|window| {
-            let atom = |name: &[u8]| Ok::<_, Box<dyn Error>>(self.connection.intern_atom(false, name)?.reply()?.atom);
+            let atom = |name: &[u8]| {
+                Ok::<_, Box<dyn Error>>(self.connection.intern_atom(false, name)?.reply()?.atom)
+            };
             let property = atom(b"_NET_WM_WINDOW_TYPE")?;
             let desktop = atom(b"_NET_WM_WINDOW_TYPE_DESKTOP")?;
-            self.connection.change_property32(PropMode::REPLACE, window, property, AtomEnum::ATOM, &[desktop])?;
-            let place = ConfigureWindowAux::new().x(area.x() * scale).y(area.y() * scale);
-            let place = place.width((area.width() * scale) as u32).height((area.height() * scale) as u32);
+            self.connection.change_property32(
+                PropMode::REPLACE,
+                window,
+                property,
+                AtomEnum::ATOM,
+                &[desktop],
+            )?;
+            let place = ConfigureWindowAux::new()
+                .x(area.x() * scale)
+                .y(area.y() * scale);
+            let place = place
+                .width((area.width() * scale) as u32)
+                .height((area.height() * scale) as u32);
             self.connection.configure_window(window, &place)?;
             Ok(())
         });
@@ -51,10 +70,18 @@ impl DesktopWindow {
 /// The widths of the panels around a monitor: left, top, right and bottom.
 pub fn panels(monitor: &gdk::Monitor) -> [i32; 4] {
     let all = monitor.geometry();
-    let free = monitor.downcast_ref::<X11Monitor>().map_or(all, X11Monitor::workarea);
+    let free = monitor
+        .downcast_ref::<X11Monitor>()
+        .map_or(all, X11Monitor::workarea);
     let left = free.x() - all.x();
     let top = free.y() - all.y();
-    [left, top, all.width() - free.width() - left, all.height() - free.height() - top].map(|width| width.max(0))
+    [
+        left,
+        top,
+        all.width() - free.width() - left,
+        all.height() - free.height() - top,
+    ]
+    .map(|width| width.max(0))
 }
 
 impl Kind for DesktopWindow {
@@ -63,7 +90,8 @@ impl Kind for DesktopWindow {
     }
 
     fn cover(&self, monitor: &gdk::Monitor) {
-        self.window.set_default_size(monitor.geometry().width(), monitor.geometry().height());
+        self.window
+            .set_default_size(monitor.geometry().width(), monitor.geometry().height());
         WidgetExt::realize(&self.window);
         self.place(monitor);
     }
@@ -72,7 +100,9 @@ impl Kind for DesktopWindow {
         if matches!(effect, Effect::Focus | Effect::Raise) && self.window.is_mapped() {
             self.request(|window| {
                 // It fails, harmlessly, while the window manager has not mapped the window yet.
-                self.connection.set_input_focus(InputFocus::POINTER_ROOT, window, x11rb::CURRENT_TIME)?.ignore_error();
+                self.connection
+                    .set_input_focus(InputFocus::POINTER_ROOT, window, x11rb::CURRENT_TIME)?
+                    .ignore_error();
                 Ok(())
             });
         }

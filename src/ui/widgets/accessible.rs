@@ -26,7 +26,12 @@ unsafe extern "C" {
 fn set_text(widget: &gtk::Widget, property: c_int, text: &str) {
     // SAFETY: every widget is accessible, and both properties that we set take one string.
     unsafe {
-        gtk_accessible_update_property_value(widget.to_glib_none().0, 1, &property, text.to_value().to_glib_none().0)
+        gtk_accessible_update_property_value(
+            widget.to_glib_none().0,
+            1,
+            &property,
+            text.to_value().to_glib_none().0,
+        )
     };
 }
 
@@ -35,7 +40,11 @@ pub fn set_name(widget: &impl IsA<gtk::Widget>, name: &str) {
 }
 
 pub fn set_description(widget: &impl IsA<gtk::Widget>, description: &str) {
-    set_text(widget.as_ref(), ffi::GTK_ACCESSIBLE_PROPERTY_DESCRIPTION, description);
+    set_text(
+        widget.as_ref(),
+        ffi::GTK_ACCESSIBLE_PROPERTY_DESCRIPTION,
+        description,
+    );
 }
 
 pub fn set_pressed(widget: &impl IsA<gtk::Widget>, pressed: bool) {

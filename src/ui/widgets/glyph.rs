@@ -111,7 +111,11 @@ impl Glyph {
                 arc(10.5, 4.5, 2.0, 0.0, TAU);
                 arc(5.5, 11.5, 2.0, 0.0, TAU);
             }
-            Self::Sort => lines(&[&[(2.5, 4.0), (13.5, 4.0)], &[(2.5, 8.0), (10.0, 8.0)], &[(2.5, 12.0), (6.5, 12.0)]]),
+            Self::Sort => lines(&[
+                &[(2.5, 4.0), (13.5, 4.0)],
+                &[(2.5, 8.0), (10.0, 8.0)],
+                &[(2.5, 12.0), (6.5, 12.0)],
+            ]),
             Self::Warning => lines(&[
                 &[(8.0, 2.0), (14.5, 13.5), (1.5, 13.5), (8.0, 2.0)],
                 &[(8.0, 6.3), (8.0, 9.3)],
@@ -130,7 +134,8 @@ pub fn spinner(size: i32) -> Canvas {
         let pen = pen(canvas, snapshot);
         let colour = canvas.style_context().color();
         for spoke in 0..SPOKES {
-            let (sine, cosine) = (TAU * f64::from(spoke + drawn.get()) / f64::from(SPOKES)).sin_cos();
+            let (sine, cosine) =
+                (TAU * f64::from(spoke + drawn.get()) / f64::from(SPOKES)).sin_cos();
             pen.set_source_color(&colour.with_alpha((spoke + 2) as f32 / (SPOKES + 1) as f32));
             pen.move_to(8.0 + 4.0 * cosine, 8.0 + 4.0 * sine);
             pen.line_to(8.0 + 7.0 * cosine, 8.0 + 7.0 * sine);

@@ -28,7 +28,11 @@ pub fn row(spacing: i32) -> gtk::Box {
 }
 
 pub fn set_class(widget: &impl IsA<gtk::Widget>, class: &str, wanted: bool) {
-    if wanted { widget.add_css_class(class) } else { widget.remove_css_class(class) }
+    if wanted {
+        widget.add_css_class(class)
+    } else {
+        widget.remove_css_class(class)
+    }
 }
 
 pub fn children(widget: &impl IsA<gtk::Widget>) -> Vec<gtk::Widget> {
@@ -36,12 +40,17 @@ pub fn children(widget: &impl IsA<gtk::Widget>) -> Vec<gtk::Widget> {
 }
 
 pub fn clear(container: &gtk::Box) {
-    children(container).iter().for_each(|child| container.remove(child));
+    children(container)
+        .iter()
+        .for_each(|child| container.remove(child));
 }
 
 /// Text that wraps anywhere rather than grow wider than `characters`.
 pub fn text(text: &str, classes: &[&str], characters: i32) -> gtk::Label {
-    let label = gtk::Label::builder().label(text).wrap(true).wrap_mode(pango::WrapMode::WordChar);
+    let label = gtk::Label::builder()
+        .label(text)
+        .wrap(true)
+        .wrap_mode(pango::WrapMode::WordChar);
     let label = label.max_width_chars(characters).xalign(0.0).build();
     classes.iter().for_each(|class| label.add_css_class(class));
     label
@@ -56,7 +65,10 @@ pub fn centred(words: &str, classes: &[&str], characters: i32) -> gtk::Label {
 
 /// One line that is cut short where it does not fit.
 pub fn line(text: &str, classes: &[&str], characters: i32) -> gtk::Label {
-    let label = gtk::Label::builder().label(text).ellipsize(pango::EllipsizeMode::End).single_line_mode(true);
+    let label = gtk::Label::builder()
+        .label(text)
+        .ellipsize(pango::EllipsizeMode::End)
+        .single_line_mode(true);
     let label = label.max_width_chars(characters).xalign(0.0).build();
     classes.iter().for_each(|class| label.add_css_class(class));
     label
@@ -73,22 +85,34 @@ pub fn keep_plain(field: &gtk::Entry) {
     field.set_input_hints(gtk::InputHints::NO_EMOJI);
     if let Some(text) = field.delegate() {
         text.connect_local("insert-emoji", false, |arguments| {
-            arguments[0].get::<glib::Object>().ok()?.stop_signal_emission_by_name("insert-emoji");
+            arguments[0]
+                .get::<glib::Object>()
+                .ok()?
+                .stop_signal_emission_by_name("insert-emoji");
             None
         });
     }
 }
 
 pub fn pill(title: &str, classes: &[&str], action: impl Fn() + 'static) -> gtk::Button {
-    let button = gtk::Button::builder().child(&centred(title, &[], 30)).valign(Align::Center).build();
-    classes.iter().chain(&["pill"]).for_each(|class| button.add_css_class(class));
+    let button = gtk::Button::builder()
+        .child(&centred(title, &[], 30))
+        .valign(Align::Center)
+        .build();
+    classes
+        .iter()
+        .chain(&["pill"])
+        .for_each(|class| button.add_css_class(class));
     set_name(&button, title);
     button.connect_clicked(move |_| action());
     button
 }
 
 pub fn round(glyph: Glyph, name: &str, action: impl Fn() + 'static) -> gtk::Button {
-    let button = gtk::Button::builder().child(&glyph.widget(18)).css_classes(["round"]).tooltip_text(name);
+    let button = gtk::Button::builder()
+        .child(&glyph.widget(18))
+        .css_classes(["round"])
+        .tooltip_text(name);
     let button = button.valign(Align::Center).halign(Align::Center).build();
     set_name(&button, name);
     button.connect_clicked(move |_| action());
@@ -97,7 +121,11 @@ pub fn round(glyph: Glyph, name: &str, action: impl Fn() + 'static) -> gtk::Butt
 
 /// Buttons side by side, all of one width.
 pub fn button_row(buttons: &[&gtk::Button]) -> gtk::Box {
-    let all = gtk::Box::builder().spacing(10).homogeneous(true).margin_top(8).build();
+    let all = gtk::Box::builder()
+        .spacing(10)
+        .homogeneous(true)
+        .margin_top(8)
+        .build();
     for &button in buttons {
         button.set_valign(Align::Fill);
         all.append(button);
@@ -117,7 +145,10 @@ pub fn card(name: &str, spacing: i32) -> gtk::Box {
 }
 
 pub fn panel(role: gtk::AccessibleRole, name: &str, spacing: i32) -> gtk::Box {
-    let card = gtk::Box::builder().orientation(Orientation::Vertical).spacing(spacing).accessible_role(role);
+    let card = gtk::Box::builder()
+        .orientation(Orientation::Vertical)
+        .spacing(spacing)
+        .accessible_role(role);
     let card = card
         .margin_start(8)
         .margin_end(8)
@@ -138,7 +169,12 @@ pub fn scrolling(content: &impl IsA<gtk::Widget>) -> gtk::ScrolledWindow {
         .scroll_to_focus(true)
         .vscroll_policy(gtk::ScrollablePolicy::Natural)
         .build();
-    let window =
-        gtk::ScrolledWindow::builder().child(&viewport).hscrollbar_policy(gtk::PolicyType::Never).focusable(false);
-    window.propagate_natural_width(true).propagate_natural_height(true).build()
+    let window = gtk::ScrolledWindow::builder()
+        .child(&viewport)
+        .hscrollbar_policy(gtk::PolicyType::Never)
+        .focusable(false);
+    window
+        .propagate_natural_width(true)
+        .propagate_natural_height(true)
+        .build()
 }

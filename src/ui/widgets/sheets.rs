@@ -31,7 +31,11 @@ pub struct Sheets {
 }
 
 impl Sheets {
-    pub fn new(overlay: &gtk::Overlay, content: &impl IsA<gtk::Widget>, topmost: &impl IsA<gtk::Widget>) -> Self {
+    pub fn new(
+        overlay: &gtk::Overlay,
+        content: &impl IsA<gtk::Widget>,
+        topmost: &impl IsA<gtk::Widget>,
+    ) -> Self {
         Self {
             overlay: overlay.clone(),
             content: content.as_ref().clone(),
@@ -46,11 +50,18 @@ impl Sheets {
 
     /// What has the keyboard when the sheets are as they are.
     fn front(&self) -> gtk::Widget {
-        self.stack.borrow().last().map_or_else(|| self.content.clone(), |sheet| sheet.scrim.clone().upcast())
+        self.stack.borrow().last().map_or_else(
+            || self.content.clone(),
+            |sheet| sheet.scrim.clone().upcast(),
+        )
     }
 
     pub fn open(&'static self, card: &gtk::Box, place: Place) {
-        let focus_before = self.overlay.root().and_then(|root| root.focus()).map(|widget| widget.downgrade());
+        let focus_before = self
+            .overlay
+            .root()
+            .and_then(|root| root.focus())
+            .map(|widget| widget.downgrade());
         let scrim = column(0);
         scrim.add_css_class("scrim");
         scrim.append(card);
@@ -63,13 +74,20 @@ impl Sheets {
         }
         let click = gtk::GestureClick::builder().button(0).build();
         click.connect_pressed(|click, _, x, y| {
-            if click.widget().is_some_and(|scrim| scrim.pick(x, y, gtk::PickFlags::DEFAULT) == Some(scrim)) {
+            if click
+                .widget()
+                .is_some_and(|scrim| scrim.pick(x, y, gtk::PickFlags::DEFAULT) == Some(scrim))
+            {
                 self.close();
             }
         });
         scrim.add_controller(click);
         let behind = self.front();
-        self.stack.borrow_mut().push(Sheet { scrim, card: card.clone(), focus_before });
+        self.stack.borrow_mut().push(Sheet {
+            scrim,
+            card: card.clone(),
+            focus_before,
+        });
         card.child_focus(gtk::DirectionType::TabForward);
         behind.set_can_focus(false);
     }
@@ -92,21 +110,34 @@ impl Sheets {
         } else {
             ((area.x() + area.width()) as i32, top - MARGIN)
         };
-        let (x, y) = (x.min(room_across - width).max(0), y.min(room_down - height).max(0));
+        let (x, y) = (
+            x.min(room_across - width).max(0),
+            y.min(room_down - height).max(0),
+        );
         card.set_halign(Align::Start);
         card.set_valign(Align::Start);
         card.set_margin_start(
-            MARGIN + if card.direction() == gtk::TextDirection::Rtl { room_across - width - x } else { x },
+            MARGIN
+                + if card.direction() == gtk::TextDirection::Rtl {
+                    room_across - width - x
+                } else {
+                    x
+                },
         );
         card.set_margin_top(MARGIN + y);
     }
 
     /// Closes the top sheet. False if there is none.
     pub fn close(&self) -> bool {
-        let Some(sheet) = self.stack.borrow_mut().pop() else { return false };
+        let Some(sheet) = self.stack.borrow_mut().pop() else {
+            return false;
+        };
         let front = self.front();
         front.set_can_focus(true);
-        let before = sheet.focus_before.and_then(|widget| widget.upgrade()).filter(WidgetExt::is_mapped);
+        let before = sheet
+            .focus_before
+            .and_then(|widget| widget.upgrade())
+            .filter(WidgetExt::is_mapped);
         if !before.is_some_and(|widget| widget.grab_focus()) {
             front.child_focus(gtk::DirectionType::TabForward);
         }
@@ -119,8 +150,19 @@ impl Sheets {
     }
 
     /// Asks before something that cannot be undone. The harmless answer has the focus.
-    pub fn confirm(&'static self, question: &str, consequence: &str, verb: &str, action: impl Fn() + 'static) {
-        self.ask(question, consequence, (&tr!("Cancel"), || ()), (verb, action));
+    pub fn confirm(
+        &'static self,
+        question: &str,
+        consequence: &str,
+        verb: &str,
+        action: impl Fn() + 'static,
+    ) {
+        self.ask(
+            question,
+            consequence,
+            (&tr!("Cancel"), || ()),
+            (verb, action),
+        );
     }
 
     pub fn ask(

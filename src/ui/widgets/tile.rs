@@ -25,7 +25,12 @@ pub struct Face {
 
 impl Face {
     pub fn of(app: &App, running: bool) -> Self {
-        Self { item: ItemId::App(app.id.clone()), name: app.name.clone(), icons: vec![Icon::of(app)], running }
+        Self {
+            item: ItemId::App(app.id.clone()),
+            name: app.name.clone(),
+            icons: vec![Icon::of(app)],
+            running,
+        }
     }
 
     pub fn of_item(item: &ItemId, model: &Model) -> Option<Self> {
@@ -36,7 +41,13 @@ impl Face {
         Some(Self {
             item: item.clone(),
             name: folder.name.clone(),
-            icons: folder.apps.iter().filter_map(|id| model.app(id)).take(4).map(Icon::of).collect(),
+            icons: folder
+                .apps
+                .iter()
+                .filter_map(|id| model.app(id))
+                .take(4)
+                .map(Icon::of)
+                .collect(),
             running: folder.apps.iter().any(|id| model.is_running(id)),
         })
     }
@@ -54,16 +65,36 @@ impl Face {
             }
             let column = (at % 2) ^ i32::from(is_mirrored);
             let row = at / 2;
-            (icon, start + column * (small + gap), start + row * (small + gap), small)
+            (
+                icon,
+                start + column * (small + gap),
+                start + row * (small + gap),
+                small,
+            )
         })
     }
 
-    pub fn draw(&self, widget: &impl IsA<gtk::Widget>, snapshot: &gtk::Snapshot, x: i32, y: i32, size: i32) {
+    pub fn draw(
+        &self,
+        widget: &impl IsA<gtk::Widget>,
+        snapshot: &gtk::Snapshot,
+        x: i32,
+        y: i32,
+        size: i32,
+    ) {
         if matches!(self.item, ItemId::Folder(_)) {
-            let plate = graphene::Rect::new(x as f32, y as f32, size as f32, size as f32).inset_r(1.0, 1.0);
-            fill_rounded(snapshot, &plate, size as f32 * 0.24, gdk::RGBA::new(1.0, 1.0, 1.0, 0.24));
+            let plate =
+                graphene::Rect::new(x as f32, y as f32, size as f32, size as f32).inset_r(1.0, 1.0);
+            fill_rounded(
+                snapshot,
+                &plate,
+                size as f32 * 0.24,
+                gdk::RGBA::new(1.0, 1.0, 1.0, 0.24),
+            );
         }
-        self.placed(size).for_each(|(icon, right, down, size)| icon.draw(widget, snapshot, x + right, y + down, size));
+        self.placed(size).for_each(|(icon, right, down, size)| {
+            icon.draw(widget, snapshot, x + right, y + down, size)
+        });
     }
 }
 
@@ -111,16 +142,26 @@ impl Tile {
     }
 
     pub fn item(&self) -> Option<ItemId> {
-        self.imp().face.borrow().as_ref().map(|face| face.item.clone())
+        self.imp()
+            .face
+            .borrow()
+            .as_ref()
+            .map(|face| face.item.clone())
     }
 
     pub fn shows(&self, item: &ItemId) -> bool {
-        self.imp().face.borrow().as_ref().is_some_and(|face| face.item == *item)
+        self.imp()
+            .face
+            .borrow()
+            .as_ref()
+            .is_some_and(|face| face.item == *item)
     }
 
     pub fn show_face(&self, face: Face, icon_size: i32) {
         let imp = self.imp();
-        if imp.icon_size.replace(icon_size) == icon_size && imp.face.borrow().as_ref() == Some(&face) {
+        if imp.icon_size.replace(icon_size) == icon_size
+            && imp.face.borrow().as_ref() == Some(&face)
+        {
             return;
         }
         let description = match face.item {
@@ -144,7 +185,8 @@ impl Tile {
     /// Does ahead of time what the first frame would have to.
     pub fn preload(&self) {
         if let Some(face) = &*self.imp().face.borrow() {
-            face.placed(self.imp().icon_size.get()).for_each(|(icon, _, _, size)| icon.preload(self, size));
+            face.placed(self.imp().icon_size.get())
+                .for_each(|(icon, _, _, size)| icon.preload(self, size));
         }
     }
 
@@ -163,7 +205,9 @@ impl Tile {
         let line = (self.height() - self.imp().icon_size.get() - 2 * TILE_PADDING - 4) / 2;
         if self.imp().line_height.replace(line) != line {
             let attributes = pango::AttrList::new();
-            attributes.insert(pango::AttrInt::new_line_height_absolute(line * pango::SCALE));
+            attributes.insert(pango::AttrInt::new_line_height_absolute(
+                line * pango::SCALE,
+            ));
             label.set_attributes(Some(&attributes));
         }
         label.clone()
@@ -171,20 +215,34 @@ impl Tile {
 
     fn draw(&self, snapshot: &gtk::Snapshot) {
         let imp = self.imp();
-        let Some(face) = &*imp.face.borrow() else { return };
+        let Some(face) = &*imp.face.borrow() else {
+            return;
+        };
         let size = imp.icon_size.get();
         let colour = self.style_context().color();
-        let top = if imp.labelled.get() { TILE_PADDING } else { TILE_PADDING - 2 };
+        let top = if imp.labelled.get() {
+            TILE_PADDING
+        } else {
+            TILE_PADDING - 2
+        };
         face.draw(self, snapshot, (self.width() - size) / 2, top, size);
         if face.running {
-            let dot = graphene::Rect::new((self.width() / 2) as f32 - 2.5, (top + size + 1) as f32, 5.0, 5.0);
+            let dot = graphene::Rect::new(
+                (self.width() / 2) as f32 - 2.5,
+                (top + size + 1) as f32,
+                5.0,
+                5.0,
+            );
             fill_rounded(snapshot, &dot, 2.5, colour);
         }
         if imp.labelled.get() {
             let margin = if self.width() > 100 { 6 } else { 2 };
             let label = self.label(&face.name, self.width() - 2 * margin);
             snapshot.save();
-            snapshot.translate(&graphene::Point::new(margin as f32, (top + size + TILE_PADDING) as f32));
+            snapshot.translate(&graphene::Point::new(
+                margin as f32,
+                (top + size + TILE_PADDING) as f32,
+            ));
             if colour.green() > 0.5 {
                 snapshot.append_layout(&label, &gdk::RGBA::new(0.0, 0.0, 0.05, 0.4));
             }
@@ -196,5 +254,8 @@ impl Tile {
 }
 
 fn one_line(name: &str) -> String {
-    name.replace(|character: char| character.is_control() || matches!(character, '\u{2028}' | '\u{2029}'), " ")
+    name.replace(
+        |character: char| character.is_control() || matches!(character, '\u{2028}' | '\u{2029}'),
+        " ",
+    )
 }

@@ -23,7 +23,10 @@ impl Toast {
         widget.set_valign(gtk::Align::End);
         widget.add_css_class("toast");
         widget.set_visible(false);
-        Self { widget, timer: Cell::default() }
+        Self {
+            widget,
+            timer: Cell::default(),
+        }
     }
 
     pub fn show_problem(&self, words: &str) {
@@ -58,6 +61,7 @@ impl Toast {
         self.widget.set_can_target(false);
         self.widget.set_visible(true);
         let widget = self.widget.clone();
-        self.timer.set(Some(Job::after(time, move || widget.set_visible(false))));
+        self.timer
+            .set(Some(Job::after(time, move || widget.set_visible(false))));
     }
 }

@@ -19,7 +19,10 @@ pub struct Dock {
 }
 
 fn tiles_in(row: &gtk::Box) -> Vec<Tile> {
-    widgets::children(row).into_iter().filter_map(|child| child.downcast().ok()).collect()
+    widgets::children(row)
+        .into_iter()
+        .filter_map(|child| child.downcast().ok())
+        .collect()
 }
 
 /// How many tiles fit.
@@ -30,7 +33,9 @@ pub fn room(metrics: &Metrics) -> usize {
 impl Dock {
     pub fn new() -> Self {
         let group = |name: String| {
-            let group = gtk::Box::builder().accessible_role(gtk::AccessibleRole::Toolbar).build();
+            let group = gtk::Box::builder()
+                .accessible_role(gtk::AccessibleRole::Toolbar)
+                .build();
             widgets::set_name(&group, &name);
             group
         };
@@ -51,7 +56,13 @@ impl Dock {
             .margin_end(EDGE)
             .build();
         widget.append(&scroller);
-        Self { widget, pinned, recent, separator, scroller }
+        Self {
+            widget,
+            pinned,
+            recent,
+            separator,
+            scroller,
+        }
     }
 
     pub fn pinned_tiles(&self) -> Vec<Tile> {
@@ -64,7 +75,8 @@ impl Dock {
 
     /// An empty dock shows only while something could be dropped on it.
     pub fn reveal(&self, for_drop: bool) {
-        let shown = for_drop || self.pinned.first_child().is_some() || self.recent.first_child().is_some();
+        let shown =
+            for_drop || self.pinned.first_child().is_some() || self.recent.first_child().is_some();
         self.widget.set_opacity(if shown { 1.0 } else { 0.0 });
     }
 
@@ -73,7 +85,10 @@ impl Dock {
         let side = metrics.dock_tile();
         for (row, items) in [(&self.pinned, pinned), (&self.recent, recent)] {
             let mut tiles = tiles_in(row).into_iter();
-            for face in items.iter().filter_map(|item| Face::of_item(item, state.model())) {
+            for face in items
+                .iter()
+                .filter_map(|item| Face::of_item(item, state.model()))
+            {
                 let tile = tiles.next().unwrap_or_else(|| {
                     let tile = new_tile();
                     row.append(&tile);
@@ -84,7 +99,8 @@ impl Dock {
             }
             tiles.for_each(|spare| row.remove(&spare));
         }
-        self.separator.set_visible(!pinned.is_empty() && !recent.is_empty());
+        self.separator
+            .set_visible(!pinned.is_empty() && !recent.is_empty());
         self.scroller.set_size_request(side, side);
     }
 }

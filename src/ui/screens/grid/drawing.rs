@@ -3,7 +3,9 @@
 use std::cell::{Cell, RefCell};
 use std::time::Duration;
 
-use doorsill::grid::{Action, Area, Button, Carrying, Emptiness, Focus, GridState, News, Spot, Starting, Target};
+use doorsill::grid::{
+    Action, Area, Button, Carrying, Emptiness, Focus, GridState, News, Spot, Starting, Target,
+};
 use doorsill::launch::tasks;
 use doorsill::system::event_loop::Job;
 use doorsill::tr;
@@ -45,7 +47,10 @@ impl Drawing {
     pub fn new(pane: &'static Pane) -> Self {
         let header = Header::new(pane);
         let pages = Pages::new(&tr!("Apps"));
-        let middle = gtk::Overlay::builder().child(&pages.pager).vexpand(true).build();
+        let middle = gtk::Overlay::builder()
+            .child(&pages.pager)
+            .vexpand(true)
+            .build();
         let dock = Dock::new();
         pane.content.append(&header.widget);
         pane.content.append(&middle);
@@ -70,7 +75,8 @@ impl Drawing {
 
     pub fn connect(&self, grid: &'static Grid) {
         self.header.connect(grid);
-        self.pages.connect(grid, &self.pane.content, |places| Some(&places.main));
+        self.pages
+            .connect(grid, &self.pane.content, |places| Some(&places.main));
     }
 
     pub fn fit(&self) {
@@ -84,12 +90,22 @@ impl Drawing {
         let state = &*grid.state();
         let places = state.places();
         let is_revised = self.revision.replace(state.revision()) != state.revision();
-        let revised = if is_revised { Redraw::Tiles } else { Redraw::Page };
+        let revised = if is_revised {
+            Redraw::Tiles
+        } else {
+            Redraw::Page
+        };
         let is_new_query = self.query.replace(places.query.clone()) != places.query;
         self.header.draw(places);
-        self.pages.draw(&places.main, self.pane.metrics().page, if is_new_query { Redraw::All } else { revised }, grid);
+        self.pages.draw(
+            &places.main,
+            self.pane.metrics().page,
+            if is_new_query { Redraw::All } else { revised },
+            grid,
+        );
         if is_revised {
-            self.dock.draw(state, &self.pane.metrics(), || grid.new_tile(false));
+            self.dock
+                .draw(state, &self.pane.metrics(), || grid.new_tile(false));
             // The policy's fault may be another now.
             self.empty.take();
         }
@@ -103,7 +119,10 @@ impl Drawing {
 
     fn draw_folder(&self, state: &GridState, redraw: Redraw, grid: &'static Grid) {
         let open = state.places().folder.as_ref();
-        let closed = self.folder.borrow_mut().take_if(|card| open.is_none_or(|open| open.id != card.id));
+        let closed = self
+            .folder
+            .borrow_mut()
+            .take_if(|card| open.is_none_or(|open| open.id != card.id));
         drop(closed);
         let Some(open) = open else { return };
         if self.folder.borrow().is_none() {
@@ -117,7 +136,9 @@ impl Drawing {
         let empty = &mut *self.empty.borrow_mut();
         if empty.as_ref().map(|(shown, _)| *shown) != state.emptiness() {
             let fault = self.pane.preferences.borrow().policy_fault.clone();
-            *empty = state.emptiness().map(|why| (why, overlays::empty_page(why, fault, &self.middle)));
+            *empty = state
+                .emptiness()
+                .map(|why| (why, overlays::empty_page(why, fault, &self.middle)));
         }
     }
 
@@ -126,9 +147,17 @@ impl Drawing {
         if splash.as_ref().map(|(shown, ..)| shown) != state.starting() {
             *splash = state.starting().and_then(|starting| {
                 let card = overlays::splash(state.model().app(&starting.id)?, self.pane);
-                let limit = if grid.sees_windows.get() { SPLASH_LIMIT } else { tasks::STARTING };
+                let limit = if grid.sees_windows.get() {
+                    SPLASH_LIMIT
+                } else {
+                    tasks::STARTING
+                };
                 let id = starting.id.clone();
-                Some((starting.clone(), card, Job::after(limit, || grid.learn(News::Settled(id)))))
+                Some((
+                    starting.clone(),
+                    card,
+                    Job::after(limit, || grid.learn(News::Settled(id))),
+                ))
             });
         }
     }
@@ -137,7 +166,8 @@ impl Drawing {
         let ghost = &mut *self.ghost.borrow_mut();
         match state.carrying() {
             Some(Carrying::Dragged { item, .. }) if ghost.is_none() => {
-                *ghost = Face::of_item(item, state.model()).map(|face| overlays::ghost(face, self.pane));
+                *ghost =
+                    Face::of_item(item, state.model()).map(|face| overlays::ghost(face, self.pane));
             }
             Some(Carrying::Dragged { .. }) => {}
             Some(Carrying::ByArrows) => self.pane.window().add_css_class("keyboard"),
@@ -156,13 +186,24 @@ impl Drawing {
             Some(Carrying::ByArrows) => marks.push((self.pane.window().clone().upcast(), "moving")),
             Some(Carrying::Dragged { item, target }) => {
                 for area in [Area::Pages, places.front_area(), Area::Dock] {
-                    marks.extend(self.tile(&Spot { area, item: item.clone() }).map(|tile| (tile.upcast(), "lifted")));
+                    marks.extend(
+                        self.tile(&Spot {
+                            area,
+                            item: item.clone(),
+                        })
+                        .map(|tile| (tile.upcast(), "lifted")),
+                    );
                 }
                 marks.extend(target.as_ref().and_then(|target| self.mark_for(target)));
             }
             None => {}
         }
-        for (widget, class) in self.marks.take().iter().filter(|mark| !marks.contains(mark)) {
+        for (widget, class) in self
+            .marks
+            .take()
+            .iter()
+            .filter(|mark| !marks.contains(mark))
+        {
             widget.remove_css_class(class);
         }
         for (widget, class) in &marks {
@@ -172,11 +213,24 @@ impl Drawing {
     }
 
     fn mark_for(&self, target: &Target) -> Option<Mark> {
-        let side = |is_before| if is_before == (self.pages.pager.sense() > 0.0) { "drop-left" } else { "drop-right" };
+        let side = |is_before| {
+            if is_before == (self.pages.pager.sense() > 0.0) {
+                "drop-left"
+            } else {
+                "drop-right"
+            }
+        };
         Some(match target {
             Target::Before(spot) => (self.tile(spot)?.upcast(), side(true)),
             Target::After(spot) => (self.tile(spot)?.upcast(), side(false)),
-            Target::Onto(item) => (self.tile(&Spot { area: Area::Pages, item: item.clone() })?.upcast(), "drop-onto"),
+            Target::Onto(item) => (
+                self.tile(&Spot {
+                    area: Area::Pages,
+                    item: item.clone(),
+                })?
+                .upcast(),
+                "drop-onto",
+            ),
             Target::EmptyDock => (self.dock.widget.clone().upcast(), "drop-onto"),
             Target::EmptyPage => return None,
         })
@@ -184,22 +238,35 @@ impl Drawing {
 
     fn draw_focus(&self, focus: &Focus) {
         self.was_covered.set(!self.is_in_front());
-        if let Some(widget) = self.widget_for(focus).filter(|widget| self.is_in_front() && !widget.is_focus()) {
+        if let Some(widget) = self
+            .widget_for(focus)
+            .filter(|widget| self.is_in_front() && !widget.is_focus())
+        {
             widget.grab_focus();
         }
     }
 
     /// What the user has done through GTK alone: closed the folder, or moved the focus by Tab or a click.
     pub fn unreported_action(&self, state: &GridState) -> Option<Action> {
-        if self.folder.borrow().as_ref().is_some_and(|card| !card.is_open()) {
+        if self
+            .folder
+            .borrow()
+            .as_ref()
+            .is_some_and(|card| !card.is_open())
+        {
             return Some(Action::Press(Button::CloseFolder));
         }
-        let widget = self.pane.focus().filter(|_| self.is_in_front() && !self.was_covered.get())?;
+        let widget = self
+            .pane
+            .focus()
+            .filter(|_| self.is_in_front() && !self.was_covered.get())?;
         let focus = match widget.downcast_ref::<Tile>() {
             Some(tile) => Focus::Tile(self.spot_of(tile, state)?),
             None => {
                 let mut named = state.places().top_row().into_iter().chain([Focus::Search]);
-                named.find(|focus| self.widget_for(focus).as_ref() == Some(&widget)).unwrap_or(Focus::Other)
+                named
+                    .find(|focus| self.widget_for(focus).as_ref() == Some(&widget))
+                    .unwrap_or(Focus::Other)
             }
         };
         (focus != state.places().focus).then_some(Action::Focus(focus))
@@ -212,15 +279,26 @@ impl Drawing {
     }
 
     pub fn folder_card(&self) -> Option<gtk::Box> {
-        self.folder.borrow().as_ref().map(|folder| folder.card.clone())
+        self.folder
+            .borrow()
+            .as_ref()
+            .map(|folder| folder.card.clone())
     }
 
     pub fn front_pager(&self) -> Pager {
-        self.folder.borrow().as_ref().map_or(&self.pages, |folder| &folder.pages).pager.clone()
+        self.folder
+            .borrow()
+            .as_ref()
+            .map_or(&self.pages, |folder| &folder.pages)
+            .pager
+            .clone()
     }
 
     pub fn ghost(&self) -> Option<gtk::Widget> {
-        self.ghost.borrow().as_ref().map(|ghost| ghost.widget.clone())
+        self.ghost
+            .borrow()
+            .as_ref()
+            .map(|ghost| ghost.widget.clone())
     }
 
     /// Those that show.
@@ -234,7 +312,9 @@ impl Drawing {
     }
 
     pub fn tile(&self, spot: &Spot) -> Option<Tile> {
-        self.tiles(spot.area).into_iter().find(|tile| tile.shows(&spot.item))
+        self.tiles(spot.area)
+            .into_iter()
+            .find(|tile| tile.shows(&spot.item))
     }
 
     pub fn spot_of(&self, tile: &Tile, state: &GridState) -> Option<Spot> {
@@ -244,13 +324,21 @@ impl Drawing {
             _ if self.dock.pinned_tiles().contains(tile) => Area::Dock,
             _ => Area::Recent,
         };
-        Some(Spot { area, item: tile.item()? })
+        Some(Spot {
+            area,
+            item: tile.item()?,
+        })
     }
 
     pub fn button(&self, button: Button) -> Option<gtk::Button> {
         let folder = self.folder.borrow();
-        let mut all = self.header.buttons.iter().chain(folder.iter().flat_map(|folder| &folder.buttons));
-        all.find(|(own, _)| *own == button).map(|(_, widget)| widget.clone())
+        let mut all = self
+            .header
+            .buttons
+            .iter()
+            .chain(folder.iter().flat_map(|folder| &folder.buttons));
+        all.find(|(own, _)| *own == button)
+            .map(|(_, widget)| widget.clone())
     }
 
     fn widget_for(&self, focus: &Focus) -> Option<gtk::Widget> {
@@ -258,9 +346,14 @@ impl Drawing {
             Focus::Search => Some(self.header.search.clone().upcast()),
             Focus::Tile(spot) => self.tile(spot).map(Cast::upcast),
             Focus::Button(button) => self.button(*button).map(Cast::upcast),
-            Focus::FolderName => {
-                self.folder.borrow().as_ref()?.name.delegate().and_downcast::<gtk::Text>().map(Cast::upcast)
-            }
+            Focus::FolderName => self
+                .folder
+                .borrow()
+                .as_ref()?
+                .name
+                .delegate()
+                .and_downcast::<gtk::Text>()
+                .map(Cast::upcast),
             Focus::Other => None,
         }
     }

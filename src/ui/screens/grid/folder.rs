@@ -21,12 +21,19 @@ pub struct FolderCard {
 
 fn cell(metrics: &Metrics) -> (i32, i32) {
     let (width, height) = metrics.page.tile;
-    if metrics.compact { (width, height) } else { (width + 8, height + 8) }
+    if metrics.compact {
+        (width, height)
+    } else {
+        (width + 8, height + 8)
+    }
 }
 
 pub fn largest_page(metrics: &Metrics) -> Span {
     let columns = (metrics.width - 56) / cell(metrics).0.max(1);
-    Span { columns: columns.clamp(1, 4) as usize, rows: metrics.page.rows.min(3) }
+    Span {
+        columns: columns.clamp(1, 4) as usize,
+        rows: metrics.page.rows.min(3),
+    }
 }
 
 impl FolderCard {
@@ -63,8 +70,17 @@ impl FolderCard {
         card.append(&header);
         card.append(&pages.pager);
         card.append(&pages.dots);
-        pages.connect(grid, &card, |places| places.folder.as_ref().map(|open| &open.board));
-        let folder = Self { id: open.id, card, pages, name, buttons, sheets: &grid.pane.sheets };
+        pages.connect(grid, &card, |places| {
+            places.folder.as_ref().map(|open| &open.board)
+        });
+        let folder = Self {
+            id: open.id,
+            card,
+            pages,
+            name,
+            buttons,
+            sheets: &grid.pane.sheets,
+        };
         folder.draw(open, Redraw::All, grid);
         folder.sheets.open(&folder.card, Place::Centre);
         folder
@@ -76,13 +92,26 @@ impl FolderCard {
     }
 
     pub fn draw(&self, open: &OpenFolder, redraw: Redraw, grid: &'static Grid) {
-        let name = open.draft.clone().unwrap_or_else(|| grid.state().model().name(&ItemId::Folder(open.id)));
+        let name = open
+            .draft
+            .clone()
+            .unwrap_or_else(|| grid.state().model().name(&ItemId::Folder(open.id)));
         if self.name.text() != name {
             self.name.set_text(&name);
         }
         let metrics = grid.pane.metrics();
         let Span { columns, rows } = open.board.size();
-        self.pages.draw(&open.board, PageShape { columns, rows, cell: cell(&metrics), ..metrics.page }, redraw, grid);
+        self.pages.draw(
+            &open.board,
+            PageShape {
+                columns,
+                rows,
+                cell: cell(&metrics),
+                ..metrics.page
+            },
+            redraw,
+            grid,
+        );
         self.pages.dots.set_visible(open.board.pages() > 1);
     }
 }

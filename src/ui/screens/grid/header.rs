@@ -22,14 +22,24 @@ pub struct Header {
 
 impl Header {
     pub fn new(pane: &'static Pane) -> Self {
-        let search =
-            gtk::Entry::builder().placeholder_text(tr!("Search apps")).hexpand(true).max_length(100).width_chars(4);
-        let search = search.accessible_role(gtk::AccessibleRole::SearchBox).truncate_multiline(true).build();
+        let search = gtk::Entry::builder()
+            .placeholder_text(tr!("Search apps"))
+            .hexpand(true)
+            .max_length(100)
+            .width_chars(4);
+        let search = search
+            .accessible_role(gtk::AccessibleRole::SearchBox)
+            .truncate_multiline(true)
+            .build();
         widgets::set_name(&search, &tr!("Search apps"));
         widgets::keep_plain(&search);
         let clear = widgets::round(Glyph::Close, &tr!("Clear the search"), || ());
-        let field =
-            gtk::Box::builder().spacing(10).css_classes(["search"]).halign(Align::Center).hexpand(false).build();
+        let field = gtk::Box::builder()
+            .spacing(10)
+            .css_classes(["search"])
+            .halign(Align::Center)
+            .hexpand(false)
+            .build();
         let sign = Glyph::Search.widget(17);
         sign.add_css_class("dim");
         field.append(&sign);
@@ -50,9 +60,18 @@ impl Header {
             widget,
             search: search.delegate().and_downcast().unwrap_or_default(),
             buttons: [
-                (Button::Settings, widgets::round(Glyph::Settings, &tr!("Settings"), || ())),
-                (Button::Power, widgets::round(Glyph::Power, &tr!("Power"), || ())),
-                (Button::CloseWindow, widgets::round(Glyph::Close, &tr!("Close"), || ())),
+                (
+                    Button::Settings,
+                    widgets::round(Glyph::Settings, &tr!("Settings"), || ()),
+                ),
+                (
+                    Button::Power,
+                    widgets::round(Glyph::Power, &tr!("Power"), || ()),
+                ),
+                (
+                    Button::CloseWindow,
+                    widgets::round(Glyph::Close, &tr!("Close"), || ()),
+                ),
             ],
             clear,
             clock,
@@ -61,14 +80,19 @@ impl Header {
     }
 
     pub fn connect(&self, grid: &'static Grid) {
-        self.search.connect_changed(|search| grid.act(Action::Query(search.text().into())));
+        self.search
+            .connect_changed(|search| grid.act(Action::Query(search.text().into())));
         self.clear.connect_clicked(|_| {
             grid.act(Action::StartTyping);
             grid.act(Action::Query(String::new()));
         });
         for (button, widget) in self.buttons.clone() {
             widget.connect_clicked(move |_| grid.act(Action::Press(button)));
-            widget.set_halign(if button == Button::Settings { Align::Start } else { Align::End });
+            widget.set_halign(if button == Button::Settings {
+                Align::Start
+            } else {
+                Align::End
+            });
             widget.set_valign(Align::Start);
             self.widget.add_overlay(&widget);
         }
@@ -88,15 +112,24 @@ impl Header {
     pub fn fit(&self, pane: &Pane) {
         let metrics = pane.metrics();
         let text_scale = pane.look.appearance().text_scale;
-        self.clock.set_size(metrics.clock, (f64::from(metrics.date_size()) * text_scale) as i32);
+        self.clock.set_size(
+            metrics.clock,
+            (f64::from(metrics.date_size()) * text_scale) as i32,
+        );
         self.clock.widget.set_visible(metrics.clock > 0);
-        self.clock.widget.set_size_request(-1, metrics.clock_height(text_scale));
+        self.clock
+            .widget
+            .set_size_request(-1, metrics.clock_height(text_scale));
         self.widget.set_margin_top(metrics.gap);
         self.widget.set_margin_bottom(metrics.gap);
         self.widget.set_margin_start(metrics.gap.max(EDGE));
         self.widget.set_margin_end(metrics.gap.max(EDGE));
         // With no clock, the field shares its line with the buttons.
-        let width = if metrics.clock > 0 { metrics.search.0 } else { metrics.search.0.min(metrics.width - 120) };
+        let width = if metrics.clock > 0 {
+            metrics.search.0
+        } else {
+            metrics.search.0.min(metrics.width - 120)
+        };
         self.field.set_size_request(width.max(0), metrics.search.1);
     }
 }

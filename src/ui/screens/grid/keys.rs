@@ -21,9 +21,14 @@ struct Keys {
 }
 
 pub fn listen(grid: &'static Grid) {
-    let keys = Rc::new(Keys { grid, held: Cell::default(), is_composing: Cell::new(false) });
+    let keys = Rc::new(Keys {
+        grid,
+        held: Cell::default(),
+        is_composing: Cell::new(false),
+    });
     let [on_press, on_release, on_leave, on_preedit] = std::array::from_fn(|_| keys.clone());
-    grid.pane.connect_key(move |controller, key, modifiers| on_press.press(controller, key, modifiers));
+    grid.pane
+        .connect_key(move |controller, key, modifiers| on_press.press(controller, key, modifiers));
     grid.pane.keys.connect_key_released(move |_, key, _, _| {
         if is_enter(key)
             && let Some((spot, _)) = on_release.held.take()
@@ -31,15 +36,28 @@ pub fn listen(grid: &'static Grid) {
             grid.act(Action::Pick(spot));
         }
     });
-    grid.pane.window().connect_is_active_notify(move |_| on_leave.held.set(None));
-    grid.drawing.header.search.connect_preedit_changed(move |_, text| on_preedit.is_composing.set(!text.is_empty()));
+    grid.pane
+        .window()
+        .connect_is_active_notify(move |_| on_leave.held.set(None));
+    grid.drawing
+        .header
+        .search
+        .connect_preedit_changed(move |_, text| on_preedit.is_composing.set(!text.is_empty()));
 }
 
 fn direction_of(key: Key) -> Option<Direction> {
     let is_mirrored = gtk::Widget::default_direction() == gtk::TextDirection::Rtl;
     match key {
-        Key::Left | Key::KP_Left => Some(if is_mirrored { Direction::Forward } else { Direction::Backward }),
-        Key::Right | Key::KP_Right => Some(if is_mirrored { Direction::Backward } else { Direction::Forward }),
+        Key::Left | Key::KP_Left => Some(if is_mirrored {
+            Direction::Forward
+        } else {
+            Direction::Backward
+        }),
+        Key::Right | Key::KP_Right => Some(if is_mirrored {
+            Direction::Backward
+        } else {
+            Direction::Forward
+        }),
         Key::Up | Key::KP_Up => Some(Direction::Up),
         Key::Down | Key::KP_Down => Some(Direction::Down),
         _ => None,
@@ -48,16 +66,26 @@ fn direction_of(key: Key) -> Option<Direction> {
 
 /// Whether a key starts or continues text, also by way of a dead key or an input method.
 fn is_for_text(key: Key, modifiers: ModifierType) -> bool {
-    let composes = key == Key::Multi_key || key.name().is_some_and(|name| name.starts_with("dead_"));
-    let is_shortcut =
-        modifiers.intersects(ModifierType::CONTROL_MASK | ModifierType::ALT_MASK | ModifierType::SUPER_MASK);
+    let composes =
+        key == Key::Multi_key || key.name().is_some_and(|name| name.starts_with("dead_"));
+    let is_shortcut = modifiers
+        .intersects(ModifierType::CONTROL_MASK | ModifierType::ALT_MASK | ModifierType::SUPER_MASK);
     !is_shortcut
-        && (composes || key == Key::BackSpace || key.to_unicode().is_some_and(|character| !character.is_control()))
+        && (composes
+            || key == Key::BackSpace
+            || key
+                .to_unicode()
+                .is_some_and(|character| !character.is_control()))
 }
 
 impl Keys {
     /// False for a key that is the focused widget's.
-    fn press(self: &Rc<Self>, controller: &gtk::EventControllerKey, key: Key, modifiers: ModifierType) -> bool {
+    fn press(
+        self: &Rc<Self>,
+        controller: &gtk::EventControllerKey,
+        key: Key,
+        modifiers: ModifierType,
+    ) -> bool {
         let grid = self.grid;
         if !grid.drawing.is_in_front() || self.is_composing.get() {
             return false;
@@ -68,7 +96,9 @@ impl Keys {
         let focus = grid.state().places().focus.clone();
         let action = self.action_for(key, modifiers);
         match (action, focus) {
-            (Some(Action::Open), Focus::Tile(spot)) if grid.state().carrying().is_none() => self.hold(spot),
+            (Some(Action::Open), Focus::Tile(spot)) if grid.state().carrying().is_none() => {
+                self.hold(spot)
+            }
             (Some(Action::StartTyping), _) => {
                 grid.act(Action::StartTyping);
                 let search = &grid.drawing.header.search;
@@ -85,15 +115,19 @@ impl Keys {
         let state = self.grid.state();
         let places = state.places();
         let is_on_tile = matches!(places.focus, Focus::Tile(_));
-        let is_editing =
-            places.focus == Focus::FolderName || (places.focus == Focus::Search && !places.query.is_empty());
+        let is_editing = places.focus == Focus::FolderName
+            || (places.focus == Focus::Search && !places.query.is_empty());
         let with_control = modifiers.contains(ModifierType::CONTROL_MASK);
         if let Some(direction) = direction_of(key) {
             return match direction {
                 _ if is_on_tile && with_control => Some(Action::Shift(direction)),
                 // Within a text, the arrows are the text's.
                 Direction::Backward if is_editing => None,
-                Direction::Forward if is_editing && !(modifiers.is_empty() && self.is_at_end_of_text()) => None,
+                Direction::Forward
+                    if is_editing && !(modifiers.is_empty() && self.is_at_end_of_text()) =>
+                {
+                    None
+                }
                 _ => Some(Action::Move(direction)),
             };
         }
@@ -107,7 +141,11 @@ impl Keys {
             Key::Home if is_on_tile => Action::First,
             Key::End if is_on_tile => Action::Last,
             Key::Menu if places.current().is_some() => Action::Menu,
-            Key::F10 if places.current().is_some() && modifiers.contains(ModifierType::SHIFT_MASK) => Action::Menu,
+            Key::F10
+                if places.current().is_some() && modifiers.contains(ModifierType::SHIFT_MASK) =>
+            {
+                Action::Menu
+            }
             Key::space if places.query.is_empty() => return None,
             _ if is_enter(key) && places.focus != Focus::Other => Action::Open,
             _ if could_start_typing && is_for_text(key, modifiers) => Action::StartTyping,

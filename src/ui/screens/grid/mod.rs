@@ -67,7 +67,8 @@ impl Grid {
         pointer::listen(grid);
         pane.window().connect_focus_widget_notify(|_| {
             if !grid.is_updating.get() {
-                grid.catching_up.set(Some(Job::spawn(async { grid.catch_up() })));
+                grid.catching_up
+                    .set(Some(Job::spawn(async { grid.catch_up() })));
             }
         });
         pane.window().connect_is_active_notify(|window| {
@@ -127,9 +128,18 @@ impl Grid {
         let pane = self.pane;
         match effect {
             Effect::Launch { id, options } => {
-                let activation_token =
-                    self.state().model().app(&id).and_then(|app| token::for_launch(app, pane.window()));
-                link::send(&FromScreen::Launch { id, options: Options { activation_token, ..options } });
+                let activation_token = self
+                    .state()
+                    .model()
+                    .app(&id)
+                    .and_then(|app| token::for_launch(app, pane.window()));
+                link::send(&FromScreen::Launch {
+                    id,
+                    options: Options {
+                        activation_token,
+                        ..options
+                    },
+                });
             }
             Effect::CloseWindows(id) => link::send(&FromScreen::CloseWindows(id)),
             Effect::Save(edit) => pane.change(Change::Layout(edit)),
@@ -139,18 +149,24 @@ impl Grid {
             Effect::Announce(news) => pane.toast.show_news(&news),
             Effect::AnnounceWithUndo(news) => {
                 pane.toast.show_news(&news);
-                pane.toast.offer(&tr!("Undo"), || self.act(Action::Run(Command::Undo)));
+                pane.toast
+                    .offer(&tr!("Undo"), || self.act(Action::Run(Command::Undo)));
             }
             Effect::Warn(problem) => pane.toast.show_problem(&problem),
             Effect::Hush => pane.toast.hide(),
-            Effect::OpenMenu(menu) => sheets::open_menu(&menu, self.place_of(self.drawing.tile(&menu.near)), self),
+            Effect::OpenMenu(menu) => {
+                sheets::open_menu(&menu, self.place_of(self.drawing.tile(&menu.near)), self)
+            }
             Effect::Ask(question) => sheets::ask(&question, self),
             Effect::OpenDetails(id) => {
                 if let Some(app) = self.state().model().app(&id) {
                     sheets::open_details(app, pane);
                 }
             }
-            Effect::OpenSettings => pane.sheets.open(&settings::card(pane, || _ = pane.sheets.close()), Place::Centre),
+            Effect::OpenSettings => pane.sheets.open(
+                &settings::card(pane, || _ = pane.sheets.close()),
+                Place::Centre,
+            ),
             Effect::OpenPowerMenu => {
                 self.wants_power_menu.set(true);
                 link::send(&FromScreen::AskPowerOptions);
@@ -167,7 +183,10 @@ impl Grid {
     fn limits(&self) -> Limits {
         let metrics = self.pane.metrics();
         Limits {
-            page: Span { columns: metrics.page.columns, rows: metrics.page.rows },
+            page: Span {
+                columns: metrics.page.columns,
+                rows: metrics.page.rows,
+            },
             folder: folder::largest_page(&metrics),
             dock_tiles: dock::room(&metrics),
             is_editable: self.pane.is_editable(),
@@ -186,7 +205,9 @@ impl Grid {
     }
 
     fn place_of(&self, widget: Option<impl IsA<gtk::Widget>>) -> Place {
-        widget.and_then(|widget| widget.compute_bounds(&self.pane.overlay)).map_or(Place::Centre, Place::Near)
+        widget
+            .and_then(|widget| widget.compute_bounds(&self.pane.overlay))
+            .map_or(Place::Centre, Place::Near)
     }
 
     fn new_tile(&'static self, labelled: bool) -> Tile {
@@ -199,10 +220,14 @@ impl Grid {
 
     /// The second half of a double click must start nothing, whichever app lies under the pointer by then.
     fn click(&'static self, tile: &Tile) {
-        let double_click = Duration::from_millis(tile.settings().gtk_double_click_time().max(0) as u64);
+        let double_click =
+            Duration::from_millis(tile.settings().gtk_double_click_time().max(0) as u64);
         let spot = self.drawing.spot_of(tile, &self.state());
         if let Some(spot) = spot
-            && self.last_click.get().is_none_or(|time| time.elapsed() > double_click)
+            && self
+                .last_click
+                .get()
+                .is_none_or(|time| time.elapsed() > double_click)
         {
             self.last_click.set(Some(Instant::now()));
             self.act(Action::Pick(spot));
@@ -233,16 +258,33 @@ impl View for Grid {
             }
             ToScreen::Home => self.act(Action::Home),
             ToScreen::PowerOptions(options) if self.wants_power_menu.take() => {
-                power::open_menu(self.pane, &options, self.place_of(self.drawing.button(Button::Power)));
+                power::open_menu(
+                    self.pane,
+                    &options,
+                    self.place_of(self.drawing.button(Button::Power)),
+                );
             }
-            ToScreen::Task(Task { id, cause: Some(cause), .. }) | ToScreen::Refused { id, cause } => {
+            ToScreen::Task(Task {
+                id,
+                cause: Some(cause),
+                ..
+            })
+            | ToScreen::Refused { id, cause } => {
                 self.learn(News::Failed { id, cause });
             }
             ToScreen::Task(task) if task.has_ended() || task.appeared_ms.is_some() => {
                 self.learn(News::Settled(task.id))
             }
             ToScreen::Raised(id) => self.learn(News::Settled(id)),
-            ToScreen::InTheWay { id, options, running } => self.learn(News::InTheWay { id, options, running }),
+            ToScreen::InTheWay {
+                id,
+                options,
+                running,
+            } => self.learn(News::InTheWay {
+                id,
+                options,
+                running,
+            }),
             _ => {}
         }
     }

@@ -19,7 +19,10 @@ pub struct Overlaid {
 impl Overlaid {
     fn new(overlay: &gtk::Overlay, widget: impl IsA<gtk::Widget>) -> Self {
         overlay.add_overlay(&widget);
-        Self { overlay: overlay.clone(), widget: widget.upcast() }
+        Self {
+            overlay: overlay.clone(),
+            widget: widget.upcast(),
+        }
     }
 }
 
@@ -30,7 +33,11 @@ impl Drop for Overlaid {
 }
 
 pub fn splash(app: &App, pane: &Pane) -> Overlaid {
-    let card = widgets::panel(gtk::AccessibleRole::Status, &tr!("Opening {name}", name = app.name), 12);
+    let card = widgets::panel(
+        gtk::AccessibleRole::Status,
+        &tr!("Opening {name}", name = app.name),
+        12,
+    );
     card.add_css_class("splash");
     card.set_vexpand(true);
     card.set_size_request(200, -1);
@@ -61,16 +68,26 @@ pub fn ghost(face: Face, pane: &Pane) -> Overlaid {
     Overlaid::new(&pane.overlay, ghost)
 }
 
-pub fn empty_page(emptiness: Emptiness, policy_fault: Option<String>, over: &gtk::Overlay) -> Overlaid {
+pub fn empty_page(
+    emptiness: Emptiness,
+    policy_fault: Option<String>,
+    over: &gtk::Overlay,
+) -> Overlaid {
     let (title, advice) = match (policy_fault, emptiness) {
         (Some(fault), _) => (tr!("Apps cannot be started"), fault),
-        (None, Emptiness::NoMatch) => {
-            (tr!("No app matches"), tr!("Try fewer letters, or a word for what the app does."))
-        }
-        (None, Emptiness::AllHidden) => (tr!("Every app is hidden"), tr!("You can bring them back in the settings.")),
+        (None, Emptiness::NoMatch) => (
+            tr!("No app matches"),
+            tr!("Try fewer letters, or a word for what the app does."),
+        ),
+        (None, Emptiness::AllHidden) => (
+            tr!("Every app is hidden"),
+            tr!("You can bring them back in the settings."),
+        ),
         (None, Emptiness::NoApps) => (
             tr!("No apps yet"),
-            tr!("Apps appear here as soon as they are installed. If some are missing, run “doorsill doctor”."),
+            tr!(
+                "Apps appear here as soon as they are installed. If some are missing, run “doorsill doctor”."
+            ),
         ),
     };
     let words = gtk::Box::builder()
@@ -81,7 +98,11 @@ pub fn empty_page(emptiness: Emptiness, policy_fault: Option<String>, over: &gtk
         .halign(gtk::Align::Center)
         .valign(gtk::Align::Center)
         .build();
-    let glyph = if emptiness == Emptiness::NoMatch { Glyph::Search } else { Glyph::Apps };
+    let glyph = if emptiness == Emptiness::NoMatch {
+        Glyph::Search
+    } else {
+        Glyph::Apps
+    };
     words.append(&glyph.widget(56));
     words.append(&widgets::centred(&title, &["title"], 30));
     words.append(&widgets::centred(&advice, &["date"], 52));

@@ -57,16 +57,28 @@ mod imp {
 
     impl ObjectImpl for Pager {
         fn dispose(&self) {
-            self.banks.iter().flat_map(|bank| bank.tiles.take()).for_each(|tile| tile.unparent());
+            self.banks
+                .iter()
+                .flat_map(|bank| bank.tiles.take())
+                .for_each(|tile| tile.unparent());
         }
     }
 
     impl WidgetImpl for Pager {
         fn measure(&self, orientation: Orientation, _: i32) -> (i32, i32, i32, i32) {
-            let PageShape { columns, rows, cell, .. } = self.shape.get();
+            let PageShape {
+                columns,
+                rows,
+                cell,
+                ..
+            } = self.shape.get();
             (
                 0,
-                if orientation == Orientation::Horizontal { columns as i32 * cell.0 } else { rows as i32 * cell.1 },
+                if orientation == Orientation::Horizontal {
+                    columns as i32 * cell.0
+                } else {
+                    rows as i32 * cell.1
+                },
                 -1,
                 -1,
             )
@@ -85,7 +97,12 @@ mod imp {
                     let down = shape.tile.1 + (cell.span.rows as i32 - 1) * shape.cell.1;
                     // GTK wants a widget measured before it is placed.
                     tile.measure(Orientation::Horizontal, -1);
-                    tile.allocate(across, down, -1, Some(gsk::Transform::new().translate(&corner)));
+                    tile.allocate(
+                        across,
+                        down,
+                        -1,
+                        Some(gsk::Transform::new().translate(&corner)),
+                    );
                 }
             }
         }
@@ -100,7 +117,9 @@ glib::wrapper! {
 
 impl Pager {
     pub fn new() -> Self {
-        glib::Object::builder().property("overflow", gtk::Overflow::Hidden).build()
+        glib::Object::builder()
+            .property("overflow", gtk::Overflow::Hidden)
+            .build()
     }
 
     pub fn set_feed(&self, feed: Feed) {
@@ -117,7 +136,11 @@ impl Pager {
 
     /// 1, or -1 where pages run from right to left.
     pub fn sense(&self) -> f64 {
-        if self.direction() == gtk::TextDirection::Rtl { -1.0 } else { 1.0 }
+        if self.direction() == gtk::TextDirection::Rtl {
+            -1.0
+        } else {
+            1.0
+        }
     }
 
     /// Shows a board afresh, at `page` or else the last.
@@ -137,14 +160,19 @@ impl Pager {
         self.aim_at(page);
         let target = self.page() as f64;
         // However far the page is, it slides in from just beside the screen.
-        let from = self.imp().position.get().clamp(target - 0.999, target + 0.999);
+        let from = self
+            .imp()
+            .position
+            .get()
+            .clamp(target - 0.999, target + 0.999);
         if !self.settings().is_gtk_enable_animations() || !self.is_mapped() || from == target {
             return self.set_position(target);
         }
         self.set_position(from);
         let start = glib::monotonic_time();
         let slide = self.add_tick_callback(move |pager, clock| {
-            let progress = ((clock.frame_time() - start) as f64 / SLIDE_MICROSECONDS).clamp(0.0, 1.0);
+            let progress =
+                ((clock.frame_time() - start) as f64 / SLIDE_MICROSECONDS).clamp(0.0, 1.0);
             pager.set_position(target + (from - target) * (1.0 - progress).powi(3));
             if progress < 1.0 {
                 return glib::ControlFlow::Continue;
@@ -158,7 +186,8 @@ impl Pager {
     /// Follows a finger that is `offset` pixels to the right of where it came down.
     pub fn pull(&self, offset: f64) {
         self.aim_at(self.page());
-        let wanted = self.page() as f64 - (self.sense() * offset / f64::from(self.width().max(1))).clamp(-0.999, 0.999);
+        let wanted = self.page() as f64
+            - (self.sense() * offset / f64::from(self.width().max(1))).clamp(-0.999, 0.999);
         let possible = wanted.clamp(0.0, (self.pages() - 1) as f64);
         self.set_position(possible + (wanted - possible) / 4.0);
     }
@@ -173,7 +202,10 @@ impl Pager {
     fn set_position(&self, position: f64) {
         let imp = self.imp();
         imp.position.set(position);
-        let showing = [position.floor().max(0.0) as usize, position.ceil().max(0.0) as usize];
+        let showing = [
+            position.floor().max(0.0) as usize,
+            position.ceil().max(0.0) as usize,
+        ];
         for (parity, bank) in imp.banks.iter().enumerate() {
             let page = showing.into_iter().find(|page| page % 2 == parity);
             if bank.page.replace(page) != page || page.is_none() {
@@ -184,7 +216,9 @@ impl Pager {
     }
 
     fn fill(&self, bank: &Bank, page: Option<usize>) {
-        let Some(feed) = self.imp().feed.get() else { return };
+        let Some(feed) = self.imp().feed.get() else {
+            return;
+        };
         let (faces, cells): (Vec<_>, Vec<_>) = page.into_iter().flat_map(&feed.page).unzip();
         while bank.tiles.borrow().len() < faces.len() {
             let tile = (feed.new_tile)();
@@ -205,12 +239,24 @@ impl Pager {
     /// The top left corner of a cell. A single row is centred.
     fn corner(&self, cell: &grid::Cell, width: i32, height: i32) -> (i32, i32) {
         let imp = self.imp();
-        let PageShape { rows, cell: (across, down), .. } = imp.shape.get();
+        let PageShape {
+            rows,
+            cell: (across, down),
+            ..
+        } = imp.shape.get();
         let slid = (cell.page as f64 - imp.position.get()) * f64::from(width);
-        let x =
-            (width - imp.columns_in_use.get() as i32 * across) / 2 + cell.column as i32 * across + slid.round() as i32;
+        let x = (width - imp.columns_in_use.get() as i32 * across) / 2
+            + cell.column as i32 * across
+            + slid.round() as i32;
         let y = (height - rows as i32 * down) / 2 + cell.row as i32 * down;
-        (if self.sense() < 0.0 { width - x - cell.span.columns as i32 * across } else { x }, y)
+        (
+            if self.sense() < 0.0 {
+                width - x - cell.span.columns as i32 * across
+            } else {
+                x
+            },
+            y,
+        )
     }
 
     /// The tiles of the current page.

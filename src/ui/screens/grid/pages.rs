@@ -35,22 +35,43 @@ pub struct Pages {
 
 impl Pages {
     pub fn new(name: &str) -> Self {
-        let dots = gtk::Box::builder().halign(gtk::Align::Center).height_request(DOTS_HEIGHT).build();
+        let dots = gtk::Box::builder()
+            .halign(gtk::Align::Center)
+            .height_request(DOTS_HEIGHT)
+            .build();
         let pager = Pager::new();
         widgets::set_name(&pager, name);
-        Self { pager, dots, first_dot: Rc::default() }
+        Self {
+            pager,
+            dots,
+            first_dot: Rc::default(),
+        }
     }
 
     /// Shows the board that `board_in` picks, and lets scrolling anywhere over `area` turn its pages.
-    pub fn connect(&self, grid: &'static Grid, area: &gtk::Box, board_in: fn(&Places) -> Option<&Board>) {
+    pub fn connect(
+        &self,
+        grid: &'static Grid,
+        area: &gtk::Box,
+        board_in: fn(&Places) -> Option<&Board>,
+    ) {
         let page = move |page| {
             let state = grid.state();
-            let Some(board) = board_in(state.places()) else { return Vec::new() };
-            let content =
-                |index: usize| Some((Face::of_item(&board.items()[index], state.model())?, board.cells()[index]));
+            let Some(board) = board_in(state.places()) else {
+                return Vec::new();
+            };
+            let content = |index: usize| {
+                Some((
+                    Face::of_item(&board.items()[index], state.model())?,
+                    board.cells()[index],
+                ))
+            };
             board.on_page(page).filter_map(content).collect()
         };
-        self.pager.set_feed(Feed { new_tile: Box::new(|| grid.new_tile(true)), page: Box::new(page) });
+        self.pager.set_feed(Feed {
+            new_tile: Box::new(|| grid.new_tile(true)),
+            page: Box::new(page),
+        });
         area.add_controller(scroller(grid, self.pager.sense()));
     }
 
@@ -68,7 +89,11 @@ impl Pages {
     }
 
     fn draw_dots(&self, board: &Board, grid: &'static Grid) {
-        let wanted = if board.pages() > 1 { board.pages().min(MAX_DOTS) } else { 0 };
+        let wanted = if board.pages() > 1 {
+            board.pages().min(MAX_DOTS)
+        } else {
+            0
+        };
         for at in widgets::children(&self.dots).len()..wanted {
             let dot = gtk::Button::builder()
                 .child(&widgets::row(0))
@@ -80,12 +105,24 @@ impl Pages {
             dot.connect_clicked(move |_| grid.act(Action::TurnTo(first.get() + at)));
             self.dots.append(&dot);
         }
-        self.first_dot.set(board.page().saturating_sub(MAX_DOTS / 2).min(board.pages().saturating_sub(MAX_DOTS)));
+        self.first_dot.set(
+            board
+                .page()
+                .saturating_sub(MAX_DOTS / 2)
+                .min(board.pages().saturating_sub(MAX_DOTS)),
+        );
         for (at, dot) in widgets::children(&self.dots).iter().enumerate() {
             let page = self.first_dot.get() + at;
             dot.set_visible(at < wanted);
             widgets::set_class(dot, "current", page == board.page());
-            widgets::set_name(dot, &tr!("Page {number} of {total}", number = page + 1, total = board.pages()));
+            widgets::set_name(
+                dot,
+                &tr!(
+                    "Page {number} of {total}",
+                    number = page + 1,
+                    total = board.pages()
+                ),
+            );
         }
     }
 }
@@ -97,9 +134,16 @@ fn scroller(grid: &'static Grid, sense: f64) -> gtk::EventControllerScroll {
     let ended = travelled.clone();
     scroll.connect_scroll_end(move |_| ended.set(Some(0.0)));
     scroll.connect_scroll(move |scroll, across, down| {
-        let Some(before) = travelled.get() else { return glib::Propagation::Stop };
+        let Some(before) = travelled.get() else {
+            return glib::Propagation::Stop;
+        };
         let is_wheel = scroll.unit() == gtk::gdk::ScrollUnit::Wheel;
-        let now = before + if across.abs() > down.abs() { across * sense } else { down };
+        let now = before
+            + if across.abs() > down.abs() {
+                across * sense
+            } else {
+                down
+            };
         if now.abs() < if is_wheel { 0.99 } else { TOUCHPAD_TRAVEL } {
             travelled.set(Some(now));
         } else {

@@ -46,16 +46,27 @@ enum Gesture {
 }
 
 pub fn listen(grid: &'static Grid) {
-    let pointer = Rc::new(Pointer { grid, gesture: RefCell::default(), timer: Cell::default(), turning: Cell::new(0) });
+    let pointer = Rc::new(Pointer {
+        grid,
+        gesture: RefCell::default(),
+        timer: Cell::default(),
+        turning: Cell::new(0),
+    });
     let [on_begin, on_update, on_end, on_cancel] = std::array::from_fn(|_| pointer.clone());
-    let drag = gtk::GestureDrag::builder().propagation_phase(PropagationPhase::Capture).build();
+    let drag = gtk::GestureDrag::builder()
+        .propagation_phase(PropagationPhase::Capture)
+        .build();
     drag.connect_drag_begin(move |drag, x, y| on_begin.press(drag, x, y));
     drag.connect_drag_update(move |drag, across, down| on_update.motion(drag, across, down));
-    drag.connect_drag_end(move |drag, across, down| on_end.release(Some((point(drag, across, down), across))));
+    drag.connect_drag_end(move |drag, across, down| {
+        on_end.release(Some((point(drag, across, down), across)))
+    });
     drag.connect_cancel(move |_, _| on_cancel.release(None));
     grid.pane.overlay.add_controller(drag);
 
-    let secondary = gtk::GestureClick::builder().button(gdk::BUTTON_SECONDARY).build();
+    let secondary = gtk::GestureClick::builder()
+        .button(gdk::BUTTON_SECONDARY)
+        .build();
     secondary.connect_pressed(move |_, _, x, y| {
         if let Some(spot) = pointer.spot_at(x, y).filter(|_| grid.drawing.is_in_front()) {
             grid.act(Action::MenuOf(spot));
@@ -71,32 +82,49 @@ fn point(drag: &gtk::GestureDrag, across: f64, down: f64) -> Point {
 
 impl Pointer {
     fn spot_at(&self, x: f64, y: f64) -> Option<Spot> {
-        let tile = self.grid.pane.overlay.pick(x, y, gtk::PickFlags::DEFAULT).and_downcast()?;
+        let tile = self
+            .grid
+            .pane
+            .overlay
+            .pick(x, y, gtk::PickFlags::DEFAULT)
+            .and_downcast()?;
         self.grid.drawing.spot_of(&tile, &self.grid.state())
     }
 
     fn bounds(&self, widget: &impl IsA<gtk::Widget>) -> Rect {
-        widget.compute_bounds(&self.grid.pane.overlay).unwrap_or_else(Rect::zero)
+        widget
+            .compute_bounds(&self.grid.pane.overlay)
+            .unwrap_or_else(Rect::zero)
     }
 
     fn press(self: &Rc<Self>, drag: &gtk::GestureDrag, x: f64, y: f64) {
         let grid = self.grid;
         let spot = self.spot_at(x, y);
-        let is_on_pages = self.bounds(&grid.drawing.front_pager()).contains_point(&Point::new(x as f32, y as f32));
+        let is_on_pages = self
+            .bounds(&grid.drawing.front_pager())
+            .contains_point(&Point::new(x as f32, y as f32));
         // This ends a move by the arrows.
         grid.act(Action::Drop(None));
         if !grid.drawing.is_in_front() || (spot.is_none() && !is_on_pages) {
             return;
         }
-        let is_touch = drag.device().is_some_and(|device| device.source() == gdk::InputSource::Touchscreen);
-        self.gesture.replace(Gesture::Press { spot: spot.clone(), may_drag: !is_touch });
+        let is_touch = drag
+            .device()
+            .is_some_and(|device| device.source() == gdk::InputSource::Touchscreen);
+        self.gesture.replace(Gesture::Press {
+            spot: spot.clone(),
+            may_drag: !is_touch,
+        });
         let pointer = self.clone();
         let drag = drag.clone();
         self.timer.set(spot.map(|spot| {
             Job::after(HOLD, move || {
                 drag.set_state(EventSequenceState::Claimed);
                 grid.act(Action::MenuOf(spot.clone()));
-                pointer.gesture.replace(Gesture::Press { spot: Some(spot), may_drag: true });
+                pointer.gesture.replace(Gesture::Press {
+                    spot: Some(spot),
+                    may_drag: true,
+                });
             })
         }));
     }
@@ -106,7 +134,9 @@ impl Pointer {
         match gesture {
             Gesture::Press { spot, may_drag } if across.hypot(down) > SLACK => {
                 self.timer.take();
-                let is_in_dock = spot.as_ref().is_some_and(|spot| matches!(spot.area, Area::Dock | Area::Recent));
+                let is_in_dock = spot
+                    .as_ref()
+                    .is_some_and(|spot| matches!(spot.area, Area::Dock | Area::Recent));
                 if let Some(spot) = spot.filter(|_| may_drag) {
                     self.grid.act(Action::Lift(spot));
                 }
@@ -116,7 +146,11 @@ impl Pointer {
                     self.gesture.take();
                     return;
                 }
-                self.gesture.replace(if is_lifted { Gesture::Drag } else { Gesture::Swipe });
+                self.gesture.replace(if is_lifted {
+                    Gesture::Drag
+                } else {
+                    Gesture::Swipe
+                });
                 drag.set_state(EventSequenceState::Claimed);
                 self.motion(drag, across, down);
             }
@@ -128,19 +162,25 @@ impl Pointer {
 
     fn carry(&self, at: Point) {
         let grid = self.grid;
-        let Some(ghost) = grid.drawing.ghost() else { return self.timer.set(None) };
+        let Some(ghost) = grid.drawing.ghost() else {
+            return self.timer.set(None);
+        };
         let half = ghost.width_request() / 2;
         ghost.set_margin_start((at.x() as i32 - half).clamp(0, i16::MAX.into()));
         ghost.set_margin_top((at.y() as i32 - half).clamp(0, i16::MAX.into()));
-        if grid.drawing.folder_card().is_some_and(|card| !self.bounds(&card).contains_point(&at)) {
+        if grid
+            .drawing
+            .folder_card()
+            .is_some_and(|card| !self.bounds(&card).contains_point(&at))
+        {
             grid.act(Action::Press(Button::CloseFolder));
         }
         grid.act(Action::Hover(self.target(at)));
 
         let pager = grid.drawing.front_pager();
         let area = self.bounds(&pager);
-        let side =
-            f64::from(at.x() > area.x() + area.width() - TURNING_ZONE) - f64::from(at.x() < area.x() + TURNING_ZONE);
+        let side = f64::from(at.x() > area.x() + area.width() - TURNING_ZONE)
+            - f64::from(at.x() < area.x() + TURNING_ZONE);
         let turning = (side * pager.sense()) as isize;
         if self.turning.replace(turning) != turning {
             let keep_turning = async move {
@@ -150,7 +190,8 @@ impl Pointer {
                     grid.act(Action::Page(turning));
                 }
             };
-            self.timer.set((turning != 0).then(|| Job::spawn(keep_turning)));
+            self.timer
+                .set((turning != 0).then(|| Job::spawn(keep_turning)));
         }
     }
 
@@ -158,7 +199,9 @@ impl Pointer {
     fn target(&self, at: Point) -> Option<Target> {
         let drawing = &self.grid.drawing;
         let state = self.grid.state();
-        let Some(Carrying::Dragged { item, .. }) = state.carrying() else { return None };
+        let Some(Carrying::Dragged { item, .. }) = state.carrying() else {
+            return None;
+        };
         let is_app = matches!(item, ItemId::App(_));
         let pager = drawing.front_pager();
         let area = match state.places().front_area() {
@@ -169,21 +212,31 @@ impl Pointer {
         };
         let tiles = drawing.tiles(area);
         let Some(last) = tiles.last() else {
-            return Some(if area == Area::Dock { Target::EmptyDock } else { Target::EmptyPage });
+            return Some(if area == Area::Dock {
+                Target::EmptyDock
+            } else {
+                Target::EmptyPage
+            });
         };
         // Rows count for more than columns, so that a point beside a row belongs to it.
         let distance = |tile: &Tile| {
             let centre = self.bounds(tile).center();
             (centre.x() - at.x()).abs() + 100.0 * (centre.y() - at.y()).abs()
         };
-        let nearest = tiles.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+        let nearest = tiles
+            .iter()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
         let bounds = self.bounds(nearest);
-        let is_below_all = area != Area::Dock && at.y() > self.bounds(last).bottom_left().y() + bounds.height() / 3.0;
+        let is_below_all = area != Area::Dock
+            && at.y() > self.bounds(last).bottom_left().y() + bounds.height() / 3.0;
         // From the tile's middle, in widths of a tile and in the direction of reading.
         let (tile, offset) = if is_below_all {
             (last, 1.0)
         } else {
-            (nearest, pager.sense() as f32 * (at.x() - bounds.center().x()) / bounds.width())
+            (
+                nearest,
+                pager.sense() as f32 * (at.x() - bounds.center().x()) / bounds.width(),
+            )
         };
         let other = tile.item().filter(|other| other != item)?;
         Some(if area == Area::Pages && is_app && offset.abs() < 0.3 {
@@ -203,12 +256,15 @@ impl Pointer {
             Gesture::Swipe => {
                 let pager = self.grid.drawing.front_pager();
                 if let Some((_, across)) = end.filter(|(_, across)| across.abs() > SWIPE) {
-                    self.grid.act(Action::Page((-across.signum() * pager.sense()) as isize));
+                    self.grid
+                        .act(Action::Page((-across.signum() * pager.sense()) as isize));
                 }
                 // A page that was not turned slides back.
                 pager.turn_to(pager.page());
             }
-            Gesture::Drag => self.grid.act(Action::Drop(end.and_then(|(at, _)| self.target(at)))),
+            Gesture::Drag => self
+                .grid
+                .act(Action::Drop(end.and_then(|(at, _)| self.target(at)))),
             Gesture::None | Gesture::Press { .. } => {}
         }
     }

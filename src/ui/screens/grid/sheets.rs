@@ -27,7 +27,15 @@ pub fn open_menu(offered: &grid::Menu, place: Place, grid: &'static Grid) {
     menu.open(place);
 }
 
-pub fn ask(Question { title, consequence, safe, drastic }: &Question, grid: &'static Grid) {
+pub fn ask(
+    Question {
+        title,
+        consequence,
+        safe,
+        drastic,
+    }: &Question,
+    grid: &'static Grid,
+) {
     grid.pane.sheets.ask(
         title,
         consequence,

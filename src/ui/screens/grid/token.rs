@@ -12,14 +12,21 @@ pub fn for_launch(app: &App, window: &gtk::Window) -> Option<String> {
         app.startup_notify != Some(false)
     };
     let info = is_wanted.then(|| app_info(app))??;
-    display.app_launch_context().startup_notify_id(Some(&info), &[]).map(Into::into)
+    display
+        .app_launch_context()
+        .startup_notify_id(Some(&info), &[])
+        .map(Into::into)
 }
 
 /// What GTK needs to make a token. Newer versions read the key file behind it, which one made from a command lacks.
 fn app_info(app: &App) -> Option<gio_unix::DesktopAppInfo> {
     let file = glib::KeyFile::new();
     // GLib would reject an `Exec` whose program it cannot find, as inside the Flatpak.
-    for (key, value) in [("Type", "Application"), ("Name", &app.name), ("StartupNotify", "true")] {
+    for (key, value) in [
+        ("Type", "Application"),
+        ("Name", &app.name),
+        ("StartupNotify", "true"),
+    ] {
         file.set_string("Desktop Entry", key, value);
     }
     gio_unix::DesktopAppInfo::from_keyfile(&file)
@@ -31,7 +38,12 @@ mod tests {
 
     #[test]
     fn the_app_info_for_a_token_has_a_key_file() {
-        let info = app_info(&App { name: "Maps".into(), program: "not-installed".into(), ..App::default() }).unwrap();
+        let info = app_info(&App {
+            name: "Maps".into(),
+            program: "not-installed".into(),
+            ..App::default()
+        })
+        .unwrap();
         assert_eq!(info.string("Name").as_deref(), Some("Maps"));
     }
 }
