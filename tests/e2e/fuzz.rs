@@ -45,8 +45,8 @@ fn fuzz(seeds: &[&str], tokens: &str, check: impl Fn(&[u8]) -> bool + std::panic
         }
         let is_well_formed = std::panic::catch_unwind(|| check(&input))
             .unwrap_or_else(|_| panic!("on b\"{}\"", input.escape_ascii()));
-        tried = tried + 1;
-        accepted = accepted + u64::from(is_well_formed);
+        tried += 1;
+        accepted += u64::from(is_well_formed);
         if is_well_formed && input.len() < 2000 {
             corpus.push(input);
             if corpus.len() > 500 {
