@@ -178,16 +178,12 @@ impl Tile {
         if let Some(label) = &*imp.label.borrow() {
             label.set_text(&one_line(&face.name));
         }
+        // The icons are looked for on a thread, while the frame is laid out.
+        for (icon, _, _, size) in face.placed(icon_size) {
+            icon.preload(self, size);
+        }
         imp.face.replace(Some(face));
         self.queue_draw();
-    }
-
-    /// Does ahead of time what the first frame would have to.
-    pub fn preload(&self) {
-        if let Some(face) = &*self.imp().face.borrow() {
-            face.placed(self.imp().icon_size.get())
-                .for_each(|(icon, _, _, size)| icon.preload(self, size));
-        }
     }
 
     fn label(&self, name: &str, width: i32) -> pango::Layout {

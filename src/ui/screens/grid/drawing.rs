@@ -363,11 +363,4 @@ impl Drawing {
             folder.name.select_region(0, -1);
         }
     }
-
-    /// Does ahead of time what the first frame would have to.
-    pub fn preload(&self) {
-        for area in [Area::Pages, Area::Dock, Area::Recent] {
-            self.tiles(area).iter().for_each(Tile::preload);
-        }
-    }
 }

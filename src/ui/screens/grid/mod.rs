@@ -243,7 +243,6 @@ impl View for Grid {
                     icons::refresh();
                 }
                 self.learn(News::Apps(list));
-                self.drawing.preload();
                 // The index is not needed for the first frame, but should be there for the first key.
                 glib::timeout_add_local_once(Duration::from_millis(200), || {
                     self.state().model().index();
