@@ -30,8 +30,22 @@ pub fn fold(text: &str) -> String {
     folded
 }
 
-/// A key that sorts names as the user's language does, and sensibly in the C locale too.
+/// Puts its length before each number, so that 2 sorts before 10.
+fn with_counted_digits(name: &str) -> String {
+    let mut counted = String::with_capacity(name.len() + 4);
+    let mut rest = name;
+    while let Some(start) = rest.find(|character: char| character.is_ascii_digit()) {
+        let (before, from_number) = rest.split_at(start);
+        rest = from_number.trim_start_matches(|character: char| character.is_ascii_digit());
+        let digits = from_number[..from_number.len() - rest.len()].trim_start_matches('0');
+        counted.extend([before, &format!("{:02}", digits.len().min(99)), digits]);
+    }
+    counted + rest
+}
+
+/// A key that sorts names as the user's language does, and sensibly in the C locale too. Numbers sort by value.
 pub fn alphabetical(name: &str) -> Vec<u8> {
+    let name = &with_counted_digits(name);
     let text = CString::new(name.to_lowercase()).unwrap_or_default();
     let mut key = vec![0; 8 * name.len()];
     loop {
@@ -48,4 +62,21 @@ pub fn alphabetical(name: &str) -> Vec<u8> {
             };
         }
     }
+}
+
+#[test]
+fn numbers_sort_by_value() {
+    let names = [
+        "0 A.D.",
+        "7-Zip",
+        "2048",
+        "Quest",
+        "Quest 1.9",
+        "Quest 1.10",
+        "quest 2",
+        "Quest 010",
+        "Quest 11b",
+        "Quests",
+    ];
+    assert!(names.is_sorted_by_key(|name| alphabetical(name)));
 }
