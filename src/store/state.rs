@@ -12,6 +12,10 @@ use crate::system::dirs;
 
 /// The apps used longest ago are forgotten beyond this number.
 const MAX_USED: usize = 1000;
+/// A launch counts half as much after two weeks. In milliseconds.
+const HALF_LIFE: f64 = 14.0 * 24.0 * 3_600_000.0;
+/// A bare count may have been run up over years.
+const MAX_ASSUMED_HABIT: u64 = 50;
 
 impl Stored for Choices {
     const VERSION: u64 = 1;
@@ -32,6 +36,24 @@ pub struct Use {
     pub count: u64,
     /// Milliseconds since 1970.
     pub last: u64,
+    /// The launches as of `last`, in thousandths, each worth less the older it is. Older files lack it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    habit: Option<u64>,
+}
+
+impl Use {
+    fn habit(&self) -> f64 {
+        self.habit
+            .map_or(self.count.min(MAX_ASSUMED_HABIT) as f64, |habit| {
+                habit as f64 / 1000.0
+            })
+    }
+
+    /// The time at which the habit will have faded to one launch. All fade alike, so this ranks them with no clock.
+    pub fn standing(&self) -> u64 {
+        self.last
+            .saturating_add((self.habit().max(1.0).log2() * HALF_LIFE) as u64)
+    }
 }
 
 impl Stored for Usage {
@@ -51,11 +73,20 @@ impl Usage {
         let now = SystemTime::now()
             .duration_since(UNIX_EPOCH)
             .map_or(0, |time| time.as_millis() as u64);
+        self.record_at(id, now);
+    }
+
+    pub fn record_at(&mut self, id: &str, now: u64) {
+        let before = self.of(id);
+        let faded =
+            before.habit() * 0.5_f64.powf(now.saturating_sub(before.last) as f64 / HALF_LIFE);
+        let habit = Some(((faded + 1.0) * 1000.0).round() as u64);
         self.apps.insert(
             id.to_owned(),
             Use {
-                count: self.of(id).count.saturating_add(1),
+                count: before.count.saturating_add(1),
                 last: now,
+                habit,
             },
         );
         if self.apps.len() > MAX_USED

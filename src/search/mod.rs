@@ -1,0 +1,60 @@
+//! Search as you type. The grid, `doorsill apps QUERY` and D-Bus share it.
+
+mod layouts;
+mod pinyin;
+mod spelling;
+mod terms;
+#[cfg(test)]
+mod tests;
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use self::terms::{Query, Terms};
+use crate::catalog::App;
+use crate::store::state::Usage;
+
+/// One result.
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub enum Found {
+    App(String),
+}
+
+pub struct Index(Vec<Terms>);
+
+/// Whether there is anything to search for.
+pub fn is_query(text: &str) -> bool {
+    !text.trim().is_empty()
+}
+
+impl Index {
+    pub fn new<'a>(apps: impl IntoIterator<Item = &'a App>) -> Self {
+        Self(apps.into_iter().map(Terms::of).collect())
+    }
+
+    /// What matches, best first. Among equals habit decides, and then the order of the index.
+    pub fn search(&self, query: &str, hidden: &BTreeSet<String>, usage: &Usage) -> Vec<Found> {
+        let query = Query::new(query);
+        let shown = self.0.iter().filter(|terms| !hidden.contains(&terms.id));
+        let as_typed: Vec<_> = shown
+            .map(|terms| (terms, terms.rank(&query, false)))
+            .collect();
+        // Guessing at slips only clutters a search that found something.
+        let may_have_slipped = as_typed.iter().all(|(_, rank)| rank.is_none());
+        let mut found = Vec::new();
+        for (terms, rank) in as_typed {
+            let with_slips = || may_have_slipped.then(|| terms.rank(&query, true))?;
+            if let Some(rank) = rank
+                .or_else(with_slips)
+                .or_else(|| terms.rank_loosely(&query))
+            {
+                found.push((rank, &terms.id));
+            }
+        }
+        found.sort_by_cached_key(|(rank, id)| (*rank, Reverse(usage.of(id).standing())));
+        found
+            .into_iter()
+            .map(|(_, id)| Found::App(id.clone()))
+            .collect()
+    }
+}
