@@ -1,6 +1,6 @@
 //! Which app opens a file or URI, by the MIME applications specification.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -83,9 +83,9 @@ impl Associations {
 
     /// The apps that can open this type: the default first, and those for a parent type last.
     pub fn handlers(&self, catalog: &Catalog, mime_type: &str) -> Vec<Arc<Entry>> {
-        let mut handlers = self.for_exactly(catalog, mime_type);
-        if mime_type.starts_with("x-scheme-handler/") || mime_type.starts_with("inode/") {
-            return handlers;
+        // Asking about aliases loads the MIME database, which a start should not wait for.
+        if mime_type.starts_with("x-scheme-handler/") || mime_type == "inode/directory" {
+            return self.for_exactly(catalog, &[mime_type]);
         }
         let declared = catalog
             .entries()
@@ -96,13 +96,30 @@ impl Associations {
             .iter()
             .flat_map(|text| text.lines())
             .filter_map(|line| Some(line.split_once('=')?.0.trim()));
-        let known: HashSet<&str> = declared
-            .chain(listed)
-            .filter(|known| *known != mime_type)
-            .collect();
+        let known: BTreeSet<&str> = declared.chain(listed).collect();
+        let with_aliases = |name: &str| {
+            let aliases = known
+                .iter()
+                .filter(|known| **known != name && gio::content_type_equals(name, known));
+            self.for_exactly(
+                catalog,
+                &[name]
+                    .into_iter()
+                    .chain(aliases.copied())
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let mut handlers = with_aliases(mime_type);
+        if mime_type.starts_with("inode/") {
+            return handlers;
+        }
         let mut parents: Vec<_> = known
-            .into_iter()
-            .filter(|known| gio::content_type_is_a(mime_type, known))
+            .iter()
+            .copied()
+            .filter(|known| {
+                gio::content_type_is_a(mime_type, known)
+                    && !gio::content_type_equals(mime_type, known)
+            })
             .collect();
         // The nearest parent is the one that descends from the most others.
         let all = parents.clone();
@@ -114,24 +131,23 @@ impl Associations {
                 parent,
             )
         });
-        handlers.extend(
-            parents
-                .into_iter()
-                .flat_map(|parent| self.for_exactly(catalog, parent)),
-        );
+        handlers.extend(parents.into_iter().flat_map(with_aliases));
         handlers
     }
 
-    fn for_exactly(&self, catalog: &Catalog, mime_type: &str) -> Vec<Arc<Entry>> {
+    /// `names` all stand for one type.
+    fn for_exactly(&self, catalog: &Catalog, names: &[&str]) -> Vec<Arc<Entry>> {
         let mut defaults = Vec::new();
         let mut added = Vec::new();
         let mut removed = Vec::new();
         for text in &self.0 {
             let file = KeyFile::parse(text, &[]);
-            let ids = |group| {
-                file.group(group)
-                    .and_then(|group| group.list(mime_type))
-                    .unwrap_or_default()
+            let ids = |group| -> Vec<String> {
+                names
+                    .iter()
+                    .filter_map(|name| file.group(group)?.list(name))
+                    .flatten()
+                    .collect()
             };
             // A removal holds for the files below this one.
             defaults.extend(
@@ -150,7 +166,7 @@ impl Associations {
             entry
                 .mime_types
                 .iter()
-                .any(|declared| declared.eq_ignore_ascii_case(mime_type))
+                .any(|declared| names.iter().any(|name| declared.eq_ignore_ascii_case(name)))
         };
         let mut declaring =
             catalog.sorted(|entry| declares(entry) && !removed.contains(&entry.app.id));
