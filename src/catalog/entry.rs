@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::autostart::Autostart;
 use super::exec::Exec;
 use crate::id::without_suffix;
 
@@ -69,7 +70,7 @@ pub struct Entry {
     pub terminal: bool,
     pub dbus_activatable: bool,
     pub prefers_other_gpu: bool,
-    pub autostart_disabled: bool,
+    pub autostart: Autostart,
     pub wm_class: Option<String>,
     pub mime_types: Vec<String>,
     /// The Flatpak ID or Snap name, if a sandboxed app exported this entry.

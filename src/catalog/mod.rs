@@ -1,5 +1,6 @@
 //! From `.desktop` files to entries: read, scan and watch.
 
+pub mod autostart;
 mod cache;
 pub mod entry;
 pub mod exec;

@@ -3,6 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
+use super::autostart::Autostart;
 use super::entry::{Action, App, Entry, Role};
 use super::exec::Exec;
 use super::keyfile::{Group, KeyFile, unquoted};
@@ -61,6 +62,7 @@ impl Entry {
         if app.name.is_empty() {
             app.name = without_suffix(id).to_owned();
         }
+        let is_switched_off = keys.boolean("X-GNOME-Autostart-enabled") == Some(false);
         let role = keys.role();
         let mut revision = DefaultHasher::new();
         (role.home || role.persistent)
@@ -85,7 +87,7 @@ impl Entry {
             dbus_activatable,
             prefers_other_gpu: keys.flag("PrefersNonDefaultGPU")
                 || keys.flag("X-KDE-RunOnDiscreteGpu"),
-            autostart_disabled: keys.boolean("X-GNOME-Autostart-enabled") == Some(false),
+            autostart: Autostart::read(main, is_switched_off, &mut keys.warnings),
             wm_class: main.string("StartupWMClass"),
             mime_types: main.list("MimeType").unwrap_or_default(),
             sandbox: main

@@ -15,7 +15,7 @@ use crate::system::dirs;
 use crate::system::event_loop::on_thread;
 
 /// What to launch, and the catalog that it is in.
-pub struct Report(pub Arc<Catalog>, pub Vec<Request>);
+pub struct Report(pub Arc<Catalog>, pub Request);
 
 pub struct Autostart {
     /// `None` once it has had its turn.
@@ -37,8 +37,7 @@ impl Autostart {
             && config.autostart
             && self.is_first_in_login()
         {
-            let config = config.clone();
-            post.send_result(on_thread(move || find(&config)));
+            glib::spawn_future_local(start_all(config.clone(), post));
         }
     }
 
@@ -52,24 +51,41 @@ impl Autostart {
     }
 }
 
-fn find(config: &Config) -> Report {
-    let catalog = Catalog::autostart(&config.policy);
+async fn start_all(config: Arc<Config>, post: Post<Report>) {
+    let catalog = on_thread(move || Arc::new(Catalog::autostart(&config.policy))).await;
     let is_wanted = |entry: &Entry| {
-        !entry.autostart_disabled
+        !entry.autostart.is_off
             && catalog.suits(entry)
             && catalog.why_unusable(entry).is_none()
             && without_suffix(entry.id()) != crate::APP_ID
     };
-    let request = |entry: Arc<Entry>| Request {
-        id: Some(entry.id().to_owned()),
-        options: Options {
-            new: true,
-            reason: Some("the session has started".into()),
-            ..Options::default()
-        },
-        caller: Caller::Autostart,
-        ..Request::default()
-    };
-    let requests = catalog.sorted(is_wanted).into_iter().map(request).collect();
-    Report(catalog.into(), requests)
+    for entry in catalog.sorted(is_wanted) {
+        if !conditions_hold(&entry).await {
+            continue;
+        }
+        let request = Request {
+            id: Some(entry.id().to_owned()),
+            options: Options {
+                new: true,
+                reason: Some("the session has started".into()),
+                ..Options::default()
+            },
+            caller: Caller::Autostart,
+            ..Request::default()
+        };
+        let report = Report(catalog.clone(), request);
+        post.send_result(async move {
+            glib::timeout_future(entry.autostart.delay).await;
+            report
+        });
+    }
+}
+
+async fn conditions_hold(entry: &Entry) -> bool {
+    for condition in entry.autostart.conditions.clone() {
+        if !condition.holds().await {
+            return false;
+        }
+    }
+    true
 }

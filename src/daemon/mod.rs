@@ -89,17 +89,15 @@ struct Daemon {
 impl Daemon {
     fn handle(&mut self, input: Input) {
         match input {
-            Input::Autostart(autostart::Report(catalog, requests)) => {
-                for request in requests {
-                    self.launches.launch(
-                        Context {
-                            catalog: catalog.clone(),
-                            ..self.context()
-                        },
-                        request,
-                        drop,
-                    );
-                }
+            Input::Autostart(autostart::Report(catalog, request)) => {
+                self.launches.launch(
+                    Context {
+                        catalog,
+                        ..self.context()
+                    },
+                    request,
+                    drop,
+                );
             }
             Input::Call(call) => self.answer(call),
             Input::Display(snapshot) => self.display_changed(snapshot),
