@@ -18,7 +18,7 @@ use crate::system::bus::{self, BROKER, Remote};
 use crate::system::event_loop::{on_thread, within};
 use crate::system::process::{Lifetime, Process, Spec};
 use crate::system::systemd::Scope;
-use crate::system::{files, gpu, host, sandbox};
+use crate::system::{dirs, files, gpu, host, sandbox};
 use crate::tr;
 
 /// An app that has not refused by now is taken to be starting; a second copy from `Exec` would double it.
@@ -80,10 +80,11 @@ pub async fn app(
     }
 
     let gpu = if entry.prefers_other_gpu {
-        gpu::non_default().await
+        gpu::discrete().await
     } else {
         Vec::new()
     };
+    let home = on_thread(|| Some(dirs::home()).filter(|home| host::local(home).is_dir())).await;
     let mut processes = Vec::new();
     for mut spec in specs(
         entry,
@@ -100,6 +101,10 @@ pub async fn app(
                 ["XDG_ACTIVATION_TOKEN", "DESKTOP_STARTUP_ID"]
                     .map(|name| (name.into(), (&token).into())),
             );
+        }
+        // The daemon's own folder is an accident of how it was started.
+        if spec.folder.is_none() && !matches!(request.caller, Caller::CommandLine) {
+            spec.folder = home.clone();
         }
         spec.share_output = options.wait && matches!(request.caller, Caller::CommandLine);
         if let Some(bus) = &context.bus {
@@ -196,11 +201,12 @@ fn look_up_specs(
     }
     let program = host::find_program(exec.program(), entry.folder.as_deref())
         .ok_or_else(|| Error::not_found(id, exec.program()))?;
-    let wrapper = match entry.terminal {
-        true => terminal::command(config)
-            .map_err(|cause| Error::cannot_start(id, exec.program(), &cause))?,
-        false => Vec::new(),
-    };
+    let mut wrapper = Vec::new();
+    if entry.terminal {
+        let words = terminal::command(config)
+            .map_err(|cause| Error::cannot_start(id, exec.program(), &cause))?;
+        wrapper = terminal::with_app_id(words, entry);
+    }
     // As in GLib, a local file goes as a path even to `%u`, unless that would lose a fragment.
     let takes_uris = exec
         .words()

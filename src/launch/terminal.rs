@@ -1,6 +1,8 @@
 //! The terminal for `Terminal=true` entries.
 
+use crate::catalog::exec::Exec;
 use crate::catalog::{Catalog, Entry};
+use crate::id::without_suffix;
 use crate::policy::{Denial, Policy};
 use crate::store::config::Config;
 use crate::system::{dirs, host, sandbox};
@@ -33,37 +35,116 @@ const KNOWN: [(&str, &[&str]); 20] = [
 /// These start another terminal.
 const CHOOSERS: [&str; 2] = ["xdg-terminal-exec", "x-terminal-emulator"];
 
-/// The words to put before a command so that it runs in a terminal.
-pub fn command(config: &Config) -> Result<Vec<String>, String> {
-    let words = |(program, options): &(&str, &[&str])| {
-        [program]
-            .into_iter()
-            .chain(*options)
-            .map(|&word| word.to_owned())
-            .collect()
-    };
-    let is_installed = |program: &str| host::find_program(program, None).is_some();
+/// The option that sets a terminal's app ID, to which that ID is appended. xterm and urxvt have one too, but it
+/// would cut them off from the user's X resources.
+const APP_ID_OPTIONS: [(&str, &str); 6] = [
+    ("foot", "--app-id="),
+    ("footclient", "--app-id="),
+    ("kitty", "--class="),
+    ("alacritty", "--class="),
+    ("ghostty", "--class="),
+    ("wezterm", "--class="),
+];
+
+fn file_name(program: &str) -> &str {
+    program.rsplit('/').next().unwrap_or(program)
+}
+
+/// Adds to a bare name the option that the terminal is known to need, or else `guess`.
+fn completed(mut words: Vec<String>, guess: &[&str]) -> Vec<String> {
+    if let [program] = &words[..] {
+        let known = KNOWN.iter().find(|known| known.0 == file_name(program));
+        words.extend(
+            known
+                .map_or(guess, |known| known.1)
+                .iter()
+                .map(|&word| word.to_owned()),
+        );
+    }
+    words
+}
+
+fn is_installed(program: &str) -> bool {
+    host::find_program(program, None).is_some()
+}
+
+/// `$TERMINAL` opens a shell, and by custom takes a command after `-e`.
+fn from_environment() -> Option<Vec<String>> {
+    let line = sandbox::host_var("TERMINAL")?.into_string().ok()?;
+    let mut words = Exec::parse(&line).ok()?.words().to_vec();
+    let program = dirs::expand_tilde(&words[0]).to_string_lossy().into_owned();
+    let mut needed = completed(vec![program.clone()], &["-e"]).split_off(1);
+    needed.retain(|word| !words.contains(word));
+    words[0] = program;
+    words.extend(needed);
+    is_installed(&words[0]).then_some(words)
+}
+
+fn first_installed() -> Option<Vec<String>> {
     let is_x11_only =
         sandbox::host_var("WAYLAND_DISPLAY").is_none() && sandbox::host_var("DISPLAY").is_some();
-    let mut setting = config.terminal.clone();
-    if let Some([program, ..]) = setting.as_deref_mut() {
-        *program = dirs::expand_tilde(program).to_string_lossy().into_owned();
+    let mut usable = KNOWN
+        .iter()
+        .filter(|known| !(is_x11_only && known.0 == "foot"));
+    let (program, _) = usable.find(|known| is_installed(known.0))?;
+    Some(completed(vec![(*program).to_owned()], &[]))
+}
+
+/// The words to put before a command so that it runs in a terminal.
+pub fn command(config: &Config) -> Result<Vec<String>, String> {
+    let mut words = config.terminal.clone().unwrap_or_default();
+    let Some(program) = words.first_mut() else {
+        return from_environment().or_else(first_installed).ok_or_else(|| {
+            tr!("no terminal is installed; install one, or name yours as launch.terminal in config.toml")
+        });
+    };
+    *program = dirs::expand_tilde(program).to_string_lossy().into_owned();
+    if !is_installed(program) {
+        return Err(tr!(
+            "the terminal \"{program}\" that launch.terminal names is not installed",
+            program = program
+        ));
     }
-    match setting.as_deref() {
-        Some([program, ..]) if !is_installed(program) => {
-            Err(tr!("the terminal \"{program}\" that launch.terminal names is not installed", program = program))
-        }
-        // A bare name gets the option that the terminal is known to need.
-        Some([program]) => {
-            let known = KNOWN.iter().find(|known| program.rsplit('/').next() == Some(known.0));
-            Ok(words(&(program, known.map_or(&[], |known| known.1))))
-        }
-        Some(setting) => Ok(setting.to_vec()),
-        None => (KNOWN.iter().find(|known| !(is_x11_only && known.0 == "foot") && is_installed(known.0)).map(words))
-            .ok_or_else(|| {
-                tr!("no terminal is installed; install one, or name yours as launch.terminal in config.toml")
-            }),
+    Ok(completed(words, &[]))
+}
+
+/// Has the terminal name its window after `entry`, if it can and the user has not named it.
+pub fn with_app_id(mut words: Vec<String>, entry: &Entry) -> Vec<String> {
+    let name = words.first().map_or("", |program| file_name(program));
+    let Some(&(terminal, option)) = APP_ID_OPTIONS.iter().find(|known| known.0 == name) else {
+        return words;
+    };
+    let id = entry
+        .wm_class
+        .as_deref()
+        .unwrap_or(without_suffix(entry.id()));
+    // Ghostty takes only what could be a name on the bus.
+    let prefix = if terminal == "ghostty" && !id.contains('.') {
+        "terminal."
+    } else {
+        ""
+    };
+    let at = match terminal {
+        "wezterm" => words.iter().position(|word| word == "start"),
+        _ => Some(0),
+    };
+    let is_named = words
+        .iter()
+        .any(|word| word.starts_with(option.trim_end_matches('=')) || word == "-a");
+    if let Some(at) = at.filter(|_| !is_named) {
+        words.insert(at + 1, format!("{option}{prefix}{id}"));
     }
+    words
+}
+
+/// Whether the entry is a terminal itself.
+pub fn is_terminal(entry: &Entry) -> bool {
+    entry
+        .app
+        .categories
+        .iter()
+        .any(|category| category == "TerminalEmulator")
+        || KNOWN.iter().any(|known| known.0 == entry.app.program)
 }
 
 /// The terminal's program alone.
@@ -74,15 +155,8 @@ pub fn program(config: &Config) -> Option<String> {
 /// Whether the policy lets `program` be started by itself. The policy names entries, and a terminal's is
 /// seldom called after its program.
 pub fn is_allowed(program: &str, catalog: &Catalog, policy: &Policy) -> bool {
-    let name = program.rsplit('/').next().unwrap_or(program);
+    let name = file_name(program);
     let by_name = policy.check(&format!("{name}.desktop"));
-    let is_terminal = |entry: &Entry| {
-        entry
-            .app
-            .categories
-            .iter()
-            .any(|category| category == "TerminalEmulator")
-    };
     let entries = || catalog.entries().filter(|entry| !entry.terminal);
     let verdict = |entry: &std::sync::Arc<Entry>| policy.check(entry.id());
 

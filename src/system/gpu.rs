@@ -1,4 +1,4 @@
-//! `PrefersNonDefaultGPU`: the environment that selects the other graphics card.
+//! `PrefersNonDefaultGPU`: the environment that selects the discrete graphics card.
 
 use std::collections::HashMap;
 use std::ffi::OsString;
@@ -15,8 +15,10 @@ const SWITCHEROO: Remote<'static> = Remote {
     interface: "net.hadess.SwitcherooControl",
 };
 
+type Card = HashMap<String, OwnedVariant>;
+
 /// Asks switcheroo-control. Without it, Mesa's `DRI_PRIME` is right for most machines and harmless on the rest.
-pub async fn non_default() -> Vec<(String, OsString)> {
+pub async fn discrete() -> Vec<(String, OsString)> {
     within(Duration::from_secs(1), ask())
         .await
         .flatten()
@@ -28,12 +30,17 @@ async fn ask() -> Option<Vec<(String, OsString)>> {
         .property(&bus::system().await.ok()?, "GPUs")
         .await
         .ok()?;
-    let cards = Vec::<HashMap<String, OwnedVariant>>::try_from(cards).ok()?;
-    let is_default = |card: &HashMap<String, OwnedVariant>| {
-        card.get("Default")
-            .is_some_and(|v| bool::try_from(v) == Ok(true))
+    let cards = Vec::<Card>::try_from(cards).ok()?;
+    let is = |card: &Card, key: &str| {
+        card.get(key)
+            .is_some_and(|value| bool::try_from(value) == Ok(true))
     };
-    let Some(mut card) = cards.into_iter().find(|card| !is_default(card)) else {
+    // Only switcheroo-control 3.0 says which card is discrete. Before it, that is taken to be the other one.
+    let best = cards.into_iter().min_by_key(|card| {
+        let is_discrete = is(card, "Discrete");
+        (!is_discrete, is_discrete != is(card, "Default"))
+    });
+    let Some(mut card) = best.filter(|card| !is(card, "Default")) else {
         return Some(Vec::new());
     };
     let names_and_values = Vec::<String>::try_from(card.remove("Environment")?).ok()?;

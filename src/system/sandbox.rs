@@ -8,8 +8,9 @@ use std::sync::{LazyLock, OnceLock};
 
 /// Carries the host's variables from `doorsill` to `doorsill-ui`.
 const PASSED_ON: &str = "DOORSILL_HOST_ENV";
-const WANTED: [&str; 7] = [
+const WANTED: [&str; 8] = [
     "PATH",
+    "TERMINAL",
     "XDG_DATA_HOME",
     "XDG_DATA_DIRS",
     "XDG_CONFIG_HOME",
