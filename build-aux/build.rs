@@ -5,10 +5,11 @@ use std::{env, fs};
 
 const FOLDER: &str = "DOORSILL_LAYER_SHELL_DIR";
 
-const DRAWING_CODE: [&str; 4] = [
+const DRAWING_CODE: [&str; 5] = [
     "src/ui/images/art.rs",
     "src/ui/images/decoder.rs",
     "src/ui/images/painter.rs",
+    "src/ui/images/plate.rs",
     "data/icons/io.github.doorsill.Doorsill.svg",
 ];
 

@@ -135,6 +135,8 @@ pub enum ToScreen<A = App> {
         is_renewal: bool,
     },
     Preferences(Preferences),
+    /// Icons may have come or gone. With the theme that GTK's own files name.
+    Icons(Option<String>),
     Apps(AppList<A>),
     Desktop(Desktop),
     HomeStatus(HomeStatus),
@@ -223,6 +225,7 @@ impl<A> ToScreen<A> {
     pub fn state(&self) -> Option<&'static str> {
         match self {
             Self::Apps(_) => Some("apps"),
+            Self::Icons(_) => Some("icons"),
             Self::Desktop(_) => Some("desktop"),
             Self::HomeStatus(_) => Some("homes"),
             Self::Stores(_) => Some("stores"),

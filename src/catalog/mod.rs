@@ -5,7 +5,7 @@ mod cache;
 pub mod entry;
 pub mod exec;
 mod homes;
-pub mod icon_theme;
+pub mod icons;
 mod keyfile;
 pub mod mime;
 mod read;

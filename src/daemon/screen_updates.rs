@@ -15,6 +15,7 @@ pub type Message<'a> = ToScreen<&'a App>;
 #[derive(Default)]
 pub struct Told {
     preferences: Option<Preferences>,
+    icons: Option<(u64, Option<String>)>,
     stores: Option<Stores>,
     apps: Option<Arc<ListedEntries>>,
     desktop: Option<Desktop>,
@@ -92,6 +93,8 @@ impl Told {
         inventory: &'a Inventory,
     ) -> Vec<Message<'a>> {
         let mut messages = Vec::new();
+        let icons = (inventory.icons.revision, inventory.icons.theme.clone());
+        messages.extend(news(&mut self.icons, icons).map(|(_, theme)| ToScreen::Icons(theme)));
         messages.extend(
             news(&mut self.preferences, preferences(&inventory.config)).map(ToScreen::Preferences),
         );

@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 pub use change::{Change, Saved, Setting, remark_on};
 pub use disk::{Disk, Update};
 
+use crate::catalog::icons::{IconSources, IconThemes};
 use crate::catalog::watch::Interests;
 use crate::catalog::{Catalog, Entry, mime};
 use crate::home::{Choices, Homes};
@@ -26,6 +27,7 @@ pub struct Inventory {
     pub apps: Arc<ListedEntries>,
     /// The terminal's program, if there is one and the policy lets it be started by itself.
     pub terminal: Option<String>,
+    pub icons: IconSources,
     pub choices: Choices,
     pub layout: Layout,
     pub usage: Usage,
@@ -83,6 +85,11 @@ impl Inventory {
         let entries = listed.unwrap_or_else(|| catalog.listed(&self.config.policy));
         let terminal = terminal::program(&self.config);
         let favourites = mime::favourites(&catalog, &entries, terminal.as_deref());
+        let icons = IconSources::read(
+            entries
+                .iter()
+                .filter_map(|entry| IconThemes::path_in(&entry.app.icon)),
+        );
         let is_same = entries == self.apps.entries && favourites == self.apps.favourites;
         Self {
             apps: if is_same {
@@ -98,6 +105,7 @@ impl Inventory {
             terminal: terminal
                 .filter(|program| terminal::is_allowed(program, &catalog, &self.config.policy)),
             catalog: catalog.into(),
+            icons,
             ..self
         }
     }
@@ -175,6 +183,7 @@ impl Inventory {
     fn interests(&self) -> Interests {
         let mut interests = Interests::default();
         self.catalog.add_interests(&mut interests);
+        self.icons.add_interests(&mut interests);
         let stored = [
             Layout::path(),
             Choices::path(),

@@ -106,6 +106,7 @@ fn deliver(pane: &'static Pane, view: &'static dyn View, message: ToScreen) {
             pane.fit();
         }
         ToScreen::StepBack => pane.surface.step_back(),
+        ToScreen::Icons(theme) => pane.look.icons_changed(theme.clone()),
         ToScreen::MakeWay => pane.surface.make_way(),
         ToScreen::Preferences(preferences) => pane.adopt_preferences(preferences.clone()),
         ToScreen::Stores(stores) if !pane.adopt_stores(stores) => return,

@@ -7,10 +7,11 @@ use std::rc::Rc;
 
 use doorsill::system::files::{self, MIB};
 use doorsill::tr;
-use gtk::gdk_pixbuf::{Pixbuf, PixbufLoader};
+use gtk::gdk_pixbuf::{Colorspace, InterpType, Pixbuf, PixbufLoader};
 use gtk::prelude::*;
 
 const MAX_FILE: u64 = 256 * MIB;
+const ICO_MAGIC: &[u8] = &[0, 0, 1, 0];
 const CHUNK: usize = 64 * 1024;
 
 pub type Size = (i32, i32);
@@ -23,6 +24,14 @@ pub fn decode(
 ) -> Result<Pixbuf, Box<dyn Error>> {
     let no_picture = || tr!("it is missing, or not a picture");
     let bytes = files::read(path, MAX_FILE).map_err(|_| no_picture())?;
+    if bytes.starts_with(ICO_MAGIC)
+        && let Some(picture) = largest_in_ico(&bytes, max_pixels)
+    {
+        let (width, height) = resize((picture.width(), picture.height()));
+        return Ok(picture
+            .scale_simple(width, height, InterpType::Bilinear)
+            .ok_or_else(no_picture)?);
+    }
     let loader = loader_for(path, &bytes[..bytes.len().min(CHUNK)]);
     let is_too_large = Rc::new(Cell::new(false));
     let verdict = is_too_large.clone();
@@ -49,6 +58,30 @@ pub fn decode(
         .ok()
         .and_then(|()| loader.pixbuf())
         .ok_or_else(no_picture)?)
+}
+
+/// gdk-pixbuf cannot read the PNGs that newer icon files hold.
+fn largest_in_ico(bytes: &[u8], max_pixels: i64) -> Option<Pixbuf> {
+    let file = ico::IconDir::read(std::io::Cursor::new(bytes)).ok()?;
+    let pixels = |entry: &ico::IconDirEntry| u64::from(entry.width()) * u64::from(entry.height());
+    let mut entries: Vec<_> = file
+        .entries()
+        .iter()
+        .filter(|entry| pixels(entry) <= max_pixels as u64)
+        .collect();
+    entries.sort_by_key(|entry| (pixels(entry), entry.bits_per_pixel()));
+    let image = entries.iter().rev().find_map(|entry| entry.decode().ok())?;
+    let (width, height) = (image.width() as i32, image.height() as i32);
+    let rgba = glib::Bytes::from_owned(image.into_rgba_data());
+    Some(Pixbuf::from_bytes(
+        &rgba,
+        Colorspace::Rgb,
+        true,
+        8,
+        width,
+        height,
+        width * 4,
+    ))
 }
 
 /// The content decides, since icons are often misnamed. Some formats show only in the name.

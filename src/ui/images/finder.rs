@@ -2,7 +2,7 @@
 
 use std::sync::mpsc;
 
-use doorsill::catalog::icon_theme::IconThemes;
+use doorsill::catalog::icons::IconThemes;
 use doorsill::pictures::{PaintJob, Source, cache};
 
 use crate::pending::Pending;

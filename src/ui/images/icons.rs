@@ -53,6 +53,7 @@ struct Slot {
 }
 
 struct Icons {
+    theme: RefCell<String>,
     finder: LazyCell<Finder>,
     queue: LazyCell<Queue>,
     slots: RefCell<HashMap<Key, Slot>>,
@@ -63,6 +64,7 @@ struct Icons {
 
 thread_local! {
     static ICONS: Icons = Icons {
+        theme: RefCell::default(),
         finder: LazyCell::new(Finder::start),
         queue: LazyCell::new(|| Queue::new(PAINT_LIMIT, this_program)),
         slots: RefCell::default(),
@@ -71,17 +73,24 @@ thread_local! {
     };
 }
 
-/// Looks every icon up again: apps were installed, or the theme changed.
+pub fn set_theme(name: String) {
+    if ICONS.with(|icons| icons.theme.replace(name.clone())) != name {
+        refresh();
+    }
+}
+
+/// Looks every icon up again.
 pub fn refresh() {
     fn redraw(widget: &gtk::Widget) {
         widget.queue_draw();
         std::iter::successors(widget.first_child(), WidgetExt::next_sibling)
             .for_each(|child| redraw(&child));
     }
-    ICONS.with(|icons| {
-        icons.finder.forget_themes();
-        icons.slots.borrow_mut().clear();
-    });
+    let forgotten = ICONS.with(|icons| icons.slots.take());
+    if forgotten.is_empty() {
+        return;
+    }
+    ICONS.with(|icons| icons.finder.forget_themes());
     gtk::Window::list_toplevels().iter().for_each(redraw);
 }
 
@@ -113,8 +122,9 @@ impl Icons {
         }
         let key = (name.to_owned(), size * widget.scale_factor());
         let slot = slots.entry(key.clone()).or_insert_with(|| {
-            let theme = widget.settings().gtk_icon_theme_name().unwrap_or_default();
-            let search = self.finder.find(&theme, name, size, widget.scale_factor());
+            let search = self
+                .finder
+                .find(&self.theme.borrow(), name, size, widget.scale_factor());
             let done = search.done();
             let key = key.clone();
             glib::spawn_future_local(async move {

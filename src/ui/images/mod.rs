@@ -6,6 +6,7 @@ mod finder;
 pub mod icons;
 pub mod painter;
 mod picture;
+mod plate;
 pub mod wallpaper;
 
 use std::path::PathBuf;

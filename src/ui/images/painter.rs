@@ -14,8 +14,8 @@ use gtk::gdk_pixbuf::{InterpType, Pixbuf};
 use gtk::prelude::*;
 use rustix::process::{Resource, Rlimit, Signal};
 
-use super::art;
 use super::decoder::{Size, decode};
+use super::{art, plate};
 
 const OWN_ICON: &[u8] = include_bytes!("../../../data/icons/io.github.doorsill.Doorsill.svg");
 const MAX_MEMORY: u64 = 1536 * MIB;
@@ -86,9 +86,24 @@ fn paint(job: &PaintJob) -> Result<Vec<u8>, Box<dyn Error>> {
             )?)?;
         }
         Source::Icon(path) => {
-            centre(&decode(path, MAX_ICON_PIXELS, move |own| {
-                scaled(own, (width, height), f64::min)
-            })?)?;
+            let within = |side| {
+                decode(path, MAX_ICON_PIXELS, move |own| {
+                    scaled(own, (side, side), f64::min)
+                })
+            };
+            let icon = within(width)?;
+            let is_symbolic = path
+                .file_name()
+                .is_some_and(|name| name.to_string_lossy().contains("-symbolic."));
+            if is_symbolic || plate::is_needed(&icon) {
+                plate::draw(
+                    &canvas,
+                    width,
+                    &within((f64::from(width) * plate::SHAPE) as i32)?,
+                )?;
+            } else {
+                centre(&icon)?;
+            }
         }
         Source::Photo(path) => {
             let photo = covering(path, width, height)?;

@@ -14,6 +14,7 @@ use gtk::{CssProvider, gdk};
 use self::system::{
     ACCESSIBILITY, APPEARANCE, INTERFACE, NORMAL_DPI, PortalValues, SystemSettings,
 };
+use crate::images::icons;
 
 const STYLE: &str = include_str!("../../../data/style.css");
 /// Each colour's name, then its value for light, dark, and high contrast in light and in dark.
@@ -95,6 +96,8 @@ pub struct Look {
     ours: CssProvider,
     gtk: Option<gtk::Settings>,
     system: SystemSettings,
+    /// The one that GTK's `settings.ini` names.
+    icon_theme_in_files: RefCell<Option<String>>,
     appearance: Cell<Appearance>,
     on_change: RefCell<Option<Box<dyn Fn()>>>,
 }
@@ -105,6 +108,7 @@ impl Look {
             ours: CssProvider::new(),
             gtk: gtk::Settings::default(),
             system: SystemSettings::new(portal),
+            icon_theme_in_files: RefCell::default(),
             appearance: Cell::default(),
             on_change: RefCell::default(),
         }));
@@ -117,7 +121,6 @@ impl Look {
             settings.set_gtk_cursor_blink(false);
             settings.set_gtk_entry_select_on_focus(false);
             settings.set_gtk_label_select_on_focus(false);
-            settings.connect_gtk_icon_theme_name_notify(|_| crate::images::icons::refresh());
             settings.connect_notify_local(None, |_, _| look.update());
         }
         look.system.follow(|| {
@@ -143,16 +146,40 @@ impl Look {
         Some(self.system.chosen::<String>(INTERFACE, "clock-format")? == "12h")
     }
 
+    pub fn icons_changed(&self, theme_in_files: Option<String>) {
+        self.icon_theme_in_files.replace(theme_in_files);
+        icons::set_theme(self.icon_theme());
+        icons::refresh();
+    }
+
+    /// What the user chose in the desktop's settings goes first, then GTK's files, then the desktop's default.
+    fn icon_theme(&self) -> String {
+        let from_desktop = self
+            .gtk
+            .as_ref()
+            .and_then(gtk::Settings::gtk_icon_theme_name);
+        let from_desktop = String::from(from_desktop.unwrap_or_default());
+        let is_chosen = if is_x11() {
+            !["", "Adwaita", "hicolor"].contains(&from_desktop.as_str())
+        } else {
+            self.system.is_chosen(INTERFACE, "icon-theme")
+        };
+        self.icon_theme_in_files
+            .borrow()
+            .clone()
+            .filter(|_| !is_chosen)
+            .unwrap_or(from_desktop)
+    }
+
     /// On X11, GTK has them from the settings manager.
     fn pass_settings_on(&self) {
-        let is_x11 =
-            gdk::Display::default().is_some_and(|display| display.is::<gdk4_x11::X11Display>());
-        if let Some(gtk) = self.gtk.as_ref().filter(|_| !is_x11) {
+        if let Some(gtk) = self.gtk.as_ref().filter(|_| !is_x11()) {
             self.system.pass_to(gtk);
         }
     }
 
     fn update(&self) {
+        icons::set_theme(self.icon_theme());
         let named = || self.gtk.as_ref()?.gtk_theme_name().map(String::from);
         let theme = USERS_THEME
             .get()
@@ -195,6 +222,10 @@ impl Look {
             self.on_change.borrow().iter().for_each(|action| action());
         }
     }
+}
+
+fn is_x11() -> bool {
+    gdk::Display::default().is_some_and(|display| display.is::<gdk4_x11::X11Display>())
 }
 
 fn add_users_stylesheet() {

@@ -108,6 +108,16 @@ impl SystemSettings {
         self.store(namespace, key)?.user_value(key)?.get()
     }
 
+    /// Whether the user has set it, here or as the portal tells.
+    pub fn is_chosen(&self, namespace: &str, key: &str) -> bool {
+        let store = self.store(namespace, key);
+        let default = store.and_then(|store| store.default_value(key));
+        store.is_some_and(|store| store.user_value(key).is_some())
+            || self
+                .in_portal(namespace, key)
+                .is_some_and(|value| Some(value) != default)
+    }
+
     pub fn pass_to(&self, gtk: &gtk::Settings) {
         let set = |property: &str, value: Option<glib::Value>| {
             // A value of the wrong type, or out of range, would abort the program.

@@ -28,7 +28,6 @@ use gtk::prelude::*;
 
 use self::drawing::Drawing;
 use super::{View, settings};
-use crate::images::icons;
 use crate::pane::Pane;
 use crate::widgets::{Place, Tile};
 use crate::{link, power};
@@ -239,9 +238,6 @@ impl View for Grid {
     fn receive(&'static self, message: ToScreen) {
         match message {
             ToScreen::Apps(list) => {
-                if self.state().revision() > 0 {
-                    icons::refresh();
-                }
                 self.learn(News::Apps(list));
                 // The index is not needed for the first frame, but should be there for the first key.
                 glib::timeout_add_local_once(Duration::from_millis(200), || {

@@ -1,22 +1,17 @@
-//! From an icon's name to its file, by the Icon Theme Specification.
-//!
-//! GTK's own look-up first loads every name in the theme, which takes longer than all else in the grid's
-//! start. This one asks each theme's `icon-theme.cache` for just the names that are on screen.
+//! Picks the best file for an icon from a theme and those that it inherits.
 
-use std::cell::LazyCell;
+use std::cell::OnceCell;
 use std::collections::HashMap;
-use std::fs::{self, File};
-use std::os::unix::fs::{FileExt, MetadataExt};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::keyfile::KeyFile;
+use super::folder::{FORMATS, ThemeFolder, split_format};
+use super::sources;
+use crate::catalog::keyfile::KeyFile;
+use crate::catalog::mime::local_path;
 use crate::system::{dirs, files, host};
 
-/// Each format with its flag in a cache.
-const FORMATS: [(&str, u32); 3] = [("svg", 2), ("png", 4), ("xpm", 1)];
 const MAX_THEMES: usize = 16;
-/// Ends a walk through a damaged cache.
-const MAX_STEPS: u32 = 1000;
+const SYMBOLIC: &str = "-symbolic";
 
 /// The user's theme, with all that it inherits.
 pub struct IconThemes {
@@ -25,33 +20,15 @@ pub struct IconThemes {
 }
 
 struct Theme {
-    /// Its folder under each base that has one.
-    places: Vec<(PathBuf, Names)>,
+    /// Its folder under each base that has one, opened when an icon is first looked for there.
+    places: Vec<(PathBuf, OnceCell<ThemeFolder>)>,
     /// The size and scale that each sub-folder is drawn for.
     sizes: HashMap<String, (i32, i32)>,
 }
 
-/// An icon's files, each as a sub-folder and an extension.
-type Variants = Vec<(String, &'static str)>;
-type Listing = HashMap<String, Variants>;
-
-enum Names {
-    Cached(File),
-    Listed(LazyCell<Listing, Box<dyn FnOnce() -> Listing>>),
-}
-
 impl IconThemes {
     pub fn load(name: &str) -> Self {
-        let data = dirs::data();
-        let bases: Vec<_> = [dirs::home().join(".icons")]
-            .into_iter()
-            .chain(data.iter().map(|data| data.join("icons")))
-            .collect();
-        Self::within(
-            name,
-            bases,
-            data.iter().map(|data| data.join("pixmaps")).collect(),
-        )
+        Self::within(name, sources::bases(), sources::pixmaps())
     }
 
     fn within(name: &str, bases: Vec<PathBuf>, pixmaps: Vec<PathBuf>) -> Self {
@@ -80,47 +57,60 @@ impl IconThemes {
 
     /// The file for an entry's `Icon` value, at a size in logical pixels. The path is one that we can open.
     pub fn find(&self, icon: &str, size: i32, scale: i32) -> Option<PathBuf> {
-        let existing = |path: PathBuf| {
-            Some(host::local(&path).into_owned())
-                .filter(|path| path.is_absolute() && path.is_file())
-        };
-        if icon.contains('/') {
-            return existing(dirs::expand_tilde(
-                icon.strip_prefix("file://").unwrap_or(icon),
-            ));
+        if let Some(path) = Self::path_in(icon) {
+            return with_any_format(&path).find_map(existing);
         }
         // The specification allows no extension here, but many entries have one.
-        let bare = FORMATS
-            .iter()
-            .find_map(|(extension, _)| icon.strip_suffix(extension)?.strip_suffix('.'));
-        let names = || {
-            [icon]
-                .into_iter()
-                .chain(bare)
-                .filter(|name| !name.is_empty())
+        let bare = split_format(icon).map_or(icon, |(name, _)| name);
+        // Failing all else, the same icon in the other style will do.
+        let other_style = bare
+            .strip_suffix(SYMBOLIC)
+            .map_or_else(|| format!("{bare}{SYMBOLIC}"), str::to_owned);
+        let by_name = |names: &[&str]| {
+            let names = || names.iter().filter(|name| !name.is_empty());
+            let themed = self
+                .themes
+                .iter()
+                .flat_map(|theme| names().flat_map(|name| theme.files(name, size, scale)));
+            let loose = names().flat_map(|name| {
+                self.unthemed
+                    .iter()
+                    .flat_map(move |folder| with_any_format(&folder.join(name)))
+            });
+            themed.chain(loose).find_map(existing)
         };
-        let themed = self
-            .themes
-            .iter()
-            .flat_map(|theme| names().flat_map(move |name| theme.files(name, size, scale)));
-        let files = names()
-            .flat_map(|name| FORMATS.map(|(extension, _)| format!("{name}.{extension}")))
-            .chain([icon.to_owned()]);
-        themed
-            .chain(
-                files.flat_map(|file| self.unthemed.iter().map(move |folder| folder.join(&file))),
-            )
-            .find_map(existing)
+        let names = if bare == icon {
+            &[icon][..]
+        } else {
+            &[icon, bare]
+        };
+        by_name(names).or_else(|| by_name(&[&other_style]).filter(|_| !bare.is_empty()))
     }
+
+    /// The file that an `Icon` value names, unless it is a name to look up.
+    pub fn path_in(icon: &str) -> Option<PathBuf> {
+        let path = || dirs::expand_tilde(icon.strip_prefix("file://").unwrap_or(icon));
+        icon.contains('/')
+            .then(|| local_path(icon).unwrap_or_else(path))
+            .filter(|path| path.is_absolute())
+    }
+}
+
+fn existing(path: PathBuf) -> Option<PathBuf> {
+    Some(host::local(&path).into_owned()).filter(|path| path.is_file())
+}
+
+/// The path as it is, and then with each extension added.
+fn with_any_format(path: &std::path::Path) -> impl Iterator<Item = PathBuf> + use<> {
+    let completed = FORMATS.map(|(extension, _)| path.with_added_extension(extension));
+    [path.to_owned()].into_iter().chain(completed)
 }
 
 impl Theme {
     /// Also returns the themes that it inherits.
     fn load(folders: impl Iterator<Item = PathBuf>) -> (Self, Vec<String>) {
-        let places: Vec<_> = folders
-            .filter_map(|folder| Some((Names::of(host::local(&folder).into_owned())?, folder)))
-            .map(|(names, folder)| (folder, names))
-            .collect();
+        let present = folders.filter(|folder| host::local(folder).is_dir());
+        let places: Vec<_> = present.map(|folder| (folder, OnceCell::new())).collect();
         let text = places
             .iter()
             .find_map(|(folder, _)| {
@@ -159,8 +149,20 @@ impl Theme {
     /// The files for a name, best first: the least that is large enough, then the largest of the rest.
     fn files(&self, name: &str, wanted: i32, scale: i32) -> Vec<PathBuf> {
         let mut found = Vec::new();
-        for (place, names) in &self.places {
-            for (folder, extension) in names.variants(name) {
+        // GTK ships symbolic icons as PNGs under this name.
+        let names = [
+            Some(name.to_owned()),
+            name.ends_with(SYMBOLIC).then(|| format!("{name}.symbolic")),
+        ];
+        for ((place, opened), name) in self
+            .places
+            .iter()
+            .flat_map(|place| names.iter().flatten().map(move |name| (place, name)))
+        {
+            for (folder, extension) in opened
+                .get_or_init(|| ThemeFolder::open(&host::local(place)))
+                .variants(name)
+            {
                 let named = || {
                     folder
                         .split(|c: char| !c.is_ascii_digit())
@@ -173,12 +175,12 @@ impl Theme {
                     .copied()
                     .unwrap_or_else(|| (named(), 1));
                 // A vector image is sharp at any size, but one drawn for 16 pixels has no detail.
-                let surplus = if extension == "svg" {
+                let surplus = if extension.starts_with("svg") {
                     size - wanted.min(48)
                 } else {
                     size * own_scale - wanted * scale
                 };
-                let misfit = if extension == "svg" {
+                let misfit = if extension.starts_with("svg") {
                     (size - wanted).abs()
                 } else {
                     surplus.abs()
@@ -194,117 +196,10 @@ impl Theme {
     }
 }
 
-impl Names {
-    /// As in GTK, a cache counts unless the theme's folder has changed since.
-    fn of(folder: PathBuf) -> Option<Self> {
-        let changed = folder.metadata().ok()?.mtime();
-        let cache = folder.join("icon-theme.cache");
-        let is_fresh = cache
-            .metadata()
-            .is_ok_and(|cache| cache.is_file() && cache.mtime() >= changed);
-        Some(
-            match is_fresh
-                .then(|| File::open(cache).ok())
-                .flatten()
-                .filter(|file| number(file, 0) == Some(0x0001_0000))
-            {
-                Some(file) => Self::Cached(file),
-                None => Self::Listed(LazyCell::new(Box::new(move || list(&folder)))),
-            },
-        )
-    }
-
-    fn variants(&self, name: &str) -> Variants {
-        match self {
-            Self::Cached(file) => look_up(file, name).unwrap_or_default(),
-            Self::Listed(listing) => listing.get(name).cloned().unwrap_or_default(),
-        }
-    }
-}
-
-/// Themes keep their icons two or three folders down.
-fn list(theme: &Path) -> Listing {
-    let mut listing = Listing::new();
-    let mut ahead = vec![PathBuf::new()];
-    while let Some(folder) = ahead.pop() {
-        for item in fs::read_dir(theme.join(&folder))
-            .into_iter()
-            .flatten()
-            .flatten()
-        {
-            let file = item.file_name().to_string_lossy().into_owned();
-            match file.rsplit_once('.').and_then(|(name, end)| {
-                Some((name, FORMATS.iter().find(|format| format.0 == end)?.0))
-            }) {
-                Some((name, extension)) => listing
-                    .entry(name.to_owned())
-                    .or_default()
-                    .push((folder.to_string_lossy().into_owned(), extension)),
-                None if folder.components().count() < 3
-                    && item.file_type().is_ok_and(|kind| !kind.is_file()) =>
-                {
-                    ahead.push(folder.join(file))
-                }
-                None => {}
-            }
-        }
-    }
-    listing
-}
-
-fn number(cache: &File, at: u32) -> Option<u32> {
-    let mut bytes = [0; 4];
-    cache
-        .read_exact_at(&mut bytes, at.into())
-        .ok()
-        .map(|()| u32::from_be_bytes(bytes))
-}
-
-/// The cache is a hash table of names. Each has a list of sub-folders' numbers, with the formats there.
-fn look_up(cache: &File, name: &str) -> Option<Variants> {
-    let field = |record: u32, index: u32| number(cache, record.checked_add(index.checked_mul(4)?)?);
-    let text = |at: u32| {
-        let mut bytes = [0; 256];
-        cache.read_at(&mut bytes, at.into()).ok()?;
-        Some(
-            std::ffi::CStr::from_bytes_until_nul(&bytes)
-                .ok()?
-                .to_str()
-                .ok()?
-                .to_owned(),
-        )
-    };
-    let table = field(0, 1)?;
-    let folders = field(0, 2)?;
-    let hash = name.bytes().fold(0_u32, |hash, byte| {
-        hash.wrapping_mul(31)
-            .wrapping_add_signed(byte.cast_signed().into())
-    });
-    let first = field(table, 1 + hash.checked_rem(field(table, 0)?)?);
-    let mut chain = std::iter::successors(first, |&icon| field(icon, 0)).take(MAX_STEPS as usize);
-    let images = field(
-        chain.find(|&icon| field(icon, 1).and_then(text).is_some_and(|own| own == name))?,
-        2,
-    )?;
-    let variant = |index: u32| {
-        let folder_and_flags = field(images, 1 + 2 * index)?;
-        let format = FORMATS
-            .iter()
-            .find(|format| folder_and_flags & format.1 != 0)?;
-        Some((
-            text(field(folders, 1 + (folder_and_flags >> 16))?)?,
-            format.0,
-        ))
-    };
-    Some(
-        (0..field(images, 0)?.min(MAX_STEPS))
-            .filter_map(variant)
-            .collect(),
-    )
-}
-
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[test]
@@ -326,6 +221,16 @@ mod tests {
             ("b", 1, "icons/Parent/apps/48/b.svg"),
             ("c", 1, "icons/hicolor/32x32/apps/c.png"),
             ("d", 1, "pixmaps/d.xpm"),
+            ("e", 1, "pixmaps/e.ico"),
+            ("f.jpg", 1, "pixmaps/f.jpg"),
+            ("g/h", 1, "pixmaps/g/h.svgz"),
+            ("i", 1, "icons/hicolor/symbolic/apps/i-symbolic.svg"),
+            (
+                "j-symbolic",
+                1,
+                "icons/hicolor/32x32/apps/j-symbolic.symbolic.png",
+            ),
+            ("c-symbolic", 1, "icons/hicolor/32x32/apps/c.png"),
         ];
         let losers = [
             "icons/Mine/tiny/a.svg",
@@ -348,7 +253,7 @@ mod tests {
                     .themes
                     .iter()
                     .flat_map(|theme| &theme.places)
-                    .filter(|place| matches!(place.1, Names::Cached(_)))
+                    .filter(|place| ThemeFolder::open(&place.0).is_all_cached())
                     .count(),
                 cached
             );
@@ -362,6 +267,13 @@ mod tests {
                 (themes.find("none", 64, 1), themes.find("", 64, 1)),
                 (None, None)
             );
+            let file = root.path().join("pixmaps/d.xpm");
+            for way in [
+                file.with_extension("").display().to_string(),
+                format!("file://{}", file.display()).replace("d.xpm", "%64.xpm"),
+            ] {
+                assert_eq!(themes.find(&way, 64, 1).as_ref(), Some(&file));
+            }
         };
         check(0);
         for theme in ["Mine", "Parent", "hicolor"] {
@@ -378,5 +290,26 @@ mod tests {
         check(3);
         write("icons/Mine/icon-theme.cache", "junk");
         check(2);
+
+        let cache = fs::File::open(root.path().join("icons/hicolor/icon-theme.cache")).unwrap();
+        let later =
+            cache.metadata().unwrap().modified().unwrap() + std::time::Duration::from_millis(1);
+        for (name, path, changed) in [
+            ("new", "32x32/apps/new.png", "32x32/apps"),
+            ("newer", "32x32/games/newer.png", "32x32"),
+        ] {
+            let theme = root.path().join("icons/hicolor");
+            write(&format!("icons/hicolor/{path}"), "");
+            fs::File::open(theme.join(changed))
+                .unwrap()
+                .set_modified(later)
+                .unwrap();
+            let themes = IconThemes::within("Mine", vec![root.path().join("icons")], Vec::new());
+            assert_eq!(
+                themes.find(name, 64, 1),
+                Some(theme.join(path)),
+                "an icon newer than the cache"
+            );
+        }
     }
 }
