@@ -9,7 +9,7 @@ pub use client::Client;
 pub use layout::{layout_record, read_edit};
 use serde::{Deserialize, Serialize};
 
-use crate::catalog::App;
+use crate::catalog::{App, Package};
 use crate::store::state::Use;
 use crate::system::bus::Remote;
 
@@ -83,6 +83,7 @@ pub struct Listed<'a> {
     action_names: Vec<&'a str>,
     file: &'a str,
     command: &'a str,
+    package: Option<Package>,
     single_window: bool,
     running: bool,
     /// Milliseconds since 1970.
@@ -109,6 +110,7 @@ impl<'a> Listed<'a> {
                 .collect(),
             file: &app.file,
             command: &app.command,
+            package: app.package,
             single_window: app.single_window,
             running,
             last_used: (used.count > 0).then_some(used.last),

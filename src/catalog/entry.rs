@@ -28,8 +28,26 @@ pub struct App {
     pub command: String,
     /// The file's path, for people to read.
     pub file: String,
+    pub package: Option<Package>,
     pub single_window: bool,
     pub startup_notify: Option<bool>,
+}
+
+/// How a sandboxed app was installed.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Package {
+    Flatpak,
+    Snap,
+}
+
+impl Package {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Flatpak => "Flatpak",
+            Self::Snap => "Snap",
+        }
+    }
 }
 
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]

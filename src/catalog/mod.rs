@@ -16,7 +16,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use entry::{App, Entry};
+pub use entry::{App, Entry, Package};
 use scan::Scan;
 
 use crate::home::{CHOOSER, FALLBACK, GRID, WELCOME};

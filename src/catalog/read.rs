@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
 use super::autostart::Autostart;
-use super::entry::{Action, App, Entry, Role};
+use super::entry::{Action, App, Entry, Package, Role};
 use super::exec::Exec;
 use super::keyfile::{Group, KeyFile, unquoted};
 use crate::id::without_suffix;
@@ -62,6 +62,12 @@ impl Entry {
         if app.name.is_empty() {
             app.name = without_suffix(id).to_owned();
         }
+        let declared = |key, package| Some((package, main.string(key)?));
+        let origin = declared("X-Flatpak", Package::Flatpak)
+            .or_else(|| declared("X-SnapInstanceName", Package::Snap))
+            .or_else(|| exporter(id, path));
+        let (package, sandbox) = origin.unzip();
+        app.package = package;
         let is_switched_off = keys.boolean("X-GNOME-Autostart-enabled") == Some(false);
         let role = keys.role();
         let mut revision = DefaultHasher::new();
@@ -90,10 +96,7 @@ impl Entry {
             autostart: Autostart::read(main, is_switched_off, &mut keys.warnings),
             wm_class: main.string("StartupWMClass"),
             mime_types: main.list("MimeType").unwrap_or_default(),
-            sandbox: main
-                .string("X-Flatpak")
-                .or_else(|| main.string("X-SnapInstanceName"))
-                .or_else(|| exporter(id, path)),
+            sandbox,
             role,
             revision: revision.finish(),
             volatile,
@@ -212,6 +215,7 @@ impl Keys<'_> {
             program: String::new(),
             command: main.string("Exec").unwrap_or_default(),
             file: path.to_string_lossy().into_owned(),
+            package: None,
             single_window: self.flag("SingleMainWindow") || self.flag("X-GNOME-SingleWindow"),
             startup_notify: self.boolean("StartupNotify"),
         }
@@ -264,13 +268,13 @@ fn tidy(text: String) -> String {
 }
 
 /// The sandboxed app that a file belongs to, judged by its folder.
-fn exporter(id: &str, path: &Path) -> Option<String> {
+fn exporter(id: &str, path: &Path) -> Option<(Package, String)> {
     let path = path.to_string_lossy();
     if path.contains("/exports/share/applications/") {
-        Some(without_suffix(id).to_owned())
+        Some((Package::Flatpak, without_suffix(id).to_owned()))
     } else {
         path.contains("/snapd/desktop/applications/")
-            .then(|| id.split('_').next().unwrap_or(id).to_owned())
+            .then(|| (Package::Snap, id.split('_').next().unwrap_or(id).to_owned()))
     }
 }
 
@@ -374,7 +378,9 @@ mod tests {
 
     #[test]
     fn exports_are_sandboxed_even_without_the_key() {
-        let of = |path: &str| exporter(path.rsplit('/').next().unwrap(), Path::new(path));
+        let of = |path: &str| {
+            exporter(path.rsplit('/').next().unwrap(), Path::new(path)).map(|origin| origin.1)
+        };
         assert_eq!(
             of("/var/lib/flatpak/exports/share/applications/a.b.C.desktop").as_deref(),
             Some("a.b.C")

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::{Outcome, Output, load, warn};
-use crate::catalog::Entry;
+use crate::catalog::{Entry, Package};
 use crate::inventory::Inventory;
 use crate::search::{self, Index};
 
@@ -14,6 +14,7 @@ use crate::search::{self, Index};
 struct Row<'a> {
     id: &'a str,
     name: &'a str,
+    package: Option<Package>,
     shown: bool,
     /// Why it is not shown.
     reason: Option<String>,
@@ -48,6 +49,7 @@ pub fn list(query: &str, all: bool, output: Output) -> Outcome {
         rows.push(Row {
             id: &app.id,
             name: &app.name,
+            package: app.package,
             shown: reason.is_none(),
             reason,
             file: &app.file,

@@ -1,10 +1,10 @@
 //! The apps, where the user has put them, and the way back from each edit.
 
 use std::cell::OnceCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::api::link::AppList;
-use crate::catalog::App;
+use crate::catalog::{App, Package};
 use crate::search::{Found, Index};
 use crate::store::edit::Edit;
 use crate::store::layout::{Arrangement, Folder, Installed, Item, ItemId, Layout};
@@ -24,6 +24,8 @@ pub struct Model {
     usage: Usage,
     running: Vec<String>,
     arranged: Arrangement,
+    /// The sandboxed apps that share their name with one that came another way.
+    namesakes: HashSet<String>,
     /// Layouts to go back to, the latest last.
     history: Vec<Layout>,
 }
@@ -93,6 +95,34 @@ impl Model {
 
     fn arrange(&mut self) {
         self.arranged = self.layout.arrange(&self.installed());
+        self.namesakes = self.find_namesakes();
+    }
+
+    fn find_namesakes(&self) -> HashSet<String> {
+        // The list is in alphabetical order, so equal names lie together.
+        let alike = self
+            .list
+            .apps
+            .chunk_by(|a, b| a.name.eq_ignore_ascii_case(&b.name));
+        let mut namesakes = HashSet::new();
+        for apps in alike.filter(|apps| apps.len() > 1) {
+            let shown = || {
+                apps.iter()
+                    .filter(|app| !self.layout.hidden.contains(&app.id))
+            };
+            let needs_telling = |app: &&App| {
+                app.package.is_some() && shown().any(|other| other.package != app.package)
+            };
+            namesakes.extend(shown().filter(needs_telling).map(|app| app.id.clone()));
+        }
+        namesakes
+    }
+
+    /// How the app was installed, if that is needed to tell it from another.
+    pub fn distinction(&self, id: &str) -> Option<Package> {
+        self.app(id)?
+            .package
+            .filter(|_| self.namesakes.contains(id))
     }
 
     pub fn arranged(&self) -> &Arrangement {
@@ -117,7 +147,11 @@ impl Model {
     }
 
     pub fn app_name(&self, id: &str) -> String {
-        self.app(id).map_or(id, |app| &app.name).to_owned()
+        let name = self.app(id).map_or(id, |app| &app.name);
+        self.distinction(id).map_or_else(
+            || name.to_owned(),
+            |package| format!("{name} ({})", package.name()),
+        )
     }
 
     pub fn name(&self, item: &ItemId) -> String {

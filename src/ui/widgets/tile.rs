@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use doorsill::catalog::App;
+use doorsill::catalog::{App, Package};
 use doorsill::grid::Model;
 use doorsill::store::layout::ItemId;
 use doorsill::tr;
@@ -18,6 +18,8 @@ use crate::metrics::TILE_PADDING;
 pub struct Face {
     pub item: ItemId,
     pub name: String,
+    /// Tells it from an app of the same name.
+    pub package: Option<Package>,
     /// An app's icon, or the first four in a folder.
     pub icons: Vec<Icon>,
     pub running: bool,
@@ -28,6 +30,7 @@ impl Face {
         Self {
             item: ItemId::App(app.id.clone()),
             name: app.name.clone(),
+            package: None,
             icons: vec![Icon::of(app)],
             running,
         }
@@ -35,12 +38,18 @@ impl Face {
 
     pub fn of_item(item: &ItemId, model: &Model) -> Option<Self> {
         let folder = match item {
-            ItemId::App(id) => return Some(Self::of(model.app(id)?, model.is_running(id))),
+            ItemId::App(id) => {
+                return Some(Self {
+                    package: model.distinction(id),
+                    ..Self::of(model.app(id)?, model.is_running(id))
+                });
+            }
             ItemId::Folder(id) => model.folder(*id)?,
         };
         Some(Self {
             item: item.clone(),
             name: folder.name.clone(),
+            package: None,
             icons: folder
                 .apps
                 .iter()
@@ -50,6 +59,23 @@ impl Face {
                 .collect(),
             running: folder.apps.iter().any(|id| model.is_running(id)),
         })
+    }
+
+    fn full_name(&self) -> String {
+        self.package.map_or_else(
+            || self.name.clone(),
+            |package| format!("{} ({})", self.name, package.name()),
+        )
+    }
+
+    /// A label has two lines. The package gets the second, so that a long name cannot cut it off.
+    fn write_label(&self, label: &pango::Layout) {
+        let name = one_line(&self.name);
+        label.set_height(if self.package.is_some() { -1 } else { -2 });
+        label.set_text(&self.package.map_or_else(
+            || name.clone(),
+            |package| format!("{name}\n({})", package.name()),
+        ));
     }
 
     /// Each icon with its offset and size, in a square of side `size`.
@@ -171,12 +197,12 @@ impl Tile {
         };
         // This sets the description too, so it goes first.
         if !imp.labelled.get() {
-            self.set_tooltip_text(Some(&face.name));
+            self.set_tooltip_text(Some(&face.full_name()));
         }
-        super::set_name(self, &face.name);
+        super::set_name(self, &face.full_name());
         super::set_description(self, &description);
         if let Some(label) = &*imp.label.borrow() {
-            label.set_text(&one_line(&face.name));
+            face.write_label(label);
         }
         // The icons are looked for on a thread, while the frame is laid out.
         for (icon, _, _, size) in face.placed(icon_size) {
@@ -186,13 +212,13 @@ impl Tile {
         self.queue_draw();
     }
 
-    fn label(&self, name: &str, width: i32) -> pango::Layout {
+    fn label(&self, face: &Face, width: i32) -> pango::Layout {
         let mut kept = self.imp().label.borrow_mut();
         let label = kept.get_or_insert_with(|| {
-            let label = self.create_pango_layout(Some(&one_line(name)));
+            let label = self.create_pango_layout(None);
+            face.write_label(&label);
             label.set_alignment(pango::Alignment::Center);
             label.set_wrap(pango::WrapMode::WordChar);
-            label.set_height(-2);
             label.set_ellipsize(pango::EllipsizeMode::End);
             label
         });
@@ -233,7 +259,7 @@ impl Tile {
         }
         if imp.labelled.get() {
             let margin = if self.width() > 100 { 6 } else { 2 };
-            let label = self.label(&face.name, self.width() - 2 * margin);
+            let label = self.label(face, self.width() - 2 * margin);
             snapshot.save();
             snapshot.translate(&graphene::Point::new(
                 margin as f32,
