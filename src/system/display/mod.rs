@@ -23,6 +23,8 @@ pub struct Window {
     pub key: u32,
     /// The Wayland app ID, or both parts of `WM_CLASS`.
     pub names: Vec<String>,
+    /// Only X11 and sway tell.
+    pub pid: Option<u32>,
     /// One line of plain text.
     pub title: String,
     pub active: bool,

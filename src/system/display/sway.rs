@@ -1,4 +1,5 @@
-//! sway's own socket. Over Wayland, a window on another workspace looks as if it were showing.
+//! sway's own socket. Over Wayland, a window on another workspace looks as if it were showing,
+//! and no window has a process.
 
 use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
@@ -6,6 +7,7 @@ use std::os::unix::net::UnixStream;
 use std::time::Duration;
 
 use serde::Deserialize;
+use serde_json::Value;
 
 use super::Workspace;
 use super::socket::peer_pid;
@@ -13,6 +15,7 @@ use super::socket::peer_pid;
 const MAGIC: &[u8] = b"i3-ipc";
 const GET_WORKSPACES: u32 = 1;
 const SUBSCRIBE: u32 = 2;
+const GET_TREE: u32 = 4;
 
 #[derive(Deserialize)]
 struct Listed {
@@ -21,6 +24,37 @@ struct Listed {
     focused: bool,
     /// Its windows, by recent focus.
     focus: Vec<u64>,
+}
+
+/// A window as sway has it.
+pub struct View {
+    pub id: u64,
+    pub pid: u32,
+    /// The app ID or class.
+    pub name: String,
+    pub title: String,
+}
+
+fn collect_views(node: &Value, views: &mut Vec<View>) {
+    if let (Some(id), Some(pid)) = (node["id"].as_u64(), node["pid"].as_u64()) {
+        let name = node["app_id"]
+            .as_str()
+            .or(node["window_properties"]["class"].as_str());
+        let title = node["name"].as_str().unwrap_or_default().to_owned();
+        views.push(View {
+            id,
+            pid: pid as u32,
+            name: name.unwrap_or_default().to_owned(),
+            title,
+        });
+    }
+    for child in ["nodes", "floating_nodes"]
+        .iter()
+        .filter_map(|kind| node[kind].as_array())
+        .flatten()
+    {
+        collect_views(child, views);
+    }
 }
 
 pub struct Sway {
@@ -73,6 +107,15 @@ impl Sway {
             requests,
             known: None,
         })
+    }
+
+    pub fn views(&self) -> io::Result<Vec<View>> {
+        let mut views = Vec::new();
+        collect_views(
+            &serde_json::from_slice(&ask(&self.requests, GET_TREE, b"")?)?,
+            &mut views,
+        );
+        Ok(views)
     }
 
     pub fn focused_workspace(&mut self) -> io::Result<Option<Workspace>> {

@@ -13,6 +13,7 @@ pub use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplev
 use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_manager_v1 as manager;
 pub use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_manager_v1::ZwlrForeignToplevelManagerV1 as Manager;
 
+use super::sway::View;
 use super::{Window, plain_title};
 
 #[derive(Default)]
@@ -38,6 +39,10 @@ struct Toplevel {
     /// `None` until the compositor has said anything about it.
     outputs: Option<Vec<WlOutput>>,
     complete: bool,
+    /// Whether it has been looked for among sway's views.
+    is_looked_up: bool,
+    view: Option<u64>,
+    pid: Option<u32>,
 }
 
 impl Toplevels {
@@ -47,6 +52,7 @@ impl Toplevels {
             Window {
                 key: toplevel.key,
                 names: vec![toplevel.app_id.clone()],
+                pid: toplevel.pid,
                 title: toplevel.title.clone(),
                 active: toplevel.active,
                 showing: may_show
@@ -62,6 +68,38 @@ impl Toplevels {
             .filter(|toplevel| toplevel.complete)
             .map(describe)
             .collect()
+    }
+
+    /// Finds the process of each new window. The two lists share no key, so names and titles must do.
+    pub fn look_up_pids(&mut self, views: impl FnOnce() -> Vec<View>) {
+        let is_new = |toplevel: &Toplevel| toplevel.complete && !toplevel.is_looked_up;
+        if !self.list.iter().any(is_new) {
+            return;
+        }
+        let mut views = views();
+        views.retain(|view| {
+            self.list
+                .iter()
+                .all(|toplevel| toplevel.view != Some(view.id))
+        });
+        for toplevel in self.list.iter_mut().filter(|toplevel| is_new(toplevel)) {
+            toplevel.is_looked_up = true;
+            let mut alike: Vec<_> = views
+                .iter()
+                .filter(|view| view.name == toplevel.app_id)
+                .collect();
+            if alike.len() > 1 {
+                alike.retain(|view| plain_title(&view.title) == toplevel.title);
+            }
+            if let Some(first) = alike
+                .first()
+                .filter(|first| alike.iter().all(|view| view.pid == first.pid))
+            {
+                toplevel.view = Some(first.id);
+                toplevel.pid = Some(first.pid).filter(|&pid| pid > 0);
+                views.retain(|view| Some(view.id) != toplevel.view);
+            }
+        }
     }
 
     fn find(&self, key: u32) -> Option<(&Toplevel, &Handle)> {
@@ -110,6 +148,9 @@ impl Toplevels {
             fullscreen: false,
             outputs: None,
             complete: false,
+            is_looked_up: false,
+            view: None,
+            pid: None,
         });
     }
 

@@ -125,6 +125,11 @@ impl Backend for Wayland {
                 self.sway = None;
                 None
             });
+        if let Some(sway) = &self.sway {
+            self.state
+                .toplevels
+                .look_up_pids(|| sway.views().unwrap_or_default());
+        }
         let workspace = workspace.flatten();
         let is_on_empty_workspace = workspace
             .as_ref()

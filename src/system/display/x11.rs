@@ -7,6 +7,7 @@ use std::os::fd::{AsFd, OwnedFd};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::randr::{ConnectionExt as _, NotifyMask};
+use x11rb::protocol::res::{ClientIdMask, ClientIdSpec, ConnectionExt as _};
 use x11rb::protocol::xproto::{
     Atom, AtomEnum, ChangeWindowAttributesAux, ClientMessageEvent, ConnectionExt, EventMask,
 };
@@ -95,6 +96,21 @@ impl X11 {
             .collect()
     }
 
+    /// From the server, since `_NET_WM_PID` may be missing, or count within a sandbox.
+    fn pid(&self, window: u32) -> Option<u32> {
+        let wanted = ClientIdSpec {
+            client: window,
+            mask: ClientIdMask::LOCAL_CLIENT_PID,
+        };
+        let answer = self
+            .connection
+            .res_query_client_ids(&[wanted])
+            .ok()?
+            .reply()
+            .ok()?;
+        answer.ids.first()?.value.first().copied()
+    }
+
     fn title(&self, window: u32) -> String {
         let title = match self.bytes(window, self.atoms._NET_WM_NAME) {
             // The older property is in Latin-1, unless the program was careless.
@@ -179,6 +195,7 @@ impl X11 {
                     .split_terminator('\0')
                     .map(str::to_owned)
                     .collect(),
+                pid: self.pid(key),
                 title: self.title(key),
                 active: active.contains(&key),
                 showing: is_here
