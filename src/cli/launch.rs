@@ -1,5 +1,6 @@
 //! `launch` and `open`: through the daemon if there is one, otherwise down the same path in this process.
 
+use std::cell::LazyCell;
 use std::ffi::OsString;
 use std::rc::Rc;
 
@@ -10,6 +11,7 @@ use super::args::How;
 use super::{Failure, NO_DAEMON, Outcome, warn};
 use crate::api::Client;
 use crate::inventory::{self, Change, Inventory};
+use crate::launch::windows::Conventions;
 use crate::launch::{self, Context, Options, Request, Started};
 use crate::store::config::Config;
 use crate::system::bus;
@@ -110,7 +112,13 @@ async fn here(bus: Option<Connection>, request: &Request) -> Result<Vec<i32>, Fa
         .await
         .unwrap_or(false);
     let display = Display::connect().ok().map(Rc::new);
+    // Only the daemon knows who started a window.
+    let catalog = inventory.catalog.clone();
+    let conventions = LazyCell::new(move || Conventions::new(catalog.entries()));
     let context = Context {
+        owner_of: Rc::new(move |window| {
+            Some(conventions.explain(&window.names).best?.id().to_owned())
+        }),
         catalog: inventory.catalog.clone(),
         config: inventory.config.clone(),
         locked,

@@ -1,5 +1,6 @@
 //! Launches on the daemon's behalf, and follows each task to its end.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use futures_lite::StreamExt;
@@ -8,7 +9,7 @@ use zbus::Connection;
 use super::journal::Journal;
 use super::post::Post;
 use super::server::Signal;
-use crate::catalog::Catalog;
+use crate::catalog::Entry;
 use crate::id::without_suffix;
 use crate::launch::tasks::{self, Task, Tasks};
 use crate::launch::{Caller, Context, Error, Request, Started};
@@ -27,14 +28,19 @@ pub enum Report {
 pub struct Attempt {
     request: Request,
     asked: Instant,
-    /// Empty if there is no such entry.
-    id: String,
+    entry: Option<Arc<Entry>>,
     result: Result<Started, Error>,
     reply: Reply,
 }
 
 /// What the other parts need to hear of.
 pub enum Outcome {
+    Began {
+        task: Task,
+        entry: Arc<Entry>,
+        asked: Instant,
+        by_bus: bool,
+    },
     TaskChanged(Task),
     /// The user has started or raised this app.
     Used(String),
@@ -94,11 +100,10 @@ impl Launches {
                     Err(error),
                 ),
             };
-            let id = entry.map(|entry| entry.id().to_owned()).unwrap_or_default();
             Report::Attempted(Box::new(Attempt {
                 request,
                 asked,
-                id,
+                entry,
                 result,
                 reply: Box::new(reply),
             }))
@@ -133,11 +138,15 @@ impl Launches {
         Attempt {
             request,
             asked,
-            id,
+            entry,
             result,
             reply,
         }: Attempt,
     ) {
+        let id = entry
+            .as_ref()
+            .map(|entry| entry.id().to_owned())
+            .unwrap_or_default();
         let caller = request.caller.to_string();
         let reason = request
             .options
@@ -157,6 +166,7 @@ impl Launches {
             format!("{what}asked by {caller}: {reason}"),
         );
         let add = |tasks: &mut Tasks, pid| tasks.add(&id, &caller, reason, pid, asked);
+        let by_bus = matches!(result, Ok(Started::Activated(_)));
         let mut new_tasks = Vec::new();
         match result {
             Ok(Started::Raised) => self.outcomes.push(Outcome::Raised),
@@ -183,6 +193,15 @@ impl Launches {
                 }
                 return reply(Err(error));
             }
+        }
+        if let Some(entry) = entry {
+            let began = |task: &Task| Outcome::Began {
+                task: task.clone(),
+                entry: entry.clone(),
+                asked,
+                by_bus,
+            };
+            self.outcomes.extend(new_tasks.iter().map(began));
         }
         if !matches!(request.caller, Caller::Autostart) {
             self.outcomes.push(Outcome::Used(id));
@@ -211,12 +230,9 @@ impl Launches {
     }
 
     /// Ends the wait of the launch that a new window belongs to, and returns its task.
-    pub fn credit_window(&mut self, owner: Option<&str>, catalog: &Catalog) -> Option<Task> {
-        // A terminal's window does not name the app inside it, and some apps' windows name nothing we know.
-        let is_likely = |task: &Task| match owner {
-            Some(_) => catalog.get(&task.id).is_some_and(|entry| entry.terminal),
-            None => task.state == tasks::State::Starting,
-        };
+    pub fn credit_window(&mut self, owner: Option<&str>) -> Option<Task> {
+        // A window of doubtful origin is not the app's, but is reason enough to stop waiting.
+        let is_likely = |task: &Task| owner.is_none() && task.state == tasks::State::Starting;
         let now = Instant::now();
         let task = self
             .tasks

@@ -7,6 +7,7 @@ mod autostart;
 mod claim;
 mod journal;
 mod launches;
+mod owners;
 mod persistent;
 mod post;
 mod power;
@@ -58,6 +59,7 @@ enum Input {
     Display(Snapshot),
     Files(Update),
     Launches(launches::Report),
+    Owners(owners::Report),
     Persistent(persistent::Report),
     Screen(screen::Report),
     Supervision(supervision::Report),
@@ -103,6 +105,7 @@ impl Daemon {
             Input::Display(snapshot) => self.display_changed(snapshot),
             Input::Files(update) => self.files_changed(update.inventory.clone()),
             Input::Launches(report) => self.launches_reported(report),
+            Input::Owners(report) => self.owners_reported(report),
             Input::Persistent(report) => self.persistent.handle(report),
             Input::Screen(report) => self.screen_reported(report),
             Input::Supervision(report) => self.homes_reported(report),
@@ -164,6 +167,7 @@ impl Daemon {
                 .get(supervisor.home())
                 .and_then(|home| home.sandbox.clone()),
             display: Some(self.windows.display().clone()),
+            owner_of: self.windows.owners.for_launches(),
             bus: self.bus.clone(),
         }
     }
@@ -261,8 +265,23 @@ impl Daemon {
     fn launches_reported(&mut self, report: launches::Report) {
         for outcome in self.launches.handle(report) {
             match outcome {
+                launches::Outcome::Began {
+                    task,
+                    entry,
+                    asked,
+                    by_bus,
+                } => {
+                    self.windows
+                        .owners
+                        .launched(task.number, entry, task.pid, asked, by_bus);
+                }
                 launches::Outcome::TaskChanged(task) => {
-                    self.homes.runs.broadcast(&ToScreen::Task(task))
+                    if task.has_ended() {
+                        self.windows
+                            .owners
+                            .ended(task.number, task.status.is_none_or(|status| status == 0));
+                    }
+                    self.homes.runs.broadcast(&ToScreen::Task(task));
                 }
                 launches::Outcome::Raised => self.homes.runs.broadcast(&ToScreen::StepBack),
                 launches::Outcome::Used(id) => {
@@ -291,7 +310,7 @@ impl Daemon {
         }
         if !inventory.has_entries_of(&before) {
             self.journal.emit(Signal::AppsChanged);
-            self.windows.entries_changed(&inventory.catalog);
+            self.windows.entries_changed(inventory.catalog.clone());
         }
         if !inventory.has_arrangement_of(&before) {
             self.journal.emit(Signal::LayoutChanged);
@@ -303,12 +322,11 @@ impl Daemon {
         self.supervise(Event::OutputsChanged(self.outputs()));
     }
 
-    fn display_changed(&mut self, snapshot: Snapshot) {
-        let outputs_before = self.windows.outputs().to_vec();
-        for key in self.windows.adopt(snapshot, &self.inventory.catalog) {
+    fn owners_reported(&mut self, report: owners::Report) {
+        for key in self.windows.owners.handle(report) {
             if let Some(task) = self
                 .launches
-                .credit_window(self.windows.owner(key), &self.inventory.catalog)
+                .credit_window(self.windows.owners.of(key).as_deref())
             {
                 if task.caller != Caller::Autostart.to_string() {
                     self.windows.uncover(key);
@@ -316,6 +334,11 @@ impl Daemon {
                 self.homes.runs.broadcast(&ToScreen::Task(task));
             }
         }
+    }
+
+    fn display_changed(&mut self, snapshot: Snapshot) {
+        let outputs_before = self.windows.outputs().to_vec();
+        self.windows.adopt(snapshot);
         if outputs_before != self.windows.outputs() {
             self.journal
                 .log("monitors", None, self.windows.outputs().join(", "));

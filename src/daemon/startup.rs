@@ -12,6 +12,7 @@ use super::autostart::Autostart;
 use super::claim::Claim;
 use super::journal::Journal;
 use super::launches::Launches;
+use super::owners::Owners;
 use super::persistent::Persistent;
 use super::post::Post;
 use super::screen::{self, Link};
@@ -72,7 +73,12 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         launches: Launches::new(bus.clone(), inbox.of(Input::Launches), journal.clone()),
         persistent: Persistent::new(inbox.of(Input::Persistent), journal.clone()),
         wallpaper: has_background.then(Wallpaper::start),
-        windows: Windows::follow(display, inbox.of(display_input), journal.clone())?,
+        windows: Windows::follow(
+            display,
+            Owners::new(inbox.of(Input::Owners)),
+            inbox.of(display_input),
+            journal.clone(),
+        )?,
         unlock,
         journal,
         inbox: inbox.clone(),
@@ -132,7 +138,7 @@ impl Daemon {
         for problem in &self.inventory.problems {
             self.journal.tell_user(problem.clone());
         }
-        self.windows.entries_changed(&self.inventory.catalog);
+        self.windows.entries_changed(self.inventory.catalog.clone());
         systemd::notify("READY=1");
         if report.is_none() {
             report = within(FIRST_ANSWER, reports.recv()).await;

@@ -1,23 +1,23 @@
 //! The open windows, and the app that each belongs to.
 
-use std::collections::HashMap;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::journal::Journal;
+use super::owners::Owners;
 use super::post::Post;
 use super::server::Signal;
 use crate::api::OpenWindow;
 use crate::api::link::Desktop;
 use crate::catalog::Catalog;
-use crate::launch::{self, Error};
+use crate::launch::Error;
 use crate::system::display::{Display, Snapshot, Window, WindowList, WindowRequest};
 use crate::system::event_loop::Job;
 
 pub struct Windows {
     display: Rc<Display>,
     snapshot: Snapshot,
-    /// The ID of each window's app, if it has been looked for.
-    owners: HashMap<u32, Option<String>>,
+    pub owners: Owners,
     /// As the bus last heard of them.
     published: Vec<OpenWindow>,
     journal: Journal,
@@ -29,10 +29,19 @@ fn is_ours(window: &Window) -> bool {
     window.names.iter().any(|name| name == crate::APP_ID)
 }
 
+fn of_apps(snapshot: &Snapshot) -> impl DoubleEndedIterator<Item = &Window> {
+    snapshot
+        .windows
+        .iter()
+        .flatten()
+        .filter(|window| !is_ours(window))
+}
+
 impl Windows {
     /// Reports each change, and `None` when the display has gone.
     pub fn follow(
         display: Rc<Display>,
+        owners: Owners,
         post: Post<Option<Snapshot>>,
         journal: Journal,
     ) -> Result<Self, String> {
@@ -51,7 +60,7 @@ impl Windows {
         Ok(Self {
             display,
             snapshot,
-            owners: HashMap::new(),
+            owners,
             published: Vec::new(),
             journal,
             _following: following,
@@ -72,61 +81,37 @@ impl Windows {
     }
 
     fn of_apps(&self) -> impl DoubleEndedIterator<Item = &Window> {
-        self.all().iter().filter(|window| !is_ours(window))
+        of_apps(&self.snapshot)
     }
 
-    pub fn owner(&self, key: u32) -> Option<&str> {
-        self.owners.get(&key)?.as_deref()
+    fn belongs_to(&self, window: &Window, id: &str) -> bool {
+        self.owners.of(window.key).is_some_and(|owner| owner == id)
     }
 
     pub fn is_running(&self, id: &str) -> bool {
-        self.owners.values().flatten().any(|owner| owner == id)
-    }
-
-    /// Returns the keys of the apps' windows that are new.
-    pub fn adopt(&mut self, snapshot: Snapshot, catalog: &Catalog) -> Vec<u32> {
-        let before = std::mem::replace(&mut self.snapshot, snapshot)
-            .windows
-            .unwrap_or_default();
-        for old in &before {
-            // A window may change its app ID, as an office suite's does when it opens a document.
-            if !self
-                .all()
-                .iter()
-                .any(|new| new.key == old.key && new.names == old.names)
-            {
-                self.owners.remove(&old.key);
-            }
-        }
-        self.find_owners(catalog);
-        self.of_apps()
-            .map(|window| window.key)
-            .filter(|&key| before.iter().all(|old| old.key != key))
-            .collect()
-    }
-
-    pub fn entries_changed(&mut self, catalog: &Catalog) {
-        self.owners.clear();
-        self.find_owners(catalog);
-    }
-
-    fn find_owners(&mut self, catalog: &Catalog) {
-        for window in self
-            .snapshot
-            .windows
+        self.published
             .iter()
-            .flatten()
-            .filter(|window| !is_ours(window))
-        {
-            let find =
-                || launch::windows::owner(catalog, window).map(|entry| entry.id().to_owned());
-            self.owners.entry(window.key).or_insert_with(find);
-        }
+            .any(|window| window.id.as_deref() == Some(id))
+    }
+
+    pub fn adopt(&mut self, snapshot: Snapshot) {
+        let before = std::mem::replace(&mut self.snapshot, snapshot);
+        let [before, now] =
+            [&before, &self.snapshot].map(|snapshot| of_apps(snapshot).collect::<Vec<_>>());
+        self.owners.windows_changed(&before, &now);
+    }
+
+    pub fn entries_changed(&mut self, catalog: Arc<Catalog>) {
+        self.owners
+            .entries_changed(catalog, of_apps(&self.snapshot));
     }
 
     /// What a screen needs to know.
     pub fn desktop(&self) -> Desktop {
-        let mut running: Vec<_> = self.owners.values().flatten().cloned().collect();
+        let mut running: Vec<_> = self
+            .of_apps()
+            .filter_map(|window| self.owners.of(window.key))
+            .collect();
         running.sort();
         running.dedup();
         Desktop {
@@ -148,7 +133,7 @@ impl Windows {
     pub fn publish(&mut self, home: &str) {
         let describe = |window: &Window| OpenWindow {
             key: window.key,
-            id: self.owner(window.key).map(str::to_owned),
+            id: self.owners.of(window.key),
             title: window.title.clone(),
             active: window.active,
         };
@@ -187,10 +172,7 @@ impl Windows {
     }
 
     pub fn close_app(&self, id: &str) {
-        for window in self
-            .of_apps()
-            .filter(|window| self.owner(window.key) == Some(id))
-        {
+        for window in self.of_apps().filter(|window| self.belongs_to(window, id)) {
             self.display.send(WindowRequest::Close(window.key));
         }
     }
@@ -209,7 +191,7 @@ impl Windows {
     /// Raises the windows of a third-party home, or with `None` those of our screens.
     pub fn show_home(&self, id: Option<&str>) {
         let is_its =
-            |window: &&Window| id.map_or(is_ours(window), |id| self.owner(window.key) == Some(id));
+            |window: &&Window| id.map_or(is_ours(window), |id| self.belongs_to(window, id));
         let windows: Vec<_> = self.all().iter().filter(is_its).collect();
         for window in &windows {
             self.display.send(WindowRequest::Raise(window.key));

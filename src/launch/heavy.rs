@@ -3,19 +3,24 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 use rustix::process::Signal;
 use serde::{Deserialize, Serialize};
 use tracing::warn;
 
-use super::{Context, Error, windows};
+use super::{Context, Error};
 use crate::catalog::Entry;
 use crate::system::display::WindowRequest;
-use crate::system::process::STOP_LIMIT;
-use crate::system::{dirs, files, host};
+use crate::system::process::{Process, STOP_LIMIT};
+use crate::system::{dirs, files, host, process_table};
 
 const POLL: Duration = Duration::from_millis(50);
+/// A program that ends sooner than this was a wrapper, and what it left behind is the app.
+/// After that, what it leaves behind is only a helper.
+const WRAPPER_TIME: Duration = Duration::from_secs(2);
+/// For this long after a wrapper, the app is taken to be loading.
+const LOADING: Duration = Duration::from_secs(15);
 
 /// An app that we started. It leads a session, which also holds whatever it started in turn.
 #[derive(Deserialize, Serialize)]
@@ -24,38 +29,23 @@ struct Record {
     pid: u32,
     /// Tells it from a later process with the same ID.
     born: u64,
+    /// Since 1970.
+    #[serde(default)]
+    started: Duration,
+    #[serde(skip)]
+    is_alive: bool,
+}
+
+fn now() -> Duration {
+    SystemTime::now()
+        .duration_since(UNIX_EPOCH)
+        .unwrap_or_default()
 }
 
 /// The right to start a heavy app, until this is dropped.
 pub struct Slot {
     file: File,
     records: Vec<Record>,
-}
-
-struct Stat {
-    pid: u32,
-    session: u32,
-    born: u64,
-}
-
-/// The living processes.
-async fn processes() -> Vec<Stat> {
-    let parse = |line: &str| {
-        let pid = line.split_once(' ')?.0;
-        let rest = line.rsplit_once(") ")?.1;
-        let fields: Vec<_> = rest.split(' ').collect();
-        let stat = Stat {
-            pid: pid.parse().ok()?,
-            session: fields.get(3)?.parse().ok()?,
-            born: fields.get(19)?.parse().ok()?,
-        };
-        (fields[0] != "Z").then_some(stat)
-    };
-    host::process_table()
-        .await
-        .lines()
-        .filter_map(parse)
-        .collect()
 }
 
 impl Slot {
@@ -143,8 +133,9 @@ impl Slot {
     }
 
     async fn forget_ended(&mut self) {
-        let living = processes().await;
-        self.records.retain(|record| {
+        let living = process_table::read().await;
+        self.records.retain_mut(|record| {
+            record.is_alive = living.iter().any(|process| process.pid == record.pid);
             let is_reused = living
                 .iter()
                 .any(|process| process.pid == record.pid && process.born != record.born);
@@ -152,23 +143,52 @@ impl Slot {
         });
     }
 
+    /// Whether the app is running or loading.
     pub fn holds(&self, id: &str) -> bool {
-        self.records.iter().any(|record| record.id == id)
+        let is_going =
+            |record: &Record| record.is_alive || now().saturating_sub(record.started) < LOADING;
+        self.records
+            .iter()
+            .any(|record| record.id == id && is_going(record))
     }
 
-    pub async fn record(&mut self, id: &str, pids: impl Iterator<Item = u32>) {
-        let living = processes().await;
-        let born = |pid| {
-            living
+    /// Records the app, until whoever awaits its processes sees them end.
+    pub async fn record(&mut self, id: &str, processes: &mut [Process]) {
+        let living = process_table::read().await;
+        for process in processes {
+            let pid = process.signaller.pid;
+            let born = living
                 .iter()
-                .find(|process| process.pid == pid)
-                .map_or(0, |process| process.born)
-        };
-        self.records.extend(pids.map(|pid| Record {
-            id: id.to_owned(),
-            pid,
-            born: born(pid),
-        }));
+                .find(|own| own.pid == pid)
+                .map_or(0, |own| own.born);
+            self.records.push(Record {
+                id: id.to_owned(),
+                pid,
+                born,
+                started: now(),
+                is_alive: true,
+            });
+            let started = Instant::now();
+            let ending = std::mem::replace(&mut process.exit, Box::pin(std::future::pending()));
+            process.exit = Box::pin(async move {
+                let exit = ending.await;
+                if started.elapsed() > WRAPPER_TIME {
+                    Self::forget(pid).await;
+                }
+                exit
+            });
+        }
+        self.write();
+    }
+
+    async fn forget(pid: u32) {
+        if let Ok(mut slot) = Self::open().await {
+            slot.records.retain(|record| record.pid != pid);
+            slot.write();
+        }
+    }
+
+    fn write(&mut self) {
         let json = serde_json::json!(self.records).to_string();
         let written = self
             .file
@@ -176,23 +196,20 @@ impl Slot {
             .and_then(|()| self.file.rewind())
             .and_then(|()| self.file.write_all(json.as_bytes()));
         if let Err(error) = written {
-            warn!("{id}: cannot record it as the running heavy app: {error}");
+            warn!("cannot record which heavy app is running: {error}");
         }
     }
 }
 
 /// Windows of other heavy apps, however those were started.
 fn heavy_windows(context: &Context, entry: &Entry) -> Vec<(u32, String)> {
-    let all = context
-        .display
-        .as_ref()
-        .and_then(|display| display.snapshot().ok()?.windows)
-        .unwrap_or_default();
-    let owned = all
-        .iter()
-        .filter_map(|window| Some((window.key, windows::owner(&context.catalog, window)?)));
-    owned
-        .filter(|(_, owner)| owner.role.heavy && owner.id() != entry.id())
-        .map(|(key, owner)| (key, owner.id().to_owned()))
-        .collect()
+    let mut windows = context.owned_windows();
+    windows.retain(|(_, id)| {
+        id != entry.id()
+            && context
+                .catalog
+                .get(id)
+                .is_some_and(|owner| owner.role.heavy)
+    });
+    windows
 }

@@ -21,7 +21,7 @@ use crate::catalog::{Catalog, Entry};
 use crate::home;
 use crate::store::config::Config;
 use crate::system::caller::Peer;
-use crate::system::display::{Display, WindowList, WindowRequest};
+use crate::system::display::{Display, Window, WindowList, WindowRequest};
 use crate::system::event_loop::on_thread;
 
 #[derive(Clone, Debug, Default)]
@@ -65,8 +65,12 @@ pub struct Context {
     /// The sandbox of the current home, which alone may call from one.
     pub home_sandbox: Option<String>,
     pub display: Option<Rc<Display>>,
+    pub owner_of: OwnerOf,
     pub bus: Option<Connection>,
 }
+
+/// Gives the ID of a window's app.
+pub type OwnerOf = Rc<dyn Fn(&Window) -> Option<String>>;
 
 impl std::fmt::Display for Caller {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -181,8 +185,11 @@ impl Context {
             .display
             .as_ref()
             .filter(|display| display.compositor().windows == WindowList::Full);
-        if !wants_a_copy
-            && let (Some(display), Some(window)) = (raising, self.windows_of(entry.id()).pop())
+        if let Some(display) = raising.filter(|_| !wants_a_copy)
+            && let Some((window, _)) = self
+                .owned_windows()
+                .into_iter()
+                .rfind(|(_, id)| id == entry.id())
         {
             display.send(WindowRequest::Raise(window));
             return Ok(Started::Raised);
@@ -195,31 +202,20 @@ impl Context {
         if !wants_a_copy && slot.holds(entry.id()) {
             return Ok(Started::Raised);
         }
-        let started = start::app(self, entry, request).await?;
-        if let Started::Processes(processes) = &started {
-            slot.record(
-                entry.id(),
-                processes.iter().map(|process| process.signaller.pid),
-            )
-            .await;
+        let mut started = start::app(self, entry, request).await?;
+        if let Started::Processes(processes) = &mut started {
+            slot.record(entry.id(), processes).await;
         }
         Ok(started)
     }
 
-    /// The app's windows, the one used last at the end.
-    pub fn windows_of(&self, id: &str) -> Vec<u32> {
+    /// Each window that has an owner, with that app's ID. The one used last is at the end.
+    fn owned_windows(&self) -> Vec<(u32, String)> {
         let windows = self
             .display
             .as_ref()
-            .and_then(|display| display.snapshot().ok()?.windows)
-            .unwrap_or_default();
-        let is_its = |window: &&_| {
-            windows::owner(&self.catalog, window).is_some_and(|owner| owner.id() == id)
-        };
-        windows
-            .iter()
-            .filter(is_its)
-            .map(|window| window.key)
-            .collect()
+            .and_then(|display| display.snapshot().ok()?.windows);
+        let owned = |window: Window| Some((window.key, (self.owner_of)(&window)?));
+        windows.into_iter().flatten().filter_map(owned).collect()
     }
 }

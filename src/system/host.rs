@@ -92,7 +92,7 @@ pub async fn read_proc(pid: u32, name: &str) -> io::Result<Option<String>> {
     if is_sandboxed() {
         return flatpak::output(&["cat", &path]).await;
     }
-    match super::files::read_text(Path::new(&path)) {
+    match on_thread(move || super::files::read_text(Path::new(&path))).await {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
         result => result.map(Some),
     }
@@ -107,6 +107,10 @@ pub async fn process_table() -> String {
             .flatten()
             .unwrap_or_default();
     }
+    on_thread(read_all_stats).await
+}
+
+fn read_all_stats() -> String {
     let folders = fs::read_dir("/proc").into_iter().flatten().flatten();
     let is_pid = |name: &OsStr| name.as_encoded_bytes().iter().all(u8::is_ascii_digit);
     folders

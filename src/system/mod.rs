@@ -14,6 +14,7 @@ pub mod links;
 pub mod logind;
 pub mod notifications;
 pub mod process;
+pub mod process_table;
 pub mod readiness;
 pub mod sandbox;
 pub mod systemd;
