@@ -37,7 +37,7 @@ pub struct Use {
     /// Milliseconds since 1970.
     pub last: u64,
     /// The launches as of `last`, in thousandths, each worth less the older it is. Older files lack it.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default)]
     habit: Option<u64>,
 }
 
