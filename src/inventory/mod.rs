@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 pub use change::{Change, Saved, Setting, remark_on};
 pub use disk::{Disk, Update};
 
-use crate::catalog::icons::{IconSources, IconThemes};
+use crate::catalog::icons::IconSources;
 use crate::catalog::watch::Interests;
 use crate::catalog::{Catalog, Entry, mime};
 use crate::home::{Choices, Homes};
@@ -85,11 +85,6 @@ impl Inventory {
         let entries = listed.unwrap_or_else(|| catalog.listed(&self.config.policy));
         let terminal = terminal::program(&self.config);
         let favourites = mime::favourites(&catalog, &entries, terminal.as_deref());
-        let icons = IconSources::read(
-            entries
-                .iter()
-                .filter_map(|entry| IconThemes::path_in(&entry.app.icon)),
-        );
         let is_same = entries == self.apps.entries && favourites == self.apps.favourites;
         Self {
             apps: if is_same {
@@ -105,7 +100,7 @@ impl Inventory {
             terminal: terminal
                 .filter(|program| terminal::is_allowed(program, &catalog, &self.config.policy)),
             catalog: catalog.into(),
-            icons,
+            icons: IconSources::read(),
             ..self
         }
     }

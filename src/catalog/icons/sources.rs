@@ -63,10 +63,9 @@ fn theme_in(file: &Path) -> Option<String> {
 }
 
 impl IconSources {
-    /// `own_files` are the icons that entries name by their path.
-    pub fn read(own_files: impl Iterator<Item = PathBuf>) -> Self {
+    pub fn read() -> Self {
         let mut folders = pixmaps();
-        let mut files: Vec<_> = own_files.collect();
+        let mut files = Vec::new();
         for base in bases() {
             files.extend(
                 subfolders(&base)

@@ -88,7 +88,7 @@ impl IconThemes {
     }
 
     /// The file that an `Icon` value names, unless it is a name to look up.
-    pub fn path_in(icon: &str) -> Option<PathBuf> {
+    fn path_in(icon: &str) -> Option<PathBuf> {
         let path = || dirs::expand_tilde(icon.strip_prefix("file://").unwrap_or(icon));
         icon.contains('/')
             .then(|| local_path(icon).unwrap_or_else(path))

@@ -28,12 +28,15 @@ use gtk::prelude::*;
 
 use self::drawing::Drawing;
 use super::{View, settings};
+use crate::images::icons;
 use crate::pane::Pane;
 use crate::widgets::{Place, Tile};
 use crate::{link, power};
 
 /// How long a key or a finger stays down to open a menu.
 const HOLD: Duration = Duration::from_millis(550);
+/// How long after its entry an installer may take to write an icon.
+const ICON_DELAY: Duration = Duration::from_secs(3);
 
 pub struct Grid {
     pane: &'static Pane,
@@ -45,6 +48,7 @@ pub struct Grid {
     catching_up: Cell<Option<Job>>,
     /// Whether we hear of it when an app's window appears.
     sees_windows: Cell<bool>,
+    second_look: Cell<Option<Job>>,
     last_click: Cell<Option<Instant>>,
     wants_power_menu: Cell<bool>,
 }
@@ -58,6 +62,7 @@ impl Grid {
             is_updating: Cell::new(false),
             catching_up: Cell::default(),
             sees_windows: Cell::new(false),
+            second_look: Cell::default(),
             last_click: Cell::default(),
             wants_power_menu: Cell::new(false),
         }));
@@ -238,6 +243,12 @@ impl View for Grid {
     fn receive(&'static self, message: ToScreen) {
         match message {
             ToScreen::Apps(list) => {
+                // An icon that is named by its path may lie anywhere, so nobody watches for it.
+                if self.state().revision() > 0 {
+                    icons::refresh();
+                    self.second_look
+                        .set(Some(Job::after(ICON_DELAY, icons::refresh)));
+                }
                 self.learn(News::Apps(list));
                 // The index is not needed for the first frame, but should be there for the first key.
                 glib::timeout_add_local_once(Duration::from_millis(200), || {
