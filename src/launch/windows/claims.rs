@@ -15,6 +15,8 @@ const MAX_LAUNCHES: usize = 32;
 const LOADING: Duration = Duration::from_secs(30);
 /// The same for a window that has only its timing to speak for it.
 const JUST_AFTER: Duration = Duration::from_secs(5);
+/// Of two such windows that open this close together, neither is the only new one.
+const RIVALRY: Duration = Duration::from_secs(2);
 
 /// The living processes that descend from a launch.
 #[derive(Clone, Debug, Default)]
@@ -81,7 +83,7 @@ impl Window {
             if entry.terminal {
                 is_terminal(other)
             } else {
-                names::run_the_same_program(entry, other)
+                names::is_variant_of(entry, other)
             }
         };
         self.fits(entry)
@@ -335,10 +337,16 @@ fn claim_by_timing(launch: &Launch, all: &[Launch], windows: &mut [Window]) {
             .filter(is_waiting);
         others.any(|other| other.could_have_opened(window))
     };
-    let only = open.first().copied().filter(|&first| {
-        open.iter()
-            .all(|&at| windows[at].names == windows[first].names)
-            && !is_contested(&windows[first])
+    let is_rival = |first: &Window, other: &Window| {
+        let is_after_next_launch = all
+            .iter()
+            .any(|next| (first.opened..other.opened).contains(&next.asked));
+        other.names != first.names && other.opened < first.opened + RIVALRY && !is_after_next_launch
+    };
+    let only = open.first().copied().filter(|&at| {
+        let first = &windows[at];
+        let has_rival = open.iter().any(|&other| is_rival(first, &windows[other]));
+        !has_rival && (is_timed(first) || !is_contested(first))
     });
     let chosen = suiting.or(only);
     for (at, window) in windows.iter_mut().enumerate() {

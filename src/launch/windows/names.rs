@@ -272,7 +272,12 @@ pub fn foretells_its_window(entry: &Arc<Entry>) -> bool {
     !entry.terminal && (entry.wm_class.is_some() || Clues::of(entry).shortcut.is_some())
 }
 
-pub fn run_the_same_program(a: &Arc<Entry>, b: &Arc<Entry>) -> bool {
-    let program = Clues::of(a).program_stem;
-    !program.is_empty() && program == Clues::of(b).program_stem
+/// Whether `entry` starts the program of `plain` in a way of its own, such as with another profile.
+pub fn is_variant_of(entry: &Arc<Entry>, plain: &Arc<Entry>) -> bool {
+    let [own, other] = [entry, plain].map(Clues::of);
+    !own.program_stem.is_empty()
+        && own.program_stem == other.program_stem
+        && !other.command.has_subject()
+        && (own.command.has_subject() || other.command.arguments.is_empty())
+        && entry.app.command != plain.app.command
 }

@@ -145,6 +145,8 @@ fn owners_after(story: &str) -> String {
         "game|steam steam://rungameid/1",
         "tool|tool.sh",
         "other|other",
+        "calc|office --calc",
+        "writer|office --writer",
     ]);
     let conventions = Conventions::new(all.iter());
     let mut claims = Claims::default();
@@ -233,6 +235,8 @@ fn the_only_new_window_after_a_launch_is_its_too() {
     check(&[
         ("+tool, odd, odd, wait 999, odd", "tool tool tool"),
         ("+tool, splash, close 1, main", "tool"),
+        ("+tool, odd, wait 3, stranger", "tool -"),
+        ("+tool, odd, +other, odder", "tool other"),
         ("+htop, XTerm, XTerm", "htop term"),
         ("~tool, exit 0, odd@9", "tool"),
         ("~tool, odd@9, exit 0, wait 999, other", "tool other"),
@@ -257,6 +261,7 @@ fn a_window_that_comes_by_chance_is_not_claimed() {
         ("+htop, XTerm, close 1, exit 0, XTerm", "term"),
         ("+tool, odd, close 1, exit 0, stranger", "-"),
         ("stranger, +tool", "-"),
+        ("+calc, exit 0, writer@9", "writer"),
         ("+game, exit 0, steam@9", "steam"),
     ]);
 }
