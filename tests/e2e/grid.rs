@@ -263,72 +263,6 @@ fn an_inhibitor_takes_nothing_out_of_the_power_menu() {
 }
 
 #[test]
-fn icons_come_from_everywhere_and_bad_ones_harm_nothing() {
-    let themed = [250, 0, 0];
-    let absolute = [0, 250, 0];
-    let pixmap = [0, 0, 250];
-    let changed = [250, 250, 0];
-    let (desk, input, reader) = grid(|desk| {
-        desk.icon("sys1/icons/hicolor/scalable/apps/themed.svg", themed);
-        desk.icon("sys1/pixmaps/pixmap.svg", pixmap);
-        desk.tool(&["mkfifo", "fifo.png"]);
-        desk.write("junk.png", b"\x89PNG\r\n\x1a\njunk");
-        desk.write(
-            "huge.svg",
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="900000" height="900000"/>"#,
-        );
-        for (id, icon) in [
-            ("a", "~/fifo.png"),
-            ("b", "~/junk.png"),
-            ("c", "~/huge.svg"),
-            ("d", "themed"),
-            ("e", "pixmap.svg"),
-        ] {
-            desk.app(id, &format!("Icon={icon}"));
-        }
-        desk.app(
-            "f",
-            &format!("Icon={}", desk.icon("absolute.svg", absolute).display()),
-        );
-    });
-    let grid = desk.wait_for_home(GRID);
-    eventually(
-        || [themed, absolute, pixmap].map(|colour| desk.count_pixels(colour)),
-        [64 * 64; 3],
-    );
-    input.write("c");
-    eventually(|| reader.page(), ["c"]);
-    assert_eq!(desk.wait_for_home(GRID), grid);
-
-    // The cache is never stale, and damage to it shows nowhere.
-    desk.icon("absolute.svg", changed);
-    for file in std::fs::read_dir(desk.path("cache/doorsill/images"))
-        .unwrap()
-        .flatten()
-    {
-        std::fs::write(
-            file.path(),
-            vec![7; file.metadata().unwrap().len() as usize],
-        )
-        .unwrap();
-    }
-    process::signal(grid, rustix::process::Signal::KILL);
-    desk.wait_for_new_home(GRID, grid);
-    eventually(
-        || [themed, absolute, changed].map(|colour| desk.count_pixels(colour)),
-        [64 * 64, 0, 64 * 64],
-    );
-}
-
-/// Of the sky, from 0 to 765.
-pub fn lightness(desk: &Desk) -> u32 {
-    desk.pixels(&["-g", "2,300 1x1"])[0]
-        .iter()
-        .map(|&part| u32::from(part))
-        .sum()
-}
-
-#[test]
 fn the_look_follows_the_system_and_the_users_stylesheet() {
     let (desk, _input, reader) = grid(|desk| {
         numbered(desk, 60);
@@ -368,4 +302,12 @@ fn a_right_to_left_locale_mirrors_the_grid() {
         (reader.centre("app02").0 - 55, reader.centre("app02").1),
     );
     eventually(|| reader.page(), ["app01", "app02", "app00"]);
+}
+
+/// Of the sky, from 0 to 765.
+pub fn lightness(desk: &Desk) -> u32 {
+    desk.pixels(&["-g", "2,300 1x1"])[0]
+        .iter()
+        .map(|&part| u32::from(part))
+        .sum()
 }

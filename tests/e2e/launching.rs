@@ -134,9 +134,12 @@ fn a_terminal_comes_from_the_setting_then_xdg_then_the_known_ones() {
         desk.records().pop().unwrap()
     };
     desk.fails(&["launch", "top"], 1, "no terminal is installed");
-    assert_eq!(launch_with("alacritty"), "alacritty|-e|record|a b");
-    assert_eq!(launch_with("kitty"), "kitty|record|a b");
-    assert_eq!(launch_with("foot"), "foot|record|a b");
+    assert_eq!(
+        launch_with("alacritty"),
+        "alacritty|--class=top|-e|record|a b"
+    );
+    assert_eq!(launch_with("kitty"), "kitty|--class=top|record|a b");
+    assert_eq!(launch_with("foot"), "foot|--app-id=top|record|a b");
     assert_eq!(
         launch_with("xdg-terminal-exec"),
         "xdg-terminal-exec|record|a b"
@@ -146,6 +149,149 @@ fn a_terminal_comes_from_the_setting_then_xdg_then_the_known_ones() {
         "[launch]\nterminal = \"~/bin/mine --run\"",
     );
     assert_eq!(launch_with("mine"), "mine|--run|record|a b");
+}
+
+#[test]
+fn the_terminal_variable_counts_unless_the_setting_names_one() {
+    let mut desk = Desk::bare();
+    desk.app("top", "Terminal=true\nExec=true");
+    for terminal in ["foot", "wezterm", "odd", "xdg-terminal-exec"] {
+        desk.script(
+            &format!("bin/{terminal}"),
+            &format!(r#"record {terminal} "$@""#),
+        );
+    }
+    let mut launch_with = |variable: &str, setting: &str| {
+        desk.set("TERMINAL", variable);
+        desk.write(
+            "config/doorsill/config.toml",
+            format!("[launch]\n{setting}"),
+        );
+        desk.ok(&["launch", "--wait", "top"]);
+        desk.records().pop().unwrap()
+    };
+    assert_eq!(launch_with("odd", ""), "odd|-e|true");
+    assert_eq!(launch_with("odd --big -e", ""), "odd|--big|-e|true");
+    assert_eq!(
+        launch_with("wezterm", ""),
+        "wezterm|start|--class=top|--|true"
+    );
+    assert_eq!(
+        launch_with("foot --app-id=mine", ""),
+        "foot|--app-id=mine|true"
+    );
+    assert_eq!(launch_with("gone", ""), "xdg-terminal-exec|true");
+    assert_eq!(launch_with("'", ""), "xdg-terminal-exec|true");
+    assert_eq!(
+        launch_with("odd", "terminal = 'foot'"),
+        "foot|--app-id=top|true"
+    );
+}
+
+#[test]
+fn from_the_grid_an_app_starts_in_the_home_folder() {
+    let (desk, input) = Desk::with_sway();
+    desk.app("editor", "Exec=sh -c 'record $(pwd -P)'");
+    desk.skip_welcome();
+    desk.start(desk.command(&desk.doorsill_with(&["run"])).current_dir("/"));
+    desk.wait_until_alone(GRID);
+    input.write("editor");
+    input.press("Enter");
+    eventually(|| desk.records(), [desk.root().to_str().unwrap()]);
+}
+
+#[test]
+fn a_type_and_its_aliases_are_one() {
+    let desk = Desk::bare();
+    desk.write("a.pdf", "%PDF-1.4\n");
+    let opener = |list: &str| {
+        desk.write("config/mimeapps.list", list);
+        desk.ok(&["open", "--wait", "a.pdf"]);
+        desk.records()
+            .pop()
+            .unwrap()
+            .split('|')
+            .next()
+            .unwrap()
+            .to_owned()
+    };
+    desk.app("alpha", "MimeType=application/x-pdf;");
+    desk.app("beta", "MimeType=application/pdf;");
+    assert_eq!(opener(""), "alpha");
+    assert_eq!(
+        opener("[Default Applications]\nimage/pdf=beta.desktop"),
+        "beta"
+    );
+    assert_eq!(
+        opener("[Removed Associations]\napplication/pdf=alpha.desktop"),
+        "beta"
+    );
+}
+
+#[test]
+fn autostart_entries_wait_for_their_delay_and_need_their_conditions() {
+    let (desk, _input) = Desk::with_sway();
+    desk.write("config/doorsill/config.toml", "[launch]\nautostart = true");
+    desk.set_interface("clock-show-seconds=true");
+    desk.write("config/a mark", "");
+    desk.write("config/gaugerc", "Loose=true\n[General]\nStart=false");
+    desk.write("etc/gaugerc", "[General]\nStart=true\nOther=true");
+    let gnome = |condition: &str| format!("AutostartCondition={condition}");
+    let kde = |condition: &str| format!("X-KDE-autostart-condition=gaugerc:{condition}");
+    let cases = [
+        (
+            true,
+            gnome("GSettings org.gnome.desktop.interface clock-show-seconds"),
+        ),
+        (
+            false,
+            gnome("GSettings org.gnome.desktop.interface clock-show-weekday"),
+        ),
+        (
+            false,
+            gnome("GSettings org.gnome.desktop.interface icon-theme"),
+        ),
+        (false, gnome("GSettings no.such.schema key")),
+        (
+            false,
+            gnome("GSettings org.gnome.desktop.notifications.application enable"),
+        ),
+        (true, gnome("if-exists a mark")),
+        (false, gnome("unless-exists a mark")),
+        (false, gnome("GNOME3 if-session gnome")),
+        (true, gnome("GNOME3 unless-session gnome")),
+        (false, gnome("nonsense")),
+        (false, kde("General:Start:true")),
+        (true, kde("General:Other:false")),
+        (true, kde(":Loose:false")),
+        (true, kde("General:Unset:true")),
+        (false, kde("General:Unset:false")),
+        (true, "X-GNOME-Autostart-Delay=soon".into()),
+    ];
+    let install = |id: &str, keys: &str| {
+        desk.write(
+            &format!("etc/autostart/{id}.desktop"),
+            std::fs::read(desk.app(id, keys)).unwrap(),
+        )
+    };
+    install("a-late", "X-GNOME-Autostart-Delay=1");
+    let mut wanted = Vec::new();
+    for (number, (starts, keys)) in cases.iter().enumerate() {
+        let id = format!("case{number:02}");
+        install(&id, keys);
+        wanted.extend(starts.then_some(id));
+    }
+    desk.boot();
+    wait_until("the delay to pass", || {
+        desk.records().contains(&"a-late".into())
+    });
+    let mut started = desk.column(&["tasks"], "id");
+    assert_eq!(started.pop().unwrap(), "a-late.desktop");
+    started.sort();
+    assert_eq!(
+        started.concat().replace(".desktop", " ").trim_end(),
+        wanted.join(" ")
+    );
 }
 
 #[test]
@@ -195,7 +341,7 @@ fn dbus_activation_is_tried_first_and_exec_when_it_fails() {
 }
 
 #[test]
-fn the_other_gpu_comes_from_switcheroo() {
+fn the_discrete_gpu_comes_from_switcheroo() {
     let desk = Desk::with_buses();
     desk.app(
         "game",
@@ -203,17 +349,37 @@ fn the_other_gpu_comes_from_switcheroo() {
     );
     desk.ok(&["launch", "--wait", "game"]);
     let name = "net.hadess.SwitcherooControl";
-    let cards =
-        "(<[{'Default': <true>}, {'Default': <false>, 'Environment': <['DRI_PRIME', 'pci-2']>}]>,)";
     let xml = interface(name, &["GPUs:aa{sv}"]);
+    // The first card is the default. Before version 3.0, none says whether it is discrete.
+    let machines = [
+        [None, None, None],
+        [Some(false), Some(false), Some(true)],
+        [Some(true), Some(false), Some(true)],
+    ];
+    let machine = std::sync::atomic::AtomicUsize::new(0);
     let _switcheroo = Service::start(
         desk.address("system"),
         name,
         &[("/net/hadess/SwitcherooControl", &xml)],
-        |_, _, _, reply| reply.return_value(Some(&parse(cards))),
+        move |_, _, _, reply| {
+            let card = |(number, discrete): (usize, Option<bool>)| {
+                let discrete = discrete
+                    .map(|discrete| format!(", 'Discrete': <{discrete}>"))
+                    .unwrap_or_default();
+                format!(
+                    "{{'Default': <{}>, 'Environment': <['DRI_PRIME', 'pci-{number}']>{discrete}}}",
+                    number == 0
+                )
+            };
+            let cards = machines[machine.fetch_add(1, std::sync::atomic::Ordering::SeqCst)];
+            let cards: Vec<_> = cards.into_iter().enumerate().map(card).collect();
+            reply.return_value(Some(&parse(&format!("(<[{}]>,)", cards.join(", ")))));
+        },
     );
-    desk.ok(&["launch", "--wait", "game"]);
-    assert_eq!(desk.records(), ["1", "pci-2"]);
+    for _ in machines {
+        desk.ok(&["launch", "--wait", "game"]);
+    }
+    assert_eq!(desk.records(), ["1", "pci-1", "pci-2", ""]);
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod faults;
 mod fuzz;
 mod grid;
 mod homes;
+mod icons;
 mod launching;
 mod policy;
 mod services;
@@ -15,6 +16,7 @@ mod stores;
 #[path = "../support/mod.rs"]
 mod support;
 mod surfaces;
+mod windows;
 
 /// How often to repeat: a little every day, and in full with `DOORSILL_LONG=1`.
 fn rounds(everyday: usize, long: usize) -> usize {

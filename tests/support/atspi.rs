@@ -167,7 +167,11 @@ impl Reader {
     }
 
     pub fn description(&self, name: &str) -> String {
-        self.property(&self.find(name).address, "Description")
+        self.describe(&self.find(name))
+    }
+
+    pub fn describe(&self, node: &Node) -> String {
+        self.property(&node.address, "Description")
             .unwrap_or_default()
     }
 

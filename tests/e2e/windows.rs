@@ -1,0 +1,117 @@
+//! Which app a real window is given to. The rules themselves are tested in `src/launch/windows/`.
+
+use crate::support::*;
+
+/// The apps of the open windows, in the order of their opening.
+fn owners(desk: &Desk) -> Vec<String> {
+    let mut windows = desk.json(&["windows"]).as_array().unwrap().clone();
+    windows.sort_by_key(|window| window["key"].as_u64());
+    windows
+        .iter()
+        .map(|window| window["id"].as_str().unwrap_or("-").replace(".desktop", ""))
+        .collect()
+}
+
+fn last_event(desk: &Desk) -> String {
+    desk.column(&["log"], "event").pop().unwrap()
+}
+
+/// With sway's socket the daemon knows each window's process, and without it, as elsewhere, it does not.
+fn with_and_without_pids(test: impl Fn(&Desk)) {
+    for knows_pids in [true, false] {
+        let (mut desk, _input) = Desk::with_sway();
+        let socket = desk.env.remove("SWAYSOCK").unwrap();
+        desk.env
+            .extend(knows_pids.then(|| ("SWAYSOCK".into(), socket.clone())));
+        desk.boot();
+        desk.set("SWAYSOCK", &socket);
+        test(&desk);
+    }
+}
+
+#[test]
+fn a_terminal_app_and_a_second_profile_keep_their_own_windows() {
+    with_and_without_pids(|desk| {
+        // This terminal takes no app ID.
+        desk.script("bin/plain", r#"exec foot "$@""#);
+        desk.write(
+            "config/doorsill/config.toml",
+            "[launch]\nterminal = 'plain'",
+        );
+        desk.app("foot", "Exec=foot sleep 1000\nCategories=TerminalEmulator;");
+        desk.app("meter", "Exec=sleep 1000\nTerminal=true");
+        desk.script("bin/surfer", "exec foot --app-id=surfer sleep 1000");
+        desk.app("surfer", "Exec=surfer");
+        desk.app("work", "Exec=surfer -P work");
+        let ids = ["meter", "foot", "work", "surfer"];
+        for (opened, id) in ids.iter().enumerate() {
+            desk.ok(&["launch", id]);
+            eventually(|| owners(desk), &ids[..=opened]);
+        }
+        for id in ids {
+            desk.ok(&["launch", id]);
+            assert_eq!(last_event(desk), "raise");
+            eventually(
+                || desk.json(&["windows"])[0]["id"].clone(),
+                format!("{id}.desktop"),
+            );
+        }
+    });
+}
+
+#[test]
+fn a_window_of_any_name_is_claimed_unless_it_came_by_chance() {
+    with_and_without_pids(|desk| {
+        desk.app("quiet", "Exec=sleep 1000");
+        desk.ok(&["launch", "quiet"]);
+        desk.spawn(&["foot", "--app-id=stranger", "sleep", "1000"]);
+        eventually(|| desk.windows_of("stranger").len(), 1);
+
+        desk.script("bin/wrapper", "foot --app-id=odd sleep 1000 &");
+        desk.app("wrapped", "Exec=wrapper");
+        desk.ok(&["launch", "wrapped"]);
+        eventually(|| owners(desk), ["-", "wrapped"]);
+
+        // A server opens the window, at the word of a client that exits.
+        desk.tool(&["mkfifo", "word"]);
+        desk.spawn(&[
+            "sh",
+            "-c",
+            "read _ <word; exec foot --app-id=served sleep 1000",
+        ]);
+        desk.app("client", "Exec=sh -c 'echo >word'");
+        desk.ok(&["launch", "client"]);
+        eventually(|| owners(desk), ["-", "wrapped", "client"]);
+        desk.ok(&["launch", "quiet"]);
+        assert_eq!(last_event(desk), "launch");
+    });
+}
+
+#[test]
+fn on_x11_a_window_is_traced_to_its_launch() {
+    let mut desk = Desk::with_buses();
+    desk.start_x11();
+    desk.app("galculator", "Exec=galculator");
+    desk.script("bin/sums", "galculator; true");
+    desk.app("sums", "Exec=sums");
+    desk.boot();
+    desk.ok(&["launch", "sums"]);
+    eventually(|| owners(&desk), ["sums"]);
+}
+
+#[test]
+fn a_heavy_app_that_has_ended_is_not_kept_alive_by_its_helper() {
+    let (desk, _input) = Desk::with_sway();
+    desk.app(
+        "game",
+        "X-Doorsill-Heavy=true\nExec=sh -c 'record game; sleep 1000 & sleep 2.2'",
+    );
+    desk.app("film", "X-Doorsill-Heavy=true");
+    desk.boot();
+    for rounds in 1..=2 {
+        desk.ok(&["launch", "game"]);
+        eventually(|| desk.column(&["tasks"], "state"), vec!["exited"; rounds]);
+    }
+    desk.ok(&["launch", "film"]);
+    eventually(|| desk.records(), ["game", "game", "film"]);
+}
