@@ -1,6 +1,7 @@
 //! Tests that need real systemd, logind, layer-shell and Flatpak. `build-aux/test-system` runs them in a
 //! container, one at a time, with Doorsill installed under `/usr/local`.
 
+mod apps;
 mod desktop;
 mod flatpak;
 mod session;
