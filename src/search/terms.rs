@@ -1,7 +1,7 @@
 //! How well one app matches a query.
 
 use super::layouts;
-use super::pinyin::Readings;
+use super::pinyin::Spoken;
 use super::spelling::{
     has_ignoring_punctuation, has_with_letters_left_out, initials, starts_a_word,
     starts_ignoring_gaps, starts_with_slip,
@@ -38,7 +38,34 @@ pub enum Rank {
 }
 
 /// Folded text, with one space between words.
-struct Phrase(String);
+struct Phrase {
+    text: String,
+    alphabet: Alphabet,
+}
+
+/// Roughly which letters and digits a text has. An app that lacks one of a query's is ruled out at once.
+#[derive(Clone, Copy)]
+struct Alphabet(u128);
+
+impl Alphabet {
+    fn of(characters: impl Iterator<Item = char>) -> Self {
+        const LATIN: u32 = 36;
+        let bit = |character: char| {
+            character
+                .to_digit(LATIN)
+                .unwrap_or(LATIN + u32::from(character) % (u128::BITS - LATIN))
+        };
+        Self(
+            characters
+                .filter(|character| character.is_alphanumeric())
+                .fold(0, |bits, character| bits | 1 << bit(character)),
+        )
+    }
+
+    fn lacks(self, wanted: Self) -> u32 {
+        (wanted.0 & !self.0).count_ones()
+    }
+}
 
 pub struct Query {
     typed: Phrase,
@@ -46,6 +73,7 @@ pub struct Query {
     /// The runs of letters and digits, and all of them together.
     pieces: Vec<String>,
     letters: String,
+    sounds: Vec<char>,
 }
 
 /// An app's searchable text, folded, with one value to a line.
@@ -57,13 +85,17 @@ pub struct Terms {
     description: String,
     actions: String,
     /// Of the name, and then of the generic names.
-    readings: Vec<Readings>,
-    is_ascii: bool,
+    spoken: Vec<Spoken>,
+    alphabet: Alphabet,
 }
 
 impl Phrase {
     fn new(text: &str) -> Self {
-        Self(fold(text).split_whitespace().collect::<Vec<_>>().join(" "))
+        let text = fold(text).split_whitespace().collect::<Vec<_>>().join(" ");
+        Self {
+            alphabet: Alphabet::of(text.chars()),
+            text,
+        }
     }
 }
 
@@ -72,7 +104,7 @@ impl Query {
         let text: String = text.chars().take(MAX_QUERY).collect();
         let typed = Phrase::new(&text);
         let pieces = typed
-            .0
+            .text
             .split(|character: char| !character.is_alphanumeric());
         let pieces: Vec<_> = pieces
             .filter(|piece| !piece.is_empty())
@@ -82,8 +114,9 @@ impl Query {
             .into_iter()
             .map(|other| Phrase::new(&other));
         Self {
-            in_other_layouts: others.filter(|other| !other.0.is_empty()).collect(),
+            in_other_layouts: others.filter(|other| !other.text.is_empty()).collect(),
             letters: pieces.concat(),
+            sounds: pieces.concat().chars().collect(),
             pieces,
             typed,
         }
@@ -105,16 +138,22 @@ impl Terms {
             &app.program,
         ]
         .join("\n");
-        let spoken = [&app.name].into_iter().chain(&app.generic_names);
+        let said = [&app.name].into_iter().chain(&app.generic_names);
+        let spoken: Vec<_> = said.filter_map(|name| Spoken::of(name)).collect();
+        let [names, description, actions] =
+            [names.join("\n"), description, actions.join("\n")].map(|text| fold(&text));
+        let written = [&names, &description, &actions]
+            .into_iter()
+            .flat_map(|text| text.chars());
         Self {
             id: app.id.clone(),
-            names: fold(&names.join("\n")),
+            alphabet: Alphabet::of(written.chain(spoken.iter().flat_map(Spoken::letters))),
             initials: fold(&all_initials.join("\n")),
             program: fold(&app.program),
-            actions: fold(&actions.join("\n")),
-            readings: spoken.filter_map(|name| Readings::of(name)).collect(),
-            is_ascii: app.name.is_ascii() && description.is_ascii(),
-            description: fold(&description),
+            names,
+            description,
+            actions,
+            spoken,
         }
     }
 
@@ -125,6 +164,9 @@ impl Terms {
 
     /// For what else the query may have meant.
     pub fn rank_loosely(&self, query: &Query) -> Option<Rank> {
+        if self.alphabet.lacks(query.typed.alphabet) > 0 {
+            return self.rank_in_other_layouts(query);
+        }
         let letters = query.letters.as_str();
         let but_for_punctuation = |text: &str| {
             let has_pieces = || {
@@ -145,7 +187,7 @@ impl Terms {
                 && has_with_letters_left_out(&self.names, letters)
         };
         let ranks = [
-            self.rank_by_sound(letters),
+            self.rank_by_sound(&query.sounds),
             self.rank_in_other_layouts(query),
             but_for_punctuation(&self.description).then_some(Rank::DescriptionButForPunctuation),
         ];
@@ -156,25 +198,15 @@ impl Terms {
             .or_else(|| has_gaps().then_some(Rank::LettersLeftOut))
     }
 
-    fn rank_by_sound(&self, letters: &str) -> Option<Rank> {
-        let found = self
-            .readings
-            .iter()
-            .enumerate()
-            .filter(|_| !letters.is_empty());
-        match found
-            .filter_map(|(line, readings)| Some((line, readings.find(letters)?)))
-            .next()?
-        {
-            (0, 0) => Some(Rank::StartOfPinyin),
-            _ => (letters.len() > 1).then_some(Rank::InsidePinyin),
+    fn rank_by_sound(&self, sounds: &[char]) -> Option<Rank> {
+        if self.spoken.first()?.starts_with(sounds) {
+            return Some(Rank::StartOfPinyin);
         }
+        let is_inside = sounds.len() > 1 && self.spoken.iter().any(|name| name.contains(sounds));
+        is_inside.then_some(Rank::InsidePinyin)
     }
 
     fn rank_in_other_layouts(&self, query: &Query) -> Option<Rank> {
-        if self.is_ascii && query.typed.0.is_ascii() {
-            return None;
-        }
         let ranks = query
             .in_other_layouts
             .iter()
@@ -187,7 +219,13 @@ impl Terms {
         }
     }
 
-    fn rank_phrase(&self, Phrase(whole): &Phrase, slips: bool) -> Option<Rank> {
+    fn rank_phrase(&self, phrase: &Phrase, slips: bool) -> Option<Rank> {
+        let whole = &phrase.text;
+        // Each word may have one slip.
+        let may_lack = if slips { whole.split(' ').count() } else { 0 };
+        if self.alphabet.lacks(phrase.alphabet) as usize > may_lack {
+            return None;
+        }
         let rest_of_names = self
             .names
             .split('\n')
