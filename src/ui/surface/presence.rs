@@ -114,14 +114,15 @@ impl Presence {
     pub fn is_vacant(&self) -> bool {
         let desktop = &self.desktop;
         let is_empty = match (&desktop.workspace, self.compositor.family) {
-            (Some(workspace), _) => workspace.is_empty,
+            // An ordinary window of ours is on the workspace itself.
+            (Some(workspace), _) if self.habit != Habit::Window => workspace.is_empty,
             // These list a window on a hidden workspace as showing.
             (None, Family::Labwc | Family::Hyprland)
                 if self.habit != Habit::Window && self.compositor.windows == WindowList::Full =>
             {
                 desktop.active.is_none()
             }
-            (None, _) => desktop.tracked && !desktop.any_showing,
+            _ => desktop.tracked && !desktop.any_showing,
         };
         is_empty && !self.has_dialog
     }

@@ -313,3 +313,25 @@ proptest! {
         prop_assert!(screen.posture.1 != Exclusive || screen.presence.is_forward());
     }
 }
+
+#[test]
+fn an_ordinary_window_is_alone_although_it_fills_its_workspace() {
+    let mut presence = Presence::new(SWAY, Habit::Window, Some("A".into()));
+    let workspace = Workspace {
+        id: 0,
+        output: "A".into(),
+        is_empty: false,
+    };
+    let alone = Desktop {
+        tracked: true,
+        workspace: Some(workspace),
+        ..Desktop::default()
+    };
+    presence.handle(Event::Desktop(alone.clone()));
+    assert!(presence.is_vacant());
+    presence.handle(Event::Desktop(Desktop {
+        any_showing: true,
+        ..alone
+    }));
+    assert!(!presence.is_vacant());
+}
