@@ -274,7 +274,7 @@ fn autostart_entries_wait_for_their_delay_and_need_their_conditions() {
             std::fs::read(desk.app(id, keys)).unwrap(),
         )
     };
-    install("a-late", "X-GNOME-Autostart-Delay=1");
+    install("a-late", "X-GNOME-Autostart-Delay=4");
     let mut wanted = Vec::new();
     for (number, (starts, keys)) in cases.iter().enumerate() {
         let id = format!("case{number:02}");
