@@ -11,21 +11,24 @@ use wayland_client::globals::{GlobalListContents, registry_queue_init};
 use wayland_client::protocol::wl_buffer::WlBuffer;
 use wayland_client::protocol::wl_compositor::WlCompositor;
 use wayland_client::protocol::wl_keyboard::{self, WlKeyboard};
-use wayland_client::protocol::wl_output::{self, WlOutput};
+use wayland_client::protocol::wl_output::WlOutput;
 use wayland_client::protocol::wl_region::WlRegion;
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
 use wayland_client::protocol::wl_seat::{self, WlSeat};
 use wayland_client::protocol::wl_shm::{Format, WlShm};
 use wayland_client::protocol::wl_shm_pool::WlShmPool;
 use wayland_client::protocol::wl_surface::{self, WlSurface};
-use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, WEnum, delegate_noop};
+use wayland_client::{
+    Connection, Dispatch, EventQueue, Proxy, QueueHandle, WEnum, delegate_dispatch, delegate_noop,
+};
 pub use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_shell_v1::Layer;
 use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_shell_v1::ZwlrLayerShellV1;
 use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_surface_v1::{
     self, Anchor, KeyboardInteractivity, ZwlrLayerSurfaceV1,
 };
 
-use super::socket::{NAMED_OUTPUTS, exchange};
+use super::outputs::Outputs;
+use super::socket::exchange;
 use crate::system::event_loop::when_ready;
 
 type Size = (i32, i32);
@@ -41,17 +44,10 @@ pub struct Layers {
 
 #[derive(Default)]
 struct State {
-    outputs: Vec<Output>,
+    outputs: Outputs,
     surfaces: Vec<(WlSurface, Report)>,
     keyboard: Option<WlKeyboard>,
     has_news: bool,
-}
-
-struct Output {
-    global: u32,
-    proxy: WlOutput,
-    name: String,
-    scale: i32,
 }
 
 /// What the compositor has said of a surface.
@@ -95,13 +91,11 @@ impl Layers {
         let handle = queue.handle();
         let mut state = State::default();
         for global in globals.contents().clone_list() {
-            state.add_global(
-                globals.registry(),
-                global.name,
-                &global.interface,
-                global.version,
-                &handle,
-            );
+            if global.interface == "wl_output" {
+                state
+                    .outputs
+                    .add(globals.registry(), global.name, global.version, &handle);
+            }
         }
         if wants_keyboard {
             globals.bind::<WlSeat, _, _>(&handle, 3..=3, ())?;
@@ -120,12 +114,10 @@ impl Layers {
     /// Each output's name and scale.
     pub fn outputs(&self) -> Vec<(String, i32)> {
         let state = &self.queue.borrow().1;
-        let named = state
+        state
             .outputs
-            .iter()
-            .filter(|output| !output.name.is_empty());
-        named
-            .map(|output| (output.name.clone(), output.scale))
+            .named()
+            .map(|(name, output)| (name.to_owned(), output.scale))
             .collect()
     }
 
@@ -140,9 +132,9 @@ impl Layers {
         let state = &mut self.queue.borrow_mut().1;
         let output = state
             .outputs
-            .iter()
-            .find(|known| Some(known.name.as_str()) == output)
-            .map(|known| &known.proxy);
+            .named()
+            .find(|(name, _)| Some(*name) == output)
+            .map(|(_, known)| &known.proxy);
         let surface = self.compositor.create_surface(&self.handle, ());
         let layer = self.shell.get_layer_surface(
             &surface,
@@ -205,7 +197,7 @@ impl Layers {
         when_ready(&self.connection, IOCondition::IN, || {
             let (queue, state) = &mut *self.queue.borrow_mut();
             exchange(queue, state)?;
-            if std::mem::take(&mut state.has_news) {
+            if std::mem::take(&mut state.has_news) | std::mem::take(&mut state.outputs.has_news) {
                 Ok(())
             } else {
                 Err(io::ErrorKind::WouldBlock.into())
@@ -253,25 +245,6 @@ impl Drop for Buffer {
 }
 
 impl State {
-    fn add_global(
-        &mut self,
-        registry: &WlRegistry,
-        name: u32,
-        interface: &str,
-        version: u32,
-        queue: &QueueHandle<Self>,
-    ) {
-        if interface == "wl_output" && version >= NAMED_OUTPUTS {
-            let proxy = registry.bind(name, NAMED_OUTPUTS, queue, ());
-            self.outputs.push(Output {
-                global: name,
-                proxy,
-                name: String::new(),
-                scale: 1,
-            });
-        }
-    }
-
     fn report(&mut self, surface: &WlSurface) -> Option<&mut Report> {
         self.surfaces
             .iter_mut()
@@ -301,38 +274,8 @@ impl Dispatch<WlRegistry, GlobalListContents> for State {
                 name,
                 interface,
                 version,
-            } => state.add_global(registry, name, &interface, version, queue),
-            wl_registry::Event::GlobalRemove { name } => {
-                for output in state.outputs.extract_if(.., |output| output.global == name) {
-                    output.proxy.release();
-                    state.has_news = true;
-                }
-            }
-            _ => {}
-        }
-    }
-}
-
-impl Dispatch<WlOutput, ()> for State {
-    fn event(
-        state: &mut Self,
-        proxy: &WlOutput,
-        event: wl_output::Event,
-        (): &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        let Some(output) = state
-            .outputs
-            .iter_mut()
-            .find(|output| output.proxy == *proxy)
-        else {
-            return;
-        };
-        match event {
-            wl_output::Event::Name { name } => output.name = name,
-            wl_output::Event::Scale { factor } => output.scale = factor.max(1),
-            wl_output::Event::Done => state.has_news = true,
+            } if interface == "wl_output" => state.outputs.add(registry, name, version, queue),
+            wl_registry::Event::GlobalRemove { name } => state.outputs.remove(name),
             _ => {}
         }
     }
@@ -433,3 +376,10 @@ delegate_noop!(State: WlShmPool);
 delegate_noop!(State: ZwlrLayerShellV1);
 delegate_noop!(State: ignore WlBuffer);
 delegate_noop!(State: ignore WlShm);
+delegate_dispatch!(State: [WlOutput: ()] => Outputs);
+
+impl AsMut<Outputs> for State {
+    fn as_mut(&mut self) -> &mut Outputs {
+        &mut self.outputs
+    }
+}

@@ -2,6 +2,7 @@
 
 mod compositor;
 pub mod layers;
+mod outputs;
 mod socket;
 mod sway;
 mod toplevels;

@@ -6,9 +6,6 @@ use std::os::fd::{AsFd, AsRawFd};
 use wayland_client::EventQueue;
 use wayland_client::backend::WaylandError;
 
-/// The first version of `wl_output` that gives names.
-pub const NAMED_OUTPUTS: u32 = 4;
-
 /// The process at a socket's other end, unless a sandbox hides it.
 pub fn peer_pid(socket: impl AsFd) -> Option<i32> {
     let mut peer = libc::ucred {

@@ -5,18 +5,19 @@ use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 
 use rustix::event::epoll;
-use wayland_client::protocol::wl_output::{self, WlOutput};
+use wayland_client::protocol::wl_output::WlOutput;
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
 use wayland_client::protocol::wl_seat::WlSeat;
 use wayland_client::{
-    Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_dispatch, delegate_noop,
+    Connection, Dispatch, EventQueue, QueueHandle, delegate_dispatch, delegate_noop,
 };
 use wayland_protocols::xdg::activation::v1::client::xdg_activation_token_v1::{
     self, XdgActivationTokenV1,
 };
 use wayland_protocols::xdg::activation::v1::client::xdg_activation_v1::XdgActivationV1;
 
-use super::socket::{NAMED_OUTPUTS, exchange, peer_pid};
+use super::outputs::Outputs;
+use super::socket::{exchange, peer_pid};
 use super::sway::Sway;
 use super::toplevels::{ExtHandle, ExtList, Handle, Manager, Toplevels};
 use super::{Backend, Compositor, Family, Snapshot, WindowList, WindowRequest};
@@ -32,17 +33,11 @@ struct Wayland {
 struct State {
     /// Each global that was offered: its interface, name and version.
     globals: Vec<(String, u32, u32)>,
-    outputs: Vec<Output>,
+    outputs: Outputs,
     toplevels: Toplevels,
     seat: Option<WlSeat>,
     activation: Option<XdgActivationV1>,
     token: Option<String>,
-}
-
-struct Output {
-    global: u32,
-    proxy: WlOutput,
-    name: Option<String>,
 }
 
 pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
@@ -139,8 +134,8 @@ impl Backend for Wayland {
             outputs: self
                 .state
                 .outputs
-                .iter()
-                .filter_map(|output| output.name.clone())
+                .named()
+                .map(|(name, _)| name.to_owned())
                 .collect(),
             windows: is_listed.then(|| self.state.toplevels.windows(is_on_empty_workspace)),
             workspace,
@@ -202,48 +197,15 @@ impl Dispatch<WlRegistry, ()> for State {
                 interface,
                 version,
             } => match interface.as_str() {
-                "wl_output" => {
-                    let proxy = registry.bind(name, version.min(NAMED_OUTPUTS), queue, ());
-                    state.outputs.push(Output {
-                        global: name,
-                        proxy,
-                        name: None,
-                    });
-                }
+                "wl_output" => state.outputs.add(registry, name, version, queue),
                 "wl_seat" if state.seat.is_none() => {
                     state.seat = Some(registry.bind(name, 1, queue, ()))
                 }
                 "xdg_activation_v1" => state.activation = Some(registry.bind(name, 1, queue, ())),
                 _ => state.globals.push((interface, name, version)),
             },
-            wl_registry::Event::GlobalRemove { name } => {
-                for output in state.outputs.extract_if(.., |output| output.global == name) {
-                    if output.proxy.version() >= NAMED_OUTPUTS {
-                        output.proxy.release();
-                    }
-                }
-            }
+            wl_registry::Event::GlobalRemove { name } => state.outputs.remove(name),
             _ => {}
-        }
-    }
-}
-
-impl Dispatch<WlOutput, ()> for State {
-    fn event(
-        state: &mut Self,
-        proxy: &WlOutput,
-        event: wl_output::Event,
-        (): &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        if let wl_output::Event::Name { name } = event
-            && let Some(output) = state
-                .outputs
-                .iter_mut()
-                .find(|output| output.proxy == *proxy)
-        {
-            output.name = Some(name);
         }
     }
 }
@@ -273,5 +235,13 @@ delegate_dispatch!(State: [ExtHandle: ()] => Toplevels);
 impl AsMut<Toplevels> for State {
     fn as_mut(&mut self) -> &mut Toplevels {
         &mut self.toplevels
+    }
+}
+
+delegate_dispatch!(State: [WlOutput: ()] => Outputs);
+
+impl AsMut<Outputs> for State {
+    fn as_mut(&mut self) -> &mut Outputs {
+        &mut self.outputs
     }
 }

@@ -1,0 +1,82 @@
+//! The monitors that one connection to a Wayland compositor knows of.
+
+use wayland_client::protocol::wl_output::{self, WlOutput};
+use wayland_client::protocol::wl_registry::WlRegistry;
+use wayland_client::{Connection, Dispatch, Proxy, QueueHandle};
+
+/// The first version of `wl_output` that gives names.
+const NAMED: u32 = 4;
+
+#[derive(Default)]
+pub struct Outputs {
+    list: Vec<Output>,
+    /// One has gone, or has been described anew.
+    pub has_news: bool,
+}
+
+pub struct Output {
+    global: u32,
+    pub proxy: WlOutput,
+    name: Option<String>,
+    pub scale: i32,
+}
+
+impl Outputs {
+    pub fn add<S: Dispatch<WlOutput, ()> + 'static>(
+        &mut self,
+        registry: &WlRegistry,
+        global: u32,
+        version: u32,
+        queue: &QueueHandle<S>,
+    ) {
+        let proxy = registry.bind(global, version.min(NAMED), queue, ());
+        self.list.push(Output {
+            global,
+            proxy,
+            name: None,
+            scale: 1,
+        });
+    }
+
+    /// `global` need not be an output.
+    pub fn remove(&mut self, global: u32) {
+        for output in self.list.extract_if(.., |output| output.global == global) {
+            if output.proxy.version() >= NAMED {
+                output.proxy.release();
+            }
+            self.has_news = true;
+        }
+    }
+
+    pub fn named(&self) -> impl Iterator<Item = (&str, &Output)> {
+        self.list
+            .iter()
+            .filter_map(|output| Some((output.name.as_deref()?, output)))
+    }
+}
+
+impl<S: AsMut<Outputs> + Dispatch<WlOutput, ()>> Dispatch<WlOutput, (), S> for Outputs {
+    fn event(
+        state: &mut S,
+        proxy: &WlOutput,
+        event: wl_output::Event,
+        (): &(),
+        _: &Connection,
+        _: &QueueHandle<S>,
+    ) {
+        let outputs = state.as_mut();
+        let Some(output) = outputs
+            .list
+            .iter_mut()
+            .find(|output| output.proxy == *proxy)
+        else {
+            return;
+        };
+        match event {
+            wl_output::Event::Name { name } => output.name = Some(name),
+            wl_output::Event::Scale { factor } => output.scale = factor.max(1),
+            wl_output::Event::Done => outputs.has_news = true,
+            _ => {}
+        }
+    }
+}
