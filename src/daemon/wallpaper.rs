@@ -7,13 +7,12 @@ use std::pin::Pin;
 
 use async_channel::{Receiver, Sender};
 use futures_lite::future::or;
-use gio::prelude::SettingsExt;
 
 use crate::pictures::{PaintJob, Queue, Source, WALLPAPER_LIMIT, cache};
 use crate::store::config;
 use crate::system::display::layers::{self, Buffer, Extent, Layer, Layers, Surface};
 use crate::system::event_loop::{Job, on_thread};
-use crate::system::ui_program;
+use crate::system::{gsettings, ui_program};
 
 const NAMESPACE: &str = "doorsill-wallpaper";
 const MAX_SIDE: i32 = 16384;
@@ -213,9 +212,6 @@ async fn load(job: PaintJob, dark: bool) -> Option<File> {
 }
 
 fn prefers_dark() -> bool {
-    const SCHEMA: &str = "org.gnome.desktop.interface";
-    let schema =
-        gio::SettingsSchemaSource::default().and_then(|source| source.lookup(SCHEMA, true));
-    schema.is_some_and(|schema| schema.has_key("color-scheme"))
-        && gio::Settings::new(SCHEMA).string("color-scheme") == "prefer-dark"
+    gsettings::get::<String>(gsettings::INTERFACE, "color-scheme")
+        .is_some_and(|scheme| scheme == "prefer-dark")
 }

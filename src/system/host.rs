@@ -9,14 +9,13 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::{fs, io};
 
-use gio::prelude::SettingsExt;
 use rustix::fs::Access;
 use rustix::process::{Pid, Signal};
 
 use super::event_loop::on_thread;
 use super::process::{self, Process, Spec};
 use super::sandbox::{self, is_sandboxed};
-use super::{dirs, flatpak};
+use super::{dirs, flatpak, gsettings};
 
 /// Learns the host's environment. Call it before anything else here.
 pub async fn connect() -> io::Result<()> {
@@ -76,14 +75,7 @@ pub async fn is_setting_on(schema: String, key: String) -> bool {
             .flatten()
             .is_some_and(|value| value.trim() == "true");
     }
-    on_thread(move || {
-        // A missing schema, path or key would abort the program.
-        let found =
-            gio::SettingsSchemaSource::default().and_then(|source| source.lookup(&schema, true));
-        found.is_some_and(|found| found.path().is_some() && found.has_key(&key))
-            && gio::Settings::new(&schema).value(&key).get() == Some(true)
-    })
-    .await
+    on_thread(move || gsettings::get(&schema, &key) == Some(true)).await
 }
 
 /// Reads a file under the host's `/proc`; `None` if there is no such file.

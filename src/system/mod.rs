@@ -9,6 +9,7 @@ pub mod event_loop;
 pub mod files;
 mod flatpak;
 pub mod gpu;
+pub mod gsettings;
 pub mod host;
 pub mod links;
 pub mod logind;

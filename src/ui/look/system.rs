@@ -6,11 +6,12 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
+use doorsill::system::gsettings;
+pub use doorsill::system::gsettings::INTERFACE;
 use glib::Variant;
 use gtk::prelude::*;
 
 pub const APPEARANCE: &str = "org.freedesktop.appearance";
-pub const INTERFACE: &str = "org.gnome.desktop.interface";
 pub const ACCESSIBILITY: &str = "org.gnome.desktop.a11y.interface";
 const MOUSE: &str = "org.gnome.desktop.peripherals.mouse";
 /// GTK counts 1024ths of a dot per inch.
@@ -64,16 +65,11 @@ pub fn ask_portal(bus: &gio::DBusConnection) -> Option<PortalValues> {
 
 impl SystemSettings {
     pub fn new(portal: PortalValues) -> Self {
-        // A missing schema or key would abort the program.
-        let store = |id: &str| {
-            let schema = gio::SettingsSchemaSource::default()?.lookup(id, true)?;
-            Some((schema, gio::Settings::new(id)))
-        };
         Self {
             portal: portal.into(),
             stores: [INTERFACE, ACCESSIBILITY, MOUSE]
                 .into_iter()
-                .filter_map(store)
+                .filter_map(gsettings::open)
                 .collect(),
         }
     }
