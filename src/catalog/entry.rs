@@ -41,6 +41,12 @@ pub enum Package {
     Snap,
 }
 
+impl App {
+    pub fn is_in(&self, category: &str) -> bool {
+        self.categories.iter().any(|own| own == category)
+    }
+}
+
 impl Package {
     pub fn name(self) -> &'static str {
         match self {

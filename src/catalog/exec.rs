@@ -131,7 +131,7 @@ impl Exec {
     }
 }
 
-fn file_name(word: &str) -> &str {
+pub fn file_name(word: &str) -> &str {
     Path::new(word)
         .file_name()
         .and_then(OsStr::to_str)

@@ -190,8 +190,6 @@ impl Associations {
 /// The default browser, file manager and terminal among `listed`, to fill a new dock.
 pub fn favourites(catalog: &Catalog, listed: &[Arc<Entry>], terminal: Option<&str>) -> Vec<String> {
     let associations = Associations::load();
-    let is_in =
-        |entry: &Entry, category: &str| entry.app.categories.iter().any(|known| known == category);
     let is_listed = |entry: &Arc<Entry>| listed.iter().any(|known| known.id() == entry.id());
     let best = |mime_type: &str, category: &str| {
         let handlers: Vec<_> = associations
@@ -203,13 +201,13 @@ pub fn favourites(catalog: &Catalog, listed: &[Arc<Entry>], terminal: Option<&st
         handlers
             .iter()
             .chain(listed)
-            .find(|entry| is_in(entry, category))
+            .find(|entry| entry.app.is_in(category))
             .or(handlers.first())
             .cloned()
     };
     let terminals = listed
         .iter()
-        .filter(|entry| is_in(entry, "TerminalEmulator"));
+        .filter(|entry| entry.app.is_in("TerminalEmulator"));
     let terminal = terminals.min_by_key(|entry| {
         (
             Some(entry.app.program.as_str()) != terminal,

@@ -210,8 +210,7 @@ impl Model {
         ];
         let members = |category: &str| {
             let apps = ids.iter().filter_map(|id| self.app(id));
-            apps.filter(|app| app.categories.iter().any(|own| own == category))
-                .count()
+            apps.filter(|app| app.is_in(category)).count()
         };
         let best = names
             .into_iter()

@@ -1,6 +1,6 @@
 //! The terminal for `Terminal=true` entries.
 
-use crate::catalog::exec::Exec;
+use crate::catalog::exec::{Exec, file_name};
 use crate::catalog::{Catalog, Entry};
 use crate::id::without_suffix;
 use crate::policy::{Denial, Policy};
@@ -45,10 +45,6 @@ const APP_ID_OPTIONS: [(&str, &str); 6] = [
     ("ghostty", "--class="),
     ("wezterm", "--class="),
 ];
-
-fn file_name(program: &str) -> &str {
-    program.rsplit('/').next().unwrap_or(program)
-}
 
 /// Adds to a bare name the option that the terminal is known to need, or else `guess`.
 fn completed(mut words: Vec<String>, guess: &[&str]) -> Vec<String> {
@@ -139,12 +135,7 @@ pub fn with_app_id(mut words: Vec<String>, entry: &Entry) -> Vec<String> {
 
 /// Whether the entry is a terminal itself.
 pub fn is_terminal(entry: &Entry) -> bool {
-    entry
-        .app
-        .categories
-        .iter()
-        .any(|category| category == "TerminalEmulator")
-        || KNOWN.iter().any(|known| known.0 == entry.app.program)
+    entry.app.is_in("TerminalEmulator") || KNOWN.iter().any(|known| known.0 == entry.app.program)
 }
 
 /// The terminal's program alone.

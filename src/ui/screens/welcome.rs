@@ -87,11 +87,7 @@ impl Welcome {
         } else {
             5
         };
-        let first_in = |category: &&str| {
-            list.apps
-                .iter()
-                .find(|app| app.categories.iter().any(|own| own == category))
-        };
+        let first_in = |category: &&str| list.apps.iter().find(|app| app.is_in(category));
         let defaults = list
             .favourites
             .iter()
