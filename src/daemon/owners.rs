@@ -21,8 +21,6 @@ pub struct Owners {
     catalog: Arc<Catalog>,
     /// Made for the first window.
     conventions: OnceCell<Conventions>,
-    /// The process that each remembered launch started.
-    leaders: HashMap<u64, u32>,
     /// By the window's key. Launches under way read it too.
     decided: Rc<RefCell<HashMap<u32, Option<String>>>>,
     reviewed: Instant,
@@ -35,7 +33,6 @@ impl Owners {
             claims: Claims::default(),
             catalog: Arc::default(),
             conventions: OnceCell::new(),
-            leaders: HashMap::new(),
             decided: Rc::default(),
             reviewed: Instant::now(),
             post,
@@ -105,8 +102,7 @@ impl Owners {
         asked: Instant,
         by_bus: bool,
     ) {
-        self.leaders.extend(pid.map(|pid| (number, pid)));
-        self.claims.launched(number, entry, asked, by_bus);
+        self.claims.launched(number, entry, pid, asked, by_bus);
         self.look_again();
     }
 
@@ -117,13 +113,7 @@ impl Owners {
 
     fn look_again(&mut self) {
         let now = Instant::now();
-        let wanted = self.claims.forget_old(now);
-        self.leaders
-            .retain(|&number, _| self.claims.remembers(number));
-        let leaders: Vec<_> = wanted
-            .into_iter()
-            .filter_map(|number| Some((number, *self.leaders.get(&number)?)))
-            .collect();
+        let leaders = self.claims.forget_old(now);
         self.post
             .send_result(async move { Report(look_up(leaders).await, now) });
     }

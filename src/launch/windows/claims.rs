@@ -29,6 +29,8 @@ pub struct Offspring {
 struct Launch {
     number: u64,
     entry: Arc<Entry>,
+    /// The process that it started.
+    leader: Option<u32>,
     asked: Instant,
     offspring: Offspring,
     /// It has asked some other process to open the app: it ended well, or went by D-Bus.
@@ -145,13 +147,21 @@ impl Launch {
 }
 
 impl Claims {
-    pub fn launched(&mut self, number: u64, entry: Arc<Entry>, asked: Instant, by_bus: bool) {
+    pub fn launched(
+        &mut self,
+        number: u64,
+        entry: Arc<Entry>,
+        leader: Option<u32>,
+        asked: Instant,
+        by_bus: bool,
+    ) {
         if self.launches.len() == MAX_LAUNCHES {
             self.launches.remove(0);
         }
         self.launches.push(Launch {
             number,
             entry,
+            leader,
             asked,
             offspring: Offspring::default(),
             has_handed_over: by_bus,
@@ -218,12 +228,8 @@ impl Claims {
         }
     }
 
-    pub fn remembers(&self, number: u64) -> bool {
-        self.launches.iter().any(|launch| launch.number == number)
-    }
-
-    /// Returns the launches whose offspring the next review needs to know.
-    pub fn forget_old(&mut self, now: Instant) -> Vec<u64> {
+    /// Returns the launches whose offspring the next review needs to know, each with its process.
+    pub fn forget_old(&mut self, now: Instant) -> Vec<(u64, u32)> {
         self.launches.retain(|launch| now < launch.asked + MEMORY);
         let is_after = |window: &Window, launch: &Launch| window.opened >= launch.asked;
         self.windows.retain(|window| {
@@ -239,7 +245,7 @@ impl Claims {
         self.launches
             .iter()
             .filter(has_candidates)
-            .map(|launch| launch.number)
+            .filter_map(|launch| Some((launch.number, launch.leader?)))
             .collect()
     }
 

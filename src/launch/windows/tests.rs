@@ -177,12 +177,12 @@ fn owners_after(story: &str) -> String {
                     .iter()
                     .find(|entry| without_suffix(entry.id()) == &step[1..])
                     .unwrap();
-                claims.launched(number.into(), entry.clone(), now, false);
+                claims.launched(number.into(), entry.clone(), Some(number), now, false);
                 alive.push((number, step.starts_with('+')));
             }
             None => see(number, None, step),
         }
-        let offspring = |launch: u64| {
+        let offspring = |(launch, _): (u64, u32)| {
             let found = alive.iter().find(|(own, _)| u64::from(*own) == launch);
             (
                 launch,
