@@ -1,6 +1,6 @@
 //! `resolve` and `set-home`.
 
-use super::{Outcome, Output, daemon, load, save, warn};
+use super::{Outcome, Output, daemon, load, save_in, warn};
 use crate::home::Situation;
 use crate::inventory::{Change, Inventory};
 
@@ -40,8 +40,9 @@ pub async fn resolve(locked: bool, output: Output) -> Outcome {
 }
 
 pub async fn set_home(id: Option<String>) -> Outcome {
-    save(Change::Home(id)).await?;
     let inventory = Inventory::load();
+    save_in(&inventory, Change::Home(id)).await?;
+    let inventory = inventory.with_stores();
     let resolution = inventory.homes().resolve(&Situation::default());
     let chosen = resolution
         .candidates

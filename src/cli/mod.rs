@@ -180,9 +180,12 @@ fn load() -> Inventory {
     inventory
 }
 
-/// Saves a change, and returns once a running daemon has seen it.
 async fn save(change: Change) -> Outcome {
-    let inventory = Inventory::load();
+    save_in(&Inventory::load(), change).await
+}
+
+/// Saves a change, and returns once a running daemon has seen it.
+async fn save_in(inventory: &Inventory, change: Change) -> Outcome {
     for mistake in &inventory.config.mistakes {
         warn(mistake);
     }

@@ -140,7 +140,10 @@ fn keep_reading(mut watcher: Watcher, reads: &Receiver<Read>, updates: &Sender<U
     };
     let early = publish(Inventory::without_entries().into(), Vec::new());
     let mut last = publish(
-        Arc::unwrap_or_clone(early).with_entries().into(),
+        Arc::unwrap_or_clone(early)
+            .with_entries()
+            .with_icons()
+            .into(),
         Vec::new(),
     );
     // The cache can wait until the first screen is up. New watches bring on another scan, which writes it.

@@ -46,7 +46,7 @@ pub struct ListedEntries {
 }
 
 impl Inventory {
-    /// Reads everything.
+    /// Reads all that a command needs, which is everything but the icons.
     pub fn load() -> Self {
         Self::without_entries().with_entries()
     }
@@ -78,6 +78,7 @@ impl Inventory {
             ..self.clone()
         }
         .with_catalog(catalog, entries)
+        .with_icons()
         .with_stores()
     }
 
@@ -100,13 +101,19 @@ impl Inventory {
             terminal: terminal
                 .filter(|program| terminal::is_allowed(program, &catalog, &self.config.policy)),
             catalog: catalog.into(),
+            ..self
+        }
+    }
+
+    fn with_icons(self) -> Self {
+        Self {
             icons: IconSources::read(),
             ..self
         }
     }
 
     /// Reads the choices, the layout and the usage again.
-    fn with_stores(self) -> Self {
+    pub fn with_stores(self) -> Self {
         let mut problems = self.config.mistakes.clone();
         Self {
             choices: Choices::load_or_default(&mut problems),
