@@ -233,10 +233,18 @@ impl Story {
     fn windows_closing_behind_a_lock(&self) {
         let before = self.desk.records();
         for last_to_close in [false, true] {
-            self.desk
-                .spawn(&["foot", "--app-id=passing", "sleep", "1000"]);
-            self.desk
-                .tool(&["wlrctl", "toplevel", "waitfor", "app_id:passing"]);
+            self.desk.spawn(&[
+                "foot",
+                "--app-id=passing",
+                "--title=passing",
+                "sleep",
+                "1000",
+            ]);
+            wait_until("the passing window", || {
+                self.desk
+                    .column(&["windows"], "title")
+                    .contains(&"passing".into())
+            });
             self.desk.ok(&["launch", "notes"]);
             self.has_the_keys("notes");
             let locker = self.lock();
@@ -445,7 +453,10 @@ fn with_only_the_ext_window_list() {
 #[test]
 fn on_kwin() {
     let mut desk = Story::prepare();
-    let input = desk.start_sway(SIZE, |_| ());
+    // KWin waits for each frame to be presented, and sway presents one without damage only if it redraws everything.
+    let input = desk.start_sway(SIZE, |sway| {
+        sway.env("WLR_SCENE_DEBUG_DAMAGE", "rerender");
+    });
     let outer = desk.env["WAYLAND_DISPLAY"].clone();
     let inner = format!("{outer}-kwin");
     let options = [
