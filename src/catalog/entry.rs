@@ -65,7 +65,7 @@ pub struct Action {
 
 /// The `X-Doorsill-` keys.
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
-pub struct Role {
+pub struct Declared {
     pub home: bool,
     pub priority: i32,
     pub unlock_aware: bool,
@@ -99,7 +99,7 @@ pub struct Entry {
     pub mime_types: Vec<String>,
     /// The Flatpak ID or Snap name, if a sandboxed app exported this entry.
     pub sandbox: Option<String>,
-    pub role: Role,
+    pub declared: Declared,
     /// Differs when a home's file does.
     pub revision: u64,
     /// It draws on the environment or a gettext catalogue, so the same file may read differently next time.

@@ -8,7 +8,7 @@ impl Catalog {
     pub fn homes(&self, policy: &Policy, choices: Choices) -> Homes {
         let manifest = |entry: &Entry| {
             let id = entry.id();
-            let role = &entry.role;
+            let declared = &entry.declared;
             let denial = || {
                 policy
                     .check(id)
@@ -18,11 +18,11 @@ impl Catalog {
             };
             Manifest {
                 id: id.to_owned(),
-                priority: role.priority,
-                unlock_aware: role.unlock_aware || id == FALLBACK,
-                once: role.once,
-                notifies: role.notifies,
-                secondary: role.secondary,
+                priority: declared.priority,
+                unlock_aware: declared.unlock_aware || id == FALLBACK,
+                once: declared.once,
+                notifies: declared.notifies,
+                secondary: declared.secondary,
                 sandboxed: entry.sandbox.is_some(),
                 unavailable: self.why_unusable(entry).or_else(denial),
                 revision: entry.revision,
@@ -31,7 +31,7 @@ impl Catalog {
         // A bundled home that a stub masks stays a candidate, so that `resolve` can say what became of it.
         let is_home = |entry: &&_| {
             let entry: &Entry = entry;
-            entry.role.home
+            entry.declared.home
                 || entry.id() == FALLBACK
                 || (home::is_bundled(entry.id()) && self.why_unusable(entry).is_some())
         };

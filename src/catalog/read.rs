@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
 use super::autostart::Autostart;
-use super::entry::{Action, App, Entry, Package, Role};
+use super::entry::{Action, App, Entry, Declared, Package};
 use super::exec::Exec;
 use super::keyfile::{Group, KeyFile, unquoted};
 use crate::id::without_suffix;
@@ -62,16 +62,16 @@ impl Entry {
         if app.name.is_empty() {
             app.name = without_suffix(id).to_owned();
         }
-        let declared = |key, package| Some((package, main.string(key)?));
-        let origin = declared("X-Flatpak", Package::Flatpak)
-            .or_else(|| declared("X-SnapInstanceName", Package::Snap))
+        let stated = |key, package| Some((package, main.string(key)?));
+        let origin = stated("X-Flatpak", Package::Flatpak)
+            .or_else(|| stated("X-SnapInstanceName", Package::Snap))
             .or_else(|| exporter(id, path));
         let (package, sandbox) = origin.unzip();
         app.package = package;
         let is_switched_off = keys.boolean("X-GNOME-Autostart-enabled") == Some(false);
-        let role = keys.role();
+        let declared = keys.declared();
         let mut revision = DefaultHasher::new();
-        (role.home || role.persistent)
+        (declared.home || declared.persistent)
             .then_some((path, bytes))
             .hash(&mut revision);
         Self {
@@ -97,7 +97,7 @@ impl Entry {
             wm_class: main.string("StartupWMClass"),
             mime_types: main.list("MimeType").unwrap_or_default(),
             sandbox,
-            role,
+            declared,
             revision: revision.finish(),
             volatile,
             warnings: keys.warnings,
@@ -221,7 +221,7 @@ impl Keys<'_> {
         }
     }
 
-    fn role(&mut self) -> Role {
+    fn declared(&mut self) -> Declared {
         let priority = self.main.word("X-Doorsill-Priority").map_or(0, |word| {
             word.parse().ok().filter(|priority| PRIORITIES.contains(priority)).unwrap_or_else(|| {
                 self.warnings
@@ -245,7 +245,7 @@ impl Keys<'_> {
             }
         };
         let home = self.flag("X-Doorsill-Home");
-        Role {
+        Declared {
             home,
             priority,
             unlock_aware: self.flag("X-Doorsill-UnlockAware"),
@@ -324,10 +324,10 @@ mod tests {
     fn a_malformed_priority_counts_as_zero_with_a_warning() {
         for value in ["high", "1001", "1.5", "99999999999999999999"] {
             let entry = read(&format!("X-Doorsill-Priority={value}"));
-            assert_eq!(entry.role.priority, 0);
+            assert_eq!(entry.declared.priority, 0);
             assert!(entry.warnings[0].contains(value));
         }
-        assert_eq!(read("X-Doorsill-Priority= +7 ").role.priority, 7);
+        assert_eq!(read("X-Doorsill-Priority= +7 ").declared.priority, 7);
     }
 
     #[test]

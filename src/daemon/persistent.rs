@@ -48,8 +48,8 @@ fn should_run(entry: &Entry, inventory: &Inventory, is_locked: bool) -> bool {
         config,
         ..
     } = inventory;
-    entry.role.persistent
-        && (entry.role.unlock_aware || !is_locked)
+    entry.declared.persistent
+        && (entry.declared.unlock_aware || !is_locked)
         && (entry.sandbox.is_none() || choices.approved.contains(entry.id()))
         && !choices.disabled.contains(entry.id())
         && catalog.suits(entry)

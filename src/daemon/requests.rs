@@ -266,7 +266,7 @@ impl Daemon {
                 .inventory
                 .catalog
                 .get(&id)
-                .is_some_and(|home| home.role.once)
+                .is_some_and(|home| home.declared.once)
         {
             self.supervise(Event::ChoseOnce(id));
             return reply(self, Ok(()));

@@ -60,11 +60,11 @@ pub struct Link {
 }
 
 impl Link {
-    pub fn spawn(role: &str, post: &Post<Report>) -> io::Result<Self> {
+    pub fn spawn(mode: &str, post: &Post<Report>) -> io::Result<Self> {
         let (ours, theirs) = UnixStream::pair()?;
         ours.set_nonblocking(true)?;
         let mut spec = Spec::new(
-            &[ui_program::installed().as_os_str(), role.as_ref()],
+            &[ui_program::installed().as_os_str(), mode.as_ref()],
             Lifetime::Tied,
         );
         spec.file = Some(ui_program::path());

@@ -56,7 +56,7 @@ fn stores(inventory: &Inventory, changes_done: u64) -> Stores {
         .filter(|home| home.eligible && home.id != FALLBACK);
     let homes = eligible
         .filter_map(|home| catalog.get(&home.id))
-        .filter(|entry| !entry.role.once)
+        .filter(|entry| !entry.declared.once)
         .map(|entry| HomeChoice {
             home: HomeOption::of(entry),
             is_current: resolution.home == entry.id(),

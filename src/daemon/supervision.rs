@@ -325,7 +325,7 @@ impl Supervision {
         let entry =
             entry.ok_or_else(|| launch::Error::NoSuchEntry(target.id.clone()).to_string())?;
         let socket = entry
-            .role
+            .declared
             .notifies
             .then(ReadySocket::bind)
             .transpose()

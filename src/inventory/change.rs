@@ -129,7 +129,7 @@ impl Inventory {
             .find(id)
             .ok_or_else(|| Error::NoSuchEntry(id.to_owned()))?;
         let id = entry.id().to_owned();
-        if !entry.role.home {
+        if !entry.declared.home {
             return Err(Error::NotAHome(id));
         }
         if id == FALLBACK || id == CHOOSER {
@@ -145,7 +145,7 @@ impl Inventory {
 
     fn lasting_home(&self, id: &str, policy: &Policy) -> Result<String, Error> {
         let id = self.choosable_home(id, policy)?;
-        if self.catalog.get(&id).is_some_and(|home| home.role.once) {
+        if self.catalog.get(&id).is_some_and(|home| home.declared.once) {
             let advice = "a set-up stage cannot be the home; `doorsill enable` runs it again";
             return Err(Error::Failed(format!("{id}: {advice}")));
         }
@@ -156,7 +156,7 @@ impl Inventory {
         let entry = self
             .catalog
             .find(id)
-            .filter(|entry| entry.role.home || entry.role.persistent);
+            .filter(|entry| entry.declared.home || entry.declared.persistent);
         let id = match entry {
             Some(entry) => entry.id().to_owned(),
             // What was disabled can be enabled again after it is uninstalled.
@@ -164,7 +164,7 @@ impl Inventory {
             None => return Err(Error::NotSupervised(id.to_owned())),
         };
         let needs_approval =
-            entry.is_some_and(|entry| entry.role.persistent && entry.sandbox.is_some());
+            entry.is_some_and(|entry| entry.declared.persistent && entry.sandbox.is_some());
         Ok(Choices::update(|choices| {
             choices.disabled.remove(&id);
             choices.approved.extend(needs_approval.then_some(id));
@@ -175,7 +175,7 @@ impl Inventory {
         let entry = self
             .catalog
             .find(id)
-            .filter(|entry| entry.role.home || entry.role.persistent);
+            .filter(|entry| entry.declared.home || entry.declared.persistent);
         let id = entry
             .ok_or_else(|| Error::NotSupervised(id.to_owned()))?
             .id()

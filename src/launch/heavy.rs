@@ -209,7 +209,7 @@ fn heavy_windows(context: &Context, entry: &Entry) -> Vec<(u32, String)> {
             && context
                 .catalog
                 .get(id)
-                .is_some_and(|owner| owner.role.heavy)
+                .is_some_and(|owner| owner.declared.heavy)
     });
     windows
 }

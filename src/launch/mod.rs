@@ -140,7 +140,7 @@ impl Context {
         };
         let entry = entry.ok_or(Error::NoSuchEntry(name))?;
         let id = entry.id().to_owned();
-        if self.locked && !entry.role.unlock_aware {
+        if self.locked && !entry.declared.unlock_aware {
             return Err(Error::Locked(id));
         }
         self.config
@@ -194,7 +194,7 @@ impl Context {
             display.send(WindowRequest::Raise(window));
             return Ok(Started::Raised);
         }
-        if !entry.role.heavy {
+        if !entry.declared.heavy {
             return start::app(self, entry, request).await;
         }
         let mut slot = heavy::Slot::take(self, entry, options.replace).await?;

@@ -52,7 +52,7 @@ pub async fn app(
     };
     // An activated app is no child of ours, so it can neither be waited for nor given an environment.
     let needs_a_process =
-        options.wait || entry.role.heavy || entry.prefers_other_gpu || entry.terminal;
+        options.wait || entry.declared.heavy || entry.prefers_other_gpu || entry.terminal;
     let has_exec = command(entry, options.action.as_deref()).is_some();
     if entry.dbus_activatable && !(needs_a_process && has_exec) {
         let activated = match &context.bus {
