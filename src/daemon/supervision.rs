@@ -22,7 +22,7 @@ use crate::system::event_loop::Job;
 use crate::system::process::{Exit, Signaller};
 use crate::system::readiness::ReadySocket;
 use crate::system::{files, ui_program};
-use crate::{launch, tr};
+use crate::launch;
 
 pub enum Report {
     Event(Event),
@@ -63,26 +63,12 @@ pub struct Supervision {
     journal: Journal,
 }
 
-fn describe(failure: &Failure) -> String {
-    match failure {
-        Failure::CannotStart(cause) => cause.clone(),
-        Failure::Exited(exit) => exit.to_string(),
-        Failure::ExitedAtOnce => tr!("it exited right after starting"),
-        Failure::NotReady => tr!("it was not ready after 10 seconds"),
-        Failure::Frozen => tr!("it stopped responding"),
-    }
-}
-
 fn benched_sentence(id: &str, failure: &Failure, inventory: &Inventory) -> String {
     let name = inventory
         .catalog
         .get(id)
         .map_or(id, |entry| &entry.app.name);
-    tr!(
-        "{name} failed three times and was set aside: {cause}.",
-        name = name,
-        cause = describe(failure)
-    )
+failure.benched_sentence(name)
 }
 
 impl Supervision {
@@ -158,13 +144,9 @@ impl Supervision {
     fn announce(&mut self, notice: Notice, around: &Surroundings) -> Option<Outcome> {
         let journal = &self.journal;
         match notice {
-            Notice::Failed(id, failure) => journal.log("failed", Some(&id), describe(&failure)),
+            Notice::Failed(id, failure) => journal.log("failed", Some(&id), failure.to_string()),
             Notice::Benched(id, failure) => {
-                let reason = format!(
-                    "three failures in a minute; the last time, {}",
-                    describe(&failure)
-                );
-                journal.log("benched", Some(&id), reason);
+journal.log("benched", Some(&id), failure.benched_reason());
                 let sentence = benched_sentence(&id, &failure, &around.inventory);
                 // The rescue screen says it by itself.
                 if self.supervisor.home() != FALLBACK {

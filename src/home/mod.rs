@@ -1,16 +1,17 @@
 //! Which home runs. Nothing here does I/O or reads a clock.
 
+mod failures;
 mod resolve;
 mod supervisor;
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeSet;
-use std::time::Duration;
 
+pub use failures::{Failure, Failures, SETTLING, back_off};
 pub use resolve::{Candidate, Resolution, Situation};
 use serde::{Deserialize, Serialize};
-pub use supervisor::{Effect, Event, Failure, Notice, RunId, Supervisor, Target};
+pub use supervisor::{Effect, Event, Notice, RunId, Supervisor, Target};
 
 pub const WELCOME: &str = "doorsill-welcome.desktop";
 pub const GRID: &str = "doorsill-grid.desktop";
@@ -65,12 +66,3 @@ pub struct Homes {
     pub fixed: bool,
 }
 
-/// The wait before starting something again that has failed this many times in a row.
-pub fn back_off(failures: usize) -> Duration {
-    Duration::from_millis(
-        [0, 0, 250, 1000, 2000, 4000]
-            .get(failures)
-            .copied()
-            .unwrap_or(8000),
-    )
-}

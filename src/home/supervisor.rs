@@ -10,15 +10,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
-use super::{CHOOSER, FALLBACK, GRID, Homes, Resolution, Situation, back_off, is_bundled};
+use super::failures::{Failure, Failures, SETTLING};
+use super::{CHOOSER, FALLBACK, GRID, Homes, Resolution, Situation, is_bundled};
 use crate::system::process::{Exit, STOP_LIMIT};
 
 const READY_LIMIT: Duration = Duration::from_secs(10);
 const ANSWER_LIMIT: Duration = Duration::from_secs(5);
-/// A clean exit sooner than this is a failure. A home that does not say when it has drawn is given this long.
-const SETTLING: Duration = Duration::from_secs(1);
-const FAILURE_MEMORY: Duration = Duration::from_secs(60);
-const FAILURES_TO_BENCH: usize = 3;
 
 #[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub struct RunId(pub u64);
@@ -31,15 +28,6 @@ pub struct Target {
     pub output: Option<String>,
     /// The fallback's wallpaper alone.
     pub backdrop: bool,
-}
-
-#[derive(Clone, Debug, Eq, PartialEq)]
-pub enum Failure {
-    CannotStart(String),
-    Exited(Exit),
-    ExitedAtOnce,
-    NotReady,
-    Frozen,
 }
 
 #[derive(Clone, Debug)]
@@ -120,7 +108,7 @@ pub struct Supervisor {
     /// The primary home's run has ended, or the user has chosen: no incumbent has a claim.
     open: bool,
     runs: Vec<Run>,
-    failures: Vec<(Target, Instant)>,
+    failures: Failures<Target>,
     started: u64,
     boot_completed: bool,
     wake_at: Option<Instant>,
@@ -138,8 +126,7 @@ impl Supervisor {
     }
 
     pub fn handle(&mut self, event: Event, now: Instant) -> Vec<Effect> {
-        self.failures
-            .retain(|(_, time)| now < *time + FAILURE_MEMORY);
+        self.failures.forget_old(now);
         self.take_in(event, now);
         self.enforce_deadlines(now);
         self.choose();
@@ -276,7 +263,7 @@ impl Supervisor {
                 self.open = true;
             }
             Event::Retry => {
-                self.failures.clear();
+                self.failures.forgive(|_| true);
                 self.open |= !std::mem::take(&mut self.benched).is_empty();
             }
             Event::Asked(id) | Event::Answered(id) => {
@@ -321,7 +308,7 @@ impl Supervisor {
 
     fn forgive(&mut self, id: &str) {
         self.benched.remove(id);
-        self.failures.retain(|(target, _)| target.id != id);
+        self.failures.forgive(|target| target.id == id);
     }
 
     fn finish(&mut self, id: String) {
@@ -364,14 +351,8 @@ impl Supervisor {
         let id = target.id.clone();
         self.announce(Notice::Failed(id.clone(), failure.clone()));
         // Each monitor counts for itself, or one mishap on three monitors would bench a home.
-        let earlier = self
-            .failures
-            .iter()
-            .filter(|(failed, _)| *failed == target)
-            .count();
-        self.failures.push((target, now));
-        if earlier + 1 < FAILURES_TO_BENCH {
-        } else if id == FALLBACK {
+if !self.failures.record(target, now) { return; }
+if id == FALLBACK {
             self.announce(Notice::FallbackKeepsFailing);
         } else if self.benched.insert(id.clone(), failure.clone()).is_none() {
             self.announce(Notice::Benched(id, failure));
@@ -493,15 +474,7 @@ impl Supervisor {
             if self.live(target).is_some() {
                 continue;
             }
-            let failures: Vec<_> = self
-                .failures
-                .iter()
-                .filter(|(failed, _)| failed == target)
-                .map(|(_, time)| *time)
-                .collect();
-            let due = failures
-                .last()
-                .map_or(now, |&last| last + back_off(failures.len()));
+let due = self.failures.due(target, now);
             times.push(due);
             if due <= now {
                 self.started += 1;

@@ -34,7 +34,7 @@ fn main() -> ExitCode {
     let result = match env::args_os()
         .nth(1)
         .as_ref()
-        .and_then(|role| role.to_str())
+        .and_then(|mode| mode.to_str())
     {
         Some("home") => serve(doorsill::APP_ID),
         Some("settings") => serve(&format!("{}.Settings", doorsill::APP_ID)),
