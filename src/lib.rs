@@ -17,6 +17,7 @@ pub mod inventory;
 pub mod launch;
 pub mod pictures;
 pub mod policy;
+pub mod role;
 pub mod search;
 pub mod store;
 pub mod system;

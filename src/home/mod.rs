@@ -6,7 +6,7 @@ mod supervisor;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub use failures::{Failure, Failures, SETTLING, back_off};
 pub use resolve::{Candidate, Resolution, Situation};
@@ -22,7 +22,7 @@ pub fn is_bundled(id: &str) -> bool {
     [WELCOME, GRID, FALLBACK, CHOOSER].contains(&id)
 }
 
-/// What an entry declares about itself as a home.
+/// What an entry declares about itself as a home, or for a role.
 #[derive(Clone, Debug, Default, Eq, PartialEq)]
 pub struct Manifest {
     pub id: String,
@@ -48,12 +48,23 @@ pub struct Choices {
     pub disabled: BTreeSet<String>,
     /// Sandboxed persistent entries that the user has enabled.
     pub approved: BTreeSet<String>,
+    /// The entry for each role, by the role's name.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub roles: BTreeMap<String, String>,
+    /// As `times_chosen`, for the roles.
+    pub times_role_chosen: u64,
 }
 
 impl Choices {
     pub fn choose(&mut self, home: Option<String>) {
         self.home = home;
         self.times_chosen = self.times_chosen.wrapping_add(1);
+    }
+
+    pub fn choose_role(&mut self, role: &str, id: Option<String>) {
+        self.roles.remove(role);
+        self.roles.extend(id.map(|id| (role.to_owned(), id)));
+        self.times_role_chosen = self.times_role_chosen.wrapping_add(1);
     }
 }
 

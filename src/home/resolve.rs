@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use serde::Serialize;
 
-use super::{CHOOSER, FALLBACK, Homes, Manifest};
+use super::{CHOOSER, Choices, FALLBACK, Homes, Manifest};
 
 /// What resolution needs besides the files.
 #[derive(Clone, Debug, Default)]
@@ -37,6 +37,18 @@ pub struct Resolution {
 }
 
 impl Manifest {
+    pub const BENCHED: &str = "benched after three failures in a minute";
+
+    /// Why it may not run, whatever the moment.
+    pub fn why_off(&self, choices: &Choices) -> Option<&str> {
+        match &self.unavailable {
+            Some(reason) => Some(reason),
+            None if !choices.disabled.contains(&self.id) => None,
+            None if self.once => Some("a set-up stage that is finished or disabled"),
+            None => Some("disabled by the user"),
+        }
+    }
+
     /// Any Flatpak or Snap can export any priority.
     pub fn capped_priority(&self) -> i32 {
         if self.sandboxed {
@@ -53,14 +65,10 @@ impl Homes {
     }
 
     pub fn why_ineligible(&self, home: &Manifest, now: &Situation) -> Option<String> {
-        let reason = match &home.unavailable {
+        let reason = match home.why_off(&self.choices) {
             _ if home.id == FALLBACK => return None,
             Some(reason) => reason,
-            None if self.choices.disabled.contains(&home.id) && home.once => {
-                "a set-up stage that is finished or disabled"
-            }
-            None if self.choices.disabled.contains(&home.id) => "disabled by the user",
-            None if now.benched.contains(&home.id) => "benched after three failures in a minute",
+None if now.benched.contains(&home.id) => Manifest::BENCHED,
             None if now.locked && !home.unlock_aware => {
                 "not unlock-aware, and the session is locked"
             }

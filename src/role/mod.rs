@@ -1,0 +1,62 @@
+//! The programs that complete a session, and when the screen locks. Nothing here does I/O or reads a clock.
+
+mod guard;
+mod resolve;
+mod supervisor;
+#[cfg(test)]
+mod tests;
+
+pub use guard::{Guard, Happening};
+pub use resolve::{Filling, Roles};
+use serde::{Deserialize, Serialize};
+pub use supervisor::{Effect, Event, Notice, Supervisor};
+
+#[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    Locker,
+    Notifications,
+    Polkit,
+    Keyboard,
+}
+
+impl Role {
+    pub const ALL: [Self; 4] = [
+        Self::Locker,
+        Self::Notifications,
+        Self::Polkit,
+        Self::Keyboard,
+    ];
+
+    /// As manifests, commands and stored choices have it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Locker => "locker",
+            Self::Notifications => "notifications",
+            Self::Polkit => "polkit",
+            Self::Keyboard => "keyboard",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL
+            .into_iter()
+            .find(|role| role.name().eq_ignore_ascii_case(name))
+    }
+
+    /// The Debian package to suggest when nothing fills it.
+    pub fn package(self) -> &'static str {
+        match self {
+            Self::Locker => "swaylock",
+            Self::Notifications => "mako-notifier",
+            Self::Polkit => "mate-polkit",
+            Self::Keyboard => "squeekboard",
+        }
+    }
+}
+
+impl std::fmt::Display for Role {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name())
+    }
+}
