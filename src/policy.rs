@@ -36,13 +36,20 @@ pub enum Denial {
     Locked(PathBuf),
 }
 
+impl Rules {
+    fn check_not_denied(&self, id: &str) -> Result<(), Denial> {
+        match matching(&self.deny, id) {
+            Some(rule) => Err(Denial::Denied(rule.to_owned(), self.file.clone())),
+            None => Ok(()),
+        }
+    }
+}
+
 impl Policy {
     pub fn check(&self, id: &str) -> Result<(), Denial> {
         self.check_readable()?;
         for rules in &self.files {
-            if let Some(rule) = matching(&rules.deny, id) {
-                return Err(Denial::Denied(rule.to_owned(), rules.file.clone()));
-            }
+            rules.check_not_denied(id)?;
             if rules
                 .allow
                 .as_ref()
@@ -52,6 +59,11 @@ impl Policy {
             }
         }
         Ok(())
+    }
+
+    /// Only the `deny` lists.
+    pub fn check_not_denied(&self, id: &str) -> Result<(), Denial> {
+        self.files.iter().try_for_each(|rules| rules.check_not_denied(id))
     }
 
     pub fn check_readable(&self) -> Result<(), Denial> {

@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::autostart::Autostart;
 use super::exec::Exec;
+use crate::home::Manifest;
 use crate::id::without_suffix;
+use crate::role::Role;
 
 /// What a screen or a search needs to know about an entry.
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
@@ -74,6 +76,15 @@ pub struct Declared {
     pub secondary: bool,
     pub persistent: bool,
     pub heavy: bool,
+    pub role: Option<Role>,
+    pub needs_wayland: bool,
+}
+
+impl Declared {
+    /// Whether the daemon keeps it running, so that it can be enabled and disabled.
+    pub fn is_supervised(&self) -> bool {
+        self.home || self.persistent || self.role.is_some()
+    }
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
@@ -100,7 +111,7 @@ pub struct Entry {
     /// The Flatpak ID or Snap name, if a sandboxed app exported this entry.
     pub sandbox: Option<String>,
     pub declared: Declared,
-    /// Differs when a home's file does.
+    /// Differs when the file of a supervised entry does.
     pub revision: u64,
     /// It draws on the environment or a gettext catalogue, so the same file may read differently next time.
     pub volatile: bool,
@@ -126,6 +137,21 @@ impl Entry {
 
     pub fn id(&self) -> &str {
         &self.app.id
+    }
+
+    /// As a resolver sees it, before anything is known to be wrong with it.
+    pub fn manifest(&self) -> Manifest {
+        Manifest {
+            id: self.id().to_owned(),
+            priority: self.declared.priority,
+            unlock_aware: self.declared.unlock_aware,
+            once: self.declared.once,
+            notifies: self.declared.notifies,
+            secondary: self.declared.secondary,
+            sandboxed: self.sandbox.is_some(),
+            unavailable: None,
+            revision: self.revision,
+        }
     }
 
     pub fn is_compiled_in(&self) -> bool {

@@ -8,7 +8,6 @@ impl Catalog {
     pub fn homes(&self, policy: &Policy, choices: Choices) -> Homes {
         let manifest = |entry: &Entry| {
             let id = entry.id();
-            let declared = &entry.declared;
             let denial = || {
                 policy
                     .check(id)
@@ -17,15 +16,9 @@ impl Catalog {
                     .map(|denial| denial.to_string())
             };
             Manifest {
-                id: id.to_owned(),
-                priority: declared.priority,
-                unlock_aware: declared.unlock_aware || id == FALLBACK,
-                once: declared.once,
-                notifies: declared.notifies,
-                secondary: declared.secondary,
-                sandboxed: entry.sandbox.is_some(),
-                unavailable: self.why_unusable(entry).or_else(denial),
-                revision: entry.revision,
+unlock_aware: entry.declared.unlock_aware || id == FALLBACK,
+unavailable: self.why_unusable(entry).or_else(denial),
+..entry.manifest()
             }
         };
         // A bundled home that a stub masks stays a candidate, so that `resolve` can say what became of it.

@@ -9,6 +9,7 @@ pub mod icons;
 mod keyfile;
 pub mod mime;
 mod read;
+mod roles;
 mod scan;
 pub mod watch;
 
@@ -57,7 +58,7 @@ pub fn bundled(id: &str) -> Option<Arc<Entry>> {
 }
 
 impl Catalog {
-    /// Only the manifests that are compiled in.
+    /// Only the homes that are compiled in.
     pub fn of_bundled() -> Self {
         let mut catalog = Self::default();
         BUNDLED
@@ -115,6 +116,7 @@ impl Catalog {
                 catalog.scan.insert(entry);
             }
         }
+        catalog.add_bundled_roles();
         catalog
     }
 
@@ -225,7 +227,9 @@ impl Catalog {
     /// Why the entry is no app to show.
     pub fn why_unlisted(&self, entry: &Entry, policy: &Policy) -> Option<String> {
         self.why_unusable(entry).or_else(|| {
-            if entry.no_display {
+            if let Some(role) = entry.declared.role {
+                Some(format!("it fills the role {role}"))
+            } else if entry.no_display {
                 Some("NoDisplay is set".into())
             } else if !self.suits(entry) {
                 Some(format!(
@@ -284,6 +288,9 @@ impl Catalog {
             .filter(|program| program.is_absolute())
         {
             interests.add_path(program);
+        }
+        for program in self.awaited_agents() {
+            interests.add_path(&program);
         }
     }
 }

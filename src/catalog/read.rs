@@ -8,6 +8,7 @@ use super::entry::{Action, App, Entry, Declared, Package};
 use super::exec::Exec;
 use super::keyfile::{Group, KeyFile, unquoted};
 use crate::id::without_suffix;
+use crate::role::Role;
 use crate::system::{dirs, files, host};
 
 const PRIORITIES: std::ops::RangeInclusive<i32> = -1000..=1000;
@@ -71,7 +72,7 @@ impl Entry {
         let is_switched_off = keys.boolean("X-GNOME-Autostart-enabled") == Some(false);
         let declared = keys.declared();
         let mut revision = DefaultHasher::new();
-        (declared.home || declared.persistent)
+        declared.is_supervised()
             .then_some((path, bytes))
             .hash(&mut revision);
         Self {
@@ -245,6 +246,7 @@ impl Keys<'_> {
             }
         };
         let home = self.flag("X-Doorsill-Home");
+        let role = self.role().filter(|_| !home);
         Declared {
             home,
             priority,
@@ -252,9 +254,22 @@ impl Keys<'_> {
             once: self.flag("X-Doorsill-Once"),
             notifies,
             secondary: self.flag("X-Doorsill-Secondary"),
-            persistent: self.flag("X-Doorsill-Persistent") && !home,
+            persistent: self.flag("X-Doorsill-Persistent") && !home && role.is_none(),
             heavy: self.flag("X-Doorsill-Heavy"),
+            role,
+            needs_wayland: self.flag("X-Doorsill-NeedsWayland"),
         }
+    }
+
+    fn role(&mut self) -> Option<Role> {
+        let word = self.main.word("X-Doorsill-Role").filter(|word| !word.is_empty())?;
+        let role = Role::named(word);
+        if role.is_none() {
+            let known = Role::ALL.map(Role::name).join(", ");
+            self.warnings
+                .push(format!("X-Doorsill-Role={word} is none of {known}, and is ignored"));
+        }
+        role
     }
 }
 

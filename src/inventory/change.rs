@@ -7,6 +7,7 @@ use crate::home::{self, CHOOSER, Choices, FALLBACK};
 use crate::id::with_suffix;
 use crate::launch::Error;
 use crate::policy::Policy;
+use crate::role::Role;
 use crate::store::config::{self, Config};
 use crate::store::edit::Edit;
 use crate::store::layout::Layout;
@@ -20,7 +21,8 @@ pub enum Change {
     Setting(Setting),
     /// `None` forgets the choice.
     Home(Option<String>),
-    /// Lets a home, set-up stage or persistent entry run.
+    Role(Role, Option<String>),
+    /// Lets a supervised entry run.
     Enable(String),
     Disable(String),
     StageFinished(String),
@@ -79,6 +81,10 @@ impl Inventory {
             Change::Home(id) => {
                 let id = id.map(|id| self.lasting_home(&id, &policy)).transpose()?;
                 Choices::update(|choices| choices.choose(id))?
+            }
+            Change::Role(role, id) => {
+                let id = id.map(|id| self.choosable_for(role, &id, &policy)).transpose()?;
+                Choices::update(|choices| choices.choose_role(role.name(), id))?
             }
             Change::Enable(id) => self.enable(&id)?,
             Change::Disable(id) => self.disable(&id)?,
@@ -152,11 +158,26 @@ impl Inventory {
         Ok(id)
     }
 
+    fn choosable_for(&self, role: Role, id: &str, policy: &Policy) -> Result<String, Error> {
+        let entry = self
+            .catalog
+            .find(id)
+            .ok_or_else(|| Error::NoSuchEntry(id.to_owned()))?;
+        let id = entry.id().to_owned();
+        if entry.declared.role != Some(role) {
+            return Err(Error::NotForRole(id, role));
+        }
+        match entry.check_for_role(policy) {
+            Ok(()) => Ok(id),
+            Err(denial) => Err(Error::Policy(id, denial)),
+        }
+    }
+
     fn enable(&self, id: &str) -> Saved {
         let entry = self
             .catalog
             .find(id)
-            .filter(|entry| entry.declared.home || entry.declared.persistent);
+            .filter(|entry| entry.declared.is_supervised());
         let id = match entry {
             Some(entry) => entry.id().to_owned(),
             // What was disabled can be enabled again after it is uninstalled.
@@ -175,7 +196,7 @@ impl Inventory {
         let entry = self
             .catalog
             .find(id)
-            .filter(|entry| entry.declared.home || entry.declared.persistent);
+            .filter(|entry| entry.declared.is_supervised());
         let id = entry
             .ok_or_else(|| Error::NotSupervised(id.to_owned()))?
             .id()

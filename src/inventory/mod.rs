@@ -13,6 +13,7 @@ use crate::catalog::watch::Interests;
 use crate::catalog::{Catalog, Entry, mime};
 use crate::home::{Choices, Homes};
 use crate::launch::terminal;
+use crate::role::Roles;
 use crate::search::{self, Found, Index};
 use crate::store::Stored;
 use crate::store::config::{self, Config};
@@ -149,6 +150,10 @@ impl Inventory {
     pub fn homes(&self) -> Homes {
         self.catalog
             .homes(&self.config.policy, self.choices.clone())
+    }
+
+    pub fn roles(&self) -> Roles {
+        self.catalog.roles(&self.config.policy, self.choices.clone())
     }
 
     pub fn installed(&self) -> Installed<'_> {

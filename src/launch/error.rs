@@ -1,6 +1,7 @@
 //! Why a request was not carried out: a sentence, a D-Bus error name and an exit code for each cause.
 
 use crate::policy::Denial;
+use crate::role::Role;
 use crate::tr;
 
 #[derive(Clone, Debug, Eq, PartialEq, thiserror::Error)]
@@ -9,7 +10,9 @@ pub enum Error {
     NoSuchEntry(String),
     #[error("{0}: it is no home, because it lacks X-Doorsill-Home=true")]
     NotAHome(String),
-    #[error("{0}: no such home or persistent entry")]
+    #[error("{0}: it cannot fill this role, because it lacks X-Doorsill-Role={1}")]
+    NotForRole(String, Role),
+    #[error("{0}: no such home or persistent entry, and it has no role")]
     NotSupervised(String),
     #[error("{}", tr!("{id}: it has no action \"{action}\"", id = .0, action = .1))]
     NoSuchAction(String, String),
@@ -59,7 +62,7 @@ impl Error {
     /// The last part of the D-Bus error's name.
     pub fn name(&self) -> &'static str {
         match self {
-            Self::NoSuchEntry(_) | Self::NotAHome(_) | Self::NotSupervised(_) => "NoSuchEntry",
+            Self::NoSuchEntry(_) | Self::NotAHome(_) | Self::NotForRole(..) | Self::NotSupervised(_) => "NoSuchEntry",
             Self::NoSuchAction(..) => "NoSuchAction",
             Self::NoHandler(_) => "NoHandler",
             Self::NoSuchWindow(_) => "NoSuchWindow",

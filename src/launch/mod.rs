@@ -134,7 +134,7 @@ impl Context {
             Some(id) => self
                 .catalog
                 .find(id)
-                .filter(|entry| !home::is_bundled(entry.id()))
+                .filter(|entry| !home::is_bundled(entry.id()) && !entry.is_compiled_in())
                 .cloned(),
             None => Some(self.handler(name.clone()).await?),
         };

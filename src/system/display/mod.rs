@@ -75,6 +75,19 @@ fn plain_title(title: &str) -> String {
         .collect()
 }
 
+fn named(variable: &str) -> Option<String> {
+    env::var(variable).ok().filter(|value| !value.is_empty())
+}
+
+fn wants_x11() -> bool {
+    named("GDK_BACKEND").is_some_and(|backends| backends.starts_with("x11"))
+}
+
+/// Whether the environment names an X11 display, and no Wayland one.
+pub fn is_x11() -> bool {
+    named("WAYLAND_DISPLAY").is_none() && named("DISPLAY").is_some()
+}
+
 trait Backend {
     fn compositor(&self) -> Compositor;
     /// Takes in what the server has sent, without blocking.
@@ -93,9 +106,7 @@ pub struct Display {
 impl Display {
     /// Connects to the display that GTK would choose.
     pub fn connect() -> Result<Self, String> {
-        let named = |variable: &str| env::var(variable).ok().filter(|value| !value.is_empty());
-        let wants_x11 = named("GDK_BACKEND").is_some_and(|backends| backends.starts_with("x11"));
-        let wayland = named("WAYLAND_DISPLAY").filter(|_| !wants_x11).map(|name| {
+        let wayland = named("WAYLAND_DISPLAY").filter(|_| !wants_x11()).map(|name| {
             wayland::connect()
                 .map_err(|cause| format!("cannot connect to the Wayland display {name}: {cause}"))
         });
