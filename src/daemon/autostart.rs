@@ -34,7 +34,7 @@ impl Autostart {
     /// Only the first call does anything.
     pub fn begin(&mut self, config: &Arc<Config>) {
         if let Some(post) = self.post.take()
-            && config.autostart
+            && config.autostart == Some(true)
             && self.is_first_in_login()
         {
             glib::spawn_future_local(start_all(config.clone(), post));

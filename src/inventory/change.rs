@@ -33,6 +33,20 @@ pub enum Change {
 pub enum Setting {
     Wallpaper(String),
     IconSize(Option<i32>),
+    BlankAfter(u32),
+    AutoLock(Option<bool>),
+}
+
+impl Setting {
+    /// Its table, its key, and its value unless it is to be removed.
+    fn in_file(self) -> (&'static str, &'static str, Option<toml_edit::Value>) {
+        match self {
+            Self::Wallpaper(name) => ("grid", "wallpaper", Some(name.into())),
+            Self::IconSize(size) => ("grid", "icon_size", size.map(|size| i64::from(size).into())),
+            Self::BlankAfter(time) => ("session", "blank_after", Some(i64::from(time).into())),
+            Self::AutoLock(locks) => ("session", "auto_lock", locks.map(Into::into)),
+        }
+    }
 }
 
 /// Where a damaged file was put, if one was in the way.
@@ -70,12 +84,9 @@ impl Inventory {
                     edit.with_apps(|id, is_for_dock| self.editable_app(id, is_for_dock, &policy))?;
                 Layout::update(|layout| layout.apply(edit, &self.installed()))?
             }
-            Change::Setting(Setting::Wallpaper(name)) => {
-                config::set("grid", "wallpaper", Some(name.into()))?;
-                None
-            }
-            Change::Setting(Setting::IconSize(size)) => {
-                config::set("grid", "icon_size", size.map(|size| i64::from(size).into()))?;
+            Change::Setting(setting) => {
+                let (table, key, value) = setting.in_file();
+                config::set(table, key, value)?;
                 None
             }
             Change::Home(id) => {

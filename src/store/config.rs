@@ -14,11 +14,14 @@ use crate::system::{dirs, files, host};
 
 pub const WALLPAPERS: [&str; 4] = ["dusk", "lagoon", "forest", "dunes"];
 const ICON_SIZES: RangeInclusive<i64> = 32..=256;
-const TABLES: [(&str, &[&str]); 4] = [
+/// A week, in seconds. Wayland counts idleness in 32 bits of milliseconds.
+const IDLE_TIMES: RangeInclusive<i64> = 0..=604_800;
+const TABLES: [(&str, &[&str]); 5] = [
     ("policy", &["allow", "deny", "log", "locked"]),
     ("launch", &["terminal", "autostart"]),
     ("grid", &["wallpaper", "icon_size"]),
     ("display", &["primary"]),
+    ("session", &["blank_after", "auto_lock", "lock_at_start"]),
 ];
 
 #[derive(Clone, Debug, Default, Eq, PartialEq)]
@@ -26,11 +29,32 @@ pub struct Config {
     pub policy: Policy,
     /// The terminal's command line, to which an app's is appended.
     pub terminal: Option<Vec<String>>,
-    pub autostart: bool,
+    /// Unset, it is on only in a Doorsill session.
+    pub autostart: Option<bool>,
     pub wallpaper: Wallpaper,
     pub icon_size: Option<i32>,
     pub primary: Option<String>,
+    pub session: SessionSettings,
     pub mistakes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct SessionSettings {
+    /// In seconds; 0 is never.
+    pub blank_after: u32,
+    /// Unset, it is on where the user can type a password.
+    pub auto_lock: Option<bool>,
+    pub lock_at_start: bool,
+}
+
+impl Default for SessionSettings {
+    fn default() -> Self {
+        Self {
+            blank_after: 600,
+            auto_lock: None,
+            lock_at_start: false,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
@@ -186,8 +210,9 @@ impl Reader<'_> {
                 TABLES.iter().find(|known| known.0 == name),
                 item.as_table_like(),
             ) else {
-                let cause = "expected one of the tables [policy], [launch], [grid] and [display]";
-                self.mistake(span_of(document, name), name, cause, true);
+                let known = TABLES.map(|(name, _)| format!("[{name}]")).join(", ");
+                let cause = format!("expected one of the tables {known}");
+                self.mistake(span_of(document, name), name, &cause, true);
                 continue;
             };
             for (key, value) in table.iter() {
@@ -236,7 +261,14 @@ impl Reader<'_> {
             "deny" => self.rules.deny = list()?,
             "log" => self.rules.log = list()?,
             "locked" => self.rules.locked = boolean()?,
-            "autostart" => self.config.autostart = boolean()?,
+            "autostart" => self.config.autostart = Some(boolean()?),
+            "auto_lock" => self.config.session.auto_lock = Some(boolean()?),
+            "lock_at_start" => self.config.session.lock_at_start = boolean()?,
+            "blank_after" => {
+                let time = value.as_integer().filter(|time| IDLE_TIMES.contains(time));
+                self.config.session.blank_after =
+                    time.ok_or("expected a number of seconds from 0 to 604800")? as u32;
+            }
             "terminal" => {
                 let words: Vec<String> = match text() {
                     Ok(line) => Exec::parse(&line)?.words().to_vec(),
