@@ -64,7 +64,7 @@ fn the_entry_reader() {
     let tokens = "[·]·=·;·#·[de]·[$e]·${·$·\\s·\nPath[$e]=~/$HOME·\nIcon=·\nTryExec='·\nX-Doorsill-Priority=-·\nDBusActivatable=1·\nX-Ubuntu-Gettext-Domain=a·\nX-Doorsill-Home=1";
     fuzz(&[seed], tokens, |input| {
         let entry = Entry::read("a.b.desktop", Path::new("/a"), input, &["de".into()]);
-        assert!(!entry.app.name.is_empty() && entry.role.priority.abs() <= 1000);
+        assert!(!entry.app.name.is_empty() && entry.declared.priority.abs() <= 1000);
         assert!(
             !serde_json::to_string(&entry.app)
                 .unwrap()
