@@ -34,6 +34,16 @@ pub struct Compositor {
     pub windows: WindowList,
 }
 
+/// What a session needs of the compositor.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Offers {
+    pub session_lock: bool,
+    pub idle: bool,
+    pub monitor_power: bool,
+    /// Its process, if that is known to exit in good order on SIGTERM.
+    pub pid: Option<u32>,
+}
+
 impl Family {
     /// `program` is the name of the compositor's process, which a sandbox cannot see.
     pub(super) fn of(program: &str, globals: &[String]) -> Self {

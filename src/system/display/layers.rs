@@ -9,6 +9,7 @@ use std::os::fd::AsFd;
 use glib::IOCondition;
 use wayland_client::globals::{GlobalListContents, registry_queue_init};
 use wayland_client::protocol::wl_buffer::WlBuffer;
+use wayland_client::protocol::wl_callback::{self, WlCallback};
 use wayland_client::protocol::wl_compositor::WlCompositor;
 use wayland_client::protocol::wl_keyboard::{self, WlKeyboard};
 use wayland_client::protocol::wl_output::WlOutput;
@@ -59,6 +60,8 @@ pub struct Report {
     pub has_keyboard: bool,
     /// How often it has come into view.
     pub appearances: u32,
+    /// How many of the frames that were asked for have been drawn.
+    pub frames: u32,
 }
 
 pub enum Extent {
@@ -89,14 +92,10 @@ impl Layers {
         let connection = Connection::connect_to_env()?;
         let (globals, mut queue) = registry_queue_init(&connection)?;
         let handle = queue.handle();
-        let mut state = State::default();
-        for global in globals.contents().clone_list() {
-            if global.interface == "wl_output" {
-                state
-                    .outputs
-                    .add(globals.registry(), global.name, global.version, &handle);
-            }
-        }
+        let mut state = State {
+            outputs: Outputs::among(&globals, &handle),
+            ..State::default()
+        };
         if wants_keyboard {
             globals.bind::<WlSeat, _, _>(&handle, 3..=3, ())?;
         }
@@ -168,6 +167,11 @@ impl Layers {
             .report(&surface.surface)
             .copied()
             .unwrap_or_default()
+    }
+
+    /// Takes effect with the surface's next change.
+    pub fn ask_for_frame(&self, surface: &Surface) {
+        surface.surface.frame(&self.handle, surface.surface.clone());
     }
 
     /// `pixels` come from [`share`], and are cairo's.
@@ -269,15 +273,7 @@ impl Dispatch<WlRegistry, GlobalListContents> for State {
         _: &Connection,
         queue: &QueueHandle<Self>,
     ) {
-        match event {
-            wl_registry::Event::Global {
-                name,
-                interface,
-                version,
-            } if interface == "wl_output" => state.outputs.add(registry, name, version, queue),
-            wl_registry::Event::GlobalRemove { name } => state.outputs.remove(name),
-            _ => {}
-        }
+        state.outputs.follow(registry, event, queue);
     }
 }
 
@@ -321,6 +317,19 @@ impl Dispatch<WlSurface, ()> for State {
         if let wl_surface::Event::Enter { .. } = event {
             state.change(surface, |report| report.appearances += 1);
         }
+    }
+}
+
+impl Dispatch<WlCallback, WlSurface> for State {
+    fn event(
+        state: &mut Self,
+        _: &WlCallback,
+        _: wl_callback::Event,
+        surface: &WlSurface,
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        state.change(surface, |report| report.frames += 1);
     }
 }
 

@@ -1,8 +1,11 @@
 //! Monitors and other programs' windows, over a connection of our own to Wayland or X11.
 
 mod compositor;
+pub mod idle;
 pub mod layers;
+pub mod lookout;
 mod outputs;
+pub mod session_lock;
 mod socket;
 mod sway;
 mod toplevels;
@@ -13,7 +16,7 @@ use std::cell::RefCell;
 use std::os::fd::OwnedFd;
 use std::{env, io};
 
-pub use compositor::{Compositor, Family, WindowList};
+pub use compositor::{Compositor, Family, Offers, WindowList};
 use glib::IOCondition;
 use serde::{Deserialize, Serialize};
 
@@ -43,6 +46,14 @@ pub struct Snapshot {
     pub windows: Option<Vec<Window>>,
     /// The focused one, which only sway tells of.
     pub workspace: Option<Workspace>,
+    pub seat: Seat,
+}
+
+/// The kinds of input device that are plugged in. X11 always claims keys, and never touch.
+#[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
+pub struct Seat {
+    pub has_keys: bool,
+    pub has_touch: bool,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
@@ -94,6 +105,10 @@ trait Backend {
     fn snapshot(&mut self) -> io::Result<Snapshot>;
     fn send(&mut self, request: WindowRequest) -> io::Result<()>;
     fn activation_token(&mut self, app_id: &str) -> Option<String>;
+
+    fn offers(&self) -> Offers {
+        Offers::default()
+    }
 }
 
 pub struct Display {
@@ -106,10 +121,13 @@ pub struct Display {
 impl Display {
     /// Connects to the display that GTK would choose.
     pub fn connect() -> Result<Self, String> {
-        let wayland = named("WAYLAND_DISPLAY").filter(|_| !wants_x11()).map(|name| {
-            wayland::connect()
-                .map_err(|cause| format!("cannot connect to the Wayland display {name}: {cause}"))
-        });
+        let wayland = named("WAYLAND_DISPLAY")
+            .filter(|_| !wants_x11())
+            .map(|name| {
+                wayland::connect().map_err(|cause| {
+                    format!("cannot connect to the Wayland display {name}: {cause}")
+                })
+            });
         let x11 = || {
             let name = named("DISPLAY")?;
             Some(
@@ -131,6 +149,10 @@ impl Display {
 
     pub fn compositor(&self) -> Compositor {
         self.backend.borrow().compositor()
+    }
+
+    pub fn offers(&self) -> Offers {
+        self.backend.borrow().offers()
     }
 
     /// Fails once the display has gone.

@@ -1,7 +1,8 @@
 //! The monitors that one connection to a Wayland compositor knows of.
 
+use wayland_client::globals::GlobalList;
 use wayland_client::protocol::wl_output::{self, WlOutput};
-use wayland_client::protocol::wl_registry::WlRegistry;
+use wayland_client::protocol::wl_registry::{self, WlRegistry};
 use wayland_client::{Connection, Dispatch, Proxy, QueueHandle};
 
 /// The first version of `wl_output` that gives names.
@@ -22,6 +23,37 @@ pub struct Output {
 }
 
 impl Outputs {
+    pub fn among<S: Dispatch<WlOutput, ()> + 'static>(
+        globals: &GlobalList,
+        queue: &QueueHandle<S>,
+    ) -> Self {
+        let mut outputs = Self::default();
+        for global in globals.contents().clone_list() {
+            if global.interface == "wl_output" {
+                outputs.add(globals.registry(), global.name, global.version, queue);
+            }
+        }
+        outputs
+    }
+
+    /// Takes in an event of the registry's, which need not be about an output.
+    pub fn follow<S: Dispatch<WlOutput, ()> + 'static>(
+        &mut self,
+        registry: &WlRegistry,
+        event: wl_registry::Event,
+        queue: &QueueHandle<S>,
+    ) {
+        match event {
+            wl_registry::Event::Global {
+                name,
+                interface,
+                version,
+            } if interface == "wl_output" => self.add(registry, name, version, queue),
+            wl_registry::Event::GlobalRemove { name } => self.remove(name),
+            _ => {}
+        }
+    }
+
     pub fn add<S: Dispatch<WlOutput, ()> + 'static>(
         &mut self,
         registry: &WlRegistry,

@@ -7,9 +7,9 @@ use std::os::fd::{AsFd, OwnedFd};
 use rustix::event::epoll;
 use wayland_client::protocol::wl_output::WlOutput;
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
-use wayland_client::protocol::wl_seat::WlSeat;
+use wayland_client::protocol::wl_seat::{self, WlSeat};
 use wayland_client::{
-    Connection, Dispatch, EventQueue, QueueHandle, delegate_dispatch, delegate_noop,
+    Connection, Dispatch, EventQueue, QueueHandle, WEnum, delegate_dispatch, delegate_noop,
 };
 use wayland_protocols::xdg::activation::v1::client::xdg_activation_token_v1::{
     self, XdgActivationTokenV1,
@@ -20,13 +20,14 @@ use super::outputs::Outputs;
 use super::socket::{exchange, peer_pid};
 use super::sway::Sway;
 use super::toplevels::{ExtHandle, ExtList, Handle, Manager, Toplevels};
-use super::{Backend, Compositor, Family, Snapshot, WindowList, WindowRequest};
+use super::{Backend, Compositor, Family, Offers, Seat, Snapshot, WindowList, WindowRequest};
 
 struct Wayland {
     queue: EventQueue<State>,
     state: State,
     sway: Option<Sway>,
     compositor: Compositor,
+    offers: Offers,
 }
 
 #[derive(Default)]
@@ -36,6 +37,7 @@ struct State {
     outputs: Outputs,
     toplevels: Toplevels,
     seat: Option<WlSeat>,
+    devices: Seat,
     activation: Option<XdgActivationV1>,
     token: Option<String>,
 }
@@ -84,8 +86,20 @@ pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
     } else {
         Family::of(&program_behind(&connection), &interfaces)
     };
+    let has = |wanted: &str| interfaces.iter().any(|interface| interface == wanted);
+    // KWin would be started again by its wrapper, and a stranger's socket may be systemd's.
+    let exits_on_request = !matches!(family, Family::Kwin | Family::Cosmic | Family::Other);
+    let offers = Offers {
+        session_lock: has("ext_session_lock_manager_v1"),
+        idle: has("ext_idle_notifier_v1") || has("org_kde_kwin_idle"),
+        monitor_power: has("zwlr_output_power_manager_v1"),
+        pid: peer_pid(&connection)
+            .filter(|_| exits_on_request)
+            .map(i32::cast_unsigned),
+    };
     Ok((
         Box::new(Wayland {
+            offers,
             queue,
             state,
             sway,
@@ -107,6 +121,10 @@ fn program_behind(connection: &Connection) -> String {
 impl Backend for Wayland {
     fn compositor(&self) -> Compositor {
         self.compositor
+    }
+
+    fn offers(&self) -> Offers {
+        self.offers
     }
 
     fn snapshot(&mut self) -> io::Result<Snapshot> {
@@ -139,6 +157,7 @@ impl Backend for Wayland {
                 .collect(),
             windows: is_listed.then(|| self.state.toplevels.windows(is_on_empty_workspace)),
             workspace,
+            seat: self.state.devices,
         })
     }
 
@@ -225,7 +244,27 @@ impl Dispatch<XdgActivationTokenV1, ()> for State {
     }
 }
 
-delegate_noop!(State: ignore WlSeat);
+impl Dispatch<WlSeat, ()> for State {
+    fn event(
+        state: &mut Self,
+        _: &WlSeat,
+        event: wl_seat::Event,
+        (): &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        if let wl_seat::Event::Capabilities {
+            capabilities: WEnum::Value(devices),
+        } = event
+        {
+            state.devices = Seat {
+                has_keys: devices.contains(wl_seat::Capability::Keyboard),
+                has_touch: devices.contains(wl_seat::Capability::Touch),
+            };
+        }
+    }
+}
+
 delegate_noop!(State: XdgActivationV1);
 delegate_dispatch!(State: [Manager: ()] => Toplevels);
 delegate_dispatch!(State: [Handle: ()] => Toplevels);

@@ -15,7 +15,7 @@ use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
 use super::{
-    Backend, Compositor, Family, Snapshot, Window, WindowList, WindowRequest, plain_title,
+    Backend, Compositor, Family, Seat, Snapshot, Window, WindowList, WindowRequest, plain_title,
 };
 
 x11rb::atom_manager! {
@@ -258,6 +258,10 @@ impl Backend for X11 {
                         outputs: self.outputs().unwrap_or_default(),
                         windows: self.windows(),
                         workspace: None,
+                        seat: Seat {
+                            has_keys: true,
+                            has_touch: false,
+                        },
                     })
                 }
             }
