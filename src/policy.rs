@@ -63,7 +63,9 @@ impl Policy {
 
     /// Only the `deny` lists.
     pub fn check_not_denied(&self, id: &str) -> Result<(), Denial> {
-        self.files.iter().try_for_each(|rules| rules.check_not_denied(id))
+        self.files
+            .iter()
+            .try_for_each(|rules| rules.check_not_denied(id))
     }
 
     pub fn check_readable(&self) -> Result<(), Denial> {

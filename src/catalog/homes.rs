@@ -16,9 +16,9 @@ impl Catalog {
                     .map(|denial| denial.to_string())
             };
             Manifest {
-unlock_aware: entry.declared.unlock_aware || id == FALLBACK,
-unavailable: self.why_unusable(entry).or_else(denial),
-..entry.manifest()
+                unlock_aware: entry.declared.unlock_aware || id == FALLBACK,
+                unavailable: self.why_unusable(entry).or_else(denial),
+                ..entry.manifest()
             }
         };
         // A bundled home that a stub masks stays a candidate, so that `resolve` can say what became of it.

@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
 use super::autostart::Autostart;
-use super::entry::{Action, App, Entry, Declared, Package};
+use super::entry::{Action, App, Declared, Entry, Package};
 use super::exec::Exec;
 use super::keyfile::{Group, KeyFile, unquoted};
 use crate::id::without_suffix;
@@ -72,7 +72,8 @@ impl Entry {
         let is_switched_off = keys.boolean("X-GNOME-Autostart-enabled") == Some(false);
         let declared = keys.declared();
         let mut revision = DefaultHasher::new();
-        declared.is_supervised()
+        declared
+            .is_supervised()
             .then_some((path, bytes))
             .hash(&mut revision);
         Self {
@@ -262,12 +263,16 @@ impl Keys<'_> {
     }
 
     fn role(&mut self) -> Option<Role> {
-        let word = self.main.word("X-Doorsill-Role").filter(|word| !word.is_empty())?;
+        let word = self
+            .main
+            .word("X-Doorsill-Role")
+            .filter(|word| !word.is_empty())?;
         let role = Role::named(word);
         if role.is_none() {
             let known = Role::ALL.map(Role::name).join(", ");
-            self.warnings
-                .push(format!("X-Doorsill-Role={word} is none of {known}, and is ignored"));
+            self.warnings.push(format!(
+                "X-Doorsill-Role={word} is none of {known}, and is ignored"
+            ));
         }
         role
     }

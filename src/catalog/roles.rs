@@ -19,7 +19,18 @@ macro_rules! manifests {
 }
 
 const BUNDLED: &[(&str, &str)] = manifests![
-    "swaylock", "gtklock", "hyprlock", "mako", "dunst", "swaync", "polkit-mate", "polkit-lxqt", "polkit-lxde", "polkit-kde", "squeekboard", "wvkbd"
+    "swaylock",
+    "gtklock",
+    "hyprlock",
+    "mako",
+    "dunst",
+    "swaync",
+    "polkit-mate",
+    "polkit-lxqt",
+    "polkit-lxde",
+    "polkit-kde",
+    "squeekboard",
+    "wvkbd"
 ];
 
 /// Where distributions keep the polkit agents that are not on `PATH`. `@` is Debian's name for the architecture.
@@ -82,8 +93,11 @@ impl Catalog {
 
     /// Whether this entry starts a program that a bundled role's manifest starts too.
     pub fn has_role_for(&self, other: &Entry) -> bool {
-        self.entries()
-            .any(|entry| entry.declared.role.is_some() && entry.is_compiled_in() && entry.app.program == other.app.program)
+        self.entries().any(|entry| {
+            entry.declared.role.is_some()
+                && entry.is_compiled_in()
+                && entry.app.program == other.app.program
+        })
     }
 
     pub fn roles(&self, policy: &Policy, choices: Choices) -> Roles {
@@ -112,7 +126,10 @@ impl Catalog {
         if entry.declared.needs_wayland && display::is_x11() {
             return Some("it needs Wayland".into());
         }
-        entry.check_for_role(policy).err().map(|denial| denial.to_string())
+        entry
+            .check_for_role(policy)
+            .err()
+            .map(|denial| denial.to_string())
     }
 }
 
@@ -138,8 +155,14 @@ mod tests {
         for (id, text) in BUNDLED {
             let entry = read(id, text);
             assert!(entry.fault.is_none() && entry.warnings.is_empty(), "{id}");
-            assert!(entry.declared.role.is_some() && entry.declared.priority < 0, "{id}");
-            assert_eq!(entry.try_exec.as_deref(), Some(entry.exec.unwrap().program()));
+            assert!(
+                entry.declared.role.is_some() && entry.declared.priority < 0,
+                "{id}"
+            );
+            assert_eq!(
+                entry.try_exec.as_deref(),
+                Some(entry.exec.unwrap().program())
+            );
         }
     }
 }

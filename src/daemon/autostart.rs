@@ -1,7 +1,5 @@
 //! Finds the XDG autostart entries, once for each login.
 
-use std::fs::File;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use zbus::Connection;
@@ -11,8 +9,8 @@ use crate::catalog::{Catalog, Entry};
 use crate::id::without_suffix;
 use crate::launch::{Caller, Options, Request};
 use crate::store::config::Config;
-use crate::system::dirs;
 use crate::system::event_loop::on_thread;
+use crate::system::login;
 
 /// What to launch, and the catalog that it is in.
 pub struct Report(pub Arc<Catalog>, pub Request);
@@ -43,11 +41,7 @@ impl Autostart {
 
     /// The apps outlive the daemon, so a second daemon on the same bus and login must not start them again.
     fn is_first_in_login(&self) -> bool {
-        let mut login = DefaultHasher::new();
-        (&self.bus_id, std::env::var_os("XDG_SESSION_ID")).hash(&mut login);
-        let name = format!("{:x}.autostarted", login.finish());
-        let marker = dirs::our_runtime().and_then(|folder| File::create_new(folder.join(name)));
-        !marker.is_err_and(|error| error.kind() == std::io::ErrorKind::AlreadyExists)
+        login::is_first(login::file("autostarted", &self.bus_id))
     }
 }
 

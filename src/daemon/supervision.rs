@@ -16,13 +16,13 @@ use crate::api::link::{Assignment, Desktop, HomeOption, HomeStatus, Screen, ToSc
 use crate::catalog::{self, Entry};
 use crate::home::{Effect, Event, FALLBACK, Failure, Notice, RunId, Situation, Supervisor, Target};
 use crate::inventory::Inventory;
+use crate::launch;
 use crate::store::config::Config;
 use crate::system::display::Compositor;
 use crate::system::event_loop::Job;
 use crate::system::process::{Exit, Signaller};
 use crate::system::readiness::ReadySocket;
 use crate::system::{files, ui_program};
-use crate::launch;
 
 pub enum Report {
     Event(Event),
@@ -68,7 +68,7 @@ fn benched_sentence(id: &str, failure: &Failure, inventory: &Inventory) -> Strin
         .catalog
         .get(id)
         .map_or(id, |entry| &entry.app.name);
-failure.benched_sentence(name)
+    failure.benched_sentence(name)
 }
 
 impl Supervision {
@@ -146,7 +146,7 @@ impl Supervision {
         match notice {
             Notice::Failed(id, failure) => journal.log("failed", Some(&id), failure.to_string()),
             Notice::Benched(id, failure) => {
-journal.log("benched", Some(&id), failure.benched_reason());
+                journal.log("benched", Some(&id), failure.benched_reason());
                 let sentence = benched_sentence(&id, &failure, &around.inventory);
                 // The rescue screen says it by itself.
                 if self.supervisor.home() != FALLBACK {

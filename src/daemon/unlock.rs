@@ -2,7 +2,6 @@
 //! the fallback is no lock, and nobody must be stranded behind it.
 
 use std::pin::pin;
-use std::time::{Duration, Instant};
 
 use async_channel::{Receiver, Sender};
 use futures_lite::StreamExt;
@@ -12,12 +11,10 @@ use super::journal::Journal;
 use super::server::Signal;
 use crate::home::back_off;
 use crate::system::event_loop::Job;
-use crate::system::logind::{self, ANSWER_LIMIT, LockNews, Session};
+use crate::system::logind::{self, LockNews, Session, until_answered};
 use crate::system::process::{Exit, Lifetime, Spec};
 use crate::system::{files, host};
 use crate::tr;
-
-const RETRY: Duration = Duration::from_millis(100);
 
 pub struct Report {
     /// What to show while locked; `None` means unlocked.
@@ -122,14 +119,6 @@ async fn watch(locker: Option<Vec<String>>, reports: Sender<Report>) {
     }
 }
 
-fn describe(change: &LockNews) -> &'static str {
-    match change {
-        LockNews::UnlockSignal => "logind sent Unlock",
-        LockNews::HintCleared => "LockedHint turned false",
-        LockNews::Restarted => "logind restarted, and LockedHint is false",
-    }
-}
-
 /// Returns why the wait is over.
 async fn follow_hint(reporter: &Reporter) -> String {
     // Subscribing comes before reading, or an unlock in between would be missed.
@@ -148,28 +137,18 @@ async fn follow_hint(reporter: &Reporter) -> String {
         tr!("Waiting for the session to be unlocked…"),
     );
     while let Some(change) = changes.next().await {
-        let hint = match change {
-            LockNews::Restarted => until_answered(async || session.is_locked().await).await,
-            _ => Ok(false),
-        };
-        match hint {
-            Ok(true) => {}
-            Ok(false) => return describe(&change).into(),
-            Err(cause) => return cause,
+        if let Some(reason) = change.as_unlock() {
+            return reason.into();
+        }
+        if change == LockNews::Restarted {
+            match until_answered(async || session.is_locked().await).await {
+                Ok(true) => {}
+                Ok(false) => return "logind restarted, and LockedHint is false".into(),
+                Err(cause) => return cause,
+            }
         }
     }
     "the system bus has gone".into()
-}
-
-/// Asks a logind that may be between two lives.
-async fn until_answered<T>(question: impl AsyncFn() -> zbus::Result<T>) -> Result<T, String> {
-    let deadline = Instant::now() + ANSWER_LIMIT;
-    loop {
-        match logind::ask(question()).await {
-            Err(_) if Instant::now() < deadline => glib::timeout_future(RETRY).await,
-            answer => return answer,
-        }
-    }
 }
 
 /// Speaks to logind on behalf of a locker that does not.
@@ -190,8 +169,8 @@ async fn with_locker(command: &[String], reporter: &Reporter) {
         });
         if let Ok((session, mut changes)) = connected.await {
             while let Some(change) = changes.next().await {
-                if change != LockNews::Restarted {
-                    return describe(&change);
+                if let Some(reason) = change.as_unlock() {
+                    return reason;
                 }
                 let _ = until_answered(async || session.set_locked(true).await).await;
             }

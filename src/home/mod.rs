@@ -76,4 +76,3 @@ pub struct Homes {
     /// The policy forbids a change of home, and so the chooser.
     pub fixed: bool,
 }
-

@@ -68,7 +68,7 @@ impl Homes {
         let reason = match home.why_off(&self.choices) {
             _ if home.id == FALLBACK => return None,
             Some(reason) => reason,
-None if now.benched.contains(&home.id) => Manifest::BENCHED,
+            None if now.benched.contains(&home.id) => Manifest::BENCHED,
             None if now.locked && !home.unlock_aware => {
                 "not unlock-aware, and the session is locked"
             }

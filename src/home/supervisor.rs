@@ -351,8 +351,10 @@ impl Supervisor {
         let id = target.id.clone();
         self.announce(Notice::Failed(id.clone(), failure.clone()));
         // Each monitor counts for itself, or one mishap on three monitors would bench a home.
-if !self.failures.record(target, now) { return; }
-if id == FALLBACK {
+        if !self.failures.record(target, now) {
+            return;
+        }
+        if id == FALLBACK {
             self.announce(Notice::FallbackKeepsFailing);
         } else if self.benched.insert(id.clone(), failure.clone()).is_none() {
             self.announce(Notice::Benched(id, failure));
@@ -474,7 +476,7 @@ if id == FALLBACK {
             if self.live(target).is_some() {
                 continue;
             }
-let due = self.failures.due(target, now);
+            let due = self.failures.due(target, now);
             times.push(due);
             if due <= now {
                 self.started += 1;

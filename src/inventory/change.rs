@@ -94,7 +94,9 @@ impl Inventory {
                 Choices::update(|choices| choices.choose(id))?
             }
             Change::Role(role, id) => {
-                let id = id.map(|id| self.choosable_for(role, &id, &policy)).transpose()?;
+                let id = id
+                    .map(|id| self.choosable_for(role, &id, &policy))
+                    .transpose()?;
                 Choices::update(|choices| choices.choose_role(role.name(), id))?
             }
             Change::Enable(id) => self.enable(&id)?,

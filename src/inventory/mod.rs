@@ -153,7 +153,8 @@ impl Inventory {
     }
 
     pub fn roles(&self) -> Roles {
-        self.catalog.roles(&self.config.policy, self.choices.clone())
+        self.catalog
+            .roles(&self.config.policy, self.choices.clone())
     }
 
     pub fn installed(&self) -> Installed<'_> {

@@ -62,7 +62,10 @@ impl Error {
     /// The last part of the D-Bus error's name.
     pub fn name(&self) -> &'static str {
         match self {
-            Self::NoSuchEntry(_) | Self::NotAHome(_) | Self::NotForRole(..) | Self::NotSupervised(_) => "NoSuchEntry",
+            Self::NoSuchEntry(_)
+            | Self::NotAHome(_)
+            | Self::NotForRole(..)
+            | Self::NotSupervised(_) => "NoSuchEntry",
             Self::NoSuchAction(..) => "NoSuchAction",
             Self::NoHandler(_) => "NoHandler",
             Self::NoSuchWindow(_) => "NoSuchWindow",

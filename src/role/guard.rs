@@ -22,14 +22,18 @@ pub enum Happening {
     Opened,
     /// The locker has gone, but the compositor keeps the lock.
     CannotOpen,
-    Idle { locks: bool },
+    Idle {
+        locks: bool,
+    },
     /// The compositor has seen input, and counts afresh by itself.
     Input,
     /// Activity that the compositor knows nothing of.
     Stirred,
     /// Whether any app asks over D-Bus that the screen stay on.
     Inhibited(bool),
-    Sleep { locks: bool },
+    Sleep {
+        locks: bool,
+    },
     Woke,
 }
 
@@ -40,7 +44,9 @@ enum Lock {
     Closing,
     Late,
     Closed,
-    Opening { closes_again: bool },
+    Opening {
+        closes_again: bool,
+    },
 }
 
 #[derive(Debug, Default)]

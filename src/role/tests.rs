@@ -179,7 +179,19 @@ fn happening() -> impl Strategy<Value = Happening> {
     use Happening::*;
     any::<bool>().prop_flat_map(|locks| {
         prop::sample::select(vec![
-            LockAsked, UnlockAsked, LockerUp, LockerLate, LockerFailed, Opened, CannotOpen, Idle { locks }, Input, Stirred, Inhibited(locks), Sleep { locks }, Woke,
+            LockAsked,
+            UnlockAsked,
+            LockerUp,
+            LockerLate,
+            LockerFailed,
+            Opened,
+            CannotOpen,
+            Idle { locks },
+            Input,
+            Stirred,
+            Inhibited(locks),
+            Sleep { locks },
+            Woke,
         ])
     })
 }

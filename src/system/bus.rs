@@ -92,6 +92,11 @@ impl Remote<'_> {
         MessageStream::for_match_rule(self.rule(member).build()?, bus, None).await
     }
 
+    /// Every signal of the interface, in the order in which they were sent.
+    pub async fn all_signals(self, bus: &Connection) -> zbus::Result<MessageStream> {
+        MessageStream::for_match_rule(self.any_signal().build()?, bus, None).await
+    }
+
     /// `NameOwnerChanged` for this service.
     pub async fn owner_changes(self, bus: &Connection) -> zbus::Result<MessageStream> {
         MessageStream::for_match_rule(
@@ -112,12 +117,15 @@ impl Remote<'_> {
 
 impl<'a> Remote<'a> {
     fn rule(self, member: &'a str) -> zbus::match_rule::Builder<'a> {
+        self.any_signal().member(member)
+    }
+
+    fn any_signal(self) -> zbus::match_rule::Builder<'a> {
         let signals = MatchRule::builder().msg_type(zbus::message::Type::Signal);
         signals
             .sender(self.name)
             .path(self.path)
             .interface(self.interface)
-            .member(member)
     }
 }
 

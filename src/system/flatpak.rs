@@ -112,7 +112,10 @@ async fn run(spec: &Spec, stdout: BorrowedFd<'_>, stderr: BorrowedFd<'_>) -> zbu
             .map(|argument| terminated(argument))
             .collect::<Vec<_>>(),
         HashMap::from([
-            (0_u32, Fd::from(null.as_fd())),
+            (
+                0_u32,
+                Fd::from(spec.stdin.as_ref().map_or(null.as_fd(), AsFd::as_fd)),
+            ),
             (1, Fd::from(stdout)),
             (2, Fd::from(stderr)),
         ]),

@@ -66,6 +66,21 @@ pub async fn start(spec: Spec) -> io::Result<Process> {
     }
 }
 
+/// What a program on the host prints, unless it fails.
+pub async fn output(argv: &[&str]) -> Option<String> {
+    if is_sandboxed() {
+        return flatpak::output(argv).await.ok().flatten();
+    }
+    let (program, arguments) = argv.split_first()?;
+    let mut command = std::process::Command::new(program);
+    command.args(arguments);
+    let output = on_thread(move || command.output()).await.ok()?;
+    output
+        .status
+        .success()
+        .then(|| String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
 /// Whether the host has this GSettings key, and it is true.
 pub async fn is_setting_on(schema: String, key: String) -> bool {
     if is_sandboxed() {
@@ -111,21 +126,28 @@ fn read_all_stats() -> String {
         .collect()
 }
 
-/// Signals a process group on the host. One that has gone is no error.
+/// Signals a process on the host. One that has gone is no error.
+pub async fn signal(pid: u32, signal: Signal) {
+    if is_sandboxed() {
+        kill_from_sandbox(&pid.to_string(), signal).await;
+    } else if let Some(pid) = other_than_init(pid) {
+        let _ = rustix::process::kill_process(pid, signal);
+    }
+}
+
+/// The same for a process group.
 pub async fn signal_group(leader: u32, signal: Signal) {
     if is_sandboxed() {
-        let _ = flatpak::output(&[
-            "kill",
-            &format!("-{}", signal.as_raw()),
-            "--",
-            &format!("-{leader}"),
-        ])
-        .await;
-    } else if let Some(group) = i32::try_from(leader)
-        .ok()
-        .filter(|&pid| pid > 1)
-        .and_then(Pid::from_raw)
-    {
+        kill_from_sandbox(&format!("-{leader}"), signal).await;
+    } else if let Some(group) = other_than_init(leader) {
         let _ = rustix::process::kill_process_group(group, signal);
     }
+}
+
+fn other_than_init(pid: u32) -> Option<Pid> {
+    Pid::from_raw(i32::try_from(pid).ok().filter(|&pid| pid > 1)?)
+}
+
+async fn kill_from_sandbox(target: &str, signal: Signal) {
+    let _ = flatpak::output(&["kill", &format!("-{}", signal.as_raw()), "--", target]).await;
 }

@@ -1,12 +1,12 @@
-//! logind: whether the login session is locked, and the power menu's actions.
+//! logind: whether the login session is locked, sleep, and the power menu's actions.
 
 use std::collections::HashMap;
 use std::env;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use futures_lite::{Stream, StreamExt};
 use serde::{Deserialize, Serialize};
-use zbus::{Connection, Message, OwnedObjectPath, OwnedVariant};
+use zbus::{Connection, Message, OwnedFd, OwnedObjectPath, OwnedVariant};
 
 use super::bus::{self, Remote};
 use super::event_loop::within;
@@ -26,7 +26,7 @@ const POSSIBLE: [&str; 5] = [
     "inhibitor-blocked",
     "challenge-inhibitor-blocked",
 ];
-pub const ANSWER_LIMIT: Duration = Duration::from_secs(2);
+const ANSWER_LIMIT: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub enum Power {
@@ -66,7 +66,10 @@ impl Power {
 #[derive(Debug, Eq, PartialEq)]
 pub enum LockNews {
     HintCleared,
+    LockSignal,
     UnlockSignal,
+    Sleeping,
+    Awake,
     /// logind stopped or started. A new one has forgotten the hint.
     Restarted,
 }
@@ -89,6 +92,29 @@ pub async fn ask<T>(question: impl Future<Output = zbus::Result<T>>) -> Result<T
             "logind did not answer in {} s",
             ANSWER_LIMIT.as_secs()
         )),
+    }
+}
+
+/// Asks a logind that may be between two lives.
+pub async fn until_answered<T>(question: impl AsyncFn() -> zbus::Result<T>) -> Result<T, String> {
+    const RETRY: Duration = Duration::from_millis(100);
+    let deadline = Instant::now() + ANSWER_LIMIT;
+    loop {
+        match ask(question()).await {
+            Err(_) if Instant::now() < deadline => glib::timeout_future(RETRY).await,
+            answer => return answer,
+        }
+    }
+}
+
+impl LockNews {
+    /// Why this ends the wait for the first unlock, if it does.
+    pub fn as_unlock(&self) -> Option<&'static str> {
+        match self {
+            Self::UnlockSignal => Some("logind sent Unlock"),
+            Self::HintCleared => Some("LockedHint turned false"),
+            _ => None,
+        }
     }
 }
 
@@ -139,9 +165,16 @@ impl Session {
             .map(drop)
     }
 
+    /// Sleep waits, within logind's limit, until the descriptor is closed.
+    pub async fn delay_sleep(&self) -> zbus::Result<OwnedFd> {
+        let request = ("sleep", "Doorsill", "To lock the screen first", "delay");
+        MANAGER.call(&self.bus, "Inhibit", &request).await
+    }
+
     /// Subscribes. The stream ends when the system bus goes away.
     pub async fn changes(&self) -> zbus::Result<impl Stream<Item = LockNews> + Unpin + use<>> {
-        let unlocks = self.remote().signals(&self.bus, "Unlock").await?;
+        let requests = self.remote().all_signals(&self.bus).await?;
+        let sleeps = MANAGER.signals(&self.bus, "PrepareForSleep").await?;
         let properties = self
             .remote()
             .properties()
@@ -149,7 +182,11 @@ impl Session {
             .await?;
         let owners = MANAGER.owner_changes(&self.bus).await?;
         let session = self.clone();
-        let signals = unlocks.or(properties).or(owners).map_while(Result::ok);
+        let signals = requests
+            .or(sleeps)
+            .or(properties)
+            .or(owners)
+            .map_while(Result::ok);
         Ok(Box::pin(
             signals
                 .then(move |signal| session.clone().read(signal))
@@ -160,8 +197,18 @@ impl Session {
     async fn read(self, signal: Message) -> Option<LockNews> {
         match signal.header().member()?.as_str() {
             "Unlock" => return Some(LockNews::UnlockSignal),
+            "Lock" => return Some(LockNews::LockSignal),
+            "PrepareForSleep" => {
+                let is_sleeping = signal.body().deserialize().ok()?;
+                return Some(if is_sleeping {
+                    LockNews::Sleeping
+                } else {
+                    LockNews::Awake
+                });
+            }
             "NameOwnerChanged" => return Some(LockNews::Restarted),
-            _ => {}
+            "PropertiesChanged" => {}
+            _ => return None,
         }
         let (_, changed, invalidated): (String, HashMap<String, OwnedVariant>, Vec<String>) =
             signal.body().deserialize().ok()?;

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use futures_lite::{Stream, StreamExt};
 use zbus::{Connection, Variant};
 
 use super::bus::Remote;
@@ -29,4 +30,26 @@ pub async fn show(bus: Connection, summary: String, body: String) {
         -1_i32,
     );
     let _ = SERVER.send(&bus, "Notify", &request).await;
+}
+
+/// Whether the session has a server: now, and then after each change.
+pub async fn presence(bus: &Connection) -> zbus::Result<impl Stream<Item = bool> + Unpin + use<>> {
+    let changes = SERVER.owner_changes(bus).await?.filter_map(|signal| {
+        let (_, _, owner): (String, String, String) = signal.ok()?.body().deserialize().ok()?;
+        Some(!owner.is_empty())
+    });
+    Ok(futures_lite::stream::once(SERVER.is_running(bus).await).chain(changes))
+}
+
+/// Has mako read its configuration again. Any other server ignores it.
+pub async fn reload_mako(bus: Connection) {
+    let mako = Remote {
+        path: "/fr/emersion/Mako",
+        interface: "fr.emersion.Mako",
+        ..SERVER
+    };
+    // A call to a name with no owner would start a server.
+    if SERVER.is_running(&bus).await {
+        let _ = mako.send(&bus, "Reload", &()).await;
+    }
 }
