@@ -15,6 +15,7 @@ pub mod i18n;
 pub mod id;
 pub mod inventory;
 pub mod launch;
+pub mod palette;
 pub mod pictures;
 pub mod policy;
 pub mod role;

@@ -7,6 +7,7 @@ use std::env;
 use std::ffi::OsString;
 use std::sync::OnceLock;
 
+use doorsill::palette::{self, Style};
 use doorsill::system::{dirs, files};
 use gtk::prelude::*;
 use gtk::{CssProvider, gdk};
@@ -17,49 +18,6 @@ use self::system::{
 use crate::images::icons;
 
 const STYLE: &str = include_str!("../../../data/style.css");
-/// Each colour's name, then its value for light, dark, and high contrast in light and in dark.
-const COLOURS: [(&str, [&str; 4]); 11] = [
-    ("card", ["#fbfaff", "#211f38", "white", "black"]),
-    (
-        "card_edge",
-        ["alpha(white, 0.6)", "#3b3859", "black", "white"],
-    ),
-    ("ink", ["#1f1b3a", "#f5f3ff", "black", "white"]),
-    ("muted", ["#5c5878", "#bdb9d8", "black", "white"]),
-    (
-        "control",
-        [
-            "alpha(#2a2070, 0.07)",
-            "alpha(white, 0.09)",
-            "#e6e6e6",
-            "#2b2b2b",
-        ],
-    ),
-    (
-        "control_hover",
-        [
-            "alpha(#2a2070, 0.14)",
-            "alpha(white, 0.17)",
-            "#c8c8c8",
-            "#4a4a4a",
-        ],
-    ),
-    ("accent", ["#5646d9", "#b1a7ff", "#1400b8", "#ffe14d"]),
-    ("on_accent", ["white", "#17123f", "white", "black"]),
-    (
-        "field",
-        ["alpha(white, 0.88)", "alpha(white, 0.11)", "white", "black"],
-    ),
-    (
-        "glass",
-        ["alpha(white, 0.2)", "alpha(white, 0.1)", "black", "black"],
-    ),
-    (
-        "edge",
-        ["alpha(white, 0.28)", "alpha(white, 0.16)", "white", "white"],
-    ),
-];
-
 static USERS_THEME: OnceLock<Option<OsString>> = OnceLock::new();
 
 /// Has GTK load no theme: parsing one takes a fifth of the start, and ours styles everything.
@@ -90,6 +48,15 @@ pub struct Appearance {
     pub dark: bool,
     pub contrast: bool,
     pub text_scale: f64,
+}
+
+impl Appearance {
+    pub fn style(self) -> Style {
+        Style {
+            dark: self.dark,
+            contrast: self.contrast,
+        }
+    }
 }
 
 pub struct Look {
@@ -215,10 +182,10 @@ impl Look {
             },
         };
         if self.appearance.replace(appearance) != appearance {
-            let column = usize::from(appearance.dark) + 2 * usize::from(appearance.contrast);
-            let colours =
-                COLOURS.map(|(name, values)| format!("@define-color {name} {};", values[column]));
-            self.ours.load_from_data(&(colours.concat() + STYLE));
+            let colours: String = palette::colours(appearance.style())
+                .map(|(name, value)| format!("@define-color {name} {value};"))
+                .collect();
+            self.ours.load_from_data(&(colours + STYLE));
             self.on_change.borrow().iter().for_each(|action| action());
         }
     }
