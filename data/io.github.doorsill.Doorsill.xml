@@ -59,6 +59,14 @@
     <method name="Power">
       <arg name="action" type="s" direction="in"/>
     </method>
+    <method name="Roles">
+      <arg type="aa{sv}" direction="out"/>
+    </method>
+    <method name="SetRole">
+      <arg name="role" type="s" direction="in"/>
+      <arg name="id" type="s" direction="in"/>
+    </method>
+    <method name="Lock"/>
     <signal name="Unlocked"/>
     <signal name="HomeChanged">
       <arg name="id" type="s"/>

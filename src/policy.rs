@@ -84,6 +84,10 @@ impl Policy {
             .map_or(Ok(()), |rules| Err(Denial::Locked(rules.file.clone())))
     }
 
+    pub fn is_kiosk(&self) -> bool {
+        self.files.iter().any(|rules| rules.locked)
+    }
+
     /// The `log` rule that names this app.
     pub fn log_rule(&self, id: &str) -> Option<&str> {
         self.files.iter().find_map(|rules| matching(&rules.log, id))

@@ -9,6 +9,7 @@ use super::DAEMON;
 use super::dict::{self, Dict};
 use crate::launch::Request;
 use crate::launch::tasks::Task;
+use crate::system::bus;
 
 pub struct Client(Connection);
 
@@ -22,6 +23,15 @@ impl Client {
     /// `None` if no daemon is running.
     pub async fn find(bus: &Connection) -> Option<Self> {
         DAEMON.is_running(bus).await.then(|| Self(bus.clone()))
+    }
+
+    /// `None` if no daemon answers.
+    pub async fn status_of_running() -> Option<super::Status> {
+        Self::find(&bus::session().await.ok()?)
+            .await?
+            .status()
+            .await
+            .ok()
     }
 
     /// Calls a method that takes and returns nothing.

@@ -13,6 +13,7 @@ use crate::catalog::{App, Entry};
 use crate::inventory::Change;
 use crate::launch::Options;
 use crate::launch::tasks::Task;
+use crate::palette::Style;
 use crate::store::config::Wallpaper;
 use crate::store::layout::{self, Layout};
 use crate::store::state::Usage;
@@ -36,6 +37,8 @@ pub struct Assignment {
     pub screen: Screen,
     pub output: Option<String>,
     pub windowed: bool,
+    /// The daemon runs with `--session`.
+    pub session: bool,
     pub compositor: Compositor,
 }
 
@@ -170,10 +173,8 @@ pub enum FromScreen {
     /// With the kind of surface that it drew on.
     Ready(String),
     Here,
-    /// It shows its wallpaper, in the dark style or the light.
-    Style {
-        dark: bool,
-    },
+    /// It shows its wallpaper, in this style.
+    Style(Style),
     /// Replace this screen: the accessibility bus came too late for it.
     Renew,
     /// It has gone back behind the windows.

@@ -10,6 +10,7 @@ pub use layout::{layout_record, read_edit};
 use serde::{Deserialize, Serialize};
 
 use crate::catalog::{App, Package};
+use crate::role::Role;
 use crate::store::state::Use;
 use crate::system::bus::Remote;
 
@@ -29,6 +30,7 @@ pub enum Service {
 /// What `doorsill run` was given.
 pub struct RunOptions {
     pub windowed: bool,
+    pub session: bool,
     pub locker: Option<Vec<String>>,
 }
 
@@ -50,6 +52,19 @@ pub struct Status {
     pub outputs: Vec<String>,
     /// The kind of surface that a bundled home is on.
     pub surface: Option<String>,
+    /// A locker of ours holds the screen.
+    pub screen_locked: bool,
+    /// The daemon runs with `--session`.
+    pub session: bool,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct RoleState {
+    pub role: Role,
+    pub id: Option<String>,
+    /// `running`, `restarting`, `idle`, `external` or `unfilled`.
+    pub state: String,
+    pub reason: String,
 }
 
 /// One line of the log.

@@ -3,7 +3,10 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand, ValueHint};
+
+use crate::role::Role;
 
 const EXIT_CODES: &str =
     "Exit codes: 0 done, 1 failed, 2 usage, 3 no such entry or window, 4 refused, 5 no daemon.";
@@ -26,6 +29,9 @@ pub enum Command {
         /// Use an ordinary window, and stop when it is closed
         #[arg(long)]
         windowed: bool,
+        /// Look after the whole session: roles, locking, idleness, sleep and autostart
+        #[arg(long, conflicts_with = "windowed")]
+        session: bool,
         /// Start locked, run CMD, and unlock when it exits with status 0
         #[arg(long, value_name = "CMD", value_parser = crate::catalog::exec::Exec::parse)]
         locker: Option<crate::catalog::exec::Exec>,
@@ -46,11 +52,25 @@ pub enum Command {
         #[arg(long, conflicts_with = "id")]
         clear: bool,
     },
-    /// Let a home, set-up stage or persistent entry run
+    /// Show which program fills each of the session's roles
+    Roles,
+    /// Save the choice of program for a role
+    SetRole {
+        #[arg(value_parser = role_parser())]
+        role: Role,
+        #[arg(required_unless_present = "clear")]
+        id: Option<String>,
+        /// Forget the saved choice
+        #[arg(long, conflicts_with = "id")]
+        clear: bool,
+    },
+    /// Lock the screen, and return once it is locked
+    Lock,
+    /// Let a home, set-up stage, persistent entry or role's program run
     Enable { id: String },
-    /// Keep a home, set-up stage or persistent entry from running
+    /// Keep a home, set-up stage, persistent entry or role's program from running
     Disable { id: String },
-    /// Give benched homes another try
+    /// Give benched homes and roles' programs another try
     Retry,
     /// List or search the apps
     Apps {
@@ -123,4 +143,9 @@ pub struct How {
     /// Stop the heavy app that is running, if this one is heavy too
     #[arg(long)]
     pub replace: bool,
+}
+
+fn role_parser() -> impl TypedValueParser<Value = Role> {
+    PossibleValuesParser::new(Role::ALL.map(Role::name))
+        .try_map(|name| Role::named(&name).ok_or("no such role"))
 }

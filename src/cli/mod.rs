@@ -6,6 +6,7 @@ mod doctor;
 mod homes;
 mod launch;
 mod manual;
+mod roles;
 mod session;
 
 use std::io::Write;
@@ -15,7 +16,7 @@ use args::{Args, Command};
 use clap::Parser;
 use serde::Serialize;
 
-use crate::api::{Client, ERROR_PREFIX, Service};
+use crate::api::{Client, ERROR_PREFIX, RunOptions, Service};
 use crate::inventory::{Change, Inventory};
 use crate::store::edit::Edit;
 use crate::system::{bus, host};
@@ -83,7 +84,25 @@ async fn run(Args { json, command }: Args, serve: impl Daemon) -> Outcome {
     })?;
     let output = Output { json };
     match command {
-        Command::Run { windowed, locker } => session::run(windowed, locker, serve).await,
+        Command::Run {
+            windowed,
+            session,
+            locker,
+        } => {
+            let locker = locker.map(|command| command.words().to_vec());
+            session::run(
+                RunOptions {
+                    windowed,
+                    session,
+                    locker,
+                },
+                serve,
+            )
+            .await
+        }
+        Command::Lock => Ok(daemon().await?.tell("Lock").await?),
+        Command::Roles => roles::list(output).await,
+        Command::SetRole { role, id, .. } => roles::set(role, id).await,
         Command::Status => session::status(output).await,
         Command::Home => Ok(daemon().await?.tell("Home").await?),
         Command::Retry => Ok(daemon().await?.tell("Retry").await?),

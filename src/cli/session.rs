@@ -2,20 +2,17 @@
 
 use super::{Daemon, FAILED, Failure, Outcome, Output, daemon};
 use crate::api::{Decision, OpenWindow, RunOptions, Service};
-use crate::catalog::exec::Exec;
 use crate::launch::Error;
 use crate::launch::tasks::Task;
 use crate::store::config::Config;
 
-pub async fn run(windowed: bool, locker: Option<Exec>, serve: impl Daemon) -> Outcome {
+pub async fn run(options: RunOptions, serve: impl Daemon) -> Outcome {
     // Opening Doorsill from an app menu a second time should show it, not fail unseen.
-    if windowed && let Ok(running) = daemon().await {
+    if options.windowed
+        && let Ok(running) = daemon().await
+    {
         let _ = running.tell("Home").await;
     }
-    let options = RunOptions {
-        windowed,
-        locker: locker.map(|command| command.words().to_vec()),
-    };
     serve(Service::Session(options))
         .await
         .map_err(|cause| Failure(FAILED, cause))
@@ -45,6 +42,10 @@ pub async fn status(output: Output) -> Outcome {
                 "not completed"
             }
             .into(),
+        ),
+        (
+            "screen",
+            if status.screen_locked { "locked" } else { "" }.into(),
         ),
         ("surface", status.surface.clone().unwrap_or_default()),
         ("monitors", status.outputs.join(", ")),

@@ -7,8 +7,8 @@ use zbus::Connection;
 use super::post::Post;
 use crate::catalog::{Catalog, Entry};
 use crate::id::without_suffix;
+use crate::inventory::Inventory;
 use crate::launch::{Caller, Options, Request};
-use crate::store::config::Config;
 use crate::system::event_loop::on_thread;
 use crate::system::login;
 
@@ -30,12 +30,12 @@ impl Autostart {
     }
 
     /// Only the first call does anything.
-    pub fn begin(&mut self, config: &Arc<Config>) {
+    pub fn begin(&mut self, inventory: &Arc<Inventory>, is_session: bool) {
         if let Some(post) = self.post.take()
-            && config.autostart == Some(true)
+            && inventory.config.autostart.unwrap_or(is_session)
             && self.is_first_in_login()
         {
-            glib::spawn_future_local(start_all(config.clone(), post));
+            glib::spawn_future_local(start_all(inventory.clone(), is_session, post));
         }
     }
 
@@ -45,13 +45,16 @@ impl Autostart {
     }
 }
 
-async fn start_all(config: Arc<Config>, post: Post<Report>) {
+async fn start_all(inventory: Arc<Inventory>, is_session: bool, post: Post<Report>) {
+    let config = inventory.config.clone();
     let catalog = on_thread(move || Arc::new(Catalog::autostart(&config.policy))).await;
     let is_wanted = |entry: &Entry| {
         !entry.autostart.is_off
             && catalog.suits(entry)
             && catalog.why_unusable(entry).is_none()
             && without_suffix(entry.id()) != crate::APP_ID
+// Agents and notification servers bring such entries, and a second copy would fail.
+&& !(is_session && inventory.catalog.has_role_for(entry))
     };
     for entry in catalog.sorted(is_wanted) {
         if !conditions_hold(&entry).await {

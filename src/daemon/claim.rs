@@ -81,12 +81,8 @@ impl Claim {
 
 /// A daemon that is stopping refuses every call.
 async fn owner_answers() -> bool {
-    let status = async {
-        Client::find(&bus::session().await.ok()?)
-            .await?
-            .status()
-            .await
-            .ok()
-    };
-    within(SIGNAL_TIME, status).await.flatten().is_some()
+    within(SIGNAL_TIME, Client::status_of_running())
+        .await
+        .flatten()
+        .is_some()
 }

@@ -16,6 +16,7 @@ mod runs;
 mod screen;
 mod screen_updates;
 mod server;
+mod session;
 mod settings;
 mod startup;
 mod supervision;
@@ -33,6 +34,7 @@ use self::launches::Launches;
 use self::persistent::Persistent;
 use self::post::Post;
 use self::server::Signal;
+use self::session::{Circumstances, Session};
 use self::supervision::{Supervision, Surroundings};
 use self::unlock::Unlock;
 use self::wallpaper::Wallpaper;
@@ -62,6 +64,7 @@ enum Input {
     Owners(owners::Report),
     Persistent(persistent::Report),
     Screen(screen::Report),
+    Session(session::Report),
     Supervision(supervision::Report),
     Unlock(unlock::Report),
     /// The rest of something that had to wait.
@@ -82,6 +85,7 @@ struct Daemon {
     journal: Journal,
     launches: Launches,
     persistent: Persistent,
+    session: Session,
     unlock: Unlock,
     /// `None` where there is no layer for it.
     wallpaper: Option<Wallpaper>,
@@ -108,6 +112,7 @@ impl Daemon {
             Input::Owners(report) => self.owners_reported(report),
             Input::Persistent(report) => self.persistent.handle(report),
             Input::Screen(report) => self.screen_reported(report),
+            Input::Session(report) => self.session.handle(report, &self.circumstances()),
             Input::Supervision(report) => self.homes_reported(report),
             Input::Unlock(report) => {
                 if self.unlock.handle(report) {
@@ -125,6 +130,7 @@ impl Daemon {
         if self.is_quitting {
             return;
         }
+        self.session.settle(&self.circumstances());
         let around = self.surroundings();
         self.homes.settle(&around);
         let supervisor = &self.homes.supervisor;
@@ -140,7 +146,7 @@ impl Daemon {
         self.persistent
             .settle(&self.inventory, supervisor.is_locked());
         if supervisor.boot_completed() && !supervisor.is_locked() {
-            self.autostart.begin(&self.inventory.config);
+            self.autostart.begin(&self.inventory, self.session.is_ours);
         }
     }
 
@@ -151,7 +157,18 @@ impl Daemon {
             outputs: self.outputs(),
             waiting: self.unlock.waiting().map(str::to_owned),
             windowed: self.is_windowed,
+            session: self.session.is_ours,
             compositor: self.windows.display().compositor(),
+        }
+    }
+
+    fn circumstances(&self) -> Circumstances {
+        let supervisor = &self.homes.supervisor;
+        Circumstances {
+            inventory: self.inventory.clone(),
+            seat: self.windows.seat(),
+            is_unlocked: !supervisor.is_locked(),
+            is_home_up: supervisor.primary().is_some_and(|(_, ready)| ready),
         }
     }
 
@@ -318,6 +335,7 @@ impl Daemon {
         for (_, link) in self.homes.runs.links() {
             link.send_files(&inventory);
         }
+        self.session.files_changed(&self.circumstances());
         self.supervise(Event::HomesChanged(inventory.homes()));
         self.supervise(Event::OutputsChanged(self.outputs()));
     }

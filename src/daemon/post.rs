@@ -1,7 +1,7 @@
 //! How a part of the daemon reports to the event loop, without knowing the other parts.
 
 use std::rc::Rc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use async_channel::Receiver;
 
@@ -38,6 +38,12 @@ impl<T: 'static> Post<T> {
     pub fn send_after(&self, delay: Duration, message: T) -> Job {
         let post = self.clone();
         Job::after(delay, move || post.send(message))
+    }
+
+    pub fn send_at(&self, time: Instant, message: T) -> Job {
+        // GLib counts whole milliseconds, and waking early would find nothing due.
+        let delay = time.saturating_duration_since(Instant::now()) + Duration::from_millis(2);
+        self.send_after(delay, message)
     }
 
     pub fn send_result(&self, work: impl Future<Output = T> + 'static) {

@@ -1,9 +1,21 @@
 //! The power menu. The session is found anew each time, so that a restart of logind or the system bus does no harm.
 
+use std::time::Duration;
+
+use rustix::process::Signal;
+
+use super::journal::Journal;
 use crate::launch::Error;
-use crate::system::bus;
+use crate::system::display::lookout::Lookout;
+use crate::system::event_loop::within;
 use crate::system::logind::{self, Power, Session};
+use crate::system::{bus, host};
 use crate::tr;
+
+/// How long another program has to lock the screen.
+const LOCK_LIMIT: Duration = Duration::from_secs(3);
+/// How long the compositor has to exit.
+const EXIT_LIMIT: Duration = Duration::from_secs(5);
 
 /// None without a login session.
 pub async fn options() -> Vec<Power> {
@@ -25,4 +37,35 @@ pub async fn carry_out(action: Power) -> Result<(), Error> {
         Err(cause) => Err(cause),
     };
     done.map_err(|cause| Error::Failed(tr!("The system refused: {cause}", cause = cause)))
+}
+
+/// Sends logind's signal, which nothing may be listening to. The user hears of that later.
+pub async fn ask_others_to_lock(journal: Journal) -> Result<(), Error> {
+    let lookout = Lookout::post().await;
+    carry_out(Power::Lock).await?;
+    glib::spawn_future_local(async move {
+        let hidden = async {
+            match lookout {
+                Some(lookout) if lookout.hidden().await.is_some() => {}
+                _ => std::future::pending().await,
+            }
+        };
+        let is_hint_set = logind::ask(async { Session::find().await?.is_locked().await });
+        if within(LOCK_LIMIT, hidden).await.is_none() && is_hint_set.await != Ok(true) {
+            journal.tell_user(tr!(
+                "Nothing locked the screen. That needs the Doorsill session, or a program such as swayidle or xss-lock."
+            ));
+        }
+    });
+    Ok(())
+}
+
+/// The compositor's end takes the session with it, and us. logind's `Terminate` would also kill the login
+/// manager's helper, after which SDDM shows no greeter, so it is the last resort.
+pub async fn log_out(compositor: u32, journal: Journal) {
+    host::signal(compositor, Signal::TERM).await;
+    glib::timeout_future(EXIT_LIMIT).await;
+    if let Err(error) = carry_out(Power::LogOut).await {
+        journal.tell_user(error.to_string());
+    }
 }

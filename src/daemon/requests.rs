@@ -23,6 +23,9 @@ impl Daemon {
             | Question::Choose { .. }
             | Question::Apps(_)
             | Question::Layout
+            | Question::Roles
+            | Question::SetRole(..)
+            | Question::Lock
             | Question::Edit(_) => {
                 self.after(self.disk.catch_up(), |daemon, ()| {
                     daemon.answer_if_known(call)
@@ -98,14 +101,18 @@ impl Daemon {
                 let record = api::layout_record(&self.inventory, |id| self.listed(id));
                 send(Ok(Answer::Records(vec![record])));
             }
-            Question::Edit(edit) => self.save(Change::Layout(edit), move |daemon, saved| {
-                if let Ok(Some(notice)) = &saved {
-                    daemon.journal.tell_user(notice.clone());
-                }
-                send(done(saved.map(drop)));
-            }),
+            Question::Edit(edit) => self.save_for_caller(Change::Layout(edit), send),
+            Question::SetRole(role, id) => self.save_for_caller(Change::Role(role, id), send),
+            Question::Roles => send(Ok(Answer::records(
+                self.session.list(&self.circumstances()),
+            ))),
+            Question::Lock => self
+                .session
+                .lock_for(&format!("asked by {caller}"), move |result| {
+                    send(done(result))
+                }),
             Question::TakeNotices => send(Ok(Answer::Words(self.journal.take_notices()))),
-            Question::PowerOptions => self.after(power::options(), move |_, options| {
+            Question::PowerOptions => self.after(self.power_options(), move |_, options| {
                 send(Ok(Answer::Words(
                     options
                         .into_iter()
@@ -119,9 +126,21 @@ impl Daemon {
         }
     }
 
+    fn save_for_caller(&self, change: Change, send: impl FnOnce(Result<Answer, Error>) + 'static) {
+        self.save(change, move |daemon, saved| {
+            if let Ok(Some(notice)) = &saved {
+                daemon.journal.tell_user(notice.clone());
+            }
+            send(saved.map(|_| Answer::Done));
+        });
+    }
+
     pub(super) fn screen_said(&mut self, pid: u32, message: FromScreen) {
-        if let (FromScreen::Style { dark }, Some(wallpaper)) = (&message, &mut self.wallpaper) {
-            wallpaper.set_dark(*dark);
+        if let FromScreen::Style(style) = &message {
+            self.session.set_contrast(style.contrast);
+            if let Some(wallpaper) = &mut self.wallpaper {
+                wallpaper.set_dark(style.dark);
+            }
         }
         // The standby has no run, and so can ask for nothing.
         let (Some(run), Some(link)) = (
@@ -146,7 +165,7 @@ impl Daemon {
                     .log("renew", None, "the accessibility bus has come");
                 self.supervise(Event::Outdated(run));
             }
-            FromScreen::Style { .. } => {}
+            FromScreen::Style(_) => {}
             FromScreen::Here => self.supervise(Event::Answered(run)),
             FromScreen::Finished => self.supervise(Event::Finished(run)),
             FromScreen::Back => self.windows.return_to_last_app(),
@@ -160,7 +179,7 @@ impl Daemon {
             }
             FromScreen::Retry => self.retry(),
             FromScreen::Terminal => self.open_terminal(),
-            FromScreen::AskPowerOptions => self.after(power::options(), |daemon, options| {
+            FromScreen::AskPowerOptions => self.after(self.power_options(), |daemon, options| {
                 daemon
                     .homes
                     .runs
@@ -188,7 +207,13 @@ impl Daemon {
             ready: primary.is_some_and(|(_, ready)| ready),
             boot_completed: supervisor.boot_completed(),
             daemon_pid: std::process::id(),
-            benched: situation.benched,
+            benched: situation
+                .benched
+                .into_iter()
+                .chain(self.session.benched().cloned())
+                .collect(),
+            screen_locked: self.session.is_screen_locked(),
+            session: self.session.is_ours,
             just_once: situation.just_once,
             outputs: self.outputs(),
             surface: primary.and_then(|(run, _)| self.homes.runs.link(run)?.surface.clone()),
@@ -283,7 +308,8 @@ impl Daemon {
 
     fn retry(&mut self) {
         self.journal
-            .log("retry", None, "benched homes get another try");
+            .log("retry", None, "what is benched gets another try");
+        self.session.retry(&self.circumstances());
         self.supervise(Event::Retry);
     }
 
@@ -335,14 +361,56 @@ impl Daemon {
         });
     }
 
+    fn power_options(&self) -> impl Future<Output = Vec<Power>> + use<> {
+        let offers_lock = self
+            .session
+            .is_ours
+            .then(|| self.session.offers_lock(&self.circumstances()));
+        let can_log_out = self.compositor_to_end().is_some();
+        async move {
+            let mut options = power::options().await;
+            if let Some(offers_lock) = offers_lock {
+                options.retain(|action| *action != Power::Lock);
+                if can_log_out && options.is_empty() {
+                    options.push(Power::LogOut);
+                }
+                if offers_lock.await {
+                    options.insert(0, Power::Lock);
+                }
+            }
+            options
+        }
+    }
+
+    fn compositor_to_end(&self) -> Option<u32> {
+        self.windows
+            .display()
+            .offers()
+            .pid
+            .filter(|_| self.session.is_ours)
+    }
+
     fn power(
-        &self,
+        &mut self,
         action: Power,
         caller: &Caller,
         reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static,
     ) {
         self.journal
             .log("power", None, format!("{action:?}, asked by {caller}"));
-        self.after(power::carry_out(action), reply);
+        match (action, self.compositor_to_end()) {
+            (Power::Lock, _) if self.session.is_ours => {
+                let inbox = self.inbox.clone();
+                self.session.lock_for("the power menu", move |result| {
+                    inbox.send(Input::Resume(Box::new(move |daemon| reply(daemon, result))));
+                });
+            }
+            (Power::Lock, _) => self.after(power::ask_others_to_lock(self.journal.clone()), reply),
+            (Power::LogOut, Some(compositor)) => {
+                reply(self, Ok(()));
+                glib::spawn_future_local(power::log_out(compositor, self.journal.clone()));
+            }
+            _ => self.after(power::carry_out(action), reply),
+        }
     }
 }

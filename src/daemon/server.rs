@@ -12,6 +12,7 @@ use crate::api::dict::{self, Dict};
 use crate::api::{self, DAEMON, ERROR_PREFIX};
 use crate::launch::tasks::Task;
 use crate::launch::{self, Caller, Error, Request};
+use crate::role::Role;
 use crate::store::edit::Edit;
 use crate::system::event_loop::Job;
 use crate::system::logind::Power;
@@ -77,6 +78,9 @@ pub enum Question {
     TakeNotices,
     PowerOptions,
     Power(Power),
+    Roles,
+    SetRole(Role, Option<String>),
+    Lock,
 }
 
 impl Question {
@@ -316,6 +320,30 @@ impl Server {
         let known = Power::named(&action)
             .ok_or_else(|| Error::Failed(format!("\"{action}\" is no power action")))?;
         self.ask(Question::Power(known), &call).await.map(drop)
+    }
+
+    async fn roles(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Roles, &call)
+            .await
+            .map(Answer::into_records)
+    }
+
+    async fn set_role(
+        &self,
+        role: String,
+        id: String,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
+        let known =
+            Role::named(&role).ok_or_else(|| Error::Failed(format!("\"{role}\" is no role")))?;
+        let id = Some(id).filter(|id| !id.is_empty());
+        self.ask(Question::SetRole(known, id), &call)
+            .await
+            .map(drop)
+    }
+
+    async fn lock(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::Lock, &call).await.map(drop)
     }
 
     #[zbus(signal)]

@@ -1,16 +1,26 @@
 //! `doorsill settings`: serves the settings window as the daemon serves a screen, so it needs no daemon.
 
+use std::time::Duration;
+
 use super::post::Post;
 use super::screen::{Link, Report};
+use crate::api::Client;
 use crate::api::link::{Assignment, FromScreen, Screen, ToScreen};
 use crate::inventory::{Disk, Update};
 use crate::system::event_loop::within;
 use crate::system::process::{Exit, STOP_LIMIT};
 use crate::system::{files, ui_program};
 
+const ANSWER_LIMIT: Duration = Duration::from_millis(300);
+
 enum Input {
     Screen(Report),
     Files(Update),
+}
+
+async fn is_in_session() -> bool {
+    let status = within(ANSWER_LIMIT, Client::status_of_running()).await;
+    status.flatten().is_some_and(|status| status.session)
 }
 
 /// Runs until the window is closed.
@@ -36,6 +46,7 @@ pub async fn run() -> Result<(), String> {
         screen: Screen::Settings,
         output: None,
         windowed: true,
+        session: is_in_session().await,
         compositor: Default::default(),
     };
     link.prepare(assignment, &inventory.config, false);

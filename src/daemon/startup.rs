@@ -17,6 +17,7 @@ use super::persistent::Persistent;
 use super::post::Post;
 use super::screen::{self, Link};
 use super::server::Signals;
+use super::session::{self, Session};
 use super::supervision::Supervision;
 use super::unlock::{self, Unlock};
 use super::wallpaper::Wallpaper;
@@ -54,7 +55,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
     ReadySocket::sweep();
 
     let journal = Journal::new(Signals::new(bus.clone()));
-    let (unlock, lock_reports) = Unlock::watch(options.locker, journal.clone());
+    let (unlock, lock_reports) = Unlock::watch(journal.clone());
     let has_background = display.compositor().layer_shell > 0 && !options.windowed;
     let display_input = |snapshot: Option<Snapshot>| {
         snapshot.map_or_else(
@@ -62,6 +63,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
             Input::Display,
         )
     };
+    let to_session = inbox.of(Input::Session);
     let mut daemon = Daemon {
         autostart: Autostart::new(bus.as_ref(), inbox.of(Input::Autostart)),
         homes: Supervision::new(
@@ -72,7 +74,15 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         ),
         launches: Launches::new(bus.clone(), inbox.of(Input::Launches), journal.clone()),
         persistent: Persistent::new(inbox.of(Input::Persistent), journal.clone()),
-        wallpaper: has_background.then(Wallpaper::start),
+        wallpaper: has_background
+            .then(|| Wallpaper::start(to_session.of(session::Report::Wallpaper))),
+        session: Session::new(
+            &options,
+            bus.clone(),
+            to_session,
+            inbox.of(Input::Unlock),
+            journal.clone(),
+        ),
         windows: Windows::follow(
             display,
             Owners::new(inbox.of(Input::Owners)),
@@ -88,11 +98,11 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         is_windowed: options.windowed,
         is_quitting: false,
     };
-    daemon.start_first_home(&lock_reports, &updates).await;
-    let _forwarding = [
-        inbox.of(Input::Unlock).forward(lock_reports),
+    let lock_reports = daemon.start_first_home(lock_reports, &updates).await;
+    let _forwarding = (
+        lock_reports.map(|reports| inbox.of(Input::Unlock).forward(reports)),
         inbox.of(Input::Files).forward(updates),
-    ];
+    );
     while !daemon.is_quitting
         && let Ok(input) = inputs.recv().await
     {
@@ -100,7 +110,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         // A flood of inputs must not starve the tasks that write to the screens and the bus.
         futures_lite::future::yield_now().await;
     }
-    daemon.unlock.withdraw_hint().await;
+    daemon.session.withdraw().await;
     daemon.stop_everything(&inputs).await;
     Ok(())
 }
@@ -123,16 +133,19 @@ fn quit_with(bus: Connection, inbox: Post<Input>) -> Job {
 }
 
 impl Daemon {
+    /// Gives logind's `reports` back, unless the first unlock is that of our own lock.
     async fn start_first_home(
         &mut self,
-        reports: &Receiver<unlock::Report>,
+        reports: Receiver<unlock::Report>,
         updates: &Receiver<Update>,
-    ) {
+    ) -> Option<Receiver<unlock::Report>> {
         let mut report = within(QUICK_ANSWER, reports.recv()).await;
         self.adopt_first(updates).await;
         if let Some(Ok(report)) = &report {
-            self.homes
-                .guess_first_screen(report.is_locked(), &self.surroundings());
+            self.homes.guess_first_screen(
+                report.is_locked() || self.session.is_to_begin_locked(&self.inventory),
+                &self.surroundings(),
+            );
         }
         self.adopt_first(updates).await;
         for problem in &self.inventory.problems {
@@ -140,7 +153,10 @@ impl Daemon {
         }
         self.windows.entries_changed(self.inventory.catalog.clone());
         systemd::notify("READY=1");
-        if report.is_none() {
+        let begins_locked = self.session.begin(&self.circumstances());
+        if begins_locked {
+            report = Some(Ok(unlock::Report::locked("the locker is running")));
+        } else if report.is_none() {
             report = within(FIRST_ANSWER, reports.recv()).await;
         }
         let is_unlocked = report
@@ -152,6 +168,7 @@ impl Daemon {
             Event::TimerFired
         });
         self.settle();
+        (!begins_locked).then_some(reports)
     }
 
     /// The supervisor starts nothing until its first event, so each of the first inventories gets a new one.
@@ -162,14 +179,17 @@ impl Daemon {
         }
     }
 
-    /// Ends homes and persistent entries. Apps live on.
+    /// Ends homes, persistent entries and roles. Apps and a locker live on.
     async fn stop_everything(&mut self, inputs: &Receiver<Input>) {
         systemd::notify("STOPPING=1");
         for signal in [Signal::TERM, Signal::KILL] {
             self.homes.runs.signal_all(signal);
             self.persistent.signal_all(signal);
+            self.session.signal_all(signal);
             let all_ended = async {
-                while !(self.homes.runs.is_empty() && self.persistent.have_ended())
+                while !(self.homes.runs.is_empty()
+                    && self.persistent.have_ended()
+                    && self.session.has_ended())
                     && let Ok(input) = inputs.recv().await
                 {
                     if matters_while_stopping(&input) {
@@ -186,7 +206,10 @@ impl Daemon {
 fn matters_while_stopping(input: &Input) -> bool {
     match input {
         Input::Screen(screen::Report::Said(_, message)) => matches!(message, FromScreen::Change(_)),
-        Input::Screen(_) | Input::Supervision(_) | Input::Persistent(_) => true,
+        Input::Screen(_)
+        | Input::Supervision(_)
+        | Input::Persistent(_)
+        | Input::Session(session::Report::Roles(_)) => true,
         _ => false,
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use futures_lite::future::{or, pending};
 use rustix::process::Signal;
@@ -49,6 +49,7 @@ pub struct Surroundings {
     /// What the fallback is waiting for.
     pub waiting: Option<String>,
     pub windowed: bool,
+    pub session: bool,
     pub compositor: Compositor,
 }
 
@@ -123,12 +124,8 @@ impl Supervision {
                 Effect::Stop(run) => self.runs.signal(run, Signal::TERM),
                 Effect::Kill(run) => self.runs.signal(run, Signal::KILL),
                 Effect::WakeAt(time) => {
-                    // GLib counts whole milliseconds, and waking early would find nothing due.
-                    let delay = time.map(|time| time - now + Duration::from_millis(2));
-                    self.timer = delay.map(|delay| {
-                        self.post
-                            .send_after(delay, Report::Event(Event::TimerFired))
-                    });
+                    self.timer =
+                        time.map(|time| self.post.send_at(time, Report::Event(Event::TimerFired)));
                 }
                 Effect::Announce(notice) => outcomes.extend(self.announce(notice, around)),
             }
@@ -199,6 +196,7 @@ impl Supervision {
             },
             output: target.output.clone(),
             windowed: around.windowed,
+            session: around.session,
             compositor: around.compositor,
         })
     }

@@ -1,19 +1,13 @@
 //! Waits for the session to be unlocked, once. Whenever logind cannot tell, the answer is "unlocked":
 //! the fallback is no lock, and nobody must be stranded behind it.
 
-use std::pin::pin;
-
 use async_channel::{Receiver, Sender};
 use futures_lite::StreamExt;
-use futures_lite::future::{or, pending};
 
 use super::journal::Journal;
 use super::server::Signal;
-use crate::home::back_off;
 use crate::system::event_loop::Job;
 use crate::system::logind::{self, LockNews, Session, until_answered};
-use crate::system::process::{Exit, Lifetime, Spec};
-use crate::system::{files, host};
 use crate::tr;
 
 pub struct Report {
@@ -23,6 +17,28 @@ pub struct Report {
 }
 
 impl Report {
+    pub fn locked(reason: &str) -> Self {
+        Self {
+            waiting: Some(tr!("Waiting for the session to be unlocked…")),
+            reason: reason.into(),
+        }
+    }
+
+    /// Locked, with a sentence that says what is wrong.
+    pub fn stuck(sentence: String) -> Self {
+        Self {
+            waiting: Some(sentence.clone()),
+            reason: sentence,
+        }
+    }
+
+    pub fn unlocked(reason: impl Into<String>) -> Self {
+        Self {
+            waiting: None,
+            reason: reason.into(),
+        }
+    }
+
     pub fn is_locked(&self) -> bool {
         self.waiting.is_some()
     }
@@ -30,14 +46,13 @@ impl Report {
 
 pub struct Unlock {
     last: Report,
-    has_locker: bool,
     journal: Journal,
     _watching: Job,
 }
 
 impl Unlock {
-    /// With a locker's command, the session begins locked.
-    pub fn watch(locker: Option<Vec<String>>, journal: Journal) -> (Self, Receiver<Report>) {
+    /// Follows logind's hint. A session that begins with a lock of ours drops the reports, and waits for that.
+    pub fn watch(journal: Journal) -> (Self, Receiver<Report>) {
         let (reports, reported) = async_channel::unbounded();
         let last = Report {
             waiting: Some(tr!("Waiting for the login session…")),
@@ -46,9 +61,8 @@ impl Unlock {
         (
             Self {
                 last,
-                has_locker: locker.is_some(),
                 journal,
-                _watching: Job::spawn(watch(locker, reports)),
+                _watching: Job::spawn(watch(reports)),
             },
             reported,
         )
@@ -84,43 +98,14 @@ impl Unlock {
         }
         !self.last.is_locked()
     }
-
-    /// The locker outlives us, but nobody would clear the hint after it.
-    pub async fn withdraw_hint(&self) {
-        if self.has_locker && self.last.is_locked() {
-            let _ = logind::ask(async { Session::find().await?.set_locked(false).await }).await;
-        }
-    }
 }
 
-struct Reporter(Sender<Report>);
-
-impl Reporter {
-    fn locked(&self, reason: impl Into<String>, waiting: String) {
-        let _ = self.0.try_send(Report {
-            waiting: Some(waiting),
-            reason: reason.into(),
-        });
-    }
-
-    fn unlocked(&self, reason: impl Into<String>) {
-        let _ = self.0.try_send(Report {
-            waiting: None,
-            reason: reason.into(),
-        });
-    }
-}
-
-async fn watch(locker: Option<Vec<String>>, reports: Sender<Report>) {
-    let reporter = Reporter(reports);
-    match locker {
-        Some(command) => with_locker(&command, &reporter).await,
-        None => reporter.unlocked(follow_hint(&reporter).await),
-    }
+async fn watch(reports: Sender<Report>) {
+    let _ = reports.try_send(Report::unlocked(follow_hint(&reports).await));
 }
 
 /// Returns why the wait is over.
-async fn follow_hint(reporter: &Reporter) -> String {
+async fn follow_hint(reports: &Sender<Report>) -> String {
     // Subscribing comes before reading, or an unlock in between would be missed.
     let first = logind::ask(async {
         let session = Session::find().await?;
@@ -132,10 +117,7 @@ async fn follow_hint(reporter: &Reporter) -> String {
         Ok((false, ..)) => return "LockedHint is false".into(),
         Err(cause) => return cause,
     };
-    reporter.locked(
-        "LockedHint is true",
-        tr!("Waiting for the session to be unlocked…"),
-    );
+    let _ = reports.try_send(Report::locked("LockedHint is true"));
     while let Some(change) = changes.next().await {
         if let Some(reason) = change.as_unlock() {
             return reason.into();
@@ -149,73 +131,4 @@ async fn follow_hint(reporter: &Reporter) -> String {
         }
     }
     "the system bus has gone".into()
-}
-
-/// Speaks to logind on behalf of a locker that does not.
-async fn with_locker(command: &[String], reporter: &Reporter) {
-    reporter.locked(
-        "the locker is running",
-        tr!("Waiting for the session to be unlocked…"),
-    );
-    let session = std::cell::OnceCell::new();
-    // The locker does not wait for logind, so the screen is locked at once even if logind is slow.
-    let by_logind = async {
-        let connected = logind::ask(async {
-            let found = Session::find().await?;
-            let changes = found.changes().await?;
-            let found = session.get_or_init(|| found);
-            found.set_locked(true).await?;
-            Ok((found, changes))
-        });
-        if let Ok((session, mut changes)) = connected.await {
-            while let Some(change) = changes.next().await {
-                if let Some(reason) = change.as_unlock() {
-                    return reason;
-                }
-                let _ = until_answered(async || session.set_locked(true).await).await;
-            }
-        }
-        pending().await
-    };
-    let is_over = std::cell::Cell::new(false);
-    let mut locker = pin!(run_locker(command, reporter, &is_over));
-    let unlocked_elsewhere = or(
-        async {
-            (&mut locker).await;
-            None
-        },
-        async { Some(by_logind.await) },
-    )
-    .await;
-    is_over.set(true);
-    reporter.unlocked(unlocked_elsewhere.unwrap_or("the locker exited with status 0"));
-    if let Some(session) = session.get() {
-        let _ = until_answered(async || session.set_locked(false).await).await;
-    }
-    if unlocked_elsewhere.is_some() {
-        locker.await;
-    }
-}
-
-async fn run_locker(command: &[String], reporter: &Reporter, is_over: &std::cell::Cell<bool>) {
-    for failures in 1.. {
-        // A locker that died with us would leave the screen open.
-        let cause = match host::start(Spec::new(command, Lifetime::Own)).await {
-            Ok(process) => match process.exit.await {
-                Exit::Code(0) => return,
-                exit => exit.to_string(),
-            },
-            Err(error) => files::cause(&error),
-        };
-        let waiting = tr!(
-            "The screen locker \"{program}\" failed: {cause}",
-            program = command[0],
-            cause = cause
-        );
-        reporter.locked(waiting.clone(), waiting);
-        glib::timeout_future(back_off(failures)).await;
-        if is_over.get() {
-            return;
-        }
-    }
 }

@@ -8,11 +8,12 @@ use std::pin::Pin;
 use async_channel::{Receiver, Sender};
 use futures_lite::future::or;
 
-use crate::pictures::{PaintJob, Queue, Source, WALLPAPER_LIMIT, cache};
+use super::post::Post;
+use crate::pictures::{self, PaintJob, Source};
 use crate::store::config;
 use crate::system::display::layers::{self, Buffer, Extent, Layer, Layers, Surface};
 use crate::system::event_loop::{Job, on_thread};
-use crate::system::{gsettings, ui_program};
+use crate::system::gsettings;
 
 const NAMESPACE: &str = "doorsill-wallpaper";
 const MAX_SIDE: i32 = 16384;
@@ -25,6 +26,13 @@ struct Wanted {
     dark: Option<bool>,
 }
 
+/// The picture of the largest monitor.
+#[derive(Clone, PartialEq)]
+pub struct Shown {
+    pub picture: PaintJob,
+    pub dark: bool,
+}
+
 pub struct Wallpaper {
     /// As a screen has reported it. Screens know better than we do.
     dark: Option<bool>,
@@ -34,13 +42,13 @@ pub struct Wallpaper {
 }
 
 impl Wallpaper {
-    pub fn start() -> Self {
+    pub fn start(post: Post<Shown>) -> Self {
         let (changes, changed) = async_channel::bounded(1);
         Self {
             dark: None,
             last: None,
             changes,
-            _keeping: Job::spawn(keep(changed)),
+            _keeping: Job::spawn(keep(changed, post)),
         }
     }
 
@@ -85,7 +93,7 @@ enum Event {
     End,
 }
 
-async fn keep(changes: Receiver<Wanted>) {
+async fn keep(changes: Receiver<Wanted>, post: Post<Shown>) {
     let Ok(mut wanted) = changes.recv().await else {
         return;
     };
@@ -101,8 +109,24 @@ async fn keep(changes: Receiver<Wanted>) {
     };
     let mut monitors = BTreeMap::new();
     let mut loading = None::<Loading>;
+    let mut reported = None;
     loop {
         let missing = arrange(&layers, &mut monitors, &wanted, dark);
+        let pictures = monitors
+            .values()
+            .filter_map(|monitor| Some(&monitor.picture.as_ref()?.0));
+        if let Some(picture) = pictures
+            .max_by_key(|job| job.width * job.height)
+            .filter(|_| missing.is_none())
+        {
+            let shown = Shown {
+                picture: picture.clone(),
+                dark,
+            };
+            if reported.as_ref() != Some(&shown) {
+                post.send(reported.insert(shown).clone());
+            }
+        }
         if let Some((name, job)) = missing.filter(|_| loading.is_none()) {
             loading = Some(Box::pin(async move {
                 (name, job.clone(), load(job, dark).await)
@@ -198,16 +222,7 @@ fn arrange(
 }
 
 async fn load(job: PaintJob, dark: bool) -> Option<File> {
-    let wanted = job.clone();
-    let pixels = match on_thread(move || cache::load(&wanted)).await {
-        Some(pixels) => pixels,
-        None => {
-            Queue::new(WALLPAPER_LIMIT, ui_program::path)
-                .paint_wallpaper(job, dark)
-                .await
-                .0?
-        }
-    };
+    let pixels = pictures::wallpaper_pixels(job, dark).await?;
     on_thread(move || layers::share(&pixels).ok()).await
 }
 

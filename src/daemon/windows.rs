@@ -11,7 +11,7 @@ use crate::api::OpenWindow;
 use crate::api::link::Desktop;
 use crate::catalog::Catalog;
 use crate::launch::Error;
-use crate::system::display::{Display, Snapshot, Window, WindowList, WindowRequest};
+use crate::system::display::{Display, Seat, Snapshot, Window, WindowList, WindowRequest};
 use crate::system::event_loop::Job;
 
 pub struct Windows {
@@ -73,6 +73,10 @@ impl Windows {
 
     pub fn outputs(&self) -> &[String] {
         &self.snapshot.outputs
+    }
+
+    pub fn seat(&self) -> Seat {
+        self.snapshot.seat
     }
 
     /// The one used last at the end.

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub use error::Error;
 use serde::{Deserialize, Serialize};
-pub use start::{Started, activate_running, start_tied};
+pub use start::{Started, activate_running, start_tied, supervised};
 use zbus::Connection;
 
 use crate::catalog::mime::{self, Associations};

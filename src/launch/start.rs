@@ -124,15 +124,20 @@ pub async fn app(
     Ok(Started::Processes(processes))
 }
 
-/// Starts a home or a persistent entry. One that outlived the daemon would be doubled by the next.
+/// The process of an entry that the daemon keeps running. One that outlived the daemon would be doubled by the next.
+pub async fn supervised(entry: &Arc<Entry>, config: &Arc<Config>) -> Result<Spec, Error> {
+    Ok(specs(entry, config, None, Vec::new(), Lifetime::Tied)
+        .await?
+        .remove(0))
+}
+
+/// Starts a home or a persistent entry.
 pub async fn start_tied(
     entry: &Arc<Entry>,
     config: &Arc<Config>,
     env: Vec<(String, OsString)>,
 ) -> Result<Process, Error> {
-    let mut spec = specs(entry, config, None, Vec::new(), Lifetime::Tied)
-        .await?
-        .remove(0);
+    let mut spec = supervised(entry, config).await?;
     spec.env.extend(env);
     host::start(spec)
         .await

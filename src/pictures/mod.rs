@@ -5,6 +5,7 @@
 
 pub mod cache;
 mod queue;
+pub mod still;
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -13,6 +14,8 @@ pub use queue::Queue;
 use serde::{Deserialize, Serialize};
 
 use crate::store::config::Wallpaper;
+use crate::system::event_loop::on_thread;
+use crate::system::ui_program;
 
 pub const WALLPAPER_LIMIT: Duration = Duration::from_secs(30);
 
@@ -52,5 +55,19 @@ impl PaintJob {
     /// Pixels are cairo's: premultiplied ARGB in the machine's byte order, with no padding.
     fn length(&self) -> usize {
         self.width as usize * self.height as usize * 4
+    }
+}
+
+/// For the daemon: from the cache, or else newly painted.
+pub async fn wallpaper_pixels(job: PaintJob, dark: bool) -> Option<Vec<u8>> {
+    let wanted = job.clone();
+    match on_thread(move || cache::load(&wanted)).await {
+        Some(pixels) => Some(pixels),
+        None => {
+            Queue::new(WALLPAPER_LIMIT, ui_program::path)
+                .paint_wallpaper(job, dark)
+                .await
+                .0
+        }
     }
 }

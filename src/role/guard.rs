@@ -13,8 +13,10 @@ const LOCKED_IDLE: Duration = Duration::from_secs(60);
 pub enum Happening {
     LockAsked,
     UnlockAsked,
-    /// The lock covers the screen.
+    /// The locker says that it is up, or has had its time where nothing can tell.
     LockerUp,
+    /// Nothing is drawn any more but what a lock may draw.
+    Covered,
     /// The locker has been given its time, and is not seen yet.
     LockerLate,
     LockerFailed,
@@ -71,8 +73,10 @@ impl Guard {
                 self.stir();
             }
             // With the monitors off, anything looks covered.
-            (Happening::LockerUp, Lock::Late) if self.is_idle => {}
-            (Happening::LockerUp, Lock::Closing | Lock::Late) => self.lock = Lock::Closed,
+            (Happening::Covered, Lock::Late) if self.is_idle => {}
+            (Happening::LockerUp | Happening::Covered, Lock::Closing | Lock::Late) => {
+                self.lock = Lock::Closed
+            }
             (Happening::LockerLate | Happening::LockerFailed, Lock::Closing) => {
                 self.lock = Lock::Late;
             }

@@ -182,6 +182,7 @@ fn happening() -> impl Strategy<Value = Happening> {
             LockAsked,
             UnlockAsked,
             LockerUp,
+            Covered,
             LockerLate,
             LockerFailed,
             Opened,

@@ -129,6 +129,12 @@ impl<'a> Remote<'a> {
     }
 }
 
+/// `NameOwnerChanged` for every name that loses its owner.
+pub async fn departures(bus: &Connection) -> zbus::Result<MessageStream> {
+    let rule = BROKER.rule("NameOwnerChanged").arg(2, "").build()?;
+    MessageStream::for_match_rule(rule, bus, None).await
+}
+
 /// The name of the error, if it is one that the other side or the bus sent.
 pub fn error_name(error: &zbus::Error) -> Option<String> {
     match error {

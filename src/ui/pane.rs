@@ -213,9 +213,7 @@ impl Pane {
             height: down * scale.unwrap_or(1),
         };
         self.wallpaper.show(job, appearance.dark, move |failure| {
-            link::send(&FromScreen::Style {
-                dark: appearance.dark,
-            });
+            link::send(&FromScreen::Style(appearance.style()));
             if let (Some(cause), config::Wallpaper::Photo(file)) = (failure, wallpaper) {
                 self.toast.show_problem(&tr!(
                     "The wallpaper {file} cannot be shown: {cause}",

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+pub(super) const SESSION_LOCK: &str = "ext_session_lock_manager_v1";
+
 /// Compositors differ in when a layer gets the keyboard, and no protocol tells how.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 pub enum Family {

@@ -28,6 +28,7 @@ use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_surface_v1::{
     self, Anchor, KeyboardInteractivity, ZwlrLayerSurfaceV1,
 };
 
+use super::compositor::SESSION_LOCK;
 use super::outputs::Outputs;
 use super::socket::exchange;
 use crate::system::event_loop::when_ready;
@@ -41,6 +42,7 @@ pub struct Layers {
     compositor: WlCompositor,
     shm: WlShm,
     shell: ZwlrLayerShellV1,
+    has_session_lock: bool,
 }
 
 #[derive(Default)]
@@ -104,10 +106,17 @@ impl Layers {
             compositor: globals.bind(&handle, 4..=4, ())?,
             shm: globals.bind(&handle, 1..=1, ())?,
             shell: globals.bind(&handle, 1..=4, ())?,
+            has_session_lock: globals
+                .contents()
+                .with_list(|all| all.iter().any(|global| global.interface == SESSION_LOCK)),
             queue: (queue, state).into(),
             handle,
             connection,
         })
+    }
+
+    pub fn has_session_lock(&self) -> bool {
+        self.has_session_lock
     }
 
     /// Each output's name and scale.

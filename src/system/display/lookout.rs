@@ -22,11 +22,14 @@ pub struct Lookout {
 
 impl Lookout {
     /// `None` unless the pixel is seen: with no layer-shell, with the monitors off, or behind a lock.
+    /// Nor without a session lock, since an older locker need not hide it.
     pub async fn post() -> Option<Self> {
         if super::is_x11() {
             return None;
         }
-        let layers = Layers::connect(false).ok()?;
+        let layers = Layers::connect(false)
+            .ok()
+            .filter(Layers::has_session_lock)?;
         let surface = layers.surface(None, Layer::Overlay, Extent::OnePixel, NAMESPACE);
         let pixel = layers.buffer(&layers::share(&[0; 4]).ok()?, (1, 1), false);
         layers.sync();

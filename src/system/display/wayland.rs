@@ -16,6 +16,7 @@ use wayland_protocols::xdg::activation::v1::client::xdg_activation_token_v1::{
 };
 use wayland_protocols::xdg::activation::v1::client::xdg_activation_v1::XdgActivationV1;
 
+use super::compositor::SESSION_LOCK;
 use super::outputs::Outputs;
 use super::socket::{exchange, peer_pid};
 use super::sway::Sway;
@@ -90,7 +91,7 @@ pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
     // KWin would be started again by its wrapper, and a stranger's socket may be systemd's.
     let exits_on_request = !matches!(family, Family::Kwin | Family::Cosmic | Family::Other);
     let offers = Offers {
-        session_lock: has("ext_session_lock_manager_v1"),
+        session_lock: has(SESSION_LOCK),
         idle: has("ext_idle_notifier_v1") || has("org_kde_kwin_idle"),
         monitor_power: has("zwlr_output_power_manager_v1"),
         pid: peer_pid(&connection)
