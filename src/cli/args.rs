@@ -128,7 +128,7 @@ pub enum Command {
     Log,
     /// Open the settings
     Settings,
-    /// Check the display, buses, login session, configuration and entries
+    /// Check the display, buses, login session, roles, configuration and entries
     Doctor,
     /// Write man pages and shell completions into a folder
     #[command(hide = true)]

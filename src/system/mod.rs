@@ -13,6 +13,7 @@ pub mod gsettings;
 pub mod host;
 pub mod links;
 pub mod login;
+pub mod login_manager;
 pub mod logind;
 pub mod notifications;
 pub mod process;

@@ -2,6 +2,7 @@
 
 mod display;
 mod files;
+mod session;
 
 use serde::Serialize;
 
@@ -37,7 +38,10 @@ pub async fn run(output: Output) -> Outcome {
     findings.display(&config);
     findings.buses().await;
     findings.files(&config);
-    findings.entries(&config, &Catalog::load(&config.policy));
+    let catalog = Catalog::load(&config.policy);
+    findings.roles(&config, &catalog);
+    findings.login_screen();
+    findings.entries(&config, &catalog);
     let rows = findings.0.iter().flat_map(|found| {
         let first = vec![
             format!("{:?}", found.level).to_lowercase(),
