@@ -44,7 +44,7 @@ fn setting(root: &Path, places: &[&str], key: &str) -> Option<String> {
         });
         values.last()
     };
-    texts.filter_map(value_in).last()
+    texts.filter_map(value_in).next_back()
 }
 
 impl LoginManager {
