@@ -14,7 +14,8 @@ use crate::inventory::Change;
 use crate::launch::Options;
 use crate::launch::tasks::Task;
 use crate::palette::Style;
-use crate::store::config::Wallpaper;
+use crate::role::Role;
+use crate::store::config::{SessionSettings, Wallpaper};
 use crate::store::layout::{self, Layout};
 use crate::store::state::Usage;
 use crate::system::display::{Compositor, Workspace};
@@ -77,16 +78,17 @@ pub struct HomeStatus {
     pub failures: Vec<String>,
     pub has_terminal: bool,
     /// What the chooser offers.
-    pub offered: Vec<HomeOption>,
+    pub offered: Vec<Offer>,
 }
 
+/// A program that the user may pick, as the home or for a role.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
-pub struct HomeOption {
+pub struct Offer {
     pub app: App,
     pub sandboxed: bool,
 }
 
-impl HomeOption {
+impl Offer {
     pub fn of(entry: &Entry) -> Self {
         Self {
             app: entry.app.clone(),
@@ -116,16 +118,25 @@ pub struct Stores {
     pub usage: Usage,
     pub hidden: Vec<App>,
     pub homes: Vec<HomeChoice>,
+    pub roles: Vec<RoleChoice>,
+    pub session: SessionSettings,
     /// How many of this screen's changes have been saved or refused by now.
     pub changes_done: u64,
 }
 
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub struct HomeChoice {
-    pub home: HomeOption,
+    pub home: Offer,
     pub is_current: bool,
     /// False while a home with a higher priority goes first.
     pub can_win: bool,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct RoleChoice {
+    pub role: Role,
+    pub offered: Vec<Offer>,
+    pub current: Option<String>,
 }
 
 #[derive(Debug, Deserialize, Serialize)]

@@ -385,7 +385,7 @@ impl Daemon {
     fn compositor_to_end(&self) -> Option<u32> {
         self.windows
             .display()
-            .offers()
+            .abilities()
             .pid
             .filter(|_| self.session.is_ours)
     }

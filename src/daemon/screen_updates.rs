@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use crate::api::link::{
-    AppList, Desktop, HomeChoice, HomeOption, HomeStatus, Preferences, Screen, Stores, ToScreen,
+    AppList, Desktop, HomeChoice, HomeStatus, Offer, Preferences, RoleChoice, Screen, Stores,
+    ToScreen,
 };
 use crate::catalog::App;
 use crate::home::{FALLBACK, Situation};
 use crate::inventory::{Inventory, ListedEntries};
+use crate::role::Role;
 use crate::store::config::Config;
 
 pub type Message<'a> = ToScreen<&'a App>;
@@ -58,7 +60,7 @@ fn stores(inventory: &Inventory, changes_done: u64) -> Stores {
         .filter_map(|home| catalog.get(&home.id))
         .filter(|entry| !entry.declared.once)
         .map(|entry| HomeChoice {
-            home: HomeOption::of(entry),
+            home: Offer::of(entry),
             is_current: resolution.home == entry.id(),
             can_win: resolution.offered.contains(&entry.app.id),
         });
@@ -68,8 +70,24 @@ fn stores(inventory: &Inventory, changes_done: u64) -> Stores {
         usage: usage.clone(),
         hidden: hidden.iter().map(|entry| entry.app.clone()).collect(),
         homes: homes.collect(),
+        roles: roles(inventory),
+        session: inventory.config.session,
         changes_done,
     }
+}
+
+fn roles(inventory: &Inventory) -> Vec<RoleChoice> {
+    let roles = inventory.roles();
+    let choice = |role| {
+        let offered = roles.offered(role).into_iter();
+        let entries = offered.filter_map(|manifest| inventory.catalog.get(&manifest.id));
+        RoleChoice {
+            role,
+            offered: entries.map(|entry| Offer::of(entry)).collect(),
+            current: roles.resolve(role, |_| false).id,
+        }
+    };
+    Role::ALL.map(choice).into()
 }
 
 impl Told {

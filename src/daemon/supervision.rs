@@ -12,7 +12,7 @@ use super::post::Post;
 use super::runs::{Run, Runs};
 use super::screen::{self, Link};
 use super::server;
-use crate::api::link::{Assignment, Desktop, HomeOption, HomeStatus, Screen, ToScreen};
+use crate::api::link::{Assignment, Desktop, HomeStatus, Offer, Screen, ToScreen};
 use crate::catalog::{self, Entry};
 use crate::home::{Effect, Event, FALLBACK, Failure, Notice, RunId, Situation, Supervisor, Target};
 use crate::inventory::Inventory;
@@ -394,7 +394,7 @@ impl Supervision {
             .benched()
             .iter()
             .map(|(id, failure)| benched_sentence(id, failure, inventory));
-        let option = |id: &String| Some(HomeOption::of(inventory.catalog.get(id)?));
+        let option = |id: &String| Some(Offer::of(inventory.catalog.get(id)?));
         HomeStatus {
             waiting: around.waiting.clone(),
             failures: failures.collect(),

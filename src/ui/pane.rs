@@ -25,6 +25,8 @@ type KeyHandler = Box<dyn Fn(&gtk::EventControllerKey, Key, ModifierType) -> boo
 pub struct Pane {
     pub surface: &'static Surface,
     pub look: &'static Look,
+    /// The daemon looks after the whole session.
+    pub is_in_session: bool,
     pub overlay: gtk::Overlay,
     pub content: gtk::Box,
     pub sheets: Sheets,
@@ -63,6 +65,7 @@ impl Pane {
         let pane: &'static Self = Box::leak(Box::new(Self {
             surface: Surface::new(assignment),
             look,
+            is_in_session: assignment.session,
             sheets: Sheets::new(&overlay, &content, &toast.widget),
             overlay,
             content,

@@ -78,7 +78,7 @@ impl Findings {
             );
         }
         self.surface(compositor, is_built_in);
-        self.idleness(compositor, display.offers(), why_missing());
+        self.idleness(compositor, display.abilities(), why_missing());
         match snapshot.windows {
             None if compositor.family == Family::X11 => self.add(
                 Level::Warning,

@@ -6,7 +6,7 @@ use crate::home::Choices;
 use crate::role::Role;
 use crate::store::Stored;
 use crate::store::config::Config;
-use crate::system::display::{Compositor, Family, Offers};
+use crate::system::display::{Abilities, Compositor, Family};
 use crate::system::login_manager::{self, LoginManager};
 use crate::system::{host, sandbox};
 
@@ -55,19 +55,19 @@ impl Findings {
     pub(super) fn idleness(
         &mut self,
         compositor: Compositor,
-        offers: Offers,
+        abilities: Abilities,
         why_missing: (&str, &str),
     ) {
         let (why, remedy) = match compositor.family {
             Family::X11 => ("this is X11", "use `xset dpms` and xss-lock"),
             _ => why_missing,
         };
-        if !offers.idle {
+        if !abilities.idle {
             let finding = format!(
                 "--session neither blanks nor locks an idle screen, for want of ext-idle-notify: {why}"
             );
             self.add(Level::Warning, "idle", finding, remedy);
-        } else if !offers.monitor_power {
+        } else if !abilities.monitor_power {
             let finding = format!(
                 "--session cannot switch the monitors off, for want of wlr-output-power-management: {why}"
             );
@@ -75,7 +75,7 @@ impl Findings {
         } else {
             self.ok("idle", "--session can blank and lock an idle screen");
         }
-        if !offers.session_lock {
+        if !abilities.session_lock {
             let finding = format!(
                 "the screen may be open while a crashed locker is replaced, for want of ext-session-lock: {why}"
             );

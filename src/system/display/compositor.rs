@@ -38,7 +38,7 @@ pub struct Compositor {
 
 /// What a session needs of the compositor.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Offers {
+pub struct Abilities {
     pub session_lock: bool,
     pub idle: bool,
     pub monitor_power: bool,

@@ -16,7 +16,7 @@ use std::cell::RefCell;
 use std::os::fd::OwnedFd;
 use std::{env, io};
 
-pub use compositor::{Compositor, Family, Offers, WindowList};
+pub use compositor::{Abilities, Compositor, Family, WindowList};
 use glib::IOCondition;
 use serde::{Deserialize, Serialize};
 
@@ -106,8 +106,8 @@ trait Backend {
     fn send(&mut self, request: WindowRequest) -> io::Result<()>;
     fn activation_token(&mut self, app_id: &str) -> Option<String>;
 
-    fn offers(&self) -> Offers {
-        Offers::default()
+    fn abilities(&self) -> Abilities {
+        Abilities::default()
     }
 }
 
@@ -151,8 +151,8 @@ impl Display {
         self.backend.borrow().compositor()
     }
 
-    pub fn offers(&self) -> Offers {
-        self.backend.borrow().offers()
+    pub fn abilities(&self) -> Abilities {
+        self.backend.borrow().abilities()
     }
 
     /// Fails once the display has gone.

@@ -21,14 +21,14 @@ use super::outputs::Outputs;
 use super::socket::{exchange, peer_pid};
 use super::sway::Sway;
 use super::toplevels::{ExtHandle, ExtList, Handle, Manager, Toplevels};
-use super::{Backend, Compositor, Family, Offers, Seat, Snapshot, WindowList, WindowRequest};
+use super::{Abilities, Backend, Compositor, Family, Seat, Snapshot, WindowList, WindowRequest};
 
 struct Wayland {
     queue: EventQueue<State>,
     state: State,
     sway: Option<Sway>,
     compositor: Compositor,
-    offers: Offers,
+    abilities: Abilities,
 }
 
 #[derive(Default)]
@@ -90,7 +90,7 @@ pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
     let has = |wanted: &str| interfaces.iter().any(|interface| interface == wanted);
     // KWin would be started again by its wrapper, and a stranger's socket may be systemd's.
     let exits_on_request = !matches!(family, Family::Kwin | Family::Cosmic | Family::Other);
-    let offers = Offers {
+    let abilities = Abilities {
         session_lock: has(SESSION_LOCK),
         idle: has("ext_idle_notifier_v1") || has("org_kde_kwin_idle"),
         monitor_power: has("zwlr_output_power_manager_v1"),
@@ -100,7 +100,7 @@ pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
     };
     Ok((
         Box::new(Wayland {
-            offers,
+            abilities,
             queue,
             state,
             sway,
@@ -124,8 +124,8 @@ impl Backend for Wayland {
         self.compositor
     }
 
-    fn offers(&self) -> Offers {
-        self.offers
+    fn abilities(&self) -> Abilities {
+        self.abilities
     }
 
     fn snapshot(&mut self) -> io::Result<Snapshot> {

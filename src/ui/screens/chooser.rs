@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use doorsill::api::link::{FromScreen, HomeOption, ToScreen};
+use doorsill::api::link::{FromScreen, Offer, ToScreen};
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -14,12 +14,12 @@ use crate::widgets::{self, centred, pill};
 
 pub struct Chooser {
     list: gtk::Box,
-    offered: RefCell<Vec<HomeOption>>,
+    offered: RefCell<Vec<Offer>>,
     picked: RefCell<Option<String>>,
 }
 
 /// A home's icon, name and description, as one of a group of toggles in `list`.
-pub fn add_home_row(list: &gtk::Box, home: &HomeOption, icon_size: i32) -> gtk::ToggleButton {
+pub fn add_home_row(list: &gtk::Box, home: &Offer, icon_size: i32) -> gtk::ToggleButton {
     let content = widgets::row(14);
     let words = widgets::column(1);
     words.set_valign(gtk::Align::Center);

@@ -1,5 +1,7 @@
 //! The settings: on a sheet over the grid, or in a window of their own for `doorsill settings`.
 
+mod session;
+
 use doorsill::api::link::{Stores, ToScreen};
 use doorsill::inventory::{Change, Setting};
 use doorsill::pictures::{self, Source};
@@ -79,11 +81,24 @@ pub fn card(pane: &'static Pane, close: impl Fn() + 'static) -> gtk::Box {
         (tr!("Home screen"), homes(pane, &stores)),
         (tr!("Hidden apps"), hidden(pane, &stores)),
     ];
-    for (title, section) in sections {
-        content.append(&widgets::heading(&title));
-        content.append(&section);
+    for (title, controls) in sections {
+        content.append(&section(&title, &controls));
     }
+    session::append_to(&content, pane, &stores);
     card
+}
+
+/// Screen readers hear the title with each control, since several sections have an "Auto".
+fn section(title: &str, controls: &impl IsA<gtk::Widget>) -> gtk::Box {
+    let section = gtk::Box::builder()
+        .orientation(gtk::Orientation::Vertical)
+        .spacing(8)
+        .accessible_role(gtk::AccessibleRole::Group)
+        .build();
+    widgets::set_name(&section, title);
+    section.append(&widgets::heading(title));
+    section.append(controls);
+    section
 }
 
 /// Adds a toggle to the group that `row` holds.

@@ -1,0 +1,104 @@
+//! The settings of a whole session: the idle time, the lock and the roles.
+
+use doorsill::api::link::{Offer, RoleChoice, Stores};
+use doorsill::inventory::{Change, Setting};
+use doorsill::role::Role;
+use doorsill::{tr, trn};
+use gtk::prelude::*;
+
+use super::{choices, section};
+use crate::pane::Pane;
+use crate::widgets;
+
+const IDLE_TIMES: [u32; 4] = [120, 600, 1800, 0];
+
+pub fn append_to(content: &gtk::Box, pane: &'static Pane, stores: &Stores) {
+    let times = idle_times(pane, stores.session.blank_after);
+    content.append(&section(&tr!("Turn the screen off after"), &times));
+    let locks = [
+        (None, tr!("Auto")),
+        (Some(true), tr!("Always")),
+        (Some(false), tr!("Never")),
+    ];
+    let locks = choices(&locks, stores.session.auto_lock, move |locks| {
+        pane.change(Change::Setting(Setting::AutoLock(locks)));
+    });
+    let locking = section(&tr!("Lock then, and before sleep"), &locks);
+    locking.append(&note(&tr!(
+        "Auto locks only if you have a keyboard and a password."
+    )));
+    if !pane.is_in_session {
+        locking.append(&note(&tr!(
+            "This is not a Doorsill session. These times and the programs below apply when you log in to one."
+        )));
+    }
+    content.append(&locking);
+    for role in &stores.roles {
+        content.append(&section(&title(role.role), &programs(pane, role)));
+    }
+}
+
+fn note(text: &str) -> gtk::Label {
+    widgets::text(text, &["dim", "caption"], 50)
+}
+
+fn title(role: Role) -> String {
+    match role {
+        Role::Locker => tr!("Lock screen"),
+        Role::Notifications => tr!("Notifications"),
+        Role::Polkit => tr!("Administrator prompts"),
+        Role::Keyboard => tr!("On-screen keyboard"),
+    }
+}
+
+/// A time from the configuration takes the place of the nearest of ours.
+fn idle_times(pane: &'static Pane, current: u32) -> gtk::Box {
+    let mut times = IDLE_TIMES;
+    let nearest = times
+        .iter_mut()
+        .filter(|time| **time > 0)
+        .min_by_key(|time| time.abs_diff(current));
+    if let Some(nearest) = nearest.filter(|_| current > 0) {
+        *nearest = current;
+    }
+    let title = |seconds: u32| match seconds as usize {
+        0 => tr!("Never"),
+        seconds if seconds % 60 == 0 => trn!("{count} min", "{count} min", seconds / 60),
+        seconds => trn!("{count} s", "{count} s", seconds),
+    };
+    choices(
+        &times.map(|time| (time, title(time))),
+        current,
+        move |time| {
+            pane.change(Change::Setting(Setting::BlankAfter(time)));
+        },
+    )
+}
+
+fn programs(pane: &'static Pane, choice: &RoleChoice) -> gtk::Widget {
+    let role = choice.role;
+    if choice.offered.is_empty() {
+        let advice = tr!(
+            "None is installed. Try {package}.",
+            package = role.package()
+        );
+        return note(&advice).upcast();
+    }
+    let name = |option: &Offer| match option.sandboxed {
+        true => tr!("{name} (sandboxed)", name = option.app.name),
+        false => option.app.name.clone(),
+    };
+    let names: Vec<_> = choice.offered.iter().map(name).enumerate().collect();
+    let ids: Vec<_> = choice
+        .offered
+        .iter()
+        .map(|option| option.app.id.clone())
+        .collect();
+    let current = ids
+        .iter()
+        .position(|id| Some(id) == choice.current.as_ref());
+    choices(&names, current.unwrap_or(usize::MAX), move |place| {
+        pane.change(Change::Role(role, ids.get(place).cloned()));
+    })
+    .upcast()
+}
