@@ -13,9 +13,14 @@ install_data(app_id + '.xml', install_dir: datadir / 'dbus-1/interfaces')
 
 if get_option('session')
   configure_file(
-    input: 'doorsill.service.in', output: 'doorsill.service', configuration: {'bindir': bindir},
+    input: 'systemd/doorsill.service.in', output: 'doorsill.service', configuration: {'bindir': bindir},
     install_dir: 'lib/systemd/user',
   )
+  install_data('systemd/doorsill-session.target', install_dir: 'lib/systemd/user')
+  foreach server : ['dunst', 'mako', 'swaync']
+    install_data('systemd/doorsill-role.conf', install_dir: 'lib/systemd/user' / server + '.service.d')
+  endforeach
+  install_data('doorsill-portals.conf', install_dir: datadir / 'xdg-desktop-portal')
   install_data('doorsill-session', install_dir: get_option('bindir'))
   install_subdir('session', install_dir: datadir / 'doorsill')
   i18n.merge_file(
