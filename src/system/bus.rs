@@ -92,9 +92,10 @@ impl Remote<'_> {
         MessageStream::for_match_rule(self.rule(member).build()?, bus, None).await
     }
 
-    /// Every signal of the interface, in the order in which they were sent.
-    pub async fn all_signals(self, bus: &Connection) -> zbus::Result<MessageStream> {
-        MessageStream::for_match_rule(self.any_signal().build()?, bus, None).await
+    /// Every signal of this object and those beneath it, on any interface.
+    pub async fn signals_beneath(self, bus: &Connection) -> zbus::Result<MessageStream> {
+        let rule = self.any_signal().path_namespace(self.path).build()?;
+        MessageStream::for_match_rule(rule, bus, None).await
     }
 
     /// `NameOwnerChanged` for this service.
@@ -117,15 +118,16 @@ impl Remote<'_> {
 
 impl<'a> Remote<'a> {
     fn rule(self, member: &'a str) -> zbus::match_rule::Builder<'a> {
-        self.any_signal().member(member)
+        self.any_signal()
+            .path(self.path)
+            .interface(self.interface)
+            .member(member)
     }
 
     fn any_signal(self) -> zbus::match_rule::Builder<'a> {
-        let signals = MatchRule::builder().msg_type(zbus::message::Type::Signal);
-        signals
+        MatchRule::builder()
+            .msg_type(zbus::message::Type::Signal)
             .sender(self.name)
-            .path(self.path)
-            .interface(self.interface)
     }
 }
 

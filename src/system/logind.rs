@@ -173,20 +173,11 @@ impl Session {
 
     /// Subscribes. The stream ends when the system bus goes away.
     pub async fn changes(&self) -> zbus::Result<impl Stream<Item = LockNews> + Unpin + use<>> {
-        let requests = self.remote().all_signals(&self.bus).await?;
-        let sleeps = MANAGER.signals(&self.bus, "PrepareForSleep").await?;
-        let properties = self
-            .remote()
-            .properties()
-            .signals(&self.bus, "PropertiesChanged")
-            .await?;
+        // One stream keeps them in order: an Unlock that follows a wake-up must not be taken before it.
+        let all = MANAGER.signals_beneath(&self.bus).await?;
         let owners = MANAGER.owner_changes(&self.bus).await?;
         let session = self.clone();
-        let signals = requests
-            .or(sleeps)
-            .or(properties)
-            .or(owners)
-            .map_while(Result::ok);
+        let signals = all.or(owners).map_while(Result::ok);
         Ok(Box::pin(
             signals
                 .then(move |signal| session.clone().read(signal))
@@ -195,9 +186,11 @@ impl Session {
     }
 
     async fn read(self, signal: Message) -> Option<LockNews> {
-        match signal.header().member()?.as_str() {
-            "Unlock" => return Some(LockNews::UnlockSignal),
-            "Lock" => return Some(LockNews::LockSignal),
+        let header = signal.header();
+        let is_ours = header.path()?.as_str() == self.path;
+        match header.member()?.as_str() {
+            "Unlock" if is_ours => return Some(LockNews::UnlockSignal),
+            "Lock" if is_ours => return Some(LockNews::LockSignal),
             "PrepareForSleep" => {
                 let is_sleeping = signal.body().deserialize().ok()?;
                 return Some(if is_sleeping {
@@ -207,7 +200,7 @@ impl Session {
                 });
             }
             "NameOwnerChanged" => return Some(LockNews::Restarted),
-            "PropertiesChanged" => {}
+            "PropertiesChanged" if is_ours => {}
             _ => return None,
         }
         let (_, changed, invalidated): (String, HashMap<String, OwnedVariant>, Vec<String>) =
