@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use rustix::process::Signal;
 
-use super::journal::Journal;
 use crate::launch::Error;
 use crate::system::display::lookout::Lookout;
 use crate::system::event_loop::within;
@@ -39,33 +38,31 @@ pub async fn carry_out(action: Power) -> Result<(), Error> {
     done.map_err(|cause| Error::Failed(tr!("The system refused: {cause}", cause = cause)))
 }
 
-/// Sends logind's signal, which nothing may be listening to. The user hears of that later.
-pub async fn ask_others_to_lock(journal: Journal) -> Result<(), Error> {
+/// Sends logind's signal, which nothing may be listening to. What it returns tells later whether anything locked.
+pub async fn ask_others_to_lock() -> Result<impl Future<Output = Result<(), Error>>, Error> {
     let lookout = Lookout::post().await;
     carry_out(Power::Lock).await?;
-    glib::spawn_future_local(async move {
+    Ok(async move {
         let hidden = async {
             match lookout {
                 Some(lookout) if lookout.hidden().await.is_some() => {}
                 _ => std::future::pending().await,
             }
         };
-        let is_hint_set = logind::ask(async { Session::find().await?.is_locked().await });
-        if within(LOCK_LIMIT, hidden).await.is_none() && is_hint_set.await != Ok(true) {
-            journal.tell_user(tr!(
-                "Nothing locked the screen. That needs the Doorsill session, or a program such as swayidle or xss-lock."
-            ));
+        let hint = logind::ask(async { Session::find().await?.is_locked().await });
+        if within(LOCK_LIMIT, hidden).await.is_some() || hint.await == Ok(true) {
+            return Ok(());
         }
-    });
-    Ok(())
+        Err(Error::Failed(tr!(
+            "Nothing locked the screen. That needs the Doorsill session, or a program such as swayidle or xss-lock."
+        )))
+    })
 }
 
 /// The compositor's end takes the session with it, and us. logind's `Terminate` would also kill the login
 /// manager's helper, after which SDDM shows no greeter, so it is the last resort.
-pub async fn log_out(compositor: u32, journal: Journal) {
+pub async fn log_out(compositor: u32) -> Result<(), Error> {
     host::signal(compositor, Signal::TERM).await;
     glib::timeout_future(EXIT_LIMIT).await;
-    if let Err(error) = carry_out(Power::LogOut).await {
-        journal.tell_user(error.to_string());
-    }
+    carry_out(Power::LogOut).await
 }

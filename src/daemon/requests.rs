@@ -149,11 +149,6 @@ impl Daemon {
         ) else {
             return;
         };
-        let tell_of_failure = |daemon: &mut Self, result: Result<(), Error>| {
-            if let Err(error) = result {
-                daemon.journal.tell_user(error.to_string());
-            }
-        };
         match message {
             FromScreen::Ready(surface) => {
                 link.surface = Some(surface);
@@ -171,7 +166,7 @@ impl Daemon {
             FromScreen::Back => self.windows.return_to_last_app(),
             FromScreen::Launch { id, options } => self.launch_for(run, id, options),
             FromScreen::CloseWindows(id) => self.windows.close_app(&id),
-            FromScreen::Choose { id, always } => self.choose(&id, always, tell_of_failure),
+            FromScreen::Choose { id, always } => self.choose(&id, always, Self::tell_of_failure),
             FromScreen::Change(change) => {
                 self.save(change, move |daemon, saved| {
                     daemon.screen_reported(screen::Report::Saved(pid, saved))
@@ -185,8 +180,14 @@ impl Daemon {
                     .runs
                     .broadcast(&ToScreen::PowerOptions(options));
             }),
-            FromScreen::Power(action) => self.power(action, &Caller::Home, tell_of_failure),
+            FromScreen::Power(action) => self.power(action, &Caller::Home, Self::tell_of_failure),
             FromScreen::Quit => self.quit("the window was closed"),
+        }
+    }
+
+    fn tell_of_failure(&mut self, result: Result<(), Error>) {
+        if let Err(error) = result {
+            self.journal.tell_user(error.to_string());
         }
     }
 
@@ -405,10 +406,13 @@ impl Daemon {
                     inbox.send(Input::Resume(Box::new(move |daemon| reply(daemon, result))));
                 });
             }
-            (Power::Lock, _) => self.after(power::ask_others_to_lock(self.journal.clone()), reply),
+            (Power::Lock, _) => self.after(power::ask_others_to_lock(), |daemon, asked| {
+                let result = asked.map(|outcome| daemon.after(outcome, Self::tell_of_failure));
+                reply(daemon, result);
+            }),
             (Power::LogOut, Some(compositor)) => {
                 reply(self, Ok(()));
-                glib::spawn_future_local(power::log_out(compositor, self.journal.clone()));
+                self.after(power::log_out(compositor), Self::tell_of_failure);
             }
             _ => self.after(power::carry_out(action), reply),
         }
