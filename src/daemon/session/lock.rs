@@ -14,11 +14,16 @@ use crate::system::display::session_lock;
 use crate::system::event_loop::Job;
 use crate::system::logind::LockNews;
 use crate::system::typing;
+use crate::tr;
+
+/// Whoever asked for a lock is told after this long that there is none yet.
+const REPLY_LIMIT: Duration = Duration::from_secs(10);
 
 pub enum Report {
     Happened(Happening),
     Idle(idle::Report),
     Login(login::Report),
+    Overdue,
     Released(Result<(), String>),
 }
 
@@ -52,8 +57,6 @@ type Reply = Box<dyn FnOnce(Result<(), Error>)>;
 struct Record {
     /// One has been up, or has at least lived for its time.
     has_lasted: bool,
-    /// The one that is running has.
-    is_lasting: bool,
     /// All have failed again and again.
     is_hopeless: bool,
 }
@@ -63,6 +66,7 @@ pub struct Lock {
     is_session: bool,
     record: Record,
     replies: Vec<Reply>,
+    deadline: Option<Job>,
     is_releasing: bool,
     /// Without `--session`, from the first lock on.
     login: Option<Login>,
@@ -81,6 +85,7 @@ impl Lock {
             is_session,
             record: Record::default(),
             replies: Vec::new(),
+            deadline: None,
             is_releasing: false,
             login: None,
             hint: None,
@@ -106,6 +111,15 @@ impl Lock {
 
     pub fn await_outcome(&mut self, reply: Reply) {
         self.replies.push(reply);
+        self.deadline
+            .get_or_insert_with(|| self.post.send_after(REPLY_LIMIT, Report::Overdue));
+    }
+
+    fn disappoint(&mut self, sentence: &str) {
+        self.deadline = None;
+        for reply in self.replies.drain(..) {
+            reply(Err(Error::Failed(sentence.to_owned())));
+        }
     }
 
     pub fn clear_stale_hint(&mut self) {
@@ -114,9 +128,7 @@ impl Lock {
 
     /// The lockers are still tried, but whoever waits is told, and the user once.
     pub fn despair(&mut self, sentence: String) {
-        for reply in self.replies.drain(..) {
-            reply(Err(Error::Failed(sentence.clone())));
-        }
+        self.disappoint(&sentence);
         if !std::mem::replace(&mut self.record.is_hopeless, true) && !self.record.has_lasted {
             self.journal.tell_user(sentence);
         }
@@ -128,9 +140,7 @@ impl Lock {
         match happening {
             Happening::LockerUp | Happening::Covered | Happening::LockerLate => {
                 self.record.has_lasted = true;
-                self.record.is_lasting = true;
             }
-            Happening::LockerFailed => self.record.is_lasting = false,
             Happening::Opened => {
                 self.journal.log("opened", None, "the screen is unlocked");
                 self.record = Record::default();
@@ -154,6 +164,9 @@ impl Lock {
                 self.happened(Happening::Idle { locks });
             }
             Report::Login(report) => return self.logind_said(&report, facts),
+            Report::Overdue => self.disappoint(&tr!(
+                "The screen is not locked yet: the locker is taking too long."
+            )),
             Report::Released(result) => {
                 self.is_releasing = false;
                 match result {
@@ -205,7 +218,8 @@ impl Lock {
 
     pub fn settle(&mut self, settings: SessionSettings, has_locker: bool) {
         let is_locked = self.holds();
-        if self.record.is_lasting || !self.guard.is_locked() {
+        if self.guard.is_lock_up() || !self.guard.is_locked() {
+            self.deadline = None;
             self.replies.drain(..).for_each(|reply| reply(Ok(())));
         }
         if self.guard.is_opening() && !has_locker && !self.is_releasing {

@@ -3,7 +3,6 @@
 //! Only a parent learns an exit status. So a shell stands between us and the locker, and keeps a record that any
 //! daemon can read: the file is emptied when the locker exits with status 0, and is under `flock` while either lives.
 
-use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -24,9 +23,6 @@ use crate::system::readiness::ReadySocket;
 use crate::system::{files, host, login};
 use crate::tr;
 
-/// The record's path and the locker's words are arguments, so none of them is read as shell text.
-const KEEPER: &str =
-    r#"record=$1; shift; exec 3<&0; "$@" <&3 3<&- & echo $! >>"$record"; wait $! && : >"$record""#;
 /// A locker that has lived this long is taken to be up, where the compositor cannot show it.
 const PATIENCE: Duration = Duration::from_secs(3);
 
@@ -77,6 +73,18 @@ fn open_record(id: &str) -> io::Result<(PathBuf, File)> {
     Ok((path, file))
 }
 
+/// The locker's words go by variables. So none is read as shell text, and `pkill -f` finds only the locker.
+fn put_under_keeper(spec: &mut Spec, path: PathBuf, record: File) {
+    let mut words = String::new();
+    for (place, word) in spec.argv.drain(..).enumerate() {
+        words += &format!(r#""$DOORSILL_WORD_{place}" "#);
+        spec.env.push((format!("DOORSILL_WORD_{place}"), word));
+    }
+    let script = format!(r#"exec 3<&0; {words}<&3 3<&- & echo $! >>"$0"; wait $! && : >"$0""#);
+    spec.argv = vec!["/bin/sh".into(), "-c".into(), script.into(), path.into()];
+    spec.stdin = Some(record.into());
+}
+
 /// Waits until the keeper and the locker have both ended. True if the locker's status was 0.
 async fn has_unlocked() -> bool {
     if let Ok(file) = record().and_then(File::open) {
@@ -117,7 +125,9 @@ async fn watch(lookout: Option<Lookout>, socket: Option<ReadySocket>, sightings:
         }
     };
     let seen = async {
-        if let Some(lookout) = &lookout {
+        if let Some(lookout) = &lookout
+            && within(PATIENCE, lookout.seen()).await == Some(Some(()))
+        {
             let mut hidden = pin!(lookout.hidden());
             let is_hidden = match within(PATIENCE, &mut hidden).await {
                 Some(in_time) => in_time,
@@ -171,12 +181,7 @@ pub async fn run(
     }
     let is_kept = record.is_ok();
     match record {
-        Ok((path, file)) => {
-            let keeper = ["/bin/sh", "-c", KEEPER, "doorsill-locker"].map(OsString::from);
-            spec.argv
-                .splice(..0, keeper.into_iter().chain([path.into()]));
-            spec.stdin = Some(file.into());
-        }
+        Ok((path, file)) => put_under_keeper(&mut spec, path, file),
         Err(error) => tracing::warn!(
             "a later daemon will not know of this lock: {}",
             files::cause(&error)

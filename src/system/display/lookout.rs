@@ -21,8 +21,8 @@ pub struct Lookout {
 }
 
 impl Lookout {
-    /// `None` unless the pixel is seen: with no layer-shell, with the monitors off, or behind a lock.
-    /// Nor without a session lock, since an older locker need not hide it.
+    /// Gives the pixel a moment to be drawn. `None` without layer-shell, and without a session lock, since an
+    /// older kind of locker need not hide it.
     pub async fn post() -> Option<Self> {
         if super::is_x11() {
             return None;
@@ -39,13 +39,19 @@ impl Lookout {
             surface,
             pixel,
         };
-        let frame = lookout.ask_for_frame();
-        within(FIRST_FRAME, lookout.wait_for(frame)).await??;
+        lookout.ask_for_frame();
+        within(FIRST_FRAME, lookout.seen()).await;
         Some(lookout)
     }
 
-    /// Waits until the pixel is hidden. `None` if its monitor or the display goes instead.
+    /// Waits until the pixel has been drawn, which it never is with the monitors off or behind a lock.
+    pub async fn seen(&self) -> Option<()> {
+        self.wait_for(1).await
+    }
+
+    /// Waits until the pixel has been seen, and is hidden. `None` if its monitor or the display goes instead.
     pub async fn hidden(&self) -> Option<()> {
+        self.seen().await?;
         loop {
             let frame = self.ask_for_frame();
             if within(SILENCE, self.wait_for(frame)).await.is_none() {
