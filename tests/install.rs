@@ -83,6 +83,18 @@ fn meson_installs_everything_and_it_runs_in_german() {
             "ExecStart=/opt/d/bin/doorsill run",
         ),
         (
+            "lib/systemd/user/doorsill-session.target",
+            "BindsTo=graphical-session.target",
+        ),
+        (
+            "lib/systemd/user/mako.service.d/doorsill-role.conf",
+            "ConditionEnvironment",
+        ),
+        (
+            "share/xdg-desktop-portal/doorsill-portals.conf",
+            "default=gtk",
+        ),
+        (
             "share/applications/io.github.doorsill.Doorsill.desktop",
             "Comment[zh_CN]=",
         ),

@@ -9,7 +9,7 @@ use crate::support::logind::Logind;
 use crate::support::*;
 
 /// Calls a method with arguments in GVariant's text form. An error is the last part of its name.
-fn ask(desk: &Desk, method: &str, arguments: &str) -> Result<Value, String> {
+pub fn ask(desk: &Desk, method: &str, arguments: &str) -> Result<Value, String> {
     fn to_json(variant: glib::Variant) -> Value {
         match variant.type_().as_str() {
             "v" => to_json(variant.as_variant().unwrap()),

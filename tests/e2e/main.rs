@@ -10,7 +10,9 @@ mod grid;
 mod homes;
 mod icons;
 mod launching;
+mod locking;
 mod policy;
+mod roles;
 mod services;
 mod stores;
 #[path = "../support/mod.rs"]

@@ -28,7 +28,7 @@ impl Desk {
         let address = self.address("session").to_owned();
         self.env.remove("GTK_A11Y");
         self.set("AT_SPI_BUS_ADDRESS", &address);
-        let reader = Reader(bus::connect(&address));
+        let reader = Reader::on(&address);
         let is_up = || reader.children(&reader.root()).is_some();
         if !is_up() {
             let places = ["/usr/libexec", "/usr/lib", "/usr/lib/at-spi2-core"]
@@ -44,6 +44,10 @@ impl Desk {
 }
 
 impl Reader {
+    pub fn on(address: &str) -> Self {
+        Self(bus::connect(address))
+    }
+
     fn root(&self) -> (String, ObjectPath) {
         (
             REGISTRY.into(),

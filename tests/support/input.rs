@@ -134,6 +134,14 @@ impl Input {
         }
     }
 
+    /// Presses a key, and does not wait for the compositor's answer.
+    pub fn press_and_leave(&self, name: &str) {
+        for state in [1, 0] {
+            self.keyboard.key(self.now(), key(name).0, state);
+        }
+        self.queue.borrow().0.flush().unwrap();
+    }
+
     pub fn write(&self, text: &str) {
         for character in text.chars().map(String::from) {
             self.set_key(&character, true);

@@ -1,5 +1,7 @@
 //! A stand-in logind with one session. Like the real one, it keeps `Unlock` and the hint apart.
 
+use std::io::Read;
+use std::os::unix::net::UnixStream;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
@@ -15,6 +17,8 @@ pub struct Logind {
     hint: Arc<AtomicBool>,
     /// The answers to `CanSuspend`, `CanReboot` and `CanPowerOff`.
     abilities: Arc<Mutex<[&'static str; 3]>>,
+    /// Our end of each inhibitor.
+    inhibitors: Arc<Mutex<Vec<UnixStream>>>,
 }
 
 fn objects() -> [(&'static str, String); 2] {
@@ -26,6 +30,7 @@ fn objects() -> [(&'static str, String); 2] {
         "Suspend(b)",
         "Reboot(b)",
         "PowerOff(b)",
+        "Inhibit(s s s s)h",
     ];
     let session = [
         "Lock()",
@@ -50,6 +55,8 @@ impl Logind {
         let abilities = Arc::new(Mutex::new(["na", "challenge", "yes"]));
         let state = hint.clone();
         let can = abilities.clone();
+        let inhibitors = Arc::<Mutex<Vec<UnixStream>>>::default();
+        let held = inhibitors.clone();
         let objects = objects.each_ref().map(|(path, xml)| (*path, xml.as_str()));
         let service = Service::start(
             desk.address("system"),
@@ -70,6 +77,16 @@ impl Logind {
                         return reply.return_dbus_error(
                             &format!("{NAME}.NoSuchSession"),
                             "no such session",
+                        );
+                    }
+                    "Inhibit" => {
+                        let (ours, theirs) = UnixStream::pair().unwrap();
+                        ours.set_nonblocking(true).unwrap();
+                        held.lock().unwrap().push(ours);
+                        let list = gio::UnixFDList::from_array([theirs]);
+                        return reply.return_value_with_unix_fd_list(
+                            Some(&parse("(handle 0,)")),
+                            Some(&list),
                         );
                     }
                     "Get" => format!("(<{}>,)", state.load(Ordering::SeqCst)),
@@ -100,7 +117,28 @@ impl Logind {
             service,
             hint,
             abilities,
+            inhibitors,
         }
+    }
+
+    pub fn is_sleep_delayed(&self) -> bool {
+        let is_open = |mut ours: &UnixStream| ours.read(&mut [0]).is_err();
+        self.inhibitors.lock().unwrap().iter().any(is_open)
+    }
+
+    pub fn prepare_for_sleep(&self, is_sleeping: bool) {
+        let body = parse(&format!("({is_sleeping},)"));
+        let manager = format!("{NAME}.Manager");
+        self.service
+            .bus
+            .emit_signal(
+                None,
+                "/org/freedesktop/login1",
+                &manager,
+                "PrepareForSleep",
+                Some(&body),
+            )
+            .unwrap();
     }
 
     pub fn set_abilities(&self, answers: [&'static str; 3]) {

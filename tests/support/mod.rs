@@ -73,6 +73,7 @@ pub struct Desk {
     /// The words that start `doorsill`.
     pub doorsill: Vec<String>,
     pub env: BTreeMap<String, String>,
+    user: Option<u32>,
     children: RefCell<Vec<Child>>,
 }
 
@@ -89,6 +90,7 @@ impl Desk {
             folder,
             doorsill,
             env: BTreeMap::new(),
+            user: None,
             children: RefCell::default(),
         };
         let variables = [
@@ -129,6 +131,22 @@ impl Desk {
         desk.start_bus("session");
         desk.start_bus("system");
         desk
+    }
+
+    /// From now on, commands run as this user and in the environment of that process of theirs.
+    pub fn join(&mut self, user: u32, pid: u32) {
+        let mark = self.env[MARK].clone();
+        let environment = process::read(pid, "environ");
+        let variables = environment
+            .split('\0')
+            .filter_map(|pair| pair.split_once('='));
+        self.env = variables
+            .map(|(name, value)| (name.into(), value.into()))
+            .collect();
+        self.env.insert(MARK.into(), mark);
+        self.env.remove("DOORSILL_SESSION");
+        self.user = Some(user);
+        std::os::unix::fs::chown(self.root(), Some(user), Some(user)).unwrap();
     }
 
     pub fn root(&self) -> &Path {
@@ -217,6 +235,28 @@ impl Desk {
         self.write(&format!("sys1/applications/{id}.desktop"), entry)
     }
 
+    /// Installs an entry for a role. Its program records each start, and then runs `body`.
+    pub fn role(&self, role: &str, id: &str, keys: &str, body: &str) {
+        self.script(&format!("bin/{id}"), &format!("record {id}\n{body}"));
+        self.app(id, &format!("Exec={id}\nX-Doorsill-Role={role}\n{keys}"));
+    }
+
+    /// The ID and the state that `doorsill roles` gives for a role.
+    pub fn filling(&self, role: &str) -> String {
+        let roles = self.json(&["roles"]);
+        let found = roles
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|one| one["role"] == role)
+            .unwrap();
+        format!(
+            "{} {}",
+            found["id"].as_str().unwrap_or("null"),
+            found["state"].as_str().unwrap()
+        )
+    }
+
     /// The arguments of each start of an app's default program, joined with `|`.
     pub fn records(&self) -> Vec<String> {
         self.read("records").lines().map(str::to_owned).collect()
@@ -238,6 +278,9 @@ impl Desk {
             .current_dir(self.root())
             .process_group(0);
         command.stdin(Stdio::null()).stdout(log()).stderr(log());
+        if let Some(user) = self.user {
+            command.uid(user).gid(user);
+        }
         command
     }
 
@@ -368,8 +411,13 @@ impl Desk {
     /// Starts the daemon past the welcome, and waits for the grid.
     #[track_caller]
     pub fn boot(&self) -> u32 {
+        self.boot_with(&[])
+    }
+
+    #[track_caller]
+    pub fn boot_with(&self, flags: &[&str]) -> u32 {
         self.skip_welcome();
-        let daemon = self.run(&[]);
+        let daemon = self.run(flags);
         self.wait_for_home(GRID);
         daemon
     }

@@ -139,6 +139,19 @@ impl Desk {
         found
     }
 
+    /// A monitor that is off gives no screenshot. sway is asked instead, since its headless one is slow to draw again.
+    pub fn is_monitor_on(&self) -> bool {
+        if self.env.contains_key("SWAYSOCK") {
+            let outputs = self.tool(&["swaymsg", "-r", "-t", "get_outputs"]);
+            return outputs.contains(r#""power": true"#);
+        }
+        self.finish(
+            &mut self.command(&["timeout", "2", "grim", "-s", "0.1", "-t", "ppm", "lit.ppm"]),
+        )
+        .code
+            == 0
+    }
+
     pub fn windows_of(&self, app_id: &str) -> Vec<Value> {
         self.windows()
             .into_iter()

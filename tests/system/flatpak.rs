@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::desktop::launch_by_typing;
 use crate::support::bus::NAME;
 use crate::support::*;
-use crate::{on_sway, set_hint};
+use crate::{hint, on_sway, set_hint};
 
 const SOURCE: &str = "/mnt/source";
 
@@ -127,6 +127,20 @@ fn the_flatpak_works_on_the_hosts_behalf() {
     launch_by_typing(&desk, &input, "alpha");
     desk.ok(&["launch", "--wait", "alpha"]);
     assert_eq!(desk.records(), ["/usr/share  32"; 2]);
+
+    desk.ok(&["lock"]);
+    wait_until("the host's locker", || {
+        hint(&desk) && desk.count_pixels(themed) == 0
+    });
+    assert!(
+        desk.ok(&["doctor"])
+            .contains("neither blanks nor locks an idle screen")
+    );
+    input.write("secret");
+    input.press("Enter");
+    wait_until("the unlock", || {
+        !hint(&desk) && desk.count_pixels(themed) > 0
+    });
 
     desk.ok(&["hide", "beta"]);
     eventually(|| desk.count_pixels(linked), 0);
