@@ -1,9 +1,11 @@
 //! Tests that need real systemd, logind, layer-shell and Flatpak. `build-aux/test-system` runs them in a
-//! container, one at a time, with Doorsill installed under `/usr/local`.
+//! container, one at a time, with Doorsill installed under `/usr/local`. `login` has a boot of its own.
 
 mod apps;
 mod desktop;
 mod flatpak;
+mod locking;
+mod login;
 mod session;
 mod story;
 #[path = "../support/mod.rs"]

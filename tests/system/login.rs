@@ -1,0 +1,459 @@
+//! A whole login as a user has it, from `apt install` to the next login, with the real programs. It runs as root.
+
+use std::fs;
+use std::io::{Read, Write};
+use std::os::unix::net::UnixStream;
+use std::path::Path;
+use std::process::Command;
+
+use rustix::process::Signal;
+use serde_json::{Value, json};
+
+use crate::desktop::type_until;
+use crate::support::atspi::Reader;
+use crate::support::input::{Input, LEFT};
+use crate::support::*;
+
+const USER: u32 = 1000;
+const HOME: &str = "/home/tester";
+/// The light look's card, of which a notification is made.
+const CARD: [u8; 3] = [0xfb, 0xfa, 0xff];
+
+#[track_caller]
+fn as_root(line: &str) -> String {
+    let output = Command::new("sh").args(["-ec", line]).output().unwrap();
+    let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    assert!(output.status.success(), "{line}: {said}");
+    said
+}
+
+fn put(name: &str, text: &str) {
+    let path = Path::new(HOME).join(name);
+    fs::create_dir_all(path.parent().unwrap()).unwrap();
+    fs::write(path, text).unwrap();
+    as_root("chown -R tester: /home/tester");
+}
+
+fn processes(is_wanted: impl Fn(u32) -> bool) -> Vec<u32> {
+    let is_theirs = |&pid: &u32| {
+        process::number(pid, "status", "Uid:") == u64::from(USER) && process::is_alive(pid)
+    };
+    process::all()
+        .filter(is_theirs)
+        .filter(|&pid| is_wanted(pid))
+        .collect()
+}
+
+fn named(name: &str) -> Vec<u32> {
+    processes(|pid| process::read(pid, "comm").trim() == name)
+}
+
+/// greetd, with a greeter that leaves the talking to us.
+fn start_greetd() {
+    let greeter =
+        "echo $$ $GREETD_SOCK >/tmp/greeting; mv /tmp/greeting /tmp/greeter; exec sleep 1000";
+    fs::write("/run/greeter", greeter).unwrap();
+    let config = "[terminal]\nvt = \"none\"\n[default_session]\ncommand = \"sh /run/greeter\"\nuser = \"_greetd\"";
+    fs::write("/run/greetd.toml", config).unwrap();
+    as_root("systemd-run --unit=test-greetd /usr/sbin/greetd --config /run/greetd.toml");
+}
+
+fn wait_for_greeter() -> String {
+    wait_for("the greeter", || fs::read_to_string("/tmp/greeter").ok())
+}
+
+struct Login {
+    desk: Desk,
+    input: Input,
+    reader: Reader,
+}
+
+impl Login {
+    /// Picks the installed session, as a greeter would.
+    fn begin(options: &str) -> Self {
+        let greeter = wait_for_greeter();
+        fs::remove_file("/tmp/greeter").unwrap();
+        let (pid, socket) = greeter.trim().split_once(' ').unwrap();
+        let mut socket = UnixStream::connect(socket).unwrap();
+        let mut ask = |request: Value| {
+            let request = request.to_string();
+            socket
+                .write_all(&(request.len() as u32).to_ne_bytes())
+                .unwrap();
+            socket.write_all(request.as_bytes()).unwrap();
+            let mut length = [0; 4];
+            socket.read_exact(&mut length).unwrap();
+            let mut answer = vec![0; u32::from_ne_bytes(length) as usize];
+            socket.read_exact(&mut answer).unwrap();
+            serde_json::from_slice::<Value>(&answer).unwrap()["type"].clone()
+        };
+        let entry = fs::read_to_string("/usr/share/wayland-sessions/doorsill.desktop").unwrap();
+        let exec = entry
+            .lines()
+            .find_map(|line| line.strip_prefix("Exec="))
+            .unwrap();
+        let command = format!("{exec} {options} >>/mnt/results/login.log 2>&1");
+        let mut env = screen::HEADLESS
+            .map(|(name, value)| format!("{name}={value}"))
+            .to_vec();
+        env.push("XDG_SESSION_TYPE=wayland".into());
+        assert_eq!(
+            ask(json!({"type": "create_session", "username": "tester"})),
+            "auth_message"
+        );
+        assert_eq!(
+            ask(json!({"type": "post_auth_message_response", "response": "secret"})),
+            "success"
+        );
+        assert_eq!(
+            ask(json!({"type": "start_session", "cmd": [command], "env": env})),
+            "success"
+        );
+        process::signal(pid.parse().unwrap(), Signal::TERM);
+
+        let is_daemon = |pid| process::read(pid, "cmdline").starts_with("doorsill\0run");
+        let daemon = wait_for("the daemon", || processes(is_daemon).pop());
+        let mut desk = Desk::bare();
+        desk.doorsill = vec!["/usr/bin/doorsill".into()];
+        desk.join(USER, daemon);
+        let display = Path::new(&desk.env["XDG_RUNTIME_DIR"]).join(&desk.env["WAYLAND_DISPLAY"]);
+        let input = Input::connect(&display, (1280, 720));
+        let address = desk.tool(&[
+            "busctl",
+            "--user",
+            "call",
+            "org.a11y.Bus",
+            "/org/a11y/bus",
+            "org.a11y.Bus",
+            "GetAddress",
+        ]);
+        let reader = Reader::on(address.split('"').nth(1).unwrap());
+        Self {
+            desk,
+            input,
+            reader,
+        }
+    }
+
+    fn shot(&self, name: &str) {
+        self.desk
+            .tool(&["grim", &format!("/mnt/results/login-{name}.png")]);
+    }
+
+    fn power_menu(&self, action: &str) {
+        self.input.click(LEFT, self.reader.centre("Power"));
+        self.input.click(LEFT, self.reader.centre(action));
+    }
+
+    fn enter(&self, text: &str) {
+        self.input.write(text);
+        self.input.press("Enter");
+    }
+
+    fn is_locked(&self) -> bool {
+        let session = &self.desk.env["XDG_SESSION_ID"];
+        let hint = as_root(&format!("loginctl show-session -p LockedHint {session}"));
+        hint.contains("yes") && self.desk.status()["screen_locked"] == true
+    }
+
+    /// Counts the locks that the present daemon has seen come up.
+    fn wait_for_lock(&self, count: usize) {
+        eventually(
+            || self.desk.cli(&["log"]).out.matches("lock-up").count(),
+            count,
+        );
+        wait_until("the hint", || self.is_locked());
+    }
+
+    /// Keys that would start an app reach only the locker, which refuses them.
+    fn type_a_wrong_password(&self) {
+        let refusals = || {
+            fs::read_to_string("/mnt/results/login.log")
+                .unwrap()
+                .matches("invalid credentials")
+                .count()
+        };
+        let before = (refusals(), launches());
+        self.enter("probe");
+        eventually(refusals, before.0 + 1);
+        assert!(self.is_locked() && launches() == before.1);
+    }
+
+    fn unlock(&self) {
+        self.enter("secret");
+        eventually(
+            || self.desk.status()["screen_locked"].as_bool(),
+            Some(false),
+        );
+        self.desk.wait_for_home(GRID);
+        self.launch_by_typing();
+    }
+
+    fn launch_by_typing(&self) {
+        type_until(&self.input, "probe", launches);
+    }
+
+    fn systemctl(&self, arguments: &str) -> String {
+        let line = format!("systemctl --user {arguments}");
+        self.desk
+            .finish(&mut self.desk.command(&["sh", "-c", &line]))
+            .out
+    }
+
+    fn log_out(self) {
+        self.power_menu("Log out");
+        self.reader.wait_for("Log out now?");
+        self.input.press("Right");
+        // The compositor may be gone before the key comes up.
+        self.input.press_and_leave("Enter");
+        wait_for_greeter();
+        assert_eq!(
+            self.systemctl("is-active graphical-session.target"),
+            "inactive\n"
+        );
+        let environment = self.systemctl("show-environment");
+        for name in [
+            "WAYLAND_DISPLAY",
+            "DOORSILL_SESSION",
+            "XDG_CURRENT_DESKTOP",
+            "SWAYSOCK",
+        ] {
+            assert!(
+                environment.contains("HOME=") && !environment.contains(name),
+                "{environment}"
+            );
+        }
+        // The user lingers, so what is left is the user manager and the services that belong to no login.
+        let is_of_login = |pid| {
+            let group = process::read(pid, "cgroup");
+            let is_the_users = [
+                "/init.scope",
+                "/dconf.service",
+                "/xdg-permission-store.service",
+            ]
+            .iter()
+            .any(|unit| group.contains(unit));
+            !is_the_users && !process::read(pid, "cmdline").contains("--address=systemd:")
+        };
+        let left = || {
+            let describe = |pid| process::read(pid, "cmdline") + &process::read(pid, "cgroup");
+            processes(is_of_login)
+                .into_iter()
+                .map(describe)
+                .collect::<Vec<_>>()
+        };
+        eventually(left, [""; 0]);
+    }
+}
+
+impl Drop for Login {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.desk.finish(&mut self.desk.command(&[
+                "timeout",
+                "2",
+                "grim",
+                "/mnt/results/login-failure.png",
+            ]));
+        }
+    }
+}
+
+fn launches() -> usize {
+    fs::read_to_string(format!("{HOME}/launches")).map_or(0, |text| text.lines().count())
+}
+
+fn install(options: &str) {
+    as_root(&format!(
+        "apt-get install -y --no-install-recommends {options} \"$(cat /mnt/package)\""
+    ));
+}
+
+fn prepare() {
+    let fields = as_root("dpkg-deb --field \"$(cat /mnt/package)\" Depends Recommends");
+    assert!(
+        fields.contains("libgtk4-layer-shell0") && fields.contains("libgtk-4-1 (>="),
+        "{fields}"
+    );
+    // With its recommendations, so that apt finds each of them.
+    as_root("apt-get install --simulate \"$(cat /mnt/package)\"");
+    let recommended = fields.split("Recommends: ").nth(1).unwrap().split(", ");
+    for choice in recommended.filter_map(|choices| choices.split_whitespace().next()) {
+        as_root(&format!("apt-cache show {choice} | grep -q ^Version"));
+    }
+    install("");
+    as_root("loginctl enable-linger tester; systemctl --user -M tester@ enable doorsill.service");
+    let entry = |name: &str, command: &str| {
+        format!("[Desktop Entry]\nType=Application\nName={name}\nExec={command}\n")
+    };
+    put(
+        ".local/share/applications/probe.desktop",
+        &entry("probe", "sh -c 'echo >>launches'"),
+    );
+    put(
+        ".config/autostart/stubborn.desktop",
+        &entry("stubborn", "sh -c 'trap \"\" TERM HUP; exec sleep 1001'"),
+    );
+    put(".config/doorsill/labwc/autostart", "sleep 1002 &");
+    put(
+        ".config/doorsill/labwc/rc.xml",
+        r#"<?xml version="1.0"?>
+<labwc_config><keyboard><keybind key="W-p"><action name="Execute" command="doorsill launch probe"/></keybind></keyboard></labwc_config>"#,
+    );
+    put(
+        ".config/doorsill/sway.conf",
+        "exec sleep 1002\nbindsym Mod4+p exec doorsill launch probe",
+    );
+    fs::write("/etc/default/keyboard", "XKBLAYOUT=\"de\"\n").unwrap();
+    start_greetd();
+}
+
+/// What holds on either compositor, once the grid is up.
+fn the_session_is_complete(login: &Login) {
+    let Login { desk, input, .. } = login;
+    login.launch_by_typing();
+    let before = launches();
+    input.press("Super+p");
+    eventually(launches, before + 1);
+    eventually(|| named("sleep").len(), 2);
+    assert_eq!(desk.env["XKB_DEFAULT_LAYOUT"], "de");
+    assert_eq!(
+        login.systemctl("is-active graphical-session.target doorsill.service"),
+        "active\ninactive\n"
+    );
+    assert!(
+        login
+            .systemctl("show-environment")
+            .contains("XDG_CURRENT_DESKTOP=Doorsill:wlroots\n")
+    );
+    assert_eq!(
+        desk.filling("notifications"),
+        "doorsill-mako.desktop running"
+    );
+    assert_eq!((named("doorsill").len(), named("mako").len()), (1, 1));
+
+    let before = desk.count_pixels(CARD);
+    desk.tool(&[
+        "notify-send",
+        "-i",
+        "mail-unread",
+        "A letter",
+        "The post has come.",
+    ]);
+    wait_until("the notification", || {
+        desk.count_pixels(CARD) > before + 15_000
+    });
+    login.shot("notification");
+    desk.tool(&["makoctl", "dismiss"]);
+
+    desk.tool(&[
+        "gsettings",
+        "set",
+        "org.gnome.desktop.interface",
+        "font-name",
+        "Cantarell 10",
+    ]);
+    let portal = "org.freedesktop.portal";
+    let read = format!(
+        "busctl --user call {portal}.Desktop /org/freedesktop/portal/desktop {portal}.Settings ReadOne ss org.gnome.desktop.interface font-name"
+    );
+    eventually(|| desk.tool(&["sh", "-c", &read]), "v s \"Cantarell 10\"\n");
+}
+
+fn an_app_asks_for_an_administrator(login: &Login) {
+    let entry = "[Desktop Entry]\nType=Application\nName=admin\nExec=sh -c 'pkexec id -u >who'\nNoDisplay=true";
+    put(".local/share/applications/admin.desktop", entry);
+    login.desk.ok(&["launch", "admin"]);
+    wait_until("the agent's prompt", || {
+        login.desk.json(&["windows"])[0]["title"] == "Authenticate"
+            && login.desk.json(&["windows"])[0]["active"] == true
+    });
+    wait_until("its field", || login.reader.shows("Password"));
+    login.shot("prompt");
+    login.enter("secret");
+    eventually(
+        || fs::read_to_string(format!("{HOME}/who")).unwrap_or_default(),
+        "0\n",
+    );
+    eventually(|| login.desk.column(&["windows"], "title").len(), 0);
+}
+
+fn it_locks_and_stays_locked(login: &Login) {
+    let Login { desk, input, .. } = login;
+    put(
+        ".config/doorsill/config.toml",
+        "[session]\nauto_lock = true\nblank_after = 0",
+    );
+    login.power_menu("Lock");
+    login.wait_for_lock(1);
+    wait_until("our wallpaper", || desk.shows_a_picture(&[]));
+    login.type_a_wrong_password();
+    login.shot("lock");
+    login.unlock();
+
+    put(
+        ".config/doorsill/config.toml",
+        "[session]\nauto_lock = true\nblank_after = 2",
+    );
+    login.wait_for_lock(2);
+    eventually(|| desk.is_monitor_on(), false);
+    put(
+        ".config/doorsill/config.toml",
+        "[session]\nauto_lock = true\nblank_after = 0",
+    );
+    desk.ok(&["roles"]);
+    input.press("Escape");
+    eventually(|| desk.is_monitor_on(), true);
+    login.type_a_wrong_password();
+
+    let kill = |name: &str| {
+        named(name)
+            .into_iter()
+            .for_each(|pid| process::signal(pid, Signal::KILL))
+    };
+    kill("swaylock");
+    login.wait_for_lock(3);
+    login.type_a_wrong_password();
+    for victims in [&["doorsill"][..], &["doorsill", "swaylock"]] {
+        let daemon = desk.daemon();
+        victims.iter().for_each(|name| kill(name));
+        wait_until("a new daemon", || {
+            desk.status()["daemon_pid"]
+                .as_u64()
+                .is_some_and(|pid| pid != u64::from(daemon))
+        });
+        login.wait_for_lock(1);
+        login.type_a_wrong_password();
+    }
+    login.unlock();
+}
+
+#[test]
+fn from_apt_install_to_the_next_login() {
+    prepare();
+    let login = Login::begin("");
+    login.desk.wait_for_home(WELCOME);
+    login.reader.activate("Get started");
+    login.desk.wait_for_home(GRID);
+    assert!(!named("labwc").is_empty());
+    assert!(as_root("systemd-inhibit --list").contains("To lock the screen first"));
+    the_session_is_complete(&login);
+    an_app_asks_for_an_administrator(&login);
+    it_locks_and_stays_locked(&login);
+
+    install("--reinstall");
+    let grid = login.desk.wait_for_home(GRID);
+    process::signal(grid, Signal::KILL);
+    login.desk.wait_for_new_home(GRID, grid);
+    login.launch_by_typing();
+    login.input.press("Super+l");
+    login.wait_for_lock(2);
+    login.unlock();
+    login.log_out();
+
+    let login = Login::begin("sway");
+    login.desk.wait_for_home(GRID);
+    the_session_is_complete(&login);
+    an_app_asks_for_an_administrator(&login);
+    login.log_out();
+}
