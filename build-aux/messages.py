@@ -12,9 +12,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 LITERAL = r'"((?:[^"\\]|\\.)*)"'
 RUST = re.compile(rf"\btr!\(\s*{LITERAL}|\btrn!\(\s*{LITERAL},\s*{LITERAL}")
+ENTRY = re.compile(r"^(?:Name|GenericName|Comment|Keywords)=(.+)", re.MULTILINE)
 PATTERNS = {
     "src/**/*.rs": RUST,
-    "data/**/*.desktop*": re.compile(r"^(?:Name|GenericName|Comment|Keywords)=(.+)", re.MULTILINE),
+    # The manifests for roles hold only the names of programs.
+    "data/*.desktop.in": ENTRY,
+    "data/homes/*.desktop": ENTRY,
     "data/*.metainfo.xml.in": re.compile(r"<(?:name|summary|p)>(.+)</"),
 }
 HEADER = """msgid ""
