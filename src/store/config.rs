@@ -430,6 +430,7 @@ mod tests {
         let pages = [
             include_str!("../../docs/configuration.md"),
             include_str!("../../docs/kiosk.md"),
+            include_str!("../../docs/sessions.md"),
         ];
         for page in pages {
             let examples: Vec<_> = page
