@@ -11,7 +11,7 @@ use futures_lite::future::or;
 use super::post::Post;
 use crate::pictures::{self, PaintJob, Source};
 use crate::store::config;
-use crate::system::display::layers::{self, Buffer, Extent, Layer, Layers, Surface};
+use crate::system::display::layers::{self, Buffer, Extent, Layer, Layers, Listening, Surface};
 use crate::system::event_loop::{Job, on_thread};
 use crate::system::gsettings;
 
@@ -97,7 +97,7 @@ async fn keep(changes: Receiver<Wanted>, post: Post<Shown>) {
     let Ok(mut wanted) = changes.recv().await else {
         return;
     };
-    let layers = match Layers::connect(false) {
+    let layers = match Layers::connect(Listening::Nothing) {
         Ok(layers) => layers,
         Err(error) => {
             return tracing::warn!("the wallpaper cannot be kept beneath the home: {error}");

@@ -4,7 +4,7 @@
 
 use std::time::Duration;
 
-use super::layers::{self, Buffer, Extent, Layer, Layers, Surface};
+use super::layers::{self, Buffer, Extent, Layer, Layers, Listening, Surface};
 use crate::system::event_loop::within;
 
 const NAMESPACE: &str = "doorsill-lookout";
@@ -27,7 +27,7 @@ impl Lookout {
         if super::is_x11() {
             return None;
         }
-        let layers = Layers::connect(false)
+        let layers = Layers::connect(Listening::Nothing)
             .ok()
             .filter(Layers::has_session_lock)?;
         let surface = layers.surface(None, Layer::Overlay, Extent::OnePixel, NAMESPACE);

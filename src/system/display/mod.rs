@@ -1,5 +1,6 @@
 //! Monitors and other programs' windows, over a connection of our own to Wayland or X11.
 
+pub mod bar;
 mod compositor;
 pub mod idle;
 pub mod layers;
@@ -47,13 +48,25 @@ pub struct Snapshot {
     /// The focused one, which only sway tells of.
     pub workspace: Option<Workspace>,
     pub seat: Seat,
+    /// That of the largest monitor, in logical pixels.
+    pub size: (i32, i32),
 }
 
-/// The kinds of input device that are plugged in. X11 always claims keys, and never touch.
+/// The kinds of input device that are plugged in. X11 always claims keys.
 #[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
 pub struct Seat {
     pub has_keys: bool,
+    pub has_pointer: bool,
     pub has_touch: bool,
+}
+
+/// Places are in logical pixels, from any origin that holds for the stroke.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Finger {
+    Down((f64, f64)),
+    Moved((f64, f64)),
+    Up,
+    Cancelled,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
@@ -67,6 +80,8 @@ pub struct Workspace {
 pub enum WindowRequest {
     Raise(u32),
     Close(u32),
+    /// It leaves a dialog as it is.
+    Maximise(u32),
     ShowDesktop(bool),
 }
 

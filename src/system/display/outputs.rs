@@ -3,7 +3,7 @@
 use wayland_client::globals::GlobalList;
 use wayland_client::protocol::wl_output::{self, WlOutput};
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
-use wayland_client::{Connection, Dispatch, Proxy, QueueHandle};
+use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, WEnum};
 
 /// The first version of `wl_output` that gives names.
 const NAMED: u32 = 4;
@@ -20,6 +20,8 @@ pub struct Output {
     pub proxy: WlOutput,
     name: Option<String>,
     pub scale: i32,
+    /// In device pixels, before any rotation.
+    mode: (i32, i32),
 }
 
 impl Outputs {
@@ -67,6 +69,7 @@ impl Outputs {
             proxy,
             name: None,
             scale: 1,
+            mode: (0, 0),
         });
     }
 
@@ -78,6 +81,15 @@ impl Outputs {
             }
             self.has_news = true;
         }
+    }
+
+    /// In logical pixels, with a fractional scale rounded up.
+    pub fn largest_size(&self) -> (i32, i32) {
+        let sizes = self
+            .list
+            .iter()
+            .map(|output| (output.mode.0 / output.scale, output.mode.1 / output.scale));
+        sizes.max().unwrap_or_default()
     }
 
     pub fn named(&self) -> impl Iterator<Item = (&str, &Output)> {
@@ -107,6 +119,12 @@ impl<S: AsMut<Outputs> + Dispatch<WlOutput, ()>> Dispatch<WlOutput, (), S> for O
         match event {
             wl_output::Event::Name { name } => output.name = Some(name),
             wl_output::Event::Scale { factor } => output.scale = factor.max(1),
+            wl_output::Event::Mode {
+                flags: WEnum::Value(flags),
+                width,
+                height,
+                ..
+            } if flags.contains(wl_output::Mode::Current) => output.mode = (width, height),
             wl_output::Event::Done => outputs.has_news = true,
             _ => {}
         }

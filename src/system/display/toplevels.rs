@@ -36,6 +36,7 @@ struct Toplevel {
     active: bool,
     minimised: bool,
     fullscreen: bool,
+    has_parent: bool,
     /// `None` until the compositor has said anything about it.
     outputs: Option<Vec<WlOutput>>,
     complete: bool,
@@ -129,6 +130,15 @@ impl Toplevels {
         }
     }
 
+    pub fn maximise(&self, key: u32) {
+        if let Some((_, handle)) = self
+            .find(key)
+            .filter(|(own, _)| !own.has_parent && !own.fullscreen)
+        {
+            handle.set_maximized();
+        }
+    }
+
     pub fn close(&self, key: u32) {
         if let Some((_, handle)) = self.find(key) {
             handle.close();
@@ -146,6 +156,7 @@ impl Toplevels {
             active: false,
             minimised: false,
             fullscreen: false,
+            has_parent: false,
             outputs: None,
             complete: false,
             is_looked_up: false,
@@ -216,6 +227,7 @@ impl<S: AsMut<Toplevels> + Dispatch<Handle, ()>> Dispatch<Handle, (), S> for Top
                     toplevels.list[index..].rotate_left(1);
                 }
             }
+            handle::Event::Parent { parent } => toplevel.has_parent = parent.is_some(),
             handle::Event::Done => toplevel.complete = true,
             handle::Event::Closed => {
                 toplevels.list.remove(index);

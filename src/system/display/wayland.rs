@@ -52,7 +52,7 @@ pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
     queue.roundtrip(&mut state)?;
     let offered = |wanted: &str| state.globals.iter().find(|global| global.0 == wanted);
     let windows = if let Some(&(_, name, version)) = offered("zwlr_foreign_toplevel_manager_v1") {
-        registry.bind::<Manager, _, _>(name, version.min(2), &queue.handle(), ());
+        registry.bind::<Manager, _, _>(name, version.min(3), &queue.handle(), ());
         WindowList::Full
     } else if let Some(&(_, name, _)) = offered("ext_foreign_toplevel_list_v1") {
         registry.bind::<ExtList, _, _>(name, 1, &queue.handle(), ());
@@ -159,6 +159,7 @@ impl Backend for Wayland {
             windows: is_listed.then(|| self.state.toplevels.windows(is_on_empty_workspace)),
             workspace,
             seat: self.state.devices,
+            size: self.state.outputs.largest_size(),
         })
     }
 
@@ -179,6 +180,7 @@ impl Backend for Wayland {
                 }
             }
             WindowRequest::Close(key) => self.state.toplevels.close(key),
+            WindowRequest::Maximise(key) => self.state.toplevels.maximise(key),
             WindowRequest::ShowDesktop(_) => return Ok(()),
         }
         // A compositor drops the unread requests of a client that has hung up, as a command soon does.
@@ -260,6 +262,7 @@ impl Dispatch<WlSeat, ()> for State {
         {
             state.devices = Seat {
                 has_keys: devices.contains(wl_seat::Capability::Keyboard),
+                has_pointer: devices.contains(wl_seat::Capability::Pointer),
                 has_touch: devices.contains(wl_seat::Capability::Touch),
             };
         }

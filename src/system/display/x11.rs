@@ -8,6 +8,9 @@ use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::randr::{ConnectionExt as _, NotifyMask};
 use x11rb::protocol::res::{ClientIdMask, ClientIdSpec, ConnectionExt as _};
+use x11rb::protocol::xinput::{
+    self, ConnectionExt as _, DeviceClassData, DeviceType, TouchMode, XIEventMask,
+};
 use x11rb::protocol::xproto::{
     Atom, AtomEnum, ChangeWindowAttributesAux, ClientMessageEvent, ConnectionExt, EventMask,
 };
@@ -29,6 +32,8 @@ x11rb::atom_manager! {
         _NET_WM_NAME,
         _NET_WM_STATE,
         _NET_WM_STATE_HIDDEN,
+        _NET_WM_STATE_MAXIMIZED_HORZ,
+        _NET_WM_STATE_MAXIMIZED_VERT,
         _NET_WM_WINDOW_TYPE,
         _NET_WM_WINDOW_TYPE_DESKTOP,
         _NET_WM_WINDOW_TYPE_DOCK,
@@ -37,6 +42,7 @@ x11rb::atom_manager! {
 
 /// EWMH's source for requests that stand for the user's own action.
 const FROM_PAGER: u32 = 2;
+const ADD_STATE: u32 = 1;
 const ALL_DESKTOPS: u32 = u32::MAX;
 
 struct X11 {
@@ -61,6 +67,15 @@ pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
     // A server without RandR has one nameless monitor.
     let _ =
         connection.randr_select_input(root, NotifyMask::SCREEN_CHANGE | NotifyMask::OUTPUT_CHANGE);
+    // One without XInput 2.2 has no touch screen.
+    let _ = connection
+        .xinput_xi_query_version(2, 2)
+        .map(|cookie| cookie.reply());
+    let plugging = xinput::EventMask {
+        deviceid: xinput::Device::ALL.into(),
+        mask: vec![XIEventMask::HIERARCHY],
+    };
+    let _ = connection.xinput_xi_select_events(root, &[plugging]);
     let socket = connection.stream().as_fd().try_clone_to_owned()?;
     Ok((
         Box::new(X11 {
@@ -164,6 +179,35 @@ impl X11 {
         monitors.iter().map(|monitor| name(monitor.name)).collect()
     }
 
+    fn size(&self) -> Option<(i32, i32)> {
+        let root = self.connection.get_geometry(self.root).ok()?.reply().ok()?;
+        Some((root.width.into(), root.height.into()))
+    }
+
+    fn seat(&self) -> Seat {
+        let devices = self
+            .connection
+            .xinput_xi_query_device(xinput::Device::ALL)
+            .ok();
+        let devices = devices
+            .and_then(|cookie| cookie.reply().ok())
+            .map(|reply| reply.infos);
+        let mut seat = Seat {
+            has_keys: true,
+            ..Seat::default()
+        };
+        for device in devices.unwrap_or_default() {
+            let is_screen = device.classes.iter().any(|class| {
+                matches!(&class.data, DeviceClassData::Touch(touch) if touch.mode == TouchMode::DIRECT)
+            });
+            if device.type_ == DeviceType::SLAVE_POINTER && device.enabled {
+                seat.has_touch |= is_screen;
+                seat.has_pointer |= !is_screen && !device.name.ends_with(b"XTEST pointer");
+            }
+        }
+        seat
+    }
+
     fn windows(&self) -> Option<Vec<Window>> {
         let atoms = &self.atoms;
         // Without a window manager that speaks EWMH there is no list.
@@ -258,10 +302,8 @@ impl Backend for X11 {
                         outputs: self.outputs().unwrap_or_default(),
                         windows: self.windows(),
                         workspace: None,
-                        seat: Seat {
-                            has_keys: true,
-                            has_touch: false,
-                        },
+                        seat: self.seat(),
+                        size: self.size().unwrap_or_default(),
                     })
                 }
             }
@@ -279,6 +321,24 @@ impl Backend for X11 {
                 window,
                 self.atoms._NET_CLOSE_WINDOW,
                 [0, FROM_PAGER, 0, 0, 0],
+            ),
+            WindowRequest::Maximise(window)
+                if !self
+                    .bytes(window, AtomEnum::WM_TRANSIENT_FOR.into())
+                    .is_empty() =>
+            {
+                return Ok(());
+            }
+            WindowRequest::Maximise(window) => (
+                window,
+                self.atoms._NET_WM_STATE,
+                [
+                    ADD_STATE,
+                    self.atoms._NET_WM_STATE_MAXIMIZED_HORZ,
+                    self.atoms._NET_WM_STATE_MAXIMIZED_VERT,
+                    FROM_PAGER,
+                    0,
+                ],
             ),
             WindowRequest::ShowDesktop(show) => (
                 self.root,

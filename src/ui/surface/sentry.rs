@@ -6,7 +6,7 @@
 use std::cell::Cell;
 use std::error::Error;
 
-use doorsill::system::display::layers::{self, Buffer, Extent, Layer, Layers, Surface};
+use doorsill::system::display::layers::{self, Buffer, Extent, Layer, Layers, Listening, Surface};
 
 use super::presence::{Duty, Event};
 
@@ -24,7 +24,7 @@ pub struct Sentry {
 
 impl Sentry {
     pub fn new(output: Option<&str>) -> Result<Self, Box<dyn Error>> {
-        let layers = Layers::connect(true)?;
+        let layers = Layers::connect(Listening::Keyboard)?;
         let [post, usher] = [Layer::Top, Layer::Bottom]
             .map(|layer| layers.surface(output, layer, Extent::OnePixel, NAMESPACE));
         let pixel = layers.buffer(&layers::share(&[0; 4])?, (1, 1), false);

@@ -1,5 +1,7 @@
 //! Plain layer-shell surfaces, on a connection of their own. They need neither GTK nor gtk4-layer-shell.
 
+mod seat;
+
 use std::cell::RefCell;
 use std::error::Error;
 use std::fs::File;
@@ -11,16 +13,15 @@ use wayland_client::globals::{GlobalListContents, registry_queue_init};
 use wayland_client::protocol::wl_buffer::WlBuffer;
 use wayland_client::protocol::wl_callback::{self, WlCallback};
 use wayland_client::protocol::wl_compositor::WlCompositor;
-use wayland_client::protocol::wl_keyboard::{self, WlKeyboard};
 use wayland_client::protocol::wl_output::WlOutput;
 use wayland_client::protocol::wl_region::WlRegion;
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
-use wayland_client::protocol::wl_seat::{self, WlSeat};
+use wayland_client::protocol::wl_seat::WlSeat;
 use wayland_client::protocol::wl_shm::{Format, WlShm};
 use wayland_client::protocol::wl_shm_pool::WlShmPool;
 use wayland_client::protocol::wl_surface::{self, WlSurface};
 use wayland_client::{
-    Connection, Dispatch, EventQueue, Proxy, QueueHandle, WEnum, delegate_dispatch, delegate_noop,
+    Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_dispatch, delegate_noop,
 };
 pub use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_shell_v1::Layer;
 use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_shell_v1::ZwlrLayerShellV1;
@@ -28,6 +29,8 @@ use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_surface_v1::{
     self, Anchor, KeyboardInteractivity, ZwlrLayerSurfaceV1,
 };
 
+pub use self::seat::Listening;
+use super::Finger;
 use super::compositor::SESSION_LOCK;
 use super::outputs::Outputs;
 use super::socket::exchange;
@@ -49,7 +52,7 @@ pub struct Layers {
 struct State {
     outputs: Outputs,
     surfaces: Vec<(WlSurface, Report)>,
-    keyboard: Option<WlKeyboard>,
+    devices: seat::Devices,
     has_news: bool,
 }
 
@@ -69,9 +72,11 @@ pub struct Report {
 pub enum Extent {
     WholeOutput,
     OnePixel,
+    /// In the middle of the bottom edge, above panels and keyboards. Only this takes pointer and touch input.
+    Handle(Size),
 }
 
-/// It takes no pointer or touch input, and shows nothing until it is given a buffer.
+/// It shows nothing until it is given a buffer.
 pub struct Surface {
     surface: WlSurface,
     layer: ZwlrLayerSurfaceV1,
@@ -90,7 +95,7 @@ pub fn share(pixels: &[u8]) -> io::Result<File> {
 }
 
 impl Layers {
-    pub fn connect(wants_keyboard: bool) -> Result<Self, Box<dyn Error>> {
+    pub fn connect(listening: Listening) -> Result<Self, Box<dyn Error>> {
         let connection = Connection::connect_to_env()?;
         let (globals, mut queue) = registry_queue_init(&connection)?;
         let handle = queue.handle();
@@ -98,8 +103,8 @@ impl Layers {
             outputs: Outputs::among(&globals, &handle),
             ..State::default()
         };
-        if wants_keyboard {
-            globals.bind::<WlSeat, _, _>(&handle, 3..=3, ())?;
+        if listening != Listening::Nothing {
+            globals.bind::<WlSeat, _, _>(&handle, 3..=3, listening)?;
         }
         queue.roundtrip(&mut state)?;
         Ok(Self {
@@ -158,11 +163,17 @@ impl Layers {
                 layer.set_anchor(Anchor::Top | Anchor::Left);
                 layer.set_size(1, 1);
             }
+            Extent::Handle((width, height)) => {
+                layer.set_anchor(Anchor::Bottom);
+                layer.set_size(width.unsigned_abs(), height.unsigned_abs());
+            }
         }
-        layer.set_exclusive_zone(-1);
-        let nowhere = self.compositor.create_region(&self.handle, ());
-        surface.set_input_region(Some(&nowhere));
-        nowhere.destroy();
+        if !matches!(extent, Extent::Handle(_)) {
+            layer.set_exclusive_zone(-1);
+            let nowhere = self.compositor.create_region(&self.handle, ());
+            surface.set_input_region(Some(&nowhere));
+            nowhere.destroy();
+        }
         surface.commit();
         state.surfaces.retain(|(surface, _)| surface.is_alive());
         state.surfaces.push((surface.clone(), Report::default()));
@@ -176,6 +187,10 @@ impl Layers {
             .report(&surface.surface)
             .copied()
             .unwrap_or_default()
+    }
+
+    pub fn next_finger(&self) -> Option<Finger> {
+        self.queue.borrow_mut().1.devices.fingers.pop_front()
     }
 
     /// Takes effect with the surface's next change.
@@ -339,52 +354,6 @@ impl Dispatch<WlCallback, WlSurface> for State {
         _: &QueueHandle<Self>,
     ) {
         state.change(surface, |report| report.frames += 1);
-    }
-}
-
-impl Dispatch<WlSeat, ()> for State {
-    fn event(
-        state: &mut Self,
-        seat: &WlSeat,
-        event: wl_seat::Event,
-        (): &(),
-        _: &Connection,
-        queue: &QueueHandle<Self>,
-    ) {
-        let wl_seat::Event::Capabilities {
-            capabilities: WEnum::Value(devices),
-        } = event
-        else {
-            return;
-        };
-        if devices.contains(wl_seat::Capability::Keyboard) {
-            state
-                .keyboard
-                .get_or_insert_with(|| seat.get_keyboard(queue, ()));
-        } else if let Some(keyboard) = state.keyboard.take() {
-            keyboard.release();
-        }
-    }
-}
-
-impl Dispatch<WlKeyboard, ()> for State {
-    fn event(
-        state: &mut Self,
-        _: &WlKeyboard,
-        event: wl_keyboard::Event,
-        (): &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        match event {
-            wl_keyboard::Event::Enter { surface, .. } => {
-                state.change(&surface, |report| report.has_keyboard = true)
-            }
-            wl_keyboard::Event::Leave { surface, .. } => {
-                state.change(&surface, |report| report.has_keyboard = false)
-            }
-            _ => {}
-        }
     }
 }
 
