@@ -13,6 +13,7 @@ pub mod grid;
 pub mod home;
 pub mod i18n;
 pub mod id;
+pub mod input;
 pub mod inventory;
 pub mod launch;
 pub mod palette;
