@@ -67,12 +67,15 @@
       <arg name="id" type="s" direction="in"/>
     </method>
     <method name="Lock"/>
+    <method name="HomeKey"/>
+    <method name="Recents"/>
     <signal name="Unlocked"/>
     <signal name="HomeChanged">
       <arg name="id" type="s"/>
     </signal>
     <signal name="BootCompleted"/>
     <signal name="HomeRequested"/>
+    <signal name="RecentsRequested"/>
     <signal name="AppsChanged"/>
     <signal name="TaskChanged">
       <arg name="task" type="a{sv}"/>

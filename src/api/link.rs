@@ -9,13 +9,15 @@ use std::io::{self, Read};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::OpenWindow;
 use crate::catalog::{App, Entry};
+use crate::input::{Control, Make};
 use crate::inventory::Change;
 use crate::launch::Options;
 use crate::launch::tasks::Task;
 use crate::palette::Style;
 use crate::role::Role;
-use crate::store::config::{SessionSettings, Wallpaper};
+use crate::store::config::{SessionSettings, Sizes, Wallpaper};
 use crate::store::layout::{self, Layout};
 use crate::store::state::Usage;
 use crate::system::display::{Compositor, Workspace};
@@ -64,6 +66,10 @@ pub struct Desktop {
     pub workspace: Option<Workspace>,
     /// The IDs of apps with windows.
     pub running: Vec<String>,
+    /// The seat has none, so that no surface is ever told that it has the keyboard.
+    pub lacks_keys: bool,
+    pub has_touch: bool,
+    pub has_home_bar: bool,
     /// Whether this screen is on the primary monitor.
     pub primary: bool,
 }
@@ -101,7 +107,7 @@ impl Offer {
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 pub struct Preferences {
     pub wallpaper: Wallpaper,
-    pub icon_size: Option<i32>,
+    pub sizes: Sizes,
     /// Whether the layout, the settings and the home may be changed.
     pub editable: bool,
     /// GTK's file chooser can start a file manager, past an administrator's rules.
@@ -160,6 +166,12 @@ pub enum ToScreen<A = App> {
     MakeWay,
     /// Come to the front, and answer `Here`.
     Home,
+    /// Show the open windows. It follows `Home`.
+    Recents,
+    /// The last used first.
+    Windows(Vec<OpenWindow>),
+    /// From a gamepad. Only a screen that has the keyboard may act on it.
+    Pad(Control, Make),
     /// An app has been raised, so go behind it.
     StepBack,
     Task(Task),
@@ -195,6 +207,12 @@ pub enum FromScreen {
         options: Options,
     },
     CloseWindows(String),
+    Raise(u32),
+    Close(u32),
+    /// The compositor has passed a remote's Home key on.
+    HomeKey,
+    /// A field has been tapped, or is done with.
+    Typing(bool),
     Choose {
         id: String,
         always: bool,
@@ -238,6 +256,7 @@ impl<A> ToScreen<A> {
         match self {
             Self::Apps(_) => Some("apps"),
             Self::Icons(_) => Some("icons"),
+            Self::Windows(_) => Some("windows"),
             Self::Desktop(_) => Some("desktop"),
             Self::HomeStatus(_) => Some("homes"),
             Self::Stores(_) => Some("stores"),

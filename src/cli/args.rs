@@ -109,7 +109,13 @@ pub enum Command {
     /// Bring a hidden app back
     Unhide { id: String },
     /// Bring the home in front of the windows
-    Home,
+    Home {
+        /// For a key binding that repeats: holding the key shows the recents
+        #[arg(long)]
+        key: bool,
+    },
+    /// Bring the home forward, on its view of the open windows
+    Recents,
     /// List the open windows, the last used first
     Windows,
     /// Bring a window to the front

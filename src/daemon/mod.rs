@@ -5,6 +5,7 @@
 
 mod autostart;
 mod claim;
+mod devices;
 mod journal;
 mod launches;
 mod owners;
@@ -29,6 +30,7 @@ use std::sync::Arc;
 use zbus::Connection;
 
 use self::autostart::Autostart;
+use self::devices::Devices;
 use self::journal::Journal;
 use self::launches::Launches;
 use self::persistent::Persistent;
@@ -40,11 +42,11 @@ use self::unlock::Unlock;
 use self::wallpaper::Wallpaper;
 use self::windows::Windows;
 use crate::api::Service;
-use crate::api::link::ToScreen;
+use crate::api::link::{Desktop, ToScreen};
 use crate::home::Event;
 use crate::inventory::{self, Change, Disk, Inventory, Saved, Update};
 use crate::launch::{Caller, Context};
-use crate::system::display::Snapshot;
+use crate::system::display::{Snapshot, WindowRequest};
 use crate::system::notifications;
 use crate::tr;
 
@@ -58,6 +60,7 @@ pub async fn run(service: Service) -> Result<(), String> {
 enum Input {
     Autostart(autostart::Report),
     Call(server::Call),
+    Devices(devices::Report),
     Display(Snapshot),
     Files(Update),
     Launches(launches::Report),
@@ -81,6 +84,7 @@ struct Daemon {
     is_quitting: bool,
 
     autostart: Autostart,
+    devices: Devices,
     homes: Supervision,
     journal: Journal,
     launches: Launches,
@@ -106,6 +110,13 @@ impl Daemon {
                 );
             }
             Input::Call(call) => self.answer(call),
+            Input::Devices(report) => {
+                let outcome = self.devices.handle(report, self.session.is_blank());
+                if outcome.has_stirred {
+                    self.session.stir();
+                }
+                self.grant(outcome.wish);
+            }
             Input::Display(snapshot) => self.display_changed(snapshot),
             Input::Files(update) => self.files_changed(update.inventory.clone()),
             Input::Launches(report) => self.launches_reported(report),
@@ -130,11 +141,20 @@ impl Daemon {
         if self.is_quitting {
             return;
         }
-        self.session.settle(&self.circumstances());
+        let circumstances = self.circumstances();
+        self.session.settle(&circumstances);
+        self.devices.settle(
+            self.inventory.config.input,
+            self.windows.snapshot(),
+            circumstances.is_home_up,
+        );
         let around = self.surroundings();
         self.homes.settle(&around);
         let supervisor = &self.homes.supervisor;
         self.windows.publish(supervisor.home());
+        for (_, link) in self.homes.runs.links() {
+            link.send_windows(self.windows.list().unwrap_or_default());
+        }
         if let Some(wallpaper) = &mut self.wallpaper {
             let given_up = self.homes.outputs_of_others(&around);
             wallpaper.follow(
@@ -153,7 +173,12 @@ impl Daemon {
     fn surroundings(&self) -> Surroundings {
         Surroundings {
             inventory: self.inventory.clone(),
-            desktop: self.windows.desktop(),
+            desktop: Desktop {
+                has_home_bar: self
+                    .devices
+                    .wants_bar(self.inventory.config.input, self.windows.snapshot()),
+                ..self.windows.desktop()
+            },
             outputs: self.outputs(),
             waiting: self.unlock.waiting().map(str::to_owned),
             windowed: self.is_windowed,
@@ -166,7 +191,7 @@ impl Daemon {
         let supervisor = &self.homes.supervisor;
         Circumstances {
             inventory: self.inventory.clone(),
-            seat: self.windows.seat(),
+            seat: self.windows.snapshot().seat,
             is_unlocked: !supervisor.is_locked(),
             is_home_up: supervisor.primary().is_some_and(|(_, ready)| ready),
         }
@@ -356,7 +381,17 @@ impl Daemon {
 
     fn display_changed(&mut self, snapshot: Snapshot) {
         let outputs_before = self.windows.outputs().to_vec();
-        self.windows.adopt(snapshot);
+        let opened = self.windows.adopt(snapshot);
+        if !opened.is_empty() {
+            self.devices.lift_bar();
+        }
+        if self.session.is_ours
+            && (self.windows.is_cramped() || self.inventory.config.sizes.television)
+        {
+            for key in opened {
+                self.windows.display().send(WindowRequest::Maximise(key));
+            }
+        }
         if outputs_before != self.windows.outputs() {
             self.journal
                 .log("monitors", None, self.windows.outputs().join(", "));

@@ -5,6 +5,7 @@ use super::{Daemon, Input, power, screen};
 use crate::api::link::{FromScreen, ToScreen};
 use crate::api::{self, Listed, Status};
 use crate::home::{Event, RunId};
+use crate::input::Wish;
 use crate::inventory::Change;
 use crate::launch::{self, Caller, Error, Options, Request};
 use crate::system::display::WindowRequest;
@@ -86,6 +87,11 @@ impl Daemon {
                 self.go_home();
                 send(Ok(Answer::Done));
             }
+            Question::HomeKey => {
+                self.press_home_key();
+                send(Ok(Answer::Done));
+            }
+            Question::Recents => send(done(self.show_recents())),
             Question::Choose { id, always } => {
                 self.choose(&id, always, move |_, chosen| send(done(chosen)))
             }
@@ -166,6 +172,14 @@ impl Daemon {
             FromScreen::Back => self.windows.return_to_last_app(),
             FromScreen::Launch { id, options } => self.launch_for(run, id, options),
             FromScreen::CloseWindows(id) => self.windows.close_app(&id),
+            FromScreen::Raise(key) => {
+                let raised = self.raise(key.into());
+                self.tell_of_failure(raised);
+            }
+            // A window that has gone already is as good as closed.
+            FromScreen::Close(key) => drop(self.windows.request(key.into(), WindowRequest::Close)),
+            FromScreen::HomeKey => self.press_home_key(),
+            FromScreen::Typing(is_typing) => self.session.show_keyboard(is_typing),
             FromScreen::Choose { id, always } => self.choose(&id, always, Self::tell_of_failure),
             FromScreen::Change(change) => {
                 self.save(change, move |daemon, saved| {
@@ -314,7 +328,39 @@ impl Daemon {
         self.supervise(Event::Retry);
     }
 
+    fn press_home_key(&mut self) {
+        let wish = self.devices.press_home_key();
+        self.grant(wish);
+    }
+
+    /// Gamepads get past the compositor, and so past its lock.
+    pub(super) fn grant(&mut self, wish: Option<Wish>) {
+        match wish.filter(|_| !self.session.is_screen_locked()) {
+            Some(Wish::Home) => self.go_home(),
+            Some(Wish::Recents) if self.show_recents().is_err() => self.go_home(),
+            Some(Wish::Control(control)) => {
+                let message = ToScreen::Pad(control, self.devices.make);
+                for (_, link) in self.homes.runs.links().filter(|(run, _)| run.is_some()) {
+                    link.send(&message);
+                }
+            }
+            Some(Wish::Recents) | None => {}
+        }
+    }
+
+    fn show_recents(&mut self) -> Result<(), Error> {
+        self.windows.list()?;
+        self.go_home();
+        self.journal.emit(Signal::RecentsRequested);
+        let primary = self.homes.supervisor.primary();
+        if let Some(link) = primary.and_then(|(run, _)| self.homes.runs.link(run)) {
+            link.send(&ToScreen::Recents);
+        }
+        Ok(())
+    }
+
     fn go_home(&mut self) {
+        self.devices.lift_bar();
         let id = self.homes.supervisor.home().to_owned();
         self.journal.log("home", Some(&id), "asked to come forward");
         self.journal.emit(Signal::HomeRequested);

@@ -10,7 +10,8 @@ use glib::IOCondition;
 
 use super::post::Post;
 use super::screen_updates::{Message, Told};
-use crate::api::link::{self, Assignment, Desktop, FromScreen, HomeStatus, ToScreen};
+use crate::api::OpenWindow;
+use crate::api::link::{self, Assignment, Desktop, FromScreen, HomeStatus, Screen, ToScreen};
 use crate::inventory::{self, Inventory, Saved};
 use crate::store::config::Config;
 use crate::system::event_loop::{Job, when_ready};
@@ -136,6 +137,16 @@ impl Link {
             ..desktop.clone()
         };
         for message in self.told.about_session(desktop, homes.clone()) {
+            self.send(&message);
+        }
+    }
+
+    pub fn send_windows(&mut self, windows: &[OpenWindow]) {
+        let is_grid = self
+            .assignment
+            .as_ref()
+            .is_some_and(|own| own.screen == Screen::Grid);
+        if is_grid && let Some(message) = self.told.about_windows(windows) {
             self.send(&message);
         }
     }

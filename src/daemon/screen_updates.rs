@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::api::OpenWindow;
 use crate::api::link::{
     AppList, Desktop, HomeChoice, HomeStatus, Offer, Preferences, RoleChoice, Screen, Stores,
     ToScreen,
@@ -21,6 +22,7 @@ pub struct Told {
     stores: Option<Stores>,
     apps: Option<Arc<ListedEntries>>,
     desktop: Option<Desktop>,
+    windows: Option<Vec<OpenWindow>>,
     homes: Option<HomeStatus>,
     changes_done: u64,
 }
@@ -33,7 +35,7 @@ fn news<T: Clone + PartialEq>(told: &mut Option<T>, value: T) -> Option<T> {
 fn preferences(config: &Config) -> Preferences {
     Preferences {
         wallpaper: config.wallpaper.clone(),
-        icon_size: config.icon_size,
+        sizes: config.sizes,
         editable: config.policy.check_unlocked().is_ok(),
         may_browse: !config.policy.is_restricted(),
         policy_fault: config
@@ -139,6 +141,10 @@ impl Told {
             self.apps = Some(inventory.apps.clone());
         }
         messages
+    }
+
+    pub fn about_windows(&mut self, windows: &[OpenWindow]) -> Option<Message<'static>> {
+        news(&mut self.windows, windows.to_vec()).map(ToScreen::Windows)
     }
 
     pub fn about_session(&mut self, desktop: Desktop, homes: HomeStatus) -> Vec<Message<'static>> {

@@ -65,6 +65,8 @@ pub enum Question {
     Apps(String),
     Launch(Request),
     Home,
+    HomeKey,
+    Recents,
     Choose { id: String, always: bool },
     Retry,
     Reload,
@@ -346,6 +348,14 @@ impl Server {
         self.ask(Question::Lock, &call).await.map(drop)
     }
 
+    async fn home_key(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::HomeKey, &call).await.map(drop)
+    }
+
+    async fn recents(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::Recents, &call).await.map(drop)
+    }
+
     #[zbus(signal)]
     async fn unlocked(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
 
@@ -357,6 +367,9 @@ impl Server {
 
     #[zbus(signal)]
     async fn home_requested(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn recents_requested(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
 
     #[zbus(signal)]
     async fn apps_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
@@ -379,6 +392,7 @@ pub enum Signal {
     HomeChanged(String),
     BootCompleted,
     HomeRequested,
+    RecentsRequested,
     AppsChanged,
     TaskChanged(Task),
     WindowsChanged,
@@ -406,6 +420,7 @@ impl Signals {
                     Signal::HomeChanged(id) => Server::home_changed(&to, &id).await,
                     Signal::BootCompleted => Server::boot_completed(&to).await,
                     Signal::HomeRequested => Server::home_requested(&to).await,
+                    Signal::RecentsRequested => Server::recents_requested(&to).await,
                     Signal::AppsChanged => Server::apps_changed(&to).await,
                     Signal::TaskChanged(task) => {
                         Server::task_changed(&to, dict::from_record(&task)).await

@@ -10,6 +10,7 @@ use zbus::Connection;
 
 use super::autostart::Autostart;
 use super::claim::Claim;
+use super::devices::Devices;
 use super::journal::Journal;
 use super::launches::Launches;
 use super::owners::Owners;
@@ -27,7 +28,7 @@ use crate::api::RunOptions;
 use crate::api::link::FromScreen;
 use crate::home::{Event, Supervisor};
 use crate::inventory::{Disk, Update};
-use crate::system::display::{Display, Snapshot};
+use crate::system::display::{Display, Family, Snapshot};
 use crate::system::event_loop::{Job, within};
 use crate::system::process::STOP_LIMIT;
 use crate::system::readiness::ReadySocket;
@@ -57,6 +58,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
     let journal = Journal::new(Signals::new(bus.clone()));
     let (unlock, lock_reports) = Unlock::watch(journal.clone());
     let has_background = display.compositor().layer_shell > 0 && !options.windowed;
+    let is_x11 = display.compositor().family == Family::X11;
     let display_input = |snapshot: Option<Snapshot>| {
         snapshot.map_or_else(
             || Input::Quit("the display has gone".into()),
@@ -66,6 +68,10 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
     let to_session = inbox.of(Input::Session);
     let mut daemon = Daemon {
         autostart: Autostart::new(bus.as_ref(), inbox.of(Input::Autostart)),
+        devices: Devices::new(
+            has_background || (is_x11 && !options.windowed),
+            inbox.of(Input::Devices),
+        ),
         homes: Supervision::new(
             standby,
             inbox.of(Input::Supervision),

@@ -11,7 +11,7 @@ use crate::api::OpenWindow;
 use crate::api::link::Desktop;
 use crate::catalog::Catalog;
 use crate::launch::Error;
-use crate::system::display::{Display, Seat, Snapshot, Window, WindowList, WindowRequest};
+use crate::system::display::{Display, Snapshot, Window, WindowList, WindowRequest};
 use crate::system::event_loop::Job;
 
 pub struct Windows {
@@ -75,8 +75,8 @@ impl Windows {
         &self.snapshot.outputs
     }
 
-    pub fn seat(&self) -> Seat {
-        self.snapshot.seat
+    pub fn snapshot(&self) -> &Snapshot {
+        &self.snapshot
     }
 
     /// The one used last at the end.
@@ -98,11 +98,25 @@ impl Windows {
             .any(|window| window.id.as_deref() == Some(id))
     }
 
-    pub fn adopt(&mut self, snapshot: Snapshot) {
+    /// Returns the keys of the apps' windows that are new.
+    pub fn adopt(&mut self, snapshot: Snapshot) -> Vec<u32> {
         let before = std::mem::replace(&mut self.snapshot, snapshot);
         let [before, now] =
             [&before, &self.snapshot].map(|snapshot| of_apps(snapshot).collect::<Vec<_>>());
         self.owners.windows_changed(&before, &now);
+        let is_new = |key: &u32| before.iter().all(|window| window.key != *key);
+        now.iter().map(|window| window.key).filter(is_new).collect()
+    }
+
+    /// Whether windows are hard to arrange here: there is little room, or nothing but a finger.
+    pub fn is_cramped(&self) -> bool {
+        let Snapshot {
+            seat,
+            size: (width, height),
+            ..
+        } = self.snapshot;
+        let is_small = width.min(height) <= 600 || width.max(height) < 1024;
+        (is_small && width > 0) || (seat.has_touch && !seat.has_pointer)
     }
 
     pub fn entries_changed(&mut self, catalog: Arc<Catalog>) {
@@ -129,6 +143,9 @@ impl Windows {
             fullscreen: self.of_apps().any(|window| window.covers_all),
             workspace: self.snapshot.workspace.clone(),
             running,
+            lacks_keys: !self.snapshot.seat.has_keys,
+            has_touch: self.snapshot.seat.has_touch,
+            has_home_bar: false,
             primary: false,
         }
     }

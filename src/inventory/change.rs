@@ -33,6 +33,9 @@ pub enum Change {
 pub enum Setting {
     Wallpaper(String),
     IconSize(Option<i32>),
+    Columns(Option<i32>),
+    Rows(Option<i32>),
+    Television(bool),
     BlankAfter(u32),
     AutoLock(Option<bool>),
 }
@@ -40,9 +43,13 @@ pub enum Setting {
 impl Setting {
     /// Its table, its key, and its value unless it is to be removed.
     fn in_file(self) -> (&'static str, &'static str, Option<toml_edit::Value>) {
+        let number = |number: Option<i32>| number.map(|number| i64::from(number).into());
         match self {
             Self::Wallpaper(name) => ("grid", "wallpaper", Some(name.into())),
-            Self::IconSize(size) => ("grid", "icon_size", size.map(|size| i64::from(size).into())),
+            Self::IconSize(size) => ("grid", "icon_size", number(size)),
+            Self::Columns(count) => ("grid", "columns", number(count)),
+            Self::Rows(count) => ("grid", "rows", number(count)),
+            Self::Television(is_on) => ("display", "television", Some(is_on.into())),
             Self::BlankAfter(time) => ("session", "blank_after", Some(i64::from(time).into())),
             Self::AutoLock(locks) => ("session", "auto_lock", locks.map(Into::into)),
         }

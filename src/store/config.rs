@@ -14,13 +14,15 @@ use crate::system::{dirs, files, host};
 
 pub const WALLPAPERS: [&str; 4] = ["dusk", "lagoon", "forest", "dunes"];
 const ICON_SIZES: RangeInclusive<i64> = 32..=256;
+pub const MAX_CELLS: i32 = 12;
 /// A week, in seconds. Wayland counts idleness in 32 bits of milliseconds.
 const IDLE_TIMES: RangeInclusive<i64> = 0..=604_800;
-const TABLES: [(&str, &[&str]); 5] = [
+const TABLES: [(&str, &[&str]); 6] = [
     ("policy", &["allow", "deny", "log", "locked"]),
     ("launch", &["terminal", "autostart"]),
-    ("grid", &["wallpaper", "icon_size"]),
-    ("display", &["primary"]),
+    ("grid", &["wallpaper", "icon_size", "columns", "rows"]),
+    ("display", &["primary", "television"]),
+    ("input", &["gamepad", "guide_is_home", "home_bar"]),
     ("session", &["blank_after", "auto_lock", "lock_at_start"]),
 ];
 
@@ -32,7 +34,8 @@ pub struct Config {
     /// Unset, it is on only in a Doorsill session.
     pub autostart: Option<bool>,
     pub wallpaper: Wallpaper,
-    pub icon_size: Option<i32>,
+    pub sizes: Sizes,
+    pub input: InputSettings,
     pub primary: Option<String>,
     pub session: SessionSettings,
     pub mistakes: Vec<String>,
@@ -45,6 +48,33 @@ pub struct SessionSettings {
     /// Unset, it is on where the user can type a password.
     pub auto_lock: Option<bool>,
     pub lock_at_start: bool,
+}
+
+/// What is unset follows the screen.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Sizes {
+    pub icon: Option<i32>,
+    pub columns: Option<i32>,
+    pub rows: Option<i32>,
+    pub television: bool,
+}
+
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub struct InputSettings {
+    pub gamepad: bool,
+    pub guide_is_home: bool,
+    /// Unset, it shows where there is a touch screen.
+    pub home_bar: Option<bool>,
+}
+
+impl Default for InputSettings {
+    fn default() -> Self {
+        Self {
+            gamepad: true,
+            guide_is_home: true,
+            home_bar: None,
+        }
+    }
 }
 
 impl Default for SessionSettings {
@@ -256,6 +286,14 @@ impl Reader<'_> {
             });
             items.ok_or("expected a list of texts in quotes, such as [\"a\", \"b\"]")
         };
+        let number = |range: RangeInclusive<i64>| {
+            let number = value.as_integer().filter(|number| range.contains(number));
+            number.map(|number| number as i32).ok_or(format!(
+                "expected a number from {} to {}",
+                range.start(),
+                range.end()
+            ))
+        };
         match key {
             "allow" => self.rules.allow = Some(list()?),
             "deny" => self.rules.deny = list()?,
@@ -264,10 +302,16 @@ impl Reader<'_> {
             "autostart" => self.config.autostart = Some(boolean()?),
             "auto_lock" => self.config.session.auto_lock = Some(boolean()?),
             "lock_at_start" => self.config.session.lock_at_start = boolean()?,
-            "blank_after" => {
-                let time = value.as_integer().filter(|time| IDLE_TIMES.contains(time));
-                self.config.session.blank_after =
-                    time.ok_or("expected a number of seconds from 0 to 604800")? as u32;
+            "blank_after" => self.config.session.blank_after = number(IDLE_TIMES)?.unsigned_abs(),
+            "columns" => self.config.sizes.columns = Some(number(1..=MAX_CELLS.into())?),
+            "rows" => self.config.sizes.rows = Some(number(1..=MAX_CELLS.into())?),
+            "television" => self.config.sizes.television = boolean()?,
+            "gamepad" => self.config.input.gamepad = boolean()?,
+            "guide_is_home" => self.config.input.guide_is_home = boolean()?,
+            "home_bar" if value.as_str() == Some("auto") => self.config.input.home_bar = None,
+            "home_bar" => {
+                let is_shown = value.as_bool().ok_or("expected \"auto\", true or false")?;
+                self.config.input.home_bar = Some(is_shown);
             }
             "terminal" => {
                 let words: Vec<String> = match text() {
@@ -285,11 +329,7 @@ impl Reader<'_> {
                 self.config.wallpaper = Wallpaper::named(&text()?).ok_or_else(cause)?;
             }
             "primary" => self.config.primary = Some(text()?),
-            _ => {
-                let size = value.as_integer().filter(|size| ICON_SIZES.contains(size));
-                self.config.icon_size =
-                    Some(size.ok_or("expected a number from 32 to 256")? as i32);
-            }
+            _ => self.config.sizes.icon = Some(number(ICON_SIZES)?),
         }
         Ok(())
     }
@@ -402,7 +442,7 @@ mod tests {
     fn a_mistake_in_the_look_costs_only_its_key() {
         let config = read("[grid]\nicon_size = 9000\nwallpaper = \"dunes\"", true);
         assert_eq!(
-            (config.mistakes.len(), config.icon_size, &config.wallpaper),
+            (config.mistakes.len(), config.sizes.icon, &config.wallpaper),
             (1, None, &Wallpaper::Bundled(3))
         );
         assert!(config.policy.check("a.desktop").is_ok());

@@ -84,6 +84,11 @@ pub fn programs() -> Vec<PathBuf> {
     many("PATH", "/usr/local/bin:/usr/bin:/bin")
 }
 
+/// The folder that holds the `bin` that this program is in.
+pub fn our_prefix() -> Option<PathBuf> {
+    Some(env::current_exe().ok()?.parent()?.parent()?.to_owned())
+}
+
 pub fn our_config() -> PathBuf {
     config_home().join(OURS)
 }

@@ -1,9 +1,9 @@
 //! The installed login manager, and where it looks for sessions.
 
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
-use super::files;
+use super::{dirs, files};
 
 const SESSION: &str = "doorsill.desktop";
 const SYSTEM: &str = "/usr/share/wayland-sessions";
@@ -16,7 +16,7 @@ pub struct LoginManager {
 
 /// The one that was installed with this program, if there is one.
 pub fn our_session_file() -> Option<PathBuf> {
-    let prefix = env::current_exe().ok()?.parent()?.parent()?.to_owned();
+    let prefix = dirs::our_prefix()?;
     Some(prefix.join("share/wayland-sessions").join(SESSION)).filter(|file| file.exists())
 }
 

@@ -195,9 +195,7 @@ impl Pane {
             |surface| (surface.width(), surface.height()),
         );
         let Preferences {
-            icon_size,
-            wallpaper,
-            ..
+            sizes, wallpaper, ..
         } = self.preferences.borrow().clone();
 
         let scale = surface
@@ -246,7 +244,7 @@ impl Pane {
             width - left - right,
             height - top - bottom,
             appearance.text_scale,
-            icon_size,
+            sizes.icon,
         );
         if self.metrics.replace(metrics) != metrics {
             set_class(window, "compact", metrics.compact);

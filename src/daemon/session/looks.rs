@@ -122,6 +122,13 @@ impl Looks {
     }
 }
 
+/// squeekboard comes up only if GNOME's `screen-keyboard-enabled` is true. It gets a schema in which that is the default.
+pub fn variable_for(entry: &Entry) -> Option<(String, OsString)> {
+    let folder = dirs::our_prefix()?.join("share/doorsill/schemas");
+    (entry.is_compiled_in() && entry.app.program == "squeekboard")
+        .then(|| ("GSETTINGS_SCHEMA_DIR".into(), folder.into()))
+}
+
 fn is_configured(name: &str) -> bool {
     let path = dirs::expand_tilde(name);
     dirs::config()

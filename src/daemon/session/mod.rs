@@ -14,6 +14,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use futures_lite::StreamExt;
+use rustix::process::Signal;
 use zbus::Connection;
 
 use self::lock::Lock;
@@ -30,6 +31,8 @@ use crate::system::display::Seat;
 use crate::system::event_loop::Job;
 use crate::system::{self, notifications, typing};
 use crate::tr;
+
+const WVKBD: &str = "doorsill-wvkbd.desktop";
 
 pub enum Report {
     Lock(lock::Report),
@@ -193,6 +196,25 @@ impl Session {
         }
     }
 
+    pub fn is_blank(&self) -> bool {
+        self.lock.guard.is_blank()
+    }
+
+    /// The user has done something that the compositor cannot see.
+    pub fn stir(&mut self) {
+        self.lock.happened(Happening::Stirred);
+    }
+
+    /// wvkbd does not follow the text fields by itself.
+    pub fn show_keyboard(&self, is_shown: bool) {
+        if self.players.supervisor.running(Role::Keyboard) == Some(WVKBD) {
+            self.players.signal(
+                Role::Keyboard,
+                if is_shown { Signal::USR2 } else { Signal::USR1 },
+            );
+        }
+    }
+
     pub fn is_screen_locked(&self) -> bool {
         self.lock.holds()
     }
@@ -289,7 +311,7 @@ impl Session {
         self.lock.withdraw().await;
     }
 
-    pub fn signal_all(&self, signal: rustix::process::Signal) {
+    pub fn signal_all(&self, signal: Signal) {
         self.players.signal_all(signal);
     }
 

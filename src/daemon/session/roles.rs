@@ -9,7 +9,7 @@ use futures_lite::future::{or, pending};
 use rustix::process::Signal;
 
 use super::locker;
-use super::looks::Looks;
+use super::looks::{self, Looks};
 use crate::catalog::Entry;
 use crate::daemon::journal::Journal;
 use crate::daemon::post::Post;
@@ -173,6 +173,7 @@ impl Players {
                     let spec = launch::supervised(&entry, &config).await;
                     let mut spec = spec.map_err(|error| error.to_string())?;
                     spec.argv.extend(looks.arguments_for(&entry).await);
+                    spec.env.extend(looks::variable_for(&entry));
                     spec
                 }
                 (None, None) => return Err(Error::NoSuchEntry(id).to_string()),
@@ -202,7 +203,7 @@ impl Players {
         );
     }
 
-    fn signal(&self, role: Role, signal: Signal) {
+    pub fn signal(&self, role: Role, signal: Signal) {
         if let Some(run) = self.runs.get(&role) {
             let _ = run.signals.try_send(signal);
         }

@@ -94,6 +94,9 @@ impl Screen {
         let is_full = self.compositor.windows == WindowList::Full;
         let is_sway = self.compositor.family == Family::Sway;
         Desktop {
+            lacks_keys: false,
+            has_touch: false,
+            has_home_bar: false,
             tracked: is_listed,
             // sway takes a hidden window off its output, and the others do not.
             any_showing: is_listed

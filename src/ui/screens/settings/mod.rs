@@ -225,7 +225,7 @@ fn icon_sizes(pane: &'static Pane) -> gtk::Box {
         (Some(96), tr!("Large")),
         (Some(128), tr!("Huge")),
     ];
-    let current = pane.preferences.borrow().icon_size;
+    let current = pane.preferences.borrow().sizes.icon;
     choices(&sizes, current, move |size| {
         pane.change(Change::Setting(Setting::IconSize(size)))
     })

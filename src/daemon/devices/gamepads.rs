@@ -1,0 +1,92 @@
+//! Reads the gamepads, on a thread, since gilrs has no descriptor to wait on.
+
+use std::collections::HashMap;
+
+use async_channel::{Receiver, Sender};
+use gilrs::{Axis, Button, EventType, GilrsBuilder};
+
+use crate::input::{Control, Make, PadButton, PadEvent, Stick};
+
+pub struct Report {
+    pub pad: usize,
+    pub make: Make,
+    pub event: PadEvent,
+}
+
+pub fn read() -> Receiver<Report> {
+    let (reports, reported) = async_channel::unbounded();
+    let thread = std::thread::Builder::new().name("gamepads".into());
+    if let Err(error) = thread.spawn(move || pass_on(&reports)) {
+        tracing::warn!("gamepads cannot be read: {error}");
+    }
+    reported
+}
+
+fn meaning(button: Button) -> PadButton {
+    PadButton::Control(match button {
+        Button::DPadUp => Control::Up,
+        Button::DPadDown => Control::Down,
+        Button::DPadLeft => Control::Left,
+        Button::DPadRight => Control::Right,
+        Button::South => Control::Open,
+        Button::East => Control::Back,
+        Button::North => Control::Menu,
+        Button::LeftTrigger => Control::PageBack,
+        Button::RightTrigger => Control::PageOn,
+        Button::Mode => return PadButton::Guide,
+        _ => return PadButton::Other,
+    })
+}
+
+/// A game moves the sticks hundreds of times a second. Only a change of direction is worth waking the daemon for.
+fn tilt(sticks: &mut [Stick; 2], axis: Axis, value: f32) -> Vec<PadEvent> {
+    let [left, right] = sticks;
+    let (stick, button): (_, fn(Control) -> PadButton) = match axis {
+        Axis::LeftStickX | Axis::LeftStickY => (left, PadButton::Stick),
+        Axis::RightStickX | Axis::RightStickY => (right, |_| PadButton::Other),
+        _ => return Vec::new(),
+    };
+    match axis {
+        Axis::LeftStickX | Axis::RightStickX => stick.right = value,
+        _ => stick.up = value,
+    }
+    let [ended, begun] = stick.settle().map(|way| way.map(button));
+    ended
+        .map(PadEvent::Up)
+        .into_iter()
+        .chain(begun.map(PadEvent::Down))
+        .collect()
+}
+
+fn pass_on(reports: &Sender<Report>) {
+    // With force feedback, gilrs wakes twenty times a second.
+    let mut gilrs = match GilrsBuilder::new().with_force_feedback(false).build() {
+        Ok(gilrs) => gilrs,
+        Err(error) => return tracing::warn!("gamepads cannot be read: {error}"),
+    };
+    let mut sticks: HashMap<usize, [Stick; 2]> = HashMap::new();
+    loop {
+        let Some(gilrs::Event { id, event, .. }) = gilrs.next_event_blocking(None) else {
+            continue;
+        };
+        let pad = usize::from(id);
+        let events = match event {
+            EventType::ButtonPressed(button, _) => vec![PadEvent::Down(meaning(button))],
+            EventType::ButtonReleased(button, _) => vec![PadEvent::Up(meaning(button))],
+            EventType::AxisChanged(axis, value, _) => {
+                tilt(sticks.entry(pad).or_default(), axis, value)
+            }
+            EventType::Disconnected => {
+                sticks.remove(&pad);
+                vec![PadEvent::Unplugged]
+            }
+            _ => Vec::new(),
+        };
+        let make = Make::of_vendor(gilrs.gamepad(id).vendor_id());
+        for event in events {
+            if reports.try_send(Report { pad, make, event }).is_err() {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Keeps the home bar on screen, and reads the strokes on it.
+
+use std::time::{Duration, Instant};
+
+use async_channel::{Receiver, Sender};
+use futures_lite::future::{or, pending};
+
+use crate::daemon::post::Post;
+use crate::input::{Stroke, Wish};
+use crate::system::display::Finger;
+use crate::system::display::bar::Bar;
+use crate::system::event_loop::Job;
+
+/// By this time after it was asked to, a home has risen.
+const RISING: Duration = Duration::from_millis(400);
+
+pub struct HomeBar {
+    lifts: Sender<()>,
+    lifting: Option<Job>,
+    _keeping: Job,
+}
+
+impl HomeBar {
+    pub fn show(post: Post<Wish>) -> Self {
+        let (lifts, asked) = async_channel::bounded(1);
+        Self {
+            lifts,
+            lifting: None,
+            _keeping: Job::spawn(keep(asked, post)),
+        }
+    }
+
+    /// Gets back above whatever is coming to the front.
+    pub fn lift(&mut self) {
+        let lifts = self.lifts.clone();
+        self.lifting = Some(Job::after(RISING, move || _ = lifts.try_send(())));
+    }
+}
+
+enum Event {
+    Finger(Finger),
+    Lift,
+    Tick,
+}
+
+async fn keep(lifts: Receiver<()>, post: Post<Wish>) {
+    let bar = match Bar::open() {
+        Ok(bar) => bar,
+        Err(cause) => return tracing::warn!("the home bar cannot be shown: {cause}"),
+    };
+    let mut stroke = Stroke::default();
+    loop {
+        let finger = async { bar.finger().await.map(Event::Finger) };
+        let lift = async { lifts.recv().await.ok().map(|()| Event::Lift) };
+        let tick = async {
+            let Some(time) = stroke.wake_at() else {
+                return pending().await;
+            };
+            let delay = time.saturating_duration_since(Instant::now());
+            glib::timeout_future(delay + Duration::from_millis(2)).await;
+            Some(Event::Tick)
+        };
+        let Some(event) = or(finger, or(lift, tick)).await else {
+            return;
+        };
+        let was_touching = stroke.is_touching();
+        let wish = match event {
+            Event::Finger(finger) => stroke.handle(finger, Instant::now()),
+            Event::Tick => stroke.tick(Instant::now()),
+            Event::Lift => {
+                bar.lift();
+                None
+            }
+        };
+        if was_touching != stroke.is_touching() {
+            bar.set_pressed(stroke.is_touching());
+        }
+        if let Some(wish) = wish {
+            post.send(wish);
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! The ways home that need no keyboard: gamepads, the home bar and a remote's Home key.
+
+mod gamepads;
+mod home_bar;
+
+use std::time::{Duration, Instant};
+
+use self::home_bar::HomeBar;
+use super::post::Post;
+use crate::input::{HomeKey, Make, PadButton, PadEvent, Pads, Wish};
+use crate::store::config::InputSettings;
+use crate::system::display::Snapshot;
+use crate::system::event_loop::Job;
+
+/// The idle time starts again at most this often.
+const STIRRING: Duration = Duration::from_millis(400);
+
+pub enum Report {
+    Pad(gamepads::Report),
+    Bar(Wish),
+    Tick,
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    pub wish: Option<Wish>,
+    /// The compositor does not see gamepads, and must be told that the user is there.
+    pub has_stirred: bool,
+}
+
+pub struct Devices {
+    settings: InputSettings,
+    pads: Pads,
+    /// That of the pad that was used last.
+    pub make: Make,
+    last_stirred: Option<Instant>,
+    home_key: HomeKey,
+    /// With the monitors that it was laid out for.
+    bar: Option<(HomeBar, Vec<String>, (i32, i32))>,
+    can_show_bar: bool,
+    timer: Option<Job>,
+    reading: Option<Job>,
+    post: Post<Report>,
+}
+
+impl Devices {
+    pub fn new(can_show_bar: bool, post: Post<Report>) -> Self {
+        Self {
+            settings: InputSettings::default(),
+            pads: Pads::default(),
+            make: Make::default(),
+            last_stirred: None,
+            home_key: HomeKey::default(),
+            bar: None,
+            can_show_bar,
+            timer: None,
+            reading: None,
+            post,
+        }
+    }
+
+    pub fn wants_bar(&self, settings: InputSettings, display: &Snapshot) -> bool {
+        self.can_show_bar && settings.home_bar.unwrap_or(display.seat.has_touch)
+    }
+
+    /// Nothing starts until a home is up, which needs the processor more.
+    pub fn settle(&mut self, settings: InputSettings, display: &Snapshot, is_home_up: bool) {
+        self.settings = settings;
+        if settings.gamepad && is_home_up && self.reading.is_none() {
+            self.reading = Some(self.post.of(Report::Pad).forward(gamepads::read()));
+        }
+        let is_wanted = self.wants_bar(settings, display);
+        let had_bar = self.bar.is_some();
+        self.bar.take_if(|(_, outputs, size)| {
+            !is_wanted || (&*outputs, *size) != (&display.outputs, display.size)
+        });
+        if is_wanted && (is_home_up || had_bar) && self.bar.is_none() {
+            let bar = HomeBar::show(self.post.of(Report::Bar));
+            self.bar = Some((bar, display.outputs.clone(), display.size));
+        }
+    }
+
+    pub fn lift_bar(&mut self) {
+        if let Some((bar, ..)) = &mut self.bar {
+            bar.lift();
+        }
+    }
+
+    pub fn press_home_key(&mut self) -> Option<Wish> {
+        self.home_key.press(Instant::now())
+    }
+
+    /// With the monitors off, a press only wakes them.
+    pub fn handle(&mut self, report: Report, is_blank: bool) -> Outcome {
+        let now = Instant::now();
+        let mut outcome = Outcome::default();
+        match report {
+            Report::Bar(wish) => outcome.wish = Some(wish),
+            Report::Tick => outcome.wish = self.pads.tick(now),
+            Report::Pad(gamepads::Report { pad, make, event }) => {
+                if let PadEvent::Down(button) = event {
+                    let is_due = self.last_stirred.is_none_or(|last| now >= last + STIRRING);
+                    outcome.has_stirred = self.settings.gamepad && (is_due || is_blank);
+                    self.last_stirred = outcome.has_stirred.then_some(now).or(self.last_stirred);
+                    self.make = make;
+                    let is_ours = button != PadButton::Guide || self.settings.guide_is_home;
+                    if is_blank || !is_ours || !self.settings.gamepad {
+                        return outcome;
+                    }
+                }
+                outcome.wish = self.pads.handle(pad, event, now);
+            }
+        }
+        self.timer = self
+            .pads
+            .wake_at()
+            .map(|time| self.post.send_at(time, Report::Tick));
+        outcome
+    }
+}
