@@ -15,16 +15,18 @@ use crate::system::event_loop::Job;
 const RISING: Duration = Duration::from_millis(400);
 
 pub struct HomeBar {
-    lifts: Sender<()>,
+    requests: Sender<Event>,
+    is_over_all: bool,
     lifting: Option<Job>,
     _keeping: Job,
 }
 
 impl HomeBar {
     pub fn show(post: Post<Wish>) -> Self {
-        let (lifts, asked) = async_channel::bounded(1);
+        let (requests, asked) = async_channel::unbounded();
         Self {
-            lifts,
+            requests,
+            is_over_all: false,
             lifting: None,
             _keeping: Job::spawn(keep(asked, post)),
         }
@@ -32,18 +34,27 @@ impl HomeBar {
 
     /// Gets back above whatever is coming to the front.
     pub fn lift(&mut self) {
-        let lifts = self.lifts.clone();
-        self.lifting = Some(Job::after(RISING, move || _ = lifts.try_send(())));
+        let requests = self.requests.clone();
+        self.lifting = Some(Job::after(RISING, move || {
+            _ = requests.try_send(Event::Lift)
+        }));
+    }
+
+    pub fn set_over_all(&mut self, is_over_all: bool) {
+        if std::mem::replace(&mut self.is_over_all, is_over_all) != is_over_all {
+            let _ = self.requests.try_send(Event::OverAll(is_over_all));
+        }
     }
 }
 
 enum Event {
     Finger(Finger),
     Lift,
+    OverAll(bool),
     Tick,
 }
 
-async fn keep(lifts: Receiver<()>, post: Post<Wish>) {
+async fn keep(requests: Receiver<Event>, post: Post<Wish>) {
     let bar = match Bar::open() {
         Ok(bar) => bar,
         Err(cause) => return tracing::warn!("the home bar cannot be shown: {cause}"),
@@ -51,7 +62,7 @@ async fn keep(lifts: Receiver<()>, post: Post<Wish>) {
     let mut stroke = Stroke::default();
     loop {
         let finger = async { bar.finger().await.map(Event::Finger) };
-        let lift = async { lifts.recv().await.ok().map(|()| Event::Lift) };
+        let request = async { requests.recv().await.ok() };
         let tick = async {
             let Some(time) = stroke.wake_at() else {
                 return pending().await;
@@ -60,13 +71,17 @@ async fn keep(lifts: Receiver<()>, post: Post<Wish>) {
             glib::timeout_future(delay + Duration::from_millis(2)).await;
             Some(Event::Tick)
         };
-        let Some(event) = or(finger, or(lift, tick)).await else {
+        let Some(event) = or(finger, or(request, tick)).await else {
             return;
         };
         let was_touching = stroke.is_touching();
         let wish = match event {
             Event::Finger(finger) => stroke.handle(finger, Instant::now()),
             Event::Tick => stroke.tick(Instant::now()),
+            Event::OverAll(is_over_all) => {
+                bar.set_over_all(is_over_all);
+                None
+            }
             Event::Lift => {
                 bar.lift();
                 None

@@ -78,6 +78,15 @@ impl Devices {
             let bar = HomeBar::show(self.post.of(Report::Bar));
             self.bar = Some((bar, display.outputs.clone(), display.size));
         }
+        if let Some((bar, ..)) = &mut self.bar {
+            bar.set_over_all(
+                display
+                    .windows
+                    .iter()
+                    .flatten()
+                    .any(|window| window.covers_all),
+            );
+        }
     }
 
     pub fn lift_bar(&mut self) {

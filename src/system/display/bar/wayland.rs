@@ -78,6 +78,13 @@ impl Bar {
         self.layers.sync();
     }
 
+    pub fn set_over_all(&self, is_over_all: bool) {
+        for (surface, ..) in &self.surfaces {
+            surface.ignore_panels(is_over_all);
+        }
+        self.layers.sync();
+    }
+
     /// The surface that came to a layer last is its topmost.
     pub fn lift(&self) {
         for (surface, ..) in &self.surfaces {

@@ -248,6 +248,11 @@ impl Surface {
         self.surface.commit();
     }
 
+    pub fn ignore_panels(&self, ignores: bool) {
+        self.layer.set_exclusive_zone(-i32::from(ignores));
+        self.surface.commit();
+    }
+
     pub fn claim_keyboard(&self, is_wanted: bool) {
         let mode = if is_wanted {
             KeyboardInteractivity::Exclusive
