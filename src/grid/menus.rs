@@ -26,10 +26,14 @@ pub fn of_tile(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
         edits.push(choice(tr!("Move"), Command::BeginMove(spot.clone())));
     }
     let mut details = Vec::new();
+    let mut raisings = Vec::new();
     let openings = match &spot.item {
         ItemId::App(id) => {
             let app = model.app(id)?;
             edits.extend(app_edits(app, spot, model, places));
+            if places.limits.can_close_windows {
+                raisings = windows(id, model);
+            }
             details.push(choice(tr!("Details"), Command::Details(id.clone())));
             launches(app, model.is_running(id) && places.limits.can_close_windows)
         }
@@ -47,8 +51,24 @@ pub fn of_tile(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
     Some(Menu {
         title: model.name(&spot.item),
         near: spot.clone(),
-        groups: vec![openings, edits, details],
+        groups: vec![raisings, openings, edits, details],
     })
+}
+
+/// Opening the app raises one window, so only several need listing.
+fn windows(id: &str, model: &Model) -> Vec<Choice> {
+    let own = model
+        .windows()
+        .iter()
+        .filter(|window| window.id.as_deref() == Some(id));
+    let choices: Vec<_> = own
+        .map(|window| choice(model.title_of(window), Command::RaiseWindow(window.key)))
+        .collect();
+    if choices.len() > 1 {
+        choices
+    } else {
+        Vec::new()
+    }
 }
 
 fn launches(app: &App, can_close: bool) -> Vec<Choice> {

@@ -2,6 +2,7 @@
 
 use super::board::Direction;
 use super::places::{Button, Focus, Limits, Spot};
+use crate::api::OpenWindow;
 use crate::api::link::AppList;
 use crate::launch::Options;
 use crate::store::edit::Edit;
@@ -25,6 +26,7 @@ pub enum Action {
     Menu,
     Back,
     Home,
+    Recents,
     Focus(Focus),
     /// Puts the focus in the search field, from wherever it is.
     StartTyping,
@@ -51,6 +53,8 @@ pub enum Command {
     /// Raises an app if it still has a window.
     ReturnTo(String),
     CloseWindows(String),
+    RaiseWindow(u32),
+    CloseWindow(u32),
     OpenFolder(u32),
     RenameFolder(u32),
     BeginMove(Spot),
@@ -84,6 +88,8 @@ pub enum News {
     Stored(Layout, Usage),
     /// The apps that have windows.
     Running(Vec<String>),
+    /// The last used first.
+    Windows(Vec<OpenWindow>),
     Limits(Limits),
     /// Whether the grid has come forward over an app, which Back returns to.
     OverApps(bool),
@@ -110,6 +116,8 @@ pub enum Effect {
         options: Options,
     },
     CloseWindows(String),
+    RaiseWindow(u32),
+    CloseWindow(u32),
     Save(Edit),
     /// Makes way for the app that is starting.
     StepBack,
@@ -128,8 +136,12 @@ pub enum Effect {
     OpenPowerMenu,
     /// Closes every menu and dialog.
     CloseSheets,
+    /// Puts away any keyboard that is on the screen.
+    StopTyping,
+    OpenRecents,
     SelectFolderName,
-    CloseWindow,
+    /// Closes the window that the grid is in.
+    Quit,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
+use crate::api::OpenWindow;
 use crate::api::link::AppList;
 use crate::catalog::{App, Package};
 use crate::search::{Found, Index};
@@ -23,6 +24,7 @@ pub struct Model {
     layout: Layout,
     usage: Usage,
     running: Vec<String>,
+    windows: Vec<OpenWindow>,
     arranged: Arrangement,
     /// The sandboxed apps that share their name with one that came another way.
     namesakes: HashSet<String>,
@@ -56,6 +58,24 @@ impl Model {
     /// False if that is no news.
     pub(super) fn set_running(&mut self, running: Vec<String>) -> bool {
         std::mem::replace(&mut self.running, running) != self.running
+    }
+
+    pub(super) fn set_windows(&mut self, windows: Vec<OpenWindow>) {
+        self.windows = windows;
+    }
+
+    /// The last used first.
+    pub fn windows(&self) -> &[OpenWindow] {
+        &self.windows
+    }
+
+    /// Never empty.
+    pub fn title_of(&self, window: &OpenWindow) -> String {
+        match &window.id {
+            _ if !window.title.trim().is_empty() => window.title.clone(),
+            Some(id) => self.app_name(id),
+            None => tr!("Untitled window"),
+        }
     }
 
     /// False if it changes nothing.

@@ -26,8 +26,9 @@ pub struct Spot {
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
 pub enum Button {
     Settings,
+    Recents,
     Power,
-    CloseWindow,
+    Quit,
     SortFolder,
     CloseFolder,
 }
@@ -73,6 +74,7 @@ pub struct Places {
     pub main: Board,
     pub pinned: Vec<ItemId>,
     pub recent: Vec<ItemId>,
+    pub has_windows: bool,
     pub folder: Option<OpenFolder>,
     pub focus: Focus,
 }
@@ -181,12 +183,21 @@ impl Places {
     }
 
     pub fn corner_buttons(&self) -> Vec<Button> {
-        match (self.limits.is_editable, self.limits.is_windowed) {
-            (true, false) => vec![Button::Settings, Button::Power],
-            (true, true) => vec![Button::Settings, Button::CloseWindow],
-            (false, false) => vec![Button::Power],
-            (false, true) => Vec::new(),
-        }
+        let Limits {
+            is_editable,
+            is_windowed,
+            can_close_windows,
+            ..
+        } = self.limits;
+        let all = [
+            (Button::Settings, is_editable),
+            (Button::Recents, self.has_windows && can_close_windows),
+            (Button::Power, !is_windowed),
+            (Button::Quit, is_windowed && is_editable),
+        ];
+        all.into_iter()
+            .filter_map(|(button, is_there)| is_there.then_some(button))
+            .collect()
     }
 
     /// The row of controls above the tiles.
@@ -348,6 +359,7 @@ impl Places {
     /// Shows the model as it now is.
     pub(super) fn refill(&mut self, model: &Model) {
         self.keeping_focus(|places| {
+            places.has_windows = !model.windows().is_empty();
             places.pinned = apps(&model.arranged().dock);
             places.recent =
                 apps(&model.recent(places.limits.dock_tiles.saturating_sub(places.pinned.len())));

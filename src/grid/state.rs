@@ -123,6 +123,10 @@ impl GridState {
                 self.come_to_rest();
                 self.places.turn_to(0);
             }
+            Action::Recents => {
+                self.come_to_rest();
+                self.effects.push(Effect::OpenRecents);
+            }
             Action::Focus(focus) => self.places.focus_on(Some(focus)),
             Action::StartTyping => {
                 self.close_folder();
@@ -164,6 +168,13 @@ impl GridState {
             }
             News::Running(ids) => {
                 if self.model.set_running(ids) {
+                    self.refill();
+                }
+            }
+            News::Windows(windows) => {
+                self.model.set_windows(windows);
+                // Titles change often, and no tile shows one.
+                if self.places.has_windows == self.model.windows().is_empty() {
                     self.refill();
                 }
             }
@@ -210,6 +221,12 @@ impl GridState {
             }
             Command::ReturnTo(_) => {}
             Command::CloseWindows(id) => self.effects.push(Effect::CloseWindows(id)),
+            Command::RaiseWindow(key) => {
+                self.come_to_rest();
+                self.effects
+                    .extend([Effect::RaiseWindow(key), Effect::StepBack]);
+            }
+            Command::CloseWindow(key) => self.effects.push(Effect::CloseWindow(key)),
             Command::OpenFolder(id) => self.places.open_folder(id, &self.model),
             Command::RenameFolder(id) => {
                 self.places.open_folder(id, &self.model);
@@ -265,7 +282,8 @@ impl GridState {
             _ if !self.places.corner_buttons().contains(&button) => {}
             (Button::Settings, _) => self.effects.push(Effect::OpenSettings),
             (Button::Power, _) => self.effects.push(Effect::OpenPowerMenu),
-            (Button::CloseWindow, _) => self.effects.push(Effect::CloseWindow),
+            (Button::Recents, _) => self.act(Action::Recents),
+            (Button::Quit, _) => self.effects.push(Effect::Quit),
         }
     }
 
@@ -281,7 +299,7 @@ impl GridState {
             }
             return;
         }
-        self.effects.push(Effect::Hush);
+        self.effects.extend([Effect::Hush, Effect::StopTyping]);
         if self.starting.take().is_some() {
             return;
         }
@@ -298,7 +316,8 @@ impl GridState {
     /// Back to how the grid is at rest, but for its page.
     fn come_to_rest(&mut self) {
         self.put_down();
-        self.effects.push(Effect::CloseSheets);
+        self.effects
+            .extend([Effect::CloseSheets, Effect::StopTyping]);
         self.close_folder();
         self.places.focus_on(Some(Focus::Search));
         self.places.set_query(String::new(), &self.model);
@@ -390,7 +409,7 @@ impl GridState {
             self.places.focus_on(Some(tile));
             self.carrying = Some(Carrying::ByArrows);
             self.effects.push(Effect::Announce(tr!(
-                "Move it with the arrow keys, then press Enter"
+                "Move it with the arrows, then confirm"
             )));
         }
     }

@@ -268,8 +268,9 @@ fn step() -> impl Strategy<Value = Step> {
     let button = || {
         select(vec![
             Button::Settings,
+            Button::Recents,
             Button::Power,
-            Button::CloseWindow,
+            Button::Quit,
             Button::SortFolder,
             Button::CloseFolder,
         ])
