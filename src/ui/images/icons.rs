@@ -13,6 +13,7 @@ use super::finder::{Finder, Found};
 use super::picture::Picture;
 use super::{CACHE_PATIENCE, this_program};
 use crate::pending::Pending;
+use crate::zoom;
 
 const PAINT_LIMIT: Duration = Duration::from_secs(4);
 /// Beyond this many icons in memory, the half used longest ago is dropped.
@@ -120,6 +121,7 @@ impl Icons {
             let median = *times.select_nth_unstable(MAX_KEPT / 2).1;
             slots.retain(|_, slot| slot.last_used >= median || !slot.waiting.is_empty());
         }
+        let size = zoom::zoomed(size);
         let key = (name.to_owned(), size * widget.scale_factor());
         let slot = slots.entry(key.clone()).or_insert_with(|| {
             let search = self
@@ -208,6 +210,14 @@ impl Icon {
         Self {
             name: app.icon.clone(),
             app_name: app.name.clone(),
+        }
+    }
+
+    /// For what has no entry.
+    pub fn placeholder(name: &str) -> Self {
+        Self {
+            name: String::new(),
+            app_name: name.to_owned(),
         }
     }
 

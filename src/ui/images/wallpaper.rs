@@ -28,6 +28,8 @@ struct State {
     is_current: bool,
     has_waited: bool,
     dark: bool,
+    /// It shows the whole picture, whatever its size.
+    is_thumbnail: bool,
     painting: Option<Job>,
 }
 
@@ -69,6 +71,12 @@ impl Wallpaper {
             Canvas::new(move |widget, snapshot| draw(&mut drawn.borrow_mut(), widget, snapshot));
         widget.set_overflow(gtk::Overflow::Hidden);
         Self { widget, state }
+    }
+
+    pub fn thumbnail() -> Self {
+        let thumbnail = Self::new();
+        thumbnail.state.borrow_mut().is_thumbnail = true;
+        thumbnail
     }
 
     /// Shows `job`: in the next frame if it is cached. A photo that cannot be drawn gives way to the default.
@@ -143,7 +151,12 @@ fn draw(state: &mut State, widget: &Canvas, snapshot: &gtk::Snapshot) {
     // A window smaller than the monitor shows a part of the picture, so that resizing needs no new one.
     let picture_width = picture.size().0 as f32;
     let picture_height = picture.size().1 as f32;
-    let scale = (1.0 / widget.scale_factor() as f32)
+    let density = if state.is_thumbnail {
+        f32::MAX
+    } else {
+        widget.scale_factor() as f32
+    };
+    let scale = (1.0 / density)
         .max(width / picture_width)
         .max(height / picture_height);
     let x = ((width - picture_width * scale) / 2.0).round();

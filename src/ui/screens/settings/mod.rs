@@ -1,6 +1,7 @@
 //! The settings: on a sheet over the grid, or in a window of their own for `doorsill settings`.
 
 mod session;
+mod sizes;
 
 use doorsill::api::link::{Stores, ToScreen};
 use doorsill::inventory::{Change, Setting};
@@ -17,18 +18,18 @@ use crate::images::icons::Icon;
 use crate::images::wallpaper::Wallpaper;
 use crate::pane::Pane;
 use crate::widgets::{self, Glyph, pill};
+use crate::zoom;
 
 pub struct Window(&'static Pane);
 
 impl Window {
     pub fn new(pane: &'static Pane) -> &'static Self {
         pane.window().set_title(Some(&tr!("Settings")));
-        pane.connect_key(|_, key, _| {
-            if key == gtk::gdk::Key::Escape {
-                std::process::exit(0)
-            } else {
-                false
+        pane.connect_press(|press| {
+            if press.key == gtk::gdk::Key::Escape {
+                std::process::exit(0);
             }
+            false
         });
         Box::leak(Box::new(Self(pane)))
     }
@@ -74,9 +75,9 @@ pub fn card(pane: &'static Pane, close: impl Fn() + 'static) -> gtk::Box {
     card.append(&scrolling);
 
     let stores = pane.stores.borrow();
+    content.append(&section(&tr!("Wallpaper"), &wallpapers(pane)));
+    sizes::append_to(&content, pane);
     let sections = [
-        (tr!("Wallpaper"), wallpapers(pane)),
-        (tr!("Icon size"), icon_sizes(pane)),
         (tr!("Order of apps"), orders(pane, stores.layout.order)),
         (tr!("Home screen"), homes(pane, &stores)),
         (tr!("Hidden apps"), hidden(pane, &stores)),
@@ -148,7 +149,7 @@ pub fn wallpapers(pane: &'static Pane) -> gtk::Box {
     let row = gtk::Box::builder().spacing(2).homogeneous(true).build();
     let current = current_wallpaper(pane);
     let dark = pane.look.appearance().dark;
-    let (width, height) = if pane.metrics().width < 600 {
+    let (width, height) = if pane.metrics().is_narrow() {
         (46, 60)
     } else {
         (86, 58)
@@ -167,14 +168,14 @@ pub fn wallpapers(pane: &'static Pane) -> gtk::Box {
             .build()
     };
     for (index, scene) in SCENES.iter().enumerate() {
-        let thumbnail = Wallpaper::new();
+        let thumbnail = Wallpaper::thumbnail();
         let title = (scene.title)();
         let source = Source::Art { scene: index, dark };
         thumbnail.show(
             pictures::PaintJob {
                 source,
-                width: width * scale,
-                height: height * scale,
+                width: zoom::zoomed(width) * scale,
+                height: zoom::zoomed(height) * scale,
             },
             dark,
             drop,
@@ -216,19 +217,6 @@ pub fn wallpapers(pane: &'static Pane) -> gtk::Box {
         },
     );
     row
-}
-
-fn icon_sizes(pane: &'static Pane) -> gtk::Box {
-    let sizes = [
-        (None, tr!("Auto")),
-        (Some(64), tr!("Small")),
-        (Some(96), tr!("Large")),
-        (Some(128), tr!("Huge")),
-    ];
-    let current = pane.preferences.borrow().sizes.icon;
-    choices(&sizes, current, move |size| {
-        pane.change(Change::Setting(Setting::IconSize(size)))
-    })
 }
 
 fn orders(pane: &'static Pane, current: Order) -> gtk::Box {
