@@ -2,6 +2,7 @@
 
 mod canvas;
 mod images;
+mod key_grid;
 mod link;
 mod look;
 mod menu;
@@ -10,10 +11,12 @@ mod pane;
 mod pending;
 mod photo_dialog;
 mod power;
+mod remote;
 mod screens;
 mod surface;
 mod toolkit;
 mod widgets;
+mod zoom;
 
 use std::env;
 use std::process::ExitCode;
@@ -89,7 +92,11 @@ fn serve(app_id: &str) -> Result<(), String> {
                     }
                 });
             }
-            deliver(pane, view, message);
+            match message {
+                ToScreen::Pad(control, make) => pane.follow_pad(control, make).await,
+                message => deliver(pane, view, message),
+            }
+            pane.draw_hints();
         }
     });
     Ok(())
@@ -100,11 +107,7 @@ fn deliver(pane: &'static Pane, view: &'static dyn View, message: ToScreen) {
         ToScreen::Show => pane
             .surface
             .show(|kind| link::send(&FromScreen::Ready(kind.into()))),
-        ToScreen::Desktop(desktop) => {
-            pane.surface.follow(desktop);
-            // On X11, a panel may have come or gone.
-            pane.fit();
-        }
+        ToScreen::Desktop(desktop) => pane.follow_desktop(desktop),
         ToScreen::StepBack => pane.surface.step_back(),
         ToScreen::Icons(theme) => pane.look.icons_changed(theme.clone()),
         ToScreen::MakeWay => pane.surface.make_way(),

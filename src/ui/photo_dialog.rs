@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use doorsill::input::Control;
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -40,6 +41,41 @@ impl PhotoDialog {
         surface.set_has_dialog(true);
         dialog.show();
         Self { surface, dialog }
+    }
+
+    /// Follows a gamepad, while the dialog has the keyboard. Back cancels it even if the portal has drawn it.
+    pub fn control(&self, control: Control, direction: Option<gtk::DirectionType>) {
+        let mut windows = gtk::Window::list_toplevels()
+            .into_iter()
+            .filter_map(|window| window.downcast::<gtk::Dialog>().ok());
+        let window = windows.find(|window| window.is_visible());
+        let is_active = window.as_ref().is_none_or(|window| window.is_active());
+        if control == Control::Back && is_active {
+            return self
+                .dialog
+                .emit_by_name("response", &[&gtk::ffi::GTK_RESPONSE_CANCEL]);
+        }
+        let Some(window) = window.filter(|_| is_active) else {
+            return;
+        };
+        window.set_focus_visible(true);
+        let list = GtkWindowExt::focus(&window).and_downcast::<gtk::TreeView>();
+        match (control, list, direction) {
+            // Up to GTK 4.8, the files are one widget.
+            (Control::Up | Control::Down, Some(list), _) => {
+                let count = if control == Control::Up { -1 } else { 1 };
+                list.emit_by_name::<bool>(
+                    "move-cursor",
+                    &[&gtk::MovementStep::DisplayLines, &count, &false, &false],
+                );
+            }
+            (Control::Open, Some(list), _) => {
+                list.emit_by_name::<bool>("select-cursor-row", &[&true]);
+            }
+            (Control::Open, ..) => window.emit_by_name("activate-focus", &[]),
+            (.., Some(direction)) => window.emit_by_name("move-focus", &[&direction]),
+            _ => {}
+        }
     }
 }
 

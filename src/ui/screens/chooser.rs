@@ -9,7 +9,7 @@ use gtk::prelude::*;
 use super::View;
 use crate::images::icons::Icon;
 use crate::link;
-use crate::pane::{self, Pane};
+use crate::pane::Pane;
 use crate::widgets::{self, centred, pill};
 
 pub struct Chooser {
@@ -69,8 +69,8 @@ impl Chooser {
         pane.content.append(&card);
         pane.window().add_css_class("keyboard");
         // The arrows pick as they move, so Enter must jump past the homes below.
-        pane.connect_key(move |_, key, _| {
-            pane::is_enter(key)
+        pane.connect_press(move |press| {
+            press.key == gtk::gdk::Key::Return
                 && pane
                     .focus()
                     .is_some_and(|focus| focus.is::<gtk::ToggleButton>())

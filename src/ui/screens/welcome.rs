@@ -49,7 +49,11 @@ impl Welcome {
         card.set_vexpand(true);
         content.append(&widgets::icon(
             Icon::own(),
-            if pane.metrics().compact { 56 } else { 88 },
+            match pane.metrics() {
+                metrics if metrics.television => 40,
+                metrics if metrics.compact => 56,
+                _ => 88,
+            },
         ));
         content.append(&centred(&title, &["title"], 30));
         content.append(&centred(
@@ -82,7 +86,7 @@ impl Welcome {
 
     fn offer(&'static self, list: AppList) {
         widgets::clear(&self.favourites);
-        let columns = if self.pane.metrics().width < 600 {
+        let columns = if self.pane.metrics().is_narrow() {
             3
         } else {
             5

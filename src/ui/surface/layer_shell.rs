@@ -5,6 +5,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::ffi::{c_char, c_int};
+use std::pin::Pin;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
@@ -52,6 +53,7 @@ pub struct LayerSurface {
     listening: Cell<Option<Job>>,
     probing: Rc<Cell<Option<Job>>>,
     waiting: Cell<Option<Job>>,
+    unanswered: Rc<Cell<Option<FrameCallback>>>,
 }
 
 impl LayerSurface {
@@ -87,6 +89,7 @@ impl LayerSurface {
             listening: Cell::default(),
             probing: Rc::default(),
             waiting: Cell::default(),
+            unanswered: Rc::default(),
         })
     }
 
@@ -221,6 +224,28 @@ impl Kind for LayerSurface {
         self.gate.guard(window);
         self.listen_to_focus();
         window.set_visible(true);
+    }
+
+    fn is_seen(&self) -> Option<Pin<Box<dyn Future<Output = bool>>>> {
+        let window = self.window.clone();
+        let unanswered = self.unanswered.clone();
+        Some(Box::pin(async move {
+            // One that is still open tells of a lock at no cost in time.
+            let open = unanswered
+                .take()
+                .filter(|callback| callback.drawn.is_empty());
+            if open.is_some() {
+                unanswered.set(open);
+                return false;
+            }
+            let Some(callback) = FrameCallback::request(&window) else {
+                return false;
+            };
+            let is_seen = within(PROBE_LIMIT, callback.drawn.recv()).await.is_some()
+                || !callback.drawn.is_empty();
+            unanswered.set(Some(callback).filter(|_| !is_seen));
+            is_seen
+        }))
     }
 
     fn carry_out(&self, effect: Effect) {

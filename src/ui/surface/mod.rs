@@ -28,6 +28,7 @@ mod x11;
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::VecDeque;
+use std::pin::Pin;
 use std::rc::Rc;
 
 use doorsill::api::link::{Assignment, Desktop, FromScreen, Screen};
@@ -77,6 +78,10 @@ trait Kind {
         window.set_visible(true);
     }
     fn carry_out(&self, effect: Effect);
+    /// `None` for a window, whose compositor says when it is in use.
+    fn is_seen(&self) -> Option<Pin<Box<dyn Future<Output = bool>>>> {
+        None
+    }
     /// Another screen is about to replace this one.
     fn make_way(&self) {}
     /// Whether it is in front of apps that the daemon cannot raise.
@@ -90,6 +95,7 @@ trait Kind {
 pub struct Surface {
     pub window: gtk::Window,
     placement: Placement,
+    is_settings: bool,
     pub compositor: Compositor,
     kind: Box<dyn Kind>,
     monitor: RefCell<Option<gdk::Monitor>>,
@@ -144,6 +150,7 @@ impl Surface {
         let surface: &'static Self = Box::leak(Box::new(Self {
             window,
             placement,
+            is_settings: assignment.screen == Screen::Settings,
             compositor,
             presence: Presence::new(compositor, kind.habit(), assignment.output.clone()).into(),
             kind,
@@ -183,6 +190,25 @@ impl Surface {
 
     pub fn is_windowed(&self) -> bool {
         matches!(self.placement, Placement::Window(..))
+    }
+
+    pub fn is_settings(&self) -> bool {
+        self.is_settings
+    }
+
+    /// Whether it has the keyboard, or would have if there were one. A gamepad gets past the compositor.
+    pub async fn is_in_use(&self) -> bool {
+        let has_keys = self.window.is_active();
+        let is_next_in_line = self.presence.borrow().stands_in_for_keys();
+        match self.kind.is_seen() {
+            Some(is_seen) => (has_keys || is_next_in_line) && is_seen.await,
+            None => {
+                let toplevel = self.window.surface().and_downcast::<gdk::Toplevel>();
+                let is_focused =
+                    toplevel.is_some_and(|own| own.state().contains(gdk::ToplevelState::FOCUSED));
+                has_keys || (is_focused && self.presence.borrow().lacks_keys())
+            }
+        }
     }
 
     pub fn monitor(&self) -> Option<gdk::Monitor> {

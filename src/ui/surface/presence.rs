@@ -110,6 +110,18 @@ impl Presence {
         matches!(self.phase, Phase::Rising(_) | Phase::Forward(_))
     }
 
+    pub fn lacks_keys(&self) -> bool {
+        self.desktop.lacks_keys
+    }
+
+    /// With no keyboard on the seat, nothing is ever focused. This is whether the screen would be.
+    pub fn stands_in_for_keys(&self) -> bool {
+        self.lacks_keys()
+            && self.wants_keys
+            && self.desktop.primary
+            && (self.is_forward() || self.is_vacant())
+    }
+
     /// Whether no app's window is in the way.
     pub fn is_vacant(&self) -> bool {
         let desktop = &self.desktop;
@@ -258,7 +270,7 @@ impl Presence {
                 self.effects.push(Effect::Raise);
             }
             Phase::Holding | Phase::Rising(_) => {}
-            Phase::Forward(_) if self.has_keyboard => {}
+            Phase::Forward(_) if self.has_keyboard || self.lacks_keys() => {}
             // The top layer leaves bars, notifications and an on-screen keyboard in view.
             _ if self.desktop.fullscreen || self.compositor.windows != WindowList::Full => {
                 self.rise(Layer::Overlay)

@@ -39,6 +39,12 @@ pub fn children(widget: &impl IsA<gtk::Widget>) -> Vec<gtk::Widget> {
     std::iter::successors(widget.first_child(), WidgetExt::next_sibling).collect()
 }
 
+/// Each parent comes before its children.
+pub fn descendants(widget: &impl IsA<gtk::Widget>) -> Vec<gtk::Widget> {
+    let with_own = |child: gtk::Widget| [vec![child.clone()], descendants(&child)].concat();
+    children(widget).into_iter().flat_map(with_own).collect()
+}
+
 pub fn clear(container: &gtk::Box) {
     children(container)
         .iter()

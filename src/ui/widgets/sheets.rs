@@ -1,13 +1,15 @@
 //! Menus and dialogs, stacked inside the window. Pop-up surfaces behave differently on every compositor,
 //! and a layer surface can have no dialog at all.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use doorsill::tr;
 use gtk::prelude::*;
 use gtk::{Align, Orientation, graphene};
 
 use super::{button_row, card, centred, column, pill};
+
+const MARGIN: i32 = 8;
 
 #[derive(Clone, Copy)]
 pub enum Place {
@@ -28,6 +30,8 @@ pub struct Sheets {
     /// Stays above every sheet.
     topmost: gtk::Widget,
     stack: RefCell<Vec<Sheet>>,
+    /// At the left, top, right and bottom.
+    margins: Cell<[i32; 4]>,
 }
 
 impl Sheets {
@@ -41,7 +45,30 @@ impl Sheets {
             content: content.as_ref().clone(),
             topmost: topmost.as_ref().clone(),
             stack: RefCell::default(),
+            margins: Cell::default(),
         }
+    }
+
+    /// Keeps the cards away from panels, and from the edges of a television.
+    pub fn keep_clear(&self, margins: [i32; 4]) {
+        if self.margins.replace(margins) != margins {
+            for sheet in self
+                .stack
+                .borrow()
+                .iter()
+                .filter(|sheet| !sheet.scrim.has_css_class("clear"))
+            {
+                self.put_in_centre(&sheet.card);
+            }
+        }
+    }
+
+    fn put_in_centre(&self, card: &gtk::Box) {
+        let [left, top, right, bottom] = self.margins.get().map(|margin| margin + MARGIN);
+        card.set_margin_start(left.max(right));
+        card.set_margin_end(left.max(right));
+        card.set_margin_top(top);
+        card.set_margin_bottom(bottom);
     }
 
     pub fn top(&self) -> Option<gtk::Box> {
@@ -71,6 +98,8 @@ impl Sheets {
         if let Place::Near(area) = place {
             scrim.add_css_class("clear");
             self.put_near(card, &area);
+        } else {
+            self.put_in_centre(card);
         }
         let click = gtk::GestureClick::builder().button(0).build();
         click.connect_pressed(|click, _, x, y| {
@@ -93,9 +122,9 @@ impl Sheets {
     }
 
     fn put_near(&self, card: &gtk::Box, area: &graphene::Rect) {
-        const MARGIN: i32 = 8;
+        let [left, least_y, right, lowest] = self.margins.get();
         let room_across = self.overlay.width();
-        let room_down = self.overlay.height();
+        let room_down = self.overlay.height() - lowest;
         let width = card.measure(Orientation::Horizontal, -1).1.min(room_across);
         let height = card.measure(Orientation::Vertical, width).1;
         let top = area.y() as i32;
@@ -103,7 +132,7 @@ impl Sheets {
         let x = area.center().x() as i32 - width / 2;
         let (x, y) = if bottom + height <= room_down {
             (x, bottom - MARGIN / 2)
-        } else if top >= height {
+        } else if top >= height + least_y {
             (x, top - height + MARGIN / 2)
         } else if area.x() as i32 >= width {
             (area.x() as i32 - width, top - MARGIN)
@@ -111,8 +140,9 @@ impl Sheets {
             ((area.x() + area.width()) as i32, top - MARGIN)
         };
         let (x, y) = (
-            x.min(room_across - width).max(0),
-            y.min(room_down - height).max(0),
+            x.min(room_across - right - width)
+                .max(left.min(room_across - width)),
+            y.min(room_down - height).max(least_y),
         );
         card.set_halign(Align::Start);
         card.set_valign(Align::Start);
@@ -125,6 +155,7 @@ impl Sheets {
                 },
         );
         card.set_margin_top(MARGIN + y);
+        card.set_margin_bottom(MARGIN + lowest);
     }
 
     /// Closes the top sheet. False if there is none.

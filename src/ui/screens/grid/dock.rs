@@ -27,7 +27,9 @@ fn tiles_in(row: &gtk::Box) -> Vec<Tile> {
 
 /// How many tiles fit.
 pub fn room(metrics: &Metrics) -> usize {
-    ((metrics.width - 2 * EDGE - DOCK_FRAME - SEPARATOR) / metrics.dock_tile()).max(0) as usize
+    // A gamepad's hints stand beside it.
+    let margin = if metrics.television { 110 } else { EDGE };
+    ((metrics.width - 2 * margin - DOCK_FRAME - SEPARATOR) / metrics.dock_tile()).max(0) as usize
 }
 
 impl Dock {

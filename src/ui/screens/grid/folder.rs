@@ -49,6 +49,9 @@ impl FolderCard {
             .build();
         widgets::set_name(&name, &tr!("Folder name"));
         widgets::keep_plain(&name);
+        if let Some(text) = name.delegate().and_downcast() {
+            grid.pane.add_field(&name, &text);
+        }
         name.connect_changed(|name| grid.act(Action::Name(name.text().into())));
 
         let header = widgets::row(8);

@@ -10,7 +10,8 @@ use gtk::gdk::{Key, ModifierType};
 use gtk::prelude::*;
 
 use super::{Grid, HOLD};
-use crate::pane::is_enter;
+use crate::pane::Press;
+use crate::remote;
 
 struct Keys {
     grid: &'static Grid,
@@ -27,10 +28,10 @@ pub fn listen(grid: &'static Grid) {
         is_composing: Cell::new(false),
     });
     let [on_press, on_release, on_leave, on_preedit] = std::array::from_fn(|_| keys.clone());
-    grid.pane
-        .connect_key(move |controller, key, modifiers| on_press.press(controller, key, modifiers));
+    grid.pane.connect_press(move |press| on_press.press(press));
+    grid.pane.connect_shows_apps(|| grid.drawing.is_in_front());
     grid.pane.keys.connect_key_released(move |_, key, _, _| {
-        if is_enter(key)
+        if remote::plain(key) == Key::Return
             && let Some((spot, _)) = on_release.held.take()
         {
             grid.act(Action::Pick(spot));
@@ -80,12 +81,7 @@ fn is_for_text(key: Key, modifiers: ModifierType) -> bool {
 
 impl Keys {
     /// False for a key that is the focused widget's.
-    fn press(
-        self: &Rc<Self>,
-        controller: &gtk::EventControllerKey,
-        key: Key,
-        modifiers: ModifierType,
-    ) -> bool {
+    fn press(self: &Rc<Self>, press: &Press<'_>) -> bool {
         let grid = self.grid;
         if !grid.drawing.is_in_front() || self.is_composing.get() {
             return false;
@@ -94,24 +90,27 @@ impl Keys {
             grid.catch_up();
         }
         let focus = grid.state().places().focus.clone();
-        let action = self.action_for(key, modifiers);
-        match (action, focus) {
-            (Some(Action::Open), Focus::Tile(spot)) if grid.state().carrying().is_none() => {
+        let action = self.action_for(press);
+        match (action, focus, press.controller) {
+            (Some(Action::Open), Focus::Tile(spot), Some(_))
+                if grid.state().carrying().is_none() =>
+            {
                 self.hold(spot)
             }
-            (Some(Action::StartTyping), _) => {
+            (Some(Action::StartTyping), _, Some(controller)) => {
                 grid.act(Action::StartTyping);
                 let search = &grid.drawing.header.search;
                 search.set_position(-1);
                 return controller.forward(search);
             }
-            (Some(action), _) => grid.act(action),
-            (None, _) => return false,
+            (Some(action), ..) => grid.act(action),
+            (None, ..) => return false,
         }
         true
     }
 
-    fn action_for(&self, key: Key, modifiers: ModifierType) -> Option<Action> {
+    fn action_for(&self, press: &Press<'_>) -> Option<Action> {
+        let &Press { key, modifiers, .. } = press;
         let state = self.grid.state();
         let places = state.places();
         let is_on_tile = matches!(places.focus, Focus::Tile(_));
@@ -121,6 +120,7 @@ impl Keys {
         if let Some(direction) = direction_of(key) {
             return match direction {
                 _ if is_on_tile && with_control => Some(Action::Shift(direction)),
+                _ if press.controller.is_none() => Some(Action::Move(direction)),
                 // Within a text, the arrows are the text's.
                 Direction::Backward if is_editing => None,
                 Direction::Forward
@@ -133,7 +133,7 @@ impl Keys {
         }
         let could_start_typing = places.focus != Focus::Search && !is_editing;
         Some(match key {
-            Key::Escape | Key::Back => Action::Back,
+            Key::Escape => Action::Back,
             Key::z if with_control && !is_editing => Action::Run(Command::Undo),
             Key::comma if with_control => Action::Press(Button::Settings),
             Key::Page_Down => Action::Page(1),
@@ -147,7 +147,7 @@ impl Keys {
                 Action::Menu
             }
             Key::space if places.query.is_empty() => return None,
-            _ if is_enter(key) && places.focus != Focus::Other => Action::Open,
+            Key::Return if places.focus != Focus::Other => Action::Open,
             _ if could_start_typing && is_for_text(key, modifiers) => Action::StartTyping,
             _ => return None,
         })

@@ -108,9 +108,8 @@ impl Pointer {
         if !grid.drawing.is_in_front() || (spot.is_none() && !is_on_pages) {
             return;
         }
-        let is_touch = drag
-            .device()
-            .is_some_and(|device| device.source() == gdk::InputSource::Touchscreen);
+        // X11 calls a touch screen a mouse, but only a touch has a sequence.
+        let is_touch = drag.current_sequence().is_some();
         self.gesture.replace(Gesture::Press {
             spot: spot.clone(),
             may_drag: !is_touch,
@@ -265,6 +264,7 @@ impl Pointer {
             Gesture::Drag => self
                 .grid
                 .act(Action::Drop(end.and_then(|(at, _)| self.target(at)))),
+            Gesture::Press { spot: None, .. } if end.is_some() => self.grid.pane.stop_typing(),
             Gesture::None | Gesture::Press { .. } => {}
         }
     }

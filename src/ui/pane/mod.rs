@@ -1,26 +1,33 @@
 //! What every screen has: a window with the wallpaper, room for content, sheets and a toast.
 
+mod hints;
+mod input;
+mod typing;
+
 use std::cell::{Cell, RefCell};
 
-use doorsill::api::link::{Assignment, FromScreen, Preferences, Stores};
+use doorsill::api::link::{Assignment, Desktop, FromScreen, Preferences, Stores};
 use doorsill::inventory::{Change, Setting};
 use doorsill::pictures::{PaintJob, Source};
 use doorsill::store::config;
+use doorsill::system::display::bar;
 use doorsill::tr;
-use glib::Propagation;
-use gtk::gdk::{Key, ModifierType};
 use gtk::prelude::*;
 
+use self::input::Input;
+pub use self::input::Press;
+use self::typing::Typing;
 use crate::images::wallpaper::Wallpaper;
 use crate::link;
 use crate::look::Look;
-use crate::metrics::Metrics;
+use crate::metrics::{self, Metrics};
 use crate::photo_dialog::PhotoDialog;
 use crate::surface::{self, Surface};
 use crate::widgets::{self, Sheets, Toast, set_class};
+use crate::zoom::{self, Zoom};
 
-/// A screen's own handling of a key press. True if it took the key.
-type KeyHandler = Box<dyn Fn(&gtk::EventControllerKey, Key, ModifierType) -> bool>;
+/// Televisions may cut this share off each edge.
+const OVERSCAN: f64 = 0.05;
 
 pub struct Pane {
     pub surface: &'static Surface,
@@ -34,7 +41,7 @@ pub struct Pane {
     pub preferences: RefCell<Preferences>,
     pub stores: RefCell<Stores>,
     /// The file chooser, while it is open.
-    dialog: Cell<Option<PhotoDialog>>,
+    dialog: RefCell<Option<PhotoDialog>>,
     changes_sent: Cell<u64>,
     pub keys: gtk::EventControllerKey,
     wallpaper: Wallpaper,
@@ -42,15 +49,13 @@ pub struct Pane {
     veil: gtk::Box,
     metrics: Cell<Metrics>,
     on_change: RefCell<Option<Box<dyn Fn()>>>,
-    on_key: RefCell<Option<KeyHandler>>,
-    enter_is_down: Cell<bool>,
-}
-
-pub fn is_enter(key: Key) -> bool {
-    matches!(
-        key,
-        Key::Return | Key::KP_Enter | Key::ISO_Enter | Key::Select
-    )
+    zoom: Zoom,
+    /// The overlay, and beneath it the key grid while that is open.
+    stack: gtk::Box,
+    hints: gtk::Box,
+    has_home_bar: Cell<bool>,
+    input: Input,
+    typing: Typing,
 }
 
 impl Pane {
@@ -59,7 +64,12 @@ impl Pane {
         assignment: &Assignment,
         preferences: Preferences,
     ) -> &'static Self {
-        let overlay = gtk::Overlay::new();
+        let overlay = gtk::Overlay::builder().vexpand(true).build();
+        let stack = widgets::column(0);
+        stack.append(&overlay);
+        let hints = hints::new();
+        let zoomed = gtk::Overlay::builder().child(&stack).build();
+        zoomed.add_overlay(&hints);
         let content = widgets::column(0);
         let toast = Toast::new();
         let pane: &'static Self = Box::leak(Box::new(Self {
@@ -72,7 +82,7 @@ impl Pane {
             toast,
             preferences: preferences.into(),
             stores: RefCell::default(),
-            dialog: Cell::default(),
+            dialog: RefCell::default(),
             changes_sent: Cell::new(0),
             keys: gtk::EventControllerKey::builder()
                 .propagation_phase(gtk::PropagationPhase::Capture)
@@ -84,16 +94,23 @@ impl Pane {
                 .build(),
             metrics: Cell::default(),
             on_change: RefCell::default(),
-            on_key: RefCell::default(),
-            enter_is_down: Cell::new(false),
+            zoom: Zoom::new(&zoomed),
+            stack,
+            hints,
+            has_home_bar: Cell::new(false),
+            input: Input::default(),
+            typing: Typing::default(),
         }));
         // Only the wallpaper is measured, so that the window can take any size.
-        pane.overlay.set_child(Some(&pane.wallpaper.widget));
-        for layer in [&pane.veil, &pane.content, &pane.toast.widget] {
-            pane.overlay.add_overlay(layer);
-        }
+        let all = gtk::Overlay::builder()
+            .child(&pane.wallpaper.widget)
+            .build();
+        all.add_overlay(&pane.veil);
+        all.add_overlay(&pane.zoom);
+        pane.overlay.add_overlay(&pane.content);
+        pane.overlay.add_overlay(&pane.toast.widget);
         let window = pane.window();
-        window.set_child(Some(&pane.overlay));
+        window.set_child(Some(&all));
         pane.listen_to_input();
         let follow_size = |window: &gtk::Window| {
             for property in ["width", "height", "scale-factor"] {
@@ -136,13 +153,6 @@ impl Pane {
         self.on_change.replace(Some(Box::new(action)));
     }
 
-    pub fn connect_key(
-        &self,
-        handler: impl Fn(&gtk::EventControllerKey, Key, ModifierType) -> bool + 'static,
-    ) {
-        self.on_key.replace(Some(Box::new(handler)));
-    }
-
     /// Has the daemon save a change. If that fails, a notice says why.
     pub fn change(&self, change: Change) {
         self.changes_sent.set(self.changes_sent.get() + 1);
@@ -161,7 +171,7 @@ impl Pane {
             }
             glib::idle_add_local_once(|| drop(self.dialog.take()));
         });
-        self.dialog.set(Some(dialog));
+        self.dialog.replace(Some(dialog));
     }
 
     /// False for what was stored before our latest change, since showing it would take that back for a moment.
@@ -182,6 +192,14 @@ impl Pane {
         self.fit();
     }
 
+    pub fn follow_desktop(&'static self, desktop: &Desktop) {
+        self.surface.follow(desktop);
+        self.follow_touch_screen(desktop.has_touch);
+        self.has_home_bar.set(desktop.has_home_bar);
+        // On X11, a panel may have come or gone.
+        self.fit();
+    }
+
     /// Brings the wallpaper and the metrics into line with the window, the settings and the system's appearance.
     pub fn fit(&'static self) {
         let window = self.window();
@@ -194,9 +212,7 @@ impl Pane {
             || self.surface.expected_size(),
             |surface| (surface.width(), surface.height()),
         );
-        let Preferences {
-            sizes, wallpaper, ..
-        } = self.preferences.borrow().clone();
+        let wallpaper = self.preferences.borrow().wallpaper.clone();
 
         let scale = surface
             .map(|surface| surface.scale_factor())
@@ -227,91 +243,71 @@ impl Pane {
         set_class(window, "contrast", appearance.contrast);
         set_class(window, "dark", appearance.dark);
 
-        let [left, top, right, bottom] = monitor
-            .filter(|_| !self.surface.is_windowed())
-            .as_ref()
+        self.fit_content(monitor.as_ref(), (width, height), (across, down));
+    }
+
+    /// `whole` is the monitor's size, or the window's if that is larger.
+    fn fit_content(
+        &'static self,
+        monitor: Option<&gtk::gdk::Monitor>,
+        (width, height): (i32, i32),
+        whole: (i32, i32),
+    ) {
+        let window = self.window();
+        let mut sizes = self.preferences.borrow().sizes;
+        let is_windowed = self.surface.is_windowed();
+        // A window of its own is seen from a desk.
+        sizes.television &= !self.surface.is_settings();
+        let (across, down) = if is_windowed { (width, height) } else { whole };
+        self.zoom.set_factor(if sizes.television {
+            metrics::television_zoom(across, down)
+        } else {
+            1.0
+        });
+        let mut margins = monitor
+            .filter(|_| !is_windowed)
             .map_or([0; 4], surface::panels);
+        if sizes.television {
+            for (margin, side) in margins.iter_mut().zip([across, down, across, down]) {
+                *margin = (*margin).max((f64::from(side) * OVERSCAN) as i32);
+            }
+        }
+        if self.has_home_bar.get() {
+            margins[3] = margins[3].max(bar::SIZE.1 - 8);
+        }
+        let [left, top, right, mut bottom] = margins.map(zoom::unzoomed);
         let (start, end) = if window.direction() == gtk::TextDirection::Rtl {
             (right, left)
         } else {
             (left, right)
         };
+        self.hints.set_margin_end(end);
+        self.hints.set_margin_bottom(bottom);
+        self.follow_height();
+        let mut height = zoom::unzoomed(height);
+        if let Some(grid) = self.key_grid() {
+            grid.widget
+                .set_margin_bottom(std::mem::take(&mut bottom) + metrics::EDGE);
+            height -= grid.widget.measure(gtk::Orientation::Vertical, -1).1;
+        }
         self.content.set_margin_start(start);
         self.content.set_margin_end(end);
         self.content.set_margin_top(top);
         self.content.set_margin_bottom(bottom);
+        self.sheets.keep_clear([left, top, right, bottom]);
         let metrics = Metrics::new(
-            width - left - right,
+            zoom::unzoomed(width) - left - right,
             height - top - bottom,
-            appearance.text_scale,
-            sizes.icon,
+            self.look.appearance().text_scale,
+            sizes,
         );
         if self.metrics.replace(metrics) != metrics {
             set_class(window, "compact", metrics.compact);
+            set_class(window, "television", metrics.television);
             self.toast
                 .widget
                 .set_margin_bottom(bottom + metrics.footer_height());
             self.on_change.borrow().iter().for_each(|action| action());
-        }
-    }
-
-    fn listen_to_input(&'static self) {
-        self.keys
-            .connect_key_pressed(|controller, key, _, modifiers| {
-                Propagation::from(self.key_pressed(controller, key, modifiers))
-            });
-        self.keys.connect_key_released(|_, key, _, _| {
-            self.enter_is_down
-                .set(self.enter_is_down.get() && !is_enter(key))
-        });
-        self.window().add_controller(self.keys.clone());
-        // The release may go to the app that Enter has just started.
-        self.window()
-            .connect_is_active_notify(|_| self.enter_is_down.set(false));
-
-        // GTK hides the focus a few seconds after the last key, which loses someone with a remote.
-        let press = gtk::GestureClick::builder()
-            .button(0)
-            .propagation_phase(gtk::PropagationPhase::Capture)
-            .build();
-        press.connect_pressed(|_, _, _, _| self.window().remove_css_class("keyboard"));
-        self.window().add_controller(press);
-    }
-
-    fn key_pressed(
-        &self,
-        controller: &gtk::EventControllerKey,
-        key: Key,
-        modifiers: ModifierType,
-    ) -> bool {
-        // A held Enter must not go on to press whatever it has opened.
-        if self.enter_is_down.replace(is_enter(key)) && is_enter(key) {
-            return true;
-        }
-        if key.to_unicode().is_none_or(char::is_control) {
-            self.window().add_css_class("keyboard");
-        }
-        if self
-            .on_key
-            .borrow()
-            .as_ref()
-            .is_some_and(|handler| handler(controller, key, modifiers))
-        {
-            return true;
-        }
-        match (key, self.focus().and_downcast::<gtk::Button>()) {
-            (Key::Escape | Key::Back, _) => self.sheets.close(),
-            (Key::q | Key::w, _)
-                if modifiers.contains(ModifierType::CONTROL_MASK) && self.is_editable() =>
-            {
-                self.window().close();
-                true
-            }
-            (_, Some(button)) if is_enter(key) => {
-                button.emit_clicked();
-                true
-            }
-            _ => false,
         }
     }
 }

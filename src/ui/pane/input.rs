@@ -1,0 +1,260 @@
+//! What every screen does with keys, a remote and a gamepad, and which device the user has in hand.
+
+use std::cell::{Cell, RefCell};
+
+use doorsill::api::link::FromScreen;
+use doorsill::input::{Control, Make};
+use glib::Propagation;
+use gtk::gdk::{EventType, Key, ModifierType};
+use gtk::prelude::*;
+
+use super::Pane;
+use super::hints::{self, Purpose};
+use crate::widgets::{self, set_class};
+use crate::{link, remote};
+
+/// A key, with a remote's and a gamepad's made plain.
+pub struct Press<'a> {
+    pub key: Key,
+    pub modifiers: ModifierType,
+    /// `None` for a gamepad, whose buttons have no release and cannot be passed on to a widget.
+    pub controller: Option<&'a gtk::EventControllerKey>,
+}
+
+/// A screen's own handling of a press. True if it took it.
+type Handler = Box<dyn Fn(&Press<'_>) -> bool>;
+
+#[derive(Clone, Copy, Default, Eq, PartialEq)]
+pub enum Device {
+    /// Or none yet.
+    #[default]
+    Pointer,
+    Keyboard,
+    Remote,
+    Pad(Make),
+    Finger,
+}
+
+#[derive(Default)]
+pub struct Input {
+    pub device: Cell<Device>,
+    handler: RefCell<Option<Handler>>,
+    enter_is_down: Cell<bool>,
+    /// A key with a letter has been pressed, so there is a keyboard.
+    has_typed: Cell<bool>,
+    hinted: Cell<Option<(Make, Purpose)>>,
+    /// Whether apps are in front, rather than a menu or a dialog.
+    shows_apps: Cell<Option<&'static dyn Fn() -> bool>>,
+}
+
+fn direction_of(control: Control) -> Option<gtk::DirectionType> {
+    match control {
+        Control::Up => Some(gtk::DirectionType::Up),
+        Control::Down => Some(gtk::DirectionType::Down),
+        Control::Left => Some(gtk::DirectionType::Left),
+        Control::Right => Some(gtk::DirectionType::Right),
+        _ => None,
+    }
+}
+
+impl Pane {
+    pub fn connect_press(&self, handler: impl Fn(&Press<'_>) -> bool + 'static) {
+        self.input.handler.replace(Some(Box::new(handler)));
+    }
+
+    pub fn connect_shows_apps(&self, question: impl Fn() -> bool + 'static) {
+        self.input
+            .shows_apps
+            .set(Some(Box::leak(Box::new(question))));
+    }
+
+    pub(super) fn listen_to_input(&'static self) {
+        self.keys
+            .connect_key_pressed(|controller, key, keycode, modifiers| {
+                Propagation::from(self.key_pressed(controller, key, keycode, modifiers))
+            });
+        self.keys.connect_key_released(|_, key, _, _| {
+            if remote::plain(key) == Key::Return {
+                self.input.enter_is_down.set(false);
+            }
+        });
+        self.window().add_controller(self.keys.clone());
+        // The release may go to the app that Enter has just started.
+        self.window()
+            .connect_is_active_notify(|_| self.input.enter_is_down.set(false));
+
+        let presses = gtk::EventControllerLegacy::builder()
+            .propagation_phase(gtk::PropagationPhase::Capture)
+            .build();
+        presses.connect_event(|_, event| {
+            match event.event_type() {
+                EventType::ButtonPress => self.take_up(Device::Pointer),
+                EventType::TouchBegin => self.take_up(Device::Finger),
+                EventType::TouchEnd | EventType::TouchCancel => {
+                    glib::idle_add_local_once(|| self.wipe_fingerprints());
+                }
+                _ => {}
+            }
+            Propagation::Proceed
+        });
+        self.window().add_controller(presses);
+    }
+
+    /// GTK leaves what a finger has touched looking hovered, or after a swipe pressed.
+    fn wipe_fingerprints(&self) {
+        let marks = gtk::StateFlags::PRELIGHT | gtk::StateFlags::ACTIVE;
+        for widget in widgets::descendants(self.window()) {
+            if widget.state_flags().intersects(marks) {
+                widget.unset_state_flags(marks);
+            }
+        }
+    }
+
+    /// GTK hides the focus a few seconds after the last key, which loses someone with a remote. So a class shows it.
+    fn take_up(&self, device: Device) {
+        self.input.device.set(device);
+        let shows_focus = !matches!(device, Device::Pointer | Device::Finger);
+        set_class(self.window(), "keyboard", shows_focus);
+        self.draw_hints();
+    }
+
+    pub fn draw_hints(&self) {
+        let purpose = if self.key_grid().is_some() {
+            Purpose::Typing
+        } else if self
+            .input
+            .shows_apps
+            .get()
+            .is_some_and(|question| question())
+        {
+            Purpose::Apps
+        } else {
+            Purpose::Choosing
+        };
+        let wanted = match self.input.device.get() {
+            Device::Pad(make) if !self.metrics().is_narrow() => Some((make, purpose)),
+            _ => None,
+        };
+        if self.input.hinted.replace(wanted) != wanted {
+            self.hints.set_visible(wanted.is_some());
+            if let Some((make, purpose)) = wanted {
+                hints::fill(&self.hints, make, purpose);
+            }
+        }
+    }
+
+    fn key_pressed(
+        &'static self,
+        controller: &gtk::EventControllerKey,
+        pressed: Key,
+        keycode: u32,
+        modifiers: ModifierType,
+    ) -> bool {
+        let input = &self.input;
+        let key = remote::plain(pressed);
+        // A held Enter must not go on to press whatever it has opened.
+        if input.enter_is_down.replace(key == Key::Return) && key == Key::Return {
+            return true;
+        }
+        if key.to_unicode().is_some_and(|letter| !letter.is_control()) {
+            input.has_typed.set(true);
+            input.device.set(Device::Keyboard);
+            self.close_key_grid();
+        } else {
+            // Many remotes send a plain Enter.
+            let is_on_sofa = self.metrics().television && !input.has_typed.get();
+            let is_remote = remote::is_ok(pressed, keycode) || is_on_sofa;
+            self.take_up(if is_remote {
+                Device::Remote
+            } else {
+                Device::Keyboard
+            });
+        }
+        if key == Key::HomePage {
+            link::send(&FromScreen::HomeKey);
+            return true;
+        }
+        self.press(&Press {
+            key,
+            modifiers,
+            controller: Some(controller),
+        })
+    }
+
+    /// Acts on a gamepad's button, if this screen is the one that keys would go to.
+    pub async fn follow_pad(&'static self, control: Control, make: Make) {
+        if let Some(dialog) = &*self.dialog.borrow() {
+            return dialog.control(control, direction_of(control));
+        }
+        if !self.surface.is_in_use().await {
+            return;
+        }
+        self.take_up(Device::Pad(make));
+        let press = Press {
+            key: remote::key_for(control),
+            modifiers: ModifierType::empty(),
+            controller: None,
+        };
+        if !self.press(&press)
+            && let Some(direction) = direction_of(control)
+        {
+            self.window()
+                .emit_by_name::<()>("move-focus", &[&direction]);
+        }
+        self.draw_hints();
+    }
+
+    fn press(&'static self, press: &Press<'_>) -> bool {
+        let control = remote::control_for(press.key);
+        if let Some((grid, control)) = self.key_grid().zip(control) {
+            grid.control(control);
+            return true;
+        }
+        let has_no_letters = matches!(self.input.device.get(), Device::Remote | Device::Pad(_));
+        if press.key == Key::Return && has_no_letters && self.start_typing() {
+            return true;
+        }
+        if self.offer(press) {
+            return true;
+        }
+        match (press.key, self.focus().and_downcast::<gtk::Button>()) {
+            (Key::Escape, _) => self.sheets.close(),
+            (Key::q | Key::w, _)
+                if press.modifiers.contains(ModifierType::CONTROL_MASK) && self.is_editable() =>
+            {
+                self.window().close();
+                true
+            }
+            (Key::Return, Some(button)) => {
+                button.emit_clicked();
+                true
+            }
+            (Key::Page_Up, _) => self.scroll(-1.0),
+            (Key::Page_Down, _) => self.scroll(1.0),
+            _ => false,
+        }
+    }
+
+    /// To the screen's own handler.
+    pub(super) fn offer(&self, press: &Press<'_>) -> bool {
+        self.input
+            .handler
+            .borrow()
+            .as_ref()
+            .is_some_and(|handler| handler(press))
+    }
+
+    /// For long text with nothing in it to take the focus.
+    fn scroll(&self, pages: f64) -> bool {
+        let front = self.sheets.top().unwrap_or_else(|| self.content.clone());
+        let mut inside = widgets::descendants(&front).into_iter();
+        let Some(scroller) =
+            inside.find_map(|widget| widget.downcast::<gtk::ScrolledWindow>().ok())
+        else {
+            return false;
+        };
+        let range = scroller.vadjustment();
+        range.set_value(range.value() + pages * range.page_increment());
+        true
+    }
+}

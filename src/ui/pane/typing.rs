@@ -1,0 +1,202 @@
+//! Brings a keyboard to a text field, for a user who has none.
+//!
+//! An on-screen keyboard comes up for any field that has the focus, and the search field has that at rest. So where
+//! there is a touch screen, our fields keep quiet towards the input method until they are tapped.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::time::Duration;
+
+use doorsill::api::link::FromScreen;
+use doorsill::system::event_loop::Job;
+use gtk::gdk::{Key, ModifierType};
+use gtk::prelude::*;
+
+use super::Pane;
+use super::input::{Device, Press};
+use crate::key_grid::{Exit, KeyGrid};
+use crate::link;
+
+/// GTK's own input method, which handles dead keys and tells the compositor nothing.
+const QUIET: &str = "gtk-im-context-simple";
+/// A keyboard that has not made room for itself by now is not coming.
+const KEYBOARD_LIMIT: Duration = Duration::from_millis(600);
+
+#[derive(Default)]
+pub struct Typing {
+    fields: RefCell<Vec<glib::WeakRef<gtk::Text>>>,
+    keeps_quiet: Cell<bool>,
+    /// The field that was tapped, and the window's height before that.
+    tapped: RefCell<Option<(gtk::Text, i32)>>,
+    waiting: Cell<Option<Job>>,
+    key_grid: RefCell<Option<Rc<KeyGrid>>>,
+    is_refocusing: Cell<bool>,
+}
+
+/// Someone who has set one up types through it from the first key.
+fn has_own_input_method() -> bool {
+    let is_set = |name| {
+        std::env::var(name)
+            .is_ok_and(|value| !["", "@im=none", "wayland"].contains(&value.as_str()))
+    };
+    is_set("XMODIFIERS") || is_set("GTK_IM_MODULE")
+}
+
+impl Pane {
+    /// A tap anywhere on `area` is one on the field.
+    pub fn add_field(&'static self, area: &impl IsA<gtk::Widget>, field: &gtk::Text) {
+        let mut fields = self.typing.fields.borrow_mut();
+        fields.retain(|field| field.upgrade().is_some());
+        fields.push(field.downgrade());
+        field.set_im_module(self.typing.keeps_quiet.get().then_some(QUIET));
+
+        let tap = gtk::GestureClick::builder()
+            .touch_only(true)
+            .propagation_phase(gtk::PropagationPhase::Capture)
+            .build();
+        let tapped = field.downgrade();
+        tap.connect_pressed(move |_, _, _, _| {
+            if tapped
+                .upgrade()
+                .is_some_and(|field| field.is_focus() || field.grab_focus())
+            {
+                self.start_typing();
+            }
+        });
+        area.add_controller(tap);
+        let focus = gtk::EventControllerFocus::new();
+        focus.connect_leave(|_| {
+            if !self.typing.is_refocusing.get() {
+                // Not in the middle of GTK's change of focus, or of a tap that has yet to land.
+                glib::idle_add_local_once(|| {
+                    if !self.focus().is_some_and(|widget| widget.is::<gtk::Text>()) {
+                        self.stop_typing();
+                    }
+                });
+            }
+        });
+        field.add_controller(focus);
+    }
+
+    pub(super) fn follow_touch_screen(&self, has_touch: bool) {
+        let keeps_quiet = has_touch && !has_own_input_method();
+        if self.typing.keeps_quiet.replace(keeps_quiet) != keeps_quiet {
+            let fields = self.typing.fields.borrow().clone();
+            for field in fields.iter().filter_map(glib::WeakRef::upgrade) {
+                self.set_quiet(&field, keeps_quiet);
+            }
+        }
+    }
+
+    /// An input method hears of a field only as the focus comes and goes.
+    fn set_quiet(&self, field: &gtk::Text, is_quiet: bool) {
+        let had_focus = field.is_focus();
+        self.typing.is_refocusing.set(true);
+        if had_focus {
+            GtkWindowExt::set_focus(self.window(), gtk::Widget::NONE);
+        }
+        field.set_im_module(is_quiet.then_some(QUIET));
+        if had_focus {
+            field.grab_focus_without_selecting();
+        }
+        self.typing.is_refocusing.set(false);
+    }
+
+    /// Brings the keyboard that suits the device in hand to the focused field. False if there is no such field.
+    pub fn start_typing(&'static self) -> bool {
+        let field = self.focus().and_downcast::<gtk::Text>();
+        let Some(field) = field.filter(EditableExt::is_editable) else {
+            return false;
+        };
+        match self.input.device.get() {
+            Device::Remote | Device::Pad(_) => self.open_key_grid(&field),
+            Device::Finger if self.key_grid().is_none() => self.ask_for_keyboard(field),
+            _ => {}
+        }
+        true
+    }
+
+    fn ask_for_keyboard(&'static self, field: gtk::Text) {
+        let height = self.window().height();
+        if self.has_made_room() {
+            return;
+        }
+        self.typing.tapped.replace(Some((field.clone(), height)));
+        self.set_quiet(&field, false);
+        link::send(&FromScreen::Typing(true));
+        // In a window on a desktop, the desktop's keyboard comes without making room.
+        if !self.surface.is_windowed() {
+            self.typing
+                .waiting
+                .set(Some(Job::after(KEYBOARD_LIMIT, move || {
+                    if !self.has_made_room() {
+                        self.open_key_grid(&field);
+                    }
+                })));
+        }
+    }
+
+    fn has_made_room(&self) -> bool {
+        let height = self
+            .window()
+            .surface()
+            .map_or(0, |surface| surface.height());
+        self.typing
+            .tapped
+            .borrow()
+            .as_ref()
+            .is_some_and(|(_, before)| height < *before)
+    }
+
+    /// Ours gives way to a keyboard that comes late.
+    pub(super) fn follow_height(&'static self) {
+        if self.has_made_room() {
+            self.close_key_grid();
+        }
+    }
+
+    pub fn stop_typing(&'static self) {
+        self.typing.waiting.take();
+        self.close_key_grid();
+        if let Some((field, _)) = self.typing.tapped.take() {
+            self.set_quiet(&field, self.typing.keeps_quiet.get());
+            link::send(&FromScreen::Typing(false));
+        }
+    }
+
+    pub(super) fn key_grid(&self) -> Option<Rc<KeyGrid>> {
+        self.typing.key_grid.borrow().clone()
+    }
+
+    fn open_key_grid(&'static self, field: &gtk::Text) {
+        self.close_key_grid();
+        let metrics = self.metrics();
+        let grid = KeyGrid::new(field, (metrics.width, metrics.height), |exit| {
+            self.stop_typing();
+            if exit == Exit::Done && self.input.device.get() != Device::Finger {
+                self.offer(&Press {
+                    key: Key::Down,
+                    modifiers: ModifierType::empty(),
+                    controller: None,
+                });
+            }
+        });
+        self.stack.append(&grid.widget);
+        self.typing.key_grid.replace(Some(grid));
+        self.fit_soon();
+    }
+
+    pub(super) fn close_key_grid(&'static self) {
+        if let Some(grid) = self.typing.key_grid.take() {
+            self.stack.remove(&grid.widget);
+            self.fit_soon();
+        }
+    }
+
+    fn fit_soon(&'static self) {
+        glib::idle_add_local_full(glib::Priority::HIGH, || {
+            self.fit();
+            glib::ControlFlow::Break
+        });
+    }
+}
