@@ -14,7 +14,7 @@ pub struct Header {
     pub widget: gtk::Overlay,
     /// The inner part of the field, which has the focus and the input method.
     pub search: gtk::Text,
-    pub buttons: [(Button, gtk::Button); 3],
+    pub buttons: [(Button, gtk::Button); 4],
     clear: gtk::Button,
     clock: Clock,
     field: gtk::Box,
@@ -65,11 +65,15 @@ impl Header {
                     widgets::round(Glyph::Settings, &tr!("Settings"), || ()),
                 ),
                 (
+                    Button::Recents,
+                    widgets::round(Glyph::Windows, &tr!("Open windows"), || ()),
+                ),
+                (
                     Button::Power,
                     widgets::round(Glyph::Power, &tr!("Power"), || ()),
                 ),
                 (
-                    Button::CloseWindow,
+                    Button::Quit,
                     widgets::round(Glyph::Close, &tr!("Close"), || ()),
                 ),
             ],
@@ -86,15 +90,19 @@ impl Header {
             grid.act(Action::StartTyping);
             grid.act(Action::Query(String::new()));
         });
+        grid.pane.add_field(&self.field, &self.search);
+        let corners = [Align::Start, Align::End].map(|side| {
+            let corner = gtk::Box::builder()
+                .spacing(10)
+                .halign(side)
+                .valign(Align::Start)
+                .build();
+            self.widget.add_overlay(&corner);
+            corner
+        });
         for (button, widget) in self.buttons.clone() {
             widget.connect_clicked(move |_| grid.act(Action::Press(button)));
-            widget.set_halign(if button == Button::Settings {
-                Align::Start
-            } else {
-                Align::End
-            });
-            widget.set_valign(Align::Start);
-            self.widget.add_overlay(&widget);
+            corners[usize::from(matches!(button, Button::Power | Button::Quit))].append(&widget);
         }
     }
 
@@ -128,7 +136,7 @@ impl Header {
         let width = if metrics.clock > 0 {
             metrics.search.0
         } else {
-            metrics.search.0.min(metrics.width - 120)
+            metrics.search.0.min(metrics.width - 220)
         };
         self.field.set_size_request(width.max(0), metrics.search.1);
     }

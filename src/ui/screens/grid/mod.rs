@@ -10,6 +10,7 @@ mod overlays;
 mod pager;
 mod pages;
 mod pointer;
+mod recents;
 mod sheets;
 mod token;
 
@@ -27,6 +28,7 @@ use doorsill::tr;
 use gtk::prelude::*;
 
 use self::drawing::Drawing;
+use self::recents::Recents;
 use super::{View, settings};
 use crate::images::icons;
 use crate::pane::Pane;
@@ -51,6 +53,7 @@ pub struct Grid {
     second_look: Cell<Option<Job>>,
     last_click: Cell<Option<Instant>>,
     wants_power_menu: Cell<bool>,
+    recents: RefCell<Option<Recents>>,
 }
 
 impl Grid {
@@ -65,6 +68,7 @@ impl Grid {
             second_look: Cell::default(),
             last_click: Cell::default(),
             wants_power_menu: Cell::new(false),
+            recents: RefCell::default(),
         }));
         grid.drawing.connect(grid);
         keys::listen(grid);
@@ -178,9 +182,18 @@ impl Grid {
             Effect::CloseSheets => while !self.drawing.is_in_front() && pane.sheets.close() {},
             Effect::SelectFolderName => {
                 self.drawing.draw(self);
+                pane.start_typing();
                 self.drawing.select_folder_name();
             }
-            Effect::CloseWindow => pane.window().close(),
+            Effect::RaiseWindow(key) => link::send(&FromScreen::Raise(key)),
+            Effect::CloseWindow(key) => link::send(&FromScreen::Close(key)),
+            Effect::OpenRecents => {
+                self.drawing.draw(self);
+                self.recents.take();
+                self.recents.replace(Some(Recents::open(self)));
+            }
+            Effect::StopTyping => pane.stop_typing(),
+            Effect::Quit => pane.window().close(),
         }
     }
 
@@ -262,7 +275,17 @@ impl View for Grid {
                 self.sees_windows.set(desktop.tracked);
                 self.learn(News::Running(desktop.running));
             }
+            ToScreen::Windows(windows) => {
+                self.learn(News::Windows(windows));
+                self.recents
+                    .borrow_mut()
+                    .take_if(|recents| !recents.is_open());
+                if let Some(recents) = &*self.recents.borrow() {
+                    recents.draw(self.state().model(), self);
+                }
+            }
             ToScreen::Home => self.act(Action::Home),
+            ToScreen::Recents => self.act(Action::Recents),
             ToScreen::PowerOptions(options) if self.wants_power_menu.take() => {
                 power::open_menu(
                     self.pane,
