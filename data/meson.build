@@ -20,6 +20,11 @@ if get_option('session')
   foreach server : ['dunst', 'mako', 'swaync']
     install_data('systemd/doorsill-role.conf', install_dir: 'lib/systemd/user' / server + '.service.d')
   endforeach
+  custom_target(
+    'schema', input: 'squeekboard.gschema.xml', output: 'gschemas.compiled',
+    command: [find_program('glib-compile-schemas'), '--strict', '--targetdir=@OUTDIR@', meson.current_source_dir()],
+    install: true, install_dir: datadir / 'doorsill/schemas',
+  )
   install_data('doorsill-portals.conf', install_dir: datadir / 'xdg-desktop-portal')
   install_data('doorsill-session', install_dir: get_option('bindir'))
   install_subdir('session', install_dir: datadir / 'doorsill')

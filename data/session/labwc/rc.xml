@@ -6,6 +6,12 @@
     <keybind key="Super_L" onRelease="yes">
       <action name="Execute" command="doorsill home"/>
     </keybind>
+    <keybind key="W-Tab">
+      <action name="Execute" command="doorsill recents"/>
+    </keybind>
+    <keybind key="XF86HomePage">
+      <action name="Execute" command="doorsill home --key"/>
+    </keybind>
     <keybind key="W-l">
       <action name="Execute" command="doorsill lock"/>
     </keybind>
