@@ -2,6 +2,7 @@
 
 mod display;
 mod files;
+mod input;
 mod session;
 
 use serde::Serialize;
@@ -36,6 +37,7 @@ pub async fn run(output: Output) -> Outcome {
     let mut findings = Findings::default();
     let config = Config::load();
     findings.display(&config);
+    findings.gamepads(config.input);
     findings.buses().await;
     findings.files(&config);
     let catalog = Catalog::load(&config.policy);

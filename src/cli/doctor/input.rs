@@ -1,0 +1,70 @@
+//! The home bar and gamepads.
+
+use super::{Findings, Level};
+use crate::store::config::InputSettings;
+use crate::system::display::{Compositor, Family, Seat};
+use crate::system::sandbox;
+
+impl Findings {
+    /// `why_missing` is the reason and the remedy for a protocol that is not offered.
+    pub(super) fn home_bar(
+        &mut self,
+        settings: InputSettings,
+        compositor: Compositor,
+        seat: Seat,
+        (why, remedy): (&str, &str),
+    ) {
+        let check = "home bar";
+        match settings.home_bar {
+            Some(false) => self.ok(check, "input.home_bar turns it off"),
+            None if !seat.has_touch => self.ok(check, "not needed, since there is no touch screen"),
+            _ if compositor.layer_shell > 0 || compositor.family == Family::X11 => {
+                self.ok(check, "it shows, except under --windowed");
+            }
+            _ => self.add(
+                Level::Warning,
+                check,
+                format!("there is none, for want of layer-shell: {why}"),
+                remedy,
+            ),
+        }
+    }
+
+    pub(super) fn gamepads(&mut self, settings: InputSettings) {
+        let check = "gamepads";
+        if !settings.gamepad {
+            return self.ok(check, "input.gamepad turns them off");
+        }
+        match gilrs::GilrsBuilder::new()
+            .with_force_feedback(false)
+            .build()
+        {
+            Ok(gilrs) => {
+                let names: Vec<_> = gilrs
+                    .gamepads()
+                    .map(|(_, pad)| pad.name().to_owned())
+                    .collect();
+                self.ok(
+                    check,
+                    if names.is_empty() {
+                        "none that can be read is plugged in".into()
+                    } else {
+                        names.join(", ")
+                    },
+                );
+            }
+            Err(error) => {
+                let remedy = match sandbox::is_sandboxed() {
+                    true => "allow the Flatpak its input devices",
+                    false => "check that udev is running",
+                };
+                self.add(
+                    Level::Warning,
+                    check,
+                    format!("they cannot be read: {error}"),
+                    remedy,
+                );
+            }
+        }
+    }
+}
