@@ -101,15 +101,12 @@ impl Sheets {
         } else {
             self.put_in_centre(card);
         }
-        let click = gtk::GestureClick::builder().button(0).build();
-        click.connect_pressed(|click, _, x, y| {
-            if click
-                .widget()
-                .is_some_and(|scrim| scrim.pick(x, y, gtk::PickFlags::DEFAULT) == Some(scrim))
-            {
-                self.close();
-            }
-        });
+        // In the bubble phase it would see a touch on a button begin but never end, and then wait for that finger.
+        let click = gtk::GestureClick::builder()
+            .button(0)
+            .propagation_phase(gtk::PropagationPhase::Target)
+            .build();
+        click.connect_pressed(|_, _, _, _| _ = self.close());
         scrim.add_controller(click);
         let behind = self.front();
         self.stack.borrow_mut().push(Sheet {
