@@ -55,11 +55,19 @@ impl Pane {
             .propagation_phase(gtk::PropagationPhase::Capture)
             .build();
         let tapped = field.downgrade();
-        tap.connect_pressed(move |_, _, _, _| {
-            if tapped
+        tap.connect_pressed(move |tap, _, x, y| {
+            let target = tap
+                .widget()
+                .and_then(|area| area.pick(x, y, gtk::PickFlags::DEFAULT));
+            // GTK would show a handle in a pop-up, and with one open a layer surface is not resized for the keyboard.
+            if target.is_none_or(|target| target.ancestor(gtk::Button::static_type()).is_none()) {
+                tap.set_state(gtk::EventSequenceState::Claimed);
+            }
+            if let Some(field) = tapped
                 .upgrade()
-                .is_some_and(|field| field.is_focus() || field.grab_focus())
+                .filter(|field| field.is_focus() || field.grab_focus())
             {
+                field.set_position(-1);
                 self.start_typing();
             }
         });
@@ -81,6 +89,11 @@ impl Pane {
     pub(super) fn follow_touch_screen(&self, has_touch: bool) {
         let keeps_quiet = has_touch && !has_own_input_method();
         if self.typing.keeps_quiet.replace(keeps_quiet) != keeps_quiet {
+            // GTK first speaks to the compositor on a focus, and sway tells only those it knows of who has the keyboard.
+            let early = gtk::IMMulticontext::new();
+            early.set_client_widget(Some(self.window()));
+            early.focus_out();
+            early.set_client_widget(gtk::Widget::NONE);
             let fields = self.typing.fields.borrow().clone();
             for field in fields.iter().filter_map(glib::WeakRef::upgrade) {
                 self.set_quiet(&field, keeps_quiet);
@@ -170,6 +183,9 @@ impl Pane {
 
     fn open_key_grid(&'static self, field: &gtk::Text) {
         self.close_key_grid();
+        if field.selection_bounds().is_none() {
+            field.set_position(-1);
+        }
         let metrics = self.metrics();
         let grid = KeyGrid::new(field, (metrics.width, metrics.height), |exit| {
             self.stop_typing();
