@@ -6,6 +6,7 @@ use proptest::prelude::*;
 
 use super::Direction::{Backward, Down, Forward, Up};
 use super::*;
+use crate::api::OpenWindow;
 use crate::api::link::AppList;
 use crate::catalog::App;
 use crate::store::edit::Edit;
@@ -294,6 +295,7 @@ fn step() -> impl Strategy<Value = Step> {
         Action::Open,
         Action::Back,
         Action::Home,
+        Action::Recents,
         Action::StartTyping,
     ];
     let action = prop_oneof![
@@ -331,6 +333,15 @@ fn step() -> impl Strategy<Value = Step> {
         limits.prop_map(News::Limits),
         prop::collection::btree_set(app(), 0..4)
             .prop_map(|ids| News::Running(ids.into_iter().collect())),
+        prop::collection::vec(prop::option::of(app()), 0..4).prop_map(|owners| {
+            let window = |(id, key)| OpenWindow {
+                key,
+                id,
+                title: String::new(),
+                active: false,
+            };
+            News::Windows(owners.into_iter().zip(1..).map(window).collect())
+        }),
         any::<bool>().prop_map(News::OverApps),
         (app(), app()).prop_map(|(id, running)| News::InTheWay {
             id,
