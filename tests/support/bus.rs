@@ -70,6 +70,13 @@ impl Desk {
         pid
     }
 
+    /// For a desk that was on the user's own bus, where GTK would wait for portals that have no display.
+    pub fn use_private_session_bus(&mut self) {
+        let address = format!("unix:path={}", self.path("run/session").display());
+        self.set("DBUS_SESSION_BUS_ADDRESS", &address);
+        self.start_bus("session");
+    }
+
     pub fn address(&self, kind: &str) -> &str {
         &self.env[&format!("DBUS_{}_BUS_ADDRESS", kind.to_uppercase())]
     }

@@ -20,8 +20,6 @@ use wayland_protocols_misc::zwp_virtual_keyboard_v1::client::zwp_virtual_keyboar
 use wayland_protocols_wlr::virtual_pointer::v1::client::zwlr_virtual_pointer_manager_v1::ZwlrVirtualPointerManagerV1;
 use wayland_protocols_wlr::virtual_pointer::v1::client::zwlr_virtual_pointer_v1::ZwlrVirtualPointerV1;
 
-const KEYMAP: &str = r#"xkb_keymap { xkb_keycodes { include "evdev" }; xkb_types { include "complete" };
-    xkb_compat { include "complete" }; xkb_symbols { include "pc+us+inet(evdev)" }; };"#;
 pub const LEFT: u32 = 0x110;
 pub const RIGHT: u32 = 0x111;
 
@@ -58,9 +56,12 @@ fn key(name: &str) -> (u32, u32) {
         "PageDown",
         "End",
         "Menu",
+        "Delete",
         " ",
     ];
-    let codes = [1, 14, 15, 28, 103, 105, 106, 108, 104, 109, 107, 127, 57];
+    let codes = [
+        1, 14, 15, 28, 103, 105, 106, 108, 104, 109, 107, 127, 111, 57,
+    ];
     let rows = [
         ("1234567890-", 2),
         ("qwertyuiop", 16),
@@ -89,9 +90,6 @@ impl Input {
         let keyboards: ZwpVirtualKeyboardManagerV1 = globals.bind(&handle, 1..=1, ()).unwrap();
         let pointers: ZwlrVirtualPointerManagerV1 = globals.bind(&handle, 1..=1, ()).unwrap();
         let keyboard = keyboards.create_virtual_keyboard(&seat, &handle, ());
-        let mut keymap = tempfile::tempfile().unwrap();
-        write!(keymap, "{KEYMAP}\0").unwrap();
-        keyboard.keymap(1, keymap.as_fd(), KEYMAP.len() as u32 + 1);
         let pointer = pointers.create_virtual_pointer(Some(&seat), &handle, ());
         let methods = globals.bind(&handle, 1..=1, ()).ok();
         let input = Self {
@@ -103,8 +101,22 @@ impl Input {
             size,
             since: Instant::now(),
         };
-        input.sync();
+        input.remap(&[]);
         input
+    }
+
+    /// Uses the US layout, with these keysyms on the keys 1, 2 and so on.
+    pub fn remap(&self, keysyms: &[&str]) {
+        let key = |(keysym, number)| format!("replace key <AE{number:02}> {{ [ {keysym} ] }};");
+        let keys: String = keysyms.iter().zip(1..).map(key).collect();
+        let text = format!(
+            r#"xkb_keymap {{ xkb_keycodes {{ include "evdev" }}; xkb_types {{ include "complete" }};
+            xkb_compat {{ include "complete" }}; xkb_symbols {{ include "pc+us+inet(evdev)" {keys} }}; }};"#
+        );
+        let mut file = tempfile::tempfile().unwrap();
+        write!(file, "{text}\0").unwrap();
+        self.keyboard.keymap(1, file.as_fd(), text.len() as u32 + 1);
+        self.sync();
     }
 
     fn sync(&self) {

@@ -4,6 +4,7 @@
 
 pub mod atspi;
 pub mod bus;
+pub mod devices;
 pub mod input;
 pub mod logind;
 pub mod process;
@@ -28,11 +29,16 @@ pub const FALLBACK: &str = "doorsill-fallback.desktop";
 pub const CHOOSER: &str = "doorsill-chooser.desktop";
 /// Every process started through a desk has this variable, so that the desk can end it.
 const MARK: &str = "DOORSILL_TEST_DESK";
-const PATIENCE: Duration = Duration::from_secs(30);
+
+/// When to give up waiting. `DOORSILL_PATIENCE` sets other seconds, for work on a test that fails.
+fn deadline() -> Instant {
+    let seconds = std::env::var("DOORSILL_PATIENCE").map_or(30, |text| text.parse().unwrap());
+    Instant::now() + Duration::from_secs(seconds)
+}
 
 #[track_caller]
 pub fn wait_for<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
-    let deadline = Instant::now() + PATIENCE;
+    let deadline = deadline();
     loop {
         match probe() {
             Some(found) => return found,
@@ -53,7 +59,7 @@ pub fn eventually<T: PartialEq<E> + std::fmt::Debug, E: std::fmt::Debug>(
     mut probe: impl FnMut() -> T,
     expected: E,
 ) {
-    let deadline = Instant::now() + PATIENCE;
+    let deadline = deadline();
     while probe() != expected && Instant::now() < deadline {
         std::thread::sleep(Duration::from_millis(10));
     }
@@ -464,6 +470,9 @@ impl Desk {
 impl Drop for Desk {
     fn drop(&mut self) {
         let log = self.read("log");
+        if std::thread::panicking() {
+            self.keep_screenshot();
+        }
         for mut child in self.children.take().into_iter().rev() {
             let _ = child.kill();
             let _ = child.wait();

@@ -48,7 +48,12 @@ impl Desk {
     }
 
     /// Starts a wlroots compositor with a runtime folder of its own.
-    pub fn start_compositor(&mut self, mut command: Command, size: Point) -> Input {
+    pub fn start_compositor(&mut self, command: Command, size: Point) -> Input {
+        Input::connect(&self.start_bare_compositor(command), size)
+    }
+
+    /// The same with no keyboard or pointer. Returns its socket.
+    pub fn start_bare_compositor(&mut self, mut command: Command) -> PathBuf {
         let folder = self.path("compositor");
         fs::create_dir_all(&folder).unwrap();
         // sway refuses to run as root.
@@ -67,10 +72,10 @@ impl Desk {
         )
         .unwrap();
         self.set("WAYLAND_DISPLAY", &name);
-        Input::connect(&socket, size)
+        socket
     }
 
-    fn wait_for_socket(&self, start: &str) -> PathBuf {
+    pub fn wait_for_socket(&self, start: &str) -> PathBuf {
         let is_it = |path: &PathBuf| {
             path.file_name()
                 .unwrap()
@@ -89,20 +94,16 @@ impl Desk {
 
     /// Xvfb and Openbox.
     pub fn start_x11(&mut self) {
+        self.start_x11_server(&["Xvfb", "-screen", "0", "1280x800x24"]);
+    }
+
+    pub fn start_x11_server(&mut self, server: &[&str]) {
         let number = fs::File::create(self.path("display")).unwrap();
         self.start(
-            self.command(&[
-                "Xvfb",
-                "-displayfd",
-                "1",
-                "-noreset",
-                "-screen",
-                "0",
-                "1280x800x24",
-            ])
-            .stdout(number),
+            self.command(&[server, &["-displayfd", "1", "-noreset"]].concat())
+                .stdout(number),
         );
-        let number = wait_for("Xvfb", || {
+        let number = wait_for("the X server", || {
             self.read("display").strip_suffix('\n').map(str::to_owned)
         });
         self.set("DISPLAY", &format!(":{number}"));
@@ -174,6 +175,16 @@ impl Desk {
     pub fn pixels(&self, options: &[&str]) -> Vec<[u8; 3]> {
         self.tool(&[&["grim", "-t", "ppm"], options, &["shot.ppm"]].concat());
         self.last_pixels()
+    }
+
+    /// Leaves `target/tmp/TEST.png`, if there is a screen and that folder.
+    pub(super) fn keep_screenshot(&self) {
+        let test = std::thread::current()
+            .name()
+            .unwrap_or_default()
+            .replace("::", "-");
+        let file = format!("{}/{test}.png", env!("CARGO_TARGET_TMPDIR"));
+        let _ = self.command(&["timeout", "2", "grim", &file]).status();
     }
 
     pub fn last_pixels(&self) -> Vec<[u8; 3]> {
