@@ -70,10 +70,7 @@ fn sleep_waits_for_a_slow_locker_that_says_nothing_and_unlock_ends_one_that_does
 fn gtklock_takes_over_from_a_failing_swaylock_with_our_wallpaper_and_the_password() {
     on_each_compositor(|desk, input| {
         configure(desk, "");
-        // On the user's bus, GTK would wait for portals that have no display.
-        let address = format!("unix:path={}", desk.path("run/session").display());
-        desk.set("DBUS_SESSION_BUS_ADDRESS", &address);
-        desk.start_bus("session");
+        desk.use_private_session_bus();
         desk.script("bin/swaylock", "exit 1");
         desk.boot_with(&["--session"]);
         desk.ok(&["lock"]);

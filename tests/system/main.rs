@@ -3,6 +3,7 @@
 
 mod apps;
 mod desktop;
+mod devices;
 mod flatpak;
 mod locking;
 mod login;

@@ -1,0 +1,403 @@
+//! One story, told with a finger, a remote and a gamepad. No keyboard or mouse is plugged in.
+
+use std::time::Duration;
+
+use crate::support::atspi::Reader;
+use crate::support::devices::Device;
+use crate::support::input::Point;
+use crate::support::*;
+
+const FILM: [u8; 3] = [0, 0xfa, 0xfa];
+const ICON: [u8; 3] = crate::desktop::ICON;
+/// Longer than a double click, whose second half is ignored.
+const PAUSE: Duration = Duration::from_millis(450);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Hand {
+    Finger,
+    Remote,
+    Pad,
+}
+
+struct Story {
+    desk: Desk,
+    reader: Reader,
+    device: Device,
+    hand: Hand,
+    name: &'static str,
+}
+
+fn prepare(terminal: impl Fn(&str, bool) -> String) -> (Desk, Reader) {
+    let mut desk = crate::desk();
+    desk.use_private_session_bus();
+    let reader = desk.start_reader();
+    desk.ok(&["enable", WELCOME]);
+    let icon = format!("Icon={}", desk.icon("icon.svg", ICON).display());
+    desk.app("calc", &icon);
+    desk.app("film", &terminal("film", true));
+    desk.app("notes", &terminal("notes", false));
+    desk.app("quill", "");
+    desk.write(
+        "etc/doorsill/config.toml",
+        "[policy]\ndeny = ['*polkit*', '*mako']",
+    );
+    (desk, reader)
+}
+
+impl Story {
+    fn in_session(name: &'static str, compositor: &str, hand: Hand) -> Self {
+        let (mut desk, reader) = prepare(|id, is_film| {
+            let options = if is_film {
+                "--fullscreen -o colors.background=00fafa"
+            } else {
+                "-w 300x200"
+            };
+            format!("Exec=foot --app-id={id} --title=The-{id} {options} sleep 1000")
+        });
+        // The keymap for the remote must leave this alone.
+        desk.set("XKB_DEFAULT_LAYOUT", "de,ru");
+        let device = ["touch", "remote", "pad"][hand as usize];
+        let device = desk.start_compositor_with(device, &["doorsill-session", compositor]);
+        Self {
+            desk,
+            reader,
+            device,
+            hand,
+            name,
+        }
+    }
+
+    fn shot(&self, step: &str) {
+        std::thread::sleep(PAUSE);
+        self.desk
+            .tool(&["grim", &format!("/mnt/results/{}-{step}.png", self.name)]);
+    }
+
+    fn button(&self, name: &str) -> String {
+        format!(
+            "{}{name}",
+            if self.hand == Hand::Remote {
+                "Remote"
+            } else {
+                ""
+            }
+        )
+    }
+
+    fn press(&self, names: &str) {
+        names
+            .split_whitespace()
+            .for_each(|name| self.device.press(&self.button(name)));
+    }
+
+    /// A finger goes by the control's name, and the others by the arrows of `way`.
+    fn pick(&self, name: &str, way: &str) {
+        self.reader.find(name);
+        // The layout changes as a keyboard comes or goes.
+        std::thread::sleep(2 * PAUSE);
+        let place = self.reader.centre(name);
+        match self.hand {
+            // The places that GTK 4.18 reports leave out the padding of cards.
+            Hand::Finger => self.device.tap((place.0 + 10, place.1 + 10)),
+            _ => self.press(&format!("{way} Open")),
+        }
+    }
+
+    fn menu_of(&self, name: &str, way: &str) {
+        if self.hand == Hand::Finger {
+            self.device.touch(self.reader.centre(name));
+            self.reader.wait_for("Details");
+            self.device.lift();
+        } else {
+            self.press(&format!("{way} Menu"));
+        }
+    }
+
+    /// It stands above an on-screen keyboard, so it is looked for.
+    fn bar(&self) -> Point {
+        wait_for("the home bar", || {
+            let pixels = self.desk.pixels(&[]);
+            let is_white = |pixel: &[u8; 3]| pixel.iter().all(|&channel| channel > 230);
+            let is_bar = |row: &[[u8; 3]]| {
+                // On a white app, only its rim shows.
+                row[590..690].iter().all(is_white)
+                    && ![570..590, 690..710]
+                        .map(|side| row[side].iter().all(is_white))
+                        .contains(&true)
+            };
+            pixels
+                .chunks(1280)
+                .rposition(is_bar)
+                .map(|y| (640, y as i32))
+        })
+    }
+
+    fn home(&self) {
+        std::thread::sleep(PAUSE);
+        match self.hand {
+            Hand::Finger => self.device.tap(self.bar()),
+            _ => self.press("Home"),
+        }
+        wait_until("the grid", || self.desk.count_pixels(ICON) > 2000);
+    }
+
+    fn recents(&self, expected: [&str; 2]) {
+        std::thread::sleep(PAUSE);
+        match self.hand {
+            Hand::Finger => {
+                let (x, y) = self.bar();
+                self.device.stroke((x, y), (x, y - 120));
+            }
+            _ => self.device.set(&self.button("Home"), true),
+        }
+        let cards = expected
+            .map(|title| [title.to_owned(), format!("Close {title}")])
+            .concat();
+        eventually(|| self.reader.buttons("Open windows"), cards);
+        match self.hand {
+            Hand::Finger => self.device.lift(),
+            _ => self.device.set(&self.button("Home"), false),
+        }
+    }
+
+    fn expect_windows(&self, titles: &[&str]) {
+        eventually(|| self.desk.column(&["windows"], "title"), titles);
+    }
+
+    fn tell(&self, write_qu: impl Fn(&Self)) {
+        let Self { desk, reader, .. } = self;
+        desk.wait_for_home(WELCOME);
+        self.shot("1-welcome");
+        self.pick("Get started", "");
+        desk.wait_for_home(GRID);
+        eventually(|| reader.page(), ["calc", "film", "notes", "quill"]);
+        self.shot("2-grid");
+
+        self.pick("notes", "Down Right Right");
+        self.expect_windows(&["The-notes"]);
+        if self.hand == Hand::Finger {
+            wait_until("the app to be maximised", || desk.count_pixels(ICON) == 0);
+        }
+        self.home();
+        self.pick("film", "Down Right");
+        wait_until("the film", || desk.count_pixels(FILM) > 900_000);
+        self.shot("3-film");
+        if self.hand == Hand::Finger {
+            // Beside the bar, the app gets the touch.
+            let (x, y) = self.bar();
+            assert!(y > 700);
+            self.device.tap((x - 200, y));
+        } else {
+            self.press("Down Open");
+        }
+        self.shot("3-film");
+        assert!(desk.count_pixels(FILM) > 900_000 && desk.records().is_empty());
+        self.home();
+
+        self.recents(["The-film", "The-notes"]);
+        self.shot("4-recents");
+        self.pick("The-notes", "Right");
+        self.expect_windows(&["The-notes", "The-film"]);
+        eventually(
+            || desk.json(&["windows"])[0]["active"].as_bool(),
+            Some(true),
+        );
+        self.recents(["The-notes", "The-film"]);
+        self.pick("Close The-film", "Right Down");
+        self.expect_windows(&["The-notes"]);
+        eventually(|| reader.buttons("Open windows").len(), 2);
+        self.pick("Close The-notes", "Down");
+        reader.wait_for("No windows are open.");
+        std::thread::sleep(PAUSE);
+        match self.hand {
+            Hand::Finger => self.device.tap((100, 600)),
+            _ => self.press("Back"),
+        }
+        wait_until("the recents to close", || {
+            !reader.shows("No windows are open.")
+        });
+
+        self.pick("Search apps", "");
+        write_qu(self);
+        eventually(|| reader.page(), ["quill"]);
+        self.shot("6-found");
+        self.pick("quill", "Up");
+        eventually(|| desk.records(), ["quill"]);
+        eventually(|| reader.page().len(), 4);
+        if self.hand == Hand::Finger {
+            wait_until("the keyboard to go", || {
+                reader.centre("Recent apps").1 > 600
+            });
+        }
+
+        self.menu_of("calc", "Down");
+        self.shot("7-menu");
+        self.pick("Add to folder…", "Down Down Down");
+        self.pick("New folder with film", "");
+        eventually(|| reader.page(), ["Folder", "notes", "quill"]);
+        self.pick("Power", "Up Up Right");
+        wait_until("the power menu", || {
+            reader.buttons("Power").contains(&"Log out".into())
+        });
+        self.shot("8-power");
+    }
+
+    fn write_on_key_grid(&self) {
+        self.reader.wait_for("On-screen keyboard");
+        self.shot("5-keys");
+        self.pick("q", "");
+        self.pick("u", "Left Left Left Left");
+    }
+
+    /// squeekboard tells a screen reader nothing, so its keys are found by their places.
+    fn write_on_squeekboard(&self) {
+        wait_until("the keyboard to make room", || {
+            self.reader.centre("Recent apps").1 < 520
+        });
+        self.shot("5-keys");
+        assert!(!self.reader.shows("On-screen keyboard"));
+        for place in SQUEEKBOARD_QU {
+            self.device.tap(place);
+        }
+    }
+
+    /// Pages follow the finger, and a swipe from a tile neither drags it nor leaves it lit.
+    fn swipe(&self) {
+        let Self {
+            desk,
+            reader,
+            device,
+            ..
+        } = self;
+        device.tap((100, 600));
+        for number in 0..40 {
+            desk.app(&format!("z{number:02}"), "");
+        }
+        reader.wait_for("Page 2 of");
+        self.shot("9-pages");
+        let (first, layout) = (reader.page(), desk.read("config/doorsill/layout.json"));
+        let tile = reader.centre("z03");
+        let area = format!("{},{} 120x100", tile.0 - 60, tile.1 - 50);
+        let at_rest = desk.pixels(&["-g", &area]);
+        device.stroke(tile, (tile.0 - 40, tile.1));
+        wait_until("the page to follow", || {
+            reader.centre("z03").0 < tile.0 - 20
+        });
+        device.lift();
+        wait_until("the tile to be as it was", || {
+            desk.pixels(&["-g", &area]) == at_rest
+        });
+        device.stroke(tile, (tile.0 - 300, tile.1));
+        device.lift();
+        wait_until("the next page", || reader.page().first() != first.first());
+        assert!(desk.read("config/doorsill/layout.json") == layout && desk.records() == ["quill"]);
+    }
+}
+
+const SQUEEKBOARD_QU: [Point; 2] = [(70, 410), (830, 410)];
+
+impl Drop for Story {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.desk.finish(&mut self.desk.command(&[
+                "timeout",
+                "2",
+                "grim",
+                &format!("/mnt/results/{}-failure.png", self.name),
+            ]));
+        }
+    }
+}
+
+#[test]
+fn a_finger_on_sway() {
+    let story = Story::in_session("finger-sway", "sway", Hand::Finger);
+    story.tell(Story::write_on_squeekboard);
+    story.swipe();
+}
+
+#[test]
+fn a_finger_on_labwc() {
+    let story = Story::in_session("finger-labwc", "labwc", Hand::Finger);
+    story.tell(Story::write_on_squeekboard);
+    story.swipe();
+}
+
+#[test]
+fn a_finger_on_xwayland() {
+    let (mut desk, reader) = prepare(|id, is_film| {
+        let options = if is_film {
+            "-fullscreen -bg rgb:00/fa/fa"
+        } else {
+            "-geometry 30x8+900+400"
+        };
+        format!("Exec=xterm -class {id} -T The-{id} {options} -e sleep 1000")
+    });
+    let config = desk.write(
+        "sway.conf",
+        "xwayland disable\ndefault_border none\nswaybg_command -\n",
+    );
+    let device = desk.start_compositor_with("touch", &["sway", "-c", config.to_str().unwrap()]);
+    desk.start_x11_server(&["Xwayland", "-geometry", "1280x720"]);
+    desk.start(
+        desk.command(&["doorsill", "run", "--session"])
+            .env_remove("WAYLAND_DISPLAY"),
+    );
+    let story = Story {
+        desk,
+        reader,
+        device,
+        hand: Hand::Finger,
+        name: "finger-x11",
+    };
+    story.tell(Story::write_on_key_grid);
+    story.swipe();
+}
+
+#[test]
+fn a_remote_on_both_compositors() {
+    for (name, compositor) in [("remote-sway", "sway"), ("remote-labwc", "labwc")] {
+        let story = Story::in_session(name, compositor, Hand::Remote);
+        story.desk.write(
+            "config/doorsill/config.toml",
+            "[display]\ntelevision = true",
+        );
+        story.tell(Story::write_on_key_grid);
+        if compositor == "sway" {
+            let socket = story.desk.wait_for_socket("sway-ipc");
+            let inputs = story.desk.tool(&[
+                "swaymsg",
+                "-s",
+                socket.to_str().unwrap(),
+                "-r",
+                "-t",
+                "get_inputs",
+            ]);
+            assert!(
+                inputs.contains("\"German\"") && inputs.contains("\"Russian\""),
+                "{inputs}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_gamepad_on_both_compositors() {
+    for (name, compositor) in [("pad-sway", "sway"), ("pad-labwc", "labwc")] {
+        let story = Story::in_session(name, compositor, Hand::Pad);
+        story.tell(Story::write_on_key_grid);
+
+        // A lock that Doorsill knows nothing of.
+        story.press("Back");
+        let locker = story.desk.spawn(&["swaylock", "--color", "010203"]);
+        wait_until("the lock", || story.desk.count_pixels([1, 2, 3]) > 900_000);
+        story.press("Back Down Right Right Open Home Down Right Right Open");
+        std::thread::sleep(Duration::from_secs(2));
+        process::signal(locker, rustix::process::Signal::USR1);
+        story.shot("9-unlocked");
+        assert_eq!(story.desk.records(), ["quill"]);
+        story.press("Back");
+        story.pick("quill", "Down Right Right");
+        eventually(|| story.desk.records(), ["quill"; 2]);
+    }
+}
