@@ -2,6 +2,7 @@
 
 mod api;
 mod boot;
+mod devices;
 mod editing;
 mod entries;
 mod faults;
@@ -12,6 +13,7 @@ mod icons;
 mod launching;
 mod locking;
 mod policy;
+mod recents;
 mod roles;
 mod services;
 mod stores;
