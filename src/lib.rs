@@ -16,6 +16,7 @@ pub mod id;
 pub mod input;
 pub mod inventory;
 pub mod launch;
+pub mod machine;
 pub mod palette;
 pub mod pictures;
 pub mod policy;

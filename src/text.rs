@@ -1,6 +1,15 @@
-//! Comparing names as people do.
+//! Names and titles: making them safe to pass on, and comparing them as people do.
 
 use std::ffi::CString;
+
+/// One line of bounded length. Any program, or anyone in radio range, can set a title or a name.
+pub fn plain(text: &str) -> String {
+    const MAX_CHARACTERS: usize = 256;
+    let is_break =
+        |character: char| character.is_control() || matches!(character, '\u{2028}' | '\u{2029}');
+    let start: String = text.chars().take(MAX_CHARACTERS).collect();
+    start.replace(is_break, " ")
+}
 
 /// Removes the differences that people do not type: case, accents, width, and katakana against hiragana.
 pub fn fold(text: &str) -> String {

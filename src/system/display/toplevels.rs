@@ -13,8 +13,8 @@ pub use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplev
 use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_manager_v1 as manager;
 pub use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_manager_v1::ZwlrForeignToplevelManagerV1 as Manager;
 
+use super::Window;
 use super::sway::View;
-use super::{Window, plain_title};
 
 #[derive(Default)]
 pub struct Toplevels {
@@ -90,7 +90,7 @@ impl Toplevels {
                 .filter(|view| view.name == toplevel.app_id)
                 .collect();
             if alike.len() > 1 {
-                alike.retain(|view| plain_title(&view.title) == toplevel.title);
+                alike.retain(|view| crate::text::plain(&view.title) == toplevel.title);
             }
             if let Some(first) = alike
                 .first()
@@ -207,7 +207,7 @@ impl<S: AsMut<Toplevels> + Dispatch<Handle, ()>> Dispatch<Handle, (), S> for Top
         let toplevel = &mut toplevels.list[index];
         match event {
             handle::Event::AppId { app_id } => toplevel.app_id = app_id,
-            handle::Event::Title { title } => toplevel.title = plain_title(&title),
+            handle::Event::Title { title } => toplevel.title = crate::text::plain(&title),
             handle::Event::OutputEnter { output } => {
                 toplevel.outputs.get_or_insert_default().push(output)
             }
@@ -272,7 +272,9 @@ impl<S: AsMut<Toplevels> + Dispatch<ExtHandle, ()>> Dispatch<ExtHandle, (), S> f
         };
         match event {
             ext_handle::Event::AppId { app_id } => toplevels.list[index].app_id = app_id,
-            ext_handle::Event::Title { title } => toplevels.list[index].title = plain_title(&title),
+            ext_handle::Event::Title { title } => {
+                toplevels.list[index].title = crate::text::plain(&title)
+            }
             ext_handle::Event::Done => toplevels.list[index].complete = true,
             ext_handle::Event::Closed => {
                 toplevels.list.remove(index);

@@ -17,9 +17,7 @@ use x11rb::protocol::xproto::{
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-use super::{
-    Backend, Compositor, Family, Seat, Snapshot, Window, WindowList, WindowRequest, plain_title,
-};
+use super::{Backend, Compositor, Family, Seat, Snapshot, Window, WindowList, WindowRequest};
 
 x11rb::atom_manager! {
     Atoms: AtomsCookie {
@@ -135,7 +133,7 @@ impl X11 {
             .unwrap_or_else(|error| error.as_bytes().iter().copied().map(char::from).collect()),
             text => String::from_utf8_lossy(&text).into_owned(),
         };
-        plain_title(&title)
+        crate::text::plain(&title)
     }
 
     /// Titles change often, so the rest is not read again for one.

@@ -1,0 +1,28 @@
+//! The settings apps that do what the quick settings leave out, such as pairing.
+
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Helper {
+    Network,
+    Bluetooth,
+    Sound,
+}
+
+impl Helper {
+    /// Those that work outside their own desktop, the preferred first.
+    pub fn ids(self) -> &'static [&'static str] {
+        match self {
+            Self::Network => &["nm-connection-editor.desktop"],
+            Self::Bluetooth => &[
+                "blueman-manager.desktop",
+                "io.github.kaii_lb.Overskride.desktop",
+                "blueberry.desktop",
+            ],
+            Self::Sound => &[
+                "org.pulseaudio.pavucontrol.desktop",
+                "pavucontrol.desktop",
+                "com.saivert.pwvucontrol.desktop",
+                "pavucontrol-qt.desktop",
+            ],
+        }
+    }
+}

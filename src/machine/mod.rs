@@ -1,0 +1,127 @@
+//! The machine's battery, network, sound, screen and media: how they stand, and how they can be adjusted.
+//! Nothing here does I/O.
+
+mod adjustment;
+mod helpers;
+mod levels;
+
+pub use adjustment::{Adjustment, Amount, Password, Transport};
+pub use helpers::Helper;
+pub use levels::{LEAST_BRIGHTNESS, LowBattery, brightness_level, percent_of};
+use serde::{Deserialize, Serialize};
+
+/// A part is `None` where there is no such device, or its service does not answer.
+#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(default)]
+pub struct Machine {
+    pub battery: Option<Battery>,
+    pub network: Option<Network>,
+    pub volume: Option<Volume>,
+    pub brightness: Option<Brightness>,
+    pub media: Option<Media>,
+    pub outputs: Vec<Output>,
+    pub wifi: Option<Wifi>,
+    pub bluetooth: Option<Bluetooth>,
+    pub profiles: Option<Profiles>,
+    pub dark: Option<bool>,
+}
+
+impl Machine {
+    /// Whether any service has something to show. The style alone is not worth a button.
+    pub fn has_any(&self) -> bool {
+        *self
+            != Self {
+                dark: self.dark,
+                ..Self::default()
+            }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Battery {
+    pub percent: u32,
+    /// Also once it is full.
+    pub charging: bool,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Network {
+    pub connected: bool,
+    pub kind: Option<Medium>,
+    pub name: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Medium {
+    Wired,
+    Wifi,
+    Mobile,
+    Other,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Volume {
+    pub percent: u32,
+    pub muted: bool,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Output {
+    pub id: String,
+    pub name: String,
+    pub active: bool,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Brightness {
+    pub percent: u32,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Media {
+    /// The player's app.
+    pub id: Option<String>,
+    pub title: String,
+    pub playing: bool,
+    pub artist: String,
+    pub has_previous: bool,
+    pub has_next: bool,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Wifi {
+    pub on: bool,
+    /// One for each name: the joined one, and then the strongest first.
+    pub networks: Vec<Hotspot>,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Hotspot {
+    /// Its name's bytes in hexadecimal, since they need not be text.
+    pub id: String,
+    pub name: String,
+    /// 1 to 4.
+    pub bars: u32,
+    pub secured: bool,
+    pub active: bool,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Bluetooth {
+    pub on: bool,
+    pub devices: Vec<PairedDevice>,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct PairedDevice {
+    pub id: String,
+    pub name: String,
+    pub connected: bool,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Profiles {
+    pub active: String,
+    pub offered: Vec<String>,
+}
