@@ -7,15 +7,20 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use zbus::{OwnedVariant, Variant};
 
+use crate::system::bus;
+
 pub type Dict = HashMap<String, OwnedVariant>;
 
-/// Numbers become `x`, lists `as`, and a null field is left out.
+/// Numbers become `x`, records `a{sv}`, lists `as` or `aa{sv}`, and a null field is left out.
 pub fn from_record(record: &impl Serialize) -> Dict {
     let variant = |value: Value| match value {
         Value::Bool(flag) => Some(Variant::from(flag)),
         Value::Number(number) => number.as_i64().map(Variant::from),
         // A bus hangs up on whoever sends it a NUL.
         Value::String(text) => Some(Variant::from(text.replace('\0', ""))),
+        Value::Array(items) if items.iter().any(Value::is_object) => {
+            Some(items.iter().map(from_record).collect::<Vec<_>>().into())
+        }
         Value::Array(items) => Some(
             items
                 .iter()
@@ -24,7 +29,8 @@ pub fn from_record(record: &impl Serialize) -> Dict {
                 .collect::<Vec<_>>()
                 .into(),
         ),
-        Value::Null | Value::Object(_) => None,
+        Value::Object(_) => Some(from_record(&value).into()),
+        Value::Null => None,
     };
     let Ok(Value::Object(fields)) = serde_json::to_value(record) else {
         return Dict::new();
@@ -36,22 +42,5 @@ pub fn from_record(record: &impl Serialize) -> Dict {
 }
 
 pub fn to_record<T: DeserializeOwned>(dict: &Dict) -> serde_json::Result<T> {
-    serde_json::from_value(
-        dict.iter()
-            .map(|(name, variant)| (name.clone(), json(variant)))
-            .collect(),
-    )
-}
-
-fn json(variant: &Variant<'_>) -> Value {
-    match variant {
-        Variant::Bool(flag) => (*flag).into(),
-        Variant::I64(number) => (*number).into(),
-        Variant::I32(number) => (*number).into(),
-        Variant::U32(number) => (*number).into(),
-        Variant::U64(number) => (*number).into(),
-        Variant::Str(text) => text.as_str().into(),
-        Variant::Array(items) => items.iter().map(json).collect(),
-        _ => Value::Null,
-    }
+    serde_json::from_value(bus::fields_to_json(dict))
 }

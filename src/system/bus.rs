@@ -1,14 +1,17 @@
 //! D-Bus connections, and calls to the services on them.
 
+use std::collections::HashMap;
 use std::io;
 use std::time::Duration;
 
 use glib::MainContext;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 use zbus::connection::Builder;
 use zbus::{
     Connection, DBusError, DynamicType, MatchRule, Message, MessageStream, OwnedVariant, Type,
+    Variant,
 };
 
 use super::bus_runtime::OnGlib;
@@ -129,6 +132,44 @@ impl<'a> Remote<'a> {
             .msg_type(zbus::message::Type::Signal)
             .sender(self.name)
     }
+}
+
+/// `NameOwnerChanged` for every name that starts with `family` and a dot.
+pub async fn owner_changes_among(bus: &Connection, family: &str) -> zbus::Result<MessageStream> {
+    let rule = BROKER.rule("NameOwnerChanged").arg0ns(family).build()?;
+    MessageStream::for_match_rule(rule, bus, None).await
+}
+
+/// A value of any type, in a form that is easy to look into. What JSON has no place for is null.
+pub fn to_json(variant: &Variant<'_>) -> Value {
+    match variant {
+        Variant::Bool(flag) => (*flag).into(),
+        Variant::U8(number) => (*number).into(),
+        Variant::I16(number) => (*number).into(),
+        Variant::U16(number) => (*number).into(),
+        Variant::I32(number) => (*number).into(),
+        Variant::U32(number) => (*number).into(),
+        Variant::I64(number) => (*number).into(),
+        Variant::U64(number) => (*number).into(),
+        Variant::F64(number) => (*number).into(),
+        Variant::Str(text) => text.as_str().into(),
+        Variant::ObjectPath(path) => path.as_str().into(),
+        Variant::Variant(inner) => to_json(inner),
+        Variant::Array(items) => items.iter().map(to_json).collect(),
+        Variant::Structure(fields) => fields.fields().iter().map(to_json).collect(),
+        Variant::Dict(pairs) => pairs
+            .iter()
+            .filter_map(|(key, value)| Some((to_json(key).as_str()?.to_owned(), to_json(value))))
+            .collect(),
+        _ => Value::Null,
+    }
+}
+
+pub fn fields_to_json(fields: &HashMap<String, OwnedVariant>) -> Value {
+    fields
+        .iter()
+        .map(|(name, variant)| (name.clone(), to_json(variant)))
+        .collect()
 }
 
 /// `NameOwnerChanged` for every name that loses its owner.

@@ -11,7 +11,7 @@ use zbus::{Connection, Message, OwnedFd, OwnedObjectPath, OwnedVariant};
 use super::bus::{self, Remote};
 use super::event_loop::within;
 
-const MANAGER: Remote<'static> = Remote {
+pub const MANAGER: Remote<'static> = Remote {
     name: "org.freedesktop.login1",
     path: "/org/freedesktop/login1",
     interface: "org.freedesktop.login1.Manager",
@@ -161,6 +161,14 @@ impl Session {
     pub async fn set_locked(&self, locked: bool) -> zbus::Result<()> {
         self.remote()
             .send(&self.bus, "SetLockedHint", &locked)
+            .await
+            .map(drop)
+    }
+
+    pub async fn set_brightness(&self, backlight: &str, level: u32) -> zbus::Result<()> {
+        let request = ("backlight", backlight, level);
+        self.remote()
+            .send(&self.bus, "SetBrightness", &request)
             .await
             .map(drop)
     }

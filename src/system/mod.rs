@@ -1,5 +1,6 @@
 //! The outside world, a file for each part of it.
 
+pub mod backlight;
 pub mod bus;
 mod bus_runtime;
 pub mod caller;
@@ -11,13 +12,16 @@ mod flatpak;
 pub mod gpu;
 pub mod gsettings;
 pub mod host;
+mod inotify;
 pub mod links;
 pub mod login;
 pub mod login_manager;
 pub mod logind;
 pub mod notifications;
+pub mod peer;
 pub mod process;
 pub mod process_table;
+pub mod pulse;
 pub mod readiness;
 pub mod sandbox;
 pub mod systemd;

@@ -13,8 +13,8 @@ const SERVER: Remote<'static> = Remote {
     interface: "org.freedesktop.Notifications",
 };
 
-/// Shows a notification, if the session has a server for them.
-pub async fn show(bus: Connection, summary: String, body: String) {
+/// Shows a notification. False if the session has no server for them.
+pub async fn show(bus: Connection, summary: String, body: String) -> bool {
     // Servers read the body as markup.
     let body = glib::markup_escape_text(&body);
     let hints = HashMap::from([("desktop-entry", Variant::from(crate::APP_ID))]);
@@ -29,7 +29,7 @@ pub async fn show(bus: Connection, summary: String, body: String) {
         hints,
         -1_i32,
     );
-    let _ = SERVER.send(&bus, "Notify", &request).await;
+    SERVER.send(&bus, "Notify", &request).await.is_ok()
 }
 
 /// Whether the session has a server: now, and then after each change.
