@@ -3,6 +3,7 @@
 pub mod bar;
 mod compositor;
 pub mod idle;
+pub mod indicator;
 pub mod layers;
 pub mod lookout;
 mod outputs;
@@ -83,22 +84,6 @@ pub enum WindowRequest {
     /// It leaves a dialog as it is.
     Maximise(u32),
     ShowDesktop(bool),
-}
-
-/// A title as it is passed on: any program can set one, of any length.
-fn plain_title(title: &str) -> String {
-    const MAX_CHARACTERS: usize = 256;
-    title
-        .chars()
-        .take(MAX_CHARACTERS)
-        .map(|character| {
-            if character.is_control() {
-                ' '
-            } else {
-                character
-            }
-        })
-        .collect()
 }
 
 fn named(variable: &str) -> Option<String> {

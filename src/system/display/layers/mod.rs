@@ -74,6 +74,8 @@ pub enum Extent {
     OnePixel,
     /// In the middle of the bottom edge, above panels and keyboards. Only this takes pointer and touch input.
     Handle(Size),
+    /// This far above the middle of the bottom edge.
+    Label(Size, i32),
 }
 
 /// It shows nothing until it is given a buffer.
@@ -163,10 +165,13 @@ impl Layers {
                 layer.set_anchor(Anchor::Top | Anchor::Left);
                 layer.set_size(1, 1);
             }
-            Extent::Handle((width, height)) => {
+            Extent::Handle((width, height)) | Extent::Label((width, height), _) => {
                 layer.set_anchor(Anchor::Bottom);
                 layer.set_size(width.unsigned_abs(), height.unsigned_abs());
             }
+        }
+        if let Extent::Label(_, rise) = extent {
+            layer.set_margin(0, 0, rise, 0);
         }
         if !matches!(extent, Extent::Handle(_)) {
             layer.set_exclusive_zone(-1);
