@@ -69,6 +69,22 @@
     <method name="Lock"/>
     <method name="HomeKey"/>
     <method name="Recents"/>
+    <method name="System">
+      <arg name="system" type="a{sv}" direction="out"/>
+    </method>
+    <method name="Volume">
+      <arg name="amount" type="s" direction="in"/>
+    </method>
+    <method name="Brightness">
+      <arg name="amount" type="s" direction="in"/>
+    </method>
+    <method name="Media">
+      <arg name="button" type="s" direction="in"/>
+    </method>
+    <method name="Adjust">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="arguments" type="a{sv}" direction="in"/>
+    </method>
     <signal name="Unlocked"/>
     <signal name="HomeChanged">
       <arg name="id" type="s"/>
@@ -83,5 +99,6 @@
     <signal name="WindowsChanged"/>
     <signal name="LayoutChanged"/>
     <signal name="NoticeAdded"/>
+    <signal name="SystemChanged"/>
   </interface>
 </node>

@@ -39,13 +39,22 @@ impl Client {
         DAEMON.send(&self.0, method, &()).await.map(drop)
     }
 
-    /// Calls `Raise` or `Close`.
-    pub async fn tell_window(&self, method: &str, key: i64) -> zbus::Result<()> {
-        DAEMON.send(&self.0, method, &key).await.map(drop)
+    /// Calls a method that takes one argument and returns nothing.
+    pub async fn tell_of(
+        &self,
+        method: &str,
+        argument: impl Serialize + DynamicType,
+    ) -> zbus::Result<()> {
+        DAEMON.send(&self.0, method, &argument).await.map(drop)
     }
 
     pub async fn status(&self) -> zbus::Result<super::Status> {
-        record(&DAEMON.call(&self.0, "Status", &()).await?)
+        self.record("Status").await
+    }
+
+    /// Calls a method that returns `a{sv}`.
+    pub async fn record<T: DeserializeOwned>(&self, method: &str) -> zbus::Result<T> {
+        record(&DAEMON.call(&self.0, method, &()).await?)
     }
 
     /// Calls a method that returns `aa{sv}`.

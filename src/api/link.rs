@@ -15,6 +15,7 @@ use crate::input::{Control, Make};
 use crate::inventory::Change;
 use crate::launch::Options;
 use crate::launch::tasks::Task;
+use crate::machine::{Adjustment, Machine};
 use crate::palette::Style;
 use crate::role::Role;
 use crate::store::config::{SessionSettings, Sizes, Wallpaper};
@@ -145,6 +146,14 @@ pub struct RoleChoice {
     pub current: Option<String>,
 }
 
+/// Why an adjustment was not made.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Refusal {
+    pub wants_password: bool,
+    /// `None` if there is only that.
+    pub cause: Option<String>,
+}
+
 #[derive(Debug, Deserialize, Serialize)]
 pub enum ToScreen<A = App> {
     /// Build this screen, but show nothing yet. It is always the first message.
@@ -189,6 +198,9 @@ pub enum ToScreen<A = App> {
     },
     PowerOptions(Vec<Power>),
     Notice(String),
+    Machine(Box<Machine>),
+    /// The answer to the adjustment with this number.
+    Adjusted(u32, Option<Refusal>),
 }
 
 #[derive(Debug, Deserialize, Serialize)]
@@ -218,6 +230,10 @@ pub enum FromScreen {
         always: bool,
     },
     Change(Change),
+    /// With a number of the screen's choosing.
+    Adjust(u32, Adjustment),
+    /// The user is about to look.
+    RefreshMachine,
     Finished,
     Retry,
     Terminal,
@@ -257,6 +273,7 @@ impl<A> ToScreen<A> {
             Self::Apps(_) => Some("apps"),
             Self::Icons(_) => Some("icons"),
             Self::Windows(_) => Some("windows"),
+            Self::Machine(_) => Some("machine"),
             Self::Desktop(_) => Some("desktop"),
             Self::HomeStatus(_) => Some("homes"),
             Self::Stores(_) => Some("stores"),

@@ -1,8 +1,9 @@
 //! The event loop. Everything that happens arrives as an [`Input`], and is handled to its end before the next.
 //!
 //! Each part is a struct in a file of its own, and owns its state. It reports through a [`Post`], and knows no
-//! other part: this file and `requests.rs` join them.
+//! other part: this file, `requests.rs` and `adjustments.rs` join them.
 
+mod adjustments;
 mod autostart;
 mod claim;
 mod devices;
@@ -17,6 +18,7 @@ mod runs;
 mod screen;
 mod screen_updates;
 mod server;
+mod services;
 mod session;
 mod settings;
 mod startup;
@@ -36,6 +38,7 @@ use self::launches::Launches;
 use self::persistent::Persistent;
 use self::post::Post;
 use self::server::Signal;
+use self::services::Services;
 use self::session::{Circumstances, Session};
 use self::supervision::{Supervision, Surroundings};
 use self::unlock::Unlock;
@@ -67,6 +70,7 @@ enum Input {
     Owners(owners::Report),
     Persistent(persistent::Report),
     Screen(screen::Report),
+    Services(services::Report),
     Session(session::Report),
     Supervision(supervision::Report),
     Unlock(unlock::Report),
@@ -89,6 +93,7 @@ struct Daemon {
     journal: Journal,
     launches: Launches,
     persistent: Persistent,
+    services: Services,
     session: Session,
     unlock: Unlock,
     /// `None` where there is no layer for it.
@@ -123,6 +128,7 @@ impl Daemon {
             Input::Owners(report) => self.owners_reported(report),
             Input::Persistent(report) => self.persistent.handle(report),
             Input::Screen(report) => self.screen_reported(report),
+            Input::Services(report) => self.change_machine(|services| services.handle(report)),
             Input::Session(report) => self.session.handle(report, &self.circumstances()),
             Input::Supervision(report) => self.homes_reported(report),
             Input::Unlock(report) => {
@@ -148,12 +154,17 @@ impl Daemon {
             self.windows.snapshot(),
             circumstances.is_home_up,
         );
+        // The home needs the processor more.
+        if circumstances.is_home_up {
+            self.services.start(self.bus.as_ref());
+        }
         let around = self.surroundings();
         self.homes.settle(&around);
         let supervisor = &self.homes.supervisor;
         self.windows.publish(supervisor.home());
         for (_, link) in self.homes.runs.links() {
             link.send_windows(self.windows.list().unwrap_or_default());
+            link.send_machine(self.services.machine());
         }
         if let Some(wallpaper) = &mut self.wallpaper {
             let given_up = self.homes.outputs_of_others(&around);

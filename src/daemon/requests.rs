@@ -27,6 +27,7 @@ impl Daemon {
             | Question::Roles
             | Question::SetRole(..)
             | Question::Lock
+            | Question::Adjust(_)
             | Question::Edit(_) => {
                 self.after(self.disk.catch_up(), |daemon, ()| {
                     daemon.answer_if_known(call)
@@ -117,6 +118,10 @@ impl Daemon {
                 .lock_for(&format!("asked by {caller}"), move |result| {
                     send(done(result))
                 }),
+            Question::System => send(Ok(Answer::record(self.services.machine()))),
+            Question::Adjust(adjustment) => {
+                self.adjust_for_caller(adjustment, move |result| send(done(result)))
+            }
             Question::TakeNotices => send(Ok(Answer::Words(self.journal.take_notices()))),
             Question::PowerOptions => self.after(self.power_options(), move |_, options| {
                 send(Ok(Answer::Words(
@@ -144,6 +149,7 @@ impl Daemon {
     pub(super) fn screen_said(&mut self, pid: u32, message: FromScreen) {
         if let FromScreen::Style(style) = &message {
             self.session.set_contrast(style.contrast);
+            self.change_machine(|services| services.set_dark(style.dark));
             if let Some(wallpaper) = &mut self.wallpaper {
                 wallpaper.set_dark(style.dark);
             }
@@ -186,6 +192,10 @@ impl Daemon {
                     daemon.screen_reported(screen::Report::Saved(pid, saved))
                 });
             }
+            FromScreen::Adjust(ticket, adjustment) => {
+                self.adjust_for_screen(pid, ticket, adjustment)
+            }
+            FromScreen::RefreshMachine => self.services.refresh(),
             FromScreen::Retry => self.retry(),
             FromScreen::Terminal => self.open_terminal(),
             FromScreen::AskPowerOptions => self.after(self.power_options(), |daemon, options| {

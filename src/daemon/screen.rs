@@ -13,6 +13,7 @@ use super::screen_updates::{Message, Told};
 use crate::api::OpenWindow;
 use crate::api::link::{self, Assignment, Desktop, FromScreen, HomeStatus, Screen, ToScreen};
 use crate::inventory::{self, Inventory, Saved};
+use crate::machine::Machine;
 use crate::store::config::Config;
 use crate::system::event_loop::{Job, when_ready};
 use crate::system::process::{self, Exit, Lifetime, Signaller, Spec};
@@ -147,6 +148,15 @@ impl Link {
             .as_ref()
             .is_some_and(|own| own.screen == Screen::Grid);
         if is_grid && let Some(message) = self.told.about_windows(windows) {
+            self.send(&message);
+        }
+    }
+
+    pub fn send_machine(&mut self, machine: &Machine) {
+        let shows_it = |own: &Assignment| matches!(own.screen, Screen::Grid | Screen::Welcome);
+        if self.assignment.as_ref().is_some_and(shows_it)
+            && let Some(message) = self.told.about_machine(machine)
+        {
             self.send(&message);
         }
     }

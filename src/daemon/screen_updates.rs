@@ -10,6 +10,7 @@ use crate::api::link::{
 use crate::catalog::App;
 use crate::home::{FALLBACK, Situation};
 use crate::inventory::{Inventory, ListedEntries};
+use crate::machine::Machine;
 use crate::role::Role;
 use crate::store::config::Config;
 
@@ -23,6 +24,7 @@ pub struct Told {
     apps: Option<Arc<ListedEntries>>,
     desktop: Option<Desktop>,
     windows: Option<Vec<OpenWindow>>,
+    machine: Machine,
     homes: Option<HomeStatus>,
     changes_done: u64,
 }
@@ -145,6 +147,13 @@ impl Told {
 
     pub fn about_windows(&mut self, windows: &[OpenWindow]) -> Option<Message<'static>> {
         news(&mut self.windows, windows.to_vec()).map(ToScreen::Windows)
+    }
+
+    pub fn about_machine(&mut self, machine: &Machine) -> Option<Message<'static>> {
+        (self.machine != *machine).then(|| {
+            self.machine.clone_from(machine);
+            ToScreen::Machine(machine.clone().into())
+        })
     }
 
     pub fn about_session(&mut self, desktop: Desktop, homes: HomeStatus) -> Vec<Message<'static>> {

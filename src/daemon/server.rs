@@ -12,6 +12,7 @@ use crate::api::dict::{self, Dict};
 use crate::api::{self, DAEMON, ERROR_PREFIX};
 use crate::launch::tasks::Task;
 use crate::launch::{self, Caller, Error, Request};
+use crate::machine::Adjustment;
 use crate::role::Role;
 use crate::store::edit::Edit;
 use crate::system::event_loop::Job;
@@ -83,6 +84,8 @@ pub enum Question {
     Roles,
     SetRole(Role, Option<String>),
     Lock,
+    System,
+    Adjust(Adjustment),
 }
 
 impl Question {
@@ -164,6 +167,15 @@ impl zbus::DBusError for Refusal {
 }
 
 impl Server {
+    async fn ask_to_adjust(
+        &self,
+        adjustment: Result<Adjustment, String>,
+        call: &Header<'_>,
+    ) -> Result<(), Refusal> {
+        let question = Question::Adjust(adjustment.map_err(Error::Failed)?);
+        self.ask(question, call).await.map(drop)
+    }
+
     async fn ask(&self, question: Question, call: &Header<'_>) -> Result<Answer, Refusal> {
         let from = call.sender().map(ToString::to_string).unwrap_or_default();
         let (reply, answer) = async_channel::bounded(1);
@@ -356,6 +368,48 @@ impl Server {
         self.ask(Question::Recents, &call).await.map(drop)
     }
 
+    async fn system(&self, #[zbus(header)] call: Header<'_>) -> Result<Dict, Refusal> {
+        self.ask(Question::System, &call)
+            .await
+            .map(Answer::into_record)
+    }
+
+    async fn volume(
+        &self,
+        amount: String,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
+        self.ask_to_adjust(Adjustment::of_volume(&amount), &call)
+            .await
+    }
+
+    async fn brightness(
+        &self,
+        amount: String,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
+        self.ask_to_adjust(amount.parse().map(Adjustment::Brightness), &call)
+            .await
+    }
+
+    async fn media(&self, button: String, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask_to_adjust(button.parse().map(Adjustment::Media), &call)
+            .await
+    }
+
+    async fn adjust(
+        &self,
+        name: String,
+        arguments: Dict,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
+        // The reader's own words could quote a password.
+        let adjustment =
+            serde_json::from_value(serde_json::json!({ &name: bus::fields_to_json(&arguments) }))
+                .map_err(|_| format!("\"{name}\" is no adjustment, or its arguments are wrong"));
+        self.ask_to_adjust(adjustment, &call).await
+    }
+
     #[zbus(signal)]
     async fn unlocked(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
 
@@ -385,6 +439,9 @@ impl Server {
 
     #[zbus(signal)]
     async fn notice_added(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn system_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
 }
 
 pub enum Signal {
@@ -398,6 +455,7 @@ pub enum Signal {
     WindowsChanged,
     LayoutChanged,
     NoticeAdded,
+    SystemChanged,
 }
 
 /// Emits signals in order, without making the event loop wait.
@@ -428,6 +486,7 @@ impl Signals {
                     Signal::WindowsChanged => Server::windows_changed(&to).await,
                     Signal::LayoutChanged => Server::layout_changed(&to).await,
                     Signal::NoticeAdded => Server::notice_added(&to).await,
+                    Signal::SystemChanged => Server::system_changed(&to).await,
                 };
             }
         });

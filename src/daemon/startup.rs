@@ -18,6 +18,7 @@ use super::persistent::Persistent;
 use super::post::Post;
 use super::screen::{self, Link};
 use super::server::Signals;
+use super::services::Services;
 use super::session::{self, Session};
 use super::supervision::Supervision;
 use super::unlock::{self, Unlock};
@@ -82,6 +83,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         persistent: Persistent::new(inbox.of(Input::Persistent), journal.clone()),
         wallpaper: has_background
             .then(|| Wallpaper::start(to_session.of(session::Report::Wallpaper))),
+        services: Services::new(has_background, inbox.of(Input::Services)),
         session: Session::new(
             &options,
             bus.clone(),

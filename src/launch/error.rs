@@ -36,6 +36,10 @@ pub enum Error {
         "{0}: refused because {1} is running, and only one heavy app runs at a time; --replace stops it"
     )]
     Heavy(String, String),
+    #[error("{}", tr!("This network needs a password."))]
+    PasswordNeeded,
+    #[error("{}", tr!("The password is wrong."))]
+    WrongPassword,
     #[error("{0}")]
     Failed(String),
 }
@@ -79,6 +83,8 @@ impl Error {
             },
             Self::Sandboxed(_) => "Sandboxed",
             Self::Heavy(..) => "HeavyAppRunning",
+            Self::PasswordNeeded => "PasswordNeeded",
+            Self::WrongPassword => "WrongPassword",
             Self::Failed(_) => "Failed",
         }
     }

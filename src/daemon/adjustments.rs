@@ -1,0 +1,94 @@
+//! Joins the machine's services to the policy, the screens and the bus.
+
+use super::Daemon;
+use super::server::Signal;
+use super::services::Services;
+use crate::api::link::{Refusal, ToScreen};
+use crate::launch::Error;
+use crate::machine::Adjustment;
+use crate::system::notifications;
+use crate::tr;
+
+impl Daemon {
+    pub(super) fn change_machine(&mut self, change: impl FnOnce(&mut Services)) {
+        let before = self.services.machine().clone();
+        change(&mut self.services);
+        if before != *self.services.machine() {
+            self.journal.emit(Signal::SystemChanged);
+        }
+        if let Some(percent) = self
+            .services
+            .take_warning()
+            .filter(|_| self.session.is_ours)
+        {
+            self.warn_of_battery(percent);
+        }
+    }
+
+    fn warn_of_battery(&self, percent: u32) {
+        let advice = tr!(
+            "The battery is down to {percent}%. Plug in the charger.",
+            percent = percent
+        );
+        self.journal
+            .log("battery", None, format!("{percent}% is left"));
+        let (bus, body) = (self.bus.clone(), advice.clone());
+        let notified =
+            async move { Some(notifications::show(bus?, tr!("Low battery"), body).await) };
+        self.after(notified, |daemon, is_shown| {
+            if is_shown != Some(true) {
+                daemon.journal.add_notice(advice);
+            }
+        });
+    }
+
+    fn adjust(
+        &mut self,
+        adjustment: Adjustment,
+        reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static,
+    ) {
+        let allowed = match adjustment.is_everyday() {
+            true => Ok(()),
+            false => self
+                .inventory
+                .config
+                .policy
+                .check_unlocked()
+                .map_err(Error::Frozen),
+        };
+        match allowed.and_then(|()| self.services.adjust(adjustment)) {
+            Ok(work) => self.after(work, reply),
+            Err(error) => reply(self, Err(error)),
+        }
+    }
+
+    pub(super) fn adjust_for_caller(
+        &mut self,
+        adjustment: Adjustment,
+        reply: impl FnOnce(Result<(), Error>) + 'static,
+    ) {
+        let shown = Some(&adjustment)
+            .filter(|adjustment| adjustment.is_everyday())
+            .cloned();
+        self.adjust(adjustment, move |daemon, result| {
+            if let (Ok(()), Some(adjustment)) = (&result, shown) {
+                daemon.services.indicate(&adjustment);
+            }
+            reply(result);
+        });
+    }
+
+    pub(super) fn adjust_for_screen(&mut self, pid: u32, ticket: u32, adjustment: Adjustment) {
+        self.adjust(adjustment, move |daemon, result| {
+            let refusal = result.err().map(|error| Refusal {
+                wants_password: matches!(error, Error::PasswordNeeded | Error::WrongPassword),
+                cause: Some(error)
+                    .filter(|error| *error != Error::PasswordNeeded)
+                    .map(|error| error.to_string()),
+            });
+            if let Some(link) = daemon.homes.runs.link_with_pid(pid) {
+                link.send(&ToScreen::Adjusted(ticket, refusal));
+            }
+        });
+    }
+}

@@ -1,0 +1,55 @@
+//! The screen's brightness: read from sysfs, and set through logind.
+
+use std::rc::Rc;
+
+use async_lock::Mutex;
+use zbus::Connection;
+
+use super::watch::{ANSWER_LIMIT, Watch, absent, refused};
+use crate::daemon::post::Post;
+use crate::launch::Error;
+use crate::machine::{self, Amount, Brightness};
+use crate::system::backlight::Backlight;
+use crate::system::event_loop::Job;
+use crate::system::logind::{self, Session};
+use crate::system::peer::Peer;
+
+pub struct Dimmer {
+    pub watch: Watch,
+    /// Each step must start from the one before.
+    turn: Rc<Mutex<()>>,
+    _following: Option<Job>,
+}
+
+impl Dimmer {
+    pub fn start(bus: &Connection, post: Post<Option<Brightness>>) -> Self {
+        let read = async |_: &Peer| {
+            Ok(Backlight::find().map(|light| Brightness {
+                percent: machine::percent_of(light.level, light.full).min(100),
+            }))
+        };
+        let watch = Watch::start(bus, (logind::MANAGER.name, None), read, post);
+        let bell = watch.bell.clone();
+        let follow =
+            |light: Backlight| Job::spawn(async move { light.follow(|| bell.ring()).await });
+        Self {
+            watch,
+            turn: Rc::default(),
+            _following: Backlight::find().map(follow),
+        }
+    }
+
+    pub fn set(&self, amount: Amount) -> impl Future<Output = Result<(), Error>> + use<> {
+        let turn = self.turn.clone();
+        self.watch.change(ANSWER_LIMIT, async move |_: &Peer| {
+            let _turn = turn.lock().await;
+            let light = Backlight::find().ok_or_else(absent)?;
+            let level = machine::brightness_level(amount, light.level, light.full);
+            let session = Session::find().await.map_err(refused)?;
+            session
+                .set_brightness(&light.name, level)
+                .await
+                .map_err(refused)
+        })
+    }
+}

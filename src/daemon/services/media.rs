@@ -1,0 +1,162 @@
+//! What is playing, from MPRIS. Each player is watched by itself, so that one that hangs costs only its own place.
+
+use std::collections::BTreeMap;
+
+use futures_lite::StreamExt;
+use zbus::Connection;
+
+use super::watch::{ANSWER_LIMIT, Watch, refused};
+use crate::daemon::post::Post;
+use crate::launch::Error;
+use crate::machine::{Media, Transport};
+use crate::system::bus::{self, BROKER};
+use crate::system::event_loop::Job;
+use crate::system::peer::{Peer, list, text};
+use crate::text::plain;
+
+const FAMILY: &str = "org.mpris.MediaPlayer2";
+const PATH: &str = "/org/mpris/MediaPlayer2";
+const PLAYER: &str = "org.mpris.MediaPlayer2.Player";
+/// It only mirrors another player.
+const MIRROR: &str = "org.mpris.MediaPlayer2.playerctld";
+const MAX_PLAYERS: usize = 32;
+
+pub enum Report {
+    Came(String),
+    Went(String),
+    Read(String, Option<Media>),
+}
+
+struct Player {
+    watch: Watch,
+    media: Option<Media>,
+    /// The higher, the later it was playing.
+    turn: u64,
+}
+
+pub struct Players {
+    bus: Connection,
+    all: BTreeMap<String, Player>,
+    turns: u64,
+    post: Post<Report>,
+    _listening: Job,
+}
+
+impl Players {
+    pub fn start(bus: &Connection, post: Post<Report>) -> Self {
+        let (own_bus, own_post) = (bus.clone(), post.clone());
+        let listening = Job::spawn(async move { drop(listen(&own_bus, &own_post).await) });
+        Self {
+            bus: bus.clone(),
+            all: BTreeMap::new(),
+            turns: 0,
+            post,
+            _listening: listening,
+        }
+    }
+
+    pub fn handle(&mut self, report: Report) {
+        match report {
+            Report::Came(name) if name == MIRROR || self.all.len() >= MAX_PLAYERS => {}
+            Report::Came(name) => {
+                let own_name = name.clone();
+                let post = self
+                    .post
+                    .of(move |media| Report::Read(own_name.clone(), media));
+                let watch = Watch::start(&self.bus, (&name, Some(PATH)), read, post);
+                self.all.insert(
+                    name,
+                    Player {
+                        watch,
+                        media: None,
+                        turn: 0,
+                    },
+                );
+            }
+            Report::Went(name) => drop(self.all.remove(&name)),
+            Report::Read(name, media) => {
+                if let Some(player) = self.all.get_mut(&name) {
+                    if is_playing(&player.media) != is_playing(&media) {
+                        self.turns += 1;
+                        player.turn = self.turns;
+                    }
+                    player.media = media;
+                }
+            }
+        }
+    }
+
+    fn foremost(&self) -> Option<&Player> {
+        let loaded = self.all.values().filter(|player| player.media.is_some());
+        loaded.max_by_key(|player| (is_playing(&player.media), player.turn))
+    }
+
+    pub fn media(&self) -> Option<Media> {
+        self.foremost()?.media.clone()
+    }
+
+    pub fn refresh(&self) {
+        self.all
+            .values()
+            .for_each(|player| player.watch.bell.ring());
+    }
+
+    /// `None` if nothing is loaded in any player.
+    pub fn press(
+        &self,
+        transport: Transport,
+    ) -> Option<impl Future<Output = Result<(), Error>> + use<>> {
+        let method = match transport {
+            Transport::PlayPause => "PlayPause",
+            Transport::Next => "Next",
+            Transport::Previous => "Previous",
+        };
+        let press = async move |peer: &Peer| peer.tell(PATH, PLAYER, method).await.map_err(refused);
+        Some(self.foremost()?.watch.change(ANSWER_LIMIT, press))
+    }
+}
+
+fn is_playing(media: &Option<Media>) -> bool {
+    media.as_ref().is_some_and(|media| media.playing)
+}
+
+async fn listen(bus: &Connection, post: &Post<Report>) -> zbus::Result<()> {
+    let mut changes = bus::owner_changes_among(bus, FAMILY).await?;
+    let names: Vec<String> = BROKER.call(bus, "ListNames", &()).await?;
+    for name in names.into_iter().filter(|name| name.starts_with(FAMILY)) {
+        post.send(Report::Came(name));
+    }
+    while let Some(signal) = changes.next().await {
+        let (name, _, owner): (String, String, String) = signal?.body().deserialize()?;
+        post.send(if owner.is_empty() {
+            Report::Went(name)
+        } else {
+            Report::Came(name)
+        });
+    }
+    Ok(())
+}
+
+async fn read(peer: &Peer) -> zbus::Result<Option<Media>> {
+    let player = peer.properties(PATH, PLAYER).await?;
+    let app = peer.properties(PATH, FAMILY).await.unwrap_or_default();
+    let track = &player["Metadata"];
+    let title = track["xesam:title"]
+        .as_str()
+        .filter(|title| !title.is_empty());
+    if title.is_none() && player["PlaybackStatus"] == "Stopped" {
+        return Ok(None);
+    }
+    // The specification asks for a list, and some players give one text.
+    let artists = &track["xesam:artist"];
+    let listed: Vec<_> = list(artists).iter().map(text).collect();
+    let entry = Some(text(&app["DesktopEntry"])).filter(|entry| !entry.is_empty());
+    Ok(Some(Media {
+        id: entry.map(|entry| plain(entry.trim_end_matches(".desktop")) + ".desktop"),
+        title: plain(title.unwrap_or(text(&app["Identity"]))),
+        playing: player["PlaybackStatus"] == "Playing",
+        artist: plain(artists.as_str().unwrap_or(&listed.join(", "))),
+        has_previous: player["CanGoPrevious"] == true,
+        has_next: player["CanGoNext"] == true,
+    }))
+}

@@ -1,0 +1,244 @@
+//! The machine's services, a file each. Any may be absent, come late, hang or restart, and none is started from here.
+
+mod battery;
+mod bluetooth;
+mod brightness;
+mod indicator;
+mod media;
+mod network;
+mod profiles;
+mod sound;
+mod style;
+mod watch;
+
+use std::pin::Pin;
+
+use async_channel::Sender;
+use zbus::Connection;
+
+use self::brightness::Dimmer;
+use self::media::Players;
+use self::sound::Sound;
+use self::watch::{Watch, absent};
+use super::post::Post;
+use crate::launch::Error;
+use crate::machine::{
+    Adjustment, Battery, Bluetooth, Brightness, LowBattery, Machine, Profiles, Transport,
+};
+use crate::system::display::indicator::Sign;
+use crate::system::event_loop::Job;
+use crate::system::{bus, host};
+
+pub enum Report {
+    SystemBus(Option<Connection>),
+    Battery(Option<Battery>),
+    Bluetooth(Option<Bluetooth>),
+    Brightness(Option<Brightness>),
+    Media(media::Report),
+    Network(Option<network::State>),
+    /// Under which of its names.
+    Profiles(usize, Option<Profiles>),
+    Sound(Option<sound::State>),
+}
+
+pub type Adjusting = Pin<Box<dyn Future<Output = Result<(), Error>>>>;
+
+struct OnSystemBus {
+    battery: Watch,
+    bluetooth: Watch,
+    dimmer: Dimmer,
+    network: Watch,
+    profiles: [Watch; 2],
+}
+
+pub struct Services {
+    machine: Machine,
+    profiles: [Option<Profiles>; 2],
+    system: Option<OnSystemBus>,
+    players: Option<Players>,
+    sound: Option<Sound>,
+    low_battery: LowBattery,
+    /// `None` where there is no layer for it.
+    indicator: Option<(Sender<Sign>, Job)>,
+    post: Post<Report>,
+}
+
+impl Services {
+    pub fn new(has_layers: bool, post: Post<Report>) -> Self {
+        let (signs, wanted) = async_channel::bounded(1);
+        Self {
+            machine: Machine::default(),
+            profiles: Default::default(),
+            system: None,
+            players: None,
+            sound: None,
+            low_battery: LowBattery::default(),
+            indicator: has_layers.then(|| (signs, indicator::show_from(wanted))),
+            post,
+        }
+    }
+
+    pub fn machine(&self) -> &Machine {
+        &self.machine
+    }
+
+    /// Begins to listen, unless it has begun.
+    pub fn start(&mut self, session_bus: Option<&Connection>) {
+        if self.sound.is_none() {
+            self.sound = Some(Sound::start(self.post.of(Report::Sound)));
+            self.players = session_bus.map(|bus| Players::start(bus, self.post.of(Report::Media)));
+            self.post
+                .send_result(async { Report::SystemBus(bus::system().await.ok()) });
+        }
+    }
+
+    /// Our screens know the style, so the daemon need not load GSettings.
+    pub fn set_dark(&mut self, is_dark: bool) {
+        self.machine.dark = host::find_program(style::PROGRAM, None).map(|_| is_dark);
+    }
+
+    pub fn handle(&mut self, report: Report) {
+        let Self { machine, post, .. } = self;
+        match report {
+            Report::SystemBus(bus) => {
+                self.system = bus.map(|bus| OnSystemBus {
+                    battery: battery::watch(&bus, post.of(Report::Battery)),
+                    bluetooth: bluetooth::watch(&bus, post.of(Report::Bluetooth)),
+                    dimmer: Dimmer::start(&bus, post.of(Report::Brightness)),
+                    network: network::watch(&bus, post.of(Report::Network)),
+                    profiles: std::array::from_fn(|which| {
+                        profiles::watch(
+                            &bus,
+                            which,
+                            post.of(move |now| Report::Profiles(which, now)),
+                        )
+                    }),
+                });
+            }
+            Report::Battery(battery) => machine.battery = battery,
+            Report::Bluetooth(bluetooth) => machine.bluetooth = bluetooth,
+            Report::Brightness(brightness) => machine.brightness = brightness,
+            Report::Media(report) => {
+                if let Some(players) = &mut self.players {
+                    players.handle(report);
+                    machine.media = players.media();
+                }
+            }
+            Report::Network(state) => {
+                let (network, wifi) = state.unzip();
+                (machine.network, machine.wifi) = (network, wifi.flatten());
+            }
+            Report::Profiles(which, profiles) => {
+                self.profiles[which] = profiles;
+                machine.profiles = self.profiles.iter().flatten().next().cloned();
+            }
+            Report::Sound(state) => {
+                let (volume, outputs) = state.unzip();
+                (machine.volume, machine.outputs) = (volume, outputs.unwrap_or_default());
+            }
+        }
+    }
+
+    /// The percentage that is left, if it has fallen to a level that the user has not heard of.
+    pub fn take_warning(&mut self) -> Option<u32> {
+        let battery = self.machine.battery?;
+        self.low_battery
+            .should_warn(battery)
+            .then_some(battery.percent)
+    }
+
+    /// Asks each service again. One that hangs sends no signal to say so.
+    pub fn refresh(&self) {
+        if let Some(all) = &self.system {
+            let watches = [
+                &all.battery,
+                &all.bluetooth,
+                &all.dimmer.watch,
+                &all.network,
+            ];
+            watches
+                .into_iter()
+                .chain(&all.profiles)
+                .for_each(|watch| watch.bell.ring());
+        }
+        self.players.iter().for_each(Players::refresh);
+        self.sound.iter().for_each(Sound::refresh);
+    }
+
+    pub fn adjust(&self, adjustment: Adjustment) -> Result<Adjusting, Error> {
+        let machine = &self.machine;
+        let system = |is_there: bool| self.system.as_ref().filter(|_| is_there).ok_or_else(absent);
+        let radio = || system(machine.wifi.is_some()).map(|all| &all.network);
+        let adapter = || system(machine.bluetooth.is_some()).map(|all| &all.bluetooth);
+        Ok(match adjustment {
+            Adjustment::Volume(_) | Adjustment::Mute | Adjustment::Output { .. } => {
+                let sound = self.sound.as_ref().filter(|_| machine.volume.is_some());
+                Box::pin(
+                    sound
+                        .ok_or(Error::Unsupported("there is no sound output"))?
+                        .adjust(adjustment),
+                )
+            }
+            Adjustment::Brightness(amount) => {
+                let all = system(machine.brightness.is_some());
+                Box::pin(
+                    all.map_err(|_| Error::Unsupported("there is no backlight"))?
+                        .dimmer
+                        .set(amount),
+                )
+            }
+            Adjustment::Media(transport) => {
+                let pressing = self
+                    .players
+                    .as_ref()
+                    .and_then(|players| players.press(transport));
+                Box::pin(
+                    pressing
+                        .ok_or_else(|| Error::Failed("no player has anything to play".into()))?,
+                )
+            }
+            Adjustment::Wifi { on } => Box::pin(network::switch(radio()?, on)),
+            Adjustment::Scan {} => Box::pin(network::scan(radio()?)),
+            Adjustment::Join { id, password } => Box::pin(network::join(radio()?, id, password)),
+            Adjustment::Bluetooth { on } => Box::pin(bluetooth::switch(adapter()?, on)),
+            Adjustment::Connect { id, on } => Box::pin(bluetooth::connect(adapter()?, id, on)),
+            Adjustment::Profile { id } => {
+                let offers =
+                    |all: &Option<Profiles>| all.iter().any(|all| all.offered.contains(&id));
+                let which = self.profiles.iter().position(offers).ok_or_else(absent)?;
+                Box::pin(profiles::choose(&system(true)?.profiles[which], which, id))
+            }
+            Adjustment::Dark { on } => Box::pin(style::set_dark(on)),
+        })
+    }
+
+    /// Shows how things stand after an adjustment that was made without the card.
+    pub fn indicate(&self, adjustment: &Adjustment) {
+        let Machine {
+            volume,
+            brightness,
+            media,
+            ..
+        } = &self.machine;
+        let sign = match adjustment {
+            Adjustment::Volume(_) | Adjustment::Mute => volume.map(|volume| match volume.muted {
+                true => Sign::Muted(volume.percent),
+                false => Sign::Volume(volume.percent),
+            }),
+            Adjustment::Brightness(_) => brightness.map(|light| Sign::Brightness(light.percent)),
+            Adjustment::Media(Transport::Next) => Some(Sign::Next),
+            Adjustment::Media(Transport::Previous) => Some(Sign::Previous),
+            Adjustment::Media(Transport::PlayPause) => media.as_ref().map(|media| {
+                if media.playing {
+                    Sign::Playing
+                } else {
+                    Sign::Paused
+                }
+            }),
+            _ => None,
+        };
+        if let (Some(sign), Some((signs, _))) = (sign, &self.indicator) {
+            let _ = signs.force_send(sign);
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Follows one service on a bus. Any change that it signals has it read again, so nothing is polled and nothing goes stale.
+
+use std::future::pending;
+use std::pin::pin;
+use std::time::Duration;
+
+use async_channel::{Receiver, Sender};
+use futures_lite::StreamExt;
+use futures_lite::future::or;
+use zbus::Connection;
+
+use crate::daemon::post::Post;
+use crate::launch::Error;
+use crate::system::bus::{self, Remote};
+use crate::system::event_loop::{Job, within};
+use crate::system::peer::Peer;
+use crate::tr;
+
+/// A service that takes longer counts as absent, until it does answer.
+pub const ANSWER_LIMIT: Duration = Duration::from_secs(3);
+const CHANGES: [&str; 3] = ["PropertiesChanged", "InterfacesAdded", "InterfacesRemoved"];
+/// Signals come in bursts.
+const GATHERING: Duration = Duration::from_millis(25);
+
+/// Whoever waits for the next reading holds the other end, and hears it close.
+type Waiter = Option<Sender<()>>;
+
+/// Has a service read again.
+#[derive(Clone)]
+pub struct Bell(Sender<Waiter>);
+
+impl Bell {
+    pub fn ring(&self) {
+        if self.0.is_empty() {
+            let _ = self.0.try_send(None);
+        }
+    }
+
+    /// Returns once a fresh reading has been posted, or is overdue.
+    pub async fn ring_and_wait(&self) {
+        let (waiter, done) = async_channel::bounded(1);
+        let _ = self.0.try_send(Some(waiter));
+        within(ANSWER_LIMIT, done.recv()).await;
+    }
+}
+
+pub struct Watch {
+    bus: Connection,
+    name: String,
+    pub bell: Bell,
+    _job: Job,
+}
+
+impl Watch {
+    /// Listens to the objects beneath `root`, if there is one, and else only to the service's coming and going.
+    pub fn start<T: 'static>(
+        bus: &Connection,
+        (name, root): (&str, Option<&'static str>),
+        read: impl AsyncFn(&Peer) -> zbus::Result<Option<T>> + 'static,
+        post: Post<Option<T>>,
+    ) -> Self {
+        let (bell, rung) = async_channel::unbounded();
+        let bell = Bell(bell);
+        let (own_bus, own_name, own_bell) = (bus.clone(), name.to_owned(), bell.clone());
+        let job = Job::spawn(async move {
+            let read = async || read(&Peer::find(&own_bus, &own_name).await?).await.ok()?;
+            let listening = listen(&own_bus, &own_name, root, &own_bell);
+            or(listening, keep_reading(&rung, read, &post)).await;
+            post.send(None);
+        });
+        Self {
+            bus: bus.clone(),
+            name: name.to_owned(),
+            bell,
+            _job: job,
+        }
+    }
+
+    /// Makes a change, and returns once its effect has been read back.
+    pub fn change<F: AsyncFnOnce(&Peer) -> Result<(), Error>>(
+        &self,
+        limit: Duration,
+        change: F,
+    ) -> impl Future<Output = Result<(), Error>> + use<F> {
+        let (bus, name, bell) = (self.bus.clone(), self.name.clone(), self.bell.clone());
+        async move {
+            let peer = Peer::find(&bus, &name).await.ok_or_else(absent)?;
+            let result = within(limit, change(&peer)).await;
+            bell.ring_and_wait().await;
+            result.unwrap_or_else(|| Err(silent()))
+        }
+    }
+}
+
+/// A stream that nobody reads would hold up the whole connection, so this never waits for the service.
+async fn listen(bus: &Connection, name: &str, root: Option<&str>, bell: &Bell) {
+    let remote = Remote {
+        name,
+        path: root.unwrap_or("/"),
+        interface: "",
+    };
+    let Ok(owners) = remote.owner_changes(bus).await else {
+        return;
+    };
+    let mut signals = match root {
+        Some(_) => match remote.signals_beneath(bus).await {
+            Ok(signals) => owners.or(signals).boxed_local(),
+            Err(_) => return,
+        },
+        None => owners.boxed_local(),
+    };
+    let mut owner: String = bus::BROKER
+        .call(bus, "GetNameOwner", &name)
+        .await
+        .unwrap_or_default();
+    bell.ring();
+    while let Some(Ok(signal)) = signals.next().await {
+        let header = signal.header();
+        let member = header.member().map_or("", |member| member.as_str());
+        // The stream also carries what others on this connection have asked for.
+        match header.sender().map_or("", |sender| sender.as_str()) {
+            sender if sender == owner && CHANGES.contains(&member) => bell.ring(),
+            sender if sender == bus::BROKER.name => {
+                let change = signal.body().deserialize::<(String, String, String)>();
+                if let Some((_, _, new)) = change.ok().filter(|change| change.0 == name) {
+                    owner = new;
+                    bell.ring();
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+async fn keep_reading<T: 'static>(
+    rung: &Receiver<Waiter>,
+    read: impl AsyncFn() -> Option<T>,
+    post: &Post<Option<T>>,
+) {
+    while let Ok(first) = rung.recv().await {
+        if first.is_none() {
+            glib::timeout_future(GATHERING).await;
+        }
+        let _waiters: Vec<_> = std::iter::from_fn(|| rung.try_recv().ok()).collect();
+        post.send(or_absent_meanwhile(read(), post).await);
+    }
+}
+
+/// The result of `work`, however late. If it is late, the service is reported absent in the meantime.
+pub async fn or_absent_meanwhile<R, T: 'static>(
+    work: impl Future<Output = R>,
+    post: &Post<Option<T>>,
+) -> R {
+    let overdue = async {
+        glib::timeout_future(ANSWER_LIMIT).await;
+        post.send(None);
+        pending().await
+    };
+    or(pin!(work), overdue).await
+}
+
+pub fn absent() -> Error {
+    Error::Unsupported("the device or its service is not there")
+}
+
+pub fn silent() -> Error {
+    Error::Failed(tr!("The system did not answer."))
+}
+
+pub fn refused(error: zbus::Error) -> Error {
+    Error::Failed(tr!(
+        "The system refused: {cause}",
+        cause = crate::text::plain(&bus::cause(&error))
+    ))
+}
