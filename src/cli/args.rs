@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand, ValueHint};
 
+use crate::machine::{Adjustment, Amount, Transport};
 use crate::role::Role;
 
 const EXIT_CODES: &str =
@@ -127,6 +128,25 @@ pub enum Command {
     Close {
         /// From `doorsill windows`
         key: i64,
+    },
+    /// Show the battery, network, volume, brightness and what is playing
+    System,
+    /// Set the volume
+    Volume {
+        /// A percentage such as 40, a step such as +5 or -5, or mute, which toggles
+        #[arg(allow_hyphen_values = true, value_parser = |word: &str| Adjustment::of_volume(word).map(|_| word.to_owned()))]
+        amount: String,
+    },
+    /// Set the screen's brightness
+    Brightness {
+        /// A percentage such as 40, or a step such as +5 or -5
+        #[arg(allow_hyphen_values = true, value_parser = |word: &str| word.parse::<Amount>().map(|_| word.to_owned()))]
+        amount: String,
+    },
+    /// Press a button of the player that played last
+    Media {
+        #[arg(value_parser = Transport::NAMES)]
+        button: String,
     },
     /// List recent launches
     Tasks,

@@ -5,6 +5,7 @@ mod args;
 mod doctor;
 mod homes;
 mod launch;
+mod machine;
 mod manual;
 mod roles;
 mod session;
@@ -109,8 +110,12 @@ async fn run(Args { json, command }: Args, serve: impl Daemon) -> Outcome {
         Command::Recents => Ok(daemon().await?.tell("Recents").await?),
         Command::Retry => Ok(daemon().await?.tell("Retry").await?),
         Command::Windows => session::windows(output).await,
-        Command::Raise { key } => Ok(daemon().await?.tell_window("Raise", key).await?),
-        Command::Close { key } => Ok(daemon().await?.tell_window("Close", key).await?),
+        Command::Raise { key } => Ok(daemon().await?.tell_of("Raise", key).await?),
+        Command::Close { key } => Ok(daemon().await?.tell_of("Close", key).await?),
+        Command::System => machine::show(output).await,
+        Command::Volume { amount } => Ok(daemon().await?.tell_of("Volume", amount).await?),
+        Command::Brightness { amount } => Ok(daemon().await?.tell_of("Brightness", amount).await?),
+        Command::Media { button } => Ok(daemon().await?.tell_of("Media", button).await?),
         Command::Tasks => session::tasks(output).await,
         Command::Log => session::log(output).await,
         Command::Settings => session::settings(serve).await,

@@ -78,6 +78,7 @@ impl Findings {
             );
         }
         self.surface(compositor, is_built_in);
+        self.indicator(compositor);
         self.home_bar(config.input, compositor, snapshot.seat, why_missing());
         self.idleness(compositor, display.abilities(), why_missing());
         match snapshot.windows {

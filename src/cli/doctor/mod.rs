@@ -3,6 +3,7 @@
 mod display;
 mod files;
 mod input;
+mod services;
 mod session;
 
 use serde::Serialize;
@@ -39,6 +40,7 @@ pub async fn run(output: Output) -> Outcome {
     findings.display(&config);
     findings.gamepads(config.input);
     findings.buses().await;
+    findings.services().await;
     findings.files(&config);
     let catalog = Catalog::load(&config.policy);
     findings.roles(&config, &catalog);

@@ -1,0 +1,48 @@
+//! `system`.
+
+use super::{Outcome, Output, daemon};
+use crate::machine::Machine;
+
+pub async fn show(output: Output) -> Outcome {
+    let machine: Machine = daemon().await?.record("System").await?;
+    let noting = |is_so: bool, note: &str| {
+        if is_so {
+            format!(", {note}")
+        } else {
+            String::new()
+        }
+    };
+    let network = machine.network.as_ref().map(|network| match &network.name {
+        Some(name) => name.clone(),
+        None if network.connected => "connected".into(),
+        None => "not connected".into(),
+    });
+    let parts = [
+        (
+            "battery",
+            machine
+                .battery
+                .map(|one| format!("{}%{}", one.percent, noting(one.charging, "charging"))),
+        ),
+        ("network", network),
+        (
+            "volume",
+            machine
+                .volume
+                .map(|one| format!("{}%{}", one.percent, noting(one.muted, "muted"))),
+        ),
+        (
+            "brightness",
+            machine.brightness.map(|one| format!("{}%", one.percent)),
+        ),
+        (
+            "media",
+            machine
+                .media
+                .as_ref()
+                .map(|one| format!("{}{}", one.title, noting(!one.playing, "paused"))),
+        ),
+    ];
+    let rows = parts.map(|(name, state)| vec![name.into(), state.unwrap_or("none".into())]);
+    output.print(&machine, rows)
+}
