@@ -64,7 +64,12 @@ fn stepper(
     let show = {
         let (number, auto) = (number.clone(), auto.downgrade());
         move |count: Option<i32>| {
-            number.set_text(&count.map_or("–".into(), |count| count.to_string()));
+            number.set_text(
+                &count
+                    .unwrap_or(showing(pane.metrics().page) as i32)
+                    .to_string(),
+            );
+            set_class(&number, "dim", count.is_none());
             if let Some(auto) = auto.upgrade() {
                 set_class(&auto, "primary", count.is_none());
                 widgets::set_pressed(&auto, count.is_none());
