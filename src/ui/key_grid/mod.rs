@@ -22,6 +22,8 @@ const WIDEST: i32 = 620;
 pub enum Exit {
     /// On to what the text has found, or is for.
     Done,
+    /// Off the top row.
+    Up,
     Back,
 }
 
@@ -73,7 +75,7 @@ impl KeyGrid {
             Control::PageBack => self.field.set_position((self.field.position() - 1).max(0)),
             Control::PageOn => self.field.set_position(self.field.position() + 1),
             _ if self.layout.borrow_mut().step(control) => self.draw_cursor(),
-            _ => (self.leave)(Exit::Done),
+            _ => (self.leave)(Exit::Up),
         }
     }
 

@@ -214,7 +214,7 @@ impl Pane {
         if press.key == Key::Return && has_no_letters && self.start_typing() {
             return true;
         }
-        if self.offer(press) {
+        if self.offer(press) || control.is_some_and(|control| self.steer_slider(control)) {
             return true;
         }
         match (press.key, self.focus().and_downcast::<gtk::Button>()) {
@@ -229,10 +229,44 @@ impl Pane {
                 button.emit_clicked();
                 true
             }
+            // The arrows do not get from a slider to the button beside it.
+            (Key::Return, None) => {
+                let beside = self
+                    .focus()
+                    .and_downcast::<gtk::Scale>()
+                    .and_then(|slider| slider.prev_sibling());
+                beside
+                    .and_downcast::<gtk::Button>()
+                    .map(|button| button.emit_clicked())
+                    .is_some()
+            }
             (Key::Page_Up, _) => self.scroll(-1.0),
             (Key::Page_Down, _) => self.scroll(1.0),
             _ => false,
         }
+    }
+
+    /// GTK's slider takes all four arrows, so that a remote could never leave it.
+    fn steer_slider(&self, control: Control) -> bool {
+        let Some((slider, direction)) = self
+            .focus()
+            .and_downcast::<gtk::Scale>()
+            .zip(direction_of(control))
+        else {
+            return false;
+        };
+        match control {
+            Control::Left => {
+                slider.emit_by_name::<()>("move-slider", &[&gtk::ScrollType::StepLeft])
+            }
+            Control::Right => {
+                slider.emit_by_name::<()>("move-slider", &[&gtk::ScrollType::StepRight])
+            }
+            _ => self
+                .window()
+                .emit_by_name::<()>("move-focus", &[&direction]),
+        }
+        true
     }
 
     /// To the screen's own handler.

@@ -187,14 +187,22 @@ impl Pane {
             field.set_position(-1);
         }
         let metrics = self.metrics();
-        let grid = KeyGrid::new(field, (metrics.width, metrics.height), |exit| {
+        let own = field.clone();
+        let grid = KeyGrid::new(field, (metrics.width, metrics.height), move |exit| {
             self.stop_typing();
-            if exit == Exit::Done && self.input.device.get() != Device::Finger {
-                self.offer(&Press {
-                    key: Key::Down,
-                    modifiers: ModifierType::empty(),
-                    controller: None,
-                });
+            let onward = Press {
+                key: Key::Down,
+                modifiers: ModifierType::empty(),
+                controller: None,
+            };
+            match exit {
+                Exit::Done if own.input_purpose() == gtk::InputPurpose::Password => {
+                    own.emit_by_name::<()>("activate", &[])
+                }
+                Exit::Done | Exit::Up if self.input.device.get() != Device::Finger => {
+                    _ = self.offer(&onward)
+                }
+                _ => {}
             }
         });
         self.stack.append(&grid.widget);

@@ -4,15 +4,19 @@ mod accessible;
 mod clock;
 mod glyph;
 mod sheets;
+mod slider;
+mod spinner;
 mod tile;
 mod toast;
 
 pub use accessible::{set_description, set_name, set_pressed};
 pub use clock::Clock;
-pub use glyph::{Glyph, spinner};
+pub use glyph::{Glyph, Sign};
 use gtk::prelude::*;
 use gtk::{Align, Orientation, pango};
 pub use sheets::{Place, Sheets};
+pub use slider::Slider;
+pub use spinner::spinner;
 pub use tile::{Face, Tile};
 pub use toast::Toast;
 
@@ -115,8 +119,12 @@ pub fn pill(title: &str, classes: &[&str], action: impl Fn() + 'static) -> gtk::
 }
 
 pub fn round(glyph: Glyph, name: &str, action: impl Fn() + 'static) -> gtk::Button {
+    round_with(&Sign::new(glyph, 18), name, action)
+}
+
+pub fn round_with(sign: &Sign, name: &str, action: impl Fn() + 'static) -> gtk::Button {
     let button = gtk::Button::builder()
-        .child(&glyph.widget(18))
+        .child(&sign.widget)
         .css_classes(["round"])
         .tooltip_text(name);
     let button = button.valign(Align::Center).halign(Align::Center).build();
