@@ -133,6 +133,7 @@ pub enum Effect {
     Ask(Question),
     OpenDetails(String),
     OpenSettings,
+    OpenQuickSettings,
     OpenPowerMenu,
     /// Closes every menu and dialog.
     CloseSheets,

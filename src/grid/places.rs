@@ -27,6 +27,7 @@ pub struct Spot {
 pub enum Button {
     Settings,
     Recents,
+    Status,
     Power,
     Quit,
     SortFolder,
@@ -55,6 +56,9 @@ pub struct Limits {
     pub can_close_windows: bool,
     /// A trial inside another desktop is closed, not powered off.
     pub is_windowed: bool,
+    /// Some service of the machine has something to show.
+    pub has_status: bool,
+    pub is_narrow: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -187,12 +191,16 @@ impl Places {
             is_editable,
             is_windowed,
             can_close_windows,
+            has_status,
+            is_narrow,
             ..
         } = self.limits;
         let all = [
             (Button::Settings, is_editable),
             (Button::Recents, self.has_windows && can_close_windows),
-            (Button::Power, !is_windowed),
+            (Button::Status, has_status),
+            // The quick settings have the power menu too.
+            (Button::Power, !(is_windowed || (has_status && is_narrow))),
             (Button::Quit, is_windowed && is_editable),
         ];
         all.into_iter()

@@ -281,6 +281,7 @@ impl GridState {
             (Button::SortFolder | Button::CloseFolder, _) => self.close_folder(),
             _ if !self.places.corner_buttons().contains(&button) => {}
             (Button::Settings, _) => self.effects.push(Effect::OpenSettings),
+            (Button::Status, _) => self.effects.push(Effect::OpenQuickSettings),
             (Button::Power, _) => self.effects.push(Effect::OpenPowerMenu),
             (Button::Recents, _) => self.act(Action::Recents),
             (Button::Quit, _) => self.effects.push(Effect::Quit),

@@ -26,6 +26,8 @@ const LIMITS: Limits = Limits {
     is_editable: true,
     can_close_windows: true,
     is_windowed: false,
+    has_status: false,
+    is_narrow: false,
 };
 
 /// The grid, with a stand-in for the screen and for the daemon's store.
@@ -270,6 +272,7 @@ fn step() -> impl Strategy<Value = Step> {
         select(vec![
             Button::Settings,
             Button::Recents,
+            Button::Status,
             Button::Power,
             Button::Quit,
             Button::SortFolder,
@@ -326,6 +329,8 @@ fn step() -> impl Strategy<Value = Step> {
                 dock_tiles: columns,
                 is_editable,
                 is_windowed,
+                has_status: rows % 2 == 1,
+                is_narrow: columns < 3,
                 ..LIMITS
             }
         });

@@ -11,6 +11,7 @@ mod pane;
 mod pending;
 mod photo_dialog;
 mod power;
+mod quick;
 mod remote;
 mod screens;
 mod surface;

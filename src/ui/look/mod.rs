@@ -157,16 +157,18 @@ impl Look {
         let theme = theme.unwrap_or_default().to_lowercase();
         let [scheme, contrast] =
             ["color-scheme", "contrast"].map(|key| self.system.get::<u32>(APPEARANCE, key));
-        let is_dark_here = theme.ends_with("dark")
+        let stored = self.system.get::<String>(INTERFACE, "color-scheme");
+        let is_dark_theme = theme.ends_with("dark")
             || theme.ends_with("inverse")
             || self
                 .gtk
                 .as_ref()
-                .is_some_and(gtk::Settings::is_gtk_application_prefer_dark_theme)
-            || self
-                .system
-                .get::<String>(INTERFACE, "color-scheme")
-                .is_some_and(|scheme| scheme == "prefer-dark");
+                .is_some_and(gtk::Settings::is_gtk_application_prefer_dark_theme);
+        let is_dark_here = match stored.as_deref() {
+            Some("prefer-dark") => true,
+            Some("prefer-light") => false,
+            _ => is_dark_theme,
+        };
         let dpi = self.gtk.as_ref().map_or(-1, gtk::Settings::gtk_xft_dpi);
         let appearance = Appearance {
             dark: scheme

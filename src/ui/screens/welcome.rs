@@ -13,6 +13,7 @@ use super::{View, settings};
 use crate::images::icons::Icon;
 use crate::link;
 use crate::pane::Pane;
+use crate::quick::{self, Hub};
 use crate::widgets::{self, Face, Tile, centred};
 
 /// The kinds of app that people tend to want at hand, after the default favourites.
@@ -32,15 +33,22 @@ pub struct Welcome {
     /// What the policy can take away.
     choices: gtk::Box,
     favourites: gtk::Box,
+    hub: &'static Hub,
+    wifi: gtk::Button,
+    joined: gtk::Label,
     rights: Cell<(bool, bool)>,
 }
 
 impl Welcome {
     pub fn new(pane: &'static Pane) -> &'static Self {
+        let hub = Hub::new(pane);
         let welcome: &'static Self = Box::leak(Box::new(Self {
             pane,
             choices: widgets::column(10),
             favourites: widgets::column(8),
+            hub,
+            wifi: widgets::pill(&tr!("Connect to Wi-Fi"), &[], || quick::open_networks(hub)),
+            joined: centred("", &["dim"], 40),
             rights: Cell::default(),
         }));
         let title = tr!("Welcome to Doorsill");
@@ -67,7 +75,8 @@ impl Welcome {
             link::send(&FromScreen::Finished)
         });
         card.append(&widgets::scrolling(&content));
-        card.append(&widgets::button_row(&[&start]));
+        card.append(&welcome.joined);
+        card.append(&widgets::button_row(&[&welcome.wifi, &start]));
         pane.content.append(&card);
         start.grab_focus();
         welcome
@@ -82,6 +91,28 @@ impl Welcome {
         }
         self.choices.set_visible(self.pane.is_editable());
         self.rights.set(self.pane.rights());
+        self.follow_network();
+    }
+
+    /// Once Wi-Fi has been offered, the offer gives way to the name of what was joined.
+    fn follow_network(&self) {
+        let machine = self.hub.machine();
+        let network = machine.network.as_ref().filter(|network| network.connected);
+        let was_offered = self.wifi.get_visible() || self.joined.get_visible();
+        let name = network
+            .and_then(|network| network.name.as_ref())
+            .filter(|_| was_offered);
+        self.joined.set_visible(name.is_some());
+        if let Some(name) = name {
+            self.joined
+                .set_text(&tr!("Connected to {name}", name = name));
+        }
+        self.wifi
+            .set_visible(network.is_none() && machine.wifi.is_some() && self.pane.is_editable());
+        if network.is_some() && self.pane.sheets.top().is_some() {
+            self.pane.sheets.close_all();
+            self.wifi.next_sibling().map(|start| start.grab_focus());
+        }
     }
 
     fn offer(&'static self, list: AppList) {
@@ -165,8 +196,10 @@ fn mark(tile: &Tile, picked: bool) {
 
 impl View for Welcome {
     fn receive(&'static self, message: ToScreen) {
+        self.hub.receive(&message);
         match message {
             ToScreen::Apps(list) => self.offer(list),
+            ToScreen::Machine(_) => self.follow_network(),
             ToScreen::Preferences(_) if self.rights.get() != self.pane.rights() => {
                 self.follow_policy()
             }

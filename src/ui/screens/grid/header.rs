@@ -8,13 +8,15 @@ use gtk::prelude::*;
 use super::Grid;
 use crate::metrics::EDGE;
 use crate::pane::Pane;
+use crate::quick::StatusPill;
 use crate::widgets::{self, Clock, Glyph};
 
 pub struct Header {
     pub widget: gtk::Overlay,
     /// The inner part of the field, which has the focus and the input method.
     pub search: gtk::Text,
-    pub buttons: [(Button, gtk::Button); 4],
+    pub buttons: [(Button, gtk::Button); 5],
+    pub status: StatusPill,
     clear: gtk::Button,
     clock: Clock,
     field: gtk::Box,
@@ -46,6 +48,7 @@ impl Header {
         field.append(&search);
         field.append(&clear);
 
+        let status = StatusPill::new();
         let clock = Clock::new(pane.look);
         let column = widgets::column(0);
         column.append(&clock.widget);
@@ -68,6 +71,7 @@ impl Header {
                     Button::Recents,
                     widgets::round(Glyph::Windows, &tr!("Open windows"), || ()),
                 ),
+                (Button::Status, status.button.clone()),
                 (
                     Button::Power,
                     widgets::round(Glyph::Power, &tr!("Power"), || ()),
@@ -77,6 +81,7 @@ impl Header {
                     widgets::round(Glyph::Close, &tr!("Close"), || ()),
                 ),
             ],
+            status,
             clear,
             clock,
             field,
@@ -102,7 +107,11 @@ impl Header {
         });
         for (button, widget) in self.buttons.clone() {
             widget.connect_clicked(move |_| grid.act(Action::Press(button)));
-            corners[usize::from(matches!(button, Button::Power | Button::Quit))].append(&widget);
+            corners[usize::from(matches!(
+                button,
+                Button::Status | Button::Power | Button::Quit
+            ))]
+            .append(&widget);
         }
     }
 
@@ -136,7 +145,10 @@ impl Header {
         let width = if metrics.clock > 0 {
             metrics.search.0
         } else {
-            metrics.search.0.min(metrics.width - 220)
+            metrics
+                .search
+                .0
+                .min(metrics.width - if metrics.is_narrow() { 220 } else { 400 })
         };
         self.field.set_size_request(width.max(0), metrics.search.1);
     }

@@ -32,6 +32,7 @@ use self::recents::Recents;
 use super::{View, settings};
 use crate::images::icons;
 use crate::pane::Pane;
+use crate::quick::{self, Hub};
 use crate::widgets::{Place, Tile};
 use crate::{link, power};
 
@@ -42,6 +43,7 @@ const ICON_DELAY: Duration = Duration::from_secs(3);
 
 pub struct Grid {
     pane: &'static Pane,
+    hub: &'static Hub,
     state: RefCell<GridState>,
     drawing: Drawing,
     /// While the state is being drawn, what the widgets report is only its echo.
@@ -60,6 +62,7 @@ impl Grid {
     pub fn new(pane: &'static Pane) -> &'static Self {
         let grid: &'static Self = Box::leak(Box::new(Self {
             pane,
+            hub: Hub::new(pane),
             state: RefCell::default(),
             drawing: Drawing::new(pane),
             is_updating: Cell::new(false),
@@ -86,7 +89,7 @@ impl Grid {
         });
         pane.connect_metrics(|| {
             grid.drawing.fit();
-            grid.learn(News::Limits(grid.limits()));
+            grid.follow_limits();
         });
         grid
     }
@@ -175,10 +178,11 @@ impl Grid {
                 &settings::card(pane, || _ = pane.sheets.close()),
                 Place::Centre,
             ),
-            Effect::OpenPowerMenu => {
-                self.wants_power_menu.set(true);
-                link::send(&FromScreen::AskPowerOptions);
+            Effect::OpenQuickSettings => {
+                let corner = self.place_of(self.drawing.button(Button::Status));
+                quick::open_card(self.hub, corner, || self.ask_for_power_menu());
             }
+            Effect::OpenPowerMenu => self.ask_for_power_menu(),
             Effect::CloseSheets => while !self.drawing.is_in_front() && pane.sheets.close() {},
             Effect::SelectFolderName => {
                 self.drawing.draw(self);
@@ -197,6 +201,19 @@ impl Grid {
         }
     }
 
+    fn ask_for_power_menu(&self) {
+        self.wants_power_menu.set(true);
+        link::send(&FromScreen::AskPowerOptions);
+    }
+
+    fn follow_limits(&'static self) {
+        self.drawing
+            .header
+            .status
+            .draw(&self.hub.machine(), self.pane.metrics().is_narrow());
+        self.learn(News::Limits(self.limits()));
+    }
+
     fn limits(&self) -> Limits {
         let metrics = self.pane.metrics();
         Limits {
@@ -209,6 +226,8 @@ impl Grid {
             is_editable: self.pane.is_editable(),
             can_close_windows: self.pane.surface.compositor.windows == WindowList::Full,
             is_windowed: self.pane.surface.is_windowed(),
+            has_status: self.hub.machine().has_any(),
+            is_narrow: metrics.is_narrow(),
         }
     }
 
@@ -254,6 +273,7 @@ impl Grid {
 
 impl View for Grid {
     fn receive(&'static self, message: ToScreen) {
+        self.hub.receive(&message);
         match message {
             ToScreen::Apps(list) => {
                 // An icon that is named by its path may lie anywhere, so nobody watches for it.
@@ -269,7 +289,17 @@ impl View for Grid {
                     doorsill::system::process::trim_memory();
                 });
             }
-            ToScreen::Preferences(_) => self.learn(News::Limits(self.limits())),
+            ToScreen::Preferences(_) => self.follow_limits(),
+            ToScreen::Machine(machine)
+                if machine.has_any() != self.state().places().limits.has_status =>
+            {
+                self.follow_limits()
+            }
+            ToScreen::Machine(machine) => self
+                .drawing
+                .header
+                .status
+                .draw(&machine, self.pane.metrics().is_narrow()),
             ToScreen::Stores(stores) => self.learn(News::Stored(stores.layout, stores.usage)),
             ToScreen::Desktop(desktop) => {
                 self.sees_windows.set(desktop.tracked);
@@ -290,7 +320,12 @@ impl View for Grid {
                 power::open_menu(
                     self.pane,
                     &options,
-                    self.place_of(self.drawing.button(Button::Power)),
+                    self.place_of(
+                        self.drawing
+                            .button(Button::Power)
+                            .filter(WidgetExt::is_mapped)
+                            .or(self.drawing.button(Button::Status)),
+                    ),
                 );
             }
             ToScreen::Task(Task {

@@ -1,0 +1,118 @@
+//! The card of quick settings. A control shows only while its service is there.
+
+use doorsill::api::link::FromScreen;
+use doorsill::machine::{Adjustment, Amount, LEAST_BRIGHTNESS, Machine};
+use doorsill::tr;
+use gtk::prelude::*;
+
+use super::hub::{Hub, Part};
+use super::player::Player;
+use super::{describe, list, tiles};
+use crate::link;
+use crate::widgets::{self, Glyph, Place, Sign, Slider};
+
+pub fn open_card(hub: &'static Hub, place: Place, open_power_menu: impl Fn() + 'static) {
+    link::send(&FromScreen::RefreshMachine);
+    let card = list::sheet(hub, &tr!("Quick settings"));
+    let content = widgets::column(if hub.pane.metrics().television { 8 } else { 12 });
+    let mut parts = vec![header(hub, open_power_menu), volume(hub), brightness(hub)];
+    if hub.pane.is_editable() {
+        parts.push(tiles::all(hub));
+    }
+    parts.push(player(hub));
+    parts.iter().for_each(|(widget, _)| content.append(widget));
+    card.append(&widgets::scrolling(&content));
+    hub.place.set(place);
+    hub.open(&card, place, move |machine| {
+        parts.iter().for_each(|(_, draw)| draw(machine))
+    });
+}
+
+fn header(hub: &'static Hub, open_power_menu: impl Fn() + 'static) -> Part {
+    let sign = Sign::new(Glyph::Gauge, 26);
+    let [title, note] =
+        [&["heading"][..], &["caption", "dim"]].map(|classes| widgets::line("", classes, 1));
+    let words = widgets::column(0);
+    words.set_hexpand(true);
+    words.set_valign(gtk::Align::Center);
+    words.append(&title);
+    words.append(&note);
+    let row = widgets::row(12);
+    sign.widget.set_margin_start(4);
+    row.append(&sign.widget);
+    row.append(&words);
+    if !hub.pane.surface.is_windowed() {
+        row.append(&widgets::round(Glyph::Power, &tr!("Power"), move || {
+            hub.pane.sheets.close();
+            open_power_menu();
+        }));
+    }
+    let draw = move |machine: &Machine| {
+        let mut parts = machine
+            .battery
+            .map(describe::battery)
+            .into_iter()
+            .chain(describe::network(machine));
+        let (glyph, first) = parts
+            .next()
+            .unwrap_or((Glyph::Gauge, tr!("Quick settings")));
+        let second = parts.next().map(|(_, words)| words);
+        sign.show(Some(glyph));
+        title.set_text(&first);
+        note.set_visible(second.is_some());
+        note.set_text(&second.unwrap_or_default());
+    };
+    (row.upcast(), Box::new(draw))
+}
+
+fn volume(hub: &'static Hub) -> Part {
+    let slider = Slider::new(&tr!("Volume"), 0, |percent| {
+        hub.adjust(Adjustment::Volume(Amount::To(percent)))
+    });
+    let sign = Sign::new(Glyph::Muted, 18);
+    let mute = widgets::round_with(&sign, &tr!("Mute"), || hub.adjust(Adjustment::Mute));
+    let row = widgets::row(10);
+    row.append(&mute);
+    row.append(&slider.widget);
+    let draw = {
+        let row = row.clone();
+        move |machine: &Machine| {
+            row.set_visible(machine.volume.is_some());
+            if let Some(volume) = machine.volume {
+                slider.show(volume.percent);
+                sign.show(Some(describe::volume(volume).0));
+                widgets::set_pressed(&mute, volume.muted);
+                widgets::set_class(&slider.widget, "muted", volume.muted);
+            }
+        }
+    };
+    (row.upcast(), Box::new(draw))
+}
+
+fn brightness(hub: &'static Hub) -> Part {
+    let slider = Slider::new(&tr!("Brightness"), LEAST_BRIGHTNESS, |percent| {
+        hub.adjust(Adjustment::Brightness(Amount::To(percent)))
+    });
+    let sun = Glyph::Sun.widget(18);
+    sun.set_margin_start(8);
+    sun.set_margin_end(8);
+    let row = widgets::row(10);
+    row.append(&sun);
+    row.append(&slider.widget);
+    let draw = {
+        let row = row.clone();
+        move |machine: &Machine| {
+            row.set_visible(machine.brightness.is_some());
+            slider.show(machine.brightness.map_or(0, |light| light.percent));
+        }
+    };
+    (row.upcast(), Box::new(draw))
+}
+
+fn player(hub: &'static Hub) -> Part {
+    let player = Player::new(hub);
+    (
+        player.widget.clone().upcast(),
+        Box::new(move |machine| player.draw(machine.media.as_ref())),
+    )
+}

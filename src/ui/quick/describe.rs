@@ -1,0 +1,64 @@
+//! A glyph and words for each state.
+
+use doorsill::machine::{Battery, Machine, Medium, Volume};
+use doorsill::tr;
+
+use crate::widgets::Glyph;
+
+pub fn percent(percent: u32) -> String {
+    tr!("{percent}%", percent = percent)
+}
+
+pub fn battery(battery: Battery) -> (Glyph, String) {
+    let words = match battery {
+        Battery {
+            charging: false,
+            percent,
+        } => tr!("Battery at {percent}%", percent = percent),
+        Battery { percent: 100, .. } => tr!("Fully charged"),
+        Battery { percent, .. } => tr!("Charging, at {percent}%", percent = percent),
+    };
+    (Glyph::Battery(battery), words)
+}
+
+pub fn network(machine: &Machine) -> Option<(Glyph, String)> {
+    let network = machine.network.as_ref()?;
+    if !network.connected {
+        return Some((Glyph::Offline, tr!("Not connected")));
+    }
+    let mut hotspots = machine.wifi.iter().flat_map(|wifi| &wifi.networks);
+    let glyph = match network.kind {
+        Some(Medium::Wifi) => {
+            Glyph::Wifi(hotspots.find(|one| one.active).map_or(4, |one| one.bars))
+        }
+        Some(Medium::Mobile) => Glyph::Mobile,
+        _ => Glyph::Wired,
+    };
+    Some((
+        glyph,
+        network.name.clone().unwrap_or_else(|| tr!("Connected")),
+    ))
+}
+
+pub fn volume(volume: Volume) -> (Glyph, String) {
+    match volume {
+        Volume { muted: true, .. } => (Glyph::Muted, tr!("Muted")),
+        Volume { percent, .. } => (
+            Glyph::Speaker(percent.div_ceil(50).min(2)),
+            tr!("Volume at {percent}%", percent = percent),
+        ),
+    }
+}
+
+pub fn profile(id: &str) -> String {
+    match id {
+        "power-saver" => tr!("Power saver"),
+        "balanced" => tr!("Balanced"),
+        "performance" => tr!("Performance"),
+        other => other.to_owned(),
+    }
+}
+
+pub fn switch(is_on: bool) -> String {
+    if is_on { tr!("On") } else { tr!("Off") }
+}

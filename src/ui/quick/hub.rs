@@ -1,0 +1,152 @@
+//! What a screen knows of the machine, who is to hear of changes, and the way to ask for one.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use doorsill::api::link::{FromScreen, Refusal, ToScreen};
+use doorsill::machine::{Adjustment, Helper, Machine};
+use gtk::prelude::*;
+
+use crate::link;
+use crate::pane::Pane;
+use crate::widgets::{self, Place};
+
+/// A part of the card, and what draws it.
+pub type Part = (gtk::Widget, Box<dyn Fn(&Machine)>);
+type Draw = Rc<dyn Fn(&Machine)>;
+type Answered = Box<dyn FnOnce(Option<Refusal>)>;
+
+pub struct Hub {
+    pub pane: &'static Pane,
+    machine: RefCell<Rc<Machine>>,
+    /// The ID and the name of each settings app that may be started.
+    helpers: RefCell<Vec<(Helper, String, String)>>,
+    /// Each open sheet, with what draws it.
+    sheets: RefCell<Vec<(gtk::Box, Draw)>>,
+    waiting: RefCell<HashMap<u32, Answered>>,
+    tickets: Cell<u32>,
+    /// Where the sheets open.
+    pub place: Cell<Place>,
+}
+
+/// The round buttons, such as Power and Back, come last. GTK's own order is by place, which a new sheet has not got.
+fn focus_first(card: &gtk::Box) {
+    let mut all = widgets::descendants(card);
+    all.retain(|widget| widget.is_focusable() && widget.is_visible());
+    all.sort_by_key(|widget| widget.has_css_class("round"));
+    all.iter().any(WidgetExt::grab_focus);
+}
+
+impl Hub {
+    pub fn new(pane: &'static Pane) -> &'static Self {
+        Box::leak(Box::new(Self {
+            pane,
+            machine: RefCell::default(),
+            helpers: RefCell::default(),
+            sheets: RefCell::default(),
+            waiting: RefCell::default(),
+            tickets: Cell::new(0),
+            place: Cell::new(Place::Centre),
+        }))
+    }
+
+    pub fn machine(&self) -> Rc<Machine> {
+        self.machine.borrow().clone()
+    }
+
+    pub fn helper(&self, wanted: Helper) -> Option<(String, String)> {
+        let all = self.helpers.borrow();
+        let (_, id, name) = all.iter().find(|(helper, ..)| *helper == wanted)?;
+        Some((id.clone(), name.clone()))
+    }
+
+    pub fn receive(&self, message: &ToScreen) {
+        match message {
+            ToScreen::Machine(machine) => {
+                self.machine.replace(Rc::new((**machine).clone()));
+                self.draw();
+            }
+            ToScreen::Adjusted(ticket, refusal) => {
+                let answered = self.waiting.borrow_mut().remove(ticket);
+                if let Some(answered) = answered {
+                    answered(refusal.clone());
+                }
+            }
+            ToScreen::Apps(list) => {
+                let installed = |helper: Helper| {
+                    let mut ids = helper.ids().iter();
+                    let app = ids.find_map(|id| list.apps.iter().find(|app| app.id == *id))?;
+                    Some((helper, app.id.clone(), app.name.clone()))
+                };
+                let all = [Helper::Network, Helper::Bluetooth, Helper::Sound];
+                self.helpers
+                    .replace(all.into_iter().filter_map(installed).collect());
+            }
+            _ => {}
+        }
+    }
+
+    /// Opens a sheet in place of the one that is open, and keeps it drawn until it closes.
+    pub fn open(&'static self, card: &gtk::Box, place: Place, draw: impl Fn(&Machine) + 'static) {
+        let behind = self.pane.sheets.top().and_then(|card| card.parent());
+        behind.iter().for_each(|behind| behind.set_opacity(0.0));
+        card.connect_unrealize(move |closed| {
+            behind.iter().for_each(|behind| behind.set_opacity(1.0));
+            let closed = closed.clone();
+            glib::idle_add_local_once(move || {
+                self.sheets
+                    .borrow_mut()
+                    .retain(|(card, _)| *card != closed || card.root().is_some());
+            });
+        });
+        draw(&self.machine());
+        self.sheets.borrow_mut().push((card.clone(), Rc::new(draw)));
+        self.pane.sheets.open(card, place);
+        focus_first(card);
+    }
+
+    pub fn draw(&self) {
+        let sheets = self.sheets.borrow().clone();
+        // The topmost goes first, since it may close.
+        for (_, draw) in sheets
+            .iter()
+            .rev()
+            .filter(|(card, _)| card.root().is_some())
+        {
+            draw(&self.machine());
+        }
+        // The control that had the focus may have gone with its service.
+        let top = self
+            .pane
+            .sheets
+            .top()
+            .filter(|top| sheets.iter().any(|(card, _)| card == top));
+        let focus = self.pane.focus().filter(WidgetExt::is_mapped);
+        if let Some(top) = top.filter(|top| !focus.is_some_and(|focus| focus.is_ancestor(top))) {
+            focus_first(&top);
+        }
+    }
+
+    /// Closes this sheet, with any above it.
+    pub fn close(&self, card: &gtk::Box) {
+        while card.root().is_some() && self.pane.sheets.close() {}
+    }
+
+    pub fn ask(&self, adjustment: Adjustment, answered: impl FnOnce(Option<Refusal>) + 'static) {
+        let ticket = self.tickets.replace(self.tickets.get().wrapping_add(1));
+        self.waiting.borrow_mut().insert(ticket, Box::new(answered));
+        link::send(&FromScreen::Adjust(ticket, adjustment));
+    }
+
+    /// If it fails, a message says why.
+    pub fn adjust(&'static self, adjustment: Adjustment) {
+        self.ask(adjustment, |refusal| self.explain(refusal));
+    }
+
+    pub fn explain(&self, refusal: Option<Refusal>) {
+        if let Some(cause) = refusal.and_then(|refusal| refusal.cause) {
+            self.pane.toast.show_problem(&cause);
+        }
+    }
+}

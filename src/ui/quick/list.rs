@@ -1,0 +1,183 @@
+//! A sheet with a list that follows the machine. Rows keep their places, so that none moves from under a finger.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use doorsill::api::link::{FromScreen, Refusal};
+use doorsill::launch::Options;
+use doorsill::machine::{Adjustment, Helper, Machine};
+use doorsill::tr;
+use gtk::prelude::*;
+
+use super::hub::Hub;
+use crate::canvas::Canvas;
+use crate::link;
+use crate::widgets::{self, Glyph, Sign};
+
+const WIDTH: i32 = 384;
+
+#[derive(Clone)]
+pub struct Item {
+    pub id: String,
+    pub name: String,
+    pub glyph: Glyph,
+    pub is_current: bool,
+    pub is_secured: bool,
+    /// `None` if picking it only closes the list.
+    pub adjustment: Option<Adjustment>,
+}
+
+pub struct Kind {
+    pub title: String,
+    /// `None` once its service has gone.
+    pub items: fn(&Machine) -> Option<Vec<Item>>,
+    pub when_empty: String,
+    pub helper: Option<Helper>,
+    /// Whether a pick that has worked closes the list.
+    pub is_choice: bool,
+    /// Takes over when a pick was refused.
+    pub refused: fn(&'static Hub, &Item, Refusal),
+}
+
+struct Row {
+    item: RefCell<Item>,
+    button: gtk::Button,
+    sign: Sign,
+    name: gtk::Label,
+    mark: Sign,
+    spinner: Canvas,
+}
+
+/// An empty card of the width that all these sheets have.
+pub fn sheet(hub: &Hub, title: &str) -> gtk::Box {
+    let card = widgets::card(title, 8);
+    card.add_css_class("quick");
+    card.set_hexpand(false);
+    let width = (f64::from(WIDTH) * hub.pane.look.appearance().text_scale) as i32;
+    card.set_width_request(width.min(hub.pane.metrics().width - 16));
+    card
+}
+
+pub fn open(hub: &'static Hub, kind: Kind) {
+    let card = sheet(hub, &kind.title);
+    let header = widgets::row(10);
+    header.set_margin_start(4);
+    header.append(&widgets::round(Glyph::Back, &tr!("Back"), || {
+        _ = hub.pane.sheets.close()
+    }));
+    header.append(&widgets::line(&kind.title, &["heading"], 30));
+    let list = widgets::column(2);
+    let empty = widgets::centred(&kind.when_empty, &["dim"], 30);
+    empty.set_margin_top(16);
+    empty.set_margin_bottom(16);
+    card.append(&header);
+    card.append(&widgets::scrolling(&list));
+    card.append(&empty);
+    if let Some((id, name)) = kind.helper.and_then(|helper| hub.helper(helper)) {
+        card.append(&widgets::pill(
+            &tr!("Open {name}", name = name),
+            &["small"],
+            move || {
+                hub.pane.sheets.close_all();
+                link::send(&FromScreen::Launch {
+                    id: id.clone(),
+                    options: Options::default(),
+                });
+                hub.pane.surface.step_back();
+            },
+        ));
+    }
+
+    let kind = Rc::new(kind);
+    let rows = RefCell::new(Vec::<Rc<Row>>::new());
+    let own = card.clone();
+    hub.open(&card, hub.place.get(), move |machine| {
+        let Some(items) = (kind.items)(machine) else {
+            return hub.close(&own);
+        };
+        let rows = &mut *rows.borrow_mut();
+        let is_gone = |row: &mut Rc<Row>| items.iter().all(|item| item.id != row.item.borrow().id);
+        rows.extract_if(.., is_gone)
+            .for_each(|row| list.remove(&row.button));
+        empty.set_visible(items.is_empty());
+        for item in items {
+            let row = rows
+                .iter()
+                .find(|row| row.item.borrow().id == item.id)
+                .cloned();
+            let row = row.unwrap_or_else(|| {
+                let row = Row::new(&item, &kind, hub);
+                list.append(&row.button);
+                rows.push(row.clone());
+                row
+            });
+            row.draw(item);
+        }
+    });
+}
+
+impl Row {
+    fn new(item: &Item, kind: &Rc<Kind>, hub: &'static Hub) -> Rc<Self> {
+        let face = widgets::row(12);
+        let row = Rc::new(Self {
+            item: item.clone().into(),
+            button: gtk::Button::builder()
+                .child(&face)
+                .css_classes(["row"])
+                .build(),
+            sign: Sign::new(item.glyph, 18),
+            name: widgets::line("", &[], 1),
+            mark: Sign::new(Glyph::Check, 16),
+            spinner: widgets::spinner(16),
+        });
+        row.name.set_hexpand(true);
+        row.spinner.set_visible(false);
+        face.append(&row.sign.widget);
+        face.append(&row.name);
+        face.append(&row.spinner);
+        face.append(&row.mark.widget);
+        let (weak, kind) = (Rc::downgrade(&row), kind.clone());
+        row.button.connect_clicked(move |_| {
+            if let Some(row) = weak.upgrade().filter(|row| !row.spinner.get_visible()) {
+                row.pick(kind.clone(), hub);
+            }
+        });
+        row
+    }
+
+    fn pick(self: Rc<Self>, kind: Rc<Kind>, hub: &'static Hub) {
+        let item = self.item.borrow().clone();
+        let Some(adjustment) = item.adjustment.clone() else {
+            hub.pane.sheets.close();
+            return;
+        };
+        self.spinner.set_visible(true);
+        hub.ask(adjustment, move |refusal| {
+            self.spinner.set_visible(false);
+            let is_in_front = hub
+                .pane
+                .sheets
+                .top()
+                .is_some_and(|top| self.button.is_ancestor(&top));
+            match refusal {
+                Some(refusal) if is_in_front => (kind.refused)(hub, &item, refusal),
+                None if is_in_front && kind.is_choice => _ = hub.pane.sheets.close(),
+                refusal => hub.explain(refusal),
+            }
+        });
+    }
+
+    fn draw(&self, item: Item) {
+        self.sign.show(Some(item.glyph));
+        self.name.set_text(&item.name);
+        self.mark.show(
+            item.is_current
+                .then_some(Glyph::Check)
+                .or(item.is_secured.then_some(Glyph::Lock)),
+        );
+        widgets::set_name(&self.button, &item.name);
+        widgets::set_class(&self.button, "current", item.is_current);
+        widgets::set_pressed(&self.button, item.is_current);
+        self.item.replace(item);
+    }
+}

@@ -1,0 +1,157 @@
+//! The lists behind the card's switches.
+
+use doorsill::api::link::Refusal;
+use doorsill::machine::{Adjustment, Helper, Machine};
+use doorsill::tr;
+
+use super::hub::Hub;
+use super::list::{self, Item, Kind};
+use super::{describe, password};
+use crate::widgets::Glyph;
+
+fn explain(hub: &'static Hub, _: &Item, refusal: Refusal) {
+    hub.explain(Some(refusal));
+}
+
+fn choice(id: &str, name: String, glyph: Glyph, is_current: bool, adjustment: Adjustment) -> Item {
+    let adjustment = Some(adjustment).filter(|_| !is_current);
+    Item {
+        id: id.to_owned(),
+        name,
+        glyph,
+        is_current,
+        is_secured: false,
+        adjustment,
+    }
+}
+
+/// The only row of a list whose radio is off.
+fn turn_on(adjustment: Adjustment) -> Vec<Item> {
+    vec![choice("", tr!("Turn on"), Glyph::Power, false, adjustment)]
+}
+
+pub fn open_networks(hub: &'static Hub) {
+    let items = |machine: &Machine| {
+        let wifi = machine.wifi.as_ref()?;
+        let networks = wifi.networks.iter().map(|one| {
+            let join = Adjustment::Join {
+                id: one.id.clone(),
+                password: None,
+            };
+            Item {
+                is_secured: one.secured,
+                ..choice(
+                    &one.id,
+                    one.name.clone(),
+                    Glyph::Wifi(one.bars),
+                    one.active,
+                    join,
+                )
+            }
+        });
+        Some(if wifi.on {
+            networks.collect()
+        } else {
+            turn_on(Adjustment::Wifi { on: true })
+        })
+    };
+    hub.ask(Adjustment::Scan {}, drop);
+    list::open(
+        hub,
+        Kind {
+            title: tr!("Wi-Fi networks"),
+            items,
+            when_empty: tr!("No network is in reach."),
+            helper: Some(Helper::Network),
+            is_choice: false,
+            refused: |hub, item, refusal| match refusal.wants_password {
+                true => password::ask(hub, item.id.clone(), &item.name, refusal.cause),
+                false => explain(hub, item, refusal),
+            },
+        },
+    );
+}
+
+pub fn open_devices(hub: &'static Hub) {
+    let items = |machine: &Machine| {
+        let bluetooth = machine.bluetooth.as_ref()?;
+        let devices = bluetooth.devices.iter().map(|one| {
+            let toggle = Adjustment::Connect {
+                id: one.id.clone(),
+                on: !one.connected,
+            };
+            Item {
+                is_current: one.connected,
+                ..choice(&one.id, one.name.clone(), Glyph::Bluetooth, false, toggle)
+            }
+        });
+        Some(if bluetooth.on {
+            devices.collect()
+        } else {
+            turn_on(Adjustment::Bluetooth { on: true })
+        })
+    };
+    list::open(
+        hub,
+        Kind {
+            title: tr!("Bluetooth devices"),
+            items,
+            when_empty: tr!("No device is paired. Pair one in an app such as Blueman."),
+            helper: Some(Helper::Bluetooth),
+            is_choice: false,
+            refused: explain,
+        },
+    );
+}
+
+pub fn open_outputs(hub: &'static Hub) {
+    let items = |machine: &Machine| {
+        let outputs = machine.outputs.iter().map(|one| {
+            choice(
+                &one.id,
+                one.name.clone(),
+                Glyph::Speaker(2),
+                one.active,
+                Adjustment::Output { id: one.id.clone() },
+            )
+        });
+        machine.volume.map(|_| outputs.collect())
+    };
+    open_choice(hub, tr!("Sound output"), items, Some(Helper::Sound));
+}
+
+pub fn open_profiles(hub: &'static Hub) {
+    let items = |machine: &Machine| {
+        let profiles = machine.profiles.as_ref()?;
+        let all = profiles.offered.iter().map(|id| {
+            choice(
+                id,
+                describe::profile(id),
+                Glyph::Gauge,
+                *id == profiles.active,
+                Adjustment::Profile { id: id.clone() },
+            )
+        });
+        Some(all.collect())
+    };
+    open_choice(hub, tr!("Power mode"), items, None);
+}
+
+fn open_choice(
+    hub: &'static Hub,
+    title: String,
+    items: fn(&Machine) -> Option<Vec<Item>>,
+    helper: Option<Helper>,
+) {
+    list::open(
+        hub,
+        Kind {
+            title,
+            items,
+            when_empty: String::new(),
+            helper,
+            is_choice: true,
+            refused: explain,
+        },
+    );
+}

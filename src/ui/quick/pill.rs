@@ -1,0 +1,70 @@
+//! The button in the grid's corner that shows the network, the volume and the battery.
+
+use doorsill::machine::Machine;
+use doorsill::tr;
+use gtk::prelude::*;
+
+use super::describe;
+use crate::widgets::{self, Glyph, Sign};
+
+/// In percent.
+const LOW: u32 = 10;
+
+pub struct StatusPill {
+    pub button: gtk::Button,
+    signs: [Sign; 4],
+    percent: gtk::Label,
+}
+
+impl StatusPill {
+    pub fn new() -> Self {
+        let signs = std::array::from_fn(|_| Sign::new(Glyph::Gauge, 18));
+        let percent = gtk::Label::new(None);
+        let face = widgets::row(0);
+        face.set_halign(gtk::Align::Center);
+        signs
+            .iter()
+            .for_each(|sign: &Sign| face.append(&sign.widget));
+        face.append(&percent);
+        let name = tr!("Quick settings");
+        let button = gtk::Button::builder()
+            .child(&face)
+            .css_classes(["round", "status"])
+            .valign(gtk::Align::Center)
+            .tooltip_text(&name)
+            .build();
+        widgets::set_name(&button, &name);
+        Self {
+            button,
+            signs,
+            percent,
+        }
+    }
+
+    pub fn draw(&self, machine: &Machine, is_narrow: bool) {
+        let parts = [
+            describe::network(machine),
+            machine.volume.map(describe::volume),
+            machine.battery.map(describe::battery),
+        ];
+        for (sign, part) in self.signs.iter().zip(&parts) {
+            sign.show(part.as_ref().map(|(glyph, _)| *glyph));
+        }
+        let words: Vec<_> = parts
+            .into_iter()
+            .flatten()
+            .map(|(_, words)| words)
+            .collect();
+        self.signs[3].show(words.is_empty().then_some(Glyph::Gauge));
+        widgets::set_description(&self.button, &words.join("\n"));
+
+        widgets::set_class(&self.button, "narrow", is_narrow);
+        let battery = machine.battery;
+        self.percent.set_visible(battery.is_some() && !is_narrow);
+        self.percent.set_text(&describe::percent(
+            battery.map_or(0, |battery| battery.percent),
+        ));
+        let is_low = battery.is_some_and(|battery| battery.percent <= LOW && !battery.charging);
+        widgets::set_class(&self.button, "low", is_low);
+    }
+}
