@@ -58,12 +58,7 @@ fn a_pad_at_rest_wakes_nothing() {
     desk.wait_until_alone(GRID);
     pad.press("Down Right");
     eventually(|| reader.focused(), "app01");
-    let daemon = desk.daemon();
-    wait_until("two seconds without a wake-up", || {
-        let before = process::sleeps(daemon);
-        sleep(Duration::from_secs(2));
-        process::sleeps(daemon) == before
-    });
+    desk.wait_until_at_rest();
 }
 
 #[test]

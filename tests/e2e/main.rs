@@ -13,6 +13,7 @@ mod icons;
 mod launching;
 mod locking;
 mod policy;
+mod quick;
 mod recents;
 mod roles;
 mod services;
@@ -20,6 +21,7 @@ mod stores;
 #[path = "../support/mod.rs"]
 mod support;
 mod surfaces;
+mod wifi;
 mod windows;
 
 /// How often to repeat: a little every day, and in full with `DOORSILL_LONG=1`.

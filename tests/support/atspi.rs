@@ -189,6 +189,27 @@ impl Reader {
         .unwrap_or_default()
     }
 
+    /// A slider's, or `None` while there is none of that name.
+    pub fn value(&self, name: &str) -> Option<u32> {
+        let node = self
+            .nodes()
+            .into_iter()
+            .rfind(|node| node.name == name && node.role == "slider")?;
+        let question = ("org.a11y.atspi.Value", "CurrentValue").to_variant();
+        let value: f64 = self
+            .call(&node.address, "Get", Some(question))?
+            .as_variant()?
+            .get()?;
+        Some(value.round() as u32)
+    }
+
+    /// Whether there is a control of just this name.
+    pub fn has(&self, name: &str) -> bool {
+        self.nodes()
+            .iter()
+            .any(|node| node.name == name && node.role != "label")
+    }
+
     pub fn focused(&self) -> String {
         let state = |node: &Node| {
             self.call(&node.address, "Accessible.GetState", None)?

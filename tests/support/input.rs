@@ -71,6 +71,11 @@ fn key(name: &str) -> (u32, u32) {
     match (name, named.iter().position(|known| *known == name)) {
         ("Ctrl", _) => (29, 4),
         ("Super", _) => (125, 64),
+        ("Mute", _) => (113, 0),
+        ("VolumeDown", _) => (114, 0),
+        ("VolumeUp", _) => (115, 0),
+        ("PlayPause", _) => (164, 0),
+        ("Dimmer", _) => (224, 0),
         (_, Some(at)) => (codes[at], 0),
         _ => (
             rows.iter()

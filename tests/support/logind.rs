@@ -37,6 +37,7 @@ fn objects() -> [(&'static str, String); 2] {
         "Unlock()",
         "Terminate()",
         "SetLockedHint(b)",
+        "SetBrightness(s s u)",
         "LockedHint:b",
     ];
     [
@@ -53,6 +54,7 @@ impl Logind {
         let hint = Arc::new(AtomicBool::new(locked));
         let objects = objects();
         let abilities = Arc::new(Mutex::new(["na", "challenge", "yes"]));
+        let backlights = desk.path("backlight");
         let state = hint.clone();
         let can = abilities.clone();
         let inhibitors = Arc::<Mutex<Vec<UnixStream>>>::default();
@@ -88,6 +90,11 @@ impl Logind {
                             Some(&parse("(handle 0,)")),
                             Some(&list),
                         );
+                    }
+                    "SetBrightness" => {
+                        let (_, name, level): (String, String, u32) = arguments.get().unwrap();
+                        super::partners::set_backlight(&backlights.join(name), level);
+                        "()".into()
                     }
                     "Get" => format!("(<{}>,)", state.load(Ordering::SeqCst)),
                     "CanSuspend" => format!("('{}',)", can.lock().unwrap()[0]),

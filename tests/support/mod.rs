@@ -7,6 +7,7 @@ pub mod bus;
 pub mod devices;
 pub mod input;
 pub mod logind;
+pub mod partners;
 pub mod process;
 mod proxy;
 pub mod screen;
@@ -452,6 +453,16 @@ impl Desk {
                 .map(|pid| pid as u32)
                 .filter(|&pid| status["home"] == id && status["ready"] == true && pid != old)
         })
+    }
+
+    #[track_caller]
+    pub fn wait_until_at_rest(&self) {
+        let daemon = self.daemon();
+        wait_until("two seconds in which nothing wakes the daemon", || {
+            let before = process::sleeps(daemon);
+            std::thread::sleep(Duration::from_secs(2));
+            process::sleeps(daemon) == before
+        });
     }
 
     /// The living processes of this desk whose command line contains `words`.

@@ -6,6 +6,7 @@ use std::process::Command;
 use serde_json::{Value, json};
 
 use crate::desktop::launch_by_typing;
+use crate::machine::{RealNetworkManager, Speakers};
 use crate::support::bus::NAME;
 use crate::support::*;
 use crate::{hint, on_sway, set_hint};
@@ -67,6 +68,7 @@ fn the_flatpak_works_on_the_hosts_behalf() {
     desk.env.retain(|name, _| {
         !name.starts_with("XDG_") || ["XDG_RUNTIME_DIR", "XDG_SESSION_ID"].contains(&name.as_str())
     });
+    let _services = (Speakers::plug_in(&mut desk), RealNetworkManager::start());
     desk.set("HOME", &home);
     desk.doorsill = ["flatpak", "run", NAME].map(String::from).to_vec();
     desk.link("records", &format!("{home}/records"));
@@ -127,6 +129,15 @@ fn the_flatpak_works_on_the_hosts_behalf() {
     launch_by_typing(&desk, &input, "alpha");
     desk.ok(&["launch", "--wait", "alpha"]);
     assert_eq!(desk.records(), ["/usr/share  32"; 2]);
+
+    desk.start_mpv(&["Tone"]);
+    wait_until("the host's services", || {
+        let machine = desk.json(&["system"]);
+        machine["media"]["title"] == "Tone" && machine["network"].is_object()
+    });
+    desk.ok(&["volume", "+5"]);
+    desk.ok(&["media", "play-pause"]);
+    assert_eq!((desk.volume(), desk.is_mpv_playing()), (45, false));
 
     desk.ok(&["lock"]);
     wait_until("the host's locker", || {

@@ -33,7 +33,7 @@ fn on_each_compositor(test: impl Fn(&mut Desk, &Input)) {
     }
 }
 
-fn use_stand_in_logind(desk: &mut Desk) -> Logind {
+pub fn use_stand_in_logind(desk: &mut Desk) -> Logind {
     let address = format!("unix:path={}", desk.path("run/system").display());
     desk.set("DBUS_SYSTEM_BUS_ADDRESS", &address);
     desk.start_bus("system");

@@ -7,6 +7,7 @@ mod devices;
 mod flatpak;
 mod locking;
 mod login;
+mod machine;
 mod session;
 mod story;
 #[path = "../support/mod.rs"]

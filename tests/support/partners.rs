@@ -1,0 +1,322 @@
+//! The services behind the quick settings: real PipeWire and mpv, and python-dbusmock for those that need hardware.
+
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use super::{Desk, wait_until};
+
+pub const NETWORK: &str = "org.freedesktop.NetworkManager";
+pub const NETWORK_PATH: &str = "/org/freedesktop/NetworkManager";
+pub const RADIO: &str = "/org/freedesktop/NetworkManager/Devices/wifi";
+pub const PASSWORD: &str = "open-sesame";
+pub const HEADPHONES: &str = "/org/bluez/hci0/dev_11_22_33_44_55_66";
+pub const PROFILES: &str = "net.hadess.PowerProfiles";
+const MOCK: &str = "org.freedesktop.DBus.Mock";
+
+/// The mock takes any password. This fails as NetworkManager does with a wrong one.
+const JOIN: &str = r#"
+radio = objects[args[1]]
+ret = self.add_and_activate_connection(self, *args) if args[0].get("802-11-wireless-security", {"psk": "PASSWORD"})["psk"] == "PASSWORD" else None
+if ret:
+    objects["/org/freedesktop"].SetGlobalConnectionState(70)
+else:
+    name = args[2].rsplit("/", 1)[1]
+    ret = objects["/org/freedesktop"].AddWiFiConnection(args[1], name, name, ""), "/"
+    for change in [(30, 100, 0), (40, 30, 0), (60, 50, 8), (120, 60, 7), (30, 120, 0)]:
+        radio.EmitSignal("org.freedesktop.NetworkManager.Device", "StateChanged", "uuu", change)
+"#;
+
+/// Like sysfs, it never reads as empty.
+pub fn set_backlight(folder: &Path, level: u32) {
+    let file = std::fs::File::options()
+        .write(true)
+        .open(folder.join("brightness"));
+    file.unwrap()
+        .write_all_at(format!("{level:<8}\n").as_bytes(), 0)
+        .unwrap();
+}
+
+impl Desk {
+    /// What `gdbus` prints for a call on the system bus.
+    pub fn call_system(&self, name: &str, path: &str, method: &str, arguments: &[&str]) -> String {
+        self.tool(
+            &[
+                &[
+                    "gdbus", "call", "--system", "-d", name, "-o", path, "-m", method,
+                ],
+                arguments,
+            ]
+            .concat(),
+        )
+    }
+
+    pub fn property(&self, name: &str, path: &str, interface: &str, key: &str) -> String {
+        let answer = self.call_system(
+            name,
+            path,
+            "org.freedesktop.DBus.Properties.Get",
+            &[interface, key],
+        );
+        answer
+            .trim()
+            .trim_matches(['(', '<', '\'', '>', ',', ')'])
+            .to_owned()
+    }
+
+    pub fn set_property(&self, name: &str, path: &str, interface: &str, key: &str, value: &str) {
+        self.call_system(
+            name,
+            path,
+            "org.freedesktop.DBus.Properties.Set",
+            &[interface, key, &format!("<{value}>")],
+        );
+    }
+
+    /// It prints each call with its arguments, so it gets no log.
+    fn start_mock(&self, template: &str, name: &str) -> u32 {
+        let argv = [
+            "/usr/bin/python3",
+            "-m",
+            "dbusmock",
+            "--system",
+            "-t",
+            template,
+        ];
+        let pid = self.start(self.command(&argv).stdout(Stdio::null()));
+        self.tool(&["gdbus", "wait", "--system", "--timeout", "30", name]);
+        pid
+    }
+
+    pub fn start_upower(&self, percent: u32) -> u32 {
+        let pid = self.start_mock("upower", "org.freedesktop.UPower");
+        self.set_battery(percent, false);
+        pid
+    }
+
+    pub fn set_battery(&self, percent: u32, is_charging: bool) {
+        let state = format!(
+            "2 {} {percent} 1 1 1 1 1 true icon 1",
+            if is_charging { 1 } else { 2 }
+        );
+        let arguments: Vec<_> = state.split(' ').collect();
+        let method = format!("{MOCK}.SetupDisplayDevice");
+        self.call_system(
+            "org.freedesktop.UPower",
+            "/org/freedesktop/UPower",
+            &method,
+            &arguments,
+        );
+    }
+
+    pub fn start_profiles(&self) -> u32 {
+        self.start_mock("power_profiles_daemon", PROFILES)
+    }
+
+    /// With paired headphones, and a stranger's phone in reach.
+    pub fn start_bluez(&self) -> u32 {
+        let pid = self.start_mock("bluez5", "org.bluez");
+        let mock = |method: &str, arguments: &[&str]| {
+            self.call_system(
+                "org.bluez",
+                "/",
+                &format!("org.bluez.Mock.{method}"),
+                arguments,
+            )
+        };
+        mock("AddAdapter", &["hci0", "tablet"]);
+        mock("AddDevice", &["hci0", "11:22:33:44:55:66", "Headphones"]);
+        mock("AddDevice", &["hci0", "11:22:33:44:55:77", "Stranger"]);
+        let device = "org.bluez.Device1";
+        self.set_property("org.bluez", HEADPHONES, device, "Paired", "true");
+        // The mock's own methods announce the change, and do not make it.
+        for (method, value) in [("Connect", "True"), ("Disconnect", "False")] {
+            let code = format!("self.Set('{device}', 'Connected', {value})");
+            self.call_system(
+                "org.bluez",
+                HEADPHONES,
+                &format!("{MOCK}.AddMethod"),
+                &[device, method, "''", "''", &format!("{code:?}")],
+            );
+        }
+        pid
+    }
+
+    pub fn mock_network(&self, method: &str, arguments: &[&str]) {
+        self.call_system(
+            NETWORK,
+            "/org/freedesktop",
+            &format!("{MOCK}.{method}"),
+            arguments,
+        );
+    }
+
+    /// `security` has NetworkManager's flags.
+    pub fn add_hotspot(&self, path: &str, name: &str, strength: &str, security: &str) {
+        let name = format!("{name:?}");
+        self.mock_network(
+            "AddAccessPoint",
+            &[
+                RADIO,
+                path,
+                &name,
+                "00:00:00:00:00:01",
+                "2",
+                "2425",
+                "5400",
+                strength,
+                security,
+            ],
+        );
+    }
+
+    /// Not connected. "Home" needs [`PASSWORD`], "Cafe" is open, and "Office" needs an account.
+    pub fn start_network_manager(&self) -> u32 {
+        let pid = self.start_mock("networkmanager", NETWORK);
+        self.mock_network("SetGlobalConnectionState", &["20"]);
+        let code = format!("{:?}", JOIN.replace("PASSWORD", PASSWORD));
+        let method = [
+            NETWORK,
+            "AddAndActivateConnection",
+            "'a{sa{sv}}oo'",
+            "oo",
+            &code,
+        ];
+        self.call_system(NETWORK, NETWORK_PATH, &format!("{MOCK}.AddMethod"), &method);
+        self.mock_network("AddWiFiDevice", &["wifi", "wlan0", "30"]);
+        for (name, strength, security) in [
+            ("Home", "90", "256"),
+            ("Cafe", "60", "0"),
+            ("Office", "30", "512"),
+        ] {
+            self.add_hotspot(name, name, strength, security);
+        }
+        pid
+    }
+
+    /// With the outputs "Speakers", at 40%, and "Television". Returns the process that speaks PulseAudio's protocol.
+    pub fn start_pipewire(&self) -> u32 {
+        let sink = |name: &str, priority: u32| {
+            format!(
+                "{{ factory = adapter args = {{ factory.name = support.null-audio-sink node.name = {name} \
+                 node.description = {name} media.class = Audio/Sink audio.position = [FL FR] priority.session = {priority} }} }}"
+            )
+        };
+        let sinks = format!(
+            "context.objects = [ {} {} ]",
+            sink("Speakers", 2000),
+            sink("Television", 1000)
+        );
+        self.write("config/pipewire/pipewire.conf.d/sinks.conf", sinks);
+        // WirePlumber 0.4 and 0.5 are each told to leave this machine's devices alone.
+        self.write("config/wireplumber/bluetooth.lua.d/90-enable-all.lua", "");
+        let monitors =
+            "alsa_monitor.enabled=false v4l2_monitor.enabled=false libcamera_monitor.enabled=false";
+        self.write("config/wireplumber/main.lua.d/80-off.lua", monitors);
+        let hardware = "hardware.audio = disabled hardware.bluetooth = disabled hardware.video-capture = disabled";
+        self.write(
+            "config/wireplumber/wireplumber.conf.d/off.conf",
+            format!("wireplumber.profiles = {{ main = {{ {hardware} }} }}"),
+        );
+        self.spawn(&["pipewire"]);
+        let socket = Path::new(&self.env["XDG_RUNTIME_DIR"]).join("pipewire-0");
+        wait_until("PipeWire", || {
+            std::os::unix::net::UnixStream::connect(&socket).is_ok()
+        });
+        self.spawn(&["wireplumber"]);
+        let pid = self.spawn(&["pipewire-pulse"]);
+        wait_until("the sound server", || {
+            self.play_silence();
+            self.pactl("set-sink-volume @DEFAULT_SINK@ 40%");
+            self.pactl("get-default-sink") == "Speakers\n" && self.volume() == 40
+        });
+        pid
+    }
+
+    /// PipeWire 1.4 reports no volume for a made-up output that has never played.
+    pub fn play_silence(&self) {
+        self.finish(&mut self.command(&["sh", "-c", "head -c 960 /dev/zero | timeout 2 pacat"]));
+    }
+
+    pub fn pactl(&self, words: &str) -> String {
+        let argv: Vec<_> = ["pactl"].into_iter().chain(words.split(' ')).collect();
+        self.finish(&mut self.command(&argv)).out
+    }
+
+    /// By the sound server's own word.
+    pub fn volume(&self) -> u32 {
+        let answer = self.pactl("get-sink-volume @DEFAULT_SINK@");
+        let percent = answer
+            .split_whitespace()
+            .find_map(|word| word.strip_suffix('%'));
+        percent.map_or(0, |percent| percent.parse().unwrap())
+    }
+
+    /// Plays a tone under each title in turn.
+    pub fn start_mpv(&self, titles: &[&str]) -> u32 {
+        let mut argv = vec![
+            "mpv".to_owned(),
+            "--no-terminal".into(),
+            "--ao=null".into(),
+            "--vo=null".into(),
+        ];
+        for title in titles {
+            argv.extend([
+                "--{".into(),
+                format!("--force-media-title={title}"),
+                "av://lavfi:sine".into(),
+                "--}".into(),
+            ]);
+        }
+        self.start(&mut self.command(&argv))
+    }
+
+    pub fn ask_mpv(&self, method: &str, arguments: &[&str]) -> String {
+        let player = [
+            "-d",
+            "org.mpris.MediaPlayer2.mpv",
+            "-o",
+            "/org/mpris/MediaPlayer2",
+            "-m",
+            method,
+        ];
+        self.tool(&[&["gdbus", "call", "--session"], &player[..], arguments].concat())
+    }
+
+    pub fn is_mpv_playing(&self) -> bool {
+        let question = ["org.mpris.MediaPlayer2.Player", "PlaybackStatus"];
+        self.ask_mpv("org.freedesktop.DBus.Properties.Get", &question)
+            .contains("Playing")
+    }
+
+    /// The command sees a backlight with 200 levels, at half, which the stand-in logind sets.
+    pub fn with_backlight(&self, argv: &[&str]) -> Command {
+        for (file, content) in [
+            ("brightness", "100\n"),
+            ("max_brightness", "200\n"),
+            ("type", "raw\n"),
+        ] {
+            self.write(&format!("backlight/panel/{file}"), content);
+        }
+        let folder = self.path("backlight");
+        let sysfs = [
+            "bwrap",
+            "--dev-bind",
+            "/",
+            "/",
+            "--tmpfs",
+            "/sys/class",
+            "--bind",
+            folder.to_str().unwrap(),
+            "/sys/class/backlight",
+        ];
+        self.command(&[&sysfs[..], argv].concat())
+    }
+
+    pub fn backlight(&self) -> u32 {
+        self.read("backlight/panel/brightness")
+            .trim()
+            .parse()
+            .unwrap()
+    }
+}
