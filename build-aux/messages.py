@@ -45,7 +45,7 @@ def extract() -> dict[Message, list[str]]:
 
 
 def template_entry(message: Message, files: list[str]) -> str:
-    lines = ["#. A strftime format."] if "%" in message[0] else []
+    lines = ["#. A strftime format."] if re.search(r"%-?[A-Za-z]", message[0]) else []
     lines += [f"#: {name}" for name in files]
     lines += ["#, python-brace-format"] if "{" in message[0] else []
     lines += [f'{key} "{text}"' for key, text in zip(("msgid", "msgid_plural"), message)]
