@@ -12,7 +12,7 @@ const SIZE: (i32, i32) = (264, 52);
 /// From the bottom edge, clear of a television's overscan.
 const RISE: i32 = 150;
 const TRACK: (f64, f64) = (60.0, 240.0);
-const GROUND: [f64; 3] = [0.10, 0.09, 0.20];
+const GROUND: [f64; 3] = [0.102, 0.09, 0.20];
 const ACCENT: [f64; 3] = [0.69, 0.65, 1.0];
 const WHITE: [f64; 3] = [1.0; 3];
 
