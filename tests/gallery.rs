@@ -1,0 +1,210 @@
+//! Takes the manual's pictures on a headless compositor. build-aux/screenshots runs it.
+
+#[path = "support/mod.rs"]
+mod support;
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use support::atspi::Reader;
+use support::input::{Input, Point};
+use support::logind::Logind;
+use support::*;
+
+const PHONE: Point = (390, 844);
+const TABLET: Point = (800, 1200);
+const TELEVISION: Point = (1920, 1080);
+const DARK: &str = "color-scheme='prefer-dark'";
+/// Names, and their icons in Papirus.
+const APPS: &str = "Audacity:audacity Blender:blender Books:calibre Calculator:accessories-calculator Calendar:calendar \
+    Camera:accessories-camera Chess:chess Clocks:gnome-clocks Contacts:gnome-contacts Darktable:darktable Files:system-file-manager \
+    Firefox:firefox GIMP:gimp Inkscape:inkscape Kdenlive:kdenlive KeePassXC:keepassxc Kodi:kodi Krita:krita Mail:thunderbird \
+    Maps:maps Mines:gnome-mines Music:gnome-music Notes:accessories-text-editor OBS:obs Photos:multimedia-photo-viewer \
+    Podcasts:gnome-podcasts Signal:signal-desktop Software:system-software-install Steam:steam Sudoku:gnome-sudoku \
+    Terminal:utilities-terminal Transmission:transmission VLC:vlc Weather:weather Writer:libreoffice-writer";
+const LAYOUT: &str = r#"{"version": 1, "dock": ["Firefox.desktop", "Files.desktop", "Terminal.desktop", "Mail.desktop"],
+    "items": [{"id": 1, "name": "Games", "apps": ["Chess.desktop", "Mines.desktop", "Steam.desktop", "Sudoku.desktop"]}]}"#;
+
+struct Scene {
+    desk: Desk,
+    input: Input,
+    reader: Reader,
+    _logind: Logind,
+}
+
+impl Scene {
+    /// A well-stocked machine, with the daemon not yet started.
+    fn new(size: Point, interface: &str, config: &str) -> Self {
+        let mut desk = Desk::with_buses();
+        let input = desk.start_sway(size, |_| ());
+        input.move_to((size.0 - 1, size.1 - 1));
+        let reader = desk.start_reader();
+        desk.set_interface(&format!("icon-theme='Papirus'\n{interface}"));
+        for (name, icon) in APPS
+            .split_whitespace()
+            .filter_map(|app| app.split_once(':'))
+        {
+            desk.app(name, &format!("Icon={icon}"));
+        }
+        desk.write("config/doorsill/layout.json", LAYOUT);
+        desk.write("config/doorsill/config.toml", config);
+        desk.skip_welcome();
+        desk.start_upower(82);
+        desk.start_profiles();
+        desk.start_bluez();
+        desk.start_network_manager();
+        desk.mock_network("SetGlobalConnectionState", &["70"]);
+        desk.start_pipewire();
+        desk.start_mpv(&["Clair de lune", "Arabesque"]);
+        let logind = Logind::start(&desk, false);
+        Self {
+            desk,
+            input,
+            reader,
+            _logind: logind,
+        }
+    }
+
+    fn speaking(mut self, locale: &str) -> Self {
+        let language = &locale[..2];
+        let catalogue = self
+            .desk
+            .write(&format!("locale/{language}/LC_MESSAGES/doorsill.mo"), "");
+        let source = format!("{}/po/{language}.po", env!("CARGO_MANIFEST_DIR"));
+        self.desk
+            .tool(&["msgfmt", "-o", catalogue.to_str().unwrap(), &source]);
+        let folder = self.desk.path("locale");
+        self.desk
+            .set("DOORSILL_LOCALEDIR", folder.to_str().unwrap());
+        self.desk.use_locale(locale);
+        self
+    }
+
+    fn started(self) -> Self {
+        let run = self.desk.doorsill_with(&["run"]);
+        self.desk.start(&mut self.desk.with_backlight(&run));
+        self.desk.wait_until_alone(GRID);
+        wait_until("the services", || {
+            self.desk.json(&["system"])["media"].is_object()
+        });
+        self
+    }
+
+    fn show_windows(&self) {
+        for (app, title) in [
+            ("Writer", "Letter"),
+            ("Maps", "Lisbon"),
+            ("Firefox", "Recipes"),
+        ] {
+            self.desk
+                .spawn(&["foot", "--app-id", app, "--title", title, "sleep", "1000"]);
+            wait_until("the window", || self.desk.windows_of(app).len() == 1);
+            // Without layer-shell the grid is a window too, and would be tiled beside it.
+            self.desk
+                .tool(&["swaymsg", &format!("[app_id={app}] move to workspace 2")]);
+        }
+        self.desk.ok(&["recents"]);
+        self.reader.find("Recipes");
+    }
+
+    fn shot(&self, name: &str) -> PathBuf {
+        let mut before = Vec::new();
+        wait_until("a finished picture", || {
+            std::thread::sleep(Duration::from_millis(300));
+            let now = self.desk.pixels(&[]);
+            self.desk.processes("exe paint").is_empty()
+                && std::mem::replace(&mut before, now.clone()) == now
+        });
+        let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("gallery-{name}.png"));
+        self.desk.tool(&["grim", file.to_str().unwrap()]);
+        file
+    }
+}
+
+/// Puts the shots in rows of `columns`, each resized to `size`, as a picture in docs/images.
+fn publish(name: &str, columns: usize, size: &str, shots: &[PathBuf]) {
+    let gap = if shots.len() > 1 { "5" } else { "0" };
+    let mut convert = std::process::Command::new("convert");
+    for row in shots.chunks(columns) {
+        convert.arg("(").args(row);
+        convert.args([
+            "-resize",
+            size,
+            "-bordercolor",
+            "white",
+            "-border",
+            gap,
+            "+append",
+            ")",
+        ]);
+    }
+    convert.args(["-append", "-quality", "86", "-strip"]);
+    convert.arg(format!(
+        "{}/docs/images/{name}.jpg",
+        env!("CARGO_MANIFEST_DIR")
+    ));
+    assert!(convert.status().unwrap().success());
+}
+
+#[test]
+fn tablet() {
+    let scene = Scene::new(
+        TABLET,
+        "",
+        "[input]\nhome_bar = true\n[grid]\nwallpaper = 'lagoon'",
+    )
+    .started();
+    let grid = scene.shot("tablet-grid");
+    scene.reader.activate("Games");
+    let folder = scene.shot("tablet-folder");
+    scene.show_windows();
+    publish(
+        "tablet",
+        3,
+        "x750",
+        &[grid, folder, scene.shot("tablet-windows")],
+    );
+}
+
+#[test]
+fn television() {
+    let scene = Scene::new(TELEVISION, DARK, "[display]\ntelevision = true");
+    let pad = scene.desk.run_with_pad(&[]);
+    scene.desk.wait_until_alone(GRID);
+    pad.press("Down Right Right");
+    let grid = scene.shot("television-grid");
+    pad.press("Up Open Down Open");
+    let keys = scene.shot("television-keys");
+    scene.show_windows();
+    let windows = scene.shot("television-windows");
+    pad.press("Back");
+    scene.reader.activate("Quick settings");
+    publish(
+        "television",
+        2,
+        "800x",
+        &[grid, keys, windows, scene.shot("television-card")],
+    );
+}
+
+#[test]
+fn quick() {
+    let scenes = [
+        ("desktop", (1100, 844), "", None),
+        ("phone", PHONE, DARK, None),
+        ("arabic", PHONE, "", Some("ar_EG")),
+    ];
+    let shots = scenes.map(|(name, size, interface, locale)| {
+        let scene = locale
+            .into_iter()
+            .fold(Scene::new(size, interface, ""), Scene::speaking)
+            .started();
+        scene.input.press(if locale.is_some() {
+            "Up Left Enter"
+        } else {
+            "Up Right Enter"
+        });
+        scene.shot(&format!("quick-{name}"))
+    });
+    publish("quick", 3, "x720", &shots);
+}
