@@ -25,6 +25,7 @@ pub mod search;
 pub mod store;
 pub mod system;
 pub mod text;
+pub mod widget;
 
 /// The application ID, which is also the daemon's bus name.
 pub const APP_ID: &str = "io.github.doorsill.Doorsill";

@@ -11,6 +11,13 @@ pub fn plain(text: &str) -> String {
     start.replace(is_break, " ")
 }
 
+/// The same, for text that may have a few lines.
+pub fn plain_lines(text: &str) -> String {
+    const MAX_LINES: usize = 12;
+    let lines: Vec<_> = text.trim_end().lines().take(MAX_LINES).map(plain).collect();
+    lines.join("\n")
+}
+
 /// Removes the differences that people do not type: case, accents, width, and katakana against hiragana.
 pub fn fold(text: &str) -> String {
     if text.is_ascii() {
