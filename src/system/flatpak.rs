@@ -67,7 +67,8 @@ pub async fn start(mut spec: Spec) -> io::Result<Process> {
         }
     }
     let output = process::output_for(spec.lifetime)?;
-    run(&spec, output.as_fd(), output.as_fd())
+    let stdout = spec.stdout.as_ref().map_or(output.as_fd(), AsFd::as_fd);
+    run(&spec, stdout, output.as_fd())
         .await
         .map_err(|error| io::Error::other(bus::cause(&error)))
 }

@@ -65,6 +65,7 @@ pub struct Spec {
     pub folder: Option<PathBuf>,
     pub env: Vec<(String, OsString)>,
     pub stdin: Option<OwnedFd>,
+    pub stdout: Option<OwnedFd>,
     pub scope: Option<Scope>,
     /// Write to our own output, whatever it is; someone is waiting to read it.
     pub share_output: bool,
@@ -83,6 +84,7 @@ impl Spec {
             folder: None,
             env: Vec::new(),
             stdin: None,
+            stdout: None,
             scope: None,
             share_output: false,
         }
@@ -274,6 +276,9 @@ fn command(spec: Spec) -> io::Result<Command> {
     if !spec.share_output {
         let output = output_for(spec.lifetime)?;
         command.stdout(output.try_clone()?).stderr(output);
+    }
+    if let Some(stdout) = spec.stdout {
+        command.stdout(stdout);
     }
     if let Some(folder) = &spec.folder {
         command.current_dir(folder).env("PWD", folder);
