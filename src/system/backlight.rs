@@ -42,7 +42,7 @@ impl Backlight {
 
     /// Calls `changed` whenever a program or the firmware has set a level. It never returns.
     pub async fn follow(&self, changed: impl Fn()) {
-        let inotify = Inotify::new();
+        let inotify = Inotify::default();
         for file in ["brightness", "actual_brightness"] {
             inotify.add(
                 &Path::new(FOLDER).join(&self.name).join(file),

@@ -12,12 +12,14 @@ use super::event_loop::when_ready;
 
 pub struct Inotify(Option<OwnedFd>);
 
-impl Inotify {
+impl Default for Inotify {
     /// Where the kernel refuses, it never hears of anything.
-    pub fn new() -> Self {
+    fn default() -> Self {
         Self(inotify::init(CreateFlags::CLOEXEC | CreateFlags::NONBLOCK).ok())
     }
+}
 
+impl Inotify {
     /// False if the file cannot be watched.
     pub fn add(&self, path: &Path, events: WatchFlags) -> bool {
         self.0

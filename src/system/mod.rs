@@ -1,6 +1,7 @@
 //! The outside world, a file for each part of it.
 
 pub mod backlight;
+pub mod bookmarks;
 pub mod bus;
 mod bus_runtime;
 pub mod caller;
@@ -12,7 +13,7 @@ mod flatpak;
 pub mod gpu;
 pub mod gsettings;
 pub mod host;
-mod inotify;
+pub mod inotify;
 pub mod links;
 pub mod login;
 pub mod login_manager;

@@ -52,7 +52,7 @@ pub fn knock() -> io::Result<UnixStream> {
 
 async fn wait_for_server() -> UnixStream {
     loop {
-        let inotify = Inotify::new();
+        let inotify = Inotify::default();
         let events = WatchFlags::CREATE | WatchFlags::MOVED_TO | WatchFlags::DELETE_SELF;
         let path = socket_path();
         let _nearest = path
