@@ -18,6 +18,7 @@ PATTERNS = {
     # The manifests for roles hold only the names of programs.
     "data/*.desktop.in": ENTRY,
     "data/homes/*.desktop": ENTRY,
+    "data/widgets/*.desktop": ENTRY,
     "data/*.metainfo.xml.in": re.compile(r"<(?:name|summary|p)>(.+)</"),
 }
 HEADER = """msgid ""

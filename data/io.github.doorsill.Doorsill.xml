@@ -85,6 +85,13 @@
       <arg name="name" type="s" direction="in"/>
       <arg name="arguments" type="a{sv}" direction="in"/>
     </method>
+    <method name="Widgets">
+      <arg name="widgets" type="aa{sv}" direction="out"/>
+    </method>
+    <method name="PressWidget">
+      <arg name="id" type="s" direction="in"/>
+      <arg name="button" type="s" direction="in"/>
+    </method>
     <signal name="Unlocked"/>
     <signal name="HomeChanged">
       <arg name="id" type="s"/>
@@ -100,5 +107,6 @@
     <signal name="LayoutChanged"/>
     <signal name="NoticeAdded"/>
     <signal name="SystemChanged"/>
+    <signal name="WidgetsChanged"/>
   </interface>
 </node>

@@ -6,6 +6,7 @@ use zbus::Variant;
 
 use super::Listed;
 use super::dict::{self, Dict};
+use crate::id::with_suffix;
 use crate::inventory::Inventory;
 use crate::store::Stored;
 use crate::store::edit::Edit;
@@ -23,19 +24,28 @@ pub fn layout_record<'a>(
         "dock": arranged.dock,
         "snapshot": json!(inventory.layout).to_string(),
     }));
-    let items = arranged.items.iter().map(|item| match item {
-        Item::App(id) => dict::from_record(&json!({"id": id})),
-        Item::Folder(folder) => dict::from_record(
-            &json!({"folder": folder.id, "name": folder.name, "apps": folder.apps}),
-        ),
-    });
+    // Widgets have a list of their own, so that a home that knows none meets no item that it cannot draw.
+    let (mut items, mut widgets) = (Vec::new(), Vec::new());
+    for item in &arranged.items {
+        match item {
+            Item::App(id) => items.push(json!({"id": id})),
+            Item::Folder(folder) => {
+                items.push(json!({"folder": folder.id, "name": folder.name, "apps": folder.apps}))
+            }
+            Item::Widget { widget } => widgets.push(json!({"id": widget, "position": items.len()})),
+        }
+    }
     let hidden = arranged
         .hidden
         .iter()
         .filter_map(|id| listed(id))
         .map(|app| dict::from_record(&app));
     for (name, records) in [
-        ("items", items.collect::<Vec<_>>()),
+        (
+            "items",
+            items.iter().map(dict::from_record).collect::<Vec<_>>(),
+        ),
+        ("widgets", widgets.iter().map(dict::from_record).collect()),
         ("hidden", hidden.collect()),
     ] {
         record.extend(
@@ -47,15 +57,15 @@ pub fn layout_record<'a>(
     record
 }
 
-/// An app's ID, or a folder's number.
 #[derive(Deserialize)]
 #[serde(
     untagged,
-    expecting = "an item must be an app's ID or a folder's number"
+    expecting = "an item must be an app's ID, a folder's number, or a record with a widget's ID"
 )]
 enum Named {
     App(String),
     Folder(u32),
+    Widget { widget: String },
 }
 
 impl From<Named> for ItemId {
@@ -63,6 +73,7 @@ impl From<Named> for ItemId {
         match named {
             Named::App(id) => Self::App(id),
             Named::Folder(id) => Self::Folder(id),
+            Named::Widget { widget } => Self::Widget(with_suffix(&widget)),
         }
     }
 }
@@ -116,6 +127,12 @@ enum Asked {
     SetOrder {
         order: Order,
     },
+    AddWidget {
+        widget: String,
+    },
+    RemoveWidget {
+        widget: String,
+    },
     Restore {
         snapshot: String,
     },
@@ -164,6 +181,8 @@ pub fn read_edit(name: &str, arguments: &Dict) -> Result<Edit, String> {
             Asked::SortFolder { folder } => Edit::SortFolder(folder),
             Asked::Dissolve { folder } => Edit::Dissolve(folder),
             Asked::SetOrder { order } => Edit::SetOrder(order),
+            Asked::AddWidget { widget } => Edit::AddWidget(widget),
+            Asked::RemoveWidget { widget } => Edit::RemoveWidget(widget),
             Asked::Restore { snapshot } => Edit::Restore(
                 serde_json::from_str::<Layout>(&snapshot)
                     .map_err(malformed)?

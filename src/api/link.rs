@@ -23,6 +23,7 @@ use crate::store::layout::{self, Layout};
 use crate::store::state::Usage;
 use crate::system::display::{Compositor, Workspace};
 use crate::system::logind::Power;
+use crate::widget::{Cards, Widget};
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -124,6 +125,7 @@ pub struct Stores {
     pub layout: Layout,
     pub usage: Usage,
     pub hidden: Vec<App>,
+    pub widgets: Vec<Widget>,
     pub homes: Vec<HomeChoice>,
     pub roles: Vec<RoleChoice>,
     pub session: SessionSettings,
@@ -199,6 +201,7 @@ pub enum ToScreen<A = App> {
     PowerOptions(Vec<Power>),
     Notice(String),
     Machine(Box<Machine>),
+    Cards(Cards),
     /// The answer to the adjustment with this number.
     Adjusted(u32, Option<Refusal>),
 }
@@ -218,6 +221,8 @@ pub enum FromScreen {
         id: String,
         options: Options,
     },
+    /// A widget, and one of its buttons.
+    PressWidget(String, String),
     CloseWindows(String),
     Raise(u32),
     Close(u32),
@@ -274,6 +279,7 @@ impl<A> ToScreen<A> {
             Self::Icons(_) => Some("icons"),
             Self::Windows(_) => Some("windows"),
             Self::Machine(_) => Some("machine"),
+            Self::Cards(_) => Some("cards"),
             Self::Desktop(_) => Some("desktop"),
             Self::HomeStatus(_) => Some("homes"),
             Self::Stores(_) => Some("stores"),

@@ -4,10 +4,12 @@ mod client;
 pub mod dict;
 mod layout;
 pub mod link;
+mod widgets;
 
 pub use client::Client;
 pub use layout::{layout_record, read_edit};
 use serde::{Deserialize, Serialize};
+pub use widgets::{ListedWidget, widget_records};
 
 use crate::catalog::{App, Package};
 use crate::role::Role;

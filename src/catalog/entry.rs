@@ -8,7 +8,9 @@ use super::autostart::Autostart;
 use super::exec::Exec;
 use crate::home::Manifest;
 use crate::id::without_suffix;
+use crate::policy::{Denial, Policy};
 use crate::role::Role;
+use crate::widget::{Content, Span};
 
 /// What a screen or a search needs to know about an entry.
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
@@ -78,6 +80,8 @@ pub struct Declared {
     pub heavy: bool,
     pub role: Option<Role>,
     pub needs_wayland: bool,
+    /// Its size, and what the picker shows.
+    pub widget: Option<Box<(Span, Content)>>,
 }
 
 impl Declared {
@@ -111,7 +115,7 @@ pub struct Entry {
     /// The Flatpak ID or Snap name, if a sandboxed app exported this entry.
     pub sandbox: Option<String>,
     pub declared: Declared,
-    /// Differs when the file of a supervised entry does.
+    /// Differs when the file of a supervised entry or a widget does.
     pub revision: u64,
     /// It draws on the environment or a gettext catalogue, so the same file may read differently next time.
     pub volatile: bool,
@@ -158,7 +162,17 @@ impl Entry {
         self.path.as_os_str().is_empty()
     }
 
-    /// The name of the bundled screen, if `Exec` is `doorsill-ui NAME`.
+    /// For a role or a widget. An allow list of apps must not cost a session its lock, so a bundled manifest
+    /// passes unless it is denied.
+    pub fn check_as_part(&self, policy: &Policy) -> Result<(), Denial> {
+        if self.is_compiled_in() {
+            policy.check_not_denied(self.id())
+        } else {
+            policy.check(self.id())
+        }
+    }
+
+    /// The name of the bundled screen or widget, if `Exec` is `doorsill-ui NAME`.
     pub fn screen(&self) -> Option<&str> {
         match self.exec.as_ref()?.words() {
             [program, screen] if program == "doorsill-ui" => Some(screen),

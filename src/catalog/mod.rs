@@ -12,6 +12,7 @@ mod read;
 mod roles;
 mod scan;
 pub mod watch;
+mod widgets;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -117,6 +118,7 @@ impl Catalog {
             }
         }
         catalog.add_bundled_roles();
+        catalog.add_bundled_widgets();
         catalog
     }
 
@@ -229,6 +231,8 @@ impl Catalog {
         self.why_unusable(entry).or_else(|| {
             if let Some(role) = entry.declared.role {
                 Some(format!("it fills the role {role}"))
+            } else if entry.declared.widget.is_some() {
+                Some("it is a widget".into())
             } else if entry.no_display {
                 Some("NoDisplay is set".into())
             } else if !self.suits(entry) {

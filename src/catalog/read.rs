@@ -10,6 +10,7 @@ use super::keyfile::{Group, KeyFile, unquoted};
 use crate::id::without_suffix;
 use crate::role::Role;
 use crate::system::{dirs, files, host};
+use crate::widget::{Content, Span};
 
 const PRIORITIES: std::ops::RangeInclusive<i32> = -1000..=1000;
 /// Text is cut to this many characters, so that no entry can make a screen slow.
@@ -72,8 +73,7 @@ impl Entry {
         let is_switched_off = keys.boolean("X-GNOME-Autostart-enabled") == Some(false);
         let declared = keys.declared();
         let mut revision = DefaultHasher::new();
-        declared
-            .is_supervised()
+        (declared.is_supervised() || declared.widget.is_some())
             .then_some((path, bytes))
             .hash(&mut revision);
         Self {
@@ -248,6 +248,8 @@ impl Keys<'_> {
         };
         let home = self.flag("X-Doorsill-Home");
         let role = self.role().filter(|_| !home);
+        let widget = self.widget().filter(|_| !home && role.is_none());
+        let is_only_an_app = !home && role.is_none() && widget.is_none();
         Declared {
             home,
             priority,
@@ -255,11 +257,37 @@ impl Keys<'_> {
             once: self.flag("X-Doorsill-Once"),
             notifies,
             secondary: self.flag("X-Doorsill-Secondary"),
-            persistent: self.flag("X-Doorsill-Persistent") && !home && role.is_none(),
+            persistent: self.flag("X-Doorsill-Persistent") && is_only_an_app,
             heavy: self.flag("X-Doorsill-Heavy"),
             role,
             needs_wayland: self.flag("X-Doorsill-NeedsWayland"),
+            widget,
         }
+    }
+
+    fn widget(&mut self) -> Option<Box<(Span, Content)>> {
+        let word = self
+            .main
+            .word("X-Doorsill-Widget")
+            .filter(|word| !word.is_empty())?;
+        // It is still no app: started from the grid, it would show nothing.
+        let span = Span::parse(word).unwrap_or_else(|| {
+            self.warnings.push(format!(
+                "X-Doorsill-Widget={word} is no size from 1x1 to 12x12, and counts as 2x1"
+            ));
+            Span {
+                columns: 2,
+                rows: 1,
+            }
+        });
+        let key = "X-Doorsill-Preview";
+        let line = self.main.translation(key).or_else(|| self.main.string(key));
+        let preview = line.and_then(|line| {
+            Content::parse(line.replace('\n', "\\n").as_bytes())
+                .map_err(|cause| self.warnings.push(format!("{key} is ignored: {cause}")))
+                .ok()
+        });
+        Some(Box::new((span, preview.unwrap_or_default())))
     }
 
     fn role(&mut self) -> Option<Role> {

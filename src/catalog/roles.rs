@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Catalog, Entry};
 use crate::home::{Choices, Manifest};
-use crate::policy::{Denial, Policy};
+use crate::policy::Policy;
 use crate::role::Roles;
 use crate::system::{dirs, display, host};
 
@@ -127,20 +127,9 @@ impl Catalog {
             return Some("it needs Wayland".into());
         }
         entry
-            .check_for_role(policy)
+            .check_as_part(policy)
             .err()
             .map(|denial| denial.to_string())
-    }
-}
-
-impl Entry {
-    /// An allow list of apps must not cost a session its lock, so a bundled manifest passes unless it is denied.
-    pub fn check_for_role(&self, policy: &Policy) -> Result<(), Denial> {
-        if self.is_compiled_in() {
-            policy.check_not_denied(self.id())
-        } else {
-            policy.check(self.id())
-        }
     }
 }
 

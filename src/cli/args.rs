@@ -109,6 +109,11 @@ pub enum Command {
     Hide { id: String },
     /// Bring a hidden app back
     Unhide { id: String },
+    /// List the widgets that are installed
+    Widgets,
+    /// Put a widget on the grid, or take it off
+    #[command(subcommand)]
+    Widget(WidgetEdit),
     /// Bring the home in front of the windows
     Home {
         /// For a key binding that repeats: holding the key shows the recents
@@ -159,6 +164,14 @@ pub enum Command {
     /// Write man pages and shell completions into a folder
     #[command(hide = true)]
     Manual { folder: PathBuf },
+}
+
+#[derive(Subcommand)]
+pub enum WidgetEdit {
+    /// Put a widget on the first page
+    Add { id: String },
+    /// Take a widget off the grid, and stop its program
+    Remove { id: String },
 }
 
 #[derive(clap::Args)]

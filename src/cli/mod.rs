@@ -9,6 +9,7 @@ mod machine;
 mod manual;
 mod roles;
 mod session;
+mod widgets;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -128,6 +129,8 @@ async fn run(Args { json, command }: Args, serve: impl Daemon) -> Outcome {
         Command::Unpin { id } => save(Change::Layout(Edit::Unpin(id))).await,
         Command::Hide { id } => save(Change::Layout(Edit::Hide(id))).await,
         Command::Unhide { id } => save(Change::Layout(Edit::Unhide(id))).await,
+        Command::Widgets => widgets::list(output),
+        Command::Widget(edit) => widgets::edit(edit).await,
         Command::Launch {
             id,
             files,

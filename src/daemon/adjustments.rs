@@ -42,7 +42,7 @@ impl Daemon {
         });
     }
 
-    fn adjust(
+    pub(super) fn adjust(
         &mut self,
         adjustment: Adjustment,
         reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static,

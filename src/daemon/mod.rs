@@ -25,6 +25,7 @@ mod startup;
 mod supervision;
 mod unlock;
 mod wallpaper;
+mod widgets;
 mod windows;
 
 use std::sync::Arc;
@@ -43,6 +44,7 @@ use self::session::{Circumstances, Session};
 use self::supervision::{Supervision, Surroundings};
 use self::unlock::Unlock;
 use self::wallpaper::Wallpaper;
+use self::widgets::Widgets;
 use self::windows::Windows;
 use crate::api::Service;
 use crate::api::link::{Desktop, ToScreen};
@@ -74,6 +76,7 @@ enum Input {
     Session(session::Report),
     Supervision(supervision::Report),
     Unlock(unlock::Report),
+    Widgets(widgets::Report),
     /// The rest of something that had to wait.
     Resume(Box<dyn FnOnce(&mut Daemon)>),
     Quit(String),
@@ -98,6 +101,7 @@ struct Daemon {
     unlock: Unlock,
     /// `None` where there is no layer for it.
     wallpaper: Option<Wallpaper>,
+    widgets: Widgets,
     windows: Windows,
 }
 
@@ -136,6 +140,7 @@ impl Daemon {
                     self.supervise(Event::Unlocked);
                 }
             }
+            Input::Widgets(report) => self.widgets.handle(report),
             Input::Resume(rest) => rest(self),
             Input::Quit(reason) => self.quit(&reason),
         }
@@ -158,6 +163,10 @@ impl Daemon {
         if circumstances.is_home_up {
             self.services.start(self.bus.as_ref());
         }
+        if circumstances.is_unlocked {
+            self.widgets
+                .settle(&self.inventory, self.services.machine());
+        }
         let around = self.surroundings();
         self.homes.settle(&around);
         let supervisor = &self.homes.supervisor;
@@ -165,6 +174,7 @@ impl Daemon {
         for (_, link) in self.homes.runs.links() {
             link.send_windows(self.windows.list().unwrap_or_default());
             link.send_machine(self.services.machine());
+            link.send_cards(self.widgets.cards());
         }
         if let Some(wallpaper) = &mut self.wallpaper {
             let given_up = self.homes.outputs_of_others(&around);
@@ -367,6 +377,9 @@ impl Daemon {
         }
         if !inventory.has_arrangement_of(&before) {
             self.journal.emit(Signal::LayoutChanged);
+        }
+        if !inventory.has_widgets_of(&before) {
+            self.journal.emit(Signal::WidgetsChanged);
         }
         for (_, link) in self.homes.runs.links() {
             link.send_files(&inventory);

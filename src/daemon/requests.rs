@@ -1,13 +1,16 @@
 //! What homes and commands ask for. Our screens ask over their link and all others over D-Bus, for the same things.
 
 use super::server::{Answer, Call, Question, Signal};
+use super::widgets::Errand;
 use super::{Daemon, Input, power, screen};
 use crate::api::link::{FromScreen, ToScreen};
 use crate::api::{self, Listed, Status};
 use crate::home::{Event, RunId};
+use crate::id::with_suffix;
 use crate::input::Wish;
 use crate::inventory::Change;
 use crate::launch::{self, Caller, Error, Options, Request};
+use crate::machine::Adjustment;
 use crate::system::display::WindowRequest;
 use crate::system::logind::Power;
 use crate::system::process::{Lifetime, Spec};
@@ -25,6 +28,7 @@ impl Daemon {
             | Question::Apps(_)
             | Question::Layout
             | Question::Roles
+            | Question::Widgets
             | Question::SetRole(..)
             | Question::Lock
             | Question::Adjust(_)
@@ -122,6 +126,15 @@ impl Daemon {
             Question::Adjust(adjustment) => {
                 self.adjust_for_caller(adjustment, move |result| send(done(result)))
             }
+            Question::Widgets => send(Ok(Answer::records(api::widget_records(
+                &self.inventory,
+                self.widgets.cards(),
+            )))),
+            Question::PressWidget { id, button } => {
+                self.press_widget(&with_suffix(&id), &button, caller, move |_, result| {
+                    send(done(result))
+                })
+            }
             Question::TakeNotices => send(Ok(Answer::Words(self.journal.take_notices()))),
             Question::PowerOptions => self.after(self.power_options(), move |_, options| {
                 send(Ok(Answer::Words(
@@ -177,6 +190,14 @@ impl Daemon {
             FromScreen::Finished => self.supervise(Event::Finished(run)),
             FromScreen::Back => self.windows.return_to_last_app(),
             FromScreen::Launch { id, options } => self.launch_for(run, id, options),
+            FromScreen::PressWidget(id, button) => {
+                self.press_widget(&id, &button, Caller::Home, |daemon, result| {
+                    // The card may have changed while the press was on its way.
+                    if !matches!(result, Err(Error::NoSuchAction(..))) {
+                        daemon.tell_of_failure(result);
+                    }
+                })
+            }
             FromScreen::CloseWindows(id) => self.windows.close_app(&id),
             FromScreen::Raise(key) => {
                 let raised = self.raise(key.into());
@@ -286,6 +307,38 @@ impl Daemon {
             });
     }
 
+    fn press_widget(
+        &mut self,
+        id: &str,
+        button: &str,
+        caller: Caller,
+        reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static,
+    ) {
+        match self.widgets.press(id, button) {
+            Ok(Some(Errand::Media(transport))) => self.adjust(Adjustment::Media(transport), reply),
+            Ok(Some(Errand::Open(uri))) => {
+                let options = Options {
+                    reason: Some("picked from the recent files".into()),
+                    ..Options::default()
+                };
+                let request = Request {
+                    id: None,
+                    uris: vec![uri],
+                    options,
+                    caller,
+                };
+                let inbox = self.inbox.clone();
+                self.launches
+                    .launch(self.context(), request, move |result| {
+                        inbox.send(Input::Resume(Box::new(move |daemon| {
+                            reply(daemon, result.map(drop))
+                        })));
+                    });
+            }
+            other => reply(self, other.map(drop)),
+        }
+    }
+
     fn raise(&mut self, key: i64) -> Result<(), Error> {
         self.windows.request(key, WindowRequest::Raise)?;
         self.homes.runs.broadcast(&ToScreen::StepBack);
@@ -335,6 +388,7 @@ impl Daemon {
         self.journal
             .log("retry", None, "what is benched gets another try");
         self.session.retry(&self.circumstances());
+        self.widgets.retry();
         self.supervise(Event::Retry);
     }
 

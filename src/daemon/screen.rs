@@ -18,6 +18,7 @@ use crate::store::config::Config;
 use crate::system::event_loop::{Job, when_ready};
 use crate::system::process::{self, Exit, Lifetime, Signaller, Spec};
 use crate::system::{sandbox, ui_program};
+use crate::widget::Cards;
 
 /// Beyond this many unsent messages the screen is frozen, and misses the oldest news.
 const MAX_QUEUED: usize = 256;
@@ -142,12 +143,24 @@ impl Link {
         }
     }
 
-    pub fn send_windows(&mut self, windows: &[OpenWindow]) {
-        let is_grid = self
-            .assignment
+    fn is_grid(&self) -> bool {
+        self.assignment
             .as_ref()
-            .is_some_and(|own| own.screen == Screen::Grid);
-        if is_grid && let Some(message) = self.told.about_windows(windows) {
+            .is_some_and(|own| own.screen == Screen::Grid)
+    }
+
+    pub fn send_windows(&mut self, windows: &[OpenWindow]) {
+        if self.is_grid()
+            && let Some(message) = self.told.about_windows(windows)
+        {
+            self.send(&message);
+        }
+    }
+
+    pub fn send_cards(&mut self, cards: &Cards) {
+        if self.is_grid()
+            && let Some(message) = self.told.about_cards(cards)
+        {
             self.send(&message);
         }
     }

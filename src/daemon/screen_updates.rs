@@ -13,6 +13,7 @@ use crate::inventory::{Inventory, ListedEntries};
 use crate::machine::Machine;
 use crate::role::Role;
 use crate::store::config::Config;
+use crate::widget::Cards;
 
 pub type Message<'a> = ToScreen<&'a App>;
 
@@ -25,6 +26,7 @@ pub struct Told {
     desktop: Option<Desktop>,
     windows: Option<Vec<OpenWindow>>,
     machine: Machine,
+    cards: Cards,
     homes: Option<HomeStatus>,
     changes_done: u64,
 }
@@ -32,6 +34,14 @@ pub struct Told {
 /// `value`, unless that is what was `told`.
 fn news<T: Clone + PartialEq>(told: &mut Option<T>, value: T) -> Option<T> {
     (told.as_ref() != Some(&value)).then(|| told.insert(value).clone())
+}
+
+/// The same for what starts out empty on both sides.
+fn change<T: Clone + PartialEq>(told: &mut T, value: &T) -> Option<T> {
+    (told != value).then(|| {
+        told.clone_from(value);
+        value.clone()
+    })
 }
 
 fn preferences(config: &Config) -> Preferences {
@@ -73,6 +83,7 @@ fn stores(inventory: &Inventory, changes_done: u64) -> Stores {
         layout: layout.clone(),
         usage: usage.clone(),
         hidden: hidden.iter().map(|entry| entry.app.clone()).collect(),
+        widgets: inventory.widgets.clone(),
         homes: homes.collect(),
         roles: roles(inventory),
         session: inventory.config.session,
@@ -150,10 +161,11 @@ impl Told {
     }
 
     pub fn about_machine(&mut self, machine: &Machine) -> Option<Message<'static>> {
-        (self.machine != *machine).then(|| {
-            self.machine.clone_from(machine);
-            ToScreen::Machine(machine.clone().into())
-        })
+        change(&mut self.machine, machine).map(|machine| ToScreen::Machine(machine.into()))
+    }
+
+    pub fn about_cards(&mut self, cards: &Cards) -> Option<Message<'static>> {
+        change(&mut self.cards, cards).map(ToScreen::Cards)
     }
 
     pub fn about_session(&mut self, desktop: Desktop, homes: HomeStatus) -> Vec<Message<'static>> {

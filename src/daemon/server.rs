@@ -86,6 +86,8 @@ pub enum Question {
     Lock,
     System,
     Adjust(Adjustment),
+    Widgets,
+    PressWidget { id: String, button: String },
 }
 
 impl Question {
@@ -410,6 +412,23 @@ impl Server {
         self.ask_to_adjust(adjustment, &call).await
     }
 
+    async fn widgets(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Widgets, &call)
+            .await
+            .map(Answer::into_records)
+    }
+
+    async fn press_widget(
+        &self,
+        id: String,
+        button: String,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
+        self.ask(Question::PressWidget { id, button }, &call)
+            .await
+            .map(drop)
+    }
+
     #[zbus(signal)]
     async fn unlocked(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
 
@@ -442,6 +461,9 @@ impl Server {
 
     #[zbus(signal)]
     async fn system_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn widgets_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
 }
 
 pub enum Signal {
@@ -456,6 +478,7 @@ pub enum Signal {
     LayoutChanged,
     NoticeAdded,
     SystemChanged,
+    WidgetsChanged,
 }
 
 /// Emits signals in order, without making the event loop wait.
@@ -487,6 +510,7 @@ impl Signals {
                     Signal::LayoutChanged => Server::layout_changed(&to).await,
                     Signal::NoticeAdded => Server::notice_added(&to).await,
                     Signal::SystemChanged => Server::system_changed(&to).await,
+                    Signal::WidgetsChanged => Server::widgets_changed(&to).await,
                 };
             }
         });

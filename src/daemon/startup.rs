@@ -23,6 +23,7 @@ use super::session::{self, Session};
 use super::supervision::Supervision;
 use super::unlock::{self, Unlock};
 use super::wallpaper::Wallpaper;
+use super::widgets::Widgets;
 use super::windows::Windows;
 use super::{Daemon, Input};
 use crate::api::RunOptions;
@@ -91,6 +92,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
             inbox.of(Input::Unlock),
             journal.clone(),
         ),
+        widgets: Widgets::new(inbox.of(Input::Widgets), journal.clone()),
         windows: Windows::follow(
             display,
             Owners::new(inbox.of(Input::Owners)),
@@ -187,9 +189,10 @@ impl Daemon {
         }
     }
 
-    /// Ends homes, persistent entries and roles. Apps and a locker live on.
+    /// Ends homes, persistent entries, widgets and roles. Apps and a locker live on.
     async fn stop_everything(&mut self, inputs: &Receiver<Input>) {
         systemd::notify("STOPPING=1");
+        self.widgets.stop_all();
         for signal in [Signal::TERM, Signal::KILL] {
             self.homes.runs.signal_all(signal);
             self.persistent.signal_all(signal);

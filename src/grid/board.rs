@@ -4,13 +4,7 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use crate::store::layout::ItemId;
-
-/// A size in cells, of an item or of a page.
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub struct Span {
-    pub columns: usize,
-    pub rows: usize,
-}
+use crate::widget::Span;
 
 /// Where an item lies.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -36,27 +30,6 @@ pub struct Board {
     cells: Vec<Cell>,
     size: Span,
     page: usize,
-}
-
-impl Span {
-    pub const ONE: Self = Self {
-        columns: 1,
-        rows: 1,
-    };
-
-    /// At least one cell, and at most `limit`.
-    fn within(self, limit: Self) -> Self {
-        Self {
-            columns: self.columns.min(limit.columns).max(1),
-            rows: self.rows.min(limit.rows).max(1),
-        }
-    }
-}
-
-impl Default for Span {
-    fn default() -> Self {
-        Self::ONE
-    }
 }
 
 impl Cell {
@@ -85,6 +58,14 @@ struct Filling {
 }
 
 impl Filling {
+    fn new(size: Span) -> Self {
+        Self {
+            size,
+            page: 0,
+            taken: vec![false; size.columns * size.rows],
+        }
+    }
+
     fn slots(&self, cell: Cell) -> impl Iterator<Item = usize> + use<> {
         let width = self.size.columns;
         cell.rows()
@@ -106,19 +87,22 @@ impl Filling {
         })
     }
 
-    /// Takes the first gap that is large enough, or else the start of a new page.
-    fn place(&mut self, span: Span) -> Cell {
+    /// The first gap that is large enough, or else the start of a new page.
+    fn next_cell(&self, span: Span) -> Cell {
         let span = span.within(self.size);
-        let cell = self.first_gap(span).unwrap_or_else(|| {
-            self.page += 1;
+        self.first_gap(span).unwrap_or(Cell {
+            page: self.page + 1,
+            column: 0,
+            row: 0,
+            span,
+        })
+    }
+
+    fn place(&mut self, span: Span) -> Cell {
+        let cell = self.next_cell(span);
+        if std::mem::replace(&mut self.page, cell.page) != cell.page {
             self.taken.fill(false);
-            Cell {
-                page: self.page,
-                column: 0,
-                row: 0,
-                span,
-            }
-        });
+        }
         for slot in self.slots(cell) {
             self.taken[slot] = true;
         }
@@ -130,11 +114,7 @@ impl Board {
     /// Lays the items out in order, and stays on its page if that still exists.
     pub fn fill(&mut self, items: impl IntoIterator<Item = (ItemId, Span)>, size: Span) {
         let size = size.within(size);
-        let mut filling = Filling {
-            size,
-            page: 0,
-            taken: vec![false; size.columns * size.rows],
-        };
+        let mut filling = Filling::new(size);
         (self.items, self.cells) = items
             .into_iter()
             .map(|(item, span)| (item, filling.place(span)))
@@ -218,6 +198,34 @@ impl Board {
         })
     }
 
+    /// The index before which an item must go to move by one cell in `direction`, or as near to that as it can.
+    pub fn index_for_shift(&self, index: usize, direction: Direction) -> Option<usize> {
+        let from = *self.cells.get(index)?;
+        let slot =
+            |cell: Cell| (cell.page * self.size.rows + cell.row) * self.size.columns + cell.column;
+        // Where an item lands depends only on those before it.
+        let mut filling = Filling::new(self.size);
+        let mut landings = Vec::new();
+        for (_, other) in self.cells.iter().enumerate().filter(|(at, _)| *at != index) {
+            landings.push(slot(filling.next_cell(from.span)));
+            filling.place(other.span);
+        }
+        let step = match direction {
+            Direction::Backward | Direction::Forward => 1,
+            Direction::Up | Direction::Down => self.size.columns,
+        };
+        Some(match direction {
+            Direction::Backward | Direction::Up => landings[..index]
+                .iter()
+                .rposition(|landing| landing + step <= slot(from))
+                .unwrap_or(0),
+            Direction::Forward | Direction::Down => {
+                1 + index
+                    + landings[index..].partition_point(|&landing| landing < slot(from) + step)
+            }
+        })
+    }
+
     /// The item that an arrow leads to. Past a row's end lies the same row of the next page.
     pub fn neighbour(&self, index: usize, direction: Direction) -> Option<usize> {
         let from = *self.cells.get(index)?;
@@ -296,13 +304,24 @@ mod tests {
         assert_eq!(board.neighbour(3, Backward), None);
     }
 
+    #[test]
+    fn a_shift_passes_the_places_that_would_change_nothing() {
+        let board = board(&[(1, 1), (2, 2), (1, 1), (1, 1), (1, 1), (1, 1)], (4, 3));
+        let shifts = |index| {
+            [Backward, Forward, Up, Down].map(|to| board.index_for_shift(index, to).unwrap())
+        };
+        assert_eq!(shifts(0), [0, 2, 0, 4]);
+        assert_eq!(shifts(1), [0, 3, 0, 6]);
+        assert_eq!(shifts(3), [2, 5, 0, 6]);
+    }
+
     proptest! {
-        #![proptest_config(crate::seeded(1000))]
+        #![proptest_config(crate::seeded(2000))]
 
         #[test]
         fn items_never_overlap_and_arrows_reach_them_all(
-            spans in prop::collection::vec(prop_oneof![3 => Just((1, 1)), 1 => (0..5_usize, 0..4_usize)], 1..40),
-            size in (1..7_usize, 1..6_usize),
+            spans in prop::collection::vec(prop_oneof![3 => Just((1, 1)), 1 => (0..5_usize, 0..4_usize), 1 => (1..=12_usize, 1..=12_usize)], 1..40),
+            size in (1..=12_usize, 1..=12_usize),
         ) {
             let board = board(&spans, size);
             let mut taken = BTreeSet::new();

@@ -8,6 +8,7 @@ use crate::launch::Options;
 use crate::store::edit::Edit;
 use crate::store::layout::ItemId;
 use crate::tr;
+use crate::widget::Button;
 
 fn choice(title: String, command: Command) -> Choice {
     Choice { title, command }
@@ -41,6 +42,14 @@ pub fn of_tile(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
             edits.extend(folder_edits(id));
             vec![choice(tr!("Open"), Command::OpenFolder(id))]
         }
+        ItemId::Widget(id) => {
+            let shown = model.widgets.shown(id)?;
+            let news = tr!("{name} is removed", name = shown.widget.name);
+            edits.push(edit(tr!("Remove"), Edit::RemoveWidget(id.clone()), news));
+            let press =
+                |button: Button| choice(button.label, Command::PressWidget(id.clone(), button.id));
+            shown.card.content.buttons.into_iter().map(press).collect()
+        }
     };
     if model.can_undo() {
         edits.push(choice(tr!("Undo"), Command::Undo));
@@ -48,10 +57,24 @@ pub fn of_tile(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
     if !places.limits.is_editable {
         edits.clear();
     }
-    Some(Menu {
+    let groups = vec![raisings, openings, edits, details];
+    groups.iter().any(|group| !group.is_empty()).then(|| Menu {
         title: model.name(&spot.item),
-        near: spot.clone(),
-        groups: vec![raisings, openings, edits, details],
+        near: Some(spot.clone()),
+        groups,
+    })
+}
+
+pub fn of_page(model: &Model, places: &Places) -> Option<Menu> {
+    let mut choices = vec![
+        choice(tr!("Add a widget…"), Command::ChooseWidget),
+        choice(tr!("Settings"), Command::OpenSettings),
+    ];
+    choices.extend(model.can_undo().then(|| choice(tr!("Undo"), Command::Undo)));
+    (places.limits.is_editable && places.front_area() == Area::Pages).then(|| Menu {
+        title: tr!("Home screen"),
+        near: None,
+        groups: vec![choices],
     })
 }
 
@@ -196,7 +219,7 @@ pub fn of_folders(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
     }
     (!choices.is_empty()).then(|| Menu {
         title: tr!("Add to folder…"),
-        near: spot.clone(),
+        near: Some(spot.clone()),
         groups: vec![choices],
     })
 }

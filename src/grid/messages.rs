@@ -8,6 +8,7 @@ use crate::launch::Options;
 use crate::store::edit::Edit;
 use crate::store::layout::{ItemId, Layout};
 use crate::store::state::Usage;
+use crate::widget::{Cards, Widget};
 
 /// What the user does, by whichever device.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,6 +36,8 @@ pub enum Action {
     Name(String),
     Pick(Spot),
     MenuOf(Spot),
+    /// For the wallpaper between the tiles.
+    MenuOfPage,
     Press(Button),
     Lift(Spot),
     Hover(Option<Target>),
@@ -68,6 +71,13 @@ pub enum Command {
     },
     Undo,
     Details(String),
+    /// A widget, and one of its buttons.
+    PressWidget(String, String),
+    /// Opens the picker.
+    ChooseWidget,
+    /// Puts it on the page that shows.
+    AddWidget(String),
+    OpenSettings,
 }
 
 /// Where a dragged item would land.
@@ -86,6 +96,8 @@ pub enum Target {
 pub enum News {
     Apps(AppList),
     Stored(Layout, Usage),
+    Widgets(Vec<Widget>),
+    Cards(Cards),
     /// The apps that have windows.
     Running(Vec<String>),
     /// The last used first.
@@ -118,6 +130,7 @@ pub enum Effect {
     CloseWindows(String),
     RaiseWindow(u32),
     CloseWindow(u32),
+    PressWidget(String, String),
     Save(Edit),
     /// Makes way for the app that is starting.
     StepBack,
@@ -130,9 +143,10 @@ pub enum Effect {
     /// Takes the last announcement or warning away.
     Hush,
     OpenMenu(Menu),
-    Ask(Question),
+    Ask(Box<Question>),
     OpenDetails(String),
     OpenSettings,
+    OpenWidgetPicker,
     OpenQuickSettings,
     OpenPowerMenu,
     /// Closes every menu and dialog.
@@ -154,7 +168,8 @@ pub struct Choice {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Menu {
     pub title: String,
-    pub near: Spot,
+    /// `None` is the pointer.
+    pub near: Option<Spot>,
     pub groups: Vec<Vec<Choice>>,
 }
 

@@ -3,10 +3,12 @@
 //!
 //! - the focus is on something that can be seen, and the arrows lead from there to everything else;
 //! - every app that is not hidden stands exactly once on the pages, in a folder or in the dock;
+//! - every widget that is placed and installed stands once on the pages;
 //! - Back, repeated, leads to rest: the first page, with the focus in an empty search field;
 //! - an edit shows at once, and undoing it brings back the layout before it.
 
 mod board;
+mod cards;
 mod menus;
 mod messages;
 mod model;
@@ -16,8 +18,11 @@ mod state;
 #[cfg(test)]
 mod tests;
 
-pub use board::{Board, Cell, Direction, Span};
+pub use board::{Board, Cell, Direction};
+pub use cards::{Shown, WidgetCards};
 pub use messages::{Action, Choice, Command, Effect, Menu, News, Question, Target};
 pub use model::Model;
 pub use places::{Area, Button, Focus, Limits, OpenFolder, Places, Spot};
 pub use state::{Carrying, Emptiness, GridState, Starting};
+
+pub use crate::widget::Span;

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
+use super::cards::WidgetCards;
 use crate::api::OpenWindow;
 use crate::api::link::AppList;
 use crate::catalog::{App, Package};
@@ -11,6 +12,7 @@ use crate::store::edit::Edit;
 use crate::store::layout::{Arrangement, Folder, Installed, Item, ItemId, Layout};
 use crate::store::state::Usage;
 use crate::tr;
+use crate::widget::Widget;
 
 const MAX_UNDO: usize = 30;
 /// The dock shows this many recent apps, or more if more are running.
@@ -19,6 +21,7 @@ const RECENT_WHEN_IDLE: usize = 3;
 #[derive(Default)]
 pub struct Model {
     list: AppList,
+    pub widgets: WidgetCards,
     places: HashMap<String, usize>,
     index: OnceCell<Index>,
     layout: Layout,
@@ -53,6 +56,16 @@ impl Model {
         self.layout = layout;
         self.usage = usage;
         self.arrange();
+    }
+
+    /// False if that is no news.
+    pub(super) fn set_widgets(&mut self, widgets: Vec<Widget>) -> bool {
+        let is_news = self.widgets.installed != widgets;
+        if is_news {
+            self.widgets.installed = widgets;
+            self.arrange();
+        }
+        is_news
     }
 
     /// False if that is no news.
@@ -108,6 +121,12 @@ impl Model {
         let apps = self.list.apps.iter().map(|app| app.id.as_str()).collect();
         Installed {
             apps,
+            widgets: self
+                .widgets
+                .installed
+                .iter()
+                .map(|widget| widget.id.as_str())
+                .collect(),
             favourites: &self.list.favourites,
             usage: &self.usage,
         }
@@ -177,6 +196,11 @@ impl Model {
     pub fn name(&self, item: &ItemId) -> String {
         match item {
             ItemId::App(id) => self.app_name(id),
+            ItemId::Widget(id) => self
+                .widgets
+                .get(id)
+                .map_or(id, |widget| &widget.name)
+                .clone(),
             ItemId::Folder(id) => self
                 .folder(*id)
                 .map(|folder| folder.name.clone())
@@ -187,7 +211,7 @@ impl Model {
     pub(super) fn folders(&self) -> impl Iterator<Item = &Folder> {
         self.arranged.items.iter().filter_map(|item| match item {
             Item::Folder(folder) => Some(folder),
-            Item::App(_) => None,
+            _ => None,
         })
     }
 

@@ -30,16 +30,11 @@ fn insertion(item: ItemId, area: Area, index: usize, places: &Places) -> Option<
 
 pub fn by_arrow(spot: &Spot, direction: Direction, places: &Places) -> Option<Edit> {
     let index = places.index_of(spot)?;
-    let row = if spot.area == Area::Dock {
-        0
-    } else {
-        places.front().size().columns
-    };
-    let before = match direction {
-        Direction::Backward => index.saturating_sub(1),
-        Direction::Forward => index + 2,
-        Direction::Up => index.saturating_sub(row),
-        Direction::Down => index + row + 1,
+    let before = match (spot.area, direction) {
+        (Area::Dock, Direction::Backward) => index.saturating_sub(1),
+        (Area::Dock, Direction::Forward) => index + 2,
+        (Area::Dock, _) => return None,
+        _ => places.front().index_for_shift(index, direction)?,
     };
     insertion(spot.item.clone(), spot.area, before, places)
 }

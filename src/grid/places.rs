@@ -1,9 +1,10 @@
 //! What is on screen, and which part of it has the focus. The focus is always on something that can be seen.
 
-use super::board::{Board, Direction, Span};
+use super::board::{Board, Direction};
 use super::model::Model;
 use crate::search::{self, Found};
-use crate::store::layout::ItemId;
+use crate::store::layout::{Item, ItemId};
+use crate::widget::Span;
 
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
 pub enum Area {
@@ -377,21 +378,21 @@ impl Places {
     }
 
     fn fill_main(&mut self, model: &Model) {
-        let items: Vec<_> = if self.is_searching() {
-            model
+        if self.is_searching() {
+            let apps = model
                 .search(&self.query)
                 .into_iter()
-                .map(|Found::App(id)| ItemId::App(id))
-                .collect()
+                .map(|Found::App(id)| ItemId::App(id));
+            self.main.fill(single_cells(apps), self.limits.page);
         } else {
-            model
+            let span = |item: &Item| item.widget().map_or(Span::ONE, |id| model.widgets.span(id));
+            let items = model
                 .arranged()
                 .items
                 .iter()
-                .map(|item| item.id())
-                .collect()
-        };
-        self.main.fill(single_cells(items), self.limits.page);
+                .map(|item| (item.id(), span(item)));
+            self.main.fill(items, self.limits.page);
+        }
     }
 
     fn fill_folder(&mut self, model: &Model) {

@@ -3,12 +3,13 @@
 use super::board::Direction;
 use super::messages::{Action, Command, Effect, News, Target};
 use super::model::Model;
-use super::places::{Button, Focus, Places, Spot};
+use super::places::{Area, Button, Focus, Places, Spot};
 use super::{menus, moves};
 use crate::launch::Options;
 use crate::store::edit::Edit;
 use crate::store::layout::ItemId;
 use crate::tr;
+use crate::widget::{Kind, TODAY};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Carrying {
@@ -44,6 +45,7 @@ pub struct GridState {
     starting: Option<Starting>,
     launches: u64,
     revision: u64,
+    retouches: u64,
     has_apps: bool,
     is_over_apps: bool,
     effects: Vec<Effect>,
@@ -69,6 +71,11 @@ impl GridState {
     /// Rises when tiles may have changed for another reason than the query or the page.
     pub fn revision(&self) -> u64 {
         self.revision
+    }
+
+    /// Rises when tiles may look different, though they lie where they did.
+    pub fn retouches(&self) -> u64 {
+        self.retouches
     }
 
     pub fn emptiness(&self) -> Option<Emptiness> {
@@ -143,6 +150,10 @@ impl GridState {
             }
             Action::Pick(spot) => self.pick(&spot),
             Action::MenuOf(spot) => self.open_menu(Some(spot)),
+            Action::MenuOfPage => {
+                self.effects
+                    .extend(menus::of_page(&self.model, &self.places).map(Effect::OpenMenu));
+            }
             Action::Press(button) => self.press(button),
             Action::Lift(spot) => self.lift(spot),
             Action::Hover(over) => {
@@ -165,6 +176,15 @@ impl GridState {
             News::Stored(layout, usage) => {
                 self.model.set_stored(layout, usage);
                 self.refill();
+            }
+            News::Widgets(widgets) => {
+                if self.model.set_widgets(widgets) {
+                    self.refill();
+                }
+            }
+            News::Cards(cards) => {
+                self.model.widgets.cards = cards;
+                self.retouches += 1;
             }
             News::Running(ids) => {
                 if self.model.set_running(ids) {
@@ -206,7 +226,7 @@ impl GridState {
                 self.stop_waiting_for(&id);
                 let question = menus::about_heavy_app(id, options, running, &self.model);
                 self.effects
-                    .extend([Effect::ComeForward, Effect::Ask(question)]);
+                    .extend([Effect::ComeForward, Effect::Ask(question.into())]);
             }
         }
         std::mem::take(&mut self.effects)
@@ -243,6 +263,12 @@ impl GridState {
             Command::Group { app, onto } => self.group(app, onto),
             Command::Undo => self.undo(),
             Command::Details(id) => self.effects.push(Effect::OpenDetails(id)),
+            Command::PressWidget(id, button) => self.press_widget(id, button),
+            Command::ChooseWidget => self
+                .effects
+                .extend([Effect::CloseSheets, Effect::OpenWidgetPicker]),
+            Command::AddWidget(id) => self.add_widget(id),
+            Command::OpenSettings => self.press(Button::Settings),
         }
     }
 
@@ -267,7 +293,59 @@ impl GridState {
         match &spot.item {
             ItemId::App(id) => self.launch(id.clone(), Options::default()),
             ItemId::Folder(id) => self.places.open_folder(*id, &self.model),
+            ItemId::Widget(id) => match self
+                .model
+                .widgets
+                .shown(id)
+                .and_then(|shown| shown.primary().cloned())
+            {
+                Some(button) => self.press_widget(id.clone(), button.id),
+                None => self.open_menu(Some(spot.clone())),
+            },
         }
+    }
+
+    fn press_widget(&mut self, id: String, button: String) {
+        match self.model.widgets.get(&id).map(|widget| widget.kind) {
+            Some(Kind::Calendar) => self.turn_calendar(&button),
+            Some(Kind::RecentFiles) => self
+                .effects
+                .extend([Effect::PressWidget(id, button), Effect::StepBack]),
+            Some(Kind::Program | Kind::Playing) => {
+                self.effects.push(Effect::PressWidget(id, button))
+            }
+            None => {}
+        }
+    }
+
+    fn turn_calendar(&mut self, button: &str) {
+        let before = self.model.widgets.months_on;
+        self.model.widgets.turn_calendar(button);
+        self.retouches += u64::from(before != self.model.widgets.months_on);
+    }
+
+    fn add_widget(&mut self, widget: String) {
+        if self.model.widgets.get(&widget).is_none() {
+            return;
+        }
+        self.come_to_rest();
+        let item = ItemId::Widget(widget.clone());
+        let news = tr!("{name} is added", name = self.model.name(&item));
+        let board = &self.places.main;
+        let first = board.showing().next().filter(|_| board.page() > 0);
+        let is_placed = board.index_of(&item).is_some();
+        let edit = match first
+            .filter(|_| !is_placed)
+            .map(|index| board.items()[index].clone())
+        {
+            Some(before) => Edit::InsertWidget { widget, before },
+            None => Edit::AddWidget(widget),
+        };
+        self.edit(edit, Some(news));
+        self.places.focus_on(Some(Focus::Tile(Spot {
+            area: Area::Pages,
+            item,
+        })));
     }
 
     fn open_menu(&mut self, spot: Option<Spot>) {
@@ -319,6 +397,7 @@ impl GridState {
         self.put_down();
         self.effects
             .extend([Effect::CloseSheets, Effect::StopTyping]);
+        self.turn_calendar(TODAY);
         self.close_folder();
         self.places.focus_on(Some(Focus::Search));
         self.places.set_query(String::new(), &self.model);
@@ -396,6 +475,7 @@ impl GridState {
         let name = match &onto {
             ItemId::App(other) => self.model.name_for_folder([&app, other]),
             ItemId::Folder(_) => self.model.name(&onto),
+            _ => return,
         };
         let news = tr!(
             "{name} is now in {folder}",

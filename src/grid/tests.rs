@@ -12,6 +12,7 @@ use crate::catalog::App;
 use crate::store::edit::Edit;
 use crate::store::layout::{Installed, ItemId, Layout};
 use crate::store::state::Usage;
+use crate::widget::Widget;
 
 const LIMITS: Limits = Limits {
     page: Span {
@@ -50,6 +51,13 @@ impl World {
             offered: Vec::new(),
         };
         world.learn(News::Limits(LIMITS));
+        let widget = |id: &str, columns, rows| Widget {
+            id: id.into(),
+            name: id.into(),
+            span: Span { columns, rows },
+            ..Widget::default()
+        };
+        world.learn(News::Widgets(vec![widget("v", 2, 2), widget("w", 4, 1)]));
         world.send_apps();
         world
     }
@@ -72,6 +80,7 @@ impl World {
             edit,
             &Installed {
                 apps,
+                widgets: vec!["v", "w"],
                 favourites: &["z".into()],
                 usage: &self.usage,
             },
@@ -226,6 +235,17 @@ fn the_arrows_carry_a_tile_until_it_is_put_down() {
 }
 
 #[test]
+fn a_widget_goes_on_the_page_that_shows() {
+    let mut world = World::new("abcdefghi");
+    world.play([Action::Page(1), Action::Run(Command::AddWidget("v".into()))]);
+    let board = &world.state.places().main;
+    assert_eq!((board.page(), board.showing().start), (1, 6));
+    assert_eq!(world.focused(), "v");
+    world.choose("Remove");
+    assert_eq!(world.pages(), "a b c d e f g h i");
+}
+
+#[test]
 fn back_returns_to_the_app_only_once_the_search_is_empty() {
     let mut world = World::new("abc");
     world.learn(News::OverApps(true));
@@ -255,7 +275,7 @@ enum Step {
 fn step() -> impl Strategy<Value = Step> {
     use prop::sample::select;
     let app = || "[a-nz]";
-    let item = move || prop_oneof![4 => app().prop_map(ItemId::App), 1 => (1..3_u32).prop_map(ItemId::Folder)];
+    let item = move || prop_oneof![4 => app().prop_map(ItemId::App), 1 => (1..3_u32).prop_map(ItemId::Folder), 1 => "[v-x]".prop_map(ItemId::Widget)];
     let areas = [
         Area::Pages,
         Area::Pages,
@@ -300,6 +320,7 @@ fn step() -> impl Strategy<Value = Step> {
         Action::Home,
         Action::Recents,
         Action::StartTyping,
+        Action::MenuOfPage,
     ];
     let action = prop_oneof![
         6 => direction().prop_map(Action::Move),
@@ -313,6 +334,7 @@ fn step() -> impl Strategy<Value = Step> {
         2 => (1..3_u32).prop_map(|id| Action::Run(Command::OpenFolder(id))),
         1 => button().prop_map(Action::Press),
         1 => spot().prop_map(Action::Lift),
+        2 => "[v-x]".prop_map(|id| Action::Run(Command::AddWidget(id))),
         1 => Just(Action::Run(Command::Undo)),
     ];
     let limits = (
@@ -362,7 +384,7 @@ fn step() -> impl Strategy<Value = Step> {
         2 => news.prop_map(Step::Learn),
         1 => app().prop_map(Step::Install),
         2 => app().prop_map(Step::Remove),
-        1 => prop_oneof![app().prop_map(Edit::Hide), app().prop_map(Edit::Pin)].prop_map(Step::Elsewhere),
+        1 => prop_oneof![app().prop_map(Edit::Hide), app().prop_map(Edit::Pin), "[v-x]".prop_map(Edit::AddWidget)].prop_map(Step::Elsewhere),
     ]
 }
 
@@ -442,12 +464,19 @@ impl World {
             return;
         }
         let mut shown = Vec::new();
+        let mut widgets = Vec::new();
         for item in places.main.items().iter().chain(&places.pinned) {
             match item {
                 ItemId::App(id) => shown.push(id),
                 ItemId::Folder(id) => shown.extend(&self.state.model().folder(*id).unwrap().apps),
+                ItemId::Widget(id) => widgets.push(id.as_str()),
             }
         }
+        assert!(
+            widgets
+                .into_iter()
+                .eq(self.stored.widgets().filter(|id| *id != "x"))
+        );
         shown.sort();
         assert_eq!(
             shown,
@@ -481,6 +510,7 @@ impl World {
         let apps = self.apps.iter().map(String::as_str).collect();
         let arranged = self.stored.arrange(&Installed {
             apps,
+            widgets: vec!["v", "w"],
             favourites: &["z".into()],
             usage: &self.usage,
         });

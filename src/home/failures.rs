@@ -17,6 +17,7 @@ pub enum Failure {
     ExitedAtOnce,
     NotReady,
     Frozen,
+    Flooded,
 }
 
 impl std::fmt::Display for Failure {
@@ -27,6 +28,7 @@ impl std::fmt::Display for Failure {
             Self::ExitedAtOnce => tr!("it exited right after starting"),
             Self::NotReady => tr!("it was not ready after 10 seconds"),
             Self::Frozen => tr!("it stopped responding"),
+            Self::Flooded => tr!("it printed too much"),
         })
     }
 }

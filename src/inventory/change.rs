@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Inventory;
+use crate::catalog::Entry;
 use crate::home::{self, CHOOSER, Choices, FALLBACK};
 use crate::id::with_suffix;
 use crate::launch::Error;
@@ -87,8 +88,7 @@ impl Inventory {
         }
         let notice = match change {
             Change::Layout(edit) => {
-                let edit =
-                    edit.with_apps(|id, is_for_dock| self.editable_app(id, is_for_dock, &policy))?;
+                let edit = self.checked(edit, &policy)?;
                 Layout::update(|layout| layout.apply(edit, &self.installed()))?
             }
             Change::Setting(setting) => {
@@ -114,6 +114,49 @@ impl Inventory {
             }
         };
         Ok(notice)
+    }
+
+    /// The edit with full IDs.
+    fn checked(&self, edit: Edit, policy: &Policy) -> Result<Edit, Error> {
+        Ok(match edit {
+            Edit::AddWidget(id) => Edit::AddWidget(self.placeable(&id, policy)?),
+            Edit::InsertWidget { widget, before } => Edit::InsertWidget {
+                widget: self.placeable(&widget, policy)?,
+                before,
+            },
+            // One that is uninstalled or denied can still give up its place.
+            Edit::RemoveWidget(id) if self.layout.widgets().any(|own| own == with_suffix(&id)) => {
+                Edit::RemoveWidget(with_suffix(&id))
+            }
+            Edit::RemoveWidget(id) => Edit::RemoveWidget(self.widget_entry(&id)?.id().to_owned()),
+            edit => edit.with_apps(|id, is_for_dock| self.editable_app(id, is_for_dock, policy))?,
+        })
+    }
+
+    fn widget_entry(&self, id: &str) -> Result<&Entry, Error> {
+        match self.catalog.find(id) {
+            Some(entry) if entry.declared.widget.is_some() => Ok(entry),
+            Some(entry) => Err(Error::NotAWidget(entry.id().to_owned())),
+            None => Err(Error::NoSuchEntry(id.to_owned())),
+        }
+    }
+
+    fn placeable(&self, id: &str, policy: &Policy) -> Result<String, Error> {
+        let entry = self.widget_entry(id)?;
+        let id = entry.id().to_owned();
+        entry
+            .check_as_part(policy)
+            .map_err(|denial| Error::Policy(id.clone(), denial))?;
+        if self.widgets.iter().any(|widget| widget.id == id) {
+            return Ok(id);
+        }
+        let reason = self.catalog.why_unusable(entry);
+        let reason = reason
+            .as_deref()
+            .unwrap_or("it is not meant for this desktop");
+        Err(Error::Failed(format!(
+            "{id}: it cannot be placed: {reason}"
+        )))
     }
 
     /// The full ID of an app that an edit names.
@@ -187,7 +230,7 @@ impl Inventory {
         if entry.declared.role != Some(role) {
             return Err(Error::NotForRole(id, role));
         }
-        match entry.check_for_role(policy) {
+        match entry.check_as_part(policy) {
             Ok(()) => Ok(id),
             Err(denial) => Err(Error::Policy(id, denial)),
         }

@@ -20,12 +20,15 @@ use crate::store::config::{self, Config};
 use crate::store::layout::{Installed, Layout, Order};
 use crate::store::state::Usage;
 use crate::system::dirs;
+use crate::widget::Widget;
 
 #[derive(Clone, Default)]
 pub struct Inventory {
     pub config: Arc<Config>,
     pub catalog: Arc<Catalog>,
     pub apps: Arc<ListedEntries>,
+    /// Those that can be placed.
+    pub widgets: Vec<Widget>,
     /// The terminal's program, if there is one and the policy lets it be started by itself.
     pub terminal: Option<String>,
     pub icons: IconSources,
@@ -101,6 +104,7 @@ impl Inventory {
             },
             terminal: terminal
                 .filter(|program| terminal::is_allowed(program, &catalog, &self.config.policy)),
+            widgets: catalog.widgets(&self.config.policy),
             catalog: catalog.into(),
             ..self
         }
@@ -136,8 +140,14 @@ impl Inventory {
     pub fn has_arrangement_of(&self, before: &Self) -> bool {
         Arc::ptr_eq(&self.apps, &before.apps)
             && self.layout == before.layout
+            && self.widgets == before.widgets
             && self.config.policy == before.config.policy
             && (self.layout.order != Order::Use || self.usage == before.usage)
+    }
+
+    /// Whether the same widgets are installed and placed.
+    pub fn has_widgets_of(&self, before: &Self) -> bool {
+        self.widgets == before.widgets && self.placed_widgets().eq(before.placed_widgets())
     }
 
     /// The terminal that the rescue screen may offer.
@@ -161,9 +171,21 @@ impl Inventory {
         let apps = self.apps.entries.iter().map(|entry| entry.id()).collect();
         Installed {
             apps,
+            widgets: self
+                .widgets
+                .iter()
+                .map(|widget| widget.id.as_str())
+                .collect(),
             favourites: &self.apps.favourites,
             usage: &self.usage,
         }
+    }
+
+    /// The widgets that are installed and have a place.
+    pub fn placed_widgets(&self) -> impl Iterator<Item = &Widget> {
+        self.widgets
+            .iter()
+            .filter(|widget| self.layout.widgets().any(|id| id == widget.id))
     }
 
     /// The apps that the user has not hidden: those that match, best first, or without a query all of them.

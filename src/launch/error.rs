@@ -10,6 +10,8 @@ pub enum Error {
     NoSuchEntry(String),
     #[error("{0}: it is no home, because it lacks X-Doorsill-Home=true")]
     NotAHome(String),
+    #[error("{0}: it is no widget, because it lacks X-Doorsill-Widget")]
+    NotAWidget(String),
     #[error("{0}: it cannot fill this role, because it lacks X-Doorsill-Role={1}")]
     NotForRole(String, Role),
     #[error("{0}: no such home or persistent entry, and it has no role")]
@@ -68,6 +70,7 @@ impl Error {
         match self {
             Self::NoSuchEntry(_)
             | Self::NotAHome(_)
+            | Self::NotAWidget(_)
             | Self::NotForRole(..)
             | Self::NotSupervised(_) => "NoSuchEntry",
             Self::NoSuchAction(..) => "NoSuchAction",

@@ -85,6 +85,8 @@ pub struct Media {
     pub title: String,
     pub playing: bool,
     pub artist: String,
+    /// The cover, if it is a local file.
+    pub art: Option<String>,
     pub has_previous: bool,
     pub has_next: bool,
 }

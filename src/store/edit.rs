@@ -43,6 +43,14 @@ pub enum Edit {
     SortFolder(u32),
     Dissolve(u32),
     SetOrder(Order),
+    /// Puts it first, unless it has a place.
+    AddWidget(String),
+    /// The same, but before this item.
+    InsertWidget {
+        widget: String,
+        before: ItemId,
+    },
+    RemoveWidget(String),
     /// Goes back to an earlier layout.
     Restore(#[serde(with = "super::layout::as_json")] Box<Layout>),
 }
@@ -53,7 +61,7 @@ impl Edit {
         let app = |id: String| check(&id, false);
         let item = |item| match item {
             ItemId::App(id) => app(id).map(ItemId::App),
-            folder @ ItemId::Folder(_) => Ok(folder),
+            other => Ok(other),
         };
         Ok(match self {
             Self::Move {
@@ -94,6 +102,9 @@ impl Edit {
             | Self::SortFolder(_)
             | Self::Dissolve(_)
             | Self::SetOrder(_)
+            | Self::AddWidget(_)
+            | Self::InsertWidget { .. }
+            | Self::RemoveWidget(_)
             | Self::Restore(_) => self,
         })
     }
@@ -172,6 +183,23 @@ impl Layout {
                 }
             }
             Edit::SetOrder(order) => self.order = order,
+            Edit::AddWidget(widget) => {
+                if self.widgets().all(|placed| placed != widget) {
+                    self.items.insert(0, Item::Widget { widget });
+                }
+            }
+            Edit::InsertWidget { widget, before } => {
+                self.apply(Edit::AddWidget(widget.clone()), installed);
+                let item = ItemId::Widget(widget);
+                self.apply(
+                    Edit::Move {
+                        item,
+                        before: Some(before),
+                    },
+                    installed,
+                );
+            }
+            Edit::RemoveWidget(widget) => self.items.retain(|item| item.widget() != Some(&widget)),
             Edit::Restore(earlier) => *self = *earlier,
         }
     }
@@ -239,12 +267,12 @@ impl Layout {
             .unwrap_or(self.items.len());
         let count = self.items.len();
         let moved = match item {
-            ItemId::Folder(_) => self.items.remove(from),
             ItemId::App(app) => {
                 self.unpin(&app, installed);
                 self.remove(&app);
                 Item::App(app)
             }
+            _ => self.items.remove(from),
         };
         let closed_up = self.items.len() < count && from < to;
         self.items.insert(to - usize::from(closed_up), moved);
@@ -255,6 +283,9 @@ impl Layout {
         let (Some(from), Some(to)) = (self.place_of(&dragged), self.place_of(onto)) else {
             return;
         };
+        if self.items[to].widget().is_some() {
+            return;
+        }
         self.unpin(&app, installed);
         if from == to {
             return;
@@ -268,6 +299,7 @@ impl Layout {
         };
         match &mut self.items[to] {
             Item::Folder(folder) => folder.apps.push(app),
+            Item::Widget { .. } => {}
             Item::App(other) => {
                 self.items[to] = Item::Folder(Folder {
                     id,
@@ -310,6 +342,7 @@ mod tests {
         let mut layout = Layout::default();
         let installed = |apps| Installed {
             apps: str::split(apps, ' ').collect(),
+            widgets: Vec::new(),
             favourites: &[],
             usage: &usage,
         };
@@ -392,12 +425,16 @@ mod tests {
         let item_id = move || {
             prop_oneof![
                 app().prop_map(ItemId::App),
-                folder().prop_map(ItemId::Folder)
+                folder().prop_map(ItemId::Folder),
+                "[v-x]".prop_map(ItemId::Widget)
             ]
         };
         let edit = prop_oneof![
             2 => (item_id(), prop::option::of(item_id())).prop_map(|(item, before)| Edit::Move { item, before }),
             1 => (app(), prop::option::of(app())).prop_map(|(app, before)| Edit::MoveInDock { app, before }),
+            1 => "[v-x]".prop_map(Edit::AddWidget),
+            1 => ("[v-x]", item_id()).prop_map(|(widget, before)| Edit::InsertWidget { widget, before }),
+            1 => "[v-x]".prop_map(Edit::RemoveWidget),
             1 => app().prop_map(Edit::Pin),
             1 => app().prop_map(Edit::Unpin),
             1 => app().prop_map(Edit::Hide),
@@ -429,7 +466,7 @@ mod tests {
                     Op::Launch(app) => usage.record(app),
                     Op::Edit(_) => {}
                 }
-                let installed = Installed { apps: apps.iter().map(String::as_str).collect(), favourites: &favourites, usage: &usage };
+                let installed = Installed { apps: apps.iter().map(String::as_str).collect(), widgets: vec!["v", "w"], favourites: &favourites, usage: &usage };
                 let remembered = |layout: &Layout| layout.items.iter().flat_map(Item::apps).cloned().collect::<BTreeSet<_>>();
                 let before = remembered(&layout);
                 if let Op::Edit(edit) = op {
@@ -443,7 +480,7 @@ mod tests {
                 prop_assert_eq!(shown, apps.iter().collect::<Vec<_>>());
 
                 let mut stored = serde_json::json!(layout);
-                stored["version"] = 1.into();
+                stored["version"] = layout.least_version().into();
                 prop_assert_eq!(&Layout::parse(Path::new(""), stored.to_string().as_bytes()).unwrap(), &layout);
             }
         }

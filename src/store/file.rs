@@ -46,6 +46,11 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
 
     fn path() -> PathBuf;
 
+    /// The oldest format that can hold this. It is the one written, so that an older Doorsill can go on reading it.
+    fn least_version(&self) -> u64 {
+        Self::VERSION
+    }
+
     /// Mends what an edit by hand may have broken.
     fn repaired(self) -> Self {
         self
@@ -108,7 +113,7 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
         change(&mut after);
         if after != before {
             let json = serde_json::to_string_pretty(&Versioned {
-                version: Self::VERSION,
+                version: after.least_version(),
                 content: &after,
             });
             json.map_err(io::Error::from)

@@ -1,6 +1,6 @@
-//! Where apps lie on the grid.
+//! Where apps and widgets lie on the grid.
 //!
-//! The stored [`Layout`] may name apps that are not installed, so that they keep their place, and need not
+//! The stored [`Layout`] may name some that are not installed, so that they keep their place, and need not
 //! name those that are. Pinning and hiding only cover an app's place, and so undo cleanly.
 //! In the [`Arrangement`] that it yields, every installed app stands exactly once.
 
@@ -32,6 +32,7 @@ pub enum Order {
 pub enum Item {
     App(String),
     Folder(Folder),
+    Widget { widget: String },
 }
 
 /// For a [`Layout`] inside a binary message: only a format that describes itself can tell its items apart.
@@ -63,6 +64,7 @@ pub struct Folder {
 pub enum ItemId {
     App(String),
     Folder(u32),
+    Widget(String),
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
@@ -79,6 +81,7 @@ pub struct Layout {
 pub struct Installed<'a> {
     /// IDs, in the alphabetical order of their names.
     pub apps: Vec<&'a str>,
+    pub widgets: Vec<&'a str>,
     pub favourites: &'a [String],
     pub usage: &'a Usage,
 }
@@ -95,6 +98,14 @@ impl Item {
         match self {
             Self::App(id) => std::slice::from_ref(id),
             Self::Folder(folder) => &folder.apps,
+            Self::Widget { .. } => &[],
+        }
+    }
+
+    pub fn widget(&self) -> Option<&str> {
+        match self {
+            Self::Widget { widget } => Some(widget),
+            _ => None,
         }
     }
 
@@ -102,12 +113,14 @@ impl Item {
         match self {
             Self::App(id) => ItemId::App(id.clone()),
             Self::Folder(folder) => ItemId::Folder(folder.id),
+            Self::Widget { widget } => ItemId::Widget(widget.clone()),
         }
     }
 
     pub fn is(&self, item_id: &ItemId) -> bool {
         match (self, item_id) {
-            (Self::App(id), ItemId::App(wanted)) => id == wanted,
+            (Self::App(id), ItemId::App(wanted))
+            | (Self::Widget { widget: id }, ItemId::Widget(wanted)) => id == wanted,
             (Self::Folder(folder), ItemId::Folder(wanted)) => folder.id == *wanted,
             _ => false,
         }
@@ -117,6 +130,7 @@ impl Item {
     pub(super) fn keeping(self, mut keep: impl FnMut(&str) -> bool) -> Option<Self> {
         match self {
             Self::App(id) => keep(&id).then_some(Self::App(id)),
+            Self::Widget { .. } => Some(self),
             Self::Folder(mut folder) => {
                 folder.apps.retain(|id| keep(id));
                 if folder.apps.len() > 1 {
@@ -130,7 +144,16 @@ impl Item {
 }
 
 impl Stored for Layout {
-    const VERSION: u64 = 1;
+    const VERSION: u64 = 2;
+
+    /// Format 2 only adds widgets, so a format-1 file is read as it is.
+    fn least_version(&self) -> u64 {
+        if self.widgets().next().is_some() {
+            2
+        } else {
+            1
+        }
+    }
 
     fn path() -> PathBuf {
         dirs::our_config().join("layout.json")
@@ -144,6 +167,9 @@ impl Stored for Layout {
             .into_iter()
             .filter_map(|item| item.keeping(|id| apps.insert(id.to_owned())))
             .collect();
+        let mut widgets = HashSet::new();
+        self.items
+            .retain(|item| item.widget().is_none_or(|id| widgets.insert(id.to_owned())));
         for item in &mut self.items {
             if let Item::Folder(folder) = item {
                 folder.name.retain(|character| character != '\0');
@@ -157,6 +183,11 @@ impl Stored for Layout {
 }
 
 impl Layout {
+    /// Those that have a place, whether they are installed or not.
+    pub fn widgets(&self) -> impl Iterator<Item = &str> {
+        self.items.iter().filter_map(Item::widget)
+    }
+
     /// Whether the app is stored anywhere in it.
     pub fn names(&self, app: &str) -> bool {
         let placed = self.items.iter().flat_map(Item::apps);
@@ -183,6 +214,10 @@ impl Layout {
         let mut items: Vec<_> = self
             .items
             .iter()
+            .filter(|item| {
+                item.widget()
+                    .is_none_or(|id| installed.widgets.contains(&id))
+            })
             .filter_map(|item| item.clone().keeping(|id| unplaced.remove(id)))
             .collect();
         items.extend(
@@ -214,8 +249,9 @@ impl Order {
                     .map(|id| installed.usage.of(id).count)
                     .fold(0, u64::saturating_add)
             };
-            // Folders lead, then apps, and those that are not installed come last.
+            // Widgets lead, then folders, then apps, and those that are not installed come last.
             let by_name = match item {
+                Item::Widget { .. } => (0, None),
                 Item::Folder(folder) => (0, Some(alphabetical(&folder.name))),
                 Item::App(id) => (
                     places
@@ -224,7 +260,8 @@ impl Order {
                     None,
                 ),
             };
-            (Reverse(if self == Self::Use { uses() } else { 0 }), by_name)
+            let by_use = Reverse(if self == Self::Use { uses() } else { 0 });
+            (item.widget().is_none(), by_use, by_name)
         });
     }
 }

@@ -1,6 +1,7 @@
 //! `doorsill-ui` draws every screen. The daemon starts it, and tells it over the link which one to be.
 
 mod canvas;
+mod cards;
 mod images;
 mod key_grid;
 mod link;

@@ -1,6 +1,7 @@
 //! The sizes of things, worked out from the size of the screen. All are logical pixels.
 
 use doorsill::store::config::Sizes;
+use doorsill::widget::Span;
 
 /// Around a tile's icon, and between the icon and its label.
 pub const TILE_PADDING: i32 = 8;
@@ -42,6 +43,17 @@ pub struct PageShape {
     pub tile: (i32, i32),
     /// A tile with its share of the gutters.
     pub cell: (i32, i32),
+}
+
+impl PageShape {
+    /// The size of a widget's card. The gaps between cards are narrower than those between icons.
+    pub fn widget(&self, span: Span) -> (i32, i32) {
+        let gap = (self.cell.1 - self.tile.1).clamp(8, 16);
+        (
+            (span.columns as i32 * self.cell.0 - gap).max(1),
+            (span.rows as i32 * self.cell.1 - gap).max(1),
+        )
+    }
 }
 
 impl Metrics {

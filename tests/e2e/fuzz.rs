@@ -12,6 +12,7 @@ use doorsill::store::edit::Edit;
 use doorsill::store::layout::{Installed, Item, ItemId, Layout};
 use doorsill::store::state::Usage;
 use doorsill::text::alphabetical;
+use doorsill::widget;
 
 use crate::{rounds, seeded};
 
@@ -61,7 +62,7 @@ fn fuzz(seeds: &[&str], tokens: &str, check: impl Fn(&[u8]) -> bool + std::panic
 #[test]
 fn the_entry_reader() {
     let seed = "[Desktop Entry]\nType=Application\nName=A b\nName[de]=Ä\nExec=a %U\nKeywords=a\\;b;\nActions=x;\n[Desktop Action x]\nName=X\nExec=b\n";
-    let tokens = "[·]·=·;·#·[de]·[$e]·${·$·\\s·\nPath[$e]=~/$HOME·\nIcon=·\nTryExec='·\nX-Doorsill-Priority=-·\nDBusActivatable=1·\nX-Ubuntu-Gettext-Domain=a·\nX-Doorsill-Home=1";
+    let tokens = "[·]·=·;·#·[de]·[$e]·${·$·\\s·\nPath[$e]=~/$HOME·\nIcon=·\nTryExec='·\nX-Doorsill-Priority=-·\nDBusActivatable=1·\nX-Ubuntu-Gettext-Domain=a·\nX-Doorsill-Home=1·\nX-Doorsill-Widget=2x1·\nX-Doorsill-Preview={}";
     fuzz(&[seed], tokens, |input| {
         let entry = Entry::read("a.b.desktop", Path::new("/a"), input, &["de".into()]);
         assert!(!entry.app.name.is_empty() && entry.declared.priority.abs() <= 1000);
@@ -123,15 +124,43 @@ fn the_exec_splitter() {
 }
 
 #[test]
+fn the_widget_line_reader() {
+    let seed = r#"{"title": "Tea", "text": "a\nb", "icon": "alarm", "progress": 0.3, "buttons": [{"id": "stop", "label": "Stop"}]}"#;
+    let tokens = r#"[·]·{·}·,·:·null·1e999·-·\u0000·\ud800·\n·{"id":1},·"text":·{}"#;
+    fuzz(&[seed], tokens, |input| {
+        let read = |size: usize| {
+            let mut reader = widget::Reader::default();
+            let last = input
+                .chunks(size)
+                .filter_map(|piece| reader.feed(piece))
+                .last();
+            reader.finish().or(last)
+        };
+        let whole = read(input.len().max(1));
+        assert_eq!(read(7), whole, "it matters where the pipe cuts");
+        let Some(widget::Card { content, fault }) = whole else {
+            return false;
+        };
+        let labels = content.buttons.iter().map(|button| &button.label);
+        for line in labels.chain([&content.title]).chain(&fault) {
+            assert!(!line.contains(char::is_control) && line.chars().count() <= 256);
+        }
+        assert!(!(content.text + &content.icon).contains('\0') && content.progress <= Some(1000));
+        fault.is_none()
+    });
+}
+
+#[test]
 fn the_layout_loader() {
     let tokens = "\"a\",·\"b\",·[·]·{·}·,·null·-1·4294967295·\\u0000·\\ud800·{\"id\":1,\"name\":\"\",\"apps\":[]},·{\"id\":1,\"name\":\"x\",\"apps\":[\"c\",\"d\"]},";
-    let seed = r#"{"version":1,"order":"use","dock":["a"],"hidden":["e"],"items":["b",{"id":1,"name":"F","apps":["c","d"]},"a"]}"#;
+    let seed = r#"{"version":1,"order":"use","dock":["a"],"hidden":["e"],"items":["b",{"id":1,"name":"F","apps":["c","d"]},{"widget":"w"},"a"]}"#;
     fuzz(&[seed], tokens, |input| {
         let Ok(mut layout) = Layout::parse(Path::new("/l"), input) else {
             return false;
         };
         let installed = Installed {
             apps: vec!["a", "b", "c", "d", "e"],
+            widgets: vec!["w"],
             favourites: &[],
             usage: &Usage::default(),
         };

@@ -6,6 +6,7 @@ use futures_lite::StreamExt;
 use zbus::Connection;
 
 use super::watch::{ANSWER_LIMIT, Watch, refused};
+use crate::catalog::mime::local_path;
 use crate::daemon::post::Post;
 use crate::launch::Error;
 use crate::machine::{Media, Transport};
@@ -156,6 +157,8 @@ async fn read(peer: &Peer) -> zbus::Result<Option<Media>> {
         title: plain(title.unwrap_or(text(&app["Identity"]))),
         playing: player["PlaybackStatus"] == "Playing",
         artist: plain(artists.as_str().unwrap_or(&listed.join(", "))),
+        art: local_path(text(&track["mpris:artUrl"]))
+            .and_then(|path| path.into_os_string().into_string().ok()),
         has_previous: player["CanGoPrevious"] == true,
         has_next: player["CanGoNext"] == true,
     }))

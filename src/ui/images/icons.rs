@@ -213,6 +213,14 @@ impl Icon {
         }
     }
 
+    /// A name or a path. If there is no such icon, the first letter of `owner` stands in.
+    pub fn named(name: &str, owner: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            app_name: owner.to_owned(),
+        }
+    }
+
     /// For what has no entry.
     pub fn placeholder(name: &str) -> Self {
         Self {

@@ -93,7 +93,7 @@ fn locale_format(item: libc::nl_item) -> String {
 }
 
 /// Waits for the wall clock's next minute. Unlike a timeout, this is not misled by suspend or a change of the time.
-async fn next_minute() -> std::io::Result<()> {
+pub async fn next_minute() -> std::io::Result<()> {
     let timer = rustix::time::timerfd_create(
         TimerfdClockId::Realtime,
         TimerfdFlags::CLOEXEC | TimerfdFlags::NONBLOCK,

@@ -2,6 +2,7 @@
 
 mod accessible;
 mod clock;
+mod face;
 mod glyph;
 mod sheets;
 mod slider;
@@ -10,14 +11,15 @@ mod tile;
 mod toast;
 
 pub use accessible::{set_description, set_name, set_pressed};
-pub use clock::Clock;
+pub use clock::{Clock, next_minute};
+pub use face::{Face, Form, draw_progress};
 pub use glyph::{Glyph, Sign};
 use gtk::prelude::*;
 use gtk::{Align, Orientation, pango};
 pub use sheets::{Place, Sheets};
 pub use slider::Slider;
 pub use spinner::spinner;
-pub use tile::{Face, Tile};
+pub use tile::Tile;
 pub use toast::Toast;
 
 use crate::canvas::Canvas;
@@ -131,6 +133,17 @@ pub fn round_with(sign: &Sign, name: &str, action: impl Fn() + 'static) -> gtk::
     set_name(&button, name);
     button.connect_clicked(move |_| action());
     button
+}
+
+/// The top of a card.
+pub fn title_row(title: &str, close: &gtk::Button) -> gtk::Box {
+    let label = line(title, &["title"], 30);
+    label.set_hexpand(true);
+    label.set_margin_start(4);
+    let header = row(8);
+    header.append(&label);
+    header.append(close);
+    header
 }
 
 /// Buttons side by side, all of one width.

@@ -2,127 +2,14 @@
 
 use std::cell::{Cell, RefCell};
 
-use doorsill::catalog::{App, Package};
-use doorsill::grid::Model;
 use doorsill::store::layout::ItemId;
-use doorsill::tr;
 use gtk::prelude::*;
 use gtk::subclass::prelude::*;
 use gtk::{gdk, graphene, pango};
 
-use crate::images::icons::{Icon, fill_rounded};
+use super::{Face, Form};
+use crate::images::icons::fill_rounded;
 use crate::metrics::TILE_PADDING;
-
-/// What a tile shows.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Face {
-    pub item: ItemId,
-    pub name: String,
-    /// Tells it from an app of the same name.
-    pub package: Option<Package>,
-    /// An app's icon, or the first four in a folder.
-    pub icons: Vec<Icon>,
-    pub running: bool,
-}
-
-impl Face {
-    pub fn of(app: &App, running: bool) -> Self {
-        Self {
-            item: ItemId::App(app.id.clone()),
-            name: app.name.clone(),
-            package: None,
-            icons: vec![Icon::of(app)],
-            running,
-        }
-    }
-
-    pub fn of_item(item: &ItemId, model: &Model) -> Option<Self> {
-        let folder = match item {
-            ItemId::App(id) => {
-                return Some(Self {
-                    package: model.distinction(id),
-                    ..Self::of(model.app(id)?, model.is_running(id))
-                });
-            }
-            ItemId::Folder(id) => model.folder(*id)?,
-        };
-        Some(Self {
-            item: item.clone(),
-            name: folder.name.clone(),
-            package: None,
-            icons: folder
-                .apps
-                .iter()
-                .filter_map(|id| model.app(id))
-                .take(4)
-                .map(Icon::of)
-                .collect(),
-            running: folder.apps.iter().any(|id| model.is_running(id)),
-        })
-    }
-
-    fn full_name(&self) -> String {
-        self.package.map_or_else(
-            || self.name.clone(),
-            |package| format!("{} ({})", self.name, package.name()),
-        )
-    }
-
-    /// A label has two lines. The package gets the second, so that a long name cannot cut it off.
-    fn write_label(&self, label: &pango::Layout) {
-        let name = one_line(&self.name);
-        label.set_height(if self.package.is_some() { -1 } else { -2 });
-        label.set_text(&self.package.map_or_else(
-            || name.clone(),
-            |package| format!("{name}\n({})", package.name()),
-        ));
-    }
-
-    /// Each icon with its offset and size, in a square of side `size`.
-    fn placed(&self, size: i32) -> impl Iterator<Item = (&Icon, i32, i32, i32)> {
-        let is_folder = matches!(self.item, ItemId::Folder(_));
-        let small = size * 9 / 25;
-        let gap = size / 20;
-        let start = (size - 2 * small - gap) / 2;
-        let is_mirrored = gtk::Widget::default_direction() == gtk::TextDirection::Rtl;
-        self.icons.iter().zip(0..4).map(move |(icon, at)| {
-            if !is_folder {
-                return (icon, 0, 0, size);
-            }
-            let column = (at % 2) ^ i32::from(is_mirrored);
-            let row = at / 2;
-            (
-                icon,
-                start + column * (small + gap),
-                start + row * (small + gap),
-                small,
-            )
-        })
-    }
-
-    pub fn draw(
-        &self,
-        widget: &impl IsA<gtk::Widget>,
-        snapshot: &gtk::Snapshot,
-        x: i32,
-        y: i32,
-        size: i32,
-    ) {
-        if matches!(self.item, ItemId::Folder(_)) {
-            let plate =
-                graphene::Rect::new(x as f32, y as f32, size as f32, size as f32).inset_r(1.0, 1.0);
-            fill_rounded(
-                snapshot,
-                &plate,
-                size as f32 * 0.24,
-                gdk::RGBA::new(1.0, 1.0, 1.0, 0.24),
-            );
-        }
-        self.placed(size).for_each(|(icon, right, down, size)| {
-            icon.draw(widget, snapshot, x + right, y + down, size)
-        });
-    }
-}
 
 mod imp {
     use super::*;
@@ -190,17 +77,13 @@ impl Tile {
         {
             return;
         }
-        let description = match face.item {
-            _ if face.running => tr!("Running"),
-            ItemId::Folder(_) => tr!("Folder"),
-            ItemId::App(_) => String::new(),
-        };
+        super::set_class(self, "widget", matches!(face.form, Form::Widget(_)));
         // This sets the description too, so it goes first.
         if !imp.labelled.get() {
             self.set_tooltip_text(Some(&face.full_name()));
         }
         super::set_name(self, &face.full_name());
-        super::set_description(self, &description);
+        super::set_description(self, &face.description());
         if let Some(label) = &*imp.label.borrow() {
             face.write_label(label);
         }
@@ -240,6 +123,10 @@ impl Tile {
         let Some(face) = &*imp.face.borrow() else {
             return;
         };
+        // Any other form is drawn by what lies on the tile.
+        if face.form != Form::Icon {
+            return;
+        }
         let size = imp.icon_size.get();
         let colour = self.style_context().color();
         let top = if imp.labelled.get() {
@@ -273,11 +160,4 @@ impl Tile {
             snapshot.restore();
         }
     }
-}
-
-fn one_line(name: &str) -> String {
-    name.replace(
-        |character: char| character.is_control() || matches!(character, '\u{2028}' | '\u{2029}'),
-        " ",
-    )
 }

@@ -38,6 +38,7 @@ pub struct Drawing {
     /// The style classes that stand for passing states.
     marks: RefCell<Vec<Mark>>,
     revision: Cell<u64>,
+    retouches: Cell<u64>,
     query: RefCell<String>,
     /// A menu or dialog had the focus when the state was last drawn.
     was_covered: Cell<bool>,
@@ -68,6 +69,7 @@ impl Drawing {
             ghost: RefCell::default(),
             marks: RefCell::default(),
             revision: Cell::new(0),
+            retouches: Cell::new(0),
             query: RefCell::default(),
             was_covered: Cell::new(true),
         }
@@ -90,8 +92,11 @@ impl Drawing {
         let state = &*grid.state();
         let places = state.places();
         let is_revised = self.revision.replace(state.revision()) != state.revision();
+        let is_retouched = self.retouches.replace(state.retouches()) != state.retouches();
         let revised = if is_revised {
             Redraw::Tiles
+        } else if is_retouched {
+            Redraw::Faces
         } else {
             Redraw::Page
         };
@@ -103,9 +108,11 @@ impl Drawing {
             if is_new_query { Redraw::All } else { revised },
             grid,
         );
-        if is_revised {
+        if revised != Redraw::Page {
             self.dock
                 .draw(state, &self.pane.metrics(), || grid.new_tile(false));
+        }
+        if is_revised {
             // The policy's fault may be another now.
             self.empty.take();
         }

@@ -5,6 +5,7 @@ mod dock;
 mod drawing;
 mod folder;
 mod header;
+mod inlay;
 mod keys;
 mod overlays;
 mod pager;
@@ -54,6 +55,8 @@ pub struct Grid {
     sees_windows: Cell<bool>,
     second_look: Cell<Option<Job>>,
     last_click: Cell<Option<Instant>>,
+    /// Where the pointer last asked for a menu.
+    pointed: Cell<Place>,
     wants_power_menu: Cell<bool>,
     recents: RefCell<Option<Recents>>,
 }
@@ -70,6 +73,7 @@ impl Grid {
             sees_windows: Cell::new(false),
             second_look: Cell::default(),
             last_click: Cell::default(),
+            pointed: Cell::new(Place::Centre),
             wants_power_menu: Cell::new(false),
             recents: RefCell::default(),
         }));
@@ -166,7 +170,11 @@ impl Grid {
             Effect::Warn(problem) => pane.toast.show_problem(&problem),
             Effect::Hush => pane.toast.hide(),
             Effect::OpenMenu(menu) => {
-                sheets::open_menu(&menu, self.place_of(self.drawing.tile(&menu.near)), self)
+                let near = menu
+                    .near
+                    .as_ref()
+                    .map(|spot| self.place_of(self.drawing.tile(spot)));
+                sheets::open_menu(&menu, near.unwrap_or(self.pointed.get()), self)
             }
             Effect::Ask(question) => sheets::ask(&question, self),
             Effect::OpenDetails(id) => {
@@ -175,9 +183,15 @@ impl Grid {
                 }
             }
             Effect::OpenSettings => pane.sheets.open(
-                &settings::card(pane, || _ = pane.sheets.close()),
+                &settings::card(
+                    pane,
+                    || _ = pane.sheets.close(),
+                    || self.act(Action::Run(Command::ChooseWidget)),
+                ),
                 Place::Centre,
             ),
+            Effect::OpenWidgetPicker => sheets::pick_widget(self),
+            Effect::PressWidget(id, button) => link::send(&FromScreen::PressWidget(id, button)),
             Effect::OpenQuickSettings => {
                 let corner = self.place_of(self.drawing.button(Button::Status));
                 quick::open_card(self.hub, corner, || self.ask_for_power_menu());
@@ -300,7 +314,11 @@ impl View for Grid {
                 .header
                 .status
                 .draw(&machine, self.pane.metrics().is_narrow()),
-            ToScreen::Stores(stores) => self.learn(News::Stored(stores.layout, stores.usage)),
+            ToScreen::Stores(stores) => {
+                self.learn(News::Widgets(stores.widgets));
+                self.learn(News::Stored(stores.layout, stores.usage));
+            }
+            ToScreen::Cards(cards) => self.learn(News::Cards(cards)),
             ToScreen::Desktop(desktop) => {
                 self.sees_windows.set(desktop.tracked);
                 self.learn(News::Running(desktop.running));

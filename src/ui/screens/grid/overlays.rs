@@ -2,14 +2,15 @@
 //! an empty page. Each goes when it is dropped.
 
 use doorsill::catalog::App;
-use doorsill::grid::Emptiness;
+use doorsill::grid::{Emptiness, Span};
 use doorsill::tr;
 use gtk::prelude::*;
 
 use crate::canvas::Canvas;
+use crate::cards::WidgetCard;
 use crate::images::icons::Icon;
 use crate::pane::Pane;
-use crate::widgets::{self, Face, Glyph};
+use crate::widgets::{self, Face, Form, Glyph};
 
 pub struct Overlaid {
     overlay: gtk::Overlay,
@@ -58,9 +59,20 @@ pub fn splash(app: &App, pane: &Pane) -> Overlaid {
 
 /// Its margins place it.
 pub fn ghost(face: Face, pane: &Pane) -> Overlaid {
-    let size = pane.metrics().page.icon;
-    let ghost = Canvas::new(move |ghost, snapshot| face.draw(ghost, snapshot, 0, 0, size));
-    ghost.set_size_request(size, size);
+    let shape = pane.metrics().page;
+    let ghost = widgets::row(0);
+    if let Form::Widget(shown) = &face.form {
+        let size = shape.widget(shown.widget.span.within(Span {
+            columns: shape.columns,
+            rows: shape.rows,
+        }));
+        ghost.append(&WidgetCard::still(shown, size));
+        ghost.set_opacity(0.85);
+    } else {
+        let icon = Canvas::new(move |icon, snapshot| face.draw(icon, snapshot, 0, 0, shape.icon));
+        icon.set_size_request(shape.icon, shape.icon);
+        ghost.append(&icon);
+    }
     ghost.set_direction(gtk::TextDirection::Ltr);
     ghost.set_halign(gtk::Align::Start);
     ghost.set_valign(gtk::Align::Start);

@@ -8,8 +8,9 @@ use gtk::prelude::*;
 use gtk::subclass::prelude::*;
 use gtk::{Orientation, graphene, gsk};
 
+use super::inlay::{Inlay, Press};
 use crate::metrics::PageShape;
-use crate::widgets::{Face, Tile};
+use crate::widgets::{Face, Form, Tile};
 
 const SLIDE_MICROSECONDS: f64 = 220_000.0;
 
@@ -17,14 +18,32 @@ const SLIDE_MICROSECONDS: f64 = 220_000.0;
 pub struct Feed {
     pub new_tile: Box<dyn Fn() -> Tile>,
     pub page: Box<dyn Fn(usize) -> Vec<(Face, grid::Cell)>>,
+    pub press: Press,
 }
 
 #[derive(Default)]
 pub struct Bank {
     tiles: RefCell<Vec<Tile>>,
     /// One for each tile that is in use.
-    cells: RefCell<Vec<grid::Cell>>,
+    seats: RefCell<Vec<Seat>>,
     page: Cell<Option<usize>>,
+}
+
+struct Seat {
+    cell: grid::Cell,
+    /// The tile's place, from the cell's corner.
+    area: graphene::Rect,
+    inlay: Option<Inlay>,
+}
+
+fn area_in(cell: &grid::Cell, form: &Form, shape: &PageShape) -> graphene::Rect {
+    let (width, height) = match form {
+        Form::Icon => shape.tile,
+        Form::Widget(_) => shape.widget(cell.span),
+    };
+    let x = (cell.span.columns as i32 * shape.cell.0 - width) / 2;
+    let y = (cell.span.rows as i32 * shape.cell.1 - height) / 2;
+    graphene::Rect::new(x as f32, y as f32, width as f32, height as f32)
 }
 
 mod imp {
@@ -57,6 +76,7 @@ mod imp {
 
     impl ObjectImpl for Pager {
         fn dispose(&self) {
+            self.banks.iter().for_each(|bank| drop(bank.seats.take()));
             self.banks
                 .iter()
                 .flat_map(|bank| bank.tiles.take())
@@ -85,24 +105,19 @@ mod imp {
         }
 
         fn size_allocate(&self, width: i32, height: i32, _: i32) {
-            let shape = self.shape.get();
             for bank in &self.banks {
-                for (tile, cell) in bank.tiles.borrow().iter().zip(&*bank.cells.borrow()) {
-                    let (x, y) = self.obj().corner(cell, width, height);
-                    let corner = graphene::Point::new(
-                        (x + (shape.cell.0 - shape.tile.0) / 2) as f32,
-                        (y + (shape.cell.1 - shape.tile.1) / 2) as f32,
-                    );
-                    let across = shape.tile.0 + (cell.span.columns as i32 - 1) * shape.cell.0;
-                    let down = shape.tile.1 + (cell.span.rows as i32 - 1) * shape.cell.1;
+                for (tile, seat) in bank.tiles.borrow().iter().zip(&*bank.seats.borrow()) {
+                    let (x, y) = self.obj().corner(&seat.cell, width, height);
+                    let area = seat.area.offset_r(x as f32, y as f32);
                     // GTK wants a widget measured before it is placed.
                     tile.measure(Orientation::Horizontal, -1);
                     tile.allocate(
-                        across,
-                        down,
+                        area.width() as i32,
+                        area.height() as i32,
                         -1,
-                        Some(gsk::Transform::new().translate(&corner)),
+                        Some(gsk::Transform::new().translate(&area.top_left())),
                     );
+                    seat.inlay.iter().for_each(|inlay| inlay.allocate(&area));
                 }
             }
         }
@@ -154,6 +169,14 @@ impl Pager {
         imp.banks.iter().for_each(|bank| bank.page.set(None));
         self.aim_at(page);
         self.set_position(self.page() as f64);
+    }
+
+    /// Shows the same items as they now look, without disturbing a slide.
+    pub fn retouch(&self) {
+        for bank in &self.imp().banks {
+            self.fill(bank, bank.page.get());
+        }
+        self.queue_allocate();
     }
 
     pub fn turn_to(&self, page: usize) {
@@ -219,21 +242,34 @@ impl Pager {
         let Some(feed) = self.imp().feed.get() else {
             return;
         };
-        let (faces, cells): (Vec<_>, Vec<_>) = page.into_iter().flat_map(&feed.page).unzip();
-        while bank.tiles.borrow().len() < faces.len() {
+        let shape = self.imp().shape.get();
+        let content: Vec<_> = page.into_iter().flat_map(&feed.page).collect();
+        while bank.tiles.borrow().len() < content.len() {
             let tile = (feed.new_tile)();
             tile.set_parent(self);
             bank.tiles.borrow_mut().push(tile);
         }
-        bank.cells.replace(cells);
-        let mut faces = faces.into_iter();
+        let mut inlays = bank.seats.take().into_iter().map(|seat| seat.inlay);
+        let mut content = content.into_iter();
+        let mut seats = Vec::new();
         let tiles = bank.tiles.borrow().clone();
         for tile in tiles {
-            tile.set_visible(faces.len() > 0);
-            if let Some(face) = faces.next() {
-                tile.show_face(face, self.imp().shape.get().icon);
+            tile.set_visible(content.len() > 0);
+            if let Some((face, cell)) = content.next() {
+                let area = area_in(&cell, &face.form, &shape);
+                let size = (area.width() as i32, area.height() as i32);
+                let inlay = Inlay::renew(
+                    inlays.next().flatten(),
+                    &face.form,
+                    &tile,
+                    size,
+                    &feed.press,
+                );
+                seats.push(Seat { cell, area, inlay });
+                tile.show_face(face, shape.icon);
             }
         }
+        bank.seats.replace(seats);
     }
 
     /// The top left corner of a cell. A single row is centred.
@@ -262,6 +298,6 @@ impl Pager {
     /// The tiles of the current page.
     pub fn tiles(&self) -> Vec<Tile> {
         let bank = &self.imp().banks[self.page() % 2];
-        bank.tiles.borrow()[..bank.cells.borrow().len()].to_vec()
+        bank.tiles.borrow()[..bank.seats.borrow().len()].to_vec()
     }
 }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use doorsill::grid::{Action, Board, Places};
+use doorsill::grid::{Action, Board, Command, Places};
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -21,6 +21,9 @@ const TOUCHPAD_TRAVEL: f64 = 40.0;
 #[derive(Clone, Copy, Eq, PartialEq)]
 pub enum Redraw {
     Page,
+    /// Also how the tiles look.
+    Faces,
+    /// Also where they lie.
     Tiles,
     /// It is another list altogether, so no page slides.
     All,
@@ -71,6 +74,9 @@ impl Pages {
         self.pager.set_feed(Feed {
             new_tile: Box::new(|| grid.new_tile(true)),
             page: Box::new(page),
+            press: Rc::new(|id, button| {
+                grid.act(Action::Run(Command::PressWidget(id.into(), button.into())))
+            }),
         });
         area.add_controller(scroller(grid, self.pager.sense()));
     }
@@ -79,6 +85,7 @@ impl Pages {
         match redraw {
             Redraw::Page if self.pager.page() == board.page() => return,
             Redraw::Page => {}
+            Redraw::Faces => self.pager.retouch(),
             Redraw::Tiles => self.pager.reload(board, shape, self.pager.page()),
             Redraw::All => self.pager.reload(board, shape, board.page()),
         }

@@ -14,8 +14,9 @@ use gtk::graphene::{Point, Rect};
 use gtk::prelude::*;
 use gtk::{EventSequenceState, PropagationPhase, gdk};
 
+use super::inlay::Inlay;
 use super::{Grid, HOLD};
-use crate::widgets::Tile;
+use crate::widgets::{Place, Tile};
 
 /// A press that moves less than this is a click.
 const SLACK: f64 = 12.0;
@@ -24,6 +25,8 @@ const SWIPE: f64 = 60.0;
 /// A tile held this near the side of the pages turns them, after each `DWELL`.
 const TURNING_ZONE: f32 = 36.0;
 const DWELL: Duration = Duration::from_millis(650);
+/// A tile dropped this far beneath all others goes last.
+const BELOW: f32 = 40.0;
 
 struct Pointer {
     grid: &'static Grid,
@@ -68,8 +71,9 @@ pub fn listen(grid: &'static Grid) {
         .button(gdk::BUTTON_SECONDARY)
         .build();
     secondary.connect_pressed(move |_, _, x, y| {
-        if let Some(spot) = pointer.spot_at(x, y).filter(|_| grid.drawing.is_in_front()) {
-            grid.act(Action::MenuOf(spot));
+        let spot = pointer.spot_at(x, y);
+        if grid.drawing.is_in_front() && (spot.is_some() || pointer.is_on_pages(x, y)) {
+            pointer.open_menu(spot, x, y);
         }
     });
     grid.pane.overlay.add_controller(secondary);
@@ -87,7 +91,7 @@ impl Pointer {
             .pane
             .overlay
             .pick(x, y, gtk::PickFlags::DEFAULT)
-            .and_downcast()?;
+            .and_then(Inlay::tile_at)?;
         self.grid.drawing.spot_of(&tile, &self.grid.state())
     }
 
@@ -97,12 +101,23 @@ impl Pointer {
             .unwrap_or_else(Rect::zero)
     }
 
+    fn is_on_pages(&self, x: f64, y: f64) -> bool {
+        self.bounds(&self.grid.drawing.front_pager())
+            .contains_point(&Point::new(x as f32, y as f32))
+    }
+
+    fn open_menu(&self, spot: Option<Spot>, x: f64, y: f64) {
+        self.grid
+            .pointed
+            .set(Place::Near(Rect::new(x as f32, y as f32, 1.0, 1.0)));
+        self.grid
+            .act(spot.map_or(Action::MenuOfPage, Action::MenuOf));
+    }
+
     fn press(self: &Rc<Self>, drag: &gtk::GestureDrag, x: f64, y: f64) {
         let grid = self.grid;
         let spot = self.spot_at(x, y);
-        let is_on_pages = self
-            .bounds(&grid.drawing.front_pager())
-            .contains_point(&Point::new(x as f32, y as f32));
+        let is_on_pages = self.is_on_pages(x, y);
         // This ends a move by the arrows.
         grid.act(Action::Drop(None));
         if !grid.drawing.is_in_front() || (spot.is_none() && !is_on_pages) {
@@ -116,12 +131,12 @@ impl Pointer {
         });
         let pointer = self.clone();
         let drag = drag.clone();
-        self.timer.set(spot.map(|spot| {
+        self.timer.set((spot.is_some() || is_touch).then(|| {
             Job::after(HOLD, move || {
                 drag.set_state(EventSequenceState::Claimed);
-                grid.act(Action::MenuOf(spot.clone()));
+                pointer.open_menu(spot.clone(), x, y);
                 pointer.gesture.replace(Gesture::Press {
-                    spot: Some(spot),
+                    spot,
                     may_drag: true,
                 });
             })
@@ -164,9 +179,14 @@ impl Pointer {
         let Some(ghost) = grid.drawing.ghost() else {
             return self.timer.set(None);
         };
-        let half = ghost.width_request() / 2;
-        ghost.set_margin_start((at.x() as i32 - half).clamp(0, i16::MAX.into()));
-        ghost.set_margin_top((at.y() as i32 - half).clamp(0, i16::MAX.into()));
+        let centre = |at: f32, orientation| {
+            let side = ghost
+                .first_child()
+                .map_or(0, |child| child.measure(orientation, -1).0);
+            (at as i32 - side / 2).clamp(0, i16::MAX.into())
+        };
+        ghost.set_margin_start(centre(at.x(), gtk::Orientation::Horizontal));
+        ghost.set_margin_top(centre(at.y(), gtk::Orientation::Vertical));
         if grid
             .drawing
             .folder_card()
@@ -219,15 +239,21 @@ impl Pointer {
         };
         // Rows count for more than columns, so that a point beside a row belongs to it.
         let distance = |tile: &Tile| {
-            let centre = self.bounds(tile).center();
-            (centre.x() - at.x()).abs() + 100.0 * (centre.y() - at.y()).abs()
+            let (from, to) = (
+                self.bounds(tile).top_left(),
+                self.bounds(tile).bottom_right(),
+            );
+            let outside = |at: f32, from: f32, to: f32| (from - at).max(at - to).max(0.0);
+            outside(at.x(), from.x(), to.x()) + 100.0 * outside(at.y(), from.y(), to.y())
         };
         let nearest = tiles
             .iter()
             .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
         let bounds = self.bounds(nearest);
         let is_below_all = area != Area::Dock
-            && at.y() > self.bounds(last).bottom_left().y() + bounds.height() / 3.0;
+            && tiles
+                .iter()
+                .all(|tile| at.y() > self.bounds(tile).bottom_left().y() + BELOW);
         // From the tile's middle, in widths of a tile and in the direction of reading.
         let (tile, offset) = if is_below_all {
             (last, 1.0)
@@ -238,7 +264,8 @@ impl Pointer {
             )
         };
         let other = tile.item().filter(|other| other != item)?;
-        Some(if area == Area::Pages && is_app && offset.abs() < 0.3 {
+        let can_group = area == Area::Pages && is_app && !matches!(other, ItemId::Widget(_));
+        Some(if can_group && offset.abs() < 0.3 {
             Target::Onto(other)
         } else if offset > 0.0 {
             Target::After(Spot { area, item: other })

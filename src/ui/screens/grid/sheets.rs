@@ -1,11 +1,13 @@
 //! The grid's menus and dialogs.
 
 use doorsill::catalog::App;
-use doorsill::grid::{self, Action, Choice, Question};
+use doorsill::grid::{self, Action, Choice, Command, Question, Shown};
 use doorsill::tr;
+use doorsill::widget::Widget;
 use gtk::prelude::*;
 
 use super::Grid;
+use crate::cards::picker;
 use crate::images::icons::Icon;
 use crate::menu::Menu;
 use crate::pane::Pane;
@@ -42,6 +44,24 @@ pub fn ask(
         (&safe.title, running(safe, grid)),
         (&drastic.title, running(drastic, grid)),
     );
+}
+
+pub fn pick_widget(grid: &'static Grid) {
+    let state = grid.state();
+    let model = state.model();
+    let offer = |widget: &Widget| {
+        let is_placed = model
+            .arranged()
+            .items
+            .iter()
+            .any(|item| item.widget() == Some(&widget.id));
+        let live = model.widgets.shown(&widget.id).filter(|_| is_placed);
+        (live.unwrap_or_else(|| Shown::preview(widget)), is_placed)
+    };
+    let offered = model.widgets.installed().iter().map(offer).collect();
+    picker::open(grid.pane, offered, |id| {
+        grid.act(Action::Run(Command::AddWidget(id)))
+    });
 }
 
 pub fn open_details(app: &App, pane: &'static Pane) {

@@ -4,15 +4,18 @@ mod session;
 mod sizes;
 
 use doorsill::api::link::{Stores, ToScreen};
+use doorsill::grid::Shown;
 use doorsill::inventory::{Change, Setting};
 use doorsill::pictures::{self, Source};
 use doorsill::store::config;
 use doorsill::store::edit::Edit;
 use doorsill::store::layout::Order;
+use doorsill::widget::Widget;
 use doorsill::{tr, trn};
 use gtk::prelude::*;
 
 use super::{View, chooser};
+use crate::cards::picker;
 use crate::images::SCENES;
 use crate::images::icons::Icon;
 use crate::images::wallpaper::Wallpaper;
@@ -40,7 +43,7 @@ impl View for Window {
         let pane = self.0;
         match message {
             ToScreen::Stores(_) if pane.content.first_child().is_none() => {
-                let card = card(pane, || std::process::exit(0));
+                let card = card(pane, || std::process::exit(0), || pick_widget(pane));
                 pane.content.append(
                     &gtk::WindowHandle::builder()
                         .child(&card)
@@ -55,16 +58,30 @@ impl View for Window {
     }
 }
 
-pub fn card(pane: &'static Pane, close: impl Fn() + 'static) -> gtk::Box {
+fn pick_widget(pane: &'static Pane) {
+    let stores = pane.stores.borrow();
+    let offer = |widget: &Widget| {
+        (
+            Shown::preview(widget),
+            stores.layout.widgets().any(|id| id == widget.id),
+        )
+    };
+    let offered = stores.widgets.iter().map(offer).collect();
+    picker::open(pane, offered, |id| {
+        pane.change(Change::Layout(Edit::AddWidget(id)));
+        pane.toast.show_news(&tr!("On the home screen"));
+    });
+}
+
+pub fn card(
+    pane: &'static Pane,
+    close: impl Fn() + 'static,
+    pick_widget: impl Fn() + 'static,
+) -> gtk::Box {
     let title = tr!("Settings");
     let card = widgets::card(&title, 4);
-    let header = widgets::row(8);
+    let header = widgets::title_row(&title, &widgets::round(Glyph::Close, &tr!("Close"), close));
     let content = widgets::column(8);
-    let label = widgets::line(&title, &["title"], 30);
-    label.set_hexpand(true);
-    label.set_margin_start(4);
-    header.append(&label);
-    header.append(&widgets::round(Glyph::Close, &tr!("Close"), close));
     card.set_hexpand(false);
     if pane.metrics().compact {
         card.set_valign(gtk::Align::Fill);
@@ -76,6 +93,10 @@ pub fn card(pane: &'static Pane, close: impl Fn() + 'static) -> gtk::Box {
 
     let stores = pane.stores.borrow();
     content.append(&section(&tr!("Wallpaper"), &wallpapers(pane)));
+    content.append(&section(
+        &tr!("Widgets"),
+        &pill(&tr!("Add a widget…"), &["small"], pick_widget),
+    ));
     sizes::append_to(&content, pane);
     let sections = [
         (tr!("Order of apps"), orders(pane, stores.layout.order)),

@@ -1,0 +1,28 @@
+//! `widgets` and `widget`.
+
+use super::args::WidgetEdit;
+use super::{Outcome, Output, load, save};
+use crate::api::{ListedWidget, widget_records};
+use crate::inventory::Change;
+use crate::store::edit::Edit;
+use crate::widget::Cards;
+
+pub fn list(output: Output) -> Outcome {
+    let (inventory, cards) = (load(), Cards::new());
+    let widgets = widget_records(&inventory, &cards);
+    let row = |widget: &ListedWidget<'_>| {
+        let placed = if widget.placed { "placed" } else { "" };
+        [widget.id, widget.name, &widget.size, placed]
+            .map(str::to_owned)
+            .into()
+    };
+    output.print(&widgets, widgets.iter().map(row))
+}
+
+pub async fn edit(edit: WidgetEdit) -> Outcome {
+    let edit = match edit {
+        WidgetEdit::Add { id } => Edit::AddWidget(id),
+        WidgetEdit::Remove { id } => Edit::RemoveWidget(id),
+    };
+    save(Change::Layout(edit)).await
+}

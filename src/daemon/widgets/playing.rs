@@ -1,0 +1,51 @@
+//! The content of the widget for what is playing.
+
+use crate::catalog::Catalog;
+use crate::machine::Media;
+use crate::tr;
+use crate::widget::{Button, Content, NEXT, PLAY_PAUSE, PREVIOUS};
+
+pub fn content(media: Option<&Media>, catalog: &Catalog) -> Content {
+    let Some(media) = media else {
+        return Content::default();
+    };
+    let player = media
+        .id
+        .as_ref()
+        .and_then(|id| catalog.get(id))
+        .map(|entry| &entry.app);
+    let artist = Some(&media.artist).filter(|artist| !artist.is_empty());
+    let toggle = if media.playing {
+        Button {
+            icon: "media-playback-pause".into(),
+            ..Button::new(PLAY_PAUSE, tr!("Pause"))
+        }
+    } else {
+        Button {
+            icon: "media-playback-start".into(),
+            ..Button::new(PLAY_PAUSE, tr!("Play"))
+        }
+    };
+    let buttons = [
+        media
+            .has_previous
+            .then(|| Button::new(PREVIOUS, tr!("Previous track"))),
+        Some(toggle),
+        media.has_next.then(|| Button::new(NEXT, tr!("Next track"))),
+    ];
+    Content {
+        title: media.title.clone(),
+        text: artist
+            .or(player.map(|app| &app.name))
+            .cloned()
+            .unwrap_or_default(),
+        icon: media
+            .art
+            .as_ref()
+            .or(player.map(|app| &app.icon))
+            .cloned()
+            .unwrap_or_default(),
+        progress: None,
+        buttons: buttons.into_iter().flatten().collect(),
+    }
+}

@@ -1,0 +1,94 @@
+//! What lies on a tile that is no icon. It is the tile's sibling, since a button cannot hold other buttons.
+
+use std::rc::Rc;
+
+use gtk::prelude::*;
+use gtk::{Orientation, graphene, gsk};
+
+use crate::cards::WidgetCard;
+use crate::widgets::{Form, Tile};
+
+/// Gets a widget's ID, and a button's.
+pub type Press = Rc<dyn Fn(&str, &str)>;
+
+/// It leaves the screen when it is dropped.
+pub enum Inlay {
+    Widget(WidgetCard),
+}
+
+impl Inlay {
+    /// Keeps the one from `before` if that can show this form.
+    pub fn renew(
+        before: Option<Self>,
+        form: &Form,
+        tile: &Tile,
+        size: (i32, i32),
+        press: &Press,
+    ) -> Option<Self> {
+        let inlay = match (form, &before) {
+            (Form::Icon, _) => return None,
+            (Form::Widget(shown), Some(Self::Widget(card))) if card.show(shown, size) => {
+                return before;
+            }
+            (Form::Widget(shown), _) => {
+                let (press, id) = (press.clone(), shown.widget.id.clone());
+                Self::Widget(WidgetCard::new(
+                    shown,
+                    size,
+                    Rc::new(move |button| press(&id, button)),
+                ))
+            }
+        };
+        inlay.root().insert_after(&tile.parent()?, Some(tile));
+        Some(inlay)
+    }
+
+    fn root(&self) -> &gtk::Box {
+        match self {
+            Self::Widget(card) => &card.root,
+        }
+    }
+
+    /// It shrinks as a whole where it would not fit.
+    pub fn allocate(&self, area: &graphene::Rect) {
+        let root = self.root();
+        let least_width = root
+            .measure(Orientation::Horizontal, -1)
+            .0
+            .max(area.width() as i32);
+        let least_height = root.measure(Orientation::Vertical, least_width).0;
+        let scale = (area.width() / least_width as f32)
+            .min(area.height() / least_height.max(1) as f32)
+            .max(0.01);
+        root.allocate(
+            least_width.max((area.width() / scale) as i32),
+            least_height.max((area.height() / scale) as i32),
+            -1,
+            Some(
+                gsk::Transform::new()
+                    .translate(&area.top_left())
+                    .scale(scale, scale),
+            ),
+        );
+    }
+
+    /// The tile that this widget is, or lies on.
+    pub fn tile_at(picked: gtk::Widget) -> Option<Tile> {
+        std::iter::successors(Some(picked), WidgetExt::parent).find_map(|widget| {
+            let is_inlay = widget.has_css_class("widget-face");
+            if is_inlay {
+                widget.prev_sibling()?
+            } else {
+                widget
+            }
+            .downcast()
+            .ok()
+        })
+    }
+}
+
+impl Drop for Inlay {
+    fn drop(&mut self) {
+        self.root().unparent();
+    }
+}
