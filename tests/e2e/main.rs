@@ -21,6 +21,7 @@ mod stores;
 #[path = "../support/mod.rs"]
 mod support;
 mod surfaces;
+mod widgets;
 mod wifi;
 mod windows;
 

@@ -40,6 +40,45 @@ fn files_of_format_1_open_whole() {
 }
 
 #[test]
+fn a_layout_is_of_format_2_only_while_it_has_a_widget() {
+    let desk = Desk::bare();
+    numbered(&desk, 7);
+    let stored = || serde_json::from_str::<serde_json::Value>(&desk.read(LAYOUT)).unwrap();
+    desk.write(LAYOUT, include_str!("../data/format-1/layout.json"));
+    let mut expected = stored();
+    let before = expected.clone();
+    desk.ok(&["widget", "add", "doorsill-calendar"]);
+    expected["version"] = 2.into();
+    let widget = serde_json::json!({"widget": "doorsill-calendar.desktop"});
+    expected["items"].as_array_mut().unwrap().insert(0, widget);
+    assert_eq!(stored(), expected);
+    desk.ok(&["widget", "remove", "doorsill-calendar"]);
+    assert_eq!(stored(), before);
+}
+
+#[test]
+fn a_layout_of_format_2_opens_whole() {
+    let (desk, _input, reader) = grid(|desk| {
+        numbered(desk, 7);
+        desk.write(LAYOUT, include_str!("../data/format-2/layout.json"));
+    });
+    let mut page = vec![
+        "app06",
+        "Calendar",
+        "Previous month",
+        "Next month",
+        "Tools",
+        "app00",
+        "app05",
+    ];
+    eventually(|| reader.page(), page.clone());
+    desk.ok(&["unhide", "app04"]);
+    desk.app("uninstalled", "X-Doorsill-Widget=1x1\nExec=echo {}");
+    page.splice(5..6, ["uninstalled", "app00", "app04"]);
+    eventually(|| reader.page(), page);
+}
+
+#[test]
 fn twenty_commands_at_once_lose_nothing() {
     let desk = Desk::bare();
     numbered(&desk, 20);
