@@ -11,6 +11,7 @@ use support::input::{Input, Point};
 use support::logind::Logind;
 use support::*;
 
+const DESKTOP: Point = (1600, 1000);
 const PHONE: Point = (390, 844);
 const TABLET: Point = (800, 1200);
 const TELEVISION: Point = (1920, 1080);
@@ -20,7 +21,7 @@ const APPS: &str = "Audacity:audacity Blender:blender Books:calibre Calculator:a
     Camera:accessories-camera Chess:chess Clocks:gnome-clocks Contacts:gnome-contacts Darktable:darktable Files:system-file-manager \
     Firefox:firefox GIMP:gimp Inkscape:inkscape Kdenlive:kdenlive KeePassXC:keepassxc Kodi:kodi Krita:krita Mail:thunderbird \
     Maps:maps Mines:gnome-mines Music:gnome-music Notes:accessories-text-editor OBS:obs Photos:multimedia-photo-viewer \
-    Podcasts:gnome-podcasts Signal:signal-desktop Software:system-software-install Steam:steam Sudoku:gnome-sudoku \
+    Signal:signal-desktop Software:system-software-install Steam:steam Sudoku:gnome-sudoku \
     Terminal:utilities-terminal Transmission:transmission VLC:vlc Weather:weather Writer:libreoffice-writer";
 const LAYOUT: &str = r#"{"version": 1, "dock": ["Firefox.desktop", "Files.desktop", "Terminal.desktop", "Mail.desktop"],
     "items": [{"id": 1, "name": "Games", "apps": ["Chess.desktop", "Mines.desktop", "Steam.desktop", "Sudoku.desktop"]}]}"#;
@@ -77,6 +78,43 @@ impl Scene {
         self.desk
             .set("DOORSILL_LOCALEDIR", folder.to_str().unwrap());
         self.desk.use_locale(locale);
+        self
+    }
+
+    fn with_widgets(self) -> Self {
+        let Self { desk, .. } = &self;
+        let files = [
+            (
+                "Budget 2027.ods",
+                "application/vnd.oasis.opendocument.spreadsheet",
+            ),
+            ("Lisbon.jpg", "image/jpeg"),
+            ("Letter.odt", "application/vnd.oasis.opendocument.text"),
+            ("Interview.ogg", "audio/ogg"),
+            ("Notes.txt", "text/plain"),
+        ];
+        let bookmarks = files.map(|(name, kind)| {
+            let uri = glib::filename_to_uri(desk.write(name, ""), None).unwrap();
+            format!(
+                r#"<bookmark href="{uri}" modified="2026-01-01T00:00:00Z"><info><metadata owner="http://freedesktop.org"><mime:mime-type type="{kind}"/></metadata></info></bookmark>"#
+            )
+        });
+        let start = r#"<xbel version="1.0" xmlns:mime="http://www.freedesktop.org/standards/shared-mime-info">"#;
+        desk.write(
+            "home/recently-used.xbel",
+            format!("{start}{}</xbel>", bookmarks.concat()),
+        );
+        let line = r#"{"text": "2:10 left", "progress": 0.3, "buttons": [{"id": "Pause"}, {"id": "Stop"}]}"#;
+        desk.script("bin/tea", &format!("echo '{line}'"));
+        desk.app("Tea", &format!("Exec=tea\nIcon=gnome-clocks\nComment=A timer\nX-Doorsill-Widget=2x1\nX-Doorsill-Preview={line}"));
+        for id in [
+            "Tea",
+            "doorsill-recent-files",
+            "doorsill-playing",
+            "doorsill-calendar",
+        ] {
+            desk.ok(&["widget", "add", id]);
+        }
         self
     }
 
@@ -207,4 +245,41 @@ fn quick() {
         scene.shot(&format!("quick-{name}"))
     });
     publish("quick", 3, "x720", &shots);
+}
+
+#[test]
+fn grid() {
+    let scene = Scene::new(DESKTOP, "", "").with_widgets().started();
+    publish("grid", 1, "1600x", &[scene.shot("grid")]);
+}
+
+#[test]
+fn widgets() {
+    let scene = Scene::new((1280, 800), DARK, "").with_widgets().started();
+    let dark = scene.shot("widgets-dark");
+    scene.reader.activate("Settings");
+    scene.reader.activate("Add a widget…");
+    scene.reader.find("Add a widget");
+    publish("widgets", 2, "800x", &[dark, scene.shot("widgets-picker")]);
+}
+
+#[test]
+fn phones() {
+    let scenes = [
+        ("light", "", None),
+        ("dark", DARK, None),
+        ("arabic", "", Some("ar_EG")),
+    ];
+    let shots = scenes.map(|(name, interface, locale)| {
+        let scene = locale
+            .into_iter()
+            .fold(Scene::new(PHONE, interface, ""), Scene::speaking);
+        let scene = if name == "light" {
+            scene
+        } else {
+            scene.with_widgets()
+        };
+        scene.started().shot(&format!("phone-{name}"))
+    });
+    publish("phones", 3, "x844", &shots);
 }
