@@ -230,6 +230,9 @@ impl Login {
                 "/init.scope",
                 "/dconf.service",
                 "/xdg-permission-store.service",
+                "/pipewire",
+                "/wireplumber.service",
+                "/filter-chain.service",
             ]
             .iter()
             .any(|unit| group.contains(unit));
