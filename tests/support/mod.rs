@@ -306,6 +306,7 @@ impl Desk {
     }
 
     /// Waits for a process that this desk started, and returns its exit code, if it had one.
+    #[track_caller]
     pub fn wait(&self, pid: u32) -> Option<i32> {
         let mut children = self.children.borrow_mut();
         let at = children
@@ -366,6 +367,7 @@ impl Desk {
         }
     }
 
+    #[track_caller]
     pub fn cli(&self, arguments: &[&str]) -> Outcome {
         self.finish(&mut self.command(&self.doorsill_with(arguments)))
     }
@@ -403,6 +405,7 @@ impl Desk {
     }
 
     /// Null without a daemon.
+    #[track_caller]
     pub fn status(&self) -> Value {
         serde_json::from_str(&self.cli(&["status", "--json"]).out).unwrap_or_default()
     }

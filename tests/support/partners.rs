@@ -304,6 +304,9 @@ impl Desk {
             "--dev-bind",
             "/",
             "/",
+            // labwc will not start while this folder seems to be a stranger's.
+            "--tmpfs",
+            "/tmp/.X11-unix",
             "--tmpfs",
             "/sys/class",
             "--bind",
