@@ -70,7 +70,10 @@ fn the_flatpak_works_on_the_hosts_behalf() {
     });
     let _services = (Speakers::plug_in(&mut desk), RealNetworkManager::start());
     desk.set("HOME", &home);
-    desk.doorsill = ["flatpak", "run", NAME].map(String::from).to_vec();
+    // The container has no FUSE. Once that portal has failed a few times, each run would wait 25 seconds for it.
+    desk.doorsill = ["flatpak", "run", "--no-documents-portal", NAME]
+        .map(String::from)
+        .to_vec();
     desk.link("records", &format!("{home}/records"));
     let entry = |id: &str, keys: &str| {
         desk.write(
@@ -151,6 +154,22 @@ fn the_flatpak_works_on_the_hosts_behalf() {
     input.press("Enter");
     wait_until("the unlock", || {
         !hint(&desk) && desk.count_pixels(themed) > 0
+    });
+
+    desk.script(&format!("{home}/tea"), &format!(r#"echo '{{"icon": "{home}/tea.svg", "buttons": [{{"id": "go"}}]}}'; read -r press; echo "$press" >~/pressed; sleep 1001"#));
+    let tea = [250, 250, 0];
+    desk.icon(&format!("{home}/tea.svg"), tea);
+    entry("tea", &format!("X-Doorsill-Widget=2x1\nExec={home}/tea"));
+    desk.ok(&["widget", "add", "tea"]);
+    wait_until("the host's widget", || desk.count_pixels(tea) > 0);
+    input.press("Down Enter");
+    eventually(
+        || desk.read(&format!("{home}/pressed")),
+        "{\"pressed\": \"go\"}\n",
+    );
+    desk.ok(&["widget", "remove", "tea"]);
+    wait_until("the widget's processes to end", || {
+        process::all().all(|pid| process::read(pid, "cmdline") != "sleep\x001001\0")
     });
 
     desk.ok(&["hide", "beta"]);
