@@ -6,6 +6,7 @@
 #![doc(hidden)]
 
 pub mod api;
+pub mod badge;
 pub mod catalog;
 pub mod cli;
 pub mod daemon;
