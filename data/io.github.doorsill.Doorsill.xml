@@ -92,6 +92,9 @@
       <arg name="id" type="s" direction="in"/>
       <arg name="button" type="s" direction="in"/>
     </method>
+    <method name="Badges">
+      <arg name="badges" type="aa{sv}" direction="out"/>
+    </method>
     <signal name="Unlocked"/>
     <signal name="HomeChanged">
       <arg name="id" type="s"/>
@@ -108,5 +111,6 @@
     <signal name="NoticeAdded"/>
     <signal name="SystemChanged"/>
     <signal name="WidgetsChanged"/>
+    <signal name="BadgesChanged"/>
   </interface>
 </node>

@@ -10,6 +10,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::OpenWindow;
+use crate::badge::Badges;
 use crate::catalog::{App, Entry};
 use crate::input::{Control, Make};
 use crate::inventory::Change;
@@ -110,6 +111,8 @@ impl Offer {
 pub struct Preferences {
     pub wallpaper: Wallpaper,
     pub sizes: Sizes,
+    /// Whether they are on. `None` where there can be none.
+    pub badges: Option<bool>,
     /// Whether the layout, the settings and the home may be changed.
     pub editable: bool,
     /// GTK's file chooser can start a file manager, past an administrator's rules.
@@ -202,6 +205,7 @@ pub enum ToScreen<A = App> {
     Notice(String),
     Machine(Box<Machine>),
     Cards(Cards),
+    Badges(Badges),
     /// The answer to the adjustment with this number.
     Adjusted(u32, Option<Refusal>),
 }
@@ -280,6 +284,7 @@ impl<A> ToScreen<A> {
             Self::Windows(_) => Some("windows"),
             Self::Machine(_) => Some("machine"),
             Self::Cards(_) => Some("cards"),
+            Self::Badges(_) => Some("badges"),
             Self::Desktop(_) => Some("desktop"),
             Self::HomeStatus(_) => Some("homes"),
             Self::Stores(_) => Some("stores"),

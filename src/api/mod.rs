@@ -11,6 +11,7 @@ pub use layout::{layout_record, read_edit};
 use serde::{Deserialize, Serialize};
 pub use widgets::{ListedWidget, widget_records};
 
+use crate::badge::Badge;
 use crate::catalog::{App, Package};
 use crate::role::Role;
 use crate::store::state::Use;
@@ -105,10 +106,18 @@ pub struct Listed<'a> {
     running: bool,
     /// Milliseconds since 1970.
     last_used: Option<u64>,
+    badge: Option<u32>,
+}
+
+#[derive(Deserialize, Serialize)]
+pub struct AppBadge {
+    pub id: String,
+    #[serde(flatten)]
+    pub badge: Badge,
 }
 
 impl<'a> Listed<'a> {
-    pub fn of(app: &'a App, running: bool, used: Use) -> Self {
+    pub fn of(app: &'a App, running: bool, used: Use, badge: Option<&Badge>) -> Self {
         Self {
             id: &app.id,
             name: &app.name,
@@ -131,6 +140,7 @@ impl<'a> Listed<'a> {
             single_window: app.single_window,
             running,
             last_used: (used.count > 0).then_some(used.last),
+            badge: badge.and_then(Badge::number),
         }
     }
 }

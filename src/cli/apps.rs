@@ -2,13 +2,18 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::Duration;
 
 use serde::Serialize;
 
-use super::{Outcome, Output, load, warn};
+use super::{Outcome, Output, daemon, load, warn};
+use crate::api::AppBadge;
 use crate::catalog::{Entry, Package};
 use crate::inventory::Inventory;
 use crate::search::{self, Index};
+use crate::system::event_loop::within;
+
+const ANSWER_LIMIT: Duration = Duration::from_secs(1);
 
 #[derive(Serialize)]
 struct Row<'a> {
@@ -20,9 +25,24 @@ struct Row<'a> {
     reason: Option<String>,
     file: &'a str,
     warnings: &'a [String],
+    badge: Option<u32>,
 }
 
-pub fn list(query: &str, all: bool, output: Output) -> Outcome {
+/// Empty without a daemon, or with one that is slow to answer.
+async fn badges() -> Vec<AppBadge> {
+    let asking = async { daemon().await.ok()?.records("Badges", &()).await.ok() };
+    within(ANSWER_LIMIT, asking)
+        .await
+        .flatten()
+        .unwrap_or_default()
+}
+
+pub async fn list(query: &str, all: bool, output: Output) -> Outcome {
+    let badges = if output.json {
+        badges().await
+    } else {
+        Vec::new()
+    };
     let inventory = load();
     let reason = |entry: &Entry| {
         let hidden = || {
@@ -54,6 +74,10 @@ pub fn list(query: &str, all: bool, output: Output) -> Outcome {
             reason,
             file: &app.file,
             warnings: &entry.warnings,
+            badge: badges
+                .iter()
+                .find(|own| own.id == app.id)
+                .and_then(|own| own.badge.number()),
         });
     }
     for row in rows.iter().filter(|_| !output.json) {

@@ -124,7 +124,7 @@ async fn run(Args { json, command }: Args, serve: impl Daemon) -> Outcome {
         Command::SetHome { id, .. } => homes::set_home(id).await,
         Command::Enable { id } => save(Change::Enable(id)).await,
         Command::Disable { id } => save(Change::Disable(id)).await,
-        Command::Apps { query, all } => apps::list(&query.join(" "), all, output),
+        Command::Apps { query, all } => apps::list(&query.join(" "), all, output).await,
         Command::Pin { id } => save(Change::Layout(Edit::Pin(id))).await,
         Command::Unpin { id } => save(Change::Layout(Edit::Unpin(id))).await,
         Command::Hide { id } => save(Change::Layout(Edit::Hide(id))).await,

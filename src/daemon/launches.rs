@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use futures_lite::StreamExt;
 use zbus::Connection;
 
 use super::journal::Journal;
@@ -250,9 +249,6 @@ async fn leaving_the_bus(bus: Option<Connection>, name: String) -> Option<Exit> 
         path: "/",
         interface: "",
     };
-    let mut changes = app.owner_changes(bus.as_ref()?).await.ok()?;
-    if app.is_running(bus.as_ref()?).await {
-        changes.next().await;
-    }
+    app.departure(bus.as_ref()?).await;
     None
 }

@@ -5,6 +5,7 @@
 
 mod adjustments;
 mod autostart;
+mod badges;
 mod claim;
 mod devices;
 mod journal;
@@ -33,6 +34,7 @@ use std::sync::Arc;
 use zbus::Connection;
 
 use self::autostart::Autostart;
+use self::badges::Badging;
 use self::devices::Devices;
 use self::journal::Journal;
 use self::launches::Launches;
@@ -64,6 +66,7 @@ pub async fn run(service: Service) -> Result<(), String> {
 
 enum Input {
     Autostart(autostart::Report),
+    Badges(badges::Report),
     Call(server::Call),
     Devices(devices::Report),
     Display(Snapshot),
@@ -91,6 +94,7 @@ struct Daemon {
     is_quitting: bool,
 
     autostart: Autostart,
+    badging: Badging,
     devices: Devices,
     homes: Supervision,
     journal: Journal,
@@ -118,6 +122,7 @@ impl Daemon {
                     drop,
                 );
             }
+            Input::Badges(report) => self.badging.handle(report, &self.inventory),
             Input::Call(call) => self.answer(call),
             Input::Devices(report) => {
                 let outcome = self.devices.handle(report, self.session.is_blank());
@@ -162,6 +167,8 @@ impl Daemon {
         // The home needs the processor more.
         if circumstances.is_home_up {
             self.services.start(self.bus.as_ref());
+            self.badging
+                .settle(self.inventory.config.shows_badges() && self.bus.is_some());
         }
         if circumstances.is_unlocked {
             self.widgets
@@ -174,7 +181,7 @@ impl Daemon {
         for (_, link) in self.homes.runs.links() {
             link.send_windows(self.windows.list().unwrap_or_default());
             link.send_machine(self.services.machine());
-            link.send_cards(self.widgets.cards());
+            link.send_tiles(self.widgets.cards(), self.badging.badges());
         }
         if let Some(wallpaper) = &mut self.wallpaper {
             let given_up = self.homes.outputs_of_others(&around);

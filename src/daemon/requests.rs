@@ -4,7 +4,7 @@ use super::server::{Answer, Call, Question, Signal};
 use super::widgets::Errand;
 use super::{Daemon, Input, power, screen};
 use crate::api::link::{FromScreen, ToScreen};
-use crate::api::{self, Listed, Status};
+use crate::api::{self, AppBadge, Listed, Status};
 use crate::home::{Event, RunId};
 use crate::id::with_suffix;
 use crate::input::Wish;
@@ -134,6 +134,12 @@ impl Daemon {
                 self.press_widget(&with_suffix(&id), &button, caller, move |_, result| {
                     send(done(result))
                 })
+            }
+            Question::Badges => {
+                let badges = self.badging.badges().clone().into_iter();
+                send(Ok(Answer::records(
+                    badges.map(|(id, badge)| AppBadge { id, badge }),
+                )));
             }
             Question::TakeNotices => send(Ok(Answer::Words(self.journal.take_notices()))),
             Question::PowerOptions => self.after(self.power_options(), move |_, options| {
@@ -272,6 +278,7 @@ impl Daemon {
             app,
             self.windows.is_running(id),
             self.inventory.usage.of(id),
+            self.badging.badges().get(id),
         ))
     }
 

@@ -12,6 +12,7 @@ use super::post::Post;
 use super::screen_updates::{Message, Told};
 use crate::api::OpenWindow;
 use crate::api::link::{self, Assignment, Desktop, FromScreen, HomeStatus, Screen, ToScreen};
+use crate::badge::Badges;
 use crate::inventory::{self, Inventory, Saved};
 use crate::machine::Machine;
 use crate::store::config::Config;
@@ -157,11 +158,11 @@ impl Link {
         }
     }
 
-    pub fn send_cards(&mut self, cards: &Cards) {
-        if self.is_grid()
-            && let Some(message) = self.told.about_cards(cards)
-        {
-            self.send(&message);
+    pub fn send_tiles(&mut self, cards: &Cards, badges: &Badges) {
+        if self.is_grid() {
+            for message in self.told.about_tiles(cards, badges) {
+                self.send(&message);
+            }
         }
     }
 

@@ -7,12 +7,14 @@ use crate::api::link::{
     AppList, Desktop, HomeChoice, HomeStatus, Offer, Preferences, RoleChoice, Screen, Stores,
     ToScreen,
 };
+use crate::badge::Badges;
 use crate::catalog::App;
 use crate::home::{FALLBACK, Situation};
 use crate::inventory::{Inventory, ListedEntries};
 use crate::machine::Machine;
 use crate::role::Role;
 use crate::store::config::Config;
+use crate::system::sandbox;
 use crate::widget::Cards;
 
 pub type Message<'a> = ToScreen<&'a App>;
@@ -27,6 +29,7 @@ pub struct Told {
     windows: Option<Vec<OpenWindow>>,
     machine: Machine,
     cards: Cards,
+    badges: Badges,
     homes: Option<HomeStatus>,
     changes_done: u64,
 }
@@ -48,6 +51,7 @@ fn preferences(config: &Config) -> Preferences {
     Preferences {
         wallpaper: config.wallpaper.clone(),
         sizes: config.sizes,
+        badges: (!sandbox::is_sandboxed()).then(|| config.shows_badges()),
         editable: config.policy.check_unlocked().is_ok(),
         may_browse: !config.policy.is_restricted(),
         policy_fault: config
@@ -164,8 +168,12 @@ impl Told {
         change(&mut self.machine, machine).map(|machine| ToScreen::Machine(machine.into()))
     }
 
-    pub fn about_cards(&mut self, cards: &Cards) -> Option<Message<'static>> {
-        change(&mut self.cards, cards).map(ToScreen::Cards)
+    pub fn about_tiles(&mut self, cards: &Cards, badges: &Badges) -> Vec<Message<'static>> {
+        let cards = change(&mut self.cards, cards).map(ToScreen::Cards);
+        cards
+            .into_iter()
+            .chain(change(&mut self.badges, badges).map(ToScreen::Badges))
+            .collect()
     }
 
     pub fn about_session(&mut self, desktop: Desktop, homes: HomeStatus) -> Vec<Message<'static>> {

@@ -87,6 +87,7 @@ pub enum Question {
     System,
     Adjust(Adjustment),
     Widgets,
+    Badges,
     PressWidget { id: String, button: String },
 }
 
@@ -429,6 +430,12 @@ impl Server {
             .map(drop)
     }
 
+    async fn badges(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Badges, &call)
+            .await
+            .map(Answer::into_records)
+    }
+
     #[zbus(signal)]
     async fn unlocked(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
 
@@ -464,6 +471,9 @@ impl Server {
 
     #[zbus(signal)]
     async fn widgets_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn badges_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
 }
 
 pub enum Signal {
@@ -479,6 +489,7 @@ pub enum Signal {
     NoticeAdded,
     SystemChanged,
     WidgetsChanged,
+    BadgesChanged,
 }
 
 /// Emits signals in order, without making the event loop wait.
@@ -511,6 +522,7 @@ impl Signals {
                     Signal::NoticeAdded => Server::notice_added(&to).await,
                     Signal::SystemChanged => Server::system_changed(&to).await,
                     Signal::WidgetsChanged => Server::widgets_changed(&to).await,
+                    Signal::BadgesChanged => Server::badges_changed(&to).await,
                 };
             }
         });

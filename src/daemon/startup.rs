@@ -9,6 +9,7 @@ use rustix::process::Signal;
 use zbus::Connection;
 
 use super::autostart::Autostart;
+use super::badges::Badging;
 use super::claim::Claim;
 use super::devices::Devices;
 use super::journal::Journal;
@@ -70,6 +71,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
     let to_session = inbox.of(Input::Session);
     let mut daemon = Daemon {
         autostart: Autostart::new(bus.as_ref(), inbox.of(Input::Autostart)),
+        badging: Badging::new(inbox.of(Input::Badges), journal.clone()),
         devices: Devices::new(
             has_background || (is_x11 && !options.windowed),
             inbox.of(Input::Devices),

@@ -4,6 +4,7 @@ use super::board::Direction;
 use super::places::{Button, Focus, Limits, Spot};
 use crate::api::OpenWindow;
 use crate::api::link::AppList;
+use crate::badge::Badges;
 use crate::launch::Options;
 use crate::store::edit::Edit;
 use crate::store::layout::{ItemId, Layout};
@@ -98,6 +99,7 @@ pub enum News {
     Stored(Layout, Usage),
     Widgets(Vec<Widget>),
     Cards(Cards),
+    Badges(Badges),
     /// The apps that have windows.
     Running(Vec<String>),
     /// The last used first.

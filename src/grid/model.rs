@@ -6,6 +6,7 @@ use std::collections::{HashMap, HashSet};
 use super::cards::WidgetCards;
 use crate::api::OpenWindow;
 use crate::api::link::AppList;
+use crate::badge::{Badge, Badges};
 use crate::catalog::{App, Package};
 use crate::search::{Found, Index};
 use crate::store::edit::Edit;
@@ -22,6 +23,7 @@ const RECENT_WHEN_IDLE: usize = 3;
 pub struct Model {
     list: AppList,
     pub widgets: WidgetCards,
+    pub(super) badges: Badges,
     places: HashMap<String, usize>,
     index: OnceCell<Index>,
     layout: Layout,
@@ -179,6 +181,13 @@ impl Model {
 
     pub fn app(&self, id: &str) -> Option<&App> {
         self.list.apps.get(*self.places.get(id)?)
+    }
+
+    /// Of these apps together.
+    pub fn badge(&self, ids: &[String]) -> Badge {
+        ids.iter()
+            .filter_map(|id| self.badges.get(id).copied())
+            .fold(Badge::default(), Badge::and)
     }
 
     pub fn is_running(&self, id: &str) -> bool {

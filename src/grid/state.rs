@@ -186,6 +186,10 @@ impl GridState {
                 self.model.widgets.cards = cards;
                 self.retouches += 1;
             }
+            News::Badges(badges) => {
+                self.model.badges = badges;
+                self.retouches += 1;
+            }
             News::Running(ids) => {
                 if self.model.set_running(ids) {
                     self.refill();

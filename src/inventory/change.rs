@@ -37,6 +37,7 @@ pub enum Setting {
     Columns(Option<i32>),
     Rows(Option<i32>),
     Television(bool),
+    Badges(bool),
     BlankAfter(u32),
     AutoLock(Option<bool>),
 }
@@ -51,6 +52,7 @@ impl Setting {
             Self::Columns(count) => ("grid", "columns", number(count)),
             Self::Rows(count) => ("grid", "rows", number(count)),
             Self::Television(is_on) => ("display", "television", Some(is_on.into())),
+            Self::Badges(is_on) => ("grid", "badges", Some(is_on.into())),
             Self::BlankAfter(time) => ("session", "blank_after", Some(i64::from(time).into())),
             Self::AutoLock(locks) => ("session", "auto_lock", locks.map(Into::into)),
         }

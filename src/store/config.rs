@@ -20,7 +20,10 @@ const IDLE_TIMES: RangeInclusive<i64> = 0..=604_800;
 const TABLES: [(&str, &[&str]); 6] = [
     ("policy", &["allow", "deny", "log", "locked"]),
     ("launch", &["terminal", "autostart"]),
-    ("grid", &["wallpaper", "icon_size", "columns", "rows"]),
+    (
+        "grid",
+        &["wallpaper", "icon_size", "columns", "rows", "badges"],
+    ),
     ("display", &["primary", "television"]),
     ("input", &["gamepad", "guide_is_home", "home_bar"]),
     ("session", &["blank_after", "auto_lock", "lock_at_start"]),
@@ -35,6 +38,7 @@ pub struct Config {
     pub autostart: Option<bool>,
     pub wallpaper: Wallpaper,
     pub sizes: Sizes,
+    pub badges: Option<bool>,
     pub input: InputSettings,
     pub primary: Option<String>,
     pub session: SessionSettings,
@@ -127,6 +131,10 @@ pub fn paths() -> Vec<PathBuf> {
 }
 
 impl Config {
+    pub fn shows_badges(&self) -> bool {
+        self.badges.unwrap_or(true)
+    }
+
     pub fn load() -> Self {
         let mut config = Self::default();
         let paths = paths();
@@ -305,6 +313,7 @@ impl Reader<'_> {
             "blank_after" => self.config.session.blank_after = number(IDLE_TIMES)?.unsigned_abs(),
             "columns" => self.config.sizes.columns = Some(number(1..=MAX_CELLS.into())?),
             "rows" => self.config.sizes.rows = Some(number(1..=MAX_CELLS.into())?),
+            "badges" => self.config.badges = Some(boolean()?),
             "television" => self.config.sizes.television = boolean()?,
             "gamepad" => self.config.input.gamepad = boolean()?,
             "guide_is_home" => self.config.input.guide_is_home = boolean()?,

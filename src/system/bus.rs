@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::io;
 use std::time::Duration;
 
+use futures_lite::StreamExt;
 use glib::MainContext;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -109,6 +110,15 @@ impl Remote<'_> {
             None,
         )
         .await
+    }
+
+    /// Returns once this name has lost its owner, at once if it has none.
+    pub async fn departure(self, bus: &Connection) {
+        if let Ok(mut changes) = self.owner_changes(bus).await
+            && self.is_running(bus).await
+        {
+            changes.next().await;
+        }
     }
 
     pub async fn is_running(self, bus: &Connection) -> bool {

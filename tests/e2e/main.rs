@@ -1,6 +1,7 @@
 //! The real binaries on real parts: dbus-daemon, headless sway, Xvfb, and a stand-in logind.
 
 mod api;
+mod badges;
 mod boot;
 mod devices;
 mod editing;

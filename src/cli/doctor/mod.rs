@@ -41,6 +41,7 @@ pub async fn run(output: Output) -> Outcome {
     findings.gamepads(config.input);
     findings.buses().await;
     findings.services().await;
+    findings.badges(&config);
     findings.files(&config);
     let catalog = Catalog::load(&config.policy);
     findings.roles(&config, &catalog);

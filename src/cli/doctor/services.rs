@@ -1,10 +1,11 @@
 //! The services behind the quick settings. None is needed, so a missing one is only explained.
 
 use super::Findings;
+use crate::store::config::Config;
 use crate::system::backlight::Backlight;
 use crate::system::display::Compositor;
 use crate::system::peer::Peer;
-use crate::system::{bus, host, pulse};
+use crate::system::{bus, host, pulse, sandbox};
 
 /// Each check, the package that provides it, and its bus names.
 const ON_SYSTEM_BUS: [(&str, &str, &[&str]); 4] = [
@@ -56,6 +57,19 @@ impl Findings {
                 "no control, since gsettings is missing; that is in the package libglib2.0-bin",
             );
         }
+    }
+
+    pub(super) fn badges(&mut self, config: &Config) {
+        self.ok(
+            "badges",
+            match config.shows_badges() {
+                _ if sandbox::is_sandboxed() => {
+                    "none, since a Flatpak cannot hear what other apps send"
+                }
+                true => "they show counts, progress and open notifications",
+                false => "none, since grid.badges is false",
+            },
+        );
     }
 
     pub(super) fn indicator(&mut self, compositor: Compositor) {

@@ -1,5 +1,6 @@
 //! What a tile shows, apart from the widget that shows it.
 
+use doorsill::badge::Badge;
 use doorsill::catalog::{App, Package};
 use doorsill::grid::{Model, Shown};
 use doorsill::store::layout::ItemId;
@@ -27,6 +28,7 @@ pub struct Face {
     /// An app's icon, or the first four in a folder.
     pub icons: Vec<Icon>,
     pub running: bool,
+    pub badge: Badge,
     pub form: Form,
 }
 
@@ -38,6 +40,7 @@ impl Face {
             package: None,
             icons: vec![Icon::of(app)],
             running,
+            badge: Badge::default(),
             form: Form::Icon,
         }
     }
@@ -47,6 +50,7 @@ impl Face {
             ItemId::App(id) => {
                 return Some(Self {
                     package: model.distinction(id),
+                    badge: model.badge(std::slice::from_ref(id)),
                     ..Self::of(model.app(id)?, model.is_running(id))
                 });
             }
@@ -59,6 +63,7 @@ impl Face {
                     package: None,
                     icons: Vec::new(),
                     running: false,
+                    badge: Badge::default(),
                     form: Form::Widget(shown.into()),
                 });
             }
@@ -75,6 +80,7 @@ impl Face {
                 .map(Icon::of)
                 .collect(),
             running: folder.apps.iter().any(|id| model.is_running(id)),
+            badge: model.badge(&folder.apps),
             form: Form::Icon,
         })
     }
@@ -88,6 +94,7 @@ impl Face {
             (_, ItemId::Folder(_)) => parts.push(tr!("Folder")),
             _ => {}
         }
+        parts.extend(super::badge::words(self.badge));
         parts.retain(|part| !part.is_empty());
         parts.join(", ")
     }
@@ -152,6 +159,8 @@ impl Face {
         self.placed(size).for_each(|(icon, right, down, size)| {
             icon.draw(widget, snapshot, x + right, y + down, size)
         });
+        let square = graphene::Rect::new(x as f32, y as f32, size as f32, size as f32);
+        super::badge::draw(self.badge, widget.as_ref(), snapshot, &square);
     }
 }
 

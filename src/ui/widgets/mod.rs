@@ -1,6 +1,7 @@
 //! The parts that the screens are built from. Labels made here never read markup.
 
 mod accessible;
+mod badge;
 mod clock;
 mod face;
 mod glyph;

@@ -318,6 +318,7 @@ impl View for Grid {
                 self.learn(News::Widgets(stores.widgets));
                 self.learn(News::Stored(stores.layout, stores.usage));
             }
+            ToScreen::Badges(badges) => self.learn(News::Badges(badges)),
             ToScreen::Cards(cards) => self.learn(News::Cards(cards)),
             ToScreen::Desktop(desktop) => {
                 self.sees_windows.set(desktop.tracked);

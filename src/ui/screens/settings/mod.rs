@@ -106,6 +106,15 @@ pub fn card(
     for (title, controls) in sections {
         content.append(&section(&title, &controls));
     }
+    if let Some(is_on) = pane.preferences.borrow().badges {
+        let change = move |is_on| pane.change(Change::Setting(Setting::Badges(is_on)));
+        let both = choices(
+            &[(true, tr!("Show badges")), (false, tr!("No badges"))],
+            is_on,
+            change,
+        );
+        content.append(&section(&tr!("Counts and dots on apps"), &both));
+    }
     session::append_to(&content, pane, &stores);
     card
 }

@@ -1,0 +1,143 @@
+//! Collects the apps' badges. Each source has a connection of its own, so that no flood holds up the daemon's.
+
+mod launcher_entry;
+mod notifications;
+
+use serde_json::Value;
+
+use super::journal::Journal;
+use super::post::Post;
+use super::server::Signal;
+use crate::badge::{Badges, Ledger};
+use crate::catalog::Entry;
+use crate::id::without_suffix;
+use crate::inventory::Inventory;
+use crate::system::event_loop::Job;
+use crate::system::sandbox;
+
+pub enum Report {
+    Update {
+        sender: String,
+        app: String,
+        fields: Value,
+    },
+    SenderLeft(String),
+    /// With the names that may be its app's, the surest first.
+    Notified(u32, [String; 2]),
+    Closed(u32),
+    ServerLeft,
+}
+
+pub struct Badging {
+    ledger: Ledger,
+    badges: Badges,
+    /// It goes on while badges are off, since an app tells only of changes.
+    listening: Option<Job>,
+    /// `None` while badges are off.
+    monitoring: Option<Job>,
+    post: Post<Report>,
+    journal: Journal,
+}
+
+/// The hint for it is optional, and some apps give their name or their window's class in its place.
+fn app_named(inventory: &Inventory, name: &str) -> Option<String> {
+    let is_called = |entry: &Entry| {
+        let names = [
+            without_suffix(entry.id()),
+            &entry.app.name,
+            &entry.app.original_name,
+        ];
+        names
+            .into_iter()
+            .chain(entry.wm_class.as_deref())
+            .any(|own| own.eq_ignore_ascii_case(name))
+    };
+    let by_name = || {
+        inventory
+            .apps
+            .entries
+            .iter()
+            .find(|entry| !name.is_empty() && is_called(entry))
+    };
+    Some(
+        inventory
+            .catalog
+            .find(name)
+            .or_else(by_name)?
+            .id()
+            .to_owned(),
+    )
+}
+
+impl Badging {
+    pub fn new(post: Post<Report>, journal: Journal) -> Self {
+        Self {
+            ledger: Ledger::default(),
+            badges: Badges::new(),
+            listening: None,
+            monitoring: None,
+            post,
+            journal,
+        }
+    }
+
+    pub fn badges(&self) -> &Badges {
+        &self.badges
+    }
+
+    /// A Flatpak sees neither source.
+    pub fn settle(&mut self, is_wanted: bool) {
+        if is_wanted == self.monitoring.is_some() || sandbox::is_sandboxed() {
+            return;
+        }
+        let (to_listener, to_monitor) = (self.post.clone(), self.post.clone());
+        self.listening.get_or_insert_with(|| {
+            Job::spawn(async { drop(launcher_entry::listen(to_listener).await) })
+        });
+        self.monitoring = is_wanted.then(|| {
+            Job::spawn(async {
+                if let Err(error) = notifications::monitor(to_monitor).await {
+                    tracing::warn!("notifications get no badges: {error}");
+                }
+            })
+        });
+        self.ledger.forget_notifications();
+        self.publish();
+    }
+
+    pub fn handle(&mut self, report: Report, inventory: &Inventory) {
+        match report {
+            Report::Update {
+                sender,
+                app,
+                fields,
+            } => {
+                if let Some(app) = app_named(inventory, &app) {
+                    self.ledger.update(&sender, &app, &fields);
+                }
+            }
+            Report::SenderLeft(sender) => self.ledger.forget_sender(&sender),
+            Report::Notified(number, names) => {
+                self.ledger.notified(
+                    number,
+                    names.iter().find_map(|name| app_named(inventory, name)),
+                );
+            }
+            Report::Closed(number) => self.ledger.closed(number),
+            Report::ServerLeft => self.ledger.forget_notifications(),
+        }
+        self.publish();
+    }
+
+    fn publish(&mut self) {
+        let badges = self
+            .monitoring
+            .as_ref()
+            .map(|_| self.ledger.badges())
+            .unwrap_or_default();
+        if self.badges != badges {
+            self.badges = badges;
+            self.journal.emit(Signal::BadgesChanged);
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Watches what passes between apps and whichever notification server runs. It keeps no text.
+
+use std::collections::{HashMap, VecDeque};
+
+use futures_lite::StreamExt;
+use zbus::message::Type;
+use zbus::{Message, MessageStream, OwnedVariant};
+
+use super::Report;
+use crate::daemon::post::Post;
+use crate::system::bus::{self, BROKER, Remote};
+
+const RULES: [&str; 4] = [
+    "type=method_call,interface=org.freedesktop.Notifications,member=Notify",
+    "type=method_return,sender=org.freedesktop.Notifications",
+    "type=signal,sender=org.freedesktop.Notifications,member=NotificationClosed",
+    "type=signal,sender=org.freedesktop.DBus,member=NameOwnerChanged,arg0=org.freedesktop.Notifications",
+];
+/// Calls that failed or wanted no answer drop out at this many.
+const MAX_UNANSWERED: usize = 64;
+
+type Notify = (
+    String,
+    u32,
+    String,
+    String,
+    String,
+    Vec<String>,
+    HashMap<String, OwnedVariant>,
+    i32,
+);
+
+pub async fn monitor(post: Post<Report>) -> zbus::Result<()> {
+    let bus = bus::session().await?;
+    let monitoring = Remote {
+        interface: "org.freedesktop.DBus.Monitoring",
+        ..BROKER
+    };
+    monitoring
+        .send(&bus, "BecomeMonitor", &(&RULES[..], 0_u32))
+        .await?;
+    let mut messages = MessageStream::from(&bus);
+    // A notification's number comes only with the answer.
+    let mut unanswered = VecDeque::new();
+    while let Some(message) = messages.next().await {
+        let message = message?;
+        let (header, body) = (message.header(), message.body());
+        match (
+            message.message_type(),
+            header.member().map(|member| member.as_str()),
+        ) {
+            (Type::MethodCall, _) => {
+                let call = (
+                    header.sender().map(ToString::to_string),
+                    Some(header.primary().serial_num()),
+                );
+                unanswered.extend(names_in(&message).map(|names| (call, names)));
+                unanswered.drain(..unanswered.len().saturating_sub(MAX_UNANSWERED));
+            }
+            (Type::MethodReturn, _) => {
+                let answered = (
+                    header.destination().map(ToString::to_string),
+                    header.reply_serial(),
+                );
+                let call = unanswered.iter().position(|(call, _)| *call == answered);
+                if let (Some((_, names)), Ok(number)) = (
+                    call.and_then(|at| unanswered.remove(at)),
+                    body.deserialize(),
+                ) {
+                    post.send(Report::Notified(number, names));
+                }
+            }
+            (Type::Signal, Some("NotificationClosed")) => {
+                if let Ok((number, _reason)) = body.deserialize::<(u32, u32)>() {
+                    post.send(Report::Closed(number));
+                }
+            }
+            (Type::Signal, Some("NameOwnerChanged")) => post.send(Report::ServerLeft),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// `None` for a passing one, such as a change of track.
+fn names_in(call: &Message) -> Option<[String; 2]> {
+    let (app_name, .., hints, _): Notify = call.body().deserialize().ok()?;
+    let hint = |name: &str| {
+        hints
+            .get(name)
+            .map(|value| bus::to_json(value))
+            .unwrap_or_default()
+    };
+    let entry = hint("desktop-entry")
+        .as_str()
+        .unwrap_or_default()
+        .to_owned();
+    (hint("transient") != true).then_some([entry, app_name])
+}
