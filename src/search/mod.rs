@@ -1,5 +1,6 @@
 //! Search as you type. The grid, `doorsill apps QUERY` and D-Bus share it.
 
+mod hits;
 mod layouts;
 mod pinyin;
 mod spelling;
@@ -10,15 +11,10 @@ mod tests;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+pub use self::hits::{Hit, Subject, nearby, seeks_more_than_apps};
 use self::terms::{Query, Terms};
 use crate::catalog::App;
 use crate::store::state::Usage;
-
-/// One result.
-#[derive(Clone, Debug, Eq, PartialEq)]
-pub enum Found {
-    App(String),
-}
 
 pub struct Index(Vec<Terms>);
 
@@ -32,8 +28,8 @@ impl Index {
         Self(apps.into_iter().map(Terms::of).collect())
     }
 
-    /// What matches, best first. Among equals habit decides, and then the order of the index.
-    pub fn search(&self, query: &str, hidden: &BTreeSet<String>, usage: &Usage) -> Vec<Found> {
+    /// The IDs of the apps that match, best first. Among equals habit decides, and then the order of the index.
+    pub fn search(&self, query: &str, hidden: &BTreeSet<String>, usage: &Usage) -> Vec<String> {
         let query = Query::new(query);
         let shown = self.0.iter().filter(|terms| !hidden.contains(&terms.id));
         let as_typed: Vec<_> = shown
@@ -52,9 +48,6 @@ impl Index {
             }
         }
         found.sort_by_cached_key(|(rank, id)| (*rank, Reverse(usage.of(id).standing())));
-        found
-            .into_iter()
-            .map(|(_, id)| Found::App(id.clone()))
-            .collect()
+        found.into_iter().map(|(_, id)| id.clone()).collect()
     }
 }

@@ -41,8 +41,7 @@ fn apps() -> Vec<App> {
 
 fn search_with(query: &str, hidden: &[&str], usage: &Usage) -> Vec<String> {
     let hidden = hidden.iter().map(|&id| id.to_owned()).collect();
-    let found = Index::new(&apps()).search(query, &hidden, usage);
-    found.into_iter().map(|Found::App(id)| id).collect()
+    Index::new(&apps()).search(query, &hidden, usage)
 }
 
 fn search(query: &str) -> Vec<String> {
@@ -137,8 +136,7 @@ fn among(names: &[&str], query: &str) -> Vec<String> {
             ..App::default()
         })
         .collect();
-    let found = Index::new(&apps).search(query, &BTreeSet::new(), &Usage::default());
-    found.into_iter().map(|Found::App(id)| id).collect()
+    Index::new(&apps).search(query, &BTreeSet::new(), &Usage::default())
 }
 
 #[test]
