@@ -8,6 +8,7 @@ mod homes;
 pub mod icons;
 mod keyfile;
 pub mod mime;
+mod providers;
 mod read;
 mod roles;
 mod scan;
@@ -19,6 +20,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use entry::{App, Entry, Package};
+pub use providers::Provider;
 use scan::Scan;
 
 use crate::home::{CHOOSER, FALLBACK, GRID, WELCOME};
@@ -268,6 +270,9 @@ impl Catalog {
     pub fn add_interests(&self, interests: &mut watch::Interests) {
         for folder in self.roots.iter().chain(&self.scan.folders) {
             interests.add_folder(folder);
+        }
+        for folder in self.provider_folders() {
+            interests.add_folder(&folder);
         }
         for link in &self.scan.links {
             interests.add_path(link);

@@ -53,6 +53,9 @@ pub struct Choices {
     pub roles: BTreeMap<String, String>,
     /// As `times_chosen`, for the roles.
     pub times_role_chosen: u64,
+    /// The search providers that the user has turned on or off, by their apps' IDs.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub providers: BTreeMap<String, bool>,
 }
 
 impl Choices {
