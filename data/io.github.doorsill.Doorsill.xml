@@ -95,6 +95,15 @@
     <method name="Badges">
       <arg name="badges" type="aa{sv}" direction="out"/>
     </method>
+    <method name="Search">
+      <arg name="query" type="s" direction="in"/>
+      <arg name="results" type="aa{sv}" direction="out"/>
+    </method>
+    <method name="OpenResult">
+      <arg name="id" type="s" direction="in"/>
+      <arg name="result" type="s" direction="in"/>
+      <arg name="query" type="s" direction="in"/>
+    </method>
     <signal name="Unlocked"/>
     <signal name="HomeChanged">
       <arg name="id" type="s"/>

@@ -19,6 +19,7 @@ use crate::launch::tasks::Task;
 use crate::machine::{Adjustment, Machine};
 use crate::palette::Style;
 use crate::role::Role;
+use crate::search::Hit;
 use crate::store::config::{SessionSettings, Sizes, Wallpaper};
 use crate::store::layout::{self, Layout};
 use crate::store::state::Usage;
@@ -131,6 +132,8 @@ pub struct Stores {
     pub widgets: Vec<Widget>,
     pub homes: Vec<HomeChoice>,
     pub roles: Vec<RoleChoice>,
+    /// The apps that have search providers, and whether each is on.
+    pub providers: Vec<(Offer, bool)>,
     pub session: SessionSettings,
     /// How many of this screen's changes have been saved or refused by now.
     pub changes_done: u64,
@@ -206,6 +209,8 @@ pub enum ToScreen<A = App> {
     Machine(Box<Machine>),
     Cards(Cards),
     Badges(Badges),
+    /// A query, and what one provider has for it.
+    Answers(String, Vec<Hit>),
     /// The answer to the adjustment with this number.
     Adjusted(u32, Option<Refusal>),
 }
@@ -227,6 +232,9 @@ pub enum FromScreen {
     },
     /// A widget, and one of its buttons.
     PressWidget(String, String),
+    AskProviders(String),
+    /// The provider's app, its result and the query.
+    OpenResult([String; 3]),
     CloseWindows(String),
     Raise(u32),
     Close(u32),

@@ -2,11 +2,13 @@
 
 mod client;
 pub mod dict;
+mod found;
 mod layout;
 pub mod link;
 mod widgets;
 
 pub use client::Client;
+pub use found::Found;
 pub use layout::{layout_record, read_edit};
 use serde::{Deserialize, Serialize};
 pub use widgets::{ListedWidget, widget_records};

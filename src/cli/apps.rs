@@ -1,4 +1,4 @@
-//! `apps`.
+//! `apps` and `search`.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::{Outcome, Output, daemon, load, warn};
-use crate::api::AppBadge;
+use crate::api::{AppBadge, Found};
 use crate::catalog::{Entry, Package};
 use crate::inventory::Inventory;
 use crate::search::{self, Index};
@@ -107,4 +107,17 @@ fn search_all(inventory: &Inventory, query: &str) -> Vec<Arc<Entry>> {
     }
     let index = Index::new(entries.iter().map(|entry| &entry.app));
     inventory.entries_for(index.search(query, &BTreeSet::new(), &inventory.usage))
+}
+
+pub async fn search(query: &str, output: Output) -> Outcome {
+    let found: Vec<Found> = daemon().await?.records("Search", &query).await?;
+    let row = |one: &Found| {
+        vec![
+            one.kind.clone(),
+            one.id.clone().unwrap_or_default(),
+            one.title.clone(),
+            one.text.clone(),
+        ]
+    };
+    output.print(&found, found.iter().map(row))
 }

@@ -80,6 +80,11 @@ pub enum Command {
         #[arg(long)]
         all: bool,
     },
+    /// Search apps, their actions, open windows and search providers, as the grid does
+    Search {
+        #[arg(required = true)]
+        query: Vec<String>,
+    },
     /// Start an app, or raise its window
     Launch {
         id: String,

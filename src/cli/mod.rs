@@ -125,6 +125,7 @@ async fn run(Args { json, command }: Args, serve: impl Daemon) -> Outcome {
         Command::Enable { id } => save(Change::Enable(id)).await,
         Command::Disable { id } => save(Change::Disable(id)).await,
         Command::Apps { query, all } => apps::list(&query.join(" "), all, output).await,
+        Command::Search { query } => apps::search(&query.join(" "), output).await,
         Command::Pin { id } => save(Change::Layout(Edit::Pin(id))).await,
         Command::Unpin { id } => save(Change::Layout(Edit::Unpin(id))).await,
         Command::Hide { id } => save(Change::Layout(Edit::Hide(id))).await,

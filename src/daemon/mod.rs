@@ -1,7 +1,7 @@
 //! The event loop. Everything that happens arrives as an [`Input`], and is handled to its end before the next.
 //!
 //! Each part is a struct in a file of its own, and owns its state. It reports through a [`Post`], and knows no
-//! other part: this file, `requests.rs` and `adjustments.rs` join them.
+//! other part: this file, `requests.rs`, `adjustments.rs` and `searches.rs` join them.
 
 mod adjustments;
 mod autostart;
@@ -14,10 +14,12 @@ mod owners;
 mod persistent;
 mod post;
 mod power;
+mod providers;
 mod requests;
 mod runs;
 mod screen;
 mod screen_updates;
+mod searches;
 mod server;
 mod services;
 mod session;

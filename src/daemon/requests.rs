@@ -29,6 +29,8 @@ impl Daemon {
             | Question::Layout
             | Question::Roles
             | Question::Widgets
+            | Question::Search(_)
+            | Question::OpenResult(_)
             | Question::SetRole(..)
             | Question::Lock
             | Question::Adjust(_)
@@ -141,6 +143,12 @@ impl Daemon {
                     badges.map(|(id, badge)| AppBadge { id, badge }),
                 )));
             }
+            Question::Search(query) => {
+                self.search_for_caller(&query, move |found| send(Ok(Answer::records(found))))
+            }
+            Question::OpenResult(which) => {
+                self.open_result(which, &caller, move |_, result| send(done(result)))
+            }
             Question::TakeNotices => send(Ok(Answer::Words(self.journal.take_notices()))),
             Question::PowerOptions => self.after(self.power_options(), move |_, options| {
                 send(Ok(Answer::Words(
@@ -203,6 +211,10 @@ impl Daemon {
                         daemon.tell_of_failure(result);
                     }
                 })
+            }
+            FromScreen::AskProviders(query) => self.search_for_screen(pid, &query),
+            FromScreen::OpenResult(which) => {
+                self.open_result(which, &Caller::Home, Self::tell_of_failure)
             }
             FromScreen::CloseWindows(id) => self.windows.close_app(&id),
             FromScreen::Raise(key) => {

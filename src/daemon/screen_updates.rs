@@ -83,6 +83,12 @@ fn stores(inventory: &Inventory, changes_done: u64) -> Stores {
             can_win: resolution.offered.contains(&entry.app.id),
         });
     let hidden = catalog.sorted(|entry| layout.hidden.contains(entry.id()));
+    let providers = inventory.providers.iter().filter_map(|provider| {
+        Some((
+            Offer::of(catalog.get(&provider.id)?),
+            provider.is_on(&inventory.choices),
+        ))
+    });
     Stores {
         layout: layout.clone(),
         usage: usage.clone(),
@@ -90,6 +96,7 @@ fn stores(inventory: &Inventory, changes_done: u64) -> Stores {
         widgets: inventory.widgets.clone(),
         homes: homes.collect(),
         roles: roles(inventory),
+        providers: providers.collect(),
         session: inventory.config.session,
         changes_done,
     }

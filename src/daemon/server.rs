@@ -10,6 +10,7 @@ use zbus::{Connection, Message};
 use super::post::Post;
 use crate::api::dict::{self, Dict};
 use crate::api::{self, DAEMON, ERROR_PREFIX};
+use crate::id::with_suffix;
 use crate::launch::tasks::Task;
 use crate::launch::{self, Caller, Error, Request};
 use crate::machine::Adjustment;
@@ -68,7 +69,10 @@ pub enum Question {
     Home,
     HomeKey,
     Recents,
-    Choose { id: String, always: bool },
+    Choose {
+        id: String,
+        always: bool,
+    },
     Retry,
     Reload,
     Tasks,
@@ -88,7 +92,13 @@ pub enum Question {
     Adjust(Adjustment),
     Widgets,
     Badges,
-    PressWidget { id: String, button: String },
+    Search(String),
+    /// The provider's app, its result and the query.
+    OpenResult([String; 3]),
+    PressWidget {
+        id: String,
+        button: String,
+    },
 }
 
 impl Question {
@@ -434,6 +444,31 @@ impl Server {
         self.ask(Question::Badges, &call)
             .await
             .map(Answer::into_records)
+    }
+
+    async fn search(
+        &self,
+        query: String,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Search(query), &call)
+            .await
+            .map(Answer::into_records)
+    }
+
+    async fn open_result(
+        &self,
+        id: String,
+        result: String,
+        query: String,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
+        self.ask(
+            Question::OpenResult([with_suffix(&id), result, query]),
+            &call,
+        )
+        .await
+        .map(drop)
     }
 
     #[zbus(signal)]

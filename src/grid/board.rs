@@ -143,16 +143,18 @@ impl Board {
         self.cells.last().map_or(1, |last| last.page + 1)
     }
 
-    /// Fewer than the page has, if all the items fit into part of it.
+    /// Fewer than the page has, if all the items fit into part of it. Results beneath the apps do not count.
     pub fn columns_in_use(&self) -> usize {
-        match self.pages() {
-            1 => self
-                .cells
+        let tiles = &self.cells[..self
+            .items
+            .partition_point(|item| !matches!(item, ItemId::Hit(_)))];
+        match tiles.last() {
+            Some(last) if last.page > 0 => self.size.columns,
+            _ => tiles
                 .iter()
                 .map(|cell| cell.columns().end)
                 .max()
                 .unwrap_or(1),
-            _ => self.size.columns,
         }
     }
 

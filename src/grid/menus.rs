@@ -42,6 +42,7 @@ pub fn of_tile(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
             edits.extend(folder_edits(id));
             vec![choice(tr!("Open"), Command::OpenFolder(id))]
         }
+        ItemId::Hit(_) => return None,
         ItemId::Widget(id) => {
             let shown = model.widgets.shown(id)?;
             let news = tr!("{name} is removed", name = shown.widget.name);

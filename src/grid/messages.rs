@@ -6,6 +6,7 @@ use crate::api::OpenWindow;
 use crate::api::link::AppList;
 use crate::badge::Badges;
 use crate::launch::Options;
+use crate::search::Hit;
 use crate::store::edit::Edit;
 use crate::store::layout::{ItemId, Layout};
 use crate::store::state::Usage;
@@ -100,6 +101,8 @@ pub enum News {
     Widgets(Vec<Widget>),
     Cards(Cards),
     Badges(Badges),
+    /// A query, and what one provider has for it.
+    Answers(String, Vec<Hit>),
     /// The apps that have windows.
     Running(Vec<String>),
     /// The last used first.
@@ -133,6 +136,9 @@ pub enum Effect {
     RaiseWindow(u32),
     CloseWindow(u32),
     PressWidget(String, String),
+    /// The provider's app, its result and the query.
+    OpenResult([String; 3]),
+    Copy(String),
     Save(Edit),
     /// Makes way for the app that is starting.
     StepBack,

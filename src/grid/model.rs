@@ -8,7 +8,7 @@ use crate::api::OpenWindow;
 use crate::api::link::AppList;
 use crate::badge::{Badge, Badges};
 use crate::catalog::{App, Package};
-use crate::search::{Found, Index};
+use crate::search::{self, Hit, Index};
 use crate::store::edit::Edit;
 use crate::store::layout::{Arrangement, Folder, Installed, Item, ItemId, Layout};
 use crate::store::state::Usage;
@@ -175,8 +175,20 @@ impl Model {
         self.index.get_or_init(|| Index::new(&self.list.apps))
     }
 
-    pub(super) fn search(&self, query: &str) -> Vec<Found> {
+    pub(super) fn search(&self, query: &str) -> Vec<String> {
         self.index().search(query, &self.layout.hidden, &self.usage)
+    }
+
+    /// The actions of the apps that were `found`, and the windows if they can be raised.
+    pub(super) fn nearby(&self, query: &str, found: &[String], with_windows: bool) -> Vec<Hit> {
+        let windows = self.windows.iter().filter(|_| with_windows).map(|window| {
+            (
+                window.key,
+                window.title.as_str(),
+                window.id.as_deref().and_then(|id| self.app(id)),
+            )
+        });
+        search::nearby(query, found.iter().filter_map(|id| self.app(id)), windows)
     }
 
     pub fn app(&self, id: &str) -> Option<&App> {
@@ -210,6 +222,7 @@ impl Model {
                 .get(id)
                 .map_or(id, |widget| &widget.name)
                 .clone(),
+            ItemId::Hit(_) => String::new(),
             ItemId::Folder(id) => self
                 .folder(*id)
                 .map(|folder| folder.name.clone())

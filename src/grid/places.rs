@@ -1,8 +1,9 @@
 //! What is on screen, and which part of it has the focus. The focus is always on something that can be seen.
 
 use super::board::{Board, Direction};
+use super::hits::Hits;
 use super::model::Model;
-use crate::search::{self, Found};
+use crate::search;
 use crate::store::layout::{Item, ItemId};
 use crate::widget::Span;
 
@@ -50,6 +51,8 @@ pub enum Focus {
 #[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
 pub struct Limits {
     pub page: Span,
+    /// Among the results, each row of a page is cut into this many, for those that are lower than an app.
+    pub slices: usize,
     /// The largest page of a folder.
     pub folder: Span,
     pub dock_tiles: usize,
@@ -77,6 +80,7 @@ pub struct Places {
     pub query: String,
     /// The pages, or the results.
     pub main: Board,
+    pub hits: Hits,
     pub pinned: Vec<ItemId>,
     pub recent: Vec<ItemId>,
     pub has_windows: bool,
@@ -340,7 +344,8 @@ impl Places {
         if self.query != query {
             self.query = query;
             self.main.turn_to(0);
-            self.keeping_focus(|places| places.fill_main(model));
+            self.hits.clear();
+            self.keeping_focus(|places| places.fill_main(model, true));
         }
     }
 
@@ -372,18 +377,36 @@ impl Places {
             places.pinned = apps(&model.arranged().dock);
             places.recent =
                 apps(&model.recent(places.limits.dock_tiles.saturating_sub(places.pinned.len())));
-            places.fill_main(model);
+            places.hits.drop_stale(model);
+            places.fill_main(model, false);
             places.fill_folder(model);
         });
     }
 
-    fn fill_main(&mut self, model: &Model) {
+    fn fill_main(&mut self, model: &Model, is_new_query: bool) {
         if self.is_searching() {
-            let apps = model
-                .search(&self.query)
-                .into_iter()
-                .map(|Found::App(id)| ItemId::App(id));
-            self.main.fill(single_cells(apps), self.limits.page);
+            let found = model.search(&self.query);
+            if is_new_query {
+                self.hits
+                    .add(model.nearby(&self.query, &found, self.limits.can_close_windows));
+            }
+            let (Span { columns, rows }, slices) = (self.limits.page, self.limits.slices.max(1));
+            let apps = found.into_iter().map(|id| {
+                (
+                    ItemId::App(id),
+                    Span {
+                        columns: 1,
+                        rows: slices,
+                    },
+                )
+            });
+            self.main.fill(
+                apps.chain(self.hits.spans(columns)),
+                Span {
+                    columns,
+                    rows: rows.max(1) * slices,
+                },
+            );
         } else {
             let span = |item: &Item| item.widget().map_or(Span::ONE, |id| model.widgets.span(id));
             let items = model

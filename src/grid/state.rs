@@ -6,6 +6,7 @@ use super::model::Model;
 use super::places::{Area, Button, Focus, Places, Spot};
 use super::{menus, moves};
 use crate::launch::Options;
+use crate::search::Subject;
 use crate::store::edit::Edit;
 use crate::store::layout::ItemId;
 use crate::tr;
@@ -190,6 +191,12 @@ impl GridState {
                 self.model.badges = badges;
                 self.retouches += 1;
             }
+            News::Answers(query, hits) => {
+                if query == self.places.query {
+                    self.places.hits.add(hits);
+                    self.refill();
+                }
+            }
             News::Running(ids) => {
                 if self.model.set_running(ids) {
                     self.refill();
@@ -198,7 +205,9 @@ impl GridState {
             News::Windows(windows) => {
                 self.model.set_windows(windows);
                 // Titles change often, and no tile shows one.
-                if self.places.has_windows == self.model.windows().is_empty() {
+                if self.places.hits.drop_stale(&self.model)
+                    || self.places.has_windows == self.model.windows().is_empty()
+                {
                     self.refill();
                 }
             }
@@ -297,6 +306,7 @@ impl GridState {
         match &spot.item {
             ItemId::App(id) => self.launch(id.clone(), Options::default()),
             ItemId::Folder(id) => self.places.open_folder(*id, &self.model),
+            &ItemId::Hit(number) => self.pick_hit(number),
             ItemId::Widget(id) => match self
                 .model
                 .widgets
@@ -306,6 +316,37 @@ impl GridState {
                 Some(button) => self.press_widget(id.clone(), button.id),
                 None => self.open_menu(Some(spot.clone())),
             },
+        }
+    }
+
+    fn pick_hit(&mut self, number: u32) {
+        let Some((hit, _)) = self.places.hits.get(number) else {
+            return;
+        };
+        match hit.subject.clone() {
+            Subject::Action { app, action } => self.launch(
+                app,
+                Options {
+                    action: Some(action),
+                    ..Options::default()
+                },
+            ),
+            Subject::Window { key, .. } => self.run(Command::RaiseWindow(key)),
+            Subject::Answer {
+                app, result, copy, ..
+            } => {
+                self.effects
+                    .push(Effect::OpenResult([app, result, self.places.query.clone()]));
+                self.come_to_rest();
+                let Some(text) = copy else {
+                    return self.effects.push(Effect::StepBack);
+                };
+                self.effects
+                    .extend([Effect::Copy(text), Effect::Announce(tr!("Copied"))]);
+                // The user will want to paste it.
+                self.effects
+                    .extend(std::mem::take(&mut self.is_over_apps).then_some(Effect::GoBack));
+            }
         }
     }
 
@@ -514,7 +555,8 @@ impl GridState {
     }
 
     fn lift(&mut self, spot: Spot) {
-        if self.places.limits.is_editable && self.places.index_of(&spot).is_some() {
+        let can_move = self.places.limits.is_editable && !matches!(spot.item, ItemId::Hit(_));
+        if can_move && self.places.index_of(&spot).is_some() {
             // A long press has opened the menu, and an app found by searching is dropped on the pages.
             self.effects.extend([Effect::CloseSheets, Effect::Hush]);
             self.places.set_query(String::new(), &self.model);

@@ -9,6 +9,7 @@ use super::*;
 use crate::api::OpenWindow;
 use crate::api::link::AppList;
 use crate::catalog::App;
+use crate::search::{Hit, Subject};
 use crate::store::edit::Edit;
 use crate::store::layout::{Installed, ItemId, Layout};
 use crate::store::state::Usage;
@@ -23,6 +24,7 @@ const LIMITS: Limits = Limits {
         columns: 2,
         rows: 1,
     },
+    slices: 3,
     dock_tiles: 5,
     is_editable: true,
     can_close_windows: true,
@@ -154,6 +156,22 @@ fn spot(area: Area, app: &str) -> Spot {
         area,
         item: ItemId::App(app.into()),
     }
+}
+
+fn answers(query: &str, app: &str, count: usize) -> News {
+    let hit = |result: usize| Hit {
+        subject: Subject::Answer {
+            app: app.into(),
+            result: result.to_string(),
+            copy: None,
+            is_symbol: false,
+        },
+        section: app.into(),
+        title: result.to_string(),
+        text: String::new(),
+        icon: String::new(),
+    };
+    News::Answers(query.into(), (0..count).map(hit).collect())
 }
 
 fn launched(effects: &[Effect]) -> Vec<&str> {
@@ -370,6 +388,7 @@ fn step() -> impl Strategy<Value = Step> {
             News::Windows(owners.into_iter().zip(1..).map(window).collect())
         }),
         any::<bool>().prop_map(News::OverApps),
+        ("app|a|b", app(), 1..5_usize).prop_map(|(query, app, count)| answers(&query, &app, count)),
         (app(), app()).prop_map(|(id, running)| News::InTheWay {
             id,
             options: Default::default(),
@@ -470,6 +489,7 @@ impl World {
                 ItemId::App(id) => shown.push(id),
                 ItemId::Folder(id) => shown.extend(&self.state.model().folder(*id).unwrap().apps),
                 ItemId::Widget(id) => widgets.push(id.as_str()),
+                ItemId::Hit(_) => panic!("a result stands on the pages"),
             }
         }
         assert!(
@@ -545,6 +565,27 @@ proptest! {
         prop_assert_eq!(launched(&effects), [""; 0]);
         prop_assert_eq!((&places.focus, places.query.as_str(), places.main.page()), (&Focus::Search, "", 0));
         prop_assert!(places.folder.is_none() && world.state.carrying().is_none() && world.state.starting().is_none());
+    }
+
+    #[test]
+    fn a_late_answer_moves_nothing(
+        query in "app|a app|xyz",
+        steps in prop::collection::vec((prop::sample::select(vec![Backward, Forward, Up, Down, Down]), "[a-e]", 1..5_usize), 1..9),
+    ) {
+        let mut world = World::new("abcd");
+        world.act(Action::Query(query.clone()));
+        for (direction, app, count) in steps {
+            world.act(Action::Move(direction));
+            let before = world.state.places().clone();
+            world.learn(answers("an earlier query", &app, count));
+            prop_assert_eq!(world.state.places(), &before);
+            world.learn(answers(&query, &app, count));
+            let after = world.state.places();
+            prop_assert!(after.main.items().starts_with(before.main.items()) && after.main.cells().starts_with(before.main.cells()));
+            let view = |places: &Places| (places.focus.clone(), places.main.page(), places.main.columns_in_use());
+            prop_assert_eq!(view(after), view(&before));
+        }
+        world.check_arrows_reach_everything();
     }
 
     #[test]

@@ -23,6 +23,8 @@ pub enum Change {
     /// `None` forgets the choice.
     Home(Option<String>),
     Role(Role, Option<String>),
+    /// Turns an app's search provider on or off.
+    Provider(String, bool),
     /// Lets a supervised entry run.
     Enable(String),
     Disable(String),
@@ -107,6 +109,9 @@ impl Inventory {
                     .map(|id| self.choosable_for(role, &id, &policy))
                     .transpose()?;
                 Choices::update(|choices| choices.choose_role(role.name(), id))?
+            }
+            Change::Provider(id, is_on) => {
+                Choices::update(|choices| choices.providers.extend([(id, is_on)]))?
             }
             Change::Enable(id) => self.enable(&id)?,
             Change::Disable(id) => self.disable(&id)?,

@@ -10,11 +10,11 @@ pub use disk::{Disk, Update};
 
 use crate::catalog::icons::IconSources;
 use crate::catalog::watch::Interests;
-use crate::catalog::{Catalog, Entry, mime};
+use crate::catalog::{Catalog, Entry, Provider, mime};
 use crate::home::{Choices, Homes};
 use crate::launch::terminal;
 use crate::role::Roles;
-use crate::search::{self, Found, Index};
+use crate::search::{self, Index};
 use crate::store::Stored;
 use crate::store::config::{self, Config};
 use crate::store::layout::{Installed, Layout, Order};
@@ -29,6 +29,7 @@ pub struct Inventory {
     pub apps: Arc<ListedEntries>,
     /// Those that can be placed.
     pub widgets: Vec<Widget>,
+    pub providers: Vec<Provider>,
     /// The terminal's program, if there is one and the policy lets it be started by itself.
     pub terminal: Option<String>,
     pub icons: IconSources,
@@ -105,6 +106,7 @@ impl Inventory {
             terminal: terminal
                 .filter(|program| terminal::is_allowed(program, &catalog, &self.config.policy)),
             widgets: catalog.widgets(&self.config.policy),
+            providers: catalog.providers(&self.config.policy).0,
             catalog: catalog.into(),
             ..self
         }
@@ -188,6 +190,13 @@ impl Inventory {
             .filter(|widget| self.layout.widgets().any(|id| id == widget.id))
     }
 
+    /// Those that may see what is typed.
+    pub fn providers_in_use(&self) -> impl Iterator<Item = &Provider> {
+        self.providers.iter().filter(|provider| {
+            provider.is_on(&self.choices) && !self.layout.hidden.contains(&provider.id)
+        })
+    }
+
     /// The apps that the user has not hidden: those that match, best first, or without a query all of them.
     pub fn search(&self, query: &str) -> Vec<Arc<Entry>> {
         let ListedEntries { entries, index, .. } = &*self.apps;
@@ -202,10 +211,10 @@ impl Inventory {
         self.entries_for(index.search(query, &self.layout.hidden, &self.usage))
     }
 
-    pub fn entries_for(&self, found: Vec<Found>) -> Vec<Arc<Entry>> {
+    pub fn entries_for(&self, found: Vec<String>) -> Vec<Arc<Entry>> {
         found
             .into_iter()
-            .filter_map(|Found::App(id)| self.catalog.get(&id).cloned())
+            .filter_map(|id| self.catalog.get(&id).cloned())
             .collect()
     }
 

@@ -65,6 +65,8 @@ pub enum ItemId {
     App(String),
     Folder(u32),
     Widget(String),
+    /// A result of a search that is no app. It has no place in a layout.
+    Hit(u32),
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]

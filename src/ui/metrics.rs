@@ -46,6 +46,19 @@ pub struct PageShape {
 }
 
 impl PageShape {
+    /// How many slices a row has among the results. Two hold a result's two lines.
+    pub fn slices(&self, text_scale: f64) -> usize {
+        ((f64::from(self.cell.1) / (26.0 * text_scale)) as usize).max(3)
+    }
+
+    pub fn sliced(self, slices: usize) -> Self {
+        Self {
+            rows: self.rows * slices,
+            cell: (self.cell.0, self.cell.1 / slices.max(1) as i32),
+            ..self
+        }
+    }
+
     /// The size of a widget's card. The gaps between cards are narrower than those between icons.
     pub fn widget(&self, span: Span) -> (i32, i32) {
         let gap = (self.cell.1 - self.tile.1).clamp(8, 16);

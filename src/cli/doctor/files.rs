@@ -8,7 +8,7 @@ use crate::store::Stored;
 use crate::store::config::Config;
 use crate::store::layout::Layout;
 use crate::store::state::Usage;
-use crate::system::dirs;
+use crate::system::{dirs, sandbox};
 
 impl Findings {
     pub(super) fn files(&mut self, config: &Config) {
@@ -48,6 +48,23 @@ impl Findings {
                 cause,
                 "apps with Terminal=true need one; foot and xterm are small",
             ),
+        }
+    }
+
+    pub(super) fn providers(&mut self, config: &Config, catalog: &Catalog) {
+        let check = "search providers";
+        if sandbox::is_sandboxed() {
+            return self.ok(check, "none, since a Flatpak cannot call other apps");
+        }
+        let (providers, problems) = catalog.providers(&config.policy);
+        let choices = Choices::load().unwrap_or_default();
+        let on = providers
+            .iter()
+            .filter(|provider| provider.is_on(&choices))
+            .count();
+        self.ok(check, format!("{on} of {} are on", providers.len()));
+        for problem in problems {
+            self.add(Level::Warning, check, problem, "correct or remove the file");
         }
     }
 

@@ -46,6 +46,7 @@ pub async fn run(output: Output) -> Outcome {
     let catalog = Catalog::load(&config.policy);
     findings.roles(&config, &catalog);
     findings.login_screen();
+    findings.providers(&config, &catalog);
     findings.entries(&config, &catalog);
     let rows = findings.0.iter().flat_map(|found| {
         let first = vec![

@@ -13,8 +13,6 @@ use doorsill::system::event_loop::Job;
 use doorsill::widget::{Card, Kind};
 use gtk::prelude::*;
 
-use crate::widgets;
-
 /// As the stylesheet has it, on both sides together.
 const PADDING: i32 = 24;
 
@@ -110,14 +108,4 @@ impl Frame<'_> {
         button.connect_clicked(move |_| press(&id));
         button
     }
-}
-
-/// Two lines of text that take the room that is left.
-fn words(title: &gtk::Label, text: &gtk::Label) -> gtk::Box {
-    let both = widgets::column(1);
-    both.set_hexpand(true);
-    both.set_valign(gtk::Align::Center);
-    both.append(title);
-    both.append(text);
-    both
 }

@@ -54,7 +54,7 @@ pub(super) fn build(frame: &Frame<'_>) -> Update {
 
     let title = widgets::line("", &["heading"], 1);
     let artist = widgets::line("", &["dim", "caption"], 1);
-    let words = super::words(&title, &artist);
+    let words = widgets::two_lines(&title, &artist);
     let top = widgets::row(if is_wide { 14 } else { 10 });
     top.set_vexpand(true);
     top.append(&cover);

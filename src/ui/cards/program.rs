@@ -50,7 +50,7 @@ pub(super) fn build(frame: &Frame<'_>) -> Update {
     if let Some(icon) = top.first_child() {
         icon.set_visible(room.0 >= 130 || content.text.is_empty());
     }
-    top.append(&super::words(&title, &text));
+    top.append(&widgets::two_lines(&title, &text));
     root.append(&top);
 
     let progress = Rc::new(Cell::new(0.0));

@@ -2,7 +2,8 @@
 
 use doorsill::badge::Badge;
 use doorsill::catalog::{App, Package};
-use doorsill::grid::{Model, Shown};
+use doorsill::grid::{GridState, Shown};
+use doorsill::search::Hit;
 use doorsill::store::layout::ItemId;
 use doorsill::text::plain;
 use doorsill::tr;
@@ -17,6 +18,8 @@ pub enum Form {
     /// An icon above a name.
     Icon,
     Widget(Box<Shown>),
+    /// A result of a search, with whether it is the first under its heading.
+    Row(Box<Hit>, bool),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -45,7 +48,20 @@ impl Face {
         }
     }
 
-    pub fn of_item(item: &ItemId, model: &Model) -> Option<Self> {
+    fn of_form(item: &ItemId, name: String, form: Form) -> Self {
+        Self {
+            item: item.clone(),
+            name,
+            package: None,
+            icons: Vec::new(),
+            running: false,
+            badge: Badge::default(),
+            form,
+        }
+    }
+
+    pub fn of_item(item: &ItemId, state: &GridState) -> Option<Self> {
+        let model = state.model();
         let folder = match item {
             ItemId::App(id) => {
                 return Some(Self {
@@ -57,15 +73,19 @@ impl Face {
             ItemId::Folder(id) => model.folder(*id)?,
             ItemId::Widget(id) => {
                 let shown = model.widgets.shown(id)?;
-                return Some(Self {
-                    item: item.clone(),
-                    name: shown.widget.name.clone(),
-                    package: None,
-                    icons: Vec::new(),
-                    running: false,
-                    badge: Badge::default(),
-                    form: Form::Widget(shown.into()),
-                });
+                return Some(Self::of_form(
+                    item,
+                    shown.widget.name.clone(),
+                    Form::Widget(shown.into()),
+                ));
+            }
+            ItemId::Hit(number) => {
+                let (hit, leads) = state.places().hits.get(*number)?;
+                return Some(Self::of_form(
+                    item,
+                    hit.title.clone(),
+                    Form::Row(hit.clone().into(), leads),
+                ));
             }
         };
         Some(Self {
@@ -90,6 +110,7 @@ impl Face {
         let mut parts = Vec::new();
         match (&self.form, &self.item) {
             (Form::Widget(shown), _) => parts.extend(describe_widget(shown)),
+            (Form::Row(hit, _), _) => parts.extend([hit.text.clone(), hit.section.clone()]),
             _ if self.running => parts.push(tr!("Running")),
             (_, ItemId::Folder(_)) => parts.push(tr!("Folder")),
             _ => {}

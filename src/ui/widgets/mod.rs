@@ -206,3 +206,13 @@ pub fn scrolling(content: &impl IsA<gtk::Widget>) -> gtk::ScrolledWindow {
         .propagate_natural_height(true)
         .build()
 }
+
+/// Two lines of text that take the room that is left.
+pub fn two_lines(title: &gtk::Label, text: &gtk::Label) -> gtk::Box {
+    let both = column(1);
+    both.set_hexpand(true);
+    both.set_valign(gtk::Align::Center);
+    both.append(title);
+    both.append(text);
+    both
+}

@@ -78,6 +78,7 @@ impl Tile {
             return;
         }
         super::set_class(self, "widget", matches!(face.form, Form::Widget(_)));
+        super::set_class(self, "hit", matches!(face.form, Form::Row(..)));
         // This sets the description too, so it goes first.
         if !imp.labelled.get() {
             self.set_tooltip_text(Some(&face.full_name()));

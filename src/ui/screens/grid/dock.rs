@@ -87,10 +87,7 @@ impl Dock {
         let side = metrics.dock_tile();
         for (row, items) in [(&self.pinned, pinned), (&self.recent, recent)] {
             let mut tiles = tiles_in(row).into_iter();
-            for face in items
-                .iter()
-                .filter_map(|item| Face::of_item(item, state.model()))
-            {
+            for face in items.iter().filter_map(|item| Face::of_item(item, state)) {
                 let tile = tiles.next().unwrap_or_else(|| {
                     let tile = new_tile();
                     row.append(&tile);

@@ -104,7 +104,11 @@ impl Drawing {
         self.header.draw(places);
         self.pages.draw(
             &places.main,
-            self.pane.metrics().page,
+            self.pane.metrics().page.sliced(if places.is_searching() {
+                places.limits.slices
+            } else {
+                1
+            }),
             if is_new_query { Redraw::All } else { revised },
             grid,
         );
@@ -173,8 +177,7 @@ impl Drawing {
         let ghost = &mut *self.ghost.borrow_mut();
         match state.carrying() {
             Some(Carrying::Dragged { item, .. }) if ghost.is_none() => {
-                *ghost =
-                    Face::of_item(item, state.model()).map(|face| overlays::ghost(face, self.pane));
+                *ghost = Face::of_item(item, state).map(|face| overlays::ghost(face, self.pane));
             }
             Some(Carrying::Dragged { .. }) => {}
             Some(Carrying::ByArrows) => self.pane.window().add_css_class("keyboard"),

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use gtk::prelude::*;
 use gtk::{Orientation, graphene, gsk};
 
+use super::hit_row::HitRow;
 use crate::cards::WidgetCard;
 use crate::widgets::{Form, Tile};
 
@@ -13,7 +14,8 @@ pub type Press = Rc<dyn Fn(&str, &str)>;
 
 /// It leaves the screen when it is dropped.
 pub enum Inlay {
-    Widget(WidgetCard),
+    Widget(Box<WidgetCard>),
+    Row(Box<HitRow>),
 }
 
 impl Inlay {
@@ -32,13 +34,17 @@ impl Inlay {
             }
             (Form::Widget(shown), _) => {
                 let (press, id) = (press.clone(), shown.widget.id.clone());
-                Self::Widget(WidgetCard::new(
-                    shown,
-                    size,
-                    Rc::new(move |button| press(&id, button)),
-                ))
+                let card = WidgetCard::new(shown, size, Rc::new(move |button| press(&id, button)));
+                Self::Widget(card.into())
             }
+            (Form::Row(hit, leads), Some(Self::Row(row))) if row.shows(hit, *leads) => {
+                return before;
+            }
+            (Form::Row(hit, leads), _) => Self::Row(HitRow::new(hit, *leads).into()),
         };
+        if let Some(heading) = inlay.heading() {
+            heading.insert_before(&tile.parent()?, Some(tile));
+        }
         inlay.root().insert_after(&tile.parent()?, Some(tile));
         Some(inlay)
     }
@@ -46,11 +52,33 @@ impl Inlay {
     fn root(&self) -> &gtk::Box {
         match self {
             Self::Widget(card) => &card.root,
+            Self::Row(row) => &row.root,
+        }
+    }
+
+    fn heading(&self) -> Option<&gtk::Label> {
+        match self {
+            Self::Widget(_) => None,
+            Self::Row(row) => row.heading.as_ref(),
         }
     }
 
     /// It shrinks as a whole where it would not fit.
     pub fn allocate(&self, area: &graphene::Rect) {
+        if let Some(heading) = self.heading() {
+            let width = heading
+                .measure(Orientation::Horizontal, -1)
+                .0
+                .max(area.width() as i32);
+            let height = heading.measure(Orientation::Vertical, width).0;
+            let corner = graphene::Point::new(area.x(), area.y() - height as f32);
+            heading.allocate(
+                width,
+                height,
+                -1,
+                Some(gsk::Transform::new().translate(&corner)),
+            );
+        }
         let root = self.root();
         let least_width = root
             .measure(Orientation::Horizontal, -1)
@@ -90,5 +118,6 @@ impl Inlay {
 impl Drop for Inlay {
     fn drop(&mut self) {
         self.root().unparent();
+        self.heading().into_iter().for_each(WidgetExt::unparent);
     }
 }

@@ -5,6 +5,7 @@ mod dock;
 mod drawing;
 mod folder;
 mod header;
+mod hit_row;
 mod inlay;
 mod keys;
 mod overlays;
@@ -25,7 +26,7 @@ use doorsill::launch::Options;
 use doorsill::launch::tasks::Task;
 use doorsill::system::display::WindowList;
 use doorsill::system::event_loop::Job;
-use doorsill::tr;
+use doorsill::{search, tr};
 use gtk::prelude::*;
 
 use self::drawing::Drawing;
@@ -41,6 +42,8 @@ use crate::{link, power};
 const HOLD: Duration = Duration::from_millis(550);
 /// How long after its entry an installer may take to write an icon.
 const ICON_DELAY: Duration = Duration::from_secs(3);
+/// A pause in the typing.
+const PAUSE: Duration = Duration::from_millis(120);
 
 pub struct Grid {
     pane: &'static Pane,
@@ -54,6 +57,8 @@ pub struct Grid {
     /// Whether we hear of it when an app's window appears.
     sees_windows: Cell<bool>,
     second_look: Cell<Option<Job>>,
+    /// The query, and the countdown to asking the providers for it.
+    asking: RefCell<(String, Option<Job>)>,
     last_click: Cell<Option<Instant>>,
     /// Where the pointer last asked for a menu.
     pointed: Cell<Place>,
@@ -72,6 +77,7 @@ impl Grid {
             catching_up: Cell::default(),
             sees_windows: Cell::new(false),
             second_look: Cell::default(),
+            asking: RefCell::default(),
             last_click: Cell::default(),
             pointed: Cell::new(Place::Centre),
             wants_power_menu: Cell::new(false),
@@ -136,7 +142,27 @@ impl Grid {
             self.carry_out(effect);
         }
         self.drawing.draw(self);
+        self.follow_query();
         self.is_updating.set(false);
+    }
+
+    /// Providers are asked once the typing pauses.
+    fn follow_query(&self) {
+        let query = &self.state().places().query.clone();
+        if self.asking.borrow().0 == *query {
+            return;
+        }
+        let is_any_on = self
+            .pane
+            .stores
+            .borrow()
+            .providers
+            .iter()
+            .any(|(_, is_on)| *is_on);
+        let message = FromScreen::AskProviders(query.clone());
+        let countdown = (is_any_on && search::seeks_more_than_apps(query))
+            .then(|| Job::after(PAUSE, move || link::send(&message)));
+        self.asking.replace((query.clone(), countdown));
     }
 
     fn carry_out(&'static self, effect: Effect) {
@@ -192,6 +218,8 @@ impl Grid {
             ),
             Effect::OpenWidgetPicker => sheets::pick_widget(self),
             Effect::PressWidget(id, button) => link::send(&FromScreen::PressWidget(id, button)),
+            Effect::OpenResult(which) => link::send(&FromScreen::OpenResult(which)),
+            Effect::Copy(text) => pane.window().clipboard().set_text(&text),
             Effect::OpenQuickSettings => {
                 let corner = self.place_of(self.drawing.button(Button::Status));
                 quick::open_card(self.hub, corner, || self.ask_for_power_menu());
@@ -235,6 +263,7 @@ impl Grid {
                 columns: metrics.page.columns,
                 rows: metrics.page.rows,
             },
+            slices: metrics.page.slices(self.pane.look.appearance().text_scale),
             folder: folder::largest_page(&metrics),
             dock_tiles: dock::room(&metrics),
             is_editable: self.pane.is_editable(),
@@ -319,6 +348,7 @@ impl View for Grid {
                 self.learn(News::Stored(stores.layout, stores.usage));
             }
             ToScreen::Badges(badges) => self.learn(News::Badges(badges)),
+            ToScreen::Answers(query, hits) => self.learn(News::Answers(query, hits)),
             ToScreen::Cards(cards) => self.learn(News::Cards(cards)),
             ToScreen::Desktop(desktop) => {
                 self.sees_windows.set(desktop.tracked);

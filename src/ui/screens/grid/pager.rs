@@ -3,7 +3,7 @@
 
 use std::cell::{Cell, OnceCell, RefCell};
 
-use doorsill::grid::{self, Board};
+use doorsill::grid::{self, Board, HIT_SLICES};
 use gtk::prelude::*;
 use gtk::subclass::prelude::*;
 use gtk::{Orientation, graphene, gsk};
@@ -13,6 +13,8 @@ use crate::metrics::PageShape;
 use crate::widgets::{Face, Form, Tile};
 
 const SLIDE_MICROSECONDS: f64 = 220_000.0;
+/// Of a result beneath the apps.
+const ROW_WIDTH: i32 = 560;
 
 /// Where a pager gets its content.
 pub struct Feed {
@@ -37,12 +39,25 @@ struct Seat {
 }
 
 fn area_in(cell: &grid::Cell, form: &Form, shape: &PageShape) -> graphene::Rect {
+    let room = (
+        cell.span.columns as i32 * shape.cell.0,
+        cell.span.rows as i32 * shape.cell.1,
+    );
     let (width, height) = match form {
         Form::Icon => shape.tile,
         Form::Widget(_) => shape.widget(cell.span),
+        Form::Row(..) => (
+            (room.0 - 8).min(ROW_WIDTH),
+            HIT_SLICES as i32 * shape.cell.1 - 4,
+        ),
     };
-    let x = (cell.span.columns as i32 * shape.cell.0 - width) / 2;
-    let y = (cell.span.rows as i32 * shape.cell.1 - height) / 2;
+    let x = (room.0 - width) / 2;
+    // A row leaves its heading the room above it.
+    let y = if matches!(form, Form::Row(..)) {
+        room.1 - height - 2
+    } else {
+        (room.1 - height) / 2
+    };
     graphene::Rect::new(x as f32, y as f32, width as f32, height as f32)
 }
 
@@ -281,7 +296,7 @@ impl Pager {
             ..
         } = imp.shape.get();
         let slid = (cell.page as f64 - imp.position.get()) * f64::from(width);
-        let x = (width - imp.columns_in_use.get() as i32 * across) / 2
+        let x = (width - imp.columns_in_use.get().max(cell.span.columns) as i32 * across) / 2
             + cell.column as i32 * across
             + slid.round() as i32;
         let y = (height - rows as i32 * down) / 2 + cell.row as i32 * down;

@@ -65,7 +65,7 @@ impl Pages {
             };
             let content = |index: usize| {
                 Some((
-                    Face::of_item(&board.items()[index], state.model())?,
+                    Face::of_item(&board.items()[index], &state)?,
                     board.cells()[index],
                 ))
             };

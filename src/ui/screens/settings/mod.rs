@@ -1,9 +1,10 @@
 //! The settings: on a sheet over the grid, or in a window of their own for `doorsill settings`.
 
+mod providers;
 mod session;
 mod sizes;
 
-use doorsill::api::link::{Stores, ToScreen};
+use doorsill::api::link::{Offer, Stores, ToScreen};
 use doorsill::grid::Shown;
 use doorsill::inventory::{Change, Setting};
 use doorsill::pictures::{self, Source};
@@ -115,6 +116,7 @@ pub fn card(
         );
         content.append(&section(&tr!("Counts and dots on apps"), &both));
     }
+    providers::append_to(&content, pane, &stores);
     session::append_to(&content, pane, &stores);
     card
 }
@@ -130,6 +132,17 @@ fn section(title: &str, controls: &impl IsA<gtk::Widget>) -> gtk::Box {
     section.append(&widgets::heading(title));
     section.append(controls);
     section
+}
+
+fn note(text: &str) -> gtk::Label {
+    widgets::text(text, &["dim", "caption"], 50)
+}
+
+fn title_of(offer: &Offer) -> String {
+    match offer.sandboxed {
+        true => tr!("{name} (sandboxed)", name = offer.app.name),
+        false => offer.app.name.clone(),
+    }
 }
 
 /// Adds a toggle to the group that `row` holds.

@@ -1,14 +1,13 @@
 //! The settings of a whole session: the idle time, the lock and the roles.
 
-use doorsill::api::link::{Offer, RoleChoice, Stores};
+use doorsill::api::link::{RoleChoice, Stores};
 use doorsill::inventory::{Change, Setting};
 use doorsill::role::Role;
 use doorsill::{tr, trn};
 use gtk::prelude::*;
 
-use super::{choices, section};
+use super::{choices, note, section, title_of};
 use crate::pane::Pane;
-use crate::widgets;
 
 const IDLE_TIMES: [u32; 4] = [120, 600, 1800, 0];
 
@@ -36,10 +35,6 @@ pub fn append_to(content: &gtk::Box, pane: &'static Pane, stores: &Stores) {
     for role in &stores.roles {
         content.append(&section(&title(role.role), &programs(pane, role)));
     }
-}
-
-fn note(text: &str) -> gtk::Label {
-    widgets::text(text, &["dim", "caption"], 50)
 }
 
 fn title(role: Role) -> String {
@@ -84,11 +79,7 @@ fn programs(pane: &'static Pane, choice: &RoleChoice) -> gtk::Widget {
         );
         return note(&advice).upcast();
     }
-    let name = |option: &Offer| match option.sandboxed {
-        true => tr!("{name} (sandboxed)", name = option.app.name),
-        false => option.app.name.clone(),
-    };
-    let names: Vec<_> = choice.offered.iter().map(name).enumerate().collect();
+    let names: Vec<_> = choice.offered.iter().map(title_of).enumerate().collect();
     let ids: Vec<_> = choice
         .offered
         .iter()

@@ -1,0 +1,66 @@
+//! A result beneath the apps, and the heading above the first of a section.
+
+use doorsill::search::{Hit, Subject};
+use doorsill::text::plain;
+use gtk::prelude::*;
+
+use crate::images::icons::Icon;
+use crate::widgets;
+
+const ICON: i32 = 32;
+
+/// Clicks pass through it to its tile.
+pub struct HitRow {
+    pub root: gtk::Box,
+    pub heading: Option<gtk::Label>,
+    hit: Hit,
+}
+
+impl HitRow {
+    pub fn new(hit: &Hit, leads: bool) -> Self {
+        let root = gtk::Box::builder()
+            .spacing(12)
+            .css_classes(["hit-face"])
+            .can_target(false)
+            .build();
+        if let Subject::Answer {
+            copy: Some(symbol),
+            is_symbol: true,
+            ..
+        } = &hit.subject
+        {
+            let label = widgets::line(&plain(symbol), &["symbol"], 2);
+            label.set_ellipsize(gtk::pango::EllipsizeMode::None);
+            label.set_xalign(0.5);
+            label.set_width_request(ICON);
+            root.append(&label);
+        } else {
+            let owner = [&hit.text, &hit.title][usize::from(hit.text.is_empty())];
+            let owner = if matches!(hit.subject, Subject::Answer { .. }) {
+                &hit.section
+            } else {
+                owner
+            };
+            root.append(&widgets::icon(Icon::named(&hit.icon, owner), ICON));
+        }
+        let text = widgets::line(&hit.text, &["caption", "dim"], 1);
+        text.set_visible(!hit.text.is_empty());
+        root.append(&widgets::two_lines(
+            &widgets::line(&hit.title, &["heading"], 1),
+            &text,
+        ));
+        let heading = leads.then(|| widgets::line(&hit.section, &["section", "caption"], 1));
+        heading
+            .iter()
+            .for_each(|heading| heading.set_can_target(false));
+        Self {
+            root,
+            heading,
+            hit: hit.clone(),
+        }
+    }
+
+    pub fn shows(&self, hit: &Hit, leads: bool) -> bool {
+        self.hit == *hit && self.heading.is_some() == leads
+    }
+}
