@@ -250,6 +250,22 @@ fn quick() {
 #[test]
 fn grid() {
     let scene = Scene::new(DESKTOP, "", "").with_widgets().started();
+    let sender = bus::connect(scene.desk.address("session"));
+    for (app, fields) in [
+        ("Mail", "'count': <3>, 'count-visible': <true>"),
+        ("Files", "'progress': <0.6>, 'progress-visible': <true>"),
+    ] {
+        let update = bus::parse(&format!("('application://{app}.desktop', {{{fields}}})"));
+        sender
+            .emit_signal(
+                None,
+                "/",
+                "com.canonical.Unity.LauncherEntry",
+                "Update",
+                Some(&update),
+            )
+            .unwrap();
+    }
     publish("grid", 1, "1600x", &[scene.shot("grid")]);
 }
 
@@ -282,4 +298,22 @@ fn phones() {
         scene.started().shot(&format!("phone-{name}"))
     });
     publish("phones", 3, "x844", &shots);
+}
+
+#[test]
+fn search() {
+    let scene = Scene::new((1280, 800), "", "");
+    let actions = "Icon=firefox\nActions=a;b;\n[Desktop Action a]\nName=New Window\nExec=true\n\
+        [Desktop Action b]\nName=New Private Window\nExec=true";
+    scene.desk.app("Firefox", actions);
+    scene.desk.install_providers();
+    let scene = scene.started();
+    let shots = [("window", "New Window"), ("6*7", "Copy")].map(|(query, result)| {
+        scene.desk.ok(&["search", query]);
+        scene.input.press("Escape");
+        scene.input.write(query);
+        scene.reader.find(result);
+        scene.shot(&format!("search-{}", query.len()))
+    });
+    publish("search", 2, "800x", &shots);
 }

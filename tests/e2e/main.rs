@@ -17,6 +17,7 @@ mod policy;
 mod quick;
 mod recents;
 mod roles;
+mod search;
 mod services;
 mod stores;
 #[path = "../support/mod.rs"]

@@ -71,6 +71,7 @@ fn key(name: &str) -> (u32, u32) {
     match (name, named.iter().position(|known| *known == name)) {
         ("Ctrl", _) => (29, 4),
         ("Super", _) => (125, 64),
+        ("*", _) => (55, 0),
         ("Mute", _) => (113, 0),
         ("VolumeDown", _) => (114, 0),
         ("VolumeUp", _) => (115, 0),

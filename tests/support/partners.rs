@@ -109,6 +109,65 @@ impl Desk {
         );
     }
 
+    /// Installs this machine's calculator and character map, with their search providers.
+    pub fn install_providers(&self) {
+        for (app, provider, service) in [
+            (
+                "Calculator",
+                "Calculator-search-provider",
+                "Calculator.SearchProvider",
+            ),
+            ("Characters", "Characters.search-provider", "Characters"),
+        ] {
+            for (from, to) in [
+                (
+                    format!("applications/org.gnome.{app}.desktop"),
+                    "sys1/applications",
+                ),
+                (
+                    format!("gnome-shell/search-providers/org.gnome.{provider}.ini"),
+                    "sys1/gnome-shell/search-providers",
+                ),
+                (
+                    format!("dbus-1/services/org.gnome.{service}.service"),
+                    "session-services",
+                ),
+            ] {
+                let content = std::fs::read(Path::new("/usr/share").join(&from)).unwrap();
+                self.write(
+                    &format!("{to}/{}", from.rsplit('/').next().unwrap()),
+                    content,
+                );
+            }
+        }
+        let settings = "config/glib-2.0/settings/keyfile";
+        // The calculator would download exchange rates.
+        self.write(
+            settings,
+            self.read(settings) + "[org/gnome/calculator]\nrefresh-interval=0\n",
+        );
+        let display = format!("{{'WAYLAND_DISPLAY': '{}'}}", self.env["WAYLAND_DISPLAY"]);
+        let broker = "org.freedesktop.DBus";
+        for (method, arguments) in [
+            ("UpdateActivationEnvironment", &[display.as_str()][..]),
+            ("ReloadConfig", &[]),
+        ] {
+            let method = format!("{broker}.{method}");
+            let call = [
+                "gdbus",
+                "call",
+                "--session",
+                "-d",
+                broker,
+                "-o",
+                "/org/freedesktop/DBus",
+                "-m",
+                &method,
+            ];
+            self.tool(&[&call[..], arguments].concat());
+        }
+    }
+
     pub fn start_profiles(&self) -> u32 {
         self.start_mock("power_profiles_daemon", PROFILES)
     }
