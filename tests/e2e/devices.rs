@@ -160,7 +160,7 @@ fn a_pad_renames_a_folder_and_sets_the_columns() {
 
     pad.press("Back Up Open");
     reader.wait_for("Television");
-    pad.press("Down Down Down Down");
+    pad.press("Down Down Down Down Down");
     for _ in 0..3 {
         if reader.focused() != "Fewer" {
             pad.press(if reader.focused() == "More" {

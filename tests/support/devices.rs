@@ -142,6 +142,10 @@ impl Device {
     /// Comes down at `from` and moves to `to`, without lifting.
     pub fn stroke(&self, from: Point, to: Point) {
         self.touch(from);
+        self.slide(from, to);
+    }
+
+    pub fn slide(&self, from: Point, to: Point) {
         for step in 1..=6 {
             let (x, y) = (
                 from.0 + (to.0 - from.0) * step / 6,

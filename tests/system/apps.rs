@@ -105,3 +105,53 @@ fn real_apps_are_raised_the_second_time_and_marked_on_the_right_tile() {
         process::signal(nautilus, rustix::process::Signal::KILL);
     }
 }
+
+#[test]
+fn real_providers_answer_on_layer_shell_and_a_notification_leaves_a_dot() {
+    let mut desk = desk();
+    desk.use_private_session_bus();
+    let reader = desk.start_reader();
+    let input = desk.start_sway(screen::SIZE, |_| ());
+    desk.install_providers();
+    desk.ok(&["widget", "add", "doorsill-calendar"]);
+    desk.boot_with(&["--session"]);
+    eventually(
+        || desk.filling("notifications"),
+        "doorsill-mako.desktop running",
+    );
+    desk.tool(&[
+        "gdbus",
+        "wait",
+        "--session",
+        "org.freedesktop.Notifications",
+    ]);
+    desk.tool(&["notify-send", "--app-name=Characters", "Hello"]);
+    eventually(|| reader.description("Characters"), "1 notification");
+    desk.tool(&["grim", "/mnt/results/badge.png"]);
+
+    for (query, title) in [("6*7", "6*7 = 42"), ("black snowman", "Black Snowman")] {
+        eventually(|| desk.json(&["search", query])[0]["title"].clone(), title);
+    }
+    input.write("6*7");
+    reader.find("6*7 = 42");
+    input.press("Enter");
+    eventually(
+        || desk.column(&["windows"], "id"),
+        ["org.gnome.Calculator.desktop"],
+    );
+    desk.ok(&["home"]);
+    wait_until("the grid to have the keyboard", || {
+        reader.focused() == "Search apps"
+    });
+    input.write("black snowman");
+    reader.find("Black Snowman");
+    desk.tool(&["grim", "/mnt/results/providers.png"]);
+    input.press("Enter");
+    eventually(
+        || {
+            desk.finish(&mut desk.command(&["wl-paste", "--no-newline"]))
+                .out
+        },
+        "⛇",
+    );
+}

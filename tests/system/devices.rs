@@ -106,7 +106,7 @@ impl Story {
     fn menu_of(&self, name: &str, way: &str) {
         if self.hand == Hand::Finger {
             self.device.touch(self.reader.centre(name));
-            self.reader.wait_for("Details");
+            self.reader.find("Move");
             self.device.lift();
         } else {
             self.press(&format!("{way} Menu"));
@@ -261,6 +261,52 @@ impl Story {
         }
     }
 
+    /// It begins and ends at rest.
+    fn keep_a_widget(&self) {
+        let Self {
+            desk,
+            reader,
+            device,
+            ..
+        } = self;
+        desk.script("bin/tea", r#"echo '{"buttons": [{"id": "Brew"}]}'; read -r _; echo '{"text": "Hot"}'; sleep 1000"#);
+        desk.app("tea", "Name=A tea\nExec=tea\nX-Doorsill-Widget=2x1");
+        desk.ok(&["home"]);
+        std::thread::sleep(PAUSE);
+        if self.hand == Hand::Finger {
+            device.touch((60, 480));
+            reader.find("Add a widget…");
+            device.lift();
+        } else {
+            self.pick("Settings", "Up");
+        }
+        self.pick("Add a widget…", "Down Down");
+        reader.find("A tea");
+        self.shot("10-picker");
+        self.pick("A tea", "");
+        reader.wait_for("A tea is added");
+        self.pick("Brew", "");
+        reader.wait_for("Hot");
+        self.shot("11-widget");
+        if self.hand == Hand::Finger {
+            let (from, to) = (reader.centre("A tea"), reader.centre("Folder"));
+            device.touch(from);
+            reader.find("Remove");
+            device.slide(from, (to.0 + 200, to.1));
+            device.lift();
+        } else {
+            self.press("Menu");
+            self.pick("Move", "");
+            self.press("Right Right Open");
+        }
+        eventually(|| reader.page(), ["Folder", "notes", "A tea", "quill"]);
+        std::thread::sleep(PAUSE);
+        self.menu_of("A tea", "");
+        self.pick("Remove", "Down");
+        eventually(|| reader.page(), ["Folder", "notes", "quill"]);
+        desk.ok(&["home"]);
+    }
+
     /// Pages follow the finger, and a swipe from a tile neither drags it nor leaves it lit.
     fn swipe(&self) {
         let Self {
@@ -313,6 +359,7 @@ impl Drop for Story {
 fn a_finger_on_sway() {
     let story = Story::in_session("finger-sway", "sway", Hand::Finger);
     story.tell(Story::write_on_squeekboard);
+    story.keep_a_widget();
     story.swipe();
 }
 
@@ -320,6 +367,7 @@ fn a_finger_on_sway() {
 fn a_finger_on_labwc() {
     let story = Story::in_session("finger-labwc", "labwc", Hand::Finger);
     story.tell(Story::write_on_squeekboard);
+    story.keep_a_widget();
     story.swipe();
 }
 
@@ -351,6 +399,7 @@ fn a_finger_on_xwayland() {
         name: "finger-x11",
     };
     story.tell(Story::write_on_key_grid);
+    story.keep_a_widget();
     story.swipe();
 }
 
@@ -363,6 +412,7 @@ fn a_remote_on_both_compositors() {
             "[display]\ntelevision = true",
         );
         story.tell(Story::write_on_key_grid);
+        story.keep_a_widget();
         if compositor == "sway" {
             let socket = story.desk.wait_for_socket("sway-ipc");
             let inputs = story.desk.tool(&[

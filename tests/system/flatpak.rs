@@ -148,7 +148,7 @@ fn the_flatpak_works_on_the_hosts_behalf() {
     });
     assert!(
         desk.ok(&["doctor"])
-            .contains("neither blanks nor locks an idle screen")
+            .contains("cannot switch the monitors off")
     );
     input.write("secret");
     input.press("Enter");
