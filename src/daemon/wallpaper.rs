@@ -11,7 +11,7 @@ use futures_lite::future::or;
 use super::post::Post;
 use crate::pictures::{self, PaintJob, Source};
 use crate::store::config;
-use crate::system::display::layers::{self, Buffer, Extent, Layer, Layers, Listening, Surface};
+use crate::system::display::layers::{Buffer, Extent, Layer, Layers, Listening, Surface};
 use crate::system::event_loop::{Job, on_thread};
 use crate::system::gsettings;
 
@@ -129,7 +129,7 @@ async fn keep(changes: Receiver<Wanted>, post: Post<Shown>) {
         }
         if let Some((name, job)) = missing.filter(|_| loading.is_none()) {
             loading = Some(Box::pin(async move {
-                (name, job.clone(), load(job, dark).await)
+                (name, job.clone(), pictures::wallpaper_file(job, dark).await)
             }));
         }
         let changed = async { changes.recv().await.map_or(Event::End, Event::Changed) };
@@ -219,11 +219,6 @@ fn arrange(
         }
     }
     missing
-}
-
-async fn load(job: PaintJob, dark: bool) -> Option<File> {
-    let pixels = pictures::wallpaper_pixels(job, dark).await?;
-    on_thread(move || layers::share(&pixels).ok()).await
 }
 
 fn prefers_dark() -> bool {

@@ -2,16 +2,21 @@
 //!
 //! A file's name covers everything that went into it, so none is ever stale. A damaged one counts as missing.
 
-use std::fs;
+use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{Read, Write};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::PathBuf;
 
 use super::{PaintJob, Source};
 use crate::system::dirs;
+use crate::system::display::layers;
 use crate::system::files::{self, MIB, Stamp};
 
 /// Beyond this size, the files written longest ago are removed.
 const MAX_BYTES: u64 = 256 * MIB;
+/// This much stays in the processor's cache between being read and being summed.
+const CHUNK: usize = 128 * 1024;
 /// Stands for the code that draws, so that a change to it makes new names.
 const RECIPE: &str = env!("DOORSILL_RECIPE");
 
@@ -30,19 +35,67 @@ pub fn path(job: &PaintJob) -> Option<PathBuf> {
     Some(folder().join(format!("{:016x}", name.finish())))
 }
 
+/// The checksum, and for a wallpaper padding up to one row. A compositor is given a part of the picture by an offset,
+/// and wants whole rows from there on.
+fn tail_length(job: &PaintJob) -> usize {
+    if job.source.is_opaque() {
+        job.stride()
+    } else {
+        4
+    }
+}
+
 pub fn load(job: &PaintJob) -> Option<Vec<u8>> {
-    let mut pixels = files::read(&path(job)?, job.length() as u64 + 4).ok()?;
-    let checksum = pixels.get(job.length()..)?.to_vec();
-    pixels.truncate(job.length());
-    (checksum == crc32fast::hash(&pixels).to_le_bytes()).then_some(pixels)
+    let length = job.length() + tail_length(job);
+    let mut pixels = files::read(&path(job)?, length as u64)
+        .ok()
+        .filter(|bytes| bytes.len() == length)?;
+    let checksum = pixels.split_off(job.length());
+    checksum
+        .starts_with(&crc32fast::hash(&pixels).to_le_bytes())
+        .then_some(pixels)
+}
+
+/// The file itself, for a compositor to map. That needs it to be writable.
+pub fn open(job: &PaintJob) -> Option<File> {
+    let mut options = File::options();
+    let mut file = options
+        .read(true)
+        .write(true)
+        .custom_flags(libc::O_NONBLOCK)
+        .open(path(job)?)
+        .ok()?;
+    if file.metadata().ok()?.len() != (job.length() + tail_length(job)) as u64 {
+        return None;
+    }
+    let mut sum = crc32fast::Hasher::new();
+    let mut chunk = vec![0; CHUNK];
+    for start in (0..job.length()).step_by(CHUNK) {
+        let part = &mut chunk[..CHUNK.min(job.length() - start)];
+        file.read_exact(part).ok()?;
+        sum.update(part);
+    }
+    let mut checksum = [0; 4];
+    file.read_exact(&mut checksum).ok()?;
+    (checksum == sum.finalize().to_le_bytes()).then_some(file)
+}
+
+/// The same from memory, for pixels that the cache could not take.
+pub fn share(job: &PaintJob, pixels: &[u8]) -> Option<File> {
+    let file = layers::share(pixels).ok()?;
+    file.set_len((job.length() + tail_length(job)) as u64)
+        .ok()?;
+    Some(file)
 }
 
 /// A cache that cannot be written only makes the next start slower.
-pub fn store(path: &PathBuf, pixels: &[u8]) {
+pub fn store(path: &PathBuf, job: &PaintJob, pixels: &[u8]) {
     let draft = path.with_extension(std::process::id().to_string());
-    let content = [pixels, &crc32fast::hash(pixels).to_le_bytes()].concat();
+    let mut tail = crc32fast::hash(pixels).to_le_bytes().to_vec();
+    tail.resize(tail_length(job), 0);
     if fs::create_dir_all(folder())
-        .and_then(|()| fs::write(&draft, content))
+        .and_then(|()| File::create(&draft))
+        .and_then(|mut file| file.write_all(pixels).and_then(|()| file.write_all(&tail)))
         .and_then(|()| fs::rename(&draft, path))
         .is_err()
     {

@@ -7,6 +7,7 @@ pub mod cache;
 mod queue;
 pub mod still;
 
+use std::fs::File;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -53,13 +54,17 @@ pub struct PaintJob {
 
 impl PaintJob {
     /// Pixels are cairo's: premultiplied ARGB in the machine's byte order, with no padding.
+    pub fn stride(&self) -> usize {
+        self.width as usize * 4
+    }
+
     fn length(&self) -> usize {
-        self.width as usize * self.height as usize * 4
+        self.stride() * self.height as usize
     }
 }
 
 /// For the daemon: from the cache, or else newly painted.
-pub async fn wallpaper_pixels(job: PaintJob, dark: bool) -> Option<Vec<u8>> {
+async fn wallpaper_pixels(job: PaintJob, dark: bool) -> Option<Vec<u8>> {
     let wanted = job.clone();
     match on_thread(move || cache::load(&wanted)).await {
         Some(pixels) => Some(pixels),
@@ -70,4 +75,14 @@ pub async fn wallpaper_pixels(job: PaintJob, dark: bool) -> Option<Vec<u8>> {
                 .0
         }
     }
+}
+
+/// The same as a file that a compositor can map.
+pub async fn wallpaper_file(job: PaintJob, dark: bool) -> Option<File> {
+    let wanted = job.clone();
+    if let Some(file) = on_thread(move || cache::open(&wanted)).await {
+        return Some(file);
+    }
+    let pixels = wallpaper_pixels(job.clone(), dark).await?;
+    on_thread(move || cache::open(&job).or_else(|| cache::share(&job, &pixels))).await
 }

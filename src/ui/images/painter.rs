@@ -41,7 +41,7 @@ pub fn serve() -> io::Result<()> {
         let (complaint, answer) = match paint(&job) {
             Ok(pixels) => {
                 if let Some(name) = name {
-                    cache::store(&name, &pixels);
+                    cache::store(&name, &job, &pixels);
                 }
                 (0, pixels)
             }
