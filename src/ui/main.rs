@@ -17,6 +17,7 @@ mod remote;
 mod screens;
 mod surface;
 mod toolkit;
+mod wayland;
 mod widgets;
 mod zoom;
 

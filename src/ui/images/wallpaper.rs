@@ -1,29 +1,46 @@
 //! The widget that shows a wallpaper, full size or as a thumbnail.
 
 use std::cell::{LazyCell, RefCell};
+use std::fs::File;
 use std::rc::Rc;
 use std::time::Duration;
 
 use doorsill::pictures::{PaintJob, Queue, Source, WALLPAPER_LIMIT, cache};
-use doorsill::system::event_loop::Job;
+use doorsill::system::event_loop::{Job, on_thread};
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk};
 
 use super::picture::Picture;
 use super::{CACHE_PATIENCE, SCENES, this_program};
 use crate::canvas::Canvas;
+use crate::look;
 use crate::pending::Pending;
+use crate::wayland::{Crop, Underlay};
+
+/// A window lower than the picture leaves out this share of the difference at the top.
+const SKY_CUT: f32 = 0.8;
 
 thread_local! {
     static QUEUE: LazyCell<Queue> = LazyCell::new(|| Queue::new(WALLPAPER_LIMIT, this_program));
 }
 
+enum Loaded {
+    Pixels(Vec<u8>),
+    File(File),
+}
+
+enum Shown {
+    Drawn(Picture),
+    /// For the underlay, with its job and its pixels to a logical one.
+    Mapped(Rc<File>, PaintJob, i32),
+}
+
 #[derive(Default)]
 struct State {
-    wanted: Option<PaintJob>,
-    shown: Option<Picture>,
-    /// The cached pixels, which the next frame waits a moment for.
-    loading: Option<Pending<Option<Vec<u8>>>>,
+    wanted: Option<(PaintJob, i32)>,
+    shown: Option<Shown>,
+    /// What is cached, which the next frame waits a moment for.
+    loading: Option<Pending<Option<Loaded>>>,
     /// Whether `shown` is what is wanted.
     is_current: bool,
     has_waited: bool,
@@ -31,6 +48,9 @@ struct State {
     /// It shows the whole picture, whatever its size.
     is_thumbnail: bool,
     painting: Option<Job>,
+    underlay: Option<Underlay>,
+    /// What the last frame left to the underlay.
+    crop: Option<Crop>,
 }
 
 #[derive(Clone)]
@@ -41,24 +61,24 @@ pub struct Wallpaper {
 
 impl State {
     fn take_cached(&mut self, patience: Duration) {
-        let Some(cached) = self
+        if let Some(cached) = self
             .loading
             .as_ref()
             .and_then(|loading| loading.take(patience))
-        else {
-            return;
-        };
-        self.loading = None;
-        if let Some(pixels) = cached {
-            self.adopt(pixels);
+        {
+            self.loading = None;
+            self.adopt(cached);
         }
     }
 
-    fn adopt(&mut self, pixels: Vec<u8>) {
-        self.shown = self
-            .wanted
-            .as_ref()
-            .and_then(|job| Picture::new(job, pixels));
+    fn adopt(&mut self, loaded: Option<Loaded>) {
+        let Some((loaded, (job, scale))) = loaded.zip(self.wanted.clone()) else {
+            return;
+        };
+        self.shown = match loaded {
+            Loaded::Pixels(pixels) => Picture::new(&job, pixels).map(Shown::Drawn),
+            Loaded::File(file) => Some(Shown::Mapped(file.into(), job, scale)),
+        };
         self.is_current = true;
     }
 }
@@ -79,22 +99,63 @@ impl Wallpaper {
         thumbnail
     }
 
+    /// On Wayland, leaves the picture to the compositor, beneath this window, which the widget must fill.
+    pub fn lay_beneath(&self, window: &gtk::Window) {
+        let Some(underlay) = Underlay::new(&WidgetExt::display(window)) else {
+            return;
+        };
+        self.state.borrow_mut().underlay = Some(underlay);
+        look::make_clear(window);
+        let state = self.state.clone();
+        let follow_frames = move |window: &gtk::Window| {
+            let Some(clock) = window.frame_clock() else {
+                return;
+            };
+            let (state, window) = (state.clone(), window.clone());
+            // After GTK's own handler, which hands the frame over.
+            clock.connect_local("after-paint", true, move |_| {
+                let State { underlay, crop, .. } = &mut *state.borrow_mut();
+                underlay.as_mut()?.show(&window, crop.as_ref());
+                None
+            });
+        };
+        follow_frames(window);
+        window.connect_realize(follow_frames);
+        let state = self.state.clone();
+        self.widget.connect_unmap(move |_| {
+            state
+                .borrow_mut()
+                .underlay
+                .iter_mut()
+                .for_each(Underlay::lift)
+        });
+    }
+
     /// Shows `job`: in the next frame if it is cached. A photo that cannot be drawn gives way to the default.
     /// `done` gets the cause of that.
-    pub fn show(&self, job: PaintJob, dark: bool, done: impl FnOnce(Option<String>) + 'static) {
+    pub fn show(
+        &self,
+        job: PaintJob,
+        scale: i32,
+        dark: bool,
+        done: impl FnOnce(Option<String>) + 'static,
+    ) {
         let mut state = self.state.borrow_mut();
-        if state.wanted.replace(job.clone()).as_ref() == Some(&job) {
+        if state.wanted.replace((job.clone(), scale)) == state.wanted {
             return;
         }
         state.dark = dark;
         state.is_current = false;
         state.has_waited = false;
+        let (wanted, is_mapped) = (job.clone(), state.underlay.is_some());
         // Reading takes as long as building the widgets, so the two go side by side.
-        let wanted = job.clone();
-        let loaded = state
-            .loading
-            .insert(Pending::spawn(move || cache::load(&wanted)))
-            .done();
+        let loading = Pending::spawn(move || match is_mapped {
+            true => cache::open(&wanted)
+                .or_else(|| cache::share(&wanted, &cache::load(&wanted)?))
+                .map(Loaded::File),
+            false => cache::load(&wanted).map(Loaded::Pixels),
+        });
+        let loaded = state.loading.insert(loading).done();
         self.widget.queue_draw();
         let widget = self.widget.downgrade();
         let later = Rc::downgrade(&self.state);
@@ -105,16 +166,13 @@ impl Wallpaper {
             state.borrow_mut().take_cached(Duration::ZERO);
             let is_cached = state.borrow().is_current;
             drop(state);
-            let (pixels, failure) = if is_cached {
+            let (painted, failure) = if is_cached {
                 (None, None)
             } else {
-                QUEUE
-                    .with(|queue| Queue::clone(queue))
-                    .paint_wallpaper(job, dark)
-                    .await
+                paint(job, dark, is_mapped).await
             };
-            if let Some((pixels, state)) = pixels.zip(later.upgrade()) {
-                state.borrow_mut().adopt(pixels);
+            if let Some(state) = later.upgrade() {
+                state.borrow_mut().adopt(painted);
             }
             if let Some(widget) = widget.upgrade().filter(|_| !was_drawn) {
                 widget.queue_draw();
@@ -124,45 +182,83 @@ impl Wallpaper {
     }
 }
 
+async fn paint(job: PaintJob, dark: bool, is_mapped: bool) -> (Option<Loaded>, Option<String>) {
+    let queue = QUEUE.with(|queue| Queue::clone(queue));
+    let (pixels, failure) = queue.paint_wallpaper(job.clone(), dark).await;
+    let loaded = match pixels {
+        Some(pixels) if is_mapped => {
+            on_thread(move || cache::open(&job).or_else(|| cache::share(&job, &pixels)))
+                .await
+                .map(Loaded::File)
+        }
+        pixels => pixels.map(Loaded::Pixels),
+    };
+    (loaded, failure)
+}
+
+/// A window smaller than the monitor shows a part of the picture, so that resizing needs no new one.
+fn corner(spare_width: f32, spare_height: f32) -> (f32, f32) {
+    (
+        (spare_width / 2.0).round(),
+        (spare_height * SKY_CUT).round(),
+    )
+}
+
 fn draw(state: &mut State, widget: &Canvas, snapshot: &gtk::Snapshot) {
     if !std::mem::replace(&mut state.has_waited, true) {
         state.take_cached(CACHE_PATIENCE);
     }
     let (width, height) = (widget.width() as f32, widget.height() as f32);
-    let Some(picture) = &state.shown else {
-        let scene = match state.wanted {
-            Some(PaintJob {
+    state.crop = None;
+    match &state.shown {
+        Some(Shown::Drawn(picture)) => {
+            let (across, down) = (picture.size().0 as f32, picture.size().1 as f32);
+            let density = if state.is_thumbnail {
+                f32::MAX
+            } else {
+                widget.scale_factor() as f32
+            };
+            let scale = (1.0 / density).max(width / across).max(height / down);
+            let (x, y) = corner(across * scale - width, down * scale - height);
+            return picture.draw(
+                snapshot,
+                &graphene::Rect::new(-x, -y, across * scale, down * scale),
+            );
+        }
+        Some(Shown::Mapped(file, job, scale)) => {
+            let size = (widget.width() * scale, widget.height() * scale);
+            if (1..=job.width).contains(&size.0) && (1..=job.height).contains(&size.1) {
+                let (x, y) = corner((job.width - size.0) as f32, (job.height - size.1) as f32);
+                let stride = job.stride() as i32;
+                state.crop = Some(Crop {
+                    file: file.clone(),
+                    stride,
+                    corner: (x as i32, y as i32),
+                    size,
+                    scale: *scale,
+                });
+                return;
+            }
+        }
+        None => {}
+    }
+    let scene = match state.wanted {
+        Some((
+            PaintJob {
                 source: Source::Art { scene, .. },
                 ..
-            }) => scene,
-            _ => 0,
-        };
-        let colours = SCENES[scene]
-            .colours(state.dark)
-            .map(|[r, g, b]| gdk::RGBA::new(r as f32, g as f32, b as f32, 1.0));
-        let stops = [
-            gsk::ColorStop::new(0.0, colours[0]),
-            gsk::ColorStop::new(1.0, colours[1]),
-        ];
-        let area = graphene::Rect::new(0.0, 0.0, width, height);
-        let bottom = graphene::Point::new(0.0, height);
-        return snapshot.append_linear_gradient(&area, &graphene::Point::zero(), &bottom, &stops);
+            },
+            _,
+        )) => scene,
+        _ => 0,
     };
-    // A window smaller than the monitor shows a part of the picture, so that resizing needs no new one.
-    let picture_width = picture.size().0 as f32;
-    let picture_height = picture.size().1 as f32;
-    let density = if state.is_thumbnail {
-        f32::MAX
-    } else {
-        widget.scale_factor() as f32
-    };
-    let scale = (1.0 / density)
-        .max(width / picture_width)
-        .max(height / picture_height);
-    let x = ((width - picture_width * scale) / 2.0).round();
-    let y = ((height - picture_height * scale) * 0.8).round();
-    picture.draw(
-        snapshot,
-        &graphene::Rect::new(x, y, picture_width * scale, picture_height * scale),
-    );
+    let colours = SCENES[scene]
+        .colours(state.dark)
+        .map(|[r, g, b]| gdk::RGBA::new(r as f32, g as f32, b as f32, 1.0));
+    let stops = [
+        gsk::ColorStop::new(0.0, colours[0]),
+        gsk::ColorStop::new(1.0, colours[1]),
+    ];
+    let area = graphene::Rect::new(0.0, 0.0, width, height);
+    snapshot.append_linear_gradient(&area, &graphene::Point::zero(), &area.bottom_left(), &stops);
 }

@@ -111,6 +111,7 @@ impl Pane {
         pane.overlay.add_overlay(&pane.toast.widget);
         let window = pane.window();
         window.set_child(Some(&all));
+        pane.wallpaper.lay_beneath(window);
         pane.listen_to_input();
         let follow_size = |window: &gtk::Window| {
             for property in ["width", "height", "scale-factor"] {
@@ -218,7 +219,8 @@ impl Pane {
             .map(|surface| surface.scale_factor())
             .into_iter()
             .chain(monitor.as_ref().map(MonitorExt::scale_factor))
-            .max();
+            .max()
+            .unwrap_or(1);
         let area = monitor.as_ref().map(MonitorExt::geometry);
         let (across, down) = area.map_or((width, height), |area| {
             (area.width().max(width), area.height().max(height))
@@ -226,19 +228,20 @@ impl Pane {
         let source = Source::of(&wallpaper, appearance.dark);
         let job = PaintJob {
             source,
-            width: across * scale.unwrap_or(1),
-            height: down * scale.unwrap_or(1),
+            width: across * scale,
+            height: down * scale,
         };
-        self.wallpaper.show(job, appearance.dark, move |failure| {
-            link::send(&FromScreen::Style(appearance.style()));
-            if let (Some(cause), config::Wallpaper::Photo(file)) = (failure, wallpaper) {
-                self.toast.show_problem(&tr!(
-                    "The wallpaper {file} cannot be shown: {cause}",
-                    file = file,
-                    cause = cause
-                ));
-            }
-        });
+        self.wallpaper
+            .show(job, scale, appearance.dark, move |failure| {
+                link::send(&FromScreen::Style(appearance.style()));
+                if let (Some(cause), config::Wallpaper::Photo(file)) = (failure, wallpaper) {
+                    self.toast.show_problem(&tr!(
+                        "The wallpaper {file} cannot be shown: {cause}",
+                        file = file,
+                        cause = cause
+                    ));
+                }
+            });
         self.veil.set_visible(appearance.contrast);
         set_class(window, "contrast", appearance.contrast);
         set_class(window, "dark", appearance.dark);

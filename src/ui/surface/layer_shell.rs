@@ -19,9 +19,9 @@ use gtk::prelude::*;
 use super::gate::Gate;
 use super::posture::{Habit, Keyboard, Layer, Posture};
 use super::presence::{Duty, Effect, Event};
-use super::raw::{self, FrameCallback};
 use super::sentry::Sentry;
 use super::{Kind, Report};
+use crate::wayland::{self, FrameCallback};
 
 const EDGES: std::ops::Range<c_int> = 0..4;
 /// Long enough for the compositor to have passed the keyboard on.
@@ -111,7 +111,7 @@ impl LayerSurface {
             gtk_layer_set_exclusive_zone(self.window.to_glib_none().0, zone);
             gtk_layer_set_keyboard_mode(self.window.to_glib_none().0, mode);
         }
-        raw::commit(&self.window);
+        wayland::commit(&self.window);
     }
 
     fn probe(&self) {

@@ -19,8 +19,6 @@ mod posture;
 )]
 mod presence;
 #[cfg(layer_shell)]
-mod raw;
-#[cfg(layer_shell)]
 mod sentry;
 #[cfg(test)]
 mod tests;

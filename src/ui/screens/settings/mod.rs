@@ -220,6 +220,7 @@ pub fn wallpapers(pane: &'static Pane) -> gtk::Box {
                 width: zoom::zoomed(width) * scale,
                 height: zoom::zoomed(height) * scale,
             },
+            scale,
             dark,
             drop,
         );

@@ -1,0 +1,342 @@
+//! A picture on a subsurface beneath a window. The compositor maps its file, so that we neither hold nor repaint it.
+
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::fs::File;
+use std::os::fd::AsRawFd;
+use std::ptr::{null, null_mut};
+use std::rc::Rc;
+
+use glib::translate::ToGlibPtr;
+use gtk::gdk;
+use gtk::prelude::*;
+
+use super::{Interface, Library, Proxy, SURFACE_COMMIT, commit, surface_of, symbol};
+
+/// The requests' numbers.
+const DESTROY: u32 = 0;
+const DISPLAY_GET_REGISTRY: u32 = 1;
+const REGISTRY_BIND: u32 = 0;
+const COMPOSITOR_CREATE_SURFACE: u32 = 0;
+const COMPOSITOR_CREATE_REGION: u32 = 1;
+const GET_SUBSURFACE: u32 = 1;
+const SUBSURFACE_PLACE_BELOW: u32 = 3;
+const SURFACE_ATTACH: u32 = 1;
+const SURFACE_DAMAGE: u32 = 2;
+const SURFACE_SET_OPAQUE_REGION: u32 = 4;
+const SURFACE_SET_INPUT_REGION: u32 = 5;
+const SURFACE_SET_BUFFER_SCALE: u32 = 8;
+const REGION_ADD: u32 = 1;
+const SHM_CREATE_POOL: u32 = 0;
+const POOL_CREATE_BUFFER: u32 = 0;
+const POOL_DESTROY: u32 = 1;
+
+const XRGB8888: u32 = 1;
+const NEW: *const c_void = null();
+/// Each global that we bind, with the version that we need.
+const GLOBALS: [(&CStr, u32); 3] = [
+    (c"wl_compositor", 3),
+    (c"wl_subcompositor", 1),
+    (c"wl_shm", 1),
+];
+
+unsafe extern "C" {
+    fn gdk_wayland_display_get_wl_display(display: *mut gdk::ffi::GdkDisplay) -> Proxy;
+}
+
+/// The part of a file's picture that shows, in its own pixels.
+#[derive(Clone)]
+pub struct Crop {
+    pub file: Rc<File>,
+    pub stride: i32,
+    pub corner: (i32, i32),
+    pub size: (i32, i32),
+    pub scale: i32,
+}
+
+impl PartialEq for Crop {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.file, &other.file)
+            && (self.corner, self.size, self.scale) == (other.corner, other.size, other.scale)
+    }
+}
+
+/// An object of ours, which ends when this is dropped.
+struct Object {
+    library: Library,
+    proxy: Proxy,
+    destructor: u32,
+}
+
+impl Drop for Object {
+    fn drop(&mut self) {
+        // SAFETY: the proxy is ours alone, and a destructor takes no arguments.
+        unsafe {
+            (self.library.send)(self.proxy, self.destructor);
+            (self.library.destroy)(self.proxy);
+        }
+    }
+}
+
+/// The fields drop in the order that the protocol wants.
+struct Laid {
+    _subsurface: Object,
+    surface: Object,
+    parent: Proxy,
+    shown: Option<(Crop, Object)>,
+}
+
+pub struct Underlay {
+    library: Library,
+    /// As in `GLOBALS`.
+    globals: [Proxy; 3],
+    laid: Option<Laid>,
+}
+
+#[repr(C)]
+struct RegistryListener(
+    extern "C" fn(*mut c_void, Proxy, u32, *const c_char, u32),
+    extern "C" fn(*mut c_void, Proxy, u32),
+);
+
+static LISTENER: RegistryListener = RegistryListener(on_global, on_removal);
+
+extern "C" fn on_global(
+    found: *mut c_void,
+    _: Proxy,
+    number: u32,
+    interface: *const c_char,
+    version: u32,
+) {
+    // SAFETY: `bind_globals` passes this array, and libwayland a C string.
+    let (found, interface) = unsafe {
+        (
+            &mut *found.cast::<[Option<u32>; 3]>(),
+            CStr::from_ptr(interface),
+        )
+    };
+    if let Some(at) = GLOBALS
+        .iter()
+        .position(|(name, least)| *name == interface && version >= *least)
+    {
+        found[at] = Some(number);
+    }
+}
+
+extern "C" fn on_removal(_: *mut c_void, _: Proxy, _: u32) {}
+
+fn interface(name: &CStr) -> Option<Interface> {
+    let name = std::ffi::CString::new([name.to_bytes(), b"_interface"].concat()).ok()?;
+    // SAFETY: only the address is taken.
+    unsafe { symbol(&name) }
+}
+
+/// It asks on a queue of its own, so that none of GTK's events is handled meanwhile.
+///
+/// # Safety
+/// `display` must be a `wl_display`.
+unsafe fn bind_globals(library: Library, display: Proxy) -> Option<[Proxy; 3]> {
+    // SAFETY: these are the functions' types and the requests' arguments. `found` outlives the registry.
+    unsafe {
+        let create_queue: unsafe extern "C" fn(Proxy) -> Proxy =
+            symbol(c"wl_display_create_queue")?;
+        let destroy_queue: unsafe extern "C" fn(Proxy) = symbol(c"wl_event_queue_destroy")?;
+        let set_queue: unsafe extern "C" fn(Proxy, Proxy) = symbol(c"wl_proxy_set_queue")?;
+        let round_trip: unsafe extern "C" fn(Proxy, Proxy) -> c_int =
+            symbol(c"wl_display_roundtrip_queue")?;
+        let bind: unsafe extern "C" fn(Proxy, u32, Interface, u32, ...) -> Proxy =
+            symbol(c"wl_proxy_marshal_constructor_versioned")?;
+        let registry = (library.construct)(
+            display,
+            DISPLAY_GET_REGISTRY,
+            interface(c"wl_registry")?,
+            NEW,
+        );
+        let queue = create_queue(display);
+        if registry.is_null() || queue.is_null() {
+            return None;
+        }
+        let mut found = [None::<u32>; 3];
+        set_queue(registry, queue);
+        (library.listen)(
+            registry,
+            (&raw const LISTENER).cast(),
+            (&raw mut found).cast(),
+        );
+        round_trip(display, queue);
+        // New objects take their maker's queue, and GTK's discards events that nobody listens to.
+        set_queue(registry, null_mut());
+        let [compositor, subcompositor, shm] = std::array::from_fn(|at| {
+            let (name, version) = GLOBALS[at];
+            let proxy = bind(
+                registry,
+                REGISTRY_BIND,
+                interface(name)?,
+                version,
+                found[at]?,
+                name.as_ptr(),
+                version,
+                NEW,
+            );
+            Some(proxy).filter(|proxy| !proxy.is_null())
+        });
+        (library.destroy)(registry);
+        destroy_queue(queue);
+        Some([compositor?, subcompositor?, shm?])
+    }
+}
+
+impl Underlay {
+    /// `None` on any display but Wayland.
+    pub fn new(display: &gdk::Display) -> Option<Self> {
+        if display.type_().name() != "GdkWaylandDisplay" {
+            return None;
+        }
+        let library = Library::find()?;
+        // SAFETY: the display is a Wayland one, and alive.
+        let globals = unsafe {
+            bind_globals(
+                library,
+                gdk_wayland_display_get_wl_display(display.to_glib_none().0),
+            )?
+        };
+        Some(Self {
+            library,
+            globals,
+            laid: None,
+        })
+    }
+
+    /// Call it before the window's surface goes.
+    pub fn lift(&mut self) {
+        self.laid = None;
+    }
+
+    /// Call it after each frame. It does nothing if this is what shows.
+    pub fn show(&mut self, window: &gtk::Window, crop: Option<&Crop>) -> Option<()> {
+        let parent = surface_of(window)?;
+        self.laid
+            .take_if(|laid| laid.parent != parent || crop.is_none());
+        let crop = crop?;
+        let mut laid = match self.laid.take() {
+            Some(laid) => laid,
+            None => self.lay(parent)?,
+        };
+        if laid.shown.as_ref().is_none_or(|(shown, _)| shown != crop) {
+            let buffer = self.buffer(crop)?;
+            let (send, surface) = (self.library.send, laid.surface.proxy);
+            // SAFETY: these are the requests' arguments.
+            unsafe {
+                send(surface, SURFACE_ATTACH, buffer.proxy, 0, 0);
+                send(surface, SURFACE_SET_BUFFER_SCALE, crop.scale);
+                send(surface, SURFACE_DAMAGE, 0, 0, crop.size.0, crop.size.1);
+                send(surface, SURFACE_COMMIT);
+            }
+            commit(window);
+            laid.shown = Some((crop.clone(), buffer));
+        }
+        self.laid = Some(laid);
+        Some(())
+    }
+
+    fn own(&self, proxy: Proxy, destructor: u32) -> Option<Object> {
+        (!proxy.is_null()).then(|| Object {
+            library: self.library,
+            proxy,
+            destructor,
+        })
+    }
+
+    /// An opaque surface that takes no input.
+    fn lay(&self, parent: Proxy) -> Option<Laid> {
+        let Library {
+            send, construct, ..
+        } = self.library;
+        let [compositor, subcompositor, _] = self.globals;
+        // SAFETY: these are the requests' arguments.
+        unsafe {
+            let surface = self.own(
+                construct(
+                    compositor,
+                    COMPOSITOR_CREATE_SURFACE,
+                    interface(c"wl_surface")?,
+                    NEW,
+                ),
+                DESTROY,
+            )?;
+            let region = self.own(
+                construct(
+                    compositor,
+                    COMPOSITOR_CREATE_REGION,
+                    interface(c"wl_region")?,
+                    NEW,
+                ),
+                DESTROY,
+            )?;
+            send(surface.proxy, SURFACE_SET_INPUT_REGION, region.proxy);
+            send(
+                region.proxy,
+                REGION_ADD,
+                0,
+                0,
+                i32::from(i16::MAX),
+                i32::from(i16::MAX),
+            );
+            send(surface.proxy, SURFACE_SET_OPAQUE_REGION, region.proxy);
+            let subsurface = construct(
+                subcompositor,
+                GET_SUBSURFACE,
+                interface(c"wl_subsurface")?,
+                NEW,
+                surface.proxy,
+                parent,
+            );
+            let subsurface = self.own(subsurface, DESTROY)?;
+            send(subsurface.proxy, SUBSURFACE_PLACE_BELOW, parent);
+            Some(Laid {
+                _subsurface: subsurface,
+                surface,
+                parent,
+                shown: None,
+            })
+        }
+    }
+
+    fn buffer(
+        &self,
+        Crop {
+            file,
+            stride,
+            corner,
+            size,
+            ..
+        }: &Crop,
+    ) -> Option<Object> {
+        let construct = self.library.construct;
+        let offset = corner.1.checked_mul(*stride)?.checked_add(corner.0 * 4)?;
+        let end = size.1.checked_mul(*stride)?.checked_add(offset)?;
+        // SAFETY: these are the requests' arguments, and libwayland copies the descriptor.
+        unsafe {
+            let pool = construct(
+                self.globals[2],
+                SHM_CREATE_POOL,
+                interface(c"wl_shm_pool")?,
+                NEW,
+                file.as_raw_fd(),
+                end,
+            );
+            let pool = self.own(pool, POOL_DESTROY)?;
+            let buffer = construct(
+                pool.proxy,
+                POOL_CREATE_BUFFER,
+                interface(c"wl_buffer")?,
+                NEW,
+                offset,
+                size.0,
+                size.1,
+                *stride,
+                XRGB8888,
+            );
+            self.own(buffer, DESTROY)
+        }
+    }
+}
