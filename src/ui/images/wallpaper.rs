@@ -237,7 +237,9 @@ fn draw(state: &mut State, widget: &Canvas, snapshot: &gtk::Snapshot) {
                     size,
                     scale: *scale,
                 });
-                return;
+                // GTK hands over no frame for a window with nothing in it.
+                let speck = gdk::RGBA::new(0.0, 0.0, 0.0, 0.001);
+                return snapshot.append_color(&speck, &graphene::Rect::new(0.0, 0.0, 1.0, 1.0));
             }
         }
         None => {}
