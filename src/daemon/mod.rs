@@ -190,7 +190,9 @@ impl Daemon {
             wallpaper.follow(
                 &self.inventory.config.wallpaper,
                 given_up,
-                self.homes.is_on_our_screen(),
+                self.homes
+                    .is_on_our_screen()
+                    .then_some(circumstances.is_home_up),
             );
         }
         self.persistent

@@ -56,20 +56,20 @@ impl Wallpaper {
         self.dark = Some(dark);
     }
 
-    /// While a screen is on its way, this waits for it to tell the style: by then it has drawn the picture, too.
+    /// While a screen is on its way, this waits until that is up and has told the style. By then the picture is cached.
     pub fn follow(
         &mut self,
         wallpaper: &config::Wallpaper,
         given_up: Vec<String>,
-        is_screen_coming: bool,
+        screen_is_up: Option<bool>,
     ) {
         let wanted = Wanted {
             wallpaper: wallpaper.clone(),
             given_up,
             dark: self.dark,
         };
-        let is_first = self.last.is_none() && self.dark.is_none();
-        if !(is_first && is_screen_coming) && self.last.as_ref() != Some(&wanted) {
+        let is_early = screen_is_up.is_some_and(|is_up| !is_up || self.dark.is_none());
+        if !(self.last.is_none() && is_early) && self.last.as_ref() != Some(&wanted) {
             let _ = self.changes.force_send(self.last.insert(wanted).clone());
         }
     }
