@@ -262,7 +262,7 @@ pub enum FromScreen {
 
 /// A message with its length in front.
 pub fn encode(message: &impl Serialize) -> Vec<u8> {
-    let mut frame = postcard::to_extend(message, vec![0; 4]).unwrap_or_else(|_| vec![0; 4]);
+    let mut frame = postcard::to_stdvec(&([0_u8; 4], message)).unwrap_or_else(|_| vec![0; 4]);
     let length = frame.len() as u32 - 4;
     frame[..4].copy_from_slice(&length.to_ne_bytes());
     frame

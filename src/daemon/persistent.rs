@@ -48,8 +48,7 @@ fn should_run(entry: &Entry, inventory: &Inventory, is_locked: bool) -> bool {
         config,
         ..
     } = inventory;
-    entry.declared.persistent
-        && (entry.declared.unlock_aware || !is_locked)
+    (entry.declared.unlock_aware || !is_locked)
         && (entry.sandbox.is_none() || choices.approved.contains(entry.id()))
         && !choices.disabled.contains(entry.id())
         && catalog.suits(entry)
@@ -83,8 +82,8 @@ impl Persistent {
     /// Starts what should be running, and stops what no longer should.
     pub fn settle(&mut self, inventory: &Inventory, is_locked: bool) {
         let wanted: Vec<_> = inventory
-            .catalog
-            .entries()
+            .persistent
+            .iter()
             .filter(|entry| should_run(entry, inventory, is_locked))
             .collect();
         self.keepers.retain(|id, keeper| {

@@ -30,6 +30,8 @@ pub struct Inventory {
     /// Those that can be placed.
     pub widgets: Vec<Widget>,
     pub providers: Vec<Provider>,
+    /// The entries that ask to be kept running.
+    pub persistent: Vec<Arc<Entry>>,
     /// The terminal's program, if there is one and the policy lets it be started by itself.
     pub terminal: Option<String>,
     pub icons: IconSources,
@@ -107,6 +109,7 @@ impl Inventory {
                 .filter(|program| terminal::is_allowed(program, &catalog, &self.config.policy)),
             widgets: catalog.widgets(&self.config.policy),
             providers: catalog.providers(&self.config.policy).0,
+            persistent: catalog.sorted(|entry| entry.declared.persistent),
             catalog: catalog.into(),
             ..self
         }
