@@ -9,7 +9,7 @@ use async_channel::{Receiver, Sender};
 use futures_lite::future::or;
 
 use super::post::Post;
-use crate::pictures::{self, PaintJob, Source};
+use crate::pictures::{self, PaintJob, Painting, Source};
 use crate::store::config;
 use crate::system::display::layers::{Buffer, Extent, Layer, Layers, Listening, Surface};
 use crate::system::event_loop::{Job, on_thread};
@@ -129,7 +129,11 @@ async fn keep(changes: Receiver<Wanted>, post: Post<Shown>) {
         }
         if let Some((name, job)) = missing.filter(|_| loading.is_none()) {
             loading = Some(Box::pin(async move {
-                (name, job.clone(), pictures::wallpaper_file(job, dark).await)
+                (
+                    name,
+                    job.clone(),
+                    pictures::wallpaper(job, dark, Painting::file).await,
+                )
             }));
         }
         let changed = async { changes.recv().await.map_or(Event::End, Event::Changed) };

@@ -24,6 +24,11 @@ fn folder() -> PathBuf {
     dirs::our_cache().join("images")
 }
 
+/// True at the first start, and after the cache has been deleted.
+pub fn is_new() -> bool {
+    !folder().exists()
+}
+
 /// `None` if the source has gone.
 pub fn path(job: &PaintJob) -> Option<PathBuf> {
     let stamp = match &job.source {
@@ -56,8 +61,13 @@ pub fn load(job: &PaintJob) -> Option<Vec<u8>> {
         .then_some(pixels)
 }
 
-/// The file itself, for a compositor to map. That needs it to be writable.
+/// A wallpaper's file, for a compositor to map.
 pub fn open(job: &PaintJob) -> Option<File> {
+    open_own(job).or_else(|| share(job, &load(job)?))
+}
+
+/// A compositor maps only what it may write to.
+fn open_own(job: &PaintJob) -> Option<File> {
     let mut options = File::options();
     let mut file = options
         .read(true)
@@ -80,27 +90,27 @@ pub fn open(job: &PaintJob) -> Option<File> {
     (checksum == sum.finalize().to_le_bytes()).then_some(file)
 }
 
-/// The same from memory, for pixels that the cache could not take.
-pub fn share(job: &PaintJob, pixels: &[u8]) -> Option<File> {
+/// The same from memory.
+pub(super) fn share(job: &PaintJob, pixels: &[u8]) -> Option<File> {
     let file = layers::share(pixels).ok()?;
     file.set_len((job.length() + tail_length(job)) as u64)
         .ok()?;
     Some(file)
 }
 
-/// A cache that cannot be written only makes the next start slower.
-pub fn store(path: &PathBuf, job: &PaintJob, pixels: &[u8]) {
+/// False if the cache cannot be written, which only makes the next start slower.
+pub fn store(path: &PathBuf, job: &PaintJob, pixels: &[u8]) -> bool {
     let draft = path.with_extension(std::process::id().to_string());
     let mut tail = crc32fast::hash(pixels).to_le_bytes().to_vec();
     tail.resize(tail_length(job), 0);
-    if fs::create_dir_all(folder())
+    let stored = fs::create_dir_all(folder())
         .and_then(|()| File::create(&draft))
         .and_then(|mut file| file.write_all(pixels).and_then(|()| file.write_all(&tail)))
-        .and_then(|()| fs::rename(&draft, path))
-        .is_err()
-    {
+        .and_then(|()| fs::rename(&draft, path));
+    if stored.is_err() {
         let _ = fs::remove_file(draft);
     }
+    stored.is_ok()
 }
 
 pub fn prune() {

@@ -7,11 +7,10 @@ pub mod cache;
 mod queue;
 pub mod still;
 
-use std::fs::File;
 use std::path::PathBuf;
 use std::time::Duration;
 
-pub use queue::Queue;
+pub use queue::{IN_CACHE, Painting, Queue};
 use serde::{Deserialize, Serialize};
 
 use crate::store::config::Wallpaper;
@@ -63,26 +62,19 @@ impl PaintJob {
     }
 }
 
-/// For the daemon: from the cache, or else newly painted.
-async fn wallpaper_pixels(job: PaintJob, dark: bool) -> Option<Vec<u8>> {
-    let wanted = job.clone();
-    match on_thread(move || cache::load(&wanted)).await {
-        Some(pixels) => Some(pixels),
-        None => {
-            Queue::new(WALLPAPER_LIMIT, ui_program::path)
-                .paint_wallpaper(job, dark)
-                .await
-                .0
-        }
+/// For the daemon: from the cache, or else newly painted. `read` is [`Painting::pixels`] or [`Painting::file`].
+pub async fn wallpaper<T: Send + 'static>(
+    job: PaintJob,
+    dark: bool,
+    read: fn(Painting) -> Option<T>,
+) -> Option<T> {
+    let cached = Painting::Stored(job.clone());
+    if let Some(found) = on_thread(move || read(cached)).await {
+        return Some(found);
     }
-}
-
-/// The same as a file that a compositor can map.
-pub async fn wallpaper_file(job: PaintJob, dark: bool) -> Option<File> {
-    let wanted = job.clone();
-    if let Some(file) = on_thread(move || cache::open(&wanted)).await {
-        return Some(file);
-    }
-    let pixels = wallpaper_pixels(job.clone(), dark).await?;
-    on_thread(move || cache::open(&job).or_else(|| cache::share(&job, &pixels))).await
+    let painted = Queue::new(WALLPAPER_LIMIT, ui_program::path)
+        .paint_wallpaper(job, dark)
+        .await
+        .0?;
+    on_thread(move || read(painted)).await
 }

@@ -1,5 +1,6 @@
 //! Hands jobs to a helper process, one at a time, from a thread. The helper lives only while there is work.
 
+use std::fs::File;
 use std::io::{self, Read, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
@@ -8,13 +9,38 @@ use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
 
-use super::{PaintJob, Source};
+use super::{PaintJob, Source, cache};
 use crate::api::link::encode;
 
 /// The helper stays this long for a further job.
 const LINGER: Duration = Duration::from_millis(150);
 
-type Painted = Result<Vec<u8>, String>;
+/// The helper's answer for a wallpaper that it has stored, in place of many megabytes.
+pub const IN_CACHE: u16 = u16::MAX;
+
+pub enum Painting {
+    Pixels(PaintJob, Vec<u8>),
+    Stored(PaintJob),
+}
+
+type Painted = Result<Painting, String>;
+
+impl Painting {
+    /// For a wallpaper, this and [`Self::file`] wait for the disk.
+    pub fn pixels(self) -> Option<Vec<u8>> {
+        match self {
+            Self::Pixels(_, pixels) => Some(pixels),
+            Self::Stored(job) => cache::load(&job),
+        }
+    }
+
+    pub fn file(self) -> Option<File> {
+        match self {
+            Self::Pixels(job, pixels) => cache::share(&job, &pixels),
+            Self::Stored(job) => cache::open(&job),
+        }
+    }
+}
 
 #[derive(Clone)]
 pub struct Queue(mpsc::Sender<(PaintJob, async_channel::Sender<Painted>)>);
@@ -55,7 +81,7 @@ impl Queue {
         &self,
         job: PaintJob,
         dark: bool,
-    ) -> (Option<Vec<u8>>, Option<String>) {
+    ) -> (Option<Painting>, Option<String>) {
         match self.paint(job.clone()).await {
             Err(cause) if matches!(job.source, Source::Photo(_)) => {
                 let default = PaintJob {
@@ -66,6 +92,15 @@ impl Queue {
             }
             painted => (painted.ok(), None),
         }
+    }
+
+    /// Has the helper start, and load what it needs for pictures like this one, ahead of the real jobs.
+    pub fn warm_up(&self, source: Source) {
+        glib::spawn_future_local(self.paint(PaintJob {
+            source,
+            width: 4,
+            height: 4,
+        }));
     }
 
     /// Dropping the future withdraws the job.
@@ -94,12 +129,15 @@ impl Helper {
         Ok(Self { process, socket })
     }
 
-    /// The answer is the length of a complaint, and then that complaint or else the pixels.
+    /// The answer is [`IN_CACHE`], or the length of a complaint and then that complaint or else the pixels.
     fn paint(&mut self, job: &PaintJob) -> io::Result<Painted> {
         self.socket.write_all(&encode(job))?;
         let mut complaint = [0; 2];
         self.socket.read_exact(&mut complaint)?;
-        let complaint = usize::from(u16::from_ne_bytes(complaint));
+        let complaint = match u16::from_ne_bytes(complaint) {
+            IN_CACHE => return Ok(Ok(Painting::Stored(job.clone()))),
+            length => usize::from(length),
+        };
         let mut answer = vec![
             0;
             if complaint > 0 {
@@ -112,7 +150,7 @@ impl Helper {
         Ok(if complaint > 0 {
             Err(String::from_utf8_lossy(&answer).replace('\0', ""))
         } else {
-            Ok(answer)
+            Ok(Painting::Pixels(job.clone(), answer))
         })
     }
 }

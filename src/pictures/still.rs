@@ -4,7 +4,7 @@ use std::error::Error;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{PaintJob, cache};
+use super::{PaintJob, Painting, cache};
 use crate::system::dirs;
 use crate::system::event_loop::on_thread;
 
@@ -32,7 +32,7 @@ pub async fn make(job: PaintJob, dark: bool) {
     };
     let pixels = match is_there {
         true => None,
-        false => super::wallpaper_pixels(job.clone(), dark).await,
+        false => super::wallpaper(job.clone(), dark, Painting::pixels).await,
     };
     on_thread(move || {
         // A lock with no picture still locks.

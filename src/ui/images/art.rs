@@ -4,9 +4,12 @@
 use std::f64::consts::TAU;
 
 use doorsill::store::config::WALLPAPERS;
-use gtk::cairo::{Context, Error, LinearGradient, RadialGradient};
+use gtk::cairo::{
+    Context, Error, Extend, Filter, Format, ImageSurface, LinearGradient, Operator, RadialGradient,
+};
 
 const RIDGES: u32 = 5;
+const SKY_ROWS: f64 = 270.0;
 
 pub struct Scene {
     /// As `config.toml` names it.
@@ -105,6 +108,56 @@ impl Scene {
     }
 }
 
+fn use_vertical(
+    canvas: &Context,
+    from: f64,
+    to: f64,
+    stops: &[(f64, [f64; 3])],
+) -> Result<(), Error> {
+    let gradient = LinearGradient::new(0.0, from, 0.0, to);
+    for &(at, [red, green, blue]) in stops {
+        gradient.add_color_stop_rgb(at, red, green, blue);
+    }
+    canvas.set_source(&gradient)
+}
+
+/// A round gradient is slow to work out for every pixel, and so smooth that a small copy enlarges to the same.
+fn draw_sky(
+    canvas: &Context,
+    width: f64,
+    height: f64,
+    [top, middle, horizon, glow, ..]: [[f64; 3]; 6],
+) -> Result<(), Error> {
+    let step = (height / SKY_ROWS).floor().max(1.0);
+    let side = |side: f64| (side / step).ceil() as i32;
+    let small = ImageSurface::create(Format::ARgb32, side(width), side(height))?;
+    let sky = Context::new(&small)?;
+    sky.scale(1.0 / step, 1.0 / step);
+    use_vertical(
+        &sky,
+        0.0,
+        0.76 * height,
+        &[(0.0, top), (0.55, middle), (1.0, horizon)],
+    )?;
+    sky.paint()?;
+    let (x, y) = (0.76 * width, 0.76 * height);
+    let light = RadialGradient::new(x, y, 0.0, x, y, 0.62 * height.max(0.6 * width));
+    for at in (0..=10).map(|tenths| f64::from(tenths) / 10.0) {
+        light.add_color_stop_rgba(at, glow[0], glow[1], glow[2], 0.55 * (1.0 - at).powf(2.4));
+    }
+    sky.set_source(&light)?;
+    sky.paint()?;
+
+    canvas.save()?;
+    canvas.scale(step, step);
+    canvas.set_source_surface(&small, 0.0, 0.0)?;
+    canvas.source().set_filter(Filter::Bilinear);
+    canvas.source().set_extend(Extend::Pad);
+    canvas.set_operator(Operator::Source);
+    canvas.paint()?;
+    canvas.restore()
+}
+
 pub fn draw(
     canvas: &Context,
     width: f64,
@@ -113,34 +166,9 @@ pub fn draw(
     dark: bool,
 ) -> Result<(), Error> {
     let scene = SCENES.get(scene).unwrap_or(&SCENES[0]);
-    let [top, middle, horizon, glow, far, near] = scene.palettes[usize::from(dark)].map(rgb);
-    let vertical = |from: f64, to: f64, stops: &[(f64, [f64; 3])]| {
-        let gradient = LinearGradient::new(0.0, from, 0.0, to);
-        stops.iter().for_each(|&(at, [red, green, blue])| {
-            gradient.add_color_stop_rgb(at, red, green, blue)
-        });
-        canvas.set_source(&gradient)
-    };
-    vertical(
-        0.0,
-        0.76 * height,
-        &[(0.0, top), (0.55, middle), (1.0, horizon)],
-    )?;
-    canvas.paint()?;
-
-    let (x, y) = (0.76 * width, 0.76 * height);
-    let light = RadialGradient::new(x, y, 0.0, x, y, 0.62 * height.max(0.6 * width));
-    for step in (0..=10).map(|step| f64::from(step) / 10.0) {
-        light.add_color_stop_rgba(
-            step,
-            glow[0],
-            glow[1],
-            glow[2],
-            0.55 * (1.0 - step).powf(2.4),
-        );
-    }
-    canvas.set_source(&light)?;
-    canvas.paint()?;
+    let palette = scene.palettes[usize::from(dark)].map(rgb);
+    let [_, _, horizon, _, far, near] = palette;
+    draw_sky(canvas, width, height, palette)?;
 
     let stars = if dark {
         (110.0 * width / height) as u32
@@ -173,7 +201,8 @@ pub fn draw(
         canvas.line_to(width + 2.0, height);
         // Haze lies in the valleys.
         let colour = mix(far, near, nearness.powf(0.85));
-        vertical(
+        use_vertical(
+            canvas,
             base - swing,
             base + 0.14 * height,
             &[

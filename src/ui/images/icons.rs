@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use doorsill::catalog::App;
-use doorsill::pictures::{PaintJob, Queue};
+use doorsill::pictures::{PaintJob, Painting, Queue, Source};
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk, pango};
 
@@ -72,6 +72,10 @@ thread_local! {
         clock: Cell::new(0),
         is_stalled: Cell::new(false),
     };
+}
+
+pub fn warm_up() {
+    ICONS.with(|icons| icons.queue.warm_up(Source::OwnIcon));
 }
 
 pub fn set_theme(name: String) {
@@ -167,7 +171,7 @@ impl Icons {
                 let painting = self.queue.paint(job.clone());
                 let key = key.clone();
                 glib::spawn_future_local(async move {
-                    let pixels = painting.await.ok();
+                    let pixels = painting.await.ok().and_then(Painting::pixels);
                     ICONS.with(|icons| {
                         if let Some(slot) = icons
                             .slots

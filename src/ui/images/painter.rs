@@ -7,9 +7,9 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 
 use doorsill::api::link;
-use doorsill::pictures::{PaintJob, Source, cache};
+use doorsill::pictures::{IN_CACHE, PaintJob, Source, cache};
 use doorsill::system::files::MIB;
-use gtk::cairo::{Context, Format, ImageSurface};
+use gtk::cairo::{Context, Format, ImageSurface, ImageSurfaceDataOwned};
 use gtk::gdk_pixbuf::{InterpType, Pixbuf};
 use gtk::prelude::*;
 use rustix::process::{Resource, Rlimit, Signal};
@@ -38,20 +38,23 @@ pub fn serve() -> io::Result<()> {
     for (count, job) in std::iter::from_fn(|| link::decode::<PaintJob>(&socket).ok()).enumerate() {
         // Named first: if the source changes while we draw, the pixels must not get the new name.
         let name = cache::path(&job);
-        let (complaint, answer) = match paint(&job) {
+        match paint(&job) {
+            Ok(pixels)
+                if name.is_some_and(|name| cache::store(&name, &job, &pixels))
+                    && job.source.is_opaque() =>
+            {
+                (&socket).write_all(&IN_CACHE.to_ne_bytes())?;
+            }
             Ok(pixels) => {
-                if let Some(name) = name {
-                    cache::store(&name, &job, &pixels);
-                }
-                (0, pixels)
+                (&socket).write_all(&0_u16.to_ne_bytes())?;
+                (&socket).write_all(&pixels)?;
             }
             Err(error) => {
                 let text: String = format!("{error} ").chars().take(500).collect();
-                (text.len() as u16, text.into_bytes())
+                (&socket)
+                    .write_all(&[&(text.len() as u16).to_ne_bytes(), text.as_bytes()].concat())?;
             }
-        };
-        (&socket).write_all(&complaint.to_ne_bytes())?;
-        (&socket).write_all(&answer)?;
+        }
         if count == 0 {
             cache::prune();
         }
@@ -59,9 +62,9 @@ pub fn serve() -> io::Result<()> {
     Ok(())
 }
 
-fn paint(job: &PaintJob) -> Result<Vec<u8>, Box<dyn Error>> {
+fn paint(job: &PaintJob) -> Result<ImageSurfaceDataOwned, Box<dyn Error>> {
     let (width, height) = (job.width, job.height);
-    let mut surface = ImageSurface::create(Format::ARgb32, width, height)?;
+    let surface = ImageSurface::create(Format::ARgb32, width, height)?;
     let canvas = Context::new(&surface)?;
     let centre = |picture: &Pixbuf| {
         canvas.set_source_pixbuf(
@@ -119,7 +122,7 @@ fn paint(job: &PaintJob) -> Result<Vec<u8>, Box<dyn Error>> {
         }
     }
     drop(canvas);
-    Ok(surface.data()?.to_vec())
+    Ok(surface.take_data()?)
 }
 
 /// `own`, in proportion: within `room` if `pick` is the minimum, and covering it if the maximum.

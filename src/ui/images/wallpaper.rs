@@ -5,7 +5,7 @@ use std::fs::File;
 use std::rc::Rc;
 use std::time::Duration;
 
-use doorsill::pictures::{PaintJob, Queue, Source, WALLPAPER_LIMIT, cache};
+use doorsill::pictures::{PaintJob, Painting, Queue, Source, WALLPAPER_LIMIT};
 use doorsill::system::event_loop::{Job, on_thread};
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk};
@@ -147,14 +147,9 @@ impl Wallpaper {
         state.dark = dark;
         state.is_current = false;
         state.has_waited = false;
-        let (wanted, is_mapped) = (job.clone(), state.underlay.is_some());
+        let (cached, is_mapped) = (Painting::Stored(job.clone()), state.underlay.is_some());
         // Reading takes as long as building the widgets, so the two go side by side.
-        let loading = Pending::spawn(move || match is_mapped {
-            true => cache::open(&wanted)
-                .or_else(|| cache::share(&wanted, &cache::load(&wanted)?))
-                .map(Loaded::File),
-            false => cache::load(&wanted).map(Loaded::Pixels),
-        });
+        let loading = Pending::spawn(move || read(cached, is_mapped));
         let loaded = state.loading.insert(loading).done();
         self.widget.queue_draw();
         let widget = self.widget.downgrade();
@@ -182,18 +177,26 @@ impl Wallpaper {
     }
 }
 
+pub fn warm_up() {
+    QUEUE.with(|queue| {
+        queue.warm_up(Source::Art {
+            scene: 0,
+            dark: false,
+        })
+    });
+}
+
+fn read(painting: Painting, is_mapped: bool) -> Option<Loaded> {
+    match is_mapped {
+        true => painting.file().map(Loaded::File),
+        false => painting.pixels().map(Loaded::Pixels),
+    }
+}
+
 async fn paint(job: PaintJob, dark: bool, is_mapped: bool) -> (Option<Loaded>, Option<String>) {
     let queue = QUEUE.with(|queue| Queue::clone(queue));
-    let (pixels, failure) = queue.paint_wallpaper(job.clone(), dark).await;
-    let loaded = match pixels {
-        Some(pixels) if is_mapped => {
-            on_thread(move || cache::open(&job).or_else(|| cache::share(&job, &pixels)))
-                .await
-                .map(Loaded::File)
-        }
-        pixels => pixels.map(Loaded::Pixels),
-    };
-    (loaded, failure)
+    let (painting, failure) = queue.paint_wallpaper(job, dark).await;
+    (on_thread(move || read(painting?, is_mapped)).await, failure)
 }
 
 /// A window smaller than the monitor shows a part of the picture, so that resizing needs no new one.
