@@ -21,7 +21,7 @@ use serde::Serialize;
 use crate::api::{Client, ERROR_PREFIX, RunOptions, Service};
 use crate::inventory::{Change, Inventory};
 use crate::store::edit::Edit;
-use crate::system::{bus, host, process};
+use crate::system::{bus, host};
 
 const FAILED: u8 = 1;
 const NO_DAEMON: u8 = 5;
@@ -61,7 +61,6 @@ pub fn main(serve: impl Daemon) -> ExitCode {
     unsafe { crate::i18n::init() };
     // SAFETY: a plain system call. Whoever started us may have had children reaped unseen.
     unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
-    process::use_one_heap();
     let args = Args::parse();
     let log = tracing_subscriber::fmt()
         .with_writer(std::io::stderr)

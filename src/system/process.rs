@@ -339,13 +339,3 @@ pub fn trim_memory() {
         libc::malloc_trim(0);
     }
 }
-
-/// Has all threads share one heap. Each would otherwise grow its own a page at a time, and keep what it freed.
-/// Call it before any thread is started.
-pub fn use_one_heap() {
-    #[cfg(target_env = "gnu")]
-    // SAFETY: it only sets a limit.
-    unsafe {
-        libc::mallopt(libc::M_ARENA_MAX, 1);
-    }
-}

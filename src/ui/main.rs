@@ -37,7 +37,6 @@ fn main() -> ExitCode {
         // Started through a descriptor, the process would be named after that.
         libc::prctl(libc::PR_SET_NAME, c"doorsill-ui".as_ptr());
     }
-    doorsill::system::process::use_one_heap();
     let result = match env::args_os()
         .nth(1)
         .as_ref()
