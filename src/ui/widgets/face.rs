@@ -138,7 +138,7 @@ impl Face {
     }
 
     /// Each icon with its offset and size, in a square of side `size`.
-    pub(super) fn placed(&self, size: i32) -> impl Iterator<Item = (&Icon, i32, i32, i32)> {
+    fn placed(&self, size: i32) -> impl Iterator<Item = (&Icon, i32, i32, i32)> {
         let is_folder = matches!(self.item, ItemId::Folder(_));
         let small = size * 9 / 25;
         let gap = size / 20;
@@ -157,6 +157,12 @@ impl Face {
                 small,
             )
         })
+    }
+
+    /// Has its icons looked for on a thread.
+    pub fn preload(&self, widget: &impl IsA<gtk::Widget>, size: i32) {
+        self.placed(size)
+            .for_each(|(icon, _, _, size)| icon.preload(widget, size));
     }
 
     pub fn draw(

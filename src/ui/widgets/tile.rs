@@ -89,9 +89,7 @@ impl Tile {
             face.write_label(label);
         }
         // The icons are looked for on a thread, while the frame is laid out.
-        for (icon, _, _, size) in face.placed(icon_size) {
-            icon.preload(self, size);
-        }
+        face.preload(self, icon_size);
         imp.face.replace(Some(face));
         self.queue_draw();
     }

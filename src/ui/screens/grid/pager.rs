@@ -221,6 +221,17 @@ impl Pager {
         self.imp().slide.replace(Some(slide));
     }
 
+    /// Gets the icons of the pages on either side ready, so that a slide need not wait for them.
+    pub fn look_ahead(&self) {
+        let Some(feed) = self.imp().feed.get() else {
+            return;
+        };
+        let beside = [self.page().checked_sub(1), Some(self.page() + 1)];
+        for (face, _) in beside.into_iter().flatten().flat_map(&feed.page) {
+            face.preload(self, self.imp().shape.get().icon);
+        }
+    }
+
     /// Follows a finger that is `offset` pixels to the right of where it came down.
     pub fn pull(&self, offset: f64) {
         self.aim_at(self.page());

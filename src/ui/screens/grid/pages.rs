@@ -2,8 +2,10 @@
 
 use std::cell::Cell;
 use std::rc::Rc;
+use std::time::Duration;
 
 use doorsill::grid::{Action, Board, Command, Places};
+use doorsill::system::event_loop::Job;
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -16,6 +18,8 @@ use crate::widgets::{self, Face};
 const MAX_DOTS: usize = 11;
 /// How far fingers move on a touchpad to turn a page.
 const TOUCHPAD_TRAVEL: f64 = 40.0;
+/// Longer than a slide, and than the gap between two letters.
+const LULL: Duration = Duration::from_millis(300);
 
 /// What may have changed.
 #[derive(Clone, Copy, Eq, PartialEq)]
@@ -34,6 +38,7 @@ pub struct Pages {
     pub dots: gtk::Box,
     /// The page that the first dot stands for.
     first_dot: Rc<Cell<usize>>,
+    looking_ahead: Cell<Option<Job>>,
 }
 
 impl Pages {
@@ -48,6 +53,7 @@ impl Pages {
             pager,
             dots,
             first_dot: Rc::default(),
+            looking_ahead: Cell::default(),
         }
     }
 
@@ -93,6 +99,9 @@ impl Pages {
             self.pager.turn_to(board.page());
         }
         self.draw_dots(board, grid);
+        let pager = self.pager.clone();
+        self.looking_ahead
+            .set((board.pages() > 1).then(|| Job::after(LULL, move || pager.look_ahead())));
     }
 
     fn draw_dots(&self, board: &Board, grid: &'static Grid) {
