@@ -3,6 +3,7 @@
 //! Left to itself, GTK waits up to 25 seconds for each of the settings portal, gvfs and the accessibility bus.
 //! The variables set here reach no app, because only the daemon starts apps.
 
+use std::sync::LazyLock;
 use std::time::Duration;
 use std::{env, fs};
 
@@ -72,6 +73,12 @@ pub unsafe fn prepare() -> Services {
         portal: sandbox::is_sandboxed()
             .then(|| Pending::spawn(|| system::ask_portal(&session_bus()?))),
     }
+}
+
+pub fn draws_in_software() -> bool {
+    static IS_CAIRO: LazyLock<bool> =
+        LazyLock::new(|| env::var_os("GSK_RENDERER").is_some_and(|name| name == "cairo"));
+    *IS_CAIRO
 }
 
 pub fn open_display(app_id: &str) -> Result<(), String> {

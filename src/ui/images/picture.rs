@@ -1,17 +1,14 @@
 //! Finished pixels, in the form that the renderer draws fastest.
 
-use std::sync::LazyLock;
-
 use doorsill::pictures::PaintJob;
 use gtk::prelude::*;
 use gtk::{cairo, gdk, graphene};
 
+use crate::toolkit;
+
 /// cairo copies what it draws from a node once more on the way. A strip of this size stays in the
 /// processor's cache, and one that is not in the damaged area costs nothing.
 const STRIP_BYTES: usize = 120 * 1024;
-
-static IS_SOFTWARE: LazyLock<bool> =
-    LazyLock::new(|| std::env::var_os("GSK_RENDERER").is_some_and(|name| name == "cairo"));
 
 #[derive(Clone)]
 pub enum Picture {
@@ -26,7 +23,7 @@ impl Picture {
         let width = job.width;
         let height = job.height;
         let stride = job.width * 4;
-        if *IS_SOFTWARE {
+        if toolkit::draws_in_software() {
             let format = if job.source.is_opaque() {
                 cairo::Format::Rgb24
             } else {

@@ -18,13 +18,14 @@ use self::input::Input;
 pub use self::input::Press;
 use self::typing::Typing;
 use crate::images::wallpaper::Wallpaper;
-use crate::link;
 use crate::look::Look;
 use crate::metrics::{self, Metrics};
 use crate::photo_dialog::PhotoDialog;
 use crate::surface::{self, Surface};
+use crate::wayland::{self, BufferHelp};
 use crate::widgets::{self, Sheets, Toast, set_class};
 use crate::zoom::{self, Zoom};
+use crate::{link, toolkit};
 
 /// Televisions may cut this share off each edge.
 const OVERSCAN: f64 = 0.05;
@@ -112,6 +113,13 @@ impl Pane {
         let window = pane.window();
         window.set_child(Some(&all));
         pane.wallpaper.lay_beneath(window);
+        if toolkit::draws_in_software() && wayland::is_in_use(&WidgetExt::display(window)) {
+            let help = BufferHelp::default();
+            let pixels = move |side: i32| side * window.scale_factor();
+            pane.zoom.connect_drawn(move || {
+                help.before_frame((pixels(window.width()), pixels(window.height())))
+            });
+        }
         pane.listen_to_input();
         let follow_size = |window: &gtk::Window| {
             for property in ["width", "height", "scale-factor"] {

@@ -2,12 +2,14 @@
 //!
 //! libwayland-client is looked up and not linked, since gtk4-layer-shell must load before it.
 
+mod buffers;
 #[cfg(layer_shell)]
 mod frames;
 mod underlay;
 
 use std::ffi::{CStr, c_int, c_void};
 
+pub use buffers::BufferHelp;
 #[cfg(layer_shell)]
 pub use frames::FrameCallback;
 use glib::translate::ToGlibPtr;
@@ -56,6 +58,10 @@ impl Library {
             })
         }
     }
+}
+
+pub fn is_in_use(display: &gdk::Display) -> bool {
+    display.type_().name() == "GdkWaylandDisplay"
 }
 
 /// `None` while the window is not mapped.

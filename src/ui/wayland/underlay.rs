@@ -8,7 +8,6 @@ use std::rc::Rc;
 
 use glib::translate::ToGlibPtr;
 use gtk::gdk;
-use gtk::prelude::*;
 
 use super::{Interface, Library, Proxy, SURFACE_COMMIT, commit, surface_of, symbol};
 
@@ -188,7 +187,7 @@ unsafe fn bind_globals(library: Library, display: Proxy) -> Option<[Proxy; 3]> {
 impl Underlay {
     /// `None` on any display but Wayland.
     pub fn new(display: &gdk::Display) -> Option<Self> {
-        if display.type_().name() != "GdkWaylandDisplay" {
+        if !super::is_in_use(display) {
             return None;
         }
         let library = Library::find()?;
