@@ -86,8 +86,10 @@ fn serve(app_id: &str) -> Result<(), String> {
                 _ => link::send(&FromScreen::Quit),
             });
         let view = screens::build(&assignment, pane);
-        // Styles and fonts can be loaded while the daemon is still reading entries.
-        pane.content.measure(gtk::Orientation::Vertical, -1);
+        // Styles and fonts can be loaded while the daemon is still reading entries, or else while icons are.
+        if messages.is_empty() {
+            pane.content.measure(gtk::Orientation::Vertical, -1);
+        }
         while let Ok(message) = messages.recv().await {
             if let Some(has_come) = late_reader.take_if(|_| matches!(message, ToScreen::Show)) {
                 glib::spawn_future_local(async {
