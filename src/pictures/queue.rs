@@ -9,11 +9,14 @@ use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
 
+use rustix::process::Pid;
+
 use super::{PaintJob, Source, cache};
 use crate::api::link::encode;
 
 /// The helper stays this long for a further job.
 const LINGER: Duration = Duration::from_millis(150);
+const NICENESS: i32 = 6;
 
 /// The helper's answer for a wallpaper that it has stored, in place of many megabytes.
 pub const IN_CACHE: u16 = u16::MAX;
@@ -126,6 +129,8 @@ impl Helper {
             .stdin(OwnedFd::from(theirs))
             .stdout(Stdio::null())
             .spawn()?;
+        // A screen's own frames go first. Where that is refused, they only take longer.
+        let _ = rustix::process::setpriority_process(Some(Pid::from_child(&process)), NICENESS);
         Ok(Self { process, socket })
     }
 

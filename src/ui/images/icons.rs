@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use doorsill::catalog::App;
 use doorsill::pictures::{PaintJob, Painting, Queue, Source};
+use doorsill::system::event_loop::Job;
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk, pango};
 
@@ -16,6 +17,8 @@ use crate::pending::Pending;
 use crate::zoom;
 
 const PAINT_LIMIT: Duration = Duration::from_secs(4);
+/// The longest that a painted icon waits for the others.
+const GATHERING: Duration = Duration::from_millis(80);
 /// Beyond this many icons in memory, the half used longest ago is dropped.
 const MAX_KEPT: usize = 240;
 /// The top and bottom colours of placeholders.
@@ -61,6 +64,9 @@ struct Icons {
     clock: Cell<u64>,
     /// The disk has let one frame wait, and no other does until it answers.
     is_stalled: Cell<bool>,
+    /// How many the helper has yet to paint.
+    unpainted: Cell<usize>,
+    gathering: RefCell<Option<Job>>,
 }
 
 thread_local! {
@@ -71,6 +77,8 @@ thread_local! {
         slots: RefCell::default(),
         clock: Cell::new(0),
         is_stalled: Cell::new(false),
+unpainted: Cell::new(0),
+gathering: RefCell::default(),
     };
 }
 
@@ -104,7 +112,6 @@ impl Slot {
         self.state = pixels
             .and_then(|pixels| Picture::new(job, pixels))
             .map_or(IconState::Missing, IconState::Ready);
-        self.redraw_waiting();
     }
 
     fn redraw_waiting(&mut self) {
@@ -166,9 +173,13 @@ impl Icons {
                 slot.state = IconState::Missing;
                 slot.redraw_waiting();
             }
-            Found::Cached(job, pixels) => slot.settle(&job, Some(pixels)),
+            Found::Cached(job, pixels) => {
+                slot.settle(&job, Some(pixels));
+                slot.redraw_waiting();
+            }
             Found::File(job) => {
                 let painting = self.queue.paint(job.clone());
+                self.unpainted.set(self.unpainted.get() + 1);
                 let key = key.clone();
                 glib::spawn_future_local(async move {
                     let pixels = painting.await.ok().and_then(Painting::pixels);
@@ -181,10 +192,32 @@ impl Icons {
                         {
                             slot.settle(&job, pixels);
                         }
+                        icons.count_painted();
                     });
                 });
             }
         }
+    }
+
+    /// Icons that are being painted appear together, since each frame takes the processor from the rest.
+    fn count_painted(&self) {
+        self.unpainted.set(self.unpainted.get() - 1);
+        if self.unpainted.get() == 0 {
+            self.show_painted();
+        } else if self.gathering.borrow().is_none() {
+            self.gathering.replace(Some(Job::after(GATHERING, || {
+                ICONS.with(Self::show_painted)
+            })));
+        }
+    }
+
+    fn show_painted(&self) {
+        self.gathering.take();
+        let mut slots = self.slots.borrow_mut();
+        slots
+            .values_mut()
+            .filter(|slot| !matches!(slot.state, IconState::OnItsWay))
+            .for_each(Slot::redraw_waiting);
     }
 
     /// An icon that is on its way has the widget redrawn when it comes.
