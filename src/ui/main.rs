@@ -14,6 +14,7 @@ mod photo_dialog;
 mod power;
 mod quick;
 mod remote;
+mod renderer;
 mod screens;
 mod surface;
 mod toolkit;

@@ -3,15 +3,15 @@
 //! Left to itself, GTK waits up to 25 seconds for each of the settings portal, gvfs and the accessibility bus.
 //! The variables set here reach no app, because only the daemon starts apps.
 
-use std::sync::LazyLock;
+use std::env;
 use std::time::Duration;
-use std::{env, fs};
 
 use doorsill::system::sandbox;
 use gtk::prelude::*;
 
 use crate::look::{self, system};
 use crate::pending::Pending;
+use crate::renderer;
 
 /// How long a blank screen waits for the accessibility bus. One that has a picture in its place can wait longer.
 const PATIENCE: Duration = Duration::from_millis(250);
@@ -36,17 +36,6 @@ pub unsafe fn use_local_files() {
 /// # Safety
 /// No other thread may be running.
 pub unsafe fn prepare() -> Services {
-    let is_usable = |node: fs::DirEntry| {
-        node.file_name().to_string_lossy().starts_with("render")
-            && fs::File::open(node.path()).is_ok()
-    };
-    let has_gpu = || {
-        fs::read_dir("/dev/dri")
-            .into_iter()
-            .flatten()
-            .flatten()
-            .any(is_usable)
-    };
     let debug = env::var("GDK_DEBUG").unwrap_or_default();
     let flags = debug
         .split([',', ':', ';', ' '])
@@ -58,10 +47,7 @@ pub unsafe fn prepare() -> Services {
     let accessibility = env::var("GTK_A11Y").unwrap_or_else(|_| "atspi".into());
     // SAFETY: the caller is the only thread.
     unsafe {
-        // OpenGL in software takes three times as long to start, and five times the memory.
-        if env::var_os("GSK_RENDERER").is_none() && !has_gpu() {
-            env::set_var("GSK_RENDERER", "cairo");
-        }
+        renderer::choose();
         env::set_var("GDK_DEBUG", flags.join(","));
         env::remove_var("GTK_USE_PORTAL");
         env::set_var("GTK_A11Y", &accessibility);
@@ -73,12 +59,6 @@ pub unsafe fn prepare() -> Services {
         portal: sandbox::is_sandboxed()
             .then(|| Pending::spawn(|| system::ask_portal(&session_bus()?))),
     }
-}
-
-pub fn draws_in_software() -> bool {
-    static IS_CAIRO: LazyLock<bool> =
-        LazyLock::new(|| env::var_os("GSK_RENDERER").is_some_and(|name| name == "cairo"));
-    *IS_CAIRO
 }
 
 pub fn open_display(app_id: &str) -> Result<(), String> {

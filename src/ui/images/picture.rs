@@ -4,7 +4,7 @@ use doorsill::pictures::PaintJob;
 use gtk::prelude::*;
 use gtk::{cairo, gdk, graphene};
 
-use crate::toolkit;
+use crate::renderer;
 
 /// cairo copies what it draws from a node once more on the way. A strip of this size stays in the
 /// processor's cache, and one that is not in the damaged area costs nothing.
@@ -23,7 +23,7 @@ impl Picture {
         let width = job.width;
         let height = job.height;
         let stride = job.width * 4;
-        if toolkit::draws_in_software() {
+        if renderer::is_software() {
             let format = if job.source.is_opaque() {
                 cairo::Format::Rgb24
             } else {

@@ -13,7 +13,6 @@ use gtk::{gdk, graphene, gsk};
 use super::picture::Picture;
 use super::{CACHE_PATIENCE, SCENES, this_program};
 use crate::canvas::Canvas;
-use crate::look;
 use crate::pending::Pending;
 use crate::wayland::{Crop, Underlay};
 
@@ -105,7 +104,7 @@ impl Wallpaper {
             return;
         };
         self.state.borrow_mut().underlay = Some(underlay);
-        look::make_clear(window);
+        make_clear(window);
         let state = self.state.clone();
         let follow_frames = move |window: &gtk::Window| {
             let Some(clock) = window.frame_clock() else {
@@ -175,6 +174,15 @@ impl Wallpaper {
             done(failure);
         }));
     }
+}
+
+/// No stylesheet of the user's may cover a wallpaper that lies beneath the window.
+fn make_clear(window: &gtk::Window) {
+    window.add_css_class("underlaid");
+    let provider = gtk::CssProvider::new();
+    provider.load_from_data("window.underlaid { background: none; }");
+    let priority = gtk::STYLE_PROVIDER_PRIORITY_USER + 1;
+    gtk::style_context_add_provider_for_display(&WidgetExt::display(window), &provider, priority);
 }
 
 pub fn warm_up() {

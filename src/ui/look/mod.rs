@@ -37,14 +37,6 @@ pub fn add_stock_theme(dark: bool) {
     add(&provider, gtk::STYLE_PROVIDER_PRIORITY_THEME);
 }
 
-/// For a window whose wallpaper lies beneath it. No stylesheet of the user's may cover that.
-pub fn make_clear(window: &gtk::Window) {
-    window.add_css_class("underlaid");
-    let provider = CssProvider::new();
-    provider.load_from_data("window.underlaid { background: none; }");
-    add(&provider, gtk::STYLE_PROVIDER_PRIORITY_USER + 1);
-}
-
 fn add(provider: &CssProvider, priority: u32) {
     if let Some(display) = gdk::Display::default() {
         gtk::style_context_add_provider_for_display(&display, provider, priority);

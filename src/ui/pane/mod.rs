@@ -25,7 +25,7 @@ use crate::surface::{self, Surface};
 use crate::wayland::{self, BufferHelp};
 use crate::widgets::{self, Sheets, Toast, set_class};
 use crate::zoom::{self, Zoom};
-use crate::{link, toolkit};
+use crate::{link, renderer};
 
 /// Televisions may cut this share off each edge.
 const OVERSCAN: f64 = 0.05;
@@ -113,7 +113,7 @@ impl Pane {
         let window = pane.window();
         window.set_child(Some(&all));
         pane.wallpaper.lay_beneath(window);
-        if toolkit::draws_in_software() && wayland::is_in_use(&WidgetExt::display(window)) {
+        if renderer::is_software() && wayland::is_in_use(&WidgetExt::display(window)) {
             let help = BufferHelp::default();
             let pixels = move |side: i32| side * window.scale_factor();
             pane.zoom.connect_drawn(move || {

@@ -1,0 +1,31 @@
+//! Which of GTK's renderers draws.
+
+use std::sync::LazyLock;
+use std::{env, fs};
+
+const VARIABLE: &str = "GSK_RENDERER";
+const SOFTWARE: &str = "cairo";
+
+fn has_gpu() -> bool {
+    let nodes = fs::read_dir("/dev/dri").into_iter().flatten().flatten();
+    nodes
+        .filter(|node| node.file_name().to_string_lossy().starts_with("render"))
+        .any(|node| fs::File::open(node.path()).is_ok())
+}
+
+/// Picks cairo if there is no GPU. OpenGL in software takes three times as long to start, and five times the memory.
+///
+/// # Safety
+/// No other thread may be running.
+pub unsafe fn choose() {
+    if env::var_os(VARIABLE).is_none() && !has_gpu() {
+        // SAFETY: the caller is the only thread.
+        unsafe { env::set_var(VARIABLE, SOFTWARE) };
+    }
+}
+
+pub fn is_software() -> bool {
+    static IS_SOFTWARE: LazyLock<bool> =
+        LazyLock::new(|| env::var_os(VARIABLE).is_some_and(|name| name == SOFTWARE));
+    *IS_SOFTWARE
+}
