@@ -57,7 +57,10 @@ impl Scan {
             .iter()
             .map(ToString::to_string)
             .collect();
-        let scan = Self::default();
+        let scan = Self {
+            found: HashMap::with_capacity(earlier.found.len()),
+            ..Self::default()
+        };
         let linked = HashSet::new();
         let mut walk = Walk {
             scan,
