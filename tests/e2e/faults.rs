@@ -115,6 +115,34 @@ fn after_any_kill_a_home_returns_and_nothing_is_lost() {
 }
 
 #[test]
+fn with_a_pad_every_service_and_the_bundled_widgets_nothing_wakes() {
+    let (mut desk, _input) = Desk::with_sway();
+    let reader = desk.start_reader();
+    let _logind = Logind::start(&desk, false);
+    desk.start_upower(50);
+    desk.start_profiles();
+    desk.start_bluez();
+    desk.start_network_manager();
+    desk.start_pipewire();
+    desk.start_mpv(&["Tone"]);
+    desk.install_providers();
+    for id in ["calendar", "playing", "recent-files"] {
+        desk.ok(&["widget", "add", &format!("doorsill-{id}")]);
+    }
+    desk.skip_welcome();
+    let _pad = desk.run_with_pad(&[]);
+    let grid = desk.wait_until_alone(GRID);
+    reader.activate("Pause");
+    wait_until("every service", || {
+        let machine = desk.json(&["system"]);
+        ["battery", "network", "volume", "bluetooth", "profiles"]
+            .iter()
+            .all(|part| machine[part].is_object())
+    });
+    comes_to_rest(&[desk.daemon(), grid]);
+}
+
+#[test]
 fn after_an_upgrade_or_a_removal_a_killed_grid_still_returns() {
     let (mut desk, _input) = Desk::with_sway();
     let built = desk.doorsill[0].clone();
