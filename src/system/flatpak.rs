@@ -59,11 +59,23 @@ pub fn resolve(sandbox: &Path, path: &Path) -> PathBuf {
     mounted(&links::resolve(already_mounted.unwrap_or(path), mounted))
 }
 
+/// Flatpak shows us a display under the host's name for it, but for those that it gives a stock name.
+fn is_renamed(ours: &str, hosts: &str) -> bool {
+    match ours {
+        "wayland-0" => !hosts.starts_with("wayland-") || hosts.contains('/'),
+        other => other.starts_with(":99"),
+    }
+}
+
 pub async fn start(mut spec: Spec) -> io::Result<Process> {
-    // The program gets the helper's environment, which lacks the display in a hand-made session.
+    // The program gets the helper's environment, which may lack the display, or have that of an earlier login.
     for name in ["WAYLAND_DISPLAY", "DISPLAY"] {
-        if let (None, Some(ours)) = (sandbox::host_var(name), std::env::var_os(name)) {
-            spec.env.push((name.into(), ours));
+        let Ok(ours) = std::env::var(name) else {
+            continue;
+        };
+        let hosts = sandbox::host_var(name);
+        if !hosts.is_some_and(|hosts| is_renamed(&ours, &hosts.to_string_lossy())) {
+            spec.env.push((name.into(), ours.into()));
         }
     }
     let output = process::output_for(spec.lifetime)?;
@@ -164,6 +176,13 @@ mod tests {
     use std::os::unix::fs::symlink;
 
     use super::*;
+
+    #[test]
+    fn only_a_stock_name_can_stand_for_the_hosts_display() {
+        assert!(is_renamed("wayland-0", "gamescope-0") && is_renamed(":99.0", ":1"));
+        assert!(!is_renamed("wayland-0", "wayland-1") && !is_renamed(":0", ":1"));
+        assert!(!is_renamed("wayland-2", "gamescope-0"));
+    }
 
     #[test]
     fn absolute_links_stay_on_the_host_at_every_hop() {

@@ -68,6 +68,18 @@ fn the_flatpak_works_on_the_hosts_behalf() {
     desk.env.retain(|name, _| {
         !name.starts_with("XDG_") || ["XDG_RUNTIME_DIR", "XDG_SESSION_ID"].contains(&name.as_str())
     });
+    // Flatpak's helper outlives a login, and keeps its display.
+    desk.tool(&[
+        "dbus-update-activation-environment",
+        "--systemd",
+        "WAYLAND_DISPLAY=wayland-9",
+    ]);
+    desk.tool(&[
+        "systemctl",
+        "--user",
+        "stop",
+        "flatpak-session-helper.service",
+    ]);
     let _services = (Speakers::plug_in(&mut desk), RealNetworkManager::start());
     desk.set("HOME", &home);
     // The container has no FUSE. Once that portal has failed a few times, each run would wait 25 seconds for it.
