@@ -4,6 +4,7 @@
 mod apps;
 mod desktop;
 mod devices;
+mod faults;
 mod flatpak;
 mod locking;
 mod login;
