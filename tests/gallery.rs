@@ -317,3 +317,51 @@ fn search() {
     });
     publish("search", 2, "800x", &shots);
 }
+
+#[test]
+fn folder() {
+    let scene = Scene::new((1440, 810), DARK, "").started();
+    scene.reader.activate("Games");
+    scene.reader.find("Sudoku");
+    publish("folder", 1, "1440x", &[scene.shot("folder")]);
+}
+
+#[test]
+fn screens() {
+    let scene = Scene::new((1280, 800), "", "");
+    let Scene { desk, reader, .. } = &scene;
+    let shot = |name: &str, home: &str, text: &str| {
+        desk.wait_until_alone(home);
+        reader.find(text);
+        scene.shot(&format!("screens-{name}"))
+    };
+    let paper = |name: &str| {
+        desk.write(
+            "config/doorsill/config.toml",
+            format!("[grid]\nwallpaper = '{name}'"),
+        )
+    };
+    desk.app(
+        "Kodi",
+        "Icon=kodi\nComment=Your films and music on the big screen\nExec=false\nX-Doorsill-Home=true",
+    );
+    desk.ok(&["enable", WELCOME]);
+    desk.run(&[]);
+    let welcome = shot("welcome", WELCOME, "Get started");
+    reader.activate("Get started");
+    let chooser = shot("chooser", CHOOSER, "Always");
+    paper("dunes");
+    reader.activate("Always");
+    desk.wait_until_alone(GRID);
+    reader.activate("Settings");
+    let settings = shot("settings", GRID, "Wallpaper");
+    paper("lagoon");
+    desk.ok(&["disable", GRID]);
+    let fallback = shot("fallback", FALLBACK, "Retry");
+    publish(
+        "screens",
+        2,
+        "880x",
+        &[welcome, chooser, settings, fallback],
+    );
+}
