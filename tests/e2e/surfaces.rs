@@ -217,6 +217,45 @@ fn the_wallpaper_outlives_the_grid_on_every_monitor() {
 }
 
 #[test]
+fn the_wallpaper_fits_the_window_at_any_scale_and_width_with_either_renderer() {
+    let (mut desk, input) = Desk::with_sway();
+    input.move_to((640, 400));
+    desk.write(
+        "wall.svg",
+        r##"<svg xmlns="http://www.w3.org/2000/svg" width="160" height="100"><path d="M0 0h80v100H0z" fill="#500"/>
+        <path d="M80 0h80v50H80z" fill="#050"/><path d="M80 50h80v50H80z" fill="#005"/></svg>"##,
+    );
+    desk.write(
+        "config/doorsill/config.toml",
+        "[grid]\nwallpaper = '~/wall.svg'",
+    );
+    desk.skip_welcome();
+    for (renderer, scale) in [("cairo", 1), ("cairo", 2), ("gl", 1), ("gl", 2)] {
+        desk.set("GSK_RENDERER", renderer);
+        desk.tool(&["swaymsg", &format!("output * scale {scale}")]);
+        // In a window, no other surface shows the wallpaper.
+        let daemon = desk.run(&["--windowed"]);
+        let grid = desk.wait_until_alone(GRID);
+        // The strongest channel in each corner of a window this wide.
+        let corners = |width: usize| {
+            let pixels = desk.pixels(&[]);
+            [(4, 4), (width - 5, 4), (4, 795), (width - 5, 795)].map(|(x, y)| {
+                let pixel = pixels[y * 1280 + x];
+                (0..3).find(|&channel| pixel[channel] > 40 && pixel[(channel + 1) % 3] < 20)
+            })
+        };
+        let wanted = (renderer, scale, [0, 1, 0, 2].map(Some));
+        eventually(|| (renderer, scale, corners(1280)), wanted);
+        // GTK falls back to cairo without a word.
+        assert!(renderer != "gl" || process::read(grid, "maps").contains("libLLVM"));
+        let app = desk.spawn(&["foot", "sleep", "1000"]);
+        eventually(|| (renderer, scale, corners(640)), wanted);
+        desk.stop(app);
+        desk.stop(daemon);
+    }
+}
+
+#[test]
 fn the_wallpaper_gives_way_to_a_third_party_home_that_is_ready_and_is_absent_in_a_window() {
     let (desk, _input) = Desk::with_sway();
     desk.script(
