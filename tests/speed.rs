@@ -4,51 +4,96 @@
 #[path = "support/mod.rs"]
 mod support;
 
-use std::collections::BTreeMap;
-use std::io::{BufRead, BufReader};
+use std::collections::{BTreeMap, HashMap};
+use std::io::{BufRead, BufReader, PipeReader};
 use std::sync::{Arc, Mutex};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use gtk::prelude::*;
-use support::input::Input;
+use support::input::{Input, Point};
 use support::logind::Logind;
 use support::*;
 
 const LAPS: usize = 9;
+const FULL_HD: Point = (1920, 1080);
+const ULTRA_HD: Point = (3840, 2160);
 /// A screen with no new frame for this long is finished.
 const QUIET: Duration = Duration::from_millis(600);
-const COLUMNS: [&str; 5] = ["first ms", "finished ms", "key ms", "PSS MB", "wake-ups"];
+/// A lower buffer is a cursor, a panel or a placeholder, and no frame.
+const LOWEST_FRAME: u32 = 100;
+const FIRST: &str = "first frame, ms";
+const FINISHED: &str = "finished, ms";
+const KEY: &str = "key, ms";
+const TURN: &str = "turn, ms";
+const HOME: &str = "Home, ms";
+const PSS: &str = "PSS, MB";
+const WAKE_UPS: &str = "wake-ups";
 
 type Figures = BTreeMap<&'static str, f64>;
+type Entrant<'a> = (String, Box<dyn Fn() -> Figures + 'a>);
+
+/// What the compositor has logged.
+#[derive(Default)]
+struct Log {
+    frames: Vec<Instant>,
+    /// When the keyboard last went to a surface.
+    focus: Option<Instant>,
+}
 
 struct Track {
     desk: Desk,
     input: Input,
     logind: Logind,
-    /// When any client attached a buffer.
-    frames: Arc<Mutex<Vec<Instant>>>,
+    log: Arc<Mutex<Log>>,
 }
 
 fn millis(from: Instant, to: Instant) -> f64 {
     (to - from).as_secs_f64() * 1e3
 }
 
+fn follow(output: PipeReader, log: &Mutex<Log>) {
+    let mut heights = HashMap::new();
+    for line in BufReader::new(output).lines().map_while(Result::ok) {
+        let arguments = |call: &str| Some(line.split_once(call)?.1.split(", ").collect::<Vec<_>>());
+        if let Some([buffer, _, _, height, ..]) = arguments(".create_buffer(new id ").as_deref() {
+            heights.insert(buffer.to_string(), height.parse().unwrap_or(0));
+        } else if let Some([buffer, ..]) = arguments(".attach(").as_deref() {
+            let is_frame = heights.get(*buffer) >= Some(&LOWEST_FRAME);
+            log.lock()
+                .unwrap()
+                .frames
+                .extend(is_frame.then(Instant::now));
+        } else if line.contains("-> wl_keyboard") && line.contains(".enter(") {
+            log.lock().unwrap().focus = Some(Instant::now());
+        }
+    }
+}
+
 impl Track {
-    fn new(apps: usize) -> Self {
-        let (mut desk, (log, writer)) = (Desk::with_buses(), std::io::pipe().unwrap());
-        let frames = Arc::<Mutex<Vec<Instant>>>::default();
-        let seen = frames.clone();
-        std::thread::spawn(move || {
-            let attaches = BufReader::new(log)
-                .lines()
-                .map_while(Result::ok)
-                .filter(|line| line.contains(".attach(wl_buffer"));
-            attaches.for_each(|_| seen.lock().unwrap().push(Instant::now()));
-        });
-        let input = desk.start_sway((1920, 1080), |sway| {
-            _ = sway.env("WAYLAND_DEBUG", "server").stderr(writer)
-        });
+    /// `compositor` is `sway` or `phoc`.
+    fn new(compositor: &str, size: Point, apps: usize) -> Self {
+        let (mut desk, (output, writer)) = (Desk::with_buses(), std::io::pipe().unwrap());
+        let log = Arc::<Mutex<Log>>::default();
+        let filled = log.clone();
+        std::thread::spawn(move || follow(output, &filled));
+        let logged = |command: &mut std::process::Command| {
+            _ = command.env("WAYLAND_DEBUG", "server").stderr(writer)
+        };
+        let input = if compositor == "sway" {
+            desk.start_sway(size, logged)
+        } else {
+            let config = desk.write(
+                "phoc.ini",
+                format!(
+                    "[core]\nxwayland=false\n[output:HEADLESS-1]\nmode={}x{}\nscale=1\n",
+                    size.0, size.1
+                ),
+            );
+            let mut phoc = desk.command(&["phoc", "-C", config.to_str().unwrap()]);
+            logged(&mut phoc);
+            desk.start_compositor(phoc, size)
+        };
         desk.env.remove("GSK_RENDERER");
         desk.set_interface("cursor-blink=false");
         desk.skip_welcome();
@@ -57,49 +102,93 @@ impl Track {
             logind: Logind::start(&desk, false),
             desk,
             input,
-            frames,
+            log,
         }
     }
 
-    /// The first frame after `since`, and the last before the screen goes quiet.
-    fn frames_after(&self, since: Instant) -> (f64, f64) {
+    /// The times of the frames after `since`, once the screen has gone quiet.
+    fn frames_after(&self, since: Instant) -> Vec<f64> {
         wait_for("a quiet screen", || {
-            let frames = self.frames.lock().unwrap();
-            let first = frames.iter().find(|&&frame| frame > since)?;
-            let last = frames.last()?;
-            (last.elapsed() > QUIET).then(|| (millis(since, *first), millis(since, *last)))
+            let frames = &self.log.lock().unwrap().frames;
+            let last = frames.last().filter(|last| **last > since)?;
+            let later = frames.iter().filter(|&&frame| frame > since);
+            (last.elapsed() > QUIET).then(|| later.map(|&frame| millis(since, frame)).collect())
         })
     }
 
-    fn lap(&self, argv: &[&str], types: bool) -> Figures {
+    fn press(&self, key: &str) -> Vec<f64> {
+        let pressed = Instant::now();
+        self.input.press(key);
+        self.frames_after(pressed)
+    }
+
+    /// `more` takes further figures before the program is stopped.
+    fn lap(&self, argv: &[&str], more: impl Fn(&Self, &mut Figures)) -> Figures {
         let started = Instant::now();
         let pid = self.desk.spawn(argv);
-        let (first, finished) = self.frames_after(started);
+        let mut figures = first_and_last(&self.frames_after(started));
         let tree = [vec![pid], process::children(pid)].concat();
         let sleeps = || tree.iter().map(|&pid| process::sleeps(pid)).sum::<u64>();
         let before = sleeps();
         sleep(Duration::from_secs(1));
+        figures.insert(WAKE_UPS, sleeps().saturating_sub(before) as f64);
         let pss = tree
             .iter()
-            .map(|&pid| process::number(pid, "smaps_rollup", "Pss:"))
-            .sum::<u64>() as f64
-            / 1024.0;
-        let mut figures = Figures::from([
-            (COLUMNS[0], first),
-            (COLUMNS[1], finished),
-            (COLUMNS[3], pss),
-            (COLUMNS[4], sleeps().saturating_sub(before) as f64),
-        ]);
-        if types {
-            let delays = ["e", "d", "i"].map(|key| {
-                let pressed = Instant::now();
-                self.input.press(key);
-                self.frames_after(pressed).0
-            });
-            figures.insert(COLUMNS[2], median(delays.into()));
-        }
+            .map(|&pid| process::number(pid, "smaps_rollup", "Pss:"));
+        figures.insert(PSS, pss.sum::<u64>() as f64 / 1024.0);
+        more(self, &mut figures);
         self.desk.stop(pid);
         figures
+    }
+
+    fn doorsill(&self, more: impl Fn(&Self, &mut Figures)) -> Figures {
+        self.lap(&self.desk.doorsill_with(&["run"]), more)
+    }
+
+    fn type_letters(&self, figures: &mut Figures) {
+        figures.insert(
+            KEY,
+            median(["e", "d", "i"].map(|key| self.press(key)[0]).into()),
+        );
+    }
+
+    /// A page turn is timed in a start of its own, since it alone needs animations.
+    fn doorsill_fully(&self) -> Figures {
+        self.desk
+            .set_interface("cursor-blink=false\nenable-animations=true");
+        let animated = self.doorsill(|track, figures| {
+            let turn = track.press("PageDown");
+            assert!(turn.len() > 1, "the page did not slide");
+            figures.insert(TURN, turn[turn.len() - 1] / turn.len() as f64);
+        });
+        self.desk.set_interface("cursor-blink=false");
+        let mut figures = self.doorsill(Self::type_and_go_home);
+        figures.insert(TURN, animated[TURN]);
+        figures
+    }
+
+    fn type_and_go_home(&self, figures: &mut Figures) {
+        self.type_letters(figures);
+        self.press("Escape");
+
+        let started = Instant::now();
+        let app = self.desk.spawn(&["foot", "--fullscreen", "sleep", "1000"]);
+        self.frames_after(started);
+        let bus = bus::connect(self.desk.address("session"));
+        let asked = Instant::now();
+        bus::call(
+            &bus,
+            bus::NAME,
+            bus::PATH,
+            &format!("{}.Home", bus::NAME),
+            None,
+        )
+        .unwrap();
+        let focused = wait_for("the keyboard", || {
+            self.log.lock().unwrap().focus.filter(|time| *time > asked)
+        });
+        figures.insert(HOME, millis(asked, focused));
+        self.desk.stop(app);
     }
 
     fn unlock(&self) -> Figures {
@@ -109,10 +198,14 @@ impl Track {
         self.frames_after(started);
         let unlocked = Instant::now();
         self.logind.set_hint(false);
-        let (first, finished) = self.frames_after(unlocked);
+        let figures = first_and_last(&self.frames_after(unlocked));
         self.desk.stop(daemon);
-        Figures::from([(COLUMNS[0], first), (COLUMNS[1], finished)])
+        figures
     }
+}
+
+fn first_and_last(frames: &[f64]) -> Figures {
+    Figures::from([(FIRST, frames[0]), (FINISHED, frames[frames.len() - 1])])
 }
 
 /// Entries like a distribution's: 30 translations and an SVG icon each.
@@ -141,6 +234,8 @@ fn install(desk: &Desk, count: usize) {
             kinds[random.below(kinds.len())]
         );
         let mut keys = format!("Exec=true {number} %U\nIcon=app{number}\nCategories=Utility;\n");
+        // Phosh shows only apps that say they fit a phone.
+        keys += "X-Purism-FormFactor=Workstation;Mobile;\n";
         for locale in [String::new()]
             .into_iter()
             .chain((0..30).map(|language| format!("[x{language}]")))
@@ -167,103 +262,122 @@ fn median(mut values: Vec<f64>) -> f64 {
     values[values.len() / 2]
 }
 
+/// It fills the screen, and its one label shows the last key.
 fn bare_window() {
     gtk::init().unwrap();
-    gtk::Window::builder()
-        .child(&gtk::Label::new(Some("bare")))
-        .build()
-        .present();
+    let label = gtk::Label::new(Some("bare"));
+    let window = gtk::Window::builder()
+        .child(&label)
+        .decorated(false)
+        .build();
+    let keys = gtk::EventControllerKey::new();
+    keys.connect_key_pressed(move |_, key, _, _| {
+        label.set_text(&key.name().unwrap_or_default());
+        glib::Propagation::Stop
+    });
+    window.add_controller(keys);
+    window.present();
     glib::MainLoop::new(None, false).run();
 }
 
-fn main() {
-    if std::env::args().any(|argument| argument == "bare") {
-        return bare_window();
-    }
-    let track = Track::new(300);
-    let crowded = Track::new(3000);
+fn entrant<'a>(name: &str, lap: impl Fn() -> Figures + 'a) -> Entrant<'a> {
+    (name.to_owned(), Box::new(lap))
+}
+
+/// The bare window, and Doorsill.
+fn pair<'a>(track: &'a Track, remark: &str) -> [Entrant<'a>; 2] {
     let myself = std::env::current_exe().unwrap();
-    let wofi = [
-        "wofi",
-        "--show=drun",
-        "--allow-images",
-        "--columns=8",
-        "--width=100%",
-        "--height=100%",
-        "-Dimage_size=64",
-    ];
-    let entrants: [(&str, &dyn Fn() -> Figures); 8] = [
-        ("bare GTK window", &|| {
-            track.lap(
-                &[
-                    "env",
-                    "GSK_RENDERER=cairo",
-                    myself.to_str().unwrap(),
-                    "bare",
-                ],
-                false,
-            )
-        }),
-        ("fuzzel", &|| track.lap(&["fuzzel"], true)),
-        ("wofi", &|| track.lap(&wofi, true)),
-        ("xfce4-appfinder", &|| {
-            track.lap(&["xfce4-appfinder", "--disable-server"], true)
-        }),
-        ("Doorsill, cold cache", &|| {
-            let _ = std::fs::remove_dir_all(track.desk.path("cache/doorsill"));
-            track.lap(&track.desk.doorsill_with(&["run"]), true)
-        }),
-        ("Doorsill", &|| {
-            track.lap(&track.desk.doorsill_with(&["run"]), true)
-        }),
-        ("Doorsill, 3,000 apps", &|| {
-            crowded.lap(&crowded.desk.doorsill_with(&["run"]), true)
-        }),
-        ("Doorsill, from unlock", &|| track.unlock()),
-    ];
-    // Taking turns spreads the machine's moods over all. The first round only warms up.
-    let rounds: Vec<_> = (0..=LAPS).map(|_| entrants.map(|(_, lap)| lap())).collect();
-    let figure = |entrant: usize, column: &str| {
-        Some(median(
-            rounds[1..]
-                .iter()
-                .map(|round| round[entrant].get(column).copied())
-                .collect::<Option<_>>()?,
-        ))
+    let bare = move || {
+        track.lap(
+            &[
+                "env",
+                "GSK_RENDERER=cairo",
+                myself.to_str().unwrap(),
+                "bare",
+            ],
+            Track::type_letters,
+        )
     };
+    [
+        entrant(&format!("a bare GTK window{remark}"), bare),
+        entrant(&format!("Doorsill{remark}"), || track.doorsill_fully()),
+    ]
+}
+
+fn peers(track: &Track) -> [Entrant<'_>; 3] {
+    [
+        "fuzzel",
+        "wofi --show=drun --allow-images --columns=8 --width=100% --height=100% -Dimage_size=64",
+        "xfce4-appfinder --disable-server",
+    ]
+    .map(|command| {
+        let argv: Vec<_> = command.split(' ').collect();
+        entrant(argv[0], move || track.lap(&argv, Track::type_letters))
+    })
+}
+
+/// Taking turns spreads the machine's moods over all. The first round only warms up.
+fn race(entrants: &[Entrant<'_>]) {
+    let laps = std::env::var("DOORSILL_LAPS").map_or(LAPS, |laps| laps.parse().unwrap());
+    let rounds: Vec<Vec<_>> = (0..=laps)
+        .map(|_| entrants.iter().map(|(_, lap)| lap()).collect())
+        .collect();
+    let columns = [FIRST, FINISHED, KEY, TURN, HOME, PSS, WAKE_UPS];
     println!(
         "| | {} |\n|{}",
-        COLUMNS.join(" | "),
-        " --- |".repeat(COLUMNS.len() + 1)
+        columns.join(" | "),
+        " --- |".repeat(columns.len() + 1)
     );
     for (index, (name, _)) in entrants.iter().enumerate() {
-        println!(
-            "| {name} | {} |",
-            COLUMNS
-                .map(|column| figure(index, column)
-                    .map(|value| format!("{value:.1}"))
-                    .unwrap_or_default())
-                .join(" | ")
-        );
+        let cells = columns.map(|column| {
+            let all: Option<Vec<_>> = rounds[1..]
+                .iter()
+                .map(|round| round[index].get(column).copied())
+                .collect();
+            all.map(|all| format!("{:.1}", median(all)))
+                .unwrap_or_default()
+        });
+        println!("| {name} | {} |", cells.join(" | "));
     }
-    let [first, finished, key, pss, _] = COLUMNS;
-    let ratios = [
-        (5, finished, 0, finished),
-        (7, finished, 0, first),
-        (5, key, 3, key),
-        (5, key, 1, key),
-        (5, pss, 3, pss),
-        (5, pss, 0, pss),
+}
+
+fn main() {
+    let is_asked = |word: &str| std::env::args().any(|argument| argument == word);
+    if is_asked("bare") {
+        return bare_window();
+    }
+    let track = Track::new("sway", FULL_HD, 300);
+    let large = Track::new("sway", ULTRA_HD, 300);
+    let both_sizes = || pair(&track, "").into_iter().chain(pair(&large, ", at 4K"));
+    if is_asked("layer-shell") {
+        let phoc = Track::new("phoc", FULL_HD, 300);
+        let argv = [
+            "env",
+            "XDG_CURRENT_DESKTOP=Phosh:GNOME",
+            "/usr/libexec/phosh",
+            "--unlocked",
+        ];
+        let on_phoc = [
+            entrant("Doorsill, on phoc", || phoc.doorsill(|_, _| ())),
+            entrant("Phosh, on phoc", || phoc.lap(&argv, |_, _| ())),
+        ];
+        return race(&both_sizes().chain(on_phoc).collect::<Vec<_>>());
+    }
+    let crowded = Track::new("sway", FULL_HD, 3000);
+    let variants = [
+        entrant("Doorsill, with no cache", || {
+            let _ = std::fs::remove_dir_all(track.desk.path("cache/doorsill"));
+            track.doorsill(Track::type_letters)
+        }),
+        entrant("Doorsill, with 3,000 apps", || {
+            crowded.doorsill(Track::type_letters)
+        }),
+        entrant("Doorsill, from unlock", || track.unlock()),
     ];
-    println!();
-    for (ours, column, theirs, their_column) in ratios
-        .into_iter()
-        .chain([finished, key, pss].map(|column| (6, column, 5, column)))
-    {
-        let ratio = figure(ours, column).unwrap() / figure(theirs, their_column).unwrap();
-        println!(
-            "{ratio:.2}x  {} ({column}) to {} ({their_column})",
-            entrants[ours].0, entrants[theirs].0
-        );
-    }
+    race(
+        &both_sizes()
+            .chain(variants)
+            .chain(peers(&track))
+            .collect::<Vec<_>>(),
+    );
 }
