@@ -5,6 +5,7 @@ use rustix::process::Signal;
 use crate::desk;
 use crate::desktop::ICON;
 use crate::locking::use_stand_in_logind;
+use crate::support::logind::Logind;
 use crate::support::*;
 
 const LOCK: [u8; 3] = [1, 2, 3];
@@ -24,7 +25,7 @@ fn kill_at_random(rounds: usize) {
     let mut random = Random(5);
     let mut desk = desk();
     desk.use_private_session_bus();
-    let _logind = use_stand_in_logind(&mut desk);
+    let logind = use_stand_in_logind(&mut desk);
     let _input = desk.start_sway((1280, 720), |_| ());
     desk.app(
         "alpha",
@@ -54,7 +55,7 @@ fn kill_at_random(rounds: usize) {
         }
         if random.below(4) == 0 {
             is_locked = !is_locked;
-            set_locked(&desk, is_locked);
+            set_locked(&desk, &logind, is_locked);
         }
         let victim = VICTIMS[random.below(VICTIMS.len() - if is_locked { 0 } else { 2 })];
         desk.processes(victim)
@@ -74,7 +75,7 @@ fn kill_at_random(rounds: usize) {
         wait_until("the daemon", || desk.status()["screen_locked"] == is_locked);
     }
     if is_locked {
-        set_locked(&desk, false);
+        set_locked(&desk, &logind, false);
     }
     wait_until("every part to be back, once", || {
         desk.ok(&["retry"]);
@@ -83,17 +84,19 @@ fn kill_at_random(rounds: usize) {
     });
 }
 
-fn set_locked(desk: &Desk, is_locked: bool) {
+fn set_locked(desk: &Desk, logind: &Logind, is_locked: bool) {
     if is_locked {
         desk.ok(&["lock"]);
     }
     wait_until("the locker", || desk.count_pixels(LOCK) > 500_000);
     if !is_locked {
-        desk.processes("swaylock")
-            .into_iter()
-            .for_each(|pid| process::signal(pid, Signal::USR1));
         wait_until("the unlock", || {
-            desk.status()["screen_locked"] == false && desk.shows_a_picture(&[])
+            // A daemon that has only just started may not be listening yet.
+            let is_open = desk.status()["screen_locked"] == false;
+            if !is_open {
+                logind.signal("Unlock");
+            }
+            is_open && desk.shows_a_picture(&[])
         });
     }
 }
