@@ -252,8 +252,9 @@ fn a_burst_of_installs_and_removals_ends_up_right() {
     let files: Vec<_> = (0..rounds(1000, 5000))
         .map(|number| desk.app(&format!("burst{number}"), ""))
         .collect();
-    input.write("burst999");
-    eventually(|| reader.page(), ["burst999"]);
+    let last = format!("burst{}", files.len() - 1);
+    input.write(&last);
+    eventually(|| reader.page(), [last.as_str()]);
     input.press("Escape");
     files
         .iter()
