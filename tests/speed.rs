@@ -176,14 +176,7 @@ impl Track {
         self.frames_after(started);
         let bus = bus::connect(self.desk.address("session"));
         let asked = Instant::now();
-        bus::call(
-            &bus,
-            bus::NAME,
-            bus::PATH,
-            &format!("{}.Home", bus::NAME),
-            None,
-        )
-        .unwrap();
+        bus::call_daemon(&bus, "Home", None).unwrap();
         let focused = wait_for("the keyboard", || {
             self.log.lock().unwrap().focus.filter(|time| *time > asked)
         });

@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::support::bus::{NAME, PATH, call, connect, parse};
+use crate::support::bus::{NAME, PATH, call_daemon, connect, parse};
 use crate::support::logind::Logind;
 use crate::support::*;
 
@@ -23,11 +23,9 @@ pub fn ask(desk: &Desk, method: &str, arguments: &str) -> Result<Value, String> 
             _ => variant.iter().map(to_json).collect(),
         }
     }
-    call(
+    call_daemon(
         &connect(desk.address("session")),
-        NAME,
-        PATH,
-        &format!("{NAME}.{method}"),
+        method,
         Some(parse(arguments)),
     )
     .map(|answer| to_json(answer)[0].clone())
@@ -264,11 +262,9 @@ fn each_refusal_has_its_own_error_and_tasks_come_as_signals() {
     let logind = Logind::start(&desk, true);
     let bus = connect(desk.address("session"));
     let launch = |id: &str| {
-        let answer = call(
+        let answer = call_daemon(
             &bus,
-            NAME,
-            PATH,
-            &format!("{NAME}.Launch"),
+            "Launch",
             Some(parse(&format!(
                 "('{id}', @as [], {{'reason': <'a test'>}})"
             ))),

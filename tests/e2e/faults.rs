@@ -6,7 +6,7 @@ use std::time::Duration;
 use rustix::process::Signal;
 
 use crate::grid::{grid, numbered};
-use crate::support::bus::{NAME, PATH, call, connect, parse};
+use crate::support::bus::{call_daemon, connect, parse};
 use crate::support::logind::Logind;
 use crate::support::*;
 use crate::{rounds, seeded};
@@ -320,14 +320,7 @@ fn launches_and_rescans_leave_no_growth() {
             if round % 10 == 0 {
                 desk.app("changing", &format!("Name=a{round}"));
             }
-            call(
-                &bus,
-                NAME,
-                PATH,
-                &format!("{NAME}.Launch"),
-                Some(parse("('quick', @as [], @a{sv} {})")),
-            )
-            .unwrap();
+            call_daemon(&bus, "Launch", Some(parse("('quick', @as [], @a{sv} {})"))).unwrap();
         }
         comes_to_rest(&[daemon, grid]);
         assert_eq!(process::children(daemon), [grid], "no zombies");

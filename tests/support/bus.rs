@@ -39,6 +39,14 @@ pub fn call(
     )
 }
 
+pub fn call_daemon(
+    bus: &DBusConnection,
+    member: &str,
+    arguments: Option<Variant>,
+) -> Result<Variant, glib::Error> {
+    call(bus, NAME, PATH, &format!("{NAME}.{member}"), arguments)
+}
+
 pub fn parse(text: &str) -> Variant {
     Variant::parse(None, text).unwrap()
 }

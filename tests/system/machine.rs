@@ -115,15 +115,7 @@ fn the_real_network_manager_accepts_the_profile_that_the_mock_is_sent() {
     let join = bus::parse(&format!(
         "('join', {{'id': <'486f6d65'>, 'password': <'{PASSWORD}'>}})"
     ));
-    let adjust = format!("{}.Adjust", bus::NAME);
-    bus::call(
-        &bus::connect(desk.address("session")),
-        bus::NAME,
-        bus::PATH,
-        &adjust,
-        Some(join),
-    )
-    .unwrap();
+    bus::call_daemon(&bus::connect(desk.address("session")), "Adjust", Some(join)).unwrap();
 
     let question = Some(("AddAndActivateConnection",).to_variant());
     let mock = bus::connect(desk.address("system"));
