@@ -3,6 +3,7 @@
 //! Reading has a thread of its own, since apps must still start while a save is stalled.
 
 use std::sync::Arc;
+use std::time::Duration;
 use std::{io, thread};
 
 use async_channel::{Receiver, Sender};
@@ -13,6 +14,10 @@ use crate::store::config::Config;
 use crate::system::event_loop::Job;
 use crate::system::process;
 
+/// Setting the watches takes the kernel a fifth of the time that the first screen needs. So it waits this long,
+/// or for the first request. The scan that follows finds what has changed meanwhile.
+const WATCH_DELAY: Duration = Duration::from_millis(200);
+
 /// A new inventory. Whoever asked for it goes on once this is dropped, so adopt it first.
 pub struct Update {
     pub inventory: Arc<Inventory>,
@@ -21,6 +26,8 @@ pub struct Update {
 
 #[derive(Clone, Copy, Eq, PartialEq)]
 enum Depth {
+    /// It only has the watches set.
+    Nothing,
     Stores,
     /// Everything, unless the watcher is sure that nothing has changed.
     WhatChanged,
@@ -56,6 +63,8 @@ impl Disk {
             .spawn(move || keep_writing(&to_write))?;
         let for_changes = reads.clone();
         let watching = Job::spawn(async move {
+            glib::timeout_future(WATCH_DELAY).await;
+            read(&for_changes, Depth::Nothing).await;
             while changes.next().await {
                 read(&for_changes, Depth::Everything).await;
             }
@@ -148,8 +157,11 @@ fn keep_reading(mut watcher: Watcher, reads: &Receiver<Read>, updates: &Sender<U
     );
     // The cache can wait until the first screen is up. New watches bring on another scan, which writes it.
     let mut is_cache_behind = last.catalog.has_news();
-    watcher.renew(last.interests());
+    let mut is_watching = false;
     while let Some(batch) = next_batch(reads) {
+        if !std::mem::replace(&mut is_watching, true) {
+            watcher.renew(last.interests());
+        }
         let (depths, waiting): (Vec<_>, _) = batch
             .into_iter()
             .map(|Read(depth, waiting)| (depth, waiting))
