@@ -15,7 +15,7 @@ use crate::api::link::{self, Assignment, Desktop, FromScreen, HomeStatus, Screen
 use crate::badge::Badges;
 use crate::inventory::{self, Inventory, Saved};
 use crate::machine::Machine;
-use crate::store::config::Config;
+
 use crate::system::event_loop::{Job, when_ready};
 use crate::system::process::{self, Exit, Lifetime, Signaller, Spec};
 use crate::system::{sandbox, ui_program};
@@ -38,7 +38,7 @@ type Queue = RefCell<VecDeque<Encoded>>;
 #[derive(Clone)]
 pub struct Encoded {
     state: Option<&'static str>,
-    bytes: Rc<[u8]>,
+    bytes: Rc<Vec<u8>>,
 }
 
 impl Encoded {
@@ -99,15 +99,18 @@ impl Link {
     }
 
     /// Tells it which screen to be, unless it has been told.
-    pub fn prepare(&mut self, assignment: Assignment, config: &Config, is_renewal: bool) {
+    pub fn prepare(&mut self, assignment: Assignment, inventory: &Inventory, is_renewal: bool) {
         if self.assignment.is_none() {
             self.assignment = Some(assignment.clone());
-            let preferences = self.told.first_preferences(config);
+            let preferences = self.told.first_preferences(&inventory.config);
             self.send(&ToScreen::Prepare {
                 assignment,
                 preferences,
                 is_renewal,
             });
+            if let Some(message) = self.told.about_icons(inventory) {
+                self.send(&message);
+            }
         }
     }
 

@@ -131,14 +131,17 @@ impl Told {
         self.changes_done += 1;
     }
 
+    pub fn about_icons(&mut self, inventory: &Inventory) -> Option<Message<'static>> {
+        let icons = (inventory.icons.revision, inventory.icons.theme.clone());
+        news(&mut self.icons, icons).map(|(_, theme)| ToScreen::Icons(theme))
+    }
+
     pub fn about_files<'a>(
         &mut self,
         screen: Screen,
         inventory: &'a Inventory,
     ) -> Vec<Message<'a>> {
-        let mut messages = Vec::new();
-        let icons = (inventory.icons.revision, inventory.icons.theme.clone());
-        messages.extend(news(&mut self.icons, icons).map(|(_, theme)| ToScreen::Icons(theme)));
+        let mut messages = Vec::from_iter(self.about_icons(inventory));
         messages.extend(
             news(&mut self.preferences, preferences(&inventory.config)).map(ToScreen::Preferences),
         );

@@ -49,7 +49,7 @@ pub async fn run() -> Result<(), String> {
         session: is_in_session().await,
         compositor: Default::default(),
     };
-    link.prepare(assignment, &inventory.config, false);
+    link.prepare(assignment, &inventory, false);
     link.send_files(&inventory);
     link.send(&ToScreen::Show);
     let _following = inbox.of(Input::Files).forward(updates);

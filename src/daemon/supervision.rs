@@ -267,7 +267,7 @@ impl Supervision {
             .runs
             .links()
             .any(|(_, old)| old.is_outdated && old.assignment.as_ref() == Some(&assignment));
-        link.prepare(assignment, &around.inventory.config, is_renewal);
+        link.prepare(assignment, &around.inventory, is_renewal);
         link.send_files(&around.inventory);
         link.send_session(
             &around.desktop,
@@ -291,7 +291,7 @@ impl Supervision {
             self.assignment_for(&self.supervisor.primary_target(&home), around)
             && let Some(standby) = &mut self.runs.standby
         {
-            standby.prepare(assignment, &around.inventory.config, false);
+            standby.prepare(assignment, &around.inventory, false);
         }
     }
 

@@ -147,12 +147,9 @@ fn keep_reading(mut watcher: Watcher, reads: &Receiver<Read>, updates: &Sender<U
         });
         inventory
     };
-    let early = publish(Inventory::without_entries().into(), Vec::new());
+    let early = publish(Inventory::without_entries().with_icons().into(), Vec::new());
     let mut last = publish(
-        Arc::unwrap_or_clone(early)
-            .with_entries()
-            .with_icons()
-            .into(),
+        Arc::unwrap_or_clone(early).with_entries().into(),
         Vec::new(),
     );
     // The cache can wait until the first screen is up. New watches bring on another scan, which writes it.
