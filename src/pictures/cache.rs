@@ -100,7 +100,7 @@ pub(super) fn share(job: &PaintJob, pixels: &[u8]) -> Option<File> {
 
 /// False if the cache cannot be written, which only makes the next start slower.
 pub fn store(path: &PathBuf, job: &PaintJob, pixels: &[u8]) -> bool {
-    let draft = path.with_extension(std::process::id().to_string());
+    let draft = path.with_extension(format!("{:08x}", glib::random_int()));
     let mut tail = crc32fast::hash(pixels).to_le_bytes().to_vec();
     tail.resize(tail_length(job), 0);
     let stored = fs::create_dir_all(folder())

@@ -22,10 +22,9 @@ fn this_program() -> PathBuf {
     "/proc/self/exe".into()
 }
 
-/// With nothing cached, the helpers can start while GTK does.
+/// With nothing cached, the helper can start while GTK does.
 pub fn warm_up_if_cold() {
     if doorsill::pictures::cache::is_new() {
-        wallpaper::warm_up();
         icons::warm_up();
     }
 }

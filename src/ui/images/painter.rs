@@ -7,7 +7,7 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 
 use doorsill::api::link;
-use doorsill::pictures::{IN_CACHE, PaintJob, Source, cache};
+use doorsill::pictures::{IN_CACHE, PaintJob, Painting, Source, cache};
 use doorsill::system::files::MIB;
 use gtk::cairo::{Context, Format, ImageSurface, ImageSurfaceDataOwned};
 use gtk::gdk_pixbuf::{InterpType, Pixbuf};
@@ -36,16 +36,9 @@ pub fn serve() -> io::Result<()> {
     );
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
     for (count, job) in std::iter::from_fn(|| link::decode::<PaintJob>(&socket).ok()).enumerate() {
-        // Named first: if the source changes while we draw, the pixels must not get the new name.
-        let name = cache::path(&job);
-        match paint(&job) {
-            Ok(pixels)
-                if name.is_some_and(|name| cache::store(&name, &job, &pixels))
-                    && job.source.is_opaque() =>
-            {
-                (&socket).write_all(&IN_CACHE.to_ne_bytes())?;
-            }
-            Ok(pixels) => {
+        match paint_and_store(&job) {
+            Ok(None) => (&socket).write_all(&IN_CACHE.to_ne_bytes())?,
+            Ok(Some(pixels)) => {
                 (&socket).write_all(&0_u16.to_ne_bytes())?;
                 (&socket).write_all(&pixels)?;
             }
@@ -60,6 +53,25 @@ pub fn serve() -> io::Result<()> {
         }
     }
     Ok(())
+}
+
+/// A bundled wallpaper is drawn from no file, so it needs no process of its own. It takes long, so use a thread.
+pub fn paint_art(job: PaintJob) -> Option<Painting> {
+    let painting = match paint_and_store(&job).ok()? {
+        Some(pixels) => Painting::Pixels(job, pixels.to_vec()),
+        None => Painting::Stored(job),
+    };
+    cache::prune();
+    Some(painting)
+}
+
+/// `None` for a wallpaper that is in the cache now.
+fn paint_and_store(job: &PaintJob) -> Result<Option<ImageSurfaceDataOwned>, Box<dyn Error>> {
+    // Named first: if the source changes while we draw, the pixels must not get the new name.
+    let name = cache::path(job);
+    let pixels = paint(job)?;
+    let is_stored = name.is_some_and(|name| cache::store(&name, job, &pixels));
+    Ok((!is_stored || !job.source.is_opaque()).then_some(pixels))
 }
 
 fn paint(job: &PaintJob) -> Result<ImageSurfaceDataOwned, Box<dyn Error>> {

@@ -11,7 +11,7 @@ use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk};
 
 use super::picture::Picture;
-use super::{CACHE_PATIENCE, SCENES, this_program};
+use super::{CACHE_PATIENCE, SCENES, painter, this_program};
 use crate::canvas::Canvas;
 use crate::pending::Pending;
 use crate::wayland::{Crop, Underlay};
@@ -185,15 +185,6 @@ fn make_clear(window: &gtk::Window) {
     gtk::style_context_add_provider_for_display(&WidgetExt::display(window), &provider, priority);
 }
 
-pub fn warm_up() {
-    QUEUE.with(|queue| {
-        queue.warm_up(Source::Art {
-            scene: 0,
-            dark: false,
-        })
-    });
-}
-
 fn read(painting: Painting, is_mapped: bool) -> Option<Loaded> {
     match is_mapped {
         true => painting.file().map(Loaded::File),
@@ -202,6 +193,10 @@ fn read(painting: Painting, is_mapped: bool) -> Option<Loaded> {
 }
 
 async fn paint(job: PaintJob, dark: bool, is_mapped: bool) -> (Option<Loaded>, Option<String>) {
+    if matches!(job.source, Source::Art { .. }) {
+        let draw = move || read(painter::paint_art(job)?, is_mapped);
+        return (on_thread(draw).await, None);
+    }
     let queue = QUEUE.with(|queue| Queue::clone(queue));
     let (painting, failure) = queue.paint_wallpaper(job, dark).await;
     (on_thread(move || read(painting?, is_mapped)).await, failure)
