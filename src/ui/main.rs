@@ -87,10 +87,7 @@ fn serve(app_id: &str) -> Result<(), String> {
                 _ => link::send(&FromScreen::Quit),
             });
         let view = screens::build(&assignment, pane);
-        // Styles and fonts can be loaded while the daemon is still reading entries, or else while icons are.
-        if messages.is_empty() {
-            pane.content.measure(gtk::Orientation::Vertical, -1);
-        }
+        let mut is_measured = false;
         while let Ok(message) = messages.recv().await {
             if let Some(has_come) = late_reader.take_if(|_| matches!(message, ToScreen::Show)) {
                 glib::spawn_future_local(async {
@@ -104,6 +101,10 @@ fn serve(app_id: &str) -> Result<(), String> {
                 message => deliver(pane, view, message),
             }
             pane.draw_hints();
+            // Styles and fonts can be loaded while the daemon is still reading entries, or else while icons are.
+            if !std::mem::replace(&mut is_measured, true) && messages.is_empty() {
+                pane.content.measure(gtk::Orientation::Vertical, -1);
+            }
         }
     });
     Ok(())

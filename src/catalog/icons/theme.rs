@@ -55,6 +55,14 @@ impl IconThemes {
         }
     }
 
+    /// Opens the themes that nearly every search reaches, which is all but the last resort.
+    pub fn open(&self) {
+        let usual = self.themes.split_last().map_or(&[][..], |(_, usual)| usual);
+        for (place, opened) in usual.iter().flat_map(|theme| &theme.places) {
+            opened.get_or_init(|| ThemeFolder::open(&host::local(place)));
+        }
+    }
+
     /// The file for an entry's `Icon` value, at a size in logical pixels. The path is one that we can open.
     pub fn find(&self, icon: &str, size: i32, scale: i32) -> Option<PathBuf> {
         if let Some(path) = Self::path_in(icon) {

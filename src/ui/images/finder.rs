@@ -1,11 +1,15 @@
 //! Finds icons in the theme and in the cache, on a thread, since both are on disk.
 
+use std::collections::HashMap;
+use std::path::PathBuf;
 use std::sync::mpsc;
 
 use doorsill::catalog::icons::IconThemes;
 use doorsill::pictures::{PaintJob, Source, cache};
 
 use crate::pending::Pending;
+
+const MAX_KNOWN: usize = 1000;
 
 pub enum Found {
     Nothing,
@@ -14,7 +18,62 @@ pub enum Found {
     File(PaintJob),
 }
 
-type Errand = Box<dyn FnOnce(&mut Option<IconThemes>) + Send>;
+/// An icon at a size in logical pixels, and the pixels to one of those.
+#[derive(Clone, Eq, Hash, PartialEq)]
+pub struct Wanted {
+    pub name: String,
+    pub size: i32,
+    pub scale: i32,
+}
+
+/// What the thread has learnt so far.
+#[derive(Default)]
+struct Knowledge {
+    theme: String,
+    themes: Option<IconThemes>,
+    files: HashMap<Wanted, PathBuf>,
+}
+
+impl Knowledge {
+    fn themes(&mut self) -> &IconThemes {
+        self.themes
+            .get_or_insert_with(|| IconThemes::load(&self.theme))
+    }
+
+    fn source(&mut self, wanted: &Wanted) -> Option<Source> {
+        if wanted.name == doorsill::APP_ID {
+            return Some(Source::OwnIcon);
+        }
+        if let Some(path) = self.files.get(wanted) {
+            return Some(Source::Icon(path.clone()));
+        }
+        let path = self.themes().find(&wanted.name, wanted.size, wanted.scale);
+        // A job can carry only text.
+        let path = path.filter(|path| path.to_str().is_some())?;
+        if self.files.len() >= MAX_KNOWN {
+            self.files.clear();
+        }
+        self.files.insert(wanted.clone(), path.clone());
+        Some(Source::Icon(path))
+    }
+
+    fn find(&mut self, wanted: &Wanted) -> Found {
+        let Some(source) = self.source(wanted) else {
+            return Found::Nothing;
+        };
+        let job = PaintJob {
+            source,
+            width: wanted.size * wanted.scale,
+            height: wanted.size * wanted.scale,
+        };
+        match cache::load(&job) {
+            Some(pixels) => Found::Cached(job, pixels),
+            None => Found::File(job),
+        }
+    }
+}
+
+type Errand = Box<dyn FnOnce(&mut Knowledge) + Send>;
 
 pub struct Finder(mpsc::Sender<Errand>);
 
@@ -22,46 +81,41 @@ impl Finder {
     pub fn start() -> Self {
         let (sender, errands) = mpsc::channel::<Errand>();
         std::thread::spawn(move || {
-            let mut themes = None;
+            let mut knowledge = Knowledge::default();
             for errand in errands {
-                errand(&mut themes);
+                errand(&mut knowledge);
             }
         });
         Self(sender)
     }
 
-    pub fn forget_themes(&self) {
-        let _ = self.0.send(Box::new(|themes| *themes = None));
+    fn send(&self, errand: impl FnOnce(&mut Knowledge) + Send + 'static) {
+        let _ = self.0.send(Box::new(errand));
     }
 
-    pub fn find(&self, theme: &str, name: &str, size: i32, scale: i32) -> Pending<Found> {
+    /// Forgets all that it has found, and looks in this theme from now on.
+    pub fn start_over(&self, theme: String) {
+        self.send(|knowledge| {
+            *knowledge = Knowledge {
+                theme,
+                ..Knowledge::default()
+            }
+        });
+    }
+
+    /// Reads the themes' indexes, which the first search would have to.
+    pub fn open_themes(&self) {
+        self.send(|knowledge| knowledge.themes().open());
+    }
+
+    /// Finds the icon's file, so that a later search has only to read the pixels.
+    pub fn locate(&self, wanted: Wanted) {
+        self.send(move |knowledge| drop(knowledge.source(&wanted)));
+    }
+
+    pub fn find(&self, wanted: Wanted) -> Pending<Found> {
         let (pending, deliver) = Pending::new();
-        let theme = theme.to_owned();
-        let name = name.to_owned();
-        let _ = self.0.send(Box::new(move |themes| {
-            let source = if name == doorsill::APP_ID {
-                Some(Source::OwnIcon)
-            } else {
-                let path = themes
-                    .get_or_insert_with(|| IconThemes::load(&theme))
-                    .find(&name, size, scale);
-                // A job can carry only text.
-                path.filter(|path| path.to_str().is_some())
-                    .map(Source::Icon)
-            };
-            let Some(source) = source else {
-                return deliver(Found::Nothing);
-            };
-            let job = PaintJob {
-                source,
-                width: size * scale,
-                height: size * scale,
-            };
-            deliver(match cache::load(&job) {
-                Some(pixels) => Found::Cached(job, pixels),
-                None => Found::File(job),
-            });
-        }));
+        self.send(move |knowledge| deliver(knowledge.find(&wanted)));
         pending
     }
 }

@@ -10,7 +10,7 @@ use doorsill::system::event_loop::Job;
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk, pango};
 
-use super::finder::{Finder, Found};
+use super::finder::{Finder, Found, Wanted};
 use super::picture::Picture;
 use super::{CACHE_PATIENCE, this_program};
 use crate::pending::Pending;
@@ -38,9 +38,6 @@ pub struct Icon {
     app_name: String,
 }
 
-/// An icon's name, and its size in device pixels.
-type Key = (String, i32);
-
 #[derive(Clone)]
 enum IconState {
     Ready(Picture),
@@ -58,9 +55,9 @@ struct Slot {
 
 struct Icons {
     theme: RefCell<String>,
-    finder: LazyCell<Finder>,
+    finder: Finder,
     queue: LazyCell<Queue>,
-    slots: RefCell<HashMap<Key, Slot>>,
+    slots: RefCell<HashMap<Wanted, Slot>>,
     clock: Cell<u64>,
     /// The disk has let one frame wait, and no other does until it answers.
     is_stalled: Cell<bool>,
@@ -72,18 +69,23 @@ struct Icons {
 thread_local! {
     static ICONS: Icons = Icons {
         theme: RefCell::default(),
-        finder: LazyCell::new(Finder::start),
+        finder: Finder::start(),
         queue: LazyCell::new(|| Queue::new(PAINT_LIMIT, this_program)),
         slots: RefCell::default(),
         clock: Cell::new(0),
         is_stalled: Cell::new(false),
-unpainted: Cell::new(0),
-gathering: RefCell::default(),
+        unpainted: Cell::new(0),
+        gathering: RefCell::default(),
     };
 }
 
 pub fn warm_up() {
     ICONS.with(|icons| icons.queue.warm_up(Source::OwnIcon));
+}
+
+/// Gets ready to look for the icons of many apps.
+pub fn open_themes() {
+    ICONS.with(|icons| icons.finder.open_themes());
 }
 
 pub fn set_theme(name: String) {
@@ -99,12 +101,21 @@ pub fn refresh() {
         std::iter::successors(widget.first_child(), WidgetExt::next_sibling)
             .for_each(|child| redraw(&child));
     }
-    let forgotten = ICONS.with(|icons| icons.slots.take());
-    if forgotten.is_empty() {
-        return;
+    let forgotten = ICONS.with(|icons| {
+        icons.finder.start_over(icons.theme.borrow().clone());
+        icons.slots.take()
+    });
+    if !forgotten.is_empty() {
+        gtk::Window::list_toplevels().iter().for_each(redraw);
     }
-    ICONS.with(|icons| icons.finder.forget_themes());
-    gtk::Window::list_toplevels().iter().for_each(redraw);
+}
+
+fn wanted(widget: &gtk::Widget, name: &str, size: i32) -> Wanted {
+    Wanted {
+        name: name.to_owned(),
+        size: zoom::zoomed(size),
+        scale: widget.scale_factor(),
+    }
 }
 
 impl Slot {
@@ -123,7 +134,7 @@ impl Slot {
 
 impl Icons {
     /// Starts looking for the icon, unless it is known.
-    fn request(&self, widget: &gtk::Widget, name: &str, size: i32) -> Key {
+    fn request(&self, widget: &gtk::Widget, name: &str, size: i32) -> Wanted {
         let mut slots = self.slots.borrow_mut();
         let now = self.clock.get() + 1;
         self.clock.set(now);
@@ -132,12 +143,9 @@ impl Icons {
             let median = *times.select_nth_unstable(MAX_KEPT / 2).1;
             slots.retain(|_, slot| slot.last_used >= median || !slot.waiting.is_empty());
         }
-        let size = zoom::zoomed(size);
-        let key = (name.to_owned(), size * widget.scale_factor());
+        let key = wanted(widget, name, size);
         let slot = slots.entry(key.clone()).or_insert_with(|| {
-            let search = self
-                .finder
-                .find(&self.theme.borrow(), name, size, widget.scale_factor());
+            let search = self.finder.find(key.clone());
             let done = search.done();
             let key = key.clone();
             glib::spawn_future_local(async move {
@@ -158,7 +166,7 @@ impl Icons {
         key
     }
 
-    fn take_found(&self, key: &Key, patience: Duration) {
+    fn take_found(&self, key: &Wanted, patience: Duration) {
         let mut slots = self.slots.borrow_mut();
         let Some(slot) = slots.get_mut(key) else {
             return;
@@ -276,6 +284,15 @@ impl Icon {
     /// Gets the icon into memory ahead of the first frame.
     pub fn preload(&self, widget: &impl IsA<gtk::Widget>, size: i32) {
         ICONS.with(|icons| icons.request(widget.as_ref(), &self.name, size));
+    }
+
+    /// Finds its file, and leaves the pixels on disk.
+    pub fn locate(&self, widget: &impl IsA<gtk::Widget>, size: i32) {
+        ICONS.with(|icons| {
+            icons
+                .finder
+                .locate(wanted(widget.as_ref(), &self.name, size))
+        });
     }
 
     pub fn draw(

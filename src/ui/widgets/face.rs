@@ -9,7 +9,7 @@ use doorsill::text::plain;
 use doorsill::tr;
 use doorsill::widget::Kind;
 use gtk::prelude::*;
-use gtk::{gdk, graphene, pango};
+use gtk::{gdk, graphene};
 
 use crate::images::icons::{Icon, fill_rounded};
 
@@ -127,14 +127,14 @@ impl Face {
         )
     }
 
-    /// A label has two lines. The package gets the second, so that a long name cannot cut it off.
-    pub(super) fn write_label(&self, label: &pango::Layout) {
+    /// The text, and the lines that each paragraph may take. A label has two. The package gets the second, so that a
+    /// long name cannot cut it off.
+    pub(super) fn label(&self) -> (String, i32) {
         let name = plain(&self.name);
-        label.set_height(if self.package.is_some() { -1 } else { -2 });
-        label.set_text(&self.package.map_or_else(
-            || name.clone(),
-            |package| format!("{name}\n({})", package.name()),
-        ));
+        match self.package {
+            Some(package) => (format!("{name}\n({})", package.name()), 1),
+            None => (name, 2),
+        }
     }
 
     /// Each icon with its offset and size, in a square of side `size`.

@@ -5,6 +5,7 @@ mod badge;
 mod clock;
 mod face;
 mod glyph;
+pub mod labels;
 mod sheets;
 mod slider;
 mod spinner;

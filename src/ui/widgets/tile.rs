@@ -7,6 +7,7 @@ use gtk::prelude::*;
 use gtk::subclass::prelude::*;
 use gtk::{gdk, graphene, pango};
 
+use super::labels::Label;
 use super::{Face, Form};
 use crate::images::icons::fill_rounded;
 use crate::metrics::TILE_PADDING;
@@ -19,8 +20,6 @@ mod imp {
         pub face: RefCell<Option<Face>>,
         pub icon_size: Cell<i32>,
         pub labelled: Cell<bool>,
-        pub line_height: Cell<i32>,
-        pub label: RefCell<Option<pango::Layout>>,
     }
 
     #[glib::object_subclass]
@@ -85,36 +84,43 @@ impl Tile {
         }
         super::set_name(self, &face.full_name());
         super::set_description(self, &face.description());
-        if let Some(label) = &*imp.label.borrow() {
-            face.write_label(label);
-        }
+
         // The icons are looked for on a thread, while the frame is laid out.
         face.preload(self, icon_size);
         imp.face.replace(Some(face));
         self.queue_draw();
     }
 
-    fn label(&self, face: &Face, width: i32) -> pango::Layout {
-        let mut kept = self.imp().label.borrow_mut();
-        let label = kept.get_or_insert_with(|| {
-            let label = self.create_pango_layout(None);
-            face.write_label(&label);
-            label.set_alignment(pango::Alignment::Center);
-            label.set_wrap(pango::WrapMode::WordChar);
-            label.set_ellipsize(pango::EllipsizeMode::End);
-            label
-        });
-        label.set_width(width * pango::SCALE);
-        // Scripts differ in how tall their fonts are, and two lines of any must fit the tile.
-        let line = (self.height() - self.imp().icon_size.get() - 2 * TILE_PADDING - 4) / 2;
-        if self.imp().line_height.replace(line) != line {
-            let attributes = pango::AttrList::new();
-            attributes.insert(pango::AttrInt::new_line_height_absolute(
-                line * pango::SCALE,
-            ));
-            label.set_attributes(Some(&attributes));
+    fn margin(&self) -> i32 {
+        if self.width() > 100 { 6 } else { 2 }
+    }
+
+    /// Does what showing `face` on a tile like this one would take longest over, short of holding its icon in memory.
+    pub fn prepare_for(&self, face: &Face) {
+        self.label(face);
+        if let (ItemId::App(_), [icon]) = (&face.item, &face.icons[..]) {
+            icon.locate(self, self.imp().icon_size.get());
         }
-        label.clone()
+    }
+
+    fn label(&self, face: &Face) -> pango::Layout {
+        let (text, lines) = face.label();
+        let label = Label {
+            text,
+            lines,
+            width: self.width() - 2 * self.margin(),
+            // Scripts differ in how tall their fonts are, and two lines of any must fit the tile.
+            line_height: (self.height() - self.imp().icon_size.get() - 2 * TILE_PADDING - 4) / 2,
+        };
+        label.laid_out(self)
+    }
+
+    /// Whether it has been given its size, and shows an icon above a name.
+    pub fn is_labelled(&self) -> bool {
+        let face = self.imp().face.borrow();
+        self.imp().labelled.get()
+            && self.width() > 0
+            && face.as_ref().is_some_and(|face| face.form == Form::Icon)
     }
 
     fn draw(&self, snapshot: &gtk::Snapshot) {
@@ -144,11 +150,10 @@ impl Tile {
             fill_rounded(snapshot, &dot, 2.5, colour);
         }
         if imp.labelled.get() {
-            let margin = if self.width() > 100 { 6 } else { 2 };
-            let label = self.label(face, self.width() - 2 * margin);
+            let label = self.label(face);
             snapshot.save();
             snapshot.translate(&graphene::Point::new(
-                margin as f32,
+                self.margin() as f32,
                 (top + size + TILE_PADDING) as f32,
             ));
             if colour.green() > 0.5 {

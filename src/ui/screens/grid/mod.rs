@@ -332,6 +332,7 @@ impl View for Grid {
                     doorsill::system::process::trim_memory();
                 });
             }
+            ToScreen::Icons(_) => icons::open_themes(),
             ToScreen::Preferences(_) => self.follow_limits(),
             ToScreen::Machine(machine)
                 if machine.has_any() != self.state().places().limits.has_status =>

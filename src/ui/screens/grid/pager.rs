@@ -2,6 +2,7 @@
 //! and the one that is sliding in or out.
 
 use std::cell::{Cell, OnceCell, RefCell};
+use std::time::Duration;
 
 use doorsill::grid::{self, Board, HIT_SLICES};
 use gtk::prelude::*;
@@ -10,7 +11,7 @@ use gtk::{Orientation, graphene, gsk};
 
 use super::inlay::{Inlay, Press};
 use crate::metrics::PageShape;
-use crate::widgets::{Face, Form, Tile};
+use crate::widgets::{Face, Form, Tile, labels};
 
 const SLIDE_MICROSECONDS: f64 = 220_000.0;
 /// Of a result beneath the apps.
@@ -229,6 +230,28 @@ impl Pager {
         let beside = [self.page().checked_sub(1), Some(self.page() + 1)];
         for (face, _) in beside.into_iter().flatten().flat_map(&feed.page) {
             face.preload(self, self.imp().shape.get().icon);
+        }
+    }
+
+    /// Prepares for the tiles of all pages, since a key may bring up any: a page at a time, while nothing else is due.
+    pub async fn prepare_all(&self) {
+        let Some(feed) = self.imp().feed.get() else {
+            return;
+        };
+        let Some(model) = self.tiles().into_iter().find(Tile::is_labelled) else {
+            return;
+        };
+        let mut count = 0;
+        for page in 0..self.pages() {
+            glib::timeout_future_with_priority(glib::Priority::LOW, Duration::ZERO).await;
+            let faces = (feed.page)(page).into_iter().map(|(face, _)| face);
+            for face in faces.filter(|face| face.form == Form::Icon) {
+                model.prepare_for(&face);
+                count += 1;
+            }
+            if count >= labels::AHEAD {
+                break;
+            }
         }
     }
 

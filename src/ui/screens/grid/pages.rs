@@ -100,8 +100,13 @@ impl Pages {
         }
         self.draw_dots(board, grid);
         let pager = self.pager.clone();
+        let look_ahead = async move {
+            glib::timeout_future(LULL).await;
+            pager.look_ahead();
+            pager.prepare_all().await;
+        };
         self.looking_ahead
-            .set((board.pages() > 1).then(|| Job::after(LULL, move || pager.look_ahead())));
+            .set((board.pages() > 1).then(|| Job::spawn(look_ahead)));
     }
 
     fn draw_dots(&self, board: &Board, grid: &'static Grid) {
