@@ -1,9 +1,10 @@
 //! A picture on a subsurface beneath a window. The compositor maps its file, so that we neither hold nor repaint it.
 
+use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::fs::File;
 use std::os::fd::AsRawFd;
-use std::ptr::{null, null_mut};
+use std::ptr::null;
 use std::rc::Rc;
 
 use glib::translate::ToGlibPtr;
@@ -40,6 +41,10 @@ const GLOBALS: [(&CStr, u32); 3] = [
 
 unsafe extern "C" {
     fn gdk_wayland_display_get_wl_display(display: *mut gdk::ffi::GdkDisplay) -> Proxy;
+    fn gdk_wayland_display_query_registry(
+        display: *mut gdk::ffi::GdkDisplay,
+        interface: *const c_char,
+    ) -> c_int;
 }
 
 /// The part of a file's picture that shows, in its own pixels.
@@ -76,6 +81,9 @@ impl Drop for Object {
     }
 }
 
+/// As in `GLOBALS`. The compositor announces them before it lets a window draw, so nothing waits for them.
+type Globals = [Cell<Option<Proxy>>; 3];
+
 /// The fields drop in the order that the protocol wants.
 struct Laid {
     _subsurface: Object,
@@ -86,8 +94,7 @@ struct Laid {
 
 pub struct Underlay {
     library: Library,
-    /// As in `GLOBALS`.
-    globals: [Proxy; 3],
+    globals: &'static Globals,
     laid: Option<Laid>,
 }
 
@@ -100,24 +107,19 @@ struct RegistryListener(
 static LISTENER: RegistryListener = RegistryListener(on_global, on_removal);
 
 extern "C" fn on_global(
-    found: *mut c_void,
-    _: Proxy,
+    globals: *mut c_void,
+    registry: Proxy,
     number: u32,
-    interface: *const c_char,
+    name: *const c_char,
     version: u32,
 ) {
-    // SAFETY: `bind_globals` passes this array, and libwayland a C string.
-    let (found, interface) = unsafe {
-        (
-            &mut *found.cast::<[Option<u32>; 3]>(),
-            CStr::from_ptr(interface),
-        )
-    };
-    if let Some(at) = GLOBALS
-        .iter()
-        .position(|(name, least)| *name == interface && version >= *least)
-    {
-        found[at] = Some(number);
+    // SAFETY: `Underlay::new` passes these, which live for good, and libwayland a C string.
+    let (globals, name) = unsafe { (&*globals.cast::<Globals>(), CStr::from_ptr(name)) };
+    for (&(wanted, least), global) in GLOBALS.iter().zip(globals) {
+        if wanted == name && version >= least && global.get().is_none() {
+            // SAFETY: the registry has just announced it.
+            global.set(unsafe { bind(registry, number, wanted, least) });
+        }
     }
 }
 
@@ -129,75 +131,41 @@ fn interface(name: &CStr) -> Option<Interface> {
     unsafe { symbol(&name) }
 }
 
-/// It asks on a queue of its own, so that none of GTK's events is handled meanwhile.
-///
 /// # Safety
-/// `display` must be a `wl_display`.
-unsafe fn bind_globals(library: Library, display: Proxy) -> Option<[Proxy; 3]> {
-    // SAFETY: these are the functions' types and the requests' arguments. `found` outlives the registry.
-    unsafe {
-        let create_queue: unsafe extern "C" fn(Proxy) -> Proxy =
-            symbol(c"wl_display_create_queue")?;
-        let destroy_queue: unsafe extern "C" fn(Proxy) = symbol(c"wl_event_queue_destroy")?;
-        let set_queue: unsafe extern "C" fn(Proxy, Proxy) = symbol(c"wl_proxy_set_queue")?;
-        let round_trip: unsafe extern "C" fn(Proxy, Proxy) -> c_int =
-            symbol(c"wl_display_roundtrip_queue")?;
-        let bind: unsafe extern "C" fn(Proxy, u32, Interface, u32, ...) -> Proxy =
+/// The `wl_registry` must have a global of this number and name, in this version at least.
+unsafe fn bind(registry: Proxy, number: u32, name: &CStr, version: u32) -> Option<Proxy> {
+    // SAFETY: this is the function's type, and these are the request's arguments.
+    let proxy = unsafe {
+        let construct: unsafe extern "C" fn(Proxy, u32, Interface, u32, ...) -> Proxy =
             symbol(c"wl_proxy_marshal_constructor_versioned")?;
-        let registry = (library.construct)(
-            display,
-            DISPLAY_GET_REGISTRY,
-            interface(c"wl_registry")?,
-            NEW,
-        );
-        let queue = create_queue(display);
-        if registry.is_null() || queue.is_null() {
-            return None;
-        }
-        let mut found = [None::<u32>; 3];
-        set_queue(registry, queue);
-        (library.listen)(
-            registry,
-            (&raw const LISTENER).cast(),
-            (&raw mut found).cast(),
-        );
-        round_trip(display, queue);
-        // New objects take their maker's queue, and GTK's discards events that nobody listens to.
-        set_queue(registry, null_mut());
-        let [compositor, subcompositor, shm] = std::array::from_fn(|at| {
-            let (name, version) = GLOBALS[at];
-            let proxy = bind(
-                registry,
-                REGISTRY_BIND,
-                interface(name)?,
-                version,
-                found[at]?,
-                name.as_ptr(),
-                version,
-                NEW,
-            );
-            Some(proxy).filter(|proxy| !proxy.is_null())
-        });
-        (library.destroy)(registry);
-        destroy_queue(queue);
-        Some([compositor?, subcompositor?, shm?])
-    }
+        let interface = interface(name)?;
+        construct(registry, REGISTRY_BIND, interface, version, number, name.as_ptr(), version, NEW)
+    };
+    Some(proxy).filter(|proxy| !proxy.is_null())
 }
 
 impl Underlay {
-    /// `None` on any display but Wayland.
+    /// `None` on any display but Wayland, and where the compositor has no subsurfaces.
     pub fn new(display: &gdk::Display) -> Option<Self> {
         if !super::is_in_use(display) {
             return None;
         }
         let library = Library::find()?;
-        // SAFETY: the display is a Wayland one, and alive.
-        let globals = unsafe {
-            bind_globals(
-                library,
-                gdk_wayland_display_get_wl_display(display.to_glib_none().0),
-            )?
-        };
+        let display = display.to_glib_none().0;
+        let globals: &Globals = Box::leak(Box::default());
+        // SAFETY: the display is a Wayland one, and alive. The request's one argument is the new object.
+        unsafe {
+            let is_offered = |(name, _): &(&CStr, u32)| gdk_wayland_display_query_registry(display, name.as_ptr()) != 0;
+            GLOBALS.iter().all(is_offered).then_some(())?;
+            let registry = (library.construct)(
+                gdk_wayland_display_get_wl_display(display),
+                DISPLAY_GET_REGISTRY,
+                interface(c"wl_registry")?,
+                NEW,
+            );
+            (!registry.is_null()).then_some(())?;
+            (library.listen)(registry, (&raw const LISTENER).cast(), (&raw const *globals).cast());
+        }
         Some(Self {
             library,
             globals,
@@ -250,7 +218,7 @@ impl Underlay {
         let Library {
             send, construct, ..
         } = self.library;
-        let [compositor, subcompositor, _] = self.globals;
+        let (compositor, subcompositor) = (self.globals[0].get()?, self.globals[1].get()?);
         // SAFETY: these are the requests' arguments.
         unsafe {
             let surface = self.own(
@@ -316,7 +284,7 @@ impl Underlay {
         // SAFETY: these are the requests' arguments, and libwayland copies the descriptor.
         unsafe {
             let pool = construct(
-                self.globals[2],
+                self.globals[2].get()?,
                 SHM_CREATE_POOL,
                 interface(c"wl_shm_pool")?,
                 NEW,
