@@ -4,19 +4,17 @@
 
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::{Read, Write};
+use std::io::Write;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::PathBuf;
 
-use super::{PaintJob, Source};
+use super::{PaintJob, Source, seal};
 use crate::system::dirs;
 use crate::system::display::layers;
 use crate::system::files::{self, MIB, Stamp};
 
 /// Beyond this size, the files written longest ago are removed.
 const MAX_BYTES: u64 = 256 * MIB;
-/// This much stays in the processor's cache between being read and being summed.
-const CHUNK: usize = 128 * 1024;
 /// Stands for the code that draws, so that a change to it makes new names.
 const RECIPE: &str = env!("DOORSILL_RECIPE");
 
@@ -68,26 +66,14 @@ pub fn open(job: &PaintJob) -> Option<File> {
 
 /// A compositor maps only what it may write to.
 fn open_own(job: &PaintJob) -> Option<File> {
-    let mut options = File::options();
-    let mut file = options
+    let file = File::options()
         .read(true)
         .write(true)
         .custom_flags(libc::O_NONBLOCK)
         .open(path(job)?)
         .ok()?;
-    if file.metadata().ok()?.len() != (job.length() + tail_length(job)) as u64 {
-        return None;
-    }
-    let mut sum = crc32fast::Hasher::new();
-    let mut chunk = vec![0; CHUNK];
-    for start in (0..job.length()).step_by(CHUNK) {
-        let part = &mut chunk[..CHUNK.min(job.length() - start)];
-        file.read_exact(part).ok()?;
-        sum.update(part);
-    }
-    let mut checksum = [0; 4];
-    file.read_exact(&mut checksum).ok()?;
-    (checksum == sum.finalize().to_le_bytes()).then_some(file)
+    let is_complete = file.metadata().ok()?.len() == (job.length() + tail_length(job)) as u64;
+    (is_complete && seal::is_whole(&file, job.length())).then_some(file)
 }
 
 /// The same from memory.

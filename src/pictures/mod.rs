@@ -5,6 +5,7 @@
 
 pub mod cache;
 mod queue;
+mod seal;
 pub mod still;
 
 use std::path::PathBuf;
