@@ -139,7 +139,16 @@ unsafe fn bind(registry: Proxy, number: u32, name: &CStr, version: u32) -> Optio
         let construct: unsafe extern "C" fn(Proxy, u32, Interface, u32, ...) -> Proxy =
             symbol(c"wl_proxy_marshal_constructor_versioned")?;
         let interface = interface(name)?;
-        construct(registry, REGISTRY_BIND, interface, version, number, name.as_ptr(), version, NEW)
+        construct(
+            registry,
+            REGISTRY_BIND,
+            interface,
+            version,
+            number,
+            name.as_ptr(),
+            version,
+            NEW,
+        )
     };
     Some(proxy).filter(|proxy| !proxy.is_null())
 }
@@ -155,7 +164,9 @@ impl Underlay {
         let globals: &Globals = Box::leak(Box::default());
         // SAFETY: the display is a Wayland one, and alive. The request's one argument is the new object.
         unsafe {
-            let is_offered = |(name, _): &(&CStr, u32)| gdk_wayland_display_query_registry(display, name.as_ptr()) != 0;
+            let is_offered = |(name, _): &(&CStr, u32)| {
+                gdk_wayland_display_query_registry(display, name.as_ptr()) != 0
+            };
             GLOBALS.iter().all(is_offered).then_some(())?;
             let registry = (library.construct)(
                 gdk_wayland_display_get_wl_display(display),
@@ -164,7 +175,11 @@ impl Underlay {
                 NEW,
             );
             (!registry.is_null()).then_some(())?;
-            (library.listen)(registry, (&raw const LISTENER).cast(), (&raw const *globals).cast());
+            (library.listen)(
+                registry,
+                (&raw const LISTENER).cast(),
+                (&raw const *globals).cast(),
+            );
         }
         Some(Self {
             library,

@@ -161,7 +161,7 @@ impl Pager {
         self.imp().page.get()
     }
 
-    fn pages(&self) -> usize {
+    pub fn pages(&self) -> usize {
         self.imp().pages.get().max(1)
     }
 

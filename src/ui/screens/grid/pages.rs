@@ -38,7 +38,7 @@ pub struct Pages {
     pub dots: gtk::Box,
     /// The page that the first dot stands for.
     first_dot: Rc<Cell<usize>>,
-    looking_ahead: Cell<Option<Job>>,
+    looking_ahead: Rc<Cell<Option<Job>>>,
 }
 
 impl Pages {
@@ -49,11 +49,19 @@ impl Pages {
             .build();
         let pager = Pager::new();
         widgets::set_name(&pager, name);
+        let looking_ahead = Rc::<Cell<_>>::default();
+        let later = Rc::downgrade(&looking_ahead);
+        // A screen that has waited behind another gets its sizes only now.
+        pager.connect_map(move |pager| {
+            if let Some(looking_ahead) = later.upgrade() {
+                looking_ahead.set(look_ahead(pager));
+            }
+        });
         Self {
             pager,
             dots,
             first_dot: Rc::default(),
-            looking_ahead: Cell::default(),
+            looking_ahead,
         }
     }
 
@@ -99,14 +107,7 @@ impl Pages {
             self.pager.turn_to(board.page());
         }
         self.draw_dots(board, grid);
-        let pager = self.pager.clone();
-        let look_ahead = async move {
-            glib::timeout_future(LULL).await;
-            pager.look_ahead();
-            pager.prepare_all().await;
-        };
-        self.looking_ahead
-            .set((board.pages() > 1).then(|| Job::spawn(look_ahead)));
+        self.looking_ahead.set(look_ahead(&self.pager));
     }
 
     fn draw_dots(&self, board: &Board, grid: &'static Grid) {
@@ -146,6 +147,17 @@ impl Pages {
             );
         }
     }
+}
+
+fn look_ahead(pager: &Pager) -> Option<Job> {
+    let pager = pager.clone();
+    (pager.pages() > 1).then(|| {
+        Job::spawn(async move {
+            glib::timeout_future(LULL).await;
+            pager.look_ahead();
+            pager.prepare_all().await;
+        })
+    })
 }
 
 fn scroller(grid: &'static Grid, sense: f64) -> gtk::EventControllerScroll {
