@@ -20,12 +20,14 @@ const FULL_HD: Point = (1920, 1080);
 const ULTRA_HD: Point = (3840, 2160);
 /// A screen with no new frame for this long is finished.
 const QUIET: Duration = Duration::from_millis(600);
+const SLIDE: Duration = Duration::from_millis(220);
 /// A lower buffer is a cursor, a panel or a placeholder, and no frame.
 const LOWEST_FRAME: u32 = 100;
 const FIRST: &str = "first frame, ms";
 const FINISHED: &str = "finished, ms";
 const KEY: &str = "key, ms";
 const TURN: &str = "turn, ms";
+const SLOWEST: &str = "slowest frame, ms";
 const HOME: &str = "Home, ms";
 const PSS: &str = "PSS, MB";
 const WAKE_UPS: &str = "wake-ups";
@@ -37,6 +39,10 @@ type Entrant<'a> = (String, Box<dyn Fn() -> Figures + 'a>);
 #[derive(Default)]
 struct Log {
     frames: Vec<Instant>,
+    /// When a frame callback last came, unless a frame has followed.
+    called: Option<Instant>,
+    /// The longest time from a callback to the frame that followed.
+    slowest: Duration,
     /// When the keyboard last went to a surface.
     focus: Option<Instant>,
 }
@@ -59,11 +65,14 @@ fn follow(output: PipeReader, log: &Mutex<Log>) {
         if let Some([buffer, _, _, height, ..]) = arguments(".create_buffer(new id ").as_deref() {
             heights.insert(buffer.to_string(), height.parse().unwrap_or(0));
         } else if let Some([buffer, ..]) = arguments(".attach(").as_deref() {
-            let is_frame = heights.get(*buffer) >= Some(&LOWEST_FRAME);
-            log.lock()
-                .unwrap()
-                .frames
-                .extend(is_frame.then(Instant::now));
+            if heights.get(*buffer) >= Some(&LOWEST_FRAME) {
+                let log = &mut *log.lock().unwrap();
+                log.frames.push(Instant::now());
+                let taken = log.called.take().map(|called| called.elapsed());
+                log.slowest = log.slowest.max(taken.unwrap_or_default());
+            }
+        } else if line.contains("-> wl_callback") && line.contains(".done(") {
+            log.lock().unwrap().called = Some(Instant::now());
         } else if line.contains("-> wl_keyboard") && line.contains(".enter(") {
             log.lock().unwrap().focus = Some(Instant::now());
         }
@@ -152,18 +161,29 @@ impl Track {
         );
     }
 
+    fn turn_pages(&self, figures: &mut Figures) {
+        let turn = |key| {
+            {
+                let log = &mut *self.log.lock().unwrap();
+                (log.called, log.slowest) = Default::default();
+            }
+            let frames = self.press(key);
+            assert!(frames.len() > 1, "the page did not slide");
+            let slowest = self.log.lock().unwrap().slowest.as_secs_f64() * 1e3;
+            (frames[frames.len() - 1] / frames.len() as f64, slowest)
+        };
+        let (means, slowest) = ["PageDown"; 3].map(turn).into_iter().unzip();
+        figures.extend([(TURN, median(means)), (SLOWEST, median(slowest))]);
+    }
+
     /// A page turn is timed in a start of its own, since it alone needs animations.
     fn doorsill_fully(&self) -> Figures {
         self.desk
             .set_interface("cursor-blink=false\nenable-animations=true");
-        let animated = self.doorsill(|track, figures| {
-            let turn = track.press("PageDown");
-            assert!(turn.len() > 1, "the page did not slide");
-            figures.insert(TURN, turn[turn.len() - 1] / turn.len() as f64);
-        });
+        let animated = self.doorsill(Self::turn_pages);
         self.desk.set_interface("cursor-blink=false");
         let mut figures = self.doorsill(Self::type_and_go_home);
-        figures.insert(TURN, animated[TURN]);
+        figures.extend([TURN, SLOWEST].map(|column| (column, animated[column])));
         figures
     }
 
@@ -255,7 +275,7 @@ fn median(mut values: Vec<f64>) -> f64 {
     values[values.len() / 2]
 }
 
-/// It fills the screen, and its one label shows the last key.
+/// It fills the screen, and its one label shows the last key. Page Down slides that, for as long as a page takes.
 fn bare_window() {
     gtk::init().unwrap();
     let label = gtk::Label::new(Some("bare"));
@@ -266,6 +286,13 @@ fn bare_window() {
     let keys = gtk::EventControllerKey::new();
     keys.connect_key_pressed(move |_, key, _, _| {
         label.set_text(&key.name().unwrap_or_default());
+        let start = Instant::now();
+        if key == gtk::gdk::Key::Page_Down {
+            label.add_tick_callback(move |label, _| {
+                label.set_margin_end(4 * start.elapsed().as_millis() as i32);
+                (start.elapsed() < SLIDE).into()
+            });
+        }
         glib::Propagation::Stop
     });
     window.add_controller(keys);
@@ -288,7 +315,10 @@ fn pair<'a>(track: &'a Track, remark: &str) -> [Entrant<'a>; 2] {
                 myself.to_str().unwrap(),
                 "bare",
             ],
-            Track::type_letters,
+            |track, figures| {
+                track.type_letters(figures);
+                track.turn_pages(figures);
+            },
         )
     };
     [
@@ -315,7 +345,7 @@ fn race(entrants: &[Entrant<'_>]) {
     let rounds: Vec<Vec<_>> = (0..=laps)
         .map(|_| entrants.iter().map(|(_, lap)| lap()).collect())
         .collect();
-    let columns = [FIRST, FINISHED, KEY, TURN, HOME, PSS, WAKE_UPS];
+    let columns = [FIRST, FINISHED, KEY, TURN, SLOWEST, HOME, PSS, WAKE_UPS];
     println!(
         "| | {} |\n|{}",
         columns.join(" | "),
