@@ -211,3 +211,25 @@ fn of_two_apps_with_one_name_the_sandboxed_one_says_what_it_is() {
     desk.ok(&["hide", "c"]);
     eventually(|| reader.page(), ["Sketch", "Unique"]);
 }
+
+#[test]
+fn a_name_takes_the_font_of_whichever_tile_shows_it() {
+    let (desk, input, reader) = grid(|desk| {
+        desk.app("a", "Name=LILT");
+        desk.app("b", "Name=HEM");
+        desk.write(
+            "config/doorsill/style.css",
+            ".doorsill button.tile { color: rgb(250, 0, 0); font-size: 9pt; font-weight: 900; }
+             .doorsill button.tile.first { font-size: 22pt; }",
+        );
+    });
+    eventually(|| reader.page(), ["HEM", "LILT"]);
+    let ink = || desk.count_pixels(RED);
+    let small = wait_for("the names", || Some(ink()).filter(|ink| *ink > 0));
+    input.write("lil");
+    wait_until("one large name", || ink() > 2 * small);
+    input.press("Escape");
+    eventually(ink, small);
+    desk.set_interface("text-scaling-factor=1.6");
+    wait_until("larger names", || ink() > 2 * small);
+}
