@@ -44,7 +44,7 @@ impl Knowledge {
         if wanted.name == doorsill::APP_ID {
             return Some(Source::OwnIcon);
         }
-        if let Some(path) = self.files.get(wanted) {
+        if let Some(path) = self.files.get(wanted).filter(|path| path.is_file()) {
             return Some(Source::Icon(path.clone()));
         }
         let path = self.themes().find(&wanted.name, wanted.size, wanted.scale);
