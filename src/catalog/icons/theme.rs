@@ -55,10 +55,13 @@ impl IconThemes {
         }
     }
 
-    /// Opens the themes that nearly every search reaches, which is all but the last resort.
+    /// Opens the themes that nearly every search reaches: those up to hicolor, where apps put their own icons.
     pub fn open(&self) {
-        let usual = self.themes.split_last().map_or(&[][..], |(_, usual)| usual);
-        for (place, opened) in usual.iter().flat_map(|theme| &theme.places) {
+        let places = || self.themes.iter().flat_map(|theme| &theme.places);
+        let hicolor = places()
+            .zip(1..)
+            .filter(|((place, _), _)| place.ends_with("hicolor"));
+        for (place, opened) in places().take(hicolor.last().map_or(0, |(_, count)| count)) {
             opened.get_or_init(|| ThemeFolder::open(&host::local(place)));
         }
     }
