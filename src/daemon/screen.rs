@@ -15,7 +15,6 @@ use crate::api::link::{self, Assignment, Desktop, FromScreen, HomeStatus, Screen
 use crate::badge::Badges;
 use crate::inventory::{self, Inventory, Saved};
 use crate::machine::Machine;
-
 use crate::system::event_loop::{Job, when_ready};
 use crate::system::process::{self, Exit, Lifetime, Signaller, Spec};
 use crate::system::{sandbox, ui_program};

@@ -97,10 +97,10 @@ impl Queue {
         }
     }
 
-    /// Has the helper start, and load what it needs for pictures like this one, ahead of the real jobs.
-    pub fn warm_up(&self, source: Source) {
+    /// Has the helper start, and load what it needs for icons, ahead of the real jobs.
+    pub fn warm_up(&self) {
         glib::spawn_future_local(self.paint(PaintJob {
-            source,
+            source: Source::OwnIcon,
             width: 4,
             height: 4,
         }));

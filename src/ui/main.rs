@@ -65,7 +65,7 @@ fn serve(app_id: &str) -> Result<(), String> {
     // SAFETY: no thread has been started yet.
     let services = unsafe { toolkit::prepare() };
     let messages = link::open()?;
-    images::warm_up_if_cold();
+    images::icons::warm_up_if_cold();
     toolkit::open_display(app_id)?;
     let look = look::Look::install(services.portal_values());
     glib::MainContext::default().block_on(async {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use doorsill::catalog::App;
-use doorsill::pictures::{PaintJob, Painting, Queue, Source};
+use doorsill::pictures::{PaintJob, Painting, Queue, cache};
 use doorsill::system::event_loop::Job;
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk, pango};
@@ -79,8 +79,11 @@ thread_local! {
     };
 }
 
-pub fn warm_up() {
-    ICONS.with(|icons| icons.queue.warm_up(Source::OwnIcon));
+/// With nothing cached, the helper can start while GTK does.
+pub fn warm_up_if_cold() {
+    if cache::is_new() {
+        ICONS.with(|icons| icons.queue.warm_up());
+    }
 }
 
 /// Gets ready to look for the icons of many apps.

@@ -21,10 +21,3 @@ const CACHE_PATIENCE: Duration = Duration::from_millis(100);
 fn this_program() -> PathBuf {
     "/proc/self/exe".into()
 }
-
-/// With nothing cached, the helper can start while GTK does.
-pub fn warm_up_if_cold() {
-    if doorsill::pictures::cache::is_new() {
-        icons::warm_up();
-    }
-}
