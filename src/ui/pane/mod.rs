@@ -114,7 +114,9 @@ impl Pane {
         window.set_child(Some(&all));
         pane.wallpaper.lay_beneath(window);
         if renderer::is_software() && wayland::is_in_use(&WidgetExt::display(window)) {
-            let help = BufferHelp::default();
+            let (width, height) = pane.surface.expected_size();
+            let scale = pane.surface.monitor().map_or(1, |own| own.scale_factor());
+            let help = BufferHelp::new((width * scale, height * scale));
             let pixels = move |side: i32| side * window.scale_factor();
             pane.zoom.connect_drawn(move || {
                 help.before_frame((pixels(window.width()), pixels(window.height())))

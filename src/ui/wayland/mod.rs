@@ -5,6 +5,7 @@
 mod buffers;
 #[cfg(layer_shell)]
 mod frames;
+mod spare;
 mod underlay;
 
 use std::ffi::{CStr, c_int, c_void};
