@@ -230,6 +230,8 @@ impl Story {
             });
         }
 
+        // A launch has the grid give way, and a press in the middle of that may reach nobody.
+        std::thread::sleep(2 * PAUSE);
         self.menu_of("calc", "Down");
         self.shot("7-menu");
         self.pick("Add to folder…", "Down Down Down");
