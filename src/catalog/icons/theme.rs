@@ -20,10 +20,30 @@ pub struct IconThemes {
 }
 
 struct Theme {
-    /// Its folder under each base that has one, opened when an icon is first looked for there.
-    places: Vec<(PathBuf, OnceCell<ThemeFolder>)>,
+    /// Its folder under each base that has one.
+    places: Vec<Place>,
     /// The size and scale that each sub-folder is drawn for.
     sizes: HashMap<String, (i32, i32)>,
+}
+
+struct Place {
+    path: PathBuf,
+    opened: OnceCell<ThemeFolder>,
+}
+
+impl Place {
+    fn at(path: PathBuf) -> Self {
+        Self {
+            path,
+            opened: OnceCell::new(),
+        }
+    }
+
+    /// It is opened when an icon is first looked for here.
+    fn folder(&self) -> &ThemeFolder {
+        self.opened
+            .get_or_init(|| ThemeFolder::open(&host::local(&self.path)))
+    }
 }
 
 impl IconThemes {
@@ -57,12 +77,12 @@ impl IconThemes {
 
     /// Opens the themes that nearly every search reaches: those up to hicolor, where apps put their own icons.
     pub fn open(&self) {
-        let places = || self.themes.iter().flat_map(|theme| &theme.places);
-        let hicolor = places()
-            .zip(1..)
-            .filter(|((place, _), _)| place.ends_with("hicolor"));
-        for (place, opened) in places().take(hicolor.last().map_or(0, |(_, count)| count)) {
-            opened.get_or_init(|| ThemeFolder::open(&host::local(place)));
+        let places: Vec<_> = self.themes.iter().flat_map(|theme| &theme.places).collect();
+        let hicolor = places
+            .iter()
+            .rposition(|place| place.path.ends_with("hicolor"));
+        for place in &places[..hicolor.map_or(0, |last| last + 1)] {
+            place.folder();
         }
     }
 
@@ -121,12 +141,10 @@ impl Theme {
     /// Also returns the themes that it inherits.
     fn load(folders: impl Iterator<Item = PathBuf>) -> (Self, Vec<String>) {
         let present = folders.filter(|folder| host::local(folder).is_dir());
-        let places: Vec<_> = present.map(|folder| (folder, OnceCell::new())).collect();
+        let places: Vec<_> = present.map(Place::at).collect();
         let text = places
             .iter()
-            .find_map(|(folder, _)| {
-                files::read_text(&host::local(&folder.join("index.theme"))).ok()
-            })
+            .find_map(|place| files::read_text(&host::local(&place.path.join("index.theme"))).ok())
             .unwrap_or_default();
         let index = KeyFile::parse(&text, &[]);
         let sizes = index.groups().filter_map(|(name, group)| {
@@ -165,15 +183,12 @@ impl Theme {
             Some(name.to_owned()),
             name.ends_with(SYMBOLIC).then(|| format!("{name}.symbolic")),
         ];
-        for ((place, opened), name) in self
+        for (place, name) in self
             .places
             .iter()
             .flat_map(|place| names.iter().flatten().map(move |name| (place, name)))
         {
-            for (folder, extension) in opened
-                .get_or_init(|| ThemeFolder::open(&host::local(place)))
-                .variants(name)
-            {
+            for (folder, extension) in place.folder().variants(name) {
                 let named = || {
                     folder
                         .split(|c: char| !c.is_ascii_digit())
@@ -198,7 +213,7 @@ impl Theme {
                 };
                 found.push((
                     (surplus < 0, misfit),
-                    place.join(folder).join(format!("{name}.{extension}")),
+                    place.path.join(folder).join(format!("{name}.{extension}")),
                 ));
             }
         }
@@ -264,7 +279,7 @@ mod tests {
                     .themes
                     .iter()
                     .flat_map(|theme| &theme.places)
-                    .filter(|place| ThemeFolder::open(&place.0).is_all_cached())
+                    .filter(|place| place.folder().is_all_cached())
                     .count(),
                 cached
             );
