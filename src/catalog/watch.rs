@@ -9,7 +9,7 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, mpsc};
 use std::time::{Duration, Instant};
 
 use notify::{Config, Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher as _};
@@ -17,6 +17,7 @@ use tracing::warn;
 
 use crate::system::event_loop::within;
 use crate::system::links::{self, Step};
+use crate::system::sync::lock;
 use crate::system::{dirs, host};
 
 /// A burst counts as over after this long without an event…
@@ -82,10 +83,6 @@ struct Shared {
     has_news: bool,
     /// A file that we have just made, and whom to tell when its event comes.
     marker: Option<(PathBuf, mpsc::Sender<()>)>,
-}
-
-fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Shared {

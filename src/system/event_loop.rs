@@ -3,11 +3,13 @@
 use std::future::{Future, poll_fn};
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
 use glib::{ControlFlow, IOCondition, MainContext, Priority, Source};
+
+use super::sync::lock;
 
 /// Wakes a task when a descriptor is ready. Drop it before the descriptor closes.
 #[derive(Default)]
@@ -47,10 +49,7 @@ impl Readiness {
     }
 
     fn replace(&self, source: Option<Source>) {
-        let old = std::mem::replace(
-            &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner),
-            source,
-        );
+        let old = std::mem::replace(&mut *lock(&self.0), source);
         if let Some(old) = old {
             old.destroy();
         }
