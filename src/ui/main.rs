@@ -112,9 +112,7 @@ fn serve(app_id: &str) -> Result<(), String> {
 
 fn deliver(pane: &'static Pane, view: &'static dyn View, message: ToScreen) {
     match &message {
-        ToScreen::Show => pane
-            .surface
-            .show(|kind| link::send(&FromScreen::Ready(kind.into()))),
+        ToScreen::Show => pane.show(),
         ToScreen::Desktop(desktop) => pane.follow_desktop(desktop),
         ToScreen::StepBack => pane.surface.step_back(),
         ToScreen::Icons(theme) => pane.look.icons_changed(theme.clone()),

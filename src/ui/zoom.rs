@@ -1,6 +1,6 @@
 //! Draws its child larger. For a television, this makes every size grow alike, and text and glyphs stay sharp.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::Cell;
 
 use gtk::prelude::*;
 use gtk::subclass::prelude::*;
@@ -25,7 +25,7 @@ mod imp {
     use super::*;
 
     #[derive(Default)]
-    pub struct Zoom(pub OnceCell<Box<dyn Fn()>>);
+    pub struct Zoom;
 
     #[glib::object_subclass]
     impl ObjectSubclass for Zoom {
@@ -37,11 +37,6 @@ mod imp {
     impl ObjectImpl for Zoom {}
 
     impl WidgetImpl for Zoom {
-        fn snapshot(&self, snapshot: &gtk::Snapshot) {
-            self.parent_snapshot(snapshot);
-            self.0.get().iter().for_each(|drawn| drawn());
-        }
-
         fn size_allocate(&self, width: i32, height: i32, _: i32) {
             let Some(child) = self.obj().first_child() else {
                 return;
@@ -72,11 +67,6 @@ impl Zoom {
         let zoom: Self = glib::Object::new();
         child.set_parent(&zoom);
         zoom
-    }
-
-    /// Calls `action` whenever anything inside has been drawn anew.
-    pub fn connect_drawn(&self, action: impl Fn() + 'static) {
-        self.imp().0.get_or_init(|| Box::new(action));
     }
 
     pub fn set_factor(&self, factor: f64) {

@@ -22,10 +22,10 @@ use crate::look::Look;
 use crate::metrics::{self, Metrics};
 use crate::photo_dialog::PhotoDialog;
 use crate::surface::{self, Surface};
-use crate::wayland::{self, BufferHelp};
+
 use crate::widgets::{self, Sheets, Toast, set_class};
 use crate::zoom::{self, Zoom};
-use crate::{link, renderer};
+use crate::{link, renderer, wayland};
 
 /// Televisions may cut this share off each edge.
 const OVERSCAN: f64 = 0.05;
@@ -113,15 +113,7 @@ impl Pane {
         let window = pane.window();
         window.set_child(Some(&all));
         pane.wallpaper.lay_beneath(window);
-        if renderer::is_software() && wayland::is_in_use(&WidgetExt::display(window)) {
-            let (width, height) = pane.surface.expected_size();
-            let scale = pane.surface.monitor().map_or(1, |own| own.scale_factor());
-            let help = BufferHelp::new((width * scale, height * scale));
-            let pixels = move |side: i32| side * window.scale_factor();
-            pane.zoom.connect_drawn(move || {
-                help.before_frame((pixels(window.width()), pixels(window.height())))
-            });
-        }
+        pane.expect_first_frame();
         pane.listen_to_input();
         let follow_size = |window: &gtk::Window| {
             for property in ["width", "height", "scale-factor"] {
@@ -135,6 +127,22 @@ impl Pane {
         look.connect_changed(|| pane.fit());
         pane.fit();
         pane
+    }
+
+    fn expect_first_frame(&self) {
+        if renderer::is_software() && wayland::is_in_use(&WidgetExt::display(self.window())) {
+            let (width, height) = self.surface.expected_size();
+            let scale = self.surface.monitor().map_or(1, |own| own.scale_factor());
+            wayland::expect_buffer((width * scale, height * scale));
+        }
+    }
+
+    /// Shows the window, and tells the daemon when the display has its first frame.
+    pub fn show(&self) {
+        // A screen that has waited behind another has given that memory back.
+        self.expect_first_frame();
+        self.surface
+            .show(|kind| link::send(&FromScreen::Ready(kind.into())));
     }
 
     pub fn window(&self) -> &gtk::Window {

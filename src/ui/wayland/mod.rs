@@ -3,6 +3,7 @@
 //! libwayland-client is looked up and not linked, since gtk4-layer-shell must load before it.
 
 mod buffers;
+mod damage;
 #[cfg(layer_shell)]
 mod frames;
 mod spare;
@@ -10,7 +11,7 @@ mod underlay;
 
 use std::ffi::{CStr, c_int, c_void};
 
-pub use buffers::BufferHelp;
+pub use buffers::expect_buffer;
 #[cfg(layer_shell)]
 pub use frames::FrameCallback;
 use glib::translate::ToGlibPtr;
@@ -40,9 +41,16 @@ struct Library {
 /// # Safety
 /// `T` must be the pointer type of that symbol.
 unsafe fn symbol<T>(name: &CStr) -> Option<T> {
+    // SAFETY: the caller vouches for the type.
+    unsafe { symbol_in(libc::RTLD_DEFAULT, name) }
+}
+
+/// # Safety
+/// As for `symbol`, and the scope must be one that `dlsym` takes.
+unsafe fn symbol_in<T>(scope: *mut c_void, name: &CStr) -> Option<T> {
     // SAFETY: the name is a C string, and the caller vouches for the type.
     unsafe {
-        let address = libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr());
+        let address = libc::dlsym(scope, name.as_ptr());
         (!address.is_null()).then(|| std::mem::transmute_copy(&address))
     }
 }

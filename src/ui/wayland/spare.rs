@@ -6,13 +6,14 @@
 
 use std::fs::File;
 use std::os::unix::fs::FileExt;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use doorsill::system::sync::lock;
 use rustix::fs::MemfdFlags;
 
 /// What GTK calls its files.
-pub const NAME: &str = "gdk-wayland";
+const NAME: &str = "gdk-wayland";
 const STEP: usize = 128 << 10;
 /// A screen that waits behind another gives the memory back.
 const LIFE: Duration = Duration::from_millis(250);
@@ -20,10 +21,6 @@ const LIFE: Duration = Duration::from_millis(250);
 /// The file is written to only under the inner lock, and so never once GTK has it. The outer one is held only briefly,
 /// so that the filler cannot keep GTK waiting for more than a step.
 static SPARE: Mutex<Option<Arc<Mutex<Option<File>>>>> = Mutex::new(None);
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 fn take() -> Option<File> {
     let spare = lock(&SPARE).take()?;
@@ -38,8 +35,11 @@ fn fill(start: usize, zeros: &[u8]) -> Option<()> {
         .ok()
 }
 
-/// Starts filling a file of about this length, from the far end.
+/// Starts filling a file of about this length, from the far end, unless there is one.
 pub fn prepare(length: usize) {
+    if lock(&SPARE).is_some() {
+        return;
+    }
     // It accepts no seals, since GTK would forbid shrinking it before it sets the length.
     let Ok(file) = rustix::fs::memfd_create(NAME, MemfdFlags::CLOEXEC) else {
         return;
