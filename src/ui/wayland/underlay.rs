@@ -214,6 +214,9 @@ impl Underlay {
                 send(surface, SURFACE_COMMIT);
             }
             commit(window);
+            // sway 1.7 repaints a subsurface's last damage with every frame of its parent. This leaves none.
+            // SAFETY: the request takes no arguments.
+            unsafe { send(surface, SURFACE_COMMIT) };
             laid.shown = Some((crop.clone(), buffer));
         }
         self.laid = Some(laid);
