@@ -63,6 +63,11 @@ impl Inlay {
         }
     }
 
+    pub fn parts(&self) -> impl Iterator<Item = &gtk::Widget> {
+        let heading = self.heading().map(Cast::upcast_ref);
+        heading.into_iter().chain([self.root().upcast_ref()])
+    }
+
     /// It shrinks as a whole where it would not fit.
     pub fn allocate(&self, area: &graphene::Rect) {
         if let Some(heading) = self.heading() {
@@ -117,7 +122,6 @@ impl Inlay {
 
 impl Drop for Inlay {
     fn drop(&mut self) {
-        self.root().unparent();
-        self.heading().into_iter().for_each(WidgetExt::unparent);
+        self.parts().for_each(WidgetExt::unparent);
     }
 }

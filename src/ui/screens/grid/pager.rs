@@ -2,6 +2,7 @@
 //! and the one that is sliding in or out.
 
 use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use doorsill::grid::{self, Board, HIT_SLICES};
@@ -74,6 +75,8 @@ mod imp {
         pub page: Cell<usize>,
         /// In pages; between two whole numbers while sliding.
         pub position: Cell<f64>,
+        /// Counts the times that all tiles have moved or changed.
+        pub upheavals: Cell<u8>,
         /// For even pages and for odd ones.
         pub banks: [Bank; 2],
         pub slide: RefCell<Option<gtk::TickCallbackId>>,
@@ -118,6 +121,29 @@ mod imp {
                 -1,
                 -1,
             )
+        }
+
+        /// Where many things have changed, GTK gives up comparing and repaints most of the window. But of a clip that
+        /// has changed, it repaints just the content. So each row gets one that cuts nothing, and changes when all do.
+        fn snapshot(&self, snapshot: &gtk::Snapshot) {
+            let pager = self.obj();
+            let mut rows = BTreeMap::<_, gtk::Snapshot>::new();
+            for bank in &self.banks {
+                for (tile, seat) in bank.tiles.borrow().iter().zip(&*bank.seats.borrow()) {
+                    let row = rows.entry((seat.cell.page, seat.cell.row)).or_default();
+                    pager.snapshot_child(tile, row);
+                    for part in seat.inlay.iter().flat_map(Inlay::parts) {
+                        pager.snapshot_child(part, row);
+                    }
+                }
+            }
+            let whole = graphene::Rect::new(0.0, 0.0, pager.width() as f32, pager.height() as f32);
+            let changing = whole.inset_r(-f32::from(self.upheavals.get()), 0.0);
+            for row in rows.into_values().filter_map(SnapshotExt::to_node) {
+                // Cut here, or the pager's own clip would come and go, which repaints it all.
+                let row = gsk::ClipNode::new(row, &whole);
+                snapshot.append_node(gsk::ClipNode::new(row, &changing));
+            }
         }
 
         fn size_allocate(&self, width: i32, height: i32, _: i32) {
@@ -274,6 +300,7 @@ impl Pager {
     fn set_position(&self, position: f64) {
         let imp = self.imp();
         imp.position.set(position);
+        imp.upheavals.set(imp.upheavals.get().wrapping_add(1));
         let showing = [
             position.floor().max(0.0) as usize,
             position.ceil().max(0.0) as usize,
