@@ -305,3 +305,8 @@ fn as_a_window_the_home_gets_past_a_fullscreen_app_which_gets_its_screen_back() 
     input.press("Escape");
     eventually(film, Some((true, true)));
 }
+
+#[test]
+fn a_window_repaints_only_what_has_changed() {
+    Desk::with_buses().check_that_only_changes_are_repainted_and_none_is_missed();
+}

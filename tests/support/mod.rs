@@ -10,6 +10,7 @@ pub mod logind;
 pub mod partners;
 pub mod process;
 mod proxy;
+mod repaints;
 pub mod screen;
 
 use std::cell::RefCell;

@@ -153,3 +153,8 @@ fn a_session_that_starts_with_its_only_monitor_off_has_a_grid_once_it_is_on() {
     desk.tool(&["swaymsg", "output", "HEADLESS-1", "enable"]);
     wait_until("the grid", || desk.count_pixels(ICON) > 0);
 }
+
+#[test]
+fn a_layer_repaints_only_what_has_changed() {
+    desk().check_that_only_changes_are_repainted_and_none_is_missed();
+}
