@@ -73,6 +73,12 @@ impl Story {
             .tool(&["grim", &format!("/mnt/results/{}-{step}.png", self.name)]);
     }
 
+    fn ask_sway(&self, words: &[&str]) -> String {
+        let socket = self.desk.wait_for_socket("sway-ipc");
+        self.desk
+            .tool(&[&["swaymsg", "-s", socket.to_str().unwrap()], words].concat())
+    }
+
     fn button(&self, name: &str) -> String {
         format!(
             "{}{name}",
@@ -141,7 +147,7 @@ impl Story {
         wait_until("the grid", || self.desk.count_pixels(ICON) > 2000);
     }
 
-    fn recents(&self, expected: [&str; 2]) {
+    fn recents<const N: usize>(&self, expected: [&str; N]) {
         std::thread::sleep(PAUSE);
         match self.hand {
             Hand::Finger => {
@@ -230,8 +236,6 @@ impl Story {
             });
         }
 
-        // A launch has the grid give way, and a press in the middle of that may reach nobody.
-        std::thread::sleep(2 * PAUSE);
         self.menu_of("calc", "Down");
         self.shot("7-menu");
         self.pick("Add to folder…", "Down Down Down");
@@ -416,15 +420,7 @@ fn a_remote_on_both_compositors() {
         story.tell(Story::write_on_key_grid);
         story.keep_a_widget();
         if compositor == "sway" {
-            let socket = story.desk.wait_for_socket("sway-ipc");
-            let inputs = story.desk.tool(&[
-                "swaymsg",
-                "-s",
-                socket.to_str().unwrap(),
-                "-r",
-                "-t",
-                "get_inputs",
-            ]);
+            let inputs = story.ask_sway(&["-r", "-t", "get_inputs"]);
             assert!(
                 inputs.contains("\"German\"") && inputs.contains("\"Russian\""),
                 "{inputs}"
@@ -452,4 +448,53 @@ fn a_gamepad_on_both_compositors() {
         story.pick("quill", "Down Right Right");
         eventually(|| story.desk.records(), ["quill"; 2]);
     }
+}
+
+/// On labwc the grid goes back behind the windows, and is then mapped anew.
+#[test]
+fn no_press_of_a_gamepad_is_lost_just_after_a_launch() {
+    let story = Story::in_session("pad-launch", "labwc", Hand::Pad);
+    let Story { desk, reader, .. } = &story;
+    desk.app("radio", "");
+    desk.wait_for_home(WELCOME);
+    story.pick("Get started", "");
+    desk.wait_for_home(GRID);
+    eventually(|| reader.page().len(), 5);
+    story.pick("notes", "Down Right Right");
+    story.expect_windows(&["The-notes"]);
+    story.recents(["The-notes"]);
+    story.pick("Close The-notes", "Down");
+    reader.wait_for("No windows are open.");
+    std::thread::sleep(PAUSE);
+    story.press("Back");
+
+    story.pick("calc", "Down");
+    story.press("Down Right");
+    // Right and left, over and over. Each waits for a frame, so one is under way whenever the grid is unmapped.
+    let there_and_back = "3:16:1 0:0:0 3:16:0 0:0:0 3:16:-1 0:0:0 3:16:0 0:0:0 ";
+    story.device.send(&there_and_back.repeat(15));
+    story.press("Right Right Open");
+    eventually(|| desk.records(), ["calc", "quill"]);
+}
+
+#[test]
+fn a_gamepad_works_after_the_television_was_switched_off_under_a_lock() {
+    let story = Story::in_session("pad-off", "sway", Hand::Pad);
+    let Story { desk, reader, .. } = &story;
+    desk.wait_for_home(WELCOME);
+    story.pick("Get started", "");
+    desk.wait_for_home(GRID);
+    eventually(|| reader.page().len(), 4);
+    let locker = desk.spawn(&["swaylock", "--color", "010203"]);
+    wait_until("the lock", || desk.count_pixels([1, 2, 3]) > 900_000);
+    // The grid asks for a frame, and gets none.
+    story.press("Down");
+    for switch in ["disable", "enable"] {
+        std::thread::sleep(2 * PAUSE);
+        story.ask_sway(&["output", "HEADLESS-1", switch]);
+    }
+    process::signal(locker, rustix::process::Signal::USR1);
+    wait_until("the grid", || desk.count_pixels(ICON) > 2000);
+    story.pick("calc", "Down");
+    eventually(|| desk.records(), ["calc"]);
 }

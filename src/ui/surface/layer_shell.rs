@@ -53,7 +53,8 @@ pub struct LayerSurface {
     listening: Cell<Option<Job>>,
     probing: Rc<Cell<Option<Job>>>,
     waiting: Cell<Option<Job>>,
-    unanswered: Rc<Cell<Option<FrameCallback>>>,
+    /// The request for a frame that a gamepad's press has made, until the answer is taken.
+    for_pad: Rc<RefCell<Option<FrameCallback>>>,
 }
 
 impl LayerSurface {
@@ -89,7 +90,7 @@ impl LayerSurface {
             listening: Cell::default(),
             probing: Rc::default(),
             waiting: Cell::default(),
-            unanswered: Rc::default(),
+            for_pad: Rc::default(),
         })
     }
 
@@ -223,28 +224,26 @@ impl Kind for LayerSurface {
     fn open(&self, window: &gtk::Window) {
         self.gate.guard(window);
         self.listen_to_focus();
+        // The answer to a request may never come once its surface has gone.
+        let for_pad = self.for_pad.clone();
+        window.connect_unmap(move |_| drop(for_pad.take()));
         window.set_visible(true);
     }
 
     fn is_seen(&self) -> Option<Pin<Box<dyn Future<Output = bool>>>> {
         let window = self.window.clone();
-        let unanswered = self.unanswered.clone();
+        let latest = self.for_pad.clone();
         Some(Box::pin(async move {
+            let is_answered = || {
+                let latest = latest.borrow();
+                latest.as_ref().map(|callback| !callback.drawn.is_empty())
+            };
             // One that is still open tells of a lock at no cost in time.
-            let open = unanswered
-                .take()
-                .filter(|callback| callback.drawn.is_empty());
-            if open.is_some() {
-                unanswered.set(open);
+            if !window.is_visible() || is_answered() == Some(false) {
                 return false;
             }
-            let Some(callback) = FrameCallback::request(&window) else {
-                return false;
-            };
-            let is_seen = within(PROBE_LIMIT, callback.drawn.recv()).await.is_some()
-                || !callback.drawn.is_empty();
-            unanswered.set(Some(callback).filter(|_| !is_seen));
-            is_seen
+            let answer = within(PROBE_LIMIT, until_drawn(&window, &latest)).await;
+            answer.flatten().is_some() || is_answered() == Some(true)
         }))
     }
 
@@ -263,6 +262,21 @@ impl Kind for LayerSurface {
                     .set(Some(Job::after(HANDOVER, move || report(Event::Waited))));
             }
             Effect::Focus | Effect::Raise | Effect::RaiseApp => {}
+        }
+    }
+}
+
+/// It asks again if the request in `kept` is withdrawn.
+async fn until_drawn(window: &gtk::Window, kept: &RefCell<Option<FrameCallback>>) -> Option<()> {
+    loop {
+        kept.take();
+        until_mapped(window).await;
+        let callback = FrameCallback::request(window)?;
+        let drawn = callback.drawn.clone();
+        kept.replace(Some(callback));
+        if drawn.recv().await.is_ok() {
+            kept.take();
+            return Some(());
         }
     }
 }
