@@ -177,13 +177,31 @@ impl Track {
     }
 
     /// A page turn is timed in a start of its own, since it alone needs animations.
-    fn doorsill_fully(&self) -> Figures {
+    fn doorsill_turning(&self) -> Figures {
         self.desk
             .set_interface("cursor-blink=false\nenable-animations=true");
         let animated = self.doorsill(Self::turn_pages);
         self.desk.set_interface("cursor-blink=false");
-        let mut figures = self.doorsill(Self::type_and_go_home);
-        figures.extend([TURN, SLOWEST].map(|column| (column, animated[column])));
+        [TURN, SLOWEST]
+            .map(|column| (column, animated[column]))
+            .into()
+    }
+
+    fn doorsill_fully(&self) -> Figures {
+        let mut figures = self.doorsill_turning();
+        figures.extend(self.doorsill(Self::type_and_go_home));
+        figures
+    }
+
+    /// Headless sway adds a whole refresh to the time that it takes to draw, and so cannot show 60 Hz at 60.
+    fn doorsill_at_120_hz(&self, (width, height): Point) -> Figures {
+        let set_rate = |rate| {
+            let mode = format!("output * mode {width}x{height}@{rate}Hz");
+            self.desk.tool(&["swaymsg", &mode]);
+        };
+        set_rate(120);
+        let figures = self.doorsill_turning();
+        set_rate(60);
         figures
     }
 
@@ -371,7 +389,15 @@ fn main() {
     }
     let track = Track::new("sway", FULL_HD, 300);
     let large = Track::new("sway", ULTRA_HD, 300);
-    let both_sizes = || pair(&track, "").into_iter().chain(pair(&large, ", at 4K"));
+    let both_sizes = || {
+        let quick = entrant("Doorsill, at 4K and 120 Hz", || {
+            large.doorsill_at_120_hz(ULTRA_HD)
+        });
+        pair(&track, "")
+            .into_iter()
+            .chain(pair(&large, ", at 4K"))
+            .chain([quick])
+    };
     if is_asked("layer-shell") {
         let phoc = Track::new("phoc", FULL_HD, 300);
         let argv = [
