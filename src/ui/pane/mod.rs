@@ -22,7 +22,6 @@ use crate::look::Look;
 use crate::metrics::{self, Metrics};
 use crate::photo_dialog::PhotoDialog;
 use crate::surface::{self, Surface};
-
 use crate::widgets::{self, Sheets, Toast, set_class};
 use crate::zoom::{self, Zoom};
 use crate::{link, renderer, wayland};
