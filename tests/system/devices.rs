@@ -166,6 +166,13 @@ impl Story {
         }
     }
 
+    fn get_to_the_grid(&self, apps: usize) {
+        self.desk.wait_for_home(WELCOME);
+        self.pick("Get started", "");
+        self.desk.wait_for_home(GRID);
+        eventually(|| self.reader.page().len(), apps);
+    }
+
     fn expect_windows(&self, titles: &[&str]) {
         eventually(|| self.desk.column(&["windows"], "title"), titles);
     }
@@ -456,10 +463,7 @@ fn no_press_of_a_gamepad_is_lost_just_after_a_launch() {
     let story = Story::in_session("pad-launch", "labwc", Hand::Pad);
     let Story { desk, reader, .. } = &story;
     desk.app("radio", "");
-    desk.wait_for_home(WELCOME);
-    story.pick("Get started", "");
-    desk.wait_for_home(GRID);
-    eventually(|| reader.page().len(), 5);
+    story.get_to_the_grid(5);
     story.pick("notes", "Down Right Right");
     story.expect_windows(&["The-notes"]);
     story.recents(["The-notes"]);
@@ -480,11 +484,8 @@ fn no_press_of_a_gamepad_is_lost_just_after_a_launch() {
 #[test]
 fn a_gamepad_works_after_the_television_was_switched_off_under_a_lock() {
     let story = Story::in_session("pad-off", "sway", Hand::Pad);
-    let Story { desk, reader, .. } = &story;
-    desk.wait_for_home(WELCOME);
-    story.pick("Get started", "");
-    desk.wait_for_home(GRID);
-    eventually(|| reader.page().len(), 4);
+    let desk = &story.desk;
+    story.get_to_the_grid(4);
     let locker = desk.spawn(&["swaylock", "--color", "010203"]);
     wait_until("the lock", || desk.count_pixels([1, 2, 3]) > 900_000);
     // The grid asks for a frame, and gets none.
