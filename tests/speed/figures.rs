@@ -1,0 +1,40 @@
+//! What a lap yields, and the table that sums the laps up.
+
+use std::collections::BTreeMap;
+
+pub const FIRST: &str = "first frame, ms";
+pub const FINISHED: &str = "finished, ms";
+pub const KEY: &str = "key, ms";
+pub const TURN: &str = "turn, ms";
+pub const SLOWEST: &str = "slowest frame, ms";
+pub const HOME: &str = "Home, ms";
+pub const PSS: &str = "PSS, MB";
+pub const WAKE_UPS: &str = "wake-ups";
+
+pub type Figures = BTreeMap<&'static str, f64>;
+
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// Each round has one lap for each name.
+pub fn print_table(names: &[&str], rounds: &[Vec<Figures>]) {
+    let columns = [FIRST, FINISHED, KEY, TURN, SLOWEST, HOME, PSS, WAKE_UPS];
+    println!(
+        "| | {} |\n|{}",
+        columns.join(" | "),
+        " --- |".repeat(columns.len() + 1)
+    );
+    for (index, name) in names.iter().enumerate() {
+        let cells = columns.map(|column| {
+            let all: Option<Vec<_>> = rounds
+                .iter()
+                .map(|round| round[index].get(column).copied())
+                .collect();
+            all.map(|all| format!("{:.1}", median(all)))
+                .unwrap_or_default()
+        });
+        println!("| {name} | {} |", cells.join(" | "));
+    }
+}
