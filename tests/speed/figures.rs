@@ -6,6 +6,7 @@ pub const FIRST: &str = "first frame, ms";
 pub const FINISHED: &str = "finished, ms";
 pub const KEY: &str = "key, ms";
 pub const TURN: &str = "turn, ms";
+pub const MISSED: &str = "missed, %";
 pub const SLOWEST: &str = "slowest frame, ms";
 pub const HOME: &str = "Home, ms";
 pub const PSS: &str = "PSS, MB";
@@ -18,9 +19,15 @@ pub fn median(mut values: Vec<f64>) -> f64 {
     values[values.len() / 2]
 }
 
+fn mean(values: Vec<f64>) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
 /// Each round has one lap for each name.
 pub fn print_table(names: &[&str], rounds: &[Vec<Figures>]) {
-    let columns = [FIRST, FINISHED, KEY, TURN, SLOWEST, HOME, PSS, WAKE_UPS];
+    let columns = [
+        FIRST, FINISHED, KEY, TURN, MISSED, SLOWEST, HOME, PSS, WAKE_UPS,
+    ];
     println!(
         "| | {} |\n|{}",
         columns.join(" | "),
@@ -32,7 +39,9 @@ pub fn print_table(names: &[&str], rounds: &[Vec<Figures>]) {
                 .iter()
                 .map(|round| round[index].get(column).copied())
                 .collect();
-            all.map(|all| format!("{:.1}", median(all)))
+            // A median would hide the laps that miss a refresh.
+            let sum_up = if column == MISSED { mean } else { median };
+            all.map(|all| format!("{:.1}", sum_up(all)))
                 .unwrap_or_default()
         });
         println!("| {name} | {} |", cells.join(" | "));

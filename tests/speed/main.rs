@@ -5,6 +5,7 @@ mod apps;
 mod bare;
 mod figures;
 mod log;
+mod refresh;
 #[path = "../support/mod.rs"]
 mod support;
 mod track;
@@ -75,15 +76,7 @@ fn main() {
     }
     let track = Track::new("sway", FULL_HD, 300);
     let large = Track::new("sway", ULTRA_HD, 300);
-    let both_sizes = || {
-        let quick = entrant("Doorsill, at 4K and 120 Hz", || {
-            large.doorsill_at_120_hz(ULTRA_HD)
-        });
-        pair(&track, "")
-            .into_iter()
-            .chain(pair(&large, ", at 4K"))
-            .chain([quick])
-    };
+    let both_sizes = || pair(&track, "").into_iter().chain(pair(&large, ", at 4K"));
     if is_asked("layer-shell") {
         let phoc = Track::new("phoc", FULL_HD, 300);
         let argv = [

@@ -1,15 +1,16 @@
 //! A compositor with apps, and the laps that are timed on it.
 
+use std::path::Path;
 use std::sync::{Arc, Mutex};
 use std::thread::sleep;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, UNIX_EPOCH};
 
 use crate::apps;
 use crate::figures::*;
 use crate::log::{Log, follow};
 use crate::support::input::{Input, Point};
 use crate::support::logind::Logind;
-use crate::support::{Desk, bus, process, wait_for};
+use crate::support::{Desk, bus, process, wait_for, wait_until};
 
 /// A screen with no new frame for this long is finished.
 const QUIET: Duration = Duration::from_millis(600);
@@ -32,8 +33,10 @@ impl Track {
         let log = Arc::<Mutex<Log>>::default();
         let filled = log.clone();
         std::thread::spawn(move || follow(output, &filled));
+        let monitor = desk.write("monitor.so", monitor_library());
         let logged = |command: &mut std::process::Command| {
-            _ = command.env("WAYLAND_DEBUG", "server").stderr(writer)
+            command.env("LD_PRELOAD", monitor);
+            command.env("WAYLAND_DEBUG", "server").stderr(writer);
         };
         let input = if compositor == "sway" {
             desk.start_sway(size, logged)
@@ -108,18 +111,25 @@ impl Track {
     }
 
     pub fn turn_pages(&self, figures: &mut Figures) {
-        let turn = |key| {
-            {
-                let log = &mut *self.log.lock().unwrap();
-                (log.called, log.slowest) = Default::default();
-            }
-            let frames = self.press(key);
-            assert!(frames.len() > 1, "the page did not slide");
-            let slowest = self.log.lock().unwrap().slowest.as_secs_f64() * 1e3;
-            (frames[frames.len() - 1] / frames.len() as f64, slowest)
-        };
-        let (means, slowest) = ["PageDown"; 3].map(turn).into_iter().unzip();
-        figures.extend([(TURN, median(means)), (SLOWEST, median(slowest))]);
+        let take_motion = || std::mem::take(&mut self.log.lock().unwrap().motion);
+        let (mut means, mut slowest, mut refreshes, mut missed) = (vec![], vec![], 0, 0);
+        for _ in 0..3 {
+            wait_until("a moment when the clock draws no frame", is_mid_minute);
+            take_motion();
+            let frames = self.press("PageDown");
+            let motion = take_motion();
+            let (all, without_frame) = motion.refreshes_and_missed();
+            assert!(all > 1, "the page did not slide");
+            means.push(frames[frames.len() - 1] / frames.len() as f64);
+            slowest.push(motion.slowest.as_secs_f64() * 1e3);
+            refreshes += all;
+            missed += without_frame;
+        }
+        figures.extend([
+            (TURN, median(means)),
+            (SLOWEST, median(slowest)),
+            (MISSED, 100.0 * missed as f64 / refreshes as f64),
+        ]);
     }
 
     /// A page turn is timed in a start of its own, since it alone needs animations.
@@ -128,7 +138,7 @@ impl Track {
             .set_interface("cursor-blink=false\nenable-animations=true");
         let animated = self.doorsill(Self::turn_pages);
         self.desk.set_interface("cursor-blink=false");
-        [TURN, SLOWEST]
+        [TURN, MISSED, SLOWEST]
             .map(|column| (column, animated[column]))
             .into()
     }
@@ -136,18 +146,6 @@ impl Track {
     pub fn doorsill_fully(&self) -> Figures {
         let mut figures = self.doorsill_turning();
         figures.extend(self.doorsill(Self::type_and_go_home));
-        figures
-    }
-
-    /// Headless sway adds a whole refresh to the time that it takes to draw, and so cannot show 60 Hz at 60.
-    pub fn doorsill_at_120_hz(&self, (width, height): Point) -> Figures {
-        let set_rate = |rate| {
-            let mode = format!("output * mode {width}x{height}@{rate}Hz");
-            self.desk.tool(&["swaymsg", &mode]);
-        };
-        set_rate(120);
-        let figures = self.doorsill_turning();
-        set_rate(60);
         figures
     }
 
@@ -179,6 +177,17 @@ impl Track {
         self.desk.stop(daemon);
         figures
     }
+}
+
+/// The compositor gets a copy, since it may run as another user.
+fn monitor_library() -> Vec<u8> {
+    let program = Path::new(env!("CARGO_BIN_EXE_doorsill"));
+    std::fs::read(program.with_file_name("examples/libmonitor.so"))
+        .expect("build-aux/bench has built the monitor")
+}
+
+fn is_mid_minute() -> bool {
+    (1..58).contains(&(UNIX_EPOCH.elapsed().unwrap().as_secs() % 60))
 }
 
 fn first_and_last(frames: &[f64]) -> Figures {
