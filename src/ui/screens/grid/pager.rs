@@ -40,6 +40,25 @@ struct Seat {
     inlay: Option<Inlay>,
 }
 
+/// A slide's first frame makes a page's tiles and perhaps a buffer, and may be slow. So the clock runs from the second,
+/// or the page would jump half the way.
+#[derive(Default)]
+struct SlideTimer {
+    frames: i64,
+    start: i64,
+}
+
+impl SlideTimer {
+    /// From 0 to 1, for the frame at `now`. Times are in microseconds.
+    fn progress(&mut self, now: i64, refresh: i64) -> f64 {
+        self.frames += 1;
+        if self.frames <= 2 {
+            self.start = now - self.frames * refresh;
+        }
+        ((now - self.start) as f64 / SLIDE_MICROSECONDS).clamp(0.0, 1.0)
+    }
+}
+
 fn area_in(cell: &grid::Cell, form: &Form, shape: &PageShape) -> graphene::Rect {
     let room = (
         cell.span.columns as i32 * shape.cell.0,
@@ -234,10 +253,10 @@ impl Pager {
             return self.set_position(target);
         }
         self.set_position(from);
-        let start = glib::monotonic_time();
+        let timer = RefCell::new(SlideTimer::default());
         let slide = self.add_tick_callback(move |pager, clock| {
-            let progress =
-                ((clock.frame_time() - start) as f64 / SLIDE_MICROSECONDS).clamp(0.0, 1.0);
+            let (refresh, _) = clock.refresh_info(clock.frame_time());
+            let progress = timer.borrow_mut().progress(clock.frame_time(), refresh);
             pager.set_position(target + (from - target) * (1.0 - progress).powi(3));
             if progress < 1.0 {
                 return glib::ControlFlow::Continue;
@@ -376,4 +395,11 @@ impl Pager {
         let bank = &self.imp().banks[self.page() % 2];
         bank.tiles.borrow()[..bank.seats.borrow().len()].to_vec()
     }
+}
+
+#[test]
+fn a_slide_skips_nothing_for_a_slow_first_frame_and_keeps_time_after_it() {
+    let mut timer = SlideTimer::default();
+    let progress = [500, 590, 601, 645, 900].map(|now| timer.progress(now * 1000, 11_000));
+    assert_eq!(progress, [0.05, 0.1, 0.15, 0.35, 1.0]);
 }
