@@ -18,6 +18,8 @@ use crate::wayland::{Crop, Underlay};
 
 /// A window lower than the picture leaves out this share of the difference at the top.
 const SKY_CUT: f32 = 0.8;
+/// A gradient stands in for a bundled wallpaper, so the frames and the icons go first.
+const ART_NICENESS: i32 = 12;
 
 thread_local! {
     static QUEUE: LazyCell<Queue> = LazyCell::new(|| Queue::new(WALLPAPER_LIMIT, this_program));
@@ -194,8 +196,13 @@ fn read(painting: Painting, is_mapped: bool) -> Option<Loaded> {
 
 async fn paint(job: PaintJob, dark: bool, is_mapped: bool) -> (Option<Loaded>, Option<String>) {
     if matches!(job.source, Source::Art { .. }) {
-        let draw = move || read(painter::paint_art(job)?, is_mapped);
-        return (on_thread(draw).await, None);
+        let drawing = Pending::spawn(move || {
+            // It holds for this thread alone. Where it is refused, the frames only take longer.
+            let _ = rustix::process::nice(ART_NICENESS);
+            read(painter::paint_art(job)?, is_mapped)
+        });
+        drawing.done().await;
+        return (drawing.take(Duration::ZERO).flatten(), None);
     }
     let queue = QUEUE.with(|queue| Queue::clone(queue));
     let (painting, failure) = queue.paint_wallpaper(job, dark).await;
