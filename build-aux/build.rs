@@ -40,10 +40,21 @@ fn find_layer_shell() {
     if env::var_os("CARGO_FEATURE_LAYER_SHELL").is_none() {
         return;
     }
-    let folder =
-        env::var(FOLDER).or_else(|_| pkg_config::get_variable("gtk4-layer-shell-0", "libdir"));
+    let folder = env::var(FOLDER).or_else(|_| {
+        watch_installed_libraries();
+        pkg_config::get_variable("gtk4-layer-shell-0", "libdir")
+    });
     if let Ok(folder) = folder {
         println!("cargo::rustc-cfg=layer_shell");
         println!("cargo::rustc-link-search=native={folder}");
+    }
+}
+
+/// Cargo would otherwise keep the answer after the library has come or gone.
+fn watch_installed_libraries() {
+    let folders = pkg_config::get_variable("pkg-config", "pc_path").unwrap_or_default();
+    // One that does not exist would count as changed at every build.
+    for folder in env::split_paths(&folders).filter(|folder| folder.is_dir()) {
+        println!("cargo::rerun-if-changed={}", folder.display());
     }
 }

@@ -116,7 +116,7 @@ impl Findings {
                 Level::Warning,
                 "surface",
                 "an ordinary window, since Doorsill was built without gtk4-layer-shell",
-                "for a home beneath all windows, install that library's development package and build again",
+                "for a home beneath all windows, install that library's development package, and build again after \"cargo clean\"",
             );
         }
         if compositor.layer_shell > 0 {
