@@ -285,6 +285,10 @@ fn prepare() {
         as_root(&format!("apt-cache show {choice} | grep -q ^Version"));
     }
     install("");
+    as_root(
+        r"cd /usr/share/doc/doorsill/docs && test -e ../LICENSE &&
+        links=$(grep -ohP '\]\(\K[^)#]+' *.md) && ls -d $links",
+    );
     as_root("loginctl enable-linger tester; systemctl --user -M tester@ enable doorsill.service");
     let entry = |name: &str, command: &str| {
         format!("[Desktop Entry]\nType=Application\nName={name}\nExec={command}\n")
