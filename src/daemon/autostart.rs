@@ -49,12 +49,13 @@ async fn start_all(inventory: Arc<Inventory>, is_session: bool, post: Post<Repor
     let config = inventory.config.clone();
     let catalog = on_thread(move || Arc::new(Catalog::autostart(&config.policy))).await;
     let is_wanted = |entry: &Entry| {
+        // Agents and notification servers bring such entries, and a second copy would fail.
+        let doubles_a_role = is_session && inventory.catalog.has_role_for(entry);
         !entry.autostart.is_off
             && catalog.suits(entry)
             && catalog.why_unusable(entry).is_none()
             && without_suffix(entry.id()) != crate::APP_ID
-// Agents and notification servers bring such entries, and a second copy would fail.
-&& !(is_session && inventory.catalog.has_role_for(entry))
+            && !doubles_a_role
     };
     for entry in catalog.sorted(is_wanted) {
         if !conditions_hold(&entry).await {
