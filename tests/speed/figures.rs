@@ -11,6 +11,7 @@ pub const SLOWEST: &str = "slowest frame, ms";
 pub const HOME: &str = "Home, ms";
 pub const PSS: &str = "PSS, MB";
 pub const WAKE_UPS: &str = "wake-ups";
+pub const STOLEN: &str = "stolen, %";
 
 pub type Figures = BTreeMap<&'static str, f64>;
 
@@ -26,7 +27,7 @@ fn mean(values: Vec<f64>) -> f64 {
 /// Each round has one lap for each name.
 pub fn print_table(names: &[&str], rounds: &[Vec<Figures>]) {
     let columns = [
-        FIRST, FINISHED, KEY, TURN, MISSED, SLOWEST, HOME, PSS, WAKE_UPS,
+        FIRST, FINISHED, KEY, TURN, MISSED, SLOWEST, HOME, PSS, WAKE_UPS, STOLEN,
     ];
     println!(
         "| | {} |\n|{}",

@@ -4,6 +4,7 @@
 mod apps;
 mod bare;
 mod figures;
+mod host;
 mod log;
 mod refresh;
 #[path = "../support/mod.rs"]
@@ -62,11 +63,16 @@ fn peers(track: &Track) -> [Entrant<'_>; 3] {
 /// Taking turns spreads the machine's moods over all. The first round only warms up.
 fn race(entrants: &[Entrant<'_>]) {
     let laps = std::env::var("DOORSILL_LAPS").map_or(LAPS, |laps| laps.parse().unwrap());
-    let rounds: Vec<Vec<_>> = (0..=laps)
-        .map(|_| entrants.iter().map(|(_, lap)| lap()).collect())
-        .collect();
+    entrants.iter().for_each(|(_, lap)| drop(lap()));
+    let round = |_| {
+        entrants
+            .iter()
+            .map(|(_, lap)| host::undisturbed(lap))
+            .collect()
+    };
+    let rounds: Vec<Vec<_>> = (0..laps).map(round).collect();
     let names: Vec<_> = entrants.iter().map(|(name, _)| name.as_str()).collect();
-    figures::print_table(&names, &rounds[1..]);
+    figures::print_table(&names, &rounds);
 }
 
 fn main() {
