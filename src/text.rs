@@ -18,6 +18,20 @@ pub fn plain_lines(text: &str) -> String {
     lines.join("\n")
 }
 
+/// How many characters must be added, removed or changed to make one word of the other.
+pub fn edit_distance(one: &str, other: &str) -> usize {
+    let mut row: Vec<usize> = (0..=other.chars().count()).collect();
+    for (done, own) in one.chars().enumerate() {
+        let mut diagonal = std::mem::replace(&mut row[0], done + 1);
+        for (place, theirs) in other.chars().enumerate() {
+            let changed = diagonal + usize::from(own != theirs);
+            diagonal = row[place + 1];
+            row[place + 1] = changed.min(diagonal + 1).min(row[place] + 1);
+        }
+    }
+    row.last().copied().unwrap_or(0)
+}
+
 /// Removes the differences that people do not type: case, accents, width, and katakana against hiragana.
 pub fn fold(text: &str) -> String {
     if text.is_ascii() {

@@ -163,9 +163,10 @@ impl Entry {
     }
 
     /// For a role or a widget. An allow list of apps must not cost a session its lock, so a bundled manifest
-    /// passes unless it is denied.
+    /// passes unless it is denied. Nor must a mistake in the policy, so any locker then does too.
     pub fn check_as_part(&self, policy: &Policy) -> Result<(), Denial> {
-        if self.is_compiled_in() {
+        let is_locker = self.declared.role == Some(Role::Locker);
+        if self.is_compiled_in() || (is_locker && policy.check_readable().is_err()) {
             policy.check_not_denied(self.id())
         } else {
             policy.check(self.id())

@@ -7,16 +7,19 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use toml_edit::{Document, DocumentMut, Item, TableLike, Value};
 
-use super::{Error, file};
+use super::{Error, file, lock_settings};
 use crate::catalog::exec::Exec;
 use crate::policy::{Policy, Rules};
 use crate::system::{dirs, files, host};
+use crate::text::plain;
 
 pub const WALLPAPERS: [&str; 4] = ["dusk", "lagoon", "forest", "dunes"];
 const ICON_SIZES: RangeInclusive<i64> = 32..=256;
 pub const MAX_CELLS: i32 = 12;
 /// A week, in seconds. Wayland counts idleness in 32 bits of milliseconds.
 const IDLE_TIMES: RangeInclusive<i64> = 0..=604_800;
+/// A file with more mistakes than this is hardly a configuration, and the rest are only counted.
+const MAX_MISTAKES: usize = 20;
 const TABLES: [(&str, &[&str]); 6] = [
     ("policy", &["allow", "deny", "log", "locked"]),
     ("launch", &["terminal", "autostart"]),
@@ -166,16 +169,27 @@ impl Config {
             config: self,
             rules,
             text: text.as_deref().unwrap_or_default(),
+            mistakes: 0,
         };
         match text.as_deref().map(Document::parse) {
             Ok(Ok(document)) => reader.document(document.as_table()),
             Ok(Err(error)) => reader.syntax_error(&error),
-            Err(error) => {
-                reader.report(format!("{}: {}", path.display(), files::cause(error)), true)
-            }
+            Err(error) => reader.report(
+                |_| format!("{}: {}", path.display(), files::cause(error)),
+                true,
+            ),
         }
-        let rules = reader.rules;
+        let Reader {
+            rules, mistakes, ..
+        } = reader;
         self.policy.files.push(rules);
+        if let more @ 1.. = mistakes.saturating_sub(MAX_MISTAKES) {
+            self.mistakes
+                .push(format!("{}: and {more} more mistakes", path.display()));
+        }
+        if mistakes > 0 {
+            lock_settings::strengthen(&mut self.session, text.as_deref().ok());
+        }
     }
 }
 
@@ -183,15 +197,21 @@ struct Reader<'a> {
     config: &'a mut Config,
     rules: Rules,
     text: &'a str,
+    mistakes: usize,
 }
 
 impl Reader<'_> {
     /// A mistake that may hide a rule makes an administrator's file refuse everything.
-    fn report(&mut self, mistake: String, may_hide_a_rule: bool) {
-        if may_hide_a_rule && self.rules.administrators {
-            self.rules.broken.get_or_insert_with(|| mistake.clone());
+    /// Only those that are kept are put into words, since finding the line means counting through the file.
+    fn report(&mut self, mistake: impl Fn(&Self) -> String, may_hide_a_rule: bool) {
+        if may_hide_a_rule && self.rules.administrators && self.rules.broken.is_none() {
+            self.rules.broken = Some(mistake(self));
         }
-        self.config.mistakes.push(mistake);
+        self.mistakes += 1;
+        if self.mistakes <= MAX_MISTAKES {
+            let sentence = mistake(self);
+            self.config.mistakes.push(sentence);
+        }
     }
 
     fn line_number(&self, span: Option<Range<usize>>) -> usize {
@@ -210,14 +230,14 @@ impl Reader<'_> {
         cause: &str,
         may_hide_a_rule: bool,
     ) {
-        self.report(
-            format!(
-                "{}:{}: {key}: {cause}",
-                self.rules.file.display(),
-                self.line_number(span)
-            ),
-            may_hide_a_rule,
-        );
+        let sentence = |reader: &Self| {
+            let (file, line) = (
+                reader.rules.file.display(),
+                reader.line_number(span.clone()),
+            );
+            format!("{file}:{line}: {}: {}", plain(key), plain(cause))
+        };
+        self.report(sentence, may_hide_a_rule);
     }
 
     fn syntax_error(&mut self, error: &toml_edit::TomlError) {
@@ -459,6 +479,34 @@ mod tests {
             read("[grid]\nwallpaper = 'lagon'", false).mistakes[0]
                 .contains(":2: grid.wallpaper: neither a file")
         );
+    }
+
+    #[test]
+    fn a_mistake_or_an_unreadable_file_keeps_the_lock_at_the_start() {
+        let text = "[session]\nlock_at_start = true\n[grid]\nwallpaper = \"lagoon";
+        assert!(read(text, false).session.lock_at_start);
+        let mut config = Config::default();
+        let denied = io::ErrorKind::PermissionDenied.into();
+        config.read(Path::new("/c.toml"), Err(denied), false);
+        assert!(config.session.lock_at_start);
+    }
+
+    #[test]
+    fn another_programs_file_gets_a_few_short_sentences_and_still_breaks_the_policy() {
+        let keys: String = (0..5000).map(|at| format!("key{at} = 1\n")).collect();
+        let config = read(&format!("[grid]\n{keys}[policy]\nalow = []"), true);
+        assert_eq!(config.mistakes.len(), 21);
+        assert_eq!(config.mistakes[20], "/c.toml: and 4981 more mistakes");
+        let denial = config.policy.check("a.desktop").unwrap_err().to_string();
+        assert!(denial.contains(":5003: policy.alow"), "{denial}");
+        let long = "x".repeat(100_000);
+        for text in [
+            long.clone(),
+            format!("{long} = 1"),
+            format!("[grid]\n{long} = 1"),
+        ] {
+            assert!(read(&text, false).mistakes[0].len() < 1000);
+        }
     }
 
     #[test]

@@ -4,6 +4,7 @@ pub mod config;
 pub mod edit;
 mod file;
 pub mod layout;
+mod lock_settings;
 pub mod state;
 
 pub use file::{Error, Stored};
