@@ -109,19 +109,22 @@ impl Policy {
     }
 }
 
-/// The first glob that matches the ID, with or without its `.desktop`.
-fn matching<'a>(globs: &'a [String], id: &str) -> Option<&'a str> {
-    let matches = |glob: &str, name: &str| match (CString::new(glob), CString::new(name)) {
+/// Whether the glob matches the ID, with or without its `.desktop`.
+pub fn matches(glob: &str, id: &str) -> bool {
+    let matches_name = |name: &str| match (CString::new(glob), CString::new(name)) {
         // SAFETY: both strings are terminated, and outlive the call.
         (Ok(pattern), Ok(text)) => {
             glob == name || unsafe { libc::fnmatch(pattern.as_ptr(), text.as_ptr(), 0) == 0 }
         }
         _ => false,
     };
-    globs
-        .iter()
-        .map(String::as_str)
-        .find(|glob| matches(glob, id) || matches(glob, without_suffix(id)))
+    matches_name(id) || matches_name(without_suffix(id))
+}
+
+/// The first glob that matches.
+fn matching<'a>(globs: &'a [String], id: &str) -> Option<&'a str> {
+    let mut globs = globs.iter().map(String::as_str);
+    globs.find(|glob| matches(glob, id))
 }
 
 #[cfg(test)]

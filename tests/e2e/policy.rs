@@ -259,3 +259,44 @@ fn a_sandboxed_caller_is_refused_unless_it_is_the_home() {
     assert_eq!(call_from("org.example.Boxed", "Windows").code, 0);
     eventually(|| desk.records(), ["alpha"]);
 }
+
+#[test]
+fn doctor_names_each_rule_that_matches_nothing_with_the_likely_id() {
+    let desk = Desk::bare();
+    desk.app("org.gnome.Calculator", "Name=Calculator");
+    desk.app("firefox-esr", "Name=Firefox ESR");
+    let game = desk.app("game", "");
+    let policy = format!(
+        "[policy]\nallow = ['Calculator', 'firefox', 'gam?']\ndeny = ['{}', 'zzyzx*']",
+        game.display()
+    );
+    desk.write("etc/doorsill/config.toml", policy);
+    let findings: serde_json::Value =
+        serde_json::from_str(&desk.cli(&["doctor", "--json"]).out).unwrap();
+    let about_policy = findings
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|one| one["check"] == "policy");
+    let said: Vec<_> = about_policy
+        .map(|one| {
+            one["finding"]
+                .as_str()
+                .unwrap()
+                .split_once("config.toml: ")
+                .unwrap()
+                .1
+        })
+        .collect();
+    let idle =
+        |list: &str, rule: &str| format!("the {list} rule \"{rule}\" matches no installed entry");
+    assert_eq!(
+        said,
+        [
+            idle("allow", "Calculator") + "; it probably means \"org.gnome.Calculator\"",
+            idle("allow", "firefox") + "; it probably means \"firefox-esr\"",
+            idle("deny", game.to_str().unwrap()) + "; it probably means \"game\"",
+            idle("deny", "zzyzx*"),
+        ]
+    );
+}

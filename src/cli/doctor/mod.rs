@@ -3,6 +3,7 @@
 mod display;
 mod files;
 mod input;
+mod policy;
 mod services;
 mod session;
 
@@ -44,6 +45,7 @@ pub async fn run(output: Output) -> Outcome {
     findings.badges(&config);
     findings.files(&config);
     let catalog = Catalog::load(&config.policy);
+    findings.policy(&config.policy, &catalog);
     findings.roles(&config, &catalog);
     findings.login_screen();
     findings.providers(&config, &catalog);
