@@ -42,7 +42,7 @@ const AGENT_FOLDERS: [&str; 6] = [
     "/usr/lib/@/libexec",
     "/usr/lib/@/polkit-mate",
 ];
-const AGENT_SUFFIX: &str = "-authentication-agent-1";
+const AGENT_SUFFIXES: [&str; 2] = ["-authentication-agent-1", "-policykit-agent"];
 
 fn agent_paths(program: &str) -> impl Iterator<Item = String> {
     let architecture = match std::env::consts::ARCH {
@@ -52,7 +52,11 @@ fn agent_paths(program: &str) -> impl Iterator<Item = String> {
     };
     AGENT_FOLDERS
         .into_iter()
-        .filter(move |_| program.ends_with(AGENT_SUFFIX))
+        .filter(move |_| {
+            AGENT_SUFFIXES
+                .iter()
+                .any(|suffix| program.ends_with(suffix))
+        })
         .map(move |folder| format!("{}/{program}", folder.replace('@', &architecture)))
 }
 
@@ -136,6 +140,14 @@ impl Catalog {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn agents_are_also_looked_for_where_fedora_keeps_them() {
+        for program in ["lxqt-policykit-agent", "polkit-mate-authentication-agent-1"] {
+            assert!(agent_paths(program).any(|path| path == format!("/usr/libexec/{program}")));
+        }
+        assert_eq!(agent_paths("swaylock").count(), 0);
+    }
 
     #[test]
     fn every_bundled_manifest_has_a_role_a_try_exec_and_a_priority_below_zero() {
