@@ -23,6 +23,7 @@ pub mod pictures;
 pub mod policy;
 pub mod role;
 pub mod search;
+pub mod session_config;
 pub mod store;
 pub mod system;
 pub mod text;

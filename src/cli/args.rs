@@ -166,6 +166,16 @@ pub enum Command {
     Settings,
     /// Check the display, buses, login session, roles, configuration and entries
     Doctor,
+    /// For doorsill-session: write the compositor's configuration for one login into a folder
+    #[command(hide = true)]
+    SessionConfig {
+        /// The folder with the session's own files
+        ours: PathBuf,
+        folder: PathBuf,
+        /// The daemon will be given a locker
+        #[arg(long)]
+        has_locker: bool,
+    },
     /// Write man pages and shell completions into a folder
     #[command(hide = true)]
     Manual { folder: PathBuf },

@@ -141,6 +141,11 @@ async fn run(Args { json, command }: Args, serve: impl Daemon) -> Outcome {
         } => launch::launch(Some(id), &files, action, new, how).await,
         Command::Open { file, how } => launch::launch(None, &[file], None, false, how).await,
         Command::Doctor => doctor::run(output).await,
+        Command::SessionConfig {
+            ours,
+            folder,
+            has_locker,
+        } => session::write_config(&ours, &folder, has_locker),
         Command::Manual { folder } => manual::write(&folder)
             .map_err(|error| Failure(FAILED, format!("{}: {error}", folder.display()))),
     }

@@ -1,10 +1,16 @@
 //! `run`, `status`, `windows`, `tasks`, `log` and `settings`.
 
+use std::path::Path;
+
 use super::{Daemon, FAILED, Failure, Outcome, Output, daemon};
 use crate::api::{Decision, OpenWindow, RunOptions, Service};
+use crate::inventory::Inventory;
 use crate::launch::Error;
 use crate::launch::tasks::Task;
+use crate::role::Role;
+use crate::session_config::{self, Trust};
 use crate::store::config::Config;
+use crate::system::files;
 
 pub async fn run(options: RunOptions, serve: impl Daemon) -> Outcome {
     // Opening Doorsill from an app menu a second time should show it, not fail unseen.
@@ -16,6 +22,31 @@ pub async fn run(options: RunOptions, serve: impl Daemon) -> Outcome {
     serve(Service::Session(options))
         .await
         .map_err(|cause| Failure(FAILED, cause))
+}
+
+pub fn write_config(ours: &Path, folder: &Path, has_locker: bool) -> Outcome {
+    let Config {
+        policy, session, ..
+    } = Config::load();
+    let lacks_locker = || {
+        let roles = Inventory::load().roles();
+        roles.resolve(Role::Locker, |_| false).id.is_none()
+    };
+    // A policy that cannot be read may be a kiosk's.
+    let trust = if session.lock_at_start && !has_locker && lacks_locker() {
+        Trust::Barred
+    } else if policy.check_unlocked().is_err() {
+        let may_lock = !policy.is_kiosk() || session.auto_lock == Some(true);
+        Trust::Kiosk { may_lock }
+    } else {
+        Trust::Full
+    };
+    session_config::write(ours, folder, trust).map_err(|error| {
+        Failure(
+            FAILED,
+            format!("{}: {}", folder.display(), files::cause(&error)),
+        )
+    })
 }
 
 pub async fn status(output: Output) -> Outcome {

@@ -4,6 +4,7 @@ use super::{Findings, Level};
 use crate::catalog::Catalog;
 use crate::home::Choices;
 use crate::role::Role;
+use crate::session_config;
 use crate::store::Stored;
 use crate::store::config::Config;
 use crate::system::display::{Abilities, Compositor, Family};
@@ -92,6 +93,9 @@ impl Findings {
         let check = "login screen";
         if sandbox::is_sandboxed() {
             return self.ok(check, "a Flatpak cannot install a login session");
+        }
+        if let Some(mistake) = session_config::mistake_in_users_file() {
+            self.add(Level::Fault, check, mistake, "correct it, and log in again");
         }
         let Some(file) = login_manager::our_session_file() else {
             return self.ok(check, "no login session was installed with these programs");
