@@ -13,6 +13,7 @@ mod homes;
 mod icons;
 mod launching;
 mod locking;
+mod login;
 mod policy;
 mod quick;
 mod recents;
