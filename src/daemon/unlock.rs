@@ -106,28 +106,33 @@ async fn watch(reports: Sender<Report>) {
 
 /// Returns why the wait is over.
 async fn follow_hint(reports: &Sender<Report>) -> String {
-    // Subscribing comes before reading, or an unlock in between would be missed.
     let first = logind::ask(async {
         let session = Session::find().await?;
+        if !session.is_locked().await? {
+            return Ok(None);
+        }
+        // It is read again after subscribing, or an unlock in between would be missed.
         let changes = session.changes().await?;
-        Ok((session.is_locked().await?, session, changes))
+        Ok(session.is_locked().await?.then_some((session, changes)))
     });
     let (session, mut changes) = match first.await {
-        Ok((true, session, changes)) => (session, changes),
-        Ok((false, ..)) => return "LockedHint is false".into(),
+        Ok(Some(locked)) => locked,
+        Ok(None) => return "LockedHint is false".into(),
         Err(cause) => return cause,
     };
     let _ = reports.try_send(Report::locked("LockedHint is true"));
     while let Some(change) = changes.next().await {
-        if let Some(reason) = change.as_unlock() {
-            return reason.into();
-        }
-        if change == LockNews::Restarted {
-            match until_answered(async || session.is_locked().await).await {
-                Ok(true) => {}
-                Ok(false) => return "logind restarted, and LockedHint is false".into(),
-                Err(cause) => return cause,
-            }
+        let reason = match change {
+            LockNews::UnlockSignal => return "logind sent Unlock".into(),
+            LockNews::HintCleared => return "LockedHint turned false".into(),
+            LockNews::HintUnknown => "LockedHint turned false",
+            LockNews::Restarted => "logind restarted, and LockedHint is false",
+            _ => continue,
+        };
+        match until_answered(async || session.is_locked().await).await {
+            Ok(true) => {}
+            Ok(false) => return reason.into(),
+            Err(cause) => return cause,
         }
     }
     "the system bus has gone".into()

@@ -1,4 +1,7 @@
 //! D-Bus connections, and calls to the services on them.
+//!
+//! A bus delivers a signal that is addressed to us whatever our match rules say, and anyone may send one. So signals
+//! are taken from zbus's proxies, which check the sender.
 
 use std::collections::HashMap;
 use std::io;
@@ -10,16 +13,20 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use zbus::connection::Builder;
+use zbus::proxy::{self, CacheProperties};
 use zbus::{
-    Connection, DBusError, DynamicType, MatchRule, Message, MessageStream, OwnedVariant, Type,
-    Variant,
+    Connection, DBusError, DynamicType, MatchRule, Message, MessageStream, OwnedVariant, Proxy,
+    Type, Variant,
 };
 
 use super::bus_runtime::OnGlib;
 use super::event_loop::within;
+use super::subscription::Subscription;
 
 const CONNECT_LIMIT: Duration = Duration::from_secs(2);
 const CALL_LIMIT: Duration = Duration::from_secs(40);
+
+pub type Signals = Subscription<zbus::Result<Message>>;
 
 pub async fn session() -> zbus::Result<Connection> {
     connect(Builder::session()).await
@@ -92,24 +99,41 @@ impl Remote<'_> {
         }
     }
 
-    pub async fn signals(self, bus: &Connection, member: &str) -> zbus::Result<MessageStream> {
-        MessageStream::for_match_rule(self.rule(member).build()?, bus, None).await
-    }
-
-    /// Every signal of this object and those beneath it, on any interface.
-    pub async fn signals_beneath(self, bus: &Connection) -> zbus::Result<MessageStream> {
-        let rule = self.any_signal().path_namespace(self.path).build()?;
-        MessageStream::for_match_rule(rule, bus, None).await
+    /// Those that the owner of this name sends.
+    pub async fn signals(self, bus: &Connection, member: &str) -> zbus::Result<Signals> {
+        self.signals_with(bus, member, &[]).await
     }
 
     /// `NameOwnerChanged` for this service.
-    pub async fn owner_changes(self, bus: &Connection) -> zbus::Result<MessageStream> {
-        MessageStream::for_match_rule(
-            BROKER.rule("NameOwnerChanged").add_arg(self.name).build()?,
-            bus,
-            None,
-        )
-        .await
+    pub async fn owner_changes(self, bus: &Connection) -> zbus::Result<Signals> {
+        BROKER
+            .signals_with(bus, "NameOwnerChanged", &[(0, self.name)])
+            .await
+    }
+
+    async fn signals_with(
+        self,
+        bus: &Connection,
+        member: &str,
+        arguments: &[(u8, &str)],
+    ) -> zbus::Result<Signals> {
+        let proxy: Proxy<'static> = proxy::Builder::new(bus)
+            .destination(self.name.to_owned())
+            .path(self.path.to_owned())
+            .interface(self.interface.to_owned())
+            .cache_properties(CacheProperties::No)
+            .build()
+            .await?;
+        let signals = proxy.receive_signal_with_args(member.to_owned(), arguments);
+        Ok(always_read(signals.await?))
+    }
+
+    /// Every signal of this object and those beneath it, on any interface. No proxy offers that, so here the
+    /// caller must check the sender.
+    pub async fn unchecked_signals_beneath(self, bus: &Connection) -> zbus::Result<Signals> {
+        let rule = self.any_signal().path_namespace(self.path).build()?;
+        let signals = MessageStream::for_match_rule(rule, bus, None).await?;
+        Ok(always_read(signals.map_while(Result::ok)))
     }
 
     /// Returns once this name has lost its owner, at once if it has none.
@@ -130,13 +154,6 @@ impl Remote<'_> {
 }
 
 impl<'a> Remote<'a> {
-    fn rule(self, member: &'a str) -> zbus::match_rule::Builder<'a> {
-        self.any_signal()
-            .path(self.path)
-            .interface(self.interface)
-            .member(member)
-    }
-
     fn any_signal(self) -> zbus::match_rule::Builder<'a> {
         MatchRule::builder()
             .msg_type(zbus::message::Type::Signal)
@@ -144,10 +161,22 @@ impl<'a> Remote<'a> {
     }
 }
 
+fn always_read(signals: impl futures_lite::Stream<Item = Message> + 'static) -> Signals {
+    let subscription = Signals::default();
+    subscription.add(signals, |signal| Some(Ok(signal)));
+    subscription
+}
+
 /// `NameOwnerChanged` for every name that starts with `family` and a dot.
-pub async fn owner_changes_among(bus: &Connection, family: &str) -> zbus::Result<MessageStream> {
-    let rule = BROKER.rule("NameOwnerChanged").arg0ns(family).build()?;
-    MessageStream::for_match_rule(rule, bus, None).await
+pub async fn owner_changes_among(bus: &Connection, family: &str) -> zbus::Result<Signals> {
+    // The bus's own name counts as a unique one, so zbus compares it with each signal's sender.
+    let rule = BROKER
+        .any_signal()
+        .interface(BROKER.interface)
+        .member("NameOwnerChanged")
+        .arg0ns(family);
+    let signals = MessageStream::for_match_rule(rule.build()?, bus, None).await?;
+    Ok(always_read(signals.map_while(Result::ok)))
 }
 
 /// A value of any type, in a form that is easy to look into. What JSON has no place for is null.
@@ -180,12 +209,6 @@ pub fn fields_to_json(fields: &HashMap<String, OwnedVariant>) -> Value {
         .iter()
         .map(|(name, variant)| (name.clone(), to_json(variant)))
         .collect()
-}
-
-/// `NameOwnerChanged` for every name that loses its owner.
-pub async fn departures(bus: &Connection) -> zbus::Result<MessageStream> {
-    let rule = BROKER.rule("NameOwnerChanged").arg(2, "").build()?;
-    MessageStream::for_match_rule(rule, bus, None).await
 }
 
 /// The name of the error, if it is one that the other side or the bus sent.

@@ -8,6 +8,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::pin::Pin;
 use std::process::{Command, ExitStatus, Stdio};
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::task::{Context, Poll};
 use std::time::Duration;
@@ -17,6 +18,9 @@ use rustix::net::{AddressFamily, SocketAddrUnix, SocketFlags, SocketType};
 use zbus::runtime::{Interest, IoSource, traits};
 
 use super::event_loop::Readiness;
+
+/// zbus reads for as long as there is anything to read. It is paused this often, so that a flood starves no other task.
+const READS_IN_A_ROW: u32 = 32;
 
 pub struct OnGlib(pub MainContext);
 
@@ -29,6 +33,7 @@ impl traits::Runtime for OnGlib {
         Ok(Socket {
             readable: Readiness::default(),
             writable: Readiness::default(),
+            reads: AtomicU32::new(0),
             source,
         })
     }
@@ -88,6 +93,7 @@ impl traits::Runtime for OnGlib {
 pub struct Socket {
     readable: Readiness,
     writable: Readiness,
+    reads: AtomicU32,
     source: IoSource,
 }
 
@@ -102,6 +108,12 @@ impl traits::PollIo for Socket {
             Interest::Writable => {
                 self.writable
                     .poll(task, self.source.as_fd(), IOCondition::OUT, operation)
+            }
+            _ if self.reads.fetch_add(1, Ordering::Relaxed) % READS_IN_A_ROW
+                == READS_IN_A_ROW - 1 =>
+            {
+                task.waker().wake_by_ref();
+                Poll::Pending
             }
             _ => self
                 .readable

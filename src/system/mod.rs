@@ -25,6 +25,7 @@ pub mod process_table;
 pub mod pulse;
 pub mod readiness;
 pub mod sandbox;
+pub mod subscription;
 pub mod sync;
 pub mod systemd;
 pub mod typing;

@@ -28,7 +28,7 @@ impl Dimmer {
                 percent: machine::percent_of(light.level, light.full).min(100),
             }))
         };
-        let watch = Watch::start(bus, (logind::MANAGER.name, None), read, post);
+        let watch = Watch::start(bus, (logind::NAME, None), read, post);
         let bell = watch.bell.clone();
         let follow =
             |light: Backlight| Job::spawn(async move { light.follow(|| bell.ring()).await });

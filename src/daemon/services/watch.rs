@@ -92,7 +92,7 @@ impl Watch {
     }
 }
 
-/// A stream that nobody reads would hold up the whole connection, so this never waits for the service.
+/// Rings the bell for each change that the service itself signals.
 async fn listen(bus: &Connection, name: &str, root: Option<&str>, bell: &Bell) {
     let remote = Remote {
         name,
@@ -103,7 +103,7 @@ async fn listen(bus: &Connection, name: &str, root: Option<&str>, bell: &Bell) {
         return;
     };
     let mut signals = match root {
-        Some(_) => match remote.signals_beneath(bus).await {
+        Some(_) => match remote.unchecked_signals_beneath(bus).await {
             Ok(signals) => owners.or(signals).boxed_local(),
             Err(_) => return,
         },
