@@ -29,10 +29,10 @@ pub enum Claim {
 }
 
 impl Claim {
-    pub async fn stake(calls: &Post<Call>) -> Result<Self, String> {
+    pub async fn stake(calls: &Post<Call>, urgent_calls: &Post<Call>) -> Result<Self, String> {
         let started = Instant::now();
         loop {
-            match server::serve(calls).await {
+            match server::serve(calls, urgent_calls).await {
                 Ok(bus) => return Ok(Self::Bus(bus)),
                 Err(zbus::Error::NameTaken) => {}
                 Err(error) => {

@@ -26,6 +26,7 @@ mod session;
 mod settings;
 mod startup;
 mod supervision;
+mod unanswered;
 mod unlock;
 mod wallpaper;
 mod widgets;
@@ -89,6 +90,8 @@ enum Input {
 
 struct Daemon {
     inbox: Post<Input>,
+    /// For what concerns the lock.
+    urgent: Post<Input>,
     bus: Option<Connection>,
     disk: Disk,
     inventory: Arc<Inventory>,

@@ -1,5 +1,7 @@
 //! What homes and commands ask for. Our screens ask over their link and all others over D-Bus, for the same things.
 
+use std::time::Duration;
+
 use super::server::{Answer, Call, Question, Signal};
 use super::widgets::Errand;
 use super::{Daemon, Input, power, screen};
@@ -15,6 +17,9 @@ use crate::system::display::WindowRequest;
 use crate::system::logind::Power;
 use crate::system::process::{Lifetime, Spec};
 use crate::system::{files, host};
+
+/// A lock waits no longer than this for the files to be read.
+const LOCK_PATIENCE: Duration = Duration::from_millis(500);
 
 impl Daemon {
     /// A caller may have changed a file a moment ago, and expects it to count.
@@ -32,11 +37,17 @@ impl Daemon {
             | Question::Search(_)
             | Question::OpenResult(_)
             | Question::SetRole(..)
-            | Question::Lock
             | Question::Adjust(_)
             | Question::Edit(_) => {
                 self.after(self.disk.catch_up(), |daemon, ()| {
                     daemon.answer_if_known(call)
+                });
+            }
+            Question::Lock => {
+                let caught_up = within(LOCK_PATIENCE, self.disk.catch_up());
+                self.urgent.send_result(async move {
+                    caught_up.await;
+                    Input::Resume(Box::new(|daemon| daemon.answer_now(call)))
                 });
             }
             _ => self.answer_now(call),

@@ -1,6 +1,6 @@
 //! The D-Bus interface. Each method hands its question to the event loop and waits for the answer.
 
-use async_channel::Sender;
+use async_channel::{Receiver, Sender};
 use zbus::connection::Builder;
 use zbus::message::Header;
 use zbus::names::ErrorName;
@@ -8,6 +8,7 @@ use zbus::object_server::SignalEmitter;
 use zbus::{Connection, Message};
 
 use super::post::Post;
+use super::unanswered::Unanswered;
 use crate::api::dict::{self, Dict};
 use crate::api::{self, DAEMON, ERROR_PREFIX};
 use crate::id::with_suffix;
@@ -117,13 +118,25 @@ pub struct Call {
 /// A question, with the bus name of the one who asks.
 type Asked = (Question, String, Sender<Result<Answer, Error>>);
 
-struct Server(Sender<Asked>);
+struct Server {
+    questions: Sender<Asked>,
+    /// A lock has a queue of its own, so that it waits behind no other call.
+    locks: Sender<Asked>,
+    /// The bound on both queues.
+    unanswered: Unanswered,
+}
 
-/// Takes our bus name, and serves the interface under it.
-pub async fn serve(calls: &Post<Call>) -> zbus::Result<Connection> {
-    let (questions, asked) = async_channel::unbounded::<Asked>();
+/// Takes our bus name, and serves the interface under it. Requests for a lock go to `urgent_calls`.
+pub async fn serve(calls: &Post<Call>, urgent_calls: &Post<Call>) -> zbus::Result<Connection> {
+    let (questions, asked) = async_channel::unbounded();
+    let (locks, asked_to_lock) = async_channel::unbounded();
+    let server = Server {
+        questions,
+        locks,
+        unanswered: Unanswered::default(),
+    };
     let builder = Builder::session()
-        .serve_at(DAEMON.path, Server(questions))
+        .serve_at(DAEMON.path, server)
         .name(DAEMON.name);
     let bus = bus::connect(
         builder
@@ -131,23 +144,26 @@ pub async fn serve(calls: &Post<Call>) -> zbus::Result<Connection> {
             .replace_existing_names(false),
     )
     .await?;
-    let calls = calls.clone();
-    let broker = bus.clone();
-    glib::spawn_future_local(async move {
-        while let Ok((question, sender, reply)) = asked.recv().await {
-            let caller = if question.is_harmless() {
-                Caller::default()
-            } else {
-                Caller::Bus(caller::identify(&broker, &sender).await)
-            };
-            calls.send(Call {
-                question,
-                caller,
-                reply,
-            });
-        }
-    });
+    glib::spawn_future_local(pass_on(bus.clone(), asked, calls.clone()));
+    glib::spawn_future_local(pass_on(bus.clone(), asked_to_lock, urgent_calls.clone()));
     Ok(bus)
+}
+
+/// Finds out who asks each question, and hands it to the event loop.
+async fn pass_on(bus: Connection, asked: Receiver<Asked>, calls: Post<Call>) {
+    while let Ok((question, sender, reply)) = asked.recv().await {
+        let caller = if question.is_harmless() {
+            Caller::default()
+        } else {
+            Caller::Bus(caller::identify(&bus, &sender).await)
+        };
+        let call = Call {
+            question,
+            caller,
+            reply,
+        };
+        calls.hand_over(call).await;
+    }
 }
 
 #[derive(Debug)]
@@ -192,7 +208,16 @@ impl Server {
     async fn ask(&self, question: Question, call: &Header<'_>) -> Result<Answer, Refusal> {
         let from = call.sender().map(ToString::to_string).unwrap_or_default();
         let (reply, answer) = async_channel::bounded(1);
-        let _ = self.0.try_send((question, from, reply));
+        let is_lock = matches!(question, Question::Lock | Question::Power(Power::Lock));
+        let _counted = self.unanswered.count(&from, is_lock).ok_or_else(|| {
+            Error::Failed("too many calls are waiting for an answer; try again later".into())
+        })?;
+        let queue = if is_lock {
+            &self.locks
+        } else {
+            &self.questions
+        };
+        let _ = queue.try_send((question, from, reply));
         Ok(answer
             .recv()
             .await
@@ -527,6 +552,9 @@ pub enum Signal {
     BadgesChanged,
 }
 
+/// While the bus takes no signals, the oldest are dropped beyond this many.
+const MAX_UNSENT_SIGNALS: usize = 4096;
+
 /// Emits signals in order, without making the event loop wait.
 pub struct Signals {
     queue: Sender<Signal>,
@@ -535,7 +563,7 @@ pub struct Signals {
 
 impl Signals {
     pub fn new(bus: Option<Connection>) -> Self {
-        let (queue, queued) = async_channel::unbounded();
+        let (queue, queued) = async_channel::bounded(MAX_UNSENT_SIGNALS);
         let emitting = Job::spawn(async move {
             let Some(Ok(to)) = bus.map(|bus| SignalEmitter::new(&bus, DAEMON.path)) else {
                 return;
@@ -568,6 +596,6 @@ impl Signals {
     }
 
     pub fn emit(&self, signal: Signal) {
-        let _ = self.queue.try_send(signal);
+        let _ = self.queue.force_send(signal);
     }
 }

@@ -54,7 +54,7 @@ pub async fn run() -> Result<(), String> {
     link.send(&ToScreen::Show);
     let _following = inbox.of(Input::Files).forward(updates);
 
-    while let Ok(input) = inputs.recv().await {
+    while let Some(input) = inputs.next().await {
         match input {
             Input::Files(update) => {
                 inventory = update.inventory.clone();

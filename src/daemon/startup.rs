@@ -16,7 +16,8 @@ use super::journal::Journal;
 use super::launches::Launches;
 use super::owners::Owners;
 use super::persistent::Persistent;
-use super::post::Post;
+use super::post::{Inbox, Post};
+use super::prompt::Prompt;
 use super::screen::{self, Link};
 use super::server::Signals;
 use super::services::Services;
@@ -45,15 +46,16 @@ const QUICK_ANSWER: Duration = Duration::from_millis(15);
 /// Runs until told to stop, or until the display or the session bus goes away.
 pub async fn run(options: RunOptions) -> Result<(), String> {
     let (inbox, inputs) = Post::open();
+    let urgent = inputs.urgent_post().clone();
     let screens = inbox.of(Input::Screen);
     // GTK takes longer to start than all that follows, so it goes first. It shows nothing until told to.
     let standby = Link::spawn("home", &screens).ok();
     let (disk, updates) =
         Disk::open().map_err(|error| format!("cannot start a thread: {error}"))?;
     let _signals =
-        [libc::SIGTERM, libc::SIGINT, libc::SIGHUP].map(|signal| quit_on(signal, inbox.clone()));
+        [libc::SIGTERM, libc::SIGINT, libc::SIGHUP].map(|signal| quit_on(signal, urgent.clone()));
     let display = Rc::new(Display::connect()?);
-    let claim = Claim::stake(&inbox.of(Input::Call)).await?;
+    let claim = Claim::stake(&inbox.of(Input::Call), &urgent.of(Input::Call)).await?;
     let bus = claim.bus();
     let _bus_watch = bus.clone().map(|bus| quit_with(bus, inbox.clone()));
     ReadySocket::sweep();
@@ -68,7 +70,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
             Input::Display,
         )
     };
-    let to_session = inbox.of(Input::Session);
+    let to_session = urgent.of(Input::Session);
     let mut daemon = Daemon {
         autostart: Autostart::new(bus.as_ref(), inbox.of(Input::Autostart)),
         badging: Badging::new(inbox.of(Input::Badges), journal.clone()),
@@ -104,6 +106,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         unlock,
         journal,
         inbox: inbox.clone(),
+        urgent,
         bus,
         disk,
         inventory: Default::default(),
@@ -116,7 +119,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         inbox.of(Input::Files).forward(updates),
     );
     while !daemon.is_quitting
-        && let Ok(input) = inputs.recv().await
+        && let Some(input) = inputs.next().await
     {
         daemon.handle(input);
         // A flood of inputs must not starve the tasks that write to the screens and the bus.
@@ -192,7 +195,7 @@ impl Daemon {
     }
 
     /// Ends homes, persistent entries, widgets and roles. Apps and a locker live on.
-    async fn stop_everything(&mut self, inputs: &Receiver<Input>) {
+    async fn stop_everything(&mut self, inputs: &Inbox<Input>) {
         systemd::notify("STOPPING=1");
         self.widgets.stop_all();
         for signal in [Signal::TERM, Signal::KILL] {
@@ -203,7 +206,7 @@ impl Daemon {
                 while !(self.homes.runs.is_empty()
                     && self.persistent.have_ended()
                     && self.session.has_ended())
-                    && let Ok(input) = inputs.recv().await
+                    && let Some(input) = inputs.next().await
                 {
                     if matters_while_stopping(&input) {
                         self.handle(input);

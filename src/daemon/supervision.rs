@@ -442,14 +442,14 @@ async fn run_process(
         .map_err(|error| error.to_string())?;
     post.send(Report::Started(run, process.signaller));
     let readiness = async {
-        let ready = || post.send(Report::Event(Event::Ready(run)));
+        let ready = || post.hand_over(Report::Event(Event::Ready(run)));
         match &socket {
             Some(socket) => {
                 while socket.ready().await.is_ok() {
-                    ready();
+                    ready().await;
                 }
             }
-            None => ready(),
+            None => ready().await,
         }
         pending().await
     };

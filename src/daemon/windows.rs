@@ -53,7 +53,7 @@ impl Windows {
         let following = Job::spawn(async move {
             while let Ok(snapshot) = followed.changed(&known).await {
                 known.clone_from(&snapshot);
-                post.send(Some(snapshot));
+                post.hand_over(Some(snapshot)).await;
             }
             post.send(None);
         });

@@ -7,6 +7,7 @@ mod devices;
 mod editing;
 mod entries;
 mod faults;
+mod floods;
 mod fuzz;
 mod grid;
 mod homes;

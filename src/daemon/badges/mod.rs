@@ -16,11 +16,8 @@ use crate::system::event_loop::Job;
 use crate::system::sandbox;
 
 pub enum Report {
-    Update {
-        sender: String,
-        app: String,
-        fields: Value,
-    },
+    /// With the bus name of their sender.
+    Updates(String, launcher_entry::Updates),
     SenderLeft(String),
     /// With the names that may be its app's, the surest first.
     Notified(u32, [String; 2]),
@@ -107,13 +104,11 @@ impl Badging {
 
     pub fn handle(&mut self, report: Report, inventory: &Inventory) {
         match report {
-            Report::Update {
-                sender,
-                app,
-                fields,
-            } => {
-                if let Some(app) = app_named(inventory, &app) {
-                    self.ledger.update(&sender, &app, &fields);
+            Report::Updates(sender, updates) => {
+                for (name, fields) in updates {
+                    if let Some(app) = app_named(inventory, &name) {
+                        self.ledger.update(&sender, &app, &Value::Object(fields));
+                    }
                 }
             }
             Report::SenderLeft(sender) => self.ledger.forget_sender(&sender),

@@ -67,15 +67,15 @@ pub async fn monitor(post: Post<Report>) -> zbus::Result<()> {
                     call.and_then(|at| unanswered.remove(at)),
                     body.deserialize(),
                 ) {
-                    post.send(Report::Notified(number, names));
+                    post.hand_over(Report::Notified(number, names)).await;
                 }
             }
             (Type::Signal, Some("NotificationClosed")) => {
                 if let Ok((number, _reason)) = body.deserialize::<(u32, u32)>() {
-                    post.send(Report::Closed(number));
+                    post.hand_over(Report::Closed(number)).await;
                 }
             }
-            (Type::Signal, Some("NameOwnerChanged")) => post.send(Report::ServerLeft),
+            (Type::Signal, Some("NameOwnerChanged")) => post.hand_over(Report::ServerLeft).await,
             _ => {}
         }
     }

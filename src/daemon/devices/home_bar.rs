@@ -91,7 +91,7 @@ async fn keep(requests: Receiver<Event>, post: Post<Wish>) {
             bar.set_pressed(stroke.is_touching());
         }
         if let Some(wish) = wish {
-            post.send(wish);
+            post.hand_over(wish).await;
         }
     }
 }

@@ -129,11 +129,11 @@ async fn listen(bus: &Connection, post: &Post<Report>) -> zbus::Result<()> {
     }
     while let Some(signal) = changes.next().await {
         let (name, _, owner): (String, String, String) = signal?.body().deserialize()?;
-        post.send(if owner.is_empty() {
-            Report::Went(name)
-        } else {
-            Report::Came(name)
-        });
+        let report = match owner.is_empty() {
+            true => Report::Went(name),
+            false => Report::Came(name),
+        };
+        post.hand_over(report).await;
     }
     Ok(())
 }

@@ -98,7 +98,7 @@ async fn serve(
             outcome = or_absent_meanwhile(sinks.adjust(adjustment, &mut pulse), post).await;
             within(TAKING_EFFECT, sinks.await_change(&mut pulse)).await;
         }
-        post.send(sinks.state());
+        post.hand_over(sinks.state()).await;
         if let Some((_, reply)) = request {
             let _ = reply.try_send(outcome);
         }
