@@ -1,6 +1,6 @@
 //! Decides when the screen locks, blanks and lets the machine sleep. These rules hold after every happening:
 //!
-//! - a lock ends only because its locker has finished, or because logind asked for that;
+//! - a lock ends only because a locker that was up has finished, or because logind asked for that;
 //! - sleep that is to be locked waits until the lock is up;
 //! - the monitors are off only while the user is idle, and never before a lock that is coming has had its chance.
 
@@ -12,6 +12,7 @@ const LOCKED_IDLE: Duration = Duration::from_secs(60);
 #[derive(Clone, Copy, Debug)]
 pub enum Happening {
     LockAsked,
+    /// Only logind may ask this.
     UnlockAsked,
     /// The locker says that it is up, or has had its time where nothing can tell.
     LockerUp,
@@ -20,18 +21,24 @@ pub enum Happening {
     /// The locker has been given its time, and is not seen yet.
     LockerLate,
     LockerFailed,
-    /// Nothing locks the screen any more.
-    Opened,
+    /// The locker has exited with status 0.
+    LockerFinished,
+    /// The compositor has given up a lock whose locker had gone.
+    Released,
     /// The locker has gone, but the compositor keeps the lock.
     CannotOpen,
     Idle {
+        locks: bool,
+    },
+    /// The user wants the screen off now, whatever is playing.
+    BlankAsked {
         locks: bool,
     },
     /// The compositor has seen input, and counts afresh by itself.
     Input,
     /// Activity that the compositor knows nothing of.
     Stirred,
-    /// Whether any app asks over D-Bus that the screen stay on.
+    /// Whether any program asks, over D-Bus or through logind, that the screen stay on.
     Inhibited(bool),
     Sleep {
         locks: bool,
@@ -45,6 +52,8 @@ enum Lock {
     Open,
     Closing,
     Late,
+    /// The screen looked covered while the monitors were off, when anything does.
+    Unconfirmed,
     Closed,
     Opening {
         closes_again: bool,
@@ -72,28 +81,26 @@ impl Guard {
                 };
                 self.stir();
             }
-            // With the monitors off, anything looks covered.
-            (Happening::Covered, Lock::Late) if self.is_idle => {}
-            (Happening::LockerUp | Happening::Covered, Lock::Closing | Lock::Late) => {
+            (Happening::Covered, Lock::Late) if self.is_idle => self.lock = Lock::Unconfirmed,
+            (Happening::Covered, Lock::Closing | Lock::Late)
+            | (Happening::LockerUp, Lock::Closing | Lock::Late | Lock::Unconfirmed) => {
                 self.lock = Lock::Closed
             }
-            (Happening::LockerLate | Happening::LockerFailed, Lock::Closing) => {
+            (Happening::LockerLate, Lock::Closing) => self.lock = Lock::Late,
+            (Happening::LockerFinished, _) if self.believes_locker() => self.open(),
+            (Happening::LockerFailed | Happening::LockerFinished, _) if self.wants_locker() => {
                 self.lock = Lock::Late;
             }
-            (Happening::LockerFailed, Lock::Closed) => self.lock = Lock::Late,
-            (Happening::Opened, Lock::Opening { closes_again: true })
-            | (Happening::CannotOpen, Lock::Opening { .. }) => self.lock = Lock::Closing,
-            (Happening::Opened, _) => {
-                self.lock = Lock::Open;
-                self.stir();
-            }
-            (Happening::Idle { locks }, _) if !self.is_kept_awake() => {
+            (Happening::Released, Lock::Opening { .. }) => self.open(),
+            (Happening::CannotOpen, Lock::Opening { .. }) => self.lock = Lock::Closing,
+            (Happening::Idle { .. }, _) if self.is_kept_awake() => self.stir(),
+            (Happening::Idle { locks } | Happening::BlankAsked { locks }, _) => {
                 self.is_idle = true;
                 if locks {
                     self.close();
                 }
             }
-            (Happening::Idle { .. } | Happening::Stirred, _) => self.stir(),
+            (Happening::Stirred, _) => self.stir(),
             (Happening::Input, _) => self.is_idle = false,
             (Happening::Inhibited(is_inhibited), _) => self.is_inhibited = is_inhibited,
             (Happening::Sleep { locks }, _) => self.sleep = Some(locks),
@@ -117,6 +124,14 @@ impl Guard {
         }
     }
 
+    fn open(&mut self) {
+        self.lock = match self.lock {
+            Lock::Opening { closes_again: true } => Lock::Closing,
+            _ => Lock::Open,
+        };
+        self.stir();
+    }
+
     fn stir(&mut self) {
         self.is_idle = false;
         self.stirrings += 1;
@@ -125,6 +140,16 @@ impl Guard {
     /// A film behind the lock is not being watched.
     fn is_kept_awake(&self) -> bool {
         self.is_inhibited && !self.is_locked()
+    }
+
+    /// Whether an exit with status 0 would mean that the user has unlocked. A locker that was never up has asked for
+    /// no password, and nobody has typed one while they were away.
+    pub fn believes_locker(&self) -> bool {
+        match self.lock {
+            Lock::Closed | Lock::Opening { .. } => true,
+            Lock::Unconfirmed => !self.is_idle,
+            Lock::Open | Lock::Closing | Lock::Late => false,
+        }
     }
 
     pub fn is_locked(&self) -> bool {
@@ -136,11 +161,15 @@ impl Guard {
     }
 
     pub fn wants_locker(&self) -> bool {
-        matches!(self.lock, Lock::Closing | Lock::Late | Lock::Closed)
+        self.is_locked() && !self.is_opening()
     }
 
     pub fn is_opening(&self) -> bool {
         matches!(self.lock, Lock::Opening { .. })
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.is_idle
     }
 
     pub fn is_blank(&self) -> bool {

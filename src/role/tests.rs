@@ -150,9 +150,26 @@ fn the_monitors_go_off_once_the_lock_is_up_or_late() {
 #[test]
 fn a_lock_that_is_asked_for_while_opening_or_before_sleep_is_not_lost() {
     use Happening::*;
-    assert!(guard_after(&[LockAsked, UnlockAsked, LockAsked, Opened]).wants_locker());
-    let guard = guard_after(&[LockAsked, LockerUp, Sleep { locks: true }, Opened]);
+    assert!(guard_after(&[LockAsked, UnlockAsked, LockAsked, Released]).wants_locker());
+    let guard = guard_after(&[LockAsked, LockerUp, Sleep { locks: true }, LockerFinished]);
     assert!(guard.wants_locker() && guard.delays_sleep());
+}
+
+#[test]
+fn a_cover_seen_in_the_dark_counts_only_once_the_user_is_back() {
+    use Happening::*;
+    let in_the_dark = [Idle { locks: true }, LockerLate, Covered];
+    assert!(guard_after(&[&in_the_dark[..], &[LockerFinished]].concat()).is_locked());
+    assert!(!guard_after(&[&in_the_dark[..], &[Input, LockerFinished]].concat()).is_locked());
+}
+
+#[test]
+fn a_request_to_blank_overrules_an_inhibitor() {
+    let guard = guard_after(&[
+        Happening::Inhibited(true),
+        Happening::BlankAsked { locks: false },
+    ]);
+    assert!(guard.is_blank());
 }
 
 #[derive(Clone, Debug)]
@@ -185,9 +202,11 @@ fn happening() -> impl Strategy<Value = Happening> {
             Covered,
             LockerLate,
             LockerFailed,
-            Opened,
+            LockerFinished,
+            Released,
             CannotOpen,
             Idle { locks },
+            BlankAsked { locks },
             Input,
             Stirred,
             Inhibited(locks),
@@ -235,6 +254,33 @@ proptest! {
         }
     }
 
+    /// A lock fails shut. Only the user's secret, or logind itself, opens it.
+    #[test]
+    fn only_a_locker_that_was_up_or_logind_opens_a_lock(all in prop::collection::vec(happening(), 0..60)) {
+        let mut guard = Guard::default();
+        // Since the lock was decided on, and for the locker that runs now.
+        let (mut logind_has_asked, mut locker_was_up) = (false, false);
+        for happening in all {
+            let was_locked = guard.is_locked();
+            guard.handle(happening);
+            let may_open = match happening {
+                Happening::LockerFinished => locker_was_up || logind_has_asked,
+                Happening::Released => logind_has_asked,
+                _ => false,
+            };
+            prop_assert!(!was_locked || guard.is_locked() || may_open, "{happening:?} opened it");
+            match happening {
+                _ if !was_locked || may_open => (logind_has_asked, locker_was_up) = (false, false),
+                Happening::UnlockAsked => logind_has_asked = true,
+                Happening::CannotOpen if logind_has_asked => (logind_has_asked, locker_was_up) = (false, false),
+                Happening::LockerUp | Happening::Covered => locker_was_up = true,
+                Happening::LockerFailed | Happening::LockerFinished => locker_was_up = false,
+                _ => {}
+            }
+            prop_assert!(!guard.is_lock_up() || locker_was_up);
+        }
+    }
+
     #[test]
     fn a_lock_never_ends_by_itself_and_sleep_waits_for_it(all in prop::collection::vec(happening(), 0..60)) {
         let mut guard = Guard::default();
@@ -245,12 +291,12 @@ proptest! {
             match happening {
                 Happening::Sleep { locks } => sleep = Some(locks),
                 Happening::Woke => (sleep, is_idle) = (None, false),
-                Happening::Idle { .. } => is_idle = true,
+                Happening::Idle { .. } | Happening::BlankAsked { .. } => is_idle = true,
                 Happening::Input | Happening::Stirred => is_idle = false,
                 Happening::LockAsked => prop_assert!(guard.is_locked()),
                 _ => {}
             }
-            if !matches!(happening, Happening::Opened) {
+            if !matches!(happening, Happening::LockerFinished | Happening::Released) {
                 prop_assert!(!was_locked || guard.is_locked());
                 prop_assert!(!wanted_locker || guard.wants_locker() || matches!(happening, Happening::UnlockAsked));
             }

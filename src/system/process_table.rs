@@ -51,6 +51,19 @@ pub fn family_of(leader: u32, table: &[Stat]) -> HashSet<u32> {
         .collect()
 }
 
+/// Those that were started with this variable. It finds the ones that have left their family.
+pub async fn with_variable(name: &str, value: &str) -> Vec<u32> {
+    // The pattern is an argument, so it is in no searching process's own environment.
+    let search = r#"grep -lszxF -e "$0" /proc/[0-9]*/environ; true"#;
+    let files = host::output(&["sh", "-c", search, &format!("{name}={value}")]).await;
+    let pid_in = |file: &str| file.split('/').nth(2)?.parse().ok();
+    files
+        .unwrap_or_default()
+        .lines()
+        .filter_map(pid_in)
+        .collect()
+}
+
 /// Whether any of them could open a window.
 pub async fn can_draw(pids: &HashSet<u32>) -> bool {
     for &pid in pids.iter().take(MAX_EXAMINED) {

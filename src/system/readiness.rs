@@ -46,6 +46,11 @@ impl ReadySocket {
         Ok(bound)
     }
 
+    /// Whether only this user can write to it. Any user can write to one that has no file.
+    pub fn is_private(&self) -> bool {
+        self.file.is_some()
+    }
+
     /// Waits for the next `READY=1`, passing over other messages.
     pub async fn ready(&self) -> io::Result<()> {
         let mut message = vec![0; 4096];

@@ -1,77 +1,34 @@
 //! One run of a locker, which outlives the daemon.
 //!
-//! Only a parent learns an exit status. So a shell stands between us and the locker, and keeps a record that any
-//! daemon can read: the file is emptied when the locker exits with status 0, and is under `flock` while either lives.
+//! Only a parent learns an exit status. So a shell, the keeper, stands between us and the locker, and writes the
+//! outcome into a record that any daemon can read.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::cell::Cell;
+use std::fs::File;
 use std::path::PathBuf;
 use std::pin::pin;
 use std::time::{Duration, Instant};
 
 use async_channel::Receiver;
-use futures_lite::future::{or, pending};
+use futures_lite::future::{or, pending, zip};
 use rustix::process::Signal;
 
+use super::locker_processes;
+use super::record::{self, Record};
 use crate::daemon::post::Post;
 use crate::launch::Error;
 use crate::role::Happening;
 use crate::system::display::lookout::Lookout;
-use crate::system::event_loop::{on_thread, within};
-use crate::system::process::{Exit, Lifetime, Spec};
+use crate::system::event_loop::within;
+use crate::system::process::{Exit, Lifetime, STOP_LIMIT, Spec};
 use crate::system::readiness::ReadySocket;
-use crate::system::{files, host, login};
+use crate::system::{files, host};
 use crate::tr;
 
 /// A locker that has lived this long is taken to be up, where the compositor cannot show it.
 const PATIENCE: Duration = Duration::from_secs(3);
-
-/// What an earlier daemon of this login has left.
-#[derive(Eq, PartialEq)]
-pub enum Left {
-    Nothing,
-    /// The screen has been unlocked since, and logind does not know.
-    Hint,
-    /// With the locker's ID. It may have died since.
-    Lock(String),
-}
-
-/// Its first line is the locker's ID, and its second the locker's process.
-fn record() -> io::Result<PathBuf> {
-    login::file_of_display("locked")
-}
-
-fn read_record() -> Option<String> {
-    files::read_text(&record().ok()?).ok()
-}
-
-pub fn left_behind() -> Left {
-    let Some(text) = read_record() else {
-        return Left::Nothing;
-    };
-    match text.lines().next() {
-        Some(id) => Left::Lock(id.to_owned()),
-        None => {
-            forget();
-            Left::Hint
-        }
-    }
-}
-
-pub fn forget() {
-    let _ = record().and_then(fs::remove_file);
-}
-
-/// A new file each time, since the children of a dead locker may hold on to the old one.
-fn open_record(id: &str) -> io::Result<(PathBuf, File)> {
-    let path = record()?;
-    let draft = path.with_extension("draft");
-    writeln!(File::create(&draft)?, "{id}")?;
-    let file = File::open(&draft)?;
-    file.try_lock()?;
-    fs::rename(draft, &path)?;
-    Ok((path, file))
-}
+/// A screen that has been unlocked is drawn again within this time.
+const REDRAWING: Duration = Duration::from_secs(1);
 
 /// The locker's words go by variables. So none is read as shell text, and `pkill -f` finds only the locker.
 fn put_under_keeper(spec: &mut Spec, path: PathBuf, record: File) {
@@ -80,43 +37,62 @@ fn put_under_keeper(spec: &mut Spec, path: PathBuf, record: File) {
         words += &format!(r#""$DOORSILL_WORD_{place}" "#);
         spec.env.push((format!("DOORSILL_WORD_{place}"), word));
     }
-    let script = format!(r#"exec 3<&0; {words}<&3 3<&- & echo $! >>"$0"; wait $! && : >"$0""#);
+    let script = format!(
+        r#"exec 3<&0; {words}<&3 3<&- & trap '' USR1; echo $! $$ >>"$0"; wait $! || exit; echo done >>"$0"; exit 0"#
+    );
     spec.argv = vec!["/bin/sh".into(), "-c".into(), script.into(), path.into()];
     spec.stdin = Some(record.into());
 }
 
 /// Waits until the keeper and the locker have both ended. True if the locker's status was 0.
-async fn has_unlocked() -> bool {
-    if let Ok(file) = record().and_then(File::open) {
-        let _ = on_thread(move || file.lock_shared()).await;
-    }
-    read_record().is_some_and(|text| text.is_empty())
+async fn has_ended_well() -> bool {
+    record::until_let_go().await;
+    Record::read().is_some_and(|record| record.is_done)
 }
 
-async fn signal_by_record(signal: Signal) {
-    let pid = read_record().and_then(|text| text.lines().nth(1)?.parse().ok());
-    if let Some(pid) = pid {
-        host::signal(pid, signal).await;
-    }
+fn ended_without_unlocking() -> Result<Exit, String> {
+    Err(tr!("it ended without unlocking"))
 }
 
-/// Runs beside a locker, and never ends.
-async fn attend<T>(
+/// Passes signals on to a locker until its `ending`. One that was told to go has not ended while any part of it lives.
+async fn attend(
+    ending: impl Future<Output = Result<Exit, String>>,
     signals: Receiver<Signal>,
     send: impl AsyncFn(Signal),
     evidence: impl Future<Output = ()>,
-) -> T {
+) -> Result<Exit, String> {
+    let last_signal = Cell::new(None);
     let passing_on = async {
         while let Ok(signal) = signals.recv().await {
+            last_signal.set(Some(signal));
             send(signal).await;
         }
     };
-    futures_lite::future::zip(passing_on, evidence).await;
-    pending().await
+    let meanwhile = async {
+        zip(passing_on, evidence).await;
+        pending().await
+    };
+    let whole_ending = async {
+        let exit = ending.await;
+        if last_signal.get().is_some() {
+            // The supervisor kills what is left after `STOP_LIMIT`.
+            within(2 * STOP_LIMIT, locker_processes::until_all_have_ended()).await;
+        }
+        match last_signal.get() {
+            Some(Signal::KILL) => Ok(Exit::Signal(libc::SIGKILL)),
+            _ => exit,
+        }
+    };
+    // In this order, a sign that the locker was up is not lost to its end.
+    or(meanwhile, whole_ending).await
 }
 
-/// Reports when the lock is up: by the locker's own word, by the lookout's, or failing both by the clock.
-async fn watch(lookout: Option<Lookout>, socket: Option<ReadySocket>, sightings: &Post<Happening>) {
+/// Returns how it is known that the lock is up: by the locker's own word, by the lookout's, or failing both by the clock.
+async fn until_up(
+    lookout: Option<&Lookout>,
+    socket: Option<ReadySocket>,
+    sightings: &Post<Happening>,
+) -> Happening {
     let started = Instant::now();
     let told = async {
         match &socket {
@@ -125,7 +101,7 @@ async fn watch(lookout: Option<Lookout>, socket: Option<ReadySocket>, sightings:
         }
     };
     let seen = async {
-        if let Some(lookout) = &lookout
+        if let Some(lookout) = lookout
             && within(PATIENCE, lookout.seen()).await == Some(Some(()))
         {
             let mut hidden = pin!(lookout.hidden());
@@ -143,21 +119,36 @@ async fn watch(lookout: Option<Lookout>, socket: Option<ReadySocket>, sightings:
         glib::timeout_future(PATIENCE.saturating_sub(started.elapsed())).await;
         Happening::LockerUp
     };
-    sightings.send(or(told, seen).await);
+    or(told, seen).await
 }
 
+/// Looks after the locker that an earlier daemon started.
 pub async fn adopt(signals: Receiver<Signal>, sightings: Post<Happening>) -> Result<Exit, String> {
     let ending = async {
-        match has_unlocked().await {
+        match has_ended_well().await {
             true => Ok(Exit::Code(0)),
-            false => Err(tr!("it ended without unlocking")),
+            false => ended_without_unlocking(),
         }
     };
-    or(
-        ending,
-        attend(signals, signal_by_record, watch(None, None, &sightings)),
-    )
-    .await
+    let evidence = async {
+        let was_up = Record::read().is_some_and(|record| record.was_up);
+        sightings.send(match was_up && record::is_held() {
+            true => Happening::LockerUp,
+            false => until_up(None, None, &sightings).await,
+        });
+    };
+    attend(ending, signals, locker_processes::signal, evidence).await
+}
+
+/// A locker that has gone into the background tells nobody its status. Only the compositor can show that it crashed.
+async fn until_background_ends(lookout: Option<&Lookout>) -> Result<Exit, String> {
+    record::until_let_go().await;
+    match lookout {
+        Some(lookout) if within(REDRAWING, lookout.drawn_afresh()).await.is_none() => {
+            ended_without_unlocking()
+        }
+        _ => Ok(Exit::Code(0)),
+    }
 }
 
 pub async fn run(
@@ -167,45 +158,47 @@ pub async fn run(
     signals: Receiver<Signal>,
     sightings: Post<Happening>,
 ) -> Result<Exit, String> {
-    // The record comes first: a daemon that dies from here on is followed by one that locks.
-    let record = open_record(id);
+    let mark = format!("{:08x}{:08x}", glib::random_int(), glib::random_int());
+    let record = record::begin_run(id, &mark);
     let program = spec.argv[0].to_string_lossy().into_owned();
     if host::find_program(&program, spec.folder.as_deref()).is_none() {
         return Err(Error::not_found(id, &program).to_string());
     }
     spec.lifetime = Lifetime::Own;
+    spec.env.push((record::MARK.into(), mark.into()));
     let socket = notifies.then(ReadySocket::bind).and_then(Result::ok);
+    let socket = socket.filter(ReadySocket::is_private);
     if let Some(socket) = &socket {
         spec.env
             .push(("NOTIFY_SOCKET".into(), socket.address.clone()));
     }
     let is_kept = record.is_ok();
-    match record {
-        Ok((path, file)) => put_under_keeper(&mut spec, path, file),
-        Err(error) => tracing::warn!(
-            "a later daemon will not know of this lock: {}",
-            files::cause(&error)
-        ),
+    if let Ok((path, file)) = record {
+        put_under_keeper(&mut spec, path, file);
     }
     let lookout = Lookout::post().await;
     let process = host::start(spec)
         .await
         .map_err(|error| files::cause(&error))?;
     let send = async |signal| match is_kept {
-        true => signal_by_record(signal).await,
+        true => locker_processes::signal(signal).await,
         false => process.signaller.send(signal),
     };
+    let was_up = Cell::new(false);
+    let evidence = async {
+        sightings.send(until_up(lookout.as_ref(), socket, &sightings).await);
+        was_up.set(true);
+    };
     let ending = async {
-        match process.exit.await {
+        Ok(match process.exit.await {
+            Exit::Code(0) if is_kept && !was_up.get() && record::is_held() => {
+                return until_background_ends(lookout.as_ref()).await;
+            }
             // That was the keeper, and the locker may live on.
-            Exit::Signal(_) if is_kept && has_unlocked().await => Exit::Code(0),
+            Exit::Signal(_) if is_kept && has_ended_well().await => Exit::Code(0),
             Exit::Code(status @ 129..=192) if is_kept => Exit::Signal(status - 128),
             exit => exit,
-        }
+        })
     };
-    Ok(or(
-        ending,
-        attend(signals, send, watch(lookout, socket, &sightings)),
-    )
-    .await)
+    attend(ending, signals, send, evidence).await
 }

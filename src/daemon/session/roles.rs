@@ -20,6 +20,7 @@ use crate::role::{Effect, Event, Happening, Notice, Role, Roles, Supervisor};
 use crate::system::event_loop::Job;
 use crate::system::process::{Exit, Lifetime, Spec};
 use crate::system::{files, host};
+use crate::tr;
 
 /// Stands where an entry's ID would, for the command that `--locker` gave.
 const COMMAND: &str = "--locker";
@@ -81,6 +82,16 @@ impl Players {
                 .choose_role(Role::Locker.name(), Some(COMMAND.into()));
         }
         roles
+    }
+
+    /// A sentence for the user.
+    pub fn why_no_locker(&self) -> Option<String> {
+        self.supervisor.filling(Role::Locker).id.is_none().then(|| {
+            tr!(
+                "The screen cannot be locked, because no screen locker is installed. Install {package}.",
+                package = Role::Locker.package()
+            )
+        })
     }
 
     pub fn has_bundled_locker(&self, inventory: &Inventory) -> bool {

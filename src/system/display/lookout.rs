@@ -67,6 +67,12 @@ impl Lookout {
         }
     }
 
+    /// Waits until the pixel is drawn again, or its monitor has gone.
+    pub async fn drawn_afresh(&self) {
+        self.layers.sync();
+        self.wait_for(self.ask_for_frame()).await;
+    }
+
     /// Returns the count of frames that will mean it has come.
     fn ask_for_frame(&self) -> u32 {
         self.layers.ask_for_frame(&self.surface);
