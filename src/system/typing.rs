@@ -10,24 +10,41 @@ use super::{files, host};
 const ANSWER_LIMIT: Duration = Duration::from_secs(1);
 /// Escape, the digits, and the letters from Q to S, as udev tells a keyboard from a remote or a power button.
 const TYPEWRITER_KEYS: u64 = 0xffff_fffe;
+const BLUETOOTH_BUS: &str = "0005";
 
-/// To a compositor, anything with a key is a keyboard. So the kernel is asked, unless it has no input devices at
-/// all: then the seat's keyboard is that of a remote or nested session.
-pub fn has_keyboard(seat_has_keys: bool) -> bool {
-    seat_has_keys && has_typewriter(Path::new("/sys/class/input")).unwrap_or(true)
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Keyboard {
+    Wired,
+    Bluetooth,
 }
 
-fn has_typewriter(devices: &Path) -> Option<bool> {
-    let can_type = |device: fs::DirEntry| {
-        let keys = fs::read_to_string(device.path().join("capabilities/key")).ok()?;
+/// Those that are connected now. To a compositor, anything with a key is a keyboard. So the kernel is asked, unless it
+/// has no input devices at all: then the seat's keyboard is that of a remote or nested session.
+pub fn keyboards(seat_has_keys: bool) -> Vec<Keyboard> {
+    if !seat_has_keys {
+        return Vec::new();
+    }
+    typewriters(Path::new("/sys/class/input")).unwrap_or_else(|| vec![Keyboard::Wired])
+}
+
+/// `None` if there are no input devices.
+fn typewriters(devices: &Path) -> Option<Vec<Keyboard>> {
+    let examine = |device: fs::DirEntry| {
+        let read = |name| fs::read_to_string(device.path().join(name)).ok();
+        let keys = read("capabilities/key")?;
         let lowest = u64::from_str_radix(keys.split_whitespace().last()?, 16).ok()?;
-        Some(lowest & TYPEWRITER_KEYS == TYPEWRITER_KEYS)
+        let kind = match read("id/bustype").is_some_and(|bus| bus.trim() == BLUETOOTH_BUS) {
+            true => Keyboard::Bluetooth,
+            false => Keyboard::Wired,
+        };
+        Some((lowest & TYPEWRITER_KEYS == TYPEWRITER_KEYS).then_some(kind))
     };
-    fs::read_dir(devices)
+    let all: Vec<_> = fs::read_dir(devices)
         .ok()?
         .flatten()
-        .filter_map(can_type)
-        .max()
+        .filter_map(examine)
+        .collect();
+    (!all.is_empty()).then(|| all.into_iter().flatten().collect())
 }
 
 /// False only for a local account that is known to have none, or a locked one.
@@ -52,19 +69,20 @@ mod tests {
     #[test]
     fn a_remote_and_a_power_button_are_no_keyboard() {
         let folder = tempfile::tempdir().unwrap();
-        let plug = |name: &str, keys: &str| {
-            let device = folder.path().join(name).join("capabilities");
-            fs::create_dir_all(&device).unwrap();
-            fs::write(device.join("key"), keys).unwrap();
-            has_typewriter(folder.path())
+        let plug = |name: &str, bus: &str, keys: &str| {
+            for (file, text) in [("capabilities/key", keys), ("id/bustype", bus)] {
+                let path = folder.path().join(name).join(file);
+                fs::create_dir_all(path.parent().unwrap()).unwrap();
+                fs::write(path, format!("{text}\n")).unwrap();
+            }
+            typewriters(folder.path()).unwrap()
         };
-        assert_eq!(has_typewriter(folder.path()), None);
-        assert_eq!(plug("power", "10000000000000 0\n"), Some(false));
-        assert_eq!(plug("remote", "1e16c000000000 10000ffc\n"), Some(false));
-        assert_eq!(
-            plug("laptop", "feffffdfffefffff fffffffffffffffe\n"),
-            Some(true)
-        );
+        let letters = "feffffdfffefffff fffffffffffffffe";
+        assert_eq!(typewriters(folder.path()), None);
+        assert_eq!(plug("power", "0019", "10000000000000 0"), []);
+        assert_eq!(plug("remote", "0005", "1e16c000000000 10000ffc"), []);
+        assert_eq!(plug("keyboard", "0011", letters), [Keyboard::Wired]);
+        assert_eq!(plug("keyboard", "0005", letters), [Keyboard::Bluetooth]);
     }
 
     #[test]

@@ -11,13 +11,15 @@ use crate::support::input::Input;
 use crate::support::logind::Logind;
 use crate::support::*;
 
+pub const SCREEN_SAVER: &str = "org.freedesktop.ScreenSaver";
+
 /// It is up when the test says so, and unlocks on SIGUSR1 as swaylock does.
-fn install_locker(desk: &Desk, id: &str) {
+pub fn install_locker(desk: &Desk, id: &str) {
     let body = r#"trap 'exit 0' USR1; echo "$$ $NOTIFY_SOCKET" >draft; mv draft locker; while :; do sleep 0.02; done"#;
     desk.role("locker", id, "X-Doorsill-Ready=notify", body);
 }
 
-fn session(config: &str) -> (Desk, Input, Logind, u32) {
+pub fn session(config: &str) -> (Desk, Input, Logind, u32) {
     let (desk, input) = desk_with(config);
     install_locker(&desk, "lock");
     let logind = Logind::start(&desk, false);
@@ -26,14 +28,14 @@ fn session(config: &str) -> (Desk, Input, Logind, u32) {
     (desk, input, logind, daemon)
 }
 
-struct Locker {
-    pid: u32,
+pub struct Locker {
+    pub pid: u32,
     socket: String,
 }
 
 impl Locker {
     #[track_caller]
-    fn next(desk: &Desk) -> Self {
+    pub fn next(desk: &Desk) -> Self {
         let line = wait_for("a locker", || {
             Some(desk.read("locker")).filter(|line| !line.is_empty())
         });
@@ -45,7 +47,7 @@ impl Locker {
         }
     }
 
-    fn come_up(self) -> Self {
+    pub fn come_up(self) -> Self {
         UnixDatagram::unbound()
             .unwrap()
             .send_to(b"READY=1", &self.socket)
@@ -53,7 +55,18 @@ impl Locker {
         self
     }
 
-    fn end(&self, signal: Signal) {
+    /// Comes up, and then ends as it does after the password.
+    #[track_caller]
+    pub fn unlock(self, desk: &Desk) {
+        // Nothing listens any more if it is up already.
+        let _ = UnixDatagram::unbound()
+            .unwrap()
+            .send_to(b"READY=1", &self.socket);
+        desk.ok(&["lock"]);
+        self.end(Signal::USR1);
+    }
+
+    pub fn end(&self, signal: Signal) {
         process::signal(self.pid, signal);
         wait_until("the locker to end", || !process::is_alive(self.pid));
     }
@@ -66,7 +79,7 @@ pub fn is_blank(desk: &Desk) -> bool {
 }
 
 #[track_caller]
-fn expect_locked(desk: &Desk, logind: &Logind, locked: bool) {
+pub fn expect_locked(desk: &Desk, logind: &Logind, locked: bool) {
     eventually(
         || (desk.status()["screen_locked"].as_bool(), logind.hint()),
         (Some(locked), locked),
@@ -116,7 +129,7 @@ fn a_locker_that_dies_is_replaced_and_the_last_is_never_given_up() {
     locker.end(Signal::KILL);
     let locker = Locker::next(&desk);
     assert!(!logind.service.was_called("SetLockedHint(false"));
-    locker.end(Signal::USR1);
+    locker.unlock(&desk);
     expect_locked(&desk, &logind, false);
 }
 
@@ -155,7 +168,8 @@ fn a_daemon_that_dies_never_unlocks_and_its_successor_learns_what_happened() {
     process::signal(keeper, Signal::KILL);
     third.end(Signal::USR1);
 
-    let fourth = Locker::next(&desk);
+    let fourth = Locker::next(&desk).come_up();
+    desk.ok(&["lock"]);
     assert!(!logind.service.was_called("SetLockedHint(false"));
     restart(&|| fourth.end(Signal::USR1));
     desk.wait_for_home(GRID);
@@ -241,7 +255,7 @@ fn idleness_locks_and_blanks_and_a_key_ends_only_the_blank() {
 #[test]
 fn an_app_keeps_the_screen_on_over_the_bus_for_as_long_as_it_is_there() {
     let (desk, _input, _logind, _) = session("[session]\nblank_after = 0");
-    let name = "org.freedesktop.ScreenSaver";
+    let name = SCREEN_SAVER;
     let player = bus::connect(desk.address("session"));
     wait_until("the screen saver's name", || {
         let arguments = Some(bus::parse("('film', 'playing')"));
@@ -262,9 +276,73 @@ fn an_app_keeps_the_screen_on_over_the_bus_for_as_long_as_it_is_there() {
 }
 
 #[test]
+fn apps_hear_of_the_lock_and_can_ask_for_it_but_not_end_it() {
+    let (desk, _input, logind, _) = session("");
+    desk.tool(&[
+        "gdbus",
+        "wait",
+        "--session",
+        "--timeout",
+        "30",
+        SCREEN_SAVER,
+    ]);
+    let output = std::fs::File::create(desk.path("heard")).unwrap();
+    desk.start(
+        desk.command(&["gdbus", "monitor", "--session", "--dest", SCREEN_SAVER])
+            .stdout(output),
+    );
+    wait_until("the monitor", || desk.read("heard").contains("The name"));
+    let vault = bus::connect(desk.address("session"));
+    let path = "/org/freedesktop/ScreenSaver";
+    let call = |method: &str, arguments: &str| {
+        let method = format!("{SCREEN_SAVER}.{method}");
+        let answer = bus::call(
+            &vault,
+            SCREEN_SAVER,
+            path,
+            &method,
+            Some(bus::parse(arguments)),
+        );
+        answer.unwrap().print(false).to_string()
+    };
+    let has_heard = |state: bool| {
+        desk.read("heard")
+            .contains(&format!("{path}: {SCREEN_SAVER}.ActiveChanged ({state},)"))
+    };
+    assert_eq!(call("GetActive", "()"), "(false,)");
+    call("Lock", "()");
+    let locker = Locker::next(&desk);
+    eventually(|| has_heard(true), true);
+    assert_eq!(call("SetActive", "(false,)"), "(false,)");
+    expect_locked(&desk, &logind, true);
+    assert_eq!(call("GetActive", "()"), "(true,)");
+    locker.unlock(&desk);
+    eventually(|| has_heard(false), true);
+    assert_eq!(call("GetActive", "()"), "(false,)");
+}
+
+#[test]
+fn logind_hears_of_idleness_and_only_this_users_inhibitor_holds_it_off() {
+    let (desk, input, logind, _) = session("[session]\nblank_after = 0");
+    logind.set_idle_inhibitor(Some(rustix::process::getuid().as_raw()));
+    configure(&desk, "[session]\nauto_lock = false\nblank_after = 1");
+    std::thread::sleep(std::time::Duration::from_millis(2500));
+    assert!(!is_blank(&desk) && !logind.idle_hint());
+    logind.set_idle_inhibitor(Some(54321));
+    eventually(|| logind.idle_hint(), true);
+    configure(&desk, "[session]\nblank_after = 0");
+    desk.ok(&["roles"]);
+    input.press("a");
+    eventually(|| logind.idle_hint(), false);
+}
+
+#[test]
 fn with_no_keyboard_the_screen_blanks_but_nothing_locks_or_offers_to() {
-    let (desk, input, _logind, _) = session("[session]\nblank_after = 0");
+    let (desk, input) = desk_with("[session]\nblank_after = 0");
     drop(input);
+    install_locker(&desk, "lock");
+    let _logind = Logind::start(&desk, false);
+    desk.boot_with(&["--session"]);
     eventually(
         || ask(&desk, "PowerOptions", "()"),
         Ok(json!(["log-out", "restart", "power-off"])),
@@ -284,7 +362,7 @@ fn lock_at_start_holds_the_home_back_but_not_when_the_session_restarts_its_daemo
     let locker = Locker::next(&desk);
     desk.wait_for_home(FALLBACK);
     expect_locked(&desk, &logind, true);
-    locker.end(Signal::USR1);
+    locker.unlock(&desk);
     desk.wait_for_home(GRID);
     desk.stop(daemon);
     desk.boot_with(&["--session"]);

@@ -194,7 +194,12 @@ pub fn interface(name: &str, members: &[&str]) -> String {
             format!(r#"<property name="{name}" type="{kind}" access="read"/>"#)
         }
         (name, rest) => {
-            let (inputs, output) = rest.rsplit_once(')').unwrap();
+            let mut depth = 1;
+            let is_closing = |sign| {
+                depth += i32::from(sign == '(') - i32::from(sign == ')');
+                depth == 0
+            };
+            let (inputs, output) = rest.split_once(is_closing).unwrap();
             let arguments = |kinds: &str, way| {
                 kinds
                     .split_whitespace()

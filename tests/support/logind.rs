@@ -9,16 +9,20 @@ use super::Desk;
 use super::bus::{self, Service, interface, parse};
 
 const NAME: &str = "org.freedesktop.login1";
-const SESSION: &str = "org.freedesktop.login1.Session";
-const SESSION_PATH: &str = "/org/freedesktop/login1/session/c1";
+pub const SESSION: &str = "org.freedesktop.login1.Session";
+const MANAGER_PATH: &str = "/org/freedesktop/login1";
+pub const SESSION_PATH: &str = "/org/freedesktop/login1/session/c1";
 
 pub struct Logind {
     pub service: Service,
     hint: Arc<AtomicBool>,
+    is_active: Arc<AtomicBool>,
+    /// The user whose program inhibits idleness, if any does.
+    idle_inhibitor: Arc<Mutex<Option<u32>>>,
     /// The answers to `CanSuspend`, `CanReboot` and `CanPowerOff`.
     abilities: Arc<Mutex<[&'static str; 3]>>,
-    /// Our end of each inhibitor.
-    inhibitors: Arc<Mutex<Vec<UnixStream>>>,
+    /// What each inhibitor that we gave out inhibits, and our end of it.
+    inhibitors: Arc<Mutex<Vec<(String, UnixStream)>>>,
 }
 
 fn objects() -> [(&'static str, String); 2] {
@@ -31,6 +35,7 @@ fn objects() -> [(&'static str, String); 2] {
         "Reboot(b)",
         "PowerOff(b)",
         "Inhibit(s s s s)h",
+        "ListInhibitors()a(ssssuu)",
     ];
     let session = [
         "Lock()",
@@ -38,11 +43,13 @@ fn objects() -> [(&'static str, String); 2] {
         "Terminate()",
         "SetLockedHint(b)",
         "SetBrightness(s s u)",
+        "SetIdleHint(b)",
         "LockedHint:b",
+        "Active:b",
     ];
     [
         (
-            "/org/freedesktop/login1",
+            MANAGER_PATH,
             interface(&format!("{NAME}.Manager"), &manager),
         ),
         (SESSION_PATH, interface(SESSION, &session)),
@@ -57,7 +64,10 @@ impl Logind {
         let backlights = desk.path("backlight");
         let state = hint.clone();
         let can = abilities.clone();
-        let inhibitors = Arc::<Mutex<Vec<UnixStream>>>::default();
+        let inhibitors = Arc::<Mutex<Vec<(String, UnixStream)>>>::default();
+        let is_active = Arc::new(AtomicBool::new(true));
+        let idle_inhibitor = Arc::<Mutex<Option<u32>>>::default();
+        let (active, inhibiting) = (is_active.clone(), idle_inhibitor.clone());
         let held = inhibitors.clone();
         let objects = objects.each_ref().map(|(path, xml)| (*path, xml.as_str()));
         let service = Service::start(
@@ -84,7 +94,7 @@ impl Logind {
                     "Inhibit" => {
                         let (ours, theirs) = UnixStream::pair().unwrap();
                         ours.set_nonblocking(true).unwrap();
-                        held.lock().unwrap().push(ours);
+                        held.lock().unwrap().push((arguments.child_get(0), ours));
                         let list = gio::UnixFDList::from_array([theirs]);
                         return reply.return_value_with_unix_fd_list(
                             Some(&parse("(handle 0,)")),
@@ -95,6 +105,15 @@ impl Logind {
                         let (_, name, level): (String, String, u32) = arguments.get().unwrap();
                         super::partners::set_backlight(&backlights.join(name), level);
                         "()".into()
+                    }
+                    "ListInhibitors" => match *inhibiting.lock().unwrap() {
+                        Some(user) => format!(
+                            "([('sleep:idle', 'slides', 'a talk', 'block', uint32 {user}, uint32 9)],)"
+                        ),
+                        None => "(@a(ssssuu) [],)".into(),
+                    },
+                    "Get" if arguments.child_get::<String>(1) == "Active" => {
+                        format!("(<{}>,)", active.load(Ordering::SeqCst))
                     }
                     "Get" => format!("(<{}>,)", state.load(Ordering::SeqCst)),
                     "CanSuspend" => format!("('{}',)", can.lock().unwrap()[0]),
@@ -123,14 +142,59 @@ impl Logind {
         Self {
             service,
             hint,
+            is_active,
+            idle_inhibitor,
             abilities,
             inhibitors,
         }
     }
 
     pub fn is_sleep_delayed(&self) -> bool {
+        self.is_inhibited("sleep")
+    }
+
+    pub fn is_inhibited(&self, what: &str) -> bool {
         let is_open = |mut ours: &UnixStream| ours.read(&mut [0]).is_err();
-        self.inhibitors.lock().unwrap().iter().any(is_open)
+        let all = self.inhibitors.lock().unwrap();
+        all.iter().any(|(kind, ours)| kind == what && is_open(ours))
+    }
+
+    /// Returns once the change has been asked about.
+    fn announce(&self, path: &str, interface: &str, change: &str) {
+        let readings = || {
+            let calls = self.service.calls().into_iter();
+            calls
+                .filter(|call| call.starts_with("ListInhibitors"))
+                .count()
+        };
+        super::wait_until("the first reading", || readings() > 0);
+        let before = readings();
+        let body = parse(&format!("('{interface}', {{{change}}}, @as [])"));
+        let properties = "org.freedesktop.DBus.Properties";
+        let bus = &self.service.bus;
+        bus.emit_signal(None, path, properties, "PropertiesChanged", Some(&body))
+            .unwrap();
+        super::wait_until("another reading", || readings() > before);
+    }
+
+    pub fn set_active(&self, is_active: bool) {
+        self.is_active.store(is_active, Ordering::SeqCst);
+        self.announce(SESSION_PATH, SESSION, &format!("'Active': <{is_active}>"));
+    }
+
+    pub fn set_idle_inhibitor(&self, user: Option<u32>) {
+        *self.idle_inhibitor.lock().unwrap() = user;
+        let blocked = user.map_or("", |_| "sleep:idle");
+        let change = format!("'BlockInhibited': <'{blocked}'>");
+        self.announce(MANAGER_PATH, &format!("{NAME}.Manager"), &change);
+    }
+
+    /// The last value that the session has set.
+    pub fn idle_hint(&self) -> bool {
+        let mut calls = self.service.calls().into_iter();
+        calls
+            .rfind(|call| call.starts_with("SetIdleHint"))
+            .is_some_and(|call| call.contains("true"))
     }
 
     pub fn prepare_for_sleep(&self, is_sleeping: bool) {
@@ -138,13 +202,7 @@ impl Logind {
         let manager = format!("{NAME}.Manager");
         self.service
             .bus
-            .emit_signal(
-                None,
-                "/org/freedesktop/login1",
-                &manager,
-                "PrepareForSleep",
-                Some(&body),
-            )
+            .emit_signal(None, MANAGER_PATH, &manager, "PrepareForSleep", Some(&body))
             .unwrap();
     }
 

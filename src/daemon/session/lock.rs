@@ -1,10 +1,11 @@
 //! Feeds the guard with what logind, the compositor and apps say, and carries out what it decides.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::idle::{self, IdleWatch};
 use super::login::{self, Login};
-use super::{locker, screensaver};
+use super::record;
+use super::screensaver::{self, ScreenSaver};
 use crate::daemon::journal::Journal;
 use crate::daemon::post::Post;
 use crate::launch::Error;
@@ -12,17 +13,20 @@ use crate::role::{Guard, Happening};
 use crate::store::config::SessionSettings;
 use crate::system::display::session_lock;
 use crate::system::event_loop::Job;
-use crate::system::logind::LockNews;
-use crate::system::typing;
 use crate::tr;
 
 /// Whoever asked for a lock is told after this long that there is none yet.
 const REPLY_LIMIT: Duration = Duration::from_secs(10);
+/// A press of the power key this soon after the screen or the machine has woken is the press that woke it.
+const WAKING: Duration = Duration::from_secs(2);
+/// One press may be reported twice: by two devices, or by the compositor and by a screen.
+const BOUNCING: Duration = Duration::from_millis(300);
 
 pub enum Report {
     Happened(Happening),
     Idle(idle::Report),
     Login(login::Report),
+    ScreenSaver(screensaver::Report),
     Overdue,
     Released(Result<(), String>),
 }
@@ -33,19 +37,29 @@ pub struct Facts {
     pub cannot_lock: Option<String>,
     pub auto_lock: Option<bool>,
     pub is_kiosk: bool,
-    pub has_keys: bool,
+    pub can_type: bool,
     /// The locker is known to ask for the account's password.
     pub needs_password: bool,
 }
 
 impl Facts {
+    /// Why the user should not be locked out unasked, nor be offered that.
+    pub fn why_unwise(&self, has_password: bool) -> Option<&'static str> {
+        match self.auto_lock {
+            Some(true) => None,
+            _ if self.is_kiosk => Some("this is a kiosk"),
+            _ if !self.can_type => Some("there is no keyboard to type on"),
+            _ if self.needs_password && !has_password => Some("the account has no password"),
+            _ => None,
+        }
+    }
+
     fn why_no_auto_lock(&self, has_password: bool) -> Option<&str> {
         match self.auto_lock {
             Some(false) => Some("auto_lock is false"),
-            None if self.is_kiosk => Some("this is a kiosk"),
-            None if !typing::has_keyboard(self.has_keys) => Some("there is no keyboard to type on"),
-            None if self.needs_password && !has_password => Some("the account has no password"),
-            _ => self.cannot_lock.as_deref(),
+            _ => self
+                .why_unwise(has_password)
+                .or(self.cannot_lock.as_deref()),
         }
     }
 }
@@ -54,28 +68,32 @@ type Reply = Box<dyn FnOnce(Result<(), Error>)>;
 
 /// How the present lock's lockers have fared.
 #[derive(Default)]
-struct Record {
-    /// One has been up, or has at least lived for its time.
-    has_lasted: bool,
-    /// All have failed again and again.
-    is_hopeless: bool,
+struct Fortunes {
+    /// The daemon began with this lock, so nothing is to be reachable before it has been opened.
+    is_first: bool,
+    has_been_up: bool,
+    /// Why none is expected to come up, as a sentence for the user.
+    trouble: Option<String>,
 }
 
 pub struct Lock {
     pub guard: Guard,
     is_session: bool,
-    record: Record,
+    fortunes: Fortunes,
     replies: Vec<Reply>,
     deadline: Option<Job>,
     is_releasing: bool,
-    /// Without `--session`, from the first lock on.
     login: Option<Login>,
+    login_state: login::State,
     /// `None` until the hint is our business.
     hint: Option<bool>,
     idle: Option<IdleWatch>,
+    screensaver: Option<ScreenSaver>,
+    is_inhibited_over_bus: bool,
+    woke_at: Option<Instant>,
+    power_key_at: Option<Instant>,
     post: Post<Report>,
     journal: Journal,
-    _screensaver: Option<Job>,
 }
 
 impl Lock {
@@ -83,15 +101,18 @@ impl Lock {
         Self {
             guard: Guard::default(),
             is_session,
-            record: Record::default(),
+            fortunes: Fortunes::default(),
             replies: Vec::new(),
             deadline: None,
             is_releasing: false,
             login: None,
+            login_state: login::State::default(),
             hint: None,
             idle: is_session.then(|| IdleWatch::start(post.of(Report::Idle))),
-            _screensaver: is_session
-                .then(|| Job::spawn(screensaver::serve(post.of(Report::Happened)))),
+            screensaver: is_session.then(|| ScreenSaver::serve(post.of(Report::ScreenSaver))),
+            is_inhibited_over_bus: false,
+            woke_at: None,
+            power_key_at: None,
             post,
             journal,
         }
@@ -99,14 +120,47 @@ impl Lock {
 
     /// Whether the screen is locked, or about to be. Not if no locker has ever managed to.
     pub fn holds(&self) -> bool {
-        self.guard.is_locked() && (self.record.has_lasted || !self.record.is_hopeless)
+        self.guard.is_locked() && (self.fortunes.has_been_up || self.fortunes.trouble.is_none())
+    }
+
+    /// Why a session that must begin locked cannot be locked.
+    pub fn barrier(&self) -> Option<&str> {
+        let is_barred = self.fortunes.is_first && self.guard.is_locked() && !self.holds();
+        self.fortunes.trouble.as_deref().filter(|_| is_barred)
+    }
+
+    pub fn is_first(&self) -> bool {
+        self.fortunes.is_first
+    }
+
+    pub fn is_session_active(&self) -> bool {
+        self.login_state.is_active
+    }
+
+    /// The lock with which a session begins.
+    pub fn begin(&mut self) {
+        self.ask("the session begins locked");
+        self.fortunes.is_first = true;
+    }
+
+    /// Goes on with the lock of an earlier daemon, whose record stays as it is.
+    pub fn take_over(&mut self, has_been_up: bool) {
+        self.guard.handle(Happening::LockAsked);
+        self.fortunes = Fortunes {
+            is_first: true,
+            has_been_up,
+            trouble: None,
+        };
+        self.journal
+            .log("lock", None, "an earlier daemon left the screen locked");
     }
 
     pub fn ask(&mut self, reason: &str) {
-        if !self.guard.wants_locker() {
+        let is_new = !self.guard.wants_locker();
+        self.happened(Happening::LockAsked);
+        if is_new {
             self.journal.log("lock", None, reason);
         }
-        self.happened(Happening::LockAsked);
     }
 
     pub fn await_outcome(&mut self, reply: Reply) {
@@ -129,48 +183,88 @@ impl Lock {
     /// The lockers are still tried, but whoever waits is told, and the user once.
     pub fn despair(&mut self, sentence: String) {
         self.disappoint(&sentence);
-        if !std::mem::replace(&mut self.record.is_hopeless, true) && !self.record.has_lasted {
-            self.journal.tell_user(sentence);
+        let is_news = self.fortunes.trouble.replace(sentence.clone()).is_none();
+        match self.barrier() {
+            Some(_) if is_news => self.journal.log("not-locked", None, sentence),
+            None if is_news && !self.fortunes.has_been_up => self.journal.tell_user(sentence),
+            _ => {}
         }
     }
 
     pub fn happened(&mut self, happening: Happening) {
-        let was_up = self.guard.is_lock_up();
-        self.guard.handle(happening);
-        match happening {
-            Happening::LockerUp | Happening::Covered | Happening::LockerLate => {
-                self.record.has_lasted = true;
-            }
-            Happening::Opened => {
-                self.journal.log("opened", None, "the screen is unlocked");
-                self.record = Record::default();
-                locker::forget();
-            }
-            _ => {}
+        let guard = &mut self.guard;
+        let (was_locked, was_up, was_blank) =
+            (guard.is_locked(), guard.is_lock_up(), guard.is_blank());
+        let has_opened = match happening {
+            Happening::LockerFinished => guard.believes_locker(),
+            Happening::Released => guard.is_opening(),
+            _ => false,
+        };
+        guard.handle(happening);
+        // The record comes first: a daemon that dies from here on is followed by one that locks.
+        if guard.is_locked() && (!was_locked || has_opened) {
+            record::note_decision();
+        } else if has_opened {
+            record::forget();
         }
-        if self.guard.is_lock_up() && !was_up {
+        if has_opened {
+            self.journal.log("opened", None, "the screen is unlocked");
+            self.fortunes = Fortunes::default();
+        }
+        if guard.is_lock_up() && !was_up {
+            record::note_up();
+            self.fortunes.has_been_up = true;
             self.journal
                 .log("lock-up", None, "the lock covers the screen");
         }
+        if (was_blank && !guard.is_blank()) || matches!(happening, Happening::Woke) {
+            self.woke_at = Some(Instant::now());
+        }
     }
 
-    /// Returns why the wait for the first unlock is over, if it is.
-    pub fn handle(&mut self, report: Report, facts: &Facts) -> Option<&'static str> {
+    /// `facts` is asked only when a lock is to be decided on.
+    pub fn handle(&mut self, report: Report, facts: impl FnOnce() -> Facts) {
         match report {
             Report::Happened(happening) => self.happened(happening),
             Report::Idle(idle::Report::Back) => self.happened(Happening::Input),
             Report::Idle(idle::Report::Away { has_password }) => {
-                let locks = self.locks_since("the user is idle", facts, has_password);
-                self.happened(Happening::Idle { locks });
+                let idle = |locks| Happening::Idle { locks };
+                self.lock_unasked(idle, "the user is idle", &facts(), has_password);
             }
-            Report::Login(report) => return self.logind_said(&report, facts),
-            Report::Overdue => self.disappoint(&tr!(
-                "The screen is not locked yet: the locker is taking too long."
-            )),
+            Report::Login(login::Report::UnlockAsked) => self.happened(Happening::UnlockAsked),
+            Report::Login(login::Report::State(state)) => {
+                self.login_state = state;
+                self.follow_inhibitors();
+            }
+            Report::Login(_) if !self.is_session => {}
+            Report::Login(login::Report::LockAsked) => self.obey("logind sent Lock", facts()),
+            Report::Login(login::Report::Sleeping { has_password }) => {
+                // A lock that was asked for just before must be up too.
+                let is_coming = self.guard.wants_locker();
+                let sleep = |locks| Happening::Sleep {
+                    locks: locks || is_coming,
+                };
+                self.lock_unasked(
+                    sleep,
+                    "the machine is going to sleep",
+                    &facts(),
+                    has_password,
+                );
+            }
+            Report::Login(login::Report::Awake) => self.happened(Happening::Woke),
+            Report::ScreenSaver(screensaver::Report::Inhibited(is_inhibited)) => {
+                self.is_inhibited_over_bus = is_inhibited;
+                self.follow_inhibitors();
+            }
+            Report::ScreenSaver(screensaver::Report::Activity) => self.happened(Happening::Stirred),
+            Report::ScreenSaver(screensaver::Report::LockAsked) => {
+                self.obey("an app asked the screen saver", facts())
+            }
+            Report::Overdue => self.disappoint(&too_slow()),
             Report::Released(result) => {
                 self.is_releasing = false;
                 match result {
-                    Ok(()) => self.happened(Happening::Opened),
+                    Ok(()) => self.happened(Happening::Released),
                     Err(cause) => {
                         self.journal
                             .log("lock", None, format!("it cannot be opened: {cause}"));
@@ -179,45 +273,58 @@ impl Lock {
                 }
             }
         }
-        None
     }
 
-    fn logind_said(&mut self, report: &login::Report, facts: &Facts) -> Option<&'static str> {
-        match report.news {
-            LockNews::UnlockSignal => self.happened(Happening::UnlockAsked),
-            _ if !self.is_session => {}
-            LockNews::LockSignal => match &facts.cannot_lock {
-                Some(sentence) => self.journal.tell_user(sentence.clone()),
-                None => self.ask("logind sent Lock"),
-            },
-            LockNews::Sleeping => {
-                let occasion = "the machine is going to sleep";
-                let locks = self.locks_since(occasion, facts, report.has_password);
-                // A lock that was asked for just before must be up too.
-                let locks = locks || self.guard.wants_locker();
-                self.happened(Happening::Sleep { locks });
-            }
-            LockNews::Awake => self.happened(Happening::Woke),
-            LockNews::HintCleared | LockNews::Restarted => {}
+    fn follow_inhibitors(&mut self) {
+        let is_inhibited = self.is_inhibited_over_bus || self.login_state.is_idle_inhibited;
+        self.happened(Happening::Inhibited(is_inhibited));
+    }
+
+    /// For a request that nobody waits on an answer to.
+    fn obey(&mut self, reason: &str, facts: Facts) {
+        match facts.cannot_lock {
+            Some(sentence) => self.journal.tell_user(sentence),
+            None => self.ask(reason),
         }
-        report.news.as_unlock()
     }
 
-    /// Decides whether to lock unasked, and logs why.
-    fn locks_since(&self, occasion: &str, facts: &Facts, has_password: bool) -> bool {
+    /// Decides whether the `occasion` locks, tells the guard, and logs why.
+    pub fn lock_unasked(
+        &mut self,
+        happening: impl FnOnce(bool) -> Happening,
+        occasion: &str,
+        facts: &Facts,
+        has_password: bool,
+    ) {
         let objection = facts.why_no_auto_lock(has_password);
+        let was_locked = self.guard.is_locked();
+        self.happened(happening(objection.is_none()));
         match objection {
-            _ if self.guard.is_locked() => {}
+            _ if was_locked => {}
             Some(why) => self
                 .journal
                 .log("not-locked", None, format!("{occasion}, but {why}")),
-            None => self.journal.log("lock", None, occasion),
+            None if self.guard.is_locked() => self.journal.log("lock", None, occasion),
+            None => {}
         }
-        objection.is_none()
     }
 
-    pub fn settle(&mut self, settings: SessionSettings, has_locker: bool) {
-        let is_locked = self.holds();
+    /// Wakes a dark screen. True if there is no more to do for this press of the power key.
+    pub fn wake_by_power_key(&mut self) -> bool {
+        let before = self.power_key_at.replace(Instant::now());
+        if before.is_some_and(|at| at.elapsed() < BOUNCING) {
+            return true;
+        }
+        let has_just_woken = self.woke_at.take().is_some_and(|at| at.elapsed() < WAKING);
+        let is_blank = self.guard.is_blank();
+        self.happened(Happening::Stirred);
+        self.woke_at = None;
+        is_blank || has_just_woken
+    }
+
+    /// Outside a session, logind is not followed until `is_home_up` or the first lock.
+    pub fn settle(&mut self, settings: SessionSettings, has_locker: bool, is_home_up: bool) {
+        let is_locked = self.holds() || self.barrier().is_some();
         if self.guard.is_lock_up() || !self.guard.is_locked() {
             self.deadline = None;
             self.replies.drain(..).for_each(|reply| reply(Ok(())));
@@ -235,21 +342,25 @@ impl Lock {
         if is_locked || self.hint.is_some() {
             self.hint = Some(is_locked);
         }
-        if self.is_session || self.hint.is_some() {
+        if self.is_session || self.hint.is_some() || is_home_up {
             let login = self
                 .login
                 .get_or_insert_with(|| Login::follow(self.post.of(Report::Login)));
             login.want(login::Wanted {
-                hint: self.hint,
+                locked_hint: self.hint,
+                idle_hint: self.is_session.then(|| self.guard.is_idle()),
                 delays_sleep: self.is_session && self.guard.delays_sleep(),
+                takes_power_key: self.is_session,
             });
         }
+        if let Some(screensaver) = &self.screensaver {
+            screensaver.set_locked(is_locked);
+        }
         if let Some(idle) = &mut self.idle {
+            let guard = &self.guard;
             let time = Duration::from_secs(settings.blank_after.into());
-            let count = self
-                .guard
-                .idle_count(Some(time).filter(|time| !time.is_zero()));
-            if let Some(is_blank) = idle.want(count, self.guard.is_blank()) {
+            let count = guard.idle_count(Some(time).filter(|time| !time.is_zero()));
+            if let Some(is_blank) = idle.want(count, guard.is_blank(), guard.is_lock_up()) {
                 let change = if is_blank { "off" } else { "on" };
                 self.journal
                     .log("blank", None, format!("the monitors go {change}"));
@@ -262,8 +373,12 @@ impl Lock {
         if let Some(idle) = self.idle.take() {
             idle.finish().await;
         }
-        if self.login.take().is_some() && self.hint.is_some() {
-            login::clear_hint().await;
+        if let Some(login) = self.login.take() {
+            login.withdraw().await;
         }
     }
+}
+
+pub fn too_slow() -> String {
+    tr!("The screen is not locked yet: the locker is taking too long.")
 }

@@ -3,12 +3,16 @@
 //! Without `--session` nothing here starts by itself, and only a lock that is asked of us is looked after.
 
 mod idle;
+mod keyboards;
 mod lock;
 mod locker;
+mod locker_processes;
 mod login;
 mod looks;
+mod record;
 mod roles;
 mod screensaver;
+mod wake_shield;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -17,8 +21,10 @@ use futures_lite::StreamExt;
 use rustix::process::Signal;
 use zbus::Connection;
 
+use self::keyboards::Keyboards;
 use self::lock::Lock;
 use self::looks::Looks;
+use self::record::Record;
 use self::roles::Players;
 use super::journal::Journal;
 use super::post::Post;
@@ -29,6 +35,7 @@ use crate::launch::Error;
 use crate::role::{Event, Happening, Notice, Role};
 use crate::system::display::Seat;
 use crate::system::event_loop::Job;
+use crate::system::process::Exit;
 use crate::system::{self, notifications, typing};
 use crate::tr;
 
@@ -37,6 +44,7 @@ const WVKBD: &str = "doorsill-wvkbd.desktop";
 pub enum Report {
     Lock(lock::Report),
     Roles(Event),
+    NewInputDevice,
     /// Whether the notifications' bus name has an owner.
     Server(bool),
     Wallpaper(wallpaper::Shown),
@@ -55,6 +63,7 @@ pub struct Session {
     /// `--session` was given.
     pub is_ours: bool,
     lock: Lock,
+    keyboards: Keyboards,
     players: Players,
     looks: Looks,
     has_server: Option<bool>,
@@ -81,6 +90,11 @@ impl Session {
         Self {
             is_ours: options.session,
             lock: Lock::new(options.session, lock_post.clone(), journal.clone()),
+            keyboards: Keyboards::new(
+                options
+                    .session
+                    .then(|| post.of(|()| Report::NewInputDevice)),
+            ),
             players: Players::new(
                 options.locker.clone(),
                 post.of(Report::Roles),
@@ -104,25 +118,30 @@ impl Session {
     pub fn begin(&mut self, around: &Circumstances) -> bool {
         self.files_changed(around);
         // A daemon that the session starts again must not lock the user out of their work.
-        let is_first = || {
-            !system::login::is_scripted()
-                || system::login::is_first(system::login::file_of_display("began"))
-        };
-        let is_due = self.is_to_begin_locked(&around.inventory) && is_first();
-        match locker::left_behind() {
-            locker::Left::Lock(id) => {
-                self.lock.ask("an earlier daemon left the screen locked");
-                let adopted = self.players.adopt(id);
-                self.supervise(adopted, around);
+        let began = system::login::file_of_display("began").ok();
+        let began = began.filter(|_| system::login::is_scripted());
+        let is_restart = began.as_ref().is_some_and(|file| file.exists());
+        match Record::read() {
+            Some(record) if !record.has_unlocked => {
+                self.lock.take_over(record.was_up);
+                if let Some(id) = record.locker_id {
+                    let adopted = self.players.adopt(id);
+                    self.supervise(adopted, around);
+                }
             }
             left => {
-                if left == locker::Left::Hint {
+                if left.is_some() {
+                    record::forget();
                     self.lock.clear_stale_hint();
                 }
-                if is_due {
-                    self.lock_for("the session begins locked", drop);
+                if self.is_to_begin_locked(&around.inventory) && !is_restart {
+                    self.lock.begin();
                 }
             }
+        }
+        // Only now, since a daemon that dies before this must be followed by one that locks.
+        if let Some(file) = began {
+            let _ = std::fs::File::create(file);
         }
         self.settle(around);
         self.lock.guard.is_locked()
@@ -143,36 +162,56 @@ impl Session {
 
     pub fn handle(&mut self, report: Report, around: &Circumstances) {
         match report {
+            Report::Roles(Event::Ended(Role::Locker, Ok(Exit::Code(0)))) => {
+                // The command of `--locker` may be any wait, such as for a disk. It need not cover the screen.
+                if self.waits_for_command() {
+                    self.lock.guard.handle(Happening::LockerUp);
+                }
+                let how = match self.lock.guard.believes_locker() {
+                    true => Ok(Exit::Code(0)),
+                    false => Err(tr!("it exited before it had locked the screen")),
+                };
+                self.supervise(Event::Ended(Role::Locker, how), around);
+            }
             Report::Roles(event) => self.supervise(event, around),
+            Report::NewInputDevice => self.keyboards.remember(),
             Report::Server(is_there) => self.has_server = Some(is_there),
             Report::Wallpaper(shown) => self.looks.set_wallpaper(shown),
             Report::Lock(report) => {
-                let facts = lock::Facts {
-                    cannot_lock: self.why_no_locker(),
-                    auto_lock: around.inventory.config.session.auto_lock,
-                    is_kiosk: around.inventory.config.policy.is_kiosk(),
-                    has_keys: around.seat.has_keys,
-                    needs_password: self.players.has_bundled_locker(&around.inventory),
-                };
-                if let Some(reason) = self.lock.handle(report, &facts) {
-                    self.first_unlock.send(unlock::Report::unlocked(reason));
+                if matches!(report, lock::Report::Happened(Happening::LockerLate))
+                    && self.lock.is_first()
+                    && !self.waits_for_command()
+                {
+                    self.lock.despair(lock::too_slow());
+                }
+                let was_opening = self.lock.guard.is_opening();
+                let facts = || Self::facts(&self.players, &self.keyboards, around);
+                self.lock.handle(report, facts);
+                if !was_opening && self.lock.guard.is_opening() {
+                    self.end_first_wait("logind sent Unlock");
                 }
             }
         }
     }
 
-    fn why_no_locker(&self) -> Option<String> {
-        self.players.supervisor.filling(Role::Locker).id.is_none().then(|| {
-            tr!(
-                "The screen cannot be locked, because no screen locker is installed. Install {package}.",
-                package = Role::Locker.package()
-            )
-        })
+    fn waits_for_command(&self) -> bool {
+        self.players.has_command() && self.lock.is_first()
+    }
+
+    fn facts(players: &Players, keyboards: &Keyboards, around: &Circumstances) -> lock::Facts {
+        let config = &around.inventory.config;
+        lock::Facts {
+            cannot_lock: players.why_no_locker(),
+            auto_lock: config.session.auto_lock,
+            is_kiosk: config.policy.is_kiosk(),
+            can_type: keyboards.can_type(),
+            needs_password: players.has_bundled_locker(&around.inventory),
+        }
     }
 
     /// `reply` is called once the lock is up, or has failed.
     pub fn lock_for(&mut self, reason: &str, reply: impl FnOnce(Result<(), Error>) + 'static) {
-        match self.why_no_locker() {
+        match self.players.why_no_locker() {
             Some(cause) => {
                 self.journal.log("not-locked", None, &cause);
                 reply(Err(Error::Failed(cause)));
@@ -186,13 +225,10 @@ impl Session {
 
     /// Whether the power menu is to offer Lock: not to someone who could never unlock.
     pub fn offers_lock(&self, around: &Circumstances) -> impl Future<Output = bool> + use<> {
-        let is_insisted_on = around.inventory.config.session.auto_lock == Some(true);
-        let has_keys = around.seat.has_keys;
-        let needs_password = self.players.has_bundled_locker(&around.inventory);
+        let facts = Self::facts(&self.players, &self.keyboards, around);
         async move {
-            is_insisted_on
-                || (typing::has_keyboard(has_keys)
-                    && (!needs_password || typing::has_password().await))
+            let has_password = !facts.needs_password || typing::has_password().await;
+            facts.why_unwise(has_password).is_none()
         }
     }
 
@@ -219,6 +255,38 @@ impl Session {
         self.lock.holds()
     }
 
+    /// Why a session that must begin locked cannot be locked. Nothing may be reachable meanwhile.
+    pub fn barrier(&self) -> Option<&str> {
+        self.lock.barrier()
+    }
+
+    /// False while another user's session has the seat.
+    pub fn is_active(&self) -> bool {
+        self.lock.is_session_active()
+    }
+
+    /// Wakes a dark screen. True if there is no more to do for this press of the power key.
+    pub fn wake_by_power_key(&mut self) -> bool {
+        self.lock.wake_by_power_key()
+    }
+
+    /// No menu can open under a lock, and on a tablet the key is the screen's switch.
+    pub fn blanks_on_power_key(&self) -> bool {
+        self.keyboards.is_tablet() || self.lock.holds()
+    }
+
+    /// Switches the monitors off, and locks as if the user were idle.
+    pub fn blank(&mut self, around: &Circumstances, has_password: bool) {
+        let facts = Self::facts(&self.players, &self.keyboards, around);
+        let blank = |locks| Happening::BlankAsked { locks };
+        self.lock
+            .lock_unasked(blank, "the power key was pressed", &facts, has_password);
+    }
+
+    fn end_first_wait(&self, reason: &str) {
+        self.first_unlock.send(unlock::Report::unlocked(reason));
+    }
+
     fn supervise(&mut self, event: Event, around: &Circumstances) {
         for notice in self.players.handle(event, &around.inventory, &self.looks) {
             let failed = |id: &str, failure| {
@@ -231,9 +299,8 @@ impl Session {
             };
             match notice {
                 Notice::LockerFinished => {
-                    self.lock.happened(Happening::Opened);
-                    let reason = "the locker exited with status 0";
-                    self.first_unlock.send(unlock::Report::unlocked(reason));
+                    self.lock.happened(Happening::LockerFinished);
+                    self.end_first_wait("the locker exited with status 0");
                 }
                 Notice::Failed(Role::Locker, id, failure) => {
                     self.lock.happened(Happening::LockerFailed);
@@ -272,9 +339,18 @@ impl Session {
         if wanted != *self.players.supervisor.wanted() {
             self.supervise(Event::Wanted(wanted), around);
         }
+        if self.is_ours {
+            self.keyboards.follow(around.seat);
+        }
         let has_locker = self.players.supervisor.running(Role::Locker).is_some();
-        self.lock
-            .settle(around.inventory.config.session, has_locker);
+        if self.lock.guard.wants_locker()
+            && !has_locker
+            && let Some(sentence) = self.players.why_no_locker()
+        {
+            self.lock.despair(sentence);
+        }
+        let settings = around.inventory.config.session;
+        self.lock.settle(settings, has_locker, self.has_had_home);
     }
 
     pub fn list(&self, around: &Circumstances) -> Vec<RoleState> {
@@ -323,7 +399,7 @@ impl Session {
 async fn watch_server(bus: Connection, post: Post<bool>) {
     if let Ok(mut presence) = notifications::presence(&bus).await {
         while let Some(is_there) = presence.next().await {
-            post.send(is_there);
+            post.hand_over(is_there).await;
         }
     }
 }
