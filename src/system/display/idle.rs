@@ -26,9 +26,13 @@ use wayland_protocols_wlr::output_power_management::v1::client::zwlr_output_powe
     Mode, ZwlrOutputPowerV1,
 };
 
+use super::compositor;
 use super::outputs::Outputs;
 use super::socket::exchange;
 use crate::system::event_loop::when_ready;
+
+/// The first version of ext-idle-notify that can count regardless of inhibitors.
+const INPUT_ONLY: u32 = 2;
 
 /// Both stop counting while a visible window inhibits idleness. sway before 1.8 has only KDE's.
 enum Notifier {
@@ -48,6 +52,7 @@ pub struct Idle {
     notifier: Notifier,
     seat: WlSeat,
     power: Option<ZwlrOutputPowerManagerV1>,
+    has_session_lock: bool,
 }
 
 #[derive(Default)]
@@ -65,7 +70,7 @@ impl Idle {
         let connection = Connection::connect_to_env()?;
         let (globals, mut queue) = registry_queue_init(&connection)?;
         let handle = queue.handle();
-        let notifier = match globals.bind(&handle, 1..=1, ()) {
+        let notifier = match globals.bind(&handle, 1..=INPUT_ONLY, ()) {
             Ok(notifier) => Notifier::Ext(notifier),
             Err(_) => Notifier::Kde(
                 globals
@@ -82,17 +87,33 @@ impl Idle {
             notifier,
             seat: globals.bind(&handle, 1..=1, ())?,
             power: globals.bind(&handle, 1..=1, ()).ok(),
+            has_session_lock: compositor::has_session_lock(&globals),
             queue: (queue, state).into(),
             handle,
             connection,
         })
     }
 
-    /// Counts from now. `None` is never.
-    pub fn count(&self, time: Option<Duration>) {
+    pub fn can_ignore_inhibitors(&self) -> bool {
+        matches!(&self.notifier, Notifier::Ext(ext) if ext.version() >= INPUT_ONLY)
+    }
+
+    pub fn has_session_lock(&self) -> bool {
+        self.has_session_lock
+    }
+
+    pub fn can_switch_monitors(&self) -> bool {
+        self.power.is_some()
+    }
+
+    /// Counts from now. `None` is never. Inhibitors are ignored only where that is possible.
+    pub fn count(&self, time: Option<Duration>, ignores_inhibitors: bool) {
         let start = |time: Duration| {
             let time = u32::try_from(time.as_millis()).unwrap_or(u32::MAX);
             match &self.notifier {
+                Notifier::Ext(ext) if ignores_inhibitors && self.can_ignore_inhibitors() => {
+                    Count::Ext(ext.get_input_idle_notification(time, &self.seat, &self.handle, ()))
+                }
                 Notifier::Ext(ext) => {
                     Count::Ext(ext.get_idle_notification(time, &self.seat, &self.handle, ()))
                 }

@@ -31,7 +31,7 @@ use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_surface_v1::{
 
 pub use self::seat::Listening;
 use super::Finger;
-use super::compositor::SESSION_LOCK;
+use super::compositor;
 use super::outputs::Outputs;
 use super::socket::exchange;
 use crate::system::event_loop::when_ready;
@@ -71,8 +71,10 @@ pub struct Report {
 
 pub enum Extent {
     WholeOutput,
+    /// The whole output, of which it takes all pointer and touch input.
+    Shield,
     OnePixel,
-    /// In the middle of the bottom edge, above panels and keyboards. Only this takes pointer and touch input.
+    /// In the middle of the bottom edge, above panels and keyboards. It takes pointer and touch input.
     Handle(Size),
     /// This far above the middle of the bottom edge.
     Label(Size, i32),
@@ -96,6 +98,22 @@ pub fn share(pixels: &[u8]) -> io::Result<File> {
     Ok(file)
 }
 
+/// Transparent pixels, which take no memory until the compositor reads them.
+pub fn share_clear((width, height): Size) -> io::Result<File> {
+    let length = width
+        .checked_mul(height)
+        .and_then(|area| area.checked_mul(4));
+    let length = length.filter(|_| width > 0 && height > 0);
+    let file = share(&[])?;
+    file.set_len(
+        length
+            .ok_or(io::ErrorKind::InvalidInput)?
+            .unsigned_abs()
+            .into(),
+    )?;
+    Ok(file)
+}
+
 impl Layers {
     pub fn connect(listening: Listening) -> Result<Self, Box<dyn Error>> {
         let connection = Connection::connect_to_env()?;
@@ -113,9 +131,7 @@ impl Layers {
             compositor: globals.bind(&handle, 4..=4, ())?,
             shm: globals.bind(&handle, 1..=1, ())?,
             shell: globals.bind(&handle, 1..=4, ())?,
-            has_session_lock: globals
-                .contents()
-                .with_list(|all| all.iter().any(|global| global.interface == SESSION_LOCK)),
+            has_session_lock: compositor::has_session_lock(&globals),
             queue: (queue, state).into(),
             handle,
             connection,
@@ -160,7 +176,7 @@ impl Layers {
             surface.clone(),
         );
         match extent {
-            Extent::WholeOutput => layer.set_anchor(Anchor::all()),
+            Extent::WholeOutput | Extent::Shield => layer.set_anchor(Anchor::all()),
             Extent::OnePixel => {
                 layer.set_anchor(Anchor::Top | Anchor::Left);
                 layer.set_size(1, 1);
@@ -175,6 +191,8 @@ impl Layers {
         }
         if !matches!(extent, Extent::Handle(_)) {
             layer.set_exclusive_zone(-1);
+        }
+        if !matches!(extent, Extent::Handle(_) | Extent::Shield) {
             let nowhere = self.compositor.create_region(&self.handle, ());
             surface.set_input_region(Some(&nowhere));
             nowhere.destroy();
