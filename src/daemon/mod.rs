@@ -164,6 +164,11 @@ impl Daemon {
         }
         let circumstances = self.circumstances();
         self.session.settle(&circumstances);
+        let is_barred = self.session.barrier().is_some();
+        if std::mem::replace(&mut self.is_barred, is_barred) != is_barred {
+            self.supervise(Event::HomesChanged(self.candidate_homes()));
+        }
+        self.devices.set_active(self.session.is_active());
         self.devices.settle(
             self.inventory.config.input,
             self.windows.snapshot(),

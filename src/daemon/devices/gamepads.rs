@@ -1,11 +1,16 @@
 //! Reads the gamepads, on a thread, since gilrs has no descriptor to wait on.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+use std::ffi::OsString;
+use std::os::unix::fs::DirEntryExt;
 
 use async_channel::{Receiver, Sender};
 use gilrs::{Axis, Button, EventType, GilrsBuilder};
 
 use crate::input::{Control, Make, PadButton, PadEvent, Stick};
+
+/// Beyond this many unhandled events the thread waits, and the kernel drops the rest.
+const MAX_QUEUED: usize = 64;
 
 pub struct Report {
     pub pad: usize,
@@ -13,8 +18,18 @@ pub struct Report {
     pub event: PadEvent,
 }
 
+/// The name and inode of each input device, which differ after one has been plugged in.
+pub fn nodes() -> BTreeSet<(OsString, u64)> {
+    let all = std::fs::read_dir("/dev/input")
+        .into_iter()
+        .flatten()
+        .flatten();
+    all.map(|node| (node.file_name(), node.ino())).collect()
+}
+
+/// The thread ends at its first event after the receiver has gone.
 pub fn read() -> Receiver<Report> {
-    let (reports, reported) = async_channel::unbounded();
+    let (reports, reported) = async_channel::bounded(MAX_QUEUED);
     let thread = std::thread::Builder::new().name("gamepads".into());
     if let Err(error) = thread.spawn(move || pass_on(&reports)) {
         tracing::warn!("gamepads cannot be read: {error}");
@@ -84,7 +99,7 @@ fn pass_on(reports: &Sender<Report>) {
         };
         let make = Make::of_vendor(gilrs.gamepad(id).vendor_id());
         for event in events {
-            if reports.try_send(Report { pad, make, event }).is_err() {
+            if reports.send_blocking(Report { pad, make, event }).is_err() {
                 return;
             }
         }

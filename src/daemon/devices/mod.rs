@@ -3,6 +3,8 @@
 mod gamepads;
 mod home_bar;
 
+use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::time::{Duration, Instant};
 
 use self::home_bar::HomeBar;
@@ -40,6 +42,8 @@ pub struct Devices {
     can_show_bar: bool,
     timer: Option<Job>,
     reading: Option<Job>,
+    /// While another session has the seat: the input devices that there were when it took over.
+    inactive_with: Option<BTreeSet<(OsString, u64)>>,
     post: Post<Report>,
 }
 
@@ -55,12 +59,27 @@ impl Devices {
             can_show_bar,
             timer: None,
             reading: None,
+            inactive_with: None,
             post,
         }
     }
 
     pub fn wants_bar(&self, settings: InputSettings, display: &Snapshot) -> bool {
         self.can_show_bar && settings.home_bar.unwrap_or(display.seat.has_touch)
+    }
+
+    /// A pad stays open after a switch of user, so its presses are ignored until this session is back.
+    pub fn set_active(&mut self, is_active: bool) {
+        if !is_active && self.inactive_with.is_none() {
+            self.inactive_with = Some(gamepads::nodes());
+            (self.pads, self.timer) = Default::default();
+        }
+        // One that was plugged in meanwhile could not be opened, as it was the other user's.
+        if let Some(before) = self.inactive_with.take_if(|_| is_active)
+            && before != gamepads::nodes()
+        {
+            self.reading = None;
+        }
     }
 
     /// Nothing starts until a home is up, which needs the processor more.
@@ -105,6 +124,7 @@ impl Devices {
         let mut outcome = Outcome::default();
         match report {
             Report::Bar(wish) => outcome.wish = Some(wish),
+            Report::Pad(_) if self.inactive_with.is_some() => {}
             Report::Tick => outcome.wish = self.pads.tick(now),
             Report::Pad(gamepads::Report { pad, make, event }) => {
                 if let PadEvent::Down(button) = event {
