@@ -224,6 +224,8 @@ pub enum FromScreen {
     Style(Style),
     /// Replace this screen: the accessibility bus came too late for it.
     Renew,
+    /// It is a desktop window, which cannot rise, so the others must step aside.
+    ClearDesktop,
     /// It has gone back behind the windows.
     Back,
     Launch {

@@ -213,6 +213,7 @@ impl Daemon {
             FromScreen::Style(_) => {}
             FromScreen::Here => self.supervise(Event::Answered(run)),
             FromScreen::Finished => self.supervise(Event::Finished(run)),
+            FromScreen::ClearDesktop => self.windows.show_home(None),
             FromScreen::Back => self.windows.return_to_last_app(),
             FromScreen::Launch { id, options } => self.launch_for(run, id, options),
             FromScreen::PressWidget(id, button) => {

@@ -5,12 +5,14 @@ mod input;
 mod typing;
 
 use std::cell::{Cell, RefCell};
+use std::time::Duration;
 
 use doorsill::api::link::{Assignment, Desktop, FromScreen, Preferences, Stores};
 use doorsill::inventory::{Change, Setting};
 use doorsill::pictures::{PaintJob, Source};
 use doorsill::store::config;
 use doorsill::system::display::bar;
+use doorsill::system::event_loop::Job;
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -28,6 +30,8 @@ use crate::{link, renderer, wayland};
 
 /// Televisions may cut this share off each edge.
 const OVERSCAN: f64 = 0.05;
+/// One sheet often closes just before the next opens, and the windows should not flash up between them.
+const BETWEEN_SHEETS: Duration = Duration::from_millis(120);
 
 pub struct Pane {
     pub surface: &'static Surface,
@@ -54,6 +58,10 @@ pub struct Pane {
     stack: gtk::Box,
     hints: gtk::Box,
     has_home_bar: Cell<bool>,
+    is_locked: Cell<bool>,
+    is_searching: Cell<bool>,
+    /// The countdown to letting the windows return.
+    lowering: Cell<Option<Job>>,
     input: Input,
     typing: Typing,
 }
@@ -98,6 +106,9 @@ impl Pane {
             stack,
             hints,
             has_home_bar: Cell::new(false),
+            is_locked: Cell::new(false),
+            is_searching: Cell::new(false),
+            lowering: Cell::default(),
             input: Input::default(),
             typing: Typing::default(),
         }));
@@ -175,6 +186,23 @@ impl Pane {
     pub fn change(&self, change: Change) {
         self.changes_sent.set(self.changes_sent.get() + 1);
         link::send(&FromScreen::Change(change));
+    }
+
+    pub fn set_searching(&'static self, is_searching: bool) {
+        if self.is_searching.replace(is_searching) != is_searching {
+            self.follow_what_is_open();
+        }
+    }
+
+    /// Sheets and search results come in front of the windows, which return when the last has closed.
+    fn follow_what_is_open(&'static self) {
+        if self.sheets.top().is_some() || self.is_searching.get() {
+            self.lowering.take();
+            self.surface.set_has_opened(true);
+        } else {
+            let lower = || self.surface.set_has_opened(false);
+            self.lowering.set(Some(Job::after(BETWEEN_SHEETS, lower)));
+        }
     }
 
     /// Lets the user pick a picture as the wallpaper.

@@ -261,7 +261,7 @@ impl Kind for LayerSurface {
                 self.waiting
                     .set(Some(Job::after(HANDOVER, move || report(Event::Waited))));
             }
-            Effect::Focus | Effect::Raise | Effect::RaiseApp => {}
+            Effect::Focus | Effect::Raise | Effect::RaiseApp | Effect::ClearDesktop => {}
         }
     }
 }

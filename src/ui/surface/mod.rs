@@ -296,6 +296,18 @@ impl Surface {
         self.handle(Event::Dialog(has_dialog));
     }
 
+    /// While the screen has something open, it lies in front of the windows.
+    pub fn set_has_opened(&self, has_opened: bool) {
+        if !self.is_windowed() {
+            self.handle(Event::Opened(has_opened));
+        }
+    }
+
+    /// While it bars the session, it lies in front of every window and keeps the keyboard.
+    pub fn set_barring(&self, is_barring: bool) {
+        self.handle(Event::Barring(is_barring));
+    }
+
     pub fn come_forward(&self) {
         self.handle(Event::Home);
     }
@@ -327,6 +339,7 @@ impl Surface {
         while let Some(effect) = next() {
             match effect {
                 Effect::RaiseApp => link::send(&FromScreen::Back),
+                Effect::ClearDesktop => link::send(&FromScreen::ClearDesktop),
                 _ => self.kind.carry_out(effect),
             }
         }

@@ -6,7 +6,7 @@
 use doorsill::api::link::Desktop;
 use doorsill::system::display::{Compositor, Family, WindowList};
 
-use super::posture::{Habit, Layer, Phase, Posture, posture};
+use super::posture::{Habit, Keyboard, Layer, Phase, Posture, posture};
 
 #[derive(Clone, Debug)]
 pub enum Event {
@@ -21,6 +21,10 @@ pub enum Event {
     /// A window of our own, which the daemon does not count among the apps'.
     Dialog(bool),
     Home,
+    /// A menu, a dialog or a search has opened on the screen, or the last has closed.
+    Opened(bool),
+    /// The session must be locked and cannot be, so no window may be reached.
+    Barring(bool),
     /// Something was launched.
     StepBack,
     /// The user wants the app back that was in front.
@@ -53,6 +57,8 @@ pub enum Effect {
     Raise,
     /// Have the daemon give the keyboard to the last app.
     RaiseApp,
+    /// Have the daemon move the windows aside, for a screen that cannot rise above them.
+    ClearDesktop,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -72,6 +78,9 @@ pub struct Presence {
     desktop: Desktop,
     wants_keys: bool,
     has_dialog: bool,
+    /// It came forward only to show what it has opened.
+    has_risen_to_show: bool,
+    is_barring: bool,
     has_keyboard: bool,
     is_mapped: bool,
     placed: Option<Posture>,
@@ -89,6 +98,8 @@ impl Presence {
             desktop: Desktop::default(),
             wants_keys: true,
             has_dialog: false,
+            has_risen_to_show: false,
+            is_barring: false,
             has_keyboard: false,
             is_mapped: false,
             placed: None,
@@ -119,7 +130,7 @@ impl Presence {
         self.lacks_keys()
             && self.wants_keys
             && self.desktop.primary
-            && (self.is_forward() || self.is_vacant())
+            && (self.is_forward() || self.is_vacant() || self.is_barring)
     }
 
     /// Whether no app's window is in the way.
@@ -165,7 +176,10 @@ impl Presence {
             }
             (Event::Drawn | Event::Waited, Phase::Yielding) => self.phase = Phase::Behind,
             (Event::Moved, _) => self.give_way(),
-            (Event::Desktop(desktop), _) => self.follow(desktop),
+            (Event::Desktop(desktop), _) => {
+                self.follow(desktop);
+                self.keep_barring();
+            }
             (Event::WantsKeys(wanted), _) => {
                 self.wants_keys = wanted;
                 if !wanted && self.is_forward() {
@@ -176,7 +190,16 @@ impl Presence {
                 self.has_dialog = has_dialog;
                 self.take_in(Event::StepBack);
             }
-            (Event::Home, _) => self.come_forward(),
+            (Event::Home, _) => {
+                self.has_risen_to_show = false;
+                self.come_forward();
+            }
+            (Event::Opened(true), _) => self.rise_to_show(),
+            (Event::Opened(false), _) => self.let_windows_return(),
+            (Event::Barring(is_barring), _) => {
+                self.is_barring = is_barring;
+                self.keep_barring();
+            }
             (Event::StepBack, _) if self.is_forward() => self.give_way(),
             (Event::Back, _) if self.is_forward() => {
                 self.give_way();
@@ -271,11 +294,58 @@ impl Presence {
             }
             Phase::Holding | Phase::Rising(_) => {}
             Phase::Forward(_) if self.has_keyboard || self.lacks_keys() => {}
-            // The top layer leaves bars, notifications and an on-screen keyboard in view.
-            _ if self.desktop.fullscreen || self.compositor.windows != WindowList::Full => {
-                self.rise(Layer::Overlay)
+            _ => self.rise(self.front_layer()),
+        }
+    }
+
+    /// The top layer leaves bars, notifications and an on-screen keyboard in view.
+    fn front_layer(&self) -> Layer {
+        if self.desktop.fullscreen || self.compositor.windows != WindowList::Full {
+            Layer::Overlay
+        } else {
+            Layer::Top
+        }
+    }
+
+    /// A window may cover part of the screen although it has lost the keyboard to a click there.
+    fn rise_to_show(&mut self) {
+        let desktop = &self.desktop;
+        let may_be_covered = (desktop.any_showing || !desktop.tracked) && !self.has_dialog;
+        if !may_be_covered || !self.is_mapped || !self.wants_keys || self.is_forward() {
+            return;
+        }
+        match (self.habit, self.compositor.family) {
+            (Habit::Window, Family::X11) => {
+                self.phase = Phase::Forward(Layer::Top);
+                self.effects.extend([Effect::ClearDesktop, Effect::Raise]);
             }
-            _ => self.rise(Layer::Top),
+            // The click has raised an ordinary window, as far as its compositor allows.
+            (Habit::Window, _) => return,
+            _ => self.rise(self.front_layer()),
+        }
+        self.has_risen_to_show = true;
+    }
+
+    fn let_windows_return(&mut self) {
+        if !std::mem::take(&mut self.has_risen_to_show) || !self.is_forward() {
+            return;
+        }
+        if self.habit != Habit::Window && self.has_keyboard && self.is_due_keys() {
+            // The windows may all be on other workspaces, so typing goes on here.
+            self.phase = Phase::Holding;
+        } else {
+            self.take_in(Event::Back);
+        }
+    }
+
+    /// A layer stays in front by its posture. A window must get there again after each new one.
+    fn keep_barring(&mut self) {
+        if self.is_barring
+            && self.is_mapped
+            && self.habit == Habit::Window
+            && self.desktop.active.is_some()
+        {
+            self.effects.extend([Effect::ClearDesktop, Effect::Raise]);
         }
     }
 
@@ -336,6 +406,7 @@ impl Presence {
     }
 
     fn give_way(&mut self) {
+        self.has_risen_to_show = false;
         if self.habit == Habit::Window {
             self.phase = Phase::Behind;
             return;
@@ -372,7 +443,11 @@ impl Presence {
             }));
         }
         let wants_keys = self.wants_keys && (self.desktop.primary || self.habit != Habit::Claim);
-        let posture = posture(self.habit, self.phase, self.compositor, wants_keys);
+        let posture = match (self.is_barring, wants_keys) {
+            (true, true) => Posture(Layer::Top, Keyboard::Exclusive),
+            (true, false) => Posture(Layer::Top, Keyboard::None),
+            (false, _) => posture(self.habit, self.phase, self.compositor, wants_keys),
+        };
         if self.habit != Habit::Window && self.placed.replace(posture) != Some(posture) {
             self.effects.push(Effect::Place(posture));
         }

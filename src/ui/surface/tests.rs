@@ -29,7 +29,7 @@ const COSMIC: Compositor = compositor(Family::Cosmic, 5, WindowList::NamesOnly);
 const UNKNOWN: Compositor = compositor(Family::Other, 4, WindowList::Full);
 const ALL: [Compositor; 8] = [SWAY, LABWC, PHOC, NIRI, HYPRLAND, KWIN, COSMIC, UNKNOWN];
 
-const WORDS: [&str; 18] = [
+const WORDS: [&str; 20] = [
     "empty",
     "app",
     "second-app",
@@ -37,6 +37,8 @@ const WORDS: [&str; 18] = [
     "elsewhere",
     "locked-app",
     "home",
+    "menu",
+    "no-menu",
     "launch",
     "escape",
     "keys",
@@ -97,6 +99,7 @@ impl Screen {
             lacks_keys: false,
             has_touch: false,
             has_home_bar: false,
+            is_locked: false,
             tracked: is_listed,
             // sway takes a hidden window off its output, and the others do not.
             any_showing: is_listed
@@ -118,6 +121,8 @@ impl Screen {
         assert!(WORDS.contains(&word), "{word}");
         self.handle(match word {
             "home" => Event::Home,
+            "menu" => Event::Opened(true),
+            "no-menu" => Event::Opened(false),
             "launch" => Event::StepBack,
             "escape" => Event::Back,
             "keys" => Event::KeyboardCame,
@@ -191,6 +196,16 @@ fn layer_and_keyboard_follow_what_the_compositor_shows() {
         (NIRI, "film home seen", Overlay, Exclusive),
         (HYPRLAND, "film home seen", Overlay, Exclusive),
         (LABWC, "app home unseen seen", Overlay, Exclusive),
+        // A menu opens beside a floating window, and closes.
+        (SWAY, "app keys menu", Top, Exclusive),
+        (SWAY, "app keys menu no-menu", Bottom, NO_KEYS),
+        (SWAY, "app keys menu home no-menu", Top, Exclusive),
+        (SWAY, "app home seen keys menu no-menu", Top, Exclusive),
+        (SWAY, "empty seen free seen keys menu", Bottom, Exclusive),
+        (LABWC, "app keys menu", Top, Exclusive),
+        (LABWC, "elsewhere keys menu", Top, Exclusive),
+        (LABWC, "elsewhere keys menu no-menu", Bottom, OnDemand),
+        (KWIN, "app keys menu", Overlay, Exclusive),
         // Behind a lock.
         (SWAY, "app locked-app", Bottom, OnDemand),
         (SWAY, "app locked-app empty unseen", Bottom, OnDemand),
@@ -276,6 +291,18 @@ fn a_screen_is_mapped_anew_only_where_that_moves_the_keyboard() {
             "{:?}: {story}",
             compositor.family
         );
+    }
+}
+
+#[test]
+fn a_screen_that_bars_the_session_gives_way_to_nothing() {
+    for compositor in ALL {
+        let mut screen = Screen::after(compositor, "empty");
+        screen.handle(Event::Barring(true));
+        for word in WORDS {
+            screen.hear(word);
+            assert_eq!(screen.posture, Posture(Top, Exclusive), "{word}");
+        }
     }
 }
 

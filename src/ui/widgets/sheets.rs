@@ -1,7 +1,7 @@
 //! Menus and dialogs, stacked inside the window. Pop-up surfaces behave differently on every compositor,
 //! and a layer surface can have no dialog at all.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 
 use doorsill::tr;
 use gtk::prelude::*;
@@ -32,6 +32,7 @@ pub struct Sheets {
     stack: RefCell<Vec<Sheet>>,
     /// At the left, top, right and bottom.
     margins: Cell<[i32; 4]>,
+    on_change: OnceCell<Box<dyn Fn()>>,
 }
 
 impl Sheets {
@@ -46,7 +47,17 @@ impl Sheets {
             topmost: topmost.as_ref().clone(),
             stack: RefCell::default(),
             margins: Cell::default(),
+            on_change: OnceCell::new(),
         }
+    }
+
+    /// Calls `action` after a sheet has opened or closed.
+    pub fn connect_changed(&self, action: impl Fn() + 'static) {
+        self.on_change.get_or_init(|| Box::new(action));
+    }
+
+    fn tell_of_change(&self) {
+        self.on_change.get().iter().for_each(|action| action());
     }
 
     /// Keeps the cards away from panels, and from the edges of a television.
@@ -116,6 +127,7 @@ impl Sheets {
         });
         card.child_focus(gtk::DirectionType::TabForward);
         behind.set_can_focus(false);
+        self.tell_of_change();
     }
 
     fn put_near(&self, card: &gtk::Box, area: &graphene::Rect) {
@@ -170,6 +182,7 @@ impl Sheets {
             front.child_focus(gtk::DirectionType::TabForward);
         }
         self.overlay.remove_overlay(&sheet.scrim);
+        self.tell_of_change();
         true
     }
 

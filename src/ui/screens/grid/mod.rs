@@ -143,6 +143,8 @@ impl Grid {
         }
         self.drawing.draw(self);
         self.follow_query();
+        let is_searching = !self.state().places().query.is_empty();
+        self.pane.set_searching(is_searching);
         self.is_updating.set(false);
     }
 
