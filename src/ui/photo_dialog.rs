@@ -49,7 +49,9 @@ impl PhotoDialog {
             .into_iter()
             .filter_map(|window| window.downcast::<gtk::Dialog>().ok());
         let window = windows.find(|window| window.is_visible());
-        let is_active = window.as_ref().is_none_or(|window| window.is_active());
+        let is_active = window
+            .as_ref()
+            .is_none_or(|window| self.surface.would_have_keys(window.upcast_ref()));
         if control == Control::Back && is_active {
             return self
                 .dialog

@@ -191,7 +191,19 @@ impl Surface {
     }
 
     pub fn is_settings(&self) -> bool {
-        self.is_settings
+        self.screen == Screen::Settings
+    }
+
+    pub fn is_prompt(&self) -> bool {
+        self.screen == Screen::Prompt
+    }
+
+    /// Whether an ordinary window has the keyboard. On a seat without one, only the compositor's mark tells.
+    pub fn would_have_keys(&self, window: &gtk::Window) -> bool {
+        let toplevel = window.surface().and_downcast::<gdk::Toplevel>();
+        let is_focused =
+            toplevel.is_some_and(|own| own.state().contains(gdk::ToplevelState::FOCUSED));
+        window.is_active() || (is_focused && self.presence.borrow().lacks_keys())
     }
 
     /// Whether it has the keyboard, or would have if there were one. A gamepad gets past the compositor.
@@ -200,12 +212,7 @@ impl Surface {
         let is_next_in_line = self.presence.borrow().stands_in_for_keys();
         match self.kind.is_seen() {
             Some(is_seen) => (has_keys || is_next_in_line) && is_seen.await,
-            None => {
-                let toplevel = self.window.surface().and_downcast::<gdk::Toplevel>();
-                let is_focused =
-                    toplevel.is_some_and(|own| own.state().contains(gdk::ToplevelState::FOCUSED));
-                has_keys || (is_focused && self.presence.borrow().lacks_keys())
-            }
+            None => self.would_have_keys(&self.window),
         }
     }
 
