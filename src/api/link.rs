@@ -74,6 +74,8 @@ pub struct Desktop {
     pub lacks_keys: bool,
     pub has_touch: bool,
     pub has_home_bar: bool,
+    /// The screen is locked, so no input counts, whatever the locker shows.
+    pub is_locked: bool,
     /// Whether this screen is on the primary monitor.
     pub primary: bool,
 }
@@ -84,6 +86,8 @@ pub struct HomeStatus {
     pub waiting: Option<String>,
     /// The session is unlocked, and no home but the fallback can run.
     pub rescue: bool,
+    /// Why a session that must begin locked cannot be locked. The screens then cover all windows.
+    pub barrier: Option<String>,
     /// A sentence for each benched home.
     pub failures: Vec<String>,
     pub has_terminal: bool,
@@ -260,6 +264,16 @@ pub enum FromScreen {
     Power(Power),
     /// The user closed the window of `run --windowed`.
     Quit,
+}
+
+impl FromScreen {
+    /// Whether it only tells how the screen stands. All else is a request, which a lock refuses.
+    pub fn is_report(&self) -> bool {
+        matches!(
+            self,
+            Self::Ready(_) | Self::Here | Self::Style(_) | Self::Renew | Self::Typing(false)
+        )
+    }
 }
 
 /// A message with its length in front.

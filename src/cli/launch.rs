@@ -122,6 +122,7 @@ async fn here(bus: Option<Connection>, request: &Request) -> Result<Vec<i32>, Fa
         catalog: inventory.catalog.clone(),
         config: inventory.config.clone(),
         locked,
+        is_barred: false,
         home_sandbox: None,
         display,
         bus,

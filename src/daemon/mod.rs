@@ -53,7 +53,7 @@ use self::widgets::Widgets;
 use self::windows::Windows;
 use crate::api::Service;
 use crate::api::link::{Desktop, ToScreen};
-use crate::home::Event;
+use crate::home::{Event, FALLBACK, Homes};
 use crate::inventory::{self, Change, Disk, Inventory, Saved, Update};
 use crate::launch::{Caller, Context};
 use crate::system::display::{Snapshot, WindowRequest};
@@ -97,6 +97,9 @@ struct Daemon {
     inventory: Arc<Inventory>,
     is_windowed: bool,
     is_quitting: bool,
+    /// The supervisor has been given only the homes that may run behind the barrier.
+    is_barred: bool,
+    ending: Option<Ending>,
 
     autostart: Autostart,
     badging: Badging,
@@ -204,7 +207,7 @@ impl Daemon {
             );
         }
         self.persistent
-            .settle(&self.inventory, supervisor.is_locked());
+            .settle(&self.inventory, supervisor.is_locked(), is_barred);
         if supervisor.boot_completed() && !supervisor.is_locked() {
             self.autostart.begin(&self.inventory, self.session.is_ours);
         }
@@ -217,10 +220,12 @@ impl Daemon {
                 has_home_bar: self
                     .devices
                     .wants_bar(self.inventory.config.input, self.windows.snapshot()),
+                is_locked: self.session.is_screen_locked(),
                 ..self.windows.desktop()
             },
             outputs: self.outputs(),
             waiting: self.unlock.waiting().map(str::to_owned),
+            barrier: self.session.barrier().map(str::to_owned),
             windowed: self.is_windowed,
             session: self.session.is_ours,
             compositor: self.windows.display().compositor(),
@@ -243,6 +248,7 @@ impl Daemon {
             catalog: self.inventory.catalog.clone(),
             config: self.inventory.config.clone(),
             locked: supervisor.is_locked(),
+            is_barred: self.session.barrier().is_some(),
             home_sandbox: self
                 .inventory
                 .catalog
@@ -252,6 +258,15 @@ impl Daemon {
             owner_of: self.windows.owners.for_launches(),
             bus: self.bus.clone(),
         }
+    }
+
+    /// Behind the barrier only the fallback runs, since any other home may be a way to start programs.
+    fn candidate_homes(&self) -> Homes {
+        let mut homes = self.inventory.homes();
+        for home in &mut homes.manifests {
+            home.unlock_aware &= !self.is_barred || home.id == FALLBACK;
+        }
+        homes
     }
 
     /// The monitors to serve, the primary first.
@@ -404,7 +419,7 @@ impl Daemon {
             link.send_files(&inventory);
         }
         self.session.files_changed(&self.circumstances());
-        self.supervise(Event::HomesChanged(inventory.homes()));
+        self.supervise(Event::HomesChanged(self.candidate_homes()));
         self.supervise(Event::OutputsChanged(self.outputs()));
     }
 

@@ -80,11 +80,11 @@ impl Persistent {
     }
 
     /// Starts what should be running, and stops what no longer should.
-    pub fn settle(&mut self, inventory: &Inventory, is_locked: bool) {
+    pub fn settle(&mut self, inventory: &Inventory, is_locked: bool, is_barred: bool) {
         let wanted: Vec<_> = inventory
             .persistent
             .iter()
-            .filter(|entry| should_run(entry, inventory, is_locked))
+            .filter(|entry| !is_barred && should_run(entry, inventory, is_locked))
             .collect();
         self.keepers.retain(|id, keeper| {
             let is_wanted = wanted.iter().any(|entry| entry.id() == id);

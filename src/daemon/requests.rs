@@ -126,6 +126,11 @@ impl Daemon {
                 send(Ok(Answer::Records(vec![record])));
             }
             Question::Edit(edit) => self.save_for_caller(Change::Layout(edit), send),
+            Question::SetRole(role, _)
+                if role.sees_passwords() && caller.foreign_sandbox().is_some() =>
+            {
+                send(Err(Error::SandboxedChoice(role)))
+            }
             Question::SetRole(role, id) => self.save_for_caller(Change::Role(role, id), send),
             Question::Roles => send(Ok(Answer::records(
                 self.session.list(&self.circumstances()),
@@ -200,6 +205,22 @@ impl Daemon {
             return;
         };
         match message {
+            // It counts its changes, and takes this one back.
+            FromScreen::Change(_) if self.session.is_screen_locked() => {
+                link.confirm_change(Err(Error::ScreenLocked), &self.inventory)
+            }
+            FromScreen::Launch { id, .. } if self.session.is_screen_locked() => {
+                let cause = Error::ScreenLocked.to_string();
+                link.send(&ToScreen::Refused { id, cause });
+            }
+            FromScreen::Adjust(ticket, _) if self.session.is_screen_locked() => {
+                let refusal = Refusal {
+                    wants_password: false,
+                    cause: Some(Error::ScreenLocked.to_string()),
+                };
+                link.send(&ToScreen::Adjusted(ticket, Some(refusal)));
+            }
+            _ if self.session.is_screen_locked() && !message.is_report() => {}
             FromScreen::Ready(surface) => {
                 link.surface = Some(surface);
                 self.supervise(Event::Ready(run));

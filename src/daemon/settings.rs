@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use super::post::Post;
 use super::screen::{Link, Report};
-use crate::api::Client;
 use crate::api::link::{Assignment, FromScreen, Screen, ToScreen};
+use crate::api::{Client, Status};
 use crate::inventory::{Disk, Update};
+use crate::launch::Error;
 use crate::system::event_loop::within;
 use crate::system::process::{Exit, STOP_LIMIT};
 use crate::system::{files, ui_program};
@@ -18,9 +19,10 @@ enum Input {
     Files(Update),
 }
 
-async fn is_in_session() -> bool {
+/// The default where no daemon answers.
+async fn daemons_status() -> Status {
     let status = within(ANSWER_LIMIT, Client::status_of_running()).await;
-    status.flatten().is_some_and(|status| status.session)
+    status.flatten().unwrap_or_default()
 }
 
 /// Runs until the window is closed.
@@ -46,7 +48,7 @@ pub async fn run() -> Result<(), String> {
         screen: Screen::Settings,
         output: None,
         windowed: true,
-        session: is_in_session().await,
+        session: daemons_status().await.session,
         compositor: Default::default(),
     };
     link.prepare(assignment, &inventory, false);
@@ -61,6 +63,10 @@ pub async fn run() -> Result<(), String> {
                 link.send_files(&inventory);
             }
             Input::Screen(Report::Said(pid, FromScreen::Change(change))) => {
+                if daemons_status().await.screen_locked {
+                    link.confirm_change(Err(Error::ScreenLocked), &inventory);
+                    continue;
+                }
                 let saving = disk.save(change, &inventory);
                 reports.send_result(async move { Report::Saved(pid, saving.await) });
             }

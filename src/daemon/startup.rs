@@ -32,6 +32,7 @@ use crate::api::RunOptions;
 use crate::api::link::FromScreen;
 use crate::home::{Event, Supervisor};
 use crate::inventory::{Disk, Update};
+use crate::session_config;
 use crate::system::display::{Display, Family, Snapshot};
 use crate::system::event_loop::{Job, within};
 use crate::system::process::STOP_LIMIT;
@@ -112,6 +113,8 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         inventory: Default::default(),
         is_windowed: options.windowed,
         is_quitting: false,
+        is_barred: false,
+        ending: None,
     };
     let lock_reports = daemon.start_first_home(lock_reports, &updates).await;
     let _forwarding = (
@@ -166,10 +169,20 @@ impl Daemon {
         for problem in &self.inventory.problems {
             self.journal.tell_user(problem.clone());
         }
+        if login::is_scripted()
+            && self.windows.display().compositor().family == Family::Labwc
+            && let Some(mistake) = session_config::mistake_in_users_file()
+        {
+            self.journal.tell_user(mistake);
+        }
         self.windows.entries_changed(self.inventory.catalog.clone());
         systemd::notify("READY=1");
         let begins_locked = self.session.begin(&self.circumstances());
-        if begins_locked {
+        if self.session.barrier().is_some() {
+            self.is_barred = true;
+            self.homes.supervisor = Supervisor::new(self.candidate_homes(), self.outputs());
+            report = Some(Ok(unlock::Report::locked("the screen cannot be locked")));
+        } else if begins_locked {
             report = Some(Ok(unlock::Report::locked("the locker is running")));
         } else if report.is_none() {
             report = within(FIRST_ANSWER, reports.recv()).await;

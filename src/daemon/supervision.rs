@@ -48,6 +48,8 @@ pub struct Surroundings {
     pub outputs: Vec<String>,
     /// What the fallback is waiting for.
     pub waiting: Option<String>,
+    /// Why a session that must begin locked cannot be locked.
+    pub barrier: Option<String>,
     pub windowed: bool,
     pub session: bool,
     pub compositor: Compositor,
@@ -174,20 +176,20 @@ impl Supervision {
         None
     }
 
-    fn entry_for(&self, target: &Target, inventory: &Inventory) -> Option<Arc<Entry>> {
-        let is_own = target.backdrop || (target.id == FALLBACK && self.use_own_fallback);
+    fn entry_for(&self, target: &Target, around: &Surroundings) -> Option<Arc<Entry>> {
+        let needs_own_fallback = self.use_own_fallback || around.barrier.is_some();
+        let is_own = target.backdrop || (target.id == FALLBACK && needs_own_fallback);
         if is_own {
             catalog::bundled(&target.id)
         } else {
-            inventory.catalog.get(&target.id).cloned()
+            around.inventory.catalog.get(&target.id).cloned()
         }
     }
 
     /// `None` for a home that is not one of our screens.
     fn assignment_for(&self, target: &Target, around: &Surroundings) -> Option<Assignment> {
         let named =
-            serde_json::from_value(self.entry_for(target, &around.inventory)?.screen()?.into())
-                .ok()?;
+            serde_json::from_value(self.entry_for(target, around)?.screen()?.into()).ok()?;
         Some(Assignment {
             screen: if target.backdrop {
                 Screen::Backdrop
@@ -301,7 +303,7 @@ impl Supervision {
         target: &Target,
         around: &Surroundings,
     ) -> Result<Run, String> {
-        let entry = self.entry_for(target, &around.inventory);
+        let entry = self.entry_for(target, around);
         let entry =
             entry.ok_or_else(|| launch::Error::NoSuchEntry(target.id.clone()).to_string())?;
         let socket = entry
@@ -397,6 +399,7 @@ impl Supervision {
         let option = |id: &String| Some(Offer::of(inventory.catalog.get(id)?));
         HomeStatus {
             waiting: around.waiting.clone(),
+            barrier: around.barrier.clone(),
             failures: failures.collect(),
             rescue: is_rescue,
             has_terminal: is_rescue && inventory.rescue_terminal().is_some(),

@@ -146,6 +146,7 @@ impl Windows {
             lacks_keys: !self.snapshot.seat.has_keys,
             has_touch: self.snapshot.seat.has_touch,
             has_home_bar: false,
+            is_locked: false,
             primary: false,
         }
     }

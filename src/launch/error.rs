@@ -26,6 +26,10 @@ pub enum Error {
     Unsupported(&'static str),
     #[error("{}", tr!("{id}: refused because the session is still locked, and it is not unlock-aware", id = .0))]
     Locked(String),
+    #[error("{}", tr!("refused because the screen is locked"))]
+    ScreenLocked,
+    #[error("{}", tr!("{id}: refused because the session must be locked, and cannot be", id = .0))]
+    Barred(String),
     #[error("{0}: {1}")]
     Policy(String, Denial),
     /// The policy forbids changes.
@@ -33,6 +37,10 @@ pub enum Error {
     Frozen(Denial),
     #[error("refused because the caller \"{0}\" is sandboxed, and is not the current home")]
     Sandboxed(String),
+    #[error(
+        "refused because the caller is sandboxed, and the program for the role {0} sees passwords"
+    )]
+    SandboxedChoice(Role),
     /// The app that was asked for, and the one in its way.
     #[error(
         "{0}: refused because {1} is running, and only one heavy app runs at a time; --replace stops it"
@@ -77,14 +85,14 @@ impl Error {
             Self::NoHandler(_) => "NoHandler",
             Self::NoSuchWindow(_) => "NoSuchWindow",
             Self::Unsupported(_) => "Unsupported",
-            Self::Locked(_) => "SessionLocked",
+            Self::Locked(_) | Self::ScreenLocked | Self::Barred(_) => "SessionLocked",
             Self::Policy(_, denial) | Self::Frozen(denial) => match denial {
                 Denial::Denied(..) => "Denied",
                 Denial::NotAllowed(_) => "NotAllowed",
                 Denial::Broken(_) => "PolicyUnreadable",
                 Denial::Locked(_) => "PolicyLocked",
             },
-            Self::Sandboxed(_) => "Sandboxed",
+            Self::Sandboxed(_) | Self::SandboxedChoice(_) => "Sandboxed",
             Self::Heavy(..) => "HeavyAppRunning",
             Self::PasswordNeeded => "PasswordNeeded",
             Self::WrongPassword => "WrongPassword",

@@ -62,6 +62,8 @@ pub struct Context {
     pub catalog: Arc<Catalog>,
     pub config: Arc<Config>,
     pub locked: bool,
+    /// The session must be locked and cannot be, so not even an unlock-aware app starts.
+    pub is_barred: bool,
     /// The sandbox of the current home, which alone may call from one.
     pub home_sandbox: Option<String>,
     pub display: Option<Rc<Display>>,
@@ -71,6 +73,16 @@ pub struct Context {
 
 /// Gives the ID of a window's app.
 pub type OwnerOf = Rc<dyn Fn(&Window) -> Option<String>>;
+
+impl Caller {
+    /// The sandbox that it calls from, unless that is Doorsill's own.
+    pub fn foreign_sandbox(&self) -> Option<&String> {
+        match self {
+            Self::Bus(peer) => peer.sandbox.as_ref().filter(|name| *name != crate::APP_ID),
+            _ => None,
+        }
+    }
+}
 
 impl std::fmt::Display for Caller {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -104,13 +116,8 @@ pub fn to_uri(argument: &std::ffi::OsStr) -> Result<String, Error> {
 impl Context {
     /// A sandboxed app that could launch through us would have a way out of its sandbox.
     pub fn check_caller(&self, caller: &Caller) -> Result<(), Error> {
-        match caller {
-            Caller::Bus(Peer {
-                sandbox: Some(name),
-                ..
-            }) if name != crate::APP_ID
-                && (name.is_empty() || self.home_sandbox.as_ref() != Some(name)) =>
-            {
+        match caller.foreign_sandbox() {
+            Some(name) if name.is_empty() || self.home_sandbox.as_ref() != Some(name) => {
                 Err(Error::Sandboxed(name.clone()))
             }
             _ => Ok(()),
@@ -140,6 +147,9 @@ impl Context {
         };
         let entry = entry.ok_or(Error::NoSuchEntry(name))?;
         let id = entry.id().to_owned();
+        if self.is_barred {
+            return Err(Error::Barred(id));
+        }
         if self.locked && !entry.declared.unlock_aware {
             return Err(Error::Locked(id));
         }

@@ -44,6 +44,11 @@ impl Role {
             .find(|role| role.name().eq_ignore_ascii_case(name))
     }
 
+    /// Whether the user's password passes through its program.
+    pub fn sees_passwords(self) -> bool {
+        self != Self::Notifications
+    }
+
     /// The Debian package to suggest when nothing fills it.
     pub fn package(self) -> &'static str {
         match self {

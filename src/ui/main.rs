@@ -114,6 +114,7 @@ fn deliver(pane: &'static Pane, view: &'static dyn View, message: ToScreen) {
     match &message {
         ToScreen::Show => pane.show(),
         ToScreen::Desktop(desktop) => pane.follow_desktop(desktop),
+        ToScreen::HomeStatus(status) => pane.surface.set_barring(status.barrier.is_some()),
         ToScreen::StepBack => pane.surface.step_back(),
         ToScreen::Icons(theme) => pane.look.icons_changed(theme.clone()),
         ToScreen::MakeWay => pane.surface.make_way(),

@@ -6,6 +6,7 @@ mod boot;
 mod devices;
 mod editing;
 mod entries;
+mod failing_shut;
 mod faults;
 mod floods;
 mod fuzz;

@@ -250,6 +250,20 @@ fn a_sandboxed_caller_is_refused_unless_it_is_the_home() {
         );
     }
     desk.ok(&["set-home", "org.example.Boxed"]);
+    for role in ["locker", "polkit", "keyboard", "notifications"] {
+        desk.role(role, role, "", "exit 0");
+        let choice = call_from("org.example.Boxed", &format!("SetRole {role} {role}"));
+        assert_eq!(
+            choice.err.contains("Error.Sandboxed"),
+            role != "notifications",
+            "{}",
+            choice.err
+        );
+        assert_eq!(
+            desk.read("state/doorsill/choices.json").contains(role),
+            role == "notifications"
+        );
+    }
     assert!(
         call_from("org.example.Other", "Launch alpha [] {}")
             .err

@@ -88,6 +88,19 @@ impl Pane {
             .build();
         presses.connect_event(|_, event| {
             match event.event_type() {
+                // A release passes, so that nothing stays pressed. The daemon refuses whatever it may ask for.
+                EventType::KeyPress
+                | EventType::ButtonPress
+                | EventType::MotionNotify
+                | EventType::Scroll
+                | EventType::TouchBegin
+                | EventType::TouchUpdate
+                | EventType::TouchpadSwipe
+                | EventType::TouchpadPinch
+                    if self.is_locked.get() =>
+                {
+                    return Propagation::Stop;
+                }
                 EventType::ButtonPress => self.take_up(Device::Pointer),
                 EventType::TouchBegin => self.take_up(Device::Finger),
                 EventType::TouchEnd | EventType::TouchCancel => {
@@ -183,6 +196,9 @@ impl Pane {
 
     /// Acts on a gamepad's button, if this screen is the one that keys would go to.
     pub async fn follow_pad(&'static self, control: Control, make: Make) {
+        if self.is_locked.get() {
+            return;
+        }
         if let Some(dialog) = &*self.dialog.borrow() {
             return dialog.control(control, direction_of(control));
         }

@@ -1,4 +1,4 @@
-//! The screen of last resort: a clock while the session is locked, and a way out when no home works.
+//! The screen of last resort: a clock while the session is locked, and a way out when no home or no locker works.
 
 use std::cell::RefCell;
 use std::time::Duration;
@@ -68,7 +68,7 @@ impl Fallback {
 
     fn fit(&self) {
         let metrics = self.pane.metrics();
-        let is_rescue = self.home_status.borrow().rescue;
+        let is_rescue = has_card(&self.home_status.borrow());
         let size = if is_rescue {
             metrics.clock
         } else {
@@ -84,20 +84,35 @@ impl Fallback {
         self.waiting.set_margin_top(metrics.height / 14);
     }
 
+    fn begin_card(&self, glyph: Glyph, title: &str, text: &str) {
+        let card = &self.rescue;
+        widgets::clear(card);
+        widgets::set_name(card, title);
+        card.set_vexpand(true);
+        card.append(&glyph.widget(48));
+        card.append(&centred(title, &["title"], 30));
+        card.append(&widgets::scrolling(&centred(text, &["dim"], 52)));
+    }
+
+    fn show_barrier(&'static self, cause: &str) {
+        let consequence = tr!("This session must begin locked, so nothing can be opened.");
+        let text = format!("{cause}\n\n{consequence}");
+        self.begin_card(Glyph::Lock, &tr!("The screen cannot be locked"), &text);
+        let log_out = pill(&power::title(Power::LogOut), &["primary"], || {
+            power::request(self.pane, Power::LogOut)
+        });
+        self.rescue.append(&widgets::button_row(&[&log_out]));
+        log_out.grab_focus();
+    }
+
     fn show_rescue(&'static self, home_status: &HomeStatus) {
-        widgets::clear(&self.rescue);
-        self.rescue.set_vexpand(true);
-        self.rescue.append(&Glyph::Warning.widget(48));
-        self.rescue
-            .append(&centred(&tr!("No home screen is working"), &["title"], 30));
         let causes = match home_status.failures.as_slice() {
             [] => tr!(
                 "Every home is disabled or missing. The command “doorsill resolve” explains each one."
             ),
             failures => failures.join("\n\n"),
         };
-        self.rescue
-            .append(&widgets::scrolling(&centred(&causes, &["dim"], 52)));
+        self.begin_card(Glyph::Warning, &tr!("No home screen is working"), &causes);
         let retry = pill(&tr!("Retry"), &["primary"], || {
             link::send(&FromScreen::Retry)
         });
@@ -115,12 +130,17 @@ impl Fallback {
     }
 }
 
+fn has_card(status: &HomeStatus) -> bool {
+    status.rescue || status.barrier.is_some()
+}
+
 impl View for Fallback {
     fn receive(&'static self, message: ToScreen) {
         match message {
             ToScreen::Show => {
                 glib::timeout_add_local_once(PATIENCE, || {
-                    self.waiting.set_visible(!self.home_status.borrow().rescue)
+                    self.waiting
+                        .set_visible(!has_card(&self.home_status.borrow()))
                 });
             }
             ToScreen::HomeStatus(home_status) => {
@@ -130,11 +150,17 @@ impl View for Fallback {
                         .clone()
                         .unwrap_or_else(|| tr!("Starting your home screen…")),
                 );
-                self.rescue.set_visible(home_status.rescue);
-                self.pane.surface.set_wants_keys(home_status.rescue);
-                if home_status.rescue {
+                let has_card = has_card(&home_status);
+                self.rescue.set_visible(has_card);
+                self.pane.surface.set_wants_keys(has_card);
+                if has_card {
                     self.waiting.set_visible(false);
-                    self.show_rescue(&home_status);
+                }
+                match &home_status.barrier {
+                    Some(cause) if self.home_status.borrow().barrier.as_ref() == Some(cause) => {}
+                    Some(cause) => self.show_barrier(cause),
+                    None if has_card => self.show_rescue(&home_status),
+                    None => self.pane.sheets.close_all(),
                 }
                 self.home_status.replace(home_status);
                 self.fit();
