@@ -68,6 +68,7 @@
     </method>
     <method name="Lock"/>
     <method name="HomeKey"/>
+    <method name="PowerKey"/>
     <method name="Recents"/>
     <method name="System">
       <arg name="system" type="a{sv}" direction="out"/>

@@ -31,6 +31,8 @@ pub mod widget;
 
 /// The application ID, which is also the daemon's bus name.
 pub const APP_ID: &str = "io.github.doorsill.Doorsill";
+/// The app ID of the window that asks a question over the apps.
+pub const PROMPT_ID: &str = "io.github.doorsill.Doorsill.Prompt";
 
 #[cfg(test)]
 include!("../tests/support/seeded.rs");

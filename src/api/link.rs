@@ -34,6 +34,7 @@ pub enum Screen {
     Chooser,
     Fallback,
     Grid,
+    Prompt,
     Settings,
     Welcome,
 }
@@ -158,6 +159,14 @@ pub struct RoleChoice {
     pub current: Option<String>,
 }
 
+/// What the prompt asks.
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub enum Prompt {
+    Power(Vec<Power>),
+    /// The end of the session waits for these windows, which have not closed when asked to.
+    Staying(Power, Vec<(OpenWindow, Option<App>)>),
+}
+
 /// Why an adjustment was not made.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Refusal {
@@ -209,6 +218,7 @@ pub enum ToScreen<A = App> {
         running: String,
     },
     PowerOptions(Vec<Power>),
+    Prompt(Prompt),
     Notice(String),
     Machine(Box<Machine>),
     Cards(Cards),
@@ -246,6 +256,7 @@ pub enum FromScreen {
     Close(u32),
     /// The compositor has passed a remote's Home key on.
     HomeKey,
+    PowerKey,
     /// A field has been tapped, or is done with.
     Typing(bool),
     Choose {
@@ -262,7 +273,7 @@ pub enum FromScreen {
     Terminal,
     AskPowerOptions,
     Power(Power),
-    /// The user closed the window of `run --windowed`.
+    /// The user closed the prompt, or the window of `run --windowed`.
     Quit,
 }
 
@@ -314,6 +325,7 @@ impl<A> ToScreen<A> {
             Self::Stores(_) => Some("stores"),
             Self::Preferences(_) => Some("preferences"),
             Self::Prepare { .. } => Some("assignment"),
+            Self::Prompt(_) => Some("prompt"),
             Self::Show => Some("shown"),
             _ => None,
         }

@@ -67,6 +67,8 @@ pub enum Command {
     },
     /// Lock the screen, and return once it is locked
     Lock,
+    /// For the power key's binding: wake the screen, or else open the power menu
+    PowerKey,
     /// Let a home, set-up stage, persistent entry or role's program run
     Enable { id: String },
     /// Keep a home, set-up stage, persistent entry or role's program from running

@@ -103,6 +103,7 @@ async fn run(Args { json, command }: Args, serve: impl Daemon) -> Outcome {
             .await
         }
         Command::Lock => Ok(daemon().await?.tell("Lock").await?),
+        Command::PowerKey => Ok(daemon().await?.tell("PowerKey").await?),
         Command::Roles => roles::list(output).await,
         Command::SetRole { role, id, .. } => roles::set(role, id).await,
         Command::Status => session::status(output).await,

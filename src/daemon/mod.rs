@@ -1,7 +1,7 @@
 //! The event loop. Everything that happens arrives as an [`Input`], and is handled to its end before the next.
 //!
 //! Each part is a struct in a file of its own, and owns its state. It reports through a [`Post`], and knows no
-//! other part: this file, `requests.rs`, `adjustments.rs` and `searches.rs` join them.
+//! other part: this file, `requests.rs`, `adjustments.rs`, `power_menu.rs` and `searches.rs` join them.
 
 mod adjustments;
 mod autostart;
@@ -14,6 +14,8 @@ mod owners;
 mod persistent;
 mod post;
 mod power;
+mod power_menu;
+mod prompt;
 mod providers;
 mod requests;
 mod runs;
@@ -43,6 +45,8 @@ use self::journal::Journal;
 use self::launches::Launches;
 use self::persistent::Persistent;
 use self::post::Post;
+use self::power_menu::Ending;
+use self::prompt::Prompt;
 use self::server::Signal;
 use self::services::Services;
 use self::session::{Circumstances, Session};
@@ -77,6 +81,7 @@ enum Input {
     Launches(launches::Report),
     Owners(owners::Report),
     Persistent(persistent::Report),
+    Prompt(screen::Report),
     Screen(screen::Report),
     Services(services::Report),
     Session(session::Report),
@@ -108,6 +113,7 @@ struct Daemon {
     journal: Journal,
     launches: Launches,
     persistent: Persistent,
+    prompt: Prompt,
     services: Services,
     session: Session,
     unlock: Unlock,
@@ -144,6 +150,7 @@ impl Daemon {
             Input::Launches(report) => self.launches_reported(report),
             Input::Owners(report) => self.owners_reported(report),
             Input::Persistent(report) => self.persistent.handle(report),
+            Input::Prompt(report) => self.prompt_reported(report),
             Input::Screen(report) => self.screen_reported(report),
             Input::Services(report) => self.change_machine(|services| services.handle(report)),
             Input::Session(report) => self.session.handle(report, &self.circumstances()),
@@ -189,8 +196,10 @@ impl Daemon {
         }
         let around = self.surroundings();
         self.homes.settle(&around);
+        self.windows.publish(self.homes.supervisor.home());
+        self.settle_power();
+        self.prompt.settle(&around);
         let supervisor = &self.homes.supervisor;
-        self.windows.publish(supervisor.home());
         for (_, link) in self.homes.runs.links() {
             link.send_windows(self.windows.list().unwrap_or_default());
             link.send_machine(self.services.machine());
@@ -368,6 +377,7 @@ impl Daemon {
                     asked,
                     by_bus,
                 } => {
+                    self.cancel_ending("an app was started");
                     self.windows
                         .owners
                         .launched(task.number, entry, task.pid, asked, by_bus);
@@ -443,10 +453,12 @@ impl Daemon {
         if !opened.is_empty() {
             self.devices.lift_bar();
         }
-        if self.session.is_ours
-            && (self.windows.is_cramped() || self.inventory.config.sizes.television)
-        {
-            for key in opened {
+        let fills_screen = self.session.is_ours
+            && (self.windows.is_cramped() || self.inventory.config.sizes.television);
+        for key in opened {
+            if self.windows.is_prompt(key) {
+                self.windows.display().send(WindowRequest::Raise(key));
+            } else if fills_screen {
                 self.windows.display().send(WindowRequest::Maximise(key));
             }
         }

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::server::{Answer, Call, Question, Signal};
 use super::widgets::Errand;
-use super::{Daemon, Input, power, screen};
-use crate::api::link::{FromScreen, ToScreen};
+use super::{Daemon, Input, screen};
+use crate::api::link::{FromScreen, Prompt, Refusal, ToScreen};
 use crate::api::{self, AppBadge, Listed, Status};
 use crate::home::{Event, RunId};
 use crate::id::with_suffix;
@@ -14,7 +14,7 @@ use crate::inventory::Change;
 use crate::launch::{self, Caller, Error, Options, Request};
 use crate::machine::Adjustment;
 use crate::system::display::WindowRequest;
-use crate::system::logind::Power;
+use crate::system::event_loop::within;
 use crate::system::process::{Lifetime, Spec};
 use crate::system::{files, host};
 
@@ -107,6 +107,10 @@ impl Daemon {
             }
             Question::HomeKey => {
                 self.press_home_key();
+                send(Ok(Answer::Done));
+            }
+            Question::PowerKey => {
+                self.press_power_key();
                 send(Ok(Answer::Done));
             }
             Question::Recents => send(done(self.show_recents())),
@@ -257,6 +261,7 @@ impl Daemon {
             // A window that has gone already is as good as closed.
             FromScreen::Close(key) => drop(self.windows.request(key.into(), WindowRequest::Close)),
             FromScreen::HomeKey => self.press_home_key(),
+            FromScreen::PowerKey => self.press_power_key(),
             FromScreen::Typing(is_typing) => self.session.show_keyboard(is_typing),
             FromScreen::Choose { id, always } => self.choose(&id, always, Self::tell_of_failure),
             FromScreen::Change(change) => {
@@ -281,7 +286,7 @@ impl Daemon {
         }
     }
 
-    fn tell_of_failure(&mut self, result: Result<(), Error>) {
+    pub(super) fn tell_of_failure(&mut self, result: Result<(), Error>) {
         if let Err(error) = result {
             self.journal.tell_user(error.to_string());
         }
@@ -391,7 +396,7 @@ impl Daemon {
         }
     }
 
-    fn raise(&mut self, key: i64) -> Result<(), Error> {
+    pub(super) fn raise(&mut self, key: i64) -> Result<(), Error> {
         self.windows.request(key, WindowRequest::Raise)?;
         self.homes.runs.broadcast(&ToScreen::StepBack);
         Ok(())
@@ -459,6 +464,9 @@ impl Daemon {
                 for (_, link) in self.homes.runs.links().filter(|(run, _)| run.is_some()) {
                     link.send(&message);
                 }
+                if let Some(link) = self.prompt.link() {
+                    link.send(&message);
+                }
             }
             Some(Wish::Recents) | None => {}
         }
@@ -476,6 +484,9 @@ impl Daemon {
     }
 
     fn go_home(&mut self) {
+        if matches!(self.prompt.question(), Some(Prompt::Power(_))) {
+            self.prompt.close();
+        }
         self.devices.lift_bar();
         let id = self.homes.supervisor.home().to_owned();
         self.journal.log("home", Some(&id), "asked to come forward");
@@ -522,61 +533,5 @@ impl Daemon {
                 .journal
                 .tell_user(format!("{program}: {}", files::cause(&error))),
         });
-    }
-
-    fn power_options(&self) -> impl Future<Output = Vec<Power>> + use<> {
-        let offers_lock = self
-            .session
-            .is_ours
-            .then(|| self.session.offers_lock(&self.circumstances()));
-        let can_log_out = self.compositor_to_end().is_some();
-        async move {
-            let mut options = power::options().await;
-            if let Some(offers_lock) = offers_lock {
-                options.retain(|action| *action != Power::Lock);
-                if can_log_out && options.is_empty() {
-                    options.push(Power::LogOut);
-                }
-                if offers_lock.await {
-                    options.insert(0, Power::Lock);
-                }
-            }
-            options
-        }
-    }
-
-    fn compositor_to_end(&self) -> Option<u32> {
-        self.windows
-            .display()
-            .abilities()
-            .pid
-            .filter(|_| self.session.is_ours)
-    }
-
-    fn power(
-        &mut self,
-        action: Power,
-        caller: &Caller,
-        reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static,
-    ) {
-        self.journal
-            .log("power", None, format!("{action:?}, asked by {caller}"));
-        match (action, self.compositor_to_end()) {
-            (Power::Lock, _) if self.session.is_ours => {
-                let inbox = self.inbox.clone();
-                self.session.lock_for("the power menu", move |result| {
-                    inbox.send(Input::Resume(Box::new(move |daemon| reply(daemon, result))));
-                });
-            }
-            (Power::Lock, _) => self.after(power::ask_others_to_lock(), |daemon, asked| {
-                let result = asked.map(|outcome| daemon.after(outcome, Self::tell_of_failure));
-                reply(daemon, result);
-            }),
-            (Power::LogOut, Some(compositor)) => {
-                reply(self, Ok(()));
-                self.after(power::log_out(compositor), Self::tell_of_failure);
-            }
-            _ => self.after(power::carry_out(action), reply),
-        }
     }
 }

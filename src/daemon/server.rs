@@ -69,6 +69,7 @@ pub enum Question {
     Launch(Request),
     Home,
     HomeKey,
+    PowerKey,
     Recents,
     Choose {
         id: String,
@@ -400,6 +401,10 @@ impl Server {
 
     async fn home_key(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
         self.ask(Question::HomeKey, &call).await.map(drop)
+    }
+
+    async fn power_key(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::PowerKey, &call).await.map(drop)
     }
 
     async fn recents(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {

@@ -37,7 +37,7 @@ use crate::system::display::{Display, Family, Snapshot};
 use crate::system::event_loop::{Job, within};
 use crate::system::process::STOP_LIMIT;
 use crate::system::readiness::ReadySocket;
-use crate::system::systemd;
+use crate::system::{login, systemd};
 
 /// logind answers within this time, as a rule. Waiting for it spares an unlocked session a flash of the fallback.
 const FIRST_ANSWER: Duration = Duration::from_millis(250);
@@ -87,6 +87,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         ),
         launches: Launches::new(bus.clone(), inbox.of(Input::Launches), journal.clone()),
         persistent: Persistent::new(inbox.of(Input::Persistent), journal.clone()),
+        prompt: Prompt::new(inbox.of(Input::Prompt)),
         wallpaper: has_background
             .then(|| Wallpaper::start(to_session.of(session::Report::Wallpaper))),
         services: Services::new(has_background, inbox.of(Input::Services)),
@@ -137,7 +138,9 @@ fn quit_on(signal: i32, inbox: Post<Input>) -> Job {
     let mut signals = glib_unix::signal_stream(signal);
     Job::spawn(async move {
         while signals.next().await.is_some() {
-            inbox.send(Input::Quit(format!("signal {signal}")));
+            inbox
+                .hand_over(Input::Quit(format!("signal {signal}")))
+                .await;
         }
     })
 }

@@ -29,6 +29,10 @@ fn is_ours(window: &Window) -> bool {
     window.names.iter().any(|name| name == crate::APP_ID)
 }
 
+fn is_prompt(window: &Window) -> bool {
+    window.names.iter().any(|name| name == crate::PROMPT_ID)
+}
+
 fn of_apps(snapshot: &Snapshot) -> impl DoubleEndedIterator<Item = &Window> {
     snapshot
         .windows
@@ -90,6 +94,13 @@ impl Windows {
 
     fn belongs_to(&self, window: &Window, id: &str) -> bool {
         self.owners.of(window.key).is_some_and(|owner| owner == id)
+    }
+
+    /// To the homes the prompt is one more window to make way for, but it is in no list.
+    pub fn is_prompt(&self, key: u32) -> bool {
+        self.all()
+            .iter()
+            .any(|window| window.key == key && is_prompt(window))
     }
 
     pub fn is_running(&self, id: &str) -> bool {
@@ -159,7 +170,8 @@ impl Windows {
             title: window.title.clone(),
             active: window.active,
         };
-        let mut list: Vec<_> = self.of_apps().rev().map(describe).collect();
+        let listed = self.of_apps().rev().filter(|window| !is_prompt(window));
+        let mut list: Vec<_> = listed.map(describe).collect();
         list.retain(|window| window.id.as_deref() != Some(home));
         if self.published != list {
             self.published = list;

@@ -45,6 +45,7 @@ fn main() -> ExitCode {
     {
         Some("home") => serve(doorsill::APP_ID),
         Some("settings") => serve(&format!("{}.Settings", doorsill::APP_ID)),
+        Some("prompt") => serve(doorsill::PROMPT_ID),
         Some("paint") => images::painter::serve().map_err(|error| error.to_string()),
         Some("features") => {
             println!("{}", if cfg!(layer_shell) { "layer-shell" } else { "" });

@@ -27,23 +27,11 @@ impl Menu {
     }
 
     pub fn add_with(&self, glyph: Option<Glyph>, title: &str, action: impl Fn() + 'static) {
-        let content = widgets::row(12);
-        if let Some(glyph) = glyph {
-            content.append(&glyph.widget(18));
-        }
-        content.append(&widgets::line(title, &[], 32));
-        let item = gtk::Button::builder()
-            .child(&content)
-            .css_classes(["row"])
-            .accessible_role(gtk::AccessibleRole::MenuItem)
-            .build();
-        widgets::set_name(&item, title);
         let pane = self.pane;
-        item.connect_clicked(move |_| {
+        self.items.append(&item(glyph, title, move || {
             pane.sheets.close();
             action();
-        });
-        self.items.append(&item);
+        }));
     }
 
     /// Starts a new group, unless the present one is empty.
@@ -64,4 +52,20 @@ impl Menu {
         }
         self.pane.sheets.open(&self.card, place);
     }
+}
+
+pub fn item(glyph: Option<Glyph>, title: &str, action: impl Fn() + 'static) -> gtk::Button {
+    let content = widgets::row(12);
+    if let Some(glyph) = glyph {
+        content.append(&glyph.widget(18));
+    }
+    content.append(&widgets::line(title, &[], 32));
+    let item = gtk::Button::builder()
+        .child(&content)
+        .css_classes(["row"])
+        .accessible_role(gtk::AccessibleRole::MenuItem)
+        .build();
+    widgets::set_name(&item, title);
+    item.connect_clicked(move |_| action());
+    item
 }

@@ -1,6 +1,7 @@
 //! The power menu.
 
 use doorsill::api::link::FromScreen;
+use doorsill::system::display::WindowList;
 use doorsill::system::logind::Power;
 use doorsill::tr;
 
@@ -19,6 +20,16 @@ pub fn title(action: Power) -> String {
     }
 }
 
+pub fn glyph(action: Power) -> Glyph {
+    match action {
+        Power::Lock => Glyph::Lock,
+        Power::LogOut => Glyph::LogOut,
+        Power::Suspend => Glyph::Moon,
+        Power::Restart => Glyph::Restart,
+        Power::PowerOff => Glyph::Power,
+    }
+}
+
 /// Carries out an action, after asking if it ends the session.
 pub fn request(pane: &'static Pane, action: Power) {
     let send = move || link::send(&FromScreen::Power(action));
@@ -28,12 +39,12 @@ pub fn request(pane: &'static Pane, action: Power) {
         Power::Restart => tr!("Restart now?"),
         Power::PowerOff => tr!("Power off now?"),
     };
-    pane.sheets.confirm(
-        &question,
-        &tr!("Open apps will close, and unsaved work will be lost."),
-        &title(action),
-        send,
-    );
+    let consequence = match pane.surface.compositor.windows {
+        WindowList::Full => tr!("Open apps will be asked to close."),
+        _ => tr!("Open apps will close, and unsaved work will be lost."),
+    };
+    pane.sheets
+        .confirm(&question, &consequence, &title(action), send);
 }
 
 pub fn open_menu(pane: &'static Pane, options: &[Power], place: Place) {
@@ -44,14 +55,8 @@ pub fn open_menu(pane: &'static Pane, options: &[Power], place: Place) {
     }
     let menu = Menu::new(pane, &tr!("Power"));
     for &action in options {
-        let glyph = match action {
-            Power::Lock => Glyph::Lock,
-            Power::LogOut => Glyph::LogOut,
-            Power::Suspend => Glyph::Moon,
-            Power::Restart => Glyph::Restart,
-            Power::PowerOff => Glyph::Power,
-        };
-        menu.add_with(Some(glyph), &title(action), move || request(pane, action));
+        let choose = move || request(pane, action);
+        menu.add_with(Some(glyph(action)), &title(action), choose);
     }
     menu.open(place);
 }

@@ -17,6 +17,7 @@ mod launching;
 mod locking;
 mod login;
 mod policy;
+mod power;
 mod quick;
 mod recents;
 mod roles;

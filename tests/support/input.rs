@@ -76,6 +76,7 @@ fn key(name: &str) -> (u32, u32) {
         ("VolumeDown", _) => (114, 0),
         ("VolumeUp", _) => (115, 0),
         ("PlayPause", _) => (164, 0),
+        ("Power", _) => (116, 0),
         ("Dimmer", _) => (224, 0),
         (_, Some(at)) => (codes[at], 0),
         _ => (

@@ -153,6 +153,17 @@ impl Desk {
             == 0
     }
 
+    /// Opens a window with unsaved text, which stays when it is asked to close unless the file `saved` exists.
+    pub fn open_editor(&self) -> u32 {
+        self.write("editor.py", include_str!("editor.py"));
+        let editor = self.spawn(&["/usr/bin/python3", "editor.py"]);
+        wait_until("the editor", || {
+            self.column(&["windows"], "title")
+                .contains(&"Unsaved letter".into())
+        });
+        editor
+    }
+
     pub fn windows_of(&self, app_id: &str) -> Vec<Value> {
         self.windows()
             .into_iter()

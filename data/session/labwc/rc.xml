@@ -15,6 +15,9 @@
     <keybind key="W-l">
       <action name="Execute" command="doorsill lock"/>
     </keybind>
+    <keybind key="XF86PowerOff" onRelease="yes" allowWhenLocked="yes">
+      <action name="Execute" command="doorsill power-key"/>
+    </keybind>
     <keybind key="XF86AudioRaiseVolume" allowWhenLocked="yes">
       <action name="Execute" command="doorsill volume +5"/>
     </keybind>

@@ -77,6 +77,10 @@ impl Pane {
             if remote::plain(key) == Key::Return {
                 self.input.enter_is_down.set(false);
             }
+            // It arrives only where the compositor has no binding for it.
+            if key == Key::PowerOff {
+                link::send(&FromScreen::PowerKey);
+            }
         });
         self.window().add_controller(self.keys.clone());
         // The release may go to the app that Enter has just started.
@@ -145,7 +149,9 @@ impl Pane {
             Purpose::Choosing
         };
         let wanted = match self.input.device.get() {
-            Device::Pad(make) if !self.metrics().is_narrow() => Some((make, purpose)),
+            Device::Pad(make) if !self.metrics().is_narrow() && !self.surface.is_prompt() => {
+                Some((make, purpose))
+            }
             _ => None,
         };
         if self.input.hinted.replace(wanted) != wanted {

@@ -122,7 +122,10 @@ impl Pane {
         pane.overlay.add_overlay(&pane.toast.widget);
         let window = pane.window();
         window.set_child(Some(&all));
-        pane.wallpaper.lay_beneath(window);
+        if !pane.surface.is_prompt() {
+            pane.wallpaper.lay_beneath(window);
+        }
+        pane.sheets.connect_changed(|| pane.follow_what_is_open());
         pane.expect_first_frame();
         pane.listen_to_input();
         let follow_size = |window: &gtk::Window| {
@@ -240,6 +243,10 @@ impl Pane {
 
     pub fn follow_desktop(&'static self, desktop: &Desktop) {
         self.surface.follow(desktop);
+        self.is_locked.set(desktop.is_locked);
+        if desktop.is_locked {
+            self.dialog.take();
+        }
         self.follow_touch_screen(desktop.has_touch);
         self.has_home_bar.set(desktop.has_home_bar);
         // On X11, a panel may have come or gone.
@@ -276,18 +283,22 @@ impl Pane {
             width: across * scale,
             height: down * scale,
         };
-        self.wallpaper
-            .show(job, scale, appearance.dark, move |failure| {
-                link::send(&FromScreen::Style(appearance.style()));
-                if let (Some(cause), config::Wallpaper::Photo(file)) = (failure, wallpaper) {
-                    self.toast.show_problem(&tr!(
-                        "The wallpaper {file} cannot be shown: {cause}",
-                        file = file,
-                        cause = cause
-                    ));
-                }
-            });
-        self.veil.set_visible(appearance.contrast);
+        // The prompt is only a card.
+        if !self.surface.is_prompt() {
+            self.wallpaper
+                .show(job, scale, appearance.dark, move |failure| {
+                    link::send(&FromScreen::Style(appearance.style()));
+                    if let (Some(cause), config::Wallpaper::Photo(file)) = (failure, wallpaper) {
+                        self.toast.show_problem(&tr!(
+                            "The wallpaper {file} cannot be shown: {cause}",
+                            file = file,
+                            cause = cause
+                        ));
+                    }
+                });
+        }
+        self.veil
+            .set_visible(appearance.contrast && !self.surface.is_prompt());
         set_class(window, "contrast", appearance.contrast);
         set_class(window, "dark", appearance.dark);
 
@@ -306,7 +317,12 @@ impl Pane {
         let is_windowed = self.surface.is_windowed();
         // A window of its own is seen from a desk.
         sizes.television &= !self.surface.is_settings();
-        let (across, down) = if is_windowed { (width, height) } else { whole };
+        let is_prompt = self.surface.is_prompt();
+        let (across, down) = if is_windowed && !is_prompt {
+            (width, height)
+        } else {
+            whole
+        };
         self.zoom.set_factor(if sizes.television {
             metrics::television_zoom(across, down)
         } else {
@@ -315,12 +331,12 @@ impl Pane {
         let mut margins = monitor
             .filter(|_| !is_windowed)
             .map_or([0; 4], surface::panels);
-        if sizes.television {
+        if sizes.television && !is_prompt {
             for (margin, side) in margins.iter_mut().zip([across, down, across, down]) {
                 *margin = (*margin).max((f64::from(side) * OVERSCAN) as i32);
             }
         }
-        if self.has_home_bar.get() {
+        if self.has_home_bar.get() && !is_prompt {
             margins[3] = margins[3].max(bar::SIZE.1 - 8);
         }
         let [left, top, right, mut bottom] = margins.map(zoom::unzoomed);

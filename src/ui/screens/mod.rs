@@ -3,6 +3,7 @@
 mod chooser;
 mod fallback;
 mod grid;
+mod prompt;
 mod settings;
 mod welcome;
 
@@ -21,6 +22,7 @@ pub fn build(assignment: &Assignment, pane: &'static Pane) -> &'static dyn View 
         Screen::Chooser => chooser::Chooser::new(pane),
         Screen::Fallback => fallback::Fallback::new(pane),
         Screen::Grid => grid::Grid::new(pane),
+        Screen::Prompt => prompt::Prompt::new(pane),
         Screen::Settings => settings::Window::new(pane),
         Screen::Welcome => welcome::Welcome::new(pane),
     }

@@ -41,6 +41,8 @@ use crate::link;
 
 const WINDOWED_SIZE: (i32, i32) = (1200, 800);
 const SETTINGS_SIZE: (i32, i32) = (620, 760);
+/// Until it knows its question.
+const PROMPT_SIZE: (i32, i32) = (420, 300);
 
 #[derive(Clone)]
 enum Placement {
@@ -53,6 +55,8 @@ impl Placement {
     fn of(assignment: &Assignment) -> Self {
         if assignment.screen == Screen::Settings {
             Self::Window(SETTINGS_SIZE.0, SETTINGS_SIZE.1)
+        } else if assignment.screen == Screen::Prompt {
+            Self::Window(PROMPT_SIZE.0, PROMPT_SIZE.1)
         } else if assignment.windowed {
             Self::Window(WINDOWED_SIZE.0, WINDOWED_SIZE.1)
         } else {
@@ -93,7 +97,7 @@ trait Kind {
 pub struct Surface {
     pub window: gtk::Window,
     placement: Placement,
-    is_settings: bool,
+    screen: Screen,
     pub compositor: Compositor,
     kind: Box<dyn Kind>,
     monitor: RefCell<Option<gdk::Monitor>>,
@@ -148,7 +152,7 @@ impl Surface {
         let surface: &'static Self = Box::leak(Box::new(Self {
             window,
             placement,
-            is_settings: assignment.screen == Screen::Settings,
+            screen: assignment.screen,
             compositor,
             presence: Presence::new(compositor, kind.habit(), assignment.output.clone()).into(),
             kind,
@@ -220,13 +224,17 @@ impl Surface {
         self.monitor.borrow().clone()
     }
 
-    /// The size that the window will have, unless the compositor has other plans.
-    pub fn expected_size(&self) -> (i32, i32) {
+    pub fn monitor_size(&self) -> (i32, i32) {
         let area = self
             .monitor()
             .map(|monitor| monitor.geometry())
             .filter(|area| area.width() > 0 && area.height() > 0);
-        let (width, height) = area.map_or(WINDOWED_SIZE, |area| (area.width(), area.height()));
+        area.map_or(WINDOWED_SIZE, |area| (area.width(), area.height()))
+    }
+
+    /// The size that the window will have, unless the compositor has other plans.
+    pub fn expected_size(&self) -> (i32, i32) {
+        let (width, height) = self.monitor_size();
         match self.placement {
             Placement::Window(wanted_width, wanted_height) => {
                 (wanted_width.min(width), wanted_height.min(height))

@@ -1,0 +1,143 @@
+//! One question in a small window over the apps: the power menu, or what to do about windows that stay open.
+
+use doorsill::api::OpenWindow;
+use doorsill::api::link::{self as messages, FromScreen, ToScreen};
+use doorsill::catalog::App;
+use doorsill::system::logind::Power;
+use doorsill::{tr, trn};
+use gtk::prelude::*;
+
+use super::View;
+use crate::images::icons::Icon;
+use crate::pane::Pane;
+use crate::widgets::{self, Glyph, centred, pill};
+use crate::{link, menu, power, zoom};
+
+const WIDTH: i32 = 420;
+const ICON_SIZE: i32 = 40;
+/// A longer list scrolls.
+const MAX_HEIGHT: i32 = 480;
+
+pub struct Prompt(&'static Pane);
+
+impl Prompt {
+    pub fn new(pane: &'static Pane) -> &'static Self {
+        // A tiling compositor floats a window of a fixed size.
+        pane.window().set_resizable(false);
+        pane.window().add_css_class("prompt");
+        pane.connect_press(|press| {
+            let cancels = press.key == gtk::gdk::Key::Escape && pane.sheets.top().is_none();
+            if cancels {
+                cancel();
+            }
+            cancels
+        });
+        Box::leak(Box::new(Self(pane)))
+    }
+}
+
+fn cancel() {
+    link::send(&FromScreen::Quit);
+}
+
+impl View for Prompt {
+    fn receive(&'static self, message: ToScreen) {
+        let pane = self.0;
+        let (title, card) = match message {
+            ToScreen::Prompt(messages::Prompt::Power(options)) => power_card(pane, &options),
+            ToScreen::Prompt(messages::Prompt::Staying(action, windows)) => {
+                staying_card(action, &windows)
+            }
+            _ => return,
+        };
+        pane.sheets.close_all();
+        card.set_halign(gtk::Align::Fill);
+        card.set_valign(gtk::Align::Fill);
+        let handle = gtk::WindowHandle::builder().child(&card).vexpand(true);
+        widgets::clear(&pane.content);
+        pane.content.append(&handle.build());
+        let (room_across, room_down) = pane.surface.monitor_size();
+        let width = WIDTH.min(zoom::unzoomed(room_across));
+        let height = card.measure(gtk::Orientation::Vertical, width).1;
+        let window = pane.window();
+        window.set_title(Some(&title));
+        window.set_default_size(
+            zoom::zoomed(width),
+            zoom::zoomed(height.min(MAX_HEIGHT)).min(room_down),
+        );
+        card.child_focus(gtk::DirectionType::TabForward);
+    }
+}
+
+fn power_card(pane: &'static Pane, options: &[Power]) -> (String, gtk::Box) {
+    let title = tr!("Power");
+    let card = widgets::card(&title, 8);
+    let close = widgets::round(Glyph::Close, &tr!("Close"), cancel);
+    // Escape does the same, and the first key should find the list.
+    close.set_focusable(false);
+    let items = widgets::column(0);
+    for &action in options {
+        let choose = move || power::request(pane, action);
+        let glyph = Some(power::glyph(action));
+        items.append(&menu::item(glyph, &power::title(action), choose));
+    }
+    card.append(&widgets::title_row(&title, &close));
+    card.append(&widgets::scrolling(&items));
+    (title, card)
+}
+
+fn staying_card(action: Power, windows: &[(OpenWindow, Option<App>)]) -> (String, gtk::Box) {
+    let title = trn!(
+        "A window is still open",
+        "{count} windows are still open",
+        windows.len()
+    );
+    let card = widgets::card(&title, 12);
+    let rows = widgets::column(4);
+    for (window, app) in windows {
+        rows.append(&window_row(window, app.as_ref()));
+    }
+    let go_on = match action {
+        Power::Restart => tr!("Restart anyway"),
+        Power::PowerOff => tr!("Power off anyway"),
+        _ => tr!("Log out anyway"),
+    };
+    let list = widgets::scrolling(&rows);
+    list.set_vexpand(true);
+    card.append(&centred(&title, &["title"], 30));
+    card.append(&centred(
+        &tr!("If you go on, unsaved work will be lost."),
+        &["dim"],
+        44,
+    ));
+    card.append(&list);
+    card.append(&widgets::button_row(&[
+        &pill(&tr!("Cancel"), &[], cancel),
+        &pill(&go_on, &["danger"], move || {
+            link::send(&FromScreen::Power(action))
+        }),
+    ]));
+    (title, card)
+}
+
+fn window_row(window: &OpenWindow, app: Option<&App>) -> gtk::Box {
+    let row = widgets::row(12);
+    let name = app.map_or(&window.title, |app| &app.name);
+    match app {
+        Some(app) => row.append(&widgets::icon(Icon::of(app), ICON_SIZE)),
+        None => row.append(&Glyph::Windows.widget(ICON_SIZE)),
+    }
+    let title = widgets::line(&window.title, &["dim"], 28);
+    title.set_visible(*name != window.title);
+    row.append(&widgets::two_lines(
+        &widgets::line(name, &["heading"], 28),
+        &title,
+    ));
+    let key = window.key;
+    let show = pill(&tr!("Show"), &["primary"], move || {
+        link::send(&FromScreen::Raise(key))
+    });
+    widgets::set_description(&show, &window.title);
+    row.append(&show);
+    row
+}
