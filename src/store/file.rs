@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::system::files::{self, MIB};
 use crate::system::links;
+use crate::text::plain;
 use crate::tr;
 
 const MAX_SIZE: u64 = 32 * MIB;
@@ -58,7 +59,7 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
 
     fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Error> {
         let text = files::decode(bytes);
-        let damaged = |error: serde_json::Error| Error::Damaged(path.to_owned(), error.to_string());
+        let damaged = |error: serde_json::Error| Error::Damaged(path.to_owned(), describe(&error));
         if serde_json::from_str::<Version>(&text)
             .map_err(damaged)?
             .version
@@ -122,6 +123,13 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
         }
         Ok(notice)
     }
+}
+
+/// serde quotes a wrong value in full, however long it is, and names its place last.
+fn describe(error: &serde_json::Error) -> String {
+    let whole = error.to_string();
+    let place = whole.rfind(" at line ").unwrap_or(whole.len());
+    plain(&whole[..place]) + &plain(&whole[place..])
 }
 
 /// Locks the folder that holds `path`, until the result is dropped.

@@ -8,7 +8,9 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::PathBuf;
 
-use serde::{Deserialize, Serialize};
+use serde::de::{DeserializeOwned, Error as _};
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::{Map, Value};
 
 use super::Stored;
 use super::state::Usage;
@@ -27,12 +29,38 @@ pub enum Order {
     Use,
 }
 
-#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[derive(Clone, Debug, Eq, PartialEq, Serialize)]
 #[serde(untagged)]
 pub enum Item {
     App(String),
     Folder(Folder),
     Widget { widget: String },
+}
+
+/// Written out, because serde's reader for untagged enums cannot say what is wrong with an item.
+impl<'de> Deserialize<'de> for Item {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        match Value::deserialize(from)? {
+            Value::String(id) => Ok(Self::App(id)),
+            Value::Object(fields) => Self::from_fields(&fields).map_err(|cause| {
+                let keys: Vec<_> = fields.keys().map(|key| format!("`{key}`")).collect();
+                D::Error::custom(format!(
+                    "{cause}, in the item with the keys [{}]",
+                    keys.join(", ")
+                ))
+            }),
+            other => Err(D::Error::custom(format!(
+                "an item is an app's ID, a folder or a widget, not {other}"
+            ))),
+        }
+    }
+}
+
+fn field<T: DeserializeOwned>(fields: &Map<String, Value>, key: &str) -> Result<T, String> {
+    let value = fields
+        .get(key)
+        .ok_or_else(|| format!("`{key}` is missing"))?;
+    T::deserialize(value).map_err(|error| format!("`{key}` is wrong: {error}"))
 }
 
 /// For a [`Layout`] inside a binary message: only a format that describes itself can tell its items apart.
@@ -52,7 +80,7 @@ pub mod as_json {
     }
 }
 
-#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[derive(Clone, Debug, Eq, PartialEq, Serialize)]
 pub struct Folder {
     pub id: u32,
     pub name: String,
@@ -96,6 +124,24 @@ pub struct Arrangement {
 }
 
 impl Item {
+    fn from_fields(fields: &Map<String, Value>) -> Result<Self, String> {
+        let folder = || {
+            Ok(Self::Folder(Folder {
+                id: field(fields, "id")?,
+                name: field(fields, "name")?,
+                apps: field(fields, "apps")?,
+            }))
+        };
+        let has = |key| fields.contains_key(key);
+        if has("widget") {
+            folder().or_else(|_| field(fields, "widget").map(|widget| Self::Widget { widget }))
+        } else if has("id") || has("name") || has("apps") {
+            folder()
+        } else {
+            Err("a widget needs `widget`, and a folder `id`, `name` and `apps`".into())
+        }
+    }
+
     pub fn apps(&self) -> &[String] {
         match self {
             Self::App(id) => std::slice::from_ref(id),

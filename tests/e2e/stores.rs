@@ -119,6 +119,29 @@ fn a_damaged_file_is_set_aside_and_a_newer_one_left_alone() {
 }
 
 #[test]
+fn a_damaged_item_is_refused_in_words_that_name_its_key_and_line() {
+    let desk = Desk::bare();
+    let long = format!(r#"{{"id": "{}"}}"#, "x".repeat(100_000));
+    for (item, words) in [
+        (r#"{"id": 1, "apps": ["a", "b"]}"#, "`name` is missing"),
+        (r#"{"id": 1, "nmae": "A", "apps": []}"#, "`nmae`"),
+        (r#"{"id": 1, "name": "A"}"#, "`apps` is missing"),
+        (r#"{"id": -1, "name": "A", "apps": []}"#, "`id` is wrong"),
+        (r#"{"id": 1, "name": "A", "apps": [3]}"#, "`apps` is wrong"),
+        (r#"{"widget": null}"#, "`widget` is wrong"),
+        (r#"{"Widget": "a"}"#, "`Widget`"),
+        ("7", "a folder or a widget, not 7"),
+        (&long, "`id` is wrong"),
+    ] {
+        desk.write(LAYOUT, format!("{{\"version\": 2,\n\"items\": [{item}]}}"));
+        let said = desk.cli(&["apps"]).err;
+        for words in ["layout.json is damaged", words, "at line 2"] {
+            assert!(said.contains(words) && said.len() < 1000, "{words}: {said}");
+        }
+    }
+}
+
+#[test]
 fn a_linked_file_stays_a_link() {
     let desk = Desk::bare();
     numbered(&desk, 1);
