@@ -15,7 +15,9 @@ use crate::system::links;
 use crate::text::plain;
 use crate::tr;
 
-const MAX_SIZE: u64 = 32 * MIB;
+const MAX_SIZE: u64 = 4 * MIB;
+/// A value of a few bytes in the file takes up to a hundred times that in memory, so their number has a limit too.
+const MAX_VALUES: usize = 100_000;
 const LOCK_LIMIT: Duration = Duration::from_secs(10);
 
 #[derive(Debug, thiserror::Error)]
@@ -59,6 +61,7 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
 
     fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Error> {
         let text = files::decode(bytes);
+        check_size(&text).map_err(|error| Error::Damaged(path.to_owned(), error.to_string()))?;
         let damaged = |error: serde_json::Error| Error::Damaged(path.to_owned(), describe(&error));
         if serde_json::from_str::<Version>(&text)
             .map_err(damaged)?
@@ -78,6 +81,9 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
         match files::read(&path, MAX_SIZE) {
             Ok(bytes) => Self::parse(&path, &bytes),
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Self::default()),
+            Err(error) if error.kind() == io::ErrorKind::FileTooLarge => {
+                Err(Error::Damaged(path, error.to_string()))
+            }
             Err(error) => Err(Error::Unreadable(path, error)),
         }
     }
@@ -117,11 +123,26 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
                 version: after.least_version(),
                 content: &after,
             });
-            json.map_err(io::Error::from)
-                .and_then(|json| replace(&path, &(json + "\n")))
-                .map_err(unwritable)?;
+            let json = json.map_err(|error| unwritable(error.into()))? + "\n";
+            // What is saved must load again.
+            check_size(&json).map_err(unwritable)?;
+            replace(&path, &json).map_err(unwritable)?;
         }
         Ok(notice)
+    }
+}
+
+fn check_size(json: &str) -> io::Result<()> {
+    // One of these comes before each value. Those inside strings count too, which errs on the safe side.
+    let values = json.bytes().filter(|byte| b",[{".contains(byte)).count();
+    if json.len() as u64 > MAX_SIZE {
+        Err(files::too_large(MAX_SIZE))
+    } else if values > MAX_VALUES {
+        Err(io::Error::other(format!(
+            "more values than the limit of {MAX_VALUES}"
+        )))
+    } else {
+        Ok(())
     }
 }
 

@@ -48,7 +48,7 @@ pub fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
 
 /// [`read`], for a caller who has the file's metadata already.
 pub fn read_known(path: &Path, file: &Metadata, limit: u64) -> io::Result<Vec<u8>> {
-    let too_large = || io::Error::other(format!("larger than the limit of {} MiB", limit / MIB));
+    let too_large = || too_large(limit);
     if !file.is_file() {
         return Err(io::Error::other("not a regular file"));
     }
@@ -67,6 +67,12 @@ pub fn read_known(path: &Path, file: &Metadata, limit: u64) -> io::Result<Vec<u8
     } else {
         Ok(bytes)
     }
+}
+
+/// The error for a file of more than `limit` bytes.
+pub fn too_large(limit: u64) -> io::Error {
+    let cause = format!("larger than the limit of {} MiB", limit / MIB);
+    io::Error::new(io::ErrorKind::FileTooLarge, cause)
 }
 
 /// Reads and decodes a text file of at most 1 MiB.

@@ -4,11 +4,14 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
 use rustix::process::Signal;
+use serde_json::{Value, json};
 
 use crate::grid::{grid, numbered};
 use crate::support::*;
 
 const LAYOUT: &str = "config/doorsill/layout.json";
+const CHOICES: &str = "state/doorsill/choices.json";
+const USAGE: &str = "state/doorsill/usage.json";
 
 fn hidden(desk: &Desk) -> usize {
     desk.column(&["apps", "--all"], "reason")
@@ -43,13 +46,13 @@ fn files_of_format_1_open_whole() {
 fn a_layout_is_of_format_2_only_while_it_has_a_widget() {
     let desk = Desk::bare();
     numbered(&desk, 7);
-    let stored = || serde_json::from_str::<serde_json::Value>(&desk.read(LAYOUT)).unwrap();
+    let stored = || serde_json::from_str::<Value>(&desk.read(LAYOUT)).unwrap();
     desk.write(LAYOUT, include_str!("../data/format-1/layout.json"));
     let mut expected = stored();
     let before = expected.clone();
     desk.ok(&["widget", "add", "doorsill-calendar"]);
     expected["version"] = 2.into();
-    let widget = serde_json::json!({"widget": "doorsill-calendar.desktop"});
+    let widget = json!({"widget": "doorsill-calendar.desktop"});
     expected["items"].as_array_mut().unwrap().insert(0, widget);
     assert_eq!(stored(), expected);
     desk.ok(&["widget", "remove", "doorsill-calendar"]);
@@ -139,6 +142,62 @@ fn a_damaged_item_is_refused_in_words_that_name_its_key_and_line() {
             assert!(said.contains(words) && said.len() < 1000, "{words}: {said}");
         }
     }
+}
+
+#[test]
+fn a_file_beyond_a_limit_is_set_aside_unread() {
+    let many: Vec<_> = (0..150_000).map(|number| format!("a{number}")).collect();
+    let long = ["a".repeat(5 << 20)];
+    for (ids, words) in [
+        (&many[..], "limit of 100000"),
+        (&long[..], "limit of 4 MiB"),
+    ] {
+        let desk = Desk::bare();
+        numbered(&desk, 1);
+        let uses: Value = ids
+            .iter()
+            .map(|id| (id, json!({"count": 1, "last": 1})))
+            .collect();
+        for (file, content, command) in [
+            (
+                LAYOUT,
+                json!({"version": 1, "items": ids}),
+                ["hide", "app00"],
+            ),
+            (
+                CHOICES,
+                json!({"version": 1, "disabled": ids}),
+                ["disable", GRID],
+            ),
+            (
+                USAGE,
+                json!({"version": 1, "apps": uses}),
+                ["launch", "app00"],
+            ),
+        ] {
+            let content = content.to_string();
+            desk.write(file, &content);
+            desk.fails(&["apps"], 0, &format!("{file} is damaged"));
+            desk.fails(&command, 0, "the limit of");
+            assert!(desk.read(&format!("{file}.damaged-1")) == content, "{file}");
+        }
+        desk.write(LAYOUT, json!({"version": 1, "items": ids}).to_string());
+        desk.fails(&["apps"], 0, words);
+    }
+}
+
+#[test]
+fn a_change_that_would_take_a_file_beyond_a_limit_is_refused() {
+    let desk = Desk::bare();
+    numbered(&desk, 1);
+    let content = json!({"version": 1, "items": ["a".repeat((4 << 20) - 40)]}).to_string();
+    desk.write(LAYOUT, &content);
+    desk.fails(
+        &["hide", "app00"],
+        1,
+        "stays as it was: larger than the limit",
+    );
+    assert!(desk.read(LAYOUT) == content);
 }
 
 #[test]
@@ -304,10 +363,7 @@ fn a_kill_in_mid_save_loses_at_most_that_edit() {
         let absent: Vec<_> = (0..20_000)
             .map(|number| format!("absent{number}.desktop"))
             .collect();
-        desk.write(
-            LAYOUT,
-            serde_json::json!({"version": 1, "items": absent}).to_string(),
-        );
+        desk.write(LAYOUT, json!({"version": 1, "items": absent}).to_string());
     });
     let draft = desk.path(&format!("{LAYOUT}.new"));
     let mut interrupted = 0;
