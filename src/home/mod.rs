@@ -49,12 +49,10 @@ pub struct Choices {
     /// Sandboxed persistent entries that the user has enabled.
     pub approved: BTreeSet<String>,
     /// The entry for each role, by the role's name.
-    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub roles: BTreeMap<String, String>,
     /// As `times_chosen`, for the roles.
     pub times_role_chosen: u64,
     /// The search providers that the user has turned on or off, by their apps' IDs.
-    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub providers: BTreeMap<String, bool>,
 }
 

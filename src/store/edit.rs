@@ -481,7 +481,7 @@ mod tests {
 
                 let mut stored = serde_json::json!(layout);
                 stored["version"] = layout.least_version().into();
-                prop_assert_eq!(&Layout::parse(Path::new(""), stored.to_string().as_bytes()).unwrap(), &layout);
+                prop_assert_eq!(&Layout::parse(Path::new(""), stored.to_string().as_bytes()).unwrap().content, &layout);
             }
         }
     }

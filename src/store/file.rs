@@ -1,6 +1,7 @@
 //! Versioned JSON files, replaced atomically under a lock.
 //!
 //! A damaged file is set aside, never overwritten, and one from a newer version is left alone.
+//! One with unknown keys is used as far as it is understood, and is copied before a save drops those keys.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
@@ -10,6 +11,7 @@ use std::time::{Duration, Instant};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::unknown;
 use crate::system::files::{self, MIB};
 use crate::system::links;
 use crate::text::plain;
@@ -30,6 +32,8 @@ pub enum Error {
     Damaged(PathBuf, String),
     #[error("{}", tr!("{file} comes from a newer version of Doorsill, and is left alone", file = .0.display()))]
     Newer(PathBuf),
+    #[error("{}", tr!("{file} has unknown keys, which are ignored: {keys}", file = .0.display(), keys = .1))]
+    UnknownKeys(PathBuf, String),
 }
 
 #[derive(Deserialize, Serialize)]
@@ -44,6 +48,15 @@ struct Version {
     version: u64,
 }
 
+/// What a file holds.
+#[derive(Default)]
+pub struct Loaded<T> {
+    pub content: T,
+    /// An [`Error::UnknownKeys`], which does not keep the rest from being used.
+    mistake: Option<Error>,
+}
+
+/// Every field must be written, even an empty one: a key counts as known if it is written back.
 pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
     const VERSION: u64;
 
@@ -59,66 +72,71 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
         self
     }
 
-    fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Error> {
+    /// For a map whose keys come from a fixed list: leaves out the others.
+    fn without_unknown_keys(self) -> Self {
+        self
+    }
+
+    fn parse(path: &Path, bytes: &[u8]) -> Result<Loaded<Self>, Error> {
         let text = files::decode(bytes);
         check_size(&text).map_err(|error| Error::Damaged(path.to_owned(), error.to_string()))?;
         let damaged = |error: serde_json::Error| Error::Damaged(path.to_owned(), describe(&error));
-        if serde_json::from_str::<Version>(&text)
-            .map_err(damaged)?
-            .version
-            > Self::VERSION
-        {
+        let Version { version } = serde_json::from_str(&text).map_err(damaged)?;
+        if version > Self::VERSION {
             return Err(Error::Newer(path.to_owned()));
         }
-        serde_json::from_str(&text)
-            .map(Self::repaired)
-            .map_err(damaged)
+        let content = serde_json::from_str::<Self>(&text)
+            .map_err(damaged)?
+            .without_unknown_keys();
+        let written = serde_json::from_str(&text).map_err(damaged)?;
+        let understood = serde_json::to_value(Versioned {
+            version,
+            content: &content,
+        })
+        .map_err(damaged)?;
+        Ok(Loaded {
+            content: content.repaired(),
+            mistake: unknown::keys(&written, &understood)
+                .map(|keys| Error::UnknownKeys(path.to_owned(), keys)),
+        })
     }
 
     /// A missing file gives the default.
     fn load() -> Result<Self, Error> {
-        let path = Self::path();
-        match files::read(&path, MAX_SIZE) {
-            Ok(bytes) => Self::parse(&path, &bytes),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Self::default()),
-            Err(error) if error.kind() == io::ErrorKind::FileTooLarge => {
-                Err(Error::Damaged(path, error.to_string()))
-            }
-            Err(error) => Err(Error::Unreadable(path, error)),
-        }
+        read().map(|loaded| loaded.content)
     }
 
-    /// Loads, with the default in place of a file that cannot be used, and adds the cause to `problems`.
+    /// What is wrong with the file, whether or not it can be used.
+    fn problem() -> Option<Error> {
+        read::<Self>().map_or_else(Some, |loaded| loaded.mistake)
+    }
+
+    /// Loads, with the default in place of a file that cannot be used, and adds what is wrong to `problems`.
     fn load_or_default(problems: &mut Vec<String>) -> Self {
-        Self::load().unwrap_or_else(|error| {
-            problems.push(error.to_string());
-            Self::default()
-        })
+        let loaded = read().unwrap_or_else(|error| Loaded {
+            content: Self::default(),
+            mistake: Some(error),
+        });
+        problems.extend(loaded.mistake.as_ref().map(Error::to_string));
+        loaded.content
     }
 
     /// Applies `change` to what is on disk now, so that writers at the same moment lose nothing.
-    /// Returns a sentence on where a damaged file was put. Only `Inventory::save` calls this.
+    /// Returns a sentence on where a file with a mistake was put. Only `Inventory::save` calls this.
     fn update(change: impl FnOnce(&mut Self)) -> Result<Option<String>, Error> {
         let path = Self::path();
         let unwritable = |error| Error::Unwritable(path.clone(), error);
         let _lock = lock(&path).map_err(unwritable)?;
-        let (before, notice) = match Self::load() {
+        let (before, mut kept) = match read::<Self>() {
             Err(damage @ Error::Damaged(..)) => {
-                let kept = set_aside(&path).map_err(unwritable)?;
-                (
-                    Self::default(),
-                    Some(tr!(
-                        "{problem}. It is kept as {file}",
-                        problem = damage,
-                        file = kept.display()
-                    )),
-                )
+                let place = set_aside(&path).map_err(unwritable)?;
+                (Loaded::default(), Some((damage, place)))
             }
             loaded => (loaded?, None),
         };
-        let mut after = before.clone();
+        let mut after = before.content.clone();
         change(&mut after);
-        if after != before {
+        if after != before.content {
             let json = serde_json::to_string_pretty(&Versioned {
                 version: after.least_version(),
                 content: &after,
@@ -126,9 +144,32 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
             let json = json.map_err(|error| unwritable(error.into()))? + "\n";
             // What is saved must load again.
             check_size(&json).map_err(unwritable)?;
-            replace(&path, &json).map_err(unwritable)?;
+            match before.mistake {
+                Some(mistake) => {
+                    kept = Some((mistake, copy_and_replace(&path, &json).map_err(unwritable)?))
+                }
+                None => replace(&path, &json).map_err(unwritable)?,
+            }
         }
-        Ok(notice)
+        Ok(kept.map(|(problem, place)| {
+            tr!(
+                "{problem}. It is kept as {file}",
+                problem = problem,
+                file = place.display()
+            )
+        }))
+    }
+}
+
+fn read<T: Stored>() -> Result<Loaded<T>, Error> {
+    let path = T::path();
+    match files::read(&path, MAX_SIZE) {
+        Ok(bytes) => T::parse(&path, &bytes),
+        Err(error) => match error.kind() {
+            io::ErrorKind::NotFound => Ok(Loaded::default()),
+            io::ErrorKind::FileTooLarge => Err(Error::Damaged(path, error.to_string())),
+            _ => Err(Error::Unreadable(path, error)),
+        },
     }
 }
 
@@ -193,11 +234,27 @@ pub(super) fn replace(path: &Path, text: &str) -> io::Result<()> {
     written
 }
 
-fn set_aside(path: &Path) -> io::Result<PathBuf> {
+fn free_name_beside(path: &Path) -> io::Result<PathBuf> {
     let mut names = (1_u32..).map(|number| path.with_added_extension(format!("damaged-{number}")));
-    let free = names
+    names
         .find(|name| name.symlink_metadata().is_err())
-        .ok_or(io::ErrorKind::AlreadyExists)?;
+        .ok_or(io::ErrorKind::AlreadyExists.into())
+}
+
+fn set_aside(path: &Path) -> io::Result<PathBuf> {
+    let free = free_name_beside(path)?;
     fs::rename(path, &free)?;
     Ok(free)
+}
+
+/// Returns where the copy of the old file is. Moving it instead would leave no file if the save then failed.
+fn copy_and_replace(path: &Path, text: &str) -> io::Result<PathBuf> {
+    let copy = free_name_beside(path)?;
+    let saved = fs::copy(path, &copy)
+        .and_then(|_| File::open(&copy)?.sync_all())
+        .and_then(|()| replace(path, text));
+    if saved.is_err() {
+        let _ = fs::remove_file(&copy);
+    }
+    saved.map(|()| copy)
 }

@@ -6,5 +6,6 @@ mod file;
 pub mod layout;
 mod lock_settings;
 pub mod state;
+mod unknown;
 
 pub use file::{Error, Stored};

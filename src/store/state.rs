@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Stored;
 use crate::home::Choices;
+use crate::role::Role;
 use crate::system::dirs;
 
 /// The apps used longest ago are forgotten beyond this number.
@@ -23,6 +24,12 @@ impl Stored for Choices {
     fn path() -> PathBuf {
         dirs::our_state().join("choices.json")
     }
+
+    fn without_unknown_keys(mut self) -> Self {
+        self.roles
+            .retain(|name, _| Role::ALL.iter().any(|role| role.name() == name));
+        self
+    }
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
@@ -32,12 +39,12 @@ pub struct Usage {
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(default)]
 pub struct Use {
     pub count: u64,
     /// Milliseconds since 1970.
     pub last: u64,
     /// The launches as of `last`, in thousandths, each worth less the older it is. Older files lack it.
-    #[serde(default)]
     habit: Option<u64>,
 }
 

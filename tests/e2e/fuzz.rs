@@ -155,7 +155,8 @@ fn the_layout_loader() {
     let tokens = "\"a\",·\"b\",·[·]·{·}·,·null·-1·4294967295·\\u0000·\\ud800·{\"id\":1,\"name\":\"\",\"apps\":[]},·{\"id\":1,\"name\":\"x\",\"apps\":[\"c\",\"d\"]},";
     let seed = r#"{"version":1,"order":"use","dock":["a"],"hidden":["e"],"items":["b",{"id":1,"name":"F","apps":["c","d"]},{"widget":"w"},"a"]}"#;
     fuzz(&[seed], tokens, |input| {
-        let Ok(mut layout) = Layout::parse(Path::new("/l"), input) else {
+        let Ok(mut layout) = Layout::parse(Path::new("/l"), input).map(|loaded| loaded.content)
+        else {
             return false;
         };
         let installed = Installed {

@@ -201,6 +201,73 @@ fn a_change_that_would_take_a_file_beyond_a_limit_is_refused() {
 }
 
 #[test]
+fn an_unknown_key_is_reported_and_costs_nothing() {
+    let folder = json!({"id": 1, "name": "Known", "apps": ["a", "b"], "colour": "red"});
+    let widget = json!({"widget": "Known", "size": 2});
+    for (file, mut content, key) in [
+        (
+            LAYOUT,
+            json!({"Items": ["a"], "hidden": ["Known"]}),
+            "Items",
+        ),
+        (
+            LAYOUT,
+            json!({"items": ["c", "c", folder]}),
+            "items[2].colour",
+        ),
+        (LAYOUT, json!({"items": [widget]}), "items[0].size"),
+        (CHOICES, json!({"home": "Known", "disable": []}), "disable"),
+        (
+            CHOICES,
+            json!({"roles": {"locker": "Known", "polkt": "a"}}),
+            "roles.polkt",
+        ),
+        (USAGE, json!({"apps": {"Known": {}}, "aps": {}}), "aps"),
+        (
+            USAGE,
+            json!({"apps": {"Known": {"cuont": 2, "last": 1}}}),
+            "apps.Known.cuont",
+        ),
+    ] {
+        let desk = Desk::bare();
+        numbered(&desk, 1);
+        content["version"] = 1.into();
+        desk.write(file, content.to_string());
+        let finding = format!("{file} has unknown keys, which are ignored: {key}");
+        desk.fails(&["apps"], 0, &finding);
+
+        let command = match file {
+            LAYOUT => ["hide", "app00"],
+            CHOICES => ["disable", GRID],
+            _ => ["launch", "app00"],
+        };
+        let copy = format!("{file}.damaged-1");
+        desk.fails(
+            &command,
+            0,
+            &format!("kept as {}", desk.path(&copy).display()),
+        );
+        assert_eq!(desk.read(&copy), content.to_string());
+        assert!(desk.read(file).contains("Known"), "{key}");
+        assert_eq!(desk.cli(&["apps"]).err, "");
+    }
+}
+
+#[test]
+fn files_of_released_formats_have_no_unknown_keys() {
+    let desk = Desk::bare();
+    desk.write(CHOICES, include_str!("../data/format-1/choices.json"));
+    desk.write(USAGE, include_str!("../data/format-1/usage.json"));
+    for layout in [
+        include_str!("../data/format-1/layout.json"),
+        include_str!("../data/format-2/layout.json"),
+    ] {
+        desk.write(LAYOUT, layout);
+        assert_eq!(desk.cli(&["apps"]).err, "");
+    }
+}
+
+#[test]
 fn a_linked_file_stays_a_link() {
     let desk = Desk::bare();
     numbered(&desk, 1);
