@@ -235,6 +235,7 @@ fn an_unknown_key_is_reported_and_costs_nothing() {
         desk.write(file, content.to_string());
         let finding = format!("{file} has unknown keys, which are ignored: {key}");
         desk.fails(&["apps"], 0, &finding);
+        assert!(desk.cli(&["doctor", "--json"]).out.contains(&finding));
 
         let command = match file {
             LAYOUT => ["hide", "app00"],

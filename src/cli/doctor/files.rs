@@ -23,18 +23,17 @@ impl Findings {
         if config.mistakes.is_empty() {
             self.ok("configuration", "no mistakes");
         }
-        for error in [
-            Choices::load().err(),
-            Usage::load().err(),
-            Layout::load().err(),
-        ]
-        .into_iter()
-        .flatten()
+        for error in [Choices::problem(), Usage::problem(), Layout::problem()]
+            .into_iter()
+            .flatten()
         {
             let remedy = match error {
                 crate::store::Error::Newer(_) => "update Doorsill, or move the file away",
                 crate::store::Error::Damaged(..) => {
                     "correct or remove it; otherwise the next change sets it aside"
+                }
+                crate::store::Error::UnknownKeys(..) => {
+                    "correct or remove them; otherwise the next change keeps them only in a copy"
                 }
                 _ => "check the file's owner and permissions",
             };
