@@ -1,5 +1,7 @@
 //! Which app a real window is given to. The rules themselves are tested in `src/launch/windows/`.
 
+use rustix::process::Signal;
+
 use crate::support::*;
 
 /// The apps of the open windows, in the order of their opening.
@@ -85,6 +87,61 @@ fn a_window_of_any_name_is_claimed_unless_it_came_by_chance() {
         desk.ok(&["launch", "quiet"]);
         assert_eq!(last_event(desk), "launch");
     });
+}
+
+/// Holds sway still until the daemon has asked it something, and has given up waiting.
+fn make_sway_late(desk: &Desk, daemon: u32, cause_a_question: impl FnOnce()) {
+    let sway = desk.processes("sway -c")[0];
+    // While it starts, the daemon connects to the compositor a few more times, and waits for that.
+    desk.wait_until_at_rest();
+    process::signal(daemon, Signal::STOP);
+    cause_a_question();
+    process::signal(sway, Signal::STOP);
+    process::signal(daemon, Signal::CONT);
+    // sway's event was there before this call, which is answered only when the main loop is free again.
+    assert_eq!(desk.daemon(), daemon);
+    process::signal(sway, Signal::CONT);
+}
+
+#[test]
+fn windows_are_traced_to_their_launches_after_sway_has_answered_late() {
+    let (desk, _input) = Desk::with_sway();
+    for id in ["left", "right"] {
+        // Only its process tells the two windows apart.
+        let body = format!(
+            "until [ -e go ]; do sleep 0.05; done; exec foot --app-id=same --title={id} sleep 1000"
+        );
+        desk.script(&format!("bin/{id}"), &body);
+        desk.app(id, &format!("Exec={id}"));
+    }
+    let daemon = desk.boot();
+    make_sway_late(&desk, daemon, || {
+        drop(desk.tool(&["swaymsg", "workspace", "2"]))
+    });
+    desk.ok(&["launch", "left"]);
+    desk.ok(&["launch", "right"]);
+    desk.write("go", "");
+    eventually(
+        || titles_and_owners(&desk),
+        ["left left.desktop", "right right.desktop"],
+    );
+}
+
+fn titles_and_owners(desk: &Desk) -> Vec<String> {
+    let describe = |window: &serde_json::Value| {
+        ["title", "id"]
+            .map(|key| window[key].as_str().unwrap_or("-"))
+            .join(" ")
+    };
+    let mut all: Vec<_> = desk
+        .json(&["windows"])
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(describe)
+        .collect();
+    all.sort();
+    all
 }
 
 #[test]

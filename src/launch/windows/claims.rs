@@ -189,7 +189,7 @@ impl Claims {
         }
     }
 
-    /// Adds a window, or takes note of its new names.
+    /// Adds a window, or takes note of its new names, or of a process that was learnt late.
     pub fn see(
         &mut self,
         key: u32,
@@ -205,6 +205,7 @@ impl Claims {
             .find(|window| window.is_open && window.key == key)
         {
             Some(known) => {
+                known.pid = pid;
                 known.names = names;
                 known.naming = naming;
             }

@@ -72,12 +72,13 @@ impl Toplevels {
     }
 
     /// Finds the process of each new window. The two lists share no key, so names and titles must do.
-    pub fn look_up_pids(&mut self, views: impl FnOnce() -> Vec<View>) {
+    /// If `views` has no answer, the windows are looked up next time.
+    pub fn look_up_pids(&mut self, views: impl FnOnce() -> Option<Vec<View>>) {
         let is_new = |toplevel: &Toplevel| toplevel.complete && !toplevel.is_looked_up;
         if !self.list.iter().any(is_new) {
             return;
         }
-        let mut views = views();
+        let Some(mut views) = views() else { return };
         views.retain(|view| {
             self.list
                 .iter()

@@ -2,7 +2,7 @@
 
 use std::error::Error;
 use std::io;
-use std::os::fd::{AsFd, OwnedFd};
+use std::os::fd::OwnedFd;
 
 use rustix::event::epoll;
 use wayland_client::protocol::wl_output::WlOutput;
@@ -24,6 +24,9 @@ use super::toplevels::{ExtHandle, ExtList, Handle, Manager, Toplevels};
 use super::{Abilities, Backend, Compositor, Family, Seat, Snapshot, WindowList, WindowRequest};
 
 struct Wayland {
+    connection: Connection,
+    /// An epoll descriptor for that connection and sway's sockets.
+    wakeups: OwnedFd,
     queue: EventQueue<State>,
     state: State,
     sway: Option<Sway>,
@@ -63,20 +66,14 @@ pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
     let layer_shell = offered("zwlr_layer_shell_v1").map_or(0, |global| global.2);
     queue.roundtrip(&mut state)?;
 
-    let sway = Sway::connect(&connection);
-    let either = epoll::create(epoll::CreateFlags::CLOEXEC)?;
-    for socket in sway
-        .iter()
-        .map(|sway| sway.events.as_fd())
-        .chain([connection.as_fd()])
-    {
-        epoll::add(
-            &either,
-            socket,
-            epoll::EventData::new_u64(0),
-            epoll::EventFlags::IN,
-        )?;
-    }
+    let wakeups = epoll::create(epoll::CreateFlags::CLOEXEC)?;
+    epoll::add(
+        &wakeups,
+        &connection,
+        epoll::EventData::new_u64(0),
+        epoll::EventFlags::IN,
+    )?;
+    let sway = Sway::connect(&connection, &wakeups);
     let interfaces: Vec<_> = state
         .globals
         .iter()
@@ -100,6 +97,8 @@ pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
     };
     Ok((
         Box::new(Wayland {
+            connection,
+            wakeups: wakeups.try_clone()?,
             abilities,
             queue,
             state,
@@ -110,7 +109,7 @@ pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
                 windows,
             },
         }),
-        either,
+        wakeups,
     ))
 }
 
@@ -136,13 +135,12 @@ impl Backend for Wayland {
             .map(Sway::focused_workspace)
             .transpose()
             .unwrap_or_else(|_| {
-                self.sway = None;
+                // sway hangs up on a client that falls far behind with its events.
+                self.sway = Sway::connect(&self.connection, &self.wakeups);
                 None
             });
-        if let Some(sway) = &self.sway {
-            self.state
-                .toplevels
-                .look_up_pids(|| sway.views().unwrap_or_default());
+        if let Some(sway) = &mut self.sway {
+            self.state.toplevels.look_up_pids(|| sway.views());
         }
         let workspace = workspace.flatten();
         let is_on_empty_workspace = workspace
