@@ -61,10 +61,11 @@ impl Owners {
 
     pub fn windows_changed(&mut self, before: &[&Window], now: &[&Window]) {
         // A window may change its app ID, as an office suite's does when it opens a document.
+        // Its process is learnt late if sway is slow.
         let is_known = |new: &&&Window| {
             before
                 .iter()
-                .any(|old| old.key == new.key && old.names == new.names)
+                .any(|old| old.key == new.key && old.names == new.names && old.pid == new.pid)
         };
         let new: Vec<_> = now.iter().filter(|new| !is_known(new)).collect();
         let gone: Vec<_> = before

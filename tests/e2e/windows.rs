@@ -103,17 +103,22 @@ fn make_sway_late(desk: &Desk, daemon: u32, cause_a_question: impl FnOnce()) {
     process::signal(sway, Signal::CONT);
 }
 
+/// Two apps whose windows open once the file `go` exists. Only their processes tell whose they are.
+fn install_twins(desk: &Desk) {
+    for id in ["left", "right"] {
+        let window = format!("exec foot --app-id=same --title={id} sleep 1000");
+        desk.script(
+            &format!("bin/{id}"),
+            &format!("until [ -e go ]; do sleep 0.05; done; {window}"),
+        );
+        desk.app(id, &format!("Exec={id}"));
+    }
+}
+
 #[test]
 fn windows_are_traced_to_their_launches_after_sway_has_answered_late() {
     let (desk, _input) = Desk::with_sway();
-    for id in ["left", "right"] {
-        // Only its process tells the two windows apart.
-        let body = format!(
-            "until [ -e go ]; do sleep 0.05; done; exec foot --app-id=same --title={id} sleep 1000"
-        );
-        desk.script(&format!("bin/{id}"), &body);
-        desk.app(id, &format!("Exec={id}"));
-    }
+    install_twins(&desk);
     let daemon = desk.boot();
     make_sway_late(&desk, daemon, || {
         drop(desk.tool(&["swaymsg", "workspace", "2"]))
@@ -121,6 +126,23 @@ fn windows_are_traced_to_their_launches_after_sway_has_answered_late() {
     desk.ok(&["launch", "left"]);
     desk.ok(&["launch", "right"]);
     desk.write("go", "");
+    eventually(
+        || titles_and_owners(&desk),
+        ["left left.desktop", "right right.desktop"],
+    );
+}
+
+#[test]
+fn windows_that_open_while_sway_is_late_are_traced_once_it_answers() {
+    let (desk, _input) = Desk::with_sway();
+    install_twins(&desk);
+    let daemon = desk.boot();
+    desk.ok(&["launch", "left"]);
+    desk.ok(&["launch", "right"]);
+    make_sway_late(&desk, daemon, || {
+        desk.write("go", "");
+        eventually(|| desk.windows_of("same").len(), 2);
+    });
     eventually(
         || titles_and_owners(&desk),
         ["left left.desktop", "right right.desktop"],
