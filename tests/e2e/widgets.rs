@@ -1,5 +1,8 @@
 //! Widgets: placing them, their programs, and the three that are bundled.
 
+use std::fs::File;
+use std::io::Write;
+
 use serde_json::json;
 
 use crate::api::ask;
@@ -173,6 +176,38 @@ fn a_widget_that_fails_costs_only_its_card_which_says_why() {
     reader.activate("app00");
     wait_until("the app", || desk.records().contains(&"app00".into()));
     assert_eq!(desk.wait_for_home(GRID), grid);
+}
+
+#[test]
+fn icons_that_a_widget_has_replaced_are_not_painted() {
+    const GREEN: [u8; 3] = [0, 250, 0];
+    let (desk, _input, reader) = grid(|desk| {
+        desk.write("lines", "{}\n");
+        place(desk, "camera", "exec tail -f -s 0.05 lines");
+    });
+    // This keeps the painter busy until it is given up on, after four seconds.
+    let slow = r#"<svg xmlns="http://www.w3.org/2000/svg" width="8" height="8">
+        <filter id="f"><feTurbulence baseFrequency="0.9" numOctaves="9"/>BLURS</filter>RECTS</svg>"#
+        .replace("BLURS", &r#"<feMorphology radius="3"/>"#.repeat(200))
+        .replace(
+            "RECTS",
+            &r#"<rect width="8" height="8" filter="url(#f)"/>"#.repeat(2000),
+        );
+    let show = |icon: std::path::PathBuf| {
+        let name = icon.file_name().unwrap().to_str().unwrap();
+        let mut lines = File::options()
+            .append(true)
+            .open(desk.path("lines"))
+            .unwrap();
+        writeln!(lines, "{}", json!({"icon": icon, "text": name})).unwrap();
+        eventually(|| reader.description("camera"), name);
+    };
+    // Painting all of these would take a minute.
+    for number in 0..15 {
+        show(desk.write(&format!("slow{number}.svg"), &slow));
+    }
+    show(desk.icon("last.svg", GREEN));
+    wait_until("the last icon", || desk.count_pixels(GREEN) > 500);
 }
 
 #[test]

@@ -48,6 +48,8 @@ enum IconState {
 struct Slot {
     state: IconState,
     search: Option<Pending<Found>>,
+    /// Dropping it takes the icon out of the helper's queue.
+    painting: Option<Job>,
     /// To redraw once the icon has come.
     waiting: Vec<glib::WeakRef<gtk::Widget>>,
     last_used: u64,
@@ -61,8 +63,6 @@ struct Icons {
     clock: Cell<u64>,
     /// The disk has let one frame wait, and no other does until it answers.
     is_stalled: Cell<bool>,
-    /// How many the helper has yet to paint.
-    unpainted: Cell<usize>,
     gathering: RefCell<Option<Job>>,
 }
 
@@ -74,7 +74,6 @@ thread_local! {
         slots: RefCell::default(),
         clock: Cell::new(0),
         is_stalled: Cell::new(false),
-        unpainted: Cell::new(0),
         gathering: RefCell::default(),
     };
 }
@@ -128,6 +127,18 @@ impl Slot {
             .map_or(IconState::Missing, IconState::Ready);
     }
 
+    /// Whether it has yet to come, and all that waited for it have left the screen.
+    fn is_abandoned(&self) -> bool {
+        let has_left = |widget: &glib::WeakRef<gtk::Widget>| {
+            widget
+                .upgrade()
+                .is_none_or(|widget| widget.root().is_none())
+        };
+        matches!(self.state, IconState::OnItsWay)
+            && !self.waiting.is_empty()
+            && self.waiting.iter().all(has_left)
+    }
+
     fn redraw_waiting(&mut self) {
         for widget in self.waiting.drain(..).filter_map(|widget| widget.upgrade()) {
             widget.queue_draw();
@@ -161,6 +172,7 @@ impl Icons {
             Slot {
                 state: IconState::OnItsWay,
                 search: Some(search),
+                painting: None,
                 waiting: Vec::new(),
                 last_used: now,
             }
@@ -190,30 +202,29 @@ impl Icons {
             }
             Found::File(job) => {
                 let painting = self.queue.paint(job.clone());
-                self.unpainted.set(self.unpainted.get() + 1);
-                let key = key.clone();
-                glib::spawn_future_local(async move {
+                let painted = key.clone();
+                slot.painting = Some(Job::spawn(async move {
                     let pixels = painting.await.ok().and_then(Painting::pixels);
-                    ICONS.with(|icons| {
-                        if let Some(slot) = icons
-                            .slots
-                            .borrow_mut()
-                            .get_mut(&key)
-                            .filter(|slot| slot.search.is_none())
-                        {
-                            slot.settle(&job, pixels);
-                        }
-                        icons.count_painted();
-                    });
-                });
+                    ICONS.with(|icons| icons.take_painted(&painted, &job, pixels));
+                }));
+                // A widget may name new pictures faster than they are painted.
+                slots.retain(|other, slot| other == key || !slot.is_abandoned());
             }
         }
     }
 
     /// Icons that are being painted appear together, since each frame takes the processor from the rest.
-    fn count_painted(&self) {
-        self.unpainted.set(self.unpainted.get() - 1);
-        if self.unpainted.get() == 0 {
+    fn take_painted(&self, key: &Wanted, job: &PaintJob, pixels: Option<Vec<u8>>) {
+        if let Some(slot) = self.slots.borrow_mut().get_mut(key) {
+            slot.painting = None;
+            slot.settle(job, pixels);
+        }
+        if self
+            .slots
+            .borrow()
+            .values()
+            .all(|slot| slot.painting.is_none())
+        {
             self.show_painted();
         } else if self.gathering.borrow().is_none() {
             self.gathering.replace(Some(Job::after(GATHERING, || {
