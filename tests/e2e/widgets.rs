@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::Write;
 
+use rustix::process::Signal;
 use serde_json::json;
 
 use crate::api::ask;
@@ -208,6 +209,24 @@ fn icons_that_a_widget_has_replaced_are_not_painted() {
     }
     show(desk.icon("last.svg", GREEN));
     wait_until("the last icon", || desk.count_pixels(GREEN) > 500);
+}
+
+#[test]
+fn a_widgets_children_end_however_the_daemon_does() {
+    let (desk, _input) = Desk::with_sway();
+    place(
+        &desk,
+        "tea",
+        "sleep 1001 & (trap '' TERM; exec sleep 1002) & echo {}; wait",
+    );
+    for signal in [Signal::TERM, Signal::KILL] {
+        let daemon = desk.boot();
+        eventually(|| desk.processes("sleep 100").len(), 2);
+        process::signal(daemon, signal);
+        desk.wait(daemon);
+        eventually(|| desk.processes("sleep 100"), [0; 0]);
+        eventually(|| desk.processes("doorsill-watchdog"), [0; 0]);
+    }
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod playing;
 mod program;
 mod recent_files;
+mod watchdog;
 
 use std::collections::BTreeMap;
 

@@ -11,6 +11,7 @@ use futures_lite::future::or;
 use glib::IOCondition;
 use rustix::process::Signal;
 
+use super::watchdog::Watchdog;
 use crate::catalog::Entry;
 use crate::daemon::journal::Journal;
 use crate::daemon::post::Post;
@@ -43,15 +44,20 @@ struct Running {
     exit: Receiver<Exit>,
     input: PipeWriter,
     output: PipeReader,
+    watchdog: Option<Watchdog>,
 }
 
 impl Drop for Running {
     fn drop(&mut self) {
         let (pid, exit) = (self.pid, self.exit.clone());
+        let watchdog = self.watchdog.take();
         glib::spawn_future_local(async move {
             host::signal_group(pid, Signal::TERM).await;
             within(STOP_LIMIT, exit.recv()).await;
             host::signal_group(pid, Signal::KILL).await;
+            if let Some(watchdog) = watchdog {
+                watchdog.call_off();
+            }
         });
     }
 }
@@ -161,17 +167,20 @@ impl Keeper {
         // A task of its own, so that a widget that is removed meanwhile is still stopped and waited for.
         let (hand_over, started) = async_channel::bounded(1);
         glib::spawn_future_local(async move {
-            let process = match host::start(spec).await {
-                Ok(process) => process,
+            let starting = async { Ok((Watchdog::start().await?, host::start(spec).await?)) };
+            let (watchdog, process) = match starting.await {
+                Ok(both) => both,
                 Err(error) => return drop(hand_over.try_send(Err(error))),
             };
             let (ended, exit) = async_channel::bounded(1);
             let pid = process.signaller.pid;
+            watchdog.watch(pid);
             drop(hand_over.try_send(Ok(Running {
                 pid,
                 exit,
                 input,
                 output,
+                watchdog: Some(watchdog),
             })));
             drop(hand_over);
             let _ = ended.try_send(process.exit.await);
