@@ -2,13 +2,35 @@
 
 use std::ffi::CString;
 
+use glib::{Unichar, UnicodeType};
+
 /// One line of bounded length. Any program, or anyone in radio range, can set a title or a name.
 pub fn plain(text: &str) -> String {
     const MAX_CHARACTERS: usize = 256;
     let is_break =
         |character: char| character.is_control() || matches!(character, '\u{2028}' | '\u{2029}');
     let start: String = text.chars().take(MAX_CHARACTERS).collect();
-    start.replace(is_break, " ")
+    without_stacked_marks(&start.replace(is_break, " "))
+}
+
+/// Leaves each letter as many accents as a real script puts on one. Dozens would be drawn as a tower,
+/// over whatever lies above or below the line.
+pub fn without_stacked_marks(text: &str) -> String {
+    const MAX_MARKS: usize = 4;
+    let mut marks = 0;
+    let fits = |character: &char| match character.unicode_type() {
+        UnicodeType::NonSpacingMark | UnicodeType::EnclosingMark => {
+            marks += 1;
+            marks <= MAX_MARKS
+        }
+        // These are no letters, so a stack goes on after them.
+        UnicodeType::Format | UnicodeType::SpacingMark => true,
+        _ => {
+            marks = 0;
+            true
+        }
+    };
+    text.chars().filter(fits).collect()
 }
 
 /// The same, for text that may have a few lines.
@@ -91,6 +113,32 @@ pub fn alphabetical(name: &str) -> Vec<u8> {
                 key
             };
         }
+    }
+}
+
+#[test]
+fn towers_of_accents_are_cut_and_real_writing_is_not() {
+    for mark in [
+        "\u{301}",
+        "\u{323}",
+        "\u{e49}",
+        "\u{20dd}",
+        "\u{301}\u{200d}",
+    ] {
+        let cut = plain(&format!("a{0}b{0}", mark.repeat(30)));
+        assert_eq!(cut.matches(mark).count(), 8, "{mark:?}");
+    }
+    for real in [
+        "Vie\u{323}\u{302}t",
+        "שָּׁ֑לוֹם",
+        "ٱللَّٰهُ",
+        "ที่นี่",
+        "བསྒྲུབས",
+        "လျှော်",
+        "स्त्रीं",
+        "1\u{fe0f}\u{20e3}",
+    ] {
+        assert_eq!(plain(real), real);
     }
 }
 

@@ -230,6 +230,34 @@ fn a_widgets_children_end_however_the_daemon_does() {
 }
 
 #[test]
+fn stacked_accents_do_not_reach_the_widget_above() {
+    const RED: [u8; 3] = [250, 0, 0];
+    let tower = format!("H{}", "\u{301}\u{302}\u{303}".repeat(20)).repeat(4);
+    let (desk, _input, reader) = grid(|desk| {
+        configure(desk, "[grid]\ncolumns = 2");
+        desk.write(
+            "config/doorsill/style.css",
+            ".doorsill .widget-face .heading { color: rgb(250, 0, 0); font-size: 24pt; }",
+        );
+        place(
+            desk,
+            "lower",
+            &format!("echo '{}'", json!({"title": tower})),
+        );
+        place(desk, "upper", r#"echo '{"title": " "}'"#);
+    });
+    wait_until("the title", || reader.description("lower").starts_with('H'));
+    let between = (reader.centre("upper").1 + reader.centre("lower").1) / 2;
+    let red_from = |top: i32, height: i32| {
+        let pixels = desk.pixels(&["-g", &format!("0,{top} 1280x{height}")]);
+        pixels.into_iter().filter(|pixel| *pixel == RED).count()
+    };
+    let is_drawn = || red_from(between, 150) > 100 && reader.description("upper").trim().is_empty();
+    wait_until("the title to be drawn", is_drawn);
+    assert_eq!(red_from(0, between), 0);
+}
+
+#[test]
 fn a_widget_runs_only_after_unlock_and_under_the_policy() {
     let (desk, _input) = Desk::with_sway();
     let logind = Logind::start(&desk, true);

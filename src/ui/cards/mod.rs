@@ -55,6 +55,8 @@ impl WidgetCard {
             .orientation(gtk::Orientation::Vertical)
             .spacing(if size.1 < 130 { 4 } else { 8 })
             .css_classes(["widget-face"])
+            // Some glyphs reach far beyond their line.
+            .overflow(gtk::Overflow::Hidden)
             .build();
         let frame = Frame {
             root: &root,

@@ -14,6 +14,7 @@ mod toast;
 
 pub use accessible::{set_description, set_name, set_pressed};
 pub use clock::{Clock, next_minute};
+use doorsill::text::without_stacked_marks;
 pub use face::{Face, Form, draw_progress};
 pub use glyph::{Glyph, Sign};
 use gtk::prelude::*;
@@ -62,7 +63,7 @@ pub fn clear(container: &gtk::Box) {
 /// Text that wraps anywhere rather than grow wider than `characters`.
 pub fn text(text: &str, classes: &[&str], characters: i32) -> gtk::Label {
     let label = gtk::Label::builder()
-        .label(text)
+        .label(without_stacked_marks(text))
         .wrap(true)
         .wrap_mode(pango::WrapMode::WordChar);
     let label = label.max_width_chars(characters).xalign(0.0).build();
@@ -80,7 +81,7 @@ pub fn centred(words: &str, classes: &[&str], characters: i32) -> gtk::Label {
 /// One line that is cut short where it does not fit.
 pub fn line(text: &str, classes: &[&str], characters: i32) -> gtk::Label {
     let label = gtk::Label::builder()
-        .label(text)
+        .label(without_stacked_marks(text))
         .ellipsize(pango::EllipsizeMode::End)
         .single_line_mode(true);
     let label = label.max_width_chars(characters).xalign(0.0).build();
