@@ -44,7 +44,10 @@ pub unsafe fn prepare() -> Services {
     let flags: Vec<_> = flags
         .chain((minor_version() >= 10).then_some("no-portals"))
         .collect();
-    let accessibility = env::var("GTK_A11Y").unwrap_or_else(|_| "atspi".into());
+    let accessibility = env::var("GTK_A11Y")
+        .ok()
+        .filter(|name| !name.is_empty())
+        .unwrap_or_else(|| "atspi".into());
     // SAFETY: the caller is the only thread.
     unsafe {
         renderer::choose();
@@ -148,15 +151,18 @@ impl Services {
     /// If the bus is late, the result tells whether it came after all.
     pub fn settle_accessibility(self, is_covered: bool) -> Option<impl Future<Output = bool>> {
         let pending = self.accessibility?;
-        if pending
-            .take(if is_covered { LONG_PATIENCE } else { PATIENCE })
-            .is_some()
-        {
-            return None;
+        let is_reachable = pending.take(if is_covered { LONG_PATIENCE } else { PATIENCE });
+        match is_reachable {
+            Some(true) => return None,
+            // GTK would try again for each control that it builds, and warn each time.
+            Some(false) => eprintln!(
+                "doorsill-ui: there is no accessibility bus, so no screen reader can read this screen"
+            ),
+            None => {}
         }
         // SAFETY: the variable exists, so this swaps one pointer, and the C library keeps the old text.
         unsafe { env::set_var("GTK_A11Y", "none") };
-        Some(async move {
+        is_reachable.is_none().then_some(async move {
             pending.done().await;
             pending.take(Duration::ZERO) == Some(true)
         })

@@ -95,3 +95,15 @@ fn a_slow_accessibility_bus_delays_nothing_and_can_read_the_grid_once_it_answers
     wait_until("the first grid to go", || !process::is_alive(first));
     assert!(!desk.ok(&["log"]).contains("failed"));
 }
+
+#[test]
+fn a_missing_accessibility_bus_is_mentioned_once() {
+    let (mut desk, _input) = Desk::with_sway();
+    desk.env.remove("GTK_A11Y");
+    numbered(&desk, 20);
+    desk.boot();
+    desk.wait_until_alone(GRID);
+    let log = desk.read("log");
+    // A bus that is slow to be found missing is not mentioned at all.
+    assert!(log.matches("accessibility").count() <= 1, "{log}");
+}
