@@ -254,3 +254,27 @@ fn a_photo_is_dimmed_and_a_bad_one_is_reported() {
         || matches!(desk.pixels(&["-g", "2,300 1x1"])[0], [_, green, blue] if blue > green.saturating_add(60)),
     );
 }
+
+#[test]
+fn a_wallpaper_that_is_refused_names_its_cause() {
+    let (desk, _input, reader) = grid(|desk| {
+        let long = std::fs::File::create(desk.path("long.png")).unwrap();
+        long.set_len(300 << 20).unwrap();
+        desk.write(
+            "wide.svg",
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="20000" height="20000"/>"#,
+        );
+        desk.write("junk.png", "junk");
+    });
+    for (file, cause) in [
+        ("long.png", "it is larger than 256 MiB"),
+        ("wide.svg", "it has more than 200 million pixels"),
+        ("junk.png", "not a picture"),
+    ] {
+        desk.write(
+            "config/doorsill/config.toml",
+            format!("[grid]\nwallpaper = '~/{file}'"),
+        );
+        reader.wait_for(cause);
+    }
+}

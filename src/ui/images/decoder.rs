@@ -2,12 +2,13 @@
 
 use std::cell::Cell;
 use std::error::Error;
+use std::io::ErrorKind;
 use std::path::Path;
 use std::rc::Rc;
 
 use doorsill::system::files::{self, MIB};
 use doorsill::tr;
-use gtk::gdk_pixbuf::{Colorspace, InterpType, Pixbuf, PixbufLoader};
+use gtk::gdk_pixbuf::{Colorspace, InterpType, Pixbuf, PixbufError, PixbufLoader};
 use gtk::prelude::*;
 
 const MAX_FILE: u64 = 256 * MIB;
@@ -23,7 +24,11 @@ pub fn decode(
     resize: impl Fn(Size) -> Size + 'static,
 ) -> Result<Pixbuf, Box<dyn Error>> {
     let no_picture = || tr!("it is missing, or not a picture");
-    let bytes = files::read(path, MAX_FILE).map_err(|_| no_picture())?;
+    let bytes = files::read(path, MAX_FILE).map_err(|error| match error.kind() {
+        ErrorKind::NotFound => no_picture(),
+        ErrorKind::FileTooLarge => tr!("it is larger than {size} MiB", size = MAX_FILE / MIB),
+        _ => files::cause(&error),
+    })?;
     if bytes.starts_with(ICO_MAGIC)
         && let Some(picture) = largest_in_ico(&bytes, max_pixels)
     {
@@ -36,9 +41,10 @@ pub fn decode(
     let is_too_large = Rc::new(Cell::new(false));
     let verdict = is_too_large.clone();
     loader.connect_size_prepared(move |loader, width, height| {
-        verdict.set(!(1..=max_pixels).contains(&(i64::from(width) * i64::from(height))));
+        let pixels = i64::from(width) * i64::from(height);
+        verdict.set(pixels > max_pixels);
         // A size of nothing makes the decoder stop.
-        let (width, height) = if verdict.get() {
+        let (width, height) = if verdict.get() || pixels < 1 {
             (0, 0)
         } else {
             resize((width, height))
@@ -51,13 +57,19 @@ pub fn decode(
         .try_for_each(|chunk| loader.write(chunk));
     let closed = loader.close();
     if is_too_large.get() {
-        return Err(tr!("it takes too much time or memory to draw").into());
+        return Err(tr!(
+            "it has more than {count} million pixels",
+            count = max_pixels / 1_000_000
+        )
+        .into());
     }
-    Ok(written
-        .and(closed)
-        .ok()
-        .and_then(|()| loader.pixbuf())
-        .ok_or_else(no_picture)?)
+    match written.and(closed) {
+        Ok(()) => Ok(loader.pixbuf().ok_or_else(no_picture)?),
+        Err(error) if error.matches(PixbufError::InsufficientMemory) => {
+            Err(tr!("it takes too much time or memory to draw").into())
+        }
+        Err(_) => Err(no_picture().into()),
+    }
 }
 
 /// gdk-pixbuf cannot read the PNGs that newer icon files hold.
