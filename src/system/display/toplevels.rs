@@ -56,6 +56,7 @@ impl Toplevels {
                 pid: toplevel.pid,
                 title: toplevel.title.clone(),
                 active: toplevel.active,
+                skips_taskbar: false,
                 showing: may_show
                     && (toplevel.active
                         || toplevel.outputs.as_ref().is_none_or(|on| !on.is_empty())),

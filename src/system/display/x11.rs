@@ -32,6 +32,7 @@ x11rb::atom_manager! {
         _NET_WM_STATE_HIDDEN,
         _NET_WM_STATE_MAXIMIZED_HORZ,
         _NET_WM_STATE_MAXIMIZED_VERT,
+        _NET_WM_STATE_SKIP_TASKBAR,
         _NET_WM_WINDOW_TYPE,
         _NET_WM_WINDOW_TYPE_DESKTOP,
         _NET_WM_WINDOW_TYPE_DOCK,
@@ -231,6 +232,7 @@ impl X11 {
                 .numbers(key, atoms._NET_WM_DESKTOP)
                 .first()
                 .is_none_or(|&on| on == desktop || on == ALL_DESKTOPS);
+            let state = self.numbers(key, atoms._NET_WM_STATE);
             Window {
                 key,
                 names: String::from_utf8_lossy(&class)
@@ -240,10 +242,8 @@ impl X11 {
                 pid: self.pid(key),
                 title: self.title(key),
                 active: active.contains(&key),
-                showing: is_here
-                    && !self
-                        .numbers(key, atoms._NET_WM_STATE)
-                        .contains(&atoms._NET_WM_STATE_HIDDEN),
+                showing: is_here && !state.contains(&atoms._NET_WM_STATE_HIDDEN),
+                skips_taskbar: state.contains(&atoms._NET_WM_STATE_SKIP_TASKBAR),
                 // Showing the desktop moves a fullscreen window aside like any other.
                 covers_all: false,
             }
