@@ -92,6 +92,10 @@ impl Windows {
         of_apps(&self.snapshot)
     }
 
+    fn listed(&self) -> impl DoubleEndedIterator<Item = &Window> {
+        self.of_apps().filter(|window| !window.skips_taskbar)
+    }
+
     fn belongs_to(&self, window: &Window, id: &str) -> bool {
         self.owners.of(window.key).is_some_and(|owner| owner == id)
     }
@@ -138,7 +142,7 @@ impl Windows {
     /// What a screen needs to know.
     pub fn desktop(&self) -> Desktop {
         let mut running: Vec<_> = self
-            .of_apps()
+            .listed()
             .filter_map(|window| self.owners.of(window.key))
             .collect();
         running.sort();
@@ -170,7 +174,7 @@ impl Windows {
             title: window.title.clone(),
             active: window.active,
         };
-        let listed = self.of_apps().rev().filter(|window| !is_prompt(window));
+        let listed = self.listed().rev().filter(|window| !is_prompt(window));
         let mut list: Vec<_> = listed.map(describe).collect();
         list.retain(|window| window.id.as_deref() != Some(home));
         if self.published != list {

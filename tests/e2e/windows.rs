@@ -1,6 +1,8 @@
 //! Which app a real window is given to. The rules themselves are tested in `src/launch/windows/`.
 
 use rustix::process::Signal;
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{ClientMessageEvent, ConnectionExt, EventMask};
 
 use crate::support::*;
 
@@ -176,6 +178,36 @@ fn on_x11_a_window_is_traced_to_its_launch() {
     desk.boot();
     desk.ok(&["launch", "sums"]);
     eventually(|| owners(&desk), ["sums"]);
+}
+
+#[test]
+fn on_x11_a_window_is_not_listed_while_it_skips_the_taskbar() {
+    let mut desk = Desk::with_buses();
+    desk.start_x11();
+    desk.app("galculator", "Exec=galculator");
+    desk.boot();
+    desk.ok(&["launch", "galculator"]);
+    eventually(|| owners(&desk), ["galculator"]);
+
+    let window = desk.json(&["windows"])[0]["key"].as_u64().unwrap() as u32;
+    let (x11, screen) = x11rb::connect(Some(&desk.env["DISPLAY"])).unwrap();
+    let atom = |name: &str| {
+        x11.intern_atom(false, name.as_bytes())
+            .unwrap()
+            .reply()
+            .unwrap()
+            .atom
+    };
+    for (skips, listed) in [(true, &[][..]), (false, &["galculator"])] {
+        let change = [skips.into(), atom("_NET_WM_STATE_SKIP_TASKBAR"), 0, 1, 0];
+        let request = ClientMessageEvent::new(32, window, atom("_NET_WM_STATE"), change);
+        let root = x11.setup().roots[screen].root;
+        x11.send_event(false, root, EventMask::SUBSTRUCTURE_REDIRECT, request)
+            .unwrap()
+            .check()
+            .unwrap();
+        eventually(|| owners(&desk), listed);
+    }
 }
 
 #[test]
