@@ -7,6 +7,7 @@ use crate::support::partners::{NETWORK, NETWORK_PATH, PASSWORD};
 use crate::support::*;
 
 const LIST: &str = "Wi-Fi networks";
+const SECURITY: &str = "802-11-wireless-security";
 
 fn saved_profiles(desk: &Desk) -> String {
     desk.property(
@@ -100,4 +101,90 @@ fn the_welcome_offers_wifi_and_a_gamepad_types_the_password() {
     assert!(!reader.has("Connect to Wi-Fi"));
     pad.press("Open");
     desk.wait_for_home(GRID);
+}
+
+/// A daemon, and a saved profile for "Home" that is for WPA3 only. The access point offers WPA2 as well.
+fn with_saved_home() -> (Desk, input::Input) {
+    let (desk, input) = Desk::with_sway();
+    desk.start_network_manager();
+    let point = format!("{NETWORK_PATH}/AccessPoint/Home");
+    desk.set_property(
+        NETWORK,
+        &point,
+        &format!("{NETWORK}.AccessPoint"),
+        "RsnFlags",
+        "uint32 1280",
+    );
+    desk.save_home_network();
+    boot_with_networks(&desk);
+    (desk, input)
+}
+
+fn boot_with_networks(desk: &Desk) {
+    desk.boot();
+    wait_until("the networks", || {
+        part(desk, "wifi")["networks"][0].is_object()
+    });
+}
+
+fn join_home(session_bus: &str, password: &str) -> Result<(), String> {
+    let request = bus::parse(&format!(
+        "('join', {{'id': <'486f6d65'>, 'password': <'{password}'>}})"
+    ));
+    bus::call_daemon(&bus::connect(session_bus), "Adjust", Some(request))
+        .map(drop)
+        .map_err(|error| error.to_string())
+}
+
+#[test]
+fn a_saved_profile_changes_only_once_a_new_password_has_worked() {
+    for right in [PASSWORD, "corrected-by-agent"] {
+        let (desk, _input) = with_saved_home();
+        let mut profiles = desk.network_profiles();
+        let refusal = join_home(desk.address("session"), "mistyped").unwrap_err();
+        assert!(refusal.contains("password is wrong"), "{refusal}");
+        assert_eq!(desk.network_profiles(), profiles);
+
+        join_home(desk.address("session"), right).unwrap();
+        profiles[0][SECURITY]["psk"] = PASSWORD.into();
+        assert_eq!(desk.network_profiles(), profiles);
+        let link = desk.property(
+            NETWORK,
+            partners::RADIO,
+            &format!("{NETWORK}.Device"),
+            "ActiveConnection",
+        );
+        let link = link.rsplit('\'').next().unwrap();
+        let in_use = desk.property(
+            NETWORK,
+            link,
+            &format!("{NETWORK}.Connection.Active"),
+            "Uuid",
+        );
+        assert_eq!(in_use, profiles[0]["connection"]["uuid"]);
+    }
+}
+
+#[test]
+fn a_daemon_that_dies_while_it_tries_a_password_leaves_the_saved_profile_whole() {
+    let (desk, _input) = with_saved_home();
+    let saved = desk.network_profiles().remove(0);
+    let (daemon, address) = (desk.daemon(), desk.address("session").to_owned());
+    let joining = std::thread::spawn(move || join_home(&address, "never-answered"));
+    let tried = wait_for("the password to arrive", || {
+        desk.network_profiles()
+            .into_iter()
+            .find(|profile| profile[SECURITY]["psk"] == "never-answered")
+    });
+    process::signal(daemon, rustix::process::Signal::KILL);
+    desk.wait(daemon);
+    joining.join().unwrap().unwrap_err();
+    assert_eq!(desk.network_profiles()[0], saved);
+    assert_eq!(tried[SECURITY]["key-mgmt"], "sae");
+    assert_eq!(tried["ipv4"], saved["ipv4"]);
+    assert_eq!(tried["connection"]["autoconnect"], 0);
+
+    boot_with_networks(&desk);
+    join_home(desk.address("session"), "mistyped").unwrap_err();
+    assert_eq!(desk.network_profiles(), [saved]);
 }

@@ -4,6 +4,8 @@ use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use glib::prelude::ToVariant;
+
 use super::{Desk, wait_until};
 
 pub const NETWORK: &str = "org.freedesktop.NetworkManager";
@@ -25,6 +27,47 @@ else:
     ret = objects["/org/freedesktop"].AddWiFiConnection(args[1], name, name, ""), "/"
     for change in [(30, 100, 0), (40, 30, 0), (60, 50, 8), (120, 60, 7), (30, 120, 0)]:
         radio.EmitSignal("org.freedesktop.NetworkManager.Device", "StateChanged", "uuu", change)
+"#;
+
+/// Saves a profile for "Home" with an outdated password, and has the mock treat profiles as NetworkManager does.
+/// With the password `never-answered`, joining neither fails nor succeeds.
+const SAVED_HOME: &str = r#"
+from dbusmock.templates import networkmanager as nm
+root, manager = objects["/org/freedesktop"], objects[nm.MANAGER_OBJ]
+security = "802-11-wireless-security"
+
+def add(name, settings):
+    path = root.AddWiFiConnection("RADIO", name, "Home", "")
+    profile = objects[path]
+    profile.settings = settings
+    public = lambda group: {key: value for key, value in group.items() if key != "psk"}
+    profile.ConnectionGetSettings = lambda own: {name: public(group) for name, group in own.settings.items()}
+    profile.ConnectionGetSecrets = lambda own, name: {name: {"psk": own.settings[name]["psk"]}}
+    profile.ConnectionUpdate = lambda own, new: setattr(own, "settings", new)
+    profile.ConnectionDelete = lambda own: root.RemoveWifiConnection("RADIO", path)
+    return path
+
+def activate(own, profile, radio, point):
+    secrets = objects[profile].settings[security]
+    if secrets["psk"] == "corrected-by-agent":
+        secrets["psk"] = "PASSWORD"
+    if secrets["psk"] == "PASSWORD":
+        root.SetGlobalConnectionState(70)
+        return nm.activate_connection(own, profile, radio, point)
+    # First an earlier attempt succeeds, which is not this one.
+    changes = [(100, 90, 0), (30, 100, 0), (40, 30, 0), (60, 50, 8), (120, 60, 7), (30, 120, 0)]
+    for change in changes[:3] if secrets["psk"] == "never-answered" else changes:
+        objects[radio].EmitSignal(nm.DEVICE_IFACE, "StateChanged", "uuu", change)
+    return "/"
+
+manager.activate_connection = activate
+objects[nm.SETTINGS_OBJ].SettingsAddConnection = lambda settings: add("Copy", settings)
+add("Home", {
+    "connection": {"id": "Home", "uuid": "3f0c6e0a-5a67-4a43-9d5e-6f1f0d6b7a11", "type": "802-11-wireless"},
+    "802-11-wireless": {"ssid": dbus.ByteArray(b"Home")},
+    security: {"key-mgmt": "sae", "psk": "outdated", "psk-flags": dbus.UInt32(0)},
+    "ipv4": {"method": "manual"},
+})
 "#;
 
 /// Like sysfs, it never reads as empty.
@@ -251,6 +294,38 @@ impl Desk {
             self.add_hotspot(name, name, strength, security);
         }
         pid
+    }
+
+    /// Runs Python inside the mock of NetworkManager, and returns what that leaves in `ret`.
+    fn run_in_network_manager(&self, code: &str) -> String {
+        let bus = super::bus::connect(self.address("system"));
+        let call = |method: &str, arguments| {
+            super::bus::call(&bus, NETWORK, NETWORK_PATH, method, arguments).unwrap()
+        };
+        // The mock keeps locals apart from globals, and functions would not see the former.
+        let body = "names = dict(globals(), ret=''); exec(args[0], names); ret = names['ret']";
+        call(
+            &format!("{MOCK}.AddMethod"),
+            Some((MOCK, "Run", "s", "s", body).to_variant()),
+        );
+        call(&format!("{MOCK}.Run"), Some((code,).to_variant())).child_get(0)
+    }
+
+    /// See [`SAVED_HOME`].
+    pub fn save_home_network(&self) {
+        self.run_in_network_manager(
+            &SAVED_HOME
+                .replace("PASSWORD", PASSWORD)
+                .replace("RADIO", RADIO),
+        );
+    }
+
+    /// The settings of each profile, with its secrets, the oldest first.
+    pub fn network_profiles(&self) -> Vec<serde_json::Value> {
+        let code = format!(
+            "import json; ret = json.dumps([objects[path].settings for path in objects['{NETWORK_PATH}/Settings'].ListConnections()], default=list)"
+        );
+        serde_json::from_str(&self.run_in_network_manager(&code)).unwrap()
     }
 
     /// With the outputs "Speakers", at 40%, and "Television". Returns the process that speaks PulseAudio's protocol.

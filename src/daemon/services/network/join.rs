@@ -1,23 +1,31 @@
 //! Joining a Wi-Fi network. The password goes to NetworkManager, which stores it, and nowhere else.
+//!
+//! A saved profile is changed only after a new password has worked on a copy of it. So neither a typing mistake
+//! nor the daemon's death can cost the password that was saved.
 
 use std::collections::HashMap;
 use std::time::Duration;
 
-use futures_lite::StreamExt;
+use futures_lite::{Stream, StreamExt};
+use serde_json::Value;
 use zbus::{ObjectPath, OwnedObjectPath, OwnedVariant, Variant};
 
 use super::super::watch::{Watch, absent, refused};
-use super::objects::{self, DEVICE, MANAGER, MANAGER_PATH, Point, ROOT, Security};
+use super::objects::{self, ACTIVE, DEVICE, MANAGER, MANAGER_PATH, Point, ROOT, Security};
 use crate::launch::Error;
 use crate::machine::Password;
 use crate::system::bus::{self, Remote};
 use crate::system::peer::{Objects, Peer, list, text};
 use crate::tr;
 
+const PROFILES_PATH: &str = "/org/freedesktop/NetworkManager/Settings";
+const PROFILES: &str = "org.freedesktop.NetworkManager.Settings";
 const PROFILE: &str = "org.freedesktop.NetworkManager.Settings.Connection";
 const WIFI: &str = "802-11-wireless";
 const SECURITY: &str = "802-11-wireless-security";
 const FOR_ALL_USERS: &str = "org.freedesktop.NetworkManager.settings.modify.system";
+/// Marks a copy that is made to try a password, among the profile's `user.data`.
+const TRIAL: &str = "io.github.doorsill.trial";
 /// NetworkManager gives up before this, unless an agent is asking the user.
 const JOIN_LIMIT: Duration = Duration::from_secs(120);
 
@@ -28,8 +36,62 @@ const ACTIVATED: u32 = 100;
 const FAILED: u32 = 120;
 /// The reasons for failing: no other secret was to be had, and the supplicant was turned away.
 const REJECTED: [u32; 2] = [7, 8];
+/// Of an active connection's states.
+const CONNECTED: u32 = 2;
 
 type Settings<V> = HashMap<String, HashMap<String, V>>;
+
+struct Profile {
+    path: String,
+    settings: Settings<OwnedVariant>,
+}
+
+impl Profile {
+    async fn read(peer: &Peer, path: &str) -> zbus::Result<Self> {
+        Ok(Self {
+            path: path.to_owned(),
+            settings: peer
+                .at(path, PROFILE)
+                .call(&peer.bus, "GetSettings", &())
+                .await?,
+        })
+    }
+
+    fn group(&self, name: &str) -> Value {
+        self.settings
+            .get(name)
+            .map(bus::fields_to_json)
+            .unwrap_or_default()
+    }
+
+    /// NetworkManager's name for the way that it uses a password, if it has one.
+    fn way(&self) -> Option<&'static str> {
+        let security = self.group(SECURITY);
+        ["wpa-psk", "sae"]
+            .into_iter()
+            .find(|way| security["key-mgmt"] == *way)
+    }
+
+    fn is_trial(&self) -> bool {
+        !self.group("user")["data"][TRIAL].is_null()
+    }
+
+    /// Its other settings, such as a fixed address and the way that the password is used, stay.
+    fn with_password(self, password: Password) -> Settings<Variant<'static>> {
+        let group = |keys: HashMap<_, OwnedVariant>| {
+            keys.into_iter()
+                .map(|(key, value)| (key, value.into()))
+                .collect()
+        };
+        let mut settings = self
+            .settings
+            .into_iter()
+            .map(|(name, keys)| (name, group(keys)))
+            .collect();
+        set_password(&mut settings, password);
+        settings
+    }
+}
 
 /// Without a password it uses the one that is stored.
 pub fn join(
@@ -43,86 +105,60 @@ pub fn join(
             .into_iter()
             .find(|point| point.id() == id);
         let point = point.ok_or_else(|| Error::Failed(tr!("The network is out of reach.")))?;
-        let saved = saved_profile(peer, &objects, &point).await;
-        let password = check(point.security(), password, saved.is_some())?;
-
-        let states = peer
-            .at(point.radio, DEVICE)
-            .signals(&peer.bus, "StateChanged")
-            .await;
-        let service = Remote {
-            name: MANAGER,
-            ..peer.at(MANAGER_PATH, MANAGER)
-        };
-        let changes = states
-            .map_err(refused)?
-            .or(service.owner_changes(&peer.bus).await.map_err(refused)?);
-        let mut added = None;
-        let activation = async {
-            let asked = match saved {
-                Some(profile) => reuse(peer, &point, profile, password).await,
-                None => add(peer, &point, password)
-                    .await
-                    .map(|profile| added = Some(profile)),
-            };
-            asked.map_err(refused)
-        };
-        let outcome = match activation.await {
-            Ok(()) => outcome(changes, &point).await,
-            refusal => refusal,
-        };
-        // A profile with a wrong password would be tried again and again.
-        if let (Err(_), Some(profile)) = (&outcome, added) {
-            let _ = peer.tell(&profile, PROFILE, "Delete").await;
+        let (trials, saved): (Vec<_>, Vec<_>) = profiles_for(peer, &objects, &point)
+            .await
+            .into_iter()
+            .partition(Profile::is_trial);
+        // A daemon that died while it tried a password has left its copy behind.
+        for trial in trials {
+            delete(peer, &trial.path).await;
         }
-        outcome
+        match (point.security(), password, saved.first()) {
+            (Security::Password(offered), Some(password), _) => {
+                match saved
+                    .into_iter()
+                    .find_map(|profile| Some((profile.way()?, profile)))
+                {
+                    Some((way, profile)) => {
+                        change_password(peer, &point, profile, check(way, password)?).await
+                    }
+                    None => add(peer, &point, Some((offered, check(offered, password)?))).await,
+                }
+            }
+            (_, _, Some(profile)) => activate(peer, &point, &profile.path).await,
+            (Security::Open, ..) => add(peer, &point, None).await,
+            (Security::Password(_), ..) => Err(Error::PasswordNeeded),
+            (Security::Unusual, ..) => Err(Error::Failed(tr!(
+                "This network must be set up in an app for network settings."
+            ))),
+        }
     })
 }
 
-/// The password to send, with the way that it is used.
-fn check(
-    security: Security,
-    password: Option<Password>,
-    is_saved: bool,
-) -> Result<Option<(&'static str, Password)>, Error> {
-    match (security, password) {
-        (Security::Password(way), Some(password)) => {
-            let Password(text) = &password;
-            let is_key = text.len() == 64 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
-            let lengths = if way == "sae" { 1..=255 } else { 8..=63 };
-            let could_be = (is_key || lengths.contains(&text.len())) && !text.contains('\0');
-            could_be
-                .then_some(Some((way, password)))
-                .ok_or(Error::WrongPassword)
-        }
-        (Security::Password(_), None) if !is_saved => Err(Error::PasswordNeeded),
-        (Security::Unusual, _) if !is_saved => Err(Error::Failed(tr!(
-            "This network must be set up in an app for network settings."
-        ))),
-        _ => Ok(None),
-    }
+/// Refuses what cannot be a password that is used in this way.
+fn check(way: &str, password: Password) -> Result<Password, Error> {
+    let Password(text) = &password;
+    let is_key = text.len() == 64 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
+    let lengths = if way == "sae" { 1..=255 } else { 8..=63 };
+    let could_be = (is_key || lengths.contains(&text.len())) && !text.contains('\0');
+    could_be.then_some(password).ok_or(Error::WrongPassword)
 }
 
-async fn saved_profile(
-    peer: &Peer,
-    objects: &Objects,
-    point: &Point<'_>,
-) -> Option<(String, Settings<OwnedVariant>)> {
+async fn profiles_for(peer: &Peer, objects: &Objects, point: &Point<'_>) -> Vec<Profile> {
+    let mut found = Vec::new();
     for path in list(&objects.get(&point.radio.into(), DEVICE)["AvailableConnections"]) {
-        let settings = peer
-            .at(text(path), PROFILE)
-            .call(&peer.bus, "GetSettings", &())
-            .await;
-        let settings: Settings<OwnedVariant> = settings.unwrap_or_default();
-        let wifi = settings
-            .get(WIFI)
-            .map(bus::fields_to_json)
-            .unwrap_or_default();
-        if objects::id_of(&wifi["ssid"]) == point.id() && wifi["mode"] != "ap" {
-            return Some((text(path).to_owned(), settings));
-        }
+        // One that cannot be read is another user's.
+        found.extend(
+            Profile::read(peer, text(path))
+                .await
+                .ok()
+                .filter(|profile| {
+                    let wifi = profile.group(WIFI);
+                    objects::id_of(&wifi["ssid"]) == point.id() && wifi["mode"] != "ap"
+                }),
+        );
     }
-    None
+    found
 }
 
 fn set<'a>(
@@ -137,79 +173,169 @@ fn set<'a>(
         .insert(key.into(), value.into());
 }
 
-fn set_password(settings: &mut Settings<Variant<'_>>, (way, password): (&'static str, Password)) {
-    set(settings, SECURITY, "key-mgmt", way);
+fn set_password(settings: &mut Settings<Variant<'_>>, password: Password) {
     set(settings, SECURITY, "psk", password.0);
     // NetworkManager keeps it itself, since the session may have no agent for secrets.
     set(settings, SECURITY, "psk-flags", 0_u32);
 }
 
-/// The profile's other settings, such as a fixed address, stay.
-async fn reuse(
-    peer: &Peer,
-    point: &Point<'_>,
-    (profile, stored): (String, Settings<OwnedVariant>),
-    password: Option<(&'static str, Password)>,
-) -> zbus::Result<()> {
-    if let Some(password) = password {
-        let group = |keys: HashMap<_, OwnedVariant>| {
-            keys.into_iter()
-                .map(|(key, value)| (key, value.into()))
-                .collect()
-        };
-        let mut settings: Settings<Variant<'_>> = stored
-            .into_iter()
-            .map(|(name, keys)| (name, group(keys)))
-            .collect();
-        set_password(&mut settings, password);
-        peer.at(&profile, PROFILE)
-            .send(&peer.bus, "Update", &settings)
-            .await?;
-    }
-    let request = (path(&profile)?, path(point.radio)?, path(point.path)?);
-    peer.at(MANAGER_PATH, MANAGER)
-        .send(&peer.bus, "ActivateConnection", &request)
+/// Makes a new profile this user's own where one for every user would ask for an administrator's password.
+async fn set_owner(peer: &Peer, settings: &mut Settings<Variant<'_>>) -> Result<(), Error> {
+    let rights: HashMap<String, String> = peer
+        .at(MANAGER_PATH, MANAGER)
+        .call(&peer.bus, "GetPermissions", &())
         .await
-        .map(drop)
-}
-
-/// NetworkManager fills in the rest from the access point. Returns the new profile.
-async fn add(
-    peer: &Peer,
-    point: &Point<'_>,
-    password: Option<(&'static str, Password)>,
-) -> zbus::Result<OwnedObjectPath> {
-    let manager = peer.at(MANAGER_PATH, MANAGER);
-    let mut settings = Settings::new();
-    set(&mut settings, "connection", "type", WIFI);
-    set(&mut settings, WIFI, "ssid", point.ssid());
-    if let Some(password) = password {
-        set_password(&mut settings, password);
-    }
-    // One for every user would ask for an administrator's password.
-    let rights: HashMap<String, String> = manager.call(&peer.bus, "GetPermissions", &()).await?;
+        .map_err(refused)?;
     if rights
         .get(FOR_ALL_USERS)
         .is_none_or(|answer| answer != "yes")
     {
         let user = format!("user:{}", glib::user_name().display());
-        set(&mut settings, "connection", "permissions", vec![user]);
+        set(settings, "connection", "permissions", vec![user]);
     }
-    let request = (settings, path(point.radio)?, path(point.path)?);
-    let (profile, _active): (_, OwnedObjectPath) = manager
-        .call(&peer.bus, "AddAndActivateConnection", &request)
-        .await?;
-    Ok(profile)
+    Ok(())
 }
 
-fn path(text: &str) -> zbus::Result<ObjectPath<'_>> {
-    ObjectPath::try_from(text)
+async fn change_password(
+    peer: &Peer,
+    point: &Point<'_>,
+    saved: Profile,
+    typed: Password,
+) -> Result<(), Error> {
+    let path = saved.path.clone();
+    let trial = add_trial(peer, saved, typed.clone()).await?;
+    let result = async {
+        activate(peer, point, &trial).await?;
+        // After a wrong password, another program's agent may have asked the user for the right one.
+        let proven = stored_password(peer, &trial).await.unwrap_or(typed);
+        // It may have been edited meanwhile.
+        let saved = Profile::read(peer, &path).await.map_err(refused)?;
+        peer.at(&path, PROFILE)
+            .send(&peer.bus, "Update", &saved.with_password(proven))
+            .await
+            .map_err(refused)?;
+        activate(peer, point, &path).await
+    }
+    .await;
+    delete(peer, &trial).await;
+    result
+}
+
+/// Adds a copy of `saved` that is never written to disk, and that NetworkManager never joins by itself.
+///
+/// `AddAndActivateConnection2` could make one, but turns `sae` into `wpa-psk` where the access point offers both.
+async fn add_trial(
+    peer: &Peer,
+    saved: Profile,
+    password: Password,
+) -> Result<OwnedObjectPath, Error> {
+    let mut settings = saved.with_password(password);
+    set(
+        &mut settings,
+        "connection",
+        "uuid",
+        glib::uuid_string_random().to_string(),
+    );
+    set(&mut settings, "connection", "autoconnect", false);
+    set(
+        &mut settings,
+        "user",
+        "data",
+        HashMap::from([(TRIAL, "yes")]),
+    );
+    set_owner(peer, &mut settings).await?;
+    peer.at(PROFILES_PATH, PROFILES)
+        .call(&peer.bus, "AddConnectionUnsaved", &settings)
+        .await
+        .map_err(refused)
+}
+
+async fn stored_password(peer: &Peer, profile: &str) -> Option<Password> {
+    let secrets: Settings<OwnedVariant> = peer
+        .at(profile, PROFILE)
+        .call(&peer.bus, "GetSecrets", &SECURITY)
+        .await
+        .ok()?;
+    let security = bus::fields_to_json(secrets.get(SECURITY)?);
+    Some(Password(security["psk"].as_str()?.to_owned()))
+}
+
+async fn delete(peer: &Peer, profile: &str) {
+    // If NetworkManager refuses, or has gone, nothing else can be done about it.
+    let _ = peer.tell(profile, PROFILE, "Delete").await;
+}
+
+async fn activate(peer: &Peer, point: &Point<'_>, profile: &str) -> Result<(), Error> {
+    let changes = state_changes(peer, point).await.map_err(refused)?;
+    let request = (path(profile)?, path(point.radio)?, path(point.path)?);
+    let active: OwnedObjectPath = peer
+        .at(MANAGER_PATH, MANAGER)
+        .call(&peer.bus, "ActivateConnection", &request)
+        .await
+        .map_err(refused)?;
+    outcome(peer, changes, point, &active).await
+}
+
+/// Joins with a new profile. NetworkManager fills in the rest from the access point.
+async fn add(
+    peer: &Peer,
+    point: &Point<'_>,
+    password: Option<(&'static str, Password)>,
+) -> Result<(), Error> {
+    let mut settings = Settings::new();
+    set(&mut settings, "connection", "type", WIFI);
+    set(&mut settings, WIFI, "ssid", point.ssid());
+    if let Some((way, password)) = password {
+        set(&mut settings, SECURITY, "key-mgmt", way);
+        set_password(&mut settings, password);
+    }
+    set_owner(peer, &mut settings).await?;
+    let changes = state_changes(peer, point).await.map_err(refused)?;
+    let request = (settings, path(point.radio)?, path(point.path)?);
+    let (profile, active): (OwnedObjectPath, OwnedObjectPath) = peer
+        .at(MANAGER_PATH, MANAGER)
+        .call(&peer.bus, "AddAndActivateConnection", &request)
+        .await
+        .map_err(refused)?;
+    let result = outcome(peer, changes, point, &active).await;
+    // A profile with a wrong password would be tried again and again.
+    if result.is_err() {
+        delete(peer, &profile).await;
+    }
+    result
+}
+
+fn path(text: &str) -> Result<ObjectPath<'_>, Error> {
+    ObjectPath::try_from(text).map_err(refused)
+}
+
+/// The radio's changes of state, and the service's end.
+async fn state_changes(
+    peer: &Peer,
+    point: &Point<'_>,
+) -> zbus::Result<impl Stream<Item = zbus::Result<zbus::Message>> + Unpin + use<>> {
+    let states = peer
+        .at(point.radio, DEVICE)
+        .signals(&peer.bus, "StateChanged")
+        .await?;
+    let service = Remote {
+        name: MANAGER,
+        ..peer.at(MANAGER_PATH, MANAGER)
+    };
+    Ok(states.or(service.owner_changes(&peer.bus).await?))
+}
+
+async fn is_connected(peer: &Peer, active: &str) -> bool {
+    let properties = peer.properties(active, ACTIVE).await;
+    properties.is_ok_and(|properties| properties["State"] == CONNECTED)
 }
 
 /// The radio first leaves the network that it was on, so being disconnected counts only once it has begun.
 async fn outcome(
-    mut changes: impl futures_lite::Stream<Item = zbus::Result<zbus::Message>> + Unpin,
+    peer: &Peer,
+    mut changes: impl Stream<Item = zbus::Result<zbus::Message>> + Unpin,
     point: &Point<'_>,
+    active: &str,
 ) -> Result<(), Error> {
     let mut has_begun = false;
     while let Some(Ok(signal)) = changes.next().await {
@@ -217,7 +343,8 @@ async fn outcome(
         let (state, _, reason): (u32, u32, u32) =
             signal.body().deserialize().map_err(|_| absent())?;
         match state {
-            ACTIVATED => return Ok(()),
+            // An earlier attempt that succeeds just now proves nothing about this password.
+            ACTIVATED if is_connected(peer, active).await => return Ok(()),
             FAILED
                 if REJECTED.contains(&reason)
                     && matches!(point.security(), Security::Password(_)) =>
