@@ -30,7 +30,7 @@ const SHM_CREATE_POOL: u32 = 0;
 const POOL_CREATE_BUFFER: u32 = 0;
 const POOL_DESTROY: u32 = 1;
 
-const XRGB8888: u32 = 1;
+const ARGB8888: u32 = 0;
 const NEW: *const c_void = null();
 /// Each global that we bind, with the version that we need.
 const GLOBALS: [(&CStr, u32); 3] = [
@@ -204,11 +204,12 @@ impl Underlay {
             None => self.lay(parent)?,
         };
         if laid.shown.as_ref().is_none_or(|(shown, _)| shown != crop) {
-            let buffer = self.buffer(crop)?;
+            let (buffer, opaque) = (self.buffer(crop)?, self.opaque_region(crop)?);
             let (send, surface) = (self.library.send, laid.surface.proxy);
             // SAFETY: these are the requests' arguments.
             unsafe {
                 send(surface, SURFACE_ATTACH, buffer.proxy, 0, 0);
+                send(surface, SURFACE_SET_OPAQUE_REGION, opaque.proxy);
                 send(surface, SURFACE_SET_BUFFER_SCALE, crop.scale);
                 send(surface, SURFACE_DAMAGE, 0, 0, crop.size.0, crop.size.1);
                 send(surface, SURFACE_COMMIT);
@@ -231,7 +232,25 @@ impl Underlay {
         })
     }
 
-    /// An opaque surface that takes no input.
+    /// All of the surface but its outermost pixels, so that it never wholly hides the layer surfaces beneath it.
+    /// sway 1.10 uses freed memory if one of those comes into view as their monitor is unplugged.
+    fn opaque_region(&self, crop: &Crop) -> Option<Object> {
+        let (width, height) = (crop.size.0 / crop.scale, crop.size.1 / crop.scale);
+        // SAFETY: these are the requests' arguments.
+        unsafe {
+            let region = (self.library.construct)(
+                self.globals[0].get()?,
+                COMPOSITOR_CREATE_REGION,
+                interface(c"wl_region")?,
+                NEW,
+            );
+            let region = self.own(region, DESTROY)?;
+            (self.library.send)(region.proxy, REGION_ADD, 1, 1, (width - 2).max(0), (height - 2).max(0));
+            Some(region)
+        }
+    }
+
+    /// A surface that takes no input.
     fn lay(&self, parent: Proxy) -> Option<Laid> {
         let Library {
             send, construct, ..
@@ -258,15 +277,6 @@ impl Underlay {
                 DESTROY,
             )?;
             send(surface.proxy, SURFACE_SET_INPUT_REGION, region.proxy);
-            send(
-                region.proxy,
-                REGION_ADD,
-                0,
-                0,
-                i32::from(i16::MAX),
-                i32::from(i16::MAX),
-            );
-            send(surface.proxy, SURFACE_SET_OPAQUE_REGION, region.proxy);
             let subsurface = construct(
                 subcompositor,
                 GET_SUBSURFACE,
@@ -319,7 +329,7 @@ impl Underlay {
                 size.0,
                 size.1,
                 *stride,
-                XRGB8888,
+                ARGB8888,
             );
             self.own(buffer, DESTROY)
         }
