@@ -245,7 +245,14 @@ impl Underlay {
                 NEW,
             );
             let region = self.own(region, DESTROY)?;
-            (self.library.send)(region.proxy, REGION_ADD, 1, 1, (width - 2).max(0), (height - 2).max(0));
+            (self.library.send)(
+                region.proxy,
+                REGION_ADD,
+                1,
+                1,
+                (width - 2).max(0),
+                (height - 2).max(0),
+            );
             Some(region)
         }
     }
