@@ -137,9 +137,11 @@ impl Findings {
         let loss = match compositor.windows {
             WindowList::Full => return self.ok("windows", "running apps can be marked and raised"),
             WindowList::NamesOnly => {
-                "running apps are marked, but cannot be raised or closed, for want of wlr-foreign-toplevel"
+                "running apps are marked, but cannot be raised or closed, not even before a log-out, for want of wlr-foreign-toplevel"
             }
-            WindowList::Absent => "running apps cannot be raised, for want of foreign-toplevel",
+            WindowList::Absent => {
+                "running apps cannot be raised, nor asked to close before a log-out, for want of foreign-toplevel"
+            }
         };
         self.add(Level::Warning, "windows", format!("{loss}: {why}"), remedy);
     }

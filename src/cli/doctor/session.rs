@@ -76,6 +76,10 @@ impl Findings {
         } else {
             self.ok("idle", "--session can blank and lock an idle screen");
         }
+        if sandbox::is_sandboxed() {
+            let finding = "apps are not told of the lock, since a Flatpak cannot own org.freedesktop.ScreenSaver";
+            self.ok("lock", finding);
+        }
         if !abilities.session_lock {
             let finding = format!(
                 "the screen may be open while a crashed locker is replaced, for want of ext-session-lock: {why}"
