@@ -139,14 +139,25 @@ async fn serve(
     let (doubts, doubted) = async_channel::bounded(1);
     let telling = tell(&session, wanted, changes, lost);
     let reading = read_state(&session, doubted, post);
-    or(listen(news, losses, doubts, post), or(telling, reading)).await;
+    let is_sleeping = Cell::new(false);
+    let listening = listen(news, losses, doubts, &is_sleeping, post);
+    or(listening, or(telling, reading)).await;
+    stop_waiting_to_wake(&is_sleeping, post).await;
     Ok(())
+}
+
+/// A logind that has gone will never say that the sleep is over, and until then every unlock would lock again.
+async fn stop_waiting_to_wake(is_sleeping: &Cell<bool>, post: &Post<Report>) {
+    if is_sleeping.take() {
+        post.hand_over(Report::Awake).await;
+    }
 }
 
 async fn listen(
     mut all_news: Subscription<LockNews>,
     losses: Sender<Lost>,
     doubts: Sender<()>,
+    is_sleeping: &Cell<bool>,
     post: &Post<Report>,
 ) {
     while let Some(news) = all_news.next().await {
@@ -154,15 +165,20 @@ async fn listen(
             LockNews::LockSignal => post.hand_over(Report::LockAsked).await,
             LockNews::UnlockSignal => post.hand_over(Report::UnlockAsked).await,
             LockNews::Sleeping => {
+                is_sleeping.set(true);
                 let has_password = typing::has_password().await;
                 post.hand_over(Report::Sleeping { has_password }).await;
             }
-            LockNews::Awake => post.hand_over(Report::Awake).await,
+            LockNews::Awake => {
+                is_sleeping.set(false);
+                post.hand_over(Report::Awake).await;
+            }
             // Any program of the user's can clear it, which opens no lock of ours.
             LockNews::HintCleared => _ = losses.try_send(Lost::LockedHint),
             LockNews::HintUnknown => {}
             LockNews::StateChanged => _ = doubts.try_send(()),
             LockNews::Restarted => {
+                stop_waiting_to_wake(is_sleeping, post).await;
                 let _ = losses.force_send(Lost::Everything);
                 let _ = doubts.try_send(());
             }
