@@ -29,6 +29,8 @@ use crate::tr;
 const PATIENCE: Duration = Duration::from_secs(3);
 /// A screen that has been unlocked is drawn again within this time.
 const REDRAWING: Duration = Duration::from_secs(1);
+/// A program that a script has put into the background is loaded within this time.
+const LOADING: Duration = Duration::from_millis(300);
 
 /// The locker's words go by variables. So none is read as shell text, and `pkill -f` finds only the locker.
 fn put_under_keeper(spec: &mut Spec, path: PathBuf, record: File) {
@@ -125,14 +127,23 @@ async fn until_up(
 /// Looks after the locker that an earlier daemon started.
 pub async fn adopt(signals: Receiver<Signal>, sightings: Post<Happening>) -> Result<Exit, String> {
     let ending = async {
-        match has_ended_well().await {
-            true => Ok(Exit::Code(0)),
-            false => ended_without_unlocking(),
+        record::until_let_go().await;
+        match Record::read().unwrap_or_default() {
+            record if record.has_unlocked => Ok(Exit::Code(0)),
+            // It went into the background.
+            record if record.is_done => {
+                locker_processes::until_none_can_draw().await;
+                match Lookout::post().await {
+                    Some(lookout) => until_background_ends(Some(&lookout)).await,
+                    None => ended_without_unlocking(),
+                }
+            }
+            _ => ended_without_unlocking(),
         }
     };
     let evidence = async {
         let was_up = Record::read().is_some_and(|record| record.was_up);
-        sightings.send(match was_up && record::is_held() {
+        sightings.send(match was_up && is_in_background().await {
             true => Happening::LockerUp,
             false => until_up(None, None, &sightings).await,
         });
@@ -140,15 +151,36 @@ pub async fn adopt(signals: Receiver<Signal>, sightings: Post<Happening>) -> Res
     attend(ending, signals, locker_processes::signal, evidence).await
 }
 
+/// Whether anything is left of the run that may be the locker.
+async fn is_in_background() -> bool {
+    record::is_held() || locker_processes::can_draw().await
+}
+
 /// A locker that has gone into the background tells nobody its status. Only the compositor can show that it crashed.
 async fn until_background_ends(lookout: Option<&Lookout>) -> Result<Exit, String> {
     record::until_let_go().await;
+    locker_processes::until_none_can_draw().await;
     match lookout {
         Some(lookout) if within(REDRAWING, lookout.drawn_afresh()).await.is_none() => {
             ended_without_unlocking()
         }
         _ => Ok(Exit::Code(0)),
     }
+}
+
+/// A locker that was up has exited with status 0. It may have been a script that leaves the real one running.
+async fn until_uncovered(lookout: &Lookout) -> Result<Exit, String> {
+    let drawn = async {
+        lookout.drawn_afresh().await;
+        Ok(Exit::Code(0))
+    };
+    let all_gone = async {
+        match is_in_background().await {
+            true => until_background_ends(Some(lookout)).await,
+            false => Ok(Exit::Code(0)),
+        }
+    };
+    or(drawn, all_gone).await
 }
 
 pub async fn run(
@@ -185,15 +217,34 @@ pub async fn run(
         false => process.signaller.send(signal),
     };
     let was_up = Cell::new(false);
+    // Meanwhile no clock may make a lock of a locker that has gone.
+    let is_searching = Cell::new(false);
     let evidence = async {
-        sightings.send(until_up(lookout.as_ref(), socket, &sightings).await);
+        let sign = until_up(lookout.as_ref(), socket, &sightings).await;
+        while is_searching.get() {
+            glib::timeout_future(LOADING).await;
+        }
+        sightings.send(sign);
         was_up.set(true);
+    };
+    let has_left_a_locker = async || {
+        is_searching.set(true);
+        if !record::is_held() {
+            glib::timeout_future(LOADING).await;
+        }
+        let has_left_one = is_in_background().await;
+        is_searching.set(!has_left_one);
+        has_left_one
     };
     let ending = async {
         Ok(match process.exit.await {
-            Exit::Code(0) if is_kept && !was_up.get() && record::is_held() => {
-                return until_background_ends(lookout.as_ref()).await;
-            }
+            Exit::Code(0) if is_kept => match (was_up.get(), &lookout) {
+                (true, Some(lookout)) => until_uncovered(lookout).await?,
+                (false, _) if has_left_a_locker().await => {
+                    until_background_ends(lookout.as_ref()).await?
+                }
+                _ => Exit::Code(0),
+            },
             // That was the keeper, and the locker may live on.
             Exit::Signal(_) if is_kept && has_ended_well().await => Exit::Code(0),
             Exit::Code(status @ 129..=192) if is_kept => Exit::Signal(status - 128),

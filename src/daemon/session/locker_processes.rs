@@ -52,6 +52,32 @@ pub async fn until_all_have_ended() {
     }
 }
 
+/// Whether any of them could be drawing a lock screen.
+pub async fn can_draw() -> bool {
+    process_table::can_draw(&find().await.into_iter().collect()).await
+}
+
+pub async fn until_none_can_draw() {
+    while can_draw().await {
+        // Finding them costs far more than looking at those that were found.
+        let known = find().await;
+        while are_all_alive(&known).await {
+            glib::timeout_future(CHECK_FOR_INPUT).await;
+        }
+        glib::timeout_future(CHECK_FOR_END).await;
+    }
+}
+
+async fn are_all_alive(processes: &BTreeSet<u32>) -> bool {
+    for &pid in processes {
+        let status = host::read_proc(pid, "status").await.ok().flatten();
+        if status.is_none_or(|status| status.contains("State:\tZ")) {
+            return false;
+        }
+    }
+    !processes.is_empty()
+}
+
 /// How often the kernel has woken these processes. `None` if that cannot be learnt.
 async fn wake_ups(processes: &BTreeSet<u32>) -> Option<u64> {
     let mut sum = None;
