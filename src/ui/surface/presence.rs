@@ -444,8 +444,8 @@ impl Presence {
         }
         let wants_keys = self.wants_keys && (self.desktop.primary || self.habit != Habit::Claim);
         let posture = match (self.is_barring, wants_keys) {
-            (true, true) => Posture(Layer::Top, Keyboard::Exclusive),
-            (true, false) => Posture(Layer::Top, Keyboard::None),
+            (true, true) => Posture(Layer::Overlay, Keyboard::Exclusive),
+            (true, false) => Posture(Layer::Overlay, Keyboard::None),
             (false, _) => posture(self.habit, self.phase, self.compositor, wants_keys),
         };
         if self.habit != Habit::Window && self.placed.replace(posture) != Some(posture) {

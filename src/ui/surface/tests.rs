@@ -301,7 +301,7 @@ fn a_screen_that_bars_the_session_gives_way_to_nothing() {
         screen.handle(Event::Barring(true));
         for word in WORDS {
             screen.hear(word);
-            assert_eq!(screen.posture, Posture(Top, Exclusive), "{word}");
+            assert_eq!(screen.posture, Posture(Overlay, Exclusive), "{word}");
         }
     }
 }
