@@ -3,13 +3,14 @@
 use rustix::process::Signal;
 
 use crate::api::ask;
-use crate::locking::{Locker, expect_locked, install_locker, session};
+use crate::locking::{Locker, SCREEN_SAVER, expect_locked, install_locker, is_blank, session};
 use crate::roles::{configure, desk_with};
 use crate::support::bus::{self, parse};
 use crate::support::input::LEFT;
 use crate::support::logind::{self, Logind};
 use crate::support::*;
 
+const ASKS_FOR_PASSWORD: &str = "sh -c 'until rm password 2>/dev/null; do sleep 0.02; done'";
 const AT_START: &str = "[session]\nlock_at_start = true";
 
 /// Sends a signal to each client of a bus, from a connection that owns no name. Returns once all are on their way.
@@ -178,13 +179,89 @@ fn an_exit_with_status_0_before_the_locker_was_up_is_a_failure() {
 #[test]
 fn a_locker_that_goes_into_the_background_is_followed_to_its_end() {
     let (desk, _input, logind, _) = session("");
-    let body = "exec 3<&0; setsid sh -c 'until [ -e password ]; do sleep 0.02; done' <&3 &";
-    desk.role("locker", "forks", "X-Doorsill-Priority=1", body);
+    let bodies = [
+        format!("exec 3<&0; setsid {ASKS_FOR_PASSWORD} <&3 &"),
+        // The shell takes this one's standard input away. It is known by being able to draw.
+        format!("LD_PRELOAD=libwayland-client.so.0 {ASKS_FOR_PASSWORD} &"),
+    ];
+    for (runs, body) in bodies.iter().enumerate() {
+        desk.role("locker", "forks", "X-Doorsill-Priority=1", body);
+        desk.ok(&["roles"]);
+        desk.ok(&["lock"]);
+        expect_locked(&desk, &logind, true);
+        desk.write("password", "");
+        expect_locked(&desk, &logind, false);
+        assert_eq!(desk.records().len(), runs + 1, "{body}");
+    }
+}
+
+#[test]
+fn a_later_daemon_does_not_take_the_end_of_a_background_locker_for_the_password() {
+    let (desk, _input, logind, daemon) = session("");
+    let body = format!("exec 3<&0; setsid {ASKS_FOR_PASSWORD} <&3 &");
+    desk.role("locker", "forks", "X-Doorsill-Priority=1", &body);
     desk.ok(&["lock"]);
-    expect_locked(&desk, &logind, true);
+    process::signal(daemon, Signal::KILL);
+    desk.wait(daemon);
+    desk.run(&["--session"]);
+    desk.wait_for_home(FALLBACK);
     desk.write("password", "");
+    eventually(|| desk.records(), ["forks", "forks"]);
+    expect_locked(&desk, &logind, true);
+}
+
+#[test]
+fn a_logind_that_restarts_before_it_says_awake_does_not_lock_the_user_out() {
+    let (desk, _input, logind, _) = session("[session]\nauto_lock = true");
+    logind.prepare_for_sleep(true);
+    let locker = Locker::next(&desk).come_up();
+    wait_until("sleep to be let go", || !logind.is_sleep_delayed());
+    drop(logind);
+    let logind = Logind::start(&desk, false);
+    wait_until("the inhibitor", || logind.is_sleep_delayed());
+    locker.unlock(&desk);
     expect_locked(&desk, &logind, false);
-    assert_eq!(desk.records(), ["forks"]);
+    assert_eq!(desk.records(), ["lock"]);
+}
+
+#[test]
+fn a_lock_that_failed_during_work_does_not_bar_the_session_after_a_restart() {
+    let (desk, _input, _logind, daemon) = session("");
+    desk.app("alpha", "");
+    desk.role("locker", "lock", "", "exit 1");
+    desk.fails(&["lock"], 1, "failed");
+    desk.stop(daemon);
+    desk.boot_with(&["--session"]);
+    desk.ok(&["launch", "--wait", "alpha"]);
+}
+
+#[test]
+fn the_barrier_names_a_file_that_cannot_be_read() {
+    let (mut desk, _input) = desk_with("");
+    let reader = desk.start_reader();
+    let file = desk.path("config/doorsill/config.toml");
+    std::fs::remove_file(&file).unwrap();
+    std::os::unix::fs::symlink("moved-away", file).unwrap();
+    desk.run(&["--session"]);
+    reader.wait_for("doorsill/config.toml");
+}
+
+fn call_screen_saver(desk: &Desk, method: &str) {
+    let app = bus::connect(desk.address("session"));
+    let method = format!("{SCREEN_SAVER}.{method}");
+    bus::call(&app, SCREEN_SAVER, "/ScreenSaver", &method, None).unwrap();
+}
+
+#[test]
+fn an_app_behind_the_lock_cannot_keep_the_screen_lit() {
+    let (desk, _input, logind, _) = session("[session]\nblank_after = 0");
+    logind.signal("Lock");
+    Locker::next(&desk).come_up();
+    configure(&desk, "[session]\nblank_after = 2");
+    wait_until("the monitors to go off", || {
+        call_screen_saver(&desk, "SimulateUserActivity");
+        is_blank(&desk)
+    });
 }
 
 #[test]
@@ -315,6 +392,11 @@ fn a_kiosk_offers_no_lock_unless_it_locks_by_itself() {
     let (desk, _input, _logind, _) = session("locked = true");
     let offers_lock = || ask(&desk, "PowerOptions", "()").unwrap()[0] == "lock";
     assert!(!offers_lock());
+    call_screen_saver(&desk, "Lock");
+    wait_until("the refusal", || {
+        desk.ok(&["log"]).contains("but this is a kiosk")
+    });
+    assert!(desk.records().is_empty());
     configure(&desk, "locked = true\n[session]\nauto_lock = true");
     eventually(offers_lock, true);
 }

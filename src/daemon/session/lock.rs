@@ -69,15 +69,21 @@ type Reply = Box<dyn FnOnce(Result<(), Error>)>;
 /// How the present lock's lockers have fared.
 #[derive(Default)]
 struct Fortunes {
-    /// The daemon began with this lock, so nothing is to be reachable before it has been opened.
+    /// The session began with this lock, so nothing is to be reachable before it has been opened.
     is_first: bool,
+    /// An earlier daemon made it.
+    is_inherited: bool,
     has_been_up: bool,
+    /// A mistake in the configuration, which may be the only reason for this lock.
+    mistake: Option<String>,
     /// Why none is expected to come up, as a sentence for the user.
     trouble: Option<String>,
 }
 
 pub struct Lock {
     pub guard: Guard,
+    /// The first unlock has happened.
+    pub is_in_use: bool,
     is_session: bool,
     fortunes: Fortunes,
     replies: Vec<Reply>,
@@ -100,6 +106,7 @@ impl Lock {
     pub fn new(is_session: bool, post: Post<Report>, journal: Journal) -> Self {
         Self {
             guard: Guard::default(),
+            is_in_use: false,
             is_session,
             fortunes: Fortunes::default(),
             replies: Vec::new(),
@@ -133,23 +140,30 @@ impl Lock {
         self.fortunes.is_first
     }
 
+    /// An earlier daemon's user was at work, and no locker has ever kept them from it.
+    pub fn has_failed_since_before(&self) -> bool {
+        self.fortunes.is_inherited && !self.holds() && self.barrier().is_none()
+    }
+
     pub fn is_session_active(&self) -> bool {
         self.login_state.is_active
     }
 
     /// The lock with which a session begins.
-    pub fn begin(&mut self) {
+    pub fn begin(&mut self, mistake: Option<String>) {
         self.ask("the session begins locked");
+        self.fortunes.mistake = mistake;
         self.fortunes.is_first = true;
     }
 
     /// Goes on with the lock of an earlier daemon, whose record stays as it is.
-    pub fn take_over(&mut self, has_been_up: bool) {
+    pub fn take_over(&mut self, is_first: bool, has_been_up: bool) {
         self.guard.handle(Happening::LockAsked);
         self.fortunes = Fortunes {
-            is_first: true,
+            is_first,
+            is_inherited: true,
             has_been_up,
-            trouble: None,
+            ..Fortunes::default()
         };
         self.journal
             .log("lock", None, "an earlier daemon left the screen locked");
@@ -181,8 +195,11 @@ impl Lock {
     }
 
     /// The lockers are still tried, but whoever waits is told, and the user once.
-    pub fn despair(&mut self, sentence: String) {
+    pub fn despair(&mut self, mut sentence: String) {
         self.disappoint(&sentence);
+        if let Some(mistake) = &self.fortunes.mistake {
+            sentence = format!("{sentence}\n\n{mistake}");
+        }
         let is_news = self.fortunes.trouble.replace(sentence.clone()).is_none();
         match self.barrier() {
             Some(_) if is_news => self.journal.log("not-locked", None, sentence),
@@ -203,7 +220,7 @@ impl Lock {
         guard.handle(happening);
         // The record comes first: a daemon that dies from here on is followed by one that locks.
         if guard.is_locked() && (!was_locked || has_opened) {
-            record::note_decision();
+            record::note_decision(self.is_in_use || has_opened);
         } else if has_opened {
             record::forget();
         }
@@ -256,9 +273,17 @@ impl Lock {
                 self.is_inhibited_over_bus = is_inhibited;
                 self.follow_inhibitors();
             }
+            // A player behind the lock must not keep the lock screen lit.
+            Report::ScreenSaver(screensaver::Report::Activity) if self.holds() => {}
             Report::ScreenSaver(screensaver::Report::Activity) => self.happened(Happening::Stirred),
             Report::ScreenSaver(screensaver::Report::LockAsked) => {
-                self.obey("an app asked the screen saver", facts())
+                let (occasion, facts) = ("an app asked the screen saver", facts());
+                if facts.is_kiosk && facts.auto_lock != Some(true) {
+                    let why = format!("{occasion}, but this is a kiosk");
+                    self.journal.log("not-locked", None, why);
+                } else {
+                    self.obey(occasion, facts);
+                }
             }
             Report::Overdue => self.disappoint(&too_slow()),
             Report::Released(result) => {

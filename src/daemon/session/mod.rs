@@ -121,9 +121,13 @@ impl Session {
         let began = system::login::file_of_display("began").ok();
         let began = began.filter(|_| system::login::is_scripted());
         let is_restart = began.as_ref().is_some_and(|file| file.exists());
+        let begins_locked = self.is_to_begin_locked(&around.inventory) && !is_restart;
         match Record::read() {
             Some(record) if !record.has_unlocked => {
-                self.lock.take_over(record.was_up);
+                let is_first = begins_locked || !record.is_later;
+                // The record may be that of a login whose compositor died.
+                let has_held = record.has_held && (!begins_locked || record::is_held());
+                self.lock.take_over(is_first, has_held);
                 if let Some(id) = record.locker_id {
                     let adopted = self.players.adopt(id);
                     self.supervise(adopted, around);
@@ -134,8 +138,9 @@ impl Session {
                     record::forget();
                     self.lock.clear_stale_hint();
                 }
-                if self.is_to_begin_locked(&around.inventory) && !is_restart {
-                    self.lock.begin();
+                if begins_locked {
+                    let mistakes = &around.inventory.config.mistakes;
+                    self.lock.begin(mistakes.first().cloned());
                 }
             }
         }
@@ -332,6 +337,7 @@ impl Session {
 
     pub fn settle(&mut self, around: &Circumstances) {
         self.has_had_home |= around.is_home_up;
+        self.lock.is_in_use = around.is_unlocked;
         let wanted: BTreeSet<_> = Role::ALL
             .into_iter()
             .filter(|&role| self.why_not_wanted(role, around).is_none())
@@ -348,6 +354,9 @@ impl Session {
             && let Some(sentence) = self.players.why_no_locker()
         {
             self.lock.despair(sentence);
+        }
+        if !around.is_unlocked && self.lock.has_failed_since_before() {
+            self.end_first_wait("the lock of an earlier daemon never came up");
         }
         let settings = around.inventory.config.session;
         self.lock.settle(settings, has_locker, self.has_had_home);

@@ -3,6 +3,8 @@
 //! It exists from the moment that a lock is decided on until the screen is open. Each run of a locker replaces it,
 //! and holds it under `flock`. Its first line is the locker's ID, and each of the others is one of these:
 //!
+//! - `later`: the session was in use before this lock;
+//! - `held`: an earlier run for this lock has covered the screen;
 //! - `mark TEXT`: the value of [`MARK`] in the environment of the locker and of all that it starts;
 //! - two numbers: the locker's process, and the shell that waits for it;
 //! - `up`: the locker has covered the screen;
@@ -22,6 +24,9 @@ const NO_LOCKER_YET: &str = "-";
 #[derive(Debug, Default, Eq, PartialEq)]
 pub struct Record {
     pub locker_id: Option<String>,
+    pub is_later: bool,
+    /// This run or an earlier one was up.
+    pub has_held: bool,
     pub mark: Option<String>,
     pub locker: Option<u32>,
     pub keeper: Option<u32>,
@@ -60,7 +65,9 @@ impl Record {
         for line in lines {
             match line.split_once(' ').unwrap_or((line, "")) {
                 ("mark", mark) => record.mark = Some(mark.to_owned()),
-                ("up", _) => record.was_up = true,
+                ("later", _) => record.is_later = true,
+                ("held", _) => record.has_held = true,
+                ("up", _) => (record.was_up, record.has_held) = (true, true),
                 ("done", _) => (record.is_done, record.has_unlocked) = (true, record.was_up),
                 (locker, keeper) => {
                     (record.locker, record.keeper) = (locker.parse().ok(), keeper.parse().ok())
@@ -83,8 +90,9 @@ fn replace(text: &str) -> io::Result<(PathBuf, File)> {
 }
 
 /// Notes that the screen is to be locked, before anything else is done about it.
-pub fn note_decision() {
-    if let Err(error) = replace(&format!("{NO_LOCKER_YET}\n")) {
+pub fn note_decision(is_later: bool) {
+    let later = if is_later { "later\n" } else { "" };
+    if let Err(error) = replace(&format!("{NO_LOCKER_YET}\n{later}")) {
         let cause = files::cause(&error);
         tracing::warn!("a later daemon will not know of this lock: {cause}");
     }
@@ -92,7 +100,10 @@ pub fn note_decision() {
 
 /// The file stays under `flock` for as long as any process has the returned descriptor.
 pub fn begin_run(locker_id: &str, mark: &str) -> io::Result<(PathBuf, File)> {
-    replace(&format!("{locker_id}\nmark {mark}\n"))
+    let before = Record::read().unwrap_or_default();
+    let later = if before.is_later { "later\n" } else { "" };
+    let held = if before.has_held { "held\n" } else { "" };
+    replace(&format!("{locker_id}\n{later}{held}mark {mark}\n"))
 }
 
 pub fn note_up() {
