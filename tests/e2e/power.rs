@@ -39,6 +39,9 @@ fn a_window_that_stays_is_shown_and_the_user_cancels_goes_on_or_deals_with_it() 
 
     ask(&desk, "Power", "('power-off',)").unwrap();
     wait_for_prompt(&desk, &reader, "Power off anyway");
+    wait_until("the red button to be on the screen", || {
+        desk.count_pixels([0xc9, 0x28, 0x3e]) > 3000
+    });
     assert!(reader.shows(STAYING) && reader.shows("Unsaved letter"));
     assert_eq!(
         (titles(&desk), desk.read("asked")),

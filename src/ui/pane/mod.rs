@@ -122,8 +122,9 @@ impl Pane {
         pane.overlay.add_overlay(&pane.toast.widget);
         let window = pane.window();
         window.set_child(Some(&all));
-        if !pane.surface.is_prompt() {
-            pane.wallpaper.lay_beneath(window);
+        match pane.surface.is_prompt() {
+            true => pane.wallpaper.widget.set_opacity(0.0),
+            false => pane.wallpaper.lay_beneath(window),
         }
         pane.sheets.connect_changed(|| pane.follow_what_is_open());
         pane.expect_first_frame();

@@ -13,7 +13,8 @@ use crate::pane::Pane;
 use crate::widgets::{self, Glyph, centred, pill};
 use crate::{link, menu, power, zoom};
 
-const WIDTH: i32 = 420;
+/// With the room for its shadow.
+const WIDTH: i32 = 444;
 const ICON_SIZE: i32 = 40;
 /// A longer list scrolls.
 const MAX_HEIGHT: i32 = 480;
@@ -24,6 +25,8 @@ impl Prompt {
     pub fn new(pane: &'static Pane) -> &'static Self {
         // A tiling compositor floats a window of a fixed size.
         pane.window().set_resizable(false);
+        // A window with a title bar of its own gets no frame from the compositor.
+        pane.window().set_titlebar(Some(&widgets::row(0)));
         pane.window().add_css_class("prompt");
         pane.connect_press(|press| {
             let cancels = press.key == gtk::gdk::Key::Escape && pane.sheets.top().is_none();
@@ -51,9 +54,17 @@ impl View for Prompt {
             _ => return,
         };
         pane.sheets.close_all();
+        card.add_css_class("floating");
         card.set_halign(gtk::Align::Fill);
         card.set_valign(gtk::Align::Fill);
-        let handle = gtk::WindowHandle::builder().child(&card).vexpand(true);
+        // Without this, the card would claim the height that its text needs at the least width.
+        let frame = gtk::ScrolledWindow::builder()
+            .child(&card)
+            .hscrollbar_policy(gtk::PolicyType::Never)
+            .vscrollbar_policy(gtk::PolicyType::External)
+            .focusable(false)
+            .build();
+        let handle = gtk::WindowHandle::builder().child(&frame).vexpand(true);
         widgets::clear(&pane.content);
         pane.content.append(&handle.build());
         let (room_across, room_down) = pane.surface.monitor_size();
