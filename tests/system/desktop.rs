@@ -139,6 +139,27 @@ fn a_second_output_comes_and_goes_and_its_home_with_it() {
 }
 
 #[test]
+fn sway_outlives_the_unplugging_of_its_only_monitor() {
+    let mut desk = desk();
+    // glibc then spoils freed memory, so that sway crashes at once if it uses any.
+    let _input = desk.start_sway(screen::SIZE, |sway| _ = sway.env("MALLOC_PERTURB_", "165"));
+    desk.app(
+        "alpha",
+        &format!("Icon={}", desk.icon("icon.svg", ICON).display()),
+    );
+    desk.boot();
+    for number in 1..=6 {
+        wait_until("the grid", || {
+            desk.count_pixels(ICON) > 0 && desk.shows_a_picture(&[])
+        });
+        desk.tool(&["swaymsg", &format!("output HEADLESS-{number} unplug")]);
+        eventually(|| desk.status()["outputs"].to_string(), "[]");
+        desk.tool(&["swaymsg", "create_output"]);
+    }
+    wait_until("the grid", || desk.count_pixels(ICON) > 0);
+}
+
+#[test]
 fn a_session_that_starts_with_its_only_monitor_off_has_a_grid_once_it_is_on() {
     let (desk, _input) = on_sway();
     desk.app(

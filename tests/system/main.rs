@@ -6,6 +6,7 @@ mod desktop;
 mod devices;
 mod faults;
 mod flatpak;
+mod in_front;
 mod locking;
 mod login;
 mod machine;
