@@ -13,14 +13,14 @@ use crate::support::*;
 const LOCK: [u8; 3] = [1, 2, 3];
 const SWAYLOCK: &str = "exec swaylock --color 010203";
 
-fn configure(desk: &Desk, settings: &str) {
+pub fn configure(desk: &Desk, settings: &str) {
     let text = format!(
         "[policy]\ndeny = ['*mako', '*polkit*']\n[launch]\nautostart = false\n[session]\n{settings}"
     );
     desk.write("config/doorsill/config.toml", text);
 }
 
-fn on_each_compositor(test: impl Fn(&mut Desk, &Input)) {
+pub fn on_each_compositor(test: impl Fn(&mut Desk, &Input)) {
     for compositor in ["sway", "labwc"] {
         eprintln!("on {compositor}");
         let mut desk = desk();
@@ -31,6 +31,13 @@ fn on_each_compositor(test: impl Fn(&mut Desk, &Input)) {
         desk.app("alpha", "");
         test(&mut desk, &input);
     }
+}
+
+fn play_film(desk: &Desk) -> u32 {
+    let mpv = "exec mpv --no-config --really-quiet --vo=wlshm av://lavfi:testsrc";
+    let film = desk.spawn(&["sh", "-c", mpv]);
+    eventually(|| desk.column(&["windows"], "title").len(), 1);
+    film
 }
 
 pub fn use_stand_in_logind(desk: &mut Desk) -> Logind {
@@ -94,14 +101,7 @@ fn a_film_keeps_the_monitor_on_and_no_end_of_the_daemon_leaves_it_off() {
         };
         configure(desk, "");
         let daemon = desk.boot_with(&["--session"]);
-        let film = desk.spawn(&[
-            "mpv",
-            "--no-config",
-            "--really-quiet",
-            "--vo=wlshm",
-            "av://lavfi:testsrc",
-        ]);
-        eventually(|| desk.column(&["windows"], "title").len(), 1);
+        let film = play_film(desk);
         configure(desk, "auto_lock = false\nblank_after = 1");
         std::thread::sleep(Duration::from_secs(3));
         assert!(!desk.ok(&["log"]).contains("monitors go off"));
@@ -117,6 +117,63 @@ fn a_film_keeps_the_monitor_on_and_no_end_of_the_daemon_leaves_it_off() {
         go_dark();
         desk.stop(daemon);
         eventually(|| desk.is_monitor_on(), true);
+    });
+}
+
+#[test]
+fn a_film_behind_the_lock_does_not_keep_the_monitor_on_and_a_key_still_wakes_it() {
+    on_each_compositor(|desk, input| {
+        configure(desk, "");
+        desk.boot_with(&["--session"]);
+        play_film(desk);
+        desk.ok(&["lock"]);
+        configure(desk, "blank_after = 3");
+        eventually(|| desk.is_monitor_on(), false);
+        wait_until("a key to wake it", || {
+            input.press("Escape");
+            desk.is_monitor_on()
+        });
+        input.write("secret");
+        input.press("Enter");
+        wait_until("the unlock", || !crate::hint(desk));
+    });
+}
+
+#[test]
+fn a_swaylock_in_the_background_asks_once_for_the_password_and_its_crash_opens_nothing() {
+    on_each_compositor(|desk, input| {
+        configure(desk, "");
+        desk.boot_with(&["--session"]);
+        for ending in ["--daemonize", "&", "--daemonize; sleep 2"] {
+            eprintln!("swaylock {ending}");
+            desk.role(
+                "locker",
+                "forks",
+                "",
+                &format!("swaylock --color 010203 {ending}"),
+            );
+            desk.ok(&["roles"]);
+            let before = desk.records().len();
+            desk.ok(&["lock"]);
+            wait_until("the script to end", || {
+                desk.processes("bin/forks").is_empty()
+            });
+            for pid in desk.processes("swaylock") {
+                process::signal(pid, Signal::KILL);
+            }
+            eventually(|| desk.records().len(), before + 2);
+            desk.ok(&["lock"]);
+            assert!(desk.count_pixels(LOCK) > 500_000);
+            assert_eq!(
+                desk.ok(&["log"]).matches("screen is unlocked").count(),
+                before / 2
+            );
+            input.write("secret");
+            input.press("Enter");
+            wait_until("the unlock", || !crate::hint(desk));
+            assert_eq!(desk.records().len(), before + 2);
+        }
+        launch_by_typing(desk, input, "alpha");
     });
 }
 
