@@ -55,7 +55,9 @@ fn start_greetd() {
     fs::write("/run/greeter", greeter).unwrap();
     let config = "[terminal]\nvt = \"none\"\n[default_session]\ncommand = \"sh /run/greeter\"\nuser = \"_greetd\"";
     fs::write("/run/greetd.toml", config).unwrap();
-    as_root("systemd-run --unit=test-greetd /usr/sbin/greetd --config /run/greetd.toml");
+    as_root(
+        "systemd-run --unit=test-greetd -p TimeoutStopSec=2 /usr/sbin/greetd --config /run/greetd.toml",
+    );
 }
 
 fn wait_for_greeter() -> String {
@@ -158,10 +160,7 @@ impl Login {
 
     /// Counts the locks that the present daemon has seen come up.
     fn wait_for_lock(&self, count: usize) {
-        eventually(
-            || self.desk.cli(&["log"]).out.matches("lock-up").count(),
-            count,
-        );
+        eventually(|| self.locks_so_far(), count);
         wait_until("the hint", || self.is_locked());
     }
 
@@ -200,13 +199,22 @@ impl Login {
             .out
     }
 
-    fn log_out(self) {
-        self.power_menu("Log out");
+    /// From the question whether to log out.
+    fn confirm_log_out(&self) {
         self.reader.wait_for("Log out now?");
         self.input.press("Right");
         // The compositor may be gone before the key comes up.
         self.input.press_and_leave("Enter");
+    }
+
+    fn locks_so_far(&self) -> usize {
+        self.desk.cli(&["log"]).out.matches("lock-up").count()
+    }
+
+    fn has_ended(self) {
         wait_for_greeter();
+        // PAM started it, so it is not the session's to end.
+        as_root("pkill -u tester -x gnome-keyring-d || true");
         assert_eq!(
             self.systemctl("is-active graphical-session.target"),
             "inactive\n"
@@ -229,6 +237,7 @@ impl Login {
             let is_the_users = [
                 "/init.scope",
                 "/dconf.service",
+                "/gcr-ssh-agent.service",
                 "/xdg-permission-store.service",
                 "/pipewire",
                 "/wireplumber.service",
@@ -289,6 +298,10 @@ fn prepare() {
         r"cd /usr/share/doc/doorsill/docs && test -e ../LICENSE &&
         links=$(grep -ohP '\]\(\K[^)#]+' *.md) && ls -d $links",
     );
+    // As on a system without these units, PAM then starts the keyring itself.
+    as_root(
+        "systemctl --global --runtime mask gnome-keyring-daemon.socket gnome-keyring-daemon.service",
+    );
     as_root("loginctl enable-linger tester; systemctl --user -M tester@ enable doorsill.service");
     let entry = |name: &str, command: &str| {
         format!("[Desktop Entry]\nType=Application\nName={name}\nExec={command}\n")
@@ -305,11 +318,25 @@ fn prepare() {
     put(
         ".config/doorsill/labwc/rc.xml",
         r#"<?xml version="1.0"?>
-<labwc_config><keyboard><keybind key="W-p"><action name="Execute" command="doorsill launch probe"/></keybind></keyboard></labwc_config>"#,
+<labwc_config><keyboard><keybind key="W-p"><action name="Execute" command="doorsill launch probe"/></keybind>
+<keybind key="W-u"><action name="VirtualOutputRemove"/></keybind>
+<keybind key="W-i"><action name="VirtualOutputAdd"/></keybind></keyboard></labwc_config>"#,
     );
     put(
         ".config/doorsill/sway.conf",
         "exec sleep 1002\nbindsym Mod4+p exec doorsill launch probe",
+    );
+    put(
+        ".profile",
+        "export LANGUAGE=en_GB:en PATH=$HOME/.local/bin:$PATH",
+    );
+    // logind then sleeps in earnest, but for the last step. That notes how the session stands instead.
+    as_root(
+        r#"mount -o remount,rw /sys; mkdir -p /sys/power; mount -t tmpfs none /sys/power; echo freeze >/sys/power/state
+        mkdir -p /run/systemd/system/systemd-suspend.service.d; cd /run/systemd/system/systemd-suspend.service.d
+        printf '[Service]\nExecStart=\nExecStart=sh -c "pgrep -cx swaylock >/run/slept; sleep 1"\n' >test.conf
+        install -m 644 /usr/local/lib/systemd/system/seat.rules /etc/polkit-1/rules.d/
+        systemctl daemon-reload; systemctl restart systemd-logind"#,
     );
     fs::write("/etc/default/keyboard", "XKBLAYOUT=\"de\"\n").unwrap();
     start_greetd();
@@ -333,6 +360,16 @@ fn the_session_is_complete(login: &Login) {
             .systemctl("show-environment")
             .contains("XDG_CURRENT_DESKTOP=Doorsill:wlroots\n")
     );
+    let imported = login.systemctl("show-environment");
+    assert!(
+        imported.contains("LANGUAGE=en_GB:en\n") && imported.contains("flatpak/exports"),
+        "{imported}"
+    );
+    // This asks without starting it.
+    wait_until("the keyring", || {
+        desk.tool(&["busctl", "--user", "--acquired"])
+            .contains("org.freedesktop.secrets")
+    });
     assert_eq!(
         desk.filling("notifications"),
         "doorsill-mako.desktop running"
@@ -435,6 +472,122 @@ fn it_locks_and_stays_locked(login: &Login) {
     login.unlock();
 }
 
+fn it_sleeps_locked_and_no_other_user_can_open_it(login: &Login) {
+    put(
+        ".config/doorsill/config.toml",
+        "[session]\nauto_lock = true",
+    );
+    login.desk.ok(&["roles"]);
+    let locks = login.locks_so_far();
+    as_root("rm -f /run/slept; systemctl suspend");
+    eventually(
+        || fs::read_to_string("/run/slept").is_ok_and(|lockers| lockers.trim() > "0"),
+        true,
+    );
+    assert_eq!(login.locks_so_far(), locks + 1);
+    let session = &login.desk.env["XDG_SESSION_ID"];
+    as_root(&format!(
+        r#"path=$(busctl call org.freedesktop.login1 /org/freedesktop/login1 org.freedesktop.login1.Manager GetSession s {session} | cut -d'"' -f2)
+        for name in $(busctl --unique --no-legend | awk '$3 == "doorsill" {{ print $1 }}'); do
+            echo "$name"; setpriv --reuid=nobody busctl emit --destination="$name" "$path" org.freedesktop.login1.Session Unlock
+        done | grep ."#
+    ));
+    login.type_a_wrong_password();
+    wait_until("the machine to wake", || {
+        as_root("systemd-inhibit --list").contains("To lock the screen first")
+    });
+    login.unlock();
+}
+
+fn its_only_monitor_is_replugged(login: &Login) {
+    let Login { desk, input, .. } = login;
+    let outputs = || desk.status()["outputs"].as_array().unwrap().clone();
+    for _ in 0..3 {
+        let is_sway = desk.env.contains_key("SWAYSOCK");
+        match is_sway {
+            true => drop(desk.tool(&[
+                "swaymsg",
+                "output",
+                outputs()[0].as_str().unwrap(),
+                "unplug",
+            ])),
+            false => input.press("Super+u"),
+        }
+        eventually(|| outputs().len(), 0);
+        match is_sway {
+            true => drop(desk.tool(&["swaymsg", "create_output"])),
+            false => input.press("Super+i"),
+        }
+        eventually(|| outputs().len(), 1);
+        wait_until("the wallpaper", || desk.shows_a_picture(&[]));
+        login.launch_by_typing();
+    }
+}
+
+/// By the power key, with the keyboard alone.
+fn it_logs_out_with_an_unsaved_document(login: Login, compositor: &str) {
+    let Login {
+        desk,
+        input,
+        reader,
+    } = &login;
+    assert!(as_root("systemd-inhibit --list").contains("handle-power-key"));
+    let titles = || desk.column(&["windows"], "title").concat();
+    let ask_to_log_out = || {
+        input.press("Power");
+        wait_until("the menu", || {
+            reader.has("Suspend") && desk.json(&["windows"])[0]["active"] == false
+        });
+        login.shot(&format!("{compositor}-power"));
+        input.press("Down Enter");
+        login.confirm_log_out();
+        input.set_key("Enter", false);
+        reader.wait_for("A window is still open");
+    };
+    desk.ok(&["launch", "org.xfce.mousepad"]);
+    wait_until("unsaved text", || {
+        if desk.json(&["windows"])[0]["active"] == true {
+            input.write("dear all ");
+        }
+        titles().starts_with('*')
+    });
+    ask_to_log_out();
+    wait_until("the red button", || {
+        desk.count_pixels([0xc9, 0x28, 0x3e]) > 3000
+    });
+    login.shot(&format!("{compositor}-staying"));
+    wait_until("Escape to cancel", || {
+        input.press("Escape");
+        desk.ok(&["log"]).contains("LogOut is called off")
+    });
+    assert!(titles().contains('*'));
+    desk.ok(&["home"]);
+    // A letter that reached the editor's question would answer it.
+    wait_until("the home to have the keyboard", || {
+        let windows = desk.json(&["windows"]);
+        windows
+            .as_array()
+            .unwrap()
+            .iter()
+            .all(|window| window["active"] == false)
+    });
+    login.launch_by_typing();
+    ask_to_log_out();
+    reader.activate("Log out anyway");
+    login.has_ended();
+}
+
+fn no_key_starts_a_terminal(login: &Login) {
+    let terminals = || named("foot").len();
+    login.input.press("Super+Enter Super+l");
+    login.input.press("Super+Tab");
+    wait_until("a later key", || {
+        login.desk.ok(&["log"]).contains("asked to come forward")
+    });
+    login.input.press("Escape");
+    assert_eq!((terminals(), login.locks_so_far()), (0, 0));
+}
+
 #[test]
 fn from_apt_install_to_the_next_login() {
     prepare();
@@ -456,11 +609,41 @@ fn from_apt_install_to_the_next_login() {
     login.input.press("Super+l");
     login.wait_for_lock(2);
     login.unlock();
-    login.log_out();
+    it_sleeps_locked_and_no_other_user_can_open_it(&login);
+    its_only_monitor_is_replugged(&login);
+    it_logs_out_with_an_unsaved_document(login, "labwc");
 
     let login = Login::begin("sway");
     login.desk.wait_for_home(GRID);
     the_session_is_complete(&login);
+    // The first login made this keyring.
+    let is_locked = "busctl --user get-property org.freedesktop.secrets /org/freedesktop/secrets/collection/login org.freedesktop.Secret.Collection Locked";
+    assert_eq!(login.desk.tool(&["sh", "-c", is_locked]), "b false\n");
     an_app_asks_for_an_administrator(&login);
-    login.log_out();
+    it_sleeps_locked_and_no_other_user_can_open_it(&login);
+    its_only_monitor_is_replugged(&login);
+    it_logs_out_with_an_unsaved_document(login, "sway");
+
+    // labwc's own key for a terminal runs one of these.
+    as_root(
+        "mkdir /home/tester/.local/bin; for name in alacritty x-terminal-emulator; do ln -sf /usr/bin/foot /home/tester/.local/bin/$name; done",
+    );
+    put(".config/doorsill/config.toml", "[policy]\nlocked = true");
+    let login = Login::begin("");
+    login.desk.wait_for_home(GRID);
+    no_key_starts_a_terminal(&login);
+    login.power_menu("Log out");
+    login.confirm_log_out();
+    login.has_ended();
+
+    let config = "[session]\nlock_at_start = true\n[policy]\ndeny = ['doorsill-*lock']";
+    put(".config/doorsill/config.toml", config);
+    let login = Login::begin("");
+    login.reader.wait_for("no screen locker is installed");
+    no_key_starts_a_terminal(&login);
+    assert!(named("sleep").is_empty());
+    login.shot("barred");
+    login.input.press("Enter");
+    login.confirm_log_out();
+    login.has_ended();
 }
