@@ -149,7 +149,8 @@ fn a_swaylock_in_the_background_asks_once_for_the_password_and_its_crash_opens_n
             desk.role(
                 "locker",
                 "forks",
-                "",
+                // A changed entry has its failures forgiven.
+                &format!("Comment={ending}"),
                 &format!("swaylock --color 010203 {ending}"),
             );
             desk.ok(&["roles"]);
