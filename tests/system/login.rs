@@ -564,13 +564,10 @@ fn it_logs_out_with_an_unsaved_document(login: Login, compositor: &str) {
     desk.ok(&["home"]);
     // A letter that reached the editor's question would answer it.
     wait_until("the home to have the keyboard", || {
-        let windows = desk.json(&["windows"]);
-        windows
-            .as_array()
-            .unwrap()
-            .iter()
-            .all(|window| window["active"] == false)
+        input.write("7");
+        !reader.text("Search apps").is_empty()
     });
+    input.press("Escape");
     login.launch_by_typing();
     ask_to_log_out();
     reader.activate("Log out anyway");
@@ -578,7 +575,9 @@ fn it_logs_out_with_an_unsaved_document(login: Login, compositor: &str) {
 }
 
 fn no_key_starts_a_terminal(login: &Login) {
-    let terminals = || named("foot").len();
+    // Debian starts foot's server with every graphical session. It has no window.
+    let is_terminal = |pid: &u32| !process::read(*pid, "cmdline").contains("--server");
+    let terminals = || named("foot").into_iter().filter(is_terminal).count();
     login.input.press("Super+Enter Super+l");
     login.input.press("Super+Tab");
     wait_until("a later key", || {
