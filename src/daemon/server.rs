@@ -1,6 +1,7 @@
 //! The D-Bus interface. Each method hands its question to the event loop and waits for the answer.
 
 use async_channel::{Receiver, Sender};
+use serde::Serialize;
 use zbus::connection::Builder;
 use zbus::message::Header;
 use zbus::names::ErrorName;
@@ -20,7 +21,6 @@ use crate::store::edit::Edit;
 use crate::system::event_loop::Job;
 use crate::system::logind::Power;
 use crate::system::{bus, caller};
-use serde::Serialize;
 
 pub enum Answer {
     Done,

@@ -1,11 +1,10 @@
 //! XDG base directories. Data and configuration are the host's, also inside a Flatpak.
 
-use std::env;
 use std::ffi::OsString;
 use std::fs::DirBuilder;
-use std::io;
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
+use std::{env, io};
 
 use super::sandbox;
 

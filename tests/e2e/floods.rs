@@ -6,8 +6,7 @@ use glib::prelude::*;
 use crate::locking::{Locker, SCREEN_SAVER, expect_locked, session};
 use crate::roles::configure;
 use crate::support::bus::{self, connect, parse};
-use crate::support::logind;
-use crate::support::*;
+use crate::support::{logind, *};
 
 /// In kilobytes. An unbounded queue of any of these floods takes several times as much.
 const MAX_GROWTH: u64 = 25_000;
