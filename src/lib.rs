@@ -6,10 +6,12 @@
 #![doc(hidden)]
 
 pub mod api;
+pub mod app;
 pub mod badge;
 pub mod catalog;
 pub mod cli;
 pub mod daemon;
+pub mod encoding;
 pub mod grid;
 pub mod home;
 pub mod i18n;
@@ -21,10 +23,12 @@ pub mod machine;
 pub mod palette;
 pub mod pictures;
 pub mod policy;
+pub mod request_error;
 pub mod role;
 pub mod search;
 pub mod session_config;
 pub mod store;
+pub mod supervision;
 pub mod system;
 pub mod text;
 pub mod widget;

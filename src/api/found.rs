@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::catalog::App;
+use crate::app::App;
 use crate::search::{Hit, Subject};
 
 #[derive(Default, Deserialize, Serialize)]

@@ -4,17 +4,13 @@
 //! It needs no bus, proves who is calling, and lets the daemon scan once for both. Both programs come from
 //! one build, so the messages carry no version.
 
-use std::io::{self, Read};
-
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::OpenWindow;
+use crate::app::{App, AppList, LaunchOptions, OpenWindow};
 use crate::badge::Badges;
-use crate::catalog::{App, Entry};
+use crate::catalog::Entry;
 use crate::input::{Control, Make};
 use crate::inventory::Change;
-use crate::launch::Options;
 use crate::launch::tasks::Task;
 use crate::machine::{Adjustment, Machine};
 use crate::palette::Style;
@@ -22,7 +18,7 @@ use crate::role::Role;
 use crate::search::Hit;
 use crate::store::config::{SessionSettings, Sizes, Wallpaper};
 use crate::store::layout::{self, Layout};
-use crate::store::state::Usage;
+use crate::store::usage::Usage;
 use crate::system::display::{Compositor, Workspace};
 use crate::system::logind::Power;
 use crate::widget::{Cards, Widget};
@@ -48,13 +44,6 @@ pub struct Assignment {
     /// The daemon runs with `--session`.
     pub session: bool,
     pub compositor: Compositor,
-}
-
-#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
-pub struct AppList<A = App> {
-    /// In alphabetical order.
-    pub apps: Vec<A>,
-    pub favourites: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
@@ -214,7 +203,7 @@ pub enum ToScreen<A = App> {
     /// Another heavy app is running.
     InTheWay {
         id: String,
-        options: Options,
+        options: LaunchOptions,
         running: String,
     },
     PowerOptions(Vec<Power>),
@@ -244,7 +233,7 @@ pub enum FromScreen {
     Back,
     Launch {
         id: String,
-        options: Options,
+        options: LaunchOptions,
     },
     /// A widget, and one of its buttons.
     PressWidget(String, String),
@@ -285,29 +274,6 @@ impl FromScreen {
             Self::Ready(_) | Self::Here | Self::Style(_) | Self::Renew | Self::Typing(false)
         )
     }
-}
-
-/// A message with its length in front.
-pub fn encode(message: &impl Serialize) -> Vec<u8> {
-    let mut frame = postcard::to_stdvec(&([0_u8; 4], message)).unwrap_or_else(|_| vec![0; 4]);
-    let length = frame.len() as u32 - 4;
-    frame[..4].copy_from_slice(&length.to_ne_bytes());
-    frame
-}
-
-/// Reads one message. `UnexpectedEof` means that the bytes end before it does.
-pub fn decode<T: DeserializeOwned>(mut bytes: impl Read) -> io::Result<T> {
-    let mut length = [0; 4];
-    let mut body = Vec::new();
-    bytes.read_exact(&mut length)?;
-    let length = u32::from_ne_bytes(length) as usize;
-    body.try_reserve_exact(length).map_err(io::Error::other)?;
-    if bytes.take(length as u64).read_to_end(&mut body)? < length {
-        return Err(io::ErrorKind::UnexpectedEof.into());
-    }
-    postcard::from_bytes(&body).map_err(|_| {
-        io::Error::other("doorsill and doorsill-ui differ in version; restart Doorsill")
-    })
 }
 
 impl<A> ToScreen<A> {

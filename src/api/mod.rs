@@ -13,10 +13,10 @@ pub use layout::{layout_record, read_edit};
 use serde::{Deserialize, Serialize};
 pub use widgets::{ListedWidget, widget_records};
 
+use crate::app::{App, Package};
 use crate::badge::Badge;
-use crate::catalog::{App, Package};
 use crate::role::Role;
-use crate::store::state::Use;
+use crate::store::usage::Use;
 use crate::system::bus::Remote;
 
 pub const DAEMON: Remote<'static> = Remote {
@@ -80,15 +80,6 @@ pub struct Decision {
     pub event: String,
     pub id: Option<String>,
     pub reason: String,
-}
-
-#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
-pub struct OpenWindow {
-    pub key: u32,
-    /// Its app's.
-    pub id: Option<String>,
-    pub title: String,
-    pub active: bool,
 }
 
 /// An app for a third-party home to show.

@@ -6,66 +6,12 @@ use serde::{Deserialize, Serialize};
 
 use super::autostart::Autostart;
 use super::exec::Exec;
-use crate::home::Manifest;
+use crate::app::App;
 use crate::id::without_suffix;
 use crate::policy::{Denial, Policy};
 use crate::role::Role;
+use crate::supervision::Manifest;
 use crate::widget::{Content, Span};
-
-/// What a screen or a search needs to know about an entry.
-#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
-pub struct App {
-    pub id: String,
-    pub name: String,
-    /// Empty if `name` is the untranslated one.
-    pub original_name: String,
-    pub generic_names: Vec<String>,
-    /// One to a line, translated and not.
-    pub keywords: String,
-    pub comment: String,
-    pub icon: String,
-    pub categories: Vec<String>,
-    pub actions: Vec<Action>,
-    /// The file name of the program.
-    pub program: String,
-    /// `Exec`, as written.
-    pub command: String,
-    /// The file's path, for people to read.
-    pub file: String,
-    pub package: Option<Package>,
-    pub single_window: bool,
-    pub startup_notify: Option<bool>,
-}
-
-/// How a sandboxed app was installed.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Package {
-    Flatpak,
-    Snap,
-}
-
-impl App {
-    pub fn is_in(&self, category: &str) -> bool {
-        self.categories.iter().any(|own| own == category)
-    }
-}
-
-impl Package {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Flatpak => "Flatpak",
-            Self::Snap => "Snap",
-        }
-    }
-}
-
-#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
-pub struct Action {
-    pub id: String,
-    pub name: String,
-    pub command: Option<String>,
-}
 
 /// The `X-Doorsill-` keys.
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]

@@ -1,8 +1,10 @@
 //! The catalog's entries as candidates for home.
 
 use super::{Catalog, Entry};
-use crate::home::{self, Choices, FALLBACK, Homes, Manifest};
+use crate::home;
+use crate::home::{FALLBACK, Homes};
 use crate::policy::Policy;
+use crate::supervision::{Choices, Manifest};
 
 impl Catalog {
     pub fn homes(&self, policy: &Policy, choices: Choices) -> Homes {

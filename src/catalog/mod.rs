@@ -19,7 +19,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use entry::{App, Entry, Package};
+pub use entry::Entry;
 pub use providers::Provider;
 use scan::Scan;
 

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::Catalog;
 use super::keyfile::KeyFile;
-use crate::home::Choices;
 use crate::id::with_suffix;
 use crate::policy::Policy;
+use crate::supervision::Choices;
 use crate::system::{files, host, sandbox};
 
 #[derive(Clone, Debug, Eq, PartialEq)]

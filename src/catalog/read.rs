@@ -4,12 +4,14 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
 use super::autostart::Autostart;
-use super::entry::{Action, App, Declared, Entry, Package};
+use super::entry::{Declared, Entry};
 use super::exec::Exec;
 use super::keyfile::{Group, KeyFile, unquoted};
+use crate::app::{Action, App, Package};
+use crate::encoding;
 use crate::id::without_suffix;
 use crate::role::Role;
-use crate::system::{dirs, files, host};
+use crate::system::{dirs, host};
 use crate::widget::{Content, Span};
 
 const PRIORITIES: std::ops::RangeInclusive<i32> = -1000..=1000;
@@ -20,7 +22,7 @@ const MAX_KEYWORDS: usize = 200;
 
 impl Entry {
     pub fn read(id: &str, path: &Path, bytes: &[u8], locales: &[String]) -> Self {
-        let text = files::decode(bytes);
+        let text = encoding::decode(bytes);
         let file = KeyFile::parse(&text, locales);
         let Some(main) = file
             .group("Desktop Entry")
@@ -40,8 +42,8 @@ impl Entry {
         };
 
         keys.warnings.extend(
-            files::first_guessed_line(bytes)
-                .map(|line| format!("line {line}: {}", files::NOT_UTF8)),
+            encoding::first_guessed_line(bytes)
+                .map(|line| format!("line {line}: {}", encoding::NOT_UTF8)),
         );
         let mut app = keys.app(&file, id, path);
         let exec = Some(&app.command)

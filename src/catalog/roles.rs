@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Catalog, Entry};
-use crate::home::{Choices, Manifest};
 use crate::policy::Policy;
 use crate::role::Roles;
+use crate::supervision::{Choices, Manifest};
 use crate::system::{dirs, display, host};
 
 macro_rules! manifests {

@@ -8,7 +8,8 @@ use serde::Serialize;
 
 use super::{Outcome, Output, daemon, load, warn};
 use crate::api::{AppBadge, Found};
-use crate::catalog::{Entry, Package};
+use crate::app::Package;
+use crate::catalog::Entry;
 use crate::inventory::Inventory;
 use crate::search::{self, Index};
 use crate::system::event_loop::within;

@@ -10,9 +10,11 @@ use zbus::Connection;
 use super::args::How;
 use super::{Failure, NO_DAEMON, Outcome, warn};
 use crate::api::Client;
+use crate::app::LaunchOptions;
 use crate::inventory::{self, Change, Inventory};
+use crate::launch;
 use crate::launch::windows::Conventions;
-use crate::launch::{self, Context, Options, Request, Started};
+use crate::launch::{Context, Request, Started};
 use crate::store::config::Config;
 use crate::system::bus;
 use crate::system::display::Display;
@@ -33,7 +35,7 @@ pub async fn launch(
         }
         .into(),
     );
-    let options = Options {
+    let options = LaunchOptions {
         action,
         new,
         wait: how.wait,

@@ -31,10 +31,10 @@ struct Failure(u8, String);
 
 type Outcome = Result<(), Failure>;
 
-impl From<crate::launch::Error> for Failure {
-    fn from(error: crate::launch::Error) -> Self {
+impl From<crate::request_error::RequestError> for Failure {
+    fn from(error: crate::request_error::RequestError) -> Self {
         Self(
-            crate::launch::Error::exit_code(error.name()),
+            crate::request_error::RequestError::exit_code(error.name()),
             error.to_string(),
         )
     }
@@ -44,7 +44,7 @@ impl From<zbus::Error> for Failure {
     fn from(error: zbus::Error) -> Self {
         let code_for = |name: String| {
             name.strip_prefix(ERROR_PREFIX)
-                .map_or(NO_DAEMON, crate::launch::Error::exit_code)
+                .map_or(NO_DAEMON, crate::request_error::RequestError::exit_code)
         };
         let code = bus::error_name(&error).map_or(FAILED, code_for);
         Self(code, bus::cause(&error))

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::{Daemon, FAILED, Failure, Outcome, Output, daemon};
-use crate::api::{Decision, OpenWindow, RunOptions, Service};
+use crate::api::{Decision, RunOptions, Service};
+use crate::app::OpenWindow;
 use crate::inventory::Inventory;
-use crate::launch::Error;
 use crate::launch::tasks::Task;
+use crate::request_error::RequestError;
 use crate::role::Role;
 use crate::session_config::{self, Trust};
 use crate::store::config::Config;
@@ -139,7 +140,7 @@ pub async fn settings(serve: impl Daemon) -> Outcome {
     Config::load()
         .policy
         .check_unlocked()
-        .map_err(|denial| Error::Policy("settings".into(), denial))?;
+        .map_err(|denial| RequestError::Policy("settings".into(), denial))?;
     serve(Service::Settings)
         .await
         .map_err(|cause| Failure(FAILED, cause))

@@ -4,8 +4,8 @@ use super::Daemon;
 use super::server::Signal;
 use super::services::Services;
 use crate::api::link::{Refusal, ToScreen};
-use crate::launch::Error;
 use crate::machine::Adjustment;
+use crate::request_error::RequestError;
 use crate::system::notifications;
 use crate::tr;
 
@@ -45,7 +45,7 @@ impl Daemon {
     pub(super) fn adjust(
         &mut self,
         adjustment: Adjustment,
-        reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static,
+        reply: impl FnOnce(&mut Self, Result<(), RequestError>) + 'static,
     ) {
         let allowed = match adjustment.is_everyday() {
             true => Ok(()),
@@ -54,7 +54,7 @@ impl Daemon {
                 .config
                 .policy
                 .check_unlocked()
-                .map_err(Error::Frozen),
+                .map_err(RequestError::Frozen),
         };
         match allowed.and_then(|()| self.services.adjust(adjustment)) {
             Ok(work) => self.after(work, reply),
@@ -65,7 +65,7 @@ impl Daemon {
     pub(super) fn adjust_for_caller(
         &mut self,
         adjustment: Adjustment,
-        reply: impl FnOnce(Result<(), Error>) + 'static,
+        reply: impl FnOnce(Result<(), RequestError>) + 'static,
     ) {
         let shown = Some(&adjustment)
             .filter(|adjustment| adjustment.is_everyday())
@@ -81,9 +81,12 @@ impl Daemon {
     pub(super) fn adjust_for_screen(&mut self, pid: u32, ticket: u32, adjustment: Adjustment) {
         self.adjust(adjustment, move |daemon, result| {
             let refusal = result.err().map(|error| Refusal {
-                wants_password: matches!(error, Error::PasswordNeeded | Error::WrongPassword),
+                wants_password: matches!(
+                    error,
+                    RequestError::PasswordNeeded | RequestError::WrongPassword
+                ),
                 cause: Some(error)
-                    .filter(|error| *error != Error::PasswordNeeded)
+                    .filter(|error| *error != RequestError::PasswordNeeded)
                     .map(|error| error.to_string()),
             });
             if let Some(link) = daemon.homes.runs.link_with_pid(pid) {

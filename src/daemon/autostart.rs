@@ -5,10 +5,11 @@ use std::sync::Arc;
 use zbus::Connection;
 
 use super::post::Post;
+use crate::app::LaunchOptions;
 use crate::catalog::{Catalog, Entry};
 use crate::id::without_suffix;
 use crate::inventory::Inventory;
-use crate::launch::{Caller, Options, Request};
+use crate::launch::{Caller, Request};
 use crate::system::event_loop::on_thread;
 use crate::system::login;
 
@@ -63,10 +64,10 @@ async fn start_all(inventory: Arc<Inventory>, is_session: bool, post: Post<Repor
         }
         let request = Request {
             id: Some(entry.id().to_owned()),
-            options: Options {
+            options: LaunchOptions {
                 new: true,
                 reason: Some("the session has started".into()),
-                ..Options::default()
+                ..LaunchOptions::default()
             },
             caller: Caller::Autostart,
             ..Request::default()

@@ -11,8 +11,8 @@ use zbus::Connection;
 use super::post::Post;
 use super::server::{self, Call};
 use crate::api::Client;
+use crate::supervision::STOP_LIMIT;
 use crate::system::event_loop::within;
-use crate::system::process::STOP_LIMIT;
 use crate::system::{bus, dirs};
 
 const RUNNING: &str = "Doorsill is running in this session already";

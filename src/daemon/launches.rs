@@ -11,12 +11,13 @@ use super::server::Signal;
 use crate::catalog::Entry;
 use crate::id::without_suffix;
 use crate::launch::tasks::{self, Task, Tasks};
-use crate::launch::{Caller, Context, Error, Request, Started};
+use crate::launch::{Caller, Context, Request, Started};
+use crate::request_error::RequestError;
+use crate::supervision::Exit;
 use crate::system::bus::Remote;
-use crate::system::process::Exit;
 
 /// Gets the new tasks: none if a window was raised.
-type Reply = Box<dyn FnOnce(Result<Vec<Task>, Error>)>;
+type Reply = Box<dyn FnOnce(Result<Vec<Task>, RequestError>)>;
 
 pub enum Report {
     Attempted(Box<Attempt>),
@@ -28,7 +29,7 @@ pub struct Attempt {
     request: Request,
     asked: Instant,
     entry: Option<Arc<Entry>>,
-    result: Result<Started, Error>,
+    result: Result<Started, RequestError>,
     reply: Reply,
 }
 
@@ -73,7 +74,7 @@ impl Launches {
         &self,
         context: Context,
         request: Request,
-        reply: impl FnOnce(Result<Vec<Task>, Error>) + 'static,
+        reply: impl FnOnce(Result<Vec<Task>, RequestError>) + 'static,
     ) {
         let asked = Instant::now();
         let journal = self.journal.clone();
@@ -155,7 +156,7 @@ impl Launches {
         let (event, what) = match &result {
             Ok(Started::Raised) => ("raise", String::new()),
             Ok(_) => ("launch", String::new()),
-            Err(error @ Error::Failed(_)) => ("launch-failed", format!("{error}; ")),
+            Err(error @ RequestError::Failed(_)) => ("launch-failed", format!("{error}; ")),
             Err(error) => ("refused", format!("{error}; ")),
         };
         let known_id = Some(id.as_str()).filter(|id| !id.is_empty());
@@ -185,7 +186,7 @@ impl Launches {
                 }
             }
             Err(error) => {
-                if let (Error::Failed(cause), Some(_)) = (&error, known_id) {
+                if let (RequestError::Failed(cause), Some(_)) = (&error, known_id) {
                     let number = add(&mut self.tasks, None).number;
                     let failed = self.tasks.fail(number, cause.clone());
                     self.announce(failed);

@@ -9,11 +9,11 @@ use rustix::process::Signal;
 use super::journal::Journal;
 use super::post::Post;
 use crate::catalog::Entry;
-use crate::home::back_off;
 use crate::inventory::Inventory;
 use crate::launch;
+use crate::supervision::{STOP_LIMIT, back_off};
 use crate::system::event_loop::Job;
-use crate::system::process::{STOP_LIMIT, Signaller};
+use crate::system::process::Signaller;
 
 /// An entry that ran this long starts again with a clean slate.
 const STEADY: Duration = Duration::from_secs(60);

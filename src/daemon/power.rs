@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use rustix::process::Signal;
 
-use crate::launch::Error;
+use crate::request_error::RequestError;
 use crate::system::display::lookout::Lookout;
 use crate::system::event_loop::within;
 use crate::system::logind::{self, Power, Session};
@@ -27,7 +27,7 @@ pub async fn options() -> Vec<Power> {
 }
 
 /// This may take as long as the user needs to type a password.
-pub async fn carry_out(action: Power) -> Result<(), Error> {
+pub async fn carry_out(action: Power) -> Result<(), RequestError> {
     let done = match logind::ask(Session::find()).await {
         Ok(session) => session
             .power(action)
@@ -35,11 +35,12 @@ pub async fn carry_out(action: Power) -> Result<(), Error> {
             .map_err(|error| bus::cause(&error)),
         Err(cause) => Err(cause),
     };
-    done.map_err(|cause| Error::Failed(tr!("The system refused: {cause}", cause = cause)))
+    done.map_err(|cause| RequestError::Failed(tr!("The system refused: {cause}", cause = cause)))
 }
 
 /// Sends logind's signal, which nothing may be listening to. What it returns tells later whether anything locked.
-pub async fn ask_others_to_lock() -> Result<impl Future<Output = Result<(), Error>>, Error> {
+pub async fn ask_others_to_lock()
+-> Result<impl Future<Output = Result<(), RequestError>>, RequestError> {
     let lookout = Lookout::post().await;
     carry_out(Power::Lock).await?;
     Ok(async move {
@@ -53,7 +54,7 @@ pub async fn ask_others_to_lock() -> Result<impl Future<Output = Result<(), Erro
         if within(LOCK_LIMIT, hidden).await.is_some() || hint.await == Ok(true) {
             return Ok(());
         }
-        Err(Error::Failed(tr!(
+        Err(RequestError::Failed(tr!(
             "Nothing locked the screen. That needs the Doorsill session, or a program such as swayidle or xss-lock."
         )))
     })
@@ -61,7 +62,7 @@ pub async fn ask_others_to_lock() -> Result<impl Future<Output = Result<(), Erro
 
 /// The compositor's end takes the session with it, and us. logind's `Terminate` would also kill the login
 /// manager's helper, after which SDDM shows no greeter, so it is the last resort.
-pub async fn log_out(compositor: u32) -> Result<(), Error> {
+pub async fn log_out(compositor: u32) -> Result<(), RequestError> {
     host::signal(compositor, Signal::TERM).await;
     glib::timeout_future(EXIT_LIMIT).await;
     carry_out(Power::LogOut).await

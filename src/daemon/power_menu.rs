@@ -5,9 +5,10 @@
 use std::time::Duration;
 
 use super::{Daemon, Input, power, screen};
-use crate::api::OpenWindow;
 use crate::api::link::{FromScreen, Prompt, ToScreen};
-use crate::launch::{Caller, Error};
+use crate::app::OpenWindow;
+use crate::launch::Caller;
+use crate::request_error::RequestError;
 use crate::system::display::WindowRequest;
 use crate::system::event_loop::Job;
 use crate::system::logind::Power;
@@ -98,7 +99,7 @@ impl Daemon {
         &mut self,
         action: Power,
         caller: &Caller,
-        reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static,
+        reply: impl FnOnce(&mut Self, Result<(), RequestError>) + 'static,
     ) {
         self.journal
             .log("power", None, format!("{action:?}, asked by {caller}"));
@@ -125,7 +126,7 @@ impl Daemon {
     fn carry_out_power(
         &mut self,
         action: Power,
-        reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static,
+        reply: impl FnOnce(&mut Self, Result<(), RequestError>) + 'static,
     ) {
         self.ending = None;
         self.prompt.close();

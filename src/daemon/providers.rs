@@ -6,8 +6,10 @@ use std::time::Duration;
 use serde_json::Value;
 use zbus::{Connection, OwnedVariant};
 
-use crate::catalog::{App, Provider};
-use crate::launch::{Caller, Context, Error, Request};
+use crate::app::App;
+use crate::catalog::Provider;
+use crate::launch::{Caller, Context, Request};
+use crate::request_error::RequestError;
 use crate::search::{Hit, Subject};
 use crate::system::bus::{self, Remote};
 use crate::system::event_loop::within;
@@ -31,10 +33,10 @@ fn terms(query: &str) -> Vec<String> {
     plain(query).split_whitespace().map(str::to_owned).collect()
 }
 
-async fn admit(context: &Context, provider: &Provider) -> Result<(App, Connection), Error> {
+async fn admit(context: &Context, provider: &Provider) -> Result<(App, Connection), RequestError> {
     // Not even one that is unlock-aware.
     if context.locked {
-        return Err(Error::Locked(provider.id.clone()));
+        return Err(RequestError::Locked(provider.id.clone()));
     }
     let request = Request {
         id: Some(provider.id.clone()),
@@ -47,7 +49,7 @@ async fn admit(context: &Context, provider: &Provider) -> Result<(App, Connectio
         context
             .bus
             .clone()
-            .ok_or(Error::Unsupported("there is no session bus"))?,
+            .ok_or(RequestError::Unsupported("there is no session bus"))?,
     ))
 }
 
@@ -130,7 +132,7 @@ pub async fn open(
     provider: Provider,
     result: String,
     query: String,
-) -> Result<(), Error> {
+) -> Result<(), RequestError> {
     let (app, bus) = admit(&context, &provider).await?;
     let arguments = (result, terms(&query), 0_u32);
     // An app that is slow to start has not failed.
@@ -140,7 +142,7 @@ pub async fn open(
     )
     .await
     {
-        Some(Err(error)) => Err(Error::Failed(format!(
+        Some(Err(error)) => Err(RequestError::Failed(format!(
             "{}: {}",
             app.name,
             plain(&bus::cause(&error))

@@ -7,12 +7,15 @@ use super::widgets::Errand;
 use super::{Daemon, Input, screen};
 use crate::api::link::{FromScreen, Prompt, Refusal, ToScreen};
 use crate::api::{self, AppBadge, Listed, Status};
+use crate::app::LaunchOptions;
 use crate::home::{Event, RunId};
 use crate::id::with_suffix;
 use crate::input::Wish;
 use crate::inventory::Change;
-use crate::launch::{self, Caller, Error, Options, Request};
+use crate::launch;
+use crate::launch::{Caller, Request};
 use crate::machine::Adjustment;
+use crate::request_error::RequestError;
 use crate::system::display::WindowRequest;
 use crate::system::event_loop::within;
 use crate::system::process::{Lifetime, Spec};
@@ -84,7 +87,7 @@ impl Daemon {
         {
             return send(Err(error));
         }
-        let done = |result: Result<(), Error>| result.map(|()| Answer::Done);
+        let done = |result: Result<(), RequestError>| result.map(|()| Answer::Done);
         match question {
             Question::Status => send(Ok(Answer::record(&self.status()))),
             Question::Tasks => send(Ok(Answer::records(self.launches.tasks()))),
@@ -133,7 +136,7 @@ impl Daemon {
             Question::SetRole(role, _)
                 if role.sees_passwords() && caller.foreign_sandbox().is_some() =>
             {
-                send(Err(Error::SandboxedChoice(role)))
+                send(Err(RequestError::SandboxedChoice(role)))
             }
             Question::SetRole(role, id) => self.save_for_caller(Change::Role(role, id), send),
             Question::Roles => send(Ok(Answer::records(
@@ -184,7 +187,11 @@ impl Daemon {
         }
     }
 
-    fn save_for_caller(&self, change: Change, send: impl FnOnce(Result<Answer, Error>) + 'static) {
+    fn save_for_caller(
+        &self,
+        change: Change,
+        send: impl FnOnce(Result<Answer, RequestError>) + 'static,
+    ) {
         self.save(change, move |daemon, saved| {
             if let Ok(Some(notice)) = &saved {
                 daemon.journal.tell_user(notice.clone());
@@ -211,16 +218,16 @@ impl Daemon {
         match message {
             // It counts its changes, and takes this one back.
             FromScreen::Change(_) if self.session.is_screen_locked() => {
-                link.confirm_change(Err(Error::ScreenLocked), &self.inventory)
+                link.confirm_change(Err(RequestError::ScreenLocked), &self.inventory)
             }
             FromScreen::Launch { id, .. } if self.session.is_screen_locked() => {
-                let cause = Error::ScreenLocked.to_string();
+                let cause = RequestError::ScreenLocked.to_string();
                 link.send(&ToScreen::Refused { id, cause });
             }
             FromScreen::Adjust(ticket, _) if self.session.is_screen_locked() => {
                 let refusal = Refusal {
                     wants_password: false,
-                    cause: Some(Error::ScreenLocked.to_string()),
+                    cause: Some(RequestError::ScreenLocked.to_string()),
                 };
                 link.send(&ToScreen::Adjusted(ticket, Some(refusal)));
             }
@@ -244,7 +251,7 @@ impl Daemon {
             FromScreen::PressWidget(id, button) => {
                 self.press_widget(&id, &button, Caller::Home, |daemon, result| {
                     // The card may have changed while the press was on its way.
-                    if !matches!(result, Err(Error::NoSuchAction(..))) {
+                    if !matches!(result, Err(RequestError::NoSuchAction(..))) {
                         daemon.tell_of_failure(result);
                     }
                 })
@@ -286,7 +293,7 @@ impl Daemon {
         }
     }
 
-    pub(super) fn tell_of_failure(&mut self, result: Result<(), Error>) {
+    pub(super) fn tell_of_failure(&mut self, result: Result<(), RequestError>) {
         if let Err(error) = result {
             self.journal.tell_user(error.to_string());
         }
@@ -332,7 +339,7 @@ impl Daemon {
         ))
     }
 
-    fn launch_for(&self, run: RunId, id: String, options: Options) {
+    fn launch_for(&self, run: RunId, id: String, options: LaunchOptions) {
         let request = Request {
             id: Some(id.clone()),
             options: options.clone(),
@@ -345,8 +352,8 @@ impl Daemon {
                 let message = match result {
                     Ok(tasks) if tasks.is_empty() => ToScreen::Raised(id),
                     // The task's record tells the screen.
-                    Ok(_) | Err(Error::Failed(_)) => return,
-                    Err(Error::Heavy(_, running)) => ToScreen::InTheWay {
+                    Ok(_) | Err(RequestError::Failed(_)) => return,
+                    Err(RequestError::Heavy(_, running)) => ToScreen::InTheWay {
                         id,
                         options,
                         running,
@@ -369,14 +376,14 @@ impl Daemon {
         id: &str,
         button: &str,
         caller: Caller,
-        reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static,
+        reply: impl FnOnce(&mut Self, Result<(), RequestError>) + 'static,
     ) {
         match self.widgets.press(id, button) {
             Ok(Some(Errand::Media(transport))) => self.adjust(Adjustment::Media(transport), reply),
             Ok(Some(Errand::Open(uri))) => {
-                let options = Options {
+                let options = LaunchOptions {
                     reason: Some("picked from the recent files".into()),
-                    ..Options::default()
+                    ..LaunchOptions::default()
                 };
                 let request = Request {
                     id: None,
@@ -396,7 +403,7 @@ impl Daemon {
         }
     }
 
-    pub(super) fn raise(&mut self, key: i64) -> Result<(), Error> {
+    pub(super) fn raise(&mut self, key: i64) -> Result<(), RequestError> {
         self.windows.request(key, WindowRequest::Raise)?;
         self.homes.runs.broadcast(&ToScreen::StepBack);
         Ok(())
@@ -406,7 +413,7 @@ impl Daemon {
         &mut self,
         id: &str,
         always: bool,
-        reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static,
+        reply: impl FnOnce(&mut Self, Result<(), RequestError>) + 'static,
     ) {
         let id = match self
             .inventory
@@ -472,7 +479,7 @@ impl Daemon {
         }
     }
 
-    fn show_recents(&mut self) -> Result<(), Error> {
+    fn show_recents(&mut self) -> Result<(), RequestError> {
         self.windows.list()?;
         self.go_home();
         self.journal.emit(Signal::RecentsRequested);

@@ -10,14 +10,15 @@ use glib::IOCondition;
 
 use super::post::Post;
 use super::screen_updates::{Message, Told};
-use crate::api::OpenWindow;
-use crate::api::link::{self, Assignment, Desktop, FromScreen, HomeStatus, Screen, ToScreen};
+use crate::api::link::{Assignment, Desktop, FromScreen, HomeStatus, Screen, ToScreen};
+use crate::app::OpenWindow;
 use crate::badge::Badges;
 use crate::inventory::{self, Inventory, Saved};
 use crate::machine::Machine;
+use crate::supervision::Exit;
 use crate::system::event_loop::{Job, when_ready};
-use crate::system::process::{self, Exit, Lifetime, Signaller, Spec};
-use crate::system::{sandbox, ui_program};
+use crate::system::process::{Lifetime, Signaller, Spec};
+use crate::system::{framing, process, sandbox, ui_program};
 use crate::widget::Cards;
 
 /// Beyond this many unsent messages the screen is frozen, and misses the oldest news.
@@ -44,7 +45,7 @@ impl Encoded {
     pub fn of(message: &Message<'_>) -> Self {
         Self {
             state: message.state(),
-            bytes: link::encode(message).into(),
+            bytes: framing::encode(message).into(),
         }
     }
 }
@@ -219,7 +220,7 @@ async fn read(socket: Rc<UnixStream>, pid: u32, post: Post<Report>) {
         pending.extend(&chunk[..length]);
         loop {
             let mut rest = &pending[..];
-            match link::decode(&mut rest) {
+            match framing::decode(&mut rest) {
                 Ok(message) => post.send(Report::Said(pid, message)),
                 Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => break,
                 Err(error) => return tracing::warn!("{error}"),

@@ -2,13 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::api::OpenWindow;
 use crate::api::link::{
-    AppList, Desktop, HomeChoice, HomeStatus, Offer, Preferences, RoleChoice, Screen, Stores,
-    ToScreen,
+    Desktop, HomeChoice, HomeStatus, Offer, Preferences, RoleChoice, Screen, Stores, ToScreen,
 };
+use crate::app::{App, AppList, OpenWindow};
 use crate::badge::Badges;
-use crate::catalog::App;
 use crate::home::{FALLBACK, Situation};
 use crate::inventory::{Inventory, ListedEntries};
 use crate::machine::Machine;

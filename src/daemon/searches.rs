@@ -3,7 +3,8 @@
 use super::{Daemon, providers};
 use crate::api::Found;
 use crate::api::link::ToScreen;
-use crate::launch::{Caller, Error};
+use crate::launch::Caller;
+use crate::request_error::RequestError;
 use crate::search::{self, Hit};
 
 impl Daemon {
@@ -72,7 +73,7 @@ impl Daemon {
         &mut self,
         [id, result, query]: [String; 3],
         caller: &Caller,
-        reply: impl FnOnce(&mut Self, Result<(), Error>) + 'static,
+        reply: impl FnOnce(&mut Self, Result<(), RequestError>) + 'static,
     ) {
         let Some(provider) = self
             .inventory
@@ -80,7 +81,7 @@ impl Daemon {
             .find(|provider| provider.id == id)
             .cloned()
         else {
-            return reply(self, Err(Error::NoSuchEntry(id)));
+            return reply(self, Err(RequestError::NoSuchEntry(id)));
         };
         self.journal.log(
             "launch",

@@ -13,9 +13,11 @@ use super::unanswered::Unanswered;
 use crate::api::dict::{self, Dict};
 use crate::api::{self, DAEMON, ERROR_PREFIX};
 use crate::id::with_suffix;
+use crate::launch;
 use crate::launch::tasks::Task;
-use crate::launch::{self, Caller, Error, Request};
+use crate::launch::{Caller, Request};
 use crate::machine::Adjustment;
+use crate::request_error::RequestError;
 use crate::role::Role;
 use crate::store::edit::Edit;
 use crate::system::event_loop::Job;
@@ -113,11 +115,11 @@ impl Question {
 pub struct Call {
     pub question: Question,
     pub caller: Caller,
-    pub reply: Sender<Result<Answer, Error>>,
+    pub reply: Sender<Result<Answer, RequestError>>,
 }
 
 /// A question, with the bus name of the one who asks.
-type Asked = (Question, String, Sender<Result<Answer, Error>>);
+type Asked = (Question, String, Sender<Result<Answer, RequestError>>);
 
 struct Server {
     questions: Sender<Asked>,
@@ -173,8 +175,8 @@ struct Refusal {
     sentence: String,
 }
 
-impl From<Error> for Refusal {
-    fn from(error: Error) -> Self {
+impl From<RequestError> for Refusal {
+    fn from(error: RequestError) -> Self {
         Self {
             name: ErrorName::from_string_unchecked(format!("{ERROR_PREFIX}{}", error.name())),
             sentence: error.to_string(),
@@ -202,7 +204,7 @@ impl Server {
         adjustment: Result<Adjustment, String>,
         call: &Header<'_>,
     ) -> Result<(), Refusal> {
-        let question = Question::Adjust(adjustment.map_err(Error::Failed)?);
+        let question = Question::Adjust(adjustment.map_err(RequestError::Failed)?);
         self.ask(question, call).await.map(drop)
     }
 
@@ -211,7 +213,7 @@ impl Server {
         let (reply, answer) = async_channel::bounded(1);
         let is_lock = matches!(question, Question::Lock | Question::Power(Power::Lock));
         let _counted = self.unanswered.count(&from, is_lock).ok_or_else(|| {
-            Error::Failed("too many calls are waiting for an answer; try again later".into())
+            RequestError::Failed("too many calls are waiting for an answer; try again later".into())
         })?;
         let queue = if is_lock {
             &self.locks
@@ -222,7 +224,7 @@ impl Server {
         Ok(answer
             .recv()
             .await
-            .unwrap_or_else(|_| Err(Error::Failed("the daemon is stopping".into())))?)
+            .unwrap_or_else(|_| Err(RequestError::Failed("the daemon is stopping".into())))?)
     }
 }
 
@@ -230,13 +232,13 @@ fn launch_question(
     id: Option<String>,
     files: &[String],
     options: &Dict,
-) -> Result<Question, Error> {
+) -> Result<Question, RequestError> {
     let options = dict::to_record(options)
-        .map_err(|error| Error::Failed(format!("the options cannot be read: {error}")))?;
+        .map_err(|error| RequestError::Failed(format!("the options cannot be read: {error}")))?;
     let uri = |file: &String| match glib::Uri::peek_scheme(file) {
         Some(_) => Ok(file.clone()),
         None if file.starts_with('/') => launch::to_uri(file.as_ref()),
-        None => Err(Error::Failed(format!(
+        None => Err(RequestError::Failed(format!(
             "\"{file}\" is neither an absolute path nor a URI"
         ))),
     };
@@ -350,7 +352,7 @@ impl Server {
         arguments: Dict,
         #[zbus(header)] call: Header<'_>,
     ) -> Result<(), Refusal> {
-        let edit = api::read_edit(&name, &arguments).map_err(Error::Failed)?;
+        let edit = api::read_edit(&name, &arguments).map_err(RequestError::Failed)?;
         self.ask(Question::Edit(edit), &call).await.map(drop)
     }
 
@@ -371,7 +373,7 @@ impl Server {
 
     async fn power(&self, action: String, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
         let known = Power::named(&action)
-            .ok_or_else(|| Error::Failed(format!("\"{action}\" is no power action")))?;
+            .ok_or_else(|| RequestError::Failed(format!("\"{action}\" is no power action")))?;
         self.ask(Question::Power(known), &call).await.map(drop)
     }
 
@@ -387,8 +389,8 @@ impl Server {
         id: String,
         #[zbus(header)] call: Header<'_>,
     ) -> Result<(), Refusal> {
-        let known =
-            Role::named(&role).ok_or_else(|| Error::Failed(format!("\"{role}\" is no role")))?;
+        let known = Role::named(&role)
+            .ok_or_else(|| RequestError::Failed(format!("\"{role}\" is no role")))?;
         let id = Some(id).filter(|id| !id.is_empty());
         self.ask(Question::SetRole(known, id), &call)
             .await

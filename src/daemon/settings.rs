@@ -7,9 +7,9 @@ use super::screen::{Link, Report};
 use crate::api::link::{Assignment, FromScreen, Screen, ToScreen};
 use crate::api::{Client, Status};
 use crate::inventory::{Disk, Update};
-use crate::launch::Error;
+use crate::request_error::RequestError;
+use crate::supervision::{Exit, STOP_LIMIT};
 use crate::system::event_loop::within;
-use crate::system::process::{Exit, STOP_LIMIT};
 use crate::system::{files, ui_program};
 
 const ANSWER_LIMIT: Duration = Duration::from_millis(300);
@@ -64,7 +64,7 @@ pub async fn run() -> Result<(), String> {
             }
             Input::Screen(Report::Said(pid, FromScreen::Change(change))) => {
                 if daemons_status().await.screen_locked {
-                    link.confirm_change(Err(Error::ScreenLocked), &inventory);
+                    link.confirm_change(Err(RequestError::ScreenLocked), &inventory);
                     continue;
                 }
                 let saving = disk.save(change, &inventory);

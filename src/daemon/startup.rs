@@ -33,9 +33,9 @@ use crate::api::link::FromScreen;
 use crate::home::{Event, Supervisor};
 use crate::inventory::{Disk, Update};
 use crate::session_config;
+use crate::supervision::STOP_LIMIT;
 use crate::system::display::{Display, Family, Snapshot};
 use crate::system::event_loop::{Job, within};
-use crate::system::process::STOP_LIMIT;
 use crate::system::readiness::ReadySocket;
 use crate::system::{login, systemd};
 

@@ -14,13 +14,15 @@ use super::screen::{self, Link};
 use super::server;
 use crate::api::link::{Assignment, Desktop, HomeStatus, Offer, Screen, ToScreen};
 use crate::catalog::{self, Entry};
-use crate::home::{Effect, Event, FALLBACK, Failure, Notice, RunId, Situation, Supervisor, Target};
+use crate::home::{Effect, Event, FALLBACK, Notice, RunId, Situation, Supervisor, Target};
 use crate::inventory::Inventory;
 use crate::launch;
+use crate::request_error::RequestError;
 use crate::store::config::Config;
+use crate::supervision::{Exit, Failure};
 use crate::system::display::Compositor;
 use crate::system::event_loop::Job;
-use crate::system::process::{Exit, Signaller};
+use crate::system::process::Signaller;
 use crate::system::readiness::ReadySocket;
 use crate::system::{files, ui_program};
 
@@ -258,7 +260,7 @@ impl Supervision {
             .map_or_else(|| Link::spawn("home", &self.screens), Ok)
             .map_err(|error| {
                 let program = ui_program::installed();
-                launch::Error::cannot_start(
+                RequestError::cannot_start(
                     ui_program::NAME,
                     &program.to_string_lossy(),
                     &files::cause(&error),
@@ -305,7 +307,7 @@ impl Supervision {
     ) -> Result<Run, String> {
         let entry = self.entry_for(target, around);
         let entry =
-            entry.ok_or_else(|| launch::Error::NoSuchEntry(target.id.clone()).to_string())?;
+            entry.ok_or_else(|| RequestError::NoSuchEntry(target.id.clone()).to_string())?;
         let socket = entry
             .declared
             .notifies

@@ -7,10 +7,10 @@ use super::journal::Journal;
 use super::owners::Owners;
 use super::post::Post;
 use super::server::Signal;
-use crate::api::OpenWindow;
 use crate::api::link::Desktop;
+use crate::app::OpenWindow;
 use crate::catalog::Catalog;
-use crate::launch::Error;
+use crate::request_error::RequestError;
 use crate::system::display::{Display, Snapshot, Window, WindowList, WindowRequest};
 use crate::system::event_loop::Job;
 
@@ -184,24 +184,24 @@ impl Windows {
     }
 
     /// The one used last first.
-    pub fn list(&self) -> Result<&[OpenWindow], Error> {
+    pub fn list(&self) -> Result<&[OpenWindow], RequestError> {
         match self.snapshot.windows {
             Some(_) => Ok(&self.published),
-            None => Err(Error::Unsupported(
+            None => Err(RequestError::Unsupported(
                 "the compositor or window manager does not list its windows",
             )),
         }
     }
 
     /// Makes a request about a window that [`Self::list`] has.
-    pub fn request(&self, key: i64, request: fn(u32) -> WindowRequest) -> Result<(), Error> {
+    pub fn request(&self, key: i64, request: fn(u32) -> WindowRequest) -> Result<(), RequestError> {
         let window = self
             .list()?
             .iter()
             .find(|window| i64::from(window.key) == key);
-        let window = window.ok_or(Error::NoSuchWindow(key))?;
+        let window = window.ok_or(RequestError::NoSuchWindow(key))?;
         if self.display.compositor().windows != WindowList::Full {
-            return Err(Error::Unsupported(
+            return Err(RequestError::Unsupported(
                 "the compositor lists its windows, but lets no program raise or close them",
             ));
         }

@@ -3,8 +3,7 @@
 use super::messages::{Choice, Command, Menu, Question};
 use super::model::Model;
 use super::places::{Area, Places, Spot};
-use crate::catalog::App;
-use crate::launch::Options;
+use crate::app::{App, LaunchOptions};
 use crate::store::edit::Edit;
 use crate::store::layout::ItemId;
 use crate::tr;
@@ -109,9 +108,9 @@ fn launches(app: &App, can_close: bool) -> Vec<Choice> {
     for action in &app.actions {
         choices.push(launch(
             action.name.clone(),
-            Options {
+            LaunchOptions {
                 action: Some(action.id.clone()),
-                ..Options::default()
+                ..LaunchOptions::default()
             },
         ));
     }
@@ -124,9 +123,9 @@ fn launches(app: &App, can_close: bool) -> Vec<Choice> {
     if !app.single_window && !has_its_own {
         choices.push(launch(
             tr!("New window"),
-            Options {
+            LaunchOptions {
                 new: true,
-                ..Options::default()
+                ..LaunchOptions::default()
             },
         ));
     }
@@ -226,7 +225,12 @@ pub fn of_folders(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
 }
 
 /// Asks whether to stop the heavy app that is `running`, so that the one with `id` can start.
-pub fn about_heavy_app(id: String, options: Options, running: String, model: &Model) -> Question {
+pub fn about_heavy_app(
+    id: String,
+    options: LaunchOptions,
+    running: String,
+    model: &Model,
+) -> Question {
     Question {
         title: tr!("{name} is still running", name = model.app_name(&running)),
         consequence: tr!(
@@ -238,7 +242,7 @@ pub fn about_heavy_app(id: String, options: Options, running: String, model: &Mo
             tr!("Stop it"),
             Command::Launch {
                 id,
-                options: Options {
+                options: LaunchOptions {
                     replace: true,
                     ..options
                 },

@@ -2,14 +2,12 @@
 
 use super::board::Direction;
 use super::places::{Button, Focus, Limits, Spot};
-use crate::api::OpenWindow;
-use crate::api::link::AppList;
+use crate::app::{AppList, LaunchOptions, OpenWindow};
 use crate::badge::Badges;
-use crate::launch::Options;
 use crate::search::Hit;
 use crate::store::edit::Edit;
 use crate::store::layout::{ItemId, Layout};
-use crate::store::state::Usage;
+use crate::store::usage::Usage;
 use crate::widget::{Cards, Widget};
 
 /// What the user does, by whichever device.
@@ -53,7 +51,7 @@ pub enum Action {
 pub enum Command {
     Launch {
         id: String,
-        options: Options,
+        options: LaunchOptions,
     },
     /// Raises an app if it still has a window.
     ReturnTo(String),
@@ -121,7 +119,7 @@ pub enum News {
     /// The app cannot start beside the heavy one that is running.
     InTheWay {
         id: String,
-        options: Options,
+        options: LaunchOptions,
         running: String,
     },
 }
@@ -130,7 +128,7 @@ pub enum News {
 pub enum Effect {
     Launch {
         id: String,
-        options: Options,
+        options: LaunchOptions,
     },
     CloseWindows(String),
     RaiseWindow(u32),

@@ -4,14 +4,12 @@ use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
 use super::cards::WidgetCards;
-use crate::api::OpenWindow;
-use crate::api::link::AppList;
+use crate::app::{App, AppList, OpenWindow, Package};
 use crate::badge::{Badge, Badges};
-use crate::catalog::{App, Package};
 use crate::search::{self, Hit, Index};
 use crate::store::edit::Edit;
 use crate::store::layout::{Arrangement, Folder, Installed, Item, ItemId, Layout};
-use crate::store::state::Usage;
+use crate::store::usage::Usage;
 use crate::tr;
 use crate::widget::Widget;
 

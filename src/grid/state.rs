@@ -5,7 +5,7 @@ use super::messages::{Action, Command, Effect, News, Target};
 use super::model::Model;
 use super::places::{Area, Button, Focus, Places, Spot};
 use super::{menus, moves};
-use crate::launch::Options;
+use crate::app::LaunchOptions;
 use crate::search::Subject;
 use crate::store::edit::Edit;
 use crate::store::layout::ItemId;
@@ -250,7 +250,7 @@ impl GridState {
             Command::Launch { id, options } => self.launch(id, options),
             // Without a window to raise, launching it would start a second copy.
             Command::ReturnTo(id) if self.model.is_running(&id) => {
-                self.launch(id, Options::default())
+                self.launch(id, LaunchOptions::default())
             }
             Command::ReturnTo(_) => {}
             Command::CloseWindows(id) => self.effects.push(Effect::CloseWindows(id)),
@@ -304,7 +304,7 @@ impl GridState {
 
     fn pick(&mut self, spot: &Spot) {
         match &spot.item {
-            ItemId::App(id) => self.launch(id.clone(), Options::default()),
+            ItemId::App(id) => self.launch(id.clone(), LaunchOptions::default()),
             ItemId::Folder(id) => self.places.open_folder(*id, &self.model),
             &ItemId::Hit(number) => self.pick_hit(number),
             ItemId::Widget(id) => match self
@@ -326,9 +326,9 @@ impl GridState {
         match hit.subject.clone() {
             Subject::Action { app, action } => self.launch(
                 app,
-                Options {
+                LaunchOptions {
                     action: Some(action),
-                    ..Options::default()
+                    ..LaunchOptions::default()
                 },
             ),
             Subject::Window { key, .. } => self.run(Command::RaiseWindow(key)),
@@ -462,7 +462,7 @@ impl GridState {
         }
     }
 
-    fn launch(&mut self, id: String, options: Options) {
+    fn launch(&mut self, id: String, options: LaunchOptions) {
         if self.model.app(&id).is_none() {
             return;
         }
@@ -483,7 +483,7 @@ impl GridState {
             });
             self.effects.push(Effect::Launch {
                 id,
-                options: Options {
+                options: LaunchOptions {
                     reason: Some(reason.into()),
                     ..options
                 },

@@ -6,13 +6,11 @@ use proptest::prelude::*;
 
 use super::Direction::{Backward, Down, Forward, Up};
 use super::*;
-use crate::api::OpenWindow;
-use crate::api::link::AppList;
-use crate::catalog::App;
+use crate::app::{App, AppList, OpenWindow};
 use crate::search::{Hit, Subject};
 use crate::store::edit::Edit;
 use crate::store::layout::{Installed, ItemId, Layout};
-use crate::store::state::Usage;
+use crate::store::usage::Usage;
 use crate::widget::Widget;
 
 const LIMITS: Limits = Limits {

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 
 use serde::Serialize;
 
-use super::{CHOOSER, Choices, FALLBACK, Homes, Manifest};
+use super::{CHOOSER, FALLBACK, Homes};
+use crate::supervision::{Choices, Manifest};
 
 /// What resolution needs besides the files.
 #[derive(Clone, Debug, Default)]

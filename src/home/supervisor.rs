@@ -10,9 +10,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
-use super::failures::{Failure, Failures, SETTLING};
 use super::{CHOOSER, FALLBACK, GRID, Homes, Resolution, Situation, is_bundled};
-use crate::system::process::{Exit, STOP_LIMIT};
+use crate::supervision::{Exit, Failure, Failures, SETTLING, STOP_LIMIT};
 
 const READY_LIMIT: Duration = Duration::from_secs(10);
 const ANSWER_LIMIT: Duration = Duration::from_secs(5);

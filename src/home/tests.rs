@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::seeded;
-use crate::system::process::Exit;
+use crate::supervision::{Exit, Failure, back_off};
 
 fn home(id: &str, priority: i32) -> Manifest {
     Manifest {

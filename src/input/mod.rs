@@ -56,3 +56,12 @@ pub enum Wish {
     Home,
     Recents,
 }
+
+/// Places are in logical pixels, from any origin that holds for the stroke.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Finger {
+    Down((f64, f64)),
+    Moved((f64, f64)),
+    Up,
+    Cancelled,
+}

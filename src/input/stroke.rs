@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::Wish;
-use crate::system::display::Finger;
+use crate::input::Finger;
 
 /// In logical pixels: a swipe goes up at least this far, and a tap or a resting finger strays no further than that.
 const SWIPE: f64 = 36.0;

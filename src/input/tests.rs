@@ -3,8 +3,8 @@ use std::time::{Duration, Instant};
 use proptest::prelude::*;
 
 use super::*;
+use crate::input::Finger;
 use crate::seeded;
-use crate::system::display::Finger;
 
 fn clock() -> impl Fn(u64) -> Instant {
     let start = Instant::now();

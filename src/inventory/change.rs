@@ -4,16 +4,18 @@ use serde::{Deserialize, Serialize};
 
 use super::Inventory;
 use crate::catalog::Entry;
-use crate::home::{self, CHOOSER, Choices, FALLBACK};
+use crate::home;
+use crate::home::{CHOOSER, FALLBACK};
 use crate::id::with_suffix;
-use crate::launch::Error;
 use crate::policy::Policy;
+use crate::request_error::RequestError;
 use crate::role::Role;
 use crate::store::config::{self, Config};
 use crate::store::edit::Edit;
 use crate::store::layout::Layout;
-use crate::store::state::Usage;
+use crate::store::usage::Usage;
 use crate::store::{self, Stored};
+use crate::supervision::Choices;
 
 /// An ID may lack its `.desktop`.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -62,7 +64,7 @@ impl Setting {
 }
 
 /// Where a damaged file was put, if one was in the way.
-pub type Saved = Result<Option<String>, Error>;
+pub type Saved = Result<Option<String>, RequestError>;
 
 /// The failure of a save, or where it put a damaged file.
 pub fn remark_on(saved: Saved) -> Option<String> {
@@ -76,7 +78,7 @@ impl Change {
     }
 }
 
-impl From<store::Error> for Error {
+impl From<store::Error> for RequestError {
     fn from(error: store::Error) -> Self {
         Self::Failed(error.to_string())
     }
@@ -88,7 +90,7 @@ impl Inventory {
         // The policy may have changed while this waited its turn.
         let policy = Config::load().policy;
         if change.is_the_users() {
-            policy.check_unlocked().map_err(Error::Frozen)?;
+            policy.check_unlocked().map_err(RequestError::Frozen)?;
         }
         let notice = match change {
             Change::Layout(edit) => {
@@ -117,14 +119,15 @@ impl Inventory {
             Change::Disable(id) => self.disable(&id)?,
             Change::StageFinished(id) => Choices::update(|choices| choices.disabled.extend([id]))?,
             Change::Launched(ids) => {
-                Usage::update(|usage| ids.iter().for_each(|id| usage.record(id)))?
+                let now = (glib::real_time() / 1000).unsigned_abs();
+                Usage::update(|usage| ids.iter().for_each(|id| usage.record_at(id, now)))?
             }
         };
         Ok(notice)
     }
 
     /// The edit with full IDs.
-    fn checked(&self, edit: Edit, policy: &Policy) -> Result<Edit, Error> {
+    fn checked(&self, edit: Edit, policy: &Policy) -> Result<Edit, RequestError> {
         Ok(match edit {
             Edit::AddWidget(id) => Edit::AddWidget(self.placeable(&id, policy)?),
             Edit::InsertWidget { widget, before } => Edit::InsertWidget {
@@ -140,20 +143,20 @@ impl Inventory {
         })
     }
 
-    fn widget_entry(&self, id: &str) -> Result<&Entry, Error> {
+    fn widget_entry(&self, id: &str) -> Result<&Entry, RequestError> {
         match self.catalog.find(id) {
             Some(entry) if entry.declared.widget.is_some() => Ok(entry),
-            Some(entry) => Err(Error::NotAWidget(entry.id().to_owned())),
-            None => Err(Error::NoSuchEntry(id.to_owned())),
+            Some(entry) => Err(RequestError::NotAWidget(entry.id().to_owned())),
+            None => Err(RequestError::NoSuchEntry(id.to_owned())),
         }
     }
 
-    fn placeable(&self, id: &str, policy: &Policy) -> Result<String, Error> {
+    fn placeable(&self, id: &str, policy: &Policy) -> Result<String, RequestError> {
         let entry = self.widget_entry(id)?;
         let id = entry.id().to_owned();
         entry
             .check_as_part(policy)
-            .map_err(|denial| Error::Policy(id.clone(), denial))?;
+            .map_err(|denial| RequestError::Policy(id.clone(), denial))?;
         if self.widgets.iter().any(|widget| widget.id == id) {
             return Ok(id);
         }
@@ -161,13 +164,18 @@ impl Inventory {
         let reason = reason
             .as_deref()
             .unwrap_or("it is not meant for this desktop");
-        Err(Error::Failed(format!(
+        Err(RequestError::Failed(format!(
             "{id}: it cannot be placed: {reason}"
         )))
     }
 
     /// The full ID of an app that an edit names.
-    fn editable_app(&self, id: &str, is_for_dock: bool, policy: &Policy) -> Result<String, Error> {
+    fn editable_app(
+        &self,
+        id: &str,
+        is_for_dock: bool,
+        policy: &Policy,
+    ) -> Result<String, RequestError> {
         let Some(entry) = self
             .catalog
             .find(id)
@@ -178,16 +186,16 @@ impl Inventory {
             return if self.layout.names(&full) {
                 Ok(full)
             } else {
-                Err(Error::NoSuchEntry(id.to_owned()))
+                Err(RequestError::NoSuchEntry(id.to_owned()))
             };
         };
         let id = entry.id().to_owned();
         if is_for_dock {
             policy
                 .check(&id)
-                .map_err(|denial| Error::Policy(id.clone(), denial))?;
+                .map_err(|denial| RequestError::Policy(id.clone(), denial))?;
             if let Some(reason) = self.catalog.why_unlisted(entry, policy) {
-                return Err(Error::Failed(format!(
+                return Err(RequestError::Failed(format!(
                     "{id}: it is not shown, so it cannot be pinned: {reason}"
                 )));
             }
@@ -196,50 +204,50 @@ impl Inventory {
     }
 
     /// The full ID of a home that the user may choose.
-    pub fn choosable_home(&self, id: &str, policy: &Policy) -> Result<String, Error> {
+    pub fn choosable_home(&self, id: &str, policy: &Policy) -> Result<String, RequestError> {
         policy
             .check_unlocked()
-            .map_err(|denial| Error::Policy(id.to_owned(), denial))?;
+            .map_err(|denial| RequestError::Policy(id.to_owned(), denial))?;
         let entry = self
             .catalog
             .find(id)
-            .ok_or_else(|| Error::NoSuchEntry(id.to_owned()))?;
+            .ok_or_else(|| RequestError::NoSuchEntry(id.to_owned()))?;
         let id = entry.id().to_owned();
         if !entry.declared.home {
-            return Err(Error::NotAHome(id));
+            return Err(RequestError::NotAHome(id));
         }
         if id == FALLBACK || id == CHOOSER {
-            return Err(Error::Failed(format!(
+            return Err(RequestError::Failed(format!(
                 "{id}: this screen cannot be chosen as the home"
             )));
         }
         match policy.check(&id) {
-            Err(denial) if !home::is_bundled(&id) => Err(Error::Policy(id, denial)),
+            Err(denial) if !home::is_bundled(&id) => Err(RequestError::Policy(id, denial)),
             _ => Ok(id),
         }
     }
 
-    fn lasting_home(&self, id: &str, policy: &Policy) -> Result<String, Error> {
+    fn lasting_home(&self, id: &str, policy: &Policy) -> Result<String, RequestError> {
         let id = self.choosable_home(id, policy)?;
         if self.catalog.get(&id).is_some_and(|home| home.declared.once) {
             let advice = "a set-up stage cannot be the home; `doorsill enable` runs it again";
-            return Err(Error::Failed(format!("{id}: {advice}")));
+            return Err(RequestError::Failed(format!("{id}: {advice}")));
         }
         Ok(id)
     }
 
-    fn choosable_for(&self, role: Role, id: &str, policy: &Policy) -> Result<String, Error> {
+    fn choosable_for(&self, role: Role, id: &str, policy: &Policy) -> Result<String, RequestError> {
         let entry = self
             .catalog
             .find(id)
-            .ok_or_else(|| Error::NoSuchEntry(id.to_owned()))?;
+            .ok_or_else(|| RequestError::NoSuchEntry(id.to_owned()))?;
         let id = entry.id().to_owned();
         if entry.declared.role != Some(role) {
-            return Err(Error::NotForRole(id, role));
+            return Err(RequestError::NotForRole(id, role));
         }
         match entry.check_as_part(policy) {
             Ok(()) => Ok(id),
-            Err(denial) => Err(Error::Policy(id, denial)),
+            Err(denial) => Err(RequestError::Policy(id, denial)),
         }
     }
 
@@ -252,7 +260,7 @@ impl Inventory {
             Some(entry) => entry.id().to_owned(),
             // What was disabled can be enabled again after it is uninstalled.
             None if self.choices.disabled.contains(&with_suffix(id)) => with_suffix(id),
-            None => return Err(Error::NotSupervised(id.to_owned())),
+            None => return Err(RequestError::NotSupervised(id.to_owned())),
         };
         let needs_approval =
             entry.is_some_and(|entry| entry.declared.persistent && entry.sandbox.is_some());
@@ -268,11 +276,11 @@ impl Inventory {
             .find(id)
             .filter(|entry| entry.declared.is_supervised());
         let id = entry
-            .ok_or_else(|| Error::NotSupervised(id.to_owned()))?
+            .ok_or_else(|| RequestError::NotSupervised(id.to_owned()))?
             .id()
             .to_owned();
         if id == FALLBACK || id == CHOOSER {
-            return Err(Error::Failed(format!(
+            return Err(RequestError::Failed(format!(
                 "{id}: this screen cannot be disabled"
             )));
         }

@@ -11,14 +11,15 @@ pub use disk::{Disk, Update};
 use crate::catalog::icons::IconSources;
 use crate::catalog::watch::Interests;
 use crate::catalog::{Catalog, Entry, Provider, mime};
-use crate::home::{Choices, Homes};
+use crate::home::Homes;
 use crate::launch::terminal;
 use crate::role::Roles;
 use crate::search::{self, Index};
 use crate::store::Stored;
 use crate::store::config::{self, Config};
 use crate::store::layout::{Installed, Layout, Order};
-use crate::store::state::Usage;
+use crate::store::usage::Usage;
+use crate::supervision::Choices;
 use crate::system::dirs;
 use crate::widget::Widget;
 

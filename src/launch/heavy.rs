@@ -9,10 +9,12 @@ use rustix::process::Signal;
 use serde::{Deserialize, Serialize};
 use tracing::warn;
 
-use super::{Context, Error};
+use super::Context;
 use crate::catalog::Entry;
+use crate::request_error::RequestError;
+use crate::supervision::STOP_LIMIT;
 use crate::system::display::WindowRequest;
-use crate::system::process::{Process, STOP_LIMIT};
+use crate::system::process::Process;
 use crate::system::{dirs, files, host, process_table};
 
 const POLL: Duration = Duration::from_millis(50);
@@ -50,9 +52,13 @@ pub struct Slot {
 
 impl Slot {
     /// Refuses if another heavy app is running, or with `replace` stops it.
-    pub async fn take(context: &Context, entry: &Entry, replace: bool) -> Result<Self, Error> {
+    pub async fn take(
+        context: &Context,
+        entry: &Entry,
+        replace: bool,
+    ) -> Result<Self, RequestError> {
         let failed = |error| {
-            Error::Failed(format!(
+            RequestError::Failed(format!(
                 "{}: cannot keep the record of heavy apps: {}",
                 entry.id(),
                 files::cause(&error)
@@ -77,10 +83,10 @@ impl Slot {
                 return Ok(slot);
             };
             if !replace {
-                return Err(Error::Heavy(entry.id().to_owned(), first.clone()));
+                return Err(RequestError::Heavy(entry.id().to_owned(), first.clone()));
             }
             if started.elapsed() > 2 * STOP_LIMIT {
-                return Err(Error::Failed(format!(
+                return Err(RequestError::Failed(format!(
                     "{}: {first} does not stop",
                     entry.id()
                 )));

@@ -1,6 +1,5 @@
 //! The one launch path: resolve, check, reuse or start. The grid, the command line and D-Bus all take it.
 
-mod error;
 mod heavy;
 mod start;
 pub mod tasks;
@@ -11,14 +10,14 @@ use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub use error::Error;
-use serde::{Deserialize, Serialize};
 pub use start::{Started, activate_running, start_tied, supervised};
 use zbus::Connection;
 
+use crate::app::LaunchOptions;
 use crate::catalog::mime::{self, Associations};
 use crate::catalog::{Catalog, Entry};
 use crate::home;
+use crate::request_error::RequestError;
 use crate::store::config::Config;
 use crate::system::caller::Peer;
 use crate::system::display::{Display, Window, WindowList, WindowRequest};
@@ -29,22 +28,8 @@ pub struct Request {
     /// `None` asks for the app that opens the first URI.
     pub id: Option<String>,
     pub uris: Vec<String>,
-    pub options: Options,
+    pub options: LaunchOptions,
     pub caller: Caller,
-}
-
-#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
-#[serde(default)]
-pub struct Options {
-    pub action: Option<String>,
-    /// Start a copy even if the app has a window.
-    pub new: bool,
-    /// Stop the heavy app that is in the way.
-    pub replace: bool,
-    /// The caller needs a process to wait for, so neither raise a window nor use D-Bus activation.
-    pub wait: bool,
-    pub activation_token: Option<String>,
-    pub reason: Option<String>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -96,7 +81,7 @@ impl std::fmt::Display for Caller {
 }
 
 /// Turns what a user typed, a path or a URI, into a URI.
-pub fn to_uri(argument: &std::ffi::OsStr) -> Result<String, Error> {
+pub fn to_uri(argument: &std::ffi::OsStr) -> Result<String, RequestError> {
     let path = Path::new(argument);
     match argument.to_str() {
         Some(uri) if glib::Uri::peek_scheme(uri).is_some() && path.symlink_metadata().is_err() => {
@@ -105,7 +90,7 @@ pub fn to_uri(argument: &std::ffi::OsStr) -> Result<String, Error> {
         _ => (std::path::absolute(path).ok())
             .and_then(|path| glib::filename_to_uri(path, None).ok().map(Into::into))
             .ok_or_else(|| {
-                Error::Failed(format!(
+                RequestError::Failed(format!(
                     "\"{}\" is neither a path nor a URI",
                     path.display()
                 ))
@@ -115,17 +100,17 @@ pub fn to_uri(argument: &std::ffi::OsStr) -> Result<String, Error> {
 
 impl Context {
     /// A sandboxed app that could launch through us would have a way out of its sandbox.
-    pub fn check_caller(&self, caller: &Caller) -> Result<(), Error> {
+    pub fn check_caller(&self, caller: &Caller) -> Result<(), RequestError> {
         match caller.foreign_sandbox() {
             Some(name) if name.is_empty() || self.home_sandbox.as_ref() != Some(name) => {
-                Err(Error::Sandboxed(name.clone()))
+                Err(RequestError::Sandboxed(name.clone()))
             }
             _ => Ok(()),
         }
     }
 
     /// Finds the entry, and checks that it may start.
-    pub async fn admit(&self, request: &Request) -> Result<Arc<Entry>, Error> {
+    pub async fn admit(&self, request: &Request) -> Result<Arc<Entry>, RequestError> {
         self.check_caller(&request.caller)?;
         let name = request
             .id
@@ -136,7 +121,7 @@ impl Context {
         self.config
             .policy
             .check_readable()
-            .map_err(|denial| Error::Policy(name.clone(), denial))?;
+            .map_err(|denial| RequestError::Policy(name.clone(), denial))?;
         let entry = match &request.id {
             Some(id) => self
                 .catalog
@@ -145,35 +130,35 @@ impl Context {
                 .cloned(),
             None => Some(self.handler(name.clone()).await?),
         };
-        let entry = entry.ok_or(Error::NoSuchEntry(name))?;
+        let entry = entry.ok_or(RequestError::NoSuchEntry(name))?;
         let id = entry.id().to_owned();
         if self.is_barred {
-            return Err(Error::Barred(id));
+            return Err(RequestError::Barred(id));
         }
         if self.locked && !entry.declared.unlock_aware {
-            return Err(Error::Locked(id));
+            return Err(RequestError::Locked(id));
         }
         self.config
             .policy
             .check(&id)
-            .map_err(|denial| Error::Policy(id.clone(), denial))?;
+            .map_err(|denial| RequestError::Policy(id.clone(), denial))?;
         if let Some(program) = self.catalog.missing_program(&id) {
-            return Err(Error::not_found(&id, program));
+            return Err(RequestError::not_found(&id, program));
         }
         match (self.catalog.why_unusable(&entry), &request.options.action) {
-            (Some(fault), _) => Err(Error::Failed(fault)),
+            (Some(fault), _) => Err(RequestError::Failed(fault)),
             (_, Some(action)) if entry.app.actions.iter().all(|known| known.id != *action) => {
-                Err(Error::NoSuchAction(id, action.clone()))
+                Err(RequestError::NoSuchAction(id, action.clone()))
             }
             _ => Ok(entry),
         }
     }
 
     /// The best handler that the policy allows, or else the best, so that the refusal names it.
-    async fn handler(&self, uri: String) -> Result<Arc<Entry>, Error> {
+    async fn handler(&self, uri: String) -> Result<Arc<Entry>, RequestError> {
         let mime_type = on_thread(move || mime::type_of(&uri))
             .await
-            .map_err(Error::Failed)?;
+            .map_err(RequestError::Failed)?;
         let handlers = on_thread(Associations::load)
             .await
             .handlers(&self.catalog, &mime_type);
@@ -183,11 +168,15 @@ impl Context {
         allowed
             .or(handlers.first())
             .cloned()
-            .ok_or(Error::NoHandler(mime_type))
+            .ok_or(RequestError::NoHandler(mime_type))
     }
 
     /// Raises or starts an entry that [`Self::admit`] returned.
-    pub async fn launch(&self, entry: &Arc<Entry>, request: &Request) -> Result<Started, Error> {
+    pub async fn launch(
+        &self,
+        entry: &Arc<Entry>,
+        request: &Request,
+    ) -> Result<Started, RequestError> {
         let options = &request.options;
         let wants_a_copy =
             options.new || options.wait || options.action.is_some() || !request.uris.is_empty();

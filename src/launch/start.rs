@@ -8,11 +8,12 @@ use std::time::Duration;
 use tracing::warn;
 use zbus::{Connection, Variant};
 
-use super::{Caller, Context, Error, Request, terminal};
+use super::{Caller, Context, Request, terminal};
 use crate::catalog::Entry;
 use crate::catalog::exec::{Exec, Fields};
 use crate::catalog::mime::local_path;
 use crate::id::without_suffix;
+use crate::request_error::RequestError;
 use crate::store::config::Config;
 use crate::system::bus::{self, BROKER, Remote};
 use crate::system::event_loop::{on_thread, within};
@@ -35,7 +36,7 @@ pub async fn app(
     context: &Context,
     entry: &Arc<Entry>,
     request: &Request,
-) -> Result<Started, Error> {
+) -> Result<Started, RequestError> {
     let options = &request.options;
     let token = || {
         let own = || {
@@ -70,7 +71,7 @@ pub async fn app(
                 entry.id()
             ),
             Err(cause) => {
-                return Err(Error::cannot_start(
+                return Err(RequestError::cannot_start(
                     entry.id(),
                     without_suffix(entry.id()),
                     &cause,
@@ -111,10 +112,9 @@ pub async fn app(
             spec.scope = Scope::for_app(bus, without_suffix(entry.id()), &entry.app.name).await;
         }
         let program = spec.argv[0].to_string_lossy().into_owned();
-        match host::start(spec)
-            .await
-            .map_err(|error| Error::cannot_start(entry.id(), &program, &files::cause(&error)))
-        {
+        match host::start(spec).await.map_err(|error| {
+            RequestError::cannot_start(entry.id(), &program, &files::cause(&error))
+        }) {
             Ok(process) => processes.push(process),
             Err(error) if processes.is_empty() => return Err(error),
             // Those that did start must still be looked after.
@@ -125,7 +125,7 @@ pub async fn app(
 }
 
 /// The process of an entry that the daemon keeps running. One that outlived the daemon would be doubled by the next.
-pub async fn supervised(entry: &Arc<Entry>, config: &Arc<Config>) -> Result<Spec, Error> {
+pub async fn supervised(entry: &Arc<Entry>, config: &Arc<Config>) -> Result<Spec, RequestError> {
     Ok(specs(entry, config, None, Vec::new(), Lifetime::Tied)
         .await?
         .remove(0))
@@ -136,12 +136,12 @@ pub async fn start_tied(
     entry: &Arc<Entry>,
     config: &Arc<Config>,
     env: Vec<(String, OsString)>,
-) -> Result<Process, Error> {
+) -> Result<Process, RequestError> {
     let mut spec = supervised(entry, config).await?;
     spec.env.extend(env);
-    host::start(spec)
-        .await
-        .map_err(|error| Error::cannot_start(entry.id(), &entry.app.program, &files::cause(&error)))
+    host::start(spec).await.map_err(|error| {
+        RequestError::cannot_start(entry.id(), &entry.app.program, &files::cause(&error))
+    })
 }
 
 fn command<'a>(entry: &'a Entry, action: Option<&str>) -> Option<&'a str> {
@@ -164,7 +164,7 @@ async fn specs(
     action: Option<String>,
     uris: Vec<String>,
     lifetime: Lifetime,
-) -> Result<Vec<Spec>, Error> {
+) -> Result<Vec<Spec>, RequestError> {
     let entry = entry.clone();
     let config = config.clone();
     on_thread(move || look_up_specs(&entry, &config, action.as_deref(), &uris, lifetime)).await
@@ -176,7 +176,7 @@ fn look_up_specs(
     action: Option<&str>,
     uris: &[String],
     lifetime: Lifetime,
-) -> Result<Vec<Spec>, Error> {
+) -> Result<Vec<Spec>, RequestError> {
     let id = entry.id();
     let exec = match (command(entry, action), action) {
         (Some(line), _) => Exec::parse(line),
@@ -188,7 +188,7 @@ fn look_up_specs(
         (None, None) => Err("there is none".into()),
     };
     let exec = exec.map_err(|cause| {
-        Error::Failed(format!(
+        RequestError::Failed(format!(
             "{}: Exec cannot be used: {cause}",
             entry.path.display()
         ))
@@ -202,14 +202,14 @@ fn look_up_specs(
             "its working folder {folder} does not exist",
             folder = folder.display()
         );
-        return Err(Error::cannot_start(id, exec.program(), &cause));
+        return Err(RequestError::cannot_start(id, exec.program(), &cause));
     }
     let program = host::find_program(exec.program(), entry.folder.as_deref())
-        .ok_or_else(|| Error::not_found(id, exec.program()))?;
+        .ok_or_else(|| RequestError::not_found(id, exec.program()))?;
     let mut wrapper = Vec::new();
     if entry.terminal {
         let words = terminal::command(config)
-            .map_err(|cause| Error::cannot_start(id, exec.program(), &cause))?;
+            .map_err(|cause| RequestError::cannot_start(id, exec.program(), &cause))?;
         wrapper = terminal::with_app_id(words, entry);
     }
     // As in GLib, a local file goes as a path even to `%u`, unless that would lose a fragment.

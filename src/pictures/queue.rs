@@ -12,7 +12,7 @@ use std::time::Duration;
 use rustix::process::Pid;
 
 use super::{PaintJob, Source, cache};
-use crate::api::link::encode;
+use crate::system::framing::encode;
 
 /// The helper stays this long for a further job.
 const LINGER: Duration = Duration::from_millis(150);

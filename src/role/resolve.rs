@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::Role;
-use crate::home::{Choices, Manifest};
+use crate::supervision::{Choices, Manifest};
 
 /// Everything that resolution reads from disk.
 #[derive(Clone, Debug, Default, Eq, PartialEq)]

@@ -10,8 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 use super::{Filling, Role, Roles};
-use crate::home::{Failure, Failures, SETTLING};
-use crate::system::process::{Exit, STOP_LIMIT};
+use crate::supervision::{Exit, Failure, Failures, SETTLING, STOP_LIMIT};
 
 #[derive(Clone, Debug)]
 pub enum Event {

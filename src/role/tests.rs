@@ -4,9 +4,8 @@ use std::time::{Duration, Instant};
 use proptest::prelude::*;
 
 use super::*;
-use crate::home::Manifest;
 use crate::seeded;
-use crate::system::process::Exit;
+use crate::supervision::{Exit, Manifest};
 
 const CRASH: Result<Exit, String> = Ok(Exit::Signal(11));
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::spelling::starts_a_word;
-use crate::catalog::App;
+use crate::app::App;
 use crate::text::{fold, plain};
 use crate::tr;
 

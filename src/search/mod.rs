@@ -13,8 +13,8 @@ use std::collections::BTreeSet;
 
 pub use self::hits::{Hit, Subject, nearby, seeks_more_than_apps};
 use self::terms::{Query, Terms};
-use crate::catalog::App;
-use crate::store::state::Usage;
+use crate::app::App;
+use crate::store::usage::Usage;
 
 pub struct Index(Vec<Terms>);
 

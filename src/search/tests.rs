@@ -1,7 +1,7 @@
 //! What each kind of query finds.
 
 use super::*;
-use crate::catalog::entry::Action;
+use crate::app::Action;
 
 fn apps() -> Vec<App> {
     let app = |name: &str| App {
@@ -110,7 +110,7 @@ fn two_slips_or_a_stray_word_find_nothing() {
 #[test]
 fn recent_use_breaks_ties_only() {
     let mut usage = Usage::default();
-    usage.record("Calculator");
+    usage.record_at("Calculator", 1);
     assert_eq!(search_with("cal", &[], &usage)[..2], ["Calculator", "Calc"]);
     assert_eq!(
         search_with("calc", &[], &usage)[..2],

@@ -9,6 +9,7 @@ use toml_edit::{Document, DocumentMut, Item, TableLike, Value};
 
 use super::{Error, file, lock_settings};
 use crate::catalog::exec::Exec;
+use crate::encoding;
 use crate::policy::{Policy, Rules};
 use crate::system::{dirs, files, host};
 use crate::text::plain;
@@ -156,10 +157,11 @@ impl Config {
     }
 
     fn read(&mut self, path: &Path, bytes: io::Result<Vec<u8>>, administrators: bool) {
-        let guessed = bytes.as_deref().ok().and_then(files::first_guessed_line);
-        self.mistakes
-            .extend(guessed.map(|line| format!("{}:{line}: {}", path.display(), files::NOT_UTF8)));
-        let text = bytes.map(|bytes| files::decode(&bytes).into_owned());
+        let guessed = bytes.as_deref().ok().and_then(encoding::first_guessed_line);
+        self.mistakes.extend(
+            guessed.map(|line| format!("{}:{line}: {}", path.display(), encoding::NOT_UTF8)),
+        );
+        let text = bytes.map(|bytes| encoding::decode(&bytes).into_owned());
         let rules = Rules {
             file: path.to_owned(),
             administrators,

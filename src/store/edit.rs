@@ -334,7 +334,7 @@ mod tests {
     use super::*;
     use crate::seeded;
     use crate::store::Stored;
-    use crate::store::state::Usage;
+    use crate::store::usage::Usage;
 
     /// Applies `edits` with all of a to e installed, and draws the grid with only `apps`.
     fn drawn(edits: &[Edit], apps: &str) -> String {
@@ -459,11 +459,11 @@ mod tests {
             let favourites = ["a".to_owned(), "h".to_owned()];
             let mut usage = Usage::default();
             let mut layout = Layout::default();
-            for op in ops {
+            for (step, op) in ops.into_iter().enumerate() {
                 match &op {
                     Op::Install(app) => drop(apps.insert(app.clone())),
                     Op::Remove(app) => drop(apps.remove(app)),
-                    Op::Launch(app) => usage.record(app),
+                    Op::Launch(app) => usage.record_at(app, step as u64),
                     Op::Edit(_) => {}
                 }
                 let installed = Installed { apps: apps.iter().map(String::as_str).collect(), widgets: vec!["v", "w"], favourites: &favourites, usage: &usage };

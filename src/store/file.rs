@@ -15,7 +15,7 @@ use super::unknown;
 use crate::system::files::{self, MIB};
 use crate::system::links;
 use crate::text::plain;
-use crate::tr;
+use crate::{encoding, tr};
 
 const MAX_SIZE: u64 = 4 * MIB;
 /// A value of a few bytes in the file takes up to a hundred times that in memory, so their number has a limit too.
@@ -78,7 +78,7 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
     }
 
     fn parse(path: &Path, bytes: &[u8]) -> Result<Loaded<Self>, Error> {
-        let text = files::decode(bytes);
+        let text = encoding::decode(bytes);
         check_size(&text).map_err(|error| Error::Damaged(path.to_owned(), error.to_string()))?;
         let damaged = |error: serde_json::Error| Error::Damaged(path.to_owned(), describe(&error));
         let Version { version } = serde_json::from_str(&text).map_err(damaged)?;

@@ -6,15 +6,12 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::path::PathBuf;
 
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Map, Value};
 
-use super::Stored;
-use super::state::Usage;
-use crate::system::dirs;
+use super::usage::Usage;
 use crate::text::alphabetical;
 
 /// In characters.
@@ -191,23 +188,9 @@ impl Item {
     }
 }
 
-impl Stored for Layout {
-    const VERSION: u64 = 2;
-
-    /// Format 2 only adds widgets, so a format-1 file is read as it is.
-    fn least_version(&self) -> u64 {
-        if self.widgets().next().is_some() {
-            2
-        } else {
-            1
-        }
-    }
-
-    fn path() -> PathBuf {
-        dirs::our_config().join("layout.json")
-    }
-
-    fn repaired(mut self) -> Self {
+impl Layout {
+    /// Without the doubles that a hand-edited file may have.
+    pub fn without_doubles(mut self) -> Self {
         let mut apps = HashSet::new();
         let mut folders = HashSet::new();
         self.items = self
@@ -228,9 +211,7 @@ impl Stored for Layout {
         }
         self
     }
-}
 
-impl Layout {
     /// Those that have a place, whether they are installed or not.
     pub fn widgets(&self) -> impl Iterator<Item = &str> {
         self.items.iter().filter_map(Item::widget)

@@ -3,9 +3,10 @@
 pub mod config;
 pub mod edit;
 mod file;
+mod formats;
 pub mod layout;
 mod lock_settings;
-pub mod state;
 mod unknown;
+pub mod usage;
 
 pub use file::{Error, Stored};

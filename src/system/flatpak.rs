@@ -14,8 +14,9 @@ use rustix::process::Signal;
 use zbus::{Connection, Fd};
 
 use super::bus::{self, Remote};
-use super::process::{Exit, Lifetime, Process, Signaller, Spec};
+use super::process::{Lifetime, Process, Signaller, Spec};
 use super::{dirs, links, process, sandbox};
+use crate::supervision::Exit;
 
 const HELPER: Remote<'static> = Remote {
     name: "org.freedesktop.Flatpak",

@@ -10,6 +10,7 @@ pub mod display;
 pub mod event_loop;
 pub mod files;
 mod flatpak;
+pub mod framing;
 pub mod gpu;
 pub mod gsettings;
 pub mod host;

@@ -1,5 +1,6 @@
 //! Starting programs cleanly and learning how they end.
 
+use std::env;
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::future::Future;
@@ -7,20 +8,19 @@ use std::io::{self, Read, Write};
 use std::os::fd::{AsFd, AsRawFd, OwnedFd};
 use std::os::unix::fs::FileTypeExt;
 use std::os::unix::net::UnixStream;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::pin::Pin;
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Command, Stdio};
 use std::rc::Rc;
 use std::time::Duration;
-use std::{env, fmt};
 
 use glib::IOCondition;
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions};
 
 use super::event_loop::{when_ready, within};
 use super::systemd::Scope;
-use crate::tr;
+use crate::supervision::Exit;
 
 /// Variables that describe this process's own start, and would mislead a child.
 const OURS_ALONE: [&str; 12] = [
@@ -44,8 +44,6 @@ const OURS_ALONE_PREFIXES: [&str; 5] = [
     "MEMORY_PRESSURE_",
     "WATCHDOG_",
 ];
-/// How long a program has between being asked to stop and being killed.
-pub const STOP_LIMIT: Duration = Duration::from_secs(3);
 /// How long an app is held back for systemd to make its scope.
 const SCOPE_LIMIT: Duration = Duration::from_secs(2);
 
@@ -88,50 +86,6 @@ impl Spec {
             scope: None,
             share_output: false,
         }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub enum Exit {
-    Code(i32),
-    Signal(i32),
-}
-
-impl Exit {
-    pub fn from_wait_status(raw: i32) -> Self {
-        let status = ExitStatus::from_raw(raw);
-        status
-            .signal()
-            .map_or(Self::Code(status.code().unwrap_or(1)), Self::Signal)
-    }
-
-    /// The status that a shell would report.
-    pub fn status(self) -> i32 {
-        match self {
-            Self::Code(code) => code,
-            Self::Signal(signal) => 128 + signal,
-        }
-    }
-}
-
-impl fmt::Display for Exit {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&match *self {
-            Self::Code(127) => {
-                tr!("it exited with status 127, so a program or library is probably missing")
-            }
-            Self::Code(code) => tr!("it exited with status {code}", code = code),
-            Self::Signal(
-                signal @ (libc::SIGSEGV
-                | libc::SIGABRT
-                | libc::SIGBUS
-                | libc::SIGILL
-                | libc::SIGFPE),
-            ) => {
-                tr!("it crashed with signal {signal}", signal = signal)
-            }
-            Self::Signal(signal) => tr!("it was ended by signal {signal}", signal = signal),
-        })
     }
 }
 

@@ -5,7 +5,8 @@ use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::sync::OnceLock;
 
-use doorsill::api::link::{FromScreen, ToScreen, decode, encode};
+use doorsill::api::link::{FromScreen, ToScreen};
+use doorsill::system::framing::{decode, encode};
 
 pub const NOT_BY_HAND: &str =
     "this program draws Doorsill's screens; start `doorsill run` or `doorsill settings` instead";

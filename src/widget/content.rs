@@ -3,9 +3,8 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::system::files;
 use crate::text::{plain, plain_lines};
-use crate::tr;
+use crate::{encoding, tr};
 
 const MAX_BUTTONS: usize = 6;
 /// A longer icon is no path, and a longer ID would not fit a pipe in one piece.
@@ -61,7 +60,7 @@ fn word(value: &Value) -> Option<String> {
 impl Content {
     /// Unknown fields are ignored. The error says what is wrong, for the card.
     pub fn parse(line: &[u8]) -> Result<Self, String> {
-        let line = files::decode(line);
+        let line = encoding::decode(line);
         let Ok(fields @ Value::Object(_)) = serde_json::from_str(&line) else {
             let start: String = line.trim().chars().take(40).collect();
             return Err(tr!(

@@ -10,7 +10,7 @@ use doorsill::search::Index;
 use doorsill::store::Stored;
 use doorsill::store::edit::Edit;
 use doorsill::store::layout::{Installed, Item, ItemId, Layout};
-use doorsill::store::state::Usage;
+use doorsill::store::usage::Usage;
 use doorsill::text::alphabetical;
 use doorsill::widget;
 

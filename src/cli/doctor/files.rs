@@ -2,12 +2,13 @@
 
 use super::{Findings, Level};
 use crate::catalog::Catalog;
-use crate::home::{Choices, FALLBACK, Situation};
+use crate::home::{FALLBACK, Situation};
 use crate::launch::terminal;
 use crate::store::Stored;
 use crate::store::config::Config;
 use crate::store::layout::Layout;
-use crate::store::state::Usage;
+use crate::store::usage::Usage;
+use crate::supervision::Choices;
 use crate::system::{dirs, sandbox};
 
 impl Findings {

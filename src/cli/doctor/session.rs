@@ -2,11 +2,11 @@
 
 use super::{Findings, Level};
 use crate::catalog::Catalog;
-use crate::home::Choices;
 use crate::role::Role;
 use crate::session_config;
 use crate::store::Stored;
 use crate::store::config::Config;
+use crate::supervision::Choices;
 use crate::system::display::{Abilities, Compositor, Family};
 use crate::system::login_manager::{self, LoginManager};
 use crate::system::{host, sandbox};

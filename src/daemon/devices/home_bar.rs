@@ -6,8 +6,7 @@ use async_channel::{Receiver, Sender};
 use futures_lite::future::{or, pending};
 
 use crate::daemon::post::Post;
-use crate::input::{Stroke, Wish};
-use crate::system::display::Finger;
+use crate::input::{Finger, Stroke, Wish};
 use crate::system::display::bar::Bar;
 use crate::system::event_loop::Job;
 

@@ -6,8 +6,8 @@ use zbus::Connection;
 
 use super::watch::{Watch, absent, refused};
 use crate::daemon::post::Post;
-use crate::launch::Error;
 use crate::machine::{Bluetooth, PairedDevice};
+use crate::request_error::RequestError;
 use crate::system::peer::{Peer, text};
 use crate::text::{alphabetical, plain};
 use crate::tr;
@@ -44,11 +44,11 @@ async fn read(peer: &Peer) -> zbus::Result<Option<Bluetooth>> {
     Ok(on.map(|on| Bluetooth { on, devices }))
 }
 
-pub fn switch(watch: &Watch, on: bool) -> impl Future<Output = Result<(), Error>> + use<> {
+pub fn switch(watch: &Watch, on: bool) -> impl Future<Output = Result<(), RequestError>> + use<> {
     watch.change(RADIO_LIMIT, async move |peer: &Peer| {
         for (path, adapter) in peer.objects("/").await.map_err(refused)?.with(ADAPTER) {
             if on && adapter["PowerState"] == "off-blocked" {
-                return Err(Error::Failed(tr!(
+                return Err(RequestError::Failed(tr!(
                     "A switch or flight mode keeps the radio off."
                 )));
             }
@@ -64,7 +64,7 @@ pub fn connect(
     watch: &Watch,
     address: String,
     on: bool,
-) -> impl Future<Output = Result<(), Error>> + use<> {
+) -> impl Future<Output = Result<(), RequestError>> + use<> {
     watch.change(RADIO_LIMIT, async move |peer: &Peer| {
         let objects = peer.objects("/").await.map_err(refused)?;
         let (path, device) = objects
@@ -76,7 +76,7 @@ pub fn connect(
             // BlueZ's own words are codes such as "br-connection-page-timeout".
             true => peer.tell(path, DEVICE, "Connect").await.map_err(|_| {
                 let name = plain(text(&device["Alias"]));
-                Error::Failed(tr!(
+                RequestError::Failed(tr!(
                     "{name} did not connect. Is it on, and near?",
                     name = name
                 ))

@@ -7,8 +7,8 @@ use zbus::Connection;
 
 use super::watch::{ANSWER_LIMIT, Watch, absent, refused};
 use crate::daemon::post::Post;
-use crate::launch::Error;
 use crate::machine::{self, Amount, Brightness};
+use crate::request_error::RequestError;
 use crate::system::backlight::Backlight;
 use crate::system::event_loop::Job;
 use crate::system::logind::{self, Session};
@@ -39,7 +39,7 @@ impl Dimmer {
         }
     }
 
-    pub fn set(&self, amount: Amount) -> impl Future<Output = Result<(), Error>> + use<> {
+    pub fn set(&self, amount: Amount) -> impl Future<Output = Result<(), RequestError>> + use<> {
         let turn = self.turn.clone();
         self.watch.change(ANSWER_LIMIT, async move |_: &Peer| {
             let _turn = turn.lock().await;

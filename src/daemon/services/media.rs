@@ -8,8 +8,8 @@ use zbus::Connection;
 use super::watch::{ANSWER_LIMIT, Watch, refused};
 use crate::catalog::mime::local_path;
 use crate::daemon::post::Post;
-use crate::launch::Error;
 use crate::machine::{Media, Transport};
+use crate::request_error::RequestError;
 use crate::system::bus::{self, BROKER};
 use crate::system::event_loop::Job;
 use crate::system::peer::{Peer, list, text};
@@ -106,7 +106,7 @@ impl Players {
     pub fn press(
         &self,
         transport: Transport,
-    ) -> Option<impl Future<Output = Result<(), Error>> + use<>> {
+    ) -> Option<impl Future<Output = Result<(), RequestError>> + use<>> {
         let method = match transport {
             Transport::PlayPause => "PlayPause",
             Transport::Next => "Next",

@@ -21,10 +21,10 @@ use self::media::Players;
 use self::sound::Sound;
 use self::watch::{Watch, absent};
 use super::post::Post;
-use crate::launch::Error;
 use crate::machine::{
     Adjustment, Battery, Bluetooth, Brightness, LowBattery, Machine, Profiles, Transport,
 };
+use crate::request_error::RequestError;
 use crate::system::display::indicator::Sign;
 use crate::system::event_loop::Job;
 use crate::system::{bus, host};
@@ -41,7 +41,7 @@ pub enum Report {
     Sound(Option<sound::State>),
 }
 
-pub type Adjusting = Pin<Box<dyn Future<Output = Result<(), Error>>>>;
+pub type Adjusting = Pin<Box<dyn Future<Output = Result<(), RequestError>>>>;
 
 struct OnSystemBus {
     battery: Watch,
@@ -165,7 +165,7 @@ impl Services {
         self.sound.iter().for_each(Sound::refresh);
     }
 
-    pub fn adjust(&self, adjustment: Adjustment) -> Result<Adjusting, Error> {
+    pub fn adjust(&self, adjustment: Adjustment) -> Result<Adjusting, RequestError> {
         let machine = &self.machine;
         let system = |is_there: bool| self.system.as_ref().filter(|_| is_there).ok_or_else(absent);
         let radio = || system(machine.wifi.is_some()).map(|all| &all.network);
@@ -175,14 +175,14 @@ impl Services {
                 let sound = self.sound.as_ref().filter(|_| machine.volume.is_some());
                 Box::pin(
                     sound
-                        .ok_or(Error::Unsupported("there is no sound output"))?
+                        .ok_or(RequestError::Unsupported("there is no sound output"))?
                         .adjust(adjustment),
                 )
             }
             Adjustment::Brightness(amount) => {
                 let all = system(machine.brightness.is_some());
                 Box::pin(
-                    all.map_err(|_| Error::Unsupported("there is no backlight"))?
+                    all.map_err(|_| RequestError::Unsupported("there is no backlight"))?
                         .dimmer
                         .set(amount),
                 )
@@ -193,8 +193,9 @@ impl Services {
                     .as_ref()
                     .and_then(|players| players.press(transport));
                 Box::pin(
-                    pressing
-                        .ok_or_else(|| Error::Failed("no player has anything to play".into()))?,
+                    pressing.ok_or_else(|| {
+                        RequestError::Failed("no player has anything to play".into())
+                    })?,
                 )
             }
             Adjustment::Wifi { on } => Box::pin(network::switch(radio()?, on)),

@@ -4,8 +4,8 @@ use zbus::Connection;
 
 use super::watch::{ANSWER_LIMIT, Watch, refused};
 use crate::daemon::post::Post;
-use crate::launch::Error;
 use crate::machine::Profiles;
+use crate::request_error::RequestError;
 use crate::system::peer::{Peer, list, text};
 use crate::text::plain;
 
@@ -37,7 +37,7 @@ pub fn choose(
     watch: &Watch,
     which: usize,
     id: String,
-) -> impl Future<Output = Result<(), Error>> + use<> {
+) -> impl Future<Output = Result<(), RequestError>> + use<> {
     let (name, path) = NAMES[which];
     watch.change(ANSWER_LIMIT, async move |peer: &Peer| {
         peer.set(path, name, "ActiveProfile", id.into())

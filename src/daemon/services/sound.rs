@@ -10,8 +10,8 @@ use pulseaudio::protocol::{self, ChannelVolume, Command, ServerInfo, SinkInfo, S
 
 use super::watch::{ANSWER_LIMIT, absent, or_absent_meanwhile, silent};
 use crate::daemon::post::Post;
-use crate::launch::Error;
 use crate::machine::{Adjustment, Amount, Output, Volume, percent_of};
+use crate::request_error::RequestError;
 use crate::system::event_loop::{Job, within};
 use crate::system::pulse::Pulse;
 use crate::text::plain;
@@ -27,7 +27,7 @@ const TAKING_EFFECT: Duration = Duration::from_millis(250);
 
 pub type State = (Volume, Vec<Output>);
 /// With no adjustment, it only has the state read again.
-type Request = (Option<Adjustment>, Sender<Result<(), Error>>);
+type Request = (Option<Adjustment>, Sender<Result<(), RequestError>>);
 
 pub struct Sound {
     requests: Sender<Request>,
@@ -67,7 +67,7 @@ impl Sound {
     pub fn adjust(
         &self,
         adjustment: Adjustment,
-    ) -> impl Future<Output = Result<(), Error>> + use<> {
+    ) -> impl Future<Output = Result<(), RequestError>> + use<> {
         let (reply, answer) = async_channel::bounded(1);
         let _ = self.requests.try_send((Some(adjustment), reply));
         async move {
@@ -194,7 +194,7 @@ impl Sinks {
         ))
     }
 
-    async fn adjust(&self, adjustment: &Adjustment, pulse: &mut Pulse) -> Result<(), Error> {
+    async fn adjust(&self, adjustment: &Adjustment, pulse: &mut Pulse) -> Result<(), RequestError> {
         let sink = self.active().ok_or_else(absent)?;
         let commands = match adjustment {
             Adjustment::Volume(amount @ (Amount::By(..=0) | Amount::To(0))) => {
@@ -215,7 +215,9 @@ impl Sinks {
         };
         for command in commands {
             let told = pulse.tell(command).await;
-            told.map_err(|cause| Error::Failed(tr!("The system refused: {cause}", cause = cause)))?;
+            told.map_err(|cause| {
+                RequestError::Failed(tr!("The system refused: {cause}", cause = cause))
+            })?;
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! The dark style. It is the desktop's setting, so that apps follow it too.
 
-use crate::launch::Error;
+use crate::request_error::RequestError;
 use crate::system::gsettings::INTERFACE;
 use crate::system::host;
 use crate::tr;
@@ -9,13 +9,13 @@ use crate::tr;
 pub const PROGRAM: &str = "gsettings";
 const KEY: &str = "color-scheme";
 
-pub async fn set_dark(on: bool) -> Result<(), Error> {
+pub async fn set_dark(on: bool) -> Result<(), RequestError> {
     let scheme = if on { "prefer-dark" } else { "prefer-light" };
     host::output(&[PROGRAM, "set", INTERFACE, KEY, scheme]).await;
     // Without dconf, it succeeds and stores nothing.
     match host::output(&[PROGRAM, "get", INTERFACE, KEY]).await {
         Some(stored) if stored.contains(scheme) => Ok(()),
-        _ => Err(Error::Failed(tr!(
+        _ => Err(RequestError::Failed(tr!(
             "The style cannot be stored. That needs dconf and the desktop’s schemas."
         ))),
     }

@@ -10,7 +10,7 @@ use futures_lite::future::or;
 use zbus::Connection;
 
 use crate::daemon::post::Post;
-use crate::launch::Error;
+use crate::request_error::RequestError;
 use crate::system::bus::{self, Remote};
 use crate::system::event_loop::{Job, within};
 use crate::system::peer::Peer;
@@ -77,11 +77,11 @@ impl Watch {
     }
 
     /// Makes a change, and returns once its effect has been read back.
-    pub fn change<F: AsyncFnOnce(&Peer) -> Result<(), Error>>(
+    pub fn change<F: AsyncFnOnce(&Peer) -> Result<(), RequestError>>(
         &self,
         limit: Duration,
         change: F,
-    ) -> impl Future<Output = Result<(), Error>> + use<F> {
+    ) -> impl Future<Output = Result<(), RequestError>> + use<F> {
         let (bus, name, bell) = (self.bus.clone(), self.name.clone(), self.bell.clone());
         async move {
             let peer = Peer::find(&bus, &name).await.ok_or_else(absent)?;
@@ -159,16 +159,16 @@ pub async fn or_absent_meanwhile<R, T: 'static>(
     or(pin!(work), overdue).await
 }
 
-pub fn absent() -> Error {
-    Error::Unsupported("the device or its service is not there")
+pub fn absent() -> RequestError {
+    RequestError::Unsupported("the device or its service is not there")
 }
 
-pub fn silent() -> Error {
-    Error::Failed(tr!("The system did not answer."))
+pub fn silent() -> RequestError {
+    RequestError::Failed(tr!("The system did not answer."))
 }
 
-pub fn refused(error: zbus::Error) -> Error {
-    Error::Failed(tr!(
+pub fn refused(error: zbus::Error) -> RequestError {
+    RequestError::Failed(tr!(
         "The system refused: {cause}",
         cause = crate::text::plain(&bus::cause(&error))
     ))

@@ -10,9 +10,9 @@ use futures_lite::future::{or, pending};
 use super::locker_processes;
 use super::wake_shield::WakeShield;
 use crate::daemon::post::Post;
+use crate::supervision::STOP_LIMIT;
 use crate::system::display::idle::Idle;
 use crate::system::event_loop::within;
-use crate::system::process::STOP_LIMIT;
 use crate::system::{login, typing};
 
 /// Counted while the screen is dark on request, only so that the compositor tells of the next input.

@@ -8,7 +8,7 @@ use super::record;
 use super::screensaver::{self, ScreenSaver};
 use crate::daemon::journal::Journal;
 use crate::daemon::post::Post;
-use crate::launch::Error;
+use crate::request_error::RequestError;
 use crate::role::{Guard, Happening};
 use crate::store::config::SessionSettings;
 use crate::system::display::session_lock;
@@ -64,7 +64,7 @@ impl Facts {
     }
 }
 
-type Reply = Box<dyn FnOnce(Result<(), Error>)>;
+type Reply = Box<dyn FnOnce(Result<(), RequestError>)>;
 
 /// How the present lock's lockers have fared.
 #[derive(Default)]
@@ -186,7 +186,7 @@ impl Lock {
     fn disappoint(&mut self, sentence: &str) {
         self.deadline = None;
         for reply in self.replies.drain(..) {
-            reply(Err(Error::Failed(sentence.to_owned())));
+            reply(Err(RequestError::Failed(sentence.to_owned())));
         }
     }
 

@@ -16,11 +16,12 @@ use rustix::process::Signal;
 use super::locker_processes;
 use super::record::{self, Record};
 use crate::daemon::post::Post;
-use crate::launch::Error;
+use crate::request_error::RequestError;
 use crate::role::Happening;
+use crate::supervision::{Exit, STOP_LIMIT};
 use crate::system::display::lookout::Lookout;
 use crate::system::event_loop::within;
-use crate::system::process::{Exit, Lifetime, STOP_LIMIT, Spec};
+use crate::system::process::{Lifetime, Spec};
 use crate::system::readiness::ReadySocket;
 use crate::system::{files, host};
 use crate::tr;
@@ -194,7 +195,7 @@ pub async fn run(
     let record = record::begin_run(id, &mark);
     let program = spec.argv[0].to_string_lossy().into_owned();
     if host::find_program(&program, spec.folder.as_deref()).is_none() {
-        return Err(Error::not_found(id, &program).to_string());
+        return Err(RequestError::not_found(id, &program).to_string());
     }
     spec.lifetime = Lifetime::Own;
     spec.env.push((record::MARK.into(), mark.into()));

@@ -31,11 +31,11 @@ use super::post::Post;
 use super::{unlock, wallpaper};
 use crate::api::{RoleState, RunOptions};
 use crate::inventory::Inventory;
-use crate::launch::Error;
+use crate::request_error::RequestError;
 use crate::role::{Event, Happening, Notice, Role};
+use crate::supervision::Exit;
 use crate::system::display::Seat;
 use crate::system::event_loop::Job;
-use crate::system::process::Exit;
 use crate::system::{self, notifications, typing};
 use crate::tr;
 
@@ -215,11 +215,15 @@ impl Session {
     }
 
     /// `reply` is called once the lock is up, or has failed.
-    pub fn lock_for(&mut self, reason: &str, reply: impl FnOnce(Result<(), Error>) + 'static) {
+    pub fn lock_for(
+        &mut self,
+        reason: &str,
+        reply: impl FnOnce(Result<(), RequestError>) + 'static,
+    ) {
         match self.players.why_no_locker() {
             Some(cause) => {
                 self.journal.log("not-locked", None, &cause);
-                reply(Err(Error::Failed(cause)));
+                reply(Err(RequestError::Failed(cause)));
             }
             None => {
                 self.lock.ask(reason);

@@ -13,14 +13,14 @@ use super::looks::{self, Looks};
 use crate::catalog::Entry;
 use crate::daemon::journal::Journal;
 use crate::daemon::post::Post;
-use crate::home::Manifest;
 use crate::inventory::Inventory;
-use crate::launch::{self, Error};
+use crate::request_error::RequestError;
 use crate::role::{Effect, Event, Happening, Notice, Role, Roles, Supervisor};
+use crate::supervision::{Exit, Manifest};
 use crate::system::event_loop::Job;
-use crate::system::process::{Exit, Lifetime, Spec};
+use crate::system::process::{Lifetime, Spec};
 use crate::system::{files, host};
-use crate::tr;
+use crate::{launch, tr};
 
 /// Stands where an entry's ID would, for the command that `--locker` gave.
 const COMMAND: &str = "--locker";
@@ -187,7 +187,7 @@ impl Players {
                     spec.env.extend(looks::variable_for(&entry));
                     spec
                 }
-                (None, None) => return Err(Error::NoSuchEntry(id).to_string()),
+                (None, None) => return Err(RequestError::NoSuchEntry(id).to_string()),
             };
             match role {
                 Role::Locker => locker::run(&id, spec, notifies, signals, sightings).await,

@@ -7,7 +7,7 @@ use std::time::Duration;
 use async_channel::{Receiver, Sender};
 use futures_lite::future::or;
 
-use crate::system::display::Finger;
+use crate::input::Finger;
 use crate::system::display::layers::{self, Buffer, Extent, Layer, Layers, Listening, Surface};
 
 const NAMESPACE: &str = "doorsill-wake-shield";

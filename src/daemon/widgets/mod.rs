@@ -13,8 +13,8 @@ use super::journal::Journal;
 use super::post::Post;
 use super::server::Signal;
 use crate::inventory::Inventory;
-use crate::launch::Error;
 use crate::machine::{Machine, Transport};
+use crate::request_error::RequestError;
 use crate::system::event_loop::Job;
 use crate::widget::{Card, Cards, Kind, RETRY, Widget};
 
@@ -116,18 +116,18 @@ impl Widgets {
     }
 
     /// Only a button that the card shows can be pressed.
-    pub fn press(&self, id: &str, button: &str) -> Result<Option<Errand>, Error> {
+    pub fn press(&self, id: &str, button: &str) -> Result<Option<Errand>, RequestError> {
         let placed = self
             .placed
             .get(id)
-            .ok_or_else(|| Error::NoSuchEntry(id.to_owned()))?;
+            .ok_or_else(|| RequestError::NoSuchEntry(id.to_owned()))?;
         let mut shown = self
             .cards
             .get(id)
             .into_iter()
             .flat_map(|card| &card.content.buttons);
         if shown.all(|shown| shown.id != button) {
-            return Err(Error::NoSuchAction(id.to_owned(), button.to_owned()));
+            return Err(RequestError::NoSuchAction(id.to_owned(), button.to_owned()));
         }
         Ok(match placed.kind {
             Kind::Playing => button.parse().ok().map(Errand::Media),

@@ -15,14 +15,13 @@ use super::watchdog::Watchdog;
 use crate::catalog::Entry;
 use crate::daemon::journal::Journal;
 use crate::daemon::post::Post;
-use crate::home::{Failure, Failures};
-use crate::launch::{self, Error};
+use crate::request_error::RequestError;
 use crate::store::config::Config;
+use crate::supervision::{Exit, Failure, Failures, STOP_LIMIT};
 use crate::system::event_loop::{when_ready, within};
-use crate::system::process::{Exit, STOP_LIMIT};
 use crate::system::{dirs, files, host};
-use crate::tr;
 use crate::widget::{Button, Card, MAX_LINE, Meter, RETRY, Reader};
+use crate::{launch, tr};
 
 const FIRST_LINE_LIMIT: Duration = Duration::from_secs(10);
 /// A program that leaves a press unread for this long hangs.
@@ -148,10 +147,10 @@ impl Keeper {
         }
     }
 
-    async fn start(&self) -> Result<Running, Error> {
+    async fn start(&self) -> Result<Running, RequestError> {
         let entry = &self.entry;
         let cannot = |error: io::Error| {
-            Error::cannot_start(entry.id(), &entry.app.program, &files::cause(&error))
+            RequestError::cannot_start(entry.id(), &entry.app.program, &files::cause(&error))
         };
         let mut spec = launch::supervised(entry, &self.config).await?;
         let (stdin, input) = io::pipe().map_err(cannot)?;

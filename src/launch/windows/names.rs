@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::command::Command;
-use crate::catalog::{Entry, Package};
+use crate::app::Package;
+use crate::catalog::Entry;
 use crate::id::without_suffix;
 
 const VENDORS: [&str; 6] = ["debian-", "fedora-", "gnome-", "kde-", "kde4-", "mozilla-"];

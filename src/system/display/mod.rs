@@ -63,15 +63,6 @@ pub struct Seat {
     pub has_touch: bool,
 }
 
-/// Places are in logical pixels, from any origin that holds for the stroke.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Finger {
-    Down((f64, f64)),
-    Moved((f64, f64)),
-    Up,
-    Cancelled,
-}
-
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 pub struct Workspace {
     pub id: u64,

@@ -4,7 +4,7 @@ use std::cell::{Cell, LazyCell, RefCell};
 use std::collections::HashMap;
 use std::time::Duration;
 
-use doorsill::catalog::App;
+use doorsill::app::App;
 use doorsill::pictures::{PaintJob, Painting, Queue, cache};
 use doorsill::system::event_loop::Job;
 use gtk::prelude::*;

@@ -6,9 +6,9 @@ use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 
-use doorsill::api::link;
 use doorsill::pictures::{IN_CACHE, PaintJob, Painting, Source, cache};
 use doorsill::system::files::MIB;
+use doorsill::system::framing;
 use gtk::cairo::{Context, Format, ImageSurface, ImageSurfaceDataOwned};
 use gtk::gdk_pixbuf::{InterpType, Pixbuf};
 use gtk::prelude::*;
@@ -35,7 +35,8 @@ pub fn serve() -> io::Result<()> {
         },
     );
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
-    for (count, job) in std::iter::from_fn(|| link::decode::<PaintJob>(&socket).ok()).enumerate() {
+    for (count, job) in std::iter::from_fn(|| framing::decode::<PaintJob>(&socket).ok()).enumerate()
+    {
         match paint_and_store(&job) {
             Ok(None) => (&socket).write_all(&IN_CACHE.to_ne_bytes())?,
             Ok(Some(pixels)) => {

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use doorsill::api::link::{FromScreen, Refusal};
-use doorsill::launch::Options;
+use doorsill::app::LaunchOptions;
 use doorsill::machine::{Adjustment, Helper, Machine};
 use doorsill::tr;
 use gtk::prelude::*;
@@ -81,7 +81,7 @@ pub fn open(hub: &'static Hub, kind: Kind) {
                 hub.pane.sheets.close_all();
                 link::send(&FromScreen::Launch {
                     id: id.clone(),
-                    options: Options::default(),
+                    options: LaunchOptions::default(),
                 });
                 hub.pane.surface.step_back();
             },

@@ -1,8 +1,7 @@
 //! One question in a small window over the apps: the power menu, or what to do about windows that stay open.
 
-use doorsill::api::OpenWindow;
 use doorsill::api::link::{self as messages, FromScreen, ToScreen};
-use doorsill::catalog::App;
+use doorsill::app::{App, OpenWindow};
 use doorsill::system::logind::Power;
 use doorsill::{tr, trn};
 use gtk::prelude::*;

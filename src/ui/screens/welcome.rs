@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 
-use doorsill::api::link::{AppList, FromScreen, ToScreen};
-use doorsill::catalog::App;
+use doorsill::api::link::{FromScreen, ToScreen};
+use doorsill::app::{App, AppList};
 use doorsill::inventory::Change;
 use doorsill::store::edit::Edit;
 use doorsill::tr;

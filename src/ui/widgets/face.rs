@@ -1,7 +1,7 @@
 //! What a tile shows, apart from the widget that shows it.
 
+use doorsill::app::{App, Package};
 use doorsill::badge::Badge;
-use doorsill::catalog::{App, Package};
 use doorsill::grid::{GridState, Shown};
 use doorsill::search::Hit;
 use doorsill::store::layout::ItemId;

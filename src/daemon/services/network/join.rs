@@ -12,8 +12,8 @@ use zbus::{ObjectPath, OwnedObjectPath, OwnedVariant, Variant};
 
 use super::super::watch::{Watch, absent, refused};
 use super::objects::{self, ACTIVE, DEVICE, MANAGER, MANAGER_PATH, Point, ROOT, Security};
-use crate::launch::Error;
 use crate::machine::Password;
+use crate::request_error::RequestError;
 use crate::system::bus::{self, Remote};
 use crate::system::peer::{Objects, Peer, list, text};
 use crate::tr;
@@ -98,13 +98,14 @@ pub fn join(
     watch: &Watch,
     id: String,
     password: Option<Password>,
-) -> impl Future<Output = Result<(), Error>> + use<> {
+) -> impl Future<Output = Result<(), RequestError>> + use<> {
     watch.change(JOIN_LIMIT, async move |peer: &Peer| {
         let objects = peer.objects(ROOT).await.map_err(refused)?;
         let point = objects::points(&objects)
             .into_iter()
             .find(|point| point.id() == id);
-        let point = point.ok_or_else(|| Error::Failed(tr!("The network is out of reach.")))?;
+        let point =
+            point.ok_or_else(|| RequestError::Failed(tr!("The network is out of reach.")))?;
         let (trials, saved): (Vec<_>, Vec<_>) = profiles_for(peer, &objects, &point)
             .await
             .into_iter()
@@ -127,8 +128,8 @@ pub fn join(
             }
             (_, _, Some(profile)) => activate(peer, &point, &profile.path).await,
             (Security::Open, ..) => add(peer, &point, None).await,
-            (Security::Password(_), ..) => Err(Error::PasswordNeeded),
-            (Security::Unusual, ..) => Err(Error::Failed(tr!(
+            (Security::Password(_), ..) => Err(RequestError::PasswordNeeded),
+            (Security::Unusual, ..) => Err(RequestError::Failed(tr!(
                 "This network must be set up in an app for network settings."
             ))),
         }
@@ -136,12 +137,14 @@ pub fn join(
 }
 
 /// Refuses what cannot be a password that is used in this way.
-fn check(way: &str, password: Password) -> Result<Password, Error> {
+fn check(way: &str, password: Password) -> Result<Password, RequestError> {
     let Password(text) = &password;
     let is_key = text.len() == 64 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
     let lengths = if way == "sae" { 1..=255 } else { 8..=63 };
     let could_be = (is_key || lengths.contains(&text.len())) && !text.contains('\0');
-    could_be.then_some(password).ok_or(Error::WrongPassword)
+    could_be
+        .then_some(password)
+        .ok_or(RequestError::WrongPassword)
 }
 
 async fn profiles_for(peer: &Peer, objects: &Objects, point: &Point<'_>) -> Vec<Profile> {
@@ -180,7 +183,7 @@ fn set_password(settings: &mut Settings<Variant<'_>>, password: Password) {
 }
 
 /// Makes a new profile this user's own where one for every user would ask for an administrator's password.
-async fn set_owner(peer: &Peer, settings: &mut Settings<Variant<'_>>) -> Result<(), Error> {
+async fn set_owner(peer: &Peer, settings: &mut Settings<Variant<'_>>) -> Result<(), RequestError> {
     let rights: HashMap<String, String> = peer
         .at(MANAGER_PATH, MANAGER)
         .call(&peer.bus, "GetPermissions", &())
@@ -201,7 +204,7 @@ async fn change_password(
     point: &Point<'_>,
     saved: Profile,
     typed: Password,
-) -> Result<(), Error> {
+) -> Result<(), RequestError> {
     let path = saved.path.clone();
     let trial = add_trial(peer, saved, typed.clone()).await?;
     let result = async {
@@ -228,7 +231,7 @@ async fn add_trial(
     peer: &Peer,
     saved: Profile,
     password: Password,
-) -> Result<OwnedObjectPath, Error> {
+) -> Result<OwnedObjectPath, RequestError> {
     let mut settings = saved.with_password(password);
     set(
         &mut settings,
@@ -265,7 +268,7 @@ async fn delete(peer: &Peer, profile: &str) {
     let _ = peer.tell(profile, PROFILE, "Delete").await;
 }
 
-async fn activate(peer: &Peer, point: &Point<'_>, profile: &str) -> Result<(), Error> {
+async fn activate(peer: &Peer, point: &Point<'_>, profile: &str) -> Result<(), RequestError> {
     let changes = state_changes(peer, point).await.map_err(refused)?;
     let request = (path(profile)?, path(point.radio)?, path(point.path)?);
     let active: OwnedObjectPath = peer
@@ -281,7 +284,7 @@ async fn add(
     peer: &Peer,
     point: &Point<'_>,
     password: Option<(&'static str, Password)>,
-) -> Result<(), Error> {
+) -> Result<(), RequestError> {
     let mut settings = Settings::new();
     set(&mut settings, "connection", "type", WIFI);
     set(&mut settings, WIFI, "ssid", point.ssid());
@@ -305,7 +308,7 @@ async fn add(
     result
 }
 
-fn path(text: &str) -> Result<ObjectPath<'_>, Error> {
+fn path(text: &str) -> Result<ObjectPath<'_>, RequestError> {
     ObjectPath::try_from(text).map_err(refused)
 }
 
@@ -336,7 +339,7 @@ async fn outcome(
     mut changes: impl Stream<Item = zbus::Result<zbus::Message>> + Unpin,
     point: &Point<'_>,
     active: &str,
-) -> Result<(), Error> {
+) -> Result<(), RequestError> {
     let mut has_begun = false;
     while let Some(Ok(signal)) = changes.next().await {
         // Anything else is the service's end.
@@ -349,14 +352,14 @@ async fn outcome(
                 if REJECTED.contains(&reason)
                     && matches!(point.security(), Security::Password(_)) =>
             {
-                return Err(Error::WrongPassword);
+                return Err(RequestError::WrongPassword);
             }
             FAILED => break,
             ..=DISCONNECTED if has_begun => break,
             _ => has_begun |= state == PREPARING,
         }
     }
-    Err(Error::Failed(tr!(
+    Err(RequestError::Failed(tr!(
         "{name} could not be joined.",
         name = point.name()
     )))

@@ -13,8 +13,8 @@ use self::objects::{
 };
 use super::watch::{ANSWER_LIMIT, Watch, refused};
 use crate::daemon::post::Post;
-use crate::launch::Error;
 use crate::machine::{Hotspot, Medium, Network, Wifi};
+use crate::request_error::RequestError;
 use crate::system::peer::{Objects, Peer, number, text};
 use crate::text::plain;
 use crate::tr;
@@ -106,14 +106,14 @@ fn hotspots(objects: &Objects) -> Vec<Hotspot> {
     all
 }
 
-pub fn switch(watch: &Watch, on: bool) -> impl Future<Output = Result<(), Error>> + use<> {
+pub fn switch(watch: &Watch, on: bool) -> impl Future<Output = Result<(), RequestError>> + use<> {
     watch.change(ANSWER_LIMIT, async move |peer: &Peer| {
         let manager = peer
             .properties(MANAGER_PATH, MANAGER)
             .await
             .map_err(refused)?;
         if on && manager["WirelessHardwareEnabled"] == false {
-            return Err(Error::Failed(tr!(
+            return Err(RequestError::Failed(tr!(
                 "A switch or flight mode keeps the radio off."
             )));
         }
@@ -123,7 +123,7 @@ pub fn switch(watch: &Watch, on: bool) -> impl Future<Output = Result<(), Error>
     })
 }
 
-pub fn scan(watch: &Watch) -> impl Future<Output = Result<(), Error>> + use<> {
+pub fn scan(watch: &Watch) -> impl Future<Output = Result<(), RequestError>> + use<> {
     watch.change(ANSWER_LIMIT, async |peer: &Peer| {
         for (path, _) in objects::radios(&peer.objects(ROOT).await.map_err(refused)?) {
             let options = HashMap::<&str, Variant<'_>>::new();

@@ -6,7 +6,7 @@ mod x11;
 
 use std::error::Error;
 
-use super::Finger;
+use crate::input::Finger;
 
 /// In logical pixels: the area that takes touches, and the pill in its middle.
 pub const SIZE: (i32, i32) = (240, 22);

@@ -30,9 +30,10 @@ use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_surface_v1::{
 };
 
 pub use self::seat::Listening;
+use super::compositor;
 use super::outputs::Outputs;
 use super::socket::exchange;
-use super::{Finger, compositor};
+use crate::input::Finger;
 use crate::system::event_loop::when_ready;
 
 type Size = (i32, i32);

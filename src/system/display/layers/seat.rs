@@ -9,7 +9,7 @@ use wayland_client::protocol::wl_touch::{self, WlTouch};
 use wayland_client::{Connection, Dispatch, QueueHandle, WEnum};
 
 use super::State;
-use crate::system::display::Finger;
+use crate::input::Finger;
 
 const LEFT_BUTTON: u32 = 0x110;
 

@@ -20,9 +20,9 @@ use std::cell::{Cell, Ref, RefCell};
 use std::time::{Duration, Instant};
 
 use doorsill::api::link::{FromScreen, ToScreen};
+use doorsill::app::LaunchOptions;
 use doorsill::grid::{Action, Button, Command, Effect, GridState, Limits, News, Span};
 use doorsill::inventory::Change;
-use doorsill::launch::Options;
 use doorsill::launch::tasks::Task;
 use doorsill::system::display::WindowList;
 use doorsill::system::event_loop::Job;
@@ -178,7 +178,7 @@ impl Grid {
                     .and_then(|app| token::for_launch(app, pane.window()));
                 link::send(&FromScreen::Launch {
                     id,
-                    options: Options {
+                    options: LaunchOptions {
                         activation_token,
                         ..options
                     },

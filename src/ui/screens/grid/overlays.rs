@@ -1,7 +1,7 @@
 //! What lies over the grid for a while: the app that is starting, the icon that is dragged, and the words on
 //! an empty page. Each goes when it is dropped.
 
-use doorsill::catalog::App;
+use doorsill::app::App;
 use doorsill::grid::{Emptiness, Span};
 use doorsill::tr;
 use gtk::prelude::*;

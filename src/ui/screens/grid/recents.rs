@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use doorsill::api::OpenWindow;
+use doorsill::app::OpenWindow;
 use doorsill::grid::{Action, Command, Model};
 use doorsill::tr;
 use gtk::gdk::Key;

@@ -1,6 +1,6 @@
 //! The grid's menus and dialogs.
 
-use doorsill::catalog::App;
+use doorsill::app::App;
 use doorsill::grid::{self, Action, Choice, Command, Question, Shown};
 use doorsill::tr;
 use doorsill::widget::Widget;

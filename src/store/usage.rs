@@ -1,15 +1,8 @@
-//! The user's choices among homes, and how apps are used.
+//! How often and how lately each app was used.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
-use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
-
-use super::Stored;
-use crate::home::Choices;
-use crate::role::Role;
-use crate::system::dirs;
 
 /// The apps used longest ago are forgotten beyond this number.
 const MAX_USED: usize = 1000;
@@ -17,20 +10,6 @@ const MAX_USED: usize = 1000;
 const HALF_LIFE: f64 = 14.0 * 24.0 * 3_600_000.0;
 /// A bare count may have been run up over years.
 const MAX_ASSUMED_HABIT: u64 = 50;
-
-impl Stored for Choices {
-    const VERSION: u64 = 1;
-
-    fn path() -> PathBuf {
-        dirs::our_state().join("choices.json")
-    }
-
-    fn without_unknown_keys(mut self) -> Self {
-        self.roles
-            .retain(|name, _| Role::ALL.iter().any(|role| role.name() == name));
-        self
-    }
-}
 
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(default)]
@@ -63,26 +42,12 @@ impl Use {
     }
 }
 
-impl Stored for Usage {
-    const VERSION: u64 = 1;
-
-    fn path() -> PathBuf {
-        dirs::our_state().join("usage.json")
-    }
-}
-
 impl Usage {
     pub fn of(&self, id: &str) -> Use {
         self.apps.get(id).copied().unwrap_or_default()
     }
 
-    pub fn record(&mut self, id: &str) {
-        let now = SystemTime::now()
-            .duration_since(UNIX_EPOCH)
-            .map_or(0, |time| time.as_millis() as u64);
-        self.record_at(id, now);
-    }
-
+    /// `now` is in milliseconds since 1970.
     pub fn record_at(&mut self, id: &str, now: u64) {
         let before = self.of(id);
         let faded =

@@ -5,7 +5,7 @@ use crate::role::Role;
 use crate::tr;
 
 #[derive(Clone, Debug, Eq, PartialEq, thiserror::Error)]
-pub enum Error {
+pub enum RequestError {
     #[error("{}", tr!("{id}: no such entry", id = .0))]
     NoSuchEntry(String),
     #[error("{0}: it is no home, because it lacks X-Doorsill-Home=true")]
@@ -54,7 +54,7 @@ pub enum Error {
     Failed(String),
 }
 
-impl Error {
+impl RequestError {
     pub fn cannot_start(id: &str, program: &str, cause: &str) -> Self {
         Self::Failed(tr!(
             "{id}: cannot start \"{program}\": {cause}",

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::system::process::Exit;
+use crate::supervision::Exit;
 use crate::tr;
 
 const MEMORY: Duration = Duration::from_secs(60);
