@@ -1,3 +1,8 @@
+//! `doorsill`: the daemon and the command line.
+
+mod cli;
+mod daemon;
+
 fn main() -> std::process::ExitCode {
-    doorsill::cli::main(doorsill::daemon::run)
+    cli::main(daemon::run)
 }

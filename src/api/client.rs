@@ -9,7 +9,7 @@ use super::DAEMON;
 use super::dict::{self, Dict};
 use crate::launch::Request;
 use crate::launch::tasks::Task;
-use crate::system::bus;
+use crate::platform::dbus::bus;
 
 pub struct Client(Connection);
 

@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use zbus::{OwnedVariant, Variant};
 
-use crate::system::bus;
+use crate::platform::dbus::bus;
 
 pub type Dict = HashMap<String, OwnedVariant>;
 

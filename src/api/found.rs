@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::app::App;
-use crate::search::{Hit, Subject};
+use crate::model::app::App;
+use crate::model::search::{Hit, Subject};
 
 #[derive(Default, Deserialize, Serialize)]
 #[serde(default)]

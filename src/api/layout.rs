@@ -6,11 +6,11 @@ use zbus::Variant;
 
 use super::Listed;
 use super::dict::{self, Dict};
-use crate::id::with_suffix;
-use crate::inventory::Inventory;
-use crate::store::Stored;
-use crate::store::edit::Edit;
-use crate::store::layout::{Item, ItemId, Layout, MAX_FOLDER_NAME, Order};
+use crate::model::id::with_suffix;
+use crate::model::layout::edit::Edit;
+use crate::model::layout::{Item, ItemId, Layout, MAX_FOLDER_NAME, Order};
+use crate::storage::Stored;
+use crate::storage::inventory::Inventory;
 use crate::tr;
 
 pub fn layout_record<'a>(

@@ -6,22 +6,23 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::app::{App, AppList, LaunchOptions, OpenWindow};
-use crate::badge::Badges;
-use crate::catalog::Entry;
-use crate::input::{Control, Make};
-use crate::inventory::Change;
 use crate::launch::tasks::Task;
-use crate::machine::{Adjustment, Machine};
-use crate::palette::Style;
-use crate::role::Role;
-use crate::search::Hit;
-use crate::store::config::{SessionSettings, Sizes, Wallpaper};
-use crate::store::layout::{self, Layout};
-use crate::store::usage::Usage;
-use crate::system::display::{Compositor, Workspace};
-use crate::system::logind::Power;
-use crate::widget::{Cards, Widget};
+use crate::model::app::{App, AppList, LaunchOptions, OpenWindow};
+use crate::model::badge::Badges;
+use crate::model::input::{Control, Make};
+use crate::model::layout;
+use crate::model::layout::Layout;
+use crate::model::machine::{Adjustment, Machine};
+use crate::model::palette::Style;
+use crate::model::role::Role;
+use crate::model::search::Hit;
+use crate::model::usage::Usage;
+use crate::model::widget::{Cards, Widget};
+use crate::platform::dbus::logind::Power;
+use crate::platform::display::{Compositor, Workspace};
+use crate::storage::catalog::Entry;
+use crate::storage::config::{SessionSettings, Sizes, Wallpaper};
+use crate::storage::inventory::Change;
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]

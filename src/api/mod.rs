@@ -13,11 +13,11 @@ pub use layout::{layout_record, read_edit};
 use serde::{Deserialize, Serialize};
 pub use widgets::{ListedWidget, widget_records};
 
-use crate::app::{App, Package};
-use crate::badge::Badge;
-use crate::role::Role;
-use crate::store::usage::Use;
-use crate::system::bus::Remote;
+use crate::model::app::{App, Package};
+use crate::model::badge::Badge;
+use crate::model::role::Role;
+use crate::model::usage::Use;
+use crate::platform::dbus::bus::Remote;
 
 pub const DAEMON: Remote<'static> = Remote {
     name: crate::APP_ID,

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use crate::inventory::Inventory;
-use crate::widget::{Button, Cards, Widget};
+use crate::model::widget::{Button, Cards, Widget};
+use crate::storage::inventory::Inventory;
 
 #[derive(Serialize)]
 pub struct ListedWidget<'a> {

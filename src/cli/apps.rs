@@ -4,15 +4,16 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
+use doorsill::api::{AppBadge, Found};
+use doorsill::model::app::Package;
+use doorsill::model::search;
+use doorsill::model::search::Index;
+use doorsill::platform::event_loop::within;
+use doorsill::storage::catalog::Entry;
+use doorsill::storage::inventory::Inventory;
 use serde::Serialize;
 
 use super::{Outcome, Output, daemon, load, warn};
-use crate::api::{AppBadge, Found};
-use crate::app::Package;
-use crate::catalog::Entry;
-use crate::inventory::Inventory;
-use crate::search::{self, Index};
-use crate::system::event_loop::within;
 
 const ANSWER_LIMIT: Duration = Duration::from_secs(1);
 

@@ -5,9 +5,8 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand, ValueHint};
-
-use crate::machine::{Adjustment, Amount, Transport};
-use crate::role::Role;
+use doorsill::model::machine::{Adjustment, Amount, Transport};
+use doorsill::model::role::Role;
 
 const EXIT_CODES: &str =
     "Exit codes: 0 done, 1 failed, 2 usage, 3 no such entry or window, 4 refused, 5 no daemon.";
@@ -34,8 +33,8 @@ pub enum Command {
         #[arg(long, conflicts_with = "windowed")]
         session: bool,
         /// Start locked, run CMD, and unlock when it exits with status 0
-        #[arg(long, value_name = "CMD", value_parser = crate::catalog::exec::Exec::parse)]
-        locker: Option<crate::catalog::exec::Exec>,
+        #[arg(long, value_name = "CMD", value_parser = doorsill::storage::catalog::exec::Exec::parse)]
+        locker: Option<doorsill::storage::catalog::exec::Exec>,
     },
     /// Show the phase and the current home
     Status,

@@ -1,8 +1,9 @@
 //! `resolve` and `set-home`.
 
+use doorsill::model::home::Situation;
+use doorsill::storage::inventory::{Change, Inventory};
+
 use super::{Outcome, Output, daemon, load, save_in, warn};
-use crate::home::Situation;
-use crate::inventory::{Change, Inventory};
 
 pub async fn resolve(locked: bool, output: Output) -> Outcome {
     let inventory = load();

@@ -4,21 +4,22 @@ use std::cell::LazyCell;
 use std::ffi::OsString;
 use std::rc::Rc;
 
+use doorsill::api::Client;
+use doorsill::launch;
+use doorsill::launch::windows::Conventions;
+use doorsill::launch::{Context, Request, Started};
+use doorsill::model::app::LaunchOptions;
+use doorsill::platform::dbus::logind::Session;
+use doorsill::platform::dbus::{bus, logind};
+use doorsill::platform::display::Display;
+use doorsill::storage::config::Config;
+use doorsill::storage::inventory;
+use doorsill::storage::inventory::{Change, Inventory};
 use futures_lite::StreamExt;
 use zbus::Connection;
 
 use super::args::How;
 use super::{Failure, NO_DAEMON, Outcome, warn};
-use crate::api::Client;
-use crate::app::LaunchOptions;
-use crate::inventory::{self, Change, Inventory};
-use crate::launch;
-use crate::launch::windows::Conventions;
-use crate::launch::{Context, Request, Started};
-use crate::store::config::Config;
-use crate::system::bus;
-use crate::system::display::Display;
-use crate::system::logind::{self, Session};
 
 pub async fn launch(
     id: Option<String>,

@@ -1,7 +1,8 @@
 //! `system`.
 
+use doorsill::model::machine::Machine;
+
 use super::{Outcome, Output, daemon};
-use crate::machine::Machine;
 
 pub async fn show(output: Output) -> Outcome {
     let machine: Machine = daemon().await?.record("System").await?;

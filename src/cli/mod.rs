@@ -9,6 +9,7 @@ mod machine;
 mod manual;
 mod roles;
 mod session;
+pub mod session_config;
 mod widgets;
 
 use std::io::Write;
@@ -16,12 +17,12 @@ use std::process::ExitCode;
 
 use args::{Args, Command};
 use clap::Parser;
+use doorsill::api::{Client, ERROR_PREFIX, RunOptions, Service};
+use doorsill::model::layout::edit::Edit;
+use doorsill::platform::dbus::bus;
+use doorsill::platform::process::host;
+use doorsill::storage::inventory::{Change, Inventory};
 use serde::Serialize;
-
-use crate::api::{Client, ERROR_PREFIX, RunOptions, Service};
-use crate::inventory::{Change, Inventory};
-use crate::store::edit::Edit;
-use crate::system::{bus, host};
 
 const FAILED: u8 = 1;
 const NO_DAEMON: u8 = 5;
@@ -31,10 +32,10 @@ struct Failure(u8, String);
 
 type Outcome = Result<(), Failure>;
 
-impl From<crate::request_error::RequestError> for Failure {
-    fn from(error: crate::request_error::RequestError) -> Self {
+impl From<doorsill::model::request_error::RequestError> for Failure {
+    fn from(error: doorsill::model::request_error::RequestError) -> Self {
         Self(
-            crate::request_error::RequestError::exit_code(error.name()),
+            doorsill::model::request_error::RequestError::exit_code(error.name()),
             error.to_string(),
         )
     }
@@ -43,8 +44,10 @@ impl From<crate::request_error::RequestError> for Failure {
 impl From<zbus::Error> for Failure {
     fn from(error: zbus::Error) -> Self {
         let code_for = |name: String| {
-            name.strip_prefix(ERROR_PREFIX)
-                .map_or(NO_DAEMON, crate::request_error::RequestError::exit_code)
+            name.strip_prefix(ERROR_PREFIX).map_or(
+                NO_DAEMON,
+                doorsill::model::request_error::RequestError::exit_code,
+            )
         };
         let code = bus::error_name(&error).map_or(FAILED, code_for);
         Self(code, bus::cause(&error))
@@ -58,7 +61,7 @@ impl<F: AsyncFnOnce(Service) -> Result<(), String>> Daemon for F {}
 
 pub fn main(serve: impl Daemon) -> ExitCode {
     // SAFETY: no thread has been started yet.
-    unsafe { crate::i18n::init() };
+    unsafe { doorsill::i18n::init() };
     // SAFETY: a plain system call. Whoever started us may have had children reaped unseen.
     unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
     let args = Args::parse();
@@ -230,7 +233,7 @@ async fn save_in(inventory: &Inventory, change: Change) -> Outcome {
     }
     if let Ok(daemon) = daemon().await {
         // It watches the file too, so a daemon that is slow to answer catches up.
-        let _ = crate::system::event_loop::within(
+        let _ = doorsill::platform::event_loop::within(
             std::time::Duration::from_secs(2),
             daemon.tell("Reload"),
         )

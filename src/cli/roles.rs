@@ -1,9 +1,10 @@
 //! `roles` and `set-role`.
 
+use doorsill::api::RoleState;
+use doorsill::model::role::Role;
+use doorsill::storage::inventory::{Change, Inventory};
+
 use super::{Outcome, Output, daemon, save_in, warn};
-use crate::api::RoleState;
-use crate::inventory::{Change, Inventory};
-use crate::role::Role;
 
 pub async fn list(output: Output) -> Outcome {
     let roles: Vec<RoleState> = daemon().await?.records("Roles", &()).await?;

@@ -2,16 +2,18 @@
 
 use std::path::Path;
 
+use doorsill::api::{Decision, RunOptions, Service};
+use doorsill::launch::tasks::Task;
+use doorsill::model::app::OpenWindow;
+use doorsill::model::request_error::RequestError;
+use doorsill::model::role::Role;
+use doorsill::platform::files;
+use doorsill::storage::config::Config;
+use doorsill::storage::inventory::Inventory;
+
 use super::{Daemon, FAILED, Failure, Outcome, Output, daemon};
-use crate::api::{Decision, RunOptions, Service};
-use crate::app::OpenWindow;
-use crate::inventory::Inventory;
-use crate::launch::tasks::Task;
-use crate::request_error::RequestError;
-use crate::role::Role;
-use crate::session_config::{self, Trust};
-use crate::store::config::Config;
-use crate::system::files;
+use crate::cli::session_config;
+use crate::cli::session_config::Trust;
 
 pub async fn run(options: RunOptions, serve: impl Daemon) -> Outcome {
     // Opening Doorsill from an app menu a second time should show it, not fail unseen.

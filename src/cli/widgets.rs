@@ -1,11 +1,12 @@
 //! `widgets` and `widget`.
 
+use doorsill::api::{ListedWidget, widget_records};
+use doorsill::model::layout::edit::Edit;
+use doorsill::model::widget::Cards;
+use doorsill::storage::inventory::Change;
+
 use super::args::WidgetEdit;
 use super::{Outcome, Output, load, save};
-use crate::api::{ListedWidget, widget_records};
-use crate::inventory::Change;
-use crate::store::edit::Edit;
-use crate::widget::Cards;
 
 pub fn list(output: Output) -> Outcome {
     let (inventory, cards) = (load(), Cards::new());

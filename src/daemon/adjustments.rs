@@ -1,13 +1,14 @@
 //! Joins the machine's services to the policy, the screens and the bus.
 
+use doorsill::api::link::{Refusal, ToScreen};
+use doorsill::model::machine::Adjustment;
+use doorsill::model::request_error::RequestError;
+use doorsill::platform::dbus::notifications;
+use doorsill::tr;
+
 use super::Daemon;
-use super::server::Signal;
+use super::dbus::server::Signal;
 use super::services::Services;
-use crate::api::link::{Refusal, ToScreen};
-use crate::machine::Adjustment;
-use crate::request_error::RequestError;
-use crate::system::notifications;
-use crate::tr;
 
 impl Daemon {
     pub(super) fn change_machine(&mut self, change: impl FnOnce(&mut Services)) {

@@ -5,8 +5,9 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::server::{Signal, Signals};
-use crate::api::Decision;
+use doorsill::api::Decision;
+
+use super::dbus::server::{Signal, Signals};
 
 const MAX_DECISIONS: usize = 1000;
 const MAX_REASON: usize = 2000;

@@ -4,65 +4,58 @@
 //! other part: this file, `requests.rs`, `adjustments.rs`, `power_menu.rs` and `searches.rs` join them.
 
 mod adjustments;
-mod autostart;
+pub mod apps;
 mod badges;
-mod claim;
+pub mod dbus;
 mod devices;
+pub mod homes;
 mod journal;
-mod launches;
-mod owners;
-mod persistent;
+pub mod lock;
 mod post;
-mod power;
-mod power_menu;
-mod prompt;
-mod providers;
+pub mod power;
 mod requests;
-mod runs;
-mod screen;
-mod screen_updates;
-mod searches;
-mod server;
+pub mod roles;
+pub mod screens;
+pub mod search;
 mod services;
 mod session;
 mod settings;
 mod startup;
-mod supervision;
-mod unanswered;
-mod unlock;
-mod wallpaper;
 mod widgets;
-mod windows;
 
 use std::sync::Arc;
 
+use doorsill::api::Service;
+use doorsill::api::link::{Desktop, ToScreen};
+use doorsill::launch::{Caller, Context};
+use doorsill::model::home::{Event, FALLBACK, Homes};
+use doorsill::platform::dbus::notifications;
+use doorsill::platform::display::{Snapshot, WindowRequest};
+use doorsill::storage::inventory;
+use doorsill::storage::inventory::{Change, Disk, Inventory, Saved, Update};
+use doorsill::tr;
 use zbus::Connection;
 
-use self::autostart::Autostart;
+use self::apps::autostart::Autostart;
+use self::apps::launches::Launches;
+use self::apps::persistent::Persistent;
+use self::apps::windows::Windows;
+use self::apps::{autostart, launches, owners, persistent};
 use self::badges::Badging;
+use self::dbus::server;
+use self::dbus::server::Signal;
 use self::devices::Devices;
+use self::homes::unlock::Unlock;
+use self::homes::{Supervision, Surroundings, unlock};
 use self::journal::Journal;
-use self::launches::Launches;
-use self::persistent::Persistent;
 use self::post::Post;
-use self::power_menu::Ending;
-use self::prompt::Prompt;
-use self::server::Signal;
+use self::power::Ending;
+use self::screens::prompt::Prompt;
+use self::screens::screen;
+use self::screens::wallpaper::Wallpaper;
 use self::services::Services;
 use self::session::{Circumstances, Session};
-use self::supervision::{Supervision, Surroundings};
-use self::unlock::Unlock;
-use self::wallpaper::Wallpaper;
 use self::widgets::Widgets;
-use self::windows::Windows;
-use crate::api::Service;
-use crate::api::link::{Desktop, ToScreen};
-use crate::home::{Event, FALLBACK, Homes};
-use crate::inventory::{self, Change, Disk, Inventory, Saved, Update};
-use crate::launch::{Caller, Context};
-use crate::system::display::{Snapshot, WindowRequest};
-use crate::system::notifications;
-use crate::tr;
 
 pub async fn run(service: Service) -> Result<(), String> {
     match service {
@@ -85,7 +78,7 @@ enum Input {
     Screen(screen::Report),
     Services(services::Report),
     Session(session::Report),
-    Supervision(supervision::Report),
+    Supervision(homes::Report),
     Unlock(unlock::Report),
     Widgets(widgets::Report),
     /// The rest of something that had to wait.
@@ -318,7 +311,7 @@ impl Daemon {
         }
         for outcome in self.homes.handle(event, &self.surroundings()) {
             match outcome {
-                supervision::Outcome::Benched(sentence) => {
+                homes::Outcome::Benched(sentence) => {
                     if let Some(bus) = self.bus.clone() {
                         glib::spawn_future_local(notifications::show(
                             bus,
@@ -327,18 +320,17 @@ impl Daemon {
                         ));
                     }
                 }
-                supervision::Outcome::StageFinished(id) => {
+                homes::Outcome::StageFinished(id) => {
                     self.save(Change::StageFinished(id), Self::tell_of_save)
                 }
-                supervision::Outcome::Closed(id) => self.quit(&format!("{id} was closed")),
+                homes::Outcome::Closed(id) => self.quit(&format!("{id} was closed")),
             }
         }
     }
 
-    fn homes_reported(&mut self, report: supervision::Report) {
+    fn homes_reported(&mut self, report: homes::Report) {
         // A home that died with the display has not failed.
-        if matches!(report, supervision::Report::Ended(..))
-            && self.windows.display().snapshot().is_err()
+        if matches!(report, homes::Report::Ended(..)) && self.windows.display().snapshot().is_err()
         {
             self.quit("the display has gone");
         }
@@ -357,7 +349,7 @@ impl Daemon {
                 }
             }
             screen::Report::Exited(pid, exit) => match runs.run_of(pid) {
-                Some(run) => self.homes_reported(supervision::Report::Ended(run, Ok(exit))),
+                Some(run) => self.homes_reported(homes::Report::Ended(run, Ok(exit))),
                 None => {
                     runs.standby_failed |= runs
                         .standby

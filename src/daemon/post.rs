@@ -5,9 +5,8 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use async_channel::{Receiver, Sender};
+use doorsill::platform::event_loop::Job;
 use futures_lite::future::or;
-
-use crate::system::event_loop::Job;
 
 /// It is dropped when the loop takes the message that it came with.
 type Receipt = Option<Sender<()>>;

@@ -2,24 +2,26 @@
 
 use std::time::Duration;
 
-use super::server::{Answer, Call, Question, Signal};
+use doorsill::api::link::{FromScreen, Prompt, Refusal, ToScreen};
+use doorsill::api::{AppBadge, Listed, Status};
+use doorsill::launch::{Caller, Request};
+use doorsill::model::app::LaunchOptions;
+use doorsill::model::home::{Event, RunId};
+use doorsill::model::id::with_suffix;
+use doorsill::model::input::Wish;
+use doorsill::model::machine::Adjustment;
+use doorsill::model::request_error::RequestError;
+use doorsill::platform::display::WindowRequest;
+use doorsill::platform::event_loop::within;
+use doorsill::platform::files;
+use doorsill::platform::process::{Lifetime, Spec, host};
+use doorsill::storage::inventory::Change;
+use doorsill::{api, launch};
+
+use super::dbus::server::{Answer, Call, Question, Signal};
+use super::screens::screen;
 use super::widgets::Errand;
-use super::{Daemon, Input, screen};
-use crate::api::link::{FromScreen, Prompt, Refusal, ToScreen};
-use crate::api::{self, AppBadge, Listed, Status};
-use crate::app::LaunchOptions;
-use crate::home::{Event, RunId};
-use crate::id::with_suffix;
-use crate::input::Wish;
-use crate::inventory::Change;
-use crate::launch;
-use crate::launch::{Caller, Request};
-use crate::machine::Adjustment;
-use crate::request_error::RequestError;
-use crate::system::display::WindowRequest;
-use crate::system::event_loop::within;
-use crate::system::process::{Lifetime, Spec};
-use crate::system::{files, host};
+use super::{Daemon, Input};
 
 /// A lock waits no longer than this for the files to be read.
 const LOCK_PATIENCE: Duration = Duration::from_millis(500);

@@ -2,15 +2,17 @@
 
 use std::time::Duration;
 
+use doorsill::api::link::{Assignment, FromScreen, Screen, ToScreen};
+use doorsill::api::{Client, Status};
+use doorsill::model::request_error::RequestError;
+use doorsill::model::supervision::{Exit, STOP_LIMIT};
+use doorsill::platform::event_loop::within;
+use doorsill::platform::files;
+use doorsill::platform::process::ui_program;
+use doorsill::storage::inventory::{Disk, Update};
+
 use super::post::Post;
-use super::screen::{Link, Report};
-use crate::api::link::{Assignment, FromScreen, Screen, ToScreen};
-use crate::api::{Client, Status};
-use crate::inventory::{Disk, Update};
-use crate::request_error::RequestError;
-use crate::supervision::{Exit, STOP_LIMIT};
-use crate::system::event_loop::within;
-use crate::system::{files, ui_program};
+use super::screens::screen::{Link, Report};
 
 const ANSWER_LIMIT: Duration = Duration::from_millis(300);
 

@@ -10,12 +10,13 @@ use serde::{Deserialize, Serialize};
 use tracing::warn;
 
 use super::Context;
-use crate::catalog::Entry;
-use crate::request_error::RequestError;
-use crate::supervision::STOP_LIMIT;
-use crate::system::display::WindowRequest;
-use crate::system::process::Process;
-use crate::system::{dirs, files, host, process_table};
+use crate::model::request_error::RequestError;
+use crate::model::supervision::STOP_LIMIT;
+use crate::platform::display::WindowRequest;
+use crate::platform::files;
+use crate::platform::files::dirs;
+use crate::platform::process::{Process, host, process_table};
+use crate::storage::catalog::Entry;
 
 const POLL: Duration = Duration::from_millis(50);
 /// A program that ends sooner than this was a wrapper, and what it left behind is the app.

@@ -3,7 +3,6 @@
 mod heavy;
 mod start;
 pub mod tasks;
-pub mod terminal;
 pub mod windows;
 
 use std::path::Path;
@@ -13,15 +12,15 @@ use std::sync::Arc;
 pub use start::{Started, activate_running, start_tied, supervised};
 use zbus::Connection;
 
-use crate::app::LaunchOptions;
-use crate::catalog::mime::{self, Associations};
-use crate::catalog::{Catalog, Entry};
-use crate::home;
-use crate::request_error::RequestError;
-use crate::store::config::Config;
-use crate::system::caller::Peer;
-use crate::system::display::{Display, Window, WindowList, WindowRequest};
-use crate::system::event_loop::on_thread;
+use crate::model::app::LaunchOptions;
+use crate::model::home;
+use crate::model::request_error::RequestError;
+use crate::platform::display::{Display, Window, WindowList, WindowRequest};
+use crate::platform::event_loop::on_thread;
+use crate::platform::process::caller::Peer;
+use crate::storage::catalog::mime::Associations;
+use crate::storage::catalog::{Catalog, Entry, mime};
+use crate::storage::config::Config;
 
 #[derive(Clone, Debug, Default)]
 pub struct Request {

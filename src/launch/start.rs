@@ -8,18 +8,21 @@ use std::time::Duration;
 use tracing::warn;
 use zbus::{Connection, Variant};
 
-use super::{Caller, Context, Request, terminal};
-use crate::catalog::Entry;
-use crate::catalog::exec::{Exec, Fields};
-use crate::catalog::mime::local_path;
-use crate::id::without_suffix;
-use crate::request_error::RequestError;
-use crate::store::config::Config;
-use crate::system::bus::{self, BROKER, Remote};
-use crate::system::event_loop::{on_thread, within};
-use crate::system::process::{Lifetime, Process, Spec};
-use crate::system::systemd::Scope;
-use crate::system::{dirs, files, gpu, host, sandbox};
+use super::{Caller, Context, Request};
+use crate::model::id::without_suffix;
+use crate::model::request_error::RequestError;
+use crate::platform::dbus::bus::{BROKER, Remote};
+use crate::platform::dbus::systemd::Scope;
+use crate::platform::dbus::{bus, gpu};
+use crate::platform::event_loop::{on_thread, within};
+use crate::platform::files;
+use crate::platform::files::{dirs, sandbox};
+use crate::platform::process::{Lifetime, Process, Spec, host};
+use crate::storage::catalog::Entry;
+use crate::storage::catalog::exec::{Exec, Fields};
+use crate::storage::catalog::mime::local_path;
+use crate::storage::config::Config;
+use crate::storage::terminal;
 use crate::tr;
 
 /// An app that has not refused by now is taken to be starting; a second copy from `Exec` would double it.

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use crate::supervision::Exit;
+use crate::model::supervision::Exit;
 
 /// An app with no window by now counts as running all the same.
 pub const STARTING: Duration = Duration::from_secs(3);

@@ -6,7 +6,7 @@ use std::os::unix::net::UnixStream;
 use std::sync::OnceLock;
 
 use doorsill::api::link::{FromScreen, ToScreen};
-use doorsill::system::framing::{decode, encode};
+use doorsill::platform::framing::{decode, encode};
 
 pub const NOT_BY_HAND: &str =
     "this program draws Doorsill's screens; start `doorsill run` or `doorsill settings` instead";

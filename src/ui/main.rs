@@ -1,7 +1,7 @@
 //! `doorsill-ui` draws every screen. The daemon starts it, and tells it over the link which one to be.
 
 mod canvas;
-mod cards;
+mod controls;
 mod images;
 mod key_grid;
 mod link;

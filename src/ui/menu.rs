@@ -2,8 +2,9 @@
 
 use gtk::prelude::*;
 
+use crate::controls;
+use crate::controls::{Glyph, Place};
 use crate::pane::Pane;
-use crate::widgets::{self, Glyph, Place};
 
 pub struct Menu {
     pane: &'static Pane,
@@ -13,12 +14,12 @@ pub struct Menu {
 
 impl Menu {
     pub fn new(pane: &'static Pane, title: &str) -> Self {
-        let card = widgets::panel(gtk::AccessibleRole::Menu, title, 0);
-        let items = widgets::column(0);
+        let card = controls::panel(gtk::AccessibleRole::Menu, title, 0);
+        let items = controls::column(0);
         card.add_css_class("menu");
         card.set_size_request(210, -1);
-        card.append(&widgets::line(title, &["heading", "dim"], 28));
-        card.append(&widgets::scrolling(&items));
+        card.append(&controls::line(title, &["heading", "dim"], 28));
+        card.append(&controls::scrolling(&items));
         Self { pane, card, items }
     }
 
@@ -55,17 +56,17 @@ impl Menu {
 }
 
 pub fn item(glyph: Option<Glyph>, title: &str, action: impl Fn() + 'static) -> gtk::Button {
-    let content = widgets::row(12);
+    let content = controls::row(12);
     if let Some(glyph) = glyph {
         content.append(&glyph.widget(18));
     }
-    content.append(&widgets::line(title, &[], 32));
+    content.append(&controls::line(title, &[], 32));
     let item = gtk::Button::builder()
         .child(&content)
         .css_classes(["row"])
         .accessible_role(gtk::AccessibleRole::MenuItem)
         .build();
-    widgets::set_name(&item, title);
+    controls::set_name(&item, title);
     item.connect_clicked(move |_| action());
     item
 }

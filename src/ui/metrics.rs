@@ -1,7 +1,7 @@
 //! The sizes of things, worked out from the size of the screen. All are logical pixels.
 
-use doorsill::store::config::Sizes;
-use doorsill::widget::Span;
+use doorsill::model::widget::Span;
+use doorsill::storage::config::Sizes;
 
 /// Around a tile's icon, and between the icon and its label.
 pub const TILE_PADDING: i32 = 8;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use doorsill::input::Control;
+use doorsill::model::input::Control;
 use doorsill::tr;
 use gtk::prelude::*;
 

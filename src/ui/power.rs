@@ -1,14 +1,14 @@
 //! The power menu.
 
 use doorsill::api::link::FromScreen;
-use doorsill::system::display::WindowList;
-use doorsill::system::logind::Power;
+use doorsill::platform::dbus::logind::Power;
+use doorsill::platform::display::WindowList;
 use doorsill::tr;
 
+use crate::controls::{Glyph, Place};
 use crate::link;
 use crate::menu::Menu;
 use crate::pane::Pane;
-use crate::widgets::{Glyph, Place};
 
 pub fn title(action: Power) -> String {
     match action {

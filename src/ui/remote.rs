@@ -1,6 +1,6 @@
 //! A remote's keys. Their keysyms are recent, and differ between versions of xkeyboard-config.
 
-use doorsill::input::Control;
+use doorsill::model::input::Control;
 use glib::translate::IntoGlib;
 use gtk::gdk::Key;
 

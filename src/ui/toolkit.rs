@@ -6,7 +6,7 @@
 use std::env;
 use std::time::Duration;
 
-use doorsill::system::sandbox;
+use doorsill::platform::files::sandbox;
 use gtk::prelude::*;
 
 use crate::look::{self, system};

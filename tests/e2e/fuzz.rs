@@ -4,15 +4,15 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use doorsill::catalog::Entry;
-use doorsill::catalog::exec::{Exec, Fields};
-use doorsill::search::Index;
-use doorsill::store::Stored;
-use doorsill::store::edit::Edit;
-use doorsill::store::layout::{Installed, Item, ItemId, Layout};
-use doorsill::store::usage::Usage;
-use doorsill::text::alphabetical;
-use doorsill::widget;
+use doorsill::model::layout::edit::Edit;
+use doorsill::model::layout::{Installed, Item, ItemId, Layout};
+use doorsill::model::search::Index;
+use doorsill::model::text::alphabetical;
+use doorsill::model::usage::Usage;
+use doorsill::model::widget;
+use doorsill::storage::Stored;
+use doorsill::storage::catalog::Entry;
+use doorsill::storage::catalog::exec::{Exec, Fields};
 
 use crate::{rounds, seeded};
 

@@ -2,10 +2,12 @@
 
 use std::process::Command;
 
+use doorsill::platform::display::{Compositor, Display, Family, WindowList};
+use doorsill::platform::files::sandbox;
+use doorsill::platform::process::ui_program;
+use doorsill::storage::config::Config;
+
 use super::{Findings, Level};
-use crate::store::config::Config;
-use crate::system::display::{Compositor, Display, Family, WindowList};
-use crate::system::{sandbox, ui_program};
 
 /// Why a protocol is missing, and what to do about that.
 fn why_missing() -> (&'static str, &'static str) {

@@ -1,15 +1,15 @@
 //! The configuration, what is stored, and the entries.
 
+use doorsill::model::home::{FALLBACK, Situation};
+use doorsill::model::layout::Layout;
+use doorsill::model::supervision::Choices;
+use doorsill::model::usage::Usage;
+use doorsill::platform::files::{dirs, sandbox};
+use doorsill::storage::catalog::Catalog;
+use doorsill::storage::config::Config;
+use doorsill::storage::{Stored, terminal};
+
 use super::{Findings, Level};
-use crate::catalog::Catalog;
-use crate::home::{FALLBACK, Situation};
-use crate::launch::terminal;
-use crate::store::Stored;
-use crate::store::config::Config;
-use crate::store::layout::Layout;
-use crate::store::usage::Usage;
-use crate::supervision::Choices;
-use crate::system::{dirs, sandbox};
 
 impl Findings {
     pub(super) fn files(&mut self, config: &Config) {
@@ -29,11 +29,11 @@ impl Findings {
             .flatten()
         {
             let remedy = match error {
-                crate::store::Error::Newer(_) => "update Doorsill, or move the file away",
-                crate::store::Error::Damaged(..) => {
+                doorsill::storage::Error::Newer(_) => "update Doorsill, or move the file away",
+                doorsill::storage::Error::Damaged(..) => {
                     "correct or remove it; otherwise the next change sets it aside"
                 }
-                crate::store::Error::UnknownKeys(..) => {
+                doorsill::storage::Error::UnknownKeys(..) => {
                     "correct or remove them; otherwise the next change keeps them only in a copy"
                 }
                 _ => "check the file's owner and permissions",

@@ -1,9 +1,10 @@
 //! The home bar and gamepads.
 
+use doorsill::platform::display::{Compositor, Family, Seat};
+use doorsill::platform::files::sandbox;
+use doorsill::storage::config::InputSettings;
+
 use super::{Findings, Level};
-use crate::store::config::InputSettings;
-use crate::system::display::{Compositor, Family, Seat};
-use crate::system::sandbox;
 
 impl Findings {
     /// `why_missing` is the reason and the remedy for a protocol that is not offered.

@@ -7,14 +7,14 @@ mod policy;
 mod services;
 mod session;
 
+use doorsill::api::Client;
+use doorsill::platform::dbus::logind::Session;
+use doorsill::platform::dbus::{bus, logind, systemd};
+use doorsill::storage::catalog::Catalog;
+use doorsill::storage::config::Config;
 use serde::Serialize;
 
 use super::{FAILED, Failure, Outcome, Output};
-use crate::api::Client;
-use crate::catalog::Catalog;
-use crate::store::config::Config;
-use crate::system::logind::{self, Session};
-use crate::system::{bus, systemd};
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]

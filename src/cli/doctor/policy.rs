@@ -1,11 +1,13 @@
 //! The policy's rules. One that matches nothing is most often an app's name in place of its ID.
 
+use doorsill::model::id::without_suffix;
+use doorsill::model::policy;
+use doorsill::model::policy::Policy;
+use doorsill::model::search::Index;
+use doorsill::model::text::plain;
+use doorsill::storage::catalog::{Catalog, Entry};
+
 use super::{Findings, Level};
-use crate::catalog::{Catalog, Entry};
-use crate::id::without_suffix;
-use crate::policy::{self, Policy};
-use crate::search::Index;
-use crate::text::plain;
 
 /// More than this many are only counted.
 const MAX_NAMED: usize = 50;

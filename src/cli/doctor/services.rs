@@ -1,11 +1,15 @@
 //! The services behind the quick settings. None is needed, so a missing one is only explained.
 
+use doorsill::platform::backlight::Backlight;
+use doorsill::platform::dbus::bus;
+use doorsill::platform::dbus::peer::Peer;
+use doorsill::platform::display::Compositor;
+use doorsill::platform::files::sandbox;
+use doorsill::platform::process::host;
+use doorsill::platform::pulse;
+use doorsill::storage::config::Config;
+
 use super::Findings;
-use crate::store::config::Config;
-use crate::system::backlight::Backlight;
-use crate::system::display::Compositor;
-use crate::system::peer::Peer;
-use crate::system::{bus, host, pulse, sandbox};
 
 /// Each check, the package that provides it, and its bus names.
 const ON_SYSTEM_BUS: [(&str, &str, &[&str]); 4] = [

@@ -1,15 +1,17 @@
 //! What a complete session needs: its roles, the compositor's help, and a login manager that lists it.
 
+use doorsill::model::role::Role;
+use doorsill::model::supervision::Choices;
+use doorsill::platform::display::{Abilities, Compositor, Family};
+use doorsill::platform::files::login_manager::LoginManager;
+use doorsill::platform::files::{login_manager, sandbox};
+use doorsill::platform::process::host;
+use doorsill::storage::Stored;
+use doorsill::storage::catalog::Catalog;
+use doorsill::storage::config::Config;
+
 use super::{Findings, Level};
-use crate::catalog::Catalog;
-use crate::role::Role;
-use crate::session_config;
-use crate::store::Stored;
-use crate::store::config::Config;
-use crate::supervision::Choices;
-use crate::system::display::{Abilities, Compositor, Family};
-use crate::system::login_manager::{self, LoginManager};
-use crate::system::{host, sandbox};
+use crate::cli::session_config;
 
 impl Findings {
     pub(super) fn roles(&mut self, config: &Config, catalog: &Catalog) {

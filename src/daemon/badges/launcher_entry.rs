@@ -6,6 +6,9 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use async_channel::{Receiver, Sender};
+use doorsill::platform::dbus::bus;
+use doorsill::platform::dbus::bus::{BROKER, Remote};
+use doorsill::platform::event_loop::Job;
 use futures_lite::StreamExt;
 use futures_lite::future::or;
 use serde_json::{Map, Value};
@@ -13,8 +16,6 @@ use zbus::{Connection, MatchRule, MessageStream, OwnedVariant};
 
 use super::Report;
 use crate::daemon::post::Post;
-use crate::system::bus::{self, BROKER, Remote};
-use crate::system::event_loop::Job;
 
 const INTERFACE: &str = "com.canonical.Unity.LauncherEntry";
 const FIELDS: [&str; 5] = [

@@ -3,17 +3,17 @@
 mod launcher_entry;
 mod notifications;
 
+use doorsill::model::badge::{Badges, Ledger};
+use doorsill::model::id::without_suffix;
+use doorsill::platform::event_loop::Job;
+use doorsill::platform::files::sandbox;
+use doorsill::storage::catalog::Entry;
+use doorsill::storage::inventory::Inventory;
 use serde_json::Value;
 
+use super::dbus::server::Signal;
 use super::journal::Journal;
 use super::post::Post;
-use super::server::Signal;
-use crate::badge::{Badges, Ledger};
-use crate::catalog::Entry;
-use crate::id::without_suffix;
-use crate::inventory::Inventory;
-use crate::system::event_loop::Job;
-use crate::system::sandbox;
 
 pub enum Report {
     /// With the bus name of their sender.

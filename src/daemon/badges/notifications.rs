@@ -2,13 +2,14 @@
 
 use std::collections::{HashMap, VecDeque};
 
+use doorsill::platform::dbus::bus;
+use doorsill::platform::dbus::bus::{BROKER, Remote};
 use futures_lite::StreamExt;
 use zbus::message::Type;
 use zbus::{Message, MessageStream, OwnedVariant};
 
 use super::Report;
 use crate::daemon::post::Post;
-use crate::system::bus::{self, BROKER, Remote};
 
 const RULES: [&str; 4] = [
     "type=method_call,interface=org.freedesktop.Notifications,member=Notify",

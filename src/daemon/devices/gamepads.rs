@@ -5,9 +5,8 @@ use std::ffi::OsString;
 use std::os::unix::fs::DirEntryExt;
 
 use async_channel::{Receiver, Sender};
+use doorsill::model::input::{Control, Make, PadButton, PadEvent, Stick};
 use gilrs::{Axis, Button, EventType, GilrsBuilder};
-
-use crate::input::{Control, Make, PadButton, PadEvent, Stick};
 
 /// Beyond this many unhandled events the thread waits, and the kernel drops the rest.
 const MAX_QUEUED: usize = 64;

@@ -3,12 +3,12 @@
 use std::time::{Duration, Instant};
 
 use async_channel::{Receiver, Sender};
+use doorsill::model::input::{Finger, Stroke, Wish};
+use doorsill::platform::display::bar::Bar;
+use doorsill::platform::event_loop::Job;
 use futures_lite::future::{or, pending};
 
 use crate::daemon::post::Post;
-use crate::input::{Finger, Stroke, Wish};
-use crate::system::display::bar::Bar;
-use crate::system::event_loop::Job;
 
 /// By this time after it was asked to, a home has risen.
 const RISING: Duration = Duration::from_millis(400);

@@ -7,12 +7,13 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::time::{Duration, Instant};
 
+use doorsill::model::input::{HomeKey, Make, PadButton, PadEvent, Pads, Wish};
+use doorsill::platform::display::Snapshot;
+use doorsill::platform::event_loop::Job;
+use doorsill::storage::config::InputSettings;
+
 use self::home_bar::HomeBar;
 use super::post::Post;
-use crate::input::{HomeKey, Make, PadButton, PadEvent, Pads, Wish};
-use crate::store::config::InputSettings;
-use crate::system::display::Snapshot;
-use crate::system::event_loop::Job;
 
 /// The idle time starts again at most this often.
 const STIRRING: Duration = Duration::from_millis(400);

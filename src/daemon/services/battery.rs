@@ -1,11 +1,11 @@
 //! The battery, from UPower, which sums up several.
 
+use doorsill::model::machine::Battery;
+use doorsill::platform::dbus::peer::{Peer, number};
 use zbus::Connection;
 
 use super::watch::Watch;
 use crate::daemon::post::Post;
-use crate::machine::Battery;
-use crate::system::peer::{Peer, number};
 
 const NAME: &str = "org.freedesktop.UPower";
 const DISPLAY_DEVICE: &str = "/org/freedesktop/UPower/devices/DisplayDevice";

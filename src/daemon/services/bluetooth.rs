@@ -2,15 +2,15 @@
 
 use std::time::Duration;
 
+use doorsill::model::machine::{Bluetooth, PairedDevice};
+use doorsill::model::request_error::RequestError;
+use doorsill::model::text::{alphabetical, plain};
+use doorsill::platform::dbus::peer::{Peer, text};
+use doorsill::tr;
 use zbus::Connection;
 
 use super::watch::{Watch, absent, refused};
 use crate::daemon::post::Post;
-use crate::machine::{Bluetooth, PairedDevice};
-use crate::request_error::RequestError;
-use crate::system::peer::{Peer, text};
-use crate::text::{alphabetical, plain};
-use crate::tr;
 
 const NAME: &str = "org.bluez";
 const ADAPTER: &str = "org.bluez.Adapter1";

@@ -3,16 +3,18 @@
 use std::rc::Rc;
 
 use async_lock::Mutex;
+use doorsill::model::machine;
+use doorsill::model::machine::{Amount, Brightness};
+use doorsill::model::request_error::RequestError;
+use doorsill::platform::backlight::Backlight;
+use doorsill::platform::dbus::logind;
+use doorsill::platform::dbus::logind::Session;
+use doorsill::platform::dbus::peer::Peer;
+use doorsill::platform::event_loop::Job;
 use zbus::Connection;
 
 use super::watch::{ANSWER_LIMIT, Watch, absent, refused};
 use crate::daemon::post::Post;
-use crate::machine::{self, Amount, Brightness};
-use crate::request_error::RequestError;
-use crate::system::backlight::Backlight;
-use crate::system::event_loop::Job;
-use crate::system::logind::{self, Session};
-use crate::system::peer::Peer;
 
 pub struct Dimmer {
     pub watch: Watch,

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::system::display::indicator::{Indicator, Sign};
-use crate::system::event_loop::{Job, within};
+use doorsill::platform::display::indicator::{Indicator, Sign};
+use doorsill::platform::event_loop::{Job, within};
 
 const SHOWING: Duration = Duration::from_millis(1500);
 

@@ -2,18 +2,19 @@
 
 use std::collections::BTreeMap;
 
+use doorsill::model::machine::{Media, Transport};
+use doorsill::model::request_error::RequestError;
+use doorsill::model::text::plain;
+use doorsill::platform::dbus::bus;
+use doorsill::platform::dbus::bus::BROKER;
+use doorsill::platform::dbus::peer::{Peer, list, text};
+use doorsill::platform::event_loop::Job;
+use doorsill::storage::catalog::mime::local_path;
 use futures_lite::StreamExt;
 use zbus::Connection;
 
 use super::watch::{ANSWER_LIMIT, Watch, refused};
-use crate::catalog::mime::local_path;
 use crate::daemon::post::Post;
-use crate::machine::{Media, Transport};
-use crate::request_error::RequestError;
-use crate::system::bus::{self, BROKER};
-use crate::system::event_loop::Job;
-use crate::system::peer::{Peer, list, text};
-use crate::text::plain;
 
 const FAMILY: &str = "org.mpris.MediaPlayer2";
 const PATH: &str = "/org/mpris/MediaPlayer2";

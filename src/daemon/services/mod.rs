@@ -14,6 +14,14 @@ mod watch;
 use std::pin::Pin;
 
 use async_channel::Sender;
+use doorsill::model::machine::{
+    Adjustment, Battery, Bluetooth, Brightness, LowBattery, Machine, Profiles, Transport,
+};
+use doorsill::model::request_error::RequestError;
+use doorsill::platform::dbus::bus;
+use doorsill::platform::display::indicator::Sign;
+use doorsill::platform::event_loop::Job;
+use doorsill::platform::process::host;
 use zbus::Connection;
 
 use self::brightness::Dimmer;
@@ -21,13 +29,6 @@ use self::media::Players;
 use self::sound::Sound;
 use self::watch::{Watch, absent};
 use super::post::Post;
-use crate::machine::{
-    Adjustment, Battery, Bluetooth, Brightness, LowBattery, Machine, Profiles, Transport,
-};
-use crate::request_error::RequestError;
-use crate::system::display::indicator::Sign;
-use crate::system::event_loop::Job;
-use crate::system::{bus, host};
 
 pub enum Report {
     SystemBus(Option<Connection>),

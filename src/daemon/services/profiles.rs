@@ -1,13 +1,13 @@
 //! The power profile, from power-profiles-daemon or TuneD. The service has an older name and a newer one.
 
+use doorsill::model::machine::Profiles;
+use doorsill::model::request_error::RequestError;
+use doorsill::model::text::plain;
+use doorsill::platform::dbus::peer::{Peer, list, text};
 use zbus::Connection;
 
 use super::watch::{ANSWER_LIMIT, Watch, refused};
 use crate::daemon::post::Post;
-use crate::machine::Profiles;
-use crate::request_error::RequestError;
-use crate::system::peer::{Peer, list, text};
-use crate::text::plain;
 
 /// Each is also its interface, and goes with a path.
 const NAMES: [(&str, &str); 2] = [

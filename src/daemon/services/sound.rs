@@ -5,17 +5,17 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use async_channel::{Receiver, Sender};
+use doorsill::model::machine::{Adjustment, Amount, Output, Volume, percent_of};
+use doorsill::model::request_error::RequestError;
+use doorsill::model::text::plain;
+use doorsill::platform::event_loop::{Job, within};
+use doorsill::platform::pulse::Pulse;
+use doorsill::tr;
 use futures_lite::future::or;
 use pulseaudio::protocol::{self, ChannelVolume, Command, ServerInfo, SinkInfo, SinkInfoList};
 
 use super::watch::{ANSWER_LIMIT, absent, or_absent_meanwhile, silent};
 use crate::daemon::post::Post;
-use crate::machine::{Adjustment, Amount, Output, Volume, percent_of};
-use crate::request_error::RequestError;
-use crate::system::event_loop::{Job, within};
-use crate::system::pulse::Pulse;
-use crate::text::plain;
-use crate::tr;
 
 const FULL: u32 = 0x10000;
 const MAX_OUTPUTS: usize = 32;

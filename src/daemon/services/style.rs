@@ -1,9 +1,9 @@
 //! The dark style. It is the desktop's setting, so that apps follow it too.
 
-use crate::request_error::RequestError;
-use crate::system::gsettings::INTERFACE;
-use crate::system::host;
-use crate::tr;
+use doorsill::model::request_error::RequestError;
+use doorsill::platform::gsettings::INTERFACE;
+use doorsill::platform::process::host;
+use doorsill::tr;
 
 /// Unlike the library, it reaches the host's settings from inside a Flatpak.
 pub const PROGRAM: &str = "gsettings";

@@ -5,16 +5,17 @@ use std::pin::pin;
 use std::time::Duration;
 
 use async_channel::{Receiver, Sender};
+use doorsill::model::request_error::RequestError;
+use doorsill::platform::dbus::bus;
+use doorsill::platform::dbus::bus::Remote;
+use doorsill::platform::dbus::peer::Peer;
+use doorsill::platform::event_loop::{Job, within};
+use doorsill::tr;
 use futures_lite::StreamExt;
 use futures_lite::future::or;
 use zbus::Connection;
 
 use crate::daemon::post::Post;
-use crate::request_error::RequestError;
-use crate::system::bus::{self, Remote};
-use crate::system::event_loop::{Job, within};
-use crate::system::peer::Peer;
-use crate::tr;
 
 /// A service that takes longer counts as absent, until it does answer.
 pub const ANSWER_LIMIT: Duration = Duration::from_secs(3);
@@ -170,6 +171,6 @@ pub fn silent() -> RequestError {
 pub fn refused(error: zbus::Error) -> RequestError {
     RequestError::Failed(tr!(
         "The system refused: {cause}",
-        cause = crate::text::plain(&bus::cause(&error))
+        cause = doorsill::model::text::plain(&bus::cause(&error))
     ))
 }

@@ -8,15 +8,15 @@ mod watchdog;
 use std::collections::BTreeMap;
 
 use async_channel::Sender;
+use doorsill::model::machine::{Machine, Transport};
+use doorsill::model::request_error::RequestError;
+use doorsill::model::widget::{Card, Cards, Kind, RETRY, Widget};
+use doorsill::platform::event_loop::Job;
+use doorsill::storage::inventory::Inventory;
 
+use super::dbus::server::Signal;
 use super::journal::Journal;
 use super::post::Post;
-use super::server::Signal;
-use crate::inventory::Inventory;
-use crate::machine::{Machine, Transport};
-use crate::request_error::RequestError;
-use crate::system::event_loop::Job;
-use crate::widget::{Card, Cards, Kind, RETRY, Widget};
 
 /// Presses beyond this many, for a program that is still starting, are lost.
 const MAX_WAITING: usize = 16;

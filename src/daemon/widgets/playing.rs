@@ -1,9 +1,9 @@
 //! The content of the widget for what is playing.
 
-use crate::catalog::Catalog;
-use crate::machine::Media;
-use crate::tr;
-use crate::widget::{Button, Content, NEXT, PLAY_PAUSE, PREVIOUS};
+use doorsill::model::machine::Media;
+use doorsill::model::widget::{Button, Content, NEXT, PLAY_PAUSE, PREVIOUS};
+use doorsill::storage::catalog::Catalog;
+use doorsill::tr;
 
 pub fn content(media: Option<&Media>, catalog: &Catalog) -> Content {
     let Some(media) = media else {

@@ -7,21 +7,23 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use async_channel::Receiver;
+use doorsill::model::request_error::RequestError;
+use doorsill::model::supervision::{Exit, Failure, Failures, STOP_LIMIT};
+use doorsill::model::widget::{Button, Card, MAX_LINE, Meter, RETRY, Reader};
+use doorsill::platform::event_loop::{when_ready, within};
+use doorsill::platform::files;
+use doorsill::platform::files::dirs;
+use doorsill::platform::process::host;
+use doorsill::storage::catalog::Entry;
+use doorsill::storage::config::Config;
+use doorsill::{launch, tr};
 use futures_lite::future::or;
 use glib::IOCondition;
 use rustix::process::Signal;
 
 use super::watchdog::Watchdog;
-use crate::catalog::Entry;
 use crate::daemon::journal::Journal;
 use crate::daemon::post::Post;
-use crate::request_error::RequestError;
-use crate::store::config::Config;
-use crate::supervision::{Exit, Failure, Failures, STOP_LIMIT};
-use crate::system::event_loop::{when_ready, within};
-use crate::system::{dirs, files, host};
-use crate::widget::{Button, Card, MAX_LINE, Meter, RETRY, Reader};
-use crate::{launch, tr};
 
 const FIRST_LINE_LIMIT: Duration = Duration::from_secs(10);
 /// A program that leaves a press unread for this long hangs.

@@ -2,14 +2,16 @@
 
 use std::time::Duration;
 
-use crate::catalog::mime::local_path;
+use doorsill::model::text::plain;
+use doorsill::model::widget::{Button, Card, Content};
+use doorsill::platform::event_loop::on_thread;
+use doorsill::platform::files::bookmarks::Bookmark;
+use doorsill::platform::files::inotify::{Inotify, WatchFlags};
+use doorsill::platform::files::{bookmarks, dirs};
+use doorsill::platform::process::host;
+use doorsill::storage::catalog::mime::local_path;
+
 use crate::daemon::post::Post;
-use crate::system::bookmarks::{self, Bookmark};
-use crate::system::event_loop::on_thread;
-use crate::system::inotify::{Inotify, WatchFlags};
-use crate::system::{dirs, host};
-use crate::text::plain;
-use crate::widget::{Button, Card, Content};
 
 const SHOWN: usize = 5;
 /// An app writes the list several times for one file.

@@ -5,9 +5,8 @@
 
 use std::io::{self, PipeWriter, Write};
 
-use crate::supervision::STOP_LIMIT;
-use crate::system::host;
-use crate::system::process::{Lifetime, Spec};
+use doorsill::model::supervision::STOP_LIMIT;
+use doorsill::platform::process::{Lifetime, Spec, host};
 
 /// The first line names the group, and a second one calls the shell off. `$1` is the wait in seconds.
 const SCRIPT: &str = r#"exec 2>/dev/null

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::names::{self, Naming};
-use crate::catalog::Entry;
-use crate::launch::terminal::is_terminal;
+use crate::storage::catalog::Entry;
+use crate::storage::terminal::is_terminal;
 
 /// A launch is forgotten after this long.
 const MEMORY: Duration = Duration::from_secs(120);

@@ -1,6 +1,6 @@
 //! Looks through the wrappers in an `Exec` line, to the app itself.
 
-use crate::catalog::exec::Exec;
+use crate::storage::catalog::exec::Exec;
 
 /// Each runs what follows its own options.
 const WRAPPERS: [&str; 29] = [

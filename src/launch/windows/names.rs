@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::command::Command;
-use crate::app::Package;
-use crate::catalog::Entry;
-use crate::id::without_suffix;
+use crate::model::app::Package;
+use crate::model::id::without_suffix;
+use crate::storage::catalog::Entry;
 
 const VENDORS: [&str; 6] = ["debian-", "fedora-", "gnome-", "kde-", "kde4-", "mozilla-"];
 const SUFFIXES: [&str; 17] = [

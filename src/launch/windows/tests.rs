@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::*;
-use crate::catalog::Entry;
-use crate::id::without_suffix;
+use crate::model::id::without_suffix;
+use crate::storage::catalog::Entry;
 
 const KEY: &str = "abcdefghijklmnopabcdefghijklmnop";
 

@@ -3,7 +3,7 @@
 
 use std::f64::consts::TAU;
 
-use doorsill::store::config::WALLPAPERS;
+use doorsill::storage::config::WALLPAPERS;
 use gtk::cairo::{
     Context, Error, Extend, Filter, Format, ImageSurface, LinearGradient, Operator, RadialGradient,
 };

@@ -6,7 +6,8 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::rc::Rc;
 
-use doorsill::system::files::{self, MIB};
+use doorsill::platform::files;
+use doorsill::platform::files::MIB;
 use doorsill::tr;
 use gtk::gdk_pixbuf::{Colorspace, InterpType, Pixbuf, PixbufError, PixbufLoader};
 use gtk::prelude::*;

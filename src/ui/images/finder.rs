@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::mpsc;
 
-use doorsill::catalog::icons::IconThemes;
-use doorsill::pictures::{PaintJob, Source, cache};
+use doorsill::storage::catalog::icons::IconThemes;
+use doorsill::storage::pictures::{PaintJob, Source, cache};
 
 use crate::pending::Pending;
 

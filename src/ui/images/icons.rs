@@ -4,9 +4,9 @@ use std::cell::{Cell, LazyCell, RefCell};
 use std::collections::HashMap;
 use std::time::Duration;
 
-use doorsill::app::App;
-use doorsill::pictures::{PaintJob, Painting, Queue, cache};
-use doorsill::system::event_loop::Job;
+use doorsill::model::app::App;
+use doorsill::platform::event_loop::Job;
+use doorsill::storage::pictures::{PaintJob, Painting, Queue, cache};
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk, pango};
 

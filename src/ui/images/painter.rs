@@ -6,9 +6,9 @@ use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 
-use doorsill::pictures::{IN_CACHE, PaintJob, Painting, Source, cache};
-use doorsill::system::files::MIB;
-use doorsill::system::framing;
+use doorsill::platform::files::MIB;
+use doorsill::platform::framing;
+use doorsill::storage::pictures::{IN_CACHE, PaintJob, Painting, Source, cache};
 use gtk::cairo::{Context, Format, ImageSurface, ImageSurfaceDataOwned};
 use gtk::gdk_pixbuf::{InterpType, Pixbuf};
 use gtk::prelude::*;

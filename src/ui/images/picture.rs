@@ -1,6 +1,6 @@
 //! Finished pixels, in the form that the renderer draws fastest.
 
-use doorsill::pictures::PaintJob;
+use doorsill::storage::pictures::PaintJob;
 use gtk::prelude::*;
 use gtk::{cairo, gdk, graphene};
 

@@ -5,8 +5,8 @@ use std::fs::File;
 use std::rc::Rc;
 use std::time::Duration;
 
-use doorsill::pictures::{PaintJob, Painting, Queue, Source, WALLPAPER_LIMIT};
-use doorsill::system::event_loop::{Job, on_thread};
+use doorsill::platform::event_loop::{Job, on_thread};
+use doorsill::storage::pictures::{PaintJob, Painting, Queue, Source, WALLPAPER_LIMIT};
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk};
 

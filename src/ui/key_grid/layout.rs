@@ -1,6 +1,6 @@
 //! The key grid without its widgets: which key is where, and which the cursor is on.
 
-use doorsill::input::Control;
+use doorsill::model::input::Control;
 
 const LATIN: &str = "qwertyuiop asdfghjkl zxcvbnm";
 /// With the letters, these are all that a password may need.

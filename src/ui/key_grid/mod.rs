@@ -6,12 +6,13 @@ mod layout;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use doorsill::input::Control;
+use doorsill::model::input::Control;
 use doorsill::tr;
 use gtk::prelude::*;
 
 use self::layout::{Cap, Layout};
-use crate::widgets::{self, Glyph, set_class};
+use crate::controls;
+use crate::controls::{Glyph, set_class};
 
 const KEY_HEIGHT: i32 = 40;
 const LOW_KEY_HEIGHT: i32 = 28;
@@ -41,7 +42,7 @@ impl KeyGrid {
         (width, height): (i32, i32),
         leave: impl Fn(Exit) + 'static,
     ) -> Rc<Self> {
-        let widget = widgets::panel(
+        let widget = controls::panel(
             gtk::AccessibleRole::Group,
             &tr!("On-screen keyboard"),
             SPACING,
@@ -108,7 +109,7 @@ impl KeyGrid {
     }
 
     fn draw(self: &Rc<Self>) {
-        widgets::clear(&self.widget);
+        controls::clear(&self.widget);
         let rows = self.layout.borrow().rows();
         for (row, caps) in rows.iter().enumerate() {
             let line = gtk::Box::builder()
@@ -136,17 +137,17 @@ impl KeyGrid {
 
     fn draw_cursor(&self) {
         let cursor = self.layout.borrow().cursor;
-        for (row, line) in widgets::children(&self.widget).iter().enumerate() {
-            for (place, key) in widgets::children(line).iter().enumerate() {
+        for (row, line) in controls::children(&self.widget).iter().enumerate() {
+            for (place, key) in controls::children(line).iter().enumerate() {
                 set_class(key, "cursor", (row, place) == cursor);
-                widgets::set_pressed(key, (row, place) == cursor);
+                controls::set_pressed(key, (row, place) == cursor);
             }
         }
     }
 }
 
 fn button_for(cap: &Cap) -> gtk::Button {
-    let word = |text: &str| widgets::centred(text, &[], 10).upcast::<gtk::Widget>();
+    let word = |text: &str| controls::centred(text, &[], 10).upcast::<gtk::Widget>();
     let (name, face) = match cap {
         Cap::Text(text) => (text.clone(), word(text)),
         Cap::NextPage(sample) => (tr!("Other characters"), word(sample)),
@@ -161,6 +162,6 @@ fn button_for(cap: &Cap) -> gtk::Button {
         .focus_on_click(false)
         .build();
     set_class(&key, "command", !matches!(cap, Cap::Text(_)));
-    widgets::set_name(&key, &name);
+    controls::set_name(&key, &name);
     key
 }

@@ -7,8 +7,10 @@ use std::env;
 use std::ffi::OsString;
 use std::sync::OnceLock;
 
-use doorsill::palette::{self, Style};
-use doorsill::system::{dirs, files};
+use doorsill::model::palette;
+use doorsill::model::palette::Style;
+use doorsill::platform::files;
+use doorsill::platform::files::dirs;
 use gtk::prelude::*;
 use gtk::{CssProvider, gdk};
 

@@ -6,8 +6,8 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use doorsill::system::gsettings;
-pub use doorsill::system::gsettings::INTERFACE;
+use doorsill::platform::gsettings;
+pub use doorsill::platform::gsettings::INTERFACE;
 use glib::Variant;
 use gtk::prelude::*;
 

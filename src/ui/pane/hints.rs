@@ -1,10 +1,10 @@
 //! Names a gamepad's buttons, in a corner, once one has been used.
 
-use doorsill::input::Make;
+use doorsill::model::input::Make;
 use doorsill::tr;
 use gtk::prelude::*;
 
-use crate::widgets;
+use crate::controls;
 
 /// What the buttons are for at the moment.
 #[derive(Clone, Copy, Eq, PartialEq)]
@@ -46,9 +46,9 @@ pub fn fill(hints: &gtk::Box, make: Make, purpose: Purpose) {
             (north, tr!("Erase")),
         ],
     };
-    widgets::clear(hints);
+    controls::clear(hints);
     for (button, meaning) in lines {
-        let line = widgets::row(6);
+        let line = controls::row(6);
         line.set_halign(gtk::Align::End);
         line.append(&gtk::Label::new(Some(&meaning)));
         let chip = gtk::Label::builder()

@@ -3,15 +3,15 @@
 use std::cell::{Cell, RefCell};
 
 use doorsill::api::link::FromScreen;
-use doorsill::input::{Control, Make};
+use doorsill::model::input::{Control, Make};
 use glib::Propagation;
 use gtk::gdk::{EventType, Key, ModifierType};
 use gtk::prelude::*;
 
 use super::Pane;
 use super::hints::{self, Purpose};
-use crate::widgets::{self, set_class};
-use crate::{link, remote};
+use crate::controls::set_class;
+use crate::{controls, link, remote};
 
 /// A key, with a remote's and a gamepad's made plain.
 pub struct Press<'a> {
@@ -120,7 +120,7 @@ impl Pane {
     /// GTK leaves what a finger has touched looking hovered, or after a swipe pressed.
     fn wipe_fingerprints(&self) {
         let marks = gtk::StateFlags::PRELIGHT | gtk::StateFlags::ACTIVE;
-        for widget in widgets::descendants(self.window()) {
+        for widget in controls::descendants(self.window()) {
             if widget.state_flags().intersects(marks) {
                 widget.unset_state_flags(marks);
             }
@@ -303,7 +303,7 @@ impl Pane {
     /// For long text with nothing in it to take the focus.
     fn scroll(&self, pages: f64) -> bool {
         let front = self.sheets.top().unwrap_or_else(|| self.content.clone());
-        let mut inside = widgets::descendants(&front).into_iter();
+        let mut inside = controls::descendants(&front).into_iter();
         let Some(scroller) =
             inside.find_map(|widget| widget.downcast::<gtk::ScrolledWindow>().ok())
         else {

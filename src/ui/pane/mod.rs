@@ -8,25 +8,25 @@ use std::cell::{Cell, RefCell};
 use std::time::Duration;
 
 use doorsill::api::link::{Assignment, Desktop, FromScreen, Preferences, Stores};
-use doorsill::inventory::{Change, Setting};
-use doorsill::pictures::{PaintJob, Source};
-use doorsill::store::config;
-use doorsill::system::display::bar;
-use doorsill::system::event_loop::Job;
+use doorsill::platform::display::bar;
+use doorsill::platform::event_loop::Job;
+use doorsill::storage::config;
+use doorsill::storage::inventory::{Change, Setting};
+use doorsill::storage::pictures::{PaintJob, Source};
 use doorsill::tr;
 use gtk::prelude::*;
 
 use self::input::Input;
 pub use self::input::Press;
 use self::typing::Typing;
+use crate::controls::{Sheets, Toast, set_class};
 use crate::images::wallpaper::Wallpaper;
 use crate::look::Look;
 use crate::metrics::{self, Metrics};
 use crate::photo_dialog::PhotoDialog;
 use crate::surface::{self, Surface};
-use crate::widgets::{self, Sheets, Toast, set_class};
 use crate::zoom::{self, Zoom};
-use crate::{link, renderer, wayland};
+use crate::{controls, link, renderer, wayland};
 
 /// Televisions may cut this share off each edge.
 const OVERSCAN: f64 = 0.05;
@@ -73,12 +73,12 @@ impl Pane {
         preferences: Preferences,
     ) -> &'static Self {
         let overlay = gtk::Overlay::builder().vexpand(true).build();
-        let stack = widgets::column(0);
+        let stack = controls::column(0);
         stack.append(&overlay);
         let hints = hints::new();
         let zoomed = gtk::Overlay::builder().child(&stack).build();
         zoomed.add_overlay(&hints);
-        let content = widgets::column(0);
+        let content = controls::column(0);
         let toast = Toast::new();
         let pane: &'static Self = Box::leak(Box::new(Self {
             surface: Surface::new(assignment),

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use doorsill::api::link::FromScreen;
-use doorsill::system::event_loop::Job;
+use doorsill::platform::event_loop::Job;
 use gtk::gdk::{Key, ModifierType};
 use gtk::prelude::*;
 

@@ -1,27 +1,27 @@
 //! The card of quick settings. A control shows only while its service is there.
 
 use doorsill::api::link::FromScreen;
-use doorsill::machine::{Adjustment, Amount, LEAST_BRIGHTNESS, Machine};
+use doorsill::model::machine::{Adjustment, Amount, LEAST_BRIGHTNESS, Machine};
 use doorsill::tr;
 use gtk::prelude::*;
 
 use super::hub::{Hub, Part};
 use super::player::Player;
 use super::{describe, list, tiles};
-use crate::link;
-use crate::widgets::{self, Glyph, Place, Sign, Slider};
+use crate::controls::{Glyph, Place, Sign, Slider};
+use crate::{controls, link};
 
 pub fn open_card(hub: &'static Hub, place: Place, open_power_menu: impl Fn() + 'static) {
     link::send(&FromScreen::RefreshMachine);
     let card = list::sheet(hub, &tr!("Quick settings"));
-    let content = widgets::column(if hub.pane.metrics().television { 8 } else { 12 });
+    let content = controls::column(if hub.pane.metrics().television { 8 } else { 12 });
     let mut parts = vec![header(hub, open_power_menu), volume(hub), brightness(hub)];
     if hub.pane.is_editable() {
         parts.push(tiles::all(hub));
     }
     parts.push(player(hub));
     parts.iter().for_each(|(widget, _)| content.append(widget));
-    card.append(&widgets::scrolling(&content));
+    card.append(&controls::scrolling(&content));
     hub.place.set(place);
     hub.open(&card, place, move |machine| {
         parts.iter().for_each(|(_, draw)| draw(machine))
@@ -31,18 +31,18 @@ pub fn open_card(hub: &'static Hub, place: Place, open_power_menu: impl Fn() + '
 fn header(hub: &'static Hub, open_power_menu: impl Fn() + 'static) -> Part {
     let sign = Sign::new(Glyph::Gauge, 26);
     let [title, note] =
-        [&["heading"][..], &["caption", "dim"]].map(|classes| widgets::line("", classes, 1));
-    let words = widgets::column(0);
+        [&["heading"][..], &["caption", "dim"]].map(|classes| controls::line("", classes, 1));
+    let words = controls::column(0);
     words.set_hexpand(true);
     words.set_valign(gtk::Align::Center);
     words.append(&title);
     words.append(&note);
-    let row = widgets::row(12);
+    let row = controls::row(12);
     sign.widget.set_margin_start(4);
     row.append(&sign.widget);
     row.append(&words);
     if !hub.pane.surface.is_windowed() {
-        row.append(&widgets::round(Glyph::Power, &tr!("Power"), move || {
+        row.append(&controls::round(Glyph::Power, &tr!("Power"), move || {
             hub.pane.sheets.close();
             open_power_menu();
         }));
@@ -70,8 +70,8 @@ fn volume(hub: &'static Hub) -> Part {
         hub.adjust(Adjustment::Volume(Amount::To(percent)))
     });
     let sign = Sign::new(Glyph::Muted, 18);
-    let mute = widgets::round_with(&sign, &tr!("Mute"), || hub.adjust(Adjustment::Mute));
-    let row = widgets::row(10);
+    let mute = controls::round_with(&sign, &tr!("Mute"), || hub.adjust(Adjustment::Mute));
+    let row = controls::row(10);
     row.append(&mute);
     row.append(&slider.widget);
     let draw = {
@@ -81,8 +81,8 @@ fn volume(hub: &'static Hub) -> Part {
             if let Some(volume) = machine.volume {
                 slider.show(volume.percent);
                 sign.show(Some(describe::volume(volume).0));
-                widgets::set_pressed(&mute, volume.muted);
-                widgets::set_class(&slider.widget, "muted", volume.muted);
+                controls::set_pressed(&mute, volume.muted);
+                controls::set_class(&slider.widget, "muted", volume.muted);
             }
         }
     };
@@ -96,7 +96,7 @@ fn brightness(hub: &'static Hub) -> Part {
     let sun = Glyph::Sun.widget(18);
     sun.set_margin_start(8);
     sun.set_margin_end(8);
-    let row = widgets::row(10);
+    let row = controls::row(10);
     row.append(&sun);
     row.append(&slider.widget);
     let draw = {

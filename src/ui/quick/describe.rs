@@ -1,9 +1,9 @@
 //! A glyph and words for each state.
 
-use doorsill::machine::{Battery, Machine, Medium, Volume};
+use doorsill::model::machine::{Battery, Machine, Medium, Volume};
 use doorsill::tr;
 
-use crate::widgets::Glyph;
+use crate::controls::Glyph;
 
 pub fn percent(percent: u32) -> String {
     tr!("{percent}%", percent = percent)

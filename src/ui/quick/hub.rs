@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use doorsill::api::link::{FromScreen, Refusal, ToScreen};
-use doorsill::machine::{Adjustment, Helper, Machine};
+use doorsill::model::machine::{Adjustment, Helper, Machine};
 use gtk::prelude::*;
 
-use crate::link;
+use crate::controls::Place;
 use crate::pane::Pane;
-use crate::widgets::{self, Place};
+use crate::{controls, link};
 
 /// A part of the card, and what draws it.
 pub type Part = (gtk::Widget, Box<dyn Fn(&Machine)>);
@@ -32,7 +32,7 @@ pub struct Hub {
 
 /// The round buttons, such as Power and Back, come last. GTK's own order is by place, which a new sheet has not got.
 fn focus_first(card: &gtk::Box) {
-    let mut all = widgets::descendants(card);
+    let mut all = controls::descendants(card);
     all.retain(|widget| widget.is_focusable() && widget.is_visible());
     all.sort_by_key(|widget| widget.has_css_class("round"));
     all.iter().any(WidgetExt::grab_focus);

@@ -4,15 +4,15 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use doorsill::api::link::{FromScreen, Refusal};
-use doorsill::app::LaunchOptions;
-use doorsill::machine::{Adjustment, Helper, Machine};
+use doorsill::model::app::LaunchOptions;
+use doorsill::model::machine::{Adjustment, Helper, Machine};
 use doorsill::tr;
 use gtk::prelude::*;
 
 use super::hub::Hub;
 use crate::canvas::Canvas;
-use crate::link;
-use crate::widgets::{self, Glyph, Sign};
+use crate::controls::{Glyph, Sign};
+use crate::{controls, link};
 
 const WIDTH: i32 = 384;
 
@@ -50,7 +50,7 @@ struct Row {
 
 /// An empty card of the width that all these sheets have.
 pub fn sheet(hub: &Hub, title: &str) -> gtk::Box {
-    let card = widgets::card(title, 8);
+    let card = controls::card(title, 8);
     card.add_css_class("quick");
     card.set_hexpand(false);
     let width = (f64::from(WIDTH) * hub.pane.look.appearance().text_scale) as i32;
@@ -60,21 +60,21 @@ pub fn sheet(hub: &Hub, title: &str) -> gtk::Box {
 
 pub fn open(hub: &'static Hub, kind: Kind) {
     let card = sheet(hub, &kind.title);
-    let header = widgets::row(10);
+    let header = controls::row(10);
     header.set_margin_start(4);
-    header.append(&widgets::round(Glyph::Back, &tr!("Back"), || {
+    header.append(&controls::round(Glyph::Back, &tr!("Back"), || {
         _ = hub.pane.sheets.close()
     }));
-    header.append(&widgets::line(&kind.title, &["heading"], 30));
-    let list = widgets::column(2);
-    let empty = widgets::centred(&kind.when_empty, &["dim"], 30);
+    header.append(&controls::line(&kind.title, &["heading"], 30));
+    let list = controls::column(2);
+    let empty = controls::centred(&kind.when_empty, &["dim"], 30);
     empty.set_margin_top(16);
     empty.set_margin_bottom(16);
     card.append(&header);
-    card.append(&widgets::scrolling(&list));
+    card.append(&controls::scrolling(&list));
     card.append(&empty);
     if let Some((id, name)) = kind.helper.and_then(|helper| hub.helper(helper)) {
-        card.append(&widgets::pill(
+        card.append(&controls::pill(
             &tr!("Open {name}", name = name),
             &["small"],
             move || {
@@ -118,7 +118,7 @@ pub fn open(hub: &'static Hub, kind: Kind) {
 
 impl Row {
     fn new(item: &Item, kind: &Rc<Kind>, hub: &'static Hub) -> Rc<Self> {
-        let face = widgets::row(12);
+        let face = controls::row(12);
         let row = Rc::new(Self {
             item: item.clone().into(),
             button: gtk::Button::builder()
@@ -126,9 +126,9 @@ impl Row {
                 .css_classes(["row"])
                 .build(),
             sign: Sign::new(item.glyph, 18),
-            name: widgets::line("", &[], 1),
+            name: controls::line("", &[], 1),
             mark: Sign::new(Glyph::Check, 16),
-            spinner: widgets::spinner(16),
+            spinner: controls::spinner(16),
         });
         row.name.set_hexpand(true);
         row.spinner.set_visible(false);
@@ -175,9 +175,9 @@ impl Row {
                 .then_some(Glyph::Check)
                 .or(item.is_secured.then_some(Glyph::Lock)),
         );
-        widgets::set_name(&self.button, &item.name);
-        widgets::set_class(&self.button, "current", item.is_current);
-        widgets::set_pressed(&self.button, item.is_current);
+        controls::set_name(&self.button, &item.name);
+        controls::set_class(&self.button, "current", item.is_current);
+        controls::set_pressed(&self.button, item.is_current);
         self.item.replace(item);
     }
 }

@@ -1,13 +1,13 @@
 //! The lists behind the card's switches.
 
 use doorsill::api::link::Refusal;
-use doorsill::machine::{Adjustment, Helper, Machine};
+use doorsill::model::machine::{Adjustment, Helper, Machine};
 use doorsill::tr;
 
 use super::hub::Hub;
 use super::list::{self, Item, Kind};
 use super::{describe, password};
-use crate::widgets::Glyph;
+use crate::controls::Glyph;
 
 fn explain(hub: &'static Hub, _: &Item, refusal: Refusal) {
     hub.explain(Some(refusal));

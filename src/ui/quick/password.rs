@@ -2,14 +2,15 @@
 
 use std::rc::Rc;
 
-use doorsill::machine::{Adjustment, Password};
+use doorsill::model::machine::{Adjustment, Password};
 use doorsill::tr;
 use gtk::prelude::*;
 
 use super::hub::Hub;
 use super::list;
 use crate::canvas::Canvas;
-use crate::widgets::{self, Glyph, Place};
+use crate::controls;
+use crate::controls::{Glyph, Place};
 
 struct Dialog {
     hub: &'static Hub,
@@ -23,7 +24,7 @@ struct Dialog {
 pub fn ask(hub: &'static Hub, network: String, name: &str, fault: Option<String>) {
     let title = tr!("Password for {name}", name = name);
     let field = gtk::PasswordEntry::builder().hexpand(true).build();
-    widgets::set_name(&field, &tr!("Password"));
+    controls::set_name(&field, &tr!("Password"));
     let text: gtk::Text = field.delegate().and_downcast().unwrap_or_default();
     text.set_truncate_multiline(true);
     hub.pane.add_field(&field, &text);
@@ -32,8 +33,8 @@ pub fn ask(hub: &'static Hub, network: String, name: &str, fault: Option<String>
         network,
         card: list::sheet(hub, &title),
         field,
-        fault: widgets::text("", &["fault"], 30),
-        spinner: widgets::spinner(18),
+        fault: controls::text("", &["fault"], 30),
+        spinner: controls::spinner(18),
     });
     let Dialog {
         card,
@@ -41,23 +42,23 @@ pub fn ask(hub: &'static Hub, network: String, name: &str, fault: Option<String>
         spinner,
         ..
     } = &*dialog;
-    let reveal = widgets::round(Glyph::Eye, &tr!("Show the password"), move || {
+    let reveal = controls::round(Glyph::Eye, &tr!("Show the password"), move || {
         text.set_visibility(!text.property::<bool>("visibility"));
     });
     reveal.set_focus_on_click(false);
-    let row = widgets::row(8);
+    let row = controls::row(8);
     row.append(field);
     row.append(spinner);
     row.append(&reveal);
     let weak = Rc::downgrade(&dialog);
     let submit = move || weak.upgrade().map_or((), Dialog::submit);
-    let join = widgets::pill(&tr!("Join"), &["primary"], submit.clone());
-    let cancel = widgets::pill(&tr!("Cancel"), &[], || _ = hub.pane.sheets.close());
+    let join = controls::pill(&tr!("Join"), &["primary"], submit.clone());
+    let cancel = controls::pill(&tr!("Cancel"), &[], || _ = hub.pane.sheets.close());
     field.connect_activate(move |_| submit());
-    card.append(&widgets::line(&title, &["heading"], 1));
+    card.append(&controls::line(&title, &["heading"], 1));
     card.append(&row);
     card.append(&dialog.fault);
-    card.append(&widgets::button_row(&[&cancel, &join]));
+    card.append(&controls::button_row(&[&cancel, &join]));
     dialog.show_fault(fault);
 
     // The hub keeps the dialog for as long as it is open.
@@ -101,6 +102,6 @@ impl Dialog {
         self.fault.set_visible(fault.is_some());
         let fault = fault.unwrap_or_default();
         self.fault.set_text(&fault);
-        widgets::set_description(&self.field, &fault);
+        controls::set_description(&self.field, &fault);
     }
 }

@@ -1,11 +1,12 @@
 //! The button in the grid's corner that shows the network, the volume and the battery.
 
-use doorsill::machine::Machine;
+use doorsill::model::machine::Machine;
 use doorsill::tr;
 use gtk::prelude::*;
 
 use super::describe;
-use crate::widgets::{self, Glyph, Sign};
+use crate::controls;
+use crate::controls::{Glyph, Sign};
 
 /// In percent.
 const LOW: u32 = 10;
@@ -20,7 +21,7 @@ impl StatusPill {
     pub fn new() -> Self {
         let signs = std::array::from_fn(|_| Sign::new(Glyph::Gauge, 18));
         let percent = gtk::Label::new(None);
-        let face = widgets::row(0);
+        let face = controls::row(0);
         face.set_halign(gtk::Align::Center);
         signs
             .iter()
@@ -33,7 +34,7 @@ impl StatusPill {
             .valign(gtk::Align::Center)
             .tooltip_text(&name)
             .build();
-        widgets::set_name(&button, &name);
+        controls::set_name(&button, &name);
         Self {
             button,
             signs,
@@ -56,15 +57,15 @@ impl StatusPill {
             .map(|(_, words)| words)
             .collect();
         self.signs[3].show(words.is_empty().then_some(Glyph::Gauge));
-        widgets::set_description(&self.button, &words.join("\n"));
+        controls::set_description(&self.button, &words.join("\n"));
 
-        widgets::set_class(&self.button, "narrow", is_narrow);
+        controls::set_class(&self.button, "narrow", is_narrow);
         let battery = machine.battery;
         self.percent.set_visible(battery.is_some() && !is_narrow);
         self.percent.set_text(&describe::percent(
             battery.map_or(0, |battery| battery.percent),
         ));
         let is_low = battery.is_some_and(|battery| battery.percent <= LOW && !battery.charging);
-        widgets::set_class(&self.button, "low", is_low);
+        controls::set_class(&self.button, "low", is_low);
     }
 }

@@ -1,11 +1,12 @@
 //! What is playing, with its buttons.
 
-use doorsill::machine::{Adjustment, Media, Transport};
+use doorsill::model::machine::{Adjustment, Media, Transport};
 use doorsill::tr;
 use gtk::prelude::*;
 
 use super::hub::Hub;
-use crate::widgets::{self, Glyph, Sign};
+use crate::controls;
+use crate::controls::{Glyph, Sign};
 
 pub struct Player {
     pub widget: gtk::Box,
@@ -23,10 +24,10 @@ impl Player {
             .css_classes(["player"])
             .accessible_role(gtk::AccessibleRole::Group)
             .build();
-        widgets::set_name(&widget, &tr!("Now playing"));
+        controls::set_name(&widget, &tr!("Now playing"));
         let [title, artist] =
-            [&["heading"][..], &["caption", "dim"]].map(|classes| widgets::line("", classes, 1));
-        let words = widgets::column(0);
+            [&["heading"][..], &["caption", "dim"]].map(|classes| controls::line("", classes, 1));
+        let words = controls::column(0);
         words.set_hexpand(true);
         words.set_valign(gtk::Align::Center);
         words.append(&title);
@@ -34,16 +35,16 @@ impl Player {
         let press = |transport| move || hub.adjust(Adjustment::Media(transport));
         let sign = Sign::new(Glyph::Play, 18);
         let buttons = [
-            widgets::round(
+            controls::round(
                 Glyph::Previous,
                 &tr!("Previous track"),
                 press(Transport::Previous),
             ),
-            widgets::round_with(&sign, &tr!("Play"), press(Transport::PlayPause)),
-            widgets::round(Glyph::Next, &tr!("Next track"), press(Transport::Next)),
+            controls::round_with(&sign, &tr!("Play"), press(Transport::PlayPause)),
+            controls::round(Glyph::Next, &tr!("Next track"), press(Transport::Next)),
         ];
         buttons[1].add_css_class("primary");
-        let row = widgets::row(6);
+        let row = controls::row(6);
         // Time runs to the right in every script.
         row.set_direction(gtk::TextDirection::Ltr);
         buttons.iter().for_each(|button| row.append(button));
@@ -74,7 +75,7 @@ impl Player {
             (Glyph::Play, tr!("Play"))
         };
         self.sign.show(Some(glyph));
-        widgets::set_name(play, &name);
+        controls::set_name(play, &name);
         play.set_tooltip_text(Some(&name));
     }
 }

@@ -1,12 +1,13 @@
 //! The card's switches, two to a row.
 
-use doorsill::machine::{Adjustment, Machine};
+use doorsill::model::machine::{Adjustment, Machine};
 use doorsill::tr;
 use gtk::prelude::*;
 
 use super::hub::{Hub, Part};
 use super::{describe, lists};
-use crate::widgets::{self, Glyph};
+use crate::controls;
+use crate::controls::Glyph;
 
 type Open = fn(&'static Hub);
 
@@ -101,16 +102,16 @@ impl Tile {
         }: Kind,
         hub: &'static Hub,
     ) -> Self {
-        let note = widgets::line("", &["caption"], 1);
-        let words = widgets::column(0);
+        let note = controls::line("", &["caption"], 1);
+        let words = controls::column(0);
         words.set_hexpand(true);
-        words.append(&widgets::line(&title, &["heading"], 1));
+        words.append(&controls::line(&title, &["heading"], 1));
         words.append(&note);
-        let face = widgets::row(10);
+        let face = controls::row(10);
         face.append(&glyph.widget(18));
         face.append(&words);
         let main = gtk::Button::builder().child(&face).hexpand(true).build();
-        widgets::set_name(&main, &title);
+        controls::set_name(&main, &title);
         let widget = gtk::Box::builder().css_classes(["switch"]).build();
         widget.append(&main);
         if let Some(switch) = switch {
@@ -128,7 +129,7 @@ impl Tile {
                     .css_classes(["more"])
                     .tooltip_text(&name)
                     .build();
-                widgets::set_name(&opener, &name);
+                controls::set_name(&opener, &name);
                 widget.append(&opener);
             }
             opener.connect_clicked(move |_| open(hub));
@@ -147,10 +148,10 @@ impl Tile {
         self.widget.set_visible(state.is_some());
         if let Some((is_on, note)) = state {
             self.note.set_text(&note);
-            widgets::set_description(&self.main, &note);
-            widgets::set_class(&self.widget, "on", is_on);
+            controls::set_description(&self.main, &note);
+            controls::set_class(&self.widget, "on", is_on);
             if self.is_switch {
-                widgets::set_pressed(&self.main, is_on);
+                controls::set_pressed(&self.main, is_on);
             }
         }
     }

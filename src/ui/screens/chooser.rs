@@ -7,10 +7,10 @@ use doorsill::tr;
 use gtk::prelude::*;
 
 use super::View;
+use crate::controls::{centred, pill};
 use crate::images::icons::Icon;
-use crate::link;
 use crate::pane::Pane;
-use crate::widgets::{self, centred, pill};
+use crate::{controls, link};
 
 pub struct Chooser {
     list: gtk::Box,
@@ -20,27 +20,27 @@ pub struct Chooser {
 
 /// A home's icon, name and description, as one of a group of toggles in `list`.
 pub fn add_home_row(list: &gtk::Box, home: &Offer, icon_size: i32) -> gtk::ToggleButton {
-    let content = widgets::row(14);
-    let words = widgets::column(1);
+    let content = controls::row(14);
+    let words = controls::column(1);
     words.set_valign(gtk::Align::Center);
     words.set_hexpand(true);
-    words.append(&widgets::line(&home.app.name, &["heading"], 34));
+    words.append(&controls::line(&home.app.name, &["heading"], 34));
     let about = if home.sandboxed {
         tr!("From a sandboxed app. As your home, it can start any other app.")
     } else {
         home.app.comment.clone()
     };
     if !about.is_empty() {
-        words.append(&widgets::text(&about, &["caption", "dim"], 42));
+        words.append(&controls::text(&about, &["caption", "dim"], 42));
     }
-    content.append(&widgets::icon(Icon::of(&home.app), icon_size));
+    content.append(&controls::icon(Icon::of(&home.app), icon_size));
     content.append(&words);
     let row = gtk::ToggleButton::builder()
         .child(&content)
         .css_classes(["row"])
         .build();
     row.set_group(list.first_child().and_downcast_ref::<gtk::ToggleButton>());
-    widgets::set_name(&row, &home.app.name);
+    controls::set_name(&row, &home.app.name);
     list.append(&row);
     row
 }
@@ -48,12 +48,12 @@ pub fn add_home_row(list: &gtk::Box, home: &Offer, icon_size: i32) -> gtk::Toggl
 impl Chooser {
     pub fn new(pane: &'static Pane) -> &'static Self {
         let chooser: &'static Self = Box::leak(Box::new(Self {
-            list: widgets::column(4),
+            list: controls::column(4),
             offered: RefCell::default(),
             picked: RefCell::default(),
         }));
         let title = tr!("Choose your home screen");
-        let card = widgets::card(&title, 10);
+        let card = controls::card(&title, 10);
         card.set_vexpand(true);
         card.set_hexpand(false);
         card.append(&centred(&title, &["title"], 30));
@@ -62,10 +62,10 @@ impl Chooser {
             &["dim"],
             48,
         ));
-        card.append(&widgets::scrolling(&chooser.list));
+        card.append(&controls::scrolling(&chooser.list));
         let once = pill(&tr!("Just once"), &[], || chooser.choose(false));
         let always = pill(&tr!("Always"), &["primary"], || chooser.choose(true));
-        card.append(&widgets::button_row(&[&once, &always]));
+        card.append(&controls::button_row(&[&once, &always]));
         pane.content.append(&card);
         pane.window().add_css_class("keyboard");
         // The arrows pick as they move, so Enter must jump past the homes below.
@@ -101,7 +101,7 @@ impl View for Chooser {
             .picked
             .take()
             .filter(|id| offered.iter().any(|home| home.app.id == *id));
-        widgets::clear(&self.list);
+        controls::clear(&self.list);
         for (index, home) in offered.into_iter().enumerate() {
             let row = add_home_row(&self.list, &home, 52);
             let is_picked = before.as_ref().map_or(index == 0, |id| *id == home.app.id);

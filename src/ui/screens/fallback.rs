@@ -4,15 +4,15 @@ use std::cell::RefCell;
 use std::time::Duration;
 
 use doorsill::api::link::{FromScreen, HomeStatus, ToScreen};
-use doorsill::system::logind::Power;
+use doorsill::platform::dbus::logind::Power;
 use doorsill::tr;
 use gtk::Align;
 use gtk::prelude::*;
 
 use super::View;
+use crate::controls::{Clock, Glyph, centred, pill};
 use crate::pane::Pane;
-use crate::widgets::{self, Clock, Glyph, centred, pill};
-use crate::{link, power};
+use crate::{controls, link, power};
 
 /// A wait shorter than this needs no explaining.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -51,11 +51,11 @@ impl Fallback {
                 .margin_end(16)
                 .visible(false)
                 .build(),
-            reason: widgets::text("", &["date"], 60),
-            rescue: widgets::card(&tr!("No home screen is working"), 12),
+            reason: controls::text("", &["date"], 60),
+            rescue: controls::card(&tr!("No home screen is working"), 12),
             home_status: RefCell::default(),
         }));
-        fallback.waiting.append(&widgets::spinner(22));
+        fallback.waiting.append(&controls::spinner(22));
         fallback.waiting.append(&fallback.reason);
         fallback.rescue.set_visible(false);
         for part in [&fallback.clock.widget, &fallback.waiting, &fallback.rescue] {
@@ -86,12 +86,12 @@ impl Fallback {
 
     fn begin_card(&self, glyph: Glyph, title: &str, text: &str) {
         let card = &self.rescue;
-        widgets::clear(card);
-        widgets::set_name(card, title);
+        controls::clear(card);
+        controls::set_name(card, title);
         card.set_vexpand(true);
         card.append(&glyph.widget(48));
         card.append(&centred(title, &["title"], 30));
-        card.append(&widgets::scrolling(&centred(text, &["dim"], 52)));
+        card.append(&controls::scrolling(&centred(text, &["dim"], 52)));
     }
 
     fn show_barrier(&'static self, cause: &str) {
@@ -101,7 +101,7 @@ impl Fallback {
         let log_out = pill(&power::title(Power::LogOut), &["primary"], || {
             power::request(self.pane, Power::LogOut)
         });
-        self.rescue.append(&widgets::button_row(&[&log_out]));
+        self.rescue.append(&controls::button_row(&[&log_out]));
         log_out.grab_focus();
     }
 
@@ -121,7 +121,7 @@ impl Fallback {
         let log_out = pill(&power::title(Power::LogOut), &[], || {
             power::request(self.pane, Power::LogOut)
         });
-        let buttons = widgets::button_row(&[&retry, &terminal, &log_out]);
+        let buttons = controls::button_row(&[&retry, &terminal, &log_out]);
         if self.pane.metrics().width < 480 {
             buttons.set_orientation(gtk::Orientation::Vertical);
         }

@@ -1,16 +1,16 @@
 //! One question in a small window over the apps: the power menu, or what to do about windows that stay open.
 
 use doorsill::api::link::{self as messages, FromScreen, ToScreen};
-use doorsill::app::{App, OpenWindow};
-use doorsill::system::logind::Power;
+use doorsill::model::app::{App, OpenWindow};
+use doorsill::platform::dbus::logind::Power;
 use doorsill::{tr, trn};
 use gtk::prelude::*;
 
 use super::View;
+use crate::controls::{Glyph, centred, pill};
 use crate::images::icons::Icon;
 use crate::pane::Pane;
-use crate::widgets::{self, Glyph, centred, pill};
-use crate::{link, menu, power, zoom};
+use crate::{controls, link, menu, power, zoom};
 
 /// With the room for its shadow.
 const WIDTH: i32 = 444;
@@ -25,7 +25,7 @@ impl Prompt {
         // A tiling compositor floats a window of a fixed size.
         pane.window().set_resizable(false);
         // A window with a title bar of its own gets no frame from the compositor.
-        pane.window().set_titlebar(Some(&widgets::row(0)));
+        pane.window().set_titlebar(Some(&controls::row(0)));
         pane.window().add_css_class("prompt");
         pane.connect_press(|press| {
             let cancels = press.key == gtk::gdk::Key::Escape && pane.sheets.top().is_none();
@@ -64,7 +64,7 @@ impl View for Prompt {
             .focusable(false)
             .build();
         let handle = gtk::WindowHandle::builder().child(&frame).vexpand(true);
-        widgets::clear(&pane.content);
+        controls::clear(&pane.content);
         pane.content.append(&handle.build());
         let (room_across, room_down) = pane.surface.monitor_size();
         let width = WIDTH.min(zoom::unzoomed(room_across));
@@ -81,18 +81,18 @@ impl View for Prompt {
 
 fn power_card(pane: &'static Pane, options: &[Power]) -> (String, gtk::Box) {
     let title = tr!("Power");
-    let card = widgets::card(&title, 8);
-    let close = widgets::round(Glyph::Close, &tr!("Close"), cancel);
+    let card = controls::card(&title, 8);
+    let close = controls::round(Glyph::Close, &tr!("Close"), cancel);
     // Escape does the same, and the first key should find the list.
     close.set_focusable(false);
-    let items = widgets::column(0);
+    let items = controls::column(0);
     for &action in options {
         let choose = move || power::request(pane, action);
         let glyph = Some(power::glyph(action));
         items.append(&menu::item(glyph, &power::title(action), choose));
     }
-    card.append(&widgets::title_row(&title, &close));
-    card.append(&widgets::scrolling(&items));
+    card.append(&controls::title_row(&title, &close));
+    card.append(&controls::scrolling(&items));
     (title, card)
 }
 
@@ -102,8 +102,8 @@ fn staying_card(action: Power, windows: &[(OpenWindow, Option<App>)]) -> (String
         "{count} windows are still open",
         windows.len()
     );
-    let card = widgets::card(&title, 12);
-    let rows = widgets::column(4);
+    let card = controls::card(&title, 12);
+    let rows = controls::column(4);
     for (window, app) in windows {
         rows.append(&window_row(window, app.as_ref()));
     }
@@ -112,7 +112,7 @@ fn staying_card(action: Power, windows: &[(OpenWindow, Option<App>)]) -> (String
         Power::PowerOff => tr!("Power off anyway"),
         _ => tr!("Log out anyway"),
     };
-    let list = widgets::scrolling(&rows);
+    let list = controls::scrolling(&rows);
     list.set_vexpand(true);
     card.append(&centred(&title, &["title"], 30));
     card.append(&centred(
@@ -121,7 +121,7 @@ fn staying_card(action: Power, windows: &[(OpenWindow, Option<App>)]) -> (String
         44,
     ));
     card.append(&list);
-    card.append(&widgets::button_row(&[
+    card.append(&controls::button_row(&[
         &pill(&tr!("Cancel"), &[], cancel),
         &pill(&go_on, &["danger"], move || {
             link::send(&FromScreen::Power(action))
@@ -131,23 +131,23 @@ fn staying_card(action: Power, windows: &[(OpenWindow, Option<App>)]) -> (String
 }
 
 fn window_row(window: &OpenWindow, app: Option<&App>) -> gtk::Box {
-    let row = widgets::row(12);
+    let row = controls::row(12);
     let name = app.map_or(&window.title, |app| &app.name);
     match app {
-        Some(app) => row.append(&widgets::icon(Icon::of(app), ICON_SIZE)),
+        Some(app) => row.append(&controls::icon(Icon::of(app), ICON_SIZE)),
         None => row.append(&Glyph::Windows.widget(ICON_SIZE)),
     }
-    let title = widgets::line(&window.title, &["dim"], 28);
+    let title = controls::line(&window.title, &["dim"], 28);
     title.set_visible(*name != window.title);
-    row.append(&widgets::two_lines(
-        &widgets::line(name, &["heading"], 28),
+    row.append(&controls::two_lines(
+        &controls::line(name, &["heading"], 28),
         &title,
     ));
     let key = window.key;
     let show = pill(&tr!("Show"), &["primary"], move || {
         link::send(&FromScreen::Raise(key))
     });
-    widgets::set_description(&show, &window.title);
+    controls::set_description(&show, &window.title);
     row.append(&show);
     row
 }

@@ -3,18 +3,18 @@
 use std::cell::Cell;
 
 use doorsill::api::link::{FromScreen, ToScreen};
-use doorsill::app::{App, AppList};
-use doorsill::inventory::Change;
-use doorsill::store::edit::Edit;
+use doorsill::model::app::{App, AppList};
+use doorsill::model::layout::edit::Edit;
+use doorsill::storage::inventory::Change;
 use doorsill::tr;
 use gtk::prelude::*;
 
 use super::{View, settings};
+use crate::controls::{Face, Tile, centred};
 use crate::images::icons::Icon;
-use crate::link;
 use crate::pane::Pane;
 use crate::quick::{self, Hub};
-use crate::widgets::{self, Face, Tile, centred};
+use crate::{controls, link};
 
 /// The kinds of app that people tend to want at hand, after the default favourites.
 const LIKELY: [&str; 8] = [
@@ -44,18 +44,18 @@ impl Welcome {
         let hub = Hub::new(pane);
         let welcome: &'static Self = Box::leak(Box::new(Self {
             pane,
-            choices: widgets::column(10),
-            favourites: widgets::column(8),
+            choices: controls::column(10),
+            favourites: controls::column(8),
             hub,
-            wifi: widgets::pill(&tr!("Connect to Wi-Fi"), &[], || quick::open_networks(hub)),
+            wifi: controls::pill(&tr!("Connect to Wi-Fi"), &[], || quick::open_networks(hub)),
             joined: centred("", &["dim"], 40),
             rights: Cell::default(),
         }));
         let title = tr!("Welcome to Doorsill");
-        let card = widgets::card(&title, 10);
-        let content = widgets::column(10);
+        let card = controls::card(&title, 10);
+        let content = controls::column(10);
         card.set_vexpand(true);
-        content.append(&widgets::icon(
+        content.append(&controls::icon(
             Icon::own(),
             match pane.metrics() {
                 metrics if metrics.television => 40,
@@ -71,21 +71,21 @@ impl Welcome {
         ));
         content.append(&welcome.choices);
         welcome.follow_policy();
-        let start = widgets::pill(&tr!("Get started"), &["primary"], || {
+        let start = controls::pill(&tr!("Get started"), &["primary"], || {
             link::send(&FromScreen::Finished)
         });
-        card.append(&widgets::scrolling(&content));
+        card.append(&controls::scrolling(&content));
         card.append(&welcome.joined);
-        card.append(&widgets::button_row(&[&welcome.wifi, &start]));
+        card.append(&controls::button_row(&[&welcome.wifi, &start]));
         pane.content.append(&card);
         start.grab_focus();
         welcome
     }
 
     fn follow_policy(&self) {
-        widgets::clear(&self.choices);
+        controls::clear(&self.choices);
         if self.pane.is_editable() {
-            self.choices.append(&widgets::heading(&tr!("Wallpaper")));
+            self.choices.append(&controls::heading(&tr!("Wallpaper")));
             self.choices.append(&settings::wallpapers(self.pane));
             self.choices.append(&self.favourites);
         }
@@ -116,7 +116,7 @@ impl Welcome {
     }
 
     fn offer(&'static self, list: AppList) {
-        widgets::clear(&self.favourites);
+        controls::clear(&self.favourites);
         let columns = if self.pane.metrics().is_narrow() {
             3
         } else {
@@ -173,7 +173,7 @@ impl Welcome {
             tiles.attach(&tile, at % columns as i32, at / columns as i32, 1, 1);
         }
         self.favourites
-            .append(&widgets::heading(&tr!("Favourites for the dock")));
+            .append(&controls::heading(&tr!("Favourites for the dock")));
         self.favourites.append(&tiles);
     }
 
@@ -190,8 +190,8 @@ impl Welcome {
 }
 
 fn mark(tile: &Tile, picked: bool) {
-    widgets::set_class(tile, "picked", picked);
-    widgets::set_pressed(tile, picked);
+    controls::set_class(tile, "picked", picked);
+    controls::set_pressed(tile, picked);
 }
 
 impl View for Welcome {

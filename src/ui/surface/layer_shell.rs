@@ -9,8 +9,8 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use doorsill::system::display::Compositor;
-use doorsill::system::event_loop::{Job, within};
+use doorsill::platform::display::Compositor;
+use doorsill::platform::event_loop::{Job, within};
 use glib::translate::ToGlibPtr;
 use gtk::ffi::GtkWindow;
 use gtk::gdk;

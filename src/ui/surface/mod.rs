@@ -30,7 +30,7 @@ use std::pin::Pin;
 use std::rc::Rc;
 
 use doorsill::api::link::{Assignment, Desktop, FromScreen, Screen};
-use doorsill::system::display::Compositor;
+use doorsill::platform::display::Compositor;
 use gtk::gdk;
 use gtk::prelude::*;
 

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::time::Duration;
 
-use doorsill::system::display::{Compositor, Family, WindowList};
+use doorsill::platform::display::{Compositor, Family, WindowList};
 use gtk::gdk;
 use gtk::prelude::*;
 

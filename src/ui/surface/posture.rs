@@ -1,6 +1,6 @@
 //! The layer and the keyboard mode of a screen: one table, by what it is doing and whose compositor this is.
 
-use doorsill::system::display::{Compositor, Family};
+use doorsill::platform::display::{Compositor, Family};
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Layer {

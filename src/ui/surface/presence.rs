@@ -4,7 +4,7 @@
 //! it learns from a frame callback: a *probe*. A lock stops those, whoever's it is and also once it has crashed.
 
 use doorsill::api::link::Desktop;
-use doorsill::system::display::{Compositor, Family, WindowList};
+use doorsill::platform::display::{Compositor, Family, WindowList};
 
 use super::posture::{Habit, Keyboard, Layer, Phase, Posture, posture};
 

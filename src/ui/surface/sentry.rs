@@ -6,7 +6,8 @@
 use std::cell::Cell;
 use std::error::Error;
 
-use doorsill::system::display::layers::{self, Buffer, Extent, Layer, Layers, Listening, Surface};
+use doorsill::platform::display::layers;
+use doorsill::platform::display::layers::{Buffer, Extent, Layer, Layers, Listening, Surface};
 
 use super::presence::{Duty, Event};
 

@@ -1,7 +1,7 @@
 //! Each row plays events to a screen, and names the layer and keyboard mode that it must end up with.
 
 use doorsill::api::link::Desktop;
-use doorsill::system::display::{Compositor, Family, WindowList, Workspace};
+use doorsill::platform::display::{Compositor, Family, WindowList, Workspace};
 use proptest::prelude::*;
 
 use super::posture::Keyboard::{self, Exclusive, OnDemand};

@@ -10,7 +10,7 @@
 use std::ffi::{CStr, c_int, c_void};
 use std::sync::{LazyLock, Mutex};
 
-use doorsill::system::sync::lock;
+use doorsill::platform::sync::lock;
 use gtk::cairo::{self, ffi};
 
 type Region = *mut ffi::cairo_region_t;

@@ -9,7 +9,7 @@ use std::os::unix::fs::FileExt;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use doorsill::system::sync::lock;
+use doorsill::platform::sync::lock;
 use rustix::fs::MemfdFlags;
 
 /// What GTK calls its files.

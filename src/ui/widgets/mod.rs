@@ -1,220 +1,113 @@
-//! The parts that the screens are built from. Labels made here never read markup.
+//! What a widget looks like, on the grid and in the picker.
 
-mod accessible;
-mod badge;
-mod clock;
-mod face;
-mod glyph;
-pub mod labels;
-mod sheets;
-mod slider;
-mod spinner;
-mod tile;
-mod toast;
+mod calendar;
+mod files;
+pub mod picker;
+mod playing;
+mod program;
 
-pub use accessible::{set_description, set_name, set_pressed};
-pub use clock::{Clock, next_minute};
-use doorsill::text::without_stacked_marks;
-pub use face::{Face, Form, draw_progress};
-pub use glyph::{Glyph, Sign};
+use std::rc::Rc;
+
+use doorsill::model::grid::Shown;
+use doorsill::model::widget::{Card, Kind};
+use doorsill::platform::event_loop::Job;
 use gtk::prelude::*;
-use gtk::{Align, Orientation, pango};
-pub use sheets::{Place, Sheets};
-pub use slider::Slider;
-pub use spinner::spinner;
-pub use tile::Tile;
-pub use toast::Toast;
 
-use crate::canvas::Canvas;
-use crate::images::icons::Icon;
+/// As the stylesheet has it, on both sides together.
+const PADDING: i32 = 24;
 
-pub fn column(spacing: i32) -> gtk::Box {
-    gtk::Box::new(Orientation::Vertical, spacing)
+/// Gets the ID of a button.
+pub type Press = Rc<dyn Fn(&str)>;
+type Update = Box<dyn Fn(&Card)>;
+
+/// What a kind of widget is built into.
+struct Frame<'a> {
+    root: &'a gtk::Box,
+    shown: &'a Shown,
+    /// Inside the padding.
+    room: (i32, i32),
+    press: Press,
 }
 
-pub fn row(spacing: i32) -> gtk::Box {
-    gtk::Box::new(Orientation::Horizontal, spacing)
+/// It has no background: a tile lies beneath it, and takes the focus.
+pub struct WidgetCard {
+    pub root: gtk::Box,
+    /// What it was built for, without the parts that it can change in place.
+    shape: (Shown, (i32, i32)),
+    update: Option<Update>,
+    _ticking: Option<Job>,
 }
 
-pub fn set_class(widget: &impl IsA<gtk::Widget>, class: &str, wanted: bool) {
-    if wanted {
-        widget.add_css_class(class)
-    } else {
-        widget.remove_css_class(class)
+fn shape_of(shown: &Shown) -> Shown {
+    let mut shape = shown.clone();
+    let content = &mut shape.card.content;
+    // Only whether it is empty counts.
+    for text in [&mut content.title, &mut content.text] {
+        *text = " ".repeat(text.len().min(1));
+    }
+    content.progress = content.progress.map(|_| 0);
+    shape
+}
+
+impl WidgetCard {
+    pub fn new(shown: &Shown, size: (i32, i32), press: Press) -> Self {
+        let root = gtk::Box::builder()
+            .orientation(gtk::Orientation::Vertical)
+            .spacing(if size.1 < 130 { 4 } else { 8 })
+            .css_classes(["widget-face"])
+            // Some glyphs reach far beyond their line.
+            .overflow(gtk::Overflow::Hidden)
+            .build();
+        let frame = Frame {
+            root: &root,
+            shown,
+            room: (size.0 - PADDING, size.1 - PADDING),
+            press,
+        };
+        let (mut update, mut ticking) = (None, None);
+        match shown.widget.kind {
+            Kind::Playing => update = Some(playing::build(&frame)),
+            Kind::Calendar => ticking = Some(calendar::build(&frame)),
+            Kind::RecentFiles if shown.card.fault.is_none() => files::build(&frame),
+            Kind::Program | Kind::RecentFiles => update = Some(program::build(&frame)),
+        }
+        let card = Self {
+            root,
+            shape: (shape_of(shown), size),
+            update,
+            _ticking: ticking,
+        };
+        card.show(shown, size);
+        card
+    }
+
+    /// False if it takes a new card. Buttons stay while only the words change, or a ticking timer would lose clicks.
+    pub fn show(&self, shown: &Shown, size: (i32, i32)) -> bool {
+        let fits = self.shape == (shape_of(shown), size);
+        if let Some(update) = self.update.as_ref().filter(|_| fits) {
+            update(&shown.card);
+        }
+        fits
+    }
+
+    /// On a background of its own, to be looked at and not used.
+    pub fn still(shown: &Shown, size: (i32, i32)) -> gtk::Box {
+        let card = Self::new(shown, size, Rc::new(|_| ()));
+        card.root.add_css_class("widget");
+        card.root.set_size_request(size.0, size.1);
+        card.root.set_can_target(false);
+        card.root.set_hexpand(false);
+        card.root.set_vexpand(false);
+        card.root
     }
 }
 
-pub fn children(widget: &impl IsA<gtk::Widget>) -> Vec<gtk::Widget> {
-    std::iter::successors(widget.first_child(), WidgetExt::next_sibling).collect()
-}
-
-/// Each parent comes before its children.
-pub fn descendants(widget: &impl IsA<gtk::Widget>) -> Vec<gtk::Widget> {
-    let with_own = |child: gtk::Widget| [vec![child.clone()], descendants(&child)].concat();
-    children(widget).into_iter().flat_map(with_own).collect()
-}
-
-pub fn clear(container: &gtk::Box) {
-    children(container)
-        .iter()
-        .for_each(|child| container.remove(child));
-}
-
-/// Text that wraps anywhere rather than grow wider than `characters`.
-pub fn text(text: &str, classes: &[&str], characters: i32) -> gtk::Label {
-    let label = gtk::Label::builder()
-        .label(without_stacked_marks(text))
-        .wrap(true)
-        .wrap_mode(pango::WrapMode::WordChar);
-    let label = label.max_width_chars(characters).xalign(0.0).build();
-    classes.iter().for_each(|class| label.add_css_class(class));
-    label
-}
-
-pub fn centred(words: &str, classes: &[&str], characters: i32) -> gtk::Label {
-    let label = text(words, classes, characters);
-    label.set_xalign(0.5);
-    label.set_justify(gtk::Justification::Center);
-    label
-}
-
-/// One line that is cut short where it does not fit.
-pub fn line(text: &str, classes: &[&str], characters: i32) -> gtk::Label {
-    let label = gtk::Label::builder()
-        .label(without_stacked_marks(text))
-        .ellipsize(pango::EllipsizeMode::End)
-        .single_line_mode(true);
-    let label = label.max_width_chars(characters).xalign(0.0).build();
-    classes.iter().for_each(|class| label.add_css_class(class));
-    label
-}
-
-pub fn heading(title: &str) -> gtk::Label {
-    let label = line(title, &["heading"], 40);
-    label.set_margin_top(10);
-    label
-}
-
-/// Takes the emoji chooser off a field. It is a surface of its own, which takes the keyboard and stores what was picked.
-pub fn keep_plain(field: &gtk::Entry) {
-    field.set_input_hints(gtk::InputHints::NO_EMOJI);
-    if let Some(text) = field.delegate() {
-        text.connect_local("insert-emoji", false, |arguments| {
-            arguments[0]
-                .get::<glib::Object>()
-                .ok()?
-                .stop_signal_emission_by_name("insert-emoji");
-            None
-        });
+impl Frame<'_> {
+    /// Keys reach a widget's buttons through its tile and its menu.
+    fn connect(&self, button: gtk::Button, id: &str) -> gtk::Button {
+        let (press, id) = (self.press.clone(), id.to_owned());
+        button.set_focusable(false);
+        button.connect_clicked(move |_| press(&id));
+        button
     }
-}
-
-pub fn pill(title: &str, classes: &[&str], action: impl Fn() + 'static) -> gtk::Button {
-    let button = gtk::Button::builder()
-        .child(&centred(title, &[], 30))
-        .valign(Align::Center)
-        .build();
-    classes
-        .iter()
-        .chain(&["pill"])
-        .for_each(|class| button.add_css_class(class));
-    set_name(&button, title);
-    button.connect_clicked(move |_| action());
-    button
-}
-
-pub fn round(glyph: Glyph, name: &str, action: impl Fn() + 'static) -> gtk::Button {
-    round_with(&Sign::new(glyph, 18), name, action)
-}
-
-pub fn round_with(sign: &Sign, name: &str, action: impl Fn() + 'static) -> gtk::Button {
-    let button = gtk::Button::builder()
-        .child(&sign.widget)
-        .css_classes(["round"])
-        .tooltip_text(name);
-    let button = button.valign(Align::Center).halign(Align::Center).build();
-    set_name(&button, name);
-    button.connect_clicked(move |_| action());
-    button
-}
-
-/// The top of a card.
-pub fn title_row(title: &str, close: &gtk::Button) -> gtk::Box {
-    let label = line(title, &["title"], 30);
-    label.set_hexpand(true);
-    label.set_margin_start(4);
-    let header = row(8);
-    header.append(&label);
-    header.append(close);
-    header
-}
-
-/// Buttons side by side, all of one width.
-pub fn button_row(buttons: &[&gtk::Button]) -> gtk::Box {
-    let all = gtk::Box::builder()
-        .spacing(10)
-        .homogeneous(true)
-        .margin_top(8)
-        .build();
-    for &button in buttons {
-        button.set_valign(Align::Fill);
-        all.append(button);
-    }
-    all
-}
-
-pub fn icon(icon: Icon, size: i32) -> Canvas {
-    let canvas = Canvas::new(move |canvas, snapshot| icon.draw(canvas, snapshot, 0, 0, size));
-    canvas.fix_size(size, size);
-    canvas
-}
-
-/// A raised panel in the middle of the screen, which screen readers call `name`.
-pub fn card(name: &str, spacing: i32) -> gtk::Box {
-    panel(gtk::AccessibleRole::Dialog, name, spacing)
-}
-
-pub fn panel(role: gtk::AccessibleRole, name: &str, spacing: i32) -> gtk::Box {
-    let card = gtk::Box::builder()
-        .orientation(Orientation::Vertical)
-        .spacing(spacing)
-        .accessible_role(role);
-    let card = card
-        .margin_start(8)
-        .margin_end(8)
-        .margin_top(8)
-        .margin_bottom(8)
-        .halign(Align::Center)
-        .valign(Align::Center)
-        .build();
-    card.add_css_class("card");
-    set_name(&card, name);
-    card
-}
-
-/// Lets `content` scroll where the screen is too low for it.
-pub fn scrolling(content: &impl IsA<gtk::Widget>) -> gtk::ScrolledWindow {
-    let viewport = gtk::Viewport::builder()
-        .child(content)
-        .scroll_to_focus(true)
-        .vscroll_policy(gtk::ScrollablePolicy::Natural)
-        .build();
-    let window = gtk::ScrolledWindow::builder()
-        .child(&viewport)
-        .hscrollbar_policy(gtk::PolicyType::Never)
-        .focusable(false);
-    window
-        .propagate_natural_width(true)
-        .propagate_natural_height(true)
-        .build()
-}
-
-/// Two lines of text that take the room that is left.
-pub fn two_lines(title: &gtk::Label, text: &gtk::Label) -> gtk::Box {
-    let both = column(1);
-    both.set_hexpand(true);
-    both.set_valign(gtk::Align::Center);
-    both.append(title);
-    both.append(text);
-    both
 }

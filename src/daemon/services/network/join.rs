@@ -6,17 +6,18 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
+use doorsill::model::machine::Password;
+use doorsill::model::request_error::RequestError;
+use doorsill::platform::dbus::bus;
+use doorsill::platform::dbus::bus::Remote;
+use doorsill::platform::dbus::peer::{Objects, Peer, list, text};
+use doorsill::tr;
 use futures_lite::{Stream, StreamExt};
 use serde_json::Value;
 use zbus::{ObjectPath, OwnedObjectPath, OwnedVariant, Variant};
 
 use super::super::watch::{Watch, absent, refused};
 use super::objects::{self, ACTIVE, DEVICE, MANAGER, MANAGER_PATH, Point, ROOT, Security};
-use crate::machine::Password;
-use crate::request_error::RequestError;
-use crate::system::bus::{self, Remote};
-use crate::system::peer::{Objects, Peer, list, text};
-use crate::tr;
 
 const PROFILES_PATH: &str = "/org/freedesktop/NetworkManager/Settings";
 const PROFILES: &str = "org.freedesktop.NetworkManager.Settings";

@@ -5,6 +5,11 @@ mod objects;
 
 use std::collections::HashMap;
 
+use doorsill::model::machine::{Hotspot, Medium, Network, Wifi};
+use doorsill::model::request_error::RequestError;
+use doorsill::model::text::plain;
+use doorsill::platform::dbus::peer::{Objects, Peer, number, text};
+use doorsill::tr;
 use zbus::{Connection, Variant};
 
 pub use self::join::join;
@@ -13,11 +18,6 @@ use self::objects::{
 };
 use super::watch::{ANSWER_LIMIT, Watch, refused};
 use crate::daemon::post::Post;
-use crate::machine::{Hotspot, Medium, Network, Wifi};
-use crate::request_error::RequestError;
-use crate::system::peer::{Objects, Peer, number, text};
-use crate::text::plain;
-use crate::tr;
 
 const NAME: &str = MANAGER;
 const MAX_NETWORKS: usize = 40;

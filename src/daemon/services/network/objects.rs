@@ -1,9 +1,8 @@
 //! NetworkManager's radios and access points.
 
+use doorsill::model::text::plain;
+use doorsill::platform::dbus::peer::{Objects, list, number, text};
 use serde_json::Value;
-
-use crate::system::peer::{Objects, list, number, text};
-use crate::text::plain;
 
 pub const ROOT: &str = "/org/freedesktop";
 pub const MANAGER_PATH: &str = "/org/freedesktop/NetworkManager";

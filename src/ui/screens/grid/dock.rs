@@ -1,11 +1,12 @@
 //! The dock: favourites, then a row of running and recent apps.
 
-use doorsill::grid::{GridState, Places};
+use doorsill::model::grid::{GridState, Places};
 use doorsill::tr;
 use gtk::prelude::*;
 
+use crate::controls;
+use crate::controls::{Face, Tile};
 use crate::metrics::{DOCK_FRAME, EDGE, Metrics};
-use crate::widgets::{self, Face, Tile};
 
 /// The separator's width with its margins.
 const SEPARATOR: i32 = 15;
@@ -19,7 +20,7 @@ pub struct Dock {
 }
 
 fn tiles_in(row: &gtk::Box) -> Vec<Tile> {
-    widgets::children(row)
+    controls::children(row)
         .into_iter()
         .filter_map(|child| child.downcast().ok())
         .collect()
@@ -38,18 +39,18 @@ impl Dock {
             let group = gtk::Box::builder()
                 .accessible_role(gtk::AccessibleRole::Toolbar)
                 .build();
-            widgets::set_name(&group, &name);
+            controls::set_name(&group, &name);
             group
         };
         let pinned = group(tr!("Dock"));
         let recent = group(tr!("Recent apps"));
         let separator = gtk::Separator::new(gtk::Orientation::Vertical);
-        let all = widgets::row(0);
+        let all = controls::row(0);
         all.append(&pinned);
         all.append(&separator);
         all.append(&recent);
         // More favourites than fit can be scrolled to.
-        let scroller = widgets::scrolling(&all);
+        let scroller = controls::scrolling(&all);
         scroller.set_policy(gtk::PolicyType::External, gtk::PolicyType::Never);
         let widget = gtk::Box::builder()
             .css_classes(["dock"])

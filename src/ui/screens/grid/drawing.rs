@@ -3,11 +3,11 @@
 use std::cell::{Cell, RefCell};
 use std::time::Duration;
 
-use doorsill::grid::{
+use doorsill::launch::tasks;
+use doorsill::model::grid::{
     Action, Area, Button, Carrying, Emptiness, Focus, GridState, News, Spot, Starting, Target,
 };
-use doorsill::launch::tasks;
-use doorsill::system::event_loop::Job;
+use doorsill::platform::event_loop::Job;
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -18,8 +18,8 @@ use super::header::Header;
 use super::overlays::{self, Overlaid};
 use super::pager::Pager;
 use super::pages::{Pages, Redraw};
+use crate::controls::{Face, Tile};
 use crate::pane::Pane;
-use crate::widgets::{Face, Tile};
 
 const SPLASH_LIMIT: Duration = Duration::from_secs(10);
 

@@ -1,14 +1,15 @@
 //! An open folder: a card with its name and its apps. It closes when it is dropped.
 
-use doorsill::grid::{Action, Button, OpenFolder, Span};
-use doorsill::store::layout::{ItemId, MAX_FOLDER_NAME};
+use doorsill::model::grid::{Action, Button, OpenFolder, Span};
+use doorsill::model::layout::{ItemId, MAX_FOLDER_NAME};
 use doorsill::tr;
 use gtk::prelude::*;
 
 use super::Grid;
 use super::pages::{Pages, Redraw};
+use crate::controls;
+use crate::controls::{Glyph, Place, Sheets};
 use crate::metrics::{Metrics, PageShape};
-use crate::widgets::{self, Glyph, Place, Sheets};
 
 pub struct FolderCard {
     pub id: u32,
@@ -47,18 +48,18 @@ impl FolderCard {
             .editable(is_editable)
             .can_focus(is_editable)
             .build();
-        widgets::set_name(&name, &tr!("Folder name"));
-        widgets::keep_plain(&name);
+        controls::set_name(&name, &tr!("Folder name"));
+        controls::keep_plain(&name);
         if let Some(text) = name.delegate().and_downcast() {
             grid.pane.add_field(&name, &text);
         }
         name.connect_changed(|name| grid.act(Action::Name(name.text().into())));
 
-        let header = widgets::row(8);
+        let header = controls::row(8);
         header.append(&name);
         let mut buttons = Vec::new();
         let mut add_button = |button, glyph, title: String| {
-            let widget = widgets::round(glyph, &title, move || grid.act(Action::Press(button)));
+            let widget = controls::round(glyph, &title, move || grid.act(Action::Press(button)));
             header.append(&widget);
             buttons.push((button, widget));
         };
@@ -68,7 +69,7 @@ impl FolderCard {
         add_button(Button::CloseFolder, Glyph::Close, tr!("Close"));
 
         let pages = Pages::new(&title);
-        let card = widgets::card(&title, 8);
+        let card = controls::card(&title, 8);
         card.set_hexpand(false);
         card.append(&header);
         card.append(&pages.pager);

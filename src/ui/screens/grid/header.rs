@@ -1,15 +1,16 @@
 //! The top of the grid: clock, search field, and the buttons in the corner.
 
-use doorsill::grid::{Action, Button, Places};
+use doorsill::model::grid::{Action, Button, Places};
 use doorsill::tr;
 use gtk::Align;
 use gtk::prelude::*;
 
 use super::Grid;
+use crate::controls;
+use crate::controls::{Clock, Glyph};
 use crate::metrics::EDGE;
 use crate::pane::Pane;
 use crate::quick::StatusPill;
-use crate::widgets::{self, Clock, Glyph};
 
 pub struct Header {
     pub widget: gtk::Overlay,
@@ -33,9 +34,9 @@ impl Header {
             .accessible_role(gtk::AccessibleRole::SearchBox)
             .truncate_multiline(true)
             .build();
-        widgets::set_name(&search, &tr!("Search apps"));
-        widgets::keep_plain(&search);
-        let clear = widgets::round(Glyph::Close, &tr!("Clear the search"), || ());
+        controls::set_name(&search, &tr!("Search apps"));
+        controls::keep_plain(&search);
+        let clear = controls::round(Glyph::Close, &tr!("Clear the search"), || ());
         let field = gtk::Box::builder()
             .spacing(10)
             .css_classes(["search"])
@@ -50,7 +51,7 @@ impl Header {
 
         let status = StatusPill::new();
         let clock = Clock::new(pane.look);
-        let column = widgets::column(0);
+        let column = controls::column(0);
         column.append(&clock.widget);
         column.append(&field);
         let widget = gtk::Overlay::new();
@@ -65,20 +66,20 @@ impl Header {
             buttons: [
                 (
                     Button::Settings,
-                    widgets::round(Glyph::Settings, &tr!("Settings"), || ()),
+                    controls::round(Glyph::Settings, &tr!("Settings"), || ()),
                 ),
                 (
                     Button::Recents,
-                    widgets::round(Glyph::Windows, &tr!("Open windows"), || ()),
+                    controls::round(Glyph::Windows, &tr!("Open windows"), || ()),
                 ),
                 (Button::Status, status.button.clone()),
                 (
                     Button::Power,
-                    widgets::round(Glyph::Power, &tr!("Power"), || ()),
+                    controls::round(Glyph::Power, &tr!("Power"), || ()),
                 ),
                 (
                     Button::Quit,
-                    widgets::round(Glyph::Close, &tr!("Close"), || ()),
+                    controls::round(Glyph::Close, &tr!("Close"), || ()),
                 ),
             ],
             status,
@@ -120,7 +121,7 @@ impl Header {
             self.search.set_text(&places.query);
         }
         self.clear.set_visible(!places.query.is_empty());
-        widgets::set_class(&self.field, "filled", !places.query.is_empty());
+        controls::set_class(&self.field, "filled", !places.query.is_empty());
         for (button, widget) in &self.buttons {
             widget.set_visible(places.corner_buttons().contains(button));
         }

@@ -1,11 +1,11 @@
 //! A result beneath the apps, and the heading above the first of a section.
 
-use doorsill::search::{Hit, Subject};
-use doorsill::text::plain;
+use doorsill::model::search::{Hit, Subject};
+use doorsill::model::text::plain;
 use gtk::prelude::*;
 
+use crate::controls;
 use crate::images::icons::Icon;
-use crate::widgets;
 
 const ICON: i32 = 32;
 
@@ -29,7 +29,7 @@ impl HitRow {
             ..
         } = &hit.subject
         {
-            let label = widgets::line(&plain(symbol), &["symbol"], 2);
+            let label = controls::line(&plain(symbol), &["symbol"], 2);
             label.set_ellipsize(gtk::pango::EllipsizeMode::None);
             label.set_xalign(0.5);
             label.set_width_request(ICON);
@@ -41,15 +41,15 @@ impl HitRow {
             } else {
                 owner
             };
-            root.append(&widgets::icon(Icon::named(&hit.icon, owner), ICON));
+            root.append(&controls::icon(Icon::named(&hit.icon, owner), ICON));
         }
-        let text = widgets::line(&hit.text, &["caption", "dim"], 1);
+        let text = controls::line(&hit.text, &["caption", "dim"], 1);
         text.set_visible(!hit.text.is_empty());
-        root.append(&widgets::two_lines(
-            &widgets::line(&hit.title, &["heading"], 1),
+        root.append(&controls::two_lines(
+            &controls::line(&hit.title, &["heading"], 1),
             &text,
         ));
-        let heading = leads.then(|| widgets::line(&hit.section, &["section", "caption"], 1));
+        let heading = leads.then(|| controls::line(&hit.section, &["section", "caption"], 1));
         heading
             .iter()
             .for_each(|heading| heading.set_can_target(false));

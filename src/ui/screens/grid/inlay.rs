@@ -6,8 +6,8 @@ use gtk::prelude::*;
 use gtk::{Orientation, graphene, gsk};
 
 use super::hit_row::HitRow;
-use crate::cards::WidgetCard;
-use crate::widgets::{Form, Tile};
+use crate::controls::{Form, Tile};
+use crate::widgets::WidgetCard;
 
 /// Gets a widget's ID, and a button's.
 pub type Press = Rc<dyn Fn(&str, &str)>;

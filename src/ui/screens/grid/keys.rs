@@ -4,8 +4,8 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use doorsill::grid::{Action, Button, Command, Direction, Focus, Spot};
-use doorsill::system::event_loop::Job;
+use doorsill::model::grid::{Action, Button, Command, Direction, Focus, Spot};
+use doorsill::platform::event_loop::Job;
 use gtk::gdk::{Key, ModifierType};
 use gtk::prelude::*;
 

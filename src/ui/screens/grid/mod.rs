@@ -20,22 +20,23 @@ use std::cell::{Cell, Ref, RefCell};
 use std::time::{Duration, Instant};
 
 use doorsill::api::link::{FromScreen, ToScreen};
-use doorsill::app::LaunchOptions;
-use doorsill::grid::{Action, Button, Command, Effect, GridState, Limits, News, Span};
-use doorsill::inventory::Change;
 use doorsill::launch::tasks::Task;
-use doorsill::system::display::WindowList;
-use doorsill::system::event_loop::Job;
-use doorsill::{search, tr};
+use doorsill::model::app::LaunchOptions;
+use doorsill::model::grid::{Action, Button, Command, Effect, GridState, Limits, News, Span};
+use doorsill::model::search;
+use doorsill::platform::display::WindowList;
+use doorsill::platform::event_loop::Job;
+use doorsill::storage::inventory::Change;
+use doorsill::tr;
 use gtk::prelude::*;
 
 use self::drawing::Drawing;
 use self::recents::Recents;
 use super::{View, settings};
+use crate::controls::{Place, Tile};
 use crate::images::icons;
 use crate::pane::Pane;
 use crate::quick::{self, Hub};
-use crate::widgets::{Place, Tile};
 use crate::{link, power};
 
 /// How long a key or a finger stays down to open a menu.
@@ -331,7 +332,7 @@ impl View for Grid {
                 // The index is not needed for the first frame, but should be there for the first key.
                 glib::timeout_add_local_once(Duration::from_millis(200), || {
                     self.state().model().index();
-                    doorsill::system::process::trim_memory();
+                    doorsill::platform::process::trim_memory();
                 });
             }
             ToScreen::Icons(_) => icons::open_themes(),

@@ -1,16 +1,17 @@
 //! What lies over the grid for a while: the app that is starting, the icon that is dragged, and the words on
 //! an empty page. Each goes when it is dropped.
 
-use doorsill::app::App;
-use doorsill::grid::{Emptiness, Span};
+use doorsill::model::app::App;
+use doorsill::model::grid::{Emptiness, Span};
 use doorsill::tr;
 use gtk::prelude::*;
 
 use crate::canvas::Canvas;
-use crate::cards::WidgetCard;
+use crate::controls;
+use crate::controls::{Face, Form, Glyph};
 use crate::images::icons::Icon;
 use crate::pane::Pane;
-use crate::widgets::{self, Face, Form, Glyph};
+use crate::widgets::WidgetCard;
 
 pub struct Overlaid {
     overlay: gtk::Overlay,
@@ -34,7 +35,7 @@ impl Drop for Overlaid {
 }
 
 pub fn splash(app: &App, pane: &Pane) -> Overlaid {
-    let card = widgets::panel(
+    let card = controls::panel(
         gtk::AccessibleRole::Status,
         &tr!("Opening {name}", name = app.name),
         12,
@@ -42,11 +43,11 @@ pub fn splash(app: &App, pane: &Pane) -> Overlaid {
     card.add_css_class("splash");
     card.set_vexpand(true);
     card.set_size_request(200, -1);
-    card.append(&widgets::icon(Icon::of(app), pane.metrics().page.icon));
-    let name = widgets::line(&app.name, &["heading"], 24);
+    card.append(&controls::icon(Icon::of(app), pane.metrics().page.icon));
+    let name = controls::line(&app.name, &["heading"], 24);
     name.set_xalign(0.5);
     card.append(&name);
-    card.append(&widgets::spinner(20));
+    card.append(&controls::spinner(20));
     // It only dims the grid, which stays in use.
     let layer = gtk::Box::builder()
         .orientation(gtk::Orientation::Vertical)
@@ -60,7 +61,7 @@ pub fn splash(app: &App, pane: &Pane) -> Overlaid {
 /// Its margins place it.
 pub fn ghost(face: Face, pane: &Pane) -> Overlaid {
     let shape = pane.metrics().page;
-    let ghost = widgets::row(0);
+    let ghost = controls::row(0);
     if let Form::Widget(shown) = &face.form {
         let size = shape.widget(shown.widget.span.within(Span {
             columns: shape.columns,
@@ -116,7 +117,7 @@ pub fn empty_page(
         Glyph::Apps
     };
     words.append(&glyph.widget(56));
-    words.append(&widgets::centred(&title, &["title"], 30));
-    words.append(&widgets::centred(&advice, &["date"], 52));
+    words.append(&controls::centred(&title, &["title"], 30));
+    words.append(&controls::centred(&advice, &["date"], 52));
     Overlaid::new(over, words)
 }

@@ -5,14 +5,15 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use doorsill::grid::{self, Board, HIT_SLICES};
+use doorsill::model::grid;
+use doorsill::model::grid::{Board, HIT_SLICES};
 use gtk::prelude::*;
 use gtk::subclass::prelude::*;
 use gtk::{Orientation, graphene, gsk};
 
 use super::inlay::{Inlay, Press};
+use crate::controls::{Face, Form, Tile, labels};
 use crate::metrics::PageShape;
-use crate::widgets::{Face, Form, Tile, labels};
 
 const SLIDE_MICROSECONDS: f64 = 220_000.0;
 /// Of a result beneath the apps.

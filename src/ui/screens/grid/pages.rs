@@ -4,15 +4,16 @@ use std::cell::Cell;
 use std::rc::Rc;
 use std::time::Duration;
 
-use doorsill::grid::{Action, Board, Command, Places};
-use doorsill::system::event_loop::Job;
+use doorsill::model::grid::{Action, Board, Command, Places};
+use doorsill::platform::event_loop::Job;
 use doorsill::tr;
 use gtk::prelude::*;
 
 use super::Grid;
 use super::pager::{Feed, Pager};
+use crate::controls;
+use crate::controls::Face;
 use crate::metrics::{DOTS_HEIGHT, PageShape};
-use crate::widgets::{self, Face};
 
 /// With more pages than this, the dots show those around the current one.
 const MAX_DOTS: usize = 11;
@@ -48,7 +49,7 @@ impl Pages {
             .height_request(DOTS_HEIGHT)
             .build();
         let pager = Pager::new();
-        widgets::set_name(&pager, name);
+        controls::set_name(&pager, name);
         let looking_ahead = Rc::<Cell<_>>::default();
         let later = Rc::downgrade(&looking_ahead);
         // A screen that has waited behind another gets its sizes only now.
@@ -116,9 +117,9 @@ impl Pages {
         } else {
             0
         };
-        for at in widgets::children(&self.dots).len()..wanted {
+        for at in controls::children(&self.dots).len()..wanted {
             let dot = gtk::Button::builder()
-                .child(&widgets::row(0))
+                .child(&controls::row(0))
                 .css_classes(["dot"])
                 .valign(gtk::Align::Center)
                 .focus_on_click(false)
@@ -133,11 +134,11 @@ impl Pages {
                 .saturating_sub(MAX_DOTS / 2)
                 .min(board.pages().saturating_sub(MAX_DOTS)),
         );
-        for (at, dot) in widgets::children(&self.dots).iter().enumerate() {
+        for (at, dot) in controls::children(&self.dots).iter().enumerate() {
             let page = self.first_dot.get() + at;
             dot.set_visible(at < wanted);
-            widgets::set_class(dot, "current", page == board.page());
-            widgets::set_name(
+            controls::set_class(dot, "current", page == board.page());
+            controls::set_name(
                 dot,
                 &tr!(
                     "Page {number} of {total}",

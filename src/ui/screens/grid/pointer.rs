@@ -7,16 +7,16 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::time::Duration;
 
-use doorsill::grid::{Action, Area, Button, Carrying, Spot, Target};
-use doorsill::store::layout::ItemId;
-use doorsill::system::event_loop::Job;
+use doorsill::model::grid::{Action, Area, Button, Carrying, Spot, Target};
+use doorsill::model::layout::ItemId;
+use doorsill::platform::event_loop::Job;
 use gtk::graphene::{Point, Rect};
 use gtk::prelude::*;
 use gtk::{EventSequenceState, PropagationPhase, gdk};
 
 use super::inlay::Inlay;
 use super::{Grid, HOLD};
-use crate::widgets::{Place, Tile};
+use crate::controls::{Place, Tile};
 
 /// A press that moves less than this is a click.
 const SLACK: f64 = 12.0;

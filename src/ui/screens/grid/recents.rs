@@ -2,15 +2,16 @@
 
 use std::cell::RefCell;
 
-use doorsill::app::OpenWindow;
-use doorsill::grid::{Action, Command, Model};
+use doorsill::model::app::OpenWindow;
+use doorsill::model::grid::{Action, Command, Model};
 use doorsill::tr;
 use gtk::gdk::Key;
 use gtk::prelude::*;
 
 use super::Grid;
+use crate::controls;
+use crate::controls::{Glyph, Place, Sheets};
 use crate::images::icons::Icon;
-use crate::widgets::{self, Glyph, Place, Sheets};
 
 const WIDTH: i32 = 190;
 const WHEEL_STEP: f64 = 100.0;
@@ -34,14 +35,14 @@ pub struct Recents {
 impl Recents {
     pub fn open(grid: &'static Grid) -> Self {
         let title = tr!("Open windows");
-        let panel = widgets::panel(gtk::AccessibleRole::Dialog, &title, 14);
+        let panel = controls::panel(gtk::AccessibleRole::Dialog, &title, 14);
         panel.set_css_classes(&["recents"]);
         let row = gtk::Grid::builder()
             .column_spacing(18)
             .row_spacing(16)
             .halign(gtk::Align::Center)
             .build();
-        let scroller = widgets::scrolling(&row);
+        let scroller = controls::scrolling(&row);
         scroller.set_policy(gtk::PolicyType::External, gtk::PolicyType::Never);
         let wheel = gtk::EventControllerScroll::new(gtk::EventControllerScrollFlags::VERTICAL);
         let range = scroller.hadjustment();
@@ -54,8 +55,8 @@ impl Recents {
         // The cards lie on the wallpaper alone.
         panel.connect_map(|_| grid.pane.content.set_opacity(0.0));
         panel.connect_unmap(|_| grid.pane.content.set_opacity(1.0));
-        let nothing = widgets::centred(&tr!("No windows are open."), &["date"], 40);
-        panel.append(&widgets::centred(&title, &["title"], 30));
+        let nothing = controls::centred(&tr!("No windows are open."), &["date"], 40);
+        panel.append(&controls::centred(&title, &["title"], 30));
         panel.append(&scroller);
         panel.append(&nothing);
         let recents = Self {
@@ -118,14 +119,14 @@ impl Card {
         let app = window.id.as_deref().and_then(|id| model.app(id));
         let metrics = grid.pane.metrics();
         let icon = app.map_or_else(|| Icon::placeholder(&window.title), Icon::of);
-        let title = widgets::centred("", &["heading"], 1);
+        let title = controls::centred("", &["heading"], 1);
         title.set_lines(2);
         title.set_ellipsize(gtk::pango::EllipsizeMode::End);
         title.set_height_request((42.0 * grid.pane.look.appearance().text_scale) as i32);
-        let owner = widgets::line(app.map_or("", |app| &app.name), &["caption", "dim"], 1);
+        let owner = controls::line(app.map_or("", |app| &app.name), &["caption", "dim"], 1);
         owner.set_xalign(0.5);
-        let face = widgets::column(6);
-        face.append(&widgets::icon(
+        let face = controls::column(6);
+        face.append(&controls::icon(
             icon,
             if metrics.height < 400 { 48 } else { 88 },
         ));
@@ -136,10 +137,10 @@ impl Card {
             .css_classes(["window"])
             .width_request(WIDTH)
             .build();
-        widgets::set_description(&raise, &owner.text());
+        controls::set_description(&raise, &owner.text());
         raise.connect_clicked(move |_| grid.act(Action::Run(Command::RaiseWindow(key))));
         let close_it = move || grid.act(Action::Run(Command::CloseWindow(key)));
-        let close = widgets::round(Glyph::Close, &tr!("Close"), close_it);
+        let close = controls::round(Glyph::Close, &tr!("Close"), close_it);
 
         for button in [&raise, &close] {
             let keys = gtk::EventControllerKey::new();
@@ -162,8 +163,8 @@ impl Card {
     fn name(&self, title: &str) {
         if self.title.text() != title {
             self.title.set_text(title);
-            widgets::set_name(&self.raise, title);
-            widgets::set_name(&self.close, &tr!("Close {name}", name = title));
+            controls::set_name(&self.raise, title);
+            controls::set_name(&self.close, &tr!("Close {name}", name = title));
         }
     }
 }

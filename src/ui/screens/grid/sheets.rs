@@ -1,17 +1,19 @@
 //! The grid's menus and dialogs.
 
-use doorsill::app::App;
-use doorsill::grid::{self, Action, Choice, Command, Question, Shown};
+use doorsill::model::app::App;
+use doorsill::model::grid;
+use doorsill::model::grid::{Action, Choice, Command, Question, Shown};
+use doorsill::model::widget::Widget;
 use doorsill::tr;
-use doorsill::widget::Widget;
 use gtk::prelude::*;
 
 use super::Grid;
-use crate::cards::picker;
+use crate::controls;
+use crate::controls::Place;
 use crate::images::icons::Icon;
 use crate::menu::Menu;
 use crate::pane::Pane;
-use crate::widgets::{self, Place};
+use crate::widgets::picker;
 
 fn running(choice: &Choice, grid: &'static Grid) -> impl Fn() + use<> {
     let command = choice.command.clone();
@@ -65,15 +67,15 @@ pub fn pick_widget(grid: &'static Grid) {
 }
 
 pub fn open_details(app: &App, pane: &'static Pane) {
-    let card = widgets::card(&app.name, 8);
-    let content = widgets::column(4);
-    content.append(&widgets::icon(Icon::of(app), 80));
-    content.append(&widgets::centred(&app.name, &["title"], 30));
+    let card = controls::card(&app.name, 8);
+    let content = controls::column(4);
+    content.append(&controls::icon(Icon::of(app), 80));
+    content.append(&controls::centred(&app.name, &["title"], 30));
     if !app.comment.is_empty() {
-        content.append(&widgets::centred(&app.comment, &["dim"], 48));
+        content.append(&controls::centred(&app.comment, &["dim"], 48));
     }
     for (title, value) in [(tr!("File"), &app.file), (tr!("Command"), &app.command)] {
-        let text = widgets::text(value, &["code"], 52);
+        let text = controls::text(value, &["code"], 52);
         // A hyphen added at a line's end would read as part of the path.
         let attributes = gtk::pango::AttrList::new();
         attributes.insert(gtk::pango::AttrInt::new_insert_hyphens(false));
@@ -81,12 +83,12 @@ pub fn open_details(app: &App, pane: &'static Pane) {
         // Selected text can be dragged into an app, and a browser opens a path.
         text.set_selectable(pane.is_editable());
         text.set_focusable(false);
-        content.append(&widgets::heading(&title));
+        content.append(&controls::heading(&title));
         content.append(&text);
     }
-    let close = widgets::pill(&tr!("Close"), &[], || _ = pane.sheets.close());
-    card.append(&widgets::scrolling(&content));
-    card.append(&widgets::button_row(&[&close]));
+    let close = controls::pill(&tr!("Close"), &[], || _ = pane.sheets.close());
+    card.append(&controls::scrolling(&content));
+    card.append(&controls::button_row(&[&close]));
     pane.sheets.open(&card, Place::Centre);
     close.grab_focus();
 }

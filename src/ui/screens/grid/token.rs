@@ -1,6 +1,6 @@
 //! Activation tokens. Only the process that had the click or key press can get one that is good for the focus.
 
-use doorsill::app::App;
+use doorsill::model::app::App;
 use gtk::prelude::*;
 
 pub fn for_launch(app: &App, window: &gtk::Window) -> Option<String> {

@@ -5,24 +5,24 @@ mod session;
 mod sizes;
 
 use doorsill::api::link::{Offer, Stores, ToScreen};
-use doorsill::grid::Shown;
-use doorsill::inventory::{Change, Setting};
-use doorsill::pictures::{self, Source};
-use doorsill::store::config;
-use doorsill::store::edit::Edit;
-use doorsill::store::layout::Order;
-use doorsill::widget::Widget;
+use doorsill::model::grid::Shown;
+use doorsill::model::layout::Order;
+use doorsill::model::layout::edit::Edit;
+use doorsill::model::widget::Widget;
+use doorsill::storage::inventory::{Change, Setting};
+use doorsill::storage::pictures::Source;
+use doorsill::storage::{config, pictures};
 use doorsill::{tr, trn};
 use gtk::prelude::*;
 
 use super::{View, chooser};
-use crate::cards::picker;
+use crate::controls::{Glyph, pill};
 use crate::images::SCENES;
 use crate::images::icons::Icon;
 use crate::images::wallpaper::Wallpaper;
 use crate::pane::Pane;
-use crate::widgets::{self, Glyph, pill};
-use crate::zoom;
+use crate::widgets::picker;
+use crate::{controls, zoom};
 
 pub struct Window(&'static Pane);
 
@@ -80,15 +80,15 @@ pub fn card(
     pick_widget: impl Fn() + 'static,
 ) -> gtk::Box {
     let title = tr!("Settings");
-    let card = widgets::card(&title, 4);
-    let header = widgets::title_row(&title, &widgets::round(Glyph::Close, &tr!("Close"), close));
-    let content = widgets::column(8);
+    let card = controls::card(&title, 4);
+    let header = controls::title_row(&title, &controls::round(Glyph::Close, &tr!("Close"), close));
+    let content = controls::column(8);
     card.set_hexpand(false);
     if pane.metrics().compact {
         card.set_valign(gtk::Align::Fill);
     }
     card.append(&header);
-    let scrolling = widgets::scrolling(&content);
+    let scrolling = controls::scrolling(&content);
     scrolling.set_vexpand(true);
     card.append(&scrolling);
 
@@ -128,14 +128,14 @@ fn section(title: &str, controls: &impl IsA<gtk::Widget>) -> gtk::Box {
         .spacing(8)
         .accessible_role(gtk::AccessibleRole::Group)
         .build();
-    widgets::set_name(&section, title);
-    section.append(&widgets::heading(title));
+    controls::set_name(&section, title);
+    section.append(&controls::heading(title));
     section.append(controls);
     section
 }
 
 fn note(text: &str) -> gtk::Label {
-    widgets::text(text, &["dim", "caption"], 50)
+    controls::text(text, &["dim", "caption"], 50)
 }
 
 fn title_of(offer: &Offer) -> String {
@@ -156,7 +156,7 @@ fn add_choice(
     button.set_group(row.first_child().and_downcast_ref::<gtk::ToggleButton>());
     button.set_active(is_current);
     button.connect_clicked(move |_| chosen());
-    widgets::set_name(button, name);
+    controls::set_name(button, name);
     row.append(button);
 }
 
@@ -168,7 +168,7 @@ fn choices<T: Copy + PartialEq + 'static>(
     let row = gtk::Box::builder().spacing(6).homogeneous(true).build();
     for (value, title) in options {
         let button = gtk::ToggleButton::builder()
-            .child(&widgets::centred(title, &[], 16))
+            .child(&controls::centred(title, &[], 16))
             .css_classes(["pill", "small"])
             .build();
         let value = *value;
@@ -250,7 +250,7 @@ pub fn wallpapers(pane: &'static Pane) -> gtk::Box {
             let row = weak_row.clone();
             pane.choose_photo(move || {
                 let before = row.upgrade().and_then(|row| {
-                    widgets::children(&row)
+                    controls::children(&row)
                         .into_iter()
                         .nth(current_wallpaper(pane))
                 });
@@ -275,7 +275,7 @@ fn orders(pane: &'static Pane, current: Order) -> gtk::Box {
 }
 
 fn homes(pane: &'static Pane, stores: &Stores) -> gtk::Box {
-    let list = widgets::column(2);
+    let list = controls::column(2);
     for choice in stores.homes.clone() {
         let row = chooser::add_home_row(&list, &choice.home, 40);
         row.set_active(choice.is_current);
@@ -291,8 +291,8 @@ fn homes(pane: &'static Pane, stores: &Stores) -> gtk::Box {
 }
 
 fn hidden(pane: &'static Pane, stores: &Stores) -> gtk::Box {
-    let list = widgets::column(6);
-    let summary = widgets::text("", &["dim", "caption"], 50);
+    let list = controls::column(6);
+    let summary = controls::text("", &["dim", "caption"], 50);
     let summarise = |summary: &gtk::Label, count: usize| {
         summary.set_text(&match count {
             0 => tr!("None. Choose Hide in an app’s menu to keep it off the grid."),
@@ -306,8 +306,8 @@ fn hidden(pane: &'static Pane, stores: &Stores) -> gtk::Box {
     summarise(&summary, stores.hidden.len());
     list.append(&summary);
     for app in &stores.hidden {
-        let row = widgets::row(12);
-        let name = widgets::line(&app.name, &[], 30);
+        let row = controls::row(12);
+        let name = controls::line(&app.name, &[], 30);
         name.set_hexpand(true);
         let id = app.id.clone();
         let summary = summary.clone();
@@ -320,11 +320,11 @@ fn hidden(pane: &'static Pane, stores: &Stores) -> gtk::Box {
             {
                 pane.window().child_focus(gtk::DirectionType::TabBackward);
                 list.remove(&row);
-                summarise(&summary, widgets::children(&list).len() - 1);
+                summarise(&summary, controls::children(&list).len() - 1);
             }
         });
-        widgets::set_name(&show, &tr!("Show {name}", name = app.name));
-        row.append(&widgets::icon(Icon::of(app), 32));
+        controls::set_name(&show, &tr!("Show {name}", name = app.name));
+        row.append(&controls::icon(Icon::of(app), 32));
         row.append(&name);
         row.append(&show);
         list.append(&row);

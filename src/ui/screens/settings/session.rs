@@ -1,8 +1,8 @@
 //! The settings of a whole session: the idle time, the lock and the roles.
 
 use doorsill::api::link::{RoleChoice, Stores};
-use doorsill::inventory::{Change, Setting};
-use doorsill::role::Role;
+use doorsill::model::role::Role;
+use doorsill::storage::inventory::{Change, Setting};
 use doorsill::{tr, trn};
 use gtk::prelude::*;
 

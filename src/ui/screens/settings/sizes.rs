@@ -3,15 +3,16 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use doorsill::inventory::{Change, Setting};
-use doorsill::store::config::MAX_CELLS;
+use doorsill::storage::config::MAX_CELLS;
+use doorsill::storage::inventory::{Change, Setting};
 use doorsill::tr;
 use gtk::prelude::*;
 
 use super::{choices, section};
+use crate::controls;
+use crate::controls::{Glyph, set_class};
 use crate::metrics::PageShape;
 use crate::pane::Pane;
-use crate::widgets::{self, Glyph, set_class};
 
 pub fn append_to(content: &gtk::Box, pane: &'static Pane) {
     let sizes = pane.preferences.borrow().sizes;
@@ -59,7 +60,7 @@ fn stepper(
         .width_chars(2)
         .css_classes(["heading"])
         .build();
-    let auto = widgets::pill(&tr!("Auto"), &["small"], || ());
+    let auto = controls::pill(&tr!("Auto"), &["small"], || ());
     let count = Rc::new(Cell::new(current));
     let show = {
         let (number, auto) = (number.clone(), auto.downgrade());
@@ -72,7 +73,7 @@ fn stepper(
             set_class(&number, "dim", count.is_none());
             if let Some(auto) = auto.upgrade() {
                 set_class(&auto, "primary", count.is_none());
-                widgets::set_pressed(&auto, count.is_none());
+                controls::set_pressed(&auto, count.is_none());
             }
         }
     };
@@ -86,13 +87,13 @@ fn stepper(
     let [reset, fewer, more] = std::array::from_fn(|_| step.clone());
     auto.connect_clicked(move |_| reset(None));
     auto.set_hexpand(true);
-    let row = widgets::row(6);
+    let row = controls::row(6);
     row.append(&auto);
-    row.append(&widgets::round(Glyph::Minus, &tr!("Fewer"), move || {
+    row.append(&controls::round(Glyph::Minus, &tr!("Fewer"), move || {
         fewer(Some(-1))
     }));
     row.append(&number);
-    row.append(&widgets::round(Glyph::Plus, &tr!("More"), move || {
+    row.append(&controls::round(Glyph::Plus, &tr!("More"), move || {
         more(Some(1))
     }));
     row

@@ -1,0 +1,609 @@
+//! The D-Bus interface. Each method hands its question to the event loop and waits for the answer.
+
+use async_channel::{Receiver, Sender};
+use doorsill::api::dict::Dict;
+use doorsill::api::{DAEMON, ERROR_PREFIX, dict};
+use doorsill::launch::tasks::Task;
+use doorsill::launch::{Caller, Request};
+use doorsill::model::id::with_suffix;
+use doorsill::model::layout::edit::Edit;
+use doorsill::model::machine::Adjustment;
+use doorsill::model::request_error::RequestError;
+use doorsill::model::role::Role;
+use doorsill::platform::dbus::bus;
+use doorsill::platform::dbus::logind::Power;
+use doorsill::platform::event_loop::Job;
+use doorsill::platform::process::caller;
+use doorsill::{api, launch};
+use serde::Serialize;
+use zbus::connection::Builder;
+use zbus::message::Header;
+use zbus::names::ErrorName;
+use zbus::object_server::SignalEmitter;
+use zbus::{Connection, Message};
+
+use super::unanswered::Unanswered;
+use crate::daemon::post::Post;
+
+pub enum Answer {
+    Done,
+    Records(Vec<Dict>),
+    Words(Vec<String>),
+}
+
+impl Answer {
+    pub fn record(record: &impl Serialize) -> Self {
+        Self::records([record])
+    }
+
+    pub fn records(records: impl IntoIterator<Item = impl Serialize>) -> Self {
+        Self::Records(
+            records
+                .into_iter()
+                .map(|record| dict::from_record(&record))
+                .collect(),
+        )
+    }
+
+    fn into_records(self) -> Vec<Dict> {
+        if let Self::Records(records) = self {
+            records
+        } else {
+            Vec::new()
+        }
+    }
+
+    fn into_record(self) -> Dict {
+        self.into_records().pop().unwrap_or_default()
+    }
+
+    fn into_words(self) -> Vec<String> {
+        if let Self::Words(words) = self {
+            words
+        } else {
+            Vec::new()
+        }
+    }
+}
+
+pub enum Question {
+    Status,
+    Apps(String),
+    Launch(Request),
+    Home,
+    HomeKey,
+    PowerKey,
+    Recents,
+    Choose {
+        id: String,
+        always: bool,
+    },
+    Retry,
+    Reload,
+    Tasks,
+    Log,
+    Windows,
+    Raise(i64),
+    Close(i64),
+    Layout,
+    Edit(Edit),
+    TakeNotices,
+    PowerOptions,
+    Power(Power),
+    Roles,
+    SetRole(Role, Option<String>),
+    Lock,
+    System,
+    Adjust(Adjustment),
+    Widgets,
+    Badges,
+    Search(String),
+    /// The provider's app, its result and the query.
+    OpenResult([String; 3]),
+    PressWidget {
+        id: String,
+        button: String,
+    },
+}
+
+impl Question {
+    /// Whether even a sandboxed app may ask it.
+    fn is_harmless(&self) -> bool {
+        matches!(self, Self::Status | Self::Home | Self::Reload)
+    }
+}
+
+pub struct Call {
+    pub question: Question,
+    pub caller: Caller,
+    pub reply: Sender<Result<Answer, RequestError>>,
+}
+
+/// A question, with the bus name of the one who asks.
+type Asked = (Question, String, Sender<Result<Answer, RequestError>>);
+
+struct Server {
+    questions: Sender<Asked>,
+    /// A lock has a queue of its own, so that it waits behind no other call.
+    locks: Sender<Asked>,
+    /// The bound on both queues.
+    unanswered: Unanswered,
+}
+
+/// Takes our bus name, and serves the interface under it. Requests for a lock go to `urgent_calls`.
+pub async fn serve(calls: &Post<Call>, urgent_calls: &Post<Call>) -> zbus::Result<Connection> {
+    let (questions, asked) = async_channel::unbounded();
+    let (locks, asked_to_lock) = async_channel::unbounded();
+    let server = Server {
+        questions,
+        locks,
+        unanswered: Unanswered::default(),
+    };
+    let builder = Builder::session()
+        .serve_at(DAEMON.path, server)
+        .name(DAEMON.name);
+    let bus = bus::connect(
+        builder
+            .allow_name_replacements(false)
+            .replace_existing_names(false),
+    )
+    .await?;
+    glib::spawn_future_local(pass_on(bus.clone(), asked, calls.clone()));
+    glib::spawn_future_local(pass_on(bus.clone(), asked_to_lock, urgent_calls.clone()));
+    Ok(bus)
+}
+
+/// Finds out who asks each question, and hands it to the event loop.
+async fn pass_on(bus: Connection, asked: Receiver<Asked>, calls: Post<Call>) {
+    while let Ok((question, sender, reply)) = asked.recv().await {
+        let caller = if question.is_harmless() {
+            Caller::default()
+        } else {
+            Caller::Bus(caller::identify(&bus, &sender).await)
+        };
+        let call = Call {
+            question,
+            caller,
+            reply,
+        };
+        calls.hand_over(call).await;
+    }
+}
+
+#[derive(Debug)]
+struct Refusal {
+    name: ErrorName<'static>,
+    sentence: String,
+}
+
+impl From<RequestError> for Refusal {
+    fn from(error: RequestError) -> Self {
+        Self {
+            name: ErrorName::from_string_unchecked(format!("{ERROR_PREFIX}{}", error.name())),
+            sentence: error.to_string(),
+        }
+    }
+}
+
+impl zbus::DBusError for Refusal {
+    fn create_reply(&self, call: &Header<'_>) -> zbus::Result<Message> {
+        Message::error(call, self.name.clone()).build(&self.sentence)
+    }
+
+    fn name(&self) -> ErrorName<'_> {
+        self.name.clone()
+    }
+
+    fn description(&self) -> Option<&str> {
+        Some(&self.sentence)
+    }
+}
+
+impl Server {
+    async fn ask_to_adjust(
+        &self,
+        adjustment: Result<Adjustment, String>,
+        call: &Header<'_>,
+    ) -> Result<(), Refusal> {
+        let question = Question::Adjust(adjustment.map_err(RequestError::Failed)?);
+        self.ask(question, call).await.map(drop)
+    }
+
+    async fn ask(&self, question: Question, call: &Header<'_>) -> Result<Answer, Refusal> {
+        let from = call.sender().map(ToString::to_string).unwrap_or_default();
+        let (reply, answer) = async_channel::bounded(1);
+        let is_lock = matches!(question, Question::Lock | Question::Power(Power::Lock));
+        let _counted = self.unanswered.count(&from, is_lock).ok_or_else(|| {
+            RequestError::Failed("too many calls are waiting for an answer; try again later".into())
+        })?;
+        let queue = if is_lock {
+            &self.locks
+        } else {
+            &self.questions
+        };
+        let _ = queue.try_send((question, from, reply));
+        Ok(answer
+            .recv()
+            .await
+            .unwrap_or_else(|_| Err(RequestError::Failed("the daemon is stopping".into())))?)
+    }
+}
+
+fn launch_question(
+    id: Option<String>,
+    files: &[String],
+    options: &Dict,
+) -> Result<Question, RequestError> {
+    let options = dict::to_record(options)
+        .map_err(|error| RequestError::Failed(format!("the options cannot be read: {error}")))?;
+    let uri = |file: &String| match glib::Uri::peek_scheme(file) {
+        Some(_) => Ok(file.clone()),
+        None if file.starts_with('/') => launch::to_uri(file.as_ref()),
+        None => Err(RequestError::Failed(format!(
+            "\"{file}\" is neither an absolute path nor a URI"
+        ))),
+    };
+    Ok(Question::Launch(Request {
+        id,
+        uris: files.iter().map(uri).collect::<Result<_, _>>()?,
+        options,
+        ..Request::default()
+    }))
+}
+
+#[zbus::interface(name = "io.github.doorsill.Doorsill", introspection_docs = false)]
+impl Server {
+    async fn status(&self, #[zbus(header)] call: Header<'_>) -> Result<Dict, Refusal> {
+        self.ask(Question::Status, &call)
+            .await
+            .map(Answer::into_record)
+    }
+
+    async fn apps(
+        &self,
+        query: String,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Apps(query), &call)
+            .await
+            .map(Answer::into_records)
+    }
+
+    async fn launch(
+        &self,
+        id: String,
+        uris: Vec<String>,
+        options: Dict,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<Vec<Dict>, Refusal> {
+        self.ask(launch_question(Some(id), &uris, &options)?, &call)
+            .await
+            .map(Answer::into_records)
+    }
+
+    async fn open(
+        &self,
+        uri: String,
+        options: Dict,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<Vec<Dict>, Refusal> {
+        self.ask(launch_question(None, &[uri], &options)?, &call)
+            .await
+            .map(Answer::into_records)
+    }
+
+    async fn home(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::Home, &call).await.map(drop)
+    }
+
+    async fn choose(
+        &self,
+        id: String,
+        always: bool,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
+        self.ask(Question::Choose { id, always }, &call)
+            .await
+            .map(drop)
+    }
+
+    async fn retry(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::Retry, &call).await.map(drop)
+    }
+
+    async fn reload(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::Reload, &call).await.map(drop)
+    }
+
+    async fn tasks(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Tasks, &call)
+            .await
+            .map(Answer::into_records)
+    }
+
+    async fn log(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Log, &call)
+            .await
+            .map(Answer::into_records)
+    }
+
+    async fn windows(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Windows, &call)
+            .await
+            .map(Answer::into_records)
+    }
+
+    async fn raise(&self, key: i64, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::Raise(key), &call).await.map(drop)
+    }
+
+    async fn close(&self, key: i64, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::Close(key), &call).await.map(drop)
+    }
+
+    async fn layout(&self, #[zbus(header)] call: Header<'_>) -> Result<Dict, Refusal> {
+        self.ask(Question::Layout, &call)
+            .await
+            .map(Answer::into_record)
+    }
+
+    async fn edit(
+        &self,
+        name: String,
+        arguments: Dict,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
+        let edit = api::read_edit(&name, &arguments).map_err(RequestError::Failed)?;
+        self.ask(Question::Edit(edit), &call).await.map(drop)
+    }
+
+    async fn take_notices(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<String>, Refusal> {
+        self.ask(Question::TakeNotices, &call)
+            .await
+            .map(Answer::into_words)
+    }
+
+    async fn power_options(
+        &self,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<Vec<String>, Refusal> {
+        self.ask(Question::PowerOptions, &call)
+            .await
+            .map(Answer::into_words)
+    }
+
+    async fn power(&self, action: String, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        let known = Power::named(&action)
+            .ok_or_else(|| RequestError::Failed(format!("\"{action}\" is no power action")))?;
+        self.ask(Question::Power(known), &call).await.map(drop)
+    }
+
+    async fn roles(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Roles, &call)
+            .await
+            .map(Answer::into_records)
+    }
+
+    async fn set_role(
+        &self,
+        role: String,
+        id: String,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
+        let known = Role::named(&role)
+            .ok_or_else(|| RequestError::Failed(format!("\"{role}\" is no role")))?;
+        let id = Some(id).filter(|id| !id.is_empty());
+        self.ask(Question::SetRole(known, id), &call)
+            .await
+            .map(drop)
+    }
+
+    async fn lock(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::Lock, &call).await.map(drop)
+    }
+
+    async fn home_key(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::HomeKey, &call).await.map(drop)
+    }
+
+    async fn power_key(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::PowerKey, &call).await.map(drop)
+    }
+
+    async fn recents(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask(Question::Recents, &call).await.map(drop)
+    }
+
+    async fn system(&self, #[zbus(header)] call: Header<'_>) -> Result<Dict, Refusal> {
+        self.ask(Question::System, &call)
+            .await
+            .map(Answer::into_record)
+    }
+
+    async fn volume(
+        &self,
+        amount: String,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
+        self.ask_to_adjust(Adjustment::of_volume(&amount), &call)
+            .await
+    }
+
+    async fn brightness(
+        &self,
+        amount: String,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
+        self.ask_to_adjust(amount.parse().map(Adjustment::Brightness), &call)
+            .await
+    }
+
+    async fn media(&self, button: String, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+        self.ask_to_adjust(button.parse().map(Adjustment::Media), &call)
+            .await
+    }
+
+    async fn adjust(
+        &self,
+        name: String,
+        arguments: Dict,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
+        // The reader's own words could quote a password.
+        let adjustment =
+            serde_json::from_value(serde_json::json!({ &name: bus::fields_to_json(&arguments) }))
+                .map_err(|_| format!("\"{name}\" is no adjustment, or its arguments are wrong"));
+        self.ask_to_adjust(adjustment, &call).await
+    }
+
+    async fn widgets(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Widgets, &call)
+            .await
+            .map(Answer::into_records)
+    }
+
+    async fn press_widget(
+        &self,
+        id: String,
+        button: String,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
+        self.ask(Question::PressWidget { id, button }, &call)
+            .await
+            .map(drop)
+    }
+
+    async fn badges(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Badges, &call)
+            .await
+            .map(Answer::into_records)
+    }
+
+    async fn search(
+        &self,
+        query: String,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<Vec<Dict>, Refusal> {
+        self.ask(Question::Search(query), &call)
+            .await
+            .map(Answer::into_records)
+    }
+
+    async fn open_result(
+        &self,
+        id: String,
+        result: String,
+        query: String,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<(), Refusal> {
+        self.ask(
+            Question::OpenResult([with_suffix(&id), result, query]),
+            &call,
+        )
+        .await
+        .map(drop)
+    }
+
+    #[zbus(signal)]
+    async fn unlocked(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn home_changed(emitter: &SignalEmitter<'_>, id: &str) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn boot_completed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn home_requested(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn recents_requested(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn apps_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn task_changed(emitter: &SignalEmitter<'_>, task: Dict) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn windows_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn layout_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn notice_added(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn system_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn widgets_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn badges_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+}
+
+pub enum Signal {
+    Unlocked,
+    HomeChanged(String),
+    BootCompleted,
+    HomeRequested,
+    RecentsRequested,
+    AppsChanged,
+    TaskChanged(Task),
+    WindowsChanged,
+    LayoutChanged,
+    NoticeAdded,
+    SystemChanged,
+    WidgetsChanged,
+    BadgesChanged,
+}
+
+/// While the bus takes no signals, the oldest are dropped beyond this many.
+const MAX_UNSENT_SIGNALS: usize = 4096;
+
+/// Emits signals in order, without making the event loop wait.
+pub struct Signals {
+    queue: Sender<Signal>,
+    _emitting: Job,
+}
+
+impl Signals {
+    pub fn new(bus: Option<Connection>) -> Self {
+        let (queue, queued) = async_channel::bounded(MAX_UNSENT_SIGNALS);
+        let emitting = Job::spawn(async move {
+            let Some(Ok(to)) = bus.map(|bus| SignalEmitter::new(&bus, DAEMON.path)) else {
+                return;
+            };
+            while let Ok(signal) = queued.recv().await {
+                // A lost bus ends the daemon by another way.
+                let _ = match signal {
+                    Signal::Unlocked => Server::unlocked(&to).await,
+                    Signal::HomeChanged(id) => Server::home_changed(&to, &id).await,
+                    Signal::BootCompleted => Server::boot_completed(&to).await,
+                    Signal::HomeRequested => Server::home_requested(&to).await,
+                    Signal::RecentsRequested => Server::recents_requested(&to).await,
+                    Signal::AppsChanged => Server::apps_changed(&to).await,
+                    Signal::TaskChanged(task) => {
+                        Server::task_changed(&to, dict::from_record(&task)).await
+                    }
+                    Signal::WindowsChanged => Server::windows_changed(&to).await,
+                    Signal::LayoutChanged => Server::layout_changed(&to).await,
+                    Signal::NoticeAdded => Server::notice_added(&to).await,
+                    Signal::SystemChanged => Server::system_changed(&to).await,
+                    Signal::WidgetsChanged => Server::widgets_changed(&to).await,
+                    Signal::BadgesChanged => Server::badges_changed(&to).await,
+                };
+            }
+        });
+        Self {
+            queue,
+            _emitting: emitting,
+        }
+    }
+
+    pub fn emit(&self, signal: Signal) {
+        let _ = self.queue.force_send(signal);
+    }
+}

@@ -1,0 +1,79 @@
+//! A small window of ours that asks one question over the apps, whichever home is running.
+
+use doorsill::api::link;
+use doorsill::api::link::{Assignment, FromScreen, HomeStatus, Screen, ToScreen};
+use doorsill::platform::files;
+use rustix::process::Signal;
+
+use super::screen::{Link, Report};
+use crate::daemon::homes::Surroundings;
+use crate::daemon::post::Post;
+
+pub struct Prompt {
+    /// With what it asks.
+    open: Option<(Link, link::Prompt)>,
+    post: Post<Report>,
+}
+
+impl Prompt {
+    pub fn new(post: Post<Report>) -> Self {
+        Self { open: None, post }
+    }
+
+    pub fn question(&self) -> Option<&link::Prompt> {
+        self.open.as_ref().map(|(_, question)| question)
+    }
+
+    pub fn link(&self) -> Option<&Link> {
+        self.open.as_ref().map(|(link, _)| link)
+    }
+
+    /// Opens the window, or changes what it asks.
+    pub fn ask(&mut self, question: link::Prompt, around: &Surroundings) -> Result<(), String> {
+        if let Some((link, asked)) = &mut self.open {
+            if *asked != question {
+                link.send(&ToScreen::Prompt(question.clone()));
+                *asked = question;
+            }
+            return Ok(());
+        }
+        let mut link = Link::spawn("prompt", &self.post).map_err(|error| files::cause(&error))?;
+        let assignment = Assignment {
+            screen: Screen::Prompt,
+            output: None,
+            windowed: true,
+            session: around.session,
+            compositor: around.compositor,
+        };
+        link.prepare(assignment, &around.inventory, false);
+        link.send(&ToScreen::Prompt(question.clone()));
+        link.send(&ToScreen::Show);
+        self.open = Some((link, question));
+        Ok(())
+    }
+
+    pub fn settle(&mut self, around: &Surroundings) {
+        if let Some((link, _)) = &mut self.open {
+            link.send_session(&around.desktop, &HomeStatus::default(), None);
+        }
+    }
+
+    pub fn close(&mut self) {
+        if let Some((link, _)) = self.open.take() {
+            link.process.send(Signal::KILL);
+        }
+    }
+
+    /// What the open window has said. Its end counts as `Quit`, so that nothing goes ahead unanswered.
+    pub fn answer_in(&mut self, report: Report) -> Option<FromScreen> {
+        let own = self.link()?.process.pid;
+        match report {
+            Report::Said(pid, message) if pid == own => Some(message),
+            Report::Exited(pid, _) if pid == own => {
+                self.open = None;
+                Some(FromScreen::Quit)
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,410 @@
+//! What makes a session of a home: the roles' programs, the lock, idleness and sleep.
+//!
+//! Without `--session` nothing here starts by itself, and only a lock that is asked of us is looked after.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use doorsill::platform::files::login;
+use doorsill::api::{RoleState, RunOptions};
+use doorsill::model::request_error::RequestError;
+use doorsill::model::role::{Event, Happening, Notice, Role};
+use doorsill::model::supervision::Exit;
+use doorsill::platform::dbus::notifications;
+use doorsill::platform::display::Seat;
+use doorsill::platform::event_loop::Job;
+use doorsill::platform::typing;
+use doorsill::storage::inventory::Inventory;
+use doorsill::tr;
+use futures_lite::StreamExt;
+use rustix::process::Signal;
+use zbus::Connection;
+
+use super::homes::unlock;
+use super::journal::Journal;
+use super::lock;
+use super::lock::keyboards::Keyboards;
+use super::lock::record::Record;
+use super::lock::{Lock, record};
+use super::post::Post;
+use super::roles::Players;
+use super::roles::looks::Looks;
+use super::screens::wallpaper;
+
+const WVKBD: &str = "doorsill-wvkbd.desktop";
+
+pub enum Report {
+    Lock(lock::Report),
+    Roles(Event),
+    NewInputDevice,
+    /// Whether the notifications' bus name has an owner.
+    Server(bool),
+    Wallpaper(wallpaper::Shown),
+}
+
+/// What the other parts know.
+pub struct Circumstances {
+    pub inventory: Arc<Inventory>,
+    pub seat: Seat,
+    /// The first unlock has happened.
+    pub is_unlocked: bool,
+    pub is_home_up: bool,
+}
+
+pub struct Session {
+    /// `--session` was given.
+    pub is_ours: bool,
+    lock: Lock,
+    keyboards: Keyboards,
+    players: Players,
+    looks: Looks,
+    has_server: Option<bool>,
+    /// Until a home is up, it needs the processor more than the roles do.
+    has_had_home: bool,
+    first_unlock: Post<unlock::Report>,
+    journal: Journal,
+    _watching: Option<Job>,
+}
+
+impl Session {
+    pub fn new(
+        options: &RunOptions,
+        bus: Option<Connection>,
+        post: Post<Report>,
+        first_unlock: Post<unlock::Report>,
+        journal: Journal,
+    ) -> Self {
+        let lock_post = post.of(Report::Lock);
+        let watching = bus
+            .clone()
+            .filter(|_| options.session)
+            .map(|bus| Job::spawn(watch_server(bus, post.of(Report::Server))));
+        Self {
+            is_ours: options.session,
+            lock: Lock::new(options.session, lock_post.clone(), journal.clone()),
+            keyboards: Keyboards::new(
+                options
+                    .session
+                    .then(|| post.of(|()| Report::NewInputDevice)),
+            ),
+            players: Players::new(
+                options.locker.clone(),
+                post.of(Report::Roles),
+                lock_post.of(lock::Report::Happened),
+                journal.clone(),
+            ),
+            looks: Looks::new(bus, options.session),
+            has_server: None,
+            has_had_home: false,
+            first_unlock,
+            journal,
+            _watching: watching,
+        }
+    }
+
+    pub fn is_to_begin_locked(&self, inventory: &Inventory) -> bool {
+        self.players.has_command() || (self.is_ours && inventory.config.session.lock_at_start)
+    }
+
+    /// Takes over a lock that an earlier daemon left, or makes the first. True if the session begins locked.
+    pub fn begin(&mut self, around: &Circumstances) -> bool {
+        self.files_changed(around);
+        // A daemon that the session starts again must not lock the user out of their work.
+        let began = login::file_of_display("began").ok();
+        let began = began.filter(|_| login::is_scripted());
+        let is_restart = began.as_ref().is_some_and(|file| file.exists());
+        let begins_locked = self.is_to_begin_locked(&around.inventory) && !is_restart;
+        match Record::read() {
+            Some(record) if !record.has_unlocked => {
+                let is_first = begins_locked || !record.is_later;
+                // The record may be that of a login whose compositor died.
+                let has_held = record.has_held && (!begins_locked || record::is_held());
+                self.lock.take_over(is_first, has_held);
+                if let Some(id) = record.locker_id {
+                    let adopted = self.players.adopt(id);
+                    self.supervise(adopted, around);
+                }
+            }
+            left => {
+                if left.is_some() {
+                    record::forget();
+                    self.lock.clear_stale_hint();
+                }
+                if begins_locked {
+                    let mistakes = &around.inventory.config.mistakes;
+                    self.lock.begin(mistakes.first().cloned());
+                }
+            }
+        }
+        // Only now, since a daemon that dies before this must be followed by one that locks.
+        if let Some(file) = began {
+            let _ = std::fs::File::create(file);
+        }
+        self.settle(around);
+        self.lock.guard.is_locked()
+    }
+
+    pub fn files_changed(&mut self, around: &Circumstances) {
+        let roles = self.players.roles(&around.inventory);
+        self.supervise(Event::RolesChanged(roles), around);
+    }
+
+    pub fn retry(&mut self, around: &Circumstances) {
+        self.supervise(Event::Retry, around);
+    }
+
+    pub fn set_contrast(&mut self, contrast: bool) {
+        self.looks.set_contrast(contrast);
+    }
+
+    pub fn handle(&mut self, report: Report, around: &Circumstances) {
+        match report {
+            Report::Roles(Event::Ended(Role::Locker, Ok(Exit::Code(0)))) => {
+                // The command of `--locker` may be any wait, such as for a disk. It need not cover the screen.
+                if self.waits_for_command() {
+                    self.lock.guard.handle(Happening::LockerUp);
+                }
+                let how = match self.lock.guard.believes_locker() {
+                    true => Ok(Exit::Code(0)),
+                    false => Err(tr!("it exited before it had locked the screen")),
+                };
+                self.supervise(Event::Ended(Role::Locker, how), around);
+            }
+            Report::Roles(event) => self.supervise(event, around),
+            Report::NewInputDevice => self.keyboards.remember(),
+            Report::Server(is_there) => self.has_server = Some(is_there),
+            Report::Wallpaper(shown) => self.looks.set_wallpaper(shown),
+            Report::Lock(report) => {
+                if matches!(report, lock::Report::Happened(Happening::LockerLate))
+                    && self.lock.is_first()
+                    && !self.waits_for_command()
+                {
+                    self.lock.despair(lock::too_slow());
+                }
+                let was_opening = self.lock.guard.is_opening();
+                let facts = || Self::facts(&self.players, &self.keyboards, around);
+                self.lock.handle(report, facts);
+                if !was_opening && self.lock.guard.is_opening() {
+                    self.end_first_wait("logind sent Unlock");
+                }
+            }
+        }
+    }
+
+    fn waits_for_command(&self) -> bool {
+        self.players.has_command() && self.lock.is_first()
+    }
+
+    fn facts(players: &Players, keyboards: &Keyboards, around: &Circumstances) -> lock::Facts {
+        let config = &around.inventory.config;
+        lock::Facts {
+            cannot_lock: players.why_no_locker(),
+            auto_lock: config.session.auto_lock,
+            is_kiosk: config.policy.is_kiosk(),
+            can_type: keyboards.can_type(),
+            needs_password: players.has_bundled_locker(&around.inventory),
+        }
+    }
+
+    /// `reply` is called once the lock is up, or has failed.
+    pub fn lock_for(
+        &mut self,
+        reason: &str,
+        reply: impl FnOnce(Result<(), RequestError>) + 'static,
+    ) {
+        match self.players.why_no_locker() {
+            Some(cause) => {
+                self.journal.log("not-locked", None, &cause);
+                reply(Err(RequestError::Failed(cause)));
+            }
+            None => {
+                self.lock.ask(reason);
+                self.lock.await_outcome(Box::new(reply));
+            }
+        }
+    }
+
+    /// Whether the power menu is to offer Lock: not to someone who could never unlock.
+    pub fn offers_lock(&self, around: &Circumstances) -> impl Future<Output = bool> + use<> {
+        let facts = Self::facts(&self.players, &self.keyboards, around);
+        async move {
+            let has_password = !facts.needs_password || typing::has_password().await;
+            facts.why_unwise(has_password).is_none()
+        }
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.lock.guard.is_blank()
+    }
+
+    /// The user has done something that the compositor cannot see.
+    pub fn stir(&mut self) {
+        self.lock.happened(Happening::Stirred);
+    }
+
+    /// wvkbd does not follow the text fields by itself.
+    pub fn show_keyboard(&self, is_shown: bool) {
+        if self.players.supervisor.running(Role::Keyboard) == Some(WVKBD) {
+            self.players.signal(
+                Role::Keyboard,
+                if is_shown { Signal::USR2 } else { Signal::USR1 },
+            );
+        }
+    }
+
+    pub fn is_screen_locked(&self) -> bool {
+        self.lock.holds()
+    }
+
+    /// Why a session that must begin locked cannot be locked. Nothing may be reachable meanwhile.
+    pub fn barrier(&self) -> Option<&str> {
+        self.lock.barrier()
+    }
+
+    /// False while another user's session has the seat.
+    pub fn is_active(&self) -> bool {
+        self.lock.is_session_active()
+    }
+
+    /// Wakes a dark screen. True if there is no more to do for this press of the power key.
+    pub fn wake_by_power_key(&mut self) -> bool {
+        self.lock.wake_by_power_key()
+    }
+
+    /// No menu can open under a lock, and on a tablet the key is the screen's switch.
+    pub fn blanks_on_power_key(&self) -> bool {
+        self.keyboards.is_tablet() || self.lock.holds()
+    }
+
+    /// Switches the monitors off, and locks as if the user were idle.
+    pub fn blank(&mut self, around: &Circumstances, has_password: bool) {
+        let facts = Self::facts(&self.players, &self.keyboards, around);
+        let blank = |locks| Happening::BlankAsked { locks };
+        self.lock
+            .lock_unasked(blank, "the power key was pressed", &facts, has_password);
+    }
+
+    fn end_first_wait(&self, reason: &str) {
+        self.first_unlock.send(unlock::Report::unlocked(reason));
+    }
+
+    fn supervise(&mut self, event: Event, around: &Circumstances) {
+        for notice in self.players.handle(event, &around.inventory, &self.looks) {
+            let failed = |id: &str, failure| {
+                let program = self.players.name_of(id, &around.inventory);
+                tr!(
+                    "The screen locker \"{program}\" failed: {cause}",
+                    program = program,
+                    cause = failure
+                )
+            };
+            match notice {
+                Notice::LockerFinished => {
+                    self.lock.happened(Happening::LockerFinished);
+                    self.end_first_wait("the locker exited with status 0");
+                }
+                Notice::Failed(Role::Locker, id, failure) => {
+                    self.lock.happened(Happening::LockerFailed);
+                    self.first_unlock
+                        .send(unlock::Report::stuck(failed(&id, failure)));
+                }
+                Notice::LockerKeepsFailing(id, failure) => self.lock.despair(failed(&id, failure)),
+                Notice::Failed(..) | Notice::Benched(..) => {}
+            }
+        }
+    }
+
+    fn why_not_wanted(&self, role: Role, around: &Circumstances) -> Option<&'static str> {
+        let is_running = self.players.supervisor.running(role).is_some();
+        let reason = match role {
+            Role::Locker if self.lock.guard.wants_locker() => return None,
+            Role::Locker => "it runs when the screen is locked",
+            _ if !self.is_ours => "roles start by themselves only under --session",
+            Role::Notifications if is_running || self.has_server == Some(false) => return None,
+            Role::Notifications if self.has_server.is_none() => "it waits for the session bus",
+            Role::Notifications => "another program owns org.freedesktop.Notifications",
+            Role::Polkit if !around.is_unlocked => "it starts after unlock",
+            Role::Keyboard if !around.seat.has_touch => "it runs while there is a touch screen",
+            _ if !self.has_had_home => "it starts once the home is up",
+            _ => return None,
+        };
+        Some(reason)
+    }
+
+    pub fn settle(&mut self, around: &Circumstances) {
+        self.has_had_home |= around.is_home_up;
+        self.lock.is_in_use = around.is_unlocked;
+        let wanted: BTreeSet<_> = Role::ALL
+            .into_iter()
+            .filter(|&role| self.why_not_wanted(role, around).is_none())
+            .collect();
+        if wanted != *self.players.supervisor.wanted() {
+            self.supervise(Event::Wanted(wanted), around);
+        }
+        if self.is_ours {
+            self.keyboards.follow(around.seat);
+        }
+        let has_locker = self.players.supervisor.running(Role::Locker).is_some();
+        if self.lock.guard.wants_locker()
+            && !has_locker
+            && let Some(sentence) = self.players.why_no_locker()
+        {
+            self.lock.despair(sentence);
+        }
+        if !around.is_unlocked && self.lock.has_failed_since_before() {
+            self.end_first_wait("the lock of an earlier daemon never came up");
+        }
+        let settings = around.inventory.config.session;
+        self.lock.settle(settings, has_locker, self.has_had_home);
+    }
+
+    pub fn list(&self, around: &Circumstances) -> Vec<RoleState> {
+        let supervisor = &self.players.supervisor;
+        let describe = |role: Role| {
+            let filling = supervisor.filling(role);
+            let running = supervisor.running(role).map(str::to_owned);
+            let is_served = role == Role::Notifications && self.has_server == Some(true);
+            let (state, reason) = match (&running, self.why_not_wanted(role, around)) {
+                (Some(_), _) if running == filling.id => ("running", filling.reason),
+                (Some(_), _) => ("running", "it was picked when it started".into()),
+                (None, Some(why)) if is_served => ("external", why.into()),
+                _ if filling.id.is_none() => ("unfilled", filling.reason),
+                (None, Some(why)) => ("idle", format!("{}; {why}", filling.reason)),
+                (None, None) => ("restarting", filling.reason),
+            };
+            RoleState {
+                role,
+                id: running.or(filling.id),
+                state: state.into(),
+                reason,
+            }
+        };
+        Role::ALL.map(describe).into()
+    }
+
+    pub fn benched(&self) -> impl Iterator<Item = &String> {
+        self.players.supervisor.benched().iter()
+    }
+
+    /// Leaves a locker running, and nothing else that a successor would have to undo.
+    pub async fn withdraw(&mut self) {
+        self.players.dismiss();
+        self.lock.withdraw().await;
+    }
+
+    pub fn signal_all(&self, signal: Signal) {
+        self.players.signal_all(signal);
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.players.have_ended()
+    }
+}
+
+async fn watch_server(bus: Connection, post: Post<bool>) {
+    if let Ok(mut presence) = notifications::presence(&bus).await {
+        while let Some(is_there) = presence.next().await {
+            post.hand_over(is_there).await;
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! A finger on the home bar. A tap or a swipe up goes home, and a swipe up that comes to rest opens the recents.
+
+use std::time::{Duration, Instant};
+
+use super::Wish;
+use crate::model::input::Finger;
+
+/// In logical pixels: a swipe goes up at least this far, and a tap or a resting finger strays no further than that.
+const SWIPE: f64 = 36.0;
+const SLACK: f64 = 14.0;
+const REST: Duration = Duration::from_millis(350);
+
+type Point = (f64, f64);
+
+#[derive(Debug)]
+struct Touching {
+    start: Point,
+    last: Point,
+    /// Where it has been lingering, high above the bar, and since when.
+    resting: Option<(Point, Instant)>,
+    has_strayed: bool,
+}
+
+#[derive(Debug, Default)]
+pub struct Stroke(Option<Touching>);
+
+fn distance(a: Point, b: Point) -> f64 {
+    (a.0 - b.0).hypot(a.1 - b.1)
+}
+
+impl Stroke {
+    pub fn is_touching(&self) -> bool {
+        self.0.is_some()
+    }
+
+    pub fn handle(&mut self, finger: Finger, now: Instant) -> Option<Wish> {
+        match (finger, &mut self.0) {
+            (Finger::Down(start), _) => {
+                self.0 = Some(Touching {
+                    start,
+                    last: start,
+                    resting: None,
+                    has_strayed: false,
+                });
+            }
+            (Finger::Moved(at), Some(touch)) => {
+                touch.last = at;
+                touch.has_strayed |= distance(at, touch.start) > SLACK;
+                let still = touch
+                    .resting
+                    .filter(|(place, _)| distance(*place, at) <= SLACK);
+                touch.resting = still
+                    .or(Some((at, now)))
+                    .filter(|_| touch.start.1 - at.1 >= SWIPE);
+            }
+            (Finger::Up, _) => {
+                let touch = self.0.take()?;
+                let has_risen = touch.start.1 - touch.last.1 > SLACK;
+                return (has_risen || !touch.has_strayed).then_some(Wish::Home);
+            }
+            (Finger::Cancelled, _) => self.0 = None,
+            (Finger::Moved(_), None) => {}
+        }
+        None
+    }
+
+    pub fn wake_at(&self) -> Option<Instant> {
+        Some(self.0.as_ref()?.resting?.1 + REST)
+    }
+
+    pub fn tick(&mut self, now: Instant) -> Option<Wish> {
+        self.wake_at().filter(|due| *due <= now)?;
+        self.0 = None;
+        Some(Wish::Recents)
+    }
+}

@@ -1,0 +1,122 @@
+use std::time::{Duration, Instant};
+
+use proptest::prelude::*;
+
+use super::*;
+use crate::model::input::Finger;
+use crate::seeded;
+
+fn clock() -> impl Fn(u64) -> Instant {
+    let start = Instant::now();
+    move |time| start + Duration::from_millis(time)
+}
+
+#[test]
+fn an_arrow_repeats_and_guide_means_home_only_if_it_was_not_held() {
+    let (at, mut pads) = (clock(), Pads::default());
+    let left = Some(Wish::Control(Control::Left));
+    assert_eq!(
+        pads.handle(0, PadEvent::Down(PadButton::Stick(Control::Left)), at(0)),
+        left
+    );
+    assert_eq!(
+        [300, 400, 450, 510].map(|time| pads.tick(at(time))),
+        [None, left, None, left]
+    );
+    pads.handle(0, PadEvent::Unplugged, at(520));
+    for (held, expected) in [(100, Wish::Home), (600, Wish::Recents)] {
+        pads.handle(0, PadEvent::Down(PadButton::Guide), at(1000));
+        let wishes = [
+            pads.tick(at(1000 + held)),
+            pads.handle(0, PadEvent::Up(PadButton::Guide), at(1000 + held)),
+        ];
+        assert_eq!(wishes.into_iter().flatten().collect::<Vec<_>>(), [expected]);
+    }
+}
+
+#[test]
+fn a_stick_keeps_its_direction_until_it_is_well_back() {
+    let mut stick = Stick::default();
+    let mut push = |right, up| {
+        (stick.right, stick.up) = (right, up);
+        stick.settle()
+    };
+    assert_eq!(push(0.5, 0.0), [None, None]);
+    assert_eq!(push(0.7, 0.1), [None, Some(Control::Right)]);
+    assert_eq!(push(0.5, 0.8), [None, None]);
+    assert_eq!(push(0.2, 0.9), [Some(Control::Right), Some(Control::Up)]);
+    assert_eq!(push(f32::NAN, 0.0), [Some(Control::Up), None]);
+}
+
+#[test]
+fn a_tap_or_swipe_goes_home_and_only_a_swipe_that_rests_opens_the_recents() {
+    let play = |path: &[(f64, f64)], step: u64| {
+        let (at, mut stroke) = (clock(), Stroke::default());
+        stroke.handle(Finger::Down((0.0, 0.0)), at(0));
+        let mut wishes = Vec::new();
+        for (point, count) in path.iter().zip(1..) {
+            wishes.extend(stroke.tick(at(count * step)));
+            wishes.extend(stroke.handle(Finger::Moved(*point), at(count * step)));
+        }
+        wishes.extend(stroke.handle(Finger::Up, at(9000)));
+        wishes
+    };
+    let slow = [(0.0, -40.0), (0.0, -80.0), (0.0, -120.0), (0.0, -160.0)];
+    assert_eq!(play(&[(3.0, 2.0)], 2000), [Wish::Home]);
+    assert_eq!(play(&slow, 300), [Wish::Home]);
+    assert_eq!(
+        play(&[(0.0, -90.0), (2.0, -93.0), (4.0, -91.0)], 200),
+        [Wish::Recents]
+    );
+    assert_eq!(play(&[(80.0, 0.0)], 100), []);
+    assert_eq!(play(&[(0.0, -90.0), (0.0, 0.0)], 100), []);
+}
+
+#[test]
+fn only_the_repeats_of_a_held_key_open_the_recents_and_only_once() {
+    let (at, mut key) = (clock(), HomeKey::default());
+    let times = [0, 150, 1000, 1600, 1640, 1680, 1720, 1760, 3000];
+    let wishes: Vec<_> = times
+        .into_iter()
+        .filter_map(|time| key.press(at(time)))
+        .collect();
+    assert_eq!(
+        wishes,
+        [
+            Wish::Home,
+            Wish::Home,
+            Wish::Home,
+            Wish::Recents,
+            Wish::Home
+        ]
+    );
+}
+
+proptest! {
+    #![proptest_config(seeded(256))]
+
+    #[test]
+    fn nothing_repeats_once_every_button_is_up_or_its_pad_gone(
+        steps in prop::collection::vec((0..3_usize, 0..5_usize, 0..5_u8, 0..700_u64), 0..60),
+    ) {
+        let buttons = [Control::Up, Control::Left, Control::Open].map(PadButton::Control);
+        let buttons = [&buttons[..], &[PadButton::Stick(Control::Up), PadButton::Guide]].concat();
+        let (at, mut pads, mut time, mut down) = (clock(), Pads::default(), 0, Vec::new());
+        for (pad, button, kind, wait) in steps {
+            let button = buttons[button];
+            let event = [PadEvent::Down(button), PadEvent::Up(button), PadEvent::Unplugged][usize::from(kind / 2)];
+            match event {
+                PadEvent::Down(_) => down.push((pad, button)),
+                PadEvent::Up(_) => down.retain(|held| *held != (pad, button)),
+                PadEvent::Unplugged => down.retain(|held| held.0 != pad),
+            }
+            pads.handle(pad, event, at(time));
+            prop_assert!(!down.is_empty() || pads.wake_at().is_none());
+            time += wait;
+            if let Some(Wish::Control(control)) = pads.tick(at(time)) {
+                let is_it = |held: &(usize, PadButton)| [PadButton::Control(control), PadButton::Stick(control)].contains(&held.1);
+                prop_assert!(control.is_arrow() && down.iter().any(is_it));
+            }
+        }
+    }
+}

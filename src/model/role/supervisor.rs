@@ -1,0 +1,217 @@
+//! Keeps each wanted role filled. These rules hold after every event:
+//!
+//! - a role has at most one run, since two would fight over a bus name or a lock;
+//! - a wanted role that an entry can fill has a run, or one is due at a time that a `WakeAt` names;
+//! - a locker is stopped only when it is no longer wanted, and the last one is never given up.
+//!
+//! Each event only changes facts. The runs are then brought into line with the facts, in one place.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
+
+use super::{Filling, Role, Roles};
+use crate::model::supervision::{Exit, Failure, Failures, SETTLING, STOP_LIMIT};
+
+#[derive(Clone, Debug)]
+pub enum Event {
+    RolesChanged(Roles),
+    Wanted(BTreeSet<Role>),
+    /// The locker with this ID was started by an earlier daemon.
+    Adopted(String),
+    /// With the cause, if it could not be started.
+    Ended(Role, Result<Exit, String>),
+    Retry,
+    TimerFired,
+}
+
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub enum Effect {
+    /// The entry's ID, and the reason for the log.
+    Start(Role, String, String),
+    Stop(Role),
+    Kill(Role),
+    /// Replaces the time asked for before.
+    WakeAt(Option<Instant>),
+    Announce(Notice),
+}
+
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub enum Notice {
+    Failed(Role, String, Failure),
+    Benched(String, Failure),
+    /// No other is left to try.
+    LockerKeepsFailing(String, Failure),
+    /// It exited with status 0.
+    LockerFinished,
+}
+
+#[derive(Debug)]
+struct Run {
+    id: String,
+    started: Instant,
+    is_stopping: bool,
+    kill_at: Option<Instant>,
+}
+
+#[derive(Debug, Default)]
+pub struct Supervisor {
+    roles: Roles,
+    wanted: BTreeSet<Role>,
+    runs: BTreeMap<Role, Run>,
+    failures: Failures<String>,
+    benched: BTreeSet<String>,
+    /// The locker of the present lock. It is tried even when uninstalled, for want of another.
+    last_locker: Option<String>,
+    wake_at: Option<Instant>,
+    effects: Vec<Effect>,
+}
+
+impl Supervisor {
+    pub fn handle(&mut self, event: Event, now: Instant) -> Vec<Effect> {
+        self.failures.forget_old(now);
+        self.take_in(event, now);
+        let times = Role::ALL.map(|role| self.reconcile(role, now));
+        let next = times.into_iter().flatten().min();
+        if std::mem::replace(&mut self.wake_at, next) != next {
+            self.effects.push(Effect::WakeAt(next));
+        }
+        std::mem::take(&mut self.effects)
+    }
+
+    pub fn wanted(&self) -> &BTreeSet<Role> {
+        &self.wanted
+    }
+
+    /// The ID of the entry that is running for the role.
+    pub fn running(&self, role: Role) -> Option<&str> {
+        self.runs.get(&role).map(|run| run.id.as_str())
+    }
+
+    pub fn benched(&self) -> &BTreeSet<String> {
+        &self.benched
+    }
+
+    /// The entry that would start now.
+    pub fn filling(&self, role: Role) -> Filling {
+        let filling = self.roles.resolve(role, |id| self.benched.contains(id));
+        match &self.last_locker {
+            Some(last) if role == Role::Locker && filling.id.is_none() => Filling {
+                id: Some(last.clone()),
+                reason: "the last locker is never given up".into(),
+            },
+            _ => filling,
+        }
+    }
+
+    fn take_in(&mut self, event: Event, now: Instant) {
+        match event {
+            Event::RolesChanged(roles) => self.adopt(roles),
+            Event::Wanted(wanted) => self.wanted = wanted,
+            Event::Adopted(id) => {
+                self.wanted.insert(Role::Locker);
+                self.begin(Role::Locker, id, now);
+            }
+            Event::Ended(role, how) => {
+                if let Some(run) = self.runs.remove(&role) {
+                    self.ended(role, run, how, now);
+                }
+            }
+            Event::Retry => {
+                self.failures.forgive(|_| true);
+                self.benched.clear();
+            }
+            Event::TimerFired => {}
+        }
+        if !self.wanted.contains(&Role::Locker) {
+            self.last_locker = None;
+        }
+    }
+
+    /// An entry that has changed, or is chosen anew, gets another try.
+    fn adopt(&mut self, roles: Roles) {
+        let old = std::mem::replace(&mut self.roles, roles);
+        let new = &self.roles;
+        let was_chosen = old.choices.times_role_chosen != new.choices.times_role_chosen;
+        let revision = |roles: &Roles, id: &str| roles.manifest(id).map(|entry| entry.revision);
+        let is_forgiven = |id: &String| {
+            revision(&old, id) != revision(new, id)
+                || (was_chosen && new.choices.roles.values().any(|chosen| chosen == id))
+        };
+        self.failures.forgive(is_forgiven);
+        self.benched.retain(|id| !is_forgiven(id));
+    }
+
+    fn announce(&mut self, notice: Notice) {
+        self.effects.push(Effect::Announce(notice));
+    }
+
+    fn ended(&mut self, role: Role, run: Run, how: Result<Exit, String>, now: Instant) {
+        let failure = match how {
+            Ok(Exit::Code(0)) if role == Role::Locker => {
+                self.wanted.remove(&role);
+                return self.announce(Notice::LockerFinished);
+            }
+            _ if run.is_stopping => return,
+            Ok(Exit::Code(0)) if now >= run.started + SETTLING => return,
+            Ok(Exit::Code(0)) => Failure::ExitedAtOnce,
+            Ok(exit) => Failure::Exited(exit),
+            Err(cause) => Failure::CannotStart(cause),
+        };
+        let id = run.id;
+        self.announce(Notice::Failed(role, id.clone(), failure.clone()));
+        if !self.failures.record(id.clone(), now) {
+            return;
+        }
+        let next = self
+            .roles
+            .resolve(role, |other| other == id || self.benched.contains(other));
+        if role == Role::Locker && next.id.is_none() {
+            // One of those that were set aside may do better by now.
+            for locker in self.roles.offered(role) {
+                self.benched.remove(&locker.id);
+            }
+            self.announce(Notice::LockerKeepsFailing(id, failure));
+        } else if self.benched.insert(id.clone()) {
+            self.announce(Notice::Benched(id, failure));
+        }
+    }
+
+    fn begin(&mut self, role: Role, id: String, now: Instant) {
+        if role == Role::Locker {
+            self.last_locker = Some(id.clone());
+        }
+        let run = Run {
+            id,
+            started: now,
+            is_stopping: false,
+            kill_at: None,
+        };
+        self.runs.insert(role, run);
+    }
+
+    /// Starts or stops the role's run. Returns the time to do so again.
+    fn reconcile(&mut self, role: Role, now: Instant) -> Option<Instant> {
+        let is_wanted = self.wanted.contains(&role);
+        let filling = self.filling(role);
+        let Some(run) = self.runs.get_mut(&role) else {
+            let id = filling.id.filter(|_| is_wanted)?;
+            let due = self.failures.due(&id, now);
+            if due > now {
+                return Some(due);
+            }
+            self.begin(role, id.clone(), now);
+            self.effects.push(Effect::Start(role, id, filling.reason));
+            return None;
+        };
+        let is_replaced = role != Role::Locker && filling.id.as_ref() != Some(&run.id);
+        if !run.is_stopping && (is_replaced || !is_wanted) {
+            run.is_stopping = true;
+            run.kill_at = Some(now + STOP_LIMIT);
+            self.effects.push(Effect::Stop(role));
+        }
+        if run.kill_at.take_if(|time| *time <= now).is_some() {
+            self.effects.push(Effect::Kill(role));
+        }
+        run.kill_at
+    }
+}

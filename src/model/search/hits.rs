@@ -1,0 +1,119 @@
+//! The results that are no apps: actions, open windows, and what providers answer.
+
+use serde::{Deserialize, Serialize};
+
+use super::spelling::starts_a_word;
+use crate::model::app::App;
+use crate::model::text::{fold, plain};
+use crate::tr;
+
+/// Only the best apps' actions are looked at.
+const MAX_APPS: usize = 30;
+/// In bytes, so that one ideograph is enough.
+const SHORTEST_QUERY: usize = 3;
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Hit {
+    pub subject: Subject,
+    /// Its heading.
+    pub section: String,
+    pub title: String,
+    pub text: String,
+    pub icon: String,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub enum Subject {
+    Action {
+        app: String,
+        action: String,
+    },
+    Window {
+        app: Option<String>,
+        key: u32,
+    },
+    Answer {
+        app: String,
+        result: String,
+        /// What picking it puts on the clipboard.
+        copy: Option<String>,
+        /// That text is a character or two, and makes the best icon.
+        is_symbol: bool,
+    },
+}
+
+impl Hit {
+    pub const PER_SECTION: usize = 4;
+
+    pub fn app(&self) -> Option<&str> {
+        match &self.subject {
+            Subject::Action { app, .. } | Subject::Answer { app, .. } => Some(app),
+            Subject::Window { app, .. } => app.as_deref(),
+        }
+    }
+
+    /// Whether both stand under one heading.
+    pub fn is_beside(&self, other: &Self) -> bool {
+        match (&self.subject, &other.subject) {
+            (Subject::Answer { app, .. }, Subject::Answer { app: others, .. }) => app == others,
+            (own, others) => std::mem::discriminant(own) == std::mem::discriminant(others),
+        }
+    }
+}
+
+/// A letter or two would bring only noise.
+pub fn seeks_more_than_apps(query: &str) -> bool {
+    query.trim().len() >= SHORTEST_QUERY
+}
+
+/// The actions of the apps that were `found`, and the windows, each with its key, title and app.
+pub fn nearby<'a>(
+    query: &str,
+    found: impl Iterator<Item = &'a App>,
+    windows: impl Iterator<Item = (u32, &'a str, Option<&'a App>)>,
+) -> Vec<Hit> {
+    if !seeks_more_than_apps(query) {
+        return Vec::new();
+    }
+    let query = fold(query);
+    // Its app's name may supply some of the words, but not all: the app itself is a result already.
+    let matches = |title: &str, app: &str| {
+        let has = |text: &str, word: &str| {
+            starts_a_word(text, word) || (!word.is_ascii() && text.contains(word))
+        };
+        let (title, app) = (fold(title), fold(app));
+        let mut words = query.split_whitespace();
+        words.clone().any(|word| has(&title, word))
+            && words.all(|word| has(&title, word) || has(&app, word))
+    };
+    let actions = found
+        .take(MAX_APPS)
+        .flat_map(|app| app.actions.iter().map(move |action| (app, action)))
+        .filter(|(app, action)| matches(&action.name, &app.name))
+        .map(|(app, action)| Hit {
+            subject: Subject::Action {
+                app: app.id.clone(),
+                action: action.id.clone(),
+            },
+            section: tr!("Actions"),
+            title: plain(&action.name),
+            text: plain(&app.name),
+            icon: app.icon.clone(),
+        });
+    let windows = windows
+        .filter(|(_, title, app)| matches(title, app.map_or("", |app| &app.name)))
+        .map(|(key, title, app)| Hit {
+            subject: Subject::Window {
+                app: app.map(|app| app.id.clone()),
+                key,
+            },
+            section: tr!("Open windows"),
+            title: title.to_owned(),
+            text: app.map(|app| plain(&app.name)).unwrap_or_default(),
+            icon: app.map(|app| app.icon.clone()).unwrap_or_default(),
+        });
+    actions
+        .take(Hit::PER_SECTION)
+        .chain(windows.take(Hit::PER_SECTION))
+        .collect()
+}

@@ -1,0 +1,55 @@
+//! `PrefersNonDefaultGPU`: the environment that selects the discrete graphics card.
+
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::time::Duration;
+
+use zbus::OwnedVariant;
+
+use super::bus::{self, Remote};
+use crate::platform::event_loop::within;
+
+const SWITCHEROO: Remote<'static> = Remote {
+    name: "net.hadess.SwitcherooControl",
+    path: "/net/hadess/SwitcherooControl",
+    interface: "net.hadess.SwitcherooControl",
+};
+
+type Card = HashMap<String, OwnedVariant>;
+
+/// Asks switcheroo-control. Without it, Mesa's `DRI_PRIME` is right for most machines and harmless on the rest.
+pub async fn discrete() -> Vec<(String, OsString)> {
+    within(Duration::from_secs(1), ask())
+        .await
+        .flatten()
+        .unwrap_or_else(|| vec![("DRI_PRIME".into(), "1".into())])
+}
+
+async fn ask() -> Option<Vec<(String, OsString)>> {
+    let cards = SWITCHEROO
+        .property(&bus::system().await.ok()?, "GPUs")
+        .await
+        .ok()?;
+    let cards = Vec::<Card>::try_from(cards).ok()?;
+    let is = |card: &Card, key: &str| {
+        card.get(key)
+            .is_some_and(|value| bool::try_from(value) == Ok(true))
+    };
+    // Only switcheroo-control 3.0 says which card is discrete. Before it, that is taken to be the other one.
+    let best = cards.into_iter().min_by_key(|card| {
+        let is_discrete = is(card, "Discrete");
+        (!is_discrete, is_discrete != is(card, "Default"))
+    });
+    let Some(mut card) = best.filter(|card| !is(card, "Default")) else {
+        return Some(Vec::new());
+    };
+    let names_and_values = Vec::<String>::try_from(card.remove("Environment")?).ok()?;
+    Some(
+        names_and_values
+            .as_chunks()
+            .0
+            .iter()
+            .map(|[name, value]| (name.clone(), value.into()))
+            .collect(),
+    )
+}

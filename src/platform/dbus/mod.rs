@@ -1,0 +1,10 @@
+//! Connections to the buses, and the services on them.
+
+pub mod bus;
+pub mod gpu;
+pub mod logind;
+pub mod notifications;
+pub mod peer;
+pub mod runtime;
+pub mod subscription;
+pub mod systemd;

@@ -1,0 +1,63 @@
+//! The home bar's surface: a slim pill on the bottom edge, above fullscreen windows.
+//! It takes no keys, and takes touches only on itself.
+
+mod wayland;
+mod x11;
+
+use std::error::Error;
+
+use crate::model::input::Finger;
+
+/// In logical pixels: the area that takes touches, and the pill in its middle.
+pub const SIZE: (i32, i32) = (240, 22);
+const PILL: (i32, i32) = (120, 5);
+const PRESSED_PILL: (i32, i32) = (140, 7);
+
+pub enum Bar {
+    Wayland(Box<wayland::Bar>),
+    X11(Box<x11::Bar>),
+}
+
+impl Bar {
+    pub fn open() -> Result<Self, Box<dyn Error>> {
+        Ok(if super::is_x11() {
+            Self::X11(x11::Bar::open()?.into())
+        } else {
+            Self::Wayland(wayland::Bar::open()?.into())
+        })
+    }
+
+    /// What the first finger or the pointer does next. `None` once the display has gone.
+    pub async fn finger(&self) -> Option<Finger> {
+        match self {
+            Self::Wayland(bar) => bar.finger().await,
+            Self::X11(bar) => bar.finger().await,
+        }
+    }
+
+    pub fn set_pressed(&self, is_pressed: bool) {
+        match self {
+            Self::Wayland(bar) => bar.set_pressed(is_pressed),
+            Self::X11(bar) => bar.set_pressed(is_pressed),
+        }
+    }
+
+    /// It stands above panels and an on-screen keyboard, unless a fullscreen window has covered those.
+    pub fn set_over_all(&self, is_over_all: bool) {
+        if let Self::Wayland(bar) = self {
+            bar.set_over_all(is_over_all);
+        }
+    }
+
+    /// Goes above all that has come since.
+    pub fn lift(&self) {
+        match self {
+            Self::Wayland(bar) => bar.lift(),
+            Self::X11(bar) => bar.lift(),
+        }
+    }
+}
+
+fn pill(is_pressed: bool) -> (i32, i32) {
+    if is_pressed { PRESSED_PILL } else { PILL }
+}

@@ -1,0 +1,290 @@
+//! Other programs' windows, from wlr-foreign-toplevel, or failing that from ext-foreign-toplevel-list.
+
+use wayland_client::backend::ObjectId;
+use wayland_client::protocol::wl_output::WlOutput;
+use wayland_client::protocol::wl_seat::WlSeat;
+use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, event_created_child};
+pub use wayland_protocols::ext::foreign_toplevel_list::v1::client::ext_foreign_toplevel_handle_v1::ExtForeignToplevelHandleV1 as ExtHandle;
+pub use wayland_protocols::ext::foreign_toplevel_list::v1::client::ext_foreign_toplevel_list_v1::ExtForeignToplevelListV1 as ExtList;
+use wayland_protocols::ext::foreign_toplevel_list::v1::client::{
+    ext_foreign_toplevel_handle_v1 as ext_handle, ext_foreign_toplevel_list_v1 as ext_list,
+};
+pub use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_handle_v1::ZwlrForeignToplevelHandleV1 as Handle;
+pub use wayland_protocols_wlr::foreign_toplevel::v1::client::zwlr_foreign_toplevel_manager_v1::ZwlrForeignToplevelManagerV1 as Manager;
+use wayland_protocols_wlr::foreign_toplevel::v1::client::{
+    zwlr_foreign_toplevel_handle_v1 as handle, zwlr_foreign_toplevel_manager_v1 as manager,
+};
+
+use super::Window;
+use super::sway::View;
+
+#[derive(Default)]
+pub struct Toplevels {
+    /// The most recently used last.
+    list: Vec<Toplevel>,
+    opened: u32,
+    last_active: Option<u32>,
+    /// The window that was taken out of fullscreen to show another.
+    set_aside: Option<u32>,
+}
+
+struct Toplevel {
+    object: ObjectId,
+    /// `None` on the ext list, which takes no requests.
+    handle: Option<Handle>,
+    key: u32,
+    app_id: String,
+    title: String,
+    active: bool,
+    minimised: bool,
+    fullscreen: bool,
+    has_parent: bool,
+    /// `None` until the compositor has said anything about it.
+    outputs: Option<Vec<WlOutput>>,
+    complete: bool,
+    /// Whether it has been looked for among sway's views.
+    is_looked_up: bool,
+    view: Option<u64>,
+    pid: Option<u32>,
+}
+
+impl Toplevels {
+    pub fn windows(&self, is_on_empty_workspace: bool) -> Vec<Window> {
+        let describe = |toplevel: &Toplevel| {
+            let may_show = !toplevel.minimised && !is_on_empty_workspace;
+            Window {
+                key: toplevel.key,
+                names: vec![toplevel.app_id.clone()],
+                pid: toplevel.pid,
+                title: toplevel.title.clone(),
+                active: toplevel.active,
+                skips_taskbar: false,
+                showing: may_show
+                    && (toplevel.active
+                        || toplevel.outputs.as_ref().is_none_or(|on| !on.is_empty())),
+                covers_all: may_show
+                    && toplevel.fullscreen
+                    && self.last_active == Some(toplevel.key),
+            }
+        };
+        self.list
+            .iter()
+            .filter(|toplevel| toplevel.complete)
+            .map(describe)
+            .collect()
+    }
+
+    /// Finds the process of each new window. The two lists share no key, so names and titles must do.
+    /// If `views` has no answer, the windows are looked up next time.
+    pub fn look_up_pids(&mut self, views: impl FnOnce() -> Option<Vec<View>>) {
+        let is_new = |toplevel: &Toplevel| toplevel.complete && !toplevel.is_looked_up;
+        if !self.list.iter().any(is_new) {
+            return;
+        }
+        let Some(mut views) = views() else { return };
+        views.retain(|view| {
+            self.list
+                .iter()
+                .all(|toplevel| toplevel.view != Some(view.id))
+        });
+        for toplevel in self.list.iter_mut().filter(|toplevel| is_new(toplevel)) {
+            toplevel.is_looked_up = true;
+            let mut alike: Vec<_> = views
+                .iter()
+                .filter(|view| view.name == toplevel.app_id)
+                .collect();
+            if alike.len() > 1 {
+                alike.retain(|view| crate::model::text::plain(&view.title) == toplevel.title);
+            }
+            if let Some(first) = alike
+                .first()
+                .filter(|first| alike.iter().all(|view| view.pid == first.pid))
+            {
+                toplevel.view = Some(first.id);
+                toplevel.pid = Some(first.pid).filter(|&pid| pid > 0);
+                views.retain(|view| Some(view.id) != toplevel.view);
+            }
+        }
+    }
+
+    fn find(&self, key: u32) -> Option<(&Toplevel, &Handle)> {
+        let toplevel = self.list.iter().find(|toplevel| toplevel.key == key)?;
+        Some((toplevel, toplevel.handle.as_ref()?))
+    }
+
+    pub fn raise(&mut self, key: u32, seat: &WlSeat) {
+        let was_fullscreen = self.set_aside.take_if(|aside| *aside == key).is_some();
+        let Some((toplevel, handle)) = self.find(key) else {
+            return;
+        };
+        if toplevel.minimised {
+            handle.unset_minimized();
+        }
+        handle.activate(seat);
+        if was_fullscreen {
+            handle.set_fullscreen(None);
+        }
+    }
+
+    /// Takes a window out of fullscreen until it is next raised.
+    pub fn set_aside(&mut self, key: u32) {
+        if let Some((_, handle)) = self.find(key) {
+            handle.unset_fullscreen();
+            self.set_aside = Some(key);
+        }
+    }
+
+    pub fn maximise(&self, key: u32) {
+        if let Some((_, handle)) = self
+            .find(key)
+            .filter(|(own, _)| !own.has_parent && !own.fullscreen)
+        {
+            handle.set_maximized();
+        }
+    }
+
+    pub fn close(&self, key: u32) {
+        if let Some((_, handle)) = self.find(key) {
+            handle.close();
+        }
+    }
+
+    fn add(&mut self, object: ObjectId, handle: Option<Handle>) {
+        self.opened = self.opened.wrapping_add(1);
+        self.list.push(Toplevel {
+            object,
+            handle,
+            key: self.opened,
+            app_id: String::new(),
+            title: String::new(),
+            active: false,
+            minimised: false,
+            fullscreen: false,
+            has_parent: false,
+            outputs: None,
+            complete: false,
+            is_looked_up: false,
+            view: None,
+            pid: None,
+        });
+    }
+
+    fn place_of(&self, proxy: &impl Proxy) -> Option<usize> {
+        self.list
+            .iter()
+            .position(|toplevel| toplevel.object == proxy.id())
+    }
+}
+
+impl<S: AsMut<Toplevels> + Dispatch<Manager, ()> + Dispatch<Handle, ()> + 'static>
+    Dispatch<Manager, (), S> for Toplevels
+{
+    fn event(
+        state: &mut S,
+        _: &Manager,
+        event: manager::Event,
+        (): &(),
+        _: &Connection,
+        _: &QueueHandle<S>,
+    ) {
+        if let manager::Event::Toplevel { toplevel } = event {
+            state.as_mut().add(toplevel.id(), Some(toplevel));
+        }
+    }
+
+    event_created_child!(S, Manager, [manager::EVT_TOPLEVEL_OPCODE => (Handle, ())]);
+}
+
+impl<S: AsMut<Toplevels> + Dispatch<Handle, ()>> Dispatch<Handle, (), S> for Toplevels {
+    fn event(
+        state: &mut S,
+        proxy: &Handle,
+        event: handle::Event,
+        (): &(),
+        _: &Connection,
+        _: &QueueHandle<S>,
+    ) {
+        let toplevels = state.as_mut();
+        let Some(index) = toplevels.place_of(proxy) else {
+            return;
+        };
+        let toplevel = &mut toplevels.list[index];
+        match event {
+            handle::Event::AppId { app_id } => toplevel.app_id = app_id,
+            handle::Event::Title { title } => toplevel.title = crate::model::text::plain(&title),
+            handle::Event::OutputEnter { output } => {
+                toplevel.outputs.get_or_insert_default().push(output)
+            }
+            handle::Event::OutputLeave { output } => toplevel
+                .outputs
+                .get_or_insert_default()
+                .retain(|on| *on != output),
+            handle::Event::State { state: flags } => {
+                let has = |flag: handle::State| {
+                    flags.as_chunks().0.contains(&(flag as u32).to_ne_bytes())
+                };
+                toplevel.active = has(handle::State::Activated);
+                toplevel.minimised = has(handle::State::Minimized);
+                toplevel.fullscreen = has(handle::State::Fullscreen);
+                if toplevel.active {
+                    toplevels.last_active = Some(toplevel.key);
+                    toplevels.list[index..].rotate_left(1);
+                }
+            }
+            handle::Event::Parent { parent } => toplevel.has_parent = parent.is_some(),
+            handle::Event::Done => toplevel.complete = true,
+            handle::Event::Closed => {
+                toplevels.list.remove(index);
+                proxy.destroy();
+            }
+            _ => {}
+        }
+    }
+}
+
+impl<S: AsMut<Toplevels> + Dispatch<ExtList, ()> + Dispatch<ExtHandle, ()> + 'static>
+    Dispatch<ExtList, (), S> for Toplevels
+{
+    fn event(
+        state: &mut S,
+        _: &ExtList,
+        event: ext_list::Event,
+        (): &(),
+        _: &Connection,
+        _: &QueueHandle<S>,
+    ) {
+        if let ext_list::Event::Toplevel { toplevel } = event {
+            state.as_mut().add(toplevel.id(), None);
+        }
+    }
+
+    event_created_child!(S, ExtList, [ext_list::EVT_TOPLEVEL_OPCODE => (ExtHandle, ())]);
+}
+
+impl<S: AsMut<Toplevels> + Dispatch<ExtHandle, ()>> Dispatch<ExtHandle, (), S> for Toplevels {
+    fn event(
+        state: &mut S,
+        proxy: &ExtHandle,
+        event: ext_handle::Event,
+        (): &(),
+        _: &Connection,
+        _: &QueueHandle<S>,
+    ) {
+        let toplevels = state.as_mut();
+        let Some(index) = toplevels.place_of(proxy) else {
+            return;
+        };
+        match event {
+            ext_handle::Event::AppId { app_id } => toplevels.list[index].app_id = app_id,
+            ext_handle::Event::Title { title } => {
+                toplevels.list[index].title = crate::model::text::plain(&title)
+            }
+            ext_handle::Event::Done => toplevels.list[index].complete = true,
+            ext_handle::Event::Closed => {
+                toplevels.list.remove(index);
+                proxy.destroy();
+            }
+            _ => {}
+        }
+    }
+}

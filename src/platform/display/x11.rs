@@ -1,0 +1,362 @@
+//! Monitors from RandR, and windows from the window manager's EWMH properties.
+
+use std::error::Error;
+use std::io;
+use std::os::fd::{AsFd, OwnedFd};
+
+use x11rb::connection::Connection;
+use x11rb::protocol::Event;
+use x11rb::protocol::randr::{ConnectionExt as _, NotifyMask};
+use x11rb::protocol::res::{ClientIdMask, ClientIdSpec, ConnectionExt as _};
+use x11rb::protocol::xinput::{
+    self, ConnectionExt as _, DeviceClassData, DeviceType, TouchMode, XIEventMask,
+};
+use x11rb::protocol::xproto::{
+    Atom, AtomEnum, ChangeWindowAttributesAux, ClientMessageEvent, ConnectionExt, EventMask,
+};
+use x11rb::rust_connection::RustConnection;
+use x11rb::wrapper::ConnectionExt as _;
+
+use super::{Backend, Compositor, Family, Seat, Snapshot, Window, WindowList, WindowRequest};
+
+x11rb::atom_manager! {
+    Atoms: AtomsCookie {
+        _NET_ACTIVE_WINDOW,
+        _NET_CLIENT_LIST_STACKING,
+        _NET_CLOSE_WINDOW,
+        _NET_CURRENT_DESKTOP,
+        _NET_SHOWING_DESKTOP,
+        _NET_WM_DESKTOP,
+        _NET_WM_NAME,
+        _NET_WM_STATE,
+        _NET_WM_STATE_HIDDEN,
+        _NET_WM_STATE_MAXIMIZED_HORZ,
+        _NET_WM_STATE_MAXIMIZED_VERT,
+        _NET_WM_STATE_SKIP_TASKBAR,
+        _NET_WM_WINDOW_TYPE,
+        _NET_WM_WINDOW_TYPE_DESKTOP,
+        _NET_WM_WINDOW_TYPE_DOCK,
+    }
+}
+
+/// EWMH's source for requests that stand for the user's own action.
+const FROM_PAGER: u32 = 2;
+const ADD_STATE: u32 = 1;
+const ALL_DESKTOPS: u32 = u32::MAX;
+
+struct X11 {
+    connection: RustConnection,
+    root: u32,
+    atoms: Atoms,
+    known: Option<Snapshot>,
+}
+
+pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
+    let (connection, screen) = x11rb::connect(None)?;
+    let root = connection
+        .setup()
+        .roots
+        .get(screen)
+        .ok_or("no such screen")?
+        .root;
+    let atoms = Atoms::new(&connection)?.reply()?;
+    let changes = EventMask::PROPERTY_CHANGE | EventMask::STRUCTURE_NOTIFY;
+    connection
+        .change_window_attributes(root, &ChangeWindowAttributesAux::new().event_mask(changes))?;
+    // A server without RandR has one nameless monitor.
+    let _ =
+        connection.randr_select_input(root, NotifyMask::SCREEN_CHANGE | NotifyMask::OUTPUT_CHANGE);
+    // One without XInput 2.2 has no touch screen.
+    let _ = connection
+        .xinput_xi_query_version(2, 2)
+        .map(|cookie| cookie.reply());
+    let plugging = xinput::EventMask {
+        deviceid: xinput::Device::ALL.into(),
+        mask: vec![XIEventMask::HIERARCHY],
+    };
+    let _ = connection.xinput_xi_select_events(root, &[plugging]);
+    let socket = connection.stream().as_fd().try_clone_to_owned()?;
+    Ok((
+        Box::new(X11 {
+            connection,
+            root,
+            atoms,
+            known: None,
+        }),
+        socket,
+    ))
+}
+
+impl X11 {
+    /// Empty if the property is not set or the window has gone.
+    fn bytes(&self, window: u32, property: Atom) -> Vec<u8> {
+        let request = self
+            .connection
+            .get_property(false, window, property, AtomEnum::ANY, 0, 4096);
+        request
+            .ok()
+            .and_then(|cookie| cookie.reply().ok())
+            .map(|reply| reply.value)
+            .unwrap_or_default()
+    }
+
+    fn numbers(&self, window: u32, property: Atom) -> Vec<u32> {
+        self.bytes(window, property)
+            .as_chunks()
+            .0
+            .iter()
+            .copied()
+            .map(u32::from_ne_bytes)
+            .collect()
+    }
+
+    /// From the server, since `_NET_WM_PID` may be missing, or count within a sandbox.
+    fn pid(&self, window: u32) -> Option<u32> {
+        let wanted = ClientIdSpec {
+            client: window,
+            mask: ClientIdMask::LOCAL_CLIENT_PID,
+        };
+        let answer = self
+            .connection
+            .res_query_client_ids(&[wanted])
+            .ok()?
+            .reply()
+            .ok()?;
+        answer.ids.first()?.value.first().copied()
+    }
+
+    fn title(&self, window: u32) -> String {
+        let title = match self.bytes(window, self.atoms._NET_WM_NAME) {
+            // The older property is in Latin-1, unless the program was careless.
+            none if none.is_empty() => String::from_utf8(
+                self.bytes(window, AtomEnum::WM_NAME.into()),
+            )
+            .unwrap_or_else(|error| error.as_bytes().iter().copied().map(char::from).collect()),
+            text => String::from_utf8_lossy(&text).into_owned(),
+        };
+        crate::model::text::plain(&title)
+    }
+
+    /// Titles change often, so the rest is not read again for one.
+    fn follow_title(&mut self, event: &Event) {
+        if let Event::PropertyNotify(change) = event
+            && [self.atoms._NET_WM_NAME, AtomEnum::WM_NAME.into()].contains(&change.atom)
+        {
+            let title = self.title(change.window);
+            let mut windows = self
+                .known
+                .iter_mut()
+                .flat_map(|known| known.windows.iter_mut().flatten());
+            if let Some(window) = windows.find(|window| window.key == change.window) {
+                window.title = title;
+            }
+        }
+    }
+
+    fn outputs(&self) -> Option<Vec<String>> {
+        let mut monitors = self
+            .connection
+            .randr_get_monitors(self.root, true)
+            .ok()?
+            .reply()
+            .ok()?
+            .monitors;
+        // GTK knows no monitor that lacks an output.
+        monitors.retain(|monitor| !monitor.outputs.is_empty());
+        monitors.sort_by_key(|monitor| !monitor.primary);
+        // Mirrored monitors show one home.
+        let mut places = Vec::new();
+        monitors.retain(|monitor| {
+            !places.contains(&(monitor.x, monitor.y)) && {
+                places.push((monitor.x, monitor.y));
+                true
+            }
+        });
+        let name = |atom| {
+            String::from_utf8(self.connection.get_atom_name(atom).ok()?.reply().ok()?.name).ok()
+        };
+        monitors.iter().map(|monitor| name(monitor.name)).collect()
+    }
+
+    fn size(&self) -> Option<(i32, i32)> {
+        let root = self.connection.get_geometry(self.root).ok()?.reply().ok()?;
+        Some((root.width.into(), root.height.into()))
+    }
+
+    fn seat(&self) -> Seat {
+        let devices = self
+            .connection
+            .xinput_xi_query_device(xinput::Device::ALL)
+            .ok();
+        let devices = devices
+            .and_then(|cookie| cookie.reply().ok())
+            .map(|reply| reply.infos);
+        let mut seat = Seat {
+            has_keys: true,
+            ..Seat::default()
+        };
+        for device in devices.unwrap_or_default() {
+            let is_screen = device.classes.iter().any(|class| {
+                matches!(&class.data, DeviceClassData::Touch(touch) if touch.mode == TouchMode::DIRECT)
+            });
+            if device.type_ == DeviceType::SLAVE_POINTER && device.enabled {
+                seat.has_touch |= is_screen;
+                seat.has_pointer |= !is_screen && !device.name.ends_with(b"XTEST pointer");
+            }
+        }
+        seat
+    }
+
+    fn windows(&self) -> Option<Vec<Window>> {
+        let atoms = &self.atoms;
+        // Without a window manager that speaks EWMH there is no list.
+        let desktop = *self
+            .numbers(self.root, atoms._NET_CURRENT_DESKTOP)
+            .first()?;
+        let active = self.numbers(self.root, atoms._NET_ACTIVE_WINDOW);
+        let furniture = [
+            atoms._NET_WM_WINDOW_TYPE_DESKTOP,
+            atoms._NET_WM_WINDOW_TYPE_DOCK,
+        ];
+        let is_app = |&key: &u32| {
+            !self
+                .numbers(key, atoms._NET_WM_WINDOW_TYPE)
+                .iter()
+                .any(|kind| furniture.contains(kind))
+        };
+        let describe = |key| {
+            let watch = ChangeWindowAttributesAux::new().event_mask(EventMask::PROPERTY_CHANGE);
+            let _ = self.connection.change_window_attributes(key, &watch);
+            let class = self.bytes(key, AtomEnum::WM_CLASS.into());
+            let is_here = self
+                .numbers(key, atoms._NET_WM_DESKTOP)
+                .first()
+                .is_none_or(|&on| on == desktop || on == ALL_DESKTOPS);
+            let state = self.numbers(key, atoms._NET_WM_STATE);
+            Window {
+                key,
+                names: String::from_utf8_lossy(&class)
+                    .split_terminator('\0')
+                    .map(str::to_owned)
+                    .collect(),
+                pid: self.pid(key),
+                title: self.title(key),
+                active: active.contains(&key),
+                showing: is_here && !state.contains(&atoms._NET_WM_STATE_HIDDEN),
+                skips_taskbar: state.contains(&atoms._NET_WM_STATE_SKIP_TASKBAR),
+                // Showing the desktop moves a fullscreen window aside like any other.
+                covers_all: false,
+            }
+        };
+        Some(
+            self.numbers(self.root, atoms._NET_CLIENT_LIST_STACKING)
+                .into_iter()
+                .filter(is_app)
+                .map(describe)
+                .collect(),
+        )
+    }
+
+    fn matters(&self, event: &Event) -> bool {
+        let atoms = &self.atoms;
+        let read = [
+            atoms._NET_ACTIVE_WINDOW,
+            atoms._NET_CLIENT_LIST_STACKING,
+            atoms._NET_CURRENT_DESKTOP,
+            atoms._NET_WM_DESKTOP,
+            atoms._NET_WM_STATE,
+            AtomEnum::WM_CLASS.into(),
+        ];
+        match event {
+            Event::PropertyNotify(change) => read.contains(&change.atom),
+            Event::Error(_) => false,
+            _ => true,
+        }
+    }
+}
+
+impl Backend for X11 {
+    fn compositor(&self) -> Compositor {
+        Compositor {
+            family: Family::X11,
+            layer_shell: 0,
+            windows: WindowList::Full,
+        }
+    }
+
+    fn snapshot(&mut self) -> io::Result<Snapshot> {
+        // Reading properties may queue further events, so go round until none is left.
+        loop {
+            while let Some(event) = self.connection.poll_for_event().map_err(io::Error::other)? {
+                self.follow_title(&event);
+                if self.matters(&event) {
+                    self.known = None;
+                }
+            }
+            match &self.known {
+                Some(snapshot) => return Ok(snapshot.clone()),
+                None => {
+                    self.known = Some(Snapshot {
+                        outputs: self.outputs().unwrap_or_default(),
+                        windows: self.windows(),
+                        workspace: None,
+                        seat: self.seat(),
+                        size: self.size().unwrap_or_default(),
+                    })
+                }
+            }
+        }
+    }
+
+    fn send(&mut self, request: WindowRequest) -> io::Result<()> {
+        let (window, kind, data) = match request {
+            WindowRequest::Raise(window) => (
+                window,
+                self.atoms._NET_ACTIVE_WINDOW,
+                [FROM_PAGER, 0, 0, 0, 0],
+            ),
+            WindowRequest::Close(window) => (
+                window,
+                self.atoms._NET_CLOSE_WINDOW,
+                [0, FROM_PAGER, 0, 0, 0],
+            ),
+            WindowRequest::Maximise(window)
+                if !self
+                    .bytes(window, AtomEnum::WM_TRANSIENT_FOR.into())
+                    .is_empty() =>
+            {
+                return Ok(());
+            }
+            WindowRequest::Maximise(window) => (
+                window,
+                self.atoms._NET_WM_STATE,
+                [
+                    ADD_STATE,
+                    self.atoms._NET_WM_STATE_MAXIMIZED_HORZ,
+                    self.atoms._NET_WM_STATE_MAXIMIZED_VERT,
+                    FROM_PAGER,
+                    0,
+                ],
+            ),
+            WindowRequest::ShowDesktop(show) => (
+                self.root,
+                self.atoms._NET_SHOWING_DESKTOP,
+                [show.into(), 0, 0, 0, 0],
+            ),
+        };
+        let to_manager = EventMask::SUBSTRUCTURE_REDIRECT | EventMask::SUBSTRUCTURE_NOTIFY;
+        let message = ClientMessageEvent::new(32, window, kind, data);
+        self.connection
+            .send_event(false, self.root, to_manager, message)
+            .map_err(io::Error::other)?;
+        self.connection.sync().map_err(io::Error::other)
+    }
+
+    fn activation_token(&mut self, _: &str) -> Option<String> {
+        Some(format!(
+            "doorsill-{}-{:08x}",
+            std::process::id(),
+            glib::random_int()
+        ))
+    }
+}

@@ -1,0 +1,13 @@
+//! The outside world, a file for each part of it.
+
+pub mod backlight;
+pub mod dbus;
+pub mod display;
+pub mod event_loop;
+pub mod files;
+pub mod framing;
+pub mod gsettings;
+pub mod process;
+pub mod pulse;
+pub mod sync;
+pub mod typing;

@@ -1,0 +1,13 @@
+//! What Doorsill keeps on disk: configuration, state and the grid's layout.
+
+pub mod catalog;
+pub mod config;
+mod file;
+mod formats;
+pub mod inventory;
+mod lock_settings;
+pub mod pictures;
+pub mod terminal;
+mod unknown;
+
+pub use file::{Error, Stored};
