@@ -5,7 +5,6 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use doorsill::platform::files::login;
 use doorsill::api::{RoleState, RunOptions};
 use doorsill::model::request_error::RequestError;
 use doorsill::model::role::{Event, Happening, Notice, Role};
@@ -13,6 +12,7 @@ use doorsill::model::supervision::Exit;
 use doorsill::platform::dbus::notifications;
 use doorsill::platform::display::Seat;
 use doorsill::platform::event_loop::Job;
+use doorsill::platform::files::login;
 use doorsill::platform::typing;
 use doorsill::storage::inventory::Inventory;
 use doorsill::tr;
@@ -28,7 +28,7 @@ use super::lock::record::Record;
 use super::lock::{Lock, record};
 use super::post::Post;
 use super::roles::Players;
-use super::roles::looks::Looks;
+use super::roles::themes::Looks;
 use super::screens::wallpaper;
 
 const WVKBD: &str = "doorsill-wvkbd.desktop";

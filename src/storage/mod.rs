@@ -5,7 +5,6 @@ pub mod config;
 mod file;
 mod formats;
 pub mod inventory;
-mod lock_settings;
 pub mod pictures;
 pub mod terminal;
 mod unknown;

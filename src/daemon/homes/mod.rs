@@ -49,21 +49,6 @@ pub enum Outcome {
     Closed(String),
 }
 
-/// What homes are started into.
-pub struct Surroundings {
-    pub inventory: Arc<Inventory>,
-    pub desktop: Desktop,
-    /// The monitors to serve, the primary first.
-    pub outputs: Vec<String>,
-    /// What the fallback is waiting for.
-    pub waiting: Option<String>,
-    /// Why a session that must begin locked cannot be locked.
-    pub barrier: Option<String>,
-    pub windowed: bool,
-    pub session: bool,
-    pub compositor: Compositor,
-}
-
 pub struct Supervision {
     pub supervisor: Supervisor,
     pub runs: Runs,

@@ -13,7 +13,7 @@ use async_channel::Receiver;
 use doorsill::model::request_error::RequestError;
 use doorsill::model::role::Happening;
 use doorsill::model::supervision::{Exit, STOP_LIMIT};
-use doorsill::platform::display::lookout::Lookout;
+use doorsill::platform::display::lock_probe::Lookout;
 use doorsill::platform::event_loop::within;
 use doorsill::platform::files;
 use doorsill::platform::process::readiness::ReadySocket;

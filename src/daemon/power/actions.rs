@@ -5,7 +5,7 @@ use std::time::Duration;
 use doorsill::model::request_error::RequestError;
 use doorsill::platform::dbus::logind::{Power, Session};
 use doorsill::platform::dbus::{bus, logind};
-use doorsill::platform::display::lookout::Lookout;
+use doorsill::platform::display::lock_probe::Lookout;
 use doorsill::platform::event_loop::within;
 use doorsill::platform::process::host;
 use doorsill::tr;

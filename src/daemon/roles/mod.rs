@@ -1,6 +1,6 @@
 //! Carries out the role supervisor's effects: starts and stops the programs that play the roles.
 
-pub mod looks;
+pub mod themes;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -19,7 +19,7 @@ use doorsill::{launch, tr};
 use futures_lite::future::{or, pending};
 use rustix::process::Signal;
 
-use self::looks::Looks;
+use self::themes::Looks;
 use super::lock::locker;
 use crate::daemon::journal::Journal;
 use crate::daemon::post::Post;
@@ -186,7 +186,7 @@ impl Players {
                     let spec = launch::supervised(&entry, &config).await;
                     let mut spec = spec.map_err(|error| error.to_string())?;
                     spec.argv.extend(looks.arguments_for(&entry).await);
-                    spec.env.extend(looks::variable_for(&entry));
+                    spec.env.extend(themes::variable_for(&entry));
                     spec
                 }
                 (None, None) => return Err(RequestError::NoSuchEntry(id).to_string()),

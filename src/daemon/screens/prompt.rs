@@ -6,8 +6,8 @@ use doorsill::platform::files;
 use rustix::process::Signal;
 
 use super::screen::{Link, Report};
-use crate::daemon::homes::Surroundings;
 use crate::daemon::post::Post;
+use crate::daemon::screens::Surroundings;
 
 pub struct Prompt {
     /// With what it asks.

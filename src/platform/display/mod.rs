@@ -5,7 +5,7 @@ mod compositor;
 pub mod idle;
 pub mod indicator;
 pub mod layers;
-pub mod lookout;
+pub mod lock_probe;
 mod outputs;
 pub mod session_lock;
 mod socket;

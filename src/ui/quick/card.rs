@@ -5,7 +5,7 @@ use doorsill::model::machine::{Adjustment, Amount, LEAST_BRIGHTNESS, Machine};
 use doorsill::tr;
 use gtk::prelude::*;
 
-use super::hub::{Hub, Part};
+use super::machine_state::{Hub, Part};
 use super::player::Player;
 use super::{describe, list, tiles};
 use crate::controls::{Glyph, Place, Sign, Slider};

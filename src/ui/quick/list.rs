@@ -9,7 +9,7 @@ use doorsill::model::machine::{Adjustment, Helper, Machine};
 use doorsill::tr;
 use gtk::prelude::*;
 
-use super::hub::Hub;
+use super::machine_state::Hub;
 use crate::canvas::Canvas;
 use crate::controls::{Glyph, Sign};
 use crate::{controls, link};

@@ -4,8 +4,8 @@ use doorsill::api::link::Refusal;
 use doorsill::model::machine::{Adjustment, Helper, Machine};
 use doorsill::tr;
 
-use super::hub::Hub;
 use super::list::{self, Item, Kind};
+use super::machine_state::Hub;
 use super::{describe, password};
 use crate::controls::Glyph;
 

@@ -2,15 +2,15 @@
 
 mod card;
 mod describe;
-mod hub;
 mod list;
 mod lists;
+pub mod machine_state;
 mod password;
 mod pill;
 mod player;
 mod tiles;
 
 pub use card::open_card;
-pub use hub::Hub;
 pub use lists::open_networks;
+pub use machine_state::Hub;
 pub use pill::StatusPill;

@@ -6,8 +6,8 @@ use doorsill::model::machine::{Adjustment, Password};
 use doorsill::tr;
 use gtk::prelude::*;
 
-use super::hub::Hub;
 use super::list;
+use super::machine_state::Hub;
 use crate::canvas::Canvas;
 use crate::controls;
 use crate::controls::{Glyph, Place};

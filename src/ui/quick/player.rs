@@ -4,7 +4,7 @@ use doorsill::model::machine::{Adjustment, Media, Transport};
 use doorsill::tr;
 use gtk::prelude::*;
 
-use super::hub::Hub;
+use super::machine_state::Hub;
 use crate::controls;
 use crate::controls::{Glyph, Sign};
 

@@ -4,7 +4,7 @@ use doorsill::model::machine::{Adjustment, Machine};
 use doorsill::tr;
 use gtk::prelude::*;
 
-use super::hub::{Hub, Part};
+use super::machine_state::{Hub, Part};
 use super::{describe, lists};
 use crate::controls;
 use crate::controls::Glyph;

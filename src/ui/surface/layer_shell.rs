@@ -16,10 +16,10 @@ use gtk::ffi::GtkWindow;
 use gtk::gdk;
 use gtk::prelude::*;
 
-use super::gate::Gate;
-use super::posture::{Habit, Keyboard, Layer, Posture};
-use super::presence::{Duty, Effect, Event};
-use super::sentry::Sentry;
+use super::focus_catcher::Sentry;
+use super::key_filter::Gate;
+use super::layer_state::{Habit, Keyboard, Layer, Posture};
+use super::stacking::{Duty, Effect, Event};
 use super::{Kind, Report};
 use crate::wayland::{self, FrameCallback};
 

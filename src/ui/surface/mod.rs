@@ -4,22 +4,22 @@
 //! that, and each kind of surface carries it out.
 
 #[cfg(layer_shell)]
-mod gate;
+mod focus_catcher;
+#[cfg(layer_shell)]
+mod key_filter;
 #[cfg(layer_shell)]
 mod layer_shell;
+#[cfg_attr(
+    not(layer_shell),
+    allow(dead_code, reason = "only layer surfaces use all of it")
+)]
+mod layer_state;
 mod ordinary;
 #[cfg_attr(
     not(layer_shell),
     allow(dead_code, reason = "only layer surfaces use all of it")
 )]
-mod posture;
-#[cfg_attr(
-    not(layer_shell),
-    allow(dead_code, reason = "only layer surfaces use all of it")
-)]
-mod presence;
-#[cfg(layer_shell)]
-mod sentry;
+mod stacking;
 #[cfg(test)]
 mod tests;
 mod x11;
@@ -34,8 +34,8 @@ use doorsill::platform::display::Compositor;
 use gtk::gdk;
 use gtk::prelude::*;
 
-use self::posture::Habit;
-use self::presence::{Effect, Event, Presence};
+use self::layer_state::Habit;
+use self::stacking::{Effect, Event, Presence};
 pub use self::x11::panels;
 use crate::link;
 

@@ -9,7 +9,7 @@ use gtk::gdk;
 use gtk::prelude::*;
 
 use super::Kind;
-use super::presence::Effect;
+use super::stacking::Effect;
 
 const LONGEST_HANDOVER: Duration = Duration::from_secs(1);
 

@@ -4,10 +4,10 @@ use doorsill::api::link::Desktop;
 use doorsill::platform::display::{Compositor, Family, WindowList, Workspace};
 use proptest::prelude::*;
 
-use super::posture::Keyboard::{self, Exclusive, OnDemand};
-use super::posture::Layer::{Bottom, Overlay, Top};
-use super::posture::{Habit, Posture};
-use super::presence::{Duty, Effect, Event, Presence};
+use super::layer_state::Keyboard::{Exclusive, OnDemand};
+use super::layer_state::Layer::{Bottom, Overlay, Top};
+use super::layer_state::{Habit, Keyboard, Posture};
+use super::stacking::{Duty, Effect, Event, Presence};
 
 const NO_KEYS: Keyboard = Keyboard::None;
 

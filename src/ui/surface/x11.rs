@@ -10,7 +10,7 @@ use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
 use super::Kind;
-use super::presence::Effect;
+use super::stacking::Effect;
 
 pub struct DesktopWindow {
     window: gtk::Window,

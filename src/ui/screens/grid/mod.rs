@@ -6,7 +6,6 @@ mod drawing;
 mod folder;
 mod header;
 mod hit_row;
-mod inlay;
 mod keys;
 mod overlays;
 mod pager;
@@ -14,6 +13,7 @@ mod pages;
 mod pointer;
 mod recents;
 mod sheets;
+pub mod tile_content;
 mod token;
 
 use std::cell::{Cell, Ref, RefCell};

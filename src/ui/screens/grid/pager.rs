@@ -11,7 +11,7 @@ use gtk::prelude::*;
 use gtk::subclass::prelude::*;
 use gtk::{Orientation, graphene, gsk};
 
-use super::inlay::{Inlay, Press};
+use super::tile_content::{Inlay, Press};
 use crate::controls::{Face, Form, Tile, labels};
 use crate::metrics::PageShape;
 

@@ -14,7 +14,7 @@ use gtk::graphene::{Point, Rect};
 use gtk::prelude::*;
 use gtk::{EventSequenceState, PropagationPhase, gdk};
 
-use super::inlay::Inlay;
+use super::tile_content::Inlay;
 use super::{Grid, HOLD};
 use crate::controls::{Place, Tile};
 

@@ -1,7 +1,7 @@
 //! A mistake never weakens the lock. So a file with a mistake is read a second time, word by word, for any sign
 //! that it asks for more locking than the strict reading has found.
 
-use super::config::SessionSettings;
+use super::SessionSettings;
 use crate::model::text::edit_distance;
 
 /// A key this many slips away from one of the lock's is taken for it.
@@ -10,7 +10,7 @@ const YES: [&str; 4] = ["true", "yes", "on", "1"];
 const NO: [&str; 4] = ["false", "no", "off", "0"];
 
 /// `text` is `None` for a file that cannot be read, which may ask for anything.
-pub(super) fn strengthen(settings: &mut SessionSettings, text: Option<&str>) {
+pub fn strengthen(settings: &mut SessionSettings, text: Option<&str>) {
     let Some(text) = text else {
         settings.lock_at_start = true;
         return;

@@ -9,7 +9,7 @@ use std::error::Error;
 use doorsill::platform::display::layers;
 use doorsill::platform::display::layers::{Buffer, Extent, Layer, Layers, Listening, Surface};
 
-use super::presence::{Duty, Event};
+use super::stacking::{Duty, Event};
 
 const NAMESPACE: &str = "doorsill-sentry";
 

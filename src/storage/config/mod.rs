@@ -1,5 +1,7 @@
 //! `config.toml`, the administrator's and the user's. Every mistake is reported with file, line and key.
 
+pub mod lock_settings;
+
 use std::io;
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
@@ -7,7 +9,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use toml_edit::{Document, DocumentMut, Item, TableLike, Value};
 
-use super::{Error, file, lock_settings};
+use super::{Error, file};
 use crate::model::encoding;
 use crate::model::policy::{Policy, Rules};
 use crate::model::text::plain;
@@ -529,9 +531,9 @@ mod tests {
     #[test]
     fn every_example_in_the_docs_is_valid() {
         let pages = [
-            include_str!("../../docs/configuration.md"),
-            include_str!("../../docs/kiosk.md"),
-            include_str!("../../docs/sessions.md"),
+            include_str!("../../../docs/configuration.md"),
+            include_str!("../../../docs/kiosk.md"),
+            include_str!("../../../docs/sessions.md"),
         ];
         for page in pages {
             let examples: Vec<_> = page

@@ -6,7 +6,7 @@
 use doorsill::api::link::Desktop;
 use doorsill::platform::display::{Compositor, Family, WindowList};
 
-use super::posture::{Habit, Keyboard, Layer, Phase, Posture, posture};
+use super::layer_state::{Habit, Keyboard, Layer, Phase, Posture, posture};
 
 #[derive(Clone, Debug)]
 pub enum Event {
