@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::launch::tasks::Task;
 use crate::model::app::{App, AppList, LaunchOptions, OpenWindow};
 use crate::model::badge::Badges;
-use crate::model::input::{Control, Make};
+use crate::model::input::{Control, PadBrand};
 use crate::model::layout;
 use crate::model::layout::Layout;
 use crate::model::machine::{Adjustment, Machine};
@@ -191,7 +191,7 @@ pub enum ToScreen<A = App> {
     /// The last used first.
     Windows(Vec<OpenWindow>),
     /// From a gamepad. Only a screen that has the keyboard may act on it.
-    Pad(Control, Make),
+    Pad(Control, PadBrand),
     /// An app has been raised, so go behind it.
     StepBack,
     Task(Task),

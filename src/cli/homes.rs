@@ -1,22 +1,22 @@
 //! `resolve` and `set-home`.
 
-use doorsill::model::home::Situation;
+use doorsill::model::home::ResolveContext;
 use doorsill::storage::inventory::{Change, Inventory};
 
 use super::{Outcome, Output, daemon, load, save_in, warn};
 
 pub async fn resolve(locked: bool, output: Output) -> Outcome {
     let inventory = load();
-    let mut situation = Situation {
+    let mut resolve_context = ResolveContext {
         locked,
-        ..Situation::default()
+        ..ResolveContext::default()
     };
     if let Ok(daemon) = daemon().await {
         let status = daemon.status().await.unwrap_or_default();
-        situation.benched = status.benched;
-        situation.just_once = status.just_once;
+        resolve_context.benched = status.benched;
+        resolve_context.just_once = status.just_once;
     }
-    let resolution = inventory.homes().resolve(&situation);
+    let resolution = inventory.homes().resolve(&resolve_context);
     for entry in resolution
         .candidates
         .iter()
@@ -44,7 +44,7 @@ pub async fn set_home(id: Option<String>) -> Outcome {
     let inventory = Inventory::load();
     save_in(&inventory, Change::Home(id)).await?;
     let inventory = inventory.with_stores();
-    let resolution = inventory.homes().resolve(&Situation::default());
+    let resolution = inventory.homes().resolve(&ResolveContext::default());
     let chosen = resolution
         .candidates
         .iter()

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use doorsill::api::Client;
 use doorsill::launch;
-use doorsill::launch::windows::Conventions;
+use doorsill::launch::windows::WindowNames;
 use doorsill::launch::{Context, Request, Started};
 use doorsill::model::app::LaunchOptions;
 use doorsill::platform::dbus::logind::Session;
@@ -117,7 +117,7 @@ async fn here(bus: Option<Connection>, request: &Request) -> Result<Vec<i32>, Fa
     let display = Display::connect().ok().map(Rc::new);
     // Only the daemon knows who started a window.
     let catalog = inventory.catalog.clone();
-    let conventions = LazyCell::new(move || Conventions::new(catalog.entries()));
+    let conventions = LazyCell::new(move || WindowNames::new(catalog.entries()));
     let context = Context {
         owner_of: Rc::new(move |window| {
             Some(conventions.explain(&window.names).best?.id().to_owned())

@@ -41,7 +41,7 @@ use self::apps::launches::Launches;
 use self::apps::persistent::Persistent;
 use self::apps::windows::Windows;
 use self::apps::{autostart, launches, owners, persistent};
-use self::badges::Badging;
+use self::badges::BadgeService;
 use self::dbus::server;
 use self::dbus::server::Signal;
 use self::devices::Devices;
@@ -52,9 +52,9 @@ use self::post::Post;
 use self::power::Ending;
 use self::screens::prompt::Prompt;
 use self::screens::wallpaper::Wallpaper;
-use self::screens::{Surroundings, screen};
+use self::screens::{ScreenContext, screen};
 use self::services::Services;
-use self::session::{Circumstances, Session};
+use self::session::{Session, SessionContext};
 use self::widgets::Widgets;
 
 pub async fn run(service: Service) -> Result<(), String> {
@@ -100,7 +100,7 @@ struct Daemon {
     ending: Option<Ending>,
 
     autostart: Autostart,
-    badging: Badging,
+    badge_service: BadgeService,
     devices: Devices,
     homes: Supervision,
     journal: Journal,
@@ -129,14 +129,14 @@ impl Daemon {
                     drop,
                 );
             }
-            Input::Badges(report) => self.badging.handle(report, &self.inventory),
+            Input::Badges(report) => self.badge_service.handle(report, &self.inventory),
             Input::Call(call) => self.answer(call),
             Input::Devices(report) => {
                 let outcome = self.devices.handle(report, self.session.is_blank());
                 if outcome.has_stirred {
-                    self.session.stir();
+                    self.session.note_activity();
                 }
-                self.grant(outcome.wish);
+                self.grant(outcome.command);
             }
             Input::Display(snapshot) => self.display_changed(snapshot),
             Input::Files(update) => self.files_changed(update.inventory.clone()),
@@ -146,7 +146,7 @@ impl Daemon {
             Input::Prompt(report) => self.prompt_reported(report),
             Input::Screen(report) => self.screen_reported(report),
             Input::Services(report) => self.change_machine(|services| services.handle(report)),
-            Input::Session(report) => self.session.handle(report, &self.circumstances()),
+            Input::Session(report) => self.session.handle(report, &self.session_context()),
             Input::Supervision(report) => self.homes_reported(report),
             Input::Unlock(report) => {
                 if self.unlock.handle(report) {
@@ -165,8 +165,8 @@ impl Daemon {
         if self.is_quitting {
             return;
         }
-        let circumstances = self.circumstances();
-        self.session.settle(&circumstances);
+        let session_context = self.session_context();
+        self.session.settle(&session_context);
         let is_barred = self.session.barrier().is_some();
         if std::mem::replace(&mut self.is_barred, is_barred) != is_barred {
             self.supervise(Event::HomesChanged(self.candidate_homes()));
@@ -175,37 +175,37 @@ impl Daemon {
         self.devices.settle(
             self.inventory.config.input,
             self.windows.snapshot(),
-            circumstances.is_home_up,
+            session_context.is_home_up,
         );
         // The home needs the processor more.
-        if circumstances.is_home_up {
+        if session_context.is_home_up {
             self.services.start(self.bus.as_ref());
-            self.badging
+            self.badge_service
                 .settle(self.inventory.config.shows_badges() && self.bus.is_some());
         }
-        if circumstances.is_unlocked {
+        if session_context.is_unlocked {
             self.widgets
                 .settle(&self.inventory, self.services.machine());
         }
-        let around = self.surroundings();
-        self.homes.settle(&around);
+        let context = self.screen_context();
+        self.homes.settle(&context);
         self.windows.publish(self.homes.supervisor.home());
         self.settle_power();
-        self.prompt.settle(&around);
+        self.prompt.settle(&context);
         let supervisor = &self.homes.supervisor;
         for (_, link) in self.homes.runs.links() {
             link.send_windows(self.windows.list().unwrap_or_default());
             link.send_machine(self.services.machine());
-            link.send_tiles(self.widgets.cards(), self.badging.badges());
+            link.send_tiles(self.widgets.cards(), self.badge_service.badges());
         }
         if let Some(wallpaper) = &mut self.wallpaper {
-            let given_up = self.homes.outputs_of_others(&around);
+            let given_up = self.homes.outputs_of_others(&context);
             wallpaper.follow(
                 &self.inventory.config.wallpaper,
                 given_up,
                 self.homes
                     .is_on_our_screen()
-                    .then_some(circumstances.is_home_up),
+                    .then_some(session_context.is_home_up),
             );
         }
         self.persistent
@@ -215,8 +215,8 @@ impl Daemon {
         }
     }
 
-    fn surroundings(&self) -> Surroundings {
-        Surroundings {
+    fn screen_context(&self) -> ScreenContext {
+        ScreenContext {
             inventory: self.inventory.clone(),
             desktop: Desktop {
                 has_home_bar: self
@@ -234,9 +234,9 @@ impl Daemon {
         }
     }
 
-    fn circumstances(&self) -> Circumstances {
+    fn session_context(&self) -> SessionContext {
         let supervisor = &self.homes.supervisor;
-        Circumstances {
+        SessionContext {
             inventory: self.inventory.clone(),
             seat: self.windows.snapshot().seat,
             is_unlocked: !supervisor.is_locked(),
@@ -309,7 +309,7 @@ impl Daemon {
         if self.is_quitting {
             return;
         }
-        for outcome in self.homes.handle(event, &self.surroundings()) {
+        for outcome in self.homes.handle(event, &self.screen_context()) {
             match outcome {
                 homes::Outcome::Benched(sentence) => {
                     if let Some(bus) = self.bus.clone() {
@@ -420,7 +420,7 @@ impl Daemon {
         for (_, link) in self.homes.runs.links() {
             link.send_files(&inventory);
         }
-        self.session.files_changed(&self.circumstances());
+        self.session.files_changed(&self.session_context());
         self.supervise(Event::HomesChanged(self.candidate_homes()));
         self.supervise(Event::OutputsChanged(self.outputs()));
     }

@@ -8,7 +8,7 @@ use doorsill::launch::{Caller, Request};
 use doorsill::model::app::LaunchOptions;
 use doorsill::model::home::{Event, RunId};
 use doorsill::model::id::with_suffix;
-use doorsill::model::input::Wish;
+use doorsill::model::input::InputCommand;
 use doorsill::model::machine::Adjustment;
 use doorsill::model::request_error::RequestError;
 use doorsill::platform::display::WindowRequest;
@@ -20,7 +20,7 @@ use doorsill::{api, launch};
 
 use super::dbus::server::{Answer, Call, Question, Signal};
 use super::screens::screen;
-use super::widgets::Errand;
+use super::widgets::WidgetRequest;
 use super::{Daemon, Input};
 
 /// A lock waits no longer than this for the files to be read.
@@ -142,7 +142,7 @@ impl Daemon {
             }
             Question::SetRole(role, id) => self.save_for_caller(Change::Role(role, id), send),
             Question::Roles => send(Ok(Answer::records(
-                self.session.list(&self.circumstances()),
+                self.session.list(&self.session_context()),
             ))),
             Question::Lock => self
                 .session
@@ -163,7 +163,7 @@ impl Daemon {
                 })
             }
             Question::Badges => {
-                let badges = self.badging.badges().clone().into_iter();
+                let badges = self.badge_service.badges().clone().into_iter();
                 send(Ok(Answer::records(
                     badges.map(|(id, badge)| AppBadge { id, badge }),
                 )));
@@ -304,9 +304,9 @@ impl Daemon {
     fn status(&self) -> Status {
         let supervisor = &self.homes.supervisor;
         let primary = supervisor.primary();
-        let situation = supervisor.situation();
+        let resolve_context = supervisor.resolve_context();
         Status {
-            phase: if situation.locked {
+            phase: if resolve_context.locked {
                 "locked"
             } else {
                 "unlocked"
@@ -318,14 +318,14 @@ impl Daemon {
             ready: primary.is_some_and(|(_, ready)| ready),
             boot_completed: supervisor.boot_completed(),
             daemon_pid: std::process::id(),
-            benched: situation
+            benched: resolve_context
                 .benched
                 .into_iter()
                 .chain(self.session.benched().cloned())
                 .collect(),
             screen_locked: self.session.is_screen_locked(),
             session: self.session.is_ours,
-            just_once: situation.just_once,
+            just_once: resolve_context.just_once,
             outputs: self.outputs(),
             surface: primary.and_then(|(run, _)| self.homes.runs.link(run)?.surface.clone()),
         }
@@ -337,7 +337,7 @@ impl Daemon {
             app,
             self.windows.is_running(id),
             self.inventory.usage.of(id),
-            self.badging.badges().get(id),
+            self.badge_service.badges().get(id),
         ))
     }
 
@@ -381,8 +381,10 @@ impl Daemon {
         reply: impl FnOnce(&mut Self, Result<(), RequestError>) + 'static,
     ) {
         match self.widgets.press(id, button) {
-            Ok(Some(Errand::Media(transport))) => self.adjust(Adjustment::Media(transport), reply),
-            Ok(Some(Errand::Open(uri))) => {
+            Ok(Some(WidgetRequest::Media(transport))) => {
+                self.adjust(Adjustment::Media(transport), reply)
+            }
+            Ok(Some(WidgetRequest::Open(uri))) => {
                 let options = LaunchOptions {
                     reason: Some("picked from the recent files".into()),
                     ..LaunchOptions::default()
@@ -453,22 +455,22 @@ impl Daemon {
     fn retry(&mut self) {
         self.journal
             .log("retry", None, "what is benched gets another try");
-        self.session.retry(&self.circumstances());
+        self.session.retry(&self.session_context());
         self.widgets.retry();
         self.supervise(Event::Retry);
     }
 
     fn press_home_key(&mut self) {
-        let wish = self.devices.press_home_key();
-        self.grant(wish);
+        let command = self.devices.press_home_key();
+        self.grant(command);
     }
 
     /// Gamepads get past the compositor, and so past its lock.
-    pub(super) fn grant(&mut self, wish: Option<Wish>) {
-        match wish.filter(|_| !self.session.is_screen_locked()) {
-            Some(Wish::Home) => self.go_home(),
-            Some(Wish::Recents) if self.show_recents().is_err() => self.go_home(),
-            Some(Wish::Control(control)) => {
+    pub(super) fn grant(&mut self, command: Option<InputCommand>) {
+        match command.filter(|_| !self.session.is_screen_locked()) {
+            Some(InputCommand::Home) => self.go_home(),
+            Some(InputCommand::Recents) if self.show_recents().is_err() => self.go_home(),
+            Some(InputCommand::Control(control)) => {
                 let message = ToScreen::Pad(control, self.devices.make);
                 for (_, link) in self.homes.runs.links().filter(|(run, _)| run.is_some()) {
                     link.send(&message);
@@ -477,7 +479,7 @@ impl Daemon {
                     link.send(&message);
                 }
             }
-            Some(Wish::Recents) | None => {}
+            Some(InputCommand::Recents) | None => {}
         }
     }
 

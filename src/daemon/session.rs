@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use doorsill::api::{RoleState, RunOptions};
 use doorsill::model::request_error::RequestError;
-use doorsill::model::role::{Event, Happening, Notice, Role};
+use doorsill::model::role::{Event, GuardEvent, Notice, Role};
 use doorsill::model::supervision::Exit;
 use doorsill::platform::dbus::notifications;
 use doorsill::platform::display::Seat;
@@ -27,8 +27,8 @@ use super::lock::keyboards::Keyboards;
 use super::lock::record::Record;
 use super::lock::{Lock, record};
 use super::post::Post;
-use super::roles::Players;
-use super::roles::themes::Looks;
+use super::roles::RolePrograms;
+use super::roles::themes::RoleThemes;
 use super::screens::wallpaper;
 
 const WVKBD: &str = "doorsill-wvkbd.desktop";
@@ -43,7 +43,7 @@ pub enum Report {
 }
 
 /// What the other parts know.
-pub struct Circumstances {
+pub struct SessionContext {
     pub inventory: Arc<Inventory>,
     pub seat: Seat,
     /// The first unlock has happened.
@@ -56,8 +56,8 @@ pub struct Session {
     pub is_ours: bool,
     lock: Lock,
     keyboards: Keyboards,
-    players: Players,
-    looks: Looks,
+    programs: RolePrograms,
+    themes: RoleThemes,
     has_server: Option<bool>,
     /// Until a home is up, it needs the processor more than the roles do.
     has_had_home: bool,
@@ -87,13 +87,13 @@ impl Session {
                     .session
                     .then(|| post.of(|()| Report::NewInputDevice)),
             ),
-            players: Players::new(
+            programs: RolePrograms::new(
                 options.locker.clone(),
                 post.of(Report::Roles),
-                lock_post.of(lock::Report::Happened),
+                lock_post.of(lock::Report::Guard),
                 journal.clone(),
             ),
-            looks: Looks::new(bus, options.session),
+            themes: RoleThemes::new(bus, options.session),
             has_server: None,
             has_had_home: false,
             first_unlock,
@@ -103,17 +103,17 @@ impl Session {
     }
 
     pub fn is_to_begin_locked(&self, inventory: &Inventory) -> bool {
-        self.players.has_command() || (self.is_ours && inventory.config.session.lock_at_start)
+        self.programs.has_command() || (self.is_ours && inventory.config.session.lock_at_start)
     }
 
     /// Takes over a lock that an earlier daemon left, or makes the first. True if the session begins locked.
-    pub fn begin(&mut self, around: &Circumstances) -> bool {
-        self.files_changed(around);
+    pub fn begin(&mut self, context: &SessionContext) -> bool {
+        self.files_changed(context);
         // A daemon that the session starts again must not lock the user out of their work.
         let began = login::file_of_display("began").ok();
         let began = began.filter(|_| login::is_scripted());
         let is_restart = began.as_ref().is_some_and(|file| file.exists());
-        let begins_locked = self.is_to_begin_locked(&around.inventory) && !is_restart;
+        let begins_locked = self.is_to_begin_locked(&context.inventory) && !is_restart;
         match Record::read() {
             Some(record) if !record.has_unlocked => {
                 let is_first = begins_locked || !record.is_later;
@@ -121,8 +121,8 @@ impl Session {
                 let has_held = record.has_held && (!begins_locked || record::is_held());
                 self.lock.take_over(is_first, has_held);
                 if let Some(id) = record.locker_id {
-                    let adopted = self.players.adopt(id);
-                    self.supervise(adopted, around);
+                    let adopted = self.programs.adopt(id);
+                    self.supervise(adopted, context);
                 }
             }
             left => {
@@ -131,7 +131,7 @@ impl Session {
                     self.lock.clear_stale_hint();
                 }
                 if begins_locked {
-                    let mistakes = &around.inventory.config.mistakes;
+                    let mistakes = &context.inventory.config.mistakes;
                     self.lock.begin(mistakes.first().cloned());
                 }
             }
@@ -140,50 +140,50 @@ impl Session {
         if let Some(file) = began {
             let _ = std::fs::File::create(file);
         }
-        self.settle(around);
+        self.settle(context);
         self.lock.guard.is_locked()
     }
 
-    pub fn files_changed(&mut self, around: &Circumstances) {
-        let roles = self.players.roles(&around.inventory);
-        self.supervise(Event::RolesChanged(roles), around);
+    pub fn files_changed(&mut self, context: &SessionContext) {
+        let roles = self.programs.roles(&context.inventory);
+        self.supervise(Event::RolesChanged(roles), context);
     }
 
-    pub fn retry(&mut self, around: &Circumstances) {
-        self.supervise(Event::Retry, around);
+    pub fn retry(&mut self, context: &SessionContext) {
+        self.supervise(Event::Retry, context);
     }
 
     pub fn set_contrast(&mut self, contrast: bool) {
-        self.looks.set_contrast(contrast);
+        self.themes.set_contrast(contrast);
     }
 
-    pub fn handle(&mut self, report: Report, around: &Circumstances) {
+    pub fn handle(&mut self, report: Report, context: &SessionContext) {
         match report {
             Report::Roles(Event::Ended(Role::Locker, Ok(Exit::Code(0)))) => {
                 // The command of `--locker` may be any wait, such as for a disk. It need not cover the screen.
                 if self.waits_for_command() {
-                    self.lock.guard.handle(Happening::LockerUp);
+                    self.lock.guard.handle(GuardEvent::LockerUp);
                 }
                 let how = match self.lock.guard.believes_locker() {
                     true => Ok(Exit::Code(0)),
                     false => Err(tr!("it exited before it had locked the screen")),
                 };
-                self.supervise(Event::Ended(Role::Locker, how), around);
+                self.supervise(Event::Ended(Role::Locker, how), context);
             }
-            Report::Roles(event) => self.supervise(event, around),
+            Report::Roles(event) => self.supervise(event, context),
             Report::NewInputDevice => self.keyboards.remember(),
             Report::Server(is_there) => self.has_server = Some(is_there),
-            Report::Wallpaper(shown) => self.looks.set_wallpaper(shown),
+            Report::Wallpaper(shown) => self.themes.set_wallpaper(shown),
             Report::Lock(report) => {
-                if matches!(report, lock::Report::Happened(Happening::LockerLate))
+                if matches!(report, lock::Report::Guard(GuardEvent::LockerLate))
                     && self.lock.is_first()
                     && !self.waits_for_command()
                 {
-                    self.lock.despair(lock::too_slow());
+                    self.lock.report_failure(lock::too_slow());
                 }
                 let was_opening = self.lock.guard.is_opening();
-                let facts = || Self::facts(&self.players, &self.keyboards, around);
-                self.lock.handle(report, facts);
+                let conditions = || Self::conditions(&self.programs, &self.keyboards, context);
+                self.lock.handle(report, conditions);
                 if !was_opening && self.lock.guard.is_opening() {
                     self.end_first_wait("logind sent Unlock");
                 }
@@ -192,17 +192,21 @@ impl Session {
     }
 
     fn waits_for_command(&self) -> bool {
-        self.players.has_command() && self.lock.is_first()
+        self.programs.has_command() && self.lock.is_first()
     }
 
-    fn facts(players: &Players, keyboards: &Keyboards, around: &Circumstances) -> lock::Facts {
-        let config = &around.inventory.config;
-        lock::Facts {
-            cannot_lock: players.why_no_locker(),
+    fn conditions(
+        programs: &RolePrograms,
+        keyboards: &Keyboards,
+        context: &SessionContext,
+    ) -> lock::LockConditions {
+        let config = &context.inventory.config;
+        lock::LockConditions {
+            cannot_lock: programs.why_no_locker(),
             auto_lock: config.session.auto_lock,
             is_kiosk: config.policy.is_kiosk(),
             can_type: keyboards.can_type(),
-            needs_password: players.has_bundled_locker(&around.inventory),
+            needs_password: programs.has_bundled_locker(&context.inventory),
         }
     }
 
@@ -212,7 +216,7 @@ impl Session {
         reason: &str,
         reply: impl FnOnce(Result<(), RequestError>) + 'static,
     ) {
-        match self.players.why_no_locker() {
+        match self.programs.why_no_locker() {
             Some(cause) => {
                 self.journal.log("not-locked", None, &cause);
                 reply(Err(RequestError::Failed(cause)));
@@ -225,11 +229,11 @@ impl Session {
     }
 
     /// Whether the power menu is to offer Lock: not to someone who could never unlock.
-    pub fn offers_lock(&self, around: &Circumstances) -> impl Future<Output = bool> + use<> {
-        let facts = Self::facts(&self.players, &self.keyboards, around);
+    pub fn offers_lock(&self, context: &SessionContext) -> impl Future<Output = bool> + use<> {
+        let conditions = Self::conditions(&self.programs, &self.keyboards, context);
         async move {
-            let has_password = !facts.needs_password || typing::has_password().await;
-            facts.why_unwise(has_password).is_none()
+            let has_password = !conditions.needs_password || typing::has_password().await;
+            conditions.why_unwise(has_password).is_none()
         }
     }
 
@@ -238,14 +242,14 @@ impl Session {
     }
 
     /// The user has done something that the compositor cannot see.
-    pub fn stir(&mut self) {
-        self.lock.happened(Happening::Stirred);
+    pub fn note_activity(&mut self) {
+        self.lock.tell_guard(GuardEvent::Activity);
     }
 
     /// wvkbd does not follow the text fields by itself.
     pub fn show_keyboard(&self, is_shown: bool) {
-        if self.players.supervisor.running(Role::Keyboard) == Some(WVKBD) {
-            self.players.signal(
+        if self.programs.supervisor.running(Role::Keyboard) == Some(WVKBD) {
+            self.programs.signal(
                 Role::Keyboard,
                 if is_shown { Signal::USR2 } else { Signal::USR1 },
             );
@@ -277,21 +281,28 @@ impl Session {
     }
 
     /// Switches the monitors off, and locks as if the user were idle.
-    pub fn blank(&mut self, around: &Circumstances, has_password: bool) {
-        let facts = Self::facts(&self.players, &self.keyboards, around);
-        let blank = |locks| Happening::BlankAsked { locks };
-        self.lock
-            .lock_unasked(blank, "the power key was pressed", &facts, has_password);
+    pub fn blank(&mut self, context: &SessionContext, has_password: bool) {
+        let conditions = Self::conditions(&self.programs, &self.keyboards, context);
+        let blank = |locks| GuardEvent::BlankAsked { locks };
+        self.lock.lock_unasked(
+            blank,
+            "the power key was pressed",
+            &conditions,
+            has_password,
+        );
     }
 
     fn end_first_wait(&self, reason: &str) {
         self.first_unlock.send(unlock::Report::unlocked(reason));
     }
 
-    fn supervise(&mut self, event: Event, around: &Circumstances) {
-        for notice in self.players.handle(event, &around.inventory, &self.looks) {
+    fn supervise(&mut self, event: Event, context: &SessionContext) {
+        for notice in self
+            .programs
+            .handle(event, &context.inventory, &self.themes)
+        {
             let failed = |id: &str, failure| {
-                let program = self.players.name_of(id, &around.inventory);
+                let program = self.programs.name_of(id, &context.inventory);
                 tr!(
                     "The screen locker \"{program}\" failed: {cause}",
                     program = program,
@@ -300,22 +311,24 @@ impl Session {
             };
             match notice {
                 Notice::LockerFinished => {
-                    self.lock.happened(Happening::LockerFinished);
+                    self.lock.tell_guard(GuardEvent::LockerFinished);
                     self.end_first_wait("the locker exited with status 0");
                 }
                 Notice::Failed(Role::Locker, id, failure) => {
-                    self.lock.happened(Happening::LockerFailed);
+                    self.lock.tell_guard(GuardEvent::LockerFailed);
                     self.first_unlock
                         .send(unlock::Report::stuck(failed(&id, failure)));
                 }
-                Notice::LockerKeepsFailing(id, failure) => self.lock.despair(failed(&id, failure)),
+                Notice::LockerKeepsFailing(id, failure) => {
+                    self.lock.report_failure(failed(&id, failure))
+                }
                 Notice::Failed(..) | Notice::Benched(..) => {}
             }
         }
     }
 
-    fn why_not_wanted(&self, role: Role, around: &Circumstances) -> Option<&'static str> {
-        let is_running = self.players.supervisor.running(role).is_some();
+    fn why_not_wanted(&self, role: Role, context: &SessionContext) -> Option<&'static str> {
+        let is_running = self.programs.supervisor.running(role).is_some();
         let reason = match role {
             Role::Locker if self.lock.guard.wants_locker() => return None,
             Role::Locker => "it runs when the screen is locked",
@@ -323,58 +336,58 @@ impl Session {
             Role::Notifications if is_running || self.has_server == Some(false) => return None,
             Role::Notifications if self.has_server.is_none() => "it waits for the session bus",
             Role::Notifications => "another program owns org.freedesktop.Notifications",
-            Role::Polkit if !around.is_unlocked => "it starts after unlock",
-            Role::Keyboard if !around.seat.has_touch => "it runs while there is a touch screen",
+            Role::Polkit if !context.is_unlocked => "it starts after unlock",
+            Role::Keyboard if !context.seat.has_touch => "it runs while there is a touch screen",
             _ if !self.has_had_home => "it starts once the home is up",
             _ => return None,
         };
         Some(reason)
     }
 
-    pub fn settle(&mut self, around: &Circumstances) {
-        self.has_had_home |= around.is_home_up;
-        self.lock.is_in_use = around.is_unlocked;
+    pub fn settle(&mut self, context: &SessionContext) {
+        self.has_had_home |= context.is_home_up;
+        self.lock.is_in_use = context.is_unlocked;
         let wanted: BTreeSet<_> = Role::ALL
             .into_iter()
-            .filter(|&role| self.why_not_wanted(role, around).is_none())
+            .filter(|&role| self.why_not_wanted(role, context).is_none())
             .collect();
-        if wanted != *self.players.supervisor.wanted() {
-            self.supervise(Event::Wanted(wanted), around);
+        if wanted != *self.programs.supervisor.wanted() {
+            self.supervise(Event::Wanted(wanted), context);
         }
         if self.is_ours {
-            self.keyboards.follow(around.seat);
+            self.keyboards.follow(context.seat);
         }
-        let has_locker = self.players.supervisor.running(Role::Locker).is_some();
+        let has_locker = self.programs.supervisor.running(Role::Locker).is_some();
         if self.lock.guard.wants_locker()
             && !has_locker
-            && let Some(sentence) = self.players.why_no_locker()
+            && let Some(sentence) = self.programs.why_no_locker()
         {
-            self.lock.despair(sentence);
+            self.lock.report_failure(sentence);
         }
-        if !around.is_unlocked && self.lock.has_failed_since_before() {
+        if !context.is_unlocked && self.lock.has_failed_since_before() {
             self.end_first_wait("the lock of an earlier daemon never came up");
         }
-        let settings = around.inventory.config.session;
+        let settings = context.inventory.config.session;
         self.lock.settle(settings, has_locker, self.has_had_home);
     }
 
-    pub fn list(&self, around: &Circumstances) -> Vec<RoleState> {
-        let supervisor = &self.players.supervisor;
+    pub fn list(&self, context: &SessionContext) -> Vec<RoleState> {
+        let supervisor = &self.programs.supervisor;
         let describe = |role: Role| {
-            let filling = supervisor.filling(role);
+            let resolution = supervisor.resolution(role);
             let running = supervisor.running(role).map(str::to_owned);
             let is_served = role == Role::Notifications && self.has_server == Some(true);
-            let (state, reason) = match (&running, self.why_not_wanted(role, around)) {
-                (Some(_), _) if running == filling.id => ("running", filling.reason),
+            let (state, reason) = match (&running, self.why_not_wanted(role, context)) {
+                (Some(_), _) if running == resolution.id => ("running", resolution.reason),
                 (Some(_), _) => ("running", "it was picked when it started".into()),
                 (None, Some(why)) if is_served => ("external", why.into()),
-                _ if filling.id.is_none() => ("unfilled", filling.reason),
-                (None, Some(why)) => ("idle", format!("{}; {why}", filling.reason)),
-                (None, None) => ("restarting", filling.reason),
+                _ if resolution.id.is_none() => ("unfilled", resolution.reason),
+                (None, Some(why)) => ("idle", format!("{}; {why}", resolution.reason)),
+                (None, None) => ("restarting", resolution.reason),
             };
             RoleState {
                 role,
-                id: running.or(filling.id),
+                id: running.or(resolution.id),
                 state: state.into(),
                 reason,
             }
@@ -383,21 +396,21 @@ impl Session {
     }
 
     pub fn benched(&self) -> impl Iterator<Item = &String> {
-        self.players.supervisor.benched().iter()
+        self.programs.supervisor.benched().iter()
     }
 
     /// Leaves a locker running, and nothing else that a successor would have to undo.
     pub async fn withdraw(&mut self) {
-        self.players.dismiss();
+        self.programs.dismiss();
         self.lock.withdraw().await;
     }
 
     pub fn signal_all(&self, signal: Signal) {
-        self.players.signal_all(signal);
+        self.programs.signal_all(signal);
     }
 
     pub fn has_ended(&self) -> bool {
-        self.players.have_ended()
+        self.programs.have_ended()
     }
 }
 

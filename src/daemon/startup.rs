@@ -23,7 +23,7 @@ use super::apps::launches::Launches;
 use super::apps::owners::Owners;
 use super::apps::persistent::Persistent;
 use super::apps::windows::Windows;
-use super::badges::Badging;
+use super::badges::BadgeService;
 use super::dbus::claim::Claim;
 use super::dbus::server::Signals;
 use super::devices::Devices;
@@ -76,7 +76,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
     let to_session = urgent.of(Input::Session);
     let mut daemon = Daemon {
         autostart: Autostart::new(bus.as_ref(), inbox.of(Input::Autostart)),
-        badging: Badging::new(inbox.of(Input::Badges), journal.clone()),
+        badge_service: BadgeService::new(inbox.of(Input::Badges), journal.clone()),
         devices: Devices::new(
             has_background || (is_x11 && !options.windowed),
             inbox.of(Input::Devices),
@@ -167,7 +167,7 @@ impl Daemon {
         if let Some(Ok(report)) = &report {
             self.homes.guess_first_screen(
                 report.is_locked() || self.session.is_to_begin_locked(&self.inventory),
-                &self.surroundings(),
+                &self.screen_context(),
             );
         }
         self.adopt_first(updates).await;
@@ -182,7 +182,7 @@ impl Daemon {
         }
         self.windows.entries_changed(self.inventory.catalog.clone());
         systemd::notify("READY=1");
-        let begins_locked = self.session.begin(&self.circumstances());
+        let begins_locked = self.session.begin(&self.session_context());
         if self.session.barrier().is_some() {
             self.is_barred = true;
             self.homes.supervisor = Supervisor::new(self.candidate_homes(), self.outputs());

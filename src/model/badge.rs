@@ -57,7 +57,7 @@ struct Claim {
 }
 
 #[derive(Default)]
-pub struct Ledger {
+pub struct BadgeClaims {
     claims: VecDeque<Claim>,
     /// Each open one's number and app.
     notifications: VecDeque<(u32, String)>,
@@ -68,7 +68,7 @@ fn push_bounded<T>(list: &mut VecDeque<T>, item: T) {
     list.push_back(item);
 }
 
-impl Ledger {
+impl BadgeClaims {
     /// An update has only the fields that changed.
     pub fn update(&mut self, sender: &str, app: &str, fields: &Value) {
         let known = self
@@ -157,42 +157,42 @@ mod tests {
 
     #[test]
     fn updates_are_partial_and_go_with_their_sender() {
-        let mut ledger = Ledger::default();
-        ledger.update(":1", "mail", &json!({"count": 3}));
-        assert!(ledger.badges().is_empty());
-        ledger.update(
+        let mut claims = BadgeClaims::default();
+        claims.update(":1", "mail", &json!({"count": 3}));
+        assert!(claims.badges().is_empty());
+        claims.update(
             ":1",
             "mail",
             &json!({"count-visible": true, "urgent": "yes"}),
         );
-        ledger.update(":2", "mail", &json!({"count": 1e30, "count-visible": true, "progress": -2, "progress-visible": true}));
+        claims.update(":2", "mail", &json!({"count": 1e30, "count-visible": true, "progress": -2, "progress-visible": true}));
         assert_eq!(
             (
-                ledger.badges()["mail"].count,
-                ledger.badges()["mail"].percent
+                claims.badges()["mail"].count,
+                claims.badges()["mail"].percent
             ),
             (Some(u32::MAX), Some(0))
         );
-        ledger.forget_sender(":2");
+        claims.forget_sender(":2");
         assert_eq!(
-            ledger.badges()["mail"],
+            claims.badges()["mail"],
             Badge {
                 count: Some(3),
                 ..Badge::default()
             }
         );
-        ledger.update(":1", "mail", &json!({"count": -1}));
-        assert!(ledger.badges().is_empty());
+        claims.update(":1", "mail", &json!({"count": -1}));
+        assert!(claims.badges().is_empty());
     }
 
     #[test]
     fn a_replaced_notification_counts_once_and_a_flood_is_bounded() {
-        let mut ledger = Ledger::default();
+        let mut claims = BadgeClaims::default();
         for number in [1, 2, 1] {
-            ledger.notified(number, Some("chat".into()));
+            claims.notified(number, Some("chat".into()));
         }
-        assert_eq!(ledger.badges()["chat"].number(), Some(2));
-        (0..9999).for_each(|number| ledger.notified(number, Some("chat".into())));
-        assert_eq!(ledger.badges()["chat"].number(), Some(MAX_KEPT as u32));
+        assert_eq!(claims.badges()["chat"].number(), Some(2));
+        (0..9999).for_each(|number| claims.notified(number, Some("chat".into())));
+        assert_eq!(claims.badges()["chat"].number(), Some(MAX_KEPT as u32));
     }
 }

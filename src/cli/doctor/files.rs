@@ -1,6 +1,6 @@
 //! The configuration, what is stored, and the entries.
 
-use doorsill::model::home::{FALLBACK, Situation};
+use doorsill::model::home::{FALLBACK, ResolveContext};
 use doorsill::model::layout::Layout;
 use doorsill::model::supervision::Choices;
 use doorsill::model::usage::Usage;
@@ -123,7 +123,7 @@ impl Findings {
         }
         match catalog
             .homes(&config.policy, Choices::load().unwrap_or_default())
-            .resolve(&Situation::default())
+            .resolve(&ResolveContext::default())
             .home
         {
             home if home == FALLBACK => self.add(

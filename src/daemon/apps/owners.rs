@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use doorsill::launch::OwnerOf;
-use doorsill::launch::windows::{Claims, Conventions, Offspring};
+use doorsill::launch::windows::{Claims, Descendants, WindowNames};
 use doorsill::platform::display::Window;
 use doorsill::platform::process::process_table;
 use doorsill::storage::catalog::{Catalog, Entry};
@@ -15,13 +15,13 @@ use doorsill::storage::catalog::{Catalog, Entry};
 use crate::daemon::post::Post;
 
 /// Each launch's offspring, as of a moment.
-pub struct Report(Vec<(u64, Offspring)>, Instant);
+pub struct Report(Vec<(u64, Descendants)>, Instant);
 
 pub struct Owners {
     claims: Claims,
     catalog: Arc<Catalog>,
     /// Made for the first window.
-    conventions: OnceCell<Conventions>,
+    conventions: OnceCell<WindowNames>,
     /// By the window's key. Launches under way read it too.
     decided: Rc<RefCell<HashMap<u32, Option<String>>>>,
     reviewed: Instant,
@@ -86,7 +86,7 @@ impl Owners {
     fn see(&mut self, window: &Window) {
         let conventions = self
             .conventions
-            .get_or_init(|| Conventions::new(self.catalog.entries()));
+            .get_or_init(|| WindowNames::new(self.catalog.entries()));
         self.claims.see(
             window.key,
             window.pid,
@@ -121,13 +121,13 @@ impl Owners {
     }
 
     /// Returns the keys of the windows that are new, or have another owner now.
-    pub fn handle(&mut self, Report(offspring, as_of): Report) -> Vec<u32> {
+    pub fn handle(&mut self, Report(descendants, as_of): Report) -> Vec<u32> {
         // A later look may have overtaken this one.
         if as_of < self.reviewed {
             return Vec::new();
         }
         self.reviewed = as_of;
-        self.claims.review(offspring, as_of);
+        self.claims.review(descendants, as_of);
         let decided = self
             .claims
             .owners()
@@ -144,7 +144,7 @@ impl Owners {
     }
 }
 
-async fn look_up(leaders: Vec<(u64, u32)>) -> Vec<(u64, Offspring)> {
+async fn look_up(leaders: Vec<(u64, u32)>) -> Vec<(u64, Descendants)> {
     if leaders.is_empty() {
         return Vec::new();
     }
@@ -154,7 +154,7 @@ async fn look_up(leaders: Vec<(u64, u32)>) -> Vec<(u64, Offspring)> {
         let pids = process_table::family_of(leader, &table);
         found.push((
             number,
-            Offspring {
+            Descendants {
                 can_draw: process_table::can_draw(&pids).await,
                 pids,
             },

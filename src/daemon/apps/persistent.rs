@@ -26,7 +26,7 @@ pub enum Report {
 }
 
 #[derive(Default)]
-struct Keeper {
+struct PersistentEntry {
     failures: usize,
     /// When the present process was asked for.
     since: Option<Instant>,
@@ -36,7 +36,7 @@ struct Keeper {
 }
 
 pub struct Persistent {
-    keepers: BTreeMap<String, Keeper>,
+    keepers: BTreeMap<String, PersistentEntry>,
     post: Post<Report>,
     journal: Journal,
 }

@@ -3,7 +3,7 @@
 mod launcher_entry;
 mod notifications;
 
-use doorsill::model::badge::{Badges, Ledger};
+use doorsill::model::badge::{BadgeClaims, Badges};
 use doorsill::model::id::without_suffix;
 use doorsill::platform::event_loop::Job;
 use doorsill::platform::files::sandbox;
@@ -25,8 +25,8 @@ pub enum Report {
     ServerLeft,
 }
 
-pub struct Badging {
-    ledger: Ledger,
+pub struct BadgeService {
+    claims: BadgeClaims,
     badges: Badges,
     /// It goes on while badges are off, since an app tells only of changes.
     listening: Option<Job>,
@@ -66,10 +66,10 @@ fn app_named(inventory: &Inventory, name: &str) -> Option<String> {
     )
 }
 
-impl Badging {
+impl BadgeService {
     pub fn new(post: Post<Report>, journal: Journal) -> Self {
         Self {
-            ledger: Ledger::default(),
+            claims: BadgeClaims::default(),
             badges: Badges::new(),
             listening: None,
             monitoring: None,
@@ -98,7 +98,7 @@ impl Badging {
                 }
             })
         });
-        self.ledger.forget_notifications();
+        self.claims.forget_notifications();
         self.publish();
     }
 
@@ -107,19 +107,19 @@ impl Badging {
             Report::Updates(sender, updates) => {
                 for (name, fields) in updates {
                     if let Some(app) = app_named(inventory, &name) {
-                        self.ledger.update(&sender, &app, &Value::Object(fields));
+                        self.claims.update(&sender, &app, &Value::Object(fields));
                     }
                 }
             }
-            Report::SenderLeft(sender) => self.ledger.forget_sender(&sender),
+            Report::SenderLeft(sender) => self.claims.forget_sender(&sender),
             Report::Notified(number, names) => {
-                self.ledger.notified(
+                self.claims.notified(
                     number,
                     names.iter().find_map(|name| app_named(inventory, name)),
                 );
             }
-            Report::Closed(number) => self.ledger.closed(number),
-            Report::ServerLeft => self.ledger.forget_notifications(),
+            Report::Closed(number) => self.claims.closed(number),
+            Report::ServerLeft => self.claims.forget_notifications(),
         }
         self.publish();
     }
@@ -128,7 +128,7 @@ impl Badging {
         let badges = self
             .monitoring
             .as_ref()
-            .map(|_| self.ledger.badges())
+            .map(|_| self.claims.badges())
             .unwrap_or_default();
         if self.badges != badges {
             self.badges = badges;

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::os::unix::fs::DirEntryExt;
 
 use async_channel::{Receiver, Sender};
-use doorsill::model::input::{Control, Make, PadButton, PadEvent, Stick};
+use doorsill::model::input::{Control, PadBrand, PadButton, PadEvent, Stick};
 use gilrs::{Axis, Button, EventType, GilrsBuilder};
 
 /// Beyond this many unhandled events the thread waits, and the kernel drops the rest.
@@ -13,7 +13,7 @@ const MAX_QUEUED: usize = 64;
 
 pub struct Report {
     pub pad: usize,
-    pub make: Make,
+    pub make: PadBrand,
     pub event: PadEvent,
 }
 
@@ -96,7 +96,7 @@ fn pass_on(reports: &Sender<Report>) {
             }
             _ => Vec::new(),
         };
-        let make = Make::of_vendor(gilrs.gamepad(id).vendor_id());
+        let make = PadBrand::of_vendor(gilrs.gamepad(id).vendor_id());
         for event in events {
             if reports.send_blocking(Report { pad, make, event }).is_err() {
                 return;

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use async_channel::{Receiver, Sender};
-use doorsill::model::input::{Finger, Stroke, Wish};
+use doorsill::model::input::{Finger, InputCommand, Stroke};
 use doorsill::platform::display::bar::Bar;
 use doorsill::platform::event_loop::Job;
 use futures_lite::future::{or, pending};
@@ -21,7 +21,7 @@ pub struct HomeBar {
 }
 
 impl HomeBar {
-    pub fn show(post: Post<Wish>) -> Self {
+    pub fn show(post: Post<InputCommand>) -> Self {
         let (requests, asked) = async_channel::unbounded();
         Self {
             requests,
@@ -53,7 +53,7 @@ enum Event {
     Tick,
 }
 
-async fn keep(requests: Receiver<Event>, post: Post<Wish>) {
+async fn keep(requests: Receiver<Event>, post: Post<InputCommand>) {
     let bar = match Bar::open() {
         Ok(bar) => bar,
         Err(cause) => return tracing::warn!("the home bar cannot be shown: {cause}"),
@@ -74,7 +74,7 @@ async fn keep(requests: Receiver<Event>, post: Post<Wish>) {
             return;
         };
         let was_touching = stroke.is_touching();
-        let wish = match event {
+        let command = match event {
             Event::Finger(finger) => stroke.handle(finger, Instant::now()),
             Event::Tick => stroke.tick(Instant::now()),
             Event::OverAll(is_over_all) => {
@@ -89,8 +89,8 @@ async fn keep(requests: Receiver<Event>, post: Post<Wish>) {
         if was_touching != stroke.is_touching() {
             bar.set_pressed(stroke.is_touching());
         }
-        if let Some(wish) = wish {
-            post.hand_over(wish).await;
+        if let Some(command) = command {
+            post.hand_over(command).await;
         }
     }
 }

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::time::{Duration, Instant};
 
-use doorsill::model::input::{HomeKey, Make, PadButton, PadEvent, Pads, Wish};
+use doorsill::model::input::{HomeKey, InputCommand, PadBrand, PadButton, PadEvent, Pads};
 use doorsill::platform::display::Snapshot;
 use doorsill::platform::event_loop::Job;
 use doorsill::storage::config::InputSettings;
@@ -20,13 +20,13 @@ const STIRRING: Duration = Duration::from_millis(400);
 
 pub enum Report {
     Pad(gamepads::Report),
-    Bar(Wish),
+    Bar(InputCommand),
     Tick,
 }
 
 #[derive(Default)]
 pub struct Outcome {
-    pub wish: Option<Wish>,
+    pub command: Option<InputCommand>,
     /// The compositor does not see gamepads, and must be told that the user is there.
     pub has_stirred: bool,
 }
@@ -35,7 +35,7 @@ pub struct Devices {
     settings: InputSettings,
     pads: Pads,
     /// That of the pad that was used last.
-    pub make: Make,
+    pub make: PadBrand,
     last_stirred: Option<Instant>,
     home_key: HomeKey,
     /// With the monitors that it was laid out for.
@@ -53,7 +53,7 @@ impl Devices {
         Self {
             settings: InputSettings::default(),
             pads: Pads::default(),
-            make: Make::default(),
+            make: PadBrand::default(),
             last_stirred: None,
             home_key: HomeKey::default(),
             bar: None,
@@ -115,7 +115,7 @@ impl Devices {
         }
     }
 
-    pub fn press_home_key(&mut self) -> Option<Wish> {
+    pub fn press_home_key(&mut self) -> Option<InputCommand> {
         self.home_key.press(Instant::now())
     }
 
@@ -124,9 +124,9 @@ impl Devices {
         let now = Instant::now();
         let mut outcome = Outcome::default();
         match report {
-            Report::Bar(wish) => outcome.wish = Some(wish),
+            Report::Bar(command) => outcome.command = Some(command),
             Report::Pad(_) if self.inactive_with.is_some() => {}
-            Report::Tick => outcome.wish = self.pads.tick(now),
+            Report::Tick => outcome.command = self.pads.tick(now),
             Report::Pad(gamepads::Report { pad, make, event }) => {
                 if let PadEvent::Down(button) = event {
                     let is_due = self.last_stirred.is_none_or(|last| now >= last + STIRRING);
@@ -138,7 +138,7 @@ impl Devices {
                         return outcome;
                     }
                 }
-                outcome.wish = self.pads.handle(pad, event, now);
+                outcome.command = self.pads.handle(pad, event, now);
             }
         }
         self.timer = self

@@ -7,14 +7,13 @@ use std::ffi::OsString;
 use std::sync::Arc;
 use std::time::Instant;
 
-use doorsill::api::link::{Assignment, Desktop, HomeStatus, Offer, Screen, ToScreen};
+use doorsill::api::link::{Assignment, HomeStatus, Offer, Screen, ToScreen};
 use doorsill::launch;
 use doorsill::model::home::{
-    Effect, Event, FALLBACK, Notice, RunId, Situation, Supervisor, Target,
+    Effect, Event, FALLBACK, Notice, ResolveContext, RunId, Supervisor, Target,
 };
 use doorsill::model::request_error::RequestError;
 use doorsill::model::supervision::{Exit, Failure};
-use doorsill::platform::display::Compositor;
 use doorsill::platform::event_loop::Job;
 use doorsill::platform::files;
 use doorsill::platform::process::readiness::ReadySocket;
@@ -30,6 +29,7 @@ use self::runs::{Run, Runs};
 use super::dbus::server;
 use super::journal::Journal;
 use super::post::Post;
+use super::screens::ScreenContext;
 use super::screens::screen;
 use super::screens::screen::Link;
 
@@ -109,21 +109,21 @@ impl Supervision {
         }
     }
 
-    pub fn handle(&mut self, event: Event, around: &Surroundings) -> Vec<Outcome> {
+    pub fn handle(&mut self, event: Event, context: &ScreenContext) -> Vec<Outcome> {
         let before = self.supervisor.home().to_owned();
         let now = Instant::now();
         let mut outcomes = Vec::new();
         for effect in self.supervisor.handle(event, now) {
             match effect {
                 Effect::Start(..) if matches!(outcomes.last(), Some(Outcome::Closed(_))) => {}
-                Effect::Start(run, target, reason) => self.start(run, &target, reason, around),
+                Effect::Start(run, target, reason) => self.start(run, &target, reason, context),
                 Effect::Stop(run) => self.runs.signal(run, Signal::TERM),
                 Effect::Kill(run) => self.runs.signal(run, Signal::KILL),
                 Effect::WakeAt(time) => {
                     self.timer =
                         time.map(|time| self.post.send_at(time, Report::Event(Event::TimerFired)));
                 }
-                Effect::Announce(notice) => outcomes.extend(self.announce(notice, around)),
+                Effect::Announce(notice) => outcomes.extend(self.announce(notice, context)),
             }
         }
         if self.supervisor.home() != before {
@@ -134,13 +134,13 @@ impl Supervision {
         outcomes
     }
 
-    fn announce(&mut self, notice: Notice, around: &Surroundings) -> Option<Outcome> {
+    fn announce(&mut self, notice: Notice, context: &ScreenContext) -> Option<Outcome> {
         let journal = &self.journal;
         match notice {
             Notice::Failed(id, failure) => journal.log("failed", Some(&id), failure.to_string()),
             Notice::Benched(id, failure) => {
                 journal.log("benched", Some(&id), failure.benched_reason());
-                let sentence = benched_sentence(&id, &failure, &around.inventory);
+                let sentence = benched_sentence(&id, &failure, &context.inventory);
                 // The rescue screen says it by itself.
                 if self.supervisor.home() != FALLBACK {
                     journal.add_notice(sentence.clone());
@@ -156,7 +156,7 @@ impl Supervision {
                 );
                 return Some(Outcome::StageFinished(id));
             }
-            Notice::Closed(id) if around.windowed => return Some(Outcome::Closed(id)),
+            Notice::Closed(id) if context.windowed => return Some(Outcome::Closed(id)),
             Notice::Closed(id) => journal.log("exited", Some(&id), "it exited with status 0"),
             Notice::BootCompleted => {
                 journal.log(
@@ -170,20 +170,20 @@ impl Supervision {
         None
     }
 
-    fn entry_for(&self, target: &Target, around: &Surroundings) -> Option<Arc<Entry>> {
-        let needs_own_fallback = self.use_own_fallback || around.barrier.is_some();
+    fn entry_for(&self, target: &Target, context: &ScreenContext) -> Option<Arc<Entry>> {
+        let needs_own_fallback = self.use_own_fallback || context.barrier.is_some();
         let is_own = target.backdrop || (target.id == FALLBACK && needs_own_fallback);
         if is_own {
             catalog::bundled(&target.id)
         } else {
-            around.inventory.catalog.get(&target.id).cloned()
+            context.inventory.catalog.get(&target.id).cloned()
         }
     }
 
     /// `None` for a home that is not one of our screens.
-    fn assignment_for(&self, target: &Target, around: &Surroundings) -> Option<Assignment> {
+    fn assignment_for(&self, target: &Target, context: &ScreenContext) -> Option<Assignment> {
         let named =
-            serde_json::from_value(self.entry_for(target, around)?.screen()?.into()).ok()?;
+            serde_json::from_value(self.entry_for(target, context)?.screen()?.into()).ok()?;
         Some(Assignment {
             screen: if target.backdrop {
                 Screen::Backdrop
@@ -191,22 +191,22 @@ impl Supervision {
                 named
             },
             output: target.output.clone(),
-            windowed: around.windowed,
-            session: around.session,
-            compositor: around.compositor,
+            windowed: context.windowed,
+            session: context.session,
+            compositor: context.compositor,
         })
     }
 
-    fn start(&mut self, run: RunId, target: &Target, reason: String, around: &Surroundings) {
+    fn start(&mut self, run: RunId, target: &Target, reason: String, context: &ScreenContext) {
         let place = target
             .output
             .as_ref()
             .map(|output| format!(" (on {output})"))
             .unwrap_or_default();
         self.journal.log("start", Some(&target.id), reason + &place);
-        let started = match self.assignment_for(target, around) {
-            Some(assignment) => self.show_screen(assignment, around),
-            None => self.start_process(run, target, around),
+        let started = match self.assignment_for(target, context) {
+            Some(assignment) => self.show_screen(assignment, context),
+            None => self.start_process(run, target, context),
         };
         match started {
             Ok(started) => drop(self.runs.runs.insert(run, started)),
@@ -219,9 +219,9 @@ impl Supervision {
     fn show_screen(
         &mut self,
         assignment: Assignment,
-        around: &Surroundings,
+        context: &ScreenContext,
     ) -> Result<Run, String> {
-        let link = self.prepare_screen(assignment.clone(), around)?;
+        let link = self.prepare_screen(assignment.clone(), context)?;
         for (run, old) in self.runs.links() {
             if run.is_some()
                 && old
@@ -240,7 +240,7 @@ impl Supervision {
     fn prepare_screen(
         &mut self,
         assignment: Assignment,
-        around: &Surroundings,
+        context: &ScreenContext,
     ) -> Result<Link, String> {
         let will_do = |link: &mut Link| {
             link.assignment
@@ -263,31 +263,31 @@ impl Supervision {
             .runs
             .links()
             .any(|(_, old)| old.is_outdated && old.assignment.as_ref() == Some(&assignment));
-        link.prepare(assignment, &around.inventory, is_renewal);
-        link.send_files(&around.inventory);
+        link.prepare(assignment, &context.inventory, is_renewal);
+        link.send_files(&context.inventory);
         link.send_session(
-            &around.desktop,
-            &self.status(around),
-            around.outputs.first(),
+            &context.desktop,
+            &self.status(context),
+            context.outputs.first(),
         );
         Ok(link)
     }
 
     /// Lets the standby build the screen that would come up if only the bundled homes were installed.
-    pub fn guess_first_screen(&mut self, locked: bool, around: &Surroundings) {
+    pub fn guess_first_screen(&mut self, locked: bool, context: &ScreenContext) {
         let home = self
             .supervisor
             .homes()
-            .resolve(&Situation {
+            .resolve(&ResolveContext {
                 locked,
-                ..Situation::default()
+                ..ResolveContext::default()
             })
             .home;
         if let Some(assignment) =
-            self.assignment_for(&self.supervisor.primary_target(&home), around)
+            self.assignment_for(&self.supervisor.primary_target(&home), context)
             && let Some(standby) = &mut self.runs.standby
         {
-            standby.prepare(assignment, &around.inventory, false);
+            standby.prepare(assignment, &context.inventory, false);
         }
     }
 
@@ -295,9 +295,9 @@ impl Supervision {
         &self,
         run: RunId,
         target: &Target,
-        around: &Surroundings,
+        context: &ScreenContext,
     ) -> Result<Run, String> {
-        let entry = self.entry_for(target, around);
+        let entry = self.entry_for(target, context);
         let entry =
             entry.ok_or_else(|| RequestError::NoSuchEntry(target.id.clone()).to_string())?;
         let socket = entry
@@ -319,14 +319,14 @@ impl Supervision {
                 .map(|output| ("DOORSILL_OUTPUT".into(), output.into())),
         );
         env.extend(
-            around
+            context
                 .windowed
                 .then(|| ("DOORSILL_WINDOWED".into(), "1".into())),
         );
         let running = run_process(
             run,
             entry,
-            around.inventory.config.clone(),
+            context.inventory.config.clone(),
             env,
             socket,
             self.post.clone(),
@@ -337,10 +337,10 @@ impl Supervision {
     }
 
     /// Tells the screens what has changed, and has the likely next one ready.
-    pub fn settle(&mut self, around: &Surroundings) {
-        let status = self.status(around);
+    pub fn settle(&mut self, context: &ScreenContext) {
+        let status = self.status(context);
         for (_, link) in self.runs.links() {
-            link.send_session(&around.desktop, &status, around.outputs.first());
+            link.send_session(&context.desktop, &status, context.outputs.first());
         }
         if let Some((run, true)) = self.supervisor.primary()
             && let Some(
@@ -356,15 +356,15 @@ impl Supervision {
                 link.send(&ToScreen::Notice(notices.join("\n")));
             }
         }
-        self.keep_standby(around);
+        self.keep_standby(context);
     }
 
     /// There is a standby while a passing screen is up, and no spare process otherwise.
-    fn keep_standby(&mut self, around: &Surroundings) {
+    fn keep_standby(&mut self, context: &ScreenContext) {
         let next = self
             .supervisor
             .successor()
-            .and_then(|target| self.assignment_for(&target, around));
+            .and_then(|target| self.assignment_for(&target, context));
         if self
             .runs
             .standby
@@ -378,12 +378,12 @@ impl Supervision {
         if let Some(next) =
             next.filter(|_| is_up && self.runs.standby.is_none() && !self.runs.standby_failed)
         {
-            self.runs.standby = self.prepare_screen(next, around).ok();
+            self.runs.standby = self.prepare_screen(next, context).ok();
         }
     }
 
-    fn status(&self, around: &Surroundings) -> HomeStatus {
-        let inventory = &around.inventory;
+    fn status(&self, context: &ScreenContext) -> HomeStatus {
+        let inventory = &context.inventory;
         let is_rescue = self.supervisor.home() == FALLBACK && !self.supervisor.is_locked();
         let failures = self
             .supervisor
@@ -392,8 +392,8 @@ impl Supervision {
             .map(|(id, failure)| benched_sentence(id, failure, inventory));
         let option = |id: &String| Some(Offer::of(inventory.catalog.get(id)?));
         HomeStatus {
-            waiting: around.waiting.clone(),
-            barrier: around.barrier.clone(),
+            waiting: context.waiting.clone(),
+            barrier: context.barrier.clone(),
             failures: failures.collect(),
             rescue: is_rescue,
             has_terminal: is_rescue && inventory.rescue_terminal().is_some(),
@@ -415,13 +415,13 @@ impl Supervision {
     }
 
     /// The monitors on which a third-party home has drawn.
-    pub fn outputs_of_others(&self, around: &Surroundings) -> Vec<String> {
+    pub fn outputs_of_others(&self, context: &ScreenContext) -> Vec<String> {
         let others = self
             .supervisor
             .on_screen(Instant::now())
             .filter(|(run, _)| self.runs.link(*run).is_none());
         others
-            .filter_map(|(_, target)| target.output.as_ref().or(around.outputs.first()).cloned())
+            .filter_map(|(_, target)| target.output.as_ref().or(context.outputs.first()).cloned())
             .collect()
     }
 }

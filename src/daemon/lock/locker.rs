@@ -11,9 +11,9 @@ use std::time::{Duration, Instant};
 
 use async_channel::Receiver;
 use doorsill::model::request_error::RequestError;
-use doorsill::model::role::Happening;
+use doorsill::model::role::GuardEvent;
 use doorsill::model::supervision::{Exit, STOP_LIMIT};
-use doorsill::platform::display::lock_probe::Lookout;
+use doorsill::platform::display::lock_probe::LockProbe;
 use doorsill::platform::event_loop::within;
 use doorsill::platform::files;
 use doorsill::platform::process::readiness::ReadySocket;
@@ -90,43 +90,46 @@ async fn attend(
     or(meanwhile, whole_ending).await
 }
 
-/// Returns how it is known that the lock is up: by the locker's own word, by the lookout's, or failing both by the clock.
+/// Returns how it is known that the lock is up: by the locker's own word, by the probe's, or failing both by the clock.
 async fn until_up(
-    lookout: Option<&Lookout>,
+    probe: Option<&LockProbe>,
     socket: Option<ReadySocket>,
-    sightings: &Post<Happening>,
-) -> Happening {
+    guard_events: &Post<GuardEvent>,
+) -> GuardEvent {
     let started = Instant::now();
     let told = async {
         match &socket {
-            Some(socket) if socket.ready().await.is_ok() => Happening::LockerUp,
+            Some(socket) if socket.ready().await.is_ok() => GuardEvent::LockerUp,
             _ => pending().await,
         }
     };
     let seen = async {
-        if let Some(lookout) = lookout
-            && within(PATIENCE, lookout.seen()).await == Some(Some(()))
+        if let Some(probe) = probe
+            && within(PATIENCE, probe.seen()).await == Some(Some(()))
         {
-            let mut hidden = pin!(lookout.hidden());
+            let mut hidden = pin!(probe.hidden());
             let is_hidden = match within(PATIENCE, &mut hidden).await {
                 Some(in_time) => in_time,
                 None => {
-                    sightings.send(Happening::LockerLate);
+                    guard_events.send(GuardEvent::LockerLate);
                     hidden.await
                 }
             };
             if is_hidden.is_some() {
-                return Happening::Covered;
+                return GuardEvent::Covered;
             }
         }
         glib::timeout_future(PATIENCE.saturating_sub(started.elapsed())).await;
-        Happening::LockerUp
+        GuardEvent::LockerUp
     };
     or(told, seen).await
 }
 
 /// Looks after the locker that an earlier daemon started.
-pub async fn adopt(signals: Receiver<Signal>, sightings: Post<Happening>) -> Result<Exit, String> {
+pub async fn adopt(
+    signals: Receiver<Signal>,
+    guard_events: Post<GuardEvent>,
+) -> Result<Exit, String> {
     let ending = async {
         record::until_let_go().await;
         match Record::read().unwrap_or_default() {
@@ -134,8 +137,8 @@ pub async fn adopt(signals: Receiver<Signal>, sightings: Post<Happening>) -> Res
             // It went into the background.
             record if record.is_done => {
                 locker_processes::until_none_can_draw().await;
-                match Lookout::post().await {
-                    Some(lookout) => until_background_ends(Some(&lookout)).await,
+                match LockProbe::post().await {
+                    Some(probe) => until_background_ends(Some(&probe)).await,
                     None => ended_without_unlocking(),
                 }
             }
@@ -144,9 +147,9 @@ pub async fn adopt(signals: Receiver<Signal>, sightings: Post<Happening>) -> Res
     };
     let evidence = async {
         let was_up = Record::read().is_some_and(|record| record.was_up);
-        sightings.send(match was_up && is_in_background().await {
-            true => Happening::LockerUp,
-            false => until_up(None, None, &sightings).await,
+        guard_events.send(match was_up && is_in_background().await {
+            true => GuardEvent::LockerUp,
+            false => until_up(None, None, &guard_events).await,
         });
     };
     attend(ending, signals, locker_processes::signal, evidence).await
@@ -158,11 +161,11 @@ async fn is_in_background() -> bool {
 }
 
 /// A locker that has gone into the background tells nobody its status. Only the compositor can show that it crashed.
-async fn until_background_ends(lookout: Option<&Lookout>) -> Result<Exit, String> {
+async fn until_background_ends(probe: Option<&LockProbe>) -> Result<Exit, String> {
     record::until_let_go().await;
     locker_processes::until_none_can_draw().await;
-    match lookout {
-        Some(lookout) if within(REDRAWING, lookout.drawn_afresh()).await.is_none() => {
+    match probe {
+        Some(probe) if within(REDRAWING, probe.drawn_afresh()).await.is_none() => {
             ended_without_unlocking()
         }
         _ => Ok(Exit::Code(0)),
@@ -170,14 +173,14 @@ async fn until_background_ends(lookout: Option<&Lookout>) -> Result<Exit, String
 }
 
 /// A locker that was up has exited with status 0. It may have been a script that leaves the real one running.
-async fn until_uncovered(lookout: &Lookout) -> Result<Exit, String> {
+async fn until_uncovered(probe: &LockProbe) -> Result<Exit, String> {
     let drawn = async {
-        lookout.drawn_afresh().await;
+        probe.drawn_afresh().await;
         Ok(Exit::Code(0))
     };
     let all_gone = async {
         match is_in_background().await {
-            true => until_background_ends(Some(lookout)).await,
+            true => until_background_ends(Some(probe)).await,
             false => Ok(Exit::Code(0)),
         }
     };
@@ -189,7 +192,7 @@ pub async fn run(
     mut spec: Spec,
     notifies: bool,
     signals: Receiver<Signal>,
-    sightings: Post<Happening>,
+    guard_events: Post<GuardEvent>,
 ) -> Result<Exit, String> {
     let mark = format!("{:08x}{:08x}", glib::random_int(), glib::random_int());
     let record = record::begin_run(id, &mark);
@@ -209,7 +212,7 @@ pub async fn run(
     if let Ok((path, file)) = record {
         put_under_keeper(&mut spec, path, file);
     }
-    let lookout = Lookout::post().await;
+    let probe = LockProbe::post().await;
     let process = host::start(spec)
         .await
         .map_err(|error| files::cause(&error))?;
@@ -221,11 +224,11 @@ pub async fn run(
     // Meanwhile no clock may make a lock of a locker that has gone.
     let is_searching = Cell::new(false);
     let evidence = async {
-        let sign = until_up(lookout.as_ref(), socket, &sightings).await;
+        let sign = until_up(probe.as_ref(), socket, &guard_events).await;
         while is_searching.get() {
             glib::timeout_future(LOADING).await;
         }
-        sightings.send(sign);
+        guard_events.send(sign);
         was_up.set(true);
     };
     let has_left_a_locker = async || {
@@ -239,10 +242,10 @@ pub async fn run(
     };
     let ending = async {
         Ok(match process.exit.await {
-            Exit::Code(0) if is_kept => match (was_up.get(), &lookout) {
-                (true, Some(lookout)) => until_uncovered(lookout).await?,
+            Exit::Code(0) if is_kept => match (was_up.get(), &probe) {
+                (true, Some(probe)) => until_uncovered(probe).await?,
                 (false, _) if has_left_a_locker().await => {
-                    until_background_ends(lookout.as_ref()).await?
+                    until_background_ends(probe.as_ref()).await?
                 }
                 _ => Exit::Code(0),
             },

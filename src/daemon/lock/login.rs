@@ -205,7 +205,7 @@ async fn read_state(session: &Session, doubted: Receiver<()>, post: &Post<Report
 
 /// What logind has been told, and the inhibitors that it has given.
 #[derive(Default)]
-struct Told {
+struct SentToLogind {
     locked_hint: Option<bool>,
     idle_hint: Option<bool>,
     sleep: Option<OwnedFd>,
@@ -218,7 +218,7 @@ async fn tell(
     changes: &Receiver<Wanted>,
     lost: Receiver<Lost>,
 ) {
-    let mut told = Told::default();
+    let mut sent = SentToLogind::default();
     let mut complaints = Vec::new();
     let mut inhibitor = |answer: Result<OwnedFd, String>, consequence: &'static str| {
         if let Err(cause) = &answer
@@ -234,24 +234,24 @@ async fn tell(
         // The hint goes first, so that it is right by the time the machine sleeps.
         if let Some(is_locked) = now
             .locked_hint
-            .filter(|&hint| Some(hint) != told.locked_hint)
+            .filter(|&hint| Some(hint) != sent.locked_hint)
         {
             let _ = until_answered(async || session.set_locked(is_locked).await).await;
-            told.locked_hint = Some(is_locked);
+            sent.locked_hint = Some(is_locked);
         }
         if !now.delays_sleep {
-            told.sleep = None;
-        } else if told.sleep.is_none() {
+            sent.sleep = None;
+        } else if sent.sleep.is_none() {
             let answer = until_answered(async || session.delay_sleep().await).await;
-            told.sleep = inhibitor(answer, "sleep will not wait for the lock");
+            sent.sleep = inhibitor(answer, "sleep will not wait for the lock");
         }
-        if now.takes_power_key && told.power_key.is_none() {
+        if now.takes_power_key && sent.power_key.is_none() {
             let answer = until_answered(async || session.take_power_key().await).await;
-            told.power_key = inhibitor(answer, "logind keeps the power key");
+            sent.power_key = inhibitor(answer, "logind keeps the power key");
         }
-        if let Some(is_idle) = now.idle_hint.filter(|&hint| Some(hint) != told.idle_hint) {
+        if let Some(is_idle) = now.idle_hint.filter(|&hint| Some(hint) != sent.idle_hint) {
             let _ = logind::ask(session.set_idle(is_idle)).await;
-            told.idle_hint = Some(is_idle);
+            sent.idle_hint = Some(is_idle);
         }
         let changed = async {
             changes
@@ -262,8 +262,8 @@ async fn tell(
         };
         match or(changed, async { lost.recv().await.map(Some) }).await {
             Ok(None) => {}
-            Ok(Some(Lost::LockedHint)) => _ = told.locked_hint.take_if(|is_locked| *is_locked),
-            Ok(Some(Lost::Everything)) => told = Told::default(),
+            Ok(Some(Lost::LockedHint)) => _ = sent.locked_hint.take_if(|is_locked| *is_locked),
+            Ok(Some(Lost::Everything)) => sent = SentToLogind::default(),
             Err(_) => return,
         }
     }

@@ -12,7 +12,7 @@ pub mod wake_shield;
 use std::time::{Duration, Instant};
 
 use doorsill::model::request_error::RequestError;
-use doorsill::model::role::{Guard, Happening};
+use doorsill::model::role::{Guard, GuardEvent};
 use doorsill::platform::display::session_lock;
 use doorsill::platform::event_loop::Job;
 use doorsill::storage::config::SessionSettings;
@@ -32,7 +32,7 @@ const WAKING: Duration = Duration::from_secs(2);
 const BOUNCING: Duration = Duration::from_millis(300);
 
 pub enum Report {
-    Happened(Happening),
+    Guard(GuardEvent),
     Idle(idle::Report),
     Login(login::Report),
     ScreenSaver(screensaver::Report),
@@ -41,7 +41,7 @@ pub enum Report {
 }
 
 /// What decides whether a lock is possible, and wise.
-pub struct Facts {
+pub struct LockConditions {
     /// A sentence for the user.
     pub cannot_lock: Option<String>,
     pub auto_lock: Option<bool>,
@@ -51,7 +51,7 @@ pub struct Facts {
     pub needs_password: bool,
 }
 
-impl Facts {
+impl LockConditions {
     /// Why the user should not be locked out unasked, nor be offered that.
     pub fn why_unwise(&self, has_password: bool) -> Option<&'static str> {
         match self.auto_lock {
@@ -77,7 +77,7 @@ type Reply = Box<dyn FnOnce(Result<(), RequestError>)>;
 
 /// How the present lock's lockers have fared.
 #[derive(Default)]
-struct Fortunes {
+struct LockHistory {
     /// The session began with this lock, so nothing is to be reachable before it has been opened.
     is_first: bool,
     /// An earlier daemon made it.
@@ -94,7 +94,7 @@ pub struct Lock {
     /// The first unlock has happened.
     pub is_in_use: bool,
     is_session: bool,
-    fortunes: Fortunes,
+    history: LockHistory,
     replies: Vec<Reply>,
     deadline: Option<Job>,
     is_releasing: bool,
@@ -117,7 +117,7 @@ impl Lock {
             guard: Guard::default(),
             is_in_use: false,
             is_session,
-            fortunes: Fortunes::default(),
+            history: LockHistory::default(),
             replies: Vec::new(),
             deadline: None,
             is_releasing: false,
@@ -136,22 +136,22 @@ impl Lock {
 
     /// Whether the screen is locked, or about to be. Not if no locker has ever managed to.
     pub fn holds(&self) -> bool {
-        self.guard.is_locked() && (self.fortunes.has_been_up || self.fortunes.trouble.is_none())
+        self.guard.is_locked() && (self.history.has_been_up || self.history.trouble.is_none())
     }
 
     /// Why a session that must begin locked cannot be locked.
     pub fn barrier(&self) -> Option<&str> {
-        let is_barred = self.fortunes.is_first && self.guard.is_locked() && !self.holds();
-        self.fortunes.trouble.as_deref().filter(|_| is_barred)
+        let is_barred = self.history.is_first && self.guard.is_locked() && !self.holds();
+        self.history.trouble.as_deref().filter(|_| is_barred)
     }
 
     pub fn is_first(&self) -> bool {
-        self.fortunes.is_first
+        self.history.is_first
     }
 
     /// An earlier daemon's user was at work, and no locker has ever kept them from it.
     pub fn has_failed_since_before(&self) -> bool {
-        self.fortunes.is_inherited && !self.holds() && self.barrier().is_none()
+        self.history.is_inherited && !self.holds() && self.barrier().is_none()
     }
 
     pub fn is_session_active(&self) -> bool {
@@ -161,18 +161,18 @@ impl Lock {
     /// The lock with which a session begins.
     pub fn begin(&mut self, mistake: Option<String>) {
         self.ask("the session begins locked");
-        self.fortunes.mistake = mistake;
-        self.fortunes.is_first = true;
+        self.history.mistake = mistake;
+        self.history.is_first = true;
     }
 
     /// Goes on with the lock of an earlier daemon, whose record stays as it is.
     pub fn take_over(&mut self, is_first: bool, has_been_up: bool) {
-        self.guard.handle(Happening::LockAsked);
-        self.fortunes = Fortunes {
+        self.guard.handle(GuardEvent::LockAsked);
+        self.history = LockHistory {
             is_first,
             is_inherited: true,
             has_been_up,
-            ..Fortunes::default()
+            ..LockHistory::default()
         };
         self.journal
             .log("lock", None, "an earlier daemon left the screen locked");
@@ -180,7 +180,7 @@ impl Lock {
 
     pub fn ask(&mut self, reason: &str) {
         let is_new = !self.guard.wants_locker();
-        self.happened(Happening::LockAsked);
+        self.tell_guard(GuardEvent::LockAsked);
         if is_new {
             self.journal.log("lock", None, reason);
         }
@@ -192,7 +192,7 @@ impl Lock {
             .get_or_insert_with(|| self.post.send_after(REPLY_LIMIT, Report::Overdue));
     }
 
-    fn disappoint(&mut self, sentence: &str) {
+    fn fail_replies(&mut self, sentence: &str) {
         self.deadline = None;
         for reply in self.replies.drain(..) {
             reply(Err(RequestError::Failed(sentence.to_owned())));
@@ -204,29 +204,29 @@ impl Lock {
     }
 
     /// The lockers are still tried, but whoever waits is told, and the user once.
-    pub fn despair(&mut self, mut sentence: String) {
-        self.disappoint(&sentence);
-        if let Some(mistake) = &self.fortunes.mistake {
+    pub fn report_failure(&mut self, mut sentence: String) {
+        self.fail_replies(&sentence);
+        if let Some(mistake) = &self.history.mistake {
             sentence = format!("{sentence}\n\n{mistake}");
         }
-        let is_news = self.fortunes.trouble.replace(sentence.clone()).is_none();
+        let is_news = self.history.trouble.replace(sentence.clone()).is_none();
         match self.barrier() {
             Some(_) if is_news => self.journal.log("not-locked", None, sentence),
-            None if is_news && !self.fortunes.has_been_up => self.journal.tell_user(sentence),
+            None if is_news && !self.history.has_been_up => self.journal.tell_user(sentence),
             _ => {}
         }
     }
 
-    pub fn happened(&mut self, happening: Happening) {
+    pub fn tell_guard(&mut self, guard_event: GuardEvent) {
         let guard = &mut self.guard;
         let (was_locked, was_up, was_blank) =
             (guard.is_locked(), guard.is_lock_up(), guard.is_blank());
-        let has_opened = match happening {
-            Happening::LockerFinished => guard.believes_locker(),
-            Happening::Released => guard.is_opening(),
+        let has_opened = match guard_event {
+            GuardEvent::LockerFinished => guard.believes_locker(),
+            GuardEvent::Released => guard.is_opening(),
             _ => false,
         };
-        guard.handle(happening);
+        guard.handle(guard_event);
         // The record comes first: a daemon that dies from here on is followed by one that locks.
         if guard.is_locked() && (!was_locked || has_opened) {
             record::note_decision(self.is_in_use || has_opened);
@@ -235,74 +235,76 @@ impl Lock {
         }
         if has_opened {
             self.journal.log("opened", None, "the screen is unlocked");
-            self.fortunes = Fortunes::default();
+            self.history = LockHistory::default();
         }
         if guard.is_lock_up() && !was_up {
             record::note_up();
-            self.fortunes.has_been_up = true;
+            self.history.has_been_up = true;
             self.journal
                 .log("lock-up", None, "the lock covers the screen");
         }
-        if (was_blank && !guard.is_blank()) || matches!(happening, Happening::Woke) {
+        if (was_blank && !guard.is_blank()) || matches!(guard_event, GuardEvent::Woke) {
             self.woke_at = Some(Instant::now());
         }
     }
 
-    /// `facts` is asked only when a lock is to be decided on.
-    pub fn handle(&mut self, report: Report, facts: impl FnOnce() -> Facts) {
+    /// `conditions` is asked only when a lock is to be decided on.
+    pub fn handle(&mut self, report: Report, conditions: impl FnOnce() -> LockConditions) {
         match report {
-            Report::Happened(happening) => self.happened(happening),
-            Report::Idle(idle::Report::Back) => self.happened(Happening::Input),
+            Report::Guard(guard_event) => self.tell_guard(guard_event),
+            Report::Idle(idle::Report::Back) => self.tell_guard(GuardEvent::Input),
             Report::Idle(idle::Report::Away { has_password }) => {
-                let idle = |locks| Happening::Idle { locks };
-                self.lock_unasked(idle, "the user is idle", &facts(), has_password);
+                let idle = |locks| GuardEvent::Idle { locks };
+                self.lock_unasked(idle, "the user is idle", &conditions(), has_password);
             }
-            Report::Login(login::Report::UnlockAsked) => self.happened(Happening::UnlockAsked),
+            Report::Login(login::Report::UnlockAsked) => self.tell_guard(GuardEvent::UnlockAsked),
             Report::Login(login::Report::State(state)) => {
                 self.login_state = state;
                 self.follow_inhibitors();
             }
             Report::Login(_) if !self.is_session => {}
-            Report::Login(login::Report::LockAsked) => self.obey("logind sent Lock", facts()),
+            Report::Login(login::Report::LockAsked) => self.obey("logind sent Lock", conditions()),
             Report::Login(login::Report::Sleeping { has_password }) => {
                 // A lock that was asked for just before must be up too.
                 let is_coming = self.guard.wants_locker();
-                let sleep = |locks| Happening::Sleep {
+                let sleep = |locks| GuardEvent::Sleep {
                     locks: locks || is_coming,
                 };
                 self.lock_unasked(
                     sleep,
                     "the machine is going to sleep",
-                    &facts(),
+                    &conditions(),
                     has_password,
                 );
             }
-            Report::Login(login::Report::Awake) => self.happened(Happening::Woke),
+            Report::Login(login::Report::Awake) => self.tell_guard(GuardEvent::Woke),
             Report::ScreenSaver(screensaver::Report::Inhibited(is_inhibited)) => {
                 self.is_inhibited_over_bus = is_inhibited;
                 self.follow_inhibitors();
             }
             // A player behind the lock must not keep the lock screen lit.
             Report::ScreenSaver(screensaver::Report::Activity) if self.holds() => {}
-            Report::ScreenSaver(screensaver::Report::Activity) => self.happened(Happening::Stirred),
+            Report::ScreenSaver(screensaver::Report::Activity) => {
+                self.tell_guard(GuardEvent::Activity)
+            }
             Report::ScreenSaver(screensaver::Report::LockAsked) => {
-                let (occasion, facts) = ("an app asked the screen saver", facts());
-                if facts.is_kiosk && facts.auto_lock != Some(true) {
+                let (occasion, conditions) = ("an app asked the screen saver", conditions());
+                if conditions.is_kiosk && conditions.auto_lock != Some(true) {
                     let why = format!("{occasion}, but this is a kiosk");
                     self.journal.log("not-locked", None, why);
                 } else {
-                    self.obey(occasion, facts);
+                    self.obey(occasion, conditions);
                 }
             }
-            Report::Overdue => self.disappoint(&too_slow()),
+            Report::Overdue => self.fail_replies(&too_slow()),
             Report::Released(result) => {
                 self.is_releasing = false;
                 match result {
-                    Ok(()) => self.happened(Happening::Released),
+                    Ok(()) => self.tell_guard(GuardEvent::Released),
                     Err(cause) => {
                         self.journal
                             .log("lock", None, format!("it cannot be opened: {cause}"));
-                        self.happened(Happening::CannotOpen);
+                        self.tell_guard(GuardEvent::CannotOpen);
                     }
                 }
             }
@@ -311,12 +313,12 @@ impl Lock {
 
     fn follow_inhibitors(&mut self) {
         let is_inhibited = self.is_inhibited_over_bus || self.login_state.is_idle_inhibited;
-        self.happened(Happening::Inhibited(is_inhibited));
+        self.tell_guard(GuardEvent::Inhibited(is_inhibited));
     }
 
     /// For a request that nobody waits on an answer to.
-    fn obey(&mut self, reason: &str, facts: Facts) {
-        match facts.cannot_lock {
+    fn obey(&mut self, reason: &str, conditions: LockConditions) {
+        match conditions.cannot_lock {
             Some(sentence) => self.journal.tell_user(sentence),
             None => self.ask(reason),
         }
@@ -325,14 +327,14 @@ impl Lock {
     /// Decides whether the `occasion` locks, tells the guard, and logs why.
     pub fn lock_unasked(
         &mut self,
-        happening: impl FnOnce(bool) -> Happening,
+        guard_event: impl FnOnce(bool) -> GuardEvent,
         occasion: &str,
-        facts: &Facts,
+        conditions: &LockConditions,
         has_password: bool,
     ) {
-        let objection = facts.why_no_auto_lock(has_password);
+        let objection = conditions.why_no_auto_lock(has_password);
         let was_locked = self.guard.is_locked();
-        self.happened(happening(objection.is_none()));
+        self.tell_guard(guard_event(objection.is_none()));
         match objection {
             _ if was_locked => {}
             Some(why) => self
@@ -351,7 +353,7 @@ impl Lock {
         }
         let has_just_woken = self.woke_at.take().is_some_and(|at| at.elapsed() < WAKING);
         let is_blank = self.guard.is_blank();
-        self.happened(Happening::Stirred);
+        self.tell_guard(GuardEvent::Activity);
         self.woke_at = None;
         is_blank || has_just_woken
     }

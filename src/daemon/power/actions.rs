@@ -5,7 +5,7 @@ use std::time::Duration;
 use doorsill::model::request_error::RequestError;
 use doorsill::platform::dbus::logind::{Power, Session};
 use doorsill::platform::dbus::{bus, logind};
-use doorsill::platform::display::lock_probe::Lookout;
+use doorsill::platform::display::lock_probe::LockProbe;
 use doorsill::platform::event_loop::within;
 use doorsill::platform::process::host;
 use doorsill::tr;
@@ -41,12 +41,12 @@ pub async fn carry_out(action: Power) -> Result<(), RequestError> {
 /// Sends logind's signal, which nothing may be listening to. What it returns tells later whether anything locked.
 pub async fn ask_others_to_lock()
 -> Result<impl Future<Output = Result<(), RequestError>>, RequestError> {
-    let lookout = Lookout::post().await;
+    let probe = LockProbe::post().await;
     carry_out(Power::Lock).await?;
     Ok(async move {
         let hidden = async {
-            match lookout {
-                Some(lookout) if lookout.hidden().await.is_some() => {}
+            match probe {
+                Some(probe) if probe.hidden().await.is_some() => {}
                 _ => std::future::pending().await,
             }
         };

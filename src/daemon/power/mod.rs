@@ -48,7 +48,7 @@ impl Daemon {
         let offers_lock = self
             .session
             .is_ours
-            .then(|| self.session.offers_lock(&self.circumstances()));
+            .then(|| self.session.offers_lock(&self.session_context()));
         let config = &self.inventory.config;
         let is_kiosk = config.policy.is_kiosk() && config.session.auto_lock != Some(true);
         let can_log_out = self.compositor_to_end().is_some();
@@ -84,7 +84,9 @@ impl Daemon {
         }
         if self.session.blanks_on_power_key() {
             return self.after(typing::has_password(), |daemon, has_password| {
-                daemon.session.blank(&daemon.circumstances(), has_password);
+                daemon
+                    .session
+                    .blank(&daemon.session_context(), has_password);
             });
         }
         match self.prompt.question() {
@@ -244,7 +246,7 @@ impl Daemon {
     }
 
     fn ask_user(&mut self, question: Prompt) {
-        if let Err(cause) = self.prompt.ask(question, &self.surroundings()) {
+        if let Err(cause) = self.prompt.ask(question, &self.screen_context()) {
             self.cancel_ending("the user cannot be asked");
             self.journal.tell_user(tr!(
                 "The power menu cannot be shown: {cause}",

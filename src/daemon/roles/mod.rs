@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use async_channel::{Receiver, Sender};
 use doorsill::model::request_error::RequestError;
-use doorsill::model::role::{Effect, Event, Happening, Notice, Role, Roles, Supervisor};
+use doorsill::model::role::{Effect, Event, GuardEvent, Notice, Role, Roles, Supervisor};
 use doorsill::model::supervision::{Exit, Manifest};
 use doorsill::platform::event_loop::Job;
 use doorsill::platform::files;
@@ -19,7 +19,7 @@ use doorsill::{launch, tr};
 use futures_lite::future::{or, pending};
 use rustix::process::Signal;
 
-use self::themes::Looks;
+use self::themes::RoleThemes;
 use super::lock::locker;
 use crate::daemon::journal::Journal;
 use crate::daemon::post::Post;
@@ -32,7 +32,7 @@ struct Run {
     _running: Job,
 }
 
-pub struct Players {
+pub struct RolePrograms {
     pub supervisor: Supervisor,
     runs: BTreeMap<Role, Run>,
     command: Option<Vec<String>>,
@@ -41,15 +41,15 @@ pub struct Players {
     is_dismissed: bool,
     timer: Option<Job>,
     post: Post<Event>,
-    sightings: Post<Happening>,
+    guard_events: Post<GuardEvent>,
     journal: Journal,
 }
 
-impl Players {
+impl RolePrograms {
     pub fn new(
         command: Option<Vec<String>>,
         post: Post<Event>,
-        sightings: Post<Happening>,
+        guard_events: Post<GuardEvent>,
         journal: Journal,
     ) -> Self {
         Self {
@@ -60,7 +60,7 @@ impl Players {
             is_dismissed: false,
             timer: None,
             post,
-            sightings,
+            guard_events,
             journal,
         }
     }
@@ -88,7 +88,7 @@ impl Players {
 
     /// A sentence for the user.
     pub fn why_no_locker(&self) -> Option<String> {
-        self.supervisor.filling(Role::Locker).id.is_none().then(|| {
+        self.supervisor.resolution(Role::Locker).id.is_none().then(|| {
             tr!(
                 "The screen cannot be locked, because no screen locker is installed. Install {package}.",
                 package = Role::Locker.package()
@@ -97,7 +97,7 @@ impl Players {
     }
 
     pub fn has_bundled_locker(&self, inventory: &Inventory) -> bool {
-        let id = self.supervisor.filling(Role::Locker).id;
+        let id = self.supervisor.resolution(Role::Locker).id;
         id.and_then(|id| inventory.catalog.get(&id))
             .is_some_and(|entry| entry.is_compiled_in())
     }
@@ -115,14 +115,19 @@ impl Players {
 
     /// Looks after the locker that an earlier daemon started. Returns what the supervisor is to hear.
     pub fn adopt(&mut self, id: String) -> Event {
-        let sightings = self.sightings.clone();
+        let guard_events = self.guard_events.clone();
         self.run(Role::Locker, async |signals| {
-            locker::adopt(signals, sightings).await
+            locker::adopt(signals, guard_events).await
         });
         Event::Adopted(id)
     }
 
-    pub fn handle(&mut self, event: Event, inventory: &Inventory, looks: &Looks) -> Vec<Notice> {
+    pub fn handle(
+        &mut self,
+        event: Event,
+        inventory: &Inventory,
+        themes: &RoleThemes,
+    ) -> Vec<Notice> {
         if let Event::Ended(role, _) = &event {
             self.runs.remove(role);
         }
@@ -136,7 +141,7 @@ impl Players {
                 Effect::Start(role, id, reason) => {
                     self.journal
                         .log("start", Some(&id), format!("the role {role}: {reason}"));
-                    self.start(role, id, inventory, looks);
+                    self.start(role, id, inventory, themes);
                 }
                 // This is how swaylock and its kin are told to unlock.
                 Effect::Stop(Role::Locker) => self.signal(Role::Locker, Signal::USR1),
@@ -169,7 +174,7 @@ impl Players {
         }
     }
 
-    fn start(&mut self, role: Role, id: String, inventory: &Inventory, looks: &Looks) {
+    fn start(&mut self, role: Role, id: String, inventory: &Inventory, themes: &RoleThemes) {
         let mut entry = inventory.catalog.get(&id).cloned();
         if role == Role::Locker {
             entry = entry.or(self.locker.take().filter(|last| last.id() == id));
@@ -177,22 +182,22 @@ impl Players {
         }
         let notifies = entry.as_ref().is_some_and(|entry| entry.declared.notifies);
         let command = self.command.clone().filter(|_| id == COMMAND);
-        let (config, looks) = (inventory.config.clone(), looks.clone());
-        let sightings = self.sightings.clone();
+        let (config, themes) = (inventory.config.clone(), themes.clone());
+        let guard_events = self.guard_events.clone();
         self.run(role, async move |signals| {
             let spec = match (command, entry) {
                 (Some(command), _) => Spec::new(&command, Lifetime::Tied),
                 (None, Some(entry)) => {
                     let spec = launch::supervised(&entry, &config).await;
                     let mut spec = spec.map_err(|error| error.to_string())?;
-                    spec.argv.extend(looks.arguments_for(&entry).await);
+                    spec.argv.extend(themes.arguments_for(&entry).await);
                     spec.env.extend(themes::variable_for(&entry));
                     spec
                 }
                 (None, None) => return Err(RequestError::NoSuchEntry(id).to_string()),
             };
             match role {
-                Role::Locker => locker::run(&id, spec, notifies, signals, sightings).await,
+                Role::Locker => locker::run(&id, spec, notifies, signals, guard_events).await,
                 _ => serve(spec, signals).await,
             }
         });

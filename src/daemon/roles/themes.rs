@@ -26,7 +26,7 @@ const GTKLOCK: &str = include_str!("../../../data/looks/gtklock.css");
 const HYPRLOCK: &str = include_str!("../../../data/looks/hyprlock.conf");
 
 #[derive(Clone)]
-pub struct Looks {
+pub struct RoleThemes {
     state: Rc<RefCell<State>>,
     bus: Option<Connection>,
     /// In a session the picture is made ahead of the first lock.
@@ -40,7 +40,7 @@ struct State {
     has_dressed_mako: bool,
 }
 
-impl Looks {
+impl RoleThemes {
     pub fn new(bus: Option<Connection>, prepares: bool) -> Self {
         Self {
             state: Rc::default(),

@@ -12,7 +12,7 @@ use doorsill::platform::display::Compositor;
 use doorsill::storage::inventory::Inventory;
 
 /// What homes and prompts are started into.
-pub struct Surroundings {
+pub struct ScreenContext {
     pub inventory: Arc<Inventory>,
     pub desktop: Desktop,
     /// The monitors to serve, the primary first.

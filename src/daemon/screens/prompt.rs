@@ -7,7 +7,7 @@ use rustix::process::Signal;
 
 use super::screen::{Link, Report};
 use crate::daemon::post::Post;
-use crate::daemon::screens::Surroundings;
+use crate::daemon::screens::ScreenContext;
 
 pub struct Prompt {
     /// With what it asks.
@@ -29,7 +29,7 @@ impl Prompt {
     }
 
     /// Opens the window, or changes what it asks.
-    pub fn ask(&mut self, question: link::Prompt, around: &Surroundings) -> Result<(), String> {
+    pub fn ask(&mut self, question: link::Prompt, context: &ScreenContext) -> Result<(), String> {
         if let Some((link, asked)) = &mut self.open {
             if *asked != question {
                 link.send(&ToScreen::Prompt(question.clone()));
@@ -42,19 +42,19 @@ impl Prompt {
             screen: Screen::Prompt,
             output: None,
             windowed: true,
-            session: around.session,
-            compositor: around.compositor,
+            session: context.session,
+            compositor: context.compositor,
         };
-        link.prepare(assignment, &around.inventory, false);
+        link.prepare(assignment, &context.inventory, false);
         link.send(&ToScreen::Prompt(question.clone()));
         link.send(&ToScreen::Show);
         self.open = Some((link, question));
         Ok(())
     }
 
-    pub fn settle(&mut self, around: &Surroundings) {
+    pub fn settle(&mut self, context: &ScreenContext) {
         if let Some((link, _)) = &mut self.open {
-            link.send_session(&around.desktop, &HomeStatus::default(), None);
+            link.send_session(&context.desktop, &HomeStatus::default(), None);
         }
     }
 

@@ -20,7 +20,7 @@ use doorsill::storage::inventory;
 use doorsill::storage::inventory::{Inventory, Saved};
 use glib::IOCondition;
 
-use super::screen_updates::{Message, Told};
+use super::screen_updates::{Message, SentToScreen};
 use crate::daemon::post::Post;
 
 /// Beyond this many unsent messages the screen is frozen, and misses the oldest news.
@@ -59,7 +59,7 @@ pub struct Link {
     pub surface: Option<String>,
     /// It has asked to be replaced.
     pub is_outdated: bool,
-    told: Box<Told>,
+    told: Box<SentToScreen>,
     queue: Rc<Queue>,
     bell: async_channel::Sender<()>,
     _jobs: [Job; 2],

@@ -7,7 +7,7 @@ use doorsill::api::link::{
 };
 use doorsill::model::app::{App, AppList, OpenWindow};
 use doorsill::model::badge::Badges;
-use doorsill::model::home::{FALLBACK, Situation};
+use doorsill::model::home::{FALLBACK, ResolveContext};
 use doorsill::model::machine::Machine;
 use doorsill::model::role::Role;
 use doorsill::model::widget::Cards;
@@ -18,7 +18,7 @@ use doorsill::storage::inventory::{Inventory, ListedEntries};
 pub type Message<'a> = ToScreen<&'a App>;
 
 #[derive(Default)]
-pub struct Told {
+pub struct SentToScreen {
     preferences: Option<Preferences>,
     icons: Option<(u64, Option<String>)>,
     stores: Option<Stores>,
@@ -67,7 +67,7 @@ fn stores(inventory: &Inventory, changes_done: u64) -> Stores {
         usage,
         ..
     } = inventory;
-    let resolution = inventory.homes().resolve(&Situation::default());
+    let resolution = inventory.homes().resolve(&ResolveContext::default());
     let eligible = resolution
         .candidates
         .iter()
@@ -114,7 +114,7 @@ fn roles(inventory: &Inventory) -> Vec<RoleChoice> {
     Role::ALL.map(choice).into()
 }
 
-impl Told {
+impl SentToScreen {
     pub fn first_preferences(&mut self, config: &Config) -> Preferences {
         self.preferences.insert(preferences(config)).clone()
     }

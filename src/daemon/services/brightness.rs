@@ -16,14 +16,14 @@ use zbus::Connection;
 use super::watch::{ANSWER_LIMIT, Watch, absent, refused};
 use crate::daemon::post::Post;
 
-pub struct Dimmer {
+pub struct BrightnessService {
     pub watch: Watch,
     /// Each step must start from the one before.
     turn: Rc<Mutex<()>>,
     _following: Option<Job>,
 }
 
-impl Dimmer {
+impl BrightnessService {
     pub fn start(bus: &Connection, post: Post<Option<Brightness>>) -> Self {
         let read = async |_: &Peer| {
             Ok(Backlight::find().map(|light| Brightness {
@@ -31,9 +31,9 @@ impl Dimmer {
             }))
         };
         let watch = Watch::start(bus, (logind::NAME, None), read, post);
-        let bell = watch.bell.clone();
+        let refresher = watch.refresher.clone();
         let follow =
-            |light: Backlight| Job::spawn(async move { light.follow(|| bell.ring()).await });
+            |light: Backlight| Job::spawn(async move { light.follow(|| refresher.ring()).await });
         Self {
             watch,
             turn: Rc::default(),

@@ -36,7 +36,7 @@ struct Player {
     turn: u64,
 }
 
-pub struct Players {
+pub struct MediaPlayers {
     bus: Connection,
     all: BTreeMap<String, Player>,
     turns: u64,
@@ -44,7 +44,7 @@ pub struct Players {
     _listening: Job,
 }
 
-impl Players {
+impl MediaPlayers {
     pub fn start(bus: &Connection, post: Post<Report>) -> Self {
         let (own_bus, own_post) = (bus.clone(), post.clone());
         let listening = Job::spawn(async move { drop(listen(&own_bus, &own_post).await) });
@@ -100,7 +100,7 @@ impl Players {
     pub fn refresh(&self) {
         self.all
             .values()
-            .for_each(|player| player.watch.bell.ring());
+            .for_each(|player| player.watch.refresher.ring());
     }
 
     /// `None` if nothing is loaded in any player.

@@ -24,8 +24,8 @@ use doorsill::platform::event_loop::Job;
 use doorsill::platform::process::host;
 use zbus::Connection;
 
-use self::brightness::Dimmer;
-use self::media::Players;
+use self::brightness::BrightnessService;
+use self::media::MediaPlayers;
 use self::sound::Sound;
 use self::watch::{Watch, absent};
 use super::post::Post;
@@ -47,7 +47,7 @@ pub type Adjusting = Pin<Box<dyn Future<Output = Result<(), RequestError>>>>;
 struct OnSystemBus {
     battery: Watch,
     bluetooth: Watch,
-    dimmer: Dimmer,
+    brightness: BrightnessService,
     network: Watch,
     profiles: [Watch; 2],
 }
@@ -56,7 +56,7 @@ pub struct Services {
     machine: Machine,
     profiles: [Option<Profiles>; 2],
     system: Option<OnSystemBus>,
-    players: Option<Players>,
+    players: Option<MediaPlayers>,
     sound: Option<Sound>,
     low_battery: LowBattery,
     /// `None` where there is no layer for it.
@@ -87,7 +87,8 @@ impl Services {
     pub fn start(&mut self, session_bus: Option<&Connection>) {
         if self.sound.is_none() {
             self.sound = Some(Sound::start(self.post.of(Report::Sound)));
-            self.players = session_bus.map(|bus| Players::start(bus, self.post.of(Report::Media)));
+            self.players =
+                session_bus.map(|bus| MediaPlayers::start(bus, self.post.of(Report::Media)));
             self.post
                 .send_result(async { Report::SystemBus(bus::system().await.ok()) });
         }
@@ -105,7 +106,7 @@ impl Services {
                 self.system = bus.map(|bus| OnSystemBus {
                     battery: battery::watch(&bus, post.of(Report::Battery)),
                     bluetooth: bluetooth::watch(&bus, post.of(Report::Bluetooth)),
-                    dimmer: Dimmer::start(&bus, post.of(Report::Brightness)),
+                    brightness: BrightnessService::start(&bus, post.of(Report::Brightness)),
                     network: network::watch(&bus, post.of(Report::Network)),
                     profiles: std::array::from_fn(|which| {
                         profiles::watch(
@@ -154,15 +155,15 @@ impl Services {
             let watches = [
                 &all.battery,
                 &all.bluetooth,
-                &all.dimmer.watch,
+                &all.brightness.watch,
                 &all.network,
             ];
             watches
                 .into_iter()
                 .chain(&all.profiles)
-                .for_each(|watch| watch.bell.ring());
+                .for_each(|watch| watch.refresher.ring());
         }
-        self.players.iter().for_each(Players::refresh);
+        self.players.iter().for_each(MediaPlayers::refresh);
         self.sound.iter().for_each(Sound::refresh);
     }
 
@@ -184,7 +185,7 @@ impl Services {
                 let all = system(machine.brightness.is_some());
                 Box::pin(
                     all.map_err(|_| RequestError::Unsupported("there is no backlight"))?
-                        .dimmer
+                        .brightness
                         .set(amount),
                 )
             }

@@ -28,9 +28,9 @@ type Waiter = Option<Sender<()>>;
 
 /// Has a service read again.
 #[derive(Clone)]
-pub struct Bell(Sender<Waiter>);
+pub struct Refresher(Sender<Waiter>);
 
-impl Bell {
+impl Refresher {
     pub fn ring(&self) {
         if self.0.is_empty() {
             let _ = self.0.try_send(None);
@@ -48,7 +48,7 @@ impl Bell {
 pub struct Watch {
     bus: Connection,
     name: String,
-    pub bell: Bell,
+    pub refresher: Refresher,
     _job: Job,
 }
 
@@ -60,9 +60,9 @@ impl Watch {
         read: impl AsyncFn(&Peer) -> zbus::Result<Option<T>> + 'static,
         post: Post<Option<T>>,
     ) -> Self {
-        let (bell, rung) = async_channel::unbounded();
-        let bell = Bell(bell);
-        let (own_bus, own_name, own_bell) = (bus.clone(), name.to_owned(), bell.clone());
+        let (refresher, rung) = async_channel::unbounded();
+        let refresher = Refresher(refresher);
+        let (own_bus, own_name, own_bell) = (bus.clone(), name.to_owned(), refresher.clone());
         let job = Job::spawn(async move {
             let read = async || read(&Peer::find(&own_bus, &own_name).await?).await.ok()?;
             let listening = listen(&own_bus, &own_name, root, &own_bell);
@@ -72,7 +72,7 @@ impl Watch {
         Self {
             bus: bus.clone(),
             name: name.to_owned(),
-            bell,
+            refresher,
             _job: job,
         }
     }
@@ -83,18 +83,18 @@ impl Watch {
         limit: Duration,
         change: F,
     ) -> impl Future<Output = Result<(), RequestError>> + use<F> {
-        let (bus, name, bell) = (self.bus.clone(), self.name.clone(), self.bell.clone());
+        let (bus, name, refresher) = (self.bus.clone(), self.name.clone(), self.refresher.clone());
         async move {
             let peer = Peer::find(&bus, &name).await.ok_or_else(absent)?;
             let result = within(limit, change(&peer)).await;
-            bell.ring_and_wait().await;
+            refresher.ring_and_wait().await;
             result.unwrap_or_else(|| Err(silent()))
         }
     }
 }
 
 /// Rings the bell for each change that the service itself signals.
-async fn listen(bus: &Connection, name: &str, root: Option<&str>, bell: &Bell) {
+async fn listen(bus: &Connection, name: &str, root: Option<&str>, refresher: &Refresher) {
     let remote = Remote {
         name,
         path: root.unwrap_or("/"),
@@ -114,18 +114,18 @@ async fn listen(bus: &Connection, name: &str, root: Option<&str>, bell: &Bell) {
         .call(bus, "GetNameOwner", &name)
         .await
         .unwrap_or_default();
-    bell.ring();
+    refresher.ring();
     while let Some(Ok(signal)) = signals.next().await {
         let header = signal.header();
         let member = header.member().map_or("", |member| member.as_str());
         // The stream also carries what others on this connection have asked for.
         match header.sender().map_or("", |sender| sender.as_str()) {
-            sender if sender == owner && CHANGES.contains(&member) => bell.ring(),
+            sender if sender == owner && CHANGES.contains(&member) => refresher.ring(),
             sender if sender == bus::BROKER.name => {
                 let change = signal.body().deserialize::<(String, String, String)>();
                 if let Some((_, _, new)) = change.ok().filter(|change| change.0 == name) {
                     owner = new;
-                    bell.ring();
+                    refresher.ring();
                 }
             }
             _ => {}

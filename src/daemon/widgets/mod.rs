@@ -25,7 +25,7 @@ const MAX_WAITING: usize = 16;
 pub struct Report(String, Card);
 
 /// What a press asks of the other parts.
-pub enum Errand {
+pub enum WidgetRequest {
     Media(Transport),
     Open(String),
 }
@@ -87,7 +87,7 @@ impl Widgets {
         let (presses, pressed) = async_channel::bounded(MAX_WAITING);
         let job = match widget.kind {
             Kind::Program => {
-                let keeper = program::Keeper {
+                let keeper = program::WidgetProgram {
                     entry: entry.clone(),
                     config: inventory.config.clone(),
                     journal: self.journal.clone(),
@@ -116,7 +116,7 @@ impl Widgets {
     }
 
     /// Only a button that the card shows can be pressed.
-    pub fn press(&self, id: &str, button: &str) -> Result<Option<Errand>, RequestError> {
+    pub fn press(&self, id: &str, button: &str) -> Result<Option<WidgetRequest>, RequestError> {
         let placed = self
             .placed
             .get(id)
@@ -130,8 +130,8 @@ impl Widgets {
             return Err(RequestError::NoSuchAction(id.to_owned(), button.to_owned()));
         }
         Ok(match placed.kind {
-            Kind::Playing => button.parse().ok().map(Errand::Media),
-            Kind::RecentFiles => Some(Errand::Open(button.to_owned())),
+            Kind::Playing => button.parse().ok().map(WidgetRequest::Media),
+            Kind::RecentFiles => Some(WidgetRequest::Open(button.to_owned())),
             Kind::Program | Kind::Calendar => {
                 let _ = placed.presses.try_send(button.to_owned());
                 None

@@ -31,7 +31,7 @@ const PRESS_LIMIT: Duration = Duration::from_secs(5);
 /// The rest after each read. It bounds the redrawing, and the full pipe holds a flood back.
 const PACE: Duration = Duration::from_millis(100);
 
-pub struct Keeper {
+pub struct WidgetProgram {
     pub entry: Arc<Entry>,
     pub config: Arc<Config>,
     pub pressed: Receiver<String>,
@@ -63,7 +63,7 @@ impl Drop for Running {
     }
 }
 
-impl Keeper {
+impl WidgetProgram {
     pub async fn keep_running(self) {
         let id = Some(self.entry.id());
         let mut failures = Failures::default();

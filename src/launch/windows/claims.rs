@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::names::{self, Naming};
+use super::names::{self, NameMatches};
 use crate::storage::catalog::Entry;
 use crate::storage::terminal::is_terminal;
 
@@ -20,7 +20,7 @@ const RIVALRY: Duration = Duration::from_secs(2);
 
 /// The living processes that descend from a launch.
 #[derive(Clone, Debug, Default)]
-pub struct Offspring {
+pub struct Descendants {
     pub pids: HashSet<u32>,
     /// Whether any of them could open a window.
     pub can_draw: bool,
@@ -32,7 +32,7 @@ struct Launch {
     /// The process that it started.
     leader: Option<u32>,
     asked: Instant,
-    offspring: Offspring,
+    descendants: Descendants,
     /// It has asked some other process to open the app: it ended well, or went by D-Bus.
     has_handed_over: bool,
 }
@@ -53,7 +53,7 @@ struct Window {
     key: u32,
     pid: Option<u32>,
     names: Vec<String>,
-    naming: Naming,
+    naming: NameMatches,
     opened: Instant,
     is_open: bool,
     /// Until then it has no owner.
@@ -132,13 +132,13 @@ impl Launch {
         let Some(delay) = window.opened.checked_duration_since(self.asked) else {
             return false;
         };
-        let is_drawing_itself = window.pid.is_none() && self.offspring.can_draw;
+        let is_drawing_itself = window.pid.is_none() && self.descendants.can_draw;
         if window.suits(&self.entry) {
             delay < LOADING
                 && (is_drawing_itself || self.has_handed_over || window.fits(&self.entry))
         } else if !window.is_nameless() {
             false
-        } else if self.offspring.can_draw {
+        } else if self.descendants.can_draw {
             is_drawing_itself && delay < LOADING
         } else {
             self.has_handed_over && delay < JUST_AFTER
@@ -163,7 +163,7 @@ impl Claims {
             entry,
             leader,
             asked,
-            offspring: Offspring::default(),
+            descendants: Descendants::default(),
             has_handed_over: by_bus,
         });
     }
@@ -195,7 +195,7 @@ impl Claims {
         key: u32,
         pid: Option<u32>,
         names: &[String],
-        naming: Naming,
+        naming: NameMatches,
         now: Instant,
     ) {
         let names = names.to_vec();
@@ -250,15 +250,15 @@ impl Claims {
             .collect()
     }
 
-    /// Decides on the windows that had opened by `as_of`, when `offspring` was looked up.
-    pub fn review(&mut self, offspring: Vec<(u64, Offspring)>, as_of: Instant) {
-        for (number, found) in offspring {
+    /// Decides on the windows that had opened by `as_of`, when `descendants` was looked up.
+    pub fn review(&mut self, descendants: Vec<(u64, Descendants)>, as_of: Instant) {
+        for (number, found) in descendants {
             if let Some(launch) = self
                 .launches
                 .iter_mut()
                 .find(|launch| launch.number == number)
             {
-                launch.offspring = found;
+                launch.descendants = found;
             }
         }
         let count = self
@@ -305,7 +305,7 @@ fn claim_by_descent(launch: &Launch, windows: &mut [Window]) {
             && !matches!(window.claim, Some(Claim::Descent(..)))
             && window
                 .pid
-                .is_some_and(|pid| launch.offspring.pids.contains(&pid))
+                .is_some_and(|pid| launch.descendants.pids.contains(&pid))
             && (takes_any_name || window.is_nameless() || window.fits(&launch.entry))
     });
     if let Some(window) = first {

@@ -7,5 +7,5 @@ mod names;
 #[cfg(test)]
 mod tests;
 
-pub use claims::{Claims, Offspring};
-pub use names::Conventions;
+pub use claims::{Claims, Descendants};
+pub use names::WindowNames;

@@ -68,11 +68,11 @@ struct Clues {
     program_stem: String,
 }
 
-pub struct Conventions(Vec<Clues>);
+pub struct WindowNames(Vec<Clues>);
 
 /// The entries that could explain a window's names.
 #[derive(Clone, Debug, Default)]
-pub struct Naming {
+pub struct NameMatches {
     pub fitting: Vec<Arc<Entry>>,
     /// The one that fits better than the rest.
     pub best: Option<Arc<Entry>>,
@@ -214,7 +214,7 @@ impl Clues {
     }
 }
 
-impl Conventions {
+impl WindowNames {
     pub fn new<'a>(entries: impl Iterator<Item = &'a Arc<Entry>>) -> Self {
         Self(
             entries
@@ -225,7 +225,7 @@ impl Conventions {
     }
 
     /// `names` is a window's app ID, or both parts of its `WM_CLASS`.
-    pub fn explain(&self, names: &[String]) -> Naming {
+    pub fn explain(&self, names: &[String]) -> NameMatches {
         // On X11 a web app's window also bears the browser's class, but is not the browser.
         let count = if names.first().is_some_and(|name| name.starts_with("crx_")) {
             1
@@ -258,7 +258,7 @@ impl Conventions {
                 other.command == first.command && other.entry.app.package == first.entry.app.package
             })
         });
-        Naming {
+        NameMatches {
             best: best.map(|(_, clues)| clues.entry.clone()),
             fitting: ranked
                 .iter()

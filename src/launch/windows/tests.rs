@@ -105,7 +105,7 @@ fn a_window_that_we_did_not_start_is_known_by_its_name() {
     ];
     let all = entries(&[&known.map(|case| case.0)[..], &rivals].concat());
     let owner = |window| {
-        Conventions::new(all.iter())
+        WindowNames::new(all.iter())
             .explain(&names(window))
             .best
             .map(|entry| entry.id().to_owned())
@@ -148,7 +148,7 @@ fn owners_after(story: &str) -> String {
         "calc|office --calc",
         "writer|office --writer",
     ]);
-    let conventions = Conventions::new(all.iter());
+    let conventions = WindowNames::new(all.iter());
     let mut claims = Claims::default();
     let mut alive = Vec::new();
     let mut now = Instant::now();
@@ -182,12 +182,12 @@ fn owners_after(story: &str) -> String {
             }
             None => see(number, None, step),
         }
-        let offspring = |(launch, _): (u64, u32)| {
+        let descendants = |(launch, _): (u64, u32)| {
             let found = alive.iter().find(|(own, _)| u64::from(*own) == launch);
             (
                 launch,
                 found
-                    .map(|&(pid, can_draw)| Offspring {
+                    .map(|&(pid, can_draw)| Descendants {
                         pids: [pid].into(),
                         can_draw,
                     })
@@ -195,7 +195,7 @@ fn owners_after(story: &str) -> String {
             )
         };
         let wanted = claims.forget_old(now);
-        claims.review(wanted.into_iter().map(offspring).collect(), now);
+        claims.review(wanted.into_iter().map(descendants).collect(), now);
     }
     claims
         .owners()

@@ -51,13 +51,13 @@ fn distance(range: Range<usize>, at: usize) -> usize {
 }
 
 /// The page that is being filled.
-struct Filling {
+struct OpenPage {
     size: Span,
     page: usize,
     taken: Vec<bool>,
 }
 
-impl Filling {
+impl OpenPage {
     fn new(size: Span) -> Self {
         Self {
             size,
@@ -114,10 +114,10 @@ impl Board {
     /// Lays the items out in order, and stays on its page if that still exists.
     pub fn fill(&mut self, items: impl IntoIterator<Item = (ItemId, Span)>, size: Span) {
         let size = size.within(size);
-        let mut filling = Filling::new(size);
+        let mut page = OpenPage::new(size);
         (self.items, self.cells) = items
             .into_iter()
-            .map(|(item, span)| (item, filling.place(span)))
+            .map(|(item, span)| (item, page.place(span)))
             .unzip();
         self.size = size;
         self.turn_to(self.page);
@@ -206,11 +206,11 @@ impl Board {
         let slot =
             |cell: Cell| (cell.page * self.size.rows + cell.row) * self.size.columns + cell.column;
         // Where an item lands depends only on those before it.
-        let mut filling = Filling::new(self.size);
+        let mut page = OpenPage::new(self.size);
         let mut landings = Vec::new();
         for (_, other) in self.cells.iter().enumerate().filter(|(at, _)| *at != index) {
-            landings.push(slot(filling.next_cell(from.span)));
-            filling.place(other.span);
+            landings.push(slot(page.next_cell(from.span)));
+            page.place(other.span);
         }
         let step = match direction {
             Direction::Backward | Direction::Forward => 1,

@@ -26,6 +26,6 @@ pub use hits::HIT_SLICES;
 pub use messages::{Action, Choice, Command, Effect, Menu, News, Question, Target};
 pub use model::Model;
 pub use places::{Area, Button, Focus, Limits, OpenFolder, Places, Spot};
-pub use state::{Carrying, Emptiness, GridState, Starting};
+pub use state::{Carrying, EmptyReason, GridState, Starting};
 
 pub use crate::model::widget::Span;

@@ -32,7 +32,7 @@ pub struct Starting {
 
 /// Why the pages show nothing.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub enum Emptiness {
+pub enum EmptyReason {
     NoMatch,
     AllHidden,
     NoApps,
@@ -79,18 +79,18 @@ impl GridState {
         self.retouches
     }
 
-    pub fn emptiness(&self) -> Option<Emptiness> {
+    pub fn empty_reason(&self) -> Option<EmptyReason> {
         let arranged = self.model.arranged();
         if !self.has_apps || !self.places.main.items().is_empty() {
             None
         } else if self.places.is_searching() {
-            Some(Emptiness::NoMatch)
+            Some(EmptyReason::NoMatch)
         } else if !arranged.dock.is_empty() {
             None
         } else if arranged.hidden.is_empty() {
-            Some(Emptiness::NoApps)
+            Some(EmptyReason::NoApps)
         } else {
-            Some(Emptiness::AllHidden)
+            Some(EmptyReason::AllHidden)
         }
     }
 

@@ -5,7 +5,7 @@ mod supervisor;
 #[cfg(test)]
 mod tests;
 
-pub use resolve::{Candidate, Resolution, Situation};
+pub use resolve::{Candidate, Resolution, ResolveContext};
 pub use supervisor::{Effect, Event, Notice, RunId, Supervisor, Target};
 
 use crate::model::supervision::{Choices, Manifest};

@@ -9,7 +9,7 @@ use crate::model::supervision::{Choices, Manifest};
 
 /// What resolution needs besides the files.
 #[derive(Clone, Debug, Default)]
-pub struct Situation {
+pub struct ResolveContext {
     pub locked: bool,
     pub benched: Vec<String>,
     /// A choice that is not saved.
@@ -65,7 +65,7 @@ impl Homes {
         self.manifests.iter().find(|manifest| manifest.id == id)
     }
 
-    pub fn why_ineligible(&self, home: &Manifest, now: &Situation) -> Option<String> {
+    pub fn why_ineligible(&self, home: &Manifest, now: &ResolveContext) -> Option<String> {
         let reason = match home.why_off(&self.choices) {
             _ if home.id == FALLBACK => return None,
             Some(reason) => reason,
@@ -78,7 +78,7 @@ impl Homes {
         Some(reason.to_owned())
     }
 
-    pub fn resolve(&self, now: &Situation) -> Resolution {
+    pub fn resolve(&self, now: &ResolveContext) -> Resolution {
         let mut homes: Vec<_> = self
             .manifests
             .iter()

@@ -10,7 +10,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
-use super::{CHOOSER, FALLBACK, GRID, Homes, Resolution, Situation, is_bundled};
+use super::{CHOOSER, FALLBACK, GRID, Homes, Resolution, ResolveContext, is_bundled};
 use crate::model::supervision::{Exit, Failure, Failures, SETTLING, STOP_LIMIT};
 
 const READY_LIMIT: Duration = Duration::from_secs(10);
@@ -81,12 +81,12 @@ struct Run {
     /// From when it can be trusted to be on screen; `None` until it is ready.
     drawn: Option<Instant>,
     answer_by: Option<Instant>,
-    life: Life,
+    life: RunState,
     is_outdated: bool,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-enum Life {
+enum RunState {
     Live,
     Stopping { kill_at: Instant },
     Killed,
@@ -169,16 +169,17 @@ impl Supervisor {
 
     /// The runs that can be trusted to be on screen.
     pub fn on_screen(&self, now: Instant) -> impl Iterator<Item = (RunId, &Target)> {
-        let is_up =
-            move |run: &&Run| run.life == Life::Live && run.drawn.is_some_and(|time| time <= now);
+        let is_up = move |run: &&Run| {
+            run.life == RunState::Live && run.drawn.is_some_and(|time| time <= now)
+        };
         self.runs
             .iter()
             .filter(is_up)
             .map(|run| (run.id, &run.target))
     }
 
-    pub fn situation(&self) -> Situation {
-        Situation {
+    pub fn resolve_context(&self) -> ResolveContext {
+        ResolveContext {
             locked: !self.unlocked,
             benched: self.benched.keys().cloned().collect(),
             just_once: self.just_once.clone(),
@@ -186,14 +187,14 @@ impl Supervisor {
     }
 
     pub fn resolution(&self) -> Resolution {
-        self.homes.resolve(&self.situation())
+        self.homes.resolve(&self.resolve_context())
     }
 
     /// The home that is likely to follow a waiting screen or set-up stage, so that it can be made ready.
     pub fn successor(&self) -> Option<Target> {
-        let mut then = Situation {
+        let mut then = ResolveContext {
             locked: false,
-            ..self.situation()
+            ..self.resolve_context()
         };
         if self.unlocked {
             then.benched.push(self.home.clone());
@@ -211,7 +212,7 @@ impl Supervisor {
     fn live(&self, target: &Target) -> Option<&Run> {
         self.runs
             .iter()
-            .find(|run| run.life == Life::Live && !run.is_outdated && run.target == *target)
+            .find(|run| run.life == RunState::Live && !run.is_outdated && run.target == *target)
     }
 
     fn announce(&mut self, notice: Notice) {
@@ -327,7 +328,7 @@ impl Supervisor {
                 .homes
                 .manifest(&run.target.id)
                 .is_some_and(|home| home.once);
-        if run.life != Life::Live {
+        if run.life != RunState::Live {
             return;
         }
         let was_primary = run.target == self.primary_target(&self.home);
@@ -363,12 +364,12 @@ impl Supervisor {
     /// When a run must next have done something, and what its failure would be.
     fn deadline(run: &Run) -> Option<(Instant, Option<Failure>)> {
         match run.life {
-            Life::Live if run.drawn.is_none() => {
+            RunState::Live if run.drawn.is_none() => {
                 Some((run.started + READY_LIMIT, Some(Failure::NotReady)))
             }
-            Life::Live => Some((run.answer_by?, Some(Failure::Frozen))),
-            Life::Stopping { kill_at } => Some((kill_at, None)),
-            Life::Killed => None,
+            RunState::Live => Some((run.answer_by?, Some(Failure::Frozen))),
+            RunState::Stopping { kill_at } => Some((kill_at, None)),
+            RunState::Killed => None,
         }
     }
 
@@ -388,7 +389,7 @@ impl Supervisor {
             if failure == Some(Failure::NotReady) {
                 self.stop(at, now);
             } else {
-                self.runs[at].life = Life::Killed;
+                self.runs[at].life = RunState::Killed;
                 self.effects.push(Effect::Kill(self.runs[at].id));
             }
             if let Some(failure) = failure {
@@ -398,7 +399,7 @@ impl Supervisor {
     }
 
     fn stop(&mut self, at: usize, now: Instant) {
-        self.runs[at].life = Life::Stopping {
+        self.runs[at].life = RunState::Stopping {
             kill_at: now + STOP_LIMIT,
         };
         self.effects.push(Effect::Stop(self.runs[at].id));
@@ -449,7 +450,9 @@ impl Supervisor {
     fn targets(&self) -> Vec<Target> {
         let serves = |id: &&str| {
             let fits = |home| {
-                self.homes.why_ineligible(home, &self.situation()).is_none()
+                self.homes
+                    .why_ineligible(home, &self.resolve_context())
+                    .is_none()
                     && home.secondary
                     && !home.once
             };
@@ -493,14 +496,14 @@ impl Supervisor {
                     started: now,
                     drawn: None,
                     answer_by: None,
-                    life: Life::Live,
+                    life: RunState::Live,
                     is_outdated: false,
                 });
             }
         }
         for at in 0..self.runs.len() {
             let run = &self.runs[at];
-            if run.life != Life::Live || (targets.contains(&run.target) && !run.is_outdated) {
+            if run.life != RunState::Live || (targets.contains(&run.target) && !run.is_outdated) {
                 continue;
             }
             let is_unplugged = run

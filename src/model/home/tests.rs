@@ -43,9 +43,9 @@ fn winner(others: &[Manifest], saved: Option<&str>, locked: bool) -> String {
         ..homes(others)
     };
     homes
-        .resolve(&Situation {
+        .resolve(&ResolveContext {
             locked,
-            ..Situation::default()
+            ..ResolveContext::default()
         })
         .home
 }
@@ -87,7 +87,7 @@ fn a_sandboxed_home_never_wins_unpicked() {
             fixed: true,
             ..homes(&greedy)
         }
-        .resolve(&Situation::default())
+        .resolve(&ResolveContext::default())
         .home,
         GRID
     );

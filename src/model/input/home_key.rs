@@ -5,7 +5,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::Wish;
+use super::InputCommand;
 
 const REPEAT: Duration = Duration::from_millis(220);
 const REPEATS_TO_HOLD: u32 = 2;
@@ -17,7 +17,7 @@ pub struct HomeKey {
 }
 
 impl HomeKey {
-    pub fn press(&mut self, now: Instant) -> Option<Wish> {
+    pub fn press(&mut self, now: Instant) -> Option<InputCommand> {
         let is_repeat = self
             .last
             .replace(now)
@@ -28,8 +28,8 @@ impl HomeKey {
             0
         };
         match self.repeats {
-            0 => Some(Wish::Home),
-            REPEATS_TO_HOLD => Some(Wish::Recents),
+            0 => Some(InputCommand::Home),
+            REPEATS_TO_HOLD => Some(InputCommand::Recents),
             _ => None,
         }
     }

@@ -33,14 +33,14 @@ impl Control {
 
 /// Whose names a gamepad's buttons have.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
-pub enum Make {
+pub enum PadBrand {
     Nintendo,
     Sony,
     #[default]
     Xbox,
 }
 
-impl Make {
+impl PadBrand {
     pub fn of_vendor(usb_id: Option<u16>) -> Self {
         match usb_id {
             Some(0x057e) => Self::Nintendo,
@@ -51,7 +51,7 @@ impl Make {
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub enum Wish {
+pub enum InputCommand {
     Control(Control),
     Home,
     Recents,

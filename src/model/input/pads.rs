@@ -1,8 +1,8 @@
-//! From the buttons of any number of gamepads to wishes: arrows repeat, and Guide can be held.
+//! From the buttons of any number of gamepads to commands: arrows repeat, and Guide can be held.
 
 use std::time::{Duration, Instant};
 
-use super::{Control, Wish};
+use super::{Control, InputCommand};
 
 const FIRST_REPEAT: Duration = Duration::from_millis(400);
 const NEXT_REPEAT: Duration = Duration::from_millis(110);
@@ -44,12 +44,12 @@ pub struct Pads {
 }
 
 impl Pads {
-    pub fn handle(&mut self, pad: usize, event: PadEvent, now: Instant) -> Option<Wish> {
+    pub fn handle(&mut self, pad: usize, event: PadEvent, now: Instant) -> Option<InputCommand> {
         match event {
             PadEvent::Down(button @ (PadButton::Control(control) | PadButton::Stick(control))) => {
                 let due = now + FIRST_REPEAT;
                 self.arrow = control.is_arrow().then_some(Held { pad, button, due });
-                Some(Wish::Control(control))
+                Some(InputCommand::Control(control))
             }
             PadEvent::Down(button @ PadButton::Guide) => {
                 let due = now + HOLD;
@@ -60,7 +60,7 @@ impl Pads {
             PadEvent::Up(button) => {
                 let is_it = |held: &mut Held| held.pad == pad && held.button == button;
                 self.arrow.take_if(is_it);
-                self.guide.take_if(is_it).map(|_| Wish::Home)
+                self.guide.take_if(is_it).map(|_| InputCommand::Home)
             }
             PadEvent::Unplugged => {
                 self.arrow.take_if(|held| held.pad == pad);
@@ -79,14 +79,16 @@ impl Pads {
             .min()
     }
 
-    pub fn tick(&mut self, now: Instant) -> Option<Wish> {
+    pub fn tick(&mut self, now: Instant) -> Option<InputCommand> {
         if self.guide.take_if(|held| held.due <= now).is_some() {
-            return Some(Wish::Recents);
+            return Some(InputCommand::Recents);
         }
         let held = self.arrow.as_mut().filter(|held| held.due <= now)?;
         held.due = now + NEXT_REPEAT;
         match held.button {
-            PadButton::Control(control) | PadButton::Stick(control) => Some(Wish::Control(control)),
+            PadButton::Control(control) | PadButton::Stick(control) => {
+                Some(InputCommand::Control(control))
+            }
             PadButton::Guide | PadButton::Other => None,
         }
     }

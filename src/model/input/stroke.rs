@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::Wish;
+use super::InputCommand;
 use crate::model::input::Finger;
 
 /// In logical pixels: a swipe goes up at least this far, and a tap or a resting finger strays no further than that.
@@ -33,7 +33,7 @@ impl Stroke {
         self.0.is_some()
     }
 
-    pub fn handle(&mut self, finger: Finger, now: Instant) -> Option<Wish> {
+    pub fn handle(&mut self, finger: Finger, now: Instant) -> Option<InputCommand> {
         match (finger, &mut self.0) {
             (Finger::Down(start), _) => {
                 self.0 = Some(Touching {
@@ -56,7 +56,7 @@ impl Stroke {
             (Finger::Up, _) => {
                 let touch = self.0.take()?;
                 let has_risen = touch.start.1 - touch.last.1 > SLACK;
-                return (has_risen || !touch.has_strayed).then_some(Wish::Home);
+                return (has_risen || !touch.has_strayed).then_some(InputCommand::Home);
             }
             (Finger::Cancelled, _) => self.0 = None,
             (Finger::Moved(_), None) => {}
@@ -68,9 +68,9 @@ impl Stroke {
         Some(self.0.as_ref()?.resting?.1 + REST)
     }
 
-    pub fn tick(&mut self, now: Instant) -> Option<Wish> {
+    pub fn tick(&mut self, now: Instant) -> Option<InputCommand> {
         self.wake_at().filter(|due| *due <= now)?;
         self.0 = None;
-        Some(Wish::Recents)
+        Some(InputCommand::Recents)
     }
 }

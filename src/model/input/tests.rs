@@ -14,7 +14,7 @@ fn clock() -> impl Fn(u64) -> Instant {
 #[test]
 fn an_arrow_repeats_and_guide_means_home_only_if_it_was_not_held() {
     let (at, mut pads) = (clock(), Pads::default());
-    let left = Some(Wish::Control(Control::Left));
+    let left = Some(InputCommand::Control(Control::Left));
     assert_eq!(
         pads.handle(0, PadEvent::Down(PadButton::Stick(Control::Left)), at(0)),
         left
@@ -24,13 +24,16 @@ fn an_arrow_repeats_and_guide_means_home_only_if_it_was_not_held() {
         [None, left, None, left]
     );
     pads.handle(0, PadEvent::Unplugged, at(520));
-    for (held, expected) in [(100, Wish::Home), (600, Wish::Recents)] {
+    for (held, expected) in [(100, InputCommand::Home), (600, InputCommand::Recents)] {
         pads.handle(0, PadEvent::Down(PadButton::Guide), at(1000));
-        let wishes = [
+        let commands = [
             pads.tick(at(1000 + held)),
             pads.handle(0, PadEvent::Up(PadButton::Guide), at(1000 + held)),
         ];
-        assert_eq!(wishes.into_iter().flatten().collect::<Vec<_>>(), [expected]);
+        assert_eq!(
+            commands.into_iter().flatten().collect::<Vec<_>>(),
+            [expected]
+        );
     }
 }
 
@@ -53,20 +56,20 @@ fn a_tap_or_swipe_goes_home_and_only_a_swipe_that_rests_opens_the_recents() {
     let play = |path: &[(f64, f64)], step: u64| {
         let (at, mut stroke) = (clock(), Stroke::default());
         stroke.handle(Finger::Down((0.0, 0.0)), at(0));
-        let mut wishes = Vec::new();
+        let mut commands = Vec::new();
         for (point, count) in path.iter().zip(1..) {
-            wishes.extend(stroke.tick(at(count * step)));
-            wishes.extend(stroke.handle(Finger::Moved(*point), at(count * step)));
+            commands.extend(stroke.tick(at(count * step)));
+            commands.extend(stroke.handle(Finger::Moved(*point), at(count * step)));
         }
-        wishes.extend(stroke.handle(Finger::Up, at(9000)));
-        wishes
+        commands.extend(stroke.handle(Finger::Up, at(9000)));
+        commands
     };
     let slow = [(0.0, -40.0), (0.0, -80.0), (0.0, -120.0), (0.0, -160.0)];
-    assert_eq!(play(&[(3.0, 2.0)], 2000), [Wish::Home]);
-    assert_eq!(play(&slow, 300), [Wish::Home]);
+    assert_eq!(play(&[(3.0, 2.0)], 2000), [InputCommand::Home]);
+    assert_eq!(play(&slow, 300), [InputCommand::Home]);
     assert_eq!(
         play(&[(0.0, -90.0), (2.0, -93.0), (4.0, -91.0)], 200),
-        [Wish::Recents]
+        [InputCommand::Recents]
     );
     assert_eq!(play(&[(80.0, 0.0)], 100), []);
     assert_eq!(play(&[(0.0, -90.0), (0.0, 0.0)], 100), []);
@@ -76,18 +79,18 @@ fn a_tap_or_swipe_goes_home_and_only_a_swipe_that_rests_opens_the_recents() {
 fn only_the_repeats_of_a_held_key_open_the_recents_and_only_once() {
     let (at, mut key) = (clock(), HomeKey::default());
     let times = [0, 150, 1000, 1600, 1640, 1680, 1720, 1760, 3000];
-    let wishes: Vec<_> = times
+    let commands: Vec<_> = times
         .into_iter()
         .filter_map(|time| key.press(at(time)))
         .collect();
     assert_eq!(
-        wishes,
+        commands,
         [
-            Wish::Home,
-            Wish::Home,
-            Wish::Home,
-            Wish::Recents,
-            Wish::Home
+            InputCommand::Home,
+            InputCommand::Home,
+            InputCommand::Home,
+            InputCommand::Recents,
+            InputCommand::Home
         ]
     );
 }
@@ -113,7 +116,7 @@ proptest! {
             pads.handle(pad, event, at(time));
             prop_assert!(!down.is_empty() || pads.wake_at().is_none());
             time += wait;
-            if let Some(Wish::Control(control)) = pads.tick(at(time)) {
+            if let Some(InputCommand::Control(control)) = pads.tick(at(time)) {
                 let is_it = |held: &(usize, PadButton)| [PadButton::Control(control), PadButton::Stick(control)].contains(&held.1);
                 prop_assert!(control.is_arrow() && down.iter().any(is_it));
             }

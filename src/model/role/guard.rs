@@ -1,4 +1,4 @@
-//! Decides when the screen locks, blanks and lets the machine sleep. These rules hold after every happening:
+//! Decides when the screen locks, blanks and lets the machine sleep. These rules hold after every event:
 //!
 //! - a lock ends only because a locker that was up has finished, or because logind asked for that;
 //! - sleep that is to be locked waits until the lock is up;
@@ -10,7 +10,7 @@ use std::time::Duration;
 const LOCKED_IDLE: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy, Debug)]
-pub enum Happening {
+pub enum GuardEvent {
     LockAsked,
     /// Only logind may ask this.
     UnlockAsked,
@@ -37,7 +37,7 @@ pub enum Happening {
     /// The compositor has seen input, and counts afresh by itself.
     Input,
     /// Activity that the compositor knows nothing of.
-    Stirred,
+    Activity,
     /// Whether any program asks, over D-Bus or through logind, that the screen stay on.
     Inhibited(bool),
     Sleep {
@@ -67,46 +67,46 @@ pub struct Guard {
     is_inhibited: bool,
     /// While the machine is going to sleep: whether it must be locked first.
     sleep: Option<bool>,
-    stirrings: u64,
+    activity_count: u64,
 }
 
 impl Guard {
-    pub fn handle(&mut self, happening: Happening) {
-        match (happening, self.lock) {
-            (Happening::LockAsked, _) => self.close(),
-            (Happening::UnlockAsked, Lock::Open) => {}
-            (Happening::UnlockAsked, _) => {
+    pub fn handle(&mut self, guard_event: GuardEvent) {
+        match (guard_event, self.lock) {
+            (GuardEvent::LockAsked, _) => self.close(),
+            (GuardEvent::UnlockAsked, Lock::Open) => {}
+            (GuardEvent::UnlockAsked, _) => {
                 self.lock = Lock::Opening {
                     closes_again: false,
                 };
-                self.stir();
+                self.note_activity();
             }
-            (Happening::Covered, Lock::Late) if self.is_idle => self.lock = Lock::Unconfirmed,
-            (Happening::Covered, Lock::Closing | Lock::Late)
-            | (Happening::LockerUp, Lock::Closing | Lock::Late | Lock::Unconfirmed) => {
+            (GuardEvent::Covered, Lock::Late) if self.is_idle => self.lock = Lock::Unconfirmed,
+            (GuardEvent::Covered, Lock::Closing | Lock::Late)
+            | (GuardEvent::LockerUp, Lock::Closing | Lock::Late | Lock::Unconfirmed) => {
                 self.lock = Lock::Closed
             }
-            (Happening::LockerLate, Lock::Closing) => self.lock = Lock::Late,
-            (Happening::LockerFinished, _) if self.believes_locker() => self.open(),
-            (Happening::LockerFailed | Happening::LockerFinished, _) if self.wants_locker() => {
+            (GuardEvent::LockerLate, Lock::Closing) => self.lock = Lock::Late,
+            (GuardEvent::LockerFinished, _) if self.believes_locker() => self.open(),
+            (GuardEvent::LockerFailed | GuardEvent::LockerFinished, _) if self.wants_locker() => {
                 self.lock = Lock::Late;
             }
-            (Happening::Released, Lock::Opening { .. }) => self.open(),
-            (Happening::CannotOpen, Lock::Opening { .. }) => self.lock = Lock::Closing,
-            (Happening::Idle { .. }, _) if self.is_kept_awake() => self.stir(),
-            (Happening::Idle { locks } | Happening::BlankAsked { locks }, _) => {
+            (GuardEvent::Released, Lock::Opening { .. }) => self.open(),
+            (GuardEvent::CannotOpen, Lock::Opening { .. }) => self.lock = Lock::Closing,
+            (GuardEvent::Idle { .. }, _) if self.is_kept_awake() => self.note_activity(),
+            (GuardEvent::Idle { locks } | GuardEvent::BlankAsked { locks }, _) => {
                 self.is_idle = true;
                 if locks {
                     self.close();
                 }
             }
-            (Happening::Stirred, _) => self.stir(),
-            (Happening::Input, _) => self.is_idle = false,
-            (Happening::Inhibited(is_inhibited), _) => self.is_inhibited = is_inhibited,
-            (Happening::Sleep { locks }, _) => self.sleep = Some(locks),
-            (Happening::Woke, _) => {
+            (GuardEvent::Activity, _) => self.note_activity(),
+            (GuardEvent::Input, _) => self.is_idle = false,
+            (GuardEvent::Inhibited(is_inhibited), _) => self.is_inhibited = is_inhibited,
+            (GuardEvent::Sleep { locks }, _) => self.sleep = Some(locks),
+            (GuardEvent::Woke, _) => {
                 self.sleep = None;
-                self.stir();
+                self.note_activity();
             }
             _ => {}
         }
@@ -129,12 +129,12 @@ impl Guard {
             Lock::Opening { closes_again: true } => Lock::Closing,
             _ => Lock::Open,
         };
-        self.stir();
+        self.note_activity();
     }
 
-    fn stir(&mut self) {
+    fn note_activity(&mut self) {
         self.is_idle = false;
-        self.stirrings += 1;
+        self.activity_count += 1;
     }
 
     /// A film behind the lock is not being watched.
@@ -190,6 +190,6 @@ impl Guard {
             Duration::MAX
         };
         let time = blank_after.filter(|_| !self.is_kept_awake());
-        (!self.is_idle).then_some((time.map(|time| time.min(limit)), self.stirrings))
+        (!self.is_idle).then_some((time.map(|time| time.min(limit)), self.activity_count))
     }
 }

@@ -6,8 +6,8 @@ mod supervisor;
 #[cfg(test)]
 mod tests;
 
-pub use guard::{Guard, Happening};
-pub use resolve::{Filling, Roles};
+pub use guard::{Guard, GuardEvent};
+pub use resolve::{RoleResolution, Roles};
 use serde::{Deserialize, Serialize};
 pub use supervisor::{Effect, Event, Notice, Supervisor};
 

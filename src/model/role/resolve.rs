@@ -13,7 +13,7 @@ pub struct Roles {
 }
 
 #[derive(Clone, Debug, Eq, PartialEq)]
-pub struct Filling {
+pub struct RoleResolution {
     pub id: Option<String>,
     pub reason: String,
 }
@@ -45,7 +45,7 @@ impl Roles {
         offered
     }
 
-    pub fn resolve(&self, role: Role, is_benched: impl Fn(&str) -> bool) -> Filling {
+    pub fn resolve(&self, role: Role, is_benched: impl Fn(&str) -> bool) -> RoleResolution {
         let choice = self.choice(role);
         let why_not = |entry: &Manifest| match entry.why_off(&self.choices) {
             Some(reason) => Some(reason.to_owned()),
@@ -58,7 +58,7 @@ impl Roles {
         let ranked = self.ranked(role);
         let chosen = ranked.iter().find(|entry| choice == Some(&entry.id));
         if let Some(chosen) = chosen.filter(|chosen| why_not(chosen).is_none()) {
-            return Filling {
+            return RoleResolution {
                 id: Some(chosen.id.clone()),
                 reason: "the user's choice".into(),
             };
@@ -67,13 +67,13 @@ impl Roles {
             let losses = ranked
                 .iter()
                 .filter_map(|entry| Some(format!("{}: {}", entry.id, why_not(entry)?)));
-            return Filling {
+            return RoleResolution {
                 id: None,
                 reason: losses.collect::<Vec<_>>().join("; "),
             };
         };
         let loss = chosen.and_then(|chosen| why_not(chosen));
-        Filling {
+        RoleResolution {
             id: Some(best.id.clone()),
             reason: match choice {
                 None => "the highest priority".into(),

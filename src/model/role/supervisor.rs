@@ -9,7 +9,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
-use super::{Filling, Role, Roles};
+use super::{Role, RoleResolution, Roles};
 use crate::model::supervision::{Exit, Failure, Failures, SETTLING, STOP_LIMIT};
 
 #[derive(Clone, Debug)]
@@ -92,14 +92,14 @@ impl Supervisor {
     }
 
     /// The entry that would start now.
-    pub fn filling(&self, role: Role) -> Filling {
-        let filling = self.roles.resolve(role, |id| self.benched.contains(id));
+    pub fn resolution(&self, role: Role) -> RoleResolution {
+        let resolution = self.roles.resolve(role, |id| self.benched.contains(id));
         match &self.last_locker {
-            Some(last) if role == Role::Locker && filling.id.is_none() => Filling {
+            Some(last) if role == Role::Locker && resolution.id.is_none() => RoleResolution {
                 id: Some(last.clone()),
                 reason: "the last locker is never given up".into(),
             },
-            _ => filling,
+            _ => resolution,
         }
     }
 
@@ -192,18 +192,19 @@ impl Supervisor {
     /// Starts or stops the role's run. Returns the time to do so again.
     fn reconcile(&mut self, role: Role, now: Instant) -> Option<Instant> {
         let is_wanted = self.wanted.contains(&role);
-        let filling = self.filling(role);
+        let resolution = self.resolution(role);
         let Some(run) = self.runs.get_mut(&role) else {
-            let id = filling.id.filter(|_| is_wanted)?;
+            let id = resolution.id.filter(|_| is_wanted)?;
             let due = self.failures.due(&id, now);
             if due > now {
                 return Some(due);
             }
             self.begin(role, id.clone(), now);
-            self.effects.push(Effect::Start(role, id, filling.reason));
+            self.effects
+                .push(Effect::Start(role, id, resolution.reason));
             return None;
         };
-        let is_replaced = role != Role::Locker && filling.id.as_ref() != Some(&run.id);
+        let is_replaced = role != Role::Locker && resolution.id.as_ref() != Some(&run.id);
         if !run.is_stopping && (is_replaced || !is_wanted) {
             run.is_stopping = true;
             run.kill_at = Some(now + STOP_LIMIT);

@@ -108,7 +108,7 @@ fn the_third_failure_benches_and_choosing_again_forgives() {
     let mut world = World::with(all.clone(), &[Role::Polkit]);
     world.crash(Role::Polkit, 6);
     assert_eq!(world.started.concat(), "aaabbb");
-    assert_eq!(world.supervisor.filling(Role::Polkit).id, None);
+    assert_eq!(world.supervisor.resolution(Role::Polkit).id, None);
     all.choices.choose_role("polkit", Some("a".into()));
     world.play(Event::RolesChanged(all));
     assert_eq!(world.running[&Role::Polkit], "a");
@@ -124,31 +124,31 @@ fn failing_lockers_take_turns_for_ever_even_once_uninstalled() {
     assert_eq!(world.running[&Role::Locker], "a");
     world.play(Event::Ended(Role::Locker, Ok(Exit::Code(0))));
     assert!(world.running.is_empty() && world.wake_at.is_none());
-    assert_eq!(world.supervisor.filling(Role::Locker).id, None);
+    assert_eq!(world.supervisor.resolution(Role::Locker).id, None);
 }
 
-fn guard_after(happenings: &[Happening]) -> Guard {
+fn guard_after(guard_events: &[GuardEvent]) -> Guard {
     let mut guard = Guard::default();
-    for &happening in happenings {
-        guard.handle(happening);
+    for &guard_event in guard_events {
+        guard.handle(guard_event);
     }
     guard
 }
 
 #[test]
 fn the_monitors_go_off_once_the_lock_is_up_or_late() {
-    let idle = Happening::Idle { locks: true };
+    let idle = GuardEvent::Idle { locks: true };
     assert!(!guard_after(&[idle]).is_blank());
-    assert!(guard_after(&[idle, Happening::LockerUp]).is_blank());
-    assert!(guard_after(&[idle, Happening::LockerLate]).is_blank());
-    assert!(guard_after(&[Happening::Idle { locks: false }]).is_blank());
-    let inhibited = guard_after(&[Happening::Inhibited(true), idle]);
+    assert!(guard_after(&[idle, GuardEvent::LockerUp]).is_blank());
+    assert!(guard_after(&[idle, GuardEvent::LockerLate]).is_blank());
+    assert!(guard_after(&[GuardEvent::Idle { locks: false }]).is_blank());
+    let inhibited = guard_after(&[GuardEvent::Inhibited(true), idle]);
     assert!(!inhibited.is_blank() && !inhibited.is_locked());
 }
 
 #[test]
 fn a_lock_that_is_asked_for_while_opening_or_before_sleep_is_not_lost() {
-    use Happening::*;
+    use GuardEvent::*;
     assert!(guard_after(&[LockAsked, UnlockAsked, LockAsked, Released]).wants_locker());
     let guard = guard_after(&[LockAsked, LockerUp, Sleep { locks: true }, LockerFinished]);
     assert!(guard.wants_locker() && guard.delays_sleep());
@@ -156,7 +156,7 @@ fn a_lock_that_is_asked_for_while_opening_or_before_sleep_is_not_lost() {
 
 #[test]
 fn a_cover_seen_in_the_dark_counts_only_once_the_user_is_back() {
-    use Happening::*;
+    use GuardEvent::*;
     let in_the_dark = [Idle { locks: true }, LockerLate, Covered];
     assert!(guard_after(&[&in_the_dark[..], &[LockerFinished]].concat()).is_locked());
     assert!(!guard_after(&[&in_the_dark[..], &[Input, LockerFinished]].concat()).is_locked());
@@ -165,8 +165,8 @@ fn a_cover_seen_in_the_dark_counts_only_once_the_user_is_back() {
 #[test]
 fn a_request_to_blank_overrules_an_inhibitor() {
     let guard = guard_after(&[
-        Happening::Inhibited(true),
-        Happening::BlankAsked { locks: false },
+        GuardEvent::Inhibited(true),
+        GuardEvent::BlankAsked { locks: false },
     ]);
     assert!(guard.is_blank());
 }
@@ -191,8 +191,8 @@ fn step() -> impl Strategy<Value = Step> {
     ]
 }
 
-fn happening() -> impl Strategy<Value = Happening> {
-    use Happening::*;
+fn guard_event() -> impl Strategy<Value = GuardEvent> {
+    use GuardEvent::*;
     any::<bool>().prop_flat_map(|locks| {
         prop::sample::select(vec![
             LockAsked,
@@ -207,7 +207,7 @@ fn happening() -> impl Strategy<Value = Happening> {
             Idle { locks },
             BlankAsked { locks },
             Input,
-            Stirred,
+            Activity,
             Inhibited(locks),
             Sleep { locks },
             Woke,
@@ -241,7 +241,7 @@ proptest! {
             }
             for role in Role::ALL {
                 let is_wanted = world.supervisor.wanted().contains(&role);
-                let can_be_filled = world.supervisor.filling(role).id.is_some();
+                let can_be_filled = world.supervisor.resolution(role).id.is_some();
                 let is_due = world.wake_at.is_some_and(|time| time > world.now);
                 let is_running = world.running.contains_key(&role);
                 prop_assert!(!(is_wanted && can_be_filled) || is_running || is_due);
@@ -255,25 +255,25 @@ proptest! {
 
     /// A lock fails shut. Only the user's secret, or logind itself, opens it.
     #[test]
-    fn only_a_locker_that_was_up_or_logind_opens_a_lock(all in prop::collection::vec(happening(), 0..60)) {
+    fn only_a_locker_that_was_up_or_logind_opens_a_lock(all in prop::collection::vec(guard_event(), 0..60)) {
         let mut guard = Guard::default();
         // Since the lock was decided on, and for the locker that runs now.
         let (mut logind_has_asked, mut locker_was_up) = (false, false);
-        for happening in all {
+        for guard_event in all {
             let was_locked = guard.is_locked();
-            guard.handle(happening);
-            let may_open = match happening {
-                Happening::LockerFinished => locker_was_up || logind_has_asked,
-                Happening::Released => logind_has_asked,
+            guard.handle(guard_event);
+            let may_open = match guard_event {
+                GuardEvent::LockerFinished => locker_was_up || logind_has_asked,
+                GuardEvent::Released => logind_has_asked,
                 _ => false,
             };
-            prop_assert!(!was_locked || guard.is_locked() || may_open, "{happening:?} opened it");
-            match happening {
+            prop_assert!(!was_locked || guard.is_locked() || may_open, "{guard_event:?} opened it");
+            match guard_event {
                 _ if !was_locked || may_open => (logind_has_asked, locker_was_up) = (false, false),
-                Happening::UnlockAsked => logind_has_asked = true,
-                Happening::CannotOpen if logind_has_asked => (logind_has_asked, locker_was_up) = (false, false),
-                Happening::LockerUp | Happening::Covered => locker_was_up = true,
-                Happening::LockerFailed | Happening::LockerFinished => locker_was_up = false,
+                GuardEvent::UnlockAsked => logind_has_asked = true,
+                GuardEvent::CannotOpen if logind_has_asked => (logind_has_asked, locker_was_up) = (false, false),
+                GuardEvent::LockerUp | GuardEvent::Covered => locker_was_up = true,
+                GuardEvent::LockerFailed | GuardEvent::LockerFinished => locker_was_up = false,
                 _ => {}
             }
             prop_assert!(!guard.is_lock_up() || locker_was_up);
@@ -281,23 +281,23 @@ proptest! {
     }
 
     #[test]
-    fn a_lock_never_ends_by_itself_and_sleep_waits_for_it(all in prop::collection::vec(happening(), 0..60)) {
+    fn a_lock_never_ends_by_itself_and_sleep_waits_for_it(all in prop::collection::vec(guard_event(), 0..60)) {
         let mut guard = Guard::default();
         let (mut sleep, mut is_idle) = (None, false);
-        for happening in all {
+        for guard_event in all {
             let (was_locked, wanted_locker) = (guard.is_locked(), guard.wants_locker());
-            guard.handle(happening);
-            match happening {
-                Happening::Sleep { locks } => sleep = Some(locks),
-                Happening::Woke => (sleep, is_idle) = (None, false),
-                Happening::Idle { .. } | Happening::BlankAsked { .. } => is_idle = true,
-                Happening::Input | Happening::Stirred => is_idle = false,
-                Happening::LockAsked => prop_assert!(guard.is_locked()),
+            guard.handle(guard_event);
+            match guard_event {
+                GuardEvent::Sleep { locks } => sleep = Some(locks),
+                GuardEvent::Woke => (sleep, is_idle) = (None, false),
+                GuardEvent::Idle { .. } | GuardEvent::BlankAsked { .. } => is_idle = true,
+                GuardEvent::Input | GuardEvent::Activity => is_idle = false,
+                GuardEvent::LockAsked => prop_assert!(guard.is_locked()),
                 _ => {}
             }
-            if !matches!(happening, Happening::LockerFinished | Happening::Released) {
+            if !matches!(guard_event, GuardEvent::LockerFinished | GuardEvent::Released) {
                 prop_assert!(!was_locked || guard.is_locked());
-                prop_assert!(!wanted_locker || guard.wants_locker() || matches!(happening, Happening::UnlockAsked));
+                prop_assert!(!wanted_locker || guard.wants_locker() || matches!(guard_event, GuardEvent::UnlockAsked));
             }
             let may_sleep = sleep == Some(false) || (sleep == Some(true) && guard.is_lock_up());
             prop_assert_eq!(guard.delays_sleep(), !may_sleep);

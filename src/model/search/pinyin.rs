@@ -5,7 +5,7 @@ use pinyin::ToPinyinMulti;
 use crate::model::text::fold;
 
 /// The letters and characters of a name that has Chinese in it.
-pub struct Spoken(Vec<char>);
+pub struct PinyinName(Vec<char>);
 
 fn readings(character: char) -> impl Iterator<Item = &'static str> {
     character
@@ -44,7 +44,7 @@ fn lengths_for(character: char, typed: &[char]) -> u128 {
     lengths
 }
 
-impl Spoken {
+impl PinyinName {
     pub fn of(name: &str) -> Option<Self> {
         let is_chinese = !name.is_ascii()
             && name

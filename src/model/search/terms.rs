@@ -1,7 +1,7 @@
 //! How well one app matches a query.
 
 use super::layouts;
-use super::pinyin::Spoken;
+use super::pinyin::PinyinName;
 use super::spelling::{
     has_ignoring_punctuation, has_with_letters_left_out, initials, starts_a_word,
     starts_ignoring_gaps, starts_with_slip,
@@ -85,7 +85,7 @@ pub struct Terms {
     description: String,
     actions: String,
     /// Of the name, and then of the generic names.
-    spoken: Vec<Spoken>,
+    spoken: Vec<PinyinName>,
     alphabet: Alphabet,
 }
 
@@ -139,7 +139,7 @@ impl Terms {
         ]
         .join("\n");
         let said = [&app.name].into_iter().chain(&app.generic_names);
-        let spoken: Vec<_> = said.filter_map(|name| Spoken::of(name)).collect();
+        let spoken: Vec<_> = said.filter_map(|name| PinyinName::of(name)).collect();
         let [names, description, actions] =
             [names.join("\n"), description, actions.join("\n")].map(|text| fold(&text));
         let written = [&names, &description, &actions]
@@ -147,7 +147,7 @@ impl Terms {
             .flat_map(|text| text.chars());
         Self {
             id: app.id.clone(),
-            alphabet: Alphabet::of(written.chain(spoken.iter().flat_map(Spoken::letters))),
+            alphabet: Alphabet::of(written.chain(spoken.iter().flat_map(PinyinName::letters))),
             initials: fold(&all_initials.join("\n")),
             program: fold(&app.program),
             names,

@@ -14,13 +14,13 @@ const FIRST_FRAME: Duration = Duration::from_millis(150);
 const SILENCE: Duration = Duration::from_millis(150);
 const PACE: Duration = Duration::from_millis(50);
 
-pub struct Lookout {
+pub struct LockProbe {
     layers: Layers,
     surface: Surface,
     pixel: Buffer,
 }
 
-impl Lookout {
+impl LockProbe {
     /// Gives the pixel a moment to be drawn. `None` without layer-shell, and without a session lock, since an
     /// older kind of locker need not hide it.
     pub async fn post() -> Option<Self> {
@@ -34,14 +34,14 @@ impl Lookout {
         let pixel = layers.buffer(&layers::share(&[0; 4]).ok()?, (1, 1), false);
         layers.sync();
         layers.report(&surface).size?;
-        let lookout = Self {
+        let probe = Self {
             layers,
             surface,
             pixel,
         };
-        lookout.ask_for_frame();
-        within(FIRST_FRAME, lookout.seen()).await;
-        Some(lookout)
+        probe.ask_for_frame();
+        within(FIRST_FRAME, probe.seen()).await;
+        Some(probe)
     }
 
     /// Waits until the pixel has been drawn, which it never is with the monitors off or behind a lock.

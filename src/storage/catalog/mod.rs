@@ -271,7 +271,7 @@ impl Catalog {
     }
 
     /// Adds what must be watched for this catalog to stay current.
-    pub fn add_interests(&self, interests: &mut watch::Interests) {
+    pub fn add_interests(&self, interests: &mut watch::WatchedNames) {
         for folder in self.roots.iter().chain(&self.scan.folders) {
             interests.add_folder(folder);
         }

@@ -31,9 +31,9 @@ const MARKER_LIMIT: Duration = Duration::from_millis(100);
 
 /// For each folder, the names in it that matter; `None` for all.
 #[derive(Default)]
-pub struct Interests(HashMap<PathBuf, Option<HashSet<OsString>>>);
+pub struct WatchedNames(HashMap<PathBuf, Option<HashSet<OsString>>>);
 
-impl Interests {
+impl WatchedNames {
     /// A folder and everything directly in it.
     pub fn add_folder(&mut self, path: &Path) {
         if let Some(real) = self.follow(path) {
@@ -77,7 +77,7 @@ impl Interests {
 
 #[derive(Default)]
 struct Shared {
-    interests: Interests,
+    interests: WatchedNames,
     /// Watched folders that were removed or moved. Another may take the path, and even the inode number.
     lost: HashSet<PathBuf>,
     /// Something may have changed since the last scan began.
@@ -184,7 +184,7 @@ impl Watcher {
     }
 
     /// Watches `interests` from now on. Call it after every rescan.
-    pub fn renew(&mut self, interests: Interests) {
+    pub fn renew(&mut self, interests: WatchedNames) {
         let inode = |path: &PathBuf| {
             Some((
                 path.clone(),

@@ -18,7 +18,7 @@ use crate::model::usage::Usage;
 use crate::model::widget::Widget;
 use crate::platform::files::dirs;
 use crate::storage::catalog::icons::IconSources;
-use crate::storage::catalog::watch::Interests;
+use crate::storage::catalog::watch::WatchedNames;
 use crate::storage::catalog::{Catalog, Entry, Provider, mime};
 use crate::storage::config::Config;
 use crate::storage::{Stored, config, terminal};
@@ -223,8 +223,8 @@ impl Inventory {
     }
 
     /// What must be watched for this to stay current.
-    fn interests(&self) -> Interests {
-        let mut interests = Interests::default();
+    fn interests(&self) -> WatchedNames {
+        let mut interests = WatchedNames::default();
         self.catalog.add_interests(&mut interests);
         self.icons.add_interests(&mut interests);
         let stored = [

@@ -28,13 +28,13 @@ pub struct Wanted {
 
 /// What the thread has learnt so far.
 #[derive(Default)]
-struct Knowledge {
+struct IconIndex {
     theme: String,
     themes: Option<IconThemes>,
     files: HashMap<Wanted, PathBuf>,
 }
 
-impl Knowledge {
+impl IconIndex {
     fn themes(&mut self) -> &IconThemes {
         self.themes
             .get_or_insert_with(|| IconThemes::load(&self.theme))
@@ -73,49 +73,49 @@ impl Knowledge {
     }
 }
 
-type Errand = Box<dyn FnOnce(&mut Knowledge) + Send>;
+type Lookup = Box<dyn FnOnce(&mut IconIndex) + Send>;
 
-pub struct Finder(mpsc::Sender<Errand>);
+pub struct Finder(mpsc::Sender<Lookup>);
 
 impl Finder {
     pub fn start() -> Self {
-        let (sender, errands) = mpsc::channel::<Errand>();
+        let (sender, lookups) = mpsc::channel::<Lookup>();
         std::thread::spawn(move || {
-            let mut knowledge = Knowledge::default();
-            for errand in errands {
-                errand(&mut knowledge);
+            let mut index = IconIndex::default();
+            for lookup in lookups {
+                lookup(&mut index);
             }
         });
         Self(sender)
     }
 
-    fn send(&self, errand: impl FnOnce(&mut Knowledge) + Send + 'static) {
-        let _ = self.0.send(Box::new(errand));
+    fn send(&self, lookup: impl FnOnce(&mut IconIndex) + Send + 'static) {
+        let _ = self.0.send(Box::new(lookup));
     }
 
     /// Forgets all that it has found, and looks in this theme from now on.
     pub fn start_over(&self, theme: String) {
-        self.send(|knowledge| {
-            *knowledge = Knowledge {
+        self.send(|index| {
+            *index = IconIndex {
                 theme,
-                ..Knowledge::default()
+                ..IconIndex::default()
             }
         });
     }
 
     /// Reads the themes' indexes, which the first search would have to.
     pub fn open_themes(&self) {
-        self.send(|knowledge| knowledge.themes().open());
+        self.send(|index| index.themes().open());
     }
 
     /// Finds the icon's file, so that a later search has only to read the pixels.
     pub fn locate(&self, wanted: Wanted) {
-        self.send(move |knowledge| drop(knowledge.source(&wanted)));
+        self.send(move |index| drop(index.source(&wanted)));
     }
 
     pub fn find(&self, wanted: Wanted) -> Pending<Found> {
         let (pending, deliver) = Pending::new();
-        self.send(move |knowledge| deliver(knowledge.find(&wanted)));
+        self.send(move |index| deliver(index.find(&wanted)));
         pending
     }
 }

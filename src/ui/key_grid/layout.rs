@@ -10,7 +10,7 @@ const SIGNS: [&str; 2] = [
 ];
 
 #[derive(Clone, Debug, Eq, PartialEq)]
-pub enum Cap {
+pub enum KeyCap {
     Text(String),
     Shift,
     /// With the first characters of the next page.
@@ -48,10 +48,12 @@ impl Layout {
         }
     }
 
-    pub fn rows(&self) -> Vec<Vec<Cap>> {
+    pub fn rows(&self) -> Vec<Vec<KeyCap>> {
         let cap = |letter: char| match self.is_shifted {
-            true if letter.to_uppercase().len() == 1 => Cap::Text(letter.to_uppercase().collect()),
-            _ => Cap::Text(letter.into()),
+            true if letter.to_uppercase().len() == 1 => {
+                KeyCap::Text(letter.to_uppercase().collect())
+            }
+            _ => KeyCap::Text(letter.into()),
         };
         let next = &self.pages[(self.page + 1) % self.pages.len()];
         let next = if next.contains('a') {
@@ -60,11 +62,11 @@ impl Layout {
             next.chars().take(3).collect()
         };
         let commands = vec![
-            Cap::Shift,
-            Cap::NextPage(next),
-            Cap::Space,
-            Cap::Erase,
-            Cap::Done,
+            KeyCap::Shift,
+            KeyCap::NextPage(next),
+            KeyCap::Space,
+            KeyCap::Erase,
+            KeyCap::Done,
         ];
         let rows = self.pages[self.page].split_whitespace();
         rows.map(|row| row.chars().map(cap).collect())
@@ -90,19 +92,19 @@ impl Layout {
     }
 
     /// Presses the key under the cursor, and returns it.
-    pub fn press(&mut self) -> Cap {
+    pub fn press(&mut self) -> KeyCap {
         let cap = self
             .rows()
             .swap_remove(self.cursor.0)
             .swap_remove(self.cursor.1);
         match cap {
-            Cap::Shift => self.is_shifted = !self.is_shifted,
-            Cap::Text(_) => self.is_shifted = false,
-            Cap::NextPage(_) => {
+            KeyCap::Shift => self.is_shifted = !self.is_shifted,
+            KeyCap::Text(_) => self.is_shifted = false,
+            KeyCap::NextPage(_) => {
                 self.page = (self.page + 1) % self.pages.len();
                 self.cursor.0 = self.rows().len() - 1;
             }
-            Cap::Space | Cap::Erase | Cap::Done => {}
+            KeyCap::Space | KeyCap::Erase | KeyCap::Done => {}
         }
         cap
     }
@@ -128,7 +130,7 @@ mod tests {
                     for _ in caps {
                         for is_shifted in [false, true] {
                             layout.is_shifted = is_shifted;
-                            let Cap::Text(text) = layout.press() else {
+                            let KeyCap::Text(text) = layout.press() else {
                                 panic!()
                             };
                             typed.extend(text.chars());

@@ -10,7 +10,7 @@ use doorsill::model::input::Control;
 use doorsill::tr;
 use gtk::prelude::*;
 
-use self::layout::{Cap, Layout};
+use self::layout::{KeyCap, Layout};
 use crate::controls;
 use crate::controls::{Glyph, set_class};
 
@@ -84,11 +84,11 @@ impl KeyGrid {
         let before = self.layout.borrow().rows();
         let cap = self.layout.borrow_mut().press();
         match cap {
-            Cap::Text(text) => self.insert(&text),
-            Cap::Space => self.insert(" "),
-            Cap::Erase => self.erase(),
-            Cap::Done => (self.leave)(Exit::Done),
-            Cap::Shift | Cap::NextPage(_) => {}
+            KeyCap::Text(text) => self.insert(&text),
+            KeyCap::Space => self.insert(" "),
+            KeyCap::Erase => self.erase(),
+            KeyCap::Done => (self.leave)(Exit::Done),
+            KeyCap::Shift | KeyCap::NextPage(_) => {}
         }
         if before == self.layout.borrow().rows() {
             self.draw_cursor();
@@ -146,22 +146,22 @@ impl KeyGrid {
     }
 }
 
-fn button_for(cap: &Cap) -> gtk::Button {
+fn button_for(cap: &KeyCap) -> gtk::Button {
     let word = |text: &str| controls::centred(text, &[], 10).upcast::<gtk::Widget>();
     let (name, face) = match cap {
-        Cap::Text(text) => (text.clone(), word(text)),
-        Cap::NextPage(sample) => (tr!("Other characters"), word(sample)),
-        Cap::Shift => (tr!("Capitals"), Glyph::Shift.widget(18).upcast()),
-        Cap::Space => (tr!("Space"), Glyph::Space.widget(18).upcast()),
-        Cap::Erase => (tr!("Erase"), Glyph::Erase.widget(18).upcast()),
-        Cap::Done => (tr!("Done"), word(&tr!("Done"))),
+        KeyCap::Text(text) => (text.clone(), word(text)),
+        KeyCap::NextPage(sample) => (tr!("Other characters"), word(sample)),
+        KeyCap::Shift => (tr!("Capitals"), Glyph::Shift.widget(18).upcast()),
+        KeyCap::Space => (tr!("Space"), Glyph::Space.widget(18).upcast()),
+        KeyCap::Erase => (tr!("Erase"), Glyph::Erase.widget(18).upcast()),
+        KeyCap::Done => (tr!("Done"), word(&tr!("Done"))),
     };
     let key = gtk::Button::builder()
         .child(&face)
         .css_classes(["key"])
         .focus_on_click(false)
         .build();
-    set_class(&key, "command", !matches!(cap, Cap::Text(_)));
+    set_class(&key, "command", !matches!(cap, KeyCap::Text(_)));
     controls::set_name(&key, &name);
     key
 }

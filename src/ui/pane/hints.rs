@@ -1,6 +1,6 @@
 //! Names a gamepad's buttons, in a corner, once one has been used.
 
-use doorsill::model::input::Make;
+use doorsill::model::input::PadBrand;
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -26,11 +26,11 @@ pub fn new() -> gtk::Box {
         .build()
 }
 
-pub fn fill(hints: &gtk::Box, make: Make, purpose: Purpose) {
+pub fn fill(hints: &gtk::Box, make: PadBrand, purpose: Purpose) {
     let [south, east, north, shoulders] = match make {
-        Make::Xbox => ["A", "B", "Y", "LB RB"],
-        Make::Nintendo => ["B", "A", "X", "L R"],
-        Make::Sony => ["×", "○", "△", "L1 R1"],
+        PadBrand::Xbox => ["A", "B", "Y", "LB RB"],
+        PadBrand::Nintendo => ["B", "A", "X", "L R"],
+        PadBrand::Sony => ["×", "○", "△", "L1 R1"],
     };
     let lines = match purpose {
         Purpose::Apps => vec![

@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 
 use doorsill::api::link::FromScreen;
-use doorsill::model::input::{Control, Make};
+use doorsill::model::input::{Control, PadBrand};
 use glib::Propagation;
 use gtk::gdk::{EventType, Key, ModifierType};
 use gtk::prelude::*;
@@ -31,7 +31,7 @@ pub enum Device {
     Pointer,
     Keyboard,
     Remote,
-    Pad(Make),
+    Pad(PadBrand),
     Finger,
 }
 
@@ -42,7 +42,7 @@ pub struct Input {
     enter_is_down: Cell<bool>,
     /// A key with a letter has been pressed, so there is a keyboard.
     has_typed: Cell<bool>,
-    hinted: Cell<Option<(Make, Purpose)>>,
+    hinted: Cell<Option<(PadBrand, Purpose)>>,
     /// Whether apps are in front, rather than a menu or a dialog.
     shows_apps: Cell<Option<&'static dyn Fn() -> bool>>,
 }
@@ -201,7 +201,7 @@ impl Pane {
     }
 
     /// Acts on a gamepad's button, if this screen is the one that keys would go to.
-    pub async fn follow_pad(&'static self, control: Control, make: Make) {
+    pub async fn follow_pad(&'static self, control: Control, make: PadBrand) {
         if self.is_locked.get() {
             return;
         }

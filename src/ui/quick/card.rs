@@ -5,30 +5,42 @@ use doorsill::model::machine::{Adjustment, Amount, LEAST_BRIGHTNESS, Machine};
 use doorsill::tr;
 use gtk::prelude::*;
 
-use super::machine_state::{Hub, Part};
+use super::machine_state::{MachineState, Part};
 use super::player::Player;
 use super::{describe, list, tiles};
 use crate::controls::{Glyph, Place, Sign, Slider};
 use crate::{controls, link};
 
-pub fn open_card(hub: &'static Hub, place: Place, open_power_menu: impl Fn() + 'static) {
+pub fn open_card(
+    machine_state: &'static MachineState,
+    place: Place,
+    open_power_menu: impl Fn() + 'static,
+) {
     link::send(&FromScreen::RefreshMachine);
-    let card = list::sheet(hub, &tr!("Quick settings"));
-    let content = controls::column(if hub.pane.metrics().television { 8 } else { 12 });
-    let mut parts = vec![header(hub, open_power_menu), volume(hub), brightness(hub)];
-    if hub.pane.is_editable() {
-        parts.push(tiles::all(hub));
+    let card = list::sheet(machine_state, &tr!("Quick settings"));
+    let content = controls::column(if machine_state.pane.metrics().television {
+        8
+    } else {
+        12
+    });
+    let mut parts = vec![
+        header(machine_state, open_power_menu),
+        volume(machine_state),
+        brightness(machine_state),
+    ];
+    if machine_state.pane.is_editable() {
+        parts.push(tiles::all(machine_state));
     }
-    parts.push(player(hub));
+    parts.push(player(machine_state));
     parts.iter().for_each(|(widget, _)| content.append(widget));
     card.append(&controls::scrolling(&content));
-    hub.place.set(place);
-    hub.open(&card, place, move |machine| {
+    machine_state.place.set(place);
+    machine_state.open(&card, place, move |machine| {
         parts.iter().for_each(|(_, draw)| draw(machine))
     });
 }
 
-fn header(hub: &'static Hub, open_power_menu: impl Fn() + 'static) -> Part {
+fn header(machine_state: &'static MachineState, open_power_menu: impl Fn() + 'static) -> Part {
     let sign = Sign::new(Glyph::Gauge, 26);
     let [title, note] =
         [&["heading"][..], &["caption", "dim"]].map(|classes| controls::line("", classes, 1));
@@ -41,9 +53,9 @@ fn header(hub: &'static Hub, open_power_menu: impl Fn() + 'static) -> Part {
     sign.widget.set_margin_start(4);
     row.append(&sign.widget);
     row.append(&words);
-    if !hub.pane.surface.is_windowed() {
+    if !machine_state.pane.surface.is_windowed() {
         row.append(&controls::round(Glyph::Power, &tr!("Power"), move || {
-            hub.pane.sheets.close();
+            machine_state.pane.sheets.close();
             open_power_menu();
         }));
     }
@@ -65,12 +77,14 @@ fn header(hub: &'static Hub, open_power_menu: impl Fn() + 'static) -> Part {
     (row.upcast(), Box::new(draw))
 }
 
-fn volume(hub: &'static Hub) -> Part {
+fn volume(machine_state: &'static MachineState) -> Part {
     let slider = Slider::new(&tr!("Volume"), 0, |percent| {
-        hub.adjust(Adjustment::Volume(Amount::To(percent)))
+        machine_state.adjust(Adjustment::Volume(Amount::To(percent)))
     });
     let sign = Sign::new(Glyph::Muted, 18);
-    let mute = controls::round_with(&sign, &tr!("Mute"), || hub.adjust(Adjustment::Mute));
+    let mute = controls::round_with(&sign, &tr!("Mute"), || {
+        machine_state.adjust(Adjustment::Mute)
+    });
     let row = controls::row(10);
     row.append(&mute);
     row.append(&slider.widget);
@@ -89,9 +103,9 @@ fn volume(hub: &'static Hub) -> Part {
     (row.upcast(), Box::new(draw))
 }
 
-fn brightness(hub: &'static Hub) -> Part {
+fn brightness(machine_state: &'static MachineState) -> Part {
     let slider = Slider::new(&tr!("Brightness"), LEAST_BRIGHTNESS, |percent| {
-        hub.adjust(Adjustment::Brightness(Amount::To(percent)))
+        machine_state.adjust(Adjustment::Brightness(Amount::To(percent)))
     });
     let sun = Glyph::Sun.widget(18);
     sun.set_margin_start(8);
@@ -109,8 +123,8 @@ fn brightness(hub: &'static Hub) -> Part {
     (row.upcast(), Box::new(draw))
 }
 
-fn player(hub: &'static Hub) -> Part {
-    let player = Player::new(hub);
+fn player(machine_state: &'static MachineState) -> Part {
+    let player = Player::new(machine_state);
     (
         player.widget.clone().upcast(),
         Box::new(move |machine| player.draw(machine.media.as_ref())),

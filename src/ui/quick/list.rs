@@ -9,7 +9,7 @@ use doorsill::model::machine::{Adjustment, Helper, Machine};
 use doorsill::tr;
 use gtk::prelude::*;
 
-use super::machine_state::Hub;
+use super::machine_state::MachineState;
 use crate::canvas::Canvas;
 use crate::controls::{Glyph, Sign};
 use crate::{controls, link};
@@ -36,7 +36,7 @@ pub struct Kind {
     /// Whether a pick that has worked closes the list.
     pub is_choice: bool,
     /// Takes over when a pick was refused.
-    pub refused: fn(&'static Hub, &Item, Refusal),
+    pub refused: fn(&'static MachineState, &Item, Refusal),
 }
 
 struct Row {
@@ -49,21 +49,21 @@ struct Row {
 }
 
 /// An empty card of the width that all these sheets have.
-pub fn sheet(hub: &Hub, title: &str) -> gtk::Box {
+pub fn sheet(machine_state: &MachineState, title: &str) -> gtk::Box {
     let card = controls::card(title, 8);
     card.add_css_class("quick");
     card.set_hexpand(false);
-    let width = (f64::from(WIDTH) * hub.pane.look.appearance().text_scale) as i32;
-    card.set_width_request(width.min(hub.pane.metrics().width - 16));
+    let width = (f64::from(WIDTH) * machine_state.pane.look.appearance().text_scale) as i32;
+    card.set_width_request(width.min(machine_state.pane.metrics().width - 16));
     card
 }
 
-pub fn open(hub: &'static Hub, kind: Kind) {
-    let card = sheet(hub, &kind.title);
+pub fn open(machine_state: &'static MachineState, kind: Kind) {
+    let card = sheet(machine_state, &kind.title);
     let header = controls::row(10);
     header.set_margin_start(4);
     header.append(&controls::round(Glyph::Back, &tr!("Back"), || {
-        _ = hub.pane.sheets.close()
+        _ = machine_state.pane.sheets.close()
     }));
     header.append(&controls::line(&kind.title, &["heading"], 30));
     let list = controls::column(2);
@@ -73,17 +73,17 @@ pub fn open(hub: &'static Hub, kind: Kind) {
     card.append(&header);
     card.append(&controls::scrolling(&list));
     card.append(&empty);
-    if let Some((id, name)) = kind.helper.and_then(|helper| hub.helper(helper)) {
+    if let Some((id, name)) = kind.helper.and_then(|helper| machine_state.helper(helper)) {
         card.append(&controls::pill(
             &tr!("Open {name}", name = name),
             &["small"],
             move || {
-                hub.pane.sheets.close_all();
+                machine_state.pane.sheets.close_all();
                 link::send(&FromScreen::Launch {
                     id: id.clone(),
                     options: LaunchOptions::default(),
                 });
-                hub.pane.surface.step_back();
+                machine_state.pane.surface.step_back();
             },
         ));
     }
@@ -91,9 +91,9 @@ pub fn open(hub: &'static Hub, kind: Kind) {
     let kind = Rc::new(kind);
     let rows = RefCell::new(Vec::<Rc<Row>>::new());
     let own = card.clone();
-    hub.open(&card, hub.place.get(), move |machine| {
+    machine_state.open(&card, machine_state.place.get(), move |machine| {
         let Some(items) = (kind.items)(machine) else {
-            return hub.close(&own);
+            return machine_state.close(&own);
         };
         let rows = &mut *rows.borrow_mut();
         let is_gone = |row: &mut Rc<Row>| items.iter().all(|item| item.id != row.item.borrow().id);
@@ -106,7 +106,7 @@ pub fn open(hub: &'static Hub, kind: Kind) {
                 .find(|row| row.item.borrow().id == item.id)
                 .cloned();
             let row = row.unwrap_or_else(|| {
-                let row = Row::new(&item, &kind, hub);
+                let row = Row::new(&item, &kind, machine_state);
                 list.append(&row.button);
                 rows.push(row.clone());
                 row
@@ -117,7 +117,7 @@ pub fn open(hub: &'static Hub, kind: Kind) {
 }
 
 impl Row {
-    fn new(item: &Item, kind: &Rc<Kind>, hub: &'static Hub) -> Rc<Self> {
+    fn new(item: &Item, kind: &Rc<Kind>, machine_state: &'static MachineState) -> Rc<Self> {
         let face = controls::row(12);
         let row = Rc::new(Self {
             item: item.clone().into(),
@@ -139,30 +139,30 @@ impl Row {
         let (weak, kind) = (Rc::downgrade(&row), kind.clone());
         row.button.connect_clicked(move |_| {
             if let Some(row) = weak.upgrade().filter(|row| !row.spinner.get_visible()) {
-                row.pick(kind.clone(), hub);
+                row.pick(kind.clone(), machine_state);
             }
         });
         row
     }
 
-    fn pick(self: Rc<Self>, kind: Rc<Kind>, hub: &'static Hub) {
+    fn pick(self: Rc<Self>, kind: Rc<Kind>, machine_state: &'static MachineState) {
         let item = self.item.borrow().clone();
         let Some(adjustment) = item.adjustment.clone() else {
-            hub.pane.sheets.close();
+            machine_state.pane.sheets.close();
             return;
         };
         self.spinner.set_visible(true);
-        hub.ask(adjustment, move |refusal| {
+        machine_state.ask(adjustment, move |refusal| {
             self.spinner.set_visible(false);
-            let is_in_front = hub
+            let is_in_front = machine_state
                 .pane
                 .sheets
                 .top()
                 .is_some_and(|top| self.button.is_ancestor(&top));
             match refusal {
-                Some(refusal) if is_in_front => (kind.refused)(hub, &item, refusal),
-                None if is_in_front && kind.is_choice => _ = hub.pane.sheets.close(),
-                refusal => hub.explain(refusal),
+                Some(refusal) if is_in_front => (kind.refused)(machine_state, &item, refusal),
+                None if is_in_front && kind.is_choice => _ = machine_state.pane.sheets.close(),
+                refusal => machine_state.explain(refusal),
             }
         });
     }

@@ -5,12 +5,12 @@ use doorsill::model::machine::{Adjustment, Helper, Machine};
 use doorsill::tr;
 
 use super::list::{self, Item, Kind};
-use super::machine_state::Hub;
+use super::machine_state::MachineState;
 use super::{describe, password};
 use crate::controls::Glyph;
 
-fn explain(hub: &'static Hub, _: &Item, refusal: Refusal) {
-    hub.explain(Some(refusal));
+fn explain(machine_state: &'static MachineState, _: &Item, refusal: Refusal) {
+    machine_state.explain(Some(refusal));
 }
 
 fn choice(id: &str, name: String, glyph: Glyph, is_current: bool, adjustment: Adjustment) -> Item {
@@ -30,7 +30,7 @@ fn turn_on(adjustment: Adjustment) -> Vec<Item> {
     vec![choice("", tr!("Turn on"), Glyph::Power, false, adjustment)]
 }
 
-pub fn open_networks(hub: &'static Hub) {
+pub fn open_networks(machine_state: &'static MachineState) {
     let items = |machine: &Machine| {
         let wifi = machine.wifi.as_ref()?;
         let networks = wifi.networks.iter().map(|one| {
@@ -55,24 +55,24 @@ pub fn open_networks(hub: &'static Hub) {
             turn_on(Adjustment::Wifi { on: true })
         })
     };
-    hub.ask(Adjustment::Scan {}, drop);
+    machine_state.ask(Adjustment::Scan {}, drop);
     list::open(
-        hub,
+        machine_state,
         Kind {
             title: tr!("Wi-Fi networks"),
             items,
             when_empty: tr!("No network is in reach."),
             helper: Some(Helper::Network),
             is_choice: false,
-            refused: |hub, item, refusal| match refusal.wants_password {
-                true => password::ask(hub, item.id.clone(), &item.name, refusal.cause),
-                false => explain(hub, item, refusal),
+            refused: |machine_state, item, refusal| match refusal.wants_password {
+                true => password::ask(machine_state, item.id.clone(), &item.name, refusal.cause),
+                false => explain(machine_state, item, refusal),
             },
         },
     );
 }
 
-pub fn open_devices(hub: &'static Hub) {
+pub fn open_devices(machine_state: &'static MachineState) {
     let items = |machine: &Machine| {
         let bluetooth = machine.bluetooth.as_ref()?;
         let devices = bluetooth.devices.iter().map(|one| {
@@ -92,7 +92,7 @@ pub fn open_devices(hub: &'static Hub) {
         })
     };
     list::open(
-        hub,
+        machine_state,
         Kind {
             title: tr!("Bluetooth devices"),
             items,
@@ -104,7 +104,7 @@ pub fn open_devices(hub: &'static Hub) {
     );
 }
 
-pub fn open_outputs(hub: &'static Hub) {
+pub fn open_outputs(machine_state: &'static MachineState) {
     let items = |machine: &Machine| {
         let outputs = machine.outputs.iter().map(|one| {
             choice(
@@ -117,10 +117,15 @@ pub fn open_outputs(hub: &'static Hub) {
         });
         machine.volume.map(|_| outputs.collect())
     };
-    open_choice(hub, tr!("Sound output"), items, Some(Helper::Sound));
+    open_choice(
+        machine_state,
+        tr!("Sound output"),
+        items,
+        Some(Helper::Sound),
+    );
 }
 
-pub fn open_profiles(hub: &'static Hub) {
+pub fn open_profiles(machine_state: &'static MachineState) {
     let items = |machine: &Machine| {
         let profiles = machine.profiles.as_ref()?;
         let all = profiles.offered.iter().map(|id| {
@@ -134,17 +139,17 @@ pub fn open_profiles(hub: &'static Hub) {
         });
         Some(all.collect())
     };
-    open_choice(hub, tr!("Power mode"), items, None);
+    open_choice(machine_state, tr!("Power mode"), items, None);
 }
 
 fn open_choice(
-    hub: &'static Hub,
+    machine_state: &'static MachineState,
     title: String,
     items: fn(&Machine) -> Option<Vec<Item>>,
     helper: Option<Helper>,
 ) {
     list::open(
-        hub,
+        machine_state,
         Kind {
             title,
             items,

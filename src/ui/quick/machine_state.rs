@@ -17,7 +17,7 @@ pub type Part = (gtk::Widget, Box<dyn Fn(&Machine)>);
 type Draw = Rc<dyn Fn(&Machine)>;
 type Answered = Box<dyn FnOnce(Option<Refusal>)>;
 
-pub struct Hub {
+pub struct MachineState {
     pub pane: &'static Pane,
     machine: RefCell<Rc<Machine>>,
     /// The ID and the name of each settings app that may be started.
@@ -38,7 +38,7 @@ fn focus_first(card: &gtk::Box) {
     all.iter().any(WidgetExt::grab_focus);
 }
 
-impl Hub {
+impl MachineState {
     pub fn new(pane: &'static Pane) -> &'static Self {
         Box::leak(Box::new(Self {
             pane,

@@ -12,5 +12,5 @@ mod tiles;
 
 pub use card::open_card;
 pub use lists::open_networks;
-pub use machine_state::Hub;
+pub use machine_state::MachineState;
 pub use pill::StatusPill;

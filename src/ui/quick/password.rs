@@ -7,13 +7,13 @@ use doorsill::tr;
 use gtk::prelude::*;
 
 use super::list;
-use super::machine_state::Hub;
+use super::machine_state::MachineState;
 use crate::canvas::Canvas;
 use crate::controls;
 use crate::controls::{Glyph, Place};
 
 struct Dialog {
-    hub: &'static Hub,
+    machine_state: &'static MachineState,
     network: String,
     card: gtk::Box,
     field: gtk::PasswordEntry,
@@ -21,17 +21,22 @@ struct Dialog {
     spinner: Canvas,
 }
 
-pub fn ask(hub: &'static Hub, network: String, name: &str, fault: Option<String>) {
+pub fn ask(
+    machine_state: &'static MachineState,
+    network: String,
+    name: &str,
+    fault: Option<String>,
+) {
     let title = tr!("Password for {name}", name = name);
     let field = gtk::PasswordEntry::builder().hexpand(true).build();
     controls::set_name(&field, &tr!("Password"));
     let text: gtk::Text = field.delegate().and_downcast().unwrap_or_default();
     text.set_truncate_multiline(true);
-    hub.pane.add_field(&field, &text);
+    machine_state.pane.add_field(&field, &text);
     let dialog = Rc::new(Dialog {
-        hub,
+        machine_state,
         network,
-        card: list::sheet(hub, &title),
+        card: list::sheet(machine_state, &title),
         field,
         fault: controls::text("", &["fault"], 30),
         spinner: controls::spinner(18),
@@ -53,7 +58,9 @@ pub fn ask(hub: &'static Hub, network: String, name: &str, fault: Option<String>
     let weak = Rc::downgrade(&dialog);
     let submit = move || weak.upgrade().map_or((), Dialog::submit);
     let join = controls::pill(&tr!("Join"), &["primary"], submit.clone());
-    let cancel = controls::pill(&tr!("Cancel"), &[], || _ = hub.pane.sheets.close());
+    let cancel = controls::pill(&tr!("Cancel"), &[], || {
+        _ = machine_state.pane.sheets.close()
+    });
     field.connect_activate(move |_| submit());
     card.append(&controls::line(&title, &["heading"], 1));
     card.append(&row);
@@ -61,14 +68,14 @@ pub fn ask(hub: &'static Hub, network: String, name: &str, fault: Option<String>
     card.append(&controls::button_row(&[&cancel, &join]));
     dialog.show_fault(fault);
 
-    // The hub keeps the dialog for as long as it is open.
+    // The machine state keeps the dialog for as long as it is open.
     let kept = dialog.clone();
-    hub.open(card, Place::Centre, move |machine| {
+    machine_state.open(card, Place::Centre, move |machine| {
         if machine.wifi.as_ref().is_none_or(|wifi| !wifi.on) {
-            hub.close(&kept.card);
+            machine_state.close(&kept.card);
         }
     });
-    hub.pane.start_typing();
+    machine_state.pane.start_typing();
 }
 
 impl Dialog {
@@ -79,20 +86,20 @@ impl Dialog {
         self.fault.set_visible(false);
         self.spinner.set_visible(true);
         let password = Some(Password(self.field.text().into()));
-        self.hub.ask(
+        self.machine_state.ask(
             Adjustment::Join {
                 id: self.network.clone(),
                 password,
             },
             move |refusal| match refusal {
-                None => self.hub.close(&self.card),
+                None => self.machine_state.close(&self.card),
                 Some(refusal) if self.card.root().is_some() => {
                     self.show_fault(refusal.cause);
                     self.field.grab_focus();
                     // Selected text would go to the primary selection, where any app could read it.
                     self.field.set_position(-1);
                 }
-                refusal => self.hub.explain(refusal),
+                refusal => self.machine_state.explain(refusal),
             },
         );
     }

@@ -4,7 +4,7 @@ use doorsill::model::machine::{Adjustment, Media, Transport};
 use doorsill::tr;
 use gtk::prelude::*;
 
-use super::machine_state::Hub;
+use super::machine_state::MachineState;
 use crate::controls;
 use crate::controls::{Glyph, Sign};
 
@@ -18,7 +18,7 @@ pub struct Player {
 }
 
 impl Player {
-    pub fn new(hub: &'static Hub) -> Self {
+    pub fn new(machine_state: &'static MachineState) -> Self {
         let widget = gtk::Box::builder()
             .spacing(10)
             .css_classes(["player"])
@@ -32,7 +32,7 @@ impl Player {
         words.set_valign(gtk::Align::Center);
         words.append(&title);
         words.append(&artist);
-        let press = |transport| move || hub.adjust(Adjustment::Media(transport));
+        let press = |transport| move || machine_state.adjust(Adjustment::Media(transport));
         let sign = Sign::new(Glyph::Play, 18);
         let buttons = [
             controls::round(

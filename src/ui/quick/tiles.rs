@@ -4,12 +4,12 @@ use doorsill::model::machine::{Adjustment, Machine};
 use doorsill::tr;
 use gtk::prelude::*;
 
-use super::machine_state::{Hub, Part};
+use super::machine_state::{MachineState, Part};
 use super::{describe, lists};
 use crate::controls;
 use crate::controls::Glyph;
 
-type Open = fn(&'static Hub);
+type Open = fn(&'static MachineState);
 
 struct Kind {
     glyph: Glyph,
@@ -100,7 +100,7 @@ impl Tile {
             switch,
             list,
         }: Kind,
-        hub: &'static Hub,
+        machine_state: &'static MachineState,
     ) -> Self {
         let note = controls::line("", &["caption"], 1);
         let words = controls::column(0);
@@ -116,8 +116,8 @@ impl Tile {
         widget.append(&main);
         if let Some(switch) = switch {
             main.connect_clicked(move |_| {
-                if let Some((is_on, _)) = state(&hub.machine()) {
-                    hub.adjust(switch(!is_on));
+                if let Some((is_on, _)) = state(&machine_state.machine()) {
+                    machine_state.adjust(switch(!is_on));
                 }
             });
         }
@@ -132,7 +132,7 @@ impl Tile {
                 controls::set_name(&opener, &name);
                 widget.append(&opener);
             }
-            opener.connect_clicked(move |_| open(hub));
+            opener.connect_clicked(move |_| open(machine_state));
         }
         Self {
             widget,
@@ -157,13 +157,13 @@ impl Tile {
     }
 }
 
-pub fn all(hub: &'static Hub) -> Part {
+pub fn all(machine_state: &'static MachineState) -> Part {
     let grid = gtk::Grid::builder()
         .column_spacing(8)
         .row_spacing(8)
         .column_homogeneous(true)
         .build();
-    let tiles = kinds().map(|kind| Tile::new(kind, hub));
+    let tiles = kinds().map(|kind| Tile::new(kind, machine_state));
     tiles
         .iter()
         .for_each(|tile| grid.attach(&tile.widget, 0, 0, 1, 1));

@@ -13,7 +13,7 @@ use super::{View, settings};
 use crate::controls::{Face, Tile, centred};
 use crate::images::icons::Icon;
 use crate::pane::Pane;
-use crate::quick::{self, Hub};
+use crate::quick::{self, MachineState};
 use crate::{controls, link};
 
 /// The kinds of app that people tend to want at hand, after the default favourites.
@@ -33,7 +33,7 @@ pub struct Welcome {
     /// What the policy can take away.
     choices: gtk::Box,
     favourites: gtk::Box,
-    hub: &'static Hub,
+    machine_state: &'static MachineState,
     wifi: gtk::Button,
     joined: gtk::Label,
     rights: Cell<(bool, bool)>,
@@ -41,13 +41,15 @@ pub struct Welcome {
 
 impl Welcome {
     pub fn new(pane: &'static Pane) -> &'static Self {
-        let hub = Hub::new(pane);
+        let machine_state = MachineState::new(pane);
         let welcome: &'static Self = Box::leak(Box::new(Self {
             pane,
             choices: controls::column(10),
             favourites: controls::column(8),
-            hub,
-            wifi: controls::pill(&tr!("Connect to Wi-Fi"), &[], || quick::open_networks(hub)),
+            machine_state,
+            wifi: controls::pill(&tr!("Connect to Wi-Fi"), &[], || {
+                quick::open_networks(machine_state)
+            }),
             joined: centred("", &["dim"], 40),
             rights: Cell::default(),
         }));
@@ -96,7 +98,7 @@ impl Welcome {
 
     /// Once Wi-Fi has been offered, the offer gives way to the name of what was joined.
     fn follow_network(&self) {
-        let machine = self.hub.machine();
+        let machine = self.machine_state.machine();
         let network = machine.network.as_ref().filter(|network| network.connected);
         let was_offered = self.wifi.get_visible() || self.joined.get_visible();
         let name = network
@@ -196,7 +198,7 @@ fn mark(tile: &Tile, picked: bool) {
 
 impl View for Welcome {
     fn receive(&'static self, message: ToScreen) {
-        self.hub.receive(&message);
+        self.machine_state.receive(&message);
         match message {
             ToScreen::Apps(list) => self.offer(list),
             ToScreen::Machine(_) => self.follow_network(),

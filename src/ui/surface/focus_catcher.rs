@@ -9,11 +9,11 @@ use std::error::Error;
 use doorsill::platform::display::layers;
 use doorsill::platform::display::layers::{Buffer, Extent, Layer, Layers, Listening, Surface};
 
-use super::stacking::{Duty, Event};
+use super::stacking::{CatcherMode, Event};
 
 const NAMESPACE: &str = "doorsill-sentry";
 
-pub struct Sentry {
+pub struct FocusCatcher {
     layers: Layers,
     post: Surface,
     /// Takes the keyboard off the post, and drops it.
@@ -23,7 +23,7 @@ pub struct Sentry {
     has_keyboard: Cell<bool>,
 }
 
-impl Sentry {
+impl FocusCatcher {
     pub fn new(output: Option<&str>) -> Result<Self, Box<dyn Error>> {
         let layers = Layers::connect(Listening::Keyboard)?;
         let [post, usher] = [Layer::Top, Layer::Bottom]
@@ -37,7 +37,7 @@ impl Sentry {
                 .ok_or("the compositor did not place it")?;
             surface.show(&pixel, 1);
         }
-        let sentry = Self {
+        let focus_catcher = Self {
             layers,
             post,
             usher,
@@ -45,8 +45,8 @@ impl Sentry {
             appearances: Cell::new(0),
             has_keyboard: Cell::new(false),
         };
-        sentry.settle();
-        Ok(sentry)
+        focus_catcher.settle();
+        Ok(focus_catcher)
     }
 
     /// True once its monitor has gone.
@@ -54,12 +54,12 @@ impl Sentry {
         self.layers.report(&self.post).is_closed
     }
 
-    pub fn take_up(&self, duty: Duty) {
-        match duty {
-            Duty::Rest => self.post.claim_keyboard(false),
-            Duty::Queue => self.post.claim_keyboard(true),
+    pub fn take_up(&self, mode: CatcherMode) {
+        match mode {
+            CatcherMode::Rest => self.post.claim_keyboard(false),
+            CatcherMode::Queue => self.post.claim_keyboard(true),
             // labwc acts on a change of mode, but not on one of layer. Down here, neither robs a launcher.
-            Duty::QueueAside => {
+            CatcherMode::QueueAside => {
                 self.post.move_to(Layer::Bottom);
                 self.post.claim_keyboard(true);
                 self.usher.claim_keyboard(true);

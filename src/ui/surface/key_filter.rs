@@ -15,9 +15,9 @@ enum State {
 }
 
 #[derive(Clone)]
-pub struct Gate(Rc<RefCell<State>>);
+pub struct KeyFilter(Rc<RefCell<State>>);
 
-impl Gate {
+impl KeyFilter {
     pub fn new() -> Self {
         Self(Rc::new(State::Open.into()))
     }

@@ -1,4 +1,4 @@
-//! A layer-shell surface. It carries out what `Presence` decides, and reports what the compositor does.
+//! A layer-shell surface. It carries out what `Stacking` decides, and reports what the compositor does.
 //!
 //! The library is declared here, not through its crate, so that the build script can leave it out where it
 //! is not installed. It must be linked directly: it works by loading before libwayland-client.
@@ -16,10 +16,10 @@ use gtk::ffi::GtkWindow;
 use gtk::gdk;
 use gtk::prelude::*;
 
-use super::focus_catcher::Sentry;
-use super::key_filter::Gate;
-use super::layer_state::{Habit, Keyboard, Layer, Posture};
-use super::stacking::{Duty, Effect, Event};
+use super::focus_catcher::FocusCatcher;
+use super::key_filter::KeyFilter;
+use super::layer_state::{FocusStrategy, Keyboard, Layer, LayerState};
+use super::stacking::{CatcherMode, Effect, Event};
 use super::{Kind, Report};
 use crate::wayland::{self, FrameCallback};
 
@@ -45,11 +45,11 @@ unsafe extern "C" {
 
 pub struct LayerSurface {
     window: gtk::Window,
-    habit: Habit,
+    strategy: FocusStrategy,
     output: Option<String>,
     report: Report,
-    gate: Gate,
-    sentry: RefCell<Option<Rc<Sentry>>>,
+    key_filter: KeyFilter,
+    focus_catcher: RefCell<Option<Rc<FocusCatcher>>>,
     listening: Cell<Option<Job>>,
     probing: Rc<Cell<Option<Job>>>,
     waiting: Cell<Option<Job>>,
@@ -68,8 +68,8 @@ impl LayerSurface {
         {
             return None;
         }
-        let habit = Habit::of(compositor);
-        let namespace = if habit == Habit::Desktop {
+        let strategy = FocusStrategy::of(compositor);
+        let namespace = if strategy == FocusStrategy::Desktop {
             c"desktop"
         } else {
             c"doorsill"
@@ -82,11 +82,11 @@ impl LayerSurface {
         }
         Some(Self {
             window: window.clone(),
-            habit,
+            strategy,
             output,
             report,
-            gate: Gate::new(),
-            sentry: RefCell::default(),
+            key_filter: KeyFilter::new(),
+            focus_catcher: RefCell::default(),
             listening: Cell::default(),
             probing: Rc::default(),
             waiting: Cell::default(),
@@ -94,7 +94,7 @@ impl LayerSurface {
         })
     }
 
-    fn place(&self, Posture(layer, keyboard): Posture) {
+    fn place(&self, LayerState(layer, keyboard): LayerState) {
         let (number, zone) = match layer {
             Layer::Bottom => (1, 0),
             Layer::Top => (2, 0),
@@ -117,7 +117,7 @@ impl LayerSurface {
 
     fn probe(&self) {
         let window = self.window.clone();
-        let gate = self.gate.clone();
+        let key_filter = self.key_filter.clone();
         let report = self.report.clone();
         self.probing.set(Some(Job::spawn(async move {
             until_mapped(&window).await;
@@ -127,21 +127,24 @@ impl LayerSurface {
             if within(PROBE_LIMIT, callback.drawn.recv()).await.is_none()
                 && callback.drawn.is_empty()
             {
-                gate.shut();
+                key_filter.shut();
                 report(Event::Unseen);
                 let _ = callback.drawn.recv().await;
             }
             // What came before the answer is handled first: keys, and any change of focus, which ends this probe.
             glib::timeout_future_with_priority(glib::Priority::HIGH_IDLE, Duration::ZERO).await;
-            gate.open();
+            key_filter.open();
             report(Event::Seen);
         })));
     }
 
-    fn assign(&self, duty: Duty) {
-        let mut kept = self.sentry.borrow_mut();
-        if kept.as_ref().is_none_or(|sentry| sentry.is_closed()) {
-            let made = Sentry::new(self.output.as_deref());
+    fn assign(&self, mode: CatcherMode) {
+        let mut kept = self.focus_catcher.borrow_mut();
+        if kept
+            .as_ref()
+            .is_none_or(|focus_catcher| focus_catcher.is_closed())
+        {
+            let made = FocusCatcher::new(self.output.as_deref());
             *kept = made
                 .inspect_err(|error| {
                     eprintln!("doorsill-ui: cannot watch for the keyboard: {error}")
@@ -149,19 +152,19 @@ impl LayerSurface {
                 .ok()
                 .map(Rc::new);
         }
-        let sentry = kept.clone();
+        let focus_catcher = kept.clone();
         let report = self.report.clone();
-        if let Some(sentry) = &sentry {
-            sentry.take_up(duty);
+        if let Some(focus_catcher) = &focus_catcher {
+            focus_catcher.take_up(mode);
         }
         self.listening.set(Some(Job::spawn(async move {
-            let Some(sentry) = sentry else {
-                if duty == Duty::Queue {
+            let Some(focus_catcher) = focus_catcher else {
+                if mode == CatcherMode::Queue {
                     report(Event::KeyboardFree);
                 }
                 return;
             };
-            while let Some(event) = sentry.next().await {
+            while let Some(event) = focus_catcher.next().await {
                 report(event);
             }
         })));
@@ -180,12 +183,12 @@ impl LayerSurface {
         });
         self.window.add_controller(motion);
 
-        let gate = self.gate.clone();
+        let key_filter = self.key_filter.clone();
         let probing = self.probing.clone();
         let report = self.report.clone();
         let telling = Cell::new(None);
         self.window.connect_is_active_notify(move |window| {
-            gate.hold();
+            key_filter.hold();
             probing.take();
             let window = window.clone();
             let report = report.clone();
@@ -210,8 +213,8 @@ impl Kind for LayerSurface {
         "layer-shell"
     }
 
-    fn habit(&self) -> Habit {
-        self.habit
+    fn strategy(&self) -> FocusStrategy {
+        self.strategy
     }
 
     fn cover(&self, monitor: &gdk::Monitor) {
@@ -222,7 +225,7 @@ impl Kind for LayerSurface {
     }
 
     fn open(&self, window: &gtk::Window) {
-        self.gate.guard(window);
+        self.key_filter.guard(window);
         self.listen_to_focus();
         // The answer to a request may never come once its surface has gone.
         let for_pad = self.for_pad.clone();
@@ -249,13 +252,13 @@ impl Kind for LayerSurface {
 
     fn carry_out(&self, effect: Effect) {
         match effect {
-            Effect::Place(posture) => self.place(posture),
+            Effect::Place(layer_state) => self.place(layer_state),
             Effect::Remap => {
                 self.window.set_visible(false);
                 self.window.set_visible(true);
             }
             Effect::Probe => self.probe(),
-            Effect::Sentry(duty) => self.assign(duty),
+            Effect::FocusCatcher(mode) => self.assign(mode),
             Effect::Wait => {
                 let report = self.report.clone();
                 self.waiting

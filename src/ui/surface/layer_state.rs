@@ -18,16 +18,16 @@ pub enum Keyboard {
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub struct Posture(pub Layer, pub Keyboard);
+pub struct LayerState(pub Layer, pub Keyboard);
 
 /// How a screen comes by the keyboard when no window has it.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub enum Habit {
+pub enum FocusStrategy {
     /// sway gives it only to the upper layers, but lets a surface take it down from there.
     Climb,
     /// An on-demand surface gets it when it is mapped. An exclusive one would keep it from launchers and bars.
     Remap,
-    /// The same, on labwc, where only the sentry hears that a launcher has closed.
+    /// The same, on labwc, where only the focus catcher hears that a launcher has closed.
     RemapWithSentry,
     /// niri gives it to an exclusive bottom layer exactly when the workspace is empty.
     Claim,
@@ -49,7 +49,7 @@ pub enum Phase {
     Looking,
     /// It lost the keyboard to a click on a panel, and leaves it there until the pointer is back.
     Deferring,
-    /// It can be seen, and the sentry waits for other layers to be done with the keyboard.
+    /// It can be seen, and the focus catcher waits for other layers to be done with the keyboard.
     Queueing,
     /// The keyboard is free, unless a lock has come meanwhile.
     Confirming,
@@ -60,7 +60,7 @@ pub enum Phase {
     Forward(Layer),
 }
 
-impl Habit {
+impl FocusStrategy {
     pub fn of(compositor: Compositor) -> Self {
         match compositor.family {
             _ if !compositor.has_on_demand_keyboard() => Self::StayUp,
@@ -79,22 +79,28 @@ impl Habit {
     }
 }
 
-pub fn posture(habit: Habit, phase: Phase, compositor: Compositor, wants_keys: bool) -> Posture {
+pub fn layer_state(
+    strategy: FocusStrategy,
+    phase: Phase,
+    compositor: Compositor,
+    wants_keys: bool,
+) -> LayerState {
     let by_click = if wants_keys && compositor.has_on_demand_keyboard() {
         Keyboard::OnDemand
     } else {
         Keyboard::None
     };
-    match (phase, habit) {
-        (Phase::Rising(layer), _) => Posture(layer, Keyboard::None),
-        (Phase::Forward(layer), _) => Posture(layer, Keyboard::Exclusive),
-        (_, Habit::Claim) if wants_keys => Posture(Layer::Bottom, Keyboard::Exclusive),
-        (_, Habit::Desktop) => Posture(Layer::Bottom, by_click),
-        (Phase::Yielding, _) => Posture(Layer::Bottom, Keyboard::None),
-        (Phase::Taking, Habit::Climb) | (Phase::Taking | Phase::Holding, Habit::StayUp) => {
-            Posture(Layer::Top, Keyboard::Exclusive)
+    match (phase, strategy) {
+        (Phase::Rising(layer), _) => LayerState(layer, Keyboard::None),
+        (Phase::Forward(layer), _) => LayerState(layer, Keyboard::Exclusive),
+        (_, FocusStrategy::Claim) if wants_keys => LayerState(Layer::Bottom, Keyboard::Exclusive),
+        (_, FocusStrategy::Desktop) => LayerState(Layer::Bottom, by_click),
+        (Phase::Yielding, _) => LayerState(Layer::Bottom, Keyboard::None),
+        (Phase::Taking, FocusStrategy::Climb)
+        | (Phase::Taking | Phase::Holding, FocusStrategy::StayUp) => {
+            LayerState(Layer::Top, Keyboard::Exclusive)
         }
-        (Phase::Holding, Habit::Climb) => Posture(Layer::Bottom, Keyboard::Exclusive),
-        _ => Posture(Layer::Bottom, by_click),
+        (Phase::Holding, FocusStrategy::Climb) => LayerState(Layer::Bottom, Keyboard::Exclusive),
+        _ => LayerState(Layer::Bottom, by_click),
     }
 }

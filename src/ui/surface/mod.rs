@@ -1,6 +1,6 @@
 //! Where a screen's window lies, and when it has the keyboard.
 //!
-//! It takes keys only while no app's window is showing, or after the user has asked for home. `presence` decides
+//! It takes keys only while no app's window is showing, or after the user has asked for home. `stacking` decides
 //! that, and each kind of surface carries it out.
 
 #[cfg(layer_shell)]
@@ -34,8 +34,8 @@ use doorsill::platform::display::Compositor;
 use gtk::gdk;
 use gtk::prelude::*;
 
-use self::layer_state::Habit;
-use self::stacking::{Effect, Event, Presence};
+use self::layer_state::FocusStrategy;
+use self::stacking::{Effect, Event, Stacking};
 pub use self::x11::panels;
 use crate::link;
 
@@ -71,8 +71,8 @@ type Report = Rc<dyn Fn(Event)>;
 /// One way of being the desktop.
 trait Kind {
     fn name(&self) -> &'static str;
-    fn habit(&self) -> Habit {
-        Habit::Window
+    fn strategy(&self) -> FocusStrategy {
+        FocusStrategy::Window
     }
     /// Called before the window is shown, and again when its monitor changes.
     fn cover(&self, monitor: &gdk::Monitor);
@@ -101,7 +101,7 @@ pub struct Surface {
     pub compositor: Compositor,
     kind: Box<dyn Kind>,
     monitor: RefCell<Option<gdk::Monitor>>,
-    presence: RefCell<Presence>,
+    stacking: RefCell<Stacking>,
     /// Carrying an effect out can raise an event, whose effects wait their turn.
     effects: RefCell<VecDeque<Effect>>,
     is_busy: Cell<bool>,
@@ -154,7 +154,7 @@ impl Surface {
             placement,
             screen: assignment.screen,
             compositor,
-            presence: Presence::new(compositor, kind.habit(), assignment.output.clone()).into(),
+            stacking: Stacking::new(compositor, kind.strategy(), assignment.output.clone()).into(),
             kind,
             monitor: RefCell::default(),
             effects: RefCell::default(),
@@ -207,13 +207,13 @@ impl Surface {
         let toplevel = window.surface().and_downcast::<gdk::Toplevel>();
         let is_focused =
             toplevel.is_some_and(|own| own.state().contains(gdk::ToplevelState::FOCUSED));
-        window.is_active() || (is_focused && self.presence.borrow().lacks_keys())
+        window.is_active() || (is_focused && self.stacking.borrow().lacks_keys())
     }
 
     /// Whether it has the keyboard, or would have if there were one. A gamepad gets past the compositor.
     pub async fn is_in_use(&self) -> bool {
         let has_keys = self.window.is_active();
-        let is_next_in_line = self.presence.borrow().stands_in_for_keys();
+        let is_next_in_line = self.stacking.borrow().stands_in_for_keys();
         match self.kind.is_seen() {
             Some(is_seen) => (has_keys || is_next_in_line) && is_seen.await,
             None => self.would_have_keys(&self.window),
@@ -297,7 +297,7 @@ impl Surface {
     }
 
     pub fn make_way(&self) {
-        if self.presence.borrow().is_vacant() {
+        if self.stacking.borrow().is_vacant() {
             self.kind.make_way();
         }
     }
@@ -334,7 +334,7 @@ impl Surface {
 
     /// Whether the screen has come forward over an app.
     pub fn can_go_back(&self) -> bool {
-        self.presence.borrow().is_forward() || self.kind.can_lower()
+        self.stacking.borrow().is_forward() || self.kind.can_lower()
     }
 
     /// Returns to the app that was in front.
@@ -346,7 +346,7 @@ impl Surface {
     fn handle(&self, event: Event) {
         self.effects
             .borrow_mut()
-            .extend(self.presence.borrow_mut().handle(event));
+            .extend(self.stacking.borrow_mut().handle(event));
         if self.is_busy.replace(true) {
             return;
         }

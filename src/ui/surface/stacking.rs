@@ -6,7 +6,7 @@
 use doorsill::api::link::Desktop;
 use doorsill::platform::display::{Compositor, Family, WindowList};
 
-use super::layer_state::{Habit, Keyboard, Layer, Phase, Posture, posture};
+use super::layer_state::{FocusStrategy, Keyboard, Layer, LayerState, Phase, layer_state};
 
 #[derive(Clone, Debug)]
 pub enum Event {
@@ -37,9 +37,9 @@ pub enum Event {
     /// The answers to the latest probe. `Unseen` only says that it is late, so `Seen` may follow.
     Seen,
     Unseen,
-    /// The sentry was given the keyboard, so no other layer wants it.
+    /// The focus catcher was given the keyboard, so no other layer wants it.
     KeyboardFree,
-    /// The sentry was hidden, and is in view again.
+    /// The focus catcher was hidden, and is in view again.
     Uncovered,
     /// The time that `Effect::Wait` asked for has passed.
     Waited,
@@ -47,10 +47,10 @@ pub enum Event {
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Effect {
-    Place(Posture),
+    Place(LayerState),
     Remap,
     Probe,
-    Sentry(Duty),
+    FocusCatcher(CatcherMode),
     Wait,
     /// For a window: take the keyboard, without rising.
     Focus,
@@ -62,7 +62,7 @@ pub enum Effect {
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub enum Duty {
+pub enum CatcherMode {
     Rest,
     /// Stand in line for the keyboard.
     Queue,
@@ -70,9 +70,9 @@ pub enum Duty {
     QueueAside,
 }
 
-pub struct Presence {
+pub struct Stacking {
     compositor: Compositor,
-    habit: Habit,
+    strategy: FocusStrategy,
     output: Option<String>,
     phase: Phase,
     desktop: Desktop,
@@ -83,16 +83,16 @@ pub struct Presence {
     is_barring: bool,
     has_keyboard: bool,
     is_mapped: bool,
-    placed: Option<Posture>,
+    placed: Option<LayerState>,
     is_queueing: bool,
     effects: Vec<Effect>,
 }
 
-impl Presence {
-    pub fn new(compositor: Compositor, habit: Habit, output: Option<String>) -> Self {
+impl Stacking {
+    pub fn new(compositor: Compositor, strategy: FocusStrategy, output: Option<String>) -> Self {
         Self {
             compositor,
-            habit,
+            strategy,
             output,
             phase: Phase::Yielding,
             desktop: Desktop::default(),
@@ -138,10 +138,11 @@ impl Presence {
         let desktop = &self.desktop;
         let is_empty = match (&desktop.workspace, self.compositor.family) {
             // An ordinary window of ours is on the workspace itself.
-            (Some(workspace), _) if self.habit != Habit::Window => workspace.is_empty,
+            (Some(workspace), _) if self.strategy != FocusStrategy::Window => workspace.is_empty,
             // These list a window on a hidden workspace as showing.
             (None, Family::Labwc | Family::Hyprland)
-                if self.habit != Habit::Window && self.compositor.windows == WindowList::Full =>
+                if self.strategy != FocusStrategy::Window
+                    && self.compositor.windows == WindowList::Full =>
             {
                 desktop.active.is_none()
             }
@@ -156,7 +157,7 @@ impl Presence {
             (Some(workspace), Some(output)) => workspace.output == *output,
             _ => self.desktop.primary,
         };
-        self.wants_keys && has_turn && self.is_vacant() && !self.habit.is_automatic()
+        self.wants_keys && has_turn && self.is_vacant() && !self.strategy.is_automatic()
     }
 
     fn take_in(&mut self, event: Event) {
@@ -164,14 +165,17 @@ impl Presence {
             (Event::Show, _) => {
                 self.is_mapped = true;
                 // Being mapped is how these take the keyboard, and their compositors keep it behind a lock.
-                if matches!(self.habit, Habit::Remap | Habit::RemapWithSentry) && self.is_due_keys()
+                if matches!(
+                    self.strategy,
+                    FocusStrategy::Remap | FocusStrategy::RemapWithSentry
+                ) && self.is_due_keys()
                 {
                     self.take(false);
                 }
             }
-            (Event::Drawn, _) if self.habit == Habit::Climb && !self.is_queueing => {
-                // Of two launchers on one layer sway prefers the younger, so the sentry is made early.
-                self.effects.push(Effect::Sentry(Duty::Rest));
+            (Event::Drawn, _) if self.strategy == FocusStrategy::Climb && !self.is_queueing => {
+                // Of two launchers on one layer sway prefers the younger, so the focus catcher is made early.
+                self.effects.push(Effect::FocusCatcher(CatcherMode::Rest));
                 self.take_in(Event::Waited);
             }
             (Event::Drawn | Event::Waited, Phase::Yielding) => self.phase = Phase::Behind,
@@ -203,23 +207,27 @@ impl Presence {
             (Event::StepBack, _) if self.is_forward() => self.give_way(),
             (Event::Back, _) if self.is_forward() => {
                 self.give_way();
-                if self.habit == Habit::Window {
+                if self.strategy == FocusStrategy::Window {
                     self.effects.push(Effect::RaiseApp);
                 }
             }
-            (Event::KeyboardCame, phase) if self.habit != Habit::Window => {
+            (Event::KeyboardCame, phase) if self.strategy != FocusStrategy::Window => {
                 self.has_keyboard = true;
                 self.effects.push(Effect::Probe);
                 if matches!(phase, Phase::Taking | Phase::Queueing | Phase::Deferring) {
                     self.phase = Phase::Holding;
                 }
             }
-            (Event::KeyboardLeft { after_a_click }, _) if self.habit != Habit::Window => {
+            (Event::KeyboardLeft { after_a_click }, _)
+                if self.strategy != FocusStrategy::Window =>
+            {
                 self.lose_keyboard(after_a_click)
             }
             (Event::PointerCame, Phase::Deferring)
             | (Event::Uncovered, Phase::Queueing | Phase::Taking) => self.look(),
-            (Event::Seen, Phase::Looking) if self.habit == Habit::Climb && !self.has_keyboard => {
+            (Event::Seen, Phase::Looking)
+                if self.strategy == FocusStrategy::Climb && !self.has_keyboard =>
+            {
                 self.phase = Phase::Queueing
             }
             (Event::Seen, Phase::Looking | Phase::Confirming) => self.take(true),
@@ -255,7 +263,7 @@ impl Presence {
             // Hyprland does not focus a window that opens while a layer has the keyboard.
             if is_new_window
                 && self.compositor.family == Family::Hyprland
-                && self.habit != Habit::Window
+                && self.strategy != FocusStrategy::Window
             {
                 self.effects.push(Effect::RaiseApp);
             }
@@ -266,7 +274,7 @@ impl Presence {
         let is_bare = self.desktop.newest.is_none() || self.desktop.workspace.is_some();
         match (self.phase, self.is_due_keys()) {
             (Phase::Behind | Phase::Forward(_), true)
-                if self.habit == Habit::Window && (is_bare || !self.is_forward()) =>
+                if self.strategy == FocusStrategy::Window && (is_bare || !self.is_forward()) =>
             {
                 self.phase = Phase::Holding;
                 self.effects.push(Effect::Focus);
@@ -287,8 +295,10 @@ impl Presence {
             return;
         }
         match self.phase {
-            Phase::Holding if self.habit == Habit::Window => self.effects.push(Effect::Focus),
-            _ if self.habit == Habit::Window => {
+            Phase::Holding if self.strategy == FocusStrategy::Window => {
+                self.effects.push(Effect::Focus)
+            }
+            _ if self.strategy == FocusStrategy::Window => {
                 self.phase = Phase::Forward(Layer::Top);
                 self.effects.push(Effect::Raise);
             }
@@ -314,13 +324,13 @@ impl Presence {
         if !may_be_covered || !self.is_mapped || !self.wants_keys || self.is_forward() {
             return;
         }
-        match (self.habit, self.compositor.family) {
-            (Habit::Window, Family::X11) => {
+        match (self.strategy, self.compositor.family) {
+            (FocusStrategy::Window, Family::X11) => {
                 self.phase = Phase::Forward(Layer::Top);
                 self.effects.extend([Effect::ClearDesktop, Effect::Raise]);
             }
             // The click has raised an ordinary window, as far as its compositor allows.
-            (Habit::Window, _) => return,
+            (FocusStrategy::Window, _) => return,
             _ => self.rise(self.front_layer()),
         }
         self.has_risen_to_show = true;
@@ -330,7 +340,7 @@ impl Presence {
         if !std::mem::take(&mut self.has_risen_to_show) || !self.is_forward() {
             return;
         }
-        if self.habit != Habit::Window && self.has_keyboard && self.is_due_keys() {
+        if self.strategy != FocusStrategy::Window && self.has_keyboard && self.is_due_keys() {
             // The windows may all be on other workspaces, so typing goes on here.
             self.phase = Phase::Holding;
         } else {
@@ -338,11 +348,11 @@ impl Presence {
         }
     }
 
-    /// A layer stays in front by its posture. A window must get there again after each new one.
+    /// A layer stays in front by its layer. A window must get there again after each new one.
     fn keep_barring(&mut self) {
         if self.is_barring
             && self.is_mapped
-            && self.habit == Habit::Window
+            && self.strategy == FocusStrategy::Window
             && self.desktop.active.is_some()
         {
             self.effects.extend([Effect::ClearDesktop, Effect::Raise]);
@@ -365,24 +375,31 @@ impl Presence {
     }
 
     fn take(&mut self, needs_remap: bool) {
-        let is_taken = self.has_keyboard && self.habit != Habit::RemapWithSentry;
+        let is_taken = self.has_keyboard && self.strategy != FocusStrategy::RemapWithSentry;
         self.phase = if is_taken {
             Phase::Holding
         } else {
             Phase::Taking
         };
-        if self.habit == Habit::RemapWithSentry {
+        if self.strategy == FocusStrategy::RemapWithSentry {
             self.is_queueing = true;
-            self.effects.push(Effect::Sentry(Duty::QueueAside));
+            self.effects
+                .push(Effect::FocusCatcher(CatcherMode::QueueAside));
         }
-        if needs_remap && !is_taken && matches!(self.habit, Habit::Remap | Habit::RemapWithSentry) {
+        if needs_remap
+            && !is_taken
+            && matches!(
+                self.strategy,
+                FocusStrategy::Remap | FocusStrategy::RemapWithSentry
+            )
+        {
             self.remap();
         }
     }
 
     fn lose_keyboard(&mut self, after_a_click: bool) {
         let had_keyboard = std::mem::take(&mut self.has_keyboard);
-        match (self.phase, self.habit) {
+        match (self.phase, self.strategy) {
             // A change of focus voids the probe that is under way.
             (Phase::Looking | Phase::Confirming | Phase::Rising(_), _) => {
                 self.effects.push(Effect::Probe)
@@ -390,11 +407,13 @@ impl Presence {
             _ if !had_keyboard => {}
             // A new window, a launcher or a lock has come. KWin tells of a new window in no other way.
             (Phase::Forward(_), _) => self.give_way(),
-            (Phase::Holding, Habit::Climb) if after_a_click => self.phase = Phase::Deferring,
-            (Phase::Holding, Habit::Climb) => self.look(),
+            (Phase::Holding, FocusStrategy::Climb) if after_a_click => {
+                self.phase = Phase::Deferring
+            }
+            (Phase::Holding, FocusStrategy::Climb) => self.look(),
             // Asking again would rob a launcher. Only a lock makes that necessary.
             (Phase::Holding, _) => {
-                self.phase = if self.habit == Habit::StayUp {
+                self.phase = if self.strategy == FocusStrategy::StayUp {
                     Phase::Taking
                 } else {
                     Phase::Queueing
@@ -407,13 +426,13 @@ impl Presence {
 
     fn give_way(&mut self) {
         self.has_risen_to_show = false;
-        if self.habit == Habit::Window {
+        if self.strategy == FocusStrategy::Window {
             self.phase = Phase::Behind;
             return;
         }
         self.phase = Phase::Yielding;
         self.effects.push(Effect::Wait);
-        if self.habit == Habit::Desktop && self.has_keyboard {
+        if self.strategy == FocusStrategy::Desktop && self.has_keyboard {
             self.remap();
         }
     }
@@ -425,9 +444,9 @@ impl Presence {
     }
 
     fn place(&mut self) {
-        let should_queue = match self.habit {
-            Habit::Climb => self.phase == Phase::Queueing,
-            Habit::RemapWithSentry => {
+        let should_queue = match self.strategy {
+            FocusStrategy::Climb => self.phase == Phase::Queueing,
+            FocusStrategy::RemapWithSentry => {
                 matches!(
                     self.phase,
                     Phase::Queueing | Phase::Confirming | Phase::Taking | Phase::Holding
@@ -436,20 +455,23 @@ impl Presence {
             _ => false,
         };
         if std::mem::replace(&mut self.is_queueing, should_queue) != should_queue {
-            self.effects.push(Effect::Sentry(if should_queue {
-                Duty::Queue
+            self.effects.push(Effect::FocusCatcher(if should_queue {
+                CatcherMode::Queue
             } else {
-                Duty::Rest
+                CatcherMode::Rest
             }));
         }
-        let wants_keys = self.wants_keys && (self.desktop.primary || self.habit != Habit::Claim);
-        let posture = match (self.is_barring, wants_keys) {
-            (true, true) => Posture(Layer::Overlay, Keyboard::Exclusive),
-            (true, false) => Posture(Layer::Overlay, Keyboard::None),
-            (false, _) => posture(self.habit, self.phase, self.compositor, wants_keys),
+        let wants_keys =
+            self.wants_keys && (self.desktop.primary || self.strategy != FocusStrategy::Claim);
+        let layer_state = match (self.is_barring, wants_keys) {
+            (true, true) => LayerState(Layer::Overlay, Keyboard::Exclusive),
+            (true, false) => LayerState(Layer::Overlay, Keyboard::None),
+            (false, _) => layer_state(self.strategy, self.phase, self.compositor, wants_keys),
         };
-        if self.habit != Habit::Window && self.placed.replace(posture) != Some(posture) {
-            self.effects.push(Effect::Place(posture));
+        if self.strategy != FocusStrategy::Window
+            && self.placed.replace(layer_state) != Some(layer_state)
+        {
+            self.effects.push(Effect::Place(layer_state));
         }
     }
 }

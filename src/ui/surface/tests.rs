@@ -6,8 +6,8 @@ use proptest::prelude::*;
 
 use super::layer_state::Keyboard::{Exclusive, OnDemand};
 use super::layer_state::Layer::{Bottom, Overlay, Top};
-use super::layer_state::{Habit, Keyboard, Posture};
-use super::stacking::{Duty, Effect, Event, Presence};
+use super::layer_state::{FocusStrategy, Keyboard, LayerState};
+use super::stacking::{CatcherMode, Effect, Event, Stacking};
 
 const NO_KEYS: Keyboard = Keyboard::None;
 
@@ -54,21 +54,21 @@ const WORDS: [&str; 20] = [
 
 struct Screen {
     compositor: Compositor,
-    presence: Presence,
-    posture: Posture,
-    duty: Duty,
+    stacking: Stacking,
+    layer_state: LayerState,
+    mode: CatcherMode,
     effects: Vec<Effect>,
 }
 
 impl Screen {
     /// Shown on a desktop that the first word describes.
     fn after(compositor: Compositor, story: &str) -> Self {
-        let presence = Presence::new(compositor, Habit::of(compositor), Some("A".into()));
+        let stacking = Stacking::new(compositor, FocusStrategy::of(compositor), Some("A".into()));
         let mut screen = Self {
             compositor,
-            presence,
-            posture: Posture(Bottom, NO_KEYS),
-            duty: Duty::Rest,
+            stacking,
+            layer_state: LayerState(Bottom, NO_KEYS),
+            mode: CatcherMode::Rest,
             effects: Vec::new(),
         };
         let mut words = story.split(' ');
@@ -143,11 +143,11 @@ impl Screen {
     }
 
     fn handle(&mut self, event: Event) {
-        self.effects = self.presence.handle(event);
+        self.effects = self.stacking.handle(event);
         for effect in &self.effects {
             match *effect {
-                Effect::Place(posture) => self.posture = posture,
-                Effect::Sentry(duty) => self.duty = duty,
+                Effect::Place(layer_state) => self.layer_state = layer_state,
+                Effect::FocusCatcher(mode) => self.mode = mode,
                 _ => {}
             }
         }
@@ -230,8 +230,8 @@ fn layer_and_keyboard_follow_what_the_compositor_shows() {
     ];
     for (compositor, story, layer, keyboard) in table {
         assert_eq!(
-            Screen::after(compositor, story).posture,
-            Posture(layer, keyboard),
+            Screen::after(compositor, story).layer_state,
+            LayerState(layer, keyboard),
             "{:?}: {story}",
             compositor.family
         );
@@ -241,30 +241,38 @@ fn layer_and_keyboard_follow_what_the_compositor_shows() {
 #[test]
 fn the_sentry_queues_only_while_the_screen_is_in_view_and_due_the_keys() {
     let table = [
-        (SWAY, "empty", Duty::Rest),
-        (SWAY, "empty seen", Duty::Queue),
-        (SWAY, "empty seen free", Duty::Rest),
-        (SWAY, "empty seen app", Duty::Rest),
-        (SWAY, "empty seen free seen keys no-keys seen", Duty::Queue),
-        (SWAY, "empty seen free seen keys no-keys unseen", Duty::Rest),
+        (SWAY, "empty", CatcherMode::Rest),
+        (SWAY, "empty seen", CatcherMode::Queue),
+        (SWAY, "empty seen free", CatcherMode::Rest),
+        (SWAY, "empty seen app", CatcherMode::Rest),
+        (
+            SWAY,
+            "empty seen free seen keys no-keys seen",
+            CatcherMode::Queue,
+        ),
+        (
+            SWAY,
+            "empty seen free seen keys no-keys unseen",
+            CatcherMode::Rest,
+        ),
         (
             SWAY,
             "empty seen free seen keys clicked-away seen",
-            Duty::Rest,
+            CatcherMode::Rest,
         ),
         (
             SWAY,
             "empty seen free seen keys clicked-away pointer seen",
-            Duty::Queue,
+            CatcherMode::Queue,
         ),
-        (LABWC, "empty keys no-keys seen", Duty::QueueAside),
-        (LABWC, "empty keys no-keys unseen", Duty::Rest),
-        (LABWC, "empty keys app", Duty::Rest),
+        (LABWC, "empty keys no-keys seen", CatcherMode::QueueAside),
+        (LABWC, "empty keys no-keys unseen", CatcherMode::Rest),
+        (LABWC, "empty keys app", CatcherMode::Rest),
     ];
-    for (compositor, story, duty) in table {
+    for (compositor, story, mode) in table {
         assert_eq!(
-            Screen::after(compositor, story).duty,
-            duty,
+            Screen::after(compositor, story).mode,
+            mode,
             "{:?}: {story}",
             compositor.family
         );
@@ -301,7 +309,7 @@ fn a_screen_that_bars_the_session_gives_way_to_nothing() {
         screen.handle(Event::Barring(true));
         for word in WORDS {
             screen.hear(word);
-            assert_eq!(screen.posture, Posture(Overlay, Exclusive), "{word}");
+            assert_eq!(screen.layer_state, LayerState(Overlay, Exclusive), "{word}");
         }
     }
 }
@@ -328,9 +336,9 @@ proptest! {
         "no-keys unseen unseen".split(' ').for_each(|word| screen.hear(word));
         for word in during.into_iter().filter(|word| !["seen", "keys"].contains(word)) {
             screen.hear(word);
-            let Posture(layer, keyboard) = screen.posture;
-            prop_assert!(layer == Bottom || keyboard == NO_KEYS, "{word}: {:?}", screen.posture);
-            prop_assert_eq!(screen.duty, Duty::Rest);
+            let LayerState(layer, keyboard) = screen.layer_state;
+            prop_assert!(layer == Bottom || keyboard == NO_KEYS, "{word}: {:?}", screen.layer_state);
+            prop_assert_eq!(screen.mode, CatcherMode::Rest);
         }
     }
 
@@ -340,13 +348,13 @@ proptest! {
         words in prop::collection::vec(prop::sample::select(&WORDS[..]), 0..20),
     ) {
         let screen = Screen::after(compositor, &[&["empty"], &words[..]].concat().join(" "));
-        prop_assert!(screen.posture.1 != Exclusive || screen.presence.is_forward());
+        prop_assert!(screen.layer_state.1 != Exclusive || screen.stacking.is_forward());
     }
 }
 
 #[test]
 fn an_ordinary_window_is_alone_although_it_fills_its_workspace() {
-    let mut presence = Presence::new(SWAY, Habit::Window, Some("A".into()));
+    let mut stacking = Stacking::new(SWAY, FocusStrategy::Window, Some("A".into()));
     let workspace = Workspace {
         id: 0,
         output: "A".into(),
@@ -357,11 +365,11 @@ fn an_ordinary_window_is_alone_although_it_fills_its_workspace() {
         workspace: Some(workspace),
         ..Desktop::default()
     };
-    presence.handle(Event::Desktop(alone.clone()));
-    assert!(presence.is_vacant());
-    presence.handle(Event::Desktop(Desktop {
+    stacking.handle(Event::Desktop(alone.clone()));
+    assert!(stacking.is_vacant());
+    stacking.handle(Event::Desktop(Desktop {
         any_showing: true,
         ..alone
     }));
-    assert!(!presence.is_vacant());
+    assert!(!stacking.is_vacant());
 }

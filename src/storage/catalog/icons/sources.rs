@@ -8,7 +8,7 @@ use crate::platform::files;
 use crate::platform::files::{Stamp, dirs};
 use crate::platform::process::host;
 use crate::storage::catalog::keyfile::{KeyFile, unquoted};
-use crate::storage::catalog::watch::Interests;
+use crate::storage::catalog::watch::WatchedNames;
 
 #[derive(Clone, Debug, Default, Eq, PartialEq)]
 pub struct IconSources {
@@ -93,7 +93,7 @@ impl IconSources {
         }
     }
 
-    pub fn add_interests(&self, interests: &mut Interests) {
+    pub fn add_interests(&self, interests: &mut WatchedNames) {
         for folder in &self.folders {
             interests.add_folder(folder);
         }

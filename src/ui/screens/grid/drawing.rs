@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use doorsill::launch::tasks;
 use doorsill::model::grid::{
-    Action, Area, Button, Carrying, Emptiness, Focus, GridState, News, Spot, Starting, Target,
+    Action, Area, Button, Carrying, EmptyReason, Focus, GridState, News, Spot, Starting, Target,
 };
 use doorsill::platform::event_loop::Job;
 use doorsill::tr;
@@ -32,7 +32,7 @@ pub struct Drawing {
     pages: Pages,
     middle: gtk::Overlay,
     folder: RefCell<Option<FolderCard>>,
-    empty: RefCell<Option<(Emptiness, Overlaid)>>,
+    empty: RefCell<Option<(EmptyReason, Overlaid)>>,
     splash: RefCell<Option<(Starting, Overlaid, Job)>>,
     ghost: RefCell<Option<Overlaid>>,
     /// The style classes that stand for passing states.
@@ -145,10 +145,10 @@ impl Drawing {
 
     fn draw_emptiness(&self, state: &GridState) {
         let empty = &mut *self.empty.borrow_mut();
-        if empty.as_ref().map(|(shown, _)| *shown) != state.emptiness() {
+        if empty.as_ref().map(|(shown, _)| *shown) != state.empty_reason() {
             let fault = self.pane.preferences.borrow().policy_fault.clone();
             *empty = state
-                .emptiness()
+                .empty_reason()
                 .map(|why| (why, overlays::empty_page(why, fault, &self.middle)));
         }
     }

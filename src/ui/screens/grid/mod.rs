@@ -36,7 +36,7 @@ use super::{View, settings};
 use crate::controls::{Place, Tile};
 use crate::images::icons;
 use crate::pane::Pane;
-use crate::quick::{self, Hub};
+use crate::quick::{self, MachineState};
 use crate::{link, power};
 
 /// How long a key or a finger stays down to open a menu.
@@ -48,7 +48,7 @@ const PAUSE: Duration = Duration::from_millis(120);
 
 pub struct Grid {
     pane: &'static Pane,
-    hub: &'static Hub,
+    machine_state: &'static MachineState,
     state: RefCell<GridState>,
     drawing: Drawing,
     /// While the state is being drawn, what the widgets report is only its echo.
@@ -71,7 +71,7 @@ impl Grid {
     pub fn new(pane: &'static Pane) -> &'static Self {
         let grid: &'static Self = Box::leak(Box::new(Self {
             pane,
-            hub: Hub::new(pane),
+            machine_state: MachineState::new(pane),
             state: RefCell::default(),
             drawing: Drawing::new(pane),
             is_updating: Cell::new(false),
@@ -225,7 +225,7 @@ impl Grid {
             Effect::Copy(text) => pane.window().clipboard().set_text(&text),
             Effect::OpenQuickSettings => {
                 let corner = self.place_of(self.drawing.button(Button::Status));
-                quick::open_card(self.hub, corner, || self.ask_for_power_menu());
+                quick::open_card(self.machine_state, corner, || self.ask_for_power_menu());
             }
             Effect::OpenPowerMenu => self.ask_for_power_menu(),
             Effect::CloseSheets => while !self.drawing.is_in_front() && pane.sheets.close() {},
@@ -252,10 +252,10 @@ impl Grid {
     }
 
     fn follow_limits(&'static self) {
-        self.drawing
-            .header
-            .status
-            .draw(&self.hub.machine(), self.pane.metrics().is_narrow());
+        self.drawing.header.status.draw(
+            &self.machine_state.machine(),
+            self.pane.metrics().is_narrow(),
+        );
         self.learn(News::Limits(self.limits()));
     }
 
@@ -272,7 +272,7 @@ impl Grid {
             is_editable: self.pane.is_editable(),
             can_close_windows: self.pane.surface.compositor.windows == WindowList::Full,
             is_windowed: self.pane.surface.is_windowed(),
-            has_status: self.hub.machine().has_any(),
+            has_status: self.machine_state.machine().has_any(),
             is_narrow: metrics.is_narrow(),
         }
     }
@@ -319,7 +319,7 @@ impl Grid {
 
 impl View for Grid {
     fn receive(&'static self, message: ToScreen) {
-        self.hub.receive(&message);
+        self.machine_state.receive(&message);
         match message {
             ToScreen::Apps(list) => {
                 // An icon that is named by its path may lie anywhere, so nobody watches for it.

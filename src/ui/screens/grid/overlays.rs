@@ -2,7 +2,7 @@
 //! an empty page. Each goes when it is dropped.
 
 use doorsill::model::app::App;
-use doorsill::model::grid::{Emptiness, Span};
+use doorsill::model::grid::{EmptyReason, Span};
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -82,21 +82,21 @@ pub fn ghost(face: Face, pane: &Pane) -> Overlaid {
 }
 
 pub fn empty_page(
-    emptiness: Emptiness,
+    empty_reason: EmptyReason,
     policy_fault: Option<String>,
     over: &gtk::Overlay,
 ) -> Overlaid {
-    let (title, advice) = match (policy_fault, emptiness) {
+    let (title, advice) = match (policy_fault, empty_reason) {
         (Some(fault), _) => (tr!("Apps cannot be started"), fault),
-        (None, Emptiness::NoMatch) => (
+        (None, EmptyReason::NoMatch) => (
             tr!("No app matches"),
             tr!("Try fewer letters, or a word for what the app does."),
         ),
-        (None, Emptiness::AllHidden) => (
+        (None, EmptyReason::AllHidden) => (
             tr!("Every app is hidden"),
             tr!("You can bring them back in the settings."),
         ),
-        (None, Emptiness::NoApps) => (
+        (None, EmptyReason::NoApps) => (
             tr!("No apps yet"),
             tr!(
                 "Apps appear here as soon as they are installed. If some are missing, run “doorsill doctor”."
@@ -111,7 +111,7 @@ pub fn empty_page(
         .halign(gtk::Align::Center)
         .valign(gtk::Align::Center)
         .build();
-    let glyph = if emptiness == Emptiness::NoMatch {
+    let glyph = if empty_reason == EmptyReason::NoMatch {
         Glyph::Search
     } else {
         Glyph::Apps

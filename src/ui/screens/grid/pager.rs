@@ -11,7 +11,7 @@ use gtk::prelude::*;
 use gtk::subclass::prelude::*;
 use gtk::{Orientation, graphene, gsk};
 
-use super::tile_content::{Inlay, Press};
+use super::tile_content::{Press, TileContent};
 use crate::controls::{Face, Form, Tile, labels};
 use crate::metrics::PageShape;
 
@@ -27,7 +27,7 @@ pub struct Feed {
 }
 
 #[derive(Default)]
-pub struct Bank {
+pub struct TilePool {
     tiles: RefCell<Vec<Tile>>,
     /// One for each tile that is in use.
     seats: RefCell<Vec<Seat>>,
@@ -38,7 +38,7 @@ struct Seat {
     cell: grid::Cell,
     /// The tile's place, from the cell's corner.
     area: graphene::Rect,
-    inlay: Option<Inlay>,
+    tile_content: Option<TileContent>,
 }
 
 /// A slide's first frame makes a page's tiles and perhaps a buffer, and may be slow. So the clock runs from the second,
@@ -98,7 +98,7 @@ mod imp {
         /// Counts the times that all tiles have moved or changed.
         pub upheavals: Cell<u8>,
         /// For even pages and for odd ones.
-        pub banks: [Bank; 2],
+        pub banks: [TilePool; 2],
         pub slide: RefCell<Option<gtk::TickCallbackId>>,
     }
 
@@ -152,7 +152,7 @@ mod imp {
                 for (tile, seat) in bank.tiles.borrow().iter().zip(&*bank.seats.borrow()) {
                     let row = rows.entry((seat.cell.page, seat.cell.row)).or_default();
                     pager.snapshot_child(tile, row);
-                    for part in seat.inlay.iter().flat_map(Inlay::parts) {
+                    for part in seat.tile_content.iter().flat_map(TileContent::parts) {
                         pager.snapshot_child(part, row);
                     }
                 }
@@ -179,7 +179,9 @@ mod imp {
                         -1,
                         Some(gsk::Transform::new().translate(&area.top_left())),
                     );
-                    seat.inlay.iter().for_each(|inlay| inlay.allocate(&area));
+                    seat.tile_content
+                        .iter()
+                        .for_each(|tile_content| tile_content.allocate(&area));
                 }
             }
         }
@@ -334,7 +336,7 @@ impl Pager {
         self.queue_allocate();
     }
 
-    fn fill(&self, bank: &Bank, page: Option<usize>) {
+    fn fill(&self, bank: &TilePool, page: Option<usize>) {
         let Some(feed) = self.imp().feed.get() else {
             return;
         };
@@ -345,7 +347,7 @@ impl Pager {
             tile.set_parent(self);
             bank.tiles.borrow_mut().push(tile);
         }
-        let mut inlays = bank.seats.take().into_iter().map(|seat| seat.inlay);
+        let mut tile_contents = bank.seats.take().into_iter().map(|seat| seat.tile_content);
         let mut content = content.into_iter();
         let mut seats = Vec::new();
         let tiles = bank.tiles.borrow().clone();
@@ -354,14 +356,18 @@ impl Pager {
             if let Some((face, cell)) = content.next() {
                 let area = area_in(&cell, &face.form, &shape);
                 let size = (area.width() as i32, area.height() as i32);
-                let inlay = Inlay::renew(
-                    inlays.next().flatten(),
+                let tile_content = TileContent::renew(
+                    tile_contents.next().flatten(),
                     &face.form,
                     &tile,
                     size,
                     &feed.press,
                 );
-                seats.push(Seat { cell, area, inlay });
+                seats.push(Seat {
+                    cell,
+                    area,
+                    tile_content,
+                });
                 tile.show_face(face, shape.icon);
             }
         }

@@ -14,7 +14,7 @@ use gtk::graphene::{Point, Rect};
 use gtk::prelude::*;
 use gtk::{EventSequenceState, PropagationPhase, gdk};
 
-use super::tile_content::Inlay;
+use super::tile_content::TileContent;
 use super::{Grid, HOLD};
 use crate::controls::{Place, Tile};
 
@@ -91,7 +91,7 @@ impl Pointer {
             .pane
             .overlay
             .pick(x, y, gtk::PickFlags::DEFAULT)
-            .and_then(Inlay::tile_at)?;
+            .and_then(TileContent::tile_at)?;
         self.grid.drawing.spot_of(&tile, &self.grid.state())
     }
 

@@ -13,12 +13,12 @@ use crate::widgets::WidgetCard;
 pub type Press = Rc<dyn Fn(&str, &str)>;
 
 /// It leaves the screen when it is dropped.
-pub enum Inlay {
+pub enum TileContent {
     Widget(Box<WidgetCard>),
     Row(Box<HitRow>),
 }
 
-impl Inlay {
+impl TileContent {
     /// Keeps the one from `before` if that can show this form.
     pub fn renew(
         before: Option<Self>,
@@ -27,7 +27,7 @@ impl Inlay {
         size: (i32, i32),
         press: &Press,
     ) -> Option<Self> {
-        let inlay = match (form, &before) {
+        let tile_content = match (form, &before) {
             (Form::Icon, _) => return None,
             (Form::Widget(shown), Some(Self::Widget(card))) if card.show(shown, size) => {
                 return before;
@@ -42,11 +42,13 @@ impl Inlay {
             }
             (Form::Row(hit, leads), _) => Self::Row(HitRow::new(hit, *leads).into()),
         };
-        if let Some(heading) = inlay.heading() {
+        if let Some(heading) = tile_content.heading() {
             heading.insert_before(&tile.parent()?, Some(tile));
         }
-        inlay.root().insert_after(&tile.parent()?, Some(tile));
-        Some(inlay)
+        tile_content
+            .root()
+            .insert_after(&tile.parent()?, Some(tile));
+        Some(tile_content)
     }
 
     fn root(&self) -> &gtk::Box {
@@ -120,7 +122,7 @@ impl Inlay {
     }
 }
 
-impl Drop for Inlay {
+impl Drop for TileContent {
     fn drop(&mut self) {
         self.parts().for_each(WidgetExt::unparent);
     }
