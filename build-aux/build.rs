@@ -32,8 +32,9 @@ fn fingerprint_drawing_code() {
     );
 }
 
-/// Turns layer-shell support on wherever gtk4-layer-shell is installed, which a Cargo feature alone cannot do.
-/// `DOORSILL_LAYER_SHELL_DIR` names a folder that holds the library, for one that pkg-config does not know.
+/// Turns layer-shell support on wherever gtk4-layer-shell is installed, which a Cargo feature alone
+/// cannot do. `DOORSILL_LAYER_SHELL_DIR` names a folder that holds the library, for one that
+/// pkg-config does not know.
 fn find_layer_shell() {
     println!("cargo::rustc-check-cfg=cfg(layer_shell)");
     println!("cargo::rerun-if-env-changed={FOLDER}");

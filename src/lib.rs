@@ -1,7 +1,7 @@
 //! The parts that the `doorsill` and `doorsill-ui` programs share.
 //!
-//! This library is internal, and any release may change it. Other programs use the command line or the
-//! D-Bus API. `docs/architecture.md` is the map of these modules.
+//! This library is internal, and any release may change it. Other programs use the command line or
+//! the D-Bus API. `docs/architecture.md` is the map of these modules.
 
 #![doc(hidden)]
 

@@ -11,7 +11,8 @@ use support::*;
 
 const CHECKOUT: &str = env!("CARGO_MANIFEST_DIR");
 
-/// Builds share a folder of their own, so that they compile the dependencies once and leave our binaries alone.
+/// Builds share a folder of their own, so that they compile the dependencies once and leave our
+/// binaries alone.
 fn build(folder: &Path, line: &str) {
     static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
     let _turn = ONE_AT_A_TIME.lock();

@@ -1,4 +1,5 @@
-//! Plays Doorsill's whole sequence on a headless compositor, with this machine's apps, and saves screenshots.
+//! Plays Doorsill's whole sequence on a headless compositor, with this machine's apps, and saves
+//! screenshots.
 
 #[path = "support/mod.rs"]
 mod support;
@@ -15,7 +16,8 @@ fn main() {
     let (mut desk, input) = Desk::with_sway();
     desk.set("XDG_DATA_DIRS", "/usr/local/share:/usr/share");
     let step = |name: &str, news: &str| {
-        // Icons are drawn by a helper process the first time, so the picture is finished once that has gone.
+        // Icons are drawn by a helper process the first time, so the picture is finished once that
+        // has gone.
         let mut before = Vec::new();
         wait_until("a finished picture", || {
             let now = desk.pixels(&[]);

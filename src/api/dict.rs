@@ -1,4 +1,5 @@
-//! Records travel over D-Bus as `a{sv}`, with the fields that their JSON has, so that fields can be added.
+//! Records travel over D-Bus as `a{sv}`, with the fields that their JSON has, so that fields can be
+//! added.
 
 use std::collections::HashMap;
 

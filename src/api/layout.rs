@@ -24,7 +24,8 @@ pub fn layout_record<'a>(
         "dock": arranged.dock,
         "snapshot": json!(inventory.layout).to_string(),
     }));
-    // Widgets have a list of their own, so that a home that knows none meets no item that it cannot draw.
+    // Widgets have a list of their own, so that a home that knows none meets no item that it cannot
+    // draw.
     let (mut items, mut widgets) = (Vec::new(), Vec::new());
     for item in &arranged.items {
         match item {

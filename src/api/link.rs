@@ -1,8 +1,8 @@
 //! The private link between the daemon and one `doorsill-ui` process: postcard messages,
 //! each after its length, on a socket that is the screen's standard input.
 //!
-//! It needs no bus, proves who is calling, and lets the daemon scan once for both. Both programs come from
-//! one build, so the messages carry no version.
+//! It needs no bus, proves who is calling, and lets the daemon scan once for both. Both programs
+//! come from one build, so the messages carry no version.
 
 use serde::{Deserialize, Serialize};
 
@@ -278,7 +278,8 @@ impl FromScreen {
 }
 
 impl<A> ToScreen<A> {
-    /// The piece of state that this message sets, unless it is mere news. Only the latest of each matters.
+    /// The piece of state that this message sets, unless it is mere news. Only the latest of each
+    /// matters.
     pub fn state(&self) -> Option<&'static str> {
         match self {
             Self::Apps(_) => Some("apps"),

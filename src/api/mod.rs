@@ -1,4 +1,5 @@
-//! How other processes talk to the daemon: the public D-Bus interface, and the private link to our screens.
+//! How other processes talk to the daemon: the public D-Bus interface, and the private link to our
+//! screens.
 
 mod client;
 pub mod dict;

@@ -1,4 +1,5 @@
-//! `launch` and `open`: through the daemon if there is one, otherwise down the same path in this process.
+//! `launch` and `open`: through the daemon if there is one, otherwise down the same path in this
+//! process.
 
 use std::cell::LazyCell;
 use std::ffi::OsString;
@@ -78,7 +79,8 @@ async fn through(daemon: &Client, request: &Request) -> Result<Vec<i32>, Failure
     if !request.options.wait {
         return Ok(daemon.launch(request).await.map(|_| Vec::new())?);
     }
-    // Signals are taken in while the call is under way: left to queue up, they would hold back its answer.
+    // Signals are taken in while the call is under way: left to queue up, they would hold back its
+    // answer.
     let mut changes = daemon.task_changes().await?.filter(|task| task.has_ended());
     let mut ended = Vec::new();
     let listening = async {

@@ -1,5 +1,5 @@
-//! What the daemon makes known. Its decisions go to standard error, and the latest are kept for `doorsill log`.
-//! Signals go to the bus, and notices wait for a home to show them.
+//! What the daemon makes known. Its decisions go to standard error, and the latest are kept for
+//! `doorsill log`. Signals go to the bus, and notices wait for a home to show them.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;

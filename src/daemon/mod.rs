@@ -1,7 +1,9 @@
-//! The event loop. Everything that happens arrives as an [`Input`], and is handled to its end before the next.
+//! The event loop. Everything that happens arrives as an [`Input`], and is handled to its end
+//! before the next.
 //!
-//! Each part is a struct in a file of its own, and owns its state. It reports through a [`Post`], and knows no
-//! other part: this file, `requests.rs`, `adjustments.rs`, `power_menu.rs` and `searches.rs` join them.
+//! Each part is a struct in a file of its own, and owns its state. It reports through a [`Post`],
+//! and knows no other part: this file, `requests.rs`, `adjustments.rs`, `power_menu.rs` and
+//! `searches.rs` join them.
 
 mod adjustments;
 pub mod apps;
@@ -262,7 +264,8 @@ impl Daemon {
         }
     }
 
-    /// Behind the barrier only the fallback runs, since any other home may be a way to start programs.
+    /// Behind the barrier only the fallback runs, since any other home may be a way to start
+    /// programs.
     fn candidate_homes(&self) -> Homes {
         let mut homes = self.inventory.homes();
         for home in &mut homes.manifests {

@@ -13,7 +13,8 @@ type Receipt = Option<Sender<()>>;
 
 pub struct Post<T>(Rc<dyn Fn(T, Receipt)>);
 
-/// The loop's end. It has two queues, so that the lock never waits behind a crowd of other messages.
+/// The loop's end. It has two queues, so that the lock never waits behind a crowd of other
+/// messages.
 pub struct Inbox<T> {
     ordinary: Receiver<(T, Receipt)>,
     urgent: Receiver<(T, Receipt)>,
@@ -27,7 +28,8 @@ impl<T: 'static> Inbox<T> {
         &self.urgent_post
     }
 
-    /// The two queues take turns, so that neither can starve the other. `None` once all ordinary posts have gone.
+    /// The two queues take turns, so that neither can starve the other. `None` once all ordinary
+    /// posts have gone.
     pub async fn next(&self) -> Option<T> {
         let urgent = async { (self.urgent.recv().await, true) };
         let ordinary = async { (self.ordinary.recv().await, false) };
@@ -71,12 +73,14 @@ impl<T: 'static> Post<T> {
         }))
     }
 
-    /// For what happens at our own pace. Where another program sets the pace, use [`Self::hand_over`].
+    /// For what happens at our own pace. Where another program sets the pace, use
+    /// [`Self::hand_over`].
     pub fn send(&self, message: T) {
         self.0(message, None);
     }
 
-    /// Sends, and waits until the loop has taken the message. So the sender has only one in the queue at a time.
+    /// Sends, and waits until the loop has taken the message. So the sender has only one in the
+    /// queue at a time.
     pub async fn hand_over(&self, message: T) {
         let (receipt, taken) = async_channel::bounded(1);
         self.0(message, Some(receipt));

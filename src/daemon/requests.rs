@@ -1,4 +1,5 @@
-//! What homes and commands ask for. Our screens ask over their link and all others over D-Bus, for the same things.
+//! What homes and commands ask for. Our screens ask over their link and all others over D-Bus, for
+//! the same things.
 
 use std::time::Duration;
 
@@ -59,7 +60,8 @@ impl Daemon {
         }
     }
 
-    /// Not every file system tells of changes, so before an entry is called missing it is looked for.
+    /// Not every file system tells of changes, so before an entry is called missing it is looked
+    /// for.
     fn answer_if_known(&mut self, call: Call) {
         let catalog = &self.inventory.catalog;
         match &call.question {

@@ -1,6 +1,7 @@
 //! What makes a session of a home: the roles' programs, the lock, idleness and sleep.
 //!
-//! Without `--session` nothing here starts by itself, and only a lock that is asked of us is looked after.
+//! Without `--session` nothing here starts by itself, and only a lock that is asked of us is looked
+//! after.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -106,7 +107,8 @@ impl Session {
         self.programs.has_command() || (self.is_ours && inventory.config.session.lock_at_start)
     }
 
-    /// Takes over a lock that an earlier daemon left, or makes the first. True if the session begins locked.
+    /// Takes over a lock that an earlier daemon left, or makes the first. True if the session
+    /// begins locked.
     pub fn begin(&mut self, context: &SessionContext) -> bool {
         self.files_changed(context);
         // A daemon that the session starts again must not lock the user out of their work.
@@ -160,7 +162,8 @@ impl Session {
     pub fn handle(&mut self, report: Report, context: &SessionContext) {
         match report {
             Report::Roles(Event::Ended(Role::Locker, Ok(Exit::Code(0)))) => {
-                // The command of `--locker` may be any wait, such as for a disk. It need not cover the screen.
+                // The command of `--locker` may be any wait, such as for a disk. It need not cover
+                // the screen.
                 if self.waits_for_command() {
                     self.lock.guard.handle(GuardEvent::LockerUp);
                 }

@@ -1,4 +1,5 @@
-//! `doorsill settings`: serves the settings window as the daemon serves a screen, so it needs no daemon.
+//! `doorsill settings`: serves the settings window as the daemon serves a screen, so it needs no
+//! daemon.
 
 use std::time::Duration;
 

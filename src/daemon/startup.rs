@@ -41,7 +41,8 @@ use super::widgets::Widgets;
 use super::{Daemon, Input};
 use crate::cli::session_config;
 
-/// logind answers within this time, as a rule. Waiting for it spares an unlocked session a flash of the fallback.
+/// logind answers within this time, as a rule. Waiting for it spares an unlocked session a flash of
+/// the fallback.
 const FIRST_ANSWER: Duration = Duration::from_millis(250);
 /// With an answer this soon, the right screen can be built while the entries are read.
 const QUICK_ANSWER: Duration = Duration::from_millis(15);
@@ -51,7 +52,8 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
     let (inbox, inputs) = Post::open();
     let urgent = inputs.urgent_post().clone();
     let screens = inbox.of(Input::Screen);
-    // GTK takes longer to start than all that follows, so it goes first. It shows nothing until told to.
+    // GTK takes longer to start than all that follows, so it goes first. It shows nothing until
+    // told to.
     let standby = Link::spawn("home", &screens).ok();
     let (disk, updates) =
         Disk::open().map_err(|error| format!("cannot start a thread: {error}"))?;
@@ -204,7 +206,8 @@ impl Daemon {
         (!begins_locked).then_some(reports)
     }
 
-    /// The supervisor starts nothing until its first event, so each of the first inventories gets a new one.
+    /// The supervisor starts nothing until its first event, so each of the first inventories gets a
+    /// new one.
     async fn adopt_first(&mut self, updates: &Receiver<Update>) {
         if let Ok(update) = updates.recv().await {
             self.inventory = update.inventory;

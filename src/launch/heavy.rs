@@ -1,5 +1,5 @@
-//! Only one heavy app runs at a time. The record is a file, so that the rule holds with no daemon and
-//! across a restart of it.
+//! Only one heavy app runs at a time. The record is a file, so that the rule holds with no daemon
+//! and across a restart of it.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};

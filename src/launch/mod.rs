@@ -1,4 +1,5 @@
-//! The one launch path: resolve, check, reuse or start. The grid, the command line and D-Bus all take it.
+//! The one launch path: resolve, check, reuse or start. The grid, the command line and D-Bus all
+//! take it.
 
 mod heavy;
 mod start;

@@ -25,7 +25,8 @@ use crate::storage::config::Config;
 use crate::storage::terminal;
 use crate::tr;
 
-/// An app that has not refused by now is taken to be starting; a second copy from `Exec` would double it.
+/// An app that has not refused by now is taken to be starting; a second copy from `Exec` would
+/// double it.
 const ACTIVATION_LIMIT: Duration = Duration::from_secs(25);
 
 pub enum Started {
@@ -54,7 +55,8 @@ pub async fn app(
             .or_else(own)
             .filter(|_| entry.app.startup_notify != Some(false))
     };
-    // An activated app is no child of ours, so it can neither be waited for nor given an environment.
+    // An activated app is no child of ours, so it can neither be waited for nor given an
+    // environment.
     let needs_a_process =
         options.wait || entry.declared.heavy || entry.prefers_other_gpu || entry.terminal;
     let has_exec = command(entry, options.action.as_deref()).is_some();
@@ -127,7 +129,8 @@ pub async fn app(
     Ok(Started::Processes(processes))
 }
 
-/// The process of an entry that the daemon keeps running. One that outlived the daemon would be doubled by the next.
+/// The process of an entry that the daemon keeps running. One that outlived the daemon would be
+/// doubled by the next.
 pub async fn supervised(entry: &Arc<Entry>, config: &Arc<Config>) -> Result<Spec, RequestError> {
     Ok(specs(entry, config, None, Vec::new(), Lifetime::Tied)
         .await?

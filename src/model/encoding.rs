@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 pub const NOT_UTF8: &str = "not UTF-8, so read as Windows-1252; save the file as UTF-8";
 
-/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, into text with `\n` line ends and no NUL.
-/// Bytes that are not UTF-8 are read as Windows-1252, a superset of Latin-1.
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, into text with `\n` line ends and no
+/// NUL. Bytes that are not UTF-8 are read as Windows-1252, a superset of Latin-1.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let mut text = match utf16_order(bytes) {
         Some(unit) => utf16(bytes, unit).into(),

@@ -1,4 +1,5 @@
-//! Which apps may run. A launch must pass every file's rules, so a user can only narrow the administrator's.
+//! Which apps may run. A launch must pass every file's rules, so a user can only narrow the
+//! administrator's.
 
 use std::ffi::CString;
 use std::path::PathBuf;

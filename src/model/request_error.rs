@@ -1,4 +1,5 @@
-//! Why a request was not carried out: a sentence, a D-Bus error name and an exit code for each cause.
+//! Why a request was not carried out: a sentence, a D-Bus error name and an exit code for each
+//! cause.
 
 use crate::model::policy::Denial;
 use crate::model::role::Role;

@@ -13,8 +13,8 @@ pub fn plain(text: &str) -> String {
     without_stacked_marks(&start.replace(is_break, " "))
 }
 
-/// Leaves each letter as many accents as a real script puts on one. Dozens would be drawn as a tower,
-/// over whatever lies above or below the line.
+/// Leaves each letter as many accents as a real script puts on one. Dozens would be drawn as a
+/// tower, over whatever lies above or below the line.
 pub fn without_stacked_marks(text: &str) -> String {
     const MAX_MARKS: usize = 4;
     let mut marks = 0;
@@ -54,7 +54,8 @@ pub fn edit_distance(one: &str, other: &str) -> usize {
     row.last().copied().unwrap_or(0)
 }
 
-/// Removes the differences that people do not type: case, accents, width, and katakana against hiragana.
+/// Removes the differences that people do not type: case, accents, width, and katakana against
+/// hiragana.
 pub fn fold(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
@@ -66,7 +67,8 @@ pub fn fold(text: &str) -> String {
     let mut folded = String::with_capacity(decomposed.len());
     for character in decomposed.chars() {
         match character {
-            // Latin, Greek and Cyrillic accents, Hebrew and Arabic vowel points, and the soft hyphen.
+            // Latin, Greek and Cyrillic accents, Hebrew and Arabic vowel points, and the soft
+            // hyphen.
             '\u{300}'..='\u{36f}' | '\u{591}'..='\u{5bd}' | '\u{64b}'..='\u{655}' | '\u{ad}' => {}
             'ァ'..='ヶ' => folded.extend(char::from_u32(u32::from(character) - 0x60)),
             'æ' => folded.push_str("ae"),
@@ -95,7 +97,8 @@ fn with_counted_digits(name: &str) -> String {
     counted + rest
 }
 
-/// A key that sorts names as the user's language does, and sensibly in the C locale too. Numbers sort by value.
+/// A key that sorts names as the user's language does, and sensibly in the C locale too. Numbers
+/// sort by value.
 pub fn alphabetical(name: &str) -> Vec<u8> {
     let name = &with_counted_digits(name);
     let text = CString::new(name.to_lowercase()).unwrap_or_default();

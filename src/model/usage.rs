@@ -23,7 +23,8 @@ pub struct Use {
     pub count: u64,
     /// Milliseconds since 1970.
     pub last: u64,
-    /// The launches as of `last`, in thousandths, each worth less the older it is. Older files lack it.
+    /// The launches as of `last`, in thousandths, each worth less the older it is. Older files lack
+    /// it.
     habit: Option<u64>,
 }
 
@@ -35,7 +36,8 @@ impl Use {
             })
     }
 
-    /// The time at which the habit will have faded to one launch. All fade alike, so this ranks them with no clock.
+    /// The time at which the habit will have faded to one launch. All fade alike, so this ranks
+    /// them with no clock.
     pub fn standing(&self) -> u64 {
         self.last
             .saturating_add((self.habit().max(1.0).log2() * HALF_LIFE) as u64)

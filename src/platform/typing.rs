@@ -9,7 +9,8 @@ use super::files;
 use super::process::host;
 
 const ANSWER_LIMIT: Duration = Duration::from_secs(1);
-/// Escape, the digits, and the letters from Q to S, as udev tells a keyboard from a remote or a power button.
+/// Escape, the digits, and the letters from Q to S, as udev tells a keyboard from a remote or a
+/// power button.
 const TYPEWRITER_KEYS: u64 = 0xffff_fffe;
 const BLUETOOTH_BUS: &str = "0005";
 
@@ -19,8 +20,9 @@ pub enum Keyboard {
     Bluetooth,
 }
 
-/// Those that are connected now. To a compositor, anything with a key is a keyboard. So the kernel is asked, unless it
-/// has no input devices at all: then the seat's keyboard is that of a remote or nested session.
+/// Those that are connected now. To a compositor, anything with a key is a keyboard. So the kernel
+/// is asked, unless it has no input devices at all: then the seat's keyboard is that of a remote or
+/// nested session.
 pub fn keyboards(seat_has_keys: bool) -> Vec<Keyboard> {
     if !seat_has_keys {
         return Vec::new();

@@ -1,7 +1,8 @@
 //! Versioned JSON files, replaced atomically under a lock.
 //!
 //! A damaged file is set aside, never overwritten, and one from a newer version is left alone.
-//! One with unknown keys is used as far as it is understood, and is copied before a save drops those keys.
+//! One with unknown keys is used as far as it is understood, and is copied before a save drops
+//! those keys.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
@@ -19,7 +20,8 @@ use crate::platform::files::{MIB, links};
 use crate::tr;
 
 const MAX_SIZE: u64 = 4 * MIB;
-/// A value of a few bytes in the file takes up to a hundred times that in memory, so their number has a limit too.
+/// A value of a few bytes in the file takes up to a hundred times that in memory, so their number
+/// has a limit too.
 const MAX_VALUES: usize = 100_000;
 const LOCK_LIMIT: Duration = Duration::from_secs(10);
 
@@ -63,7 +65,8 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
 
     fn path() -> PathBuf;
 
-    /// The oldest format that can hold this. It is the one written, so that an older Doorsill can go on reading it.
+    /// The oldest format that can hold this. It is the one written, so that an older Doorsill can
+    /// go on reading it.
     fn least_version(&self) -> u64 {
         Self::VERSION
     }
@@ -112,7 +115,8 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
         read::<Self>().map_or_else(Some, |loaded| loaded.mistake)
     }
 
-    /// Loads, with the default in place of a file that cannot be used, and adds what is wrong to `problems`.
+    /// Loads, with the default in place of a file that cannot be used, and adds what is wrong to
+    /// `problems`.
     fn load_or_default(problems: &mut Vec<String>) -> Self {
         let loaded = read().unwrap_or_else(|error| Loaded {
             content: Self::default(),
@@ -123,7 +127,8 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
     }
 
     /// Applies `change` to what is on disk now, so that writers at the same moment lose nothing.
-    /// Returns a sentence on where a file with a mistake was put. Only `Inventory::save` calls this.
+    /// Returns a sentence on where a file with a mistake was put. Only `Inventory::save` calls
+    /// this.
     fn update(change: impl FnOnce(&mut Self)) -> Result<Option<String>, Error> {
         let path = Self::path();
         let unwritable = |error| Error::Unwritable(path.clone(), error);
@@ -175,7 +180,8 @@ fn read<T: Stored>() -> Result<Loaded<T>, Error> {
 }
 
 fn check_size(json: &str) -> io::Result<()> {
-    // One of these comes before each value. Those inside strings count too, which errs on the safe side.
+    // One of these comes before each value. Those inside strings count too, which errs on the safe
+    // side.
     let values = json.bytes().filter(|byte| b",[{".contains(byte)).count();
     if json.len() as u64 > MAX_SIZE {
         Err(files::too_large(MAX_SIZE))
@@ -215,7 +221,8 @@ pub(super) fn lock(path: &Path) -> io::Result<File> {
     }
 }
 
-/// Writes beside the file and renames. A link stays a link, for those who keep their settings elsewhere.
+/// Writes beside the file and renames. A link stays a link, for those who keep their settings
+/// elsewhere.
 pub(super) fn replace(path: &Path, text: &str) -> io::Result<()> {
     let path = links::resolve(path, Path::to_owned);
     // One name serves, thanks to the lock, and so a kill in mid-save leaves no litter to pile up.
@@ -248,7 +255,8 @@ fn set_aside(path: &Path) -> io::Result<PathBuf> {
     Ok(free)
 }
 
-/// Returns where the copy of the old file is. Moving it instead would leave no file if the save then failed.
+/// Returns where the copy of the old file is. Moving it instead would leave no file if the save
+/// then failed.
 fn copy_and_replace(path: &Path, text: &str) -> io::Result<PathBuf> {
     let copy = free_name_beside(path)?;
     let saved = fs::copy(path, &copy)

@@ -36,8 +36,8 @@ const KNOWN: [(&str, &[&str]); 20] = [
 /// These start another terminal.
 const CHOOSERS: [&str; 2] = ["xdg-terminal-exec", "x-terminal-emulator"];
 
-/// The option that sets a terminal's app ID, to which that ID is appended. xterm and urxvt have one too, but it
-/// would cut them off from the user's X resources.
+/// The option that sets a terminal's app ID, to which that ID is appended. xterm and urxvt have one
+/// too, but it would cut them off from the user's X resources.
 const APP_ID_OPTIONS: [(&str, &str); 6] = [
     ("foot", "--app-id="),
     ("footclient", "--app-id="),
@@ -144,8 +144,8 @@ pub fn program(config: &Config) -> Option<String> {
     command(config).ok()?.into_iter().next()
 }
 
-/// Whether the policy lets `program` be started by itself. The policy names entries, and a terminal's is
-/// seldom called after its program.
+/// Whether the policy lets `program` be started by itself. The policy names entries, and a
+/// terminal's is seldom called after its program.
 pub fn is_allowed(program: &str, catalog: &Catalog, policy: &Policy) -> bool {
     let name = file_name(program);
     let by_name = policy.check(&format!("{name}.desktop"));

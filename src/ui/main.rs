@@ -1,4 +1,5 @@
-//! `doorsill-ui` draws every screen. The daemon starts it, and tells it over the link which one to be.
+//! `doorsill-ui` draws every screen. The daemon starts it, and tells it over the link which one to
+//! be.
 
 mod canvas;
 mod controls;
@@ -102,7 +103,8 @@ fn serve(app_id: &str) -> Result<(), String> {
                 message => deliver(pane, view, message),
             }
             pane.draw_hints();
-            // Styles and fonts can be loaded while the daemon is still reading entries, or else while icons are.
+            // Styles and fonts can be loaded while the daemon is still reading entries, or else
+            // while icons are.
             if !std::mem::replace(&mut is_measured, true) && messages.is_empty() {
                 pane.content.measure(gtk::Orientation::Vertical, -1);
             }

@@ -43,7 +43,8 @@ impl PhotoDialog {
         Self { surface, dialog }
     }
 
-    /// Follows a gamepad, while the dialog has the keyboard. Back cancels it even if the portal has drawn it.
+    /// Follows a gamepad, while the dialog has the keyboard. Back cancels it even if the portal has
+    /// drawn it.
     pub fn control(&self, control: Control, direction: Option<gtk::DirectionType>) {
         let mut windows = gtk::Window::list_toplevels()
             .into_iter()

@@ -13,7 +13,8 @@ fn has_gpu() -> bool {
         .any(|node| fs::File::open(node.path()).is_ok())
 }
 
-/// Picks cairo if there is no GPU. OpenGL in software takes three times as long to start, and five times the memory.
+/// Picks cairo if there is no GPU. OpenGL in software takes three times as long to start, and five
+/// times the memory.
 ///
 /// # Safety
 /// No other thread may be running.

@@ -1,7 +1,7 @@
 //! Starts GTK so that no other program can hold up the first frame.
 //!
-//! Left to itself, GTK waits up to 25 seconds for each of the settings portal, gvfs and the accessibility bus.
-//! The variables set here reach no app, because only the daemon starts apps.
+//! Left to itself, GTK waits up to 25 seconds for each of the settings portal, gvfs and the
+//! accessibility bus. The variables set here reach no app, because only the daemon starts apps.
 
 use std::env;
 use std::time::Duration;
@@ -13,7 +13,8 @@ use crate::look::{self, system};
 use crate::pending::Pending;
 use crate::renderer;
 
-/// How long a blank screen waits for the accessibility bus. One that has a picture in its place can wait longer.
+/// How long a blank screen waits for the accessibility bus. One that has a picture in its place can
+/// wait longer.
 const PATIENCE: Duration = Duration::from_millis(250);
 const LONG_PATIENCE: Duration = Duration::from_secs(5);
 
@@ -58,7 +59,8 @@ pub unsafe fn prepare() -> Services {
     }
     Services {
         accessibility: (accessibility == "atspi").then(|| Pending::spawn(reach_accessibility_bus)),
-        // In a sandbox only the portal knows the settings, and as a rule it has answered by the time GTK is loaded.
+        // In a sandbox only the portal knows the settings, and as a rule it has answered by the
+        // time GTK is loaded.
         portal: sandbox::is_sandboxed()
             .then(|| Pending::spawn(|| system::ask_portal(&session_bus()?))),
     }
@@ -147,8 +149,8 @@ impl Services {
             .unwrap_or_default()
     }
 
-    /// Call it before the first widget is made, which settles for good whether a screen reader can see any.
-    /// If the bus is late, the result tells whether it came after all.
+    /// Call it before the first widget is made, which settles for good whether a screen reader can
+    /// see any. If the bus is late, the result tells whether it came after all.
     pub fn settle_accessibility(self, is_covered: bool) -> Option<impl Future<Output = bool>> {
         let pending = self.accessibility?;
         let is_reachable = pending.take(if is_covered { LONG_PATIENCE } else { PATIENCE });
@@ -160,7 +162,8 @@ impl Services {
             ),
             None => {}
         }
-        // SAFETY: the variable exists, so this swaps one pointer, and the C library keeps the old text.
+        // SAFETY: the variable exists, so this swaps one pointer, and the C library keeps the old
+        // text.
         unsafe { env::set_var("GTK_A11Y", "none") };
         is_reachable.is_none().then_some(async move {
             pending.done().await;

@@ -1,4 +1,5 @@
-//! Draws its child larger. For a television, this makes every size grow alike, and text and glyphs stay sharp.
+//! Draws its child larger. For a television, this makes every size grow alike, and text and glyphs
+//! stay sharp.
 
 use std::cell::Cell;
 

@@ -1,4 +1,5 @@
-//! Ways in which a lock could be opened, or kept from coming: strangers, mistakes, bad lockers and a dying daemon.
+//! Ways in which a lock could be opened, or kept from coming: strangers, mistakes, bad lockers and
+//! a dying daemon.
 
 use rustix::process::Signal;
 
@@ -13,7 +14,8 @@ use crate::support::*;
 const ASKS_FOR_PASSWORD: &str = "sh -c 'until rm password 2>/dev/null; do sleep 0.02; done'";
 const AT_START: &str = "[session]\nlock_at_start = true";
 
-/// Sends a signal to each client of a bus, from a connection that owns no name. Returns once all are on their way.
+/// Sends a signal to each client of a bus, from a connection that owns no name. Returns once all
+/// are on their way.
 fn forge(desk: &Desk, bus_kind: &str, path: &str, signal: &str, body: &str) {
     let stranger = bus::connect(desk.address(bus_kind));
     let broker = "org.freedesktop.DBus";
@@ -57,7 +59,8 @@ fn only_logind_can_open_the_lock_or_announce_sleep() {
     forge_every_unlock(&desk);
     let sleep = "org.freedesktop.login1.Manager.PrepareForSleep";
     forge(&desk, "system", "/org/freedesktop/login1", sleep, "(true,)");
-    // This is the real one, and comes after them. We set the hint again, since the lock is still there.
+    // This is the real one, and comes after them. We set the hint again, since the lock is still
+    // there.
     logind.set_hint(false);
     expect_locked(&desk, &logind, true);
     assert!(process::is_alive(locker.pid) && logind.is_sleep_delayed());

@@ -270,7 +270,8 @@ fn a_change_lost_in_an_inotify_overflow_is_found() {
     let daemon = desk.daemon();
     comes_to_rest(&[daemon]);
     process::signal(daemon, Signal::STOP);
-    // The queue fills with changes that do not matter, so only the overflow itself tells of the one that does.
+    // The queue fills with changes that do not matter, so only the overflow itself tells of the one
+    // that does.
     let limit: usize = fs::read_to_string("/proc/sys/fs/inotify/max_queued_events")
         .unwrap()
         .trim()

@@ -1,4 +1,5 @@
-//! Seeded mutation fuzzing of everything that parses outside input. The long form runs each for ten minutes.
+//! Seeded mutation fuzzing of everything that parses outside input. The long form runs each for ten
+//! minutes.
 
 use std::ffi::OsString;
 use std::path::Path;

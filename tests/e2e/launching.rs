@@ -1,4 +1,5 @@
-//! Starting apps. Most tests run twice, because a command must behave the same with a daemon and without.
+//! Starting apps. Most tests run twice, because a command must behave the same with a daemon and
+//! without.
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;

@@ -72,7 +72,8 @@ impl Locker {
     }
 }
 
-/// By the daemon's word. The headless monitors of sway 1.7 have no switch, so the system tests look at that.
+/// By the daemon's word. The headless monitors of sway 1.7 have no switch, so the system tests look
+/// at that.
 pub fn is_blank(desk: &Desk) -> bool {
     let log = desk.ok(&["log"]);
     log.rfind("monitors go off") > log.rfind("monitors go on")

@@ -6,7 +6,8 @@ use crate::support::*;
 
 const DATA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/data");
 
-/// Laid out as an installation is. Each compositor leaves its arguments, environment and configuration behind.
+/// Laid out as an installation is. Each compositor leaves its arguments, environment and
+/// configuration behind.
 fn installed() -> Desk {
     let mut desk = Desk::with_buses();
     desk.set("SHELL", "/bin/bash");

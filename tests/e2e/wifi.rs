@@ -103,7 +103,8 @@ fn the_welcome_offers_wifi_and_a_gamepad_types_the_password() {
     desk.wait_for_home(GRID);
 }
 
-/// A daemon, and a saved profile for "Home" that is for WPA3 only. The access point offers WPA2 as well.
+/// A daemon, and a saved profile for "Home" that is for WPA3 only. The access point offers WPA2 as
+/// well.
 fn with_saved_home() -> (Desk, input::Input) {
     let (desk, input) = Desk::with_sway();
     desk.start_network_manager();

@@ -20,7 +20,8 @@ fn last_event(desk: &Desk) -> String {
     desk.column(&["log"], "event").pop().unwrap()
 }
 
-/// With sway's socket the daemon knows each window's process, and without it, as elsewhere, it does not.
+/// With sway's socket the daemon knows each window's process, and without it, as elsewhere, it does
+/// not.
 fn with_and_without_pids(test: impl Fn(&Desk)) {
     for knows_pids in [true, false] {
         let (mut desk, _input) = Desk::with_sway();
@@ -100,7 +101,8 @@ fn make_sway_late(desk: &Desk, daemon: u32, cause_a_question: impl FnOnce()) {
     cause_a_question();
     process::signal(sway, Signal::STOP);
     process::signal(daemon, Signal::CONT);
-    // sway's event was there before this call, which is answered only when the main loop is free again.
+    // sway's event was there before this call, which is answered only when the main loop is free
+    // again.
     assert_eq!(desk.daemon(), daemon);
     process::signal(sway, Signal::CONT);
 }

@@ -6,7 +6,8 @@ use gtk::prelude::*;
 
 const SLIDE: Duration = Duration::from_millis(220);
 
-/// It fills the screen, and its one label shows the last key. Page Down slides that, for as long as a page takes.
+/// It fills the screen, and its one label shows the last key. Page Down slides that, for as long as
+/// a page takes.
 pub fn run() {
     gtk::init().unwrap();
     let label = gtk::Label::new(Some("bare"));

@@ -1,4 +1,5 @@
-//! The time that the host of a virtual machine takes from it, which says nothing about the program under test.
+//! The time that the host of a virtual machine takes from it, which says nothing about the program
+//! under test.
 
 use crate::figures::{Figures, STOLEN};
 
@@ -16,7 +17,8 @@ fn ticks() -> (f64, f64) {
     (user + nice + system + irq + softirq + stolen, stolen)
 }
 
-/// Runs a lap again while the host disturbs it, and keeps the least disturbed. Its figures play no part in that.
+/// Runs a lap again while the host disturbs it, and keeps the least disturbed. Its figures play no
+/// part in that.
 pub fn undisturbed(lap: impl Fn() -> Figures) -> Figures {
     let mut tries = Vec::new();
     for _ in 0..TRIES {

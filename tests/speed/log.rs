@@ -47,7 +47,8 @@ impl Motion {
         }
     }
 
-    /// How many refreshes there were from the first frame to the last, and how many of them had no new one.
+    /// How many refreshes there were from the first frame to the last, and how many of them had no
+    /// new one.
     pub fn refreshes_and_missed(&self) -> (u64, u64) {
         let ends = self.served.first().zip(self.served.last());
         let all = ends.map_or(0, |(first, last)| last - first + 1);

@@ -1,5 +1,5 @@
-//! The benchmark. Times are taken from the compositor's protocol log, so every program is measured alike.
-//! docs/performance.md has the method and the figures.
+//! The benchmark. Times are taken from the compositor's protocol log, so every program is measured
+//! alike. docs/performance.md has the method and the figures.
 
 mod apps;
 mod bare;

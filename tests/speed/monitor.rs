@@ -1,7 +1,9 @@
-//! A library that the benchmark preloads into wlroots compositors, to give a headless output the clock of a monitor.
+//! A library that the benchmark preloads into wlroots compositors, to give a headless output the
+//! clock of a monitor.
 //!
-//! Such an output draws, and then waits 16 ms. So it is slower than 60 Hz by all the time that it takes to draw, while a
-//! monitor refreshes at fixed times. This ends the wait at the next of those.
+//! Such an output draws, and then waits 16 ms. So it is slower than 60 Hz by all the time that it
+//! takes to draw, while a monitor refreshes at fixed times. This ends the wait at the next of
+//! those.
 
 mod refresh;
 

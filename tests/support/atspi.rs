@@ -23,7 +23,8 @@ pub struct Node {
 }
 
 impl Desk {
-    /// Screens that start from now on can be read. The session bus doubles as the accessibility bus.
+    /// Screens that start from now on can be read. The session bus doubles as the accessibility
+    /// bus.
     pub fn start_reader(&mut self) -> Reader {
         let address = self.address("session").to_owned();
         self.env.remove("GTK_A11Y");

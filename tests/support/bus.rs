@@ -1,4 +1,5 @@
-//! Private buses, and stand-in services on them. This side uses GDBus, so it shares no code with the product.
+//! Private buses, and stand-in services on them. This side uses GDBus, so it shares no code with
+//! the product.
 
 use std::sync::{Arc, Mutex, mpsc};
 
@@ -78,7 +79,8 @@ impl Desk {
         pid
     }
 
-    /// For a desk that was on the user's own bus, where GTK would wait for portals that have no display.
+    /// For a desk that was on the user's own bus, where GTK would wait for portals that have no
+    /// display.
     pub fn use_private_session_bus(&mut self) {
         let address = format!("unix:path={}", self.path("run/session").display());
         self.set("DBUS_SESSION_BUS_ADDRESS", &address);
@@ -115,7 +117,8 @@ pub struct Service {
 }
 
 impl Service {
-    /// `objects` pairs each path with its `<interface>`. Property reads come to `answer` as `Get` calls.
+    /// `objects` pairs each path with its `<interface>`. Property reads come to `answer` as `Get`
+    /// calls.
     pub fn start(
         address: &str,
         name: &str,

@@ -1,4 +1,5 @@
-//! A gamepad, a touch screen or a remote, simulated down to the evdev node for one command and its children.
+//! A gamepad, a touch screen or a remote, simulated down to the evdev node for one command and its
+//! children.
 
 use std::cell::Cell;
 use std::io::{PipeWriter, Write};

@@ -86,7 +86,8 @@ pub struct Desk {
 }
 
 impl Desk {
-    /// Folders only. `home/` is `XDG_DATA_HOME`, `sys1/` and `sys2/` are `XDG_DATA_DIRS`, and `bin/` leads `PATH`.
+    /// Folders only. `home/` is `XDG_DATA_HOME`, `sys1/` and `sys2/` are `XDG_DATA_DIRS`, and
+    /// `bin/` leads `PATH`.
     pub fn bare() -> Self {
         let folder = tempfile::Builder::new()
             .prefix("desk")
@@ -169,7 +170,8 @@ impl Desk {
         self.env.insert(name.to_owned(), value.to_owned());
     }
 
-    /// Sets keys of `org.gnome.desktop.interface`. Animations are off, so that a quiet screen is a finished one.
+    /// Sets keys of `org.gnome.desktop.interface`. Animations are off, so that a quiet screen is a
+    /// finished one.
     pub fn set_interface(&self, keys: &str) {
         self.write(
             "config/glib-2.0/settings/keyfile",
@@ -221,7 +223,8 @@ impl Desk {
     }
 
     pub fn script(&self, name: &str, body: &str) {
-        // A file that this process has had open for writing may be "busy" while another test's thread forks.
+        // A file that this process has had open for writing may be "busy" while another test's
+        // thread forks.
         let draft = self.write("script", format!("#!/bin/sh\n{body}\n"));
         assert!(
             Command::new("install")

@@ -1,4 +1,5 @@
-//! The services behind the quick settings: real PipeWire and mpv, and python-dbusmock for those that need hardware.
+//! The services behind the quick settings: real PipeWire and mpv, and python-dbusmock for those
+//! that need hardware.
 
 use std::os::unix::fs::FileExt;
 use std::path::Path;
@@ -29,8 +30,8 @@ else:
         radio.EmitSignal("org.freedesktop.NetworkManager.Device", "StateChanged", "uuu", change)
 "#;
 
-/// Saves a profile for "Home" with an outdated password, and has the mock treat profiles as NetworkManager does.
-/// With the password `never-answered`, joining neither fails nor succeeds.
+/// Saves a profile for "Home" with an outdated password, and has the mock treat profiles as
+/// NetworkManager does. With the password `never-answered`, joining neither fails nor succeeds.
 const SAVED_HOME: &str = r#"
 from dbusmock.templates import networkmanager as nm
 root, manager = objects["/org/freedesktop"], objects[nm.MANAGER_OBJ]
@@ -328,7 +329,8 @@ impl Desk {
         serde_json::from_str(&self.run_in_network_manager(&code)).unwrap()
     }
 
-    /// With the outputs "Speakers", at 40%, and "Television". Returns the process that speaks PulseAudio's protocol.
+    /// With the outputs "Speakers", at 40%, and "Television". Returns the process that speaks
+    /// PulseAudio's protocol.
     pub fn start_pipewire(&self) -> u32 {
         let sink = |name: &str, priority: u32| {
             format!(

@@ -73,7 +73,8 @@ pub fn signal(pid: u32, signal: Signal) {
     let _ = rustix::process::kill_process(Pid::from_raw(pid as i32).unwrap(), signal);
 }
 
-/// Makes one system call fail in the program. Unlike a limit under `/proc/sys`, this needs no privilege.
+/// Makes one system call fail in the program. Unlike a limit under `/proc/sys`, this needs no
+/// privilege.
 pub fn failing(command: &mut Command, call: libc::c_long, error: i32) -> &mut Command {
     let step = |code: u32, k: u32, jf| libc::sock_filter {
         code: code as u16,

@@ -47,7 +47,8 @@ impl Desk {
     /// It starts sway and the daemon.
     pub fn check_that_only_changes_are_repainted_and_none_is_missed(&mut self) {
         let log = File::create(self.path(LOG)).unwrap();
-        // Redrawing everything, sway shows all of each buffer, and not only what is said to have changed.
+        // Redrawing everything, sway shows all of each buffer, and not only what is said to have
+        // changed.
         let input = self.start_sway(SIZE, |sway| {
             sway.arg("-Ddamage=rerender")
                 .env("WLR_SCENE_DEBUG_DAMAGE", "rerender");

@@ -140,7 +140,8 @@ impl Desk {
         found
     }
 
-    /// A monitor that is off gives no screenshot. sway is asked instead, since its headless one is slow to draw again.
+    /// A monitor that is off gives no screenshot. sway is asked instead, since its headless one is
+    /// slow to draw again.
     pub fn is_monitor_on(&self) -> bool {
         if self.env.contains_key("SWAYSOCK") {
             let outputs = self.tool(&["swaymsg", "-r", "-t", "get_outputs"]);
@@ -153,7 +154,8 @@ impl Desk {
             == 0
     }
 
-    /// Opens a window with unsaved text, which stays when it is asked to close unless the file `saved` exists.
+    /// Opens a window with unsaved text, which stays when it is asked to close unless the file
+    /// `saved` exists.
     pub fn open_editor(&self) -> u32 {
         self.write("editor.py", include_str!("editor.py"));
         let editor = self.spawn(&["/usr/bin/python3", "editor.py"]);

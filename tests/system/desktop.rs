@@ -13,7 +13,8 @@ pub fn launch_by_typing(desk: &Desk, input: &Input, name: &str) {
     type_until(input, name, || desk.records().len());
 }
 
-/// Types a name and Enter until `count` rises. Nothing tells when a layer has got the keyboard, so early keys may be lost.
+/// Types a name and Enter until `count` rises. Nothing tells when a layer has got the keyboard, so
+/// early keys may be lost.
 #[track_caller]
 pub fn type_until(input: &Input, name: &str, count: impl Fn() -> usize) {
     let before = count();

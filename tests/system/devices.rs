@@ -474,7 +474,8 @@ fn no_press_of_a_gamepad_is_lost_just_after_a_launch() {
 
     story.pick("calc", "Down");
     story.press("Down Right");
-    // Right and left, over and over. Each waits for a frame, so one is under way whenever the grid is unmapped.
+    // Right and left, over and over. Each waits for a frame, so one is under way whenever the grid
+    // is unmapped.
     let there_and_back = "3:16:1 0:0:0 3:16:0 0:0:0 3:16:-1 0:0:0 3:16:0 0:0:0 ";
     story.device.send(&there_and_back.repeat(15));
     story.press("Right Right Open");

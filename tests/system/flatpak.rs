@@ -63,7 +63,8 @@ fn the_flatpak_works_on_the_hosts_behalf() {
         "{exported}"
     );
 
-    // The sandbox sees the real home folder, and the host's apps get the user manager's environment.
+    // The sandbox sees the real home folder, and the host's apps get the user manager's
+    // environment.
     let (mut desk, input) = on_sway();
     desk.env.retain(|name, _| {
         !name.starts_with("XDG_") || ["XDG_RUNTIME_DIR", "XDG_SESSION_ID"].contains(&name.as_str())
@@ -82,7 +83,8 @@ fn the_flatpak_works_on_the_hosts_behalf() {
     ]);
     let _services = (Speakers::plug_in(&mut desk), RealNetworkManager::start());
     desk.set("HOME", &home);
-    // The container has no FUSE. Once that portal has failed a few times, each run would wait 25 seconds for it.
+    // The container has no FUSE. Once that portal has failed a few times, each run would wait 25
+    // seconds for it.
     desk.doorsill = ["flatpak", "run", "--no-documents-portal", NAME]
         .map(String::from)
         .to_vec();
@@ -109,7 +111,8 @@ fn the_flatpak_works_on_the_hosts_behalf() {
         "alpha",
         "Icon=themed\nPath=/usr/share\nExec=sh -c 'echo \"$PWD $(ls /.flatpak-info) ${#XDG_ACTIVATION_TOKEN}\" >>~/records'",
     );
-    // awk is an absolute link through /etc/alternatives, and only the host has anything in /usr/local.
+    // awk is an absolute link through /etc/alternatives, and only the host has anything in
+    // /usr/local.
     entry(
         "beta",
         &format!("Icon={home}/link.svg\nTryExec=doorsill-session\nExec=awk"),

@@ -1,4 +1,5 @@
-//! What the home opens beside a floating window, and what a dark screen or a missing keyboard must not break.
+//! What the home opens beside a floating window, and what a dark screen or a missing keyboard must
+//! not break.
 
 use crate::desk;
 use crate::desktop::launch_by_typing;

@@ -1,4 +1,5 @@
-//! Real lockers, a real film and monitors that can be switched off, on a compositor with a session lock.
+//! Real lockers, a real film and monitors that can be switched off, on a compositor with a session
+//! lock.
 
 use std::time::Duration;
 

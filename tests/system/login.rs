@@ -1,4 +1,5 @@
-//! A whole login as a user has it, from `apt install` to the next login, with the real programs. It runs as root.
+//! A whole login as a user has it, from `apt install` to the next login, with the real programs. It
+//! runs as root.
 
 use std::fs;
 use std::io::{Read, Write};
@@ -231,7 +232,8 @@ impl Login {
                 "{environment}"
             );
         }
-        // The user lingers, so what is left is the user manager and the services that belong to no login.
+        // The user lingers, so what is left is the user manager and the services that belong to no
+        // login.
         let is_of_login = |pid| {
             let group = process::read(pid, "cgroup");
             let is_the_users = [
@@ -330,7 +332,8 @@ fn prepare() {
         ".profile",
         "export LANGUAGE=en_GB:en PATH=$HOME/.local/bin:$PATH",
     );
-    // logind then sleeps in earnest, but for the last step. That notes how the session stands instead.
+    // logind then sleeps in earnest, but for the last step. That notes how the session stands
+    // instead.
     as_root(
         r#"mount -o remount,rw /sys; mkdir -p /sys/power; mount -t tmpfs none /sys/power; echo freeze >/sys/power/state
         mkdir -p /run/systemd/system/systemd-suspend.service.d; cd /run/systemd/system/systemd-suspend.service.d

@@ -1,4 +1,5 @@
-//! The real NetworkManager, as far as it goes without a radio, and the session's keys for sound and light.
+//! The real NetworkManager, as far as it goes without a radio, and the session's keys for sound and
+//! light.
 
 use glib::prelude::*;
 use serde_json::json;

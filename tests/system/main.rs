@@ -1,5 +1,6 @@
-//! Tests that need real systemd, logind, layer-shell and Flatpak. `build-aux/test-system` runs them in a
-//! container, one at a time, with Doorsill installed under `/usr/local`. `login` has a boot of its own.
+//! Tests that need real systemd, logind, layer-shell and Flatpak. `build-aux/test-system` runs them
+//! in a container, one at a time, with Doorsill installed under `/usr/local`. `login` has a boot of
+//! its own.
 
 mod apps;
 mod desktop;

@@ -63,7 +63,8 @@ fn the_password_in_swaylock_unlocks_also_across_a_restart_of_logind() {
     crate::desktop::launch_by_typing(&desk, &input, "alpha");
 }
 
-/// The shipped unit, with this desk's environment but for the session's ID, which user services lack.
+/// The shipped unit, with this desk's environment but for the session's ID, which user services
+/// lack.
 struct Service<'a>(&'a Desk);
 
 impl<'a> Service<'a> {

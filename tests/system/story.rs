@@ -415,7 +415,8 @@ fn on_cage() {
     }
 }
 
-/// As on COSMIC, which is not to be had here. Doorsill does not know this compositor's habits, either.
+/// As on COSMIC, which is not to be had here. Doorsill does not know this compositor's habits,
+/// either.
 #[test]
 fn with_only_the_ext_window_list() {
     let mut desk = Story::prepare();
@@ -453,7 +454,8 @@ fn with_only_the_ext_window_list() {
 #[test]
 fn on_kwin() {
     let mut desk = Story::prepare();
-    // KWin waits for each frame to be presented, and sway presents one without damage only if it redraws everything.
+    // KWin waits for each frame to be presented, and sway presents one without damage only if it
+    // redraws everything.
     let input = desk.start_sway(SIZE, |sway| {
         sway.env("WLR_SCENE_DEBUG_DAMAGE", "rerender");
     });

@@ -1,4 +1,5 @@
-//! What a complete session needs: its roles, the compositor's help, and a login manager that lists it.
+//! What a complete session needs: its roles, the compositor's help, and a login manager that lists
+//! it.
 
 use doorsill::model::role::Role;
 use doorsill::model::supervision::Choices;

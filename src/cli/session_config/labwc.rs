@@ -1,4 +1,5 @@
-//! labwc reads one folder and includes nothing. So it gets a new one: the user's files, and their rc.xml after ours.
+//! labwc reads one folder and includes nothing. So it gets a new one: the user's files, and their
+//! rc.xml after ours.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -32,7 +33,8 @@ fn wrapped(content: &str) -> String {
     format!("<labwc_config>{content}</labwc_config>\n")
 }
 
-/// What lies inside the root element, which a user may also leave out. Fails unless that is well-formed by itself.
+/// What lies inside the root element, which a user may also leave out. Fails unless that is
+/// well-formed by itself.
 fn content_of(text: &str) -> Result<&str, roxmltree::Error> {
     let declaration = text.trim_start().strip_prefix("<?xml");
     let after_declaration = declaration.and_then(|rest| Some(rest.split_once("?>")?.1));

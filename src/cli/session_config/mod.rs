@@ -1,4 +1,5 @@
-//! The compositor's configuration for one login of the Doorsill session: ours, with the user's additions.
+//! The compositor's configuration for one login of the Doorsill session: ours, with the user's
+//! additions.
 
 mod labwc;
 mod sway;

@@ -1,4 +1,5 @@
-//! sway includes the user's file by itself. Only a kiosk needs one file made of them all, without their keys.
+//! sway includes the user's file by itself. Only a kiosk needs one file made of them all, without
+//! their keys.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -11,8 +12,8 @@ use super::Trust;
 /// `doorsill-session` lists the files of /etc/sway/config.d in it.
 const INCLUDES: &str = "DOORSILL_SWAY_INCLUDES";
 
-/// `text` with no `include`, and with only the bindings that are ours or run `doorsill`. A variable can hide any
-/// command, so the user's other bindings all go.
+/// `text` with no `include`, and with only the bindings that are ours or run `doorsill`. A variable
+/// can hide any command, so the user's other bindings all go.
 fn restricted(text: &str, trust: Trust, is_ours: bool) -> String {
     let mut kept = String::new();
     // For each open block, whether it is one of bindings.

@@ -1,4 +1,5 @@
-//! Collects the apps' badges. Each source has a connection of its own, so that no flood holds up the daemon's.
+//! Collects the apps' badges. Each source has a connection of its own, so that no flood holds up
+//! the daemon's.
 
 mod launcher_entry;
 mod notifications;

@@ -1,4 +1,5 @@
-//! Counts the D-Bus calls that wait for their answers, so that no caller can pile up more than a bounded number.
+//! Counts the D-Bus calls that wait for their answers, so that no caller can pile up more than a
+//! bounded number.
 
 use std::collections::HashMap;
 use std::sync::Mutex;

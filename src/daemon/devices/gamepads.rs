@@ -52,7 +52,8 @@ fn meaning(button: Button) -> PadButton {
     })
 }
 
-/// A game moves the sticks hundreds of times a second. Only a change of direction is worth waking the daemon for.
+/// A game moves the sticks hundreds of times a second. Only a change of direction is worth waking
+/// the daemon for.
 fn tilt(sticks: &mut [Stick; 2], axis: Axis, value: f32) -> Vec<PadEvent> {
     let [left, right] = sticks;
     let (stick, button): (_, fn(Control) -> PadButton) = match axis {

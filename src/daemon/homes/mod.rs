@@ -1,4 +1,5 @@
-//! Carries out the supervisor's effects: starts and stops homes, and keeps our own screens informed.
+//! Carries out the supervisor's effects: starts and stops homes, and keeps our own screens
+//! informed.
 
 pub mod runs;
 pub mod unlock;
@@ -273,7 +274,8 @@ impl Supervision {
         Ok(link)
     }
 
-    /// Lets the standby build the screen that would come up if only the bundled homes were installed.
+    /// Lets the standby build the screen that would come up if only the bundled homes were
+    /// installed.
     pub fn guess_first_screen(&mut self, locked: bool, context: &ScreenContext) {
         let home = self
             .supervisor

@@ -1,5 +1,5 @@
-//! Waits for the session to be unlocked, once. Whenever logind cannot tell, the answer is "unlocked":
-//! the fallback is no lock, and nobody must be stranded behind it.
+//! Waits for the session to be unlocked, once. Whenever logind cannot tell, the answer is
+//! "unlocked": the fallback is no lock, and nobody must be stranded behind it.
 
 use async_channel::{Receiver, Sender};
 use doorsill::platform::dbus::logind;
@@ -52,7 +52,8 @@ pub struct Unlock {
 }
 
 impl Unlock {
-    /// Follows logind's hint. A session that begins with a lock of ours drops the reports, and waits for that.
+    /// Follows logind's hint. A session that begins with a lock of ours drops the reports, and
+    /// waits for that.
     pub fn watch(journal: Journal) -> (Self, Receiver<Report>) {
         let (reports, reported) = async_channel::unbounded();
         let last = Report {

@@ -16,7 +16,8 @@ use super::locker_processes;
 use super::wake_shield::WakeShield;
 use crate::daemon::post::Post;
 
-/// Counted while the screen is dark on request, only so that the compositor tells of the next input.
+/// Counted while the screen is dark on request, only so that the compositor tells of the next
+/// input.
 const MOMENT: Duration = Duration::from_millis(250);
 /// The compositor has this much longer to report idleness, before a quiet locker is taken for it.
 const GRACE: Duration = Duration::from_secs(1);
@@ -110,8 +111,9 @@ impl Monitors<'_> {
     }
 }
 
-/// labwc 0.8 and sway 1.10 let a window behind the lock inhibit idleness, and then report no input either. But under a
-/// session lock all input goes to the locker, so its own rest tells. Returns whether the user has gone.
+/// labwc 0.8 and sway 1.10 let a window behind the lock inhibit idleness, and then report no input
+/// either. But under a session lock all input goes to the locker, so its own rest tells. Returns
+/// whether the user has gone.
 async fn follow_locker(idle: &Idle, now: Wanted) -> bool {
     let is_needed = now.is_lock_up && idle.has_session_lock() && !idle.can_ignore_inhibitors();
     match now.count.0 {
@@ -137,7 +139,8 @@ async fn watch(changes: Receiver<Wanted>, post: Post<Report>) {
     }
     let mut now = Wanted::default();
     let mut counting = None;
-    // The count has run out. It must then stay, since a new one would not tell of the user's return.
+    // The count has run out. It must then stay, since a new one would not tell of the user's
+    // return.
     let mut has_run_out = false;
     loop {
         if !has_run_out && counting.replace(now) != Some(now) {

@@ -1,7 +1,8 @@
 //! Whether the user has a keyboard to unlock with.
 //!
-//! A Bluetooth keyboard that sleeps, or one behind a KVM switch, looks as if it had gone. So any that this login has
-//! had still counts, except a wired one on a touch screen: that is a tablet taken off its dock.
+//! A Bluetooth keyboard that sleeps, or one behind a KVM switch, looks as if it had gone. So any
+//! that this login has had still counts, except a wired one on a touch screen: that is a tablet
+//! taken off its dock.
 
 use std::fs::File;
 use std::path::Path;

@@ -1,7 +1,7 @@
 //! One run of a locker, which outlives the daemon.
 //!
-//! Only a parent learns an exit status. So a shell, the keeper, stands between us and the locker, and writes the
-//! outcome into a record that any daemon can read.
+//! Only a parent learns an exit status. So a shell, the keeper, stands between us and the locker,
+//! and writes the outcome into a record that any daemon can read.
 
 use std::cell::Cell;
 use std::fs::File;
@@ -33,7 +33,8 @@ const REDRAWING: Duration = Duration::from_secs(1);
 /// A program that a script has put into the background is loaded within this time.
 const LOADING: Duration = Duration::from_millis(300);
 
-/// The locker's words go by variables. So none is read as shell text, and `pkill -f` finds only the locker.
+/// The locker's words go by variables. So none is read as shell text, and `pkill -f` finds only the
+/// locker.
 fn put_under_keeper(spec: &mut Spec, path: PathBuf, record: File) {
     let mut words = String::new();
     for (place, word) in spec.argv.drain(..).enumerate() {
@@ -57,7 +58,8 @@ fn ended_without_unlocking() -> Result<Exit, String> {
     Err(tr!("it ended without unlocking"))
 }
 
-/// Passes signals on to a locker until its `ending`. One that was told to go has not ended while any part of it lives.
+/// Passes signals on to a locker until its `ending`. One that was told to go has not ended while
+/// any part of it lives.
 async fn attend(
     ending: impl Future<Output = Result<Exit, String>>,
     signals: Receiver<Signal>,
@@ -90,7 +92,8 @@ async fn attend(
     or(meanwhile, whole_ending).await
 }
 
-/// Returns how it is known that the lock is up: by the locker's own word, by the probe's, or failing both by the clock.
+/// Returns how it is known that the lock is up: by the locker's own word, by the probe's, or
+/// failing both by the clock.
 async fn until_up(
     probe: Option<&LockProbe>,
     socket: Option<ReadySocket>,
@@ -160,7 +163,8 @@ async fn is_in_background() -> bool {
     record::is_held() || locker_processes::can_draw().await
 }
 
-/// A locker that has gone into the background tells nobody its status. Only the compositor can show that it crashed.
+/// A locker that has gone into the background tells nobody its status. Only the compositor can show
+/// that it crashed.
 async fn until_background_ends(probe: Option<&LockProbe>) -> Result<Exit, String> {
     record::until_let_go().await;
     locker_processes::until_none_can_draw().await;
@@ -172,7 +176,8 @@ async fn until_background_ends(probe: Option<&LockProbe>) -> Result<Exit, String
     }
 }
 
-/// A locker that was up has exited with status 0. It may have been a script that leaves the real one running.
+/// A locker that was up has exited with status 0. It may have been a script that leaves the real
+/// one running.
 async fn until_uncovered(probe: &LockProbe) -> Result<Exit, String> {
     let drawn = async {
         probe.drawn_afresh().await;

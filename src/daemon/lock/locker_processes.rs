@@ -1,4 +1,5 @@
-//! The processes of the running locker. There are several where a script wraps it, or where it forks.
+//! The processes of the running locker. There are several where a script wraps it, or where it
+//! forks.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -91,7 +92,8 @@ async fn wake_ups(processes: &BTreeSet<u32>) -> Option<u64> {
     sum
 }
 
-/// Returns once nothing has woken the locker for `time`. All input goes to it, so there has been none.
+/// Returns once nothing has woken the locker for `time`. All input goes to it, so there has been
+/// none.
 pub async fn until_left_alone(time: Duration) {
     const STEPS: u32 = 4;
     let processes = find().await;

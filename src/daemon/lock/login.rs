@@ -1,4 +1,5 @@
-//! Speaks to logind for the session: keeps its hints, holds sleep back, takes the power key, and passes on its news.
+//! Speaks to logind for the session: keeps its hints, holds sleep back, takes the power key, and
+//! passes on its news.
 //!
 //! Listening, telling and reading are three tasks, so that no slow answer delays a request to lock.
 
@@ -17,7 +18,8 @@ use zbus::OwnedFd;
 
 use crate::daemon::post::Post;
 
-/// With no logind, it is looked for again after each of these, and after that only when it is needed.
+/// With no logind, it is looked for again after each of these, and after that only when it is
+/// needed.
 const RETRIES: [Duration; 3] = [
     Duration::from_secs(1),
     Duration::from_secs(4),
@@ -147,7 +149,8 @@ async fn serve(
     Ok(())
 }
 
-/// A logind that has gone will never say that the sleep is over, and until then every unlock would lock again.
+/// A logind that has gone will never say that the sleep is over, and until then every unlock would
+/// lock again.
 async fn stop_waiting_to_wake(is_sleeping: &Cell<bool>, post: &Post<Report>) {
     if is_sleeping.take() {
         post.hand_over(Report::Awake).await;

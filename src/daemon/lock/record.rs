@@ -1,7 +1,8 @@
 //! The file in the runtime folder by which a lock outlives the daemon.
 //!
-//! It exists from the moment that a lock is decided on until the screen is open. Each run of a locker replaces it,
-//! and holds it under `flock`. Its first line is the locker's ID, and each of the others is one of these:
+//! It exists from the moment that a lock is decided on until the screen is open. Each run of a
+//! locker replaces it, and holds it under `flock`. Its first line is the locker's ID, and each of
+//! the others is one of these:
 //!
 //! - `later`: the session was in use before this lock;
 //! - `held`: an earlier run for this lock has covered the screen;
@@ -33,7 +34,8 @@ pub struct Record {
     pub keeper: Option<u32>,
     pub was_up: bool,
     pub is_done: bool,
-    /// It exited with status 0 after it was up. One that exits before has failed, or gone into the background.
+    /// It exited with status 0 after it was up. One that exits before has failed, or gone into the
+    /// background.
     pub has_unlocked: bool,
 }
 
@@ -42,7 +44,8 @@ fn path() -> io::Result<PathBuf> {
 }
 
 impl Record {
-    /// `None` if there is no lock. A file that cannot be read stands for a lock whose locker is unknown.
+    /// `None` if there is no lock. A file that cannot be read stands for a lock whose locker is
+    /// unknown.
     pub fn read() -> Option<Self> {
         match files::read_text(&path().ok()?) {
             Ok(text) => Some(Self::parse(&text)),

@@ -1,6 +1,7 @@
 //! `org.freedesktop.ScreenSaver`: how apps keep the screen on, hear of the lock, and ask for it.
 //!
-//! A call only changes a table and rings a bell. So however many come, nothing queues up and nothing waits for the bus.
+//! A call only changes a table and rings a bell. So however many come, nothing queues up and
+//! nothing waits for the bus.
 
 use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, Mutex};

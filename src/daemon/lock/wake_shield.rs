@@ -1,5 +1,5 @@
-//! An invisible surface over each dark monitor. It takes the tap or click that wakes the screen, which would
-//! otherwise act on whatever lies beneath.
+//! An invisible surface over each dark monitor. It takes the tap or click that wakes the screen,
+//! which would otherwise act on whatever lies beneath.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -27,7 +27,8 @@ struct Cover {
 }
 
 impl WakeShield {
-    /// Returns once the compositor has it, since a monitor that is off may take no new surface. `None` without layer-shell.
+    /// Returns once the compositor has it, since a monitor that is off may take no new surface.
+    /// `None` without layer-shell.
     pub fn raise() -> Option<Self> {
         let layers = Layers::connect(Listening::Fingers).ok()?;
         let mut covers = BTreeMap::new();
@@ -61,7 +62,8 @@ impl WakeShield {
         })
     }
 
-    /// Waits for a tap or a click, of which the compositor's idle count says nothing while a film inhibits it.
+    /// Waits for a tap or a click, of which the compositor's idle count says nothing while a film
+    /// inhibits it.
     pub async fn pressed(&self) {
         if self.presses.recv().await.is_err() {
             std::future::pending().await

@@ -1,4 +1,5 @@
-//! The power menu. The session is found anew each time, so that a restart of logind or the system bus does no harm.
+//! The power menu. The session is found anew each time, so that a restart of logind or the system
+//! bus does no harm.
 
 use std::time::Duration;
 
@@ -38,7 +39,8 @@ pub async fn carry_out(action: Power) -> Result<(), RequestError> {
     done.map_err(|cause| RequestError::Failed(tr!("The system refused: {cause}", cause = cause)))
 }
 
-/// Sends logind's signal, which nothing may be listening to. What it returns tells later whether anything locked.
+/// Sends logind's signal, which nothing may be listening to. What it returns tells later whether
+/// anything locked.
 pub async fn ask_others_to_lock()
 -> Result<impl Future<Output = Result<(), RequestError>>, RequestError> {
     let probe = LockProbe::post().await;
@@ -60,8 +62,8 @@ pub async fn ask_others_to_lock()
     })
 }
 
-/// The compositor's end takes the session with it, and us. logind's `Terminate` would also kill the login
-/// manager's helper, after which SDDM shows no greeter, so it is the last resort.
+/// The compositor's end takes the session with it, and us. logind's `Terminate` would also kill the
+/// login manager's helper, after which SDDM shows no greeter, so it is the last resort.
 pub async fn log_out(compositor: u32) -> Result<(), RequestError> {
     host::signal(compositor, Signal::TERM).await;
     glib::timeout_future(EXIT_LIMIT).await;

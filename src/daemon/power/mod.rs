@@ -1,6 +1,7 @@
 //! Joins the power menu and the power key to the lock, the windows and the prompt.
 //!
-//! Before the session ends, each window is asked to close. One that stays may hold unsaved work, so the user decides.
+//! Before the session ends, each window is asked to close. One that stays may hold unsaved work, so
+//! the user decides.
 
 pub mod actions;
 
@@ -23,7 +24,8 @@ use super::{Daemon, Input};
 const CLOSING: Duration = Duration::from_millis(1500);
 /// After the last window has gone, its app has this long to write its files, or to open a question.
 const FINISHING: Duration = Duration::from_millis(700);
-/// If the user goes to deal with a window and it closes within this time, the session ends as they had asked.
+/// If the user goes to deal with a window and it closes within this time, the session ends as they
+/// had asked.
 const DEALING: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy, Eq, PartialEq)]

@@ -1,4 +1,5 @@
-//! Gives the bundled lockers our wallpaper, and mako our colours, unless the user has configured them.
+//! Gives the bundled lockers our wallpaper, and mako our colours, unless the user has configured
+//! them.
 
 use std::cell::RefCell;
 use std::ffi::OsString;
@@ -125,7 +126,8 @@ impl RoleThemes {
     }
 }
 
-/// squeekboard comes up only if GNOME's `screen-keyboard-enabled` is true. It gets a schema in which that is the default.
+/// squeekboard comes up only if GNOME's `screen-keyboard-enabled` is true. It gets a schema in
+/// which that is the default.
 pub fn variable_for(entry: &Entry) -> Option<(String, OsString)> {
     let folder = dirs::our_prefix()?.join("share/doorsill/schemas");
     (entry.is_compiled_in() && entry.app.program == "squeekboard")

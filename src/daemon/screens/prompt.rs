@@ -64,7 +64,8 @@ impl Prompt {
         }
     }
 
-    /// What the open window has said. Its end counts as `Quit`, so that nothing goes ahead unanswered.
+    /// What the open window has said. Its end counts as `Quit`, so that nothing goes ahead
+    /// unanswered.
     pub fn answer_in(&mut self, report: Report) -> Option<FromScreen> {
         let own = self.link()?.process.pid;
         match report {

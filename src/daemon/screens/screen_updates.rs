@@ -1,4 +1,5 @@
-//! What one screen has been told, so that only changes are sent. Screens read nothing from disk themselves.
+//! What one screen has been told, so that only changes are sent. Screens read nothing from disk
+//! themselves.
 
 use std::sync::Arc;
 

@@ -1,4 +1,5 @@
-//! Keeps the wallpaper on the background layer of each monitor, so that it shows while a home restarts.
+//! Keeps the wallpaper on the background layer of each monitor, so that it shows while a home
+//! restarts.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -56,7 +57,8 @@ impl Wallpaper {
         self.dark = Some(dark);
     }
 
-    /// While a screen is on its way, this waits until that is up and has told the style. By then the picture is cached.
+    /// While a screen is on its way, this waits until that is up and has told the style. By then
+    /// the picture is cached.
     pub fn follow(
         &mut self,
         wallpaper: &config::Wallpaper,

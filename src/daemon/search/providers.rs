@@ -1,4 +1,5 @@
-//! Asks search providers, and opens their results. Either may start the provider's app, so both pass the launch checks.
+//! Asks search providers, and opens their results. Either may start the provider's app, so both
+//! pass the launch checks.
 
 use std::collections::HashMap;
 use std::time::Duration;
@@ -114,7 +115,8 @@ fn hit(app: &App, mut meta: HashMap<String, OwnedVariant>) -> Option<Hit> {
     })
 }
 
-/// A name, a path or a URI, from either of the forms that GIO gives an icon. Empty for any other kind.
+/// A name, a path or a URI, from either of the forms that GIO gives an icon. Empty for any other
+/// kind.
 fn icon_in(meta: &Value) -> &str {
     match (list(&meta["icon"]), text(&meta["gicon"])) {
         ([kind, names], _) if kind == "themed" => text(&names[0]),

@@ -1,4 +1,5 @@
-//! What is playing, from MPRIS. Each player is watched by itself, so that one that hangs costs only its own place.
+//! What is playing, from MPRIS. Each player is watched by itself, so that one that hangs costs only
+//! its own place.
 
 use std::collections::BTreeMap;
 

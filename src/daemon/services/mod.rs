@@ -1,4 +1,5 @@
-//! The machine's services, a file each. Any may be absent, come late, hang or restart, and none is started from here.
+//! The machine's services, a file each. Any may be absent, come late, hang or restart, and none is
+//! started from here.
 
 mod battery;
 mod bluetooth;

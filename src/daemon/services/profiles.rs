@@ -1,4 +1,5 @@
-//! The power profile, from power-profiles-daemon or TuneD. The service has an older name and a newer one.
+//! The power profile, from power-profiles-daemon or TuneD. The service has an older name and a
+//! newer one.
 
 use doorsill::model::machine::Profiles;
 use doorsill::model::request_error::RequestError;

@@ -1,4 +1,5 @@
-//! Follows one service on a bus. Any change that it signals has it read again, so nothing is polled and nothing goes stale.
+//! Follows one service on a bus. Any change that it signals has it read again, so nothing is polled
+//! and nothing goes stale.
 
 use std::future::pending;
 use std::pin::pin;
@@ -53,7 +54,8 @@ pub struct Watch {
 }
 
 impl Watch {
-    /// Listens to the objects beneath `root`, if there is one, and else only to the service's coming and going.
+    /// Listens to the objects beneath `root`, if there is one, and else only to the service's
+    /// coming and going.
     pub fn start<T: 'static>(
         bus: &Connection,
         (name, root): (&str, Option<&'static str>),
@@ -147,7 +149,8 @@ async fn keep_reading<T: 'static>(
     }
 }
 
-/// The result of `work`, however late. If it is late, the service is reported absent in the meantime.
+/// The result of `work`, however late. If it is late, the service is reported absent in the
+/// meantime.
 pub async fn or_absent_meanwhile<R, T: 'static>(
     work: impl Future<Output = R>,
     post: &Post<Option<T>>,

@@ -1,14 +1,15 @@
 //! Ends a widget's process group if the daemon dies first.
 //!
-//! The kernel's parent-death signal reaches only the program itself, not its children. So a shell waits on a pipe
-//! from the daemon, which closes however the daemon ends.
+//! The kernel's parent-death signal reaches only the program itself, not its children. So a shell
+//! waits on a pipe from the daemon, which closes however the daemon ends.
 
 use std::io::{self, PipeWriter, Write};
 
 use doorsill::model::supervision::STOP_LIMIT;
 use doorsill::platform::process::{Lifetime, Spec, host};
 
-/// The first line names the group, and a second one calls the shell off. `$1` is the wait in seconds.
+/// The first line names the group, and a second one calls the shell off. `$1` is the wait in
+/// seconds.
 const SCRIPT: &str = r#"exec 2>/dev/null
 read -r group && ! read -r _ && kill -s TERM -- "-$group" && sleep "$1" && kill -s KILL -- "-$group""#;
 

@@ -59,7 +59,8 @@ struct Window {
     /// Until then it has no owner.
     is_reviewed: bool,
     claim: Option<Claim>,
-    /// Its name was its claimant's, so a new name may make it another's: an office suite opens a document.
+    /// Its name was its claimant's, so a new name may make it another's: an office suite opens a
+    /// document.
     follows_name: bool,
 }
 
@@ -79,7 +80,8 @@ impl Window {
         self.naming.fitting.is_empty()
     }
 
-    /// Whether its name is what one would expect of the entry, or of the program or terminal that it runs.
+    /// Whether its name is what one would expect of the entry, or of the program or terminal that
+    /// it runs.
     fn suits(&self, entry: &Arc<Entry>) -> bool {
         let is_related = |other: &Arc<Entry>| {
             if entry.terminal {
@@ -289,7 +291,8 @@ impl Claims {
     }
 }
 
-/// Only the first window is sure to be the app's: later ones may be of programs that the user started from it.
+/// Only the first window is sure to be the app's: later ones may be of programs that the user
+/// started from it.
 fn claim_by_descent(launch: &Launch, windows: &mut [Window]) {
     let is_its = |window: &&Window| {
         window.is_held_by(launch) && matches!(window.claim, Some(Claim::Descent(..)))

@@ -1,5 +1,6 @@
 //! Which entry a window belongs to: by what we know of our own launches, and otherwise by its name.
-//! When in doubt it belongs to none, since starting an app again does less harm than raising the wrong window.
+//! When in doubt it belongs to none, since starting an app again does less harm than raising the
+//! wrong window.
 
 mod claims;
 mod command;

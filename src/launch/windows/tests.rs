@@ -132,9 +132,9 @@ fn a_window_that_we_did_not_start_is_known_by_its_name() {
 
 /// Plays steps that are a second apart, and returns the owners of the windows that are open then.
 ///
-/// `+ID` launches an app, whose processes have the number of that step; `~ID` one that draws nothing.
-/// `exit N` and `fail N` end the launch of step N, and `close N` its window. `NAME@PID` or `NAME` opens a window,
-/// and `N=NAME` renames one.
+/// `+ID` launches an app, whose processes have the number of that step; `~ID` one that draws
+/// nothing. `exit N` and `fail N` end the launch of step N, and `close N` its window. `NAME@PID` or
+/// `NAME` opens a window, and `N=NAME` renames one.
 fn owners_after(story: &str) -> String {
     let all = entries(&[
         "term|xterm|Categories=TerminalEmulator;|StartupWMClass=XTerm",

@@ -143,7 +143,8 @@ impl Board {
         self.cells.last().map_or(1, |last| last.page + 1)
     }
 
-    /// Fewer than the page has, if all the items fit into part of it. Results beneath the apps do not count.
+    /// Fewer than the page has, if all the items fit into part of it. Results beneath the apps do
+    /// not count.
     pub fn columns_in_use(&self) -> usize {
         let tiles = &self.cells[..self
             .items
@@ -200,7 +201,8 @@ impl Board {
         })
     }
 
-    /// The index before which an item must go to move by one cell in `direction`, or as near to that as it can.
+    /// The index before which an item must go to move by one cell in `direction`, or as near to
+    /// that as it can.
     pub fn index_for_shift(&self, index: usize, direction: Direction) -> Option<usize> {
         let from = *self.cells.get(index)?;
         let slot =

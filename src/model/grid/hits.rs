@@ -1,4 +1,5 @@
-//! The results beneath the apps. While a query stands they are only added at the end, so that none moves.
+//! The results beneath the apps. While a query stands they are only added at the end, so that none
+//! moves.
 
 use super::model::Model;
 use crate::model::layout::ItemId;

@@ -189,7 +189,8 @@ fn folder_edits(id: u32) -> [Choice; 3] {
     ]
 }
 
-/// The folders that an app could join, and its neighbours, with which it could start one. `None` without any.
+/// The folders that an app could join, and its neighbours, with which it could start one. `None`
+/// without any.
 pub fn of_folders(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
     let ItemId::App(app) = &spot.item else {
         return None;

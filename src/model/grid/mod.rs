@@ -1,5 +1,6 @@
-//! The bundled home as a state machine, with no GTK and no clock. Devices translate to an [`Action`], and the
-//! screen draws the state. These rules hold after every action and every piece of news:
+//! The bundled home as a state machine, with no GTK and no clock. Devices translate to an
+//! [`Action`], and the screen draws the state. These rules hold after every action and every piece
+//! of news:
 //!
 //! - the focus is on something that can be seen, and the arrows lead from there to everything else;
 //! - every app that is not hidden stands exactly once on the pages, in a folder or in the dock;

@@ -411,8 +411,8 @@ impl GridState {
         }
     }
 
-    /// Each press takes one thing away: a new name, the folder, the feedback, the search, the place in front,
-    /// and last the page.
+    /// Each press takes one thing away: a new name, the folder, the feedback, the search, the place
+    /// in front, and last the page.
     fn back(&mut self) {
         if let Some(open) = &mut self.places.folder {
             if self.places.focus == Focus::FolderName {
@@ -557,7 +557,8 @@ impl GridState {
     fn lift(&mut self, spot: Spot) {
         let can_move = self.places.limits.is_editable && !matches!(spot.item, ItemId::Hit(_));
         if can_move && self.places.index_of(&spot).is_some() {
-            // A long press has opened the menu, and an app found by searching is dropped on the pages.
+            // A long press has opened the menu, and an app found by searching is dropped on the
+            // pages.
             self.effects.extend([Effect::CloseSheets, Effect::Hush]);
             self.places.set_query(String::new(), &self.model);
             self.carrying = Some(Carrying::Dragged {

@@ -190,7 +190,8 @@ impl Supervisor {
         self.homes.resolve(&self.resolve_context())
     }
 
-    /// The home that is likely to follow a waiting screen or set-up stage, so that it can be made ready.
+    /// The home that is likely to follow a waiting screen or set-up stage, so that it can be made
+    /// ready.
     pub fn successor(&self) -> Option<Target> {
         let mut then = ResolveContext {
             locked: false,
@@ -290,7 +291,8 @@ impl Supervisor {
                 self.forgive(&before.id);
             }
         }
-        // Once a finished stage is on disk, the disk decides. One that could not be saved holds all the same.
+        // Once a finished stage is on disk, the disk decides. One that could not be saved holds all
+        // the same.
         self.finished
             .retain(|id| !self.homes.choices.disabled.contains(id));
         if self.homes.choices.home != old.choices.home

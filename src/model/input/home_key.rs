@@ -1,7 +1,7 @@
 //! A remote's Home key, as a compositor's key binding tells of it.
 //!
-//! labwc cannot bind both the press and the release of a key. But every compositor runs a binding again and again
-//! while its key is held, faster than anyone can press.
+//! labwc cannot bind both the press and the release of a key. But every compositor runs a binding
+//! again and again while its key is held, faster than anyone can press.
 
 use std::time::{Duration, Instant};
 

@@ -7,7 +7,8 @@ use super::{Control, InputCommand};
 const FIRST_REPEAT: Duration = Duration::from_millis(400);
 const NEXT_REPEAT: Duration = Duration::from_millis(110);
 const HOLD: Duration = Duration::from_millis(550);
-/// A stick counts as pushed beyond the first share of its travel, and until it is back within the second.
+/// A stick counts as pushed beyond the first share of its travel, and until it is back within the
+/// second.
 const PUSHED: f32 = 0.6;
 const RELEASED: f32 = 0.35;
 
@@ -94,7 +95,8 @@ impl Pads {
     }
 }
 
-/// Makes one of four directions out of a stick's two axes, without flutter at the edge or on a diagonal.
+/// Makes one of four directions out of a stick's two axes, without flutter at the edge or on a
+/// diagonal.
 #[derive(Debug, Default)]
 pub struct Stick {
     pub right: f32,
@@ -103,7 +105,8 @@ pub struct Stick {
 }
 
 impl Stick {
-    /// Call it after changing an axis. Returns the direction that has ended, and the one that has begun.
+    /// Call it after changing an axis. Returns the direction that has ended, and the one that has
+    /// begun.
     pub fn settle(&mut self) -> [Option<Control>; 2] {
         let ways = [
             (Control::Right, self.right),

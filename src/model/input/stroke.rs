@@ -1,11 +1,13 @@
-//! A finger on the home bar. A tap or a swipe up goes home, and a swipe up that comes to rest opens the recents.
+//! A finger on the home bar. A tap or a swipe up goes home, and a swipe up that comes to rest opens
+//! the recents.
 
 use std::time::{Duration, Instant};
 
 use super::InputCommand;
 use crate::model::input::Finger;
 
-/// In logical pixels: a swipe goes up at least this far, and a tap or a resting finger strays no further than that.
+/// In logical pixels: a swipe goes up at least this far, and a tap or a resting finger strays no
+/// further than that.
 const SWIPE: f64 = 36.0;
 const SLACK: f64 = 14.0;
 const REST: Duration = Duration::from_millis(350);

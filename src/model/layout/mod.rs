@@ -1,7 +1,7 @@
 //! Where apps and widgets lie on the grid.
 //!
-//! The stored [`Layout`] may name some that are not installed, so that they keep their place, and need not
-//! name those that are. Pinning and hiding only cover an app's place, and so undo cleanly.
+//! The stored [`Layout`] may name some that are not installed, so that they keep their place, and
+//! need not name those that are. Pinning and hiding only cover an app's place, and so undo cleanly.
 //! In the [`Arrangement`] that it yields, every installed app stands exactly once.
 
 pub mod edit;
@@ -62,7 +62,8 @@ fn field<T: DeserializeOwned>(fields: &Map<String, Value>, key: &str) -> Result<
     T::deserialize(value).map_err(|error| format!("`{key}` is wrong: {error}"))
 }
 
-/// For a [`Layout`] inside a binary message: only a format that describes itself can tell its items apart.
+/// For a [`Layout`] inside a binary message: only a format that describes itself can tell its items
+/// apart.
 pub mod as_json {
     use serde::de::{DeserializeOwned, Error as _};
     use serde::ser::Error as _;

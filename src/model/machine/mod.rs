@@ -1,5 +1,5 @@
-//! The machine's battery, network, sound, screen and media: how they stand, and how they can be adjusted.
-//! Nothing here does I/O.
+//! The machine's battery, network, sound, screen and media: how they stand, and how they can be
+//! adjusted. Nothing here does I/O.
 
 mod adjustment;
 mod helpers;

@@ -1,8 +1,10 @@
-//! Decides when the screen locks, blanks and lets the machine sleep. These rules hold after every event:
+//! Decides when the screen locks, blanks and lets the machine sleep. These rules hold after every
+//! event:
 //!
 //! - a lock ends only because a locker that was up has finished, or because logind asked for that;
 //! - sleep that is to be locked waits until the lock is up;
-//! - the monitors are off only while the user is idle, and never before a lock that is coming has had its chance.
+//! - the monitors are off only while the user is idle, and never before a lock that is coming has
+//!   had its chance.
 
 use std::time::Duration;
 
@@ -142,8 +144,8 @@ impl Guard {
         self.is_inhibited && !self.is_locked()
     }
 
-    /// Whether an exit with status 0 would mean that the user has unlocked. A locker that was never up has asked for
-    /// no password, and nobody has typed one while they were away.
+    /// Whether an exit with status 0 would mean that the user has unlocked. A locker that was never
+    /// up has asked for no password, and nobody has typed one while they were away.
     pub fn believes_locker(&self) -> bool {
         match self.lock {
             Lock::Closed | Lock::Opening { .. } => true,

@@ -1,4 +1,5 @@
-//! The programs that complete a session, and when the screen locks. Nothing here does I/O or reads a clock.
+//! The programs that complete a session, and when the screen locks. Nothing here does I/O or reads
+//! a clock.
 
 mod guard;
 mod resolve;

@@ -18,7 +18,8 @@ pub fn starts_ignoring_gaps(name: &str, word: &str) -> bool {
             .all(|c| letters.next() == Some(c))
 }
 
-/// Whether some word of `text` starts with `typed`, but for one letter wrong, missing, extra or swapped.
+/// Whether some word of `text` starts with `typed`, but for one letter wrong, missing, extra or
+/// swapped.
 pub fn starts_with_slip(text: &str, typed: &str) -> bool {
     let is_near = |word: &str| {
         let same = word

@@ -43,7 +43,8 @@ struct Phrase {
     alphabet: Alphabet,
 }
 
-/// Roughly which letters and digits a text has. An app that lacks one of a query's is ruled out at once.
+/// Roughly which letters and digits a text has. An app that lacks one of a query's is ruled out at
+/// once.
 #[derive(Clone, Copy)]
 struct Alphabet(u128);
 

@@ -1,4 +1,5 @@
-//! The one rule for all that is kept running: wait longer after each failure, and bench after three in a minute.
+//! The one rule for all that is kept running: wait longer after each failure, and bench after three
+//! in a minute.
 
 use std::time::{Duration, Instant};
 
@@ -7,7 +8,8 @@ use crate::tr;
 
 const MEMORY: Duration = Duration::from_secs(60);
 const TO_BENCH: usize = 3;
-/// A clean exit sooner than this is a failure. A home that does not say when it has drawn is given this long.
+/// A clean exit sooner than this is a failure. A home that does not say when it has drawn is given
+/// this long.
 pub const SETTLING: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Debug, Eq, PartialEq)]

@@ -1,4 +1,5 @@
-//! What homes, roles, persistent entries and widgets share: how a program ends, and when it starts again.
+//! What homes, roles, persistent entries and widgets share: how a program ends, and when it starts
+//! again.
 
 mod choices;
 mod exit;

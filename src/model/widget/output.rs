@@ -21,7 +21,8 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// What the last line that these bytes end would show. Each replaces the one before, so only that is parsed.
+    /// What the last line that these bytes end would show. Each replaces the one before, so only
+    /// that is parsed.
     pub fn feed(&mut self, bytes: &[u8]) -> Option<Card> {
         let mut last = None;
         for piece in bytes.split_inclusive(|&byte| byte == b'\n') {

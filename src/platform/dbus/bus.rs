@@ -1,7 +1,7 @@
 //! D-Bus connections, and calls to the services on them.
 //!
-//! A bus delivers a signal that is addressed to us whatever our match rules say, and anyone may send one. So signals
-//! are taken from zbus's proxies, which check the sender.
+//! A bus delivers a signal that is addressed to us whatever our match rules say, and anyone may
+//! send one. So signals are taken from zbus's proxies, which check the sender.
 
 use std::collections::HashMap;
 use std::io;
@@ -128,8 +128,8 @@ impl Remote<'_> {
         Ok(always_read(signals.await?))
     }
 
-    /// Every signal of this object and those beneath it, on any interface. No proxy offers that, so here the
-    /// caller must check the sender.
+    /// Every signal of this object and those beneath it, on any interface. No proxy offers that, so
+    /// here the caller must check the sender.
     pub async fn unchecked_signals_beneath(self, bus: &Connection) -> zbus::Result<Signals> {
         let rule = self.any_signal().path_namespace(self.path).build()?;
         let signals = MessageStream::for_match_rule(rule, bus, None).await?;

@@ -17,7 +17,8 @@ const SWITCHEROO: Remote<'static> = Remote {
 
 type Card = HashMap<String, OwnedVariant>;
 
-/// Asks switcheroo-control. Without it, Mesa's `DRI_PRIME` is right for most machines and harmless on the rest.
+/// Asks switcheroo-control. Without it, Mesa's `DRI_PRIME` is right for most machines and harmless
+/// on the rest.
 pub async fn discrete() -> Vec<(String, OsString)> {
     within(Duration::from_secs(1), ask())
         .await
@@ -35,7 +36,8 @@ async fn ask() -> Option<Vec<(String, OsString)>> {
         card.get(key)
             .is_some_and(|value| bool::try_from(value) == Ok(true))
     };
-    // Only switcheroo-control 3.0 says which card is discrete. Before it, that is taken to be the other one.
+    // Only switcheroo-control 3.0 says which card is discrete. Before it, that is taken to be the
+    // other one.
     let best = cards.into_iter().min_by_key(|card| {
         let is_discrete = is(card, "Discrete");
         (!is_discrete, is_discrete != is(card, "Default"))

@@ -1,4 +1,5 @@
-//! A service that is running on a bus. It is addressed by its unique name, so that no call can start it.
+//! A service that is running on a bus. It is addressed by its unique name, so that no call can
+//! start it.
 
 use std::collections::HashMap;
 

@@ -19,7 +19,8 @@ use zbus::runtime::{Interest, IoSource, traits};
 
 use crate::platform::event_loop::Readiness;
 
-/// zbus reads for as long as there is anything to read. It is paused this often, so that a flood starves no other task.
+/// zbus reads for as long as there is anything to read. It is paused this often, so that a flood
+/// starves no other task.
 const READS_IN_A_ROW: u32 = 32;
 
 pub struct OnGlib(pub MainContext);

@@ -1,7 +1,8 @@
 //! Signals that are always being read.
 //!
-//! zbus stops reading a connection while any of its streams is full, and then no reply arrives either. So a task of
-//! its own empties the streams into a bounded queue, which forgets the oldest signal if its owner falls behind.
+//! zbus stops reading a connection while any of its streams is full, and then no reply arrives
+//! either. So a task of its own empties the streams into a bounded queue, which forgets the oldest
+//! signal if its owner falls behind.
 
 use std::future::poll_fn;
 use std::pin::{Pin, pin};
@@ -20,7 +21,8 @@ const MAX_QUEUED: usize = 1024;
 /// What each signal means, with its place among the connection's messages.
 type Source<T> = BoxedLocal<(Sequence, T)>;
 
-/// The signals of one or more streams on one connection, in the order in which they arrived. It ends with the connection.
+/// The signals of one or more streams on one connection, in the order in which they arrived. It
+/// ends with the connection.
 pub struct Subscription<T> {
     new_sources: Sender<Source<T>>,
     heard: Pin<Box<Receiver<T>>>,

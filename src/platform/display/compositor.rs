@@ -29,7 +29,8 @@ pub enum Family {
 pub enum WindowList {
     #[default]
     Absent,
-    /// ext-foreign-toplevel-list: the windows exist, but cannot be raised or closed, and have no state.
+    /// ext-foreign-toplevel-list: the windows exist, but cannot be raised or closed, and have no
+    /// state.
     NamesOnly,
     Full,
 }

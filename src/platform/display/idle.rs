@@ -164,7 +164,8 @@ impl Idle {
         }
     }
 
-    /// Sends the requests so far, and waits until the user has become idle (true) or is back (false).
+    /// Sends the requests so far, and waits until the user has become idle (true) or is back
+    /// (false).
     pub async fn news(&self) -> io::Result<bool> {
         when_ready(&self.connection, IOCondition::IN, || {
             let (queue, state) = &mut *self.queue.borrow_mut();

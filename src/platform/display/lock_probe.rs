@@ -1,6 +1,7 @@
 //! An invisible pixel above every window, which only a lock can hide.
 //!
-//! No protocol tells a bystander that the session is locked. But a hidden surface gets no frame callbacks.
+//! No protocol tells a bystander that the session is locked. But a hidden surface gets no frame
+//! callbacks.
 
 use std::time::Duration;
 
@@ -21,8 +22,8 @@ pub struct LockProbe {
 }
 
 impl LockProbe {
-    /// Gives the pixel a moment to be drawn. `None` without layer-shell, and without a session lock, since an
-    /// older kind of locker need not hide it.
+    /// Gives the pixel a moment to be drawn. `None` without layer-shell, and without a session
+    /// lock, since an older kind of locker need not hide it.
     pub async fn post() -> Option<Self> {
         if super::is_x11() {
             return None;
@@ -44,12 +45,14 @@ impl LockProbe {
         Some(probe)
     }
 
-    /// Waits until the pixel has been drawn, which it never is with the monitors off or behind a lock.
+    /// Waits until the pixel has been drawn, which it never is with the monitors off or behind a
+    /// lock.
     pub async fn seen(&self) -> Option<()> {
         self.wait_for(1).await
     }
 
-    /// Waits until the pixel has been seen, and is hidden. `None` if its monitor or the display goes instead.
+    /// Waits until the pixel has been seen, and is hidden. `None` if its monitor or the display
+    /// goes instead.
     pub async fn hidden(&self) -> Option<()> {
         self.seen().await?;
         loop {

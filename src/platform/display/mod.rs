@@ -38,7 +38,8 @@ pub struct Window {
     pub showing: bool,
     /// Fullscreen, and the last to have had the keyboard.
     pub covers_all: bool,
-    /// It belongs in no list of windows, though it can cover the home and have the keyboard. Only X11 tells.
+    /// It belongs in no list of windows, though it can cover the home and have the keyboard. Only
+    /// X11 tells.
     pub skips_taskbar: bool,
 }
 

@@ -1,4 +1,5 @@
-//! Ends a lock whose locker has gone. The compositor keeps such a lock until another client takes it over.
+//! Ends a lock whose locker has gone. The compositor keeps such a lock until another client takes
+//! it over.
 
 use std::error::Error;
 use std::io;
@@ -23,7 +24,8 @@ struct State {
     is_ours: Option<bool>,
 }
 
-/// Succeeds if the screen is open afterwards. Where there is no session lock, a lock ends with its locker.
+/// Succeeds if the screen is open afterwards. Where there is no session lock, a lock ends with its
+/// locker.
 pub async fn release() -> Result<(), Box<dyn Error>> {
     if super::is_x11() {
         return Ok(());

@@ -14,7 +14,8 @@ pub fn peer_pid(socket: impl AsFd) -> Option<i32> {
         gid: 0,
     };
     let mut length = size_of::<libc::ucred>() as libc::socklen_t;
-    // SAFETY: the buffer has the type and length of this option. rustix's version cannot return a hidden ID.
+    // SAFETY: the buffer has the type and length of this option. rustix's version cannot return a
+    // hidden ID.
     let result = unsafe {
         libc::getsockopt(
             socket.as_fd().as_raw_fd(),

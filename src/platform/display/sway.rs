@@ -67,7 +67,8 @@ pub struct Sway {
     requests: UnixStream,
     /// What has come so far of an answer.
     received: Vec<u8>,
-    /// We have stopped waiting for an answer, and it must not be taken for that to a later question.
+    /// We have stopped waiting for an answer, and it must not be taken for that to a later
+    /// question.
     is_overdue: bool,
     workspace: Option<Workspace>,
     is_workspace_current: bool,
@@ -95,8 +96,9 @@ fn content_of(message: &[u8]) -> Option<&[u8]> {
 }
 
 impl Sway {
-    /// `None` unless `SWAYSOCK` leads to the compositor behind `wayland`: a nested one inherits the variable.
-    /// The epoll descriptor `wakeups` becomes readable when there is news, or a late answer.
+    /// `None` unless `SWAYSOCK` leads to the compositor behind `wayland`: a nested one inherits the
+    /// variable. The epoll descriptor `wakeups` becomes readable when there is news, or a late
+    /// answer.
     pub fn connect(wayland: impl AsFd, wakeups: impl AsFd) -> Option<Self> {
         let connect = || {
             let socket = UnixStream::connect(std::env::var_os("SWAYSOCK")?).ok()?;

@@ -1,4 +1,5 @@
-//! Other programs' windows, from wlr-foreign-toplevel, or failing that from ext-foreign-toplevel-list.
+//! Other programs' windows, from wlr-foreign-toplevel, or failing that from
+//! ext-foreign-toplevel-list.
 
 use wayland_client::backend::ObjectId;
 use wayland_client::protocol::wl_output::WlOutput;
@@ -74,8 +75,8 @@ impl Toplevels {
             .collect()
     }
 
-    /// Finds the process of each new window. The two lists share no key, so names and titles must do.
-    /// If `views` has no answer, the windows are looked up next time.
+    /// Finds the process of each new window. The two lists share no key, so names and titles must
+    /// do. If `views` has no answer, the windows are looked up next time.
     pub fn look_up_pids(&mut self, views: impl FnOnce() -> Option<Vec<View>>) {
         let is_new = |toplevel: &Toplevel| toplevel.complete && !toplevel.is_looked_up;
         if !self.list.iter().any(is_new) {

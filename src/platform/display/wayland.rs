@@ -181,7 +181,8 @@ impl Backend for Wayland {
             WindowRequest::Maximise(key) => self.state.toplevels.maximise(key),
             WindowRequest::ShowDesktop(_) => return Ok(()),
         }
-        // A compositor drops the unread requests of a client that has hung up, as a command soon does.
+        // A compositor drops the unread requests of a client that has hung up, as a command soon
+        // does.
         self.queue
             .roundtrip(&mut self.state)
             .map(drop)

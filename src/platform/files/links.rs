@@ -12,8 +12,8 @@ pub enum Step {
     Missing,
 }
 
-/// Where an absolute `path` leads, or `None` if a step is missing. `look` gets each path on the way, and whether
-/// it is the last.
+/// Where an absolute `path` leads, or `None` if a step is missing. `look` gets each path on the
+/// way, and whether it is the last.
 pub fn follow(path: &Path, mut look: impl FnMut(&Path, bool) -> Step) -> Option<PathBuf> {
     let backwards = |path: &Path| {
         path.components()
@@ -46,7 +46,8 @@ pub fn follow(path: &Path, mut look: impl FnMut(&Path, bool) -> Step) -> Option<
     Some(reached)
 }
 
-/// Where `path` leads, whether or not that exists. Each link is read at the place that `locate` gives.
+/// Where `path` leads, whether or not that exists. Each link is read at the place that `locate`
+/// gives.
 pub fn resolve(path: &Path, locate: impl Fn(&Path) -> PathBuf) -> PathBuf {
     follow(path, |step, _| {
         locate(step).read_link().map_or(Step::Plain, Step::Link)

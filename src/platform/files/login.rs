@@ -15,7 +15,8 @@ pub fn is_scripted() -> bool {
     env::var_os(VARIABLE).is_some()
 }
 
-/// The runtime folder may outlive a login, and serves all of a user's. `also` tells them apart further.
+/// The runtime folder may outlive a login, and serves all of a user's. `also` tells them apart
+/// further.
 pub fn file(name: &str, also: impl Hash) -> io::Result<PathBuf> {
     let mut login = DefaultHasher::new();
     (also, [VARIABLE, "XDG_SESSION_ID"].map(env::var_os)).hash(&mut login);

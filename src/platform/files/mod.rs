@@ -20,12 +20,14 @@ use crate::model::encoding::decode;
 
 pub const MIB: u64 = 1 << 20;
 
-/// Changes whenever a file's content may have. Packaging tools fix the modification time, hence the rest.
+/// Changes whenever a file's content may have. Packaging tools fix the modification time, hence the
+/// rest.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Eq, Hash, PartialEq, Serialize)]
 pub struct Stamp([u64; 4]);
 
 impl Stamp {
-    /// File times move in ticks, so a file that has only just changed can change again under the same stamp.
+    /// File times move in ticks, so a file that has only just changed can change again under the
+    /// same stamp.
     pub fn is_settled(&self) -> bool {
         const TICK: Duration = Duration::from_millis(20);
         !(UNIX_EPOCH + Duration::from_nanos(self.0[3]))

@@ -62,7 +62,8 @@ pub fn resolve(sandbox: &Path, path: &Path) -> PathBuf {
     mounted(&links::resolve(already_mounted.unwrap_or(path), mounted))
 }
 
-/// Flatpak shows us a display under the host's name for it, but for those that it gives a stock name.
+/// Flatpak shows us a display under the host's name for it, but for those that it gives a stock
+/// name.
 fn is_renamed(ours: &str, hosts: &str) -> bool {
     match ours {
         "wayland-0" => !hosts.starts_with("wayland-") || hosts.contains('/'),
@@ -71,7 +72,8 @@ fn is_renamed(ours: &str, hosts: &str) -> bool {
 }
 
 pub async fn start(mut spec: Spec) -> io::Result<Process> {
-    // The program gets the helper's environment, which may lack the display, or have that of an earlier login.
+    // The program gets the helper's environment, which may lack the display, or have that of an
+    // earlier login.
     for name in ["WAYLAND_DISPLAY", "DISPLAY"] {
         let Ok(ours) = std::env::var(name) else {
             continue;

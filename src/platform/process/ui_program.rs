@@ -16,7 +16,8 @@ pub fn installed() -> PathBuf {
     env::current_exe().unwrap_or_default().with_file_name(NAME)
 }
 
-/// The path to start it by. An upgrade puts one in its place that may not understand us, so we keep ours open.
+/// The path to start it by. An upgrade puts one in its place that may not understand us, so we keep
+/// ours open.
 pub fn path() -> PathBuf {
     let installed = installed();
     let Some(ours) = FIRST_SEEN.get() else {

@@ -1,7 +1,7 @@
 //! Entries as they were last read, so that a start needs only to look at each file's stamp.
 //!
-//! The file starts with a checksum over its content and over all else that reading depends on: the program
-//! itself, the languages and the home folder. If any of that differs, it is ignored.
+//! The file starts with a checksum over its content and over all else that reading depends on: the
+//! program itself, the languages and the home folder. If any of that differs, it is ignored.
 
 use std::fs;
 use std::hash::Hash;
@@ -40,7 +40,8 @@ pub fn load() -> Option<Scan> {
     })
 }
 
-/// A cache that cannot be written only makes the next start slower, and a torn one fails its checksum.
+/// A cache that cannot be written only makes the next start slower, and a torn one fails its
+/// checksum.
 pub fn store(scan: &Scan) {
     let is_lasting = |found: &&Found| {
         found.stamp.is_some() && !found.entry.volatile && found.entry.path.to_str().is_some()

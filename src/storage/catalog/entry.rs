@@ -63,7 +63,8 @@ pub struct Entry {
     pub declared: Declared,
     /// Differs when the file of a supervised entry or a widget does.
     pub revision: u64,
-    /// It draws on the environment or a gettext catalogue, so the same file may read differently next time.
+    /// It draws on the environment or a gettext catalogue, so the same file may read differently
+    /// next time.
     pub volatile: bool,
 }
 
@@ -108,8 +109,9 @@ impl Entry {
         self.path.as_os_str().is_empty()
     }
 
-    /// For a role or a widget. An allow list of apps must not cost a session its lock, so a bundled manifest
-    /// passes unless it is denied. Nor must a mistake in the policy, so any locker then does too.
+    /// For a role or a widget. An allow list of apps must not cost a session its lock, so a bundled
+    /// manifest passes unless it is denied. Nor must a mistake in the policy, so any locker then
+    /// does too.
     pub fn check_as_part(&self, policy: &Policy) -> Result<(), Denial> {
         let is_locker = self.declared.role == Some(Role::Locker);
         if self.is_compiled_in() || (is_locker && policy.check_readable().is_err()) {

@@ -1,7 +1,7 @@
 //! `Exec`: from a command line with field codes to arguments.
 //!
-//! The line is split first and filled in afterwards, so a file's name can never become two arguments
-//! or be read for field codes.
+//! The line is split first and filled in afterwards, so a file's name can never become two
+//! arguments or be read for field codes.
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
@@ -75,7 +75,8 @@ impl Exec {
         name.unwrap_or_default().to_owned()
     }
 
-    /// The command lines to run: one for each file if the program takes a single one, otherwise one.
+    /// The command lines to run: one for each file if the program takes a single one, otherwise
+    /// one.
     pub fn commands(&self, fields: &Fields<'_>) -> Vec<Vec<OsString>> {
         let takes = |codes: &str| {
             self.0[1..]
@@ -176,8 +177,8 @@ fn values<'a>(code: char, fields: &Fields<'a>) -> Vec<&'a OsStr> {
     }
 }
 
-/// A code with several values starts a new argument for each further one. A word of codes that stand for
-/// nothing vanishes.
+/// A code with several values starts a new argument for each further one. A word of codes that
+/// stand for nothing vanishes.
 fn fill_word(word: &str, fields: &Fields<'_>) -> Vec<OsString> {
     let mut done = Vec::new();
     let mut current = OsString::new();
@@ -315,7 +316,8 @@ mod tests {
     proptest! {
         #![proptest_config(seeded(128))]
 
-        /// GLib quotes the files into the line and then splits it. Outside quotes, both ways must agree.
+        /// GLib quotes the files into the line and then splits it. Outside quotes, both ways must
+        /// agree.
         #[test]
         fn expansion_agrees_with_glib(
             words in prop::collection::vec(r#"[a-b=/]{1,4}|"[a-b '$]{0,4}"|'[a-b "\\]{0,4}'|a\\[ "'(]b|%U|-o=%U|%c"#, 0..6),

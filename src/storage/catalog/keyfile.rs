@@ -1,7 +1,7 @@
 //! The one reader of key files: entries, `mimeapps.list` and `index.theme`.
 //!
-//! It uses the line tokeniser of `freedesktop-desktop-entry` alone, because that crate's whole-file decoder
-//! rejects ordinary files. A line that cannot be read costs only itself.
+//! It uses the line tokeniser of `freedesktop-desktop-entry` alone, because that crate's whole-file
+//! decoder rejects ordinary files. A line that cannot be read costs only itself.
 
 use std::borrow::Cow;
 use std::env;
@@ -108,7 +108,8 @@ fn pair<'a>(key: &'a str, value: &'a str, locales: &[String]) -> Option<Pair<'a>
 }
 
 impl<'a> Group<'a> {
-    /// The last of equal keys counts, as in GLib. A key in the wrong case counts if there is no right one.
+    /// The last of equal keys counts, as in GLib. A key in the wrong case counts if there is no
+    /// right one.
     fn plain(&self, key: &str) -> Option<&Pair<'a>> {
         let mut alike = self
             .pairs

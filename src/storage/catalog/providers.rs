@@ -64,7 +64,8 @@ impl Catalog {
             .map(|root| root.with_file_name("gnome-shell/search-providers"))
     }
 
-    /// One for each listed app that has any, and what is wrong with the files. A Flatpak could reach none.
+    /// One for each listed app that has any, and what is wrong with the files. A Flatpak could
+    /// reach none.
     pub fn providers(&self, policy: &Policy) -> (Vec<Provider>, Vec<String>) {
         let (mut providers, mut problems) = (Vec::<Provider>::new(), Vec::new());
         for folder in self.provider_folders().filter(|_| !sandbox::is_sandboxed()) {

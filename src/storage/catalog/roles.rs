@@ -1,4 +1,5 @@
-//! The catalog's entries as candidates for roles, and the manifests for other projects' programs that are compiled in.
+//! The catalog's entries as candidates for roles, and the manifests for other projects' programs
+//! that are compiled in.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -35,7 +36,8 @@ const BUNDLED: &[(&str, &str)] = manifests![
     "wvkbd"
 ];
 
-/// Where distributions keep the polkit agents that are not on `PATH`. `@` is Debian's name for the architecture.
+/// Where distributions keep the polkit agents that are not on `PATH`. `@` is Debian's name for the
+/// architecture.
 const AGENT_FOLDERS: [&str; 6] = [
     "/usr/libexec",
     "/usr/libexec/kf6",

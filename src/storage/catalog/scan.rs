@@ -158,7 +158,8 @@ impl Walk<'_> {
                 }
             }
         }
-        // Files go before folders, and folders in order, so that the same file wins an ID every time.
+        // Files go before folders, and folders in order, so that the same file wins an ID every
+        // time.
         folders.sort_by(|a, b| (a.0, &a.1).cmp(&(b.0, &b.1)));
         self.inside.push(identity);
         for (is_link, id, inner, folder) in folders {

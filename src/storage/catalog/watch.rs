@@ -1,8 +1,9 @@
 //! Tells when files may have changed. It never says which: the answer to any change is a rescan.
 //!
-//! inotify watches folders, not paths. To notice a folder that appears later or a link that is swapped,
-//! we also watch the folder that holds the path, each link on the way, or the first name that is missing.
-//! Other folders on the way are left alone, since every write in a watched folder wakes us.
+//! inotify watches folders, not paths. To notice a folder that appears later or a link that is
+//! swapped, we also watch the folder that holds the path, each link on the way, or the first name
+//! that is missing. Other folders on the way are left alone, since every write in a watched folder
+//! wakes us.
 
 use std::collections::{HashMap, HashSet};
 use std::ffi::OsString;
@@ -46,7 +47,8 @@ impl WatchedNames {
         self.follow(path);
     }
 
-    /// Follows `path` through links, adds the steps that could change, and returns where it ends if that exists.
+    /// Follows `path` through links, adds the steps that could change, and returns where it ends if
+    /// that exists.
     fn follow(&mut self, path: &Path) -> Option<PathBuf> {
         links::follow(path, |step, is_last| {
             let found = match host::read_link(step) {
@@ -78,7 +80,8 @@ impl WatchedNames {
 #[derive(Default)]
 struct Shared {
     interests: WatchedNames,
-    /// Watched folders that were removed or moved. Another may take the path, and even the inode number.
+    /// Watched folders that were removed or moved. Another may take the path, and even the inode
+    /// number.
     lost: HashSet<PathBuf>,
     /// Something may have changed since the last scan began.
     has_news: bool,
@@ -162,7 +165,8 @@ impl Watcher {
         lock(&self.shared).has_news = false;
     }
 
-    /// Whether nothing has changed from the last rescan until this very moment. When in doubt, false.
+    /// Whether nothing has changed from the last rescan until this very moment. When in doubt,
+    /// false.
     pub fn is_quiet(&mut self) -> bool {
         self.await_earlier_events().is_some() && !lock(&self.shared).has_news
     }

@@ -1,5 +1,5 @@
-//! A mistake never weakens the lock. So a file with a mistake is read a second time, word by word, for any sign
-//! that it asks for more locking than the strict reading has found.
+//! A mistake never weakens the lock. So a file with a mistake is read a second time, word by word,
+//! for any sign that it asks for more locking than the strict reading has found.
 
 use super::SessionSettings;
 use crate::model::text::edit_distance;

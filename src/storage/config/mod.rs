@@ -1,4 +1,5 @@
-//! `config.toml`, the administrator's and the user's. Every mistake is reported with file, line and key.
+//! `config.toml`, the administrator's and the user's. Every mistake is reported with file, line and
+//! key.
 
 pub mod lock_settings;
 
@@ -148,7 +149,8 @@ impl Config {
         let paths = paths();
         for (index, path) in paths.iter().enumerate() {
             match files::read(&host::local(path), files::MIB) {
-                // A link that leads nowhere is a policy that has gone missing, not the absence of one.
+                // A link that leads nowhere is a policy that has gone missing, not the absence of
+                // one.
                 Err(error)
                     if matches!(
                         error.kind(),
@@ -208,7 +210,8 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     /// A mistake that may hide a rule makes an administrator's file refuse everything.
-    /// Only those that are kept are put into words, since finding the line means counting through the file.
+    /// Only those that are kept are put into words, since finding the line means counting through
+    /// the file.
     fn report(&mut self, mistake: impl Fn(&Self) -> String, may_hide_a_rule: bool) {
         if may_hide_a_rule && self.rules.administrators && self.rules.broken.is_none() {
             self.rules.broken = Some(mistake(self));

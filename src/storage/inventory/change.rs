@@ -73,7 +73,8 @@ pub fn remark_on(saved: Saved) -> Option<String> {
 }
 
 impl Change {
-    /// Whether this is the user's doing, which `locked = true` forbids, rather than a record of what happened.
+    /// Whether this is the user's doing, which `locked = true` forbids, rather than a record of
+    /// what happened.
     fn is_the_users(&self) -> bool {
         !matches!(self, Self::StageFinished(_) | Self::Launched(_))
     }

@@ -14,8 +14,9 @@ use crate::platform::process;
 use crate::storage::catalog::watch::Watcher;
 use crate::storage::config::Config;
 
-/// Setting the watches takes the kernel a fifth of the time that the first screen needs. So it waits this long,
-/// or for the first request. The scan that follows finds what has changed meanwhile.
+/// Setting the watches takes the kernel a fifth of the time that the first screen needs. So it
+/// waits this long, or for the first request. The scan that follows finds what has changed
+/// meanwhile.
 const WATCH_DELAY: Duration = Duration::from_millis(200);
 
 /// A new inventory. Whoever asked for it goes on once this is dropped, so adopt it first.
@@ -84,12 +85,14 @@ impl Disk {
         read(&self.reads, Depth::Everything)
     }
 
-    /// Ends when an inventory has been adopted that is as new as this call. That is quick if nothing has changed.
+    /// Ends when an inventory has been adopted that is as new as this call. That is quick if
+    /// nothing has changed.
     pub fn catch_up(&self) -> impl Future<Output = ()> + use<> {
         read(&self.reads, Depth::WhatChanged)
     }
 
-    /// Changes are saved in order. The future ends when an inventory with this one has been adopted.
+    /// Changes are saved in order. The future ends when an inventory with this one has been
+    /// adopted.
     pub fn save(
         &self,
         change: Change,
@@ -152,7 +155,8 @@ fn keep_reading(mut watcher: Watcher, reads: &Receiver<Read>, updates: &Sender<U
         Arc::unwrap_or_clone(early).with_entries().into(),
         Vec::new(),
     );
-    // The cache can wait until the first screen is up. New watches bring on another scan, which writes it.
+    // The cache can wait until the first screen is up. New watches bring on another scan, which
+    // writes it.
     let mut is_cache_behind = last.catalog.has_news();
     let mut is_watching = false;
     while let Some(batch) = next_batch(reads) {

@@ -201,7 +201,8 @@ impl Inventory {
         })
     }
 
-    /// The apps that the user has not hidden: those that match, best first, or without a query all of them.
+    /// The apps that the user has not hidden: those that match, best first, or without a query all
+    /// of them.
     pub fn search(&self, query: &str) -> Vec<Arc<Entry>> {
         let ListedEntries { entries, index, .. } = &*self.apps;
         if !search::is_query(query) {

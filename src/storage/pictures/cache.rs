@@ -1,6 +1,7 @@
 //! Finished pixels on disk, each file followed by its checksum.
 //!
-//! A file's name covers everything that went into it, so none is ever stale. A damaged one counts as missing.
+//! A file's name covers everything that went into it, so none is ever stale. A damaged one counts
+//! as missing.
 
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -38,8 +39,8 @@ pub fn path(job: &PaintJob) -> Option<PathBuf> {
     Some(folder().join(format!("{:016x}", name.finish())))
 }
 
-/// The checksum, and for a wallpaper padding up to one row. A compositor is given a part of the picture by an offset,
-/// and wants whole rows from there on.
+/// The checksum, and for a wallpaper padding up to one row. A compositor is given a part of the
+/// picture by an offset, and wants whole rows from there on.
 fn tail_length(job: &PaintJob) -> usize {
     if job.source.is_opaque() {
         job.stride()

@@ -1,7 +1,8 @@
 //! Icons and wallpapers as plain pixels.
 //!
-//! Neither a screen nor the daemon decodes an image. `doorsill-ui paint` does, under limits, and leaves the pixels
-//! in a cache. So a broken or huge file can cost only that process, and a warm start needs no decoder at all.
+//! Neither a screen nor the daemon decodes an image. `doorsill-ui paint` does, under limits, and
+//! leaves the pixels in a cache. So a broken or huge file can cost only that process, and a warm
+//! start needs no decoder at all.
 
 pub mod cache;
 mod queue;
@@ -63,7 +64,8 @@ impl PaintJob {
     }
 }
 
-/// For the daemon: from the cache, or else newly painted. `read` is [`Painting::pixels`] or [`Painting::file`].
+/// For the daemon: from the cache, or else newly painted. `read` is [`Painting::pixels`] or
+/// [`Painting::file`].
 pub async fn wallpaper<T: Send + 'static>(
     job: PaintJob,
     dark: bool,

@@ -1,4 +1,5 @@
-//! Hands jobs to a helper process, one at a time, from a thread. The helper lives only while there is work.
+//! Hands jobs to a helper process, one at a time, from a thread. The helper lives only while there
+//! is work.
 
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -134,7 +135,8 @@ impl Helper {
         Ok(Self { process, socket })
     }
 
-    /// The answer is [`IN_CACHE`], or the length of a complaint and then that complaint or else the pixels.
+    /// The answer is [`IN_CACHE`], or the length of a complaint and then that complaint or else the
+    /// pixels.
     fn paint(&mut self, job: &PaintJob) -> io::Result<Painted> {
         self.socket.write_all(&encode(job))?;
         let mut complaint = [0; 2];

@@ -1,7 +1,7 @@
 //! Checks a large file against the checksum that follows its content, once.
 //!
-//! Summing a 4K wallpaper takes a tenth of a start. So a file that has passed is sealed: the fraction of a second in
-//! its time is set from its checksum. Any later write breaks that seal.
+//! Summing a 4K wallpaper takes a tenth of a start. So a file that has passed is sealed: the
+//! fraction of a second in its time is set from its checksum. Any later write breaks that seal.
 
 use std::fs::{File, Metadata};
 use std::os::unix::fs::{FileExt, MetadataExt};
@@ -13,7 +13,8 @@ use crate::platform::files::Stamp;
 /// This much stays in the processor's cache between being read and being summed.
 const CHUNK: usize = 128 * 1024;
 
-/// Whether the first `length` bytes are what was stored. By the time it says so, they are in the kernel's memory.
+/// Whether the first `length` bytes are what was stored. By the time it says so, they are in the
+/// kernel's memory.
 pub fn is_whole(file: &File, length: usize) -> bool {
     let (Ok(found), Ok(checksum)) = (file.metadata(), stored_sum(file, length)) else {
         return false;

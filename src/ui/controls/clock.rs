@@ -46,7 +46,8 @@ impl Clock {
         }
     }
 
-    /// Sizes are in pixels. Lines get a fixed height, so that a script with tall letters moves nothing else.
+    /// Sizes are in pixels. Lines get a fixed height, so that a script with tall letters moves
+    /// nothing else.
     pub fn set_size(&self, time: i32, date: i32) {
         for (label, size, height) in [
             (&self.time, time, time * 6 / 5),
@@ -92,7 +93,8 @@ fn locale_format(item: libc::nl_item) -> String {
         .into_owned()
 }
 
-/// Waits for the wall clock's next minute. Unlike a timeout, this is not misled by suspend or a change of the time.
+/// Waits for the wall clock's next minute. Unlike a timeout, this is not misled by suspend or a
+/// change of the time.
 pub async fn next_minute() -> std::io::Result<()> {
     let timer = rustix::time::timerfd_create(
         TimerfdClockId::Realtime,

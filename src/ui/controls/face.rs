@@ -127,8 +127,8 @@ impl Face {
         )
     }
 
-    /// The text, and the lines that each paragraph may take. A label has two. The package gets the second, so that a
-    /// long name cannot cut it off.
+    /// The text, and the lines that each paragraph may take. A label has two. The package gets the
+    /// second, so that a long name cannot cut it off.
     pub(super) fn label(&self) -> (String, i32) {
         let name = plain(&self.name);
         match self.package {

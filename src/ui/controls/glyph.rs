@@ -1,4 +1,5 @@
-//! The small line drawings on controls. They are code, so they need no icon theme and no SVG decoder.
+//! The small line drawings on controls. They are code, so they need no icon theme and no SVG
+//! decoder.
 
 use std::cell::Cell;
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};

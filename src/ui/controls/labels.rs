@@ -1,4 +1,5 @@
-//! Tiles' labels, laid out once and shared. Shaping a page of names takes a quarter of the time from a key to its results.
+//! Tiles' labels, laid out once and shared. Shaping a page of names takes a quarter of the time
+//! from a key to its results.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -27,7 +28,8 @@ impl Label {
     /// In the font of `widget`.
     pub fn laid_out(self, widget: &impl IsA<gtk::Widget>) -> pango::Layout {
         let context = widget.pango_context();
-        // A layout follows the widget that made it, which a stylesheet may give another font than this one.
+        // A layout follows the widget that made it, which a stylesheet may give another font than
+        // this one.
         let suits = |layout: &&pango::Layout| {
             layout.context().font_description() == context.font_description()
         };

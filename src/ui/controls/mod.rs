@@ -95,7 +95,8 @@ pub fn heading(title: &str) -> gtk::Label {
     label
 }
 
-/// Takes the emoji chooser off a field. It is a surface of its own, which takes the keyboard and stores what was picked.
+/// Takes the emoji chooser off a field. It is a surface of its own, which takes the keyboard and
+/// stores what was picked.
 pub fn keep_plain(field: &gtk::Entry) {
     field.set_input_hints(gtk::InputHints::NO_EMOJI);
     if let Some(text) = field.delegate() {

@@ -1,5 +1,5 @@
-//! Menus and dialogs, stacked inside the window. Pop-up surfaces behave differently on every compositor,
-//! and a layer surface can have no dialog at all.
+//! Menus and dialogs, stacked inside the window. Pop-up surfaces behave differently on every
+//! compositor, and a layer surface can have no dialog at all.
 
 use std::cell::{Cell, OnceCell, RefCell};
 
@@ -112,7 +112,8 @@ impl Sheets {
         } else {
             self.put_in_centre(card);
         }
-        // In the bubble phase it would see a touch on a button begin but never end, and then wait for that finger.
+        // In the bubble phase it would see a touch on a button begin but never end, and then wait
+        // for that finger.
         let click = gtk::GestureClick::builder()
             .button(0)
             .propagation_phase(gtk::PropagationPhase::Target)

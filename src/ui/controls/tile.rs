@@ -1,4 +1,5 @@
-//! An app or folder as a button. It draws its own icon and label, so that showing another costs no widgets.
+//! An app or folder as a button. It draws its own icon and label, so that showing another costs no
+//! widgets.
 
 use std::cell::{Cell, RefCell};
 
@@ -95,7 +96,8 @@ impl Tile {
         if self.width() > 100 { 6 } else { 2 }
     }
 
-    /// Does what showing `face` on a tile like this one would take longest over, short of holding its icon in memory.
+    /// Does what showing `face` on a tile like this one would take longest over, short of holding
+    /// its icon in memory.
     pub fn prepare_for(&self, face: &Face) {
         self.label(face);
         if let (ItemId::App(_), [icon]) = (&face.item, &face.icons[..]) {

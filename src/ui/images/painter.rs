@@ -56,7 +56,8 @@ pub fn serve() -> io::Result<()> {
     Ok(())
 }
 
-/// A bundled wallpaper is drawn from no file, so it needs no process of its own. It takes long, so use a thread.
+/// A bundled wallpaper is drawn from no file, so it needs no process of its own. It takes long, so
+/// use a thread.
 pub fn paint_art(job: PaintJob) -> Option<Painting> {
     let painting = match paint_and_store(&job).ok()? {
         Some(pixels) => Painting::Pixels(job, pixels.to_vec()),

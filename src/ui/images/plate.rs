@@ -1,4 +1,5 @@
-//! An icon of one colour is lost on a wallpaper or a card of much the same. So it is drawn in white, on a plate.
+//! An icon of one colour is lost on a wallpaper or a card of much the same. So it is drawn in
+//! white, on a plate.
 
 use std::f64::consts::FRAC_PI_2;
 

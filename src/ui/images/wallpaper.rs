@@ -100,7 +100,8 @@ impl Wallpaper {
         thumbnail
     }
 
-    /// On Wayland, leaves the picture to the compositor, beneath this window, which the widget must fill.
+    /// On Wayland, leaves the picture to the compositor, beneath this window, which the widget must
+    /// fill.
     pub fn lay_beneath(&self, window: &gtk::Window) {
         let Some(underlay) = Underlay::new(&WidgetExt::display(window)) else {
             return;
@@ -132,8 +133,8 @@ impl Wallpaper {
         });
     }
 
-    /// Shows `job`: in the next frame if it is cached. A photo that cannot be drawn gives way to the default.
-    /// `done` gets the cause of that.
+    /// Shows `job`: in the next frame if it is cached. A photo that cannot be drawn gives way to
+    /// the default. `done` gets the cause of that.
     pub fn show(
         &self,
         job: PaintJob,
@@ -209,7 +210,8 @@ async fn paint(job: PaintJob, dark: bool, is_mapped: bool) -> (Option<Loaded>, O
     (on_thread(move || read(painting?, is_mapped)).await, failure)
 }
 
-/// A window smaller than the monitor shows a part of the picture, so that resizing needs no new one.
+/// A window smaller than the monitor shows a part of the picture, so that resizing needs no new
+/// one.
 fn corner(spare_width: f32, spare_height: f32) -> (f32, f32) {
     (
         (spare_width / 2.0).round(),

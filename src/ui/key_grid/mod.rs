@@ -1,5 +1,5 @@
-//! A small keyboard on the screen, for a gamepad, a remote, or a finger where no other keyboard comes.
-//! It has a cursor of its own, so that the field keeps the focus.
+//! A small keyboard on the screen, for a gamepad, a remote, or a finger where no other keyboard
+//! comes. It has a cursor of its own, so that the field keeps the focus.
 
 mod layout;
 

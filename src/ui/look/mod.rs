@@ -121,7 +121,8 @@ impl Look {
         icons::refresh();
     }
 
-    /// What the user chose in the desktop's settings goes first, then GTK's files, then the desktop's default.
+    /// What the user chose in the desktop's settings goes first, then GTK's files, then the
+    /// desktop's default.
     fn icon_theme(&self) -> String {
         let from_desktop = self
             .gtk

@@ -1,7 +1,7 @@
 //! The desktop's settings, from the portal where it has answered and otherwise from GSettings.
 //!
-//! GTK would wait for the portal before the first frame. It is told not to, and newer versions then read
-//! nothing at all, so we hand it the values.
+//! GTK would wait for the portal before the first frame. It is told not to, and newer versions then
+//! read nothing at all, so we hand it the values.
 
 use std::cell::RefCell;
 use std::collections::HashMap;

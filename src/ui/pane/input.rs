@@ -92,7 +92,8 @@ impl Pane {
             .build();
         presses.connect_event(|_, event| {
             match event.event_type() {
-                // A release passes, so that nothing stays pressed. The daemon refuses whatever it may ask for.
+                // A release passes, so that nothing stays pressed. The daemon refuses whatever it
+                // may ask for.
                 EventType::KeyPress
                 | EventType::ButtonPress
                 | EventType::MotionNotify
@@ -127,7 +128,8 @@ impl Pane {
         }
     }
 
-    /// GTK hides the focus a few seconds after the last key, which loses someone with a remote. So a class shows it.
+    /// GTK hides the focus a few seconds after the last key, which loses someone with a remote. So
+    /// a class shows it.
     fn take_up(&self, device: Device) {
         self.input.device.set(device);
         let shows_focus = !matches!(device, Device::Pointer | Device::Finger);

@@ -30,7 +30,8 @@ use crate::{controls, link, renderer, wayland};
 
 /// Televisions may cut this share off each edge.
 const OVERSCAN: f64 = 0.05;
-/// One sheet often closes just before the next opens, and the windows should not flash up between them.
+/// One sheet often closes just before the next opens, and the windows should not flash up between
+/// them.
 const BETWEEN_SHEETS: Duration = Duration::from_millis(120);
 
 pub struct Pane {
@@ -198,7 +199,8 @@ impl Pane {
         }
     }
 
-    /// Sheets and search results come in front of the windows, which return when the last has closed.
+    /// Sheets and search results come in front of the windows, which return when the last has
+    /// closed.
     fn follow_what_is_open(&'static self) {
         if self.sheets.top().is_some() || self.is_searching.get() {
             self.lowering.take();
@@ -224,7 +226,8 @@ impl Pane {
         self.dialog.replace(Some(dialog));
     }
 
-    /// False for what was stored before our latest change, since showing it would take that back for a moment.
+    /// False for what was stored before our latest change, since showing it would take that back
+    /// for a moment.
     pub fn adopt_stores(&self, stores: &Stores) -> bool {
         let is_current = stores.changes_done == self.changes_sent.get();
         if is_current {
@@ -254,7 +257,8 @@ impl Pane {
         self.fit();
     }
 
-    /// Brings the wallpaper and the metrics into line with the window, the settings and the system's appearance.
+    /// Brings the wallpaper and the metrics into line with the window, the settings and the
+    /// system's appearance.
     pub fn fit(&'static self) {
         let window = self.window();
         let appearance = self.look.appearance();

@@ -1,7 +1,8 @@
 //! Brings a keyboard to a text field, for a user who has none.
 //!
-//! An on-screen keyboard comes up for any field that has the focus, and the search field has that at rest. So where
-//! there is a touch screen, our fields keep quiet towards the input method until they are tapped.
+//! An on-screen keyboard comes up for any field that has the focus, and the search field has that
+//! at rest. So where there is a touch screen, our fields keep quiet towards the input method until
+//! they are tapped.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -59,7 +60,8 @@ impl Pane {
             let target = tap
                 .widget()
                 .and_then(|area| area.pick(x, y, gtk::PickFlags::DEFAULT));
-            // GTK would show a handle in a pop-up, and with one open a layer surface is not resized for the keyboard.
+            // GTK would show a handle in a pop-up, and with one open a layer surface is not resized
+            // for the keyboard.
             if target.is_none_or(|target| target.ancestor(gtk::Button::static_type()).is_none()) {
                 tap.set_state(gtk::EventSequenceState::Claimed);
             }
@@ -89,7 +91,8 @@ impl Pane {
     pub(super) fn follow_touch_screen(&self, has_touch: bool) {
         let keeps_quiet = has_touch && !has_own_input_method();
         if self.typing.keeps_quiet.replace(keeps_quiet) != keeps_quiet {
-            // GTK first speaks to the compositor on a focus, and sway tells only those it knows of who has the keyboard.
+            // GTK first speaks to the compositor on a focus, and sway tells only those it knows of
+            // who has the keyboard.
             let early = gtk::IMMulticontext::new();
             early.set_client_widget(Some(self.window()));
             early.focus_out();
@@ -115,7 +118,8 @@ impl Pane {
         self.typing.is_refocusing.set(false);
     }
 
-    /// Brings the keyboard that suits the device in hand to the focused field. False if there is no such field.
+    /// Brings the keyboard that suits the device in hand to the focused field. False if there is no
+    /// such field.
     pub fn start_typing(&'static self) -> bool {
         let field = self.focus().and_downcast::<gtk::Text>();
         let Some(field) = field.filter(EditableExt::is_editable) else {

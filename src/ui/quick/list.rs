@@ -1,4 +1,5 @@
-//! A sheet with a list that follows the machine. Rows keep their places, so that none moves from under a finger.
+//! A sheet with a list that follows the machine. Rows keep their places, so that none moves from
+//! under a finger.
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -30,7 +30,8 @@ pub struct MachineState {
     pub place: Cell<Place>,
 }
 
-/// The round buttons, such as Power and Back, come last. GTK's own order is by place, which a new sheet has not got.
+/// The round buttons, such as Power and Back, come last. GTK's own order is by place, which a new
+/// sheet has not got.
 fn focus_first(card: &gtk::Box) {
     let mut all = controls::descendants(card);
     all.retain(|widget| widget.is_focusable() && widget.is_visible());

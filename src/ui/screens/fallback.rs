@@ -1,4 +1,5 @@
-//! The screen of last resort: a clock while the session is locked, and a way out when no home or no locker works.
+//! The screen of last resort: a clock while the session is locked, and a way out when no home or no
+//! locker works.
 
 use std::cell::RefCell;
 use std::time::Duration;

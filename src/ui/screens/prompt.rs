@@ -1,4 +1,5 @@
-//! One question in a small window over the apps: the power menu, or what to do about windows that stay open.
+//! One question in a small window over the apps: the power menu, or what to do about windows that
+//! stay open.
 
 use doorsill::api::link::{self as messages, FromScreen, ToScreen};
 use doorsill::model::app::{App, OpenWindow};

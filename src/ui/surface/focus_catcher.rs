@@ -1,7 +1,8 @@
 //! An invisible pixel that stands in line for the keyboard, so that the screen itself need not.
 //!
-//! Nothing tells a client that a launcher has closed. But sway and labwc then offer the keyboard to an exclusive
-//! surface on the top layer. The screen cannot be that surface: it would cover the launcher, or rob it.
+//! Nothing tells a client that a launcher has closed. But sway and labwc then offer the keyboard to
+//! an exclusive surface on the top layer. The screen cannot be that surface: it would cover the
+//! launcher, or rob it.
 
 use std::cell::Cell;
 use std::error::Error;
@@ -58,7 +59,8 @@ impl FocusCatcher {
         match mode {
             CatcherMode::Rest => self.post.claim_keyboard(false),
             CatcherMode::Queue => self.post.claim_keyboard(true),
-            // labwc acts on a change of mode, but not on one of layer. Down here, neither robs a launcher.
+            // labwc acts on a change of mode, but not on one of layer. Down here, neither robs a
+            // launcher.
             CatcherMode::QueueAside => {
                 self.post.move_to(Layer::Bottom);
                 self.post.claim_keyboard(true);

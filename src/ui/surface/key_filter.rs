@@ -1,6 +1,7 @@
 //! Lets keys through only while the screen is known to be in view.
 //!
-//! sway can hand a layer the keyboard behind a lock. So keys that follow a change of focus wait for a probe's answer.
+//! sway can hand a layer the keyboard behind a lock. So keys that follow a change of focus wait for
+//! a probe's answer.
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -1,7 +1,9 @@
-//! A layer-shell surface. It carries out what `Stacking` decides, and reports what the compositor does.
+//! A layer-shell surface. It carries out what `Stacking` decides, and reports what the compositor
+//! does.
 //!
-//! The library is declared here, not through its crate, so that the build script can leave it out where it
-//! is not installed. It must be linked directly: it works by loading before libwayland-client.
+//! The library is declared here, not through its crate, so that the build script can leave it out
+//! where it is not installed. It must be linked directly: it works by loading before
+//! libwayland-client.
 
 use std::cell::{Cell, RefCell};
 use std::ffi::{c_char, c_int};
@@ -131,7 +133,8 @@ impl LayerSurface {
                 report(Event::Unseen);
                 let _ = callback.drawn.recv().await;
             }
-            // What came before the answer is handled first: keys, and any change of focus, which ends this probe.
+            // What came before the answer is handled first: keys, and any change of focus, which
+            // ends this probe.
             glib::timeout_future_with_priority(glib::Priority::HIGH_IDLE, Duration::ZERO).await;
             key_filter.open();
             report(Event::Seen);

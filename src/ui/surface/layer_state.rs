@@ -1,4 +1,5 @@
-//! The layer and the keyboard mode of a screen: one table, by what it is doing and whose compositor this is.
+//! The layer and the keyboard mode of a screen: one table, by what it is doing and whose compositor
+//! this is.
 
 use doorsill::platform::display::{Compositor, Family};
 
@@ -25,13 +26,15 @@ pub struct LayerState(pub Layer, pub Keyboard);
 pub enum FocusStrategy {
     /// sway gives it only to the upper layers, but lets a surface take it down from there.
     Climb,
-    /// An on-demand surface gets it when it is mapped. An exclusive one would keep it from launchers and bars.
+    /// An on-demand surface gets it when it is mapped. An exclusive one would keep it from
+    /// launchers and bars.
     Remap,
     /// The same, on labwc, where only the focus catcher hears that a launcher has closed.
     RemapWithSentry,
     /// niri gives it to an exclusive bottom layer exactly when the workspace is empty.
     Claim,
-    /// KWin gives it to a surface called "desktop" when there is no window, and takes it only from one that is unmapped.
+    /// KWin gives it to a surface called "desktop" when there is no window, and takes it only from
+    /// one that is unmapped.
     Desktop,
     /// All that the protocol promises: it stays with an exclusive top layer.
     StayUp,

@@ -1,7 +1,7 @@
 //! Where a screen's window lies, and when it has the keyboard.
 //!
-//! It takes keys only while no app's window is showing, or after the user has asked for home. `stacking` decides
-//! that, and each kind of surface carries it out.
+//! It takes keys only while no app's window is showing, or after the user has asked for home.
+//! `stacking` decides that, and each kind of surface carries it out.
 
 #[cfg(layer_shell)]
 mod focus_catcher;
@@ -179,8 +179,8 @@ impl Surface {
         surface
     }
 
-    /// Calls `action` when the user closes a window. The session's home cannot be closed, or a stray
-    /// Alt+F4 would blank the screen.
+    /// Calls `action` when the user closes a window. The session's home cannot be closed, or a
+    /// stray Alt+F4 would blank the screen.
     pub fn connect_closed(&'static self, action: impl Fn() + 'static) {
         self.window.connect_close_request(move |_| {
             if self.is_windowed() {
@@ -202,7 +202,8 @@ impl Surface {
         self.screen == Screen::Prompt
     }
 
-    /// Whether an ordinary window has the keyboard. On a seat without one, only the compositor's mark tells.
+    /// Whether an ordinary window has the keyboard. On a seat without one, only the compositor's
+    /// mark tells.
     pub fn would_have_keys(&self, window: &gtk::Window) -> bool {
         let toplevel = window.surface().and_downcast::<gdk::Toplevel>();
         let is_focused =
@@ -210,7 +211,8 @@ impl Surface {
         window.is_active() || (is_focused && self.stacking.borrow().lacks_keys())
     }
 
-    /// Whether it has the keyboard, or would have if there were one. A gamepad gets past the compositor.
+    /// Whether it has the keyboard, or would have if there were one. A gamepad gets past the
+    /// compositor.
     pub async fn is_in_use(&self) -> bool {
         let has_keys = self.window.is_active();
         let is_next_in_line = self.stacking.borrow().stands_in_for_keys();
@@ -251,7 +253,8 @@ impl Surface {
             .collect();
         let is_ours = |monitor: &&gdk::Monitor| matches!(&self.placement, Placement::Monitor(Some(name)) if monitor.connector().is_some_and(|own| own == *name));
         let current = self.monitor();
-        // When ours is unplugged the daemon stops us, unless it was the last: then we wait for its return.
+        // When ours is unplugged the daemon stops us, unless it was the last: then we wait for its
+        // return.
         let found = monitors.iter().find(is_ours).or(current
             .as_ref()
             .filter(|_| self.shown.get() && monitors.len() > 1));
@@ -270,7 +273,8 @@ impl Surface {
         }
     }
 
-    /// Shows the window, and calls `drawn` with the kind of surface once the display has its first frame.
+    /// Shows the window, and calls `drawn` with the kind of surface once the display has its first
+    /// frame.
     pub fn show(&'static self, drawn: impl FnOnce(&'static str) + 'static) {
         self.shown.set(true);
         self.handle(Event::Show);
@@ -282,7 +286,8 @@ impl Surface {
         let handler = clock.connect_after_paint(move |_| _ = painted.try_send(()));
         glib::spawn_future_local(async move {
             let _ = first_paint.recv().await;
-            // Moving a layer surface to a new monitor disposes of the clock, and of our handler with it.
+            // Moving a layer surface to a new monitor disposes of the clock, and of our handler
+            // with it.
             if !first_paint.is_closed() {
                 clock.disconnect(handler);
             }

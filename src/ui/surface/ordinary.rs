@@ -37,14 +37,16 @@ impl Window {
         }
     }
 
-    /// cage stacks windows by age alone, and has no list of them. The home gets behind an app only by closing.
+    /// cage stacks windows by age alone, and has no list of them. The home gets behind an app only
+    /// by closing.
     fn needs_doormat(&self) -> bool {
         self.fills_monitor
             && self.compositor.family == Family::Cage
             && self.compositor.windows != WindowList::Full
     }
 
-    /// An empty window beneath all others. It gets the focus when the last app has gone, and opens the home again.
+    /// An empty window beneath all others. It gets the focus when the last app has gone, and opens
+    /// the home again.
     fn lay_doormat(&self) {
         let doormat = gtk::Window::builder()
             .title("Doorsill")
@@ -105,8 +107,8 @@ impl Kind for Window {
         }
     }
 
-    /// A tiling compositor would halve both windows for a moment, and then wait for ours to answer as it dies.
-    /// Beneath a fullscreen window, the next one keeps its size.
+    /// A tiling compositor would halve both windows for a moment, and then wait for ours to answer
+    /// as it dies. Beneath a fullscreen window, the next one keeps its size.
     fn make_way(&self) {
         if self.fills_monitor {
             self.window.fullscreen();

@@ -1,7 +1,8 @@
 //! Decides where a screen lies and when it takes the keyboard. No GTK, no Wayland and no clock.
 //!
-//! Keys go to what the user sees. So a screen asks for them only just after the compositor has drawn it, which
-//! it learns from a frame callback: a *probe*. A lock stops those, whoever's it is and also once it has crashed.
+//! Keys go to what the user sees. So a screen asks for them only just after the compositor has
+//! drawn it, which it learns from a frame callback: a *probe*. A lock stops those, whoever's it is
+//! and also once it has crashed.
 
 use doorsill::api::link::Desktop;
 use doorsill::platform::display::{Compositor, Family, WindowList};
@@ -164,7 +165,8 @@ impl Stacking {
         match (event, self.phase) {
             (Event::Show, _) => {
                 self.is_mapped = true;
-                // Being mapped is how these take the keyboard, and their compositors keep it behind a lock.
+                // Being mapped is how these take the keyboard, and their compositors keep it behind
+                // a lock.
                 if matches!(
                     self.strategy,
                     FocusStrategy::Remap | FocusStrategy::RemapWithSentry
@@ -174,7 +176,8 @@ impl Stacking {
                 }
             }
             (Event::Drawn, _) if self.strategy == FocusStrategy::Climb && !self.is_queueing => {
-                // Of two launchers on one layer sway prefers the younger, so the focus catcher is made early.
+                // Of two launchers on one layer sway prefers the younger, so the focus catcher is
+                // made early.
                 self.effects.push(Effect::FocusCatcher(CatcherMode::Rest));
                 self.take_in(Event::Waited);
             }
@@ -280,7 +283,8 @@ impl Stacking {
                 self.effects.push(Effect::Focus);
             }
             (Phase::Behind, true) => self.look(),
-            // Nothing is left to be in front of. A window that we merely cover may count as not showing.
+            // Nothing is left to be in front of. A window that we merely cover may count as not
+            // showing.
             (Phase::Forward(_), true) if self.has_keyboard && is_bare => self.take(true),
             (Phase::Taking | Phase::Holding, false) => self.give_way(),
             (Phase::Looking | Phase::Deferring | Phase::Queueing | Phase::Confirming, false) => {
@@ -360,7 +364,8 @@ impl Stacking {
     }
 
     fn rise(&mut self, layer: Layer) {
-        // Letting go of the keyboard for a moment would activate a window, which is the sign to step back.
+        // Letting go of the keyboard for a moment would activate a window, which is the sign to
+        // step back.
         self.phase = if self.has_keyboard {
             Phase::Forward(layer)
         } else {
@@ -405,7 +410,8 @@ impl Stacking {
                 self.effects.push(Effect::Probe)
             }
             _ if !had_keyboard => {}
-            // A new window, a launcher or a lock has come. KWin tells of a new window in no other way.
+            // A new window, a launcher or a lock has come. KWin tells of a new window in no other
+            // way.
             (Phase::Forward(_), _) => self.give_way(),
             (Phase::Holding, FocusStrategy::Climb) if after_a_click => {
                 self.phase = Phase::Deferring

@@ -1,7 +1,7 @@
 //! Helps GTK's software renderer with its buffers, from another core.
 //!
-//! GTK makes a buffer just as it draws, and the kernel then supplies it one page at a time: 25 ms at 4K, for each of
-//! the two. So a thread has the pages supplied in bulk, from the far end.
+//! GTK makes a buffer just as it draws, and the kernel then supplies it one page at a time: 25 ms
+//! at 4K, for each of the two. So a thread has the pages supplied in bulk, from the far end.
 
 use std::ffi::c_void;
 use std::rc::Rc;
@@ -43,7 +43,8 @@ pub(super) fn supply(buffer: &cairo::Surface) {
     let _ = std::thread::Builder::new().spawn(move || {
         (0..length).step_by(STEP).rev().all(|offset| {
             let part = (start + offset) as *mut c_void;
-            // Reading maps the spare's pages many at a time, and in shared memory leaves them writable.
+            // Reading maps the spare's pages many at a time, and in shared memory leaves them
+            // writable.
             // SAFETY: this changes no content, and fails harmlessly if the mapping has gone.
             unsafe { libc::madvise(part, STEP.min(length - offset), libc::MADV_POPULATE_READ) == 0 }
         })

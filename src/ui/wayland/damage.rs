@@ -1,11 +1,13 @@
 //! Has GTK's software renderer repaint only what has changed.
 //!
-//! GTK keeps a *note* on each buffer: the region in which that is out of date. It adds the note to a frame that it draws
-//! there, as it must. But then it notes the sum on the other buffer, which lacks only the frame's own change. With two
-//! buffers in turn the region never shrinks, and it begins as the whole window.
+//! GTK keeps a *note* on each buffer: the region in which that is out of date. It adds the note to
+//! a frame that it draws there, as it must. But then it notes the sum on the other buffer, which
+//! lacks only the frame's own change. With two buffers in turn the region never shrinks, and it
+//! begins as the whole window.
 //!
-//! GTK has no call that helps. So this program defines the two functions of cairo that it uses for this. One learns
-//! the frame's own change, and the other notes that instead of the sum. A GTK that does otherwise is left alone.
+//! GTK has no call that helps. So this program defines the two functions of cairo that it uses for
+//! this. One learns the frame's own change, and the other notes that instead of the sum. A GTK that
+//! does otherwise is left alone.
 
 use std::ffi::{CStr, c_int, c_void};
 use std::sync::{LazyLock, Mutex};

@@ -81,7 +81,8 @@ fn surface_of(window: &gtk::Window) -> Option<Proxy> {
         .filter(|proxy| !proxy.is_null())
 }
 
-/// Makes changes take effect. GTK would do so only with its next frame, and a covered surface gets none.
+/// Makes changes take effect. GTK would do so only with its next frame, and a covered surface gets
+/// none.
 pub fn commit(window: &gtk::Window) -> Option<()> {
     // SAFETY: the request takes no arguments.
     unsafe { (Library::find()?.send)(surface_of(window)?, SURFACE_COMMIT) };

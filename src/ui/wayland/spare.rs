@@ -1,8 +1,8 @@
 //! The memory for GTK's first buffer, made ready on another core while the widgets are built.
 //!
-//! GTK has no call that takes a buffer. It makes an empty file, and has the C library set its length. So this program
-//! defines that function, and first swaps the file for one that is full of zeros already. Where GTK or the C library
-//! does otherwise, the spare goes unused.
+//! GTK has no call that takes a buffer. It makes an empty file, and has the C library set its
+//! length. So this program defines that function, and first swaps the file for one that is full of
+//! zeros already. Where GTK or the C library does otherwise, the spare goes unused.
 
 use std::fs::File;
 use std::os::unix::fs::FileExt;
@@ -18,8 +18,8 @@ const STEP: usize = 128 << 10;
 /// A screen that waits behind another gives the memory back.
 const LIFE: Duration = Duration::from_millis(250);
 
-/// The file is written to only under the inner lock, and so never once GTK has it. The outer one is held only briefly,
-/// so that the filler cannot keep GTK waiting for more than a step.
+/// The file is written to only under the inner lock, and so never once GTK has it. The outer one is
+/// held only briefly, so that the filler cannot keep GTK waiting for more than a step.
 static SPARE: Mutex<Option<Arc<Mutex<Option<File>>>>> = Mutex::new(None);
 
 fn take() -> Option<File> {

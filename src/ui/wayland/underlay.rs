@@ -1,4 +1,5 @@
-//! A picture on a subsurface beneath a window. The compositor maps its file, so that we neither hold nor repaint it.
+//! A picture on a subsurface beneath a window. The compositor maps its file, so that we neither
+//! hold nor repaint it.
 
 use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int, c_void};
@@ -81,7 +82,8 @@ impl Drop for Object {
     }
 }
 
-/// As in `GLOBALS`. The compositor announces them before it lets a window draw, so nothing waits for them.
+/// As in `GLOBALS`. The compositor announces them before it lets a window draw, so nothing waits
+/// for them.
 type Globals = [Cell<Option<Proxy>>; 3];
 
 /// The fields drop in the order that the protocol wants.
@@ -162,7 +164,8 @@ impl Underlay {
         let library = Library::find()?;
         let display = display.to_glib_none().0;
         let globals: &Globals = Box::leak(Box::default());
-        // SAFETY: the display is a Wayland one, and alive. The request's one argument is the new object.
+        // SAFETY: the display is a Wayland one, and alive. The request's one argument is the new
+        // object.
         unsafe {
             let is_offered = |(name, _): &(&CStr, u32)| {
                 gdk_wayland_display_query_registry(display, name.as_ptr()) != 0
@@ -215,7 +218,8 @@ impl Underlay {
                 send(surface, SURFACE_COMMIT);
             }
             commit(window);
-            // sway 1.7 repaints a subsurface's last damage with every frame of its parent. This leaves none.
+            // sway 1.7 repaints a subsurface's last damage with every frame of its parent. This
+            // leaves none.
             // SAFETY: the request takes no arguments.
             unsafe { send(surface, SURFACE_COMMIT) };
             laid.shown = Some((crop.clone(), buffer));
@@ -232,8 +236,9 @@ impl Underlay {
         })
     }
 
-    /// All of the surface but its outermost pixels, so that it never wholly hides the layer surfaces beneath it.
-    /// sway 1.10 uses freed memory if one of those comes into view as their monitor is unplugged.
+    /// All of the surface but its outermost pixels, so that it never wholly hides the layer
+    /// surfaces beneath it. sway 1.10 uses freed memory if one of those comes into view as their
+    /// monitor is unplugged.
     fn opaque_region(&self, crop: &Crop) -> Option<Object> {
         let (width, height) = (crop.size.0 / crop.scale, crop.size.1 / crop.scale);
         // SAFETY: these are the requests' arguments.

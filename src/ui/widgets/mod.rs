@@ -81,7 +81,8 @@ impl WidgetCard {
         card
     }
 
-    /// False if it takes a new card. Buttons stay while only the words change, or a ticking timer would lose clicks.
+    /// False if it takes a new card. Buttons stay while only the words change, or a ticking timer
+    /// would lose clicks.
     pub fn show(&self, shown: &Shown, size: (i32, i32)) -> bool {
         let fits = self.shape == (shape_of(shown), size);
         if let Some(update) = self.update.as_ref().filter(|_| fits) {

@@ -1,7 +1,7 @@
 //! Joining a Wi-Fi network. The password goes to NetworkManager, which stores it, and nowhere else.
 //!
-//! A saved profile is changed only after a new password has worked on a copy of it. So neither a typing mistake
-//! nor the daemon's death can cost the password that was saved.
+//! A saved profile is changed only after a new password has worked on a copy of it. So neither a
+//! typing mistake nor the daemon's death can cost the password that was saved.
 
 use std::collections::HashMap;
 use std::time::Duration;
@@ -183,7 +183,8 @@ fn set_password(settings: &mut Settings<Variant<'_>>, password: Password) {
     set(settings, SECURITY, "psk-flags", 0_u32);
 }
 
-/// Makes a new profile this user's own where one for every user would ask for an administrator's password.
+/// Makes a new profile this user's own where one for every user would ask for an administrator's
+/// password.
 async fn set_owner(peer: &Peer, settings: &mut Settings<Variant<'_>>) -> Result<(), RequestError> {
     let rights: HashMap<String, String> = peer
         .at(MANAGER_PATH, MANAGER)
@@ -210,7 +211,8 @@ async fn change_password(
     let trial = add_trial(peer, saved, typed.clone()).await?;
     let result = async {
         activate(peer, point, &trial).await?;
-        // After a wrong password, another program's agent may have asked the user for the right one.
+        // After a wrong password, another program's agent may have asked the user for the right
+        // one.
         let proven = stored_password(peer, &trial).await.unwrap_or(typed);
         // It may have been edited meanwhile.
         let saved = Profile::read(peer, &path).await.map_err(refused)?;
@@ -225,9 +227,11 @@ async fn change_password(
     result
 }
 
-/// Adds a copy of `saved` that is never written to disk, and that NetworkManager never joins by itself.
+/// Adds a copy of `saved` that is never written to disk, and that NetworkManager never joins by
+/// itself.
 ///
-/// `AddAndActivateConnection2` could make one, but turns `sae` into `wpa-psk` where the access point offers both.
+/// `AddAndActivateConnection2` could make one, but turns `sae` into `wpa-psk` where the access
+/// point offers both.
 async fn add_trial(
     peer: &Peer,
     saved: Profile,
@@ -334,7 +338,8 @@ async fn is_connected(peer: &Peer, active: &str) -> bool {
     properties.is_ok_and(|properties| properties["State"] == CONNECTED)
 }
 
-/// The radio first leaves the network that it was on, so being disconnected counts only once it has begun.
+/// The radio first leaves the network that it was on, so being disconnected counts only once it has
+/// begun.
 async fn outcome(
     peer: &Peer,
     mut changes: impl Stream<Item = zbus::Result<zbus::Message>> + Unpin,

@@ -26,8 +26,8 @@ const REFUSALS: [&str; 5] = [
     "org.freedesktop.DBus.Error.NotSupported",
     "org.freedesktop.DBus.Error.UnknownMethod",
 ];
-/// Answers to `CanSuspend` and its kin that keep the action in the menu. An inhibitor passes, and until then
-/// logind's refusal says who holds it.
+/// Answers to `CanSuspend` and its kin that keep the action in the menu. An inhibitor passes, and
+/// until then logind's refusal says who holds it.
 const POSSIBLE: [&str; 5] = [
     "yes",
     "challenge",
@@ -232,7 +232,8 @@ impl Session {
             .await
     }
 
-    /// Whether this user or root holds an idle inhibitor. Any user may take one, and must not keep our lock away.
+    /// Whether this user or root holds an idle inhibitor. Any user may take one, and must not keep
+    /// our lock away.
     pub async fn is_idle_inhibited(&self) -> zbus::Result<bool> {
         let us = rustix::process::getuid().as_raw();
         let inhibitors = self.manager.list_inhibitors().await?;
@@ -245,7 +246,8 @@ impl Session {
 
     /// Subscribes to what logind itself sends. The stream ends when the system bus goes away.
     pub async fn changes(&self) -> zbus::Result<Subscription<LockNews>> {
-        // One subscription keeps them in order: an Unlock that follows a wake-up must not be taken before it.
+        // One subscription keeps them in order: an Unlock that follows a wake-up must not be taken
+        // before it.
         let news = Subscription::default();
         let (manager, session) = (&self.manager, &self.session);
         let locks = session.receive_lock().await?.into_inner();

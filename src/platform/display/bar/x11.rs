@@ -1,5 +1,5 @@
-//! The home bar as two windows that the window manager leaves alone: one is seen, and one takes the touches.
-//! X11 hands a touch to a window as the pointer's first button.
+//! The home bar as two windows that the window manager leaves alone: one is seen, and one takes the
+//! touches. X11 hands a touch to a window as the pointer's first button.
 
 use std::error::Error;
 use std::io;

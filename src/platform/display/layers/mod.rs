@@ -1,4 +1,5 @@
-//! Plain layer-shell surfaces, on a connection of their own. They need neither GTK nor gtk4-layer-shell.
+//! Plain layer-shell surfaces, on a connection of their own. They need neither GTK nor
+//! gtk4-layer-shell.
 
 mod seat;
 
@@ -74,7 +75,8 @@ pub enum Extent {
     /// The whole output, of which it takes all pointer and touch input.
     Shield,
     OnePixel,
-    /// In the middle of the bottom edge, above panels and keyboards. It takes pointer and touch input.
+    /// In the middle of the bottom edge, above panels and keyboards. It takes pointer and touch
+    /// input.
     Handle(Size),
     /// This far above the middle of the bottom edge.
     Label(Size, i32),

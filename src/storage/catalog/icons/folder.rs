@@ -97,7 +97,8 @@ pub fn split_format(file: &str) -> Option<(&str, &'static str)> {
     Some((name, FORMATS.iter().find(|format| format.0 == end)?.0))
 }
 
-/// With the time at which it was written. As in GTK, it counts unless the theme's own folder has changed since.
+/// With the time at which it was written. As in GTK, it counts unless the theme's own folder has
+/// changed since.
 fn open_cache(root: &Path) -> Option<(File, SystemTime)> {
     let path = root.join("icon-theme.cache");
     let found = path.metadata().ok().filter(fs::Metadata::is_file)?;
@@ -118,7 +119,8 @@ fn number(cache: &File, at: u32) -> Option<u32> {
         .map(|()| u32::from_be_bytes(bytes))
 }
 
-/// The cache is a hash table of names. Each has a list of sub-folders' numbers, with the formats there.
+/// The cache is a hash table of names. Each has a list of sub-folders' numbers, with the formats
+/// there.
 fn look_up(cache: &File, name: &str) -> Option<Variants> {
     let field = |record: u32, index: u32| number(cache, record.checked_add(index.checked_mul(4)?)?);
     let text = |at: u32| {

@@ -1,4 +1,5 @@
-//! Where icons come from, and whether that has changed. An icon often arrives a moment after its entry.
+//! Where icons come from, and whether that has changed. An icon often arrives a moment after its
+//! entry.
 
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};

@@ -77,7 +77,8 @@ impl IconThemes {
         }
     }
 
-    /// Opens the themes that nearly every search reaches: those up to hicolor, where apps put their own icons.
+    /// Opens the themes that nearly every search reaches: those up to hicolor, where apps put their
+    /// own icons.
     pub fn open(&self) {
         let places: Vec<_> = self.themes.iter().flat_map(|theme| &theme.places).collect();
         let hicolor = places
@@ -88,7 +89,8 @@ impl IconThemes {
         }
     }
 
-    /// The file for an entry's `Icon` value, at a size in logical pixels. The path is one that we can open.
+    /// The file for an entry's `Icon` value, at a size in logical pixels. The path is one that we
+    /// can open.
     pub fn find(&self, icon: &str, size: i32, scale: i32) -> Option<PathBuf> {
         if let Some(path) = Self::path_in(icon) {
             return with_any_format(&path).find_map(existing);
@@ -177,7 +179,8 @@ impl Theme {
         )
     }
 
-    /// The files for a name, best first: the least that is large enough, then the largest of the rest.
+    /// The files for a name, best first: the least that is large enough, then the largest of the
+    /// rest.
     fn files(&self, name: &str, wanted: i32, scale: i32) -> Vec<PathBuf> {
         let mut found = Vec::new();
         // GTK ships symbolic icons as PNGs under this name.

@@ -256,7 +256,8 @@ impl Drawing {
         }
     }
 
-    /// What the user has done through GTK alone: closed the folder, or moved the focus by Tab or a click.
+    /// What the user has done through GTK alone: closed the folder, or moved the focus by Tab or a
+    /// click.
     pub fn unreported_action(&self, state: &GridState) -> Option<Action> {
         if self
             .folder

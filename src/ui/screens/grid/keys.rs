@@ -1,5 +1,5 @@
-//! Translates keys into actions. Arrows, Enter and Escape reach everything, so that a TV remote is enough:
-//! holding Enter opens a tile's menu.
+//! Translates keys into actions. Arrows, Enter and Escape reach everything, so that a TV remote is
+//! enough: holding Enter opens a tile's menu.
 
 use std::cell::Cell;
 use std::rc::Rc;

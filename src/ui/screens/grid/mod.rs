@@ -1,5 +1,5 @@
-//! The bundled home's screen. Devices send actions to a [`GridState`], whose effects are carried out here,
-//! and which is then drawn.
+//! The bundled home's screen. Devices send actions to a [`GridState`], whose effects are carried
+//! out here, and which is then drawn.
 
 mod dock;
 mod drawing;
@@ -300,7 +300,8 @@ impl Grid {
         tile
     }
 
-    /// The second half of a double click must start nothing, whichever app lies under the pointer by then.
+    /// The second half of a double click must start nothing, whichever app lies under the pointer
+    /// by then.
     fn click(&'static self, tile: &Tile) {
         let double_click =
             Duration::from_millis(tile.settings().gtk_double_click_time().max(0) as u64);
@@ -329,7 +330,8 @@ impl View for Grid {
                         .set(Some(Job::after(ICON_DELAY, icons::refresh)));
                 }
                 self.learn(News::Apps(list));
-                // The index is not needed for the first frame, but should be there for the first key.
+                // The index is not needed for the first frame, but should be there for the first
+                // key.
                 glib::timeout_add_local_once(Duration::from_millis(200), || {
                     self.state().model().index();
                     doorsill::platform::process::trim_memory();

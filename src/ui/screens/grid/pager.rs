@@ -1,5 +1,5 @@
-//! Pages of tiles. However many items there are, tiles exist for two pages at most: the one that shows,
-//! and the one that is sliding in or out.
+//! Pages of tiles. However many items there are, tiles exist for two pages at most: the one that
+//! shows, and the one that is sliding in or out.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeMap;
@@ -41,8 +41,8 @@ struct Seat {
     tile_content: Option<TileContent>,
 }
 
-/// A slide's first frame makes a page's tiles and perhaps a buffer, and may be slow. So the clock runs from the second,
-/// or the page would jump half the way.
+/// A slide's first frame makes a page's tiles and perhaps a buffer, and may be slow. So the clock
+/// runs from the second, or the page would jump half the way.
 #[derive(Default)]
 struct SlideTimer {
     frames: i64,
@@ -143,8 +143,9 @@ mod imp {
             )
         }
 
-        /// Where many things have changed, GTK gives up comparing and repaints most of the window. But of a clip that
-        /// has changed, it repaints just the content. So each row gets one that cuts nothing, and changes when all do.
+        /// Where many things have changed, GTK gives up comparing and repaints most of the window.
+        /// But of a clip that has changed, it repaints just the content. So each row gets one that
+        /// cuts nothing, and changes when all do.
         fn snapshot(&self, snapshot: &gtk::Snapshot) {
             let pager = self.obj();
             let mut rows = BTreeMap::<_, gtk::Snapshot>::new();
@@ -281,7 +282,8 @@ impl Pager {
         }
     }
 
-    /// Prepares for the tiles of all pages, since a key may bring up any: a page at a time, while nothing else is due.
+    /// Prepares for the tiles of all pages, since a key may bring up any: a page at a time, while
+    /// nothing else is due.
     pub async fn prepare_all(&self) {
         let Some(feed) = self.imp().feed.get() else {
             return;

@@ -66,7 +66,8 @@ impl Pages {
         }
     }
 
-    /// Shows the board that `board_in` picks, and lets scrolling anywhere over `area` turn its pages.
+    /// Shows the board that `board_in` picks, and lets scrolling anywhere over `area` turn its
+    /// pages.
     pub fn connect(
         &self,
         grid: &'static Grid,

@@ -25,7 +25,8 @@ struct Card {
 
 pub struct Recents {
     panel: gtk::Box,
-    /// Each card has a column, with its Close button beneath it. As siblings, they follow the arrows straight.
+    /// Each card has a column, with its Close button beneath it. As siblings, they follow the
+    /// arrows straight.
     row: gtk::Grid,
     nothing: gtk::Label,
     cards: RefCell<Vec<Card>>,

@@ -1,4 +1,5 @@
-//! What lies on a tile that is no icon. It is the tile's sibling, since a button cannot hold other buttons.
+//! What lies on a tile that is no icon. It is the tile's sibling, since a button cannot hold other
+//! buttons.
 
 use std::rc::Rc;
 

@@ -1,4 +1,5 @@
-//! Activation tokens. Only the process that had the click or key press can get one that is good for the focus.
+//! Activation tokens. Only the process that had the click or key press can get one that is good for
+//! the focus.
 
 use doorsill::model::app::App;
 use gtk::prelude::*;
@@ -18,7 +19,8 @@ pub fn for_launch(app: &App, window: &gtk::Window) -> Option<String> {
         .map(Into::into)
 }
 
-/// What GTK needs to make a token. Newer versions read the key file behind it, which one made from a command lacks.
+/// What GTK needs to make a token. Newer versions read the key file behind it, which one made from
+/// a command lacks.
 fn app_info(app: &App) -> Option<gio_unix::DesktopAppInfo> {
     let file = glib::KeyFile::new();
     // GLib would reject an `Exec` whose program it cannot find, as inside the Flatpak.
