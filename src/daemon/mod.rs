@@ -135,7 +135,7 @@ impl Daemon {
             Input::Call(call) => self.answer(call),
             Input::Devices(report) => {
                 let outcome = self.devices.handle(report, self.session.is_blank());
-                if outcome.has_stirred {
+                if outcome.is_activity {
                     self.session.note_activity();
                 }
                 self.grant(outcome.command);

@@ -399,7 +399,7 @@ impl Session {
     }
 
     pub fn benched(&self) -> impl Iterator<Item = &String> {
-        self.programs.supervisor.benched().iter()
+        self.programs.supervisor.benched()
     }
 
     /// Leaves a locker running, and nothing else that a successor would have to undo.

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use doorsill::launch;
-use doorsill::model::supervision::{STOP_LIMIT, back_off};
+use doorsill::model::supervision::{Exit, Failure, Restarts, STOP_LIMIT};
 use doorsill::platform::event_loop::Job;
 use doorsill::platform::process::Signaller;
 use doorsill::storage::catalog::Entry;
@@ -15,28 +15,25 @@ use rustix::process::Signal;
 use crate::daemon::journal::Journal;
 use crate::daemon::post::Post;
 
-/// An entry that ran this long starts again with a clean slate.
-const STEADY: Duration = Duration::from_secs(60);
-
 /// Each names its entry.
 pub enum Report {
     Started(String, Signaller),
-    Ended { id: String, how: String },
+    Ended(String, Result<Exit, String>),
     Due(String),
 }
 
 #[derive(Default)]
 struct PersistentEntry {
-    failures: usize,
-    /// When the present process was asked for.
-    since: Option<Instant>,
+    /// It is starting or running.
+    is_active: bool,
     process: Option<Signaller>,
     /// Counts down to the next start, or to SIGKILL.
     timer: Option<Job>,
 }
 
 pub struct Persistent {
-    keepers: BTreeMap<String, PersistentEntry>,
+    entries: BTreeMap<String, PersistentEntry>,
+    restarts: Restarts,
     post: Post<Report>,
     journal: Journal,
 }
@@ -59,16 +56,17 @@ fn should_run(entry: &Entry, inventory: &Inventory, is_locked: bool) -> bool {
 impl Persistent {
     pub fn new(post: Post<Report>, journal: Journal) -> Self {
         Self {
-            keepers: BTreeMap::new(),
+            entries: BTreeMap::new(),
+            restarts: Restarts::unhurried(),
             post,
             journal,
         }
     }
 
     fn processes(&self) -> impl Iterator<Item = &Signaller> {
-        self.keepers
+        self.entries
             .values()
-            .filter_map(|keeper| keeper.process.as_ref())
+            .filter_map(|state| state.process.as_ref())
     }
 
     pub fn have_ended(&self) -> bool {
@@ -86,22 +84,23 @@ impl Persistent {
             .iter()
             .filter(|entry| !is_barred && should_run(entry, inventory, is_locked))
             .collect();
-        self.keepers.retain(|id, keeper| {
+        self.entries.retain(|id, state| {
             let is_wanted = wanted.iter().any(|entry| entry.id() == id);
-            if let Some(process) = keeper
+            if let Some(process) = state
                 .process
                 .clone()
-                .filter(|_| !is_wanted && keeper.timer.is_none())
+                .filter(|_| !is_wanted && state.timer.is_none())
             {
                 process.send(Signal::TERM);
-                keeper.timer = Some(Job::after(STOP_LIMIT, move || process.send(Signal::KILL)));
+                state.timer = Some(Job::after(STOP_LIMIT, move || process.send(Signal::KILL)));
             }
-            is_wanted || keeper.since.is_some()
+            is_wanted || state.is_active
         });
+        self.restarts.forgive(|id| !self.entries.contains_key(id));
         for entry in wanted {
-            let keeper = self.keepers.entry(entry.id().to_owned()).or_default();
-            if keeper.since.is_none() && keeper.timer.is_none() {
-                keeper.since = Some(Instant::now());
+            let state = self.entries.entry(entry.id().to_owned()).or_default();
+            if !state.is_active && state.timer.is_none() {
+                state.is_active = true;
                 self.start(entry.clone(), inventory);
             }
         }
@@ -117,35 +116,32 @@ impl Persistent {
             let how = match launch::start_tied(&entry, &config, Vec::new()).await {
                 Ok(process) => {
                     post.send(Report::Started(id.clone(), process.signaller));
-                    process.exit.await.to_string()
+                    Ok(process.exit.await)
                 }
-                Err(error) => error.to_string(),
+                Err(error) => Err(error.to_string()),
             };
-            Report::Ended { id, how }
+            Report::Ended(id, how)
         });
     }
 
     pub fn handle(&mut self, report: Report) {
-        let (Report::Started(id, _) | Report::Ended { id, .. } | Report::Due(id)) = &report;
-        let Some(keeper) = self.keepers.get_mut(id) else {
+        let (Report::Started(id, _) | Report::Ended(id, _) | Report::Due(id)) = &report;
+        let Some(state) = self.entries.get_mut(id) else {
             return;
         };
         match report {
-            Report::Started(_, process) => keeper.process = Some(process),
-            Report::Ended { id, how } => {
-                self.journal.log("exited", Some(&id), how);
-                let was_steady = keeper
-                    .since
-                    .take()
-                    .is_some_and(|since| since.elapsed() >= STEADY);
-                keeper.failures = if was_steady { 1 } else { keeper.failures + 1 };
-                keeper.process = None;
-                keeper.timer = Some(
-                    self.post
-                        .send_after(back_off(keeper.failures + 1), Report::Due(id)),
-                );
+            Report::Started(_, process) => state.process = Some(process),
+            Report::Ended(id, how) => {
+                // It should always be running, so any end counts, and none benches it.
+                let failure = how.map_or_else(Failure::CannotStart, Failure::Exited);
+                self.journal.log("exited", Some(&id), failure.to_string());
+                let now = Instant::now();
+                self.restarts.record((&id, None), &failure, false, now);
+                let delay = self.restarts.due((&id, None), now) - now;
+                (state.is_active, state.process) = (false, None);
+                state.timer = Some(self.post.send_after(delay, Report::Due(id)));
             }
-            Report::Due(_) => keeper.timer = None,
+            Report::Due(_) => state.timer = None,
         }
     }
 }

@@ -16,7 +16,7 @@ use self::home_bar::HomeBar;
 use super::post::Post;
 
 /// The idle time starts again at most this often.
-const STIRRING: Duration = Duration::from_millis(400);
+const ACTIVITY_PACE: Duration = Duration::from_millis(400);
 
 pub enum Report {
     Pad(gamepads::Report),
@@ -28,7 +28,7 @@ pub enum Report {
 pub struct Outcome {
     pub command: Option<InputCommand>,
     /// The compositor does not see gamepads, and must be told that the user is there.
-    pub has_stirred: bool,
+    pub is_activity: bool,
 }
 
 pub struct Devices {
@@ -36,7 +36,7 @@ pub struct Devices {
     pads: Pads,
     /// That of the pad that was used last.
     pub make: PadBrand,
-    last_stirred: Option<Instant>,
+    last_activity: Option<Instant>,
     home_key: HomeKey,
     /// With the monitors that it was laid out for.
     bar: Option<(HomeBar, Vec<String>, (i32, i32))>,
@@ -54,7 +54,7 @@ impl Devices {
             settings: InputSettings::default(),
             pads: Pads::default(),
             make: PadBrand::default(),
-            last_stirred: None,
+            last_activity: None,
             home_key: HomeKey::default(),
             bar: None,
             can_show_bar,
@@ -130,9 +130,11 @@ impl Devices {
             Report::Tick => outcome.command = self.pads.tick(now),
             Report::Pad(gamepads::Report { pad, make, event }) => {
                 if let PadEvent::Down(button) = event {
-                    let is_due = self.last_stirred.is_none_or(|last| now >= last + STIRRING);
-                    outcome.has_stirred = self.settings.gamepad && (is_due || is_blank);
-                    self.last_stirred = outcome.has_stirred.then_some(now).or(self.last_stirred);
+                    let is_due = self
+                        .last_activity
+                        .is_none_or(|last| now >= last + ACTIVITY_PACE);
+                    outcome.is_activity = self.settings.gamepad && (is_due || is_blank);
+                    self.last_activity = outcome.is_activity.then_some(now).or(self.last_activity);
                     self.make = make;
                     let is_ours = button != PadButton::Guide || self.settings.guide_is_home;
                     if is_blank || !is_ours || !self.settings.gamepad {

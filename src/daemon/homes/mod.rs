@@ -30,9 +30,8 @@ use self::runs::{Run, Runs};
 use super::dbus::server;
 use super::journal::Journal;
 use super::post::Post;
-use super::screens::ScreenContext;
-use super::screens::screen;
 use super::screens::screen::Link;
+use super::screens::{ScreenContext, screen};
 
 pub enum Report {
     Event(Event),

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use async_channel::Receiver;
 use doorsill::model::request_error::RequestError;
-use doorsill::model::supervision::{Exit, Failure, Failures, STOP_LIMIT};
+use doorsill::model::supervision::{Exit, Failure, Restarts, STOP_LIMIT, Verdict};
 use doorsill::model::widget::{Button, Card, MAX_LINE, Meter, RETRY, Reader};
 use doorsill::platform::event_loop::{when_ready, within};
 use doorsill::platform::files;
@@ -66,7 +66,7 @@ impl Drop for Running {
 impl WidgetProgram {
     pub async fn keep_running(self) {
         let id = Some(self.entry.id());
-        let mut failures = Failures::default();
+        let (mut restarts, instance) = (Restarts::default(), (self.entry.id(), None));
         let mut first_press = None;
         loop {
             self.journal.log("start", id, "a widget");
@@ -79,8 +79,7 @@ impl WidgetProgram {
             };
             let now = Instant::now();
             let mut card = Card::failed(&failure);
-            failures.forget_old(now);
-            if failures.record((), now) {
+            if restarts.record(instance, &failure, true, now) == Verdict::Benched {
                 self.journal.log("benched", id, failure.benched_reason());
                 card.content
                     .buttons
@@ -93,11 +92,12 @@ impl WidgetProgram {
                     .is_ok_and(|button| button != RETRY)
                 {}
                 self.post.send(Card::default());
-                failures = Failures::default();
+                restarts.forgive(|_| true);
             } else {
                 self.journal.log("failed", id, failure.to_string());
                 self.post.send(card);
-                glib::timeout_future(failures.due(&(), now).saturating_duration_since(now)).await;
+                glib::timeout_future(restarts.due(instance, now).saturating_duration_since(now))
+                    .await;
             }
         }
     }

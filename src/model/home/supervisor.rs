@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use super::{CHOOSER, FALLBACK, GRID, Homes, Resolution, ResolveContext, is_bundled};
-use crate::model::supervision::{Exit, Failure, Failures, SETTLING, STOP_LIMIT};
+use crate::model::supervision::{Exit, Failure, Instance, Restarts, SETTLING, STOP_LIMIT, Verdict};
 
 const READY_LIMIT: Duration = Duration::from_secs(10);
 const ANSWER_LIMIT: Duration = Duration::from_secs(5);
@@ -27,6 +27,13 @@ pub struct Target {
     pub output: Option<String>,
     /// The fallback's wallpaper alone.
     pub backdrop: bool,
+}
+
+impl Target {
+    /// Each monitor counts for itself, or one mishap on three monitors would bench a home.
+    fn instance(&self) -> Instance<'_> {
+        (&self.id, self.output.as_deref())
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -97,7 +104,6 @@ pub struct Supervisor {
     homes: Homes,
     unlocked: bool,
     outputs: Vec<String>,
-    benched: BTreeMap<String, Failure>,
     just_once: Option<String>,
     /// Stages finished in this session, whether or not that could be saved.
     finished: BTreeSet<String>,
@@ -107,7 +113,7 @@ pub struct Supervisor {
     /// The primary home's run has ended, or the user has chosen: no incumbent has a claim.
     open: bool,
     runs: Vec<Run>,
-    failures: Failures<Target>,
+    restarts: Restarts,
     started: u64,
     boot_completed: bool,
     wake_at: Option<Instant>,
@@ -125,7 +131,6 @@ impl Supervisor {
     }
 
     pub fn handle(&mut self, event: Event, now: Instant) -> Vec<Effect> {
-        self.failures.forget_old(now);
         self.take_in(event, now);
         self.enforce_deadlines(now);
         self.choose();
@@ -158,7 +163,7 @@ impl Supervisor {
     }
 
     pub fn benched(&self) -> &BTreeMap<String, Failure> {
-        &self.benched
+        self.restarts.benched()
     }
 
     /// The primary home's run, and whether it is ready.
@@ -181,7 +186,7 @@ impl Supervisor {
     pub fn resolve_context(&self) -> ResolveContext {
         ResolveContext {
             locked: !self.unlocked,
-            benched: self.benched.keys().cloned().collect(),
+            benched: self.benched().keys().cloned().collect(),
             just_once: self.just_once.clone(),
         }
     }
@@ -250,12 +255,12 @@ impl Supervisor {
             }
             Event::Exited(id, exit) => {
                 if let Some(run) = place(id).map(|at| self.runs.remove(at)) {
-                    self.ended(run, Failure::Exited(exit), now);
+                    self.ended(run, Ok(exit), now);
                 }
             }
             Event::CannotStart(id, cause) => {
                 if let Some(run) = place(id).map(|at| self.runs.remove(at)) {
-                    self.ended(run, Failure::CannotStart(cause), now);
+                    self.ended(run, Err(cause), now);
                 }
             }
             Event::ChoseOnce(id) => {
@@ -264,8 +269,8 @@ impl Supervisor {
                 self.open = true;
             }
             Event::Retry => {
-                self.failures.forgive(|_| true);
-                self.open |= !std::mem::take(&mut self.benched).is_empty();
+                self.open |= !self.benched().is_empty();
+                self.restarts.forgive(|_| true);
             }
             Event::Asked(id) | Event::Answered(id) => {
                 if let Some(run) = place(id)
@@ -309,8 +314,7 @@ impl Supervisor {
     }
 
     fn forgive(&mut self, id: &str) {
-        self.benched.remove(id);
-        self.failures.forgive(|target| target.id == id);
+        self.restarts.forgive(|other| other == id);
     }
 
     fn finish(&mut self, id: String) {
@@ -323,8 +327,8 @@ impl Supervisor {
         }
     }
 
-    fn ended(&mut self, run: Run, how: Failure, now: Instant) {
-        let is_clean = how == Failure::Exited(Exit::Code(0));
+    fn ended(&mut self, run: Run, how: Result<Exit, String>, now: Instant) {
+        let is_clean = how == Ok(Exit::Code(0));
         let is_stage = run.target.id != FALLBACK
             && self
                 .homes
@@ -337,12 +341,8 @@ impl Supervisor {
         self.open |= was_primary;
         if is_clean && is_stage {
             self.finish(run.target.id);
-        } else if !is_clean || now < run.started + SETTLING {
-            self.fail(
-                run.target,
-                if is_clean { Failure::ExitedAtOnce } else { how },
-                now,
-            );
+        } else if let Some(failure) = Failure::of(how, run.started, now) {
+            self.fail(run.target, failure, now);
         } else if was_primary {
             self.just_once = None;
             self.announce(Notice::Closed(run.target.id));
@@ -352,18 +352,16 @@ impl Supervisor {
     fn fail(&mut self, target: Target, failure: Failure, now: Instant) {
         let id = target.id.clone();
         self.announce(Notice::Failed(id.clone(), failure.clone()));
-        // Each monitor counts for itself, or one mishap on three monitors would bench a home.
-        if !self.failures.record(target, now) {
-            return;
-        }
-        if id == FALLBACK {
-            self.announce(Notice::FallbackKeepsFailing);
-        } else if self.benched.insert(id.clone(), failure.clone()).is_none() {
-            self.announce(Notice::Benched(id, failure));
+        match self
+            .restarts
+            .record(target.instance(), &failure, id != FALLBACK, now)
+        {
+            Verdict::Benched => self.announce(Notice::Benched(id, failure)),
+            Verdict::KeepsFailing if id == FALLBACK => self.announce(Notice::FallbackKeepsFailing),
+            Verdict::KeepsFailing | Verdict::TryAgain => {}
         }
     }
 
-    /// When a run must next have done something, and what its failure would be.
     fn deadline(run: &Run) -> Option<(Instant, Option<Failure>)> {
         match run.life {
             RunState::Live if run.drawn.is_none() => {
@@ -480,7 +478,7 @@ impl Supervisor {
             if self.live(target).is_some() {
                 continue;
             }
-            let due = self.failures.due(target, now);
+            let due = self.restarts.due(target.instance(), now);
             times.push(due);
             if due <= now {
                 self.started += 1;

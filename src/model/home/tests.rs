@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 use proptest::prelude::*;
 
 use super::*;
-use crate::model::supervision::{Exit, Failure, back_off};
+use crate::model::supervision::{Exit, Failure};
 use crate::seeded;
 
 fn home(id: &str, priority: i32) -> Manifest {
@@ -387,7 +387,7 @@ proptest! {
                     _ => {}
                 }
             }
-            let is_due = world.wake_at.is_some_and(|time| time <= world.now + back_off(usize::MAX));
+            let is_due = world.wake_at.is_some_and(|time| time <= world.now + Duration::from_secs(8));
             prop_assert!(world.supervisor.primary().is_some() || is_due, "no home is running or due");
         }
         // Left in peace, it settles on one ready run for each monitor, and sleeps.

@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 use super::{Role, RoleResolution, Roles};
-use crate::model::supervision::{Exit, Failure, Failures, SETTLING, STOP_LIMIT};
+use crate::model::supervision::{Exit, Failure, Restarts, STOP_LIMIT, Verdict};
 
 #[derive(Clone, Debug)]
 pub enum Event {
@@ -58,8 +58,7 @@ pub struct Supervisor {
     roles: Roles,
     wanted: BTreeSet<Role>,
     runs: BTreeMap<Role, Run>,
-    failures: Failures<String>,
-    benched: BTreeSet<String>,
+    restarts: Restarts,
     /// The locker of the present lock. It is tried even when uninstalled, for want of another.
     last_locker: Option<String>,
     wake_at: Option<Instant>,
@@ -68,7 +67,6 @@ pub struct Supervisor {
 
 impl Supervisor {
     pub fn handle(&mut self, event: Event, now: Instant) -> Vec<Effect> {
-        self.failures.forget_old(now);
         self.take_in(event, now);
         let times = Role::ALL.map(|role| self.reconcile(role, now));
         let next = times.into_iter().flatten().min();
@@ -87,13 +85,13 @@ impl Supervisor {
         self.runs.get(&role).map(|run| run.id.as_str())
     }
 
-    pub fn benched(&self) -> &BTreeSet<String> {
-        &self.benched
+    pub fn benched(&self) -> impl Iterator<Item = &String> {
+        self.restarts.benched().keys()
     }
 
     /// The entry that would start now.
     pub fn resolution(&self, role: Role) -> RoleResolution {
-        let resolution = self.roles.resolve(role, |id| self.benched.contains(id));
+        let resolution = self.roles.resolve(role, |id| self.restarts.is_benched(id));
         match &self.last_locker {
             Some(last) if role == Role::Locker && resolution.id.is_none() => RoleResolution {
                 id: Some(last.clone()),
@@ -116,10 +114,7 @@ impl Supervisor {
                     self.ended(role, run, how, now);
                 }
             }
-            Event::Retry => {
-                self.failures.forgive(|_| true);
-                self.benched.clear();
-            }
+            Event::Retry => self.restarts.forgive(|_| true),
             Event::TimerFired => {}
         }
         if !self.wanted.contains(&Role::Locker) {
@@ -133,12 +128,10 @@ impl Supervisor {
         let new = &self.roles;
         let was_chosen = old.choices.times_role_chosen != new.choices.times_role_chosen;
         let revision = |roles: &Roles, id: &str| roles.manifest(id).map(|entry| entry.revision);
-        let is_forgiven = |id: &String| {
+        self.restarts.forgive(|id| {
             revision(&old, id) != revision(new, id)
                 || (was_chosen && new.choices.roles.values().any(|chosen| chosen == id))
-        };
-        self.failures.forgive(is_forgiven);
-        self.benched.retain(|id| !is_forgiven(id));
+        });
     }
 
     fn announce(&mut self, notice: Notice) {
@@ -146,33 +139,30 @@ impl Supervisor {
     }
 
     fn ended(&mut self, role: Role, run: Run, how: Result<Exit, String>, now: Instant) {
-        let failure = match how {
-            Ok(Exit::Code(0)) if role == Role::Locker => {
-                self.wanted.remove(&role);
-                return self.announce(Notice::LockerFinished);
-            }
-            _ if run.is_stopping => return,
-            Ok(Exit::Code(0)) if now >= run.started + SETTLING => return,
-            Ok(Exit::Code(0)) => Failure::ExitedAtOnce,
-            Ok(exit) => Failure::Exited(exit),
-            Err(cause) => Failure::CannotStart(cause),
+        if role == Role::Locker && how == Ok(Exit::Code(0)) {
+            self.wanted.remove(&role);
+            return self.announce(Notice::LockerFinished);
+        }
+        let Some(failure) = Failure::of(how, run.started, now).filter(|_| !run.is_stopping) else {
+            return;
         };
         let id = run.id;
         self.announce(Notice::Failed(role, id.clone(), failure.clone()));
-        if !self.failures.record(id.clone(), now) {
-            return;
-        }
-        let next = self
-            .roles
-            .resolve(role, |other| other == id || self.benched.contains(other));
-        if role == Role::Locker && next.id.is_none() {
-            // One of those that were set aside may do better by now.
-            for locker in self.roles.offered(role) {
-                self.benched.remove(&locker.id);
+        let is_out = |other: &str| other == id || self.restarts.is_benched(other);
+        let is_last_locker = role == Role::Locker && self.roles.resolve(role, is_out).id.is_none();
+        match self
+            .restarts
+            .record((&id, None), &failure, !is_last_locker, now)
+        {
+            Verdict::Benched => self.announce(Notice::Benched(id, failure)),
+            Verdict::KeepsFailing if is_last_locker => {
+                // One of those that were set aside may do better by now.
+                for locker in self.roles.offered(role) {
+                    self.restarts.unbench(&locker.id);
+                }
+                self.announce(Notice::LockerKeepsFailing(id, failure));
             }
-            self.announce(Notice::LockerKeepsFailing(id, failure));
-        } else if self.benched.insert(id.clone()) {
-            self.announce(Notice::Benched(id, failure));
+            Verdict::KeepsFailing | Verdict::TryAgain => {}
         }
     }
 
@@ -195,7 +185,7 @@ impl Supervisor {
         let resolution = self.resolution(role);
         let Some(run) = self.runs.get_mut(&role) else {
             let id = resolution.id.filter(|_| is_wanted)?;
-            let due = self.failures.due(&id, now);
+            let due = self.restarts.due((&id, None), now);
             if due > now {
                 return Some(due);
             }

@@ -4,7 +4,9 @@
 mod choices;
 mod exit;
 mod failures;
+mod restarts;
 
 pub use choices::{Choices, Manifest};
 pub use exit::{Exit, STOP_LIMIT};
-pub use failures::{Failure, Failures, SETTLING, back_off};
+pub use failures::{Failure, SETTLING};
+pub use restarts::{Instance, Restarts, Verdict};
