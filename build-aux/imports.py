@@ -1,7 +1,9 @@
 #!/usr/bin/python3
-"""Fails if modules of the library or of doorsill-ui import each other in a circle.
+"""Checks the rules of the source tree that the compiler cannot.
 
-At each level of the tree, siblings are compared. A child may use what its parent defines.
+- A folder of the library uses only the folders before it in LAYERS.
+- No modules import each other in a circle. Siblings are compared; a child may use its parent.
+- The code in model/ uses no GTK, D-Bus, file, process or clock. Its tests may.
 """
 
 import graphlib
@@ -13,6 +15,16 @@ from pathlib import Path
 
 Module = tuple[str, ...]
 SOURCE = Path(__file__).resolve().parent.parent / "src"
+LAYERS = ["model", "platform", "storage", "launch", "api"]
+PROGRAMS = ["cli", "daemon", "ui"]
+IMPURE = {
+    "GTK": r"\b(?:gtk|gdk|gsk|cairo|pango)::",
+    "D-Bus": r"\bzbus\b",
+    "a display": r"\b(?:wayland_\w+|x11rb)::",
+    "a file or the system": r"\b(?:fs|io|net|env|thread|gio|rustix)::|\bFile\b|\bprocess::(?!ExitStatus)"
+    r"|\.(?:exists|is_file|is_dir|metadata|canonicalize|read_dir|read_link)\(\)",
+    "a clock": r"\bnow(?:_\w+)?\(|\.elapsed\(|\bSystemTime\b|\b(?:real|monotonic)_time\b|\btimeout_\w+\(",
+}
 
 
 def modules_under(root: Path) -> dict[Module, Path]:
@@ -41,8 +53,13 @@ def expand(tree: str) -> Iterator[list[str]]:
             return
 
 
+def code_of(file: Path) -> str:
+    """Without its comments and tests."""
+    return re.sub(r"//.*", "", file.read_text().split("#[cfg(test)]\nmod tests {")[0])
+
+
 def imports(module: Module, file: Path) -> Iterator[Module]:
-    code = re.sub(r"//.*", "", file.read_text().split("#[cfg(test)]\nmod tests {")[0])
+    code = code_of(file)
     trees = re.findall(r"\buse ((?:crate|super)::[^;]*);", code)
     for tree in trees + re.findall(r"\b(?:crate|super)(?:::\w+)+", code):
         for path in expand(tree):
@@ -62,13 +79,30 @@ def circles(root: Path) -> Iterator[str]:
         try:
             graphlib.TopologicalSorter(graph).prepare()
         except graphlib.CycleError as error:
-            yield " uses ".join("::".join(module) for module in reversed(error.args[1]))
+            circle = " uses ".join("::".join(module) for module in reversed(error.args[1]))
+            yield f"imports must run one way, but {circle}"
+
+
+def misplaced() -> Iterator[str]:
+    for folder in SOURCE.iterdir():
+        if folder.is_dir() and folder.name not in LAYERS + PROGRAMS:
+            yield f"src/{folder.name} is in neither LAYERS nor PROGRAMS"
+    for module, file in modules_under(SOURCE).items():
+        name = file.relative_to(SOURCE.parent)
+        if module[0] in LAYERS:
+            later = LAYERS[LAYERS.index(module[0]) + 1:]
+            for used in sorted({target[0] for target in imports(module, file) if target} & set(later)):
+                yield f"{name} uses {used}, which comes after {module[0]}"
+        if module[0] == "model":
+            for thing, pattern in IMPURE.items():
+                if found := re.search(pattern, code_of(file)):
+                    yield f"{name} must be pure, but uses {thing}: {found[0]}"
 
 
 def main() -> int:
-    found = [*circles(SOURCE), *circles(SOURCE / "ui")]
-    for circle in found:
-        print(f"imports must run one way, but {circle}", file=sys.stderr)
+    found = [*circles(SOURCE), *circles(SOURCE / "ui"), *misplaced()]
+    for mistake in found:
+        print(mistake, file=sys.stderr)
     return 1 if found else 0
 
 
