@@ -155,6 +155,17 @@ fn a_lock_that_is_asked_for_while_opening_or_before_sleep_is_not_lost() {
 }
 
 #[test]
+fn sleep_goes_ahead_once_the_lock_is_up_or_if_there_is_to_be_none() {
+    use GuardEvent::*;
+    let sleep = Sleep { locks: true };
+    assert!(!guard_after(&[Sleep { locks: false }]).delays_sleep());
+    assert!(!guard_after(&[sleep, Covered]).delays_sleep());
+    assert!(!guard_after(&[LockAsked, LockerUp, sleep]).delays_sleep());
+    assert!(guard_after(&[sleep, LockerLate]).delays_sleep());
+    assert!(guard_after(&[sleep, Covered, Woke]).delays_sleep());
+}
+
+#[test]
 fn a_cover_seen_in_the_dark_counts_only_once_the_user_is_back() {
     use GuardEvent::*;
     let in_the_dark = [Idle { locks: true }, LockerLate, Covered];
@@ -283,7 +294,7 @@ proptest! {
     #[test]
     fn a_lock_never_ends_by_itself_and_sleep_waits_for_it(all in prop::collection::vec(guard_event(), 0..60)) {
         let mut guard = Guard::default();
-        let (mut sleep, mut is_idle) = (None, false);
+        let (mut sleep, mut is_idle, mut is_covered) = (None, false, false);
         for guard_event in all {
             let (was_locked, wanted_locker) = (guard.is_locked(), guard.wants_locker());
             guard.handle(guard_event);
@@ -299,8 +310,15 @@ proptest! {
                 prop_assert!(!was_locked || guard.is_locked());
                 prop_assert!(!wanted_locker || guard.wants_locker() || matches!(guard_event, GuardEvent::UnlockAsked));
             }
-            let may_sleep = sleep == Some(false) || (sleep == Some(true) && guard.is_lock_up());
-            prop_assert_eq!(guard.delays_sleep(), !may_sleep);
+            match guard_event {
+                GuardEvent::LockerUp | GuardEvent::Covered => is_covered = true,
+                GuardEvent::LockerFailed | GuardEvent::LockerFinished | GuardEvent::UnlockAsked => is_covered = false,
+                _ => {}
+            }
+            if !guard.delays_sleep() {
+                prop_assert!(sleep.is_some(), "logind would not wait for the next sleep");
+                prop_assert!(is_covered || sleep == Some(false), "it would sleep uncovered");
+            }
             prop_assert!(sleep != Some(true) || guard.is_locked());
             prop_assert!(is_idle || !guard.is_blank());
             prop_assert!(!guard.is_blank() || guard.idle_count(None).is_none());
