@@ -26,6 +26,8 @@ mod services;
 mod stores;
 #[path = "../support/mod.rs"]
 mod support;
+
+use support::seeded;
 mod surfaces;
 mod widgets;
 mod wifi;
@@ -38,13 +40,4 @@ fn rounds(everyday: usize, long: usize) -> usize {
     } else {
         everyday
     }
-}
-
-fn seeded() -> support::Random {
-    support::Random(
-        std::env::var("DOORSILL_SEED")
-            .map_or(1, |seed| seed.parse::<u64>().unwrap())
-            .wrapping_mul(0x9e37_79b9_7f4a_7c15)
-            | 1,
-    )
 }

@@ -524,3 +524,13 @@ impl Random {
         (self.0 >> 11) as usize % limit
     }
 }
+
+/// The same numbers on every run, unless `DOORSILL_SEED` is set.
+pub fn seeded() -> Random {
+    Random(
+        std::env::var("DOORSILL_SEED")
+            .map_or(1, |seed| seed.parse::<u64>().unwrap())
+            .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+            | 1,
+    )
+}

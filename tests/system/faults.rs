@@ -22,7 +22,7 @@ const VICTIMS: [&str; 8] = [
 ];
 
 fn kill_at_random(rounds: usize) {
-    let mut random = Random(5);
+    let mut random = seeded();
     let mut desk = desk();
     desk.use_private_session_bus();
     let logind = use_stand_in_logind(&mut desk);
