@@ -1,18 +1,13 @@
 //! A gamepad, a remote's keys and the home bar. The system tests tell whole stories with each.
 
-use std::thread::sleep;
-use std::time::Duration;
-
 use crate::grid::{grid, numbered};
-use crate::locking::is_blank;
+use crate::locking::{is_blank, times_blanked, while_idle_for};
 use crate::roles::{configure, desk_with};
 use crate::support::atspi::Reader;
 use crate::support::devices::Device;
 use crate::support::input::{Input, LEFT};
 use crate::support::*;
 
-/// Long enough for a press to have had its effect, and for a held one to repeat.
-const A_WHILE: Duration = Duration::from_millis(900);
 const BAR: (i32, i32) = (640, 790);
 
 fn with_pad(prepare: impl FnOnce(&mut Desk)) -> (Desk, Input, Reader, Device) {
@@ -25,6 +20,15 @@ fn with_pad(prepare: impl FnOnce(&mut Desk)) -> (Desk, Input, Reader, Device) {
 
 fn times_home(desk: &Desk) -> usize {
     desk.ok(&["log"]).matches("asked to come forward").count()
+}
+
+/// The daemon learns that a pad has gone after it has read the presses before that.
+fn wait_until_presses_are_read(desk: &Desk, pad: &Device) {
+    desk.wait_until_at_rest();
+    for (action, open) in [("unplug", 0), ("plug", 1)] {
+        pad.send(action);
+        eventually(|| desk.pads_open(), open);
+    }
 }
 
 #[test]
@@ -41,10 +45,9 @@ fn a_pad_that_is_unplugged_in_mid_press_stops_repeating_and_works_when_it_is_bac
     });
     pad.send("unplug");
     eventually(|| desk.pads_open(), 0);
-    sleep(A_WHILE);
+    // A stick that went on repeating would keep the daemon busy for ever.
+    desk.wait_until_at_rest();
     let place = reader.focused();
-    sleep(A_WHILE);
-    assert_eq!(reader.focused(), place);
 
     pad.send("plug");
     eventually(|| desk.pads_open(), 1);
@@ -76,7 +79,7 @@ fn a_game_has_the_pad_to_itself_and_guide_too_if_so_configured() {
             .any(|game| game["focused"] == true)
     });
     pad.press("Home Down Open");
-    sleep(A_WHILE);
+    wait_until_presses_are_read(&desk, &pad);
     assert_eq!((desk.records().len(), times_home(&desk)), (0, 0));
 
     configure(&desk, "");
@@ -89,7 +92,7 @@ fn a_game_has_the_pad_to_itself_and_guide_too_if_so_configured() {
     configure(&desk, "[input]\ngamepad = false");
     desk.ok(&["roles"]);
     pad.press("Home Down Open");
-    sleep(A_WHILE);
+    wait_until_presses_are_read(&desk, &pad);
     assert_eq!((desk.records().len(), times_home(&desk)), (1, 1));
     assert!(
         desk.cli(&["doctor"])
@@ -102,21 +105,19 @@ fn a_game_has_the_pad_to_itself_and_guide_too_if_so_configured() {
 fn a_pad_keeps_the_screen_on_and_its_first_press_only_wakes_it() {
     let (desk, _input) = desk_with("[session]\nauto_lock = false\nblank_after = 0");
     desk.app("calc", "");
+    desk.app("dice", "");
     let pad = desk.run_with_pad(&["--session"]);
     desk.wait_until_alone(GRID);
     configure(&desk, "[session]\nauto_lock = false\nblank_after = 3");
-    for _ in 0..20 {
-        pad.press("Down");
-        sleep(Duration::from_millis(200));
-    }
-    assert!(!desk.ok(&["log"]).contains("monitors go off"));
+    desk.ok(&["roles"]);
+    while_idle_for(&desk, 5, || pad.press("Down"));
+    assert_eq!(times_blanked(&desk), 0);
     eventually(|| is_blank(&desk), true);
     pad.press("Open");
     eventually(|| is_blank(&desk), false);
-    sleep(A_WHILE);
-    assert_eq!(desk.records(), [""; 0]);
-    pad.press("Open");
-    eventually(|| desk.records(), ["calc"]);
+    pad.press("Right Open");
+    eventually(|| desk.records(), ["dice"]);
+    assert_eq!(desk.ok(&["log"]).matches("launch ").count(), 1);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use rustix::process::Signal;
 use serde_json::json;
 
 use crate::api::ask;
-use crate::roles::{configure, desk_with};
+use crate::roles::{PROTOCOL_TRACE, configure, desk_with};
 use crate::support::input::Input;
 use crate::support::logind::Logind;
 use crate::support::*;
@@ -72,11 +72,40 @@ impl Locker {
     }
 }
 
-/// By the daemon's word. The headless monitors of sway 1.7 have no switch, so the system tests look
-/// at that.
+/// The requests to switch a monitor that the compositor has received: true for off. The headless
+/// monitors of sway 1.7 stay lit whatever is asked, so only the system tests can look at those.
+fn power_requests(desk: &Desk) -> Vec<bool> {
+    let trace = desk.read(PROTOCOL_TRACE);
+    let requests = trace
+        .lines()
+        .filter(|line| line.contains("zwlr_output_power_v1"));
+    requests
+        .filter_map(|line| line.split_once(".set_mode("))
+        .map(|(_, mode)| mode == "0)")
+        .collect()
+}
+
 pub fn is_blank(desk: &Desk) -> bool {
-    let log = desk.ok(&["log"]);
-    log.rfind("monitors go off") > log.rfind("monitors go on")
+    power_requests(desk).last() == Some(&true)
+}
+
+pub fn times_blanked(desk: &Desk) -> usize {
+    power_requests(desk)
+        .into_iter()
+        .filter(|&is_off| is_off)
+        .count()
+}
+
+/// Repeats `action` until the compositor has counted this many idle seconds, and the daemon has
+/// then answered a call.
+pub fn while_idle_for(desk: &Desk, seconds: u32, action: impl Fn()) {
+    let clock = desk.spawn(&["swayidle", "timeout", &seconds.to_string(), "touch idle"]);
+    wait_until("the compositor's idle count", || {
+        action();
+        std::fs::remove_file(desk.path("idle")).is_ok()
+    });
+    desk.stop(clock);
+    desk.ok(&["roles"]);
 }
 
 #[track_caller]
@@ -270,8 +299,9 @@ fn an_app_keeps_the_screen_on_over_the_bus_for_as_long_as_it_is_there() {
         .is_ok()
     });
     configure(&desk, "[session]\nauto_lock = false\nblank_after = 1");
-    std::thread::sleep(std::time::Duration::from_millis(2500));
-    assert!(!is_blank(&desk));
+    desk.ok(&["roles"]);
+    while_idle_for(&desk, 3, || ());
+    assert_eq!(times_blanked(&desk), 0);
     player.close_sync(gio::Cancellable::NONE).unwrap();
     eventually(|| is_blank(&desk), true);
 }
@@ -327,8 +357,9 @@ fn logind_hears_of_idleness_and_only_this_users_inhibitor_holds_it_off() {
     let (desk, input, logind, _) = session("[session]\nblank_after = 0");
     logind.set_idle_inhibitor(Some(rustix::process::getuid().as_raw()));
     configure(&desk, "[session]\nauto_lock = false\nblank_after = 1");
-    std::thread::sleep(std::time::Duration::from_millis(2500));
-    assert!(!is_blank(&desk) && !logind.idle_hint());
+    desk.ok(&["roles"]);
+    while_idle_for(&desk, 3, || ());
+    assert!(times_blanked(&desk) == 0 && !logind.idle_hint());
     logind.set_idle_inhibitor(Some(54321));
     eventually(|| logind.idle_hint(), true);
     configure(&desk, "[session]\nblank_after = 0");

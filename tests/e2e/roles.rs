@@ -16,8 +16,15 @@ pub fn configure(desk: &Desk, more: &str) {
     desk.write("config/doorsill/config.toml", text);
 }
 
+/// Where sway lists each request that it receives.
+pub const PROTOCOL_TRACE: &str = "protocol-trace";
+
 pub fn desk_with(config: &str) -> (Desk, Input) {
-    let (desk, input) = Desk::with_sway();
+    let mut desk = Desk::with_buses();
+    let trace = std::fs::File::create(desk.path(PROTOCOL_TRACE)).unwrap();
+    let input = desk.start_sway(screen::SIZE, |sway| {
+        sway.env("WAYLAND_DEBUG", "server").stderr(trace);
+    });
     configure(&desk, config);
     desk.skip_welcome();
     (desk, input)

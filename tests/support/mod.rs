@@ -462,13 +462,21 @@ impl Desk {
         })
     }
 
+    /// Waits until the daemon and the screens are asleep, and nothing has woken them for a while.
+    /// They have then done all that they will do about what came before, however slow they are.
     #[track_caller]
     pub fn wait_until_at_rest(&self) {
         let daemon = self.daemon();
-        wait_until("two seconds in which nothing wakes the daemon", || {
-            let before = process::sleeps(daemon);
-            std::thread::sleep(Duration::from_secs(2));
-            process::sleeps(daemon) == before
+        let activity = || {
+            let all = self.processes("doorsill-ui").into_iter().chain([daemon]);
+            let is_asleep = |pid| process::field(pid, "status", "State:").as_deref() == Some("S");
+            all.map(|pid| is_asleep(pid).then(|| process::sleeps(pid)))
+                .collect::<Option<Vec<_>>>()
+        };
+        wait_until("Doorsill to be at rest", || {
+            let before = activity();
+            std::thread::sleep(Duration::from_millis(1200));
+            before.is_some() && before == activity()
         });
     }
 

@@ -447,7 +447,7 @@ fn a_gamepad_on_both_compositors() {
         let locker = story.desk.spawn(&["swaylock", "--color", "010203"]);
         wait_until("the lock", || story.desk.count_pixels([1, 2, 3]) > 900_000);
         story.press("Back Down Right Right Open Home Down Right Right Open");
-        std::thread::sleep(Duration::from_secs(2));
+        story.desk.wait_until_at_rest();
         process::signal(locker, rustix::process::Signal::USR1);
         story.shot("9-unlocked");
         assert_eq!(story.desk.records(), ["quill"]);

@@ -104,8 +104,12 @@ fn a_film_keeps_the_monitor_on_and_no_end_of_the_daemon_leaves_it_off() {
         let daemon = desk.boot_with(&["--session"]);
         let film = play_film(desk);
         configure(desk, "auto_lock = false\nblank_after = 1");
-        std::thread::sleep(Duration::from_secs(3));
-        assert!(!desk.ok(&["log"]).contains("monitors go off"));
+        desk.ok(&["roles"]);
+        // Each wait outlasts `blank_after`.
+        for _ in 0..2 {
+            desk.wait_until_at_rest();
+            assert!(desk.is_monitor_on());
+        }
         desk.stop(film);
         go_dark();
         input.move_to((5, 5));

@@ -16,8 +16,6 @@ const NOTES: [u8; 3] = [0, 255, 0];
 const FILM: [u8; 3] = [0, 255, 255];
 const LAUNCHER: [u8; 3] = [255, 255, 0];
 const LOCK: [u8; 3] = [0, 0, 255];
-/// What must not happen gets this long to.
-const CHANCE: Duration = Duration::from_millis(1200);
 
 fn hex([red, green, blue]: [u8; 3]) -> String {
     format!("{red:02x}{green:02x}{blue:02x}")
@@ -166,7 +164,7 @@ impl Story {
     #[track_caller]
     fn another_launcher(&self, options: &[&str]) {
         let launcher = self.prompt(LAUNCHER, options);
-        std::thread::sleep(CHANCE);
+        self.desk.wait_until_at_rest();
         assert!(
             self.count(LAUNCHER) > 1000,
             "the launcher was covered, or lost the keyboard: {options:?}"
@@ -199,10 +197,10 @@ impl Story {
     #[track_caller]
     fn keys_start_nothing(&self) {
         let before = self.desk.records();
-        std::thread::sleep(CHANCE);
+        self.desk.wait_until_at_rest();
         self.input.write("alpha");
         self.input.press("Enter");
-        std::thread::sleep(CHANCE);
+        self.desk.wait_until_at_rest();
         assert_eq!(self.desk.records(), before);
     }
 
@@ -252,7 +250,7 @@ impl Story {
             if last_to_close {
                 self.close("notes");
             }
-            std::thread::sleep(CHANCE);
+            self.desk.wait_until_at_rest();
             self.unlock(locker);
         }
         assert_eq!(self.desk.records(), before);
@@ -293,7 +291,7 @@ impl Story {
         let launcher = self.prompt(LAUNCHER, &[]);
         let locker = self.lock();
         self.desk.stop(launcher);
-        std::thread::sleep(CHANCE);
+        self.desk.wait_until_at_rest();
         self.unlock(locker);
         self.typing_starts_an_app();
     }
@@ -497,7 +495,7 @@ fn on_kwin() {
         story.typing_starts_an_app();
     }
     story.desk.ok(&["home"]);
-    std::thread::sleep(CHANCE);
+    story.desk.wait_until_at_rest();
     story.desk.spawn(&["notes"]);
     story.has_the_keys("notes");
     story.close("notes");
