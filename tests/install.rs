@@ -11,8 +11,8 @@ use support::*;
 
 const CHECKOUT: &str = env!("CARGO_MANIFEST_DIR");
 
-/// Builds share a folder of their own, so that they compile the dependencies once and leave our
-/// binaries alone.
+/// Builds reuse the dependencies that were compiled for this test. Their programs go to a folder of
+/// their own, so that ours are left alone.
 fn build(folder: &Path, line: &str) {
     static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
     let _turn = ONE_AT_A_TIME.lock();
@@ -22,6 +22,10 @@ fn build(folder: &Path, line: &str) {
         .current_dir(folder)
         .env("CHECKOUT", CHECKOUT)
         .env("CARGO_TARGET_DIR", target)
+        .env(
+            "CARGO_BUILD_BUILD_DIR",
+            Path::new(env!("CARGO_TARGET_TMPDIR")).join(".."),
+        )
         .output()
         .unwrap();
     assert!(

@@ -13,7 +13,8 @@ use crate::{hint, on_sway, set_hint};
 
 const SOURCE: &str = "/mnt/source";
 
-/// Changes only the runtime, and where gtk4-layer-shell's source comes from.
+/// Changes only the runtime, where gtk4-layer-shell's source comes from, and how hard the compiler
+/// optimises, which would take most of the time.
 fn build_and_install(home: &str) {
     let run = |command: &mut Command| {
         let output = command.output().unwrap();
@@ -42,6 +43,10 @@ fn build_and_install(home: &str) {
         .find(|path| path.is_file())
         .unwrap();
     manifest["modules"][0]["sources"] = json!([{"type": "archive", "path": tarball}]);
+    for (setting, value) in [("OPT_LEVEL", "0"), ("LTO", "off"), ("CODEGEN_UNITS", "16")] {
+        let env = &mut manifest["modules"][1]["build-options"]["env"];
+        env[format!("CARGO_PROFILE_RELEASE_{setting}")] = value.into();
+    }
     fs::write(&path, manifest.to_string()).unwrap();
     let bundle = format!("{home}/doorsill.flatpak");
     run(Command::new(format!("{home}/source/flatpak/build"))
