@@ -466,18 +466,8 @@ impl Desk {
     /// They have then done all that they will do about what came before, however slow they are.
     #[track_caller]
     pub fn wait_until_at_rest(&self) {
-        let daemon = self.daemon();
-        let activity = || {
-            let all = self.processes("doorsill-ui").into_iter().chain([daemon]);
-            let is_asleep = |pid| process::field(pid, "status", "State:").as_deref() == Some("S");
-            all.map(|pid| is_asleep(pid).then(|| process::sleeps(pid)))
-                .collect::<Option<Vec<_>>>()
-        };
-        wait_until("Doorsill to be at rest", || {
-            let before = activity();
-            std::thread::sleep(Duration::from_millis(1200));
-            before.is_some() && before == activity()
-        });
+        let screens = self.processes("doorsill-ui");
+        process::wait_until_at_rest(&[&screens[..], &[self.daemon()]].concat());
     }
 
     /// The living processes of this desk whose command line contains `words`.

@@ -111,3 +111,21 @@ pub fn failing(command: &mut Command, call: libc::c_long, error: i32) -> &mut Co
         })
     }
 }
+
+/// Waits until the processes have slept through a whole stretch: one that spins never does.
+#[track_caller]
+pub fn wait_until_at_rest(pids: &[u32]) {
+    let activity = || {
+        pids.iter()
+            .map(|&pid| (sleeps(pid), field(pid, "status", "State:")))
+            .collect::<Vec<_>>()
+    };
+    super::wait_until("rest", || {
+        let before = activity();
+        std::thread::sleep(std::time::Duration::from_millis(1200));
+        before == activity()
+            && before
+                .iter()
+                .all(|(_, state)| state.as_deref() == Some("S"))
+    });
+}
