@@ -9,7 +9,6 @@ mod machine;
 mod manual;
 mod roles;
 mod session;
-pub mod session_config;
 mod widgets;
 
 use std::io::Write;

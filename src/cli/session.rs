@@ -10,10 +10,10 @@ use doorsill::model::role::Role;
 use doorsill::platform::files;
 use doorsill::storage::config::Config;
 use doorsill::storage::inventory::Inventory;
+use doorsill::storage::session_config;
+use doorsill::storage::session_config::Trust;
 
 use super::{Daemon, FAILED, Failure, Outcome, Output, daemon};
-use crate::cli::session_config;
-use crate::cli::session_config::Trust;
 
 pub async fn run(options: RunOptions, serve: impl Daemon) -> Outcome {
     // Opening Doorsill from an app menu a second time should show it, not fail unseen.

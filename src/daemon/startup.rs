@@ -14,6 +14,7 @@ use doorsill::platform::event_loop::{Job, within};
 use doorsill::platform::files::login;
 use doorsill::platform::process::readiness::ReadySocket;
 use doorsill::storage::inventory::{Disk, Update};
+use doorsill::storage::session_config;
 use futures_lite::StreamExt;
 use rustix::process::Signal;
 use zbus::Connection;
@@ -39,7 +40,6 @@ use super::services::Services;
 use super::session::{self, Session};
 use super::widgets::Widgets;
 use super::{Daemon, Input};
-use crate::cli::session_config;
 
 /// logind answers within this time, as a rule. Waiting for it spares an unlocked session a flash of
 /// the fallback.

@@ -6,6 +6,7 @@ mod file;
 mod formats;
 pub mod inventory;
 pub mod pictures;
+pub mod session_config;
 pub mod terminal;
 mod unknown;
 

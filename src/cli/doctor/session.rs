@@ -7,12 +7,11 @@ use doorsill::platform::display::{Abilities, Compositor, Family};
 use doorsill::platform::files::login_manager::LoginManager;
 use doorsill::platform::files::{login_manager, sandbox};
 use doorsill::platform::process::host;
-use doorsill::storage::Stored;
 use doorsill::storage::catalog::Catalog;
 use doorsill::storage::config::Config;
+use doorsill::storage::{Stored, session_config};
 
 use super::{Findings, Level};
-use crate::cli::session_config;
 
 impl Findings {
     pub(super) fn roles(&mut self, config: &Config, catalog: &Catalog) {

@@ -5,12 +5,12 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use doorsill::platform::files;
-use doorsill::platform::files::dirs;
-use doorsill::tr;
 use roxmltree::{Document, Node};
 
 use super::Trust;
+use crate::platform::files;
+use crate::platform::files::dirs;
+use crate::tr;
 
 const RC: &str = "rc.xml";
 const MENU: &str = "menu.xml";
@@ -72,7 +72,7 @@ fn users_content() -> Result<String, String> {
         tr!(
             "{file} is left out of the session: {cause}",
             file = path.display(),
-            cause = doorsill::model::text::plain(&cause)
+            cause = crate::model::text::plain(&cause)
         )
     })
 }

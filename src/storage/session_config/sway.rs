@@ -4,10 +4,9 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use doorsill::platform::files;
-use doorsill::platform::files::dirs;
-
 use super::Trust;
+use crate::platform::files;
+use crate::platform::files::dirs;
 
 /// `doorsill-session` lists the files of /etc/sway/config.d in it.
 const INCLUDES: &str = "DOORSILL_SWAY_INCLUDES";
