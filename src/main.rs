@@ -4,5 +4,5 @@ mod cli;
 mod daemon;
 
 fn main() -> std::process::ExitCode {
-    cli::main(daemon::run)
+    cli::main()
 }

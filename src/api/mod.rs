@@ -27,19 +27,6 @@ pub const DAEMON: Remote<'static> = Remote {
 };
 pub const ERROR_PREFIX: &str = "io.github.doorsill.Doorsill.Error.";
 
-/// What a command asks the daemon's code to serve.
-pub enum Service {
-    Session(RunOptions),
-    Settings,
-}
-
-/// What `doorsill run` was given.
-pub struct RunOptions {
-    pub windowed: bool,
-    pub session: bool,
-    pub locker: Option<Vec<String>>,
-}
-
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(default)]
 pub struct Status {

@@ -16,7 +16,7 @@ use std::process::ExitCode;
 
 use args::{Args, Command};
 use clap::Parser;
-use doorsill::api::{Client, ERROR_PREFIX, RunOptions, Service};
+use doorsill::api::{Client, ERROR_PREFIX};
 use doorsill::model::layout::edit::Edit;
 use doorsill::platform::dbus::bus;
 use doorsill::platform::process::host;
@@ -53,12 +53,7 @@ impl From<zbus::Error> for Failure {
     }
 }
 
-/// What `doorsill run` and `doorsill settings` run.
-pub trait Daemon: AsyncFnOnce(Service) -> Result<(), String> {}
-
-impl<F: AsyncFnOnce(Service) -> Result<(), String>> Daemon for F {}
-
-pub fn main(serve: impl Daemon) -> ExitCode {
+pub fn main() -> ExitCode {
     // SAFETY: no thread has been started yet.
     unsafe { doorsill::i18n::init() };
     // SAFETY: a plain system call. Whoever started us may have had children reaped unseen.
@@ -68,7 +63,7 @@ pub fn main(serve: impl Daemon) -> ExitCode {
         .with_writer(std::io::stderr)
         .log_internal_errors(false);
     log.without_time().with_target(false).init();
-    match glib::MainContext::default().block_on(run(args, serve)) {
+    match glib::MainContext::default().block_on(run(args)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure(code, sentence)) => {
             if !sentence.is_empty() {
@@ -79,7 +74,7 @@ pub fn main(serve: impl Daemon) -> ExitCode {
     }
 }
 
-async fn run(Args { json, command }: Args, serve: impl Daemon) -> Outcome {
+async fn run(Args { json, command }: Args) -> Outcome {
     host::connect().await.map_err(|error| {
         Failure(
             FAILED,
@@ -94,14 +89,11 @@ async fn run(Args { json, command }: Args, serve: impl Daemon) -> Outcome {
             locker,
         } => {
             let locker = locker.map(|command| command.words().to_vec());
-            session::run(
-                RunOptions {
-                    windowed,
-                    session,
-                    locker,
-                },
-                serve,
-            )
+            session::run(crate::daemon::RunOptions {
+                windowed,
+                session,
+                locker,
+            })
             .await
         }
         Command::Lock => Ok(daemon().await?.tell("Lock").await?),
@@ -122,7 +114,7 @@ async fn run(Args { json, command }: Args, serve: impl Daemon) -> Outcome {
         Command::Media { button } => Ok(daemon().await?.tell_of("Media", button).await?),
         Command::Tasks => session::tasks(output).await,
         Command::Log => session::log(output).await,
-        Command::Settings => session::settings(serve).await,
+        Command::Settings => session::settings().await,
         Command::Resolve { locked } => homes::resolve(locked, output).await,
         Command::SetHome { id, .. } => homes::set_home(id).await,
         Command::Enable { id } => save(Change::Enable(id)).await,

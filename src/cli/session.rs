@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use doorsill::api::{Decision, RunOptions, Service};
+use doorsill::api::Decision;
 use doorsill::launch::tasks::Task;
 use doorsill::model::app::OpenWindow;
 use doorsill::model::request_error::RequestError;
@@ -13,16 +13,17 @@ use doorsill::storage::inventory::Inventory;
 use doorsill::storage::session_config;
 use doorsill::storage::session_config::Trust;
 
-use super::{Daemon, FAILED, Failure, Outcome, Output, daemon};
+use super::{FAILED, Failure, Outcome, Output, daemon};
+use crate::daemon::RunOptions;
 
-pub async fn run(options: RunOptions, serve: impl Daemon) -> Outcome {
+pub async fn run(options: RunOptions) -> Outcome {
     // Opening Doorsill from an app menu a second time should show it, not fail unseen.
     if options.windowed
         && let Ok(running) = daemon().await
     {
         let _ = running.tell("Home").await;
     }
-    serve(Service::Session(options))
+    crate::daemon::run(options)
         .await
         .map_err(|cause| Failure(FAILED, cause))
 }
@@ -138,12 +139,12 @@ pub async fn log(output: Output) -> Outcome {
     )
 }
 
-pub async fn settings(serve: impl Daemon) -> Outcome {
+pub async fn settings() -> Outcome {
     Config::load()
         .policy
         .check_unlocked()
         .map_err(|denial| RequestError::Policy("settings".into(), denial))?;
-    serve(Service::Settings)
+    crate::daemon::run_settings()
         .await
         .map_err(|cause| Failure(FAILED, cause))
 }

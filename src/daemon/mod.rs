@@ -27,7 +27,6 @@ mod widgets;
 
 use std::sync::Arc;
 
-use doorsill::api::Service;
 use doorsill::api::link::{Desktop, ToScreen};
 use doorsill::launch::{Caller, Context};
 use doorsill::model::home::{Event, FALLBACK, Homes};
@@ -57,13 +56,15 @@ use self::screens::wallpaper::Wallpaper;
 use self::screens::{ScreenContext, screen};
 use self::services::Services;
 use self::session::{Session, SessionContext};
+pub use self::settings::run as run_settings;
+pub use self::startup::run;
 use self::widgets::Widgets;
 
-pub async fn run(service: Service) -> Result<(), String> {
-    match service {
-        Service::Session(options) => startup::run(options).await,
-        Service::Settings => settings::run().await,
-    }
+/// What `doorsill run` was given.
+pub struct RunOptions {
+    pub windowed: bool,
+    pub session: bool,
+    pub locker: Option<Vec<String>>,
 }
 
 enum Input {

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use doorsill::api::{RoleState, RunOptions};
+use doorsill::api::RoleState;
 use doorsill::model::request_error::RequestError;
 use doorsill::model::role::{Event, GuardEvent, Notice, Role};
 use doorsill::model::supervision::Exit;
@@ -23,7 +23,6 @@ use zbus::Connection;
 
 use super::homes::unlock;
 use super::journal::Journal;
-use super::lock;
 use super::lock::keyboards::Keyboards;
 use super::lock::record::Record;
 use super::lock::{Lock, record};
@@ -31,6 +30,7 @@ use super::post::Post;
 use super::roles::RolePrograms;
 use super::roles::themes::RoleThemes;
 use super::screens::wallpaper;
+use super::{RunOptions, lock};
 
 const WVKBD: &str = "doorsill-wvkbd.desktop";
 

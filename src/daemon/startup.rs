@@ -4,7 +4,6 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use async_channel::Receiver;
-use doorsill::api::RunOptions;
 use doorsill::api::link::FromScreen;
 use doorsill::model::home::{Event, Supervisor};
 use doorsill::model::supervision::STOP_LIMIT;
@@ -39,7 +38,7 @@ use super::screens::wallpaper::Wallpaper;
 use super::services::Services;
 use super::session::{self, Session};
 use super::widgets::Widgets;
-use super::{Daemon, Input};
+use super::{Daemon, Input, RunOptions};
 
 /// logind answers within this time, as a rule. Waiting for it spares an unlocked session a flash of
 /// the fallback.
