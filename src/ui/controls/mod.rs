@@ -16,7 +16,7 @@ pub use accessible::{set_description, set_name, set_pressed};
 pub use clock::{Clock, next_minute};
 use doorsill::model::text::without_stacked_marks;
 pub use face::{Face, Form, draw_progress};
-pub use glyph::{Glyph, Sign};
+pub use glyph::Sign;
 use gtk::prelude::*;
 use gtk::{Align, Orientation, pango};
 pub use sheets::{Place, Sheets};
@@ -26,6 +26,7 @@ pub use tile::Tile;
 pub use toast::Toast;
 
 use crate::canvas::Canvas;
+pub use crate::images::glyph::Glyph;
 use crate::images::icons::Icon;
 
 pub fn column(spacing: i32) -> gtk::Box {

@@ -3,6 +3,7 @@
 mod art;
 mod decoder;
 mod finder;
+pub mod glyph;
 pub mod icons;
 pub mod painter;
 mod picture;
