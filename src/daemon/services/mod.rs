@@ -20,9 +20,9 @@ use doorsill::model::machine::{
 };
 use doorsill::model::request_error::RequestError;
 use doorsill::platform::dbus::bus;
-use doorsill::platform::display::indicator::Sign;
 use doorsill::platform::event_loop::Job;
 use doorsill::platform::process::host;
+use doorsill::storage::pictures::Indication;
 use zbus::Connection;
 
 use self::brightness::BrightnessService;
@@ -61,7 +61,7 @@ pub struct Services {
     sound: Option<Sound>,
     low_battery: LowBattery,
     /// `None` where there is no layer for it.
-    indicator: Option<(Sender<Sign>, Job)>,
+    indicator: Option<(Sender<Indication>, Job)>,
     post: Post<Report>,
 }
 
@@ -226,17 +226,19 @@ impl Services {
         } = &self.machine;
         let sign = match adjustment {
             Adjustment::Volume(_) | Adjustment::Mute => volume.map(|volume| match volume.muted {
-                true => Sign::Muted(volume.percent),
-                false => Sign::Volume(volume.percent),
+                true => Indication::Muted(volume.percent),
+                false => Indication::Volume(volume.percent),
             }),
-            Adjustment::Brightness(_) => brightness.map(|light| Sign::Brightness(light.percent)),
-            Adjustment::Media(Transport::Next) => Some(Sign::Next),
-            Adjustment::Media(Transport::Previous) => Some(Sign::Previous),
+            Adjustment::Brightness(_) => {
+                brightness.map(|light| Indication::Brightness(light.percent))
+            }
+            Adjustment::Media(Transport::Next) => Some(Indication::Next),
+            Adjustment::Media(Transport::Previous) => Some(Indication::Previous),
             Adjustment::Media(Transport::PlayPause) => media.as_ref().map(|media| {
                 if media.playing {
-                    Sign::Playing
+                    Indication::Playing
                 } else {
-                    Sign::Paused
+                    Indication::Paused
                 }
             }),
             _ => None,

@@ -3,7 +3,6 @@
 pub mod bar;
 mod compositor;
 pub mod idle;
-pub mod indicator;
 pub mod layers;
 pub mod lock_probe;
 mod outputs;

@@ -27,6 +27,24 @@ pub enum Source {
     OwnIcon,
     Photo(PathBuf),
     Art { scene: usize, dark: bool },
+    Indicator(Indication),
+}
+
+/// What the indicator shows. Levels are percentages.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
+pub enum Indication {
+    Volume(u32),
+    Muted(u32),
+    Brightness(u32),
+    Playing,
+    Paused,
+    Next,
+    Previous,
+}
+
+impl Indication {
+    /// In logical pixels.
+    pub const SIZE: (i32, i32) = (264, 52);
 }
 
 impl Source {

@@ -52,13 +52,18 @@ pub struct Queue(mpsc::Sender<(PaintJob, async_channel::Sender<Painted>)>);
 impl Queue {
     /// A job that takes longer than `limit` fails. `program` gives the path of `doorsill-ui`.
     pub fn new(limit: Duration, program: fn() -> PathBuf) -> Self {
+        Self::lingering(LINGER, limit, program)
+    }
+
+    /// The same, with a helper that waits for `linger` after each job.
+    pub fn lingering(linger: Duration, limit: Duration, program: fn() -> PathBuf) -> Self {
         let (sender, jobs) = mpsc::channel::<(PaintJob, async_channel::Sender<Painted>)>();
         std::thread::spawn(move || {
             while let Ok(first) = jobs.recv() {
                 let mut helper = None;
                 for (job, reply) in [first]
                     .into_iter()
-                    .chain(std::iter::from_fn(|| jobs.recv_timeout(LINGER).ok()))
+                    .chain(std::iter::from_fn(|| jobs.recv_timeout(linger).ok()))
                 {
                     if reply.is_closed() {
                         continue;

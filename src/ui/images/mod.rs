@@ -5,6 +5,7 @@ mod decoder;
 mod finder;
 pub mod glyph;
 pub mod icons;
+mod indicator;
 pub mod painter;
 mod picture;
 mod plate;

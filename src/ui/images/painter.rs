@@ -15,7 +15,7 @@ use gtk::prelude::*;
 use rustix::process::{Resource, Rlimit, Signal};
 
 use super::decoder::{Size, decode};
-use super::{art, plate};
+use super::{art, indicator, plate};
 
 const OWN_ICON: &[u8] = include_bytes!("../../../data/icons/io.github.doorsill.Doorsill.svg");
 const MAX_MEMORY: u64 = 1536 * MIB;
@@ -92,6 +92,7 @@ fn paint(job: &PaintJob) -> Result<ImageSurfaceDataOwned, Box<dyn Error>> {
         Source::Art { scene, dark } => {
             art::draw(&canvas, f64::from(width), f64::from(height), *scene, *dark)?
         }
+        Source::Indicator(indication) => indicator::draw(&canvas, width, *indication)?,
         Source::OwnIcon => {
             let svg = gio::MemoryInputStream::from_bytes(&glib::Bytes::from_static(OWN_ICON));
             centre(&Pixbuf::from_stream_at_scale(
