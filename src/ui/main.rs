@@ -4,7 +4,6 @@
 mod canvas;
 mod controls;
 mod images;
-mod key_grid;
 mod link;
 mod look;
 mod menu;

@@ -5,6 +5,7 @@ mod badge;
 mod clock;
 mod face;
 mod glyph;
+pub mod key_grid;
 pub mod labels;
 mod sheets;
 mod slider;

@@ -1,7 +1,10 @@
 //! What every screen has: a window with the wallpaper, room for content, sheets and a toast.
 
+#[path = "../controls/host/hints.rs"]
 mod hints;
+#[path = "../controls/host/input.rs"]
 mod input;
+#[path = "../controls/host/typing.rs"]
 mod typing;
 
 use std::cell::{Cell, RefCell};

@@ -15,7 +15,7 @@ use gtk::prelude::*;
 
 use super::Pane;
 use super::input::{Device, Press};
-use crate::key_grid::{Exit, KeyGrid};
+use crate::controls::key_grid::{Exit, KeyGrid};
 use crate::link;
 
 /// GTK's own input method, which handles dead keys and tells the compositor nothing.
