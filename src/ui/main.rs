@@ -25,10 +25,11 @@ mod zoom;
 use std::env;
 use std::process::ExitCode;
 
+use controls::{Host, Setup};
 use doorsill::api::link::{FromScreen, Screen, ToScreen};
 use gtk::prelude::*;
-use pane::Pane;
 use screens::View;
+use surface::Surface;
 
 fn main() -> ExitCode {
     // SAFETY: no thread has been started yet, and the name is a C string.
@@ -81,13 +82,19 @@ fn serve(app_id: &str) -> Result<(), String> {
         let mut late_reader = services
             .settle_accessibility(is_renewal)
             .filter(|_| !is_renewal);
-        let pane = Pane::new(look, &assignment, preferences);
-        pane.surface
-            .connect_closed(move || match assignment.screen {
-                Screen::Settings => std::process::exit(0),
-                _ => link::send(&FromScreen::Quit),
-            });
-        let view = screens::build(&assignment, pane);
+        let surface = Surface::new(&assignment);
+        let setup = Setup {
+            window: surface.window.clone(),
+            is_windowed: surface.is_windowed(),
+            windows: surface.compositor.windows,
+            step_back: Box::new(|| surface.step_back()),
+        };
+        let host = Host::new(setup, look, preferences);
+        surface.connect_closed(move || match assignment.screen {
+            Screen::Settings => std::process::exit(0),
+            _ => link::send(&FromScreen::Quit),
+        });
+        let view = screens::build(&assignment, host.clone(), surface);
         let mut is_measured = false;
         while let Ok(message) = messages.recv().await {
             if let Some(has_come) = late_reader.take_if(|_| matches!(message, ToScreen::Show)) {
@@ -98,37 +105,39 @@ fn serve(app_id: &str) -> Result<(), String> {
                 });
             }
             match message {
-                ToScreen::Pad(control, make) => pane.follow_pad(control, make).await,
-                message => deliver(pane, view, message),
+                ToScreen::Pad(control, make) => {
+                    if !view.divert(control) && surface.is_in_use().await {
+                        host.follow_pad(control, make);
+                    }
+                }
+                message => deliver(&host, surface, view, message),
             }
-            pane.draw_hints();
+            host.draw_hints();
             // Styles and fonts can be loaded while the daemon is still reading entries, or else
             // while icons are.
             if !std::mem::replace(&mut is_measured, true) && messages.is_empty() {
-                pane.content.measure(gtk::Orientation::Vertical, -1);
+                host.content.measure(gtk::Orientation::Vertical, -1);
             }
         }
     });
     Ok(())
 }
 
-fn deliver(pane: &'static Pane, view: &'static dyn View, message: ToScreen) {
+fn deliver(host: &Host, surface: &'static Surface, view: &'static dyn View, message: ToScreen) {
     match &message {
-        ToScreen::Show => pane.show(),
-        ToScreen::Desktop(desktop) => pane.follow_desktop(desktop),
-        ToScreen::HomeStatus(status) => pane.surface.set_barring(status.barrier.is_some()),
-        ToScreen::StepBack => pane.surface.step_back(),
-        ToScreen::Icons(theme) => pane.look.icons_changed(theme.clone()),
-        ToScreen::MakeWay => pane.surface.make_way(),
-        ToScreen::Preferences(preferences) => pane.adopt_preferences(preferences.clone()),
-        ToScreen::Stores(stores) if !pane.adopt_stores(stores) => return,
-        ToScreen::Notice(text) => pane.toast.show_problem(text),
+        ToScreen::Show => surface.show(|kind| link::send(&FromScreen::Ready(kind.into()))),
+        ToScreen::Desktop(desktop) => surface.follow(desktop),
+        ToScreen::HomeStatus(status) => surface.set_barring(status.barrier.is_some()),
+        ToScreen::StepBack => surface.step_back(),
+        ToScreen::Icons(theme) => host.look.icons_changed(theme.clone()),
+        ToScreen::MakeWay => surface.make_way(),
         ToScreen::Home => {
             link::send(&FromScreen::Here);
-            pane.surface.come_forward();
+            surface.come_forward();
         }
         _ => {}
     }
+    host.receive(&message);
     view.receive(message);
 }
 

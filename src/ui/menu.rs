@@ -1,26 +1,31 @@
 //! A list of commands on a sheet.
 
+use std::rc::Rc;
+
 use gtk::prelude::*;
 
 use crate::controls;
-use crate::controls::{Glyph, Place};
-use crate::pane::Pane;
+use crate::controls::{Glyph, Place, Sheets};
 
 pub struct Menu {
-    pane: &'static Pane,
+    sheets: Rc<Sheets>,
     card: gtk::Box,
     items: gtk::Box,
 }
 
 impl Menu {
-    pub fn new(pane: &'static Pane, title: &str) -> Self {
+    pub fn new(sheets: &Rc<Sheets>, title: &str) -> Self {
         let card = controls::panel(gtk::AccessibleRole::Menu, title, 0);
         let items = controls::column(0);
         card.add_css_class("menu");
         card.set_size_request(210, -1);
         card.append(&controls::line(title, &["heading", "dim"], 28));
         card.append(&controls::scrolling(&items));
-        Self { pane, card, items }
+        Self {
+            sheets: sheets.clone(),
+            card,
+            items,
+        }
     }
 
     pub fn add(&self, title: &str, action: impl Fn() + 'static) {
@@ -28,9 +33,9 @@ impl Menu {
     }
 
     pub fn add_with(&self, glyph: Option<Glyph>, title: &str, action: impl Fn() + 'static) {
-        let pane = self.pane;
+        let close = self.sheets.closer();
         self.items.append(&item(glyph, title, move || {
-            pane.sheets.close();
+            close();
             action();
         }));
     }
@@ -51,7 +56,7 @@ impl Menu {
         if let Some(trailing) = self.items.last_child().and_downcast::<gtk::Separator>() {
             self.items.remove(&trailing);
         }
-        self.pane.sheets.open(&self.card, place);
+        self.sheets.open(&self.card, place);
     }
 }
 

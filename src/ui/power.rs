@@ -1,14 +1,15 @@
 //! The power menu.
 
+use std::rc::Rc;
+
 use doorsill::api::link::FromScreen;
 use doorsill::platform::dbus::logind::Power;
 use doorsill::platform::display::WindowList;
 use doorsill::tr;
 
-use crate::controls::{Glyph, Place};
+use crate::controls::{Glyph, Host, Place};
 use crate::link;
 use crate::menu::Menu;
-use crate::pane::Pane;
 
 pub fn title(action: Power) -> String {
     match action {
@@ -31,7 +32,7 @@ pub fn glyph(action: Power) -> Glyph {
 }
 
 /// Carries out an action, after asking if it ends the session.
-pub fn request(pane: &'static Pane, action: Power) {
+pub fn request(host: &Host, action: Power) {
     let send = move || link::send(&FromScreen::Power(action));
     let question = match action {
         Power::Lock | Power::Suspend => return send(),
@@ -39,23 +40,24 @@ pub fn request(pane: &'static Pane, action: Power) {
         Power::Restart => tr!("Restart now?"),
         Power::PowerOff => tr!("Power off now?"),
     };
-    let consequence = match pane.surface.compositor.windows {
+    let consequence = match host.setup.windows {
         WindowList::Full => tr!("Open apps will be asked to close."),
         _ => tr!("Open apps will close, and unsaved work will be lost."),
     };
-    pane.sheets
+    host.sheets
         .confirm(&question, &consequence, &title(action), send);
 }
 
-pub fn open_menu(pane: &'static Pane, options: &[Power], place: Place) {
+pub fn open_menu(host: &Rc<Host>, options: &[Power], place: Place) {
     if options.is_empty() {
-        return pane.toast.show_problem(&tr!(
+        return host.toast.show_problem(&tr!(
             "There are no power options, because no login session was found."
         ));
     }
-    let menu = Menu::new(pane, &tr!("Power"));
+    let menu = Menu::new(&host.sheets, &tr!("Power"));
     for &action in options {
-        let choose = move || request(pane, action);
+        let host = host.clone();
+        let choose = move || request(&host, action);
         menu.add_with(Some(glyph(action)), &title(action), choose);
     }
     menu.open(place);

@@ -59,3 +59,13 @@ pub fn control_for(key: Key) -> Option<Control> {
         .find(|pair| pair.1 == key)
         .map(|pair| pair.0)
 }
+
+pub fn direction_of(control: Control) -> Option<gtk::DirectionType> {
+    match control {
+        Control::Up => Some(gtk::DirectionType::Up),
+        Control::Down => Some(gtk::DirectionType::Down),
+        Control::Left => Some(gtk::DirectionType::Left),
+        Control::Right => Some(gtk::DirectionType::Right),
+        _ => None,
+    }
+}

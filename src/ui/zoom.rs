@@ -35,7 +35,11 @@ mod imp {
         type ParentType = gtk::Widget;
     }
 
-    impl ObjectImpl for Zoom {}
+    impl ObjectImpl for Zoom {
+        fn dispose(&self) {
+            self.obj().first_child().inspect(|child| child.unparent());
+        }
+    }
 
     impl WidgetImpl for Zoom {
         fn size_allocate(&self, width: i32, height: i32, _: i32) {

@@ -2,6 +2,7 @@
 //! compositor, and a layer surface can have no dialog at all.
 
 use std::cell::{Cell, OnceCell, RefCell};
+use std::rc::Rc;
 
 use doorsill::tr;
 use gtk::prelude::*;
@@ -94,7 +95,7 @@ impl Sheets {
         )
     }
 
-    pub fn open(&'static self, card: &gtk::Box, place: Place) {
+    pub fn open(self: &Rc<Self>, card: &gtk::Box, place: Place) {
         let focus_before = self
             .overlay
             .root()
@@ -118,7 +119,8 @@ impl Sheets {
             .button(0)
             .propagation_phase(gtk::PropagationPhase::Target)
             .build();
-        click.connect_pressed(|_, _, _, _| _ = self.close());
+        let close = self.closer();
+        click.connect_pressed(move |_, _, _, _| close());
         scrim.add_controller(click);
         let behind = self.front();
         self.stack.borrow_mut().push(Sheet {
@@ -187,13 +189,19 @@ impl Sheets {
         true
     }
 
+    /// A callback that closes the top sheet.
+    pub fn closer(self: &Rc<Self>) -> impl Fn() + use<> {
+        let weak = Rc::downgrade(self);
+        move || _ = weak.upgrade().map(|sheets| sheets.close())
+    }
+
     pub fn close_all(&self) {
         while self.close() {}
     }
 
     /// Asks before something that cannot be undone. The harmless answer has the focus.
     pub fn confirm(
-        &'static self,
+        self: &Rc<Self>,
         question: &str,
         consequence: &str,
         verb: &str,
@@ -208,7 +216,7 @@ impl Sheets {
     }
 
     pub fn ask(
-        &'static self,
+        self: &Rc<Self>,
         question: &str,
         consequence: &str,
         safe: (&str, impl Fn() + 'static),
@@ -218,8 +226,9 @@ impl Sheets {
         dialog.append(&centred(question, &["title"], 26));
         dialog.append(&centred(consequence, &["dim"], 40));
         let answer = |title, classes, action: Box<dyn Fn()>| {
+            let close = self.closer();
             pill(title, classes, move || {
-                self.close();
+                close();
                 action();
             })
         };

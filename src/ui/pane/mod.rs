@@ -1,16 +1,12 @@
-//! What every screen has: a window with the wallpaper, room for content, sheets and a toast.
-
-#[path = "../controls/host/hints.rs"]
-mod hints;
-#[path = "../controls/host/input.rs"]
-mod input;
-#[path = "../controls/host/typing.rs"]
-mod typing;
+//! A whole screen: a host for controls, with the wallpaper beneath it.
 
 use std::cell::{Cell, RefCell};
+use std::ops::Deref;
+use std::rc::Rc;
 use std::time::Duration;
 
-use doorsill::api::link::{Assignment, Desktop, FromScreen, Preferences, Stores};
+use doorsill::api::link::{Assignment, FromScreen, Stores, ToScreen};
+use doorsill::model::input::Control;
 use doorsill::platform::display::bar;
 use doorsill::platform::event_loop::Job;
 use doorsill::storage::config;
@@ -19,17 +15,11 @@ use doorsill::storage::pictures::{PaintJob, Source};
 use doorsill::tr;
 use gtk::prelude::*;
 
-use self::input::Input;
-pub use self::input::Press;
-use self::typing::Typing;
-use crate::controls::{Sheets, Toast, set_class};
+use crate::controls::{Host, Room};
 use crate::images::wallpaper::Wallpaper;
-use crate::look::Look;
-use crate::metrics::{self, Metrics};
 use crate::photo_dialog::PhotoDialog;
 use crate::surface::{self, Surface};
-use crate::zoom::{self, Zoom};
-use crate::{controls, link, renderer, wayland};
+use crate::{link, remote, renderer, wayland};
 
 /// Televisions may cut this share off each edge.
 const OVERSCAN: f64 = 0.05;
@@ -38,111 +28,66 @@ const OVERSCAN: f64 = 0.05;
 const BETWEEN_SHEETS: Duration = Duration::from_millis(120);
 
 pub struct Pane {
+    pub host: Rc<Host>,
     pub surface: &'static Surface,
-    pub look: &'static Look,
     /// The daemon looks after the whole session.
     pub is_in_session: bool,
-    pub overlay: gtk::Overlay,
-    pub content: gtk::Box,
-    pub sheets: Sheets,
-    pub toast: Toast,
-    pub preferences: RefCell<Preferences>,
     pub stores: RefCell<Stores>,
     /// The file chooser, while it is open.
     dialog: RefCell<Option<PhotoDialog>>,
     changes_sent: Cell<u64>,
-    pub keys: gtk::EventControllerKey,
     wallpaper: Wallpaper,
     /// Darkens the wallpaper for high contrast.
     veil: gtk::Box,
-    metrics: Cell<Metrics>,
-    on_change: RefCell<Option<Box<dyn Fn()>>>,
-    zoom: Zoom,
-    /// The overlay, and beneath it the key grid while that is open.
-    stack: gtk::Box,
-    hints: gtk::Box,
     has_home_bar: Cell<bool>,
-    is_locked: Cell<bool>,
     is_searching: Cell<bool>,
     /// The countdown to letting the windows return.
     lowering: Cell<Option<Job>>,
-    input: Input,
-    typing: Typing,
+}
+
+impl Deref for Pane {
+    type Target = Rc<Host>;
+
+    fn deref(&self) -> &Rc<Host> {
+        &self.host
+    }
 }
 
 impl Pane {
     pub fn new(
-        look: &'static Look,
+        host: Rc<Host>,
+        surface: &'static Surface,
         assignment: &Assignment,
-        preferences: Preferences,
     ) -> &'static Self {
-        let overlay = gtk::Overlay::builder().vexpand(true).build();
-        let stack = controls::column(0);
-        stack.append(&overlay);
-        let hints = hints::new();
-        let zoomed = gtk::Overlay::builder().child(&stack).build();
-        zoomed.add_overlay(&hints);
-        let content = controls::column(0);
-        let toast = Toast::new();
         let pane: &'static Self = Box::leak(Box::new(Self {
-            surface: Surface::new(assignment),
-            look,
+            host,
+            surface,
             is_in_session: assignment.session,
-            sheets: Sheets::new(&overlay, &content, &toast.widget),
-            overlay,
-            content,
-            toast,
-            preferences: preferences.into(),
             stores: RefCell::default(),
             dialog: RefCell::default(),
             changes_sent: Cell::new(0),
-            keys: gtk::EventControllerKey::builder()
-                .propagation_phase(gtk::PropagationPhase::Capture)
-                .build(),
             wallpaper: Wallpaper::new(),
             veil: gtk::Box::builder()
                 .css_classes(["veil"])
                 .can_target(false)
                 .build(),
-            metrics: Cell::default(),
-            on_change: RefCell::default(),
-            zoom: Zoom::new(&zoomed),
-            stack,
-            hints,
             has_home_bar: Cell::new(false),
-            is_locked: Cell::new(false),
             is_searching: Cell::new(false),
             lowering: Cell::default(),
-            input: Input::default(),
-            typing: Typing::default(),
         }));
         // Only the wallpaper is measured, so that the window can take any size.
         let all = gtk::Overlay::builder()
             .child(&pane.wallpaper.widget)
             .build();
         all.add_overlay(&pane.veil);
-        all.add_overlay(&pane.zoom);
-        pane.overlay.add_overlay(&pane.content);
-        pane.overlay.add_overlay(&pane.toast.widget);
-        let window = pane.window();
-        window.set_child(Some(&all));
-        match pane.surface.is_prompt() {
-            true => pane.wallpaper.widget.set_opacity(0.0),
-            false => pane.wallpaper.lay_beneath(window),
-        }
+        all.add_overlay(&pane.root);
+        pane.window().set_child(Some(&all));
+        pane.wallpaper.lay_beneath(pane.window());
+        pane.shows_hints.set(true);
         pane.sheets.connect_changed(|| pane.follow_what_is_open());
         pane.expect_first_frame();
-        pane.listen_to_input();
-        let follow_size = |window: &gtk::Window| {
-            for property in ["width", "height", "scale-factor"] {
-                window
-                    .surface()
-                    .map(|surface| surface.connect_notify_local(Some(property), |_, _| pane.fit()));
-            }
-        };
-        follow_size(window);
-        window.connect_realize(follow_size);
-        look.connect_changed(|| pane.fit());
+        pane.connect_resized(|| pane.fit());
+        pane.look.connect_changed(|| pane.fit());
         pane.fit();
         pane
     }
@@ -155,39 +100,9 @@ impl Pane {
         }
     }
 
-    /// Shows the window, and tells the daemon when the display has its first frame.
-    pub fn show(&self) {
-        // A screen that has waited behind another has given that memory back.
-        self.expect_first_frame();
-        self.surface
-            .show(|kind| link::send(&FromScreen::Ready(kind.into())));
-    }
-
-    pub fn window(&self) -> &gtk::Window {
-        &self.surface.window
-    }
-
-    pub fn focus(&self) -> Option<gtk::Widget> {
-        GtkWindowExt::focus(self.window())
-    }
-
-    pub fn metrics(&self) -> Metrics {
-        self.metrics.get()
-    }
-
-    pub fn is_editable(&self) -> bool {
-        self.preferences.borrow().editable
-    }
-
     /// Whether the policy allows changes, and the file chooser.
     pub fn rights(&self) -> (bool, bool) {
         (self.is_editable(), self.preferences.borrow().may_browse)
-    }
-
-    /// Calls `action` now, and whenever the metrics change.
-    pub fn connect_metrics(&self, action: impl Fn() + 'static) {
-        action();
-        self.on_change.replace(Some(Box::new(action)));
     }
 
     /// Has the daemon save a change. If that fails, a notice says why.
@@ -229,50 +144,45 @@ impl Pane {
         self.dialog.replace(Some(dialog));
     }
 
+    /// False unless the file chooser is open, which then takes a gamepad's buttons.
+    pub fn steer_dialog(&self, control: Control) -> bool {
+        let steer = |dialog: &PhotoDialog| dialog.control(control, remote::direction_of(control));
+        self.dialog.borrow().as_ref().map(steer).is_some()
+    }
+
     /// False for what was stored before our latest change, since showing it would take that back
     /// for a moment.
-    pub fn adopt_stores(&self, stores: &Stores) -> bool {
-        let is_current = stores.changes_done == self.changes_sent.get();
-        if is_current {
-            self.stores.replace(stores.clone());
-        }
-        is_current
-    }
-
-    pub fn adopt_preferences(&'static self, preferences: Preferences) {
-        let before = self.preferences.replace(preferences.clone());
-        if !preferences.editable || (before.may_browse && !preferences.may_browse) {
-            self.dialog.take();
-            self.sheets.close_all();
-        }
-        self.fit();
-    }
-
-    pub fn follow_desktop(&'static self, desktop: &Desktop) {
-        self.surface.follow(desktop);
-        self.is_locked.set(desktop.is_locked);
-        if desktop.is_locked {
+    pub fn receive(&'static self, message: &ToScreen) -> bool {
+        let closes_dialog = match message {
+            ToScreen::Stores(stores) if stores.changes_done != self.changes_sent.get() => {
+                return false;
+            }
+            ToScreen::Stores(stores) => {
+                self.stores.replace(stores.clone());
+                return true;
+            }
+            ToScreen::Preferences(new) => !new.editable || !new.may_browse,
+            ToScreen::Desktop(desktop) => {
+                self.has_home_bar.set(desktop.has_home_bar);
+                desktop.is_locked
+            }
+            _ => return true,
+        };
+        if closes_dialog {
             self.dialog.take();
         }
-        self.follow_touch_screen(desktop.has_touch);
-        self.has_home_bar.set(desktop.has_home_bar);
-        // On X11, a panel may have come or gone.
+        // The sizes may have changed, or on X11 a panel may have come or gone.
         self.fit();
+        true
     }
 
-    /// Brings the wallpaper and the metrics into line with the window, the settings and the
-    /// system's appearance.
-    pub fn fit(&'static self) {
-        let window = self.window();
+    /// Brings the wallpaper and the host into line with the window, the settings and the system's
+    /// appearance.
+    fn fit(&'static self) {
         let appearance = self.look.appearance();
         let monitor = self.surface.monitor();
-        let surface = window
-            .surface()
-            .filter(|surface| window.is_visible() && surface.width() > 1 && surface.height() > 1);
-        let (width, height) = surface.as_ref().map_or_else(
-            || self.surface.expected_size(),
-            |surface| (surface.width(), surface.height()),
-        );
+        let surface = self.size().and(self.window().surface());
+        let (width, height) = self.size().unwrap_or_else(|| self.surface.expected_size());
         let wallpaper = self.preferences.borrow().wallpaper.clone();
 
         let scale = surface
@@ -291,95 +201,41 @@ impl Pane {
             width: across * scale,
             height: down * scale,
         };
-        // The prompt is only a card.
-        if !self.surface.is_prompt() {
-            self.wallpaper
-                .show(job, scale, appearance.dark, move |failure| {
-                    link::send(&FromScreen::Style(appearance.style()));
-                    if let (Some(cause), config::Wallpaper::Photo(file)) = (failure, wallpaper) {
-                        self.toast.show_problem(&tr!(
-                            "The wallpaper {file} cannot be shown: {cause}",
-                            file = file,
-                            cause = cause
-                        ));
-                    }
-                });
-        }
-        self.veil
-            .set_visible(appearance.contrast && !self.surface.is_prompt());
-        set_class(window, "contrast", appearance.contrast);
-        set_class(window, "dark", appearance.dark);
+        self.wallpaper
+            .show(job, scale, appearance.dark, move |failure| {
+                link::send(&FromScreen::Style(appearance.style()));
+                if let (Some(cause), config::Wallpaper::Photo(file)) = (failure, wallpaper) {
+                    self.toast.show_problem(&tr!(
+                        "The wallpaper {file} cannot be shown: {cause}",
+                        file = file,
+                        cause = cause
+                    ));
+                }
+            });
+        self.veil.set_visible(appearance.contrast);
 
-        self.fit_content(monitor.as_ref(), (width, height), (across, down));
-    }
-
-    /// `whole` is the monitor's size, or the window's if that is larger.
-    fn fit_content(
-        &'static self,
-        monitor: Option<&gtk::gdk::Monitor>,
-        (width, height): (i32, i32),
-        whole: (i32, i32),
-    ) {
-        let window = self.window();
-        let mut sizes = self.preferences.borrow().sizes;
-        let is_windowed = self.surface.is_windowed();
-        // A window of its own is seen from a desk.
-        sizes.television &= !self.surface.is_settings();
-        let is_prompt = self.surface.is_prompt();
-        let (across, down) = if is_windowed && !is_prompt {
-            (width, height)
-        } else {
-            whole
+        let (seen, mut margins) = match self.surface.is_windowed() {
+            true => ((width, height), [0; 4]),
+            false => (
+                (across, down),
+                monitor.as_ref().map_or([0; 4], surface::panels),
+            ),
         };
-        self.zoom.set_factor(if sizes.television {
-            metrics::television_zoom(across, down)
-        } else {
-            1.0
-        });
-        let mut margins = monitor
-            .filter(|_| !is_windowed)
-            .map_or([0; 4], surface::panels);
-        if sizes.television && !is_prompt {
-            for (margin, side) in margins.iter_mut().zip([across, down, across, down]) {
+        // A window of its own is seen from a desk.
+        let is_television =
+            self.preferences.borrow().sizes.television && !self.surface.is_settings();
+        if is_television {
+            for (margin, side) in margins.iter_mut().zip([seen.0, seen.1, seen.0, seen.1]) {
                 *margin = (*margin).max((f64::from(side) * OVERSCAN) as i32);
             }
         }
-        if self.has_home_bar.get() && !is_prompt {
+        if self.has_home_bar.get() {
             margins[3] = margins[3].max(bar::SIZE.1 - 8);
         }
-        let [left, top, right, mut bottom] = margins.map(zoom::unzoomed);
-        let (start, end) = if window.direction() == gtk::TextDirection::Rtl {
-            (right, left)
-        } else {
-            (left, right)
-        };
-        self.hints.set_margin_end(end);
-        self.hints.set_margin_bottom(bottom);
-        self.follow_height();
-        let mut height = zoom::unzoomed(height);
-        if let Some(grid) = self.key_grid() {
-            grid.widget
-                .set_margin_bottom(std::mem::take(&mut bottom) + metrics::EDGE);
-            height -= grid.widget.measure(gtk::Orientation::Vertical, -1).1;
-        }
-        self.content.set_margin_start(start);
-        self.content.set_margin_end(end);
-        self.content.set_margin_top(top);
-        self.content.set_margin_bottom(bottom);
-        self.sheets.keep_clear([left, top, right, bottom]);
-        let metrics = Metrics::new(
-            zoom::unzoomed(width) - left - right,
-            height - top - bottom,
-            self.look.appearance().text_scale,
-            sizes,
-        );
-        if self.metrics.replace(metrics) != metrics {
-            set_class(window, "compact", metrics.compact);
-            set_class(window, "television", metrics.television);
-            self.toast
-                .widget
-                .set_margin_bottom(bottom + metrics.footer_height());
-            self.on_change.borrow().iter().for_each(|action| action());
-        }
+        self.host.fit(Room {
+            size: (width, height),
+            margins,
+            television: is_television.then_some(seen),
+        });
     }
 }

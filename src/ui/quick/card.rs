@@ -1,5 +1,7 @@
 //! The card of quick settings. A control shows only while its service is there.
 
+use std::rc::Rc;
+
 use doorsill::api::link::FromScreen;
 use doorsill::model::machine::{Adjustment, Amount, LEAST_BRIGHTNESS, Machine};
 use doorsill::tr;
@@ -12,13 +14,13 @@ use crate::controls::{Glyph, Place, Sign, Slider};
 use crate::{controls, link};
 
 pub fn open_card(
-    machine_state: &'static MachineState,
+    machine_state: &Rc<MachineState>,
     place: Place,
     open_power_menu: impl Fn() + 'static,
 ) {
     link::send(&FromScreen::RefreshMachine);
     let card = list::sheet(machine_state, &tr!("Quick settings"));
-    let content = controls::column(if machine_state.pane.metrics().television {
+    let content = controls::column(if machine_state.host.metrics().television {
         8
     } else {
         12
@@ -28,7 +30,7 @@ pub fn open_card(
         volume(machine_state),
         brightness(machine_state),
     ];
-    if machine_state.pane.is_editable() {
+    if machine_state.host.is_editable() {
         parts.push(tiles::all(machine_state));
     }
     parts.push(player(machine_state));
@@ -40,7 +42,7 @@ pub fn open_card(
     });
 }
 
-fn header(machine_state: &'static MachineState, open_power_menu: impl Fn() + 'static) -> Part {
+fn header(machine_state: &Rc<MachineState>, open_power_menu: impl Fn() + 'static) -> Part {
     let sign = Sign::new(Glyph::Gauge, 26);
     let [title, note] =
         [&["heading"][..], &["caption", "dim"]].map(|classes| controls::line("", classes, 1));
@@ -53,9 +55,10 @@ fn header(machine_state: &'static MachineState, open_power_menu: impl Fn() + 'st
     sign.widget.set_margin_start(4);
     row.append(&sign.widget);
     row.append(&words);
-    if !machine_state.pane.surface.is_windowed() {
+    if !machine_state.host.setup.is_windowed {
+        let close = machine_state.host.sheets.closer();
         row.append(&controls::round(Glyph::Power, &tr!("Power"), move || {
-            machine_state.pane.sheets.close();
+            close();
             open_power_menu();
         }));
     }
@@ -77,14 +80,14 @@ fn header(machine_state: &'static MachineState, open_power_menu: impl Fn() + 'st
     (row.upcast(), Box::new(draw))
 }
 
-fn volume(machine_state: &'static MachineState) -> Part {
-    let slider = Slider::new(&tr!("Volume"), 0, |percent| {
-        machine_state.adjust(Adjustment::Volume(Amount::To(percent)))
+fn volume(machine_state: &Rc<MachineState>) -> Part {
+    let own = machine_state.clone();
+    let slider = Slider::new(&tr!("Volume"), 0, move |percent| {
+        own.adjust(Adjustment::Volume(Amount::To(percent)))
     });
     let sign = Sign::new(Glyph::Muted, 18);
-    let mute = controls::round_with(&sign, &tr!("Mute"), || {
-        machine_state.adjust(Adjustment::Mute)
-    });
+    let toggle = machine_state.callback(|own| own.adjust(Adjustment::Mute));
+    let mute = controls::round_with(&sign, &tr!("Mute"), toggle);
     let row = controls::row(10);
     row.append(&mute);
     row.append(&slider.widget);
@@ -103,9 +106,10 @@ fn volume(machine_state: &'static MachineState) -> Part {
     (row.upcast(), Box::new(draw))
 }
 
-fn brightness(machine_state: &'static MachineState) -> Part {
-    let slider = Slider::new(&tr!("Brightness"), LEAST_BRIGHTNESS, |percent| {
-        machine_state.adjust(Adjustment::Brightness(Amount::To(percent)))
+fn brightness(machine_state: &Rc<MachineState>) -> Part {
+    let own = machine_state.clone();
+    let slider = Slider::new(&tr!("Brightness"), LEAST_BRIGHTNESS, move |percent| {
+        own.adjust(Adjustment::Brightness(Amount::To(percent)))
     });
     let sun = Glyph::Sun.widget(18);
     sun.set_margin_start(8);
@@ -123,7 +127,7 @@ fn brightness(machine_state: &'static MachineState) -> Part {
     (row.upcast(), Box::new(draw))
 }
 
-fn player(machine_state: &'static MachineState) -> Part {
+fn player(machine_state: &Rc<MachineState>) -> Part {
     let player = Player::new(machine_state);
     (
         player.widget.clone().upcast(),

@@ -37,7 +37,7 @@ pub struct Kind {
     /// Whether a pick that has worked closes the list.
     pub is_choice: bool,
     /// Takes over when a pick was refused.
-    pub refused: fn(&'static MachineState, &Item, Refusal),
+    pub refused: fn(&Rc<MachineState>, &Item, Refusal),
 }
 
 struct Row {
@@ -54,18 +54,17 @@ pub fn sheet(machine_state: &MachineState, title: &str) -> gtk::Box {
     let card = controls::card(title, 8);
     card.add_css_class("quick");
     card.set_hexpand(false);
-    let width = (f64::from(WIDTH) * machine_state.pane.look.appearance().text_scale) as i32;
-    card.set_width_request(width.min(machine_state.pane.metrics().width - 16));
+    let width = (f64::from(WIDTH) * machine_state.host.look.appearance().text_scale) as i32;
+    card.set_width_request(width.min(machine_state.host.metrics().width - 16));
     card
 }
 
-pub fn open(machine_state: &'static MachineState, kind: Kind) {
+pub fn open(machine_state: &Rc<MachineState>, kind: Kind) {
     let card = sheet(machine_state, &kind.title);
     let header = controls::row(10);
     header.set_margin_start(4);
-    header.append(&controls::round(Glyph::Back, &tr!("Back"), || {
-        _ = machine_state.pane.sheets.close()
-    }));
+    let back = machine_state.host.sheets.closer();
+    header.append(&controls::round(Glyph::Back, &tr!("Back"), back));
     header.append(&controls::line(&kind.title, &["heading"], 30));
     let list = controls::column(2);
     let empty = controls::centred(&kind.when_empty, &["dim"], 30);
@@ -78,23 +77,23 @@ pub fn open(machine_state: &'static MachineState, kind: Kind) {
         card.append(&controls::pill(
             &tr!("Open {name}", name = name),
             &["small"],
-            move || {
-                machine_state.pane.sheets.close_all();
+            machine_state.callback(move |machine_state| {
+                machine_state.host.sheets.close_all();
                 link::send(&FromScreen::Launch {
                     id: id.clone(),
                     options: LaunchOptions::default(),
                 });
-                machine_state.pane.surface.step_back();
-            },
+                (machine_state.host.setup.step_back)();
+            }),
         ));
     }
 
     let kind = Rc::new(kind);
     let rows = RefCell::new(Vec::<Rc<Row>>::new());
-    let own = card.clone();
+    let (own, state) = (card.clone(), machine_state.clone());
     machine_state.open(&card, machine_state.place.get(), move |machine| {
         let Some(items) = (kind.items)(machine) else {
-            return machine_state.close(&own);
+            return state.close(&own);
         };
         let rows = &mut *rows.borrow_mut();
         let is_gone = |row: &mut Rc<Row>| items.iter().all(|item| item.id != row.item.borrow().id);
@@ -107,7 +106,7 @@ pub fn open(machine_state: &'static MachineState, kind: Kind) {
                 .find(|row| row.item.borrow().id == item.id)
                 .cloned();
             let row = row.unwrap_or_else(|| {
-                let row = Row::new(&item, &kind, machine_state);
+                let row = Row::new(&item, &kind, &state);
                 list.append(&row.button);
                 rows.push(row.clone());
                 row
@@ -118,7 +117,7 @@ pub fn open(machine_state: &'static MachineState, kind: Kind) {
 }
 
 impl Row {
-    fn new(item: &Item, kind: &Rc<Kind>, machine_state: &'static MachineState) -> Rc<Self> {
+    fn new(item: &Item, kind: &Rc<Kind>, machine_state: &Rc<MachineState>) -> Rc<Self> {
         let face = controls::row(12);
         let row = Rc::new(Self {
             item: item.clone().into(),
@@ -138,31 +137,34 @@ impl Row {
         face.append(&row.spinner);
         face.append(&row.mark.widget);
         let (weak, kind) = (Rc::downgrade(&row), kind.clone());
-        row.button.connect_clicked(move |_| {
+        let pick = machine_state.callback(move |machine_state| {
             if let Some(row) = weak.upgrade().filter(|row| !row.spinner.get_visible()) {
                 row.pick(kind.clone(), machine_state);
             }
         });
+        row.button.connect_clicked(move |_| pick());
         row
     }
 
-    fn pick(self: Rc<Self>, kind: Rc<Kind>, machine_state: &'static MachineState) {
+    fn pick(self: Rc<Self>, kind: Rc<Kind>, machine_state: &Rc<MachineState>) {
         let item = self.item.borrow().clone();
         let Some(adjustment) = item.adjustment.clone() else {
-            machine_state.pane.sheets.close();
+            machine_state.host.sheets.close();
             return;
         };
         self.spinner.set_visible(true);
+        let own = machine_state.clone();
         machine_state.ask(adjustment, move |refusal| {
+            let machine_state = &own;
             self.spinner.set_visible(false);
             let is_in_front = machine_state
-                .pane
+                .host
                 .sheets
                 .top()
                 .is_some_and(|top| self.button.is_ancestor(&top));
             match refusal {
                 Some(refusal) if is_in_front => (kind.refused)(machine_state, &item, refusal),
-                None if is_in_front && kind.is_choice => _ = machine_state.pane.sheets.close(),
+                None if is_in_front && kind.is_choice => _ = machine_state.host.sheets.close(),
                 refusal => machine_state.explain(refusal),
             }
         });

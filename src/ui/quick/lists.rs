@@ -1,5 +1,7 @@
 //! The lists behind the card's switches.
 
+use std::rc::Rc;
+
 use doorsill::api::link::Refusal;
 use doorsill::model::machine::{Adjustment, Helper, Machine};
 use doorsill::tr;
@@ -9,7 +11,7 @@ use super::machine_state::MachineState;
 use super::{describe, password};
 use crate::controls::Glyph;
 
-fn explain(machine_state: &'static MachineState, _: &Item, refusal: Refusal) {
+fn explain(machine_state: &Rc<MachineState>, _: &Item, refusal: Refusal) {
     machine_state.explain(Some(refusal));
 }
 
@@ -30,7 +32,7 @@ fn turn_on(adjustment: Adjustment) -> Vec<Item> {
     vec![choice("", tr!("Turn on"), Glyph::Power, false, adjustment)]
 }
 
-pub fn open_networks(machine_state: &'static MachineState) {
+pub fn open_networks(machine_state: &Rc<MachineState>) {
     let items = |machine: &Machine| {
         let wifi = machine.wifi.as_ref()?;
         let networks = wifi.networks.iter().map(|one| {
@@ -72,7 +74,7 @@ pub fn open_networks(machine_state: &'static MachineState) {
     );
 }
 
-pub fn open_devices(machine_state: &'static MachineState) {
+pub fn open_devices(machine_state: &Rc<MachineState>) {
     let items = |machine: &Machine| {
         let bluetooth = machine.bluetooth.as_ref()?;
         let devices = bluetooth.devices.iter().map(|one| {
@@ -104,7 +106,7 @@ pub fn open_devices(machine_state: &'static MachineState) {
     );
 }
 
-pub fn open_outputs(machine_state: &'static MachineState) {
+pub fn open_outputs(machine_state: &Rc<MachineState>) {
     let items = |machine: &Machine| {
         let outputs = machine.outputs.iter().map(|one| {
             choice(
@@ -125,7 +127,7 @@ pub fn open_outputs(machine_state: &'static MachineState) {
     );
 }
 
-pub fn open_profiles(machine_state: &'static MachineState) {
+pub fn open_profiles(machine_state: &Rc<MachineState>) {
     let items = |machine: &Machine| {
         let profiles = machine.profiles.as_ref()?;
         let all = profiles.offered.iter().map(|id| {
@@ -143,7 +145,7 @@ pub fn open_profiles(machine_state: &'static MachineState) {
 }
 
 fn open_choice(
-    machine_state: &'static MachineState,
+    machine_state: &Rc<MachineState>,
     title: String,
     items: fn(&Machine) -> Option<Vec<Item>>,
     helper: Option<Helper>,

@@ -8,8 +8,7 @@ use doorsill::api::link::{FromScreen, Refusal, ToScreen};
 use doorsill::model::machine::{Adjustment, Helper, Machine};
 use gtk::prelude::*;
 
-use crate::controls::Place;
-use crate::pane::Pane;
+use crate::controls::{Host, Place};
 use crate::{controls, link};
 
 /// A part of the card, and what draws it.
@@ -18,7 +17,7 @@ type Draw = Rc<dyn Fn(&Machine)>;
 type Answered = Box<dyn FnOnce(Option<Refusal>)>;
 
 pub struct MachineState {
-    pub pane: &'static Pane,
+    pub host: Rc<Host>,
     machine: RefCell<Rc<Machine>>,
     /// The ID and the name of each settings app that may be started.
     helpers: RefCell<Vec<(Helper, String, String)>>,
@@ -40,16 +39,22 @@ fn focus_first(card: &gtk::Box) {
 }
 
 impl MachineState {
-    pub fn new(pane: &'static Pane) -> &'static Self {
-        Box::leak(Box::new(Self {
-            pane,
+    pub fn new(host: &Rc<Host>) -> Rc<Self> {
+        Rc::new(Self {
+            host: host.clone(),
             machine: RefCell::default(),
             helpers: RefCell::default(),
             sheets: RefCell::default(),
             waiting: RefCell::default(),
             tickets: Cell::new(0),
             place: Cell::new(Place::Centre),
-        }))
+        })
+    }
+
+    /// A callback for a control, which does not keep the state alive.
+    pub fn callback<F: Fn(&Rc<Self>)>(self: &Rc<Self>, action: F) -> impl Fn() + use<F> {
+        let weak = Rc::downgrade(self);
+        move || weak.upgrade().iter().for_each(&action)
     }
 
     pub fn machine(&self) -> Rc<Machine> {
@@ -89,21 +94,22 @@ impl MachineState {
     }
 
     /// Opens a sheet in place of the one that is open, and keeps it drawn until it closes.
-    pub fn open(&'static self, card: &gtk::Box, place: Place, draw: impl Fn(&Machine) + 'static) {
-        let behind = self.pane.sheets.top().and_then(|card| card.parent());
+    pub fn open(self: &Rc<Self>, card: &gtk::Box, place: Place, draw: impl Fn(&Machine) + 'static) {
+        let behind = self.host.sheets.top().and_then(|card| card.parent());
         behind.iter().for_each(|behind| behind.set_opacity(0.0));
+        let weak = Rc::downgrade(self);
         card.connect_unrealize(move |closed| {
             behind.iter().for_each(|behind| behind.set_opacity(1.0));
-            let closed = closed.clone();
+            let (closed, weak) = (closed.clone(), weak.clone());
             glib::idle_add_local_once(move || {
-                self.sheets
-                    .borrow_mut()
-                    .retain(|(card, _)| *card != closed || card.root().is_some());
+                let is_open = |(card, _): &(gtk::Box, _)| *card != closed || card.root().is_some();
+                weak.upgrade()
+                    .inspect(|own| own.sheets.borrow_mut().retain(is_open));
             });
         });
         draw(&self.machine());
         self.sheets.borrow_mut().push((card.clone(), Rc::new(draw)));
-        self.pane.sheets.open(card, place);
+        self.host.sheets.open(card, place);
         focus_first(card);
     }
 
@@ -119,11 +125,11 @@ impl MachineState {
         }
         // The control that had the focus may have gone with its service.
         let top = self
-            .pane
+            .host
             .sheets
             .top()
             .filter(|top| sheets.iter().any(|(card, _)| card == top));
-        let focus = self.pane.focus().filter(WidgetExt::is_mapped);
+        let focus = self.host.focus().filter(WidgetExt::is_mapped);
         if let Some(top) = top.filter(|top| !focus.is_some_and(|focus| focus.is_ancestor(top))) {
             focus_first(&top);
         }
@@ -131,7 +137,7 @@ impl MachineState {
 
     /// Closes this sheet, with any above it.
     pub fn close(&self, card: &gtk::Box) {
-        while card.root().is_some() && self.pane.sheets.close() {}
+        while card.root().is_some() && self.host.sheets.close() {}
     }
 
     pub fn ask(&self, adjustment: Adjustment, answered: impl FnOnce(Option<Refusal>) + 'static) {
@@ -141,13 +147,14 @@ impl MachineState {
     }
 
     /// If it fails, a message says why.
-    pub fn adjust(&'static self, adjustment: Adjustment) {
-        self.ask(adjustment, |refusal| self.explain(refusal));
+    pub fn adjust(self: &Rc<Self>, adjustment: Adjustment) {
+        let own = self.clone();
+        self.ask(adjustment, move |refusal| own.explain(refusal));
     }
 
     pub fn explain(&self, refusal: Option<Refusal>) {
         if let Some(cause) = refusal.and_then(|refusal| refusal.cause) {
-            self.pane.toast.show_problem(&cause);
+            self.host.toast.show_problem(&cause);
         }
     }
 }

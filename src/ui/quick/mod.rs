@@ -1,4 +1,4 @@
-//! The quick settings, which the grid and the welcome share.
+//! The quick settings, which any window with a host can show.
 
 mod card;
 mod describe;

@@ -13,7 +13,7 @@ use crate::controls;
 use crate::controls::{Glyph, Place};
 
 struct Dialog {
-    machine_state: &'static MachineState,
+    machine_state: Rc<MachineState>,
     network: String,
     card: gtk::Box,
     field: gtk::PasswordEntry,
@@ -21,20 +21,15 @@ struct Dialog {
     spinner: Canvas,
 }
 
-pub fn ask(
-    machine_state: &'static MachineState,
-    network: String,
-    name: &str,
-    fault: Option<String>,
-) {
+pub fn ask(machine_state: &Rc<MachineState>, network: String, name: &str, fault: Option<String>) {
     let title = tr!("Password for {name}", name = name);
     let field = gtk::PasswordEntry::builder().hexpand(true).build();
     controls::set_name(&field, &tr!("Password"));
     let text: gtk::Text = field.delegate().and_downcast().unwrap_or_default();
     text.set_truncate_multiline(true);
-    machine_state.pane.add_field(&field, &text);
+    machine_state.host.add_field(&field, &text);
     let dialog = Rc::new(Dialog {
-        machine_state,
+        machine_state: machine_state.clone(),
         network,
         card: list::sheet(machine_state, &title),
         field,
@@ -58,9 +53,7 @@ pub fn ask(
     let weak = Rc::downgrade(&dialog);
     let submit = move || weak.upgrade().map_or((), Dialog::submit);
     let join = controls::pill(&tr!("Join"), &["primary"], submit.clone());
-    let cancel = controls::pill(&tr!("Cancel"), &[], || {
-        _ = machine_state.pane.sheets.close()
-    });
+    let cancel = controls::pill(&tr!("Cancel"), &[], machine_state.host.sheets.closer());
     field.connect_activate(move |_| submit());
     card.append(&controls::line(&title, &["heading"], 1));
     card.append(&row);
@@ -72,10 +65,10 @@ pub fn ask(
     let kept = dialog.clone();
     machine_state.open(card, Place::Centre, move |machine| {
         if machine.wifi.as_ref().is_none_or(|wifi| !wifi.on) {
-            machine_state.close(&kept.card);
+            kept.machine_state.close(&kept.card);
         }
     });
-    machine_state.pane.start_typing();
+    machine_state.host.start_typing();
 }
 
 impl Dialog {
@@ -86,7 +79,7 @@ impl Dialog {
         self.fault.set_visible(false);
         self.spinner.set_visible(true);
         let password = Some(Password(self.field.text().into()));
-        self.machine_state.ask(
+        self.machine_state.clone().ask(
             Adjustment::Join {
                 id: self.network.clone(),
                 password,

@@ -1,5 +1,7 @@
 //! What is playing, with its buttons.
 
+use std::rc::Rc;
+
 use doorsill::model::machine::{Adjustment, Media, Transport};
 use doorsill::tr;
 use gtk::prelude::*;
@@ -18,7 +20,7 @@ pub struct Player {
 }
 
 impl Player {
-    pub fn new(machine_state: &'static MachineState) -> Self {
+    pub fn new(machine_state: &Rc<MachineState>) -> Self {
         let widget = gtk::Box::builder()
             .spacing(10)
             .css_classes(["player"])
@@ -32,7 +34,8 @@ impl Player {
         words.set_valign(gtk::Align::Center);
         words.append(&title);
         words.append(&artist);
-        let press = |transport| move || machine_state.adjust(Adjustment::Media(transport));
+        let press =
+            |transport| machine_state.callback(move |own| own.adjust(Adjustment::Media(transport)));
         let sign = Sign::new(Glyph::Play, 18);
         let buttons = [
             controls::round(

@@ -1,5 +1,7 @@
 //! The card's switches, two to a row.
 
+use std::rc::Rc;
+
 use doorsill::model::machine::{Adjustment, Machine};
 use doorsill::tr;
 use gtk::prelude::*;
@@ -9,7 +11,7 @@ use super::{describe, lists};
 use crate::controls;
 use crate::controls::Glyph;
 
-type Open = fn(&'static MachineState);
+type Open = fn(&Rc<MachineState>);
 
 struct Kind {
     glyph: Glyph,
@@ -100,7 +102,7 @@ impl Tile {
             switch,
             list,
         }: Kind,
-        machine_state: &'static MachineState,
+        machine_state: &Rc<MachineState>,
     ) -> Self {
         let note = controls::line("", &["caption"], 1);
         let words = controls::column(0);
@@ -115,11 +117,12 @@ impl Tile {
         let widget = gtk::Box::builder().css_classes(["switch"]).build();
         widget.append(&main);
         if let Some(switch) = switch {
-            main.connect_clicked(move |_| {
+            let toggle = machine_state.callback(move |machine_state| {
                 if let Some((is_on, _)) = state(&machine_state.machine()) {
                     machine_state.adjust(switch(!is_on));
                 }
             });
+            main.connect_clicked(move |_| toggle());
         }
         if let Some((open, name)) = list {
             let mut opener = main.clone();
@@ -132,7 +135,8 @@ impl Tile {
                 controls::set_name(&opener, &name);
                 widget.append(&opener);
             }
-            opener.connect_clicked(move |_| open(machine_state));
+            let open = machine_state.callback(open);
+            opener.connect_clicked(move |_| open());
         }
         Self {
             widget,
@@ -157,7 +161,7 @@ impl Tile {
     }
 }
 
-pub fn all(machine_state: &'static MachineState) -> Part {
+pub fn all(machine_state: &Rc<MachineState>) -> Part {
     let grid = gtk::Grid::builder()
         .column_spacing(8)
         .row_spacing(8)

@@ -1,6 +1,8 @@
 //! One question in a small window over the apps: the power menu, or what to do about windows that
 //! stay open.
 
+use std::rc::Rc;
+
 use doorsill::api::link::{self as messages, FromScreen, ToScreen};
 use doorsill::model::app::{App, OpenWindow};
 use doorsill::platform::dbus::logind::Power;
@@ -8,9 +10,9 @@ use doorsill::{tr, trn};
 use gtk::prelude::*;
 
 use super::View;
-use crate::controls::{Glyph, centred, pill};
+use crate::controls::{Glyph, Host, Room, centred, pill};
 use crate::images::icons::Icon;
-use crate::pane::Pane;
+use crate::surface::Surface;
 use crate::{controls, link, menu, power, zoom};
 
 /// With the room for its shadow.
@@ -19,23 +21,42 @@ const ICON_SIZE: i32 = 40;
 /// A longer list scrolls.
 const MAX_HEIGHT: i32 = 480;
 
-pub struct Prompt(&'static Pane);
+/// It is only a card, so it has a host and no pane.
+pub struct Prompt {
+    host: Rc<Host>,
+    surface: &'static Surface,
+}
 
 impl Prompt {
-    pub fn new(pane: &'static Pane) -> &'static Self {
+    pub fn new(host: Rc<Host>, surface: &'static Surface) -> &'static Self {
+        let prompt: &'static Self = Box::leak(Box::new(Self { host, surface }));
+        let host = &prompt.host;
+        host.window().set_child(Some(&host.root));
         // A tiling compositor floats a window of a fixed size.
-        pane.window().set_resizable(false);
+        host.window().set_resizable(false);
         // A window with a title bar of its own gets no frame from the compositor.
-        pane.window().set_titlebar(Some(&controls::row(0)));
-        pane.window().add_css_class("prompt");
-        pane.connect_press(|press| {
-            let cancels = press.key == gtk::gdk::Key::Escape && pane.sheets.top().is_none();
+        host.window().set_titlebar(Some(&controls::row(0)));
+        host.window().add_css_class("prompt");
+        host.connect_press(|press| {
+            let cancels = press.key == gtk::gdk::Key::Escape && host.sheets.top().is_none();
             if cancels {
                 cancel();
             }
             cancels
         });
-        Box::leak(Box::new(Self(pane)))
+        host.connect_resized(|| prompt.fit());
+        host.look.connect_changed(|| prompt.fit());
+        prompt.fit();
+        prompt
+    }
+
+    fn fit(&self) {
+        let is_television = self.host.preferences.borrow().sizes.television;
+        self.host.fit(Room {
+            size: self.host.size().unwrap_or(self.surface.expected_size()),
+            margins: [0; 4],
+            television: is_television.then(|| self.surface.monitor_size()),
+        });
     }
 }
 
@@ -45,15 +66,16 @@ fn cancel() {
 
 impl View for Prompt {
     fn receive(&'static self, message: ToScreen) {
-        let pane = self.0;
+        let host = &self.host;
         let (title, card) = match message {
-            ToScreen::Prompt(messages::Prompt::Power(options)) => power_card(pane, &options),
+            ToScreen::Prompt(messages::Prompt::Power(options)) => power_card(host, &options),
             ToScreen::Prompt(messages::Prompt::Staying(action, windows)) => {
                 staying_card(action, &windows)
             }
+            ToScreen::Preferences(_) | ToScreen::Desktop(_) => return self.fit(),
             _ => return,
         };
-        pane.sheets.close_all();
+        host.sheets.close_all();
         card.add_css_class("floating");
         card.set_halign(gtk::Align::Fill);
         card.set_valign(gtk::Align::Fill);
@@ -65,12 +87,12 @@ impl View for Prompt {
             .focusable(false)
             .build();
         let handle = gtk::WindowHandle::builder().child(&frame).vexpand(true);
-        controls::clear(&pane.content);
-        pane.content.append(&handle.build());
-        let (room_across, room_down) = pane.surface.monitor_size();
+        controls::clear(&host.content);
+        host.content.append(&handle.build());
+        let (room_across, room_down) = self.surface.monitor_size();
         let width = WIDTH.min(zoom::unzoomed(room_across));
         let height = card.measure(gtk::Orientation::Vertical, width).1;
-        let window = pane.window();
+        let window = host.window();
         window.set_title(Some(&title));
         window.set_default_size(
             zoom::zoomed(width),
@@ -80,7 +102,7 @@ impl View for Prompt {
     }
 }
 
-fn power_card(pane: &'static Pane, options: &[Power]) -> (String, gtk::Box) {
+fn power_card(host: &'static Host, options: &[Power]) -> (String, gtk::Box) {
     let title = tr!("Power");
     let card = controls::card(&title, 8);
     let close = controls::round(Glyph::Close, &tr!("Close"), cancel);
@@ -88,7 +110,7 @@ fn power_card(pane: &'static Pane, options: &[Power]) -> (String, gtk::Box) {
     close.set_focusable(false);
     let items = controls::column(0);
     for &action in options {
-        let choose = move || power::request(pane, action);
+        let choose = move || power::request(host, action);
         let glyph = Some(power::glyph(action));
         items.append(&menu::item(glyph, &power::title(action), choose));
     }

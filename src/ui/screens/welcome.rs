@@ -1,6 +1,7 @@
 //! The set-up stage of the first login: a wallpaper and favourites. Enter alone gets through it.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
 use doorsill::api::link::{FromScreen, ToScreen};
 use doorsill::model::app::{App, AppList};
@@ -33,7 +34,7 @@ pub struct Welcome {
     /// What the policy can take away.
     choices: gtk::Box,
     favourites: gtk::Box,
-    machine_state: &'static MachineState,
+    machine_state: Rc<MachineState>,
     wifi: gtk::Button,
     joined: gtk::Label,
     rights: Cell<(bool, bool)>,
@@ -46,10 +47,12 @@ impl Welcome {
             pane,
             choices: controls::column(10),
             favourites: controls::column(8),
-            machine_state,
-            wifi: controls::pill(&tr!("Connect to Wi-Fi"), &[], || {
-                quick::open_networks(machine_state)
-            }),
+            machine_state: machine_state.clone(),
+            wifi: controls::pill(
+                &tr!("Connect to Wi-Fi"),
+                &[],
+                machine_state.callback(quick::open_networks),
+            ),
             joined: centred("", &["dim"], 40),
             rights: Cell::default(),
         }));

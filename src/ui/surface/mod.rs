@@ -198,10 +198,6 @@ impl Surface {
         self.screen == Screen::Settings
     }
 
-    pub fn is_prompt(&self) -> bool {
-        self.screen == Screen::Prompt
-    }
-
     /// Whether an ordinary window has the keyboard. On a seat without one, only the compositor's
     /// mark tells.
     pub fn would_have_keys(&self, window: &gtk::Window) -> bool {

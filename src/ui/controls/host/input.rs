@@ -1,6 +1,7 @@
 //! What every screen does with keys, a remote and a gamepad, and which device the user has in hand.
 
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
 use doorsill::api::link::FromScreen;
 use doorsill::model::input::{Control, PadBrand};
@@ -8,7 +9,7 @@ use glib::Propagation;
 use gtk::gdk::{EventType, Key, ModifierType};
 use gtk::prelude::*;
 
-use super::Pane;
+use super::Host;
 use super::hints::{self, Purpose};
 use crate::controls::set_class;
 use crate::{controls, link, remote};
@@ -44,38 +45,33 @@ pub struct Input {
     has_typed: Cell<bool>,
     hinted: Cell<Option<(PadBrand, Purpose)>>,
     /// Whether apps are in front, rather than a menu or a dialog.
-    shows_apps: Cell<Option<&'static dyn Fn() -> bool>>,
+    shows_apps: RefCell<Option<Box<dyn Fn() -> bool>>>,
 }
 
-fn direction_of(control: Control) -> Option<gtk::DirectionType> {
-    match control {
-        Control::Up => Some(gtk::DirectionType::Up),
-        Control::Down => Some(gtk::DirectionType::Down),
-        Control::Left => Some(gtk::DirectionType::Left),
-        Control::Right => Some(gtk::DirectionType::Right),
-        _ => None,
-    }
-}
-
-impl Pane {
+impl Host {
     pub fn connect_press(&self, handler: impl Fn(&Press<'_>) -> bool + 'static) {
         self.input.handler.replace(Some(Box::new(handler)));
     }
 
     pub fn connect_shows_apps(&self, question: impl Fn() -> bool + 'static) {
-        self.input
-            .shows_apps
-            .set(Some(Box::leak(Box::new(question))));
+        self.input.shows_apps.replace(Some(Box::new(question)));
     }
 
-    pub(super) fn listen_to_input(&'static self) {
+    pub(super) fn listen_to_input(self: &Rc<Self>) {
         self.keys
-            .connect_key_pressed(|controller, key, keycode, modifiers| {
-                Propagation::from(self.key_pressed(controller, key, keycode, modifiers))
+            .set_propagation_phase(gtk::PropagationPhase::Capture);
+        let weak = Rc::downgrade(self);
+        self.keys
+            .connect_key_pressed(move |keys, key, code, modifiers| {
+                let host = weak.upgrade();
+                host.is_some_and(|host| host.key_pressed(keys, key, code, modifiers))
+                    .into()
             });
-        self.keys.connect_key_released(|_, key, _, _| {
+        let release_enter = self.weakly(|host| host.input.enter_is_down.set(false));
+        let on_release = release_enter.clone();
+        self.keys.connect_key_released(move |_, key, _, _| {
             if remote::plain(key) == Key::Return {
-                self.input.enter_is_down.set(false);
+                on_release();
             }
             // It arrives only where the compositor has no binding for it.
             if key == Key::PowerOff {
@@ -85,12 +81,16 @@ impl Pane {
         self.window().add_controller(self.keys.clone());
         // The release may go to the app that Enter has just started.
         self.window()
-            .connect_is_active_notify(|_| self.input.enter_is_down.set(false));
+            .connect_is_active_notify(move |_| release_enter());
 
         let presses = gtk::EventControllerLegacy::builder()
             .propagation_phase(gtk::PropagationPhase::Capture)
             .build();
-        presses.connect_event(|_, event| {
+        let weak = Rc::downgrade(self);
+        presses.connect_event(move |_, event| {
+            let Some(host) = weak.upgrade() else {
+                return Propagation::Proceed;
+            };
             match event.event_type() {
                 // A release passes, so that nothing stays pressed. The daemon refuses whatever it
                 // may ask for.
@@ -102,14 +102,14 @@ impl Pane {
                 | EventType::TouchUpdate
                 | EventType::TouchpadSwipe
                 | EventType::TouchpadPinch
-                    if self.is_locked.get() =>
+                    if host.is_locked.get() =>
                 {
                     return Propagation::Stop;
                 }
-                EventType::ButtonPress => self.take_up(Device::Pointer),
-                EventType::TouchBegin => self.take_up(Device::Finger),
+                EventType::ButtonPress => host.take_up(Device::Pointer),
+                EventType::TouchBegin => host.take_up(Device::Finger),
                 EventType::TouchEnd | EventType::TouchCancel => {
-                    glib::idle_add_local_once(|| self.wipe_fingerprints());
+                    glib::idle_add_local_once(move || host.wipe_fingerprints());
                 }
                 _ => {}
             }
@@ -143,7 +143,8 @@ impl Pane {
         } else if self
             .input
             .shows_apps
-            .get()
+            .borrow()
+            .as_ref()
             .is_some_and(|question| question())
         {
             Purpose::Apps
@@ -151,7 +152,7 @@ impl Pane {
             Purpose::Choosing
         };
         let wanted = match self.input.device.get() {
-            Device::Pad(make) if !self.metrics().is_narrow() && !self.surface.is_prompt() => {
+            Device::Pad(make) if self.shows_hints.get() && !self.metrics().is_narrow() => {
                 Some((make, purpose))
             }
             _ => None,
@@ -165,7 +166,7 @@ impl Pane {
     }
 
     fn key_pressed(
-        &'static self,
+        self: &Rc<Self>,
         controller: &gtk::EventControllerKey,
         pressed: Key,
         keycode: u32,
@@ -202,15 +203,9 @@ impl Pane {
         })
     }
 
-    /// Acts on a gamepad's button, if this screen is the one that keys would go to.
-    pub async fn follow_pad(&'static self, control: Control, make: PadBrand) {
+    /// For a gamepad's button, once the owner knows that this window is the one in use.
+    pub fn follow_pad(self: &Rc<Self>, control: Control, make: PadBrand) {
         if self.is_locked.get() {
-            return;
-        }
-        if let Some(dialog) = &*self.dialog.borrow() {
-            return dialog.control(control, direction_of(control));
-        }
-        if !self.surface.is_in_use().await {
             return;
         }
         self.take_up(Device::Pad(make));
@@ -220,7 +215,7 @@ impl Pane {
             controller: None,
         };
         if !self.press(&press)
-            && let Some(direction) = direction_of(control)
+            && let Some(direction) = remote::direction_of(control)
         {
             self.window()
                 .emit_by_name::<()>("move-focus", &[&direction]);
@@ -228,7 +223,7 @@ impl Pane {
         self.draw_hints();
     }
 
-    fn press(&'static self, press: &Press<'_>) -> bool {
+    fn press(self: &Rc<Self>, press: &Press<'_>) -> bool {
         let control = remote::control_for(press.key);
         if let Some((grid, control)) = self.key_grid().zip(control) {
             grid.control(control);
@@ -275,7 +270,7 @@ impl Pane {
         let Some((slider, direction)) = self
             .focus()
             .and_downcast::<gtk::Scale>()
-            .zip(direction_of(control))
+            .zip(remote::direction_of(control))
         else {
             return false;
         };

@@ -13,7 +13,7 @@ use doorsill::platform::event_loop::Job;
 use gtk::gdk::{Key, ModifierType};
 use gtk::prelude::*;
 
-use super::Pane;
+use super::Host;
 use super::input::{Device, Press};
 use crate::controls::key_grid::{Exit, KeyGrid};
 use crate::link;
@@ -43,9 +43,9 @@ fn has_own_input_method() -> bool {
     is_set("XMODIFIERS") || is_set("GTK_IM_MODULE")
 }
 
-impl Pane {
+impl Host {
     /// A tap anywhere on `area` is one on the field.
-    pub fn add_field(&'static self, area: &impl IsA<gtk::Widget>, field: &gtk::Text) {
+    pub fn add_field(self: &Rc<Self>, area: &impl IsA<gtk::Widget>, field: &gtk::Text) {
         let mut fields = self.typing.fields.borrow_mut();
         fields.retain(|field| field.upgrade().is_some());
         fields.push(field.downgrade());
@@ -56,6 +56,7 @@ impl Pane {
             .propagation_phase(gtk::PropagationPhase::Capture)
             .build();
         let tapped = field.downgrade();
+        let start_typing = self.weakly(|host| _ = host.start_typing());
         tap.connect_pressed(move |tap, _, x, y| {
             let target = tap
                 .widget()
@@ -70,21 +71,22 @@ impl Pane {
                 .filter(|field| field.is_focus() || field.grab_focus())
             {
                 field.set_position(-1);
-                self.start_typing();
+                start_typing();
             }
         });
         area.add_controller(tap);
         let focus = gtk::EventControllerFocus::new();
-        focus.connect_leave(|_| {
-            if !self.typing.is_refocusing.get() {
+        let left = self.weakly(|host| {
+            if !host.typing.is_refocusing.get() {
                 // Not in the middle of GTK's change of focus, or of a tap that has yet to land.
-                glib::idle_add_local_once(|| {
-                    if !self.focus().is_some_and(|widget| widget.is::<gtk::Text>()) {
-                        self.stop_typing();
+                glib::idle_add_local_once(host.weakly(|host| {
+                    if !host.focus().is_some_and(|widget| widget.is::<gtk::Text>()) {
+                        host.stop_typing();
                     }
-                });
+                }));
             }
         });
+        focus.connect_leave(move |_| left());
         field.add_controller(focus);
     }
 
@@ -120,7 +122,7 @@ impl Pane {
 
     /// Brings the keyboard that suits the device in hand to the focused field. False if there is no
     /// such field.
-    pub fn start_typing(&'static self) -> bool {
+    pub fn start_typing(self: &Rc<Self>) -> bool {
         let field = self.focus().and_downcast::<gtk::Text>();
         let Some(field) = field.filter(EditableExt::is_editable) else {
             return false;
@@ -133,7 +135,7 @@ impl Pane {
         true
     }
 
-    fn ask_for_keyboard(&'static self, field: gtk::Text) {
+    fn ask_for_keyboard(self: &Rc<Self>, field: gtk::Text) {
         let height = self.window().height();
         if self.has_made_room() {
             return;
@@ -142,14 +144,15 @@ impl Pane {
         self.set_quiet(&field, false);
         link::send(&FromScreen::Typing(true));
         // In a window on a desktop, the desktop's keyboard comes without making room.
-        if !self.surface.is_windowed() {
+        if !self.setup.is_windowed {
+            let give_up = self.weakly(move |host| {
+                if !host.has_made_room() {
+                    host.open_key_grid(&field);
+                }
+            });
             self.typing
                 .waiting
-                .set(Some(Job::after(KEYBOARD_LIMIT, move || {
-                    if !self.has_made_room() {
-                        self.open_key_grid(&field);
-                    }
-                })));
+                .set(Some(Job::after(KEYBOARD_LIMIT, give_up)));
         }
     }
 
@@ -166,13 +169,13 @@ impl Pane {
     }
 
     /// Ours gives way to a keyboard that comes late.
-    pub(super) fn follow_height(&'static self) {
+    pub(super) fn follow_height(self: &Rc<Self>) {
         if self.has_made_room() {
             self.close_key_grid();
         }
     }
 
-    pub fn stop_typing(&'static self) {
+    pub fn stop_typing(self: &Rc<Self>) {
         self.typing.waiting.take();
         self.close_key_grid();
         if let Some((field, _)) = self.typing.tapped.take() {
@@ -185,15 +188,16 @@ impl Pane {
         self.typing.key_grid.borrow().clone()
     }
 
-    fn open_key_grid(&'static self, field: &gtk::Text) {
+    fn open_key_grid(self: &Rc<Self>, field: &gtk::Text) {
         self.close_key_grid();
         if field.selection_bounds().is_none() {
             field.set_position(-1);
         }
         let metrics = self.metrics();
-        let own = field.clone();
+        let (own, weak) = (field.clone(), Rc::downgrade(self));
         let grid = KeyGrid::new(field, (metrics.width, metrics.height), move |exit| {
-            self.stop_typing();
+            let Some(host) = weak.upgrade() else { return };
+            host.stop_typing();
             let onward = Press {
                 key: Key::Down,
                 modifiers: ModifierType::empty(),
@@ -203,8 +207,8 @@ impl Pane {
                 Exit::Done if own.input_purpose() == gtk::InputPurpose::Password => {
                     own.emit_by_name::<()>("activate", &[])
                 }
-                Exit::Done | Exit::Up if self.input.device.get() != Device::Finger => {
-                    _ = self.offer(&onward)
+                Exit::Done | Exit::Up if host.input.device.get() != Device::Finger => {
+                    _ = host.offer(&onward)
                 }
                 _ => {}
             }
@@ -214,16 +218,17 @@ impl Pane {
         self.fit_soon();
     }
 
-    pub(super) fn close_key_grid(&'static self) {
+    pub(super) fn close_key_grid(self: &Rc<Self>) {
         if let Some(grid) = self.typing.key_grid.take() {
             self.stack.remove(&grid.widget);
             self.fit_soon();
         }
     }
 
-    fn fit_soon(&'static self) {
-        glib::idle_add_local_full(glib::Priority::HIGH, || {
-            self.fit();
+    fn fit_soon(self: &Rc<Self>) {
+        let fit = self.weakly(|host| host.fit(host.room.get()));
+        glib::idle_add_local_full(glib::Priority::HIGH, move || {
+            fit();
             glib::ControlFlow::Break
         });
     }

@@ -4,6 +4,7 @@ use doorsill::model::grid::{Action, Button, OpenFolder, Span};
 use doorsill::model::layout::{ItemId, MAX_FOLDER_NAME};
 use doorsill::tr;
 use gtk::prelude::*;
+use std::rc::Rc;
 
 use super::Grid;
 use super::pages::{Pages, Redraw};
@@ -17,7 +18,7 @@ pub struct FolderCard {
     pub pages: Pages,
     pub name: gtk::Entry,
     pub buttons: Vec<(Button, gtk::Button)>,
-    sheets: &'static Sheets,
+    sheets: Rc<Sheets>,
 }
 
 fn cell(metrics: &Metrics) -> (i32, i32) {
@@ -83,7 +84,7 @@ impl FolderCard {
             pages,
             name,
             buttons,
-            sheets: &grid.pane.sheets,
+            sheets: grid.pane.sheets.clone(),
         };
         folder.draw(open, Redraw::All, grid);
         folder.sheets.open(&folder.card, Place::Centre);

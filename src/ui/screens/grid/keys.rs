@@ -10,7 +10,7 @@ use gtk::gdk::{Key, ModifierType};
 use gtk::prelude::*;
 
 use super::{Grid, HOLD};
-use crate::pane::Press;
+use crate::controls::Press;
 use crate::remote;
 
 struct Keys {

@@ -17,6 +17,7 @@ pub mod tile_content;
 mod token;
 
 use std::cell::{Cell, Ref, RefCell};
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use doorsill::api::link::{FromScreen, ToScreen};
@@ -48,7 +49,7 @@ const PAUSE: Duration = Duration::from_millis(120);
 
 pub struct Grid {
     pane: &'static Pane,
-    machine_state: &'static MachineState,
+    machine_state: Rc<MachineState>,
     state: RefCell<GridState>,
     drawing: Drawing,
     /// While the state is being drawn, what the widgets report is only its echo.
@@ -225,7 +226,7 @@ impl Grid {
             Effect::Copy(text) => pane.window().clipboard().set_text(&text),
             Effect::OpenQuickSettings => {
                 let corner = self.place_of(self.drawing.button(Button::Status));
-                quick::open_card(self.machine_state, corner, || self.ask_for_power_menu());
+                quick::open_card(&self.machine_state, corner, || self.ask_for_power_menu());
             }
             Effect::OpenPowerMenu => self.ask_for_power_menu(),
             Effect::CloseSheets => while !self.drawing.is_in_front() && pane.sheets.close() {},

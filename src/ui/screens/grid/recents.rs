@@ -1,6 +1,7 @@
 //! The open windows as a row of cards, the last used first. It closes when it is dropped.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 
 use doorsill::model::app::OpenWindow;
 use doorsill::model::grid::{Action, Command, Model};
@@ -30,7 +31,7 @@ pub struct Recents {
     row: gtk::Grid,
     nothing: gtk::Label,
     cards: RefCell<Vec<Card>>,
-    sheets: &'static Sheets,
+    sheets: Rc<Sheets>,
 }
 
 impl Recents {
@@ -65,7 +66,7 @@ impl Recents {
             row,
             nothing,
             cards: RefCell::default(),
-            sheets: &grid.pane.sheets,
+            sheets: grid.pane.sheets.clone(),
         };
         recents.draw(grid.state().model(), grid);
         recents.sheets.open(&recents.panel, Place::Centre);
