@@ -11,9 +11,9 @@ use gtk::Align;
 use gtk::prelude::*;
 
 use super::View;
-use crate::controls::{Clock, Glyph, centred, pill};
+use crate::controls::{Clock, Glyph, centred, pill, power};
 use crate::pane::Pane;
-use crate::{controls, link, power};
+use crate::{controls, link};
 
 /// A wait shorter than this needs no explaining.
 const PATIENCE: Duration = Duration::from_secs(2);

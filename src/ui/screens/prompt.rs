@@ -10,10 +10,10 @@ use doorsill::{tr, trn};
 use gtk::prelude::*;
 
 use super::View;
-use crate::controls::{Glyph, Host, Room, centred, pill};
+use crate::controls::{Glyph, Host, Room, centred, menu, pill, power};
 use crate::images::icons::Icon;
 use crate::surface::Surface;
-use crate::{controls, link, menu, power, zoom};
+use crate::{controls, link, zoom};
 
 /// With the room for its shadow.
 const WIDTH: i32 = 444;

@@ -11,10 +11,10 @@ use doorsill::tr;
 use gtk::prelude::*;
 
 use super::{View, settings};
+use crate::controls::quick::{self, MachineState};
 use crate::controls::{Face, Tile, centred};
 use crate::images::icons::Icon;
 use crate::pane::Pane;
-use crate::quick::{self, MachineState};
 use crate::{controls, link};
 
 /// The kinds of app that people tend to want at hand, after the default favourites.

@@ -7,10 +7,10 @@ use gtk::prelude::*;
 
 use super::Grid;
 use crate::controls;
+use crate::controls::quick::StatusPill;
 use crate::controls::{Clock, Glyph};
 use crate::metrics::EDGE;
 use crate::pane::Pane;
-use crate::quick::StatusPill;
 
 pub struct Header {
     pub widget: gtk::Overlay,

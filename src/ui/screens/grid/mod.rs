@@ -34,11 +34,11 @@ use gtk::prelude::*;
 use self::drawing::Drawing;
 use self::recents::Recents;
 use super::{View, settings};
-use crate::controls::{Place, Tile};
+use crate::controls::quick::{self, MachineState};
+use crate::controls::{Place, Tile, power};
 use crate::images::icons;
+use crate::link;
 use crate::pane::Pane;
-use crate::quick::{self, MachineState};
-use crate::{link, power};
 
 /// How long a key or a finger stays down to open a menu.
 const HOLD: Duration = Duration::from_millis(550);

@@ -10,8 +10,8 @@ use gtk::prelude::*;
 use super::Grid;
 use crate::controls;
 use crate::controls::Place;
+use crate::controls::menu::Menu;
 use crate::images::icons::Icon;
-use crate::menu::Menu;
 use crate::pane::Pane;
 use crate::widgets::picker;
 

@@ -7,9 +7,9 @@ use doorsill::platform::dbus::logind::Power;
 use doorsill::platform::display::WindowList;
 use doorsill::tr;
 
+use crate::controls::menu::Menu;
 use crate::controls::{Glyph, Host, Place};
 use crate::link;
-use crate::menu::Menu;
 
 pub fn title(action: Power) -> String {
     match action {
