@@ -4,8 +4,7 @@ use std::rc::Rc;
 
 use gtk::prelude::*;
 
-use crate::controls;
-use crate::controls::{Glyph, Place, Sheets};
+use crate::controls::{self, Glyph, Place, Sheets};
 
 pub struct Menu {
     sheets: Rc<Sheets>,

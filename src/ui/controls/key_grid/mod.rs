@@ -11,8 +11,7 @@ use doorsill::tr;
 use gtk::prelude::*;
 
 use self::layout::{KeyCap, Layout};
-use crate::controls;
-use crate::controls::{Glyph, set_class};
+use crate::controls::{self, Glyph, set_class};
 
 const KEY_HEIGHT: i32 = 40;
 const LOW_KEY_HEIGHT: i32 = 28;

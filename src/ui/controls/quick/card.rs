@@ -13,36 +13,32 @@ use super::{describe, list, tiles};
 use crate::controls::{Glyph, Place, Sign, Slider};
 use crate::{controls, link};
 
-pub fn open_card(
-    machine_state: &Rc<MachineState>,
-    place: Place,
-    open_power_menu: impl Fn() + 'static,
-) {
+pub fn open_card(state: &Rc<MachineState>, place: Place, open_power_menu: impl Fn() + 'static) {
     link::send(&FromScreen::RefreshMachine);
-    let card = list::sheet(machine_state, &tr!("Quick settings"));
-    let content = controls::column(if machine_state.host.metrics().television {
+    let card = list::sheet(state, &tr!("Quick settings"));
+    let content = controls::column(if state.host.metrics().television {
         8
     } else {
         12
     });
     let mut parts = vec![
-        header(machine_state, open_power_menu),
-        volume(machine_state),
-        brightness(machine_state),
+        header(state, open_power_menu),
+        volume(state),
+        brightness(state),
     ];
-    if machine_state.host.is_editable() {
-        parts.push(tiles::all(machine_state));
+    if state.host.is_editable() {
+        parts.push(tiles::all(state));
     }
-    parts.push(player(machine_state));
+    parts.push(player(state));
     parts.iter().for_each(|(widget, _)| content.append(widget));
     card.append(&controls::scrolling(&content));
-    machine_state.place.set(place);
-    machine_state.open(&card, place, move |machine| {
+    state.place.set(place);
+    state.open(&card, place, move |machine| {
         parts.iter().for_each(|(_, draw)| draw(machine))
     });
 }
 
-fn header(machine_state: &Rc<MachineState>, open_power_menu: impl Fn() + 'static) -> Part {
+fn header(state: &Rc<MachineState>, open_power_menu: impl Fn() + 'static) -> Part {
     let sign = Sign::new(Glyph::Gauge, 26);
     let [title, note] =
         [&["heading"][..], &["caption", "dim"]].map(|classes| controls::line("", classes, 1));
@@ -55,8 +51,8 @@ fn header(machine_state: &Rc<MachineState>, open_power_menu: impl Fn() + 'static
     sign.widget.set_margin_start(4);
     row.append(&sign.widget);
     row.append(&words);
-    if !machine_state.host.setup.is_windowed {
-        let close = machine_state.host.sheets.closer();
+    if !state.host.setup.is_windowed {
+        let close = state.host.sheets.closer();
         row.append(&controls::round(Glyph::Power, &tr!("Power"), move || {
             close();
             open_power_menu();
@@ -80,13 +76,13 @@ fn header(machine_state: &Rc<MachineState>, open_power_menu: impl Fn() + 'static
     (row.upcast(), Box::new(draw))
 }
 
-fn volume(machine_state: &Rc<MachineState>) -> Part {
-    let own = machine_state.clone();
+fn volume(state: &Rc<MachineState>) -> Part {
+    let own = state.clone();
     let slider = Slider::new(&tr!("Volume"), 0, move |percent| {
         own.adjust(Adjustment::Volume(Amount::To(percent)))
     });
     let sign = Sign::new(Glyph::Muted, 18);
-    let toggle = machine_state.callback(|own| own.adjust(Adjustment::Mute));
+    let toggle = state.callback(|own| own.adjust(Adjustment::Mute));
     let mute = controls::round_with(&sign, &tr!("Mute"), toggle);
     let row = controls::row(10);
     row.append(&mute);
@@ -106,8 +102,8 @@ fn volume(machine_state: &Rc<MachineState>) -> Part {
     (row.upcast(), Box::new(draw))
 }
 
-fn brightness(machine_state: &Rc<MachineState>) -> Part {
-    let own = machine_state.clone();
+fn brightness(state: &Rc<MachineState>) -> Part {
+    let own = state.clone();
     let slider = Slider::new(&tr!("Brightness"), LEAST_BRIGHTNESS, move |percent| {
         own.adjust(Adjustment::Brightness(Amount::To(percent)))
     });
@@ -127,8 +123,8 @@ fn brightness(machine_state: &Rc<MachineState>) -> Part {
     (row.upcast(), Box::new(draw))
 }
 
-fn player(machine_state: &Rc<MachineState>) -> Part {
-    let player = Player::new(machine_state);
+fn player(state: &Rc<MachineState>) -> Part {
+    let player = Player::new(state);
     (
         player.widget.clone().upcast(),
         Box::new(move |machine| player.draw(machine.media.as_ref())),

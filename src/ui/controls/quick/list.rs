@@ -50,20 +50,20 @@ struct Row {
 }
 
 /// An empty card of the width that all these sheets have.
-pub fn sheet(machine_state: &MachineState, title: &str) -> gtk::Box {
+pub fn sheet(state: &MachineState, title: &str) -> gtk::Box {
     let card = controls::card(title, 8);
     card.add_css_class("quick");
     card.set_hexpand(false);
-    let width = (f64::from(WIDTH) * machine_state.host.look.appearance().text_scale) as i32;
-    card.set_width_request(width.min(machine_state.host.metrics().width - 16));
+    let width = (f64::from(WIDTH) * state.host.look.appearance().text_scale) as i32;
+    card.set_width_request(width.min(state.host.metrics().width - 16));
     card
 }
 
-pub fn open(machine_state: &Rc<MachineState>, kind: Kind) {
-    let card = sheet(machine_state, &kind.title);
+pub fn open(state: &Rc<MachineState>, kind: Kind) {
+    let card = sheet(state, &kind.title);
     let header = controls::row(10);
     header.set_margin_start(4);
-    let back = machine_state.host.sheets.closer();
+    let back = state.host.sheets.closer();
     header.append(&controls::round(Glyph::Back, &tr!("Back"), back));
     header.append(&controls::line(&kind.title, &["heading"], 30));
     let list = controls::column(2);
@@ -73,51 +73,54 @@ pub fn open(machine_state: &Rc<MachineState>, kind: Kind) {
     card.append(&header);
     card.append(&controls::scrolling(&list));
     card.append(&empty);
-    if let Some((id, name)) = kind.helper.and_then(|helper| machine_state.helper(helper)) {
+    if let Some((id, name)) = kind.helper.and_then(|helper| state.helper(helper)) {
         card.append(&controls::pill(
             &tr!("Open {name}", name = name),
             &["small"],
-            machine_state.callback(move |machine_state| {
-                machine_state.host.sheets.close_all();
+            state.callback(move |state| {
+                state.host.sheets.close_all();
                 link::send(&FromScreen::Launch {
                     id: id.clone(),
                     options: LaunchOptions::default(),
                 });
-                (machine_state.host.setup.step_back)();
+                (state.host.setup.step_back)();
             }),
         ));
     }
 
     let kind = Rc::new(kind);
     let rows = RefCell::new(Vec::<Rc<Row>>::new());
-    let (own, state) = (card.clone(), machine_state.clone());
-    machine_state.open(&card, machine_state.place.get(), move |machine| {
-        let Some(items) = (kind.items)(machine) else {
-            return state.close(&own);
-        };
-        let rows = &mut *rows.borrow_mut();
-        let is_gone = |row: &mut Rc<Row>| items.iter().all(|item| item.id != row.item.borrow().id);
-        rows.extract_if(.., is_gone)
-            .for_each(|row| list.remove(&row.button));
-        empty.set_visible(items.is_empty());
-        for item in items {
-            let row = rows
-                .iter()
-                .find(|row| row.item.borrow().id == item.id)
-                .cloned();
-            let row = row.unwrap_or_else(|| {
-                let row = Row::new(&item, &kind, &state);
-                list.append(&row.button);
-                rows.push(row.clone());
-                row
-            });
-            row.draw(item);
-        }
-    });
+    let (own, state) = (card.clone(), state.clone());
+    state
+        .clone()
+        .open(&card, state.place.get(), move |machine| {
+            let Some(items) = (kind.items)(machine) else {
+                return state.close(&own);
+            };
+            let rows = &mut *rows.borrow_mut();
+            let is_gone =
+                |row: &mut Rc<Row>| items.iter().all(|item| item.id != row.item.borrow().id);
+            rows.extract_if(.., is_gone)
+                .for_each(|row| list.remove(&row.button));
+            empty.set_visible(items.is_empty());
+            for item in items {
+                let row = rows
+                    .iter()
+                    .find(|row| row.item.borrow().id == item.id)
+                    .cloned();
+                let row = row.unwrap_or_else(|| {
+                    let row = Row::new(&item, &kind, &state);
+                    list.append(&row.button);
+                    rows.push(row.clone());
+                    row
+                });
+                row.draw(item);
+            }
+        });
 }
 
 impl Row {
-    fn new(item: &Item, kind: &Rc<Kind>, machine_state: &Rc<MachineState>) -> Rc<Self> {
+    fn new(item: &Item, kind: &Rc<Kind>, state: &Rc<MachineState>) -> Rc<Self> {
         let face = controls::row(12);
         let row = Rc::new(Self {
             item: item.clone().into(),
@@ -137,35 +140,34 @@ impl Row {
         face.append(&row.spinner);
         face.append(&row.mark.widget);
         let (weak, kind) = (Rc::downgrade(&row), kind.clone());
-        let pick = machine_state.callback(move |machine_state| {
+        let pick = state.callback(move |state| {
             if let Some(row) = weak.upgrade().filter(|row| !row.spinner.get_visible()) {
-                row.pick(kind.clone(), machine_state);
+                row.pick(kind.clone(), state);
             }
         });
         row.button.connect_clicked(move |_| pick());
         row
     }
 
-    fn pick(self: Rc<Self>, kind: Rc<Kind>, machine_state: &Rc<MachineState>) {
+    fn pick(self: Rc<Self>, kind: Rc<Kind>, state: &Rc<MachineState>) {
         let item = self.item.borrow().clone();
         let Some(adjustment) = item.adjustment.clone() else {
-            machine_state.host.sheets.close();
+            state.host.sheets.close();
             return;
         };
         self.spinner.set_visible(true);
-        let own = machine_state.clone();
-        machine_state.ask(adjustment, move |refusal| {
-            let machine_state = &own;
+        let state = state.clone();
+        state.clone().ask(adjustment, move |refusal| {
             self.spinner.set_visible(false);
-            let is_in_front = machine_state
+            let is_in_front = state
                 .host
                 .sheets
                 .top()
                 .is_some_and(|top| self.button.is_ancestor(&top));
             match refusal {
-                Some(refusal) if is_in_front => (kind.refused)(machine_state, &item, refusal),
-                None if is_in_front && kind.is_choice => _ = machine_state.host.sheets.close(),
-                refusal => machine_state.explain(refusal),
+                Some(refusal) if is_in_front => (kind.refused)(&state, &item, refusal),
+                None if is_in_front && kind.is_choice => _ = state.host.sheets.close(),
+                refusal => state.explain(refusal),
             }
         });
     }

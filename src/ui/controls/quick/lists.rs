@@ -11,8 +11,8 @@ use super::machine_state::MachineState;
 use super::{describe, password};
 use crate::controls::Glyph;
 
-fn explain(machine_state: &Rc<MachineState>, _: &Item, refusal: Refusal) {
-    machine_state.explain(Some(refusal));
+fn explain(state: &Rc<MachineState>, _: &Item, refusal: Refusal) {
+    state.explain(Some(refusal));
 }
 
 fn choice(id: &str, name: String, glyph: Glyph, is_current: bool, adjustment: Adjustment) -> Item {
@@ -32,7 +32,7 @@ fn turn_on(adjustment: Adjustment) -> Vec<Item> {
     vec![choice("", tr!("Turn on"), Glyph::Power, false, adjustment)]
 }
 
-pub fn open_networks(machine_state: &Rc<MachineState>) {
+pub fn open_networks(state: &Rc<MachineState>) {
     let items = |machine: &Machine| {
         let wifi = machine.wifi.as_ref()?;
         let networks = wifi.networks.iter().map(|one| {
@@ -57,24 +57,24 @@ pub fn open_networks(machine_state: &Rc<MachineState>) {
             turn_on(Adjustment::Wifi { on: true })
         })
     };
-    machine_state.ask(Adjustment::Scan {}, drop);
+    state.ask(Adjustment::Scan {}, drop);
     list::open(
-        machine_state,
+        state,
         Kind {
             title: tr!("Wi-Fi networks"),
             items,
             when_empty: tr!("No network is in reach."),
             helper: Some(Helper::Network),
             is_choice: false,
-            refused: |machine_state, item, refusal| match refusal.wants_password {
-                true => password::ask(machine_state, item.id.clone(), &item.name, refusal.cause),
-                false => explain(machine_state, item, refusal),
+            refused: |state, item, refusal| match refusal.wants_password {
+                true => password::ask(state, item.id.clone(), &item.name, refusal.cause),
+                false => explain(state, item, refusal),
             },
         },
     );
 }
 
-pub fn open_devices(machine_state: &Rc<MachineState>) {
+pub fn open_devices(state: &Rc<MachineState>) {
     let items = |machine: &Machine| {
         let bluetooth = machine.bluetooth.as_ref()?;
         let devices = bluetooth.devices.iter().map(|one| {
@@ -94,7 +94,7 @@ pub fn open_devices(machine_state: &Rc<MachineState>) {
         })
     };
     list::open(
-        machine_state,
+        state,
         Kind {
             title: tr!("Bluetooth devices"),
             items,
@@ -106,7 +106,7 @@ pub fn open_devices(machine_state: &Rc<MachineState>) {
     );
 }
 
-pub fn open_outputs(machine_state: &Rc<MachineState>) {
+pub fn open_outputs(state: &Rc<MachineState>) {
     let items = |machine: &Machine| {
         let outputs = machine.outputs.iter().map(|one| {
             choice(
@@ -119,15 +119,10 @@ pub fn open_outputs(machine_state: &Rc<MachineState>) {
         });
         machine.volume.map(|_| outputs.collect())
     };
-    open_choice(
-        machine_state,
-        tr!("Sound output"),
-        items,
-        Some(Helper::Sound),
-    );
+    open_choice(state, tr!("Sound output"), items, Some(Helper::Sound));
 }
 
-pub fn open_profiles(machine_state: &Rc<MachineState>) {
+pub fn open_profiles(state: &Rc<MachineState>) {
     let items = |machine: &Machine| {
         let profiles = machine.profiles.as_ref()?;
         let all = profiles.offered.iter().map(|id| {
@@ -141,17 +136,17 @@ pub fn open_profiles(machine_state: &Rc<MachineState>) {
         });
         Some(all.collect())
     };
-    open_choice(machine_state, tr!("Power mode"), items, None);
+    open_choice(state, tr!("Power mode"), items, None);
 }
 
 fn open_choice(
-    machine_state: &Rc<MachineState>,
+    state: &Rc<MachineState>,
     title: String,
     items: fn(&Machine) -> Option<Vec<Item>>,
     helper: Option<Helper>,
 ) {
     list::open(
-        machine_state,
+        state,
         Kind {
             title,
             items,

@@ -9,11 +9,10 @@ use gtk::prelude::*;
 use super::list;
 use super::machine_state::MachineState;
 use crate::canvas::Canvas;
-use crate::controls;
-use crate::controls::{Glyph, Place};
+use crate::controls::{self, Glyph, Place};
 
 struct Dialog {
-    machine_state: Rc<MachineState>,
+    state: Rc<MachineState>,
     network: String,
     card: gtk::Box,
     field: gtk::PasswordEntry,
@@ -21,17 +20,17 @@ struct Dialog {
     spinner: Canvas,
 }
 
-pub fn ask(machine_state: &Rc<MachineState>, network: String, name: &str, fault: Option<String>) {
+pub fn ask(state: &Rc<MachineState>, network: String, name: &str, fault: Option<String>) {
     let title = tr!("Password for {name}", name = name);
     let field = gtk::PasswordEntry::builder().hexpand(true).build();
     controls::set_name(&field, &tr!("Password"));
     let text: gtk::Text = field.delegate().and_downcast().unwrap_or_default();
     text.set_truncate_multiline(true);
-    machine_state.host.add_field(&field, &text);
+    state.host.add_field(&field, &text);
     let dialog = Rc::new(Dialog {
-        machine_state: machine_state.clone(),
+        state: state.clone(),
         network,
-        card: list::sheet(machine_state, &title),
+        card: list::sheet(state, &title),
         field,
         fault: controls::text("", &["fault"], 30),
         spinner: controls::spinner(18),
@@ -53,7 +52,7 @@ pub fn ask(machine_state: &Rc<MachineState>, network: String, name: &str, fault:
     let weak = Rc::downgrade(&dialog);
     let submit = move || weak.upgrade().map_or((), Dialog::submit);
     let join = controls::pill(&tr!("Join"), &["primary"], submit.clone());
-    let cancel = controls::pill(&tr!("Cancel"), &[], machine_state.host.sheets.closer());
+    let cancel = controls::pill(&tr!("Cancel"), &[], state.host.sheets.closer());
     field.connect_activate(move |_| submit());
     card.append(&controls::line(&title, &["heading"], 1));
     card.append(&row);
@@ -63,12 +62,12 @@ pub fn ask(machine_state: &Rc<MachineState>, network: String, name: &str, fault:
 
     // The machine state keeps the dialog for as long as it is open.
     let kept = dialog.clone();
-    machine_state.open(card, Place::Centre, move |machine| {
+    state.open(card, Place::Centre, move |machine| {
         if machine.wifi.as_ref().is_none_or(|wifi| !wifi.on) {
-            kept.machine_state.close(&kept.card);
+            kept.state.close(&kept.card);
         }
     });
-    machine_state.host.start_typing();
+    state.host.start_typing();
 }
 
 impl Dialog {
@@ -79,20 +78,20 @@ impl Dialog {
         self.fault.set_visible(false);
         self.spinner.set_visible(true);
         let password = Some(Password(self.field.text().into()));
-        self.machine_state.clone().ask(
+        self.state.clone().ask(
             Adjustment::Join {
                 id: self.network.clone(),
                 password,
             },
             move |refusal| match refusal {
-                None => self.machine_state.close(&self.card),
+                None => self.state.close(&self.card),
                 Some(refusal) if self.card.root().is_some() => {
                     self.show_fault(refusal.cause);
                     self.field.grab_focus();
                     // Selected text would go to the primary selection, where any app could read it.
                     self.field.set_position(-1);
                 }
-                refusal => self.machine_state.explain(refusal),
+                refusal => self.state.explain(refusal),
             },
         );
     }

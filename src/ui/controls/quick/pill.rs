@@ -5,8 +5,7 @@ use doorsill::tr;
 use gtk::prelude::*;
 
 use super::describe;
-use crate::controls;
-use crate::controls::{Glyph, Sign};
+use crate::controls::{self, Glyph, Sign};
 
 /// In percent.
 const LOW: u32 = 10;

@@ -7,8 +7,7 @@ use doorsill::tr;
 use gtk::prelude::*;
 
 use super::machine_state::MachineState;
-use crate::controls;
-use crate::controls::{Glyph, Sign};
+use crate::controls::{self, Glyph, Sign};
 
 pub struct Player {
     pub widget: gtk::Box,
@@ -20,7 +19,7 @@ pub struct Player {
 }
 
 impl Player {
-    pub fn new(machine_state: &Rc<MachineState>) -> Self {
+    pub fn new(state: &Rc<MachineState>) -> Self {
         let widget = gtk::Box::builder()
             .spacing(10)
             .css_classes(["player"])
@@ -34,8 +33,7 @@ impl Player {
         words.set_valign(gtk::Align::Center);
         words.append(&title);
         words.append(&artist);
-        let press =
-            |transport| machine_state.callback(move |own| own.adjust(Adjustment::Media(transport)));
+        let press = |transport| state.callback(move |own| own.adjust(Adjustment::Media(transport)));
         let sign = Sign::new(Glyph::Play, 18);
         let buttons = [
             controls::round(

@@ -8,8 +8,7 @@ use gtk::prelude::*;
 
 use super::machine_state::{MachineState, Part};
 use super::{describe, lists};
-use crate::controls;
-use crate::controls::Glyph;
+use crate::controls::{self, Glyph};
 
 type Open = fn(&Rc<MachineState>);
 
