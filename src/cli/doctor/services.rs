@@ -1,8 +1,7 @@
 //! The services behind the quick settings. None is needed, so a missing one is only explained.
 
 use doorsill::platform::backlight::Backlight;
-use doorsill::platform::dbus::bus;
-use doorsill::platform::dbus::peer::Peer;
+use doorsill::platform::dbus::{broker, bus};
 use doorsill::platform::display::Compositor;
 use doorsill::platform::files::sandbox;
 use doorsill::platform::process::host;
@@ -45,7 +44,7 @@ impl Findings {
                 .iter()
                 .flat_map(|bus| names.iter().map(move |name| (bus, name)))
             {
-                is_running |= Peer::find(bus, name).await.is_some();
+                is_running |= broker::is_running(bus, name).await;
             }
             self.ok(check, tell(is_running, package));
         }

@@ -8,7 +8,7 @@ use doorsill::launch::{Caller, Context, Request, Started, tasks};
 use doorsill::model::id::without_suffix;
 use doorsill::model::request_error::RequestError;
 use doorsill::model::supervision::Exit;
-use doorsill::platform::dbus::bus::Remote;
+use doorsill::platform::dbus::broker;
 use doorsill::storage::catalog::Entry;
 use zbus::Connection;
 
@@ -245,11 +245,6 @@ impl Launches {
 
 /// Waits for the end of an app that D-Bus started, whose status we cannot learn.
 async fn leaving_the_bus(bus: Option<Connection>, name: String) -> Option<Exit> {
-    let app = Remote {
-        name: &name,
-        path: "/",
-        interface: "",
-    };
-    app.departure(bus.as_ref()?).await;
+    broker::departure(bus.as_ref()?, &name).await;
     None
 }

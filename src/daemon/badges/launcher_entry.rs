@@ -6,12 +6,12 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use async_channel::{Receiver, Sender};
-use doorsill::platform::dbus::bus;
-use doorsill::platform::dbus::bus::{BROKER, Remote};
+use doorsill::platform::dbus::{broker, bus};
 use doorsill::platform::event_loop::Job;
 use futures_lite::StreamExt;
 use futures_lite::future::or;
 use serde_json::{Map, Value};
+use zbus::fdo::{DBusProxy, RequestNameFlags};
 use zbus::{Connection, MatchRule, MessageStream, OwnedVariant};
 
 use super::Report;
@@ -27,8 +27,6 @@ const FIELDS: [&str; 5] = [
 ];
 /// Some apps send only while this name has an owner.
 const DOCK: &str = "com.canonical.Unity";
-/// Any real dock may take the name from us, and we then queue for it.
-const ALLOW_REPLACEMENT: u32 = 1;
 /// Each costs one of the connection's match rules.
 const MAX_SENDERS: usize = 200;
 /// How many apps one sender may speak of between two reports.
@@ -53,18 +51,17 @@ type Sources = Rc<RefCell<BTreeMap<String, Source>>>;
 
 pub async fn listen(post: Post<Report>) -> zbus::Result<()> {
     let bus = bus::session().await?;
+    // Any app may send it, from any path, whereas a proxy listens to one object.
     let rule = MatchRule::builder()
         .msg_type(zbus::message::Type::Signal)
         .interface(INTERFACE)
         .member("Update");
     let updates = MessageStream::for_match_rule(rule.build()?, &bus, None).await?;
-    let own_bus = bus.clone();
+    let (broker, dock) = (DBusProxy::new(&bus).await?, DOCK.try_into()?);
+    // Any real dock may take the name from us, and we then queue for it.
+    let flags = RequestNameFlags::ALLOW_REPLACEMENT;
     // Nothing here may wait for an answer: unread updates would hold that up.
-    glib::spawn_future_local(async move {
-        BROKER
-            .send(&own_bus, "RequestName", &(DOCK, ALLOW_REPLACEMENT))
-            .await
-    });
+    glib::spawn_future_local(async move { broker.request_name(dock, flags).await });
     let sources = Sources::default();
     let (bell, rung) = async_channel::bounded(1);
     or(
@@ -116,11 +113,7 @@ async fn gather(
 fn watch(bus: Connection, sender: String, sources: &Sources, bell: Sender<()>) -> Job {
     let sources = Rc::downgrade(sources);
     Job::spawn(async move {
-        let remote = Remote {
-            name: &sender,
-            ..BROKER
-        };
-        remote.departure(&bus).await;
+        broker::departure(&bus, &sender).await;
         if let Some(sources) = sources.upgrade()
             && let Some(source) = sources.borrow_mut().get_mut(&sender)
         {

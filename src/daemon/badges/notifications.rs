@@ -3,19 +3,21 @@
 use std::collections::{HashMap, VecDeque};
 
 use doorsill::platform::dbus::bus;
-use doorsill::platform::dbus::bus::{BROKER, Remote};
 use futures_lite::StreamExt;
+use zbus::fdo::MonitoringProxy;
 use zbus::message::Type;
-use zbus::{Message, MessageStream, OwnedVariant};
+use zbus::{MatchRule, Message, MessageStream, OwnedVariant};
 
 use super::Report;
 use crate::daemon::post::Post;
 
+/// A monitor sees other programs' messages, which no proxy can.
 const RULES: [&str; 4] = [
-    "type=method_call,interface=org.freedesktop.Notifications,member=Notify",
-    "type=method_return,sender=org.freedesktop.Notifications",
-    "type=signal,sender=org.freedesktop.Notifications,member=NotificationClosed",
-    "type=signal,sender=org.freedesktop.DBus,member=NameOwnerChanged,arg0=org.freedesktop.Notifications",
+    "type='method_call',interface='org.freedesktop.Notifications',member='Notify'",
+    "type='method_return',sender='org.freedesktop.Notifications'",
+    "type='signal',sender='org.freedesktop.Notifications',member='NotificationClosed'",
+    "type='signal',sender='org.freedesktop.DBus',member='NameOwnerChanged',\
+     arg0='org.freedesktop.Notifications'",
 ];
 /// Calls that failed or wanted no answer drop out at this many.
 const MAX_UNANSWERED: usize = 64;
@@ -33,13 +35,9 @@ type Notify = (
 
 pub async fn monitor(post: Post<Report>) -> zbus::Result<()> {
     let bus = bus::session().await?;
-    let monitoring = Remote {
-        interface: "org.freedesktop.DBus.Monitoring",
-        ..BROKER
-    };
-    monitoring
-        .send(&bus, "BecomeMonitor", &(&RULES[..], 0_u32))
-        .await?;
+    let rules: zbus::Result<Vec<_>> = RULES.into_iter().map(MatchRule::try_from).collect();
+    let monitoring = MonitoringProxy::new(&bus).await?;
+    monitoring.become_monitor(&rules?, 0).await?;
     let mut messages = MessageStream::from(&bus);
     // A notification's number comes only with the answer.
     let mut unanswered = VecDeque::new();

@@ -8,8 +8,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use async_channel::{Receiver, Sender};
-use doorsill::platform::dbus::bus;
-use doorsill::platform::dbus::bus::{BROKER, Remote};
+use doorsill::platform::dbus::{broker, bus};
 use doorsill::platform::event_loop::Job;
 use doorsill::platform::sync::lock;
 use futures_lite::future::or;
@@ -218,11 +217,7 @@ async fn report(bus: &Connection, server: &Server, rung: Receiver<()>, post: Pos
 
 /// Takes a caller's cookies back once it has left the bus.
 async fn watch(bus: Connection, server: Server, caller: String) {
-    let remote = Remote {
-        name: &caller,
-        ..BROKER
-    };
-    remote.departure(&bus).await;
+    broker::departure(&bus, &caller).await;
     server.change(|table| drop(table.held.remove(&caller)));
 }
 

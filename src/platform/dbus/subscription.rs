@@ -42,6 +42,14 @@ impl<T: 'static> Default for Subscription<T> {
 }
 
 impl<T: 'static> Subscription<T> {
+    /// Reads one stream, whose own order is all that matters.
+    pub fn of(signals: impl Stream<Item = T> + 'static) -> Self {
+        let subscription = Self::default();
+        let source = signals.map(|signal| (Sequence::default(), signal));
+        let _ = subscription.new_sources.try_send(source.boxed_local());
+        subscription
+    }
+
     /// `meaning` returns `None` for a signal that is of no interest.
     pub fn add(
         &self,

@@ -3,7 +3,7 @@
 use zbus::Connection;
 
 use super::host;
-use crate::platform::dbus::bus::BROKER;
+use crate::platform::dbus::broker;
 
 #[derive(Clone, Debug, Default, Eq, PartialEq)]
 pub struct Peer {
@@ -15,10 +15,7 @@ pub struct Peer {
 pub async fn identify(bus: &Connection, sender: &str) -> Peer {
     // A caller that cannot be examined, perhaps because it has hung up, gets no benefit of the
     // doubt.
-    let Ok(pid) = BROKER
-        .call(bus, "GetConnectionUnixProcessID", &sender)
-        .await
-    else {
+    let Some(pid) = broker::process_id(bus, sender).await else {
         return Peer {
             pid: 0,
             sandbox: Some(String::new()),

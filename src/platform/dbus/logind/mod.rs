@@ -156,12 +156,8 @@ fn has_changed(signal: Message, property: &str) -> Option<LockNews> {
 async fn property_changes(
     object: &Proxy<'static>,
 ) -> zbus::Result<zbus::proxy::SignalStream<'static>> {
-    let properties = PropertiesProxy::builder(object.connection())
-        .destination(NAME)
-        .path(object.path().to_owned())
-        .cache_properties(CacheProperties::No)
-        .build()
-        .await?;
+    let (bus, path) = (object.connection(), object.path().to_owned());
+    let properties = PropertiesProxy::new(bus, NAME, path).await?;
     Ok(properties.receive_properties_changed().await?.into_inner())
 }
 
@@ -169,10 +165,7 @@ impl Session {
     /// Finds our session. A look-up by process would fail in a user service and in a sandbox.
     pub async fn find() -> zbus::Result<Self> {
         let bus = bus::system().await?;
-        let manager = ManagerProxy::builder(&bus)
-            .cache_properties(CacheProperties::No)
-            .build()
-            .await?;
+        let manager = ManagerProxy::new(&bus).await?;
         let named = match env::var("XDG_SESSION_ID") {
             Ok(id) if !id.is_empty() => manager.get_session(&id).await.ok(),
             _ => None,
@@ -266,10 +259,7 @@ impl Session {
         news.add(property_changes(manager.inner()).await?, |signal| {
             has_changed(signal, "BlockInhibited")
         });
-        let broker = DBusProxy::builder(manager.inner().connection())
-            .cache_properties(CacheProperties::No)
-            .build()
-            .await?;
+        let broker = DBusProxy::new(manager.inner().connection()).await?;
         let restarts = broker.receive_name_owner_changed_with_args(&[(0, NAME)]);
         news.add(restarts.await?.into_inner(), |_| Some(LockNews::Restarted));
         Ok(news)
