@@ -9,13 +9,26 @@ use futures_lite::StreamExt;
 use tracing::warn;
 use zbus::{Connection, OwnedObjectPath, Variant};
 
-use super::bus::{self, Remote};
+use super::subscription::Subscription;
+use super::{broker, bus};
 
-const MANAGER: Remote<'static> = Remote {
-    name: "org.freedesktop.systemd1",
-    path: "/org/freedesktop/systemd1",
-    interface: "org.freedesktop.systemd1.Manager",
-};
+#[zbus::proxy(
+    interface = "org.freedesktop.systemd1.Manager",
+    default_service = "org.freedesktop.systemd1",
+    default_path = "/org/freedesktop/systemd1"
+)]
+trait Manager {
+    fn start_transient_unit(
+        &self,
+        name: &str,
+        mode: &str,
+        properties: &[(&str, Variant<'_>)],
+        other_units: &[(&str, &[(&str, Variant<'_>)])],
+    ) -> zbus::Result<OwnedObjectPath>;
+
+    #[zbus(signal)]
+    fn job_removed(&self, id: u32, job: OwnedObjectPath, unit: String, result: String);
+}
 
 /// A unit for one app. Outside ours, the app survives when our service stops.
 pub struct Scope {
@@ -47,7 +60,8 @@ impl Scope {
     }
 
     async fn start(&self, pid: u32) -> zbus::Result<()> {
-        let mut finished = MANAGER.signals(&self.bus, "JobRemoved").await?;
+        let manager = ManagerProxy::new(&self.bus).await?;
+        let mut finished = Subscription::of(manager.receive_job_removed().await?);
         let properties = vec![
             ("Description", Variant::from(self.description.as_str())),
             ("Slice", Variant::from("app.slice")),
@@ -57,18 +71,11 @@ impl Scope {
             ("TimeoutStopUSec", Variant::from(5_000_000_u64)),
             ("PIDs", Variant::from(vec![pid])),
         ];
-        let no_others: Vec<(&str, Vec<(&str, Variant<'_>)>)> = Vec::new();
-        let request = (self.unit.as_str(), "fail", properties, no_others);
-        let job: OwnedObjectPath = MANAGER
-            .call(&self.bus, "StartTransientUnit", &request)
+        let job = manager
+            .start_transient_unit(&self.unit, "fail", &properties, &[])
             .await?;
         while let Some(signal) = finished.next().await {
-            if signal?
-                .body()
-                .deserialize::<(u32, OwnedObjectPath, String, String)>()?
-                .1
-                == job
-            {
+            if signal.args()?.job == job {
                 break;
             }
         }
@@ -77,7 +84,7 @@ impl Scope {
 }
 
 pub async fn is_running(bus: &Connection) -> bool {
-    MANAGER.is_running(bus).await
+    broker::is_running(bus, "org.freedesktop.systemd1").await
 }
 
 fn unit_name(app_id: &str, random: u32) -> String {
