@@ -5,15 +5,20 @@ use std::ffi::OsString;
 use std::time::Duration;
 
 use zbus::OwnedVariant;
+use zbus::proxy::CacheProperties;
 
-use super::bus::{self, Remote};
+use super::bus;
 use crate::platform::event_loop::within;
 
-const SWITCHEROO: Remote<'static> = Remote {
-    name: "net.hadess.SwitcherooControl",
-    path: "/net/hadess/SwitcherooControl",
-    interface: "net.hadess.SwitcherooControl",
-};
+#[zbus::proxy(
+    interface = "net.hadess.SwitcherooControl",
+    default_service = "net.hadess.SwitcherooControl",
+    default_path = "/net/hadess/SwitcherooControl"
+)]
+trait Switcheroo {
+    #[zbus(property, name = "GPUs")]
+    fn cards(&self) -> zbus::Result<Vec<Card>>;
+}
 
 type Card = HashMap<String, OwnedVariant>;
 
@@ -27,11 +32,9 @@ pub async fn discrete() -> Vec<(String, OsString)> {
 }
 
 async fn ask() -> Option<Vec<(String, OsString)>> {
-    let cards = SWITCHEROO
-        .property(&bus::system().await.ok()?, "GPUs")
-        .await
-        .ok()?;
-    let cards = Vec::<Card>::try_from(cards).ok()?;
+    let bus = bus::system().await.ok()?;
+    let switcheroo = SwitcherooProxy::builder(&bus).cache_properties(CacheProperties::No);
+    let cards = switcheroo.build().await.ok()?.cards().await.ok()?;
     let is = |card: &Card, key: &str| {
         card.get(key)
             .is_some_and(|value| bool::try_from(value) == Ok(true))
