@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use doorsill::model::palette;
 use doorsill::model::palette::Style;
-use doorsill::platform::dbus::notifications;
+use doorsill::platform::dbus::mako;
 use doorsill::platform::event_loop::{on_thread, within};
 use doorsill::platform::files::dirs;
 use doorsill::platform::process::host;
@@ -74,7 +74,7 @@ impl RoleThemes {
             && let Some(bus) = self.bus.clone()
             && write("mako", MAKO, style, None).is_some()
         {
-            glib::spawn_future_local(notifications::reload_mako(bus));
+            glib::spawn_future_local(mako::reload(bus));
         }
     }
 

@@ -211,6 +211,14 @@ pub fn fields_to_json(fields: &HashMap<String, OwnedVariant>) -> Value {
         .collect()
 }
 
+/// For a call that should return nothing. A program that returns something has still done it.
+pub fn ignore_answer<T>(result: zbus::Result<T>) -> zbus::Result<()> {
+    match result {
+        Ok(_) | Err(zbus::Error::SignatureMismatch(..)) => Ok(()),
+        Err(error) => Err(error),
+    }
+}
+
 /// The name of the error, if it is one that the other side or the bus sent.
 pub fn error_name(error: &zbus::Error) -> Option<String> {
     match error {

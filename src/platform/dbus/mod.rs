@@ -4,6 +4,7 @@ pub mod broker;
 pub mod bus;
 pub mod gpu;
 pub mod logind;
+pub mod mako;
 pub mod notifications;
 pub mod peer;
 pub mod runtime;
