@@ -2,6 +2,7 @@
 
 pub mod broker;
 pub mod bus;
+pub mod flatpak;
 pub mod gpu;
 pub mod logind;
 pub mod mako;

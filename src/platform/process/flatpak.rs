@@ -1,7 +1,6 @@
 //! The way out of our own Flatpak sandbox. Only `host` uses it.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Read, Seek};
@@ -16,15 +15,11 @@ use zbus::{Connection, Fd};
 use super::{Lifetime, Process, Signaller, Spec};
 use crate::model::supervision::Exit;
 use crate::platform::dbus::bus;
-use crate::platform::dbus::bus::Remote;
+use crate::platform::dbus::flatpak::DevelopmentProxy;
+use crate::platform::dbus::subscription::Subscription;
 use crate::platform::files::{dirs, links, sandbox};
 use crate::platform::process;
 
-const HELPER: Remote<'static> = Remote {
-    name: "org.freedesktop.Flatpak",
-    path: "/org/freedesktop/Flatpak/Development",
-    interface: "org.freedesktop.Flatpak.Development",
-};
 /// The helper interrupts the program when our connection closes.
 const WATCH_BUS: u32 = 2;
 /// The host's folders that the runtime's own cover; Flatpak mounts them under `/run/host`.
@@ -120,56 +115,35 @@ async fn connection() -> zbus::Result<Connection> {
 
 async fn run(spec: &Spec, stdout: BorrowedFd<'_>, stderr: BorrowedFd<'_>) -> zbus::Result<Process> {
     let terminated = |text: &OsStr| [text.as_bytes(), &[0]].concat();
-    let bus = connection().await?;
-    let mut exits = HELPER.signals(&bus, "HostCommandExited").await?;
+    let helper = DevelopmentProxy::new(&connection().await?).await?;
+    let mut exits = Subscription::of(helper.receive_host_command_exited().await?);
     let null = File::open("/dev/null")?;
-    let request = (
-        terminated(spec.folder.clone().unwrap_or_else(dirs::home).as_os_str()),
-        spec.argv
-            .iter()
-            .map(|argument| terminated(argument))
-            .collect::<Vec<_>>(),
-        HashMap::from([
-            (
-                0_u32,
-                Fd::from(spec.stdin.as_ref().map_or(null.as_fd(), AsFd::as_fd)),
-            ),
-            (1, Fd::from(stdout)),
-            (2, Fd::from(stderr)),
-        ]),
-        spec.env
-            .iter()
-            .map(|(name, value)| (name.as_str(), value.to_string_lossy()))
-            .collect::<HashMap<_, _>>(),
-        if spec.lifetime == Lifetime::Tied {
-            WATCH_BUS
-        } else {
-            0
-        },
-    );
-    let pid: u32 = HELPER.call(&bus, "HostCommand", &request).await?;
+    let folder = terminated(spec.folder.clone().unwrap_or_else(dirs::home).as_os_str());
+    let argv: Vec<_> = spec.argv.iter().map(|word| terminated(word)).collect();
+    let stdin = spec.stdin.as_ref().map_or(null.as_fd(), AsFd::as_fd);
+    let fds = (0..).zip([stdin, stdout, stderr].map(Fd::from)).collect();
+    let env = spec.env.iter();
+    let env = env.map(|(name, value)| (name.as_str(), value.to_string_lossy()));
+    let is_tied = spec.lifetime == Lifetime::Tied;
+    let flags = if is_tied { WATCH_BUS } else { 0 };
+    let pid = helper
+        .host_command(&folder, &argv, fds, env.collect(), flags)
+        .await?;
     let exit = Box::pin(async move {
-        while let Some(Ok(signal)) = exits.next().await {
-            match signal.body().deserialize::<(u32, u32)>() {
-                Ok((exited, status)) if exited == pid => {
-                    return Exit::from_wait_status(status.cast_signed());
-                }
-                _ => {}
+        while let Some(signal) = exits.next().await {
+            if let Ok(exited) = signal.args()
+                && exited.pid == pid
+            {
+                return Exit::from_wait_status(exited.wait_status.cast_signed());
             }
         }
         Exit::Signal(libc::SIGHUP)
     });
     let signaller = Signaller::new(pid, move |signal: Signal| {
-        let bus = bus.clone();
+        let (helper, signal) = (helper.clone(), signal.as_raw().cast_unsigned());
         glib::spawn_future_local(async move {
             // It fails only if the program has ended.
-            let _ = HELPER
-                .send(
-                    &bus,
-                    "HostCommandSignal",
-                    &(pid, signal.as_raw().cast_unsigned(), false),
-                )
-                .await;
+            let _ = helper.host_command_signal(pid, signal, false).await;
         });
     });
     Ok(Process { signaller, exit })
