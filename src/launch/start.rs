@@ -11,9 +11,9 @@ use zbus::{Connection, Variant};
 use super::{Caller, Context, Request};
 use crate::model::id::without_suffix;
 use crate::model::request_error::RequestError;
-use crate::platform::dbus::bus::{BROKER, Remote};
+use crate::platform::dbus::application::ApplicationProxy;
 use crate::platform::dbus::systemd::Scope;
-use crate::platform::dbus::{bus, gpu};
+use crate::platform::dbus::{broker, bus, gpu};
 use crate::platform::event_loop::{on_thread, within};
 use crate::platform::files;
 use crate::platform::files::{dirs, sandbox};
@@ -255,12 +255,8 @@ fn look_up_specs(
 
 /// Asks a running app that speaks `org.freedesktop.Application` to come forward. It starts nothing.
 pub async fn activate_running(bus: &Connection, entry: &Entry) {
-    let app = Remote {
-        name: without_suffix(entry.id()),
-        ..BROKER
-    };
     if entry.dbus_activatable
-        && app.is_running(bus).await
+        && broker::is_running(bus, without_suffix(entry.id())).await
         && let Err(cause) = activate(bus, entry, &Request::default(), None).await
     {
         warn!("{}: cannot activate it: {cause}", entry.id());
@@ -275,33 +271,19 @@ async fn activate(
 ) -> Result<Option<u32>, String> {
     let name = without_suffix(entry.id());
     let path = format!("/{}", name.replace('.', "/").replace('-', "_"));
-    let app = Remote {
-        name,
-        path: &path,
-        interface: "org.freedesktop.Application",
-    };
     let with_token =
         |token| ["activation-token", "desktop-startup-id"].map(|key| (key, Variant::from(token)));
     let platform: HashMap<_, _> = token.as_deref().into_iter().flat_map(with_token).collect();
     let call = async {
-        match &request.options.action {
-            Some(action) => {
-                app.send(
-                    bus,
-                    "ActivateAction",
-                    &(action, Vec::<Variant<'_>>::new(), platform),
-                )
-                .await
-            }
-            None if request.uris.is_empty() => app.send(bus, "Activate", &(platform,)).await,
-            None => app.send(bus, "Open", &(&request.uris, platform)).await,
-        }
+        let app = ApplicationProxy::new(bus, name, path).await?;
+        bus::ignore_answer(match &request.options.action {
+            Some(action) => app.activate_action(action, &[], platform).await,
+            None if request.uris.is_empty() => app.activate(platform).await,
+            None => app.open(&request.uris, platform).await,
+        })
     };
     if let Some(Err(error)) = within(ACTIVATION_LIMIT, call).await {
         return Err(bus::cause(&error));
     }
-    Ok(BROKER
-        .call(bus, "GetConnectionUnixProcessID", &name)
-        .await
-        .ok())
+    Ok(broker::process_id(bus, name).await)
 }

@@ -1,5 +1,6 @@
 //! Connections to the buses, and the services on them.
 
+pub mod application;
 pub mod broker;
 pub mod bus;
 pub mod flatpak;
