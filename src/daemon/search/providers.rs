@@ -1,7 +1,6 @@
 //! Asks search providers, and opens their results. Either may start the provider's app, so both
 //! pass the launch checks.
 
-use std::collections::HashMap;
 use std::time::Duration;
 
 use doorsill::launch::{Caller, Context, Request};
@@ -9,25 +8,21 @@ use doorsill::model::app::App;
 use doorsill::model::request_error::RequestError;
 use doorsill::model::search::{Hit, Subject};
 use doorsill::model::text::plain;
-use doorsill::platform::dbus::bus;
-use doorsill::platform::dbus::bus::Remote;
 use doorsill::platform::dbus::peer::{list, text};
+use doorsill::platform::dbus::search_provider::{Meta, SearchProviderProxy};
+use doorsill::platform::dbus::{broker, bus};
 use doorsill::platform::event_loop::within;
 use doorsill::storage::catalog::Provider;
 use serde_json::Value;
-use zbus::{Connection, OwnedVariant};
+use zbus::Connection;
 
 /// A provider that takes longer is dropped for that query.
 const ANSWER_LIMIT: Duration = Duration::from_secs(2);
 /// Beyond this many bytes, a result's ID, icon or text for the clipboard is not passed on.
 const MAX_VALUE: usize = 64 * 1024;
 
-fn remote(provider: &Provider) -> Remote<'_> {
-    Remote {
-        name: &provider.bus_name,
-        path: &provider.path,
-        interface: "org.gnome.Shell.SearchProvider2",
-    }
+async fn proxy<'a>(bus: &Connection, of: &'a Provider) -> zbus::Result<SearchProviderProxy<'a>> {
+    SearchProviderProxy::new(bus, of.bus_name.as_str(), of.path.as_str()).await
 }
 
 fn terms(query: &str) -> Vec<String> {
@@ -58,27 +53,16 @@ async fn admit(context: &Context, provider: &Provider) -> Result<(App, Connectio
 pub async fn ask(context: Context, provider: Provider, query: String) -> Vec<Hit> {
     let asking = async {
         let (app, bus) = admit(&context, &provider).await.ok()?;
-        let remote = remote(&provider);
-        if !provider.may_start && !remote.is_running(&bus).await {
+        if !provider.may_start && !broker::is_running(&bus, &provider.bus_name).await {
             return None;
         }
-        let mut results: Vec<String> = remote
-            .call(&bus, "GetInitialResultSet", &(terms(&query),))
-            .await
-            .ok()?;
+        let proxy = proxy(&bus, &provider).await.ok()?;
+        let mut results = proxy.get_initial_result_set(&terms(&query)).await.ok()?;
         results.truncate(Hit::PER_SECTION);
         results.first()?;
-        let metas: Vec<HashMap<String, OwnedVariant>> = remote
-            .call(&bus, "GetResultMetas", &(results,))
-            .await
-            .ok()?;
-        Some(
-            metas
-                .into_iter()
-                .take(Hit::PER_SECTION)
-                .filter_map(|meta| hit(&app, meta))
-                .collect(),
-        )
+        let metas = proxy.get_result_metas(&results).await.ok()?;
+        let metas = metas.into_iter().take(Hit::PER_SECTION);
+        Some(metas.filter_map(|meta| hit(&app, meta)).collect())
     };
     within(ANSWER_LIMIT, asking)
         .await
@@ -86,7 +70,7 @@ pub async fn ask(context: Context, provider: Provider, query: String) -> Vec<Hit
         .unwrap_or_default()
 }
 
-fn hit(app: &App, mut meta: HashMap<String, OwnedVariant>) -> Option<Hit> {
+fn hit(app: &App, mut meta: Meta) -> Option<Hit> {
     let has_pixels = meta.remove("icon-data").is_some();
     let meta = bus::fields_to_json(&meta);
     let bounded =
@@ -136,14 +120,12 @@ pub async fn open(
     query: String,
 ) -> Result<(), RequestError> {
     let (app, bus) = admit(&context, &provider).await?;
-    let arguments = (result, terms(&query), 0_u32);
+    let opening = async {
+        let proxy = proxy(&bus, &provider).await?;
+        bus::ignore_answer(proxy.activate_result(&result, &terms(&query), 0).await)
+    };
     // An app that is slow to start has not failed.
-    match within(
-        ANSWER_LIMIT,
-        remote(&provider).send(&bus, "ActivateResult", &arguments),
-    )
-    .await
-    {
+    match within(ANSWER_LIMIT, opening).await {
         Some(Err(error)) => Err(RequestError::Failed(format!(
             "{}: {}",
             app.name,

@@ -10,5 +10,6 @@ pub mod mako;
 pub mod notifications;
 pub mod peer;
 pub mod runtime;
+pub mod search_provider;
 pub mod subscription;
 pub mod systemd;
