@@ -1,93 +1,92 @@
 //! The command line's side of the D-Bus interface.
 
 use futures_lite::{Stream, StreamExt};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
-use zbus::{Connection, DynamicType};
+use zbus::Connection;
 
-use super::DAEMON;
 use super::dict::{self, Dict};
+use crate::APP_ID;
 use crate::launch::Request;
 use crate::launch::tasks::Task;
-use crate::platform::dbus::bus;
+use crate::platform::dbus::subscription::Subscription;
+use crate::platform::dbus::{broker, bus};
 
-pub struct Client(Connection);
+#[zbus::proxy(
+    interface = "io.github.doorsill.Doorsill",
+    default_service = "io.github.doorsill.Doorsill",
+    default_path = "/io/github/doorsill/Doorsill",
+    async_name = "Client"
+)]
+pub trait Doorsill {
+    #[zbus(name = "Status")]
+    fn status_dict(&self) -> zbus::Result<Dict>;
+    #[zbus(name = "Launch")]
+    fn launch_app(&self, id: &str, uris: &[String], options: Dict) -> zbus::Result<Vec<Dict>>;
+    fn open(&self, uri: &str, options: Dict) -> zbus::Result<Vec<Dict>>;
+    fn search(&self, query: &str) -> zbus::Result<Vec<Dict>>;
+    fn system(&self) -> zbus::Result<Dict>;
+    fn badges(&self) -> zbus::Result<Vec<Dict>>;
+    fn log(&self) -> zbus::Result<Vec<Dict>>;
+    fn roles(&self) -> zbus::Result<Vec<Dict>>;
+    fn tasks(&self) -> zbus::Result<Vec<Dict>>;
+    fn windows(&self) -> zbus::Result<Vec<Dict>>;
+    fn home(&self) -> zbus::Result<()>;
+    fn home_key(&self) -> zbus::Result<()>;
+    fn lock(&self) -> zbus::Result<()>;
+    fn power_key(&self) -> zbus::Result<()>;
+    fn recents(&self) -> zbus::Result<()>;
+    fn reload(&self) -> zbus::Result<()>;
+    fn retry(&self) -> zbus::Result<()>;
+    fn raise(&self, key: i64) -> zbus::Result<()>;
+    fn close(&self, key: i64) -> zbus::Result<()>;
+    fn volume(&self, amount: &str) -> zbus::Result<()>;
+    fn brightness(&self, amount: &str) -> zbus::Result<()>;
+    fn media(&self, button: &str) -> zbus::Result<()>;
 
-fn record<T: DeserializeOwned>(dict: &Dict) -> zbus::Result<T> {
-    dict::to_record(dict).map_err(|error| {
+    #[zbus(signal)]
+    fn task_changed(&self, task: Dict);
+}
+
+pub fn record<T: DeserializeOwned>(dict: Dict) -> zbus::Result<T> {
+    dict::to_record(&dict).map_err(|error| {
         zbus::Error::Failure(format!("the daemon's answer cannot be read: {error}"))
     })
 }
 
-impl Client {
+pub fn records<T: DeserializeOwned>(dicts: Vec<Dict>) -> zbus::Result<Vec<T>> {
+    dicts.into_iter().map(record).collect()
+}
+
+impl Client<'_> {
     /// `None` if no daemon is running.
     pub async fn find(bus: &Connection) -> Option<Self> {
-        DAEMON.is_running(bus).await.then(|| Self(bus.clone()))
+        let client = Self::new(bus).await.ok()?;
+        broker::is_running(bus, APP_ID).await.then_some(client)
     }
 
     /// `None` if no daemon answers.
     pub async fn status_of_running() -> Option<super::Status> {
-        Self::find(&bus::session().await.ok()?)
-            .await?
-            .status()
-            .await
-            .ok()
-    }
-
-    /// Calls a method that takes and returns nothing.
-    pub async fn tell(&self, method: &str) -> zbus::Result<()> {
-        DAEMON.send(&self.0, method, &()).await.map(drop)
-    }
-
-    /// Calls a method that takes one argument and returns nothing.
-    pub async fn tell_of(
-        &self,
-        method: &str,
-        argument: impl Serialize + DynamicType,
-    ) -> zbus::Result<()> {
-        DAEMON.send(&self.0, method, &argument).await.map(drop)
+        let client = Self::find(&bus::session().await.ok()?).await?;
+        client.status().await.ok()
     }
 
     pub async fn status(&self) -> zbus::Result<super::Status> {
-        self.record("Status").await
-    }
-
-    /// Calls a method that returns `a{sv}`.
-    pub async fn record<T: DeserializeOwned>(&self, method: &str) -> zbus::Result<T> {
-        record(&DAEMON.call(&self.0, method, &()).await?)
-    }
-
-    /// Calls a method that returns `aa{sv}`.
-    pub async fn records<T: DeserializeOwned>(
-        &self,
-        method: &str,
-        body: &(impl Serialize + DynamicType),
-    ) -> zbus::Result<Vec<T>> {
-        DAEMON
-            .call::<_, Vec<Dict>>(&self.0, method, body)
-            .await?
-            .iter()
-            .map(record)
-            .collect()
+        record(self.status_dict().await?)
     }
 
     pub async fn launch(&self, request: &Request) -> zbus::Result<Vec<Task>> {
         let options = dict::from_record(&request.options);
-        match &request.id {
-            Some(id) => self.records("Launch", &(id, &request.uris, options)).await,
-            None => {
-                self.records("Open", &(request.uris.concat(), options))
-                    .await
-            }
-        }
+        records(match &request.id {
+            Some(id) => self.launch_app(id, &request.uris, options).await?,
+            None => self.open(&request.uris.concat(), options).await?,
+        })
     }
 
     /// Each change to a task. The stream ends when the daemon does.
     pub async fn task_changes(&self) -> zbus::Result<impl Stream<Item = Task> + Unpin + use<>> {
-        let signals = DAEMON
-            .signals(&self.0, "TaskChanged")
-            .await?
-            .or(DAEMON.owner_changes(&self.0).await?);
-        Ok(signals.map_while(|signal| record(&signal.ok()?.body().deserialize().ok()?).ok()))
+        let changes = Subscription::of(self.receive_task_changed().await?);
+        let ends = broker::owner_changes(self.inner().connection(), APP_ID).await?;
+        let signals = changes.map(Some).or(ends.map(|_| None));
+        Ok(signals.map_while(|signal| record(signal?.args().ok()?.task).ok()))
     }
 }

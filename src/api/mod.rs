@@ -8,7 +8,7 @@ mod layout;
 pub mod link;
 mod widgets;
 
-pub use client::Client;
+pub use client::{Client, record, records};
 pub use found::Found;
 pub use layout::{layout_record, read_edit};
 use serde::{Deserialize, Serialize};
@@ -18,13 +18,8 @@ use crate::model::app::{App, Package};
 use crate::model::badge::Badge;
 use crate::model::role::Role;
 use crate::model::usage::Use;
-use crate::platform::dbus::bus::Remote;
 
-pub const DAEMON: Remote<'static> = Remote {
-    name: crate::APP_ID,
-    path: "/io/github/doorsill/Doorsill",
-    interface: crate::APP_ID,
-};
+pub const PATH: &str = "/io/github/doorsill/Doorsill";
 pub const ERROR_PREFIX: &str = "io.github.doorsill.Doorsill.Error.";
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
-use doorsill::api::{AppBadge, Found};
+use doorsill::api::{AppBadge, Found, records};
 use doorsill::model::app::Package;
 use doorsill::model::search;
 use doorsill::model::search::Index;
@@ -32,7 +32,7 @@ struct Row<'a> {
 
 /// Empty without a daemon, or with one that is slow to answer.
 async fn badges() -> Vec<AppBadge> {
-    let asking = async { daemon().await.ok()?.records("Badges", &()).await.ok() };
+    let asking = async { records(daemon().await.ok()?.badges().await.ok()?).ok() };
     within(ANSWER_LIMIT, asking)
         .await
         .flatten()
@@ -112,7 +112,7 @@ fn search_all(inventory: &Inventory, query: &str) -> Vec<Arc<Entry>> {
 }
 
 pub async fn search(query: &str, output: Output) -> Outcome {
-    let found: Vec<Found> = daemon().await?.records("Search", &query).await?;
+    let found: Vec<Found> = records(daemon().await?.search(query).await?)?;
     let row = |one: &Found| {
         vec![
             one.kind.clone(),

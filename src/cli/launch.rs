@@ -71,7 +71,7 @@ pub async fn launch(
 }
 
 /// Returns the exit statuses, if the request waits for them.
-async fn through(daemon: &Client, request: &Request) -> Result<Vec<i32>, Failure> {
+async fn through(daemon: &Client<'_>, request: &Request) -> Result<Vec<i32>, Failure> {
     Config::load()
         .mistakes
         .iter()

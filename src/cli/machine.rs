@@ -1,11 +1,12 @@
 //! `system`.
 
+use doorsill::api::record;
 use doorsill::model::machine::Machine;
 
 use super::{Outcome, Output, daemon};
 
 pub async fn show(output: Output) -> Outcome {
-    let machine: Machine = daemon().await?.record("System").await?;
+    let machine: Machine = record(daemon().await?.system().await?)?;
     let noting = |is_so: bool, note: &str| {
         if is_so {
             format!(", {note}")

@@ -96,22 +96,22 @@ async fn run(Args { json, command }: Args) -> Outcome {
             })
             .await
         }
-        Command::Lock => Ok(daemon().await?.tell("Lock").await?),
-        Command::PowerKey => Ok(daemon().await?.tell("PowerKey").await?),
+        Command::Lock => Ok(daemon().await?.lock().await?),
+        Command::PowerKey => Ok(daemon().await?.power_key().await?),
         Command::Roles => roles::list(output).await,
         Command::SetRole { role, id, .. } => roles::set(role, id).await,
         Command::Status => session::status(output).await,
-        Command::Home { key: false } => Ok(daemon().await?.tell("Home").await?),
-        Command::Home { key: true } => Ok(daemon().await?.tell("HomeKey").await?),
-        Command::Recents => Ok(daemon().await?.tell("Recents").await?),
-        Command::Retry => Ok(daemon().await?.tell("Retry").await?),
+        Command::Home { key: false } => Ok(daemon().await?.home().await?),
+        Command::Home { key: true } => Ok(daemon().await?.home_key().await?),
+        Command::Recents => Ok(daemon().await?.recents().await?),
+        Command::Retry => Ok(daemon().await?.retry().await?),
         Command::Windows => session::windows(output).await,
-        Command::Raise { key } => Ok(daemon().await?.tell_of("Raise", key).await?),
-        Command::Close { key } => Ok(daemon().await?.tell_of("Close", key).await?),
+        Command::Raise { key } => Ok(daemon().await?.raise(key).await?),
+        Command::Close { key } => Ok(daemon().await?.close(key).await?),
         Command::System => machine::show(output).await,
-        Command::Volume { amount } => Ok(daemon().await?.tell_of("Volume", amount).await?),
-        Command::Brightness { amount } => Ok(daemon().await?.tell_of("Brightness", amount).await?),
-        Command::Media { button } => Ok(daemon().await?.tell_of("Media", button).await?),
+        Command::Volume { amount } => Ok(daemon().await?.volume(&amount).await?),
+        Command::Brightness { amount } => Ok(daemon().await?.brightness(&amount).await?),
+        Command::Media { button } => Ok(daemon().await?.media(&button).await?),
         Command::Tasks => session::tasks(output).await,
         Command::Log => session::log(output).await,
         Command::Settings => session::settings().await,
@@ -227,14 +227,14 @@ async fn save_in(inventory: &Inventory, change: Change) -> Outcome {
         // It watches the file too, so a daemon that is slow to answer catches up.
         let _ = doorsill::platform::event_loop::within(
             std::time::Duration::from_secs(2),
-            daemon.tell("Reload"),
+            daemon.reload(),
         )
         .await;
     }
     Ok(())
 }
 
-async fn daemon() -> Result<Client, Failure> {
+async fn daemon() -> Result<Client<'static>, Failure> {
     let bus = bus::session().await.map_err(|error| {
         Failure(
             NO_DAEMON,

@@ -1,13 +1,13 @@
 //! `roles` and `set-role`.
 
-use doorsill::api::RoleState;
+use doorsill::api::{RoleState, records};
 use doorsill::model::role::Role;
 use doorsill::storage::inventory::{Change, Inventory};
 
 use super::{Outcome, Output, daemon, save_in, warn};
 
 pub async fn list(output: Output) -> Outcome {
-    let roles: Vec<RoleState> = daemon().await?.records("Roles", &()).await?;
+    let roles: Vec<RoleState> = records(daemon().await?.roles().await?)?;
     let row = |role: &RoleState| {
         vec![
             role.role.to_string(),

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use doorsill::api::Decision;
+use doorsill::api::{Decision, records};
 use doorsill::launch::tasks::Task;
 use doorsill::model::app::OpenWindow;
 use doorsill::model::request_error::RequestError;
@@ -21,7 +21,7 @@ pub async fn run(options: RunOptions) -> Outcome {
     if options.windowed
         && let Ok(running) = daemon().await
     {
-        let _ = running.tell("Home").await;
+        let _ = running.home().await;
     }
     crate::daemon::run(options)
         .await
@@ -95,7 +95,7 @@ pub async fn status(output: Output) -> Outcome {
 }
 
 pub async fn windows(output: Output) -> Outcome {
-    let windows: Vec<OpenWindow> = daemon().await?.records("Windows", &()).await?;
+    let windows: Vec<OpenWindow> = records(daemon().await?.windows().await?)?;
     let row = |window: &OpenWindow| {
         let mark = if window.active { "*" } else { "" };
         vec![
@@ -108,7 +108,7 @@ pub async fn windows(output: Output) -> Outcome {
 }
 
 pub async fn tasks(output: Output) -> Outcome {
-    let tasks: Vec<Task> = daemon().await?.records("Tasks", &()).await?;
+    let tasks: Vec<Task> = records(daemon().await?.tasks().await?)?;
     let row = |task: &Task| {
         let appeared = task
             .appeared_ms
@@ -130,7 +130,7 @@ pub async fn tasks(output: Output) -> Outcome {
 }
 
 pub async fn log(output: Output) -> Outcome {
-    let lines: Vec<Decision> = daemon().await?.records("Log", &()).await?;
+    let lines: Vec<Decision> = records(daemon().await?.log().await?)?;
     output.print(
         &lines,
         lines

@@ -138,7 +138,7 @@ impl Findings {
         }
     }
 
-    async fn daemon(&mut self, client: Option<Client>) {
+    async fn daemon(&mut self, client: Option<Client<'_>>) {
         let Some(client) = client else {
             return self.ok("daemon", "not running");
         };

@@ -2,7 +2,7 @@
 
 use async_channel::{Receiver, Sender};
 use doorsill::api::dict::Dict;
-use doorsill::api::{DAEMON, ERROR_PREFIX, dict};
+use doorsill::api::{ERROR_PREFIX, PATH, dict};
 use doorsill::launch::tasks::Task;
 use doorsill::launch::{Caller, Request};
 use doorsill::model::id::with_suffix;
@@ -140,8 +140,8 @@ pub async fn serve(calls: &Post<Call>, urgent_calls: &Post<Call>) -> zbus::Resul
         unanswered: Unanswered::default(),
     };
     let builder = Builder::session()
-        .serve_at(DAEMON.path, server)
-        .name(DAEMON.name);
+        .serve_at(PATH, server)
+        .name(doorsill::APP_ID);
     let bus = bus::connect(
         builder
             .allow_name_replacements(false)
@@ -573,7 +573,7 @@ impl Signals {
     pub fn new(bus: Option<Connection>) -> Self {
         let (queue, queued) = async_channel::bounded(MAX_UNSENT_SIGNALS);
         let emitting = Job::spawn(async move {
-            let Some(Ok(to)) = bus.map(|bus| SignalEmitter::new(&bus, DAEMON.path)) else {
+            let Some(Ok(to)) = bus.map(|bus| SignalEmitter::new(&bus, PATH)) else {
                 return;
             };
             while let Ok(signal) = queued.recv().await {
