@@ -1,15 +1,16 @@
 //! Follows one service on a bus. Any change that it signals has it read again, so nothing is polled
 //! and nothing goes stale.
 
+use std::cell::RefCell;
 use std::future::pending;
 use std::pin::pin;
 use std::time::Duration;
 
 use async_channel::{Receiver, Sender};
 use doorsill::model::request_error::RequestError;
-use doorsill::platform::dbus::bus;
-use doorsill::platform::dbus::bus::Remote;
-use doorsill::platform::dbus::peer::Peer;
+use doorsill::platform::dbus::peer::{Peer, change_senders};
+use doorsill::platform::dbus::subscription::Subscription;
+use doorsill::platform::dbus::{broker, bus};
 use doorsill::platform::event_loop::{Job, within};
 use doorsill::tr;
 use futures_lite::StreamExt;
@@ -20,7 +21,6 @@ use crate::daemon::post::Post;
 
 /// A service that takes longer counts as absent, until it does answer.
 pub const ANSWER_LIMIT: Duration = Duration::from_secs(3);
-const CHANGES: [&str; 3] = ["PropertiesChanged", "InterfacesAdded", "InterfacesRemoved"];
 /// Signals come in bursts.
 const GATHERING: Duration = Duration::from_millis(25);
 
@@ -97,42 +97,22 @@ impl Watch {
 
 /// Rings the bell for each change that the service itself signals.
 async fn listen(bus: &Connection, name: &str, root: Option<&str>, refresher: &Refresher) {
-    let remote = Remote {
-        name,
-        path: root.unwrap_or("/"),
-        interface: "",
-    };
-    let Ok(owners) = remote.owner_changes(bus).await else {
+    let Ok(owners) = broker::owner_changes(bus, name).await else {
         return;
     };
-    let mut signals = match root {
-        Some(_) => match remote.unchecked_signals_beneath(bus).await {
-            Ok(signals) => owners.or(signals).boxed_local(),
-            Err(_) => return,
-        },
-        None => owners.boxed_local(),
+    let senders = match root {
+        Some(root) => change_senders(bus, name, root).await,
+        None => Ok(Subscription::default()),
     };
-    let mut owner: String = bus::BROKER
-        .call(bus, "GetNameOwner", &name)
-        .await
-        .unwrap_or_default();
+    let Ok(senders) = senders else { return };
+    let owner = RefCell::new(broker::owner(bus, name).await.unwrap_or_default());
     refresher.ring();
-    while let Some(Ok(signal)) = signals.next().await {
-        let header = signal.header();
-        let member = header.member().map_or("", |member| member.as_str());
-        // The stream also carries what others on this connection have asked for.
-        match header.sender().map_or("", |sender| sender.as_str()) {
-            sender if sender == owner && CHANGES.contains(&member) => refresher.ring(),
-            sender if sender == bus::BROKER.name => {
-                let change = signal.body().deserialize::<(String, String, String)>();
-                if let Some((_, _, new)) = change.ok().filter(|change| change.0 == name) {
-                    owner = new;
-                    refresher.ring();
-                }
-            }
-            _ => {}
-        }
-    }
+    let restarts = owners.for_each(|(_, new)| {
+        owner.replace(new);
+        refresher.ring();
+    });
+    let changes = senders.filter(|sender| *sender == *owner.borrow());
+    or(restarts, changes.for_each(|_| refresher.ring())).await;
 }
 
 async fn keep_reading<T: 'static>(

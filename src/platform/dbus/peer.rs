@@ -1,14 +1,18 @@
 //! A service that is running on a bus. It is addressed by its unique name, so that no call can
-//! start it.
+//! start it. Properties are read all at once, as JSON, so that one which is missing or has the
+//! wrong type spoils no other.
 
-use std::collections::HashMap;
-
+use futures_lite::StreamExt;
 use serde_json::Value;
-use zbus::{Connection, OwnedObjectPath, OwnedVariant, Variant};
+use zbus::fdo::{ObjectManagerProxy, PropertiesProxy};
+use zbus::proxy::{Builder, CacheProperties, Defaults};
+use zbus::{Connection, MatchRule, MessageStream, Proxy, Variant};
 
-use super::bus::{self, BROKER, Remote};
+use super::broker;
+use super::bus::{self, Remote};
+use super::subscription::Subscription;
 
-type Properties = HashMap<String, OwnedVariant>;
+const CHANGES: [&str; 3] = ["PropertiesChanged", "InterfacesAdded", "InterfacesRemoved"];
 
 #[derive(Clone)]
 pub struct Peer {
@@ -20,7 +24,7 @@ impl Peer {
     /// `None` if nobody has the name.
     pub async fn find(bus: &Connection, name: &str) -> Option<Self> {
         Some(Self {
-            owner: BROKER.call(bus, "GetNameOwner", &name).await.ok()?,
+            owner: broker::owner(bus, name).await?,
             bus: bus.clone(),
         })
     }
@@ -41,12 +45,18 @@ impl Peer {
             .map(drop)
     }
 
+    /// A proxy for one of its objects.
+    pub async fn proxy<P: Defaults + From<Proxy<'static>>>(&self, path: &str) -> zbus::Result<P> {
+        let builder = Builder::new(&self.bus).cache_properties(CacheProperties::No);
+        let builder = builder.destination(self.owner.clone());
+        builder.path(path.to_owned()).build().await
+    }
+
     /// By name. One that is missing reads as null.
     pub async fn properties(&self, path: &str, interface: &str) -> zbus::Result<Value> {
-        let remote = self.at(path, interface).properties();
-        Ok(bus::fields_to_json(
-            &remote.call(&self.bus, "GetAll", &interface).await?,
-        ))
+        let object: PropertiesProxy<'_> = self.proxy(path).await?;
+        let all = object.get_all(interface.try_into()?).await?;
+        Ok(bus::fields_to_json(&all))
     }
 
     pub async fn set(
@@ -56,29 +66,39 @@ impl Peer {
         name: &str,
         value: Variant<'_>,
     ) -> zbus::Result<()> {
-        let remote = self.at(path, interface).properties();
-        remote
-            .send(&self.bus, "Set", &(interface, name, value))
-            .await
-            .map(drop)
+        let object: PropertiesProxy<'_> = self.proxy(path).await?;
+        Ok(object.set(interface.try_into()?, name, &value).await?)
     }
 
     /// All that the object manager at `root` has.
     pub async fn objects(&self, root: &str) -> zbus::Result<Objects> {
-        let manager = self.at(root, "org.freedesktop.DBus.ObjectManager");
-        let all: HashMap<OwnedObjectPath, HashMap<String, Properties>> =
-            manager.call(&self.bus, "GetManagedObjects", &()).await?;
-        let interfaces = |interfaces: &HashMap<String, Properties>| -> Value {
+        let manager: ObjectManagerProxy<'_> = self.proxy(root).await?;
+        let all = manager.get_managed_objects().await?;
+        let objects = all.iter().map(|(path, interfaces)| {
             let each = interfaces.iter();
-            each.map(|(name, properties)| (name.clone(), bus::fields_to_json(properties)))
-                .collect()
-        };
-        Ok(Objects(
-            all.iter()
-                .map(|(path, all)| (path.to_string(), interfaces(all)))
-                .collect(),
-        ))
+            let each = each.map(|(name, fields)| (name.as_str(), bus::fields_to_json(fields)));
+            (path.as_str(), each.collect::<Value>())
+        });
+        Ok(Objects(objects.collect()))
     }
+}
+
+/// The sender of each change to the objects at and beneath `root`. A proxy hears only one object,
+/// so this takes a match rule, and the caller must check that the sender owns `name`.
+pub async fn change_senders(
+    bus: &Connection,
+    name: &str,
+    root: &str,
+) -> zbus::Result<Subscription<String>> {
+    let signal = MatchRule::builder().msg_type(zbus::message::Type::Signal);
+    let rule = signal.sender(name).path_namespace(root).build()?;
+    let signals = MessageStream::for_match_rule(rule, bus, None).await?;
+    let senders = signals.map_while(Result::ok).filter_map(|signal| {
+        let header = signal.header();
+        let is_change = CHANGES.contains(&header.member()?.as_str());
+        is_change.then_some(header.sender()?.to_string())
+    });
+    Ok(Subscription::of(senders))
 }
 
 /// By path, then interface, then property.
