@@ -5,6 +5,7 @@ use std::time::Duration;
 use doorsill::model::machine::{Bluetooth, PairedDevice};
 use doorsill::model::request_error::RequestError;
 use doorsill::model::text::{alphabetical, plain};
+use doorsill::platform::dbus::bluez::{DEVICE, DeviceProxy};
 use doorsill::platform::dbus::peer::{Peer, text};
 use doorsill::tr;
 use zbus::Connection;
@@ -14,7 +15,6 @@ use crate::daemon::post::Post;
 
 const NAME: &str = "org.bluez";
 const ADAPTER: &str = "org.bluez.Adapter1";
-const DEVICE: &str = "org.bluez.Device1";
 const MAX_DEVICES: usize = 50;
 /// A device that is out of reach takes this long to be given up.
 const RADIO_LIMIT: Duration = Duration::from_secs(35);
@@ -71,10 +71,11 @@ pub fn connect(
             .with(DEVICE)
             .find(|(_, device)| device["Address"] == address && device["Paired"] == true)
             .ok_or_else(absent)?;
+        let proxy: DeviceProxy<'_> = peer.proxy(path).await.map_err(refused)?;
         match on {
-            false => peer.tell(path, DEVICE, "Disconnect").await.map_err(refused),
+            false => proxy.disconnect().await.map_err(refused),
             // BlueZ's own words are codes such as "br-connection-page-timeout".
-            true => peer.tell(path, DEVICE, "Connect").await.map_err(|_| {
+            true => proxy.connect().await.map_err(|_| {
                 let name = plain(text(&device["Alias"]));
                 RequestError::Failed(tr!(
                     "{name} did not connect. Is it on, and near?",

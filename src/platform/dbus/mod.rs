@@ -1,6 +1,7 @@
 //! Connections to the buses, and the services on them.
 
 pub mod application;
+pub mod bluez;
 pub mod broker;
 pub mod bus;
 pub mod flatpak;

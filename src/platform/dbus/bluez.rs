@@ -1,0 +1,9 @@
+//! `org.bluez.Device1`.
+
+pub const DEVICE: &str = "org.bluez.Device1";
+
+#[zbus::proxy(interface = "org.bluez.Device1")]
+pub trait Device {
+    fn connect(&self) -> zbus::Result<()>;
+    fn disconnect(&self) -> zbus::Result<()>;
+}
