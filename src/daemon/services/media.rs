@@ -6,20 +6,20 @@ use std::collections::BTreeMap;
 use doorsill::model::machine::{Media, Transport};
 use doorsill::model::request_error::RequestError;
 use doorsill::model::text::plain;
-use doorsill::platform::dbus::bus;
-use doorsill::platform::dbus::bus::BROKER;
+use doorsill::platform::dbus::mpris::{PLAYER, PlayerProxy};
 use doorsill::platform::dbus::peer::{Peer, list, text};
+use doorsill::platform::dbus::{broker, bus};
 use doorsill::platform::event_loop::Job;
 use doorsill::storage::catalog::mime::local_path;
 use futures_lite::StreamExt;
 use zbus::Connection;
+use zbus::fdo::DBusProxy;
 
 use super::watch::{ANSWER_LIMIT, Watch, refused};
 use crate::daemon::post::Post;
 
 const FAMILY: &str = "org.mpris.MediaPlayer2";
 const PATH: &str = "/org/mpris/MediaPlayer2";
-const PLAYER: &str = "org.mpris.MediaPlayer2.Player";
 /// It only mirrors another player.
 const MIRROR: &str = "org.mpris.MediaPlayer2.playerctld";
 const MAX_PLAYERS: usize = 32;
@@ -109,12 +109,15 @@ impl MediaPlayers {
         &self,
         transport: Transport,
     ) -> Option<impl Future<Output = Result<(), RequestError>> + use<>> {
-        let method = match transport {
-            Transport::PlayPause => "PlayPause",
-            Transport::Next => "Next",
-            Transport::Previous => "Previous",
+        let press = async move |peer: &Peer| {
+            let player: PlayerProxy<'_> = peer.proxy(PATH).await.map_err(refused)?;
+            let pressed = match transport {
+                Transport::PlayPause => player.play_pause().await,
+                Transport::Next => player.next().await,
+                Transport::Previous => player.previous().await,
+            };
+            bus::ignore_answer(pressed).map_err(refused)
         };
-        let press = async move |peer: &Peer| peer.tell(PATH, PLAYER, method).await.map_err(refused);
         Some(self.foremost()?.watch.change(ANSWER_LIMIT, press))
     }
 }
@@ -124,13 +127,12 @@ fn is_playing(media: &Option<Media>) -> bool {
 }
 
 async fn listen(bus: &Connection, post: &Post<Report>) -> zbus::Result<()> {
-    let mut changes = bus::owner_changes_among(bus, FAMILY).await?;
-    let names: Vec<String> = BROKER.call(bus, "ListNames", &()).await?;
+    let mut changes = broker::owner_changes_among(bus, FAMILY).await?;
+    let names = DBusProxy::new(bus).await?.list_names().await?;
     for name in names.into_iter().filter(|name| name.starts_with(FAMILY)) {
-        post.send(Report::Came(name));
+        post.send(Report::Came(name.to_string()));
     }
-    while let Some(signal) = changes.next().await {
-        let (name, _, owner): (String, String, String) = signal?.body().deserialize()?;
+    while let Some((name, owner)) = changes.next().await {
         let report = match owner.is_empty() {
             true => Report::Went(name),
             false => Report::Came(name),

@@ -8,6 +8,7 @@ pub mod flatpak;
 pub mod gpu;
 pub mod logind;
 pub mod mako;
+pub mod mpris;
 pub mod notifications;
 pub mod peer;
 pub mod runtime;
