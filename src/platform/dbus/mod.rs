@@ -9,6 +9,7 @@ pub mod gpu;
 pub mod logind;
 pub mod mako;
 pub mod mpris;
+pub mod network_manager;
 pub mod notifications;
 pub mod peer;
 pub mod runtime;

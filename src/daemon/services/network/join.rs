@@ -8,20 +8,24 @@ use std::time::Duration;
 
 use doorsill::model::machine::Password;
 use doorsill::model::request_error::RequestError;
-use doorsill::platform::dbus::bus;
-use doorsill::platform::dbus::bus::Remote;
+use doorsill::platform::dbus::network_manager::device::{DeviceProxy, StateChanged};
+use doorsill::platform::dbus::network_manager::manager::ManagerProxy;
+use doorsill::platform::dbus::network_manager::profile::ProfileProxy;
+use doorsill::platform::dbus::network_manager::profiles::ProfilesProxy;
+use doorsill::platform::dbus::network_manager::{
+    ACTIVE, DEVICE, MANAGER, MANAGER_PATH, PROFILES_PATH, ROOT, Settings,
+};
 use doorsill::platform::dbus::peer::{Objects, Peer, list, text};
+use doorsill::platform::dbus::subscription::Subscription;
+use doorsill::platform::dbus::{broker, bus};
 use doorsill::tr;
 use futures_lite::{Stream, StreamExt};
 use serde_json::Value;
 use zbus::{ObjectPath, OwnedObjectPath, OwnedVariant, Variant};
 
 use super::super::watch::{Watch, absent, refused};
-use super::objects::{self, ACTIVE, DEVICE, MANAGER, MANAGER_PATH, Point, ROOT, Security};
+use super::objects::{self, Point, Security};
 
-const PROFILES_PATH: &str = "/org/freedesktop/NetworkManager/Settings";
-const PROFILES: &str = "org.freedesktop.NetworkManager.Settings";
-const PROFILE: &str = "org.freedesktop.NetworkManager.Settings.Connection";
 const WIFI: &str = "802-11-wireless";
 const SECURITY: &str = "802-11-wireless-security";
 const FOR_ALL_USERS: &str = "org.freedesktop.NetworkManager.settings.modify.system";
@@ -40,8 +44,6 @@ const REJECTED: [u32; 2] = [7, 8];
 /// Of an active connection's states.
 const CONNECTED: u32 = 2;
 
-type Settings<V> = HashMap<String, HashMap<String, V>>;
-
 struct Profile {
     path: String,
     settings: Settings<OwnedVariant>,
@@ -49,13 +51,9 @@ struct Profile {
 
 impl Profile {
     async fn read(peer: &Peer, path: &str) -> zbus::Result<Self> {
-        Ok(Self {
-            path: path.to_owned(),
-            settings: peer
-                .at(path, PROFILE)
-                .call(&peer.bus, "GetSettings", &())
-                .await?,
-        })
+        let profile: ProfileProxy<'_> = peer.proxy(path).await?;
+        let (path, settings) = (path.to_owned(), profile.get_settings().await?);
+        Ok(Self { path, settings })
     }
 
     fn group(&self, name: &str) -> Value {
@@ -186,11 +184,8 @@ fn set_password(settings: &mut Settings<Variant<'_>>, password: Password) {
 /// Makes a new profile this user's own where one for every user would ask for an administrator's
 /// password.
 async fn set_owner(peer: &Peer, settings: &mut Settings<Variant<'_>>) -> Result<(), RequestError> {
-    let rights: HashMap<String, String> = peer
-        .at(MANAGER_PATH, MANAGER)
-        .call(&peer.bus, "GetPermissions", &())
-        .await
-        .map_err(refused)?;
+    let manager: ManagerProxy<'_> = peer.proxy(MANAGER_PATH).await.map_err(refused)?;
+    let rights = manager.get_permissions().await.map_err(refused)?;
     if rights
         .get(FOR_ALL_USERS)
         .is_none_or(|answer| answer != "yes")
@@ -216,10 +211,9 @@ async fn change_password(
         let proven = stored_password(peer, &trial).await.unwrap_or(typed);
         // It may have been edited meanwhile.
         let saved = Profile::read(peer, &path).await.map_err(refused)?;
-        peer.at(&path, PROFILE)
-            .send(&peer.bus, "Update", &saved.with_password(proven))
-            .await
-            .map_err(refused)?;
+        let profile: ProfileProxy<'_> = peer.proxy(&path).await.map_err(refused)?;
+        let settings = saved.with_password(proven);
+        profile.update(settings).await.map_err(refused)?;
         activate(peer, point, &path).await
     }
     .await;
@@ -252,35 +246,29 @@ async fn add_trial(
         HashMap::from([(TRIAL, "yes")]),
     );
     set_owner(peer, &mut settings).await?;
-    peer.at(PROFILES_PATH, PROFILES)
-        .call(&peer.bus, "AddConnectionUnsaved", &settings)
-        .await
-        .map_err(refused)
+    let all: ProfilesProxy<'_> = peer.proxy(PROFILES_PATH).await.map_err(refused)?;
+    all.add_connection_unsaved(settings).await.map_err(refused)
 }
 
 async fn stored_password(peer: &Peer, profile: &str) -> Option<Password> {
-    let secrets: Settings<OwnedVariant> = peer
-        .at(profile, PROFILE)
-        .call(&peer.bus, "GetSecrets", &SECURITY)
-        .await
-        .ok()?;
+    let profile: ProfileProxy<'_> = peer.proxy(profile).await.ok()?;
+    let secrets = profile.get_secrets(SECURITY).await.ok()?;
     let security = bus::fields_to_json(secrets.get(SECURITY)?);
     Some(Password(security["psk"].as_str()?.to_owned()))
 }
 
 async fn delete(peer: &Peer, profile: &str) {
     // If NetworkManager refuses, or has gone, nothing else can be done about it.
-    let _ = peer.tell(profile, PROFILE, "Delete").await;
+    if let Ok(profile) = peer.proxy::<ProfileProxy<'_>>(profile).await {
+        let _ = profile.delete().await;
+    }
 }
 
 async fn activate(peer: &Peer, point: &Point<'_>, profile: &str) -> Result<(), RequestError> {
     let changes = state_changes(peer, point).await.map_err(refused)?;
-    let request = (path(profile)?, path(point.radio)?, path(point.path)?);
-    let active: OwnedObjectPath = peer
-        .at(MANAGER_PATH, MANAGER)
-        .call(&peer.bus, "ActivateConnection", &request)
-        .await
-        .map_err(refused)?;
+    let manager: ManagerProxy<'_> = peer.proxy(MANAGER_PATH).await.map_err(refused)?;
+    let call = manager.activate_connection(path(profile)?, path(point.radio)?, path(point.path)?);
+    let active = call.await.map_err(refused)?;
     outcome(peer, changes, point, &active).await
 }
 
@@ -299,12 +287,9 @@ async fn add(
     }
     set_owner(peer, &mut settings).await?;
     let changes = state_changes(peer, point).await.map_err(refused)?;
-    let request = (settings, path(point.radio)?, path(point.path)?);
-    let (profile, active): (OwnedObjectPath, OwnedObjectPath) = peer
-        .at(MANAGER_PATH, MANAGER)
-        .call(&peer.bus, "AddAndActivateConnection", &request)
-        .await
-        .map_err(refused)?;
+    let manager: ManagerProxy<'_> = peer.proxy(MANAGER_PATH).await.map_err(refused)?;
+    let call = manager.add_and_activate_connection(settings, path(point.radio)?, path(point.path)?);
+    let (profile, active) = call.await.map_err(refused)?;
     let result = outcome(peer, changes, point, &active).await;
     // A profile with a wrong password would be tried again and again.
     if result.is_err() {
@@ -317,20 +302,15 @@ fn path(text: &str) -> Result<ObjectPath<'_>, RequestError> {
     ObjectPath::try_from(text).map_err(refused)
 }
 
-/// The radio's changes of state, and the service's end.
+/// The radio's changes of state, and `None` for the service's end.
 async fn state_changes(
     peer: &Peer,
     point: &Point<'_>,
-) -> zbus::Result<impl Stream<Item = zbus::Result<zbus::Message>> + Unpin + use<>> {
-    let states = peer
-        .at(point.radio, DEVICE)
-        .signals(&peer.bus, "StateChanged")
-        .await?;
-    let service = Remote {
-        name: MANAGER,
-        ..peer.at(MANAGER_PATH, MANAGER)
-    };
-    Ok(states.or(service.owner_changes(&peer.bus).await?))
+) -> zbus::Result<impl Stream<Item = Option<StateChanged>> + Unpin + use<>> {
+    let radio: DeviceProxy<'_> = peer.proxy(point.radio).await?;
+    let states = Subscription::of(radio.receive_state_changed().await?);
+    let ends = broker::owner_changes(&peer.bus, MANAGER).await?;
+    Ok(states.map(Some).or(ends.map(|_| None)))
 }
 
 async fn is_connected(peer: &Peer, active: &str) -> bool {
@@ -342,15 +322,15 @@ async fn is_connected(peer: &Peer, active: &str) -> bool {
 /// begun.
 async fn outcome(
     peer: &Peer,
-    mut changes: impl Stream<Item = zbus::Result<zbus::Message>> + Unpin,
+    mut changes: impl Stream<Item = Option<StateChanged>> + Unpin,
     point: &Point<'_>,
     active: &str,
 ) -> Result<(), RequestError> {
     let mut has_begun = false;
-    while let Some(Ok(signal)) = changes.next().await {
-        // Anything else is the service's end.
-        let (state, _, reason): (u32, u32, u32) =
-            signal.body().deserialize().map_err(|_| absent())?;
+    while let Some(signal) = changes.next().await {
+        let signal = signal.ok_or_else(absent)?;
+        let change = signal.args().map_err(|_| absent())?;
+        let (state, reason) = (change.state, change.reason);
         match state {
             // An earlier attempt that succeeds just now proves nothing about this password.
             ACTIVATED if is_connected(peer, active).await => return Ok(()),

@@ -8,14 +8,16 @@ use std::collections::HashMap;
 use doorsill::model::machine::{Hotspot, Medium, Network, Wifi};
 use doorsill::model::request_error::RequestError;
 use doorsill::model::text::plain;
+use doorsill::platform::dbus::network_manager::wireless::WirelessProxy;
+use doorsill::platform::dbus::network_manager::{
+    ACCESS_POINT, ACTIVE, DEVICE, MANAGER, MANAGER_PATH, ROOT, WIRELESS,
+};
 use doorsill::platform::dbus::peer::{Objects, Peer, number, text};
 use doorsill::tr;
-use zbus::{Connection, Variant};
+use zbus::Connection;
 
 pub use self::join::join;
-use self::objects::{
-    ACCESS_POINT, ACTIVE, DEVICE, MANAGER, MANAGER_PATH, ROOT, Security, WIRELESS,
-};
+use self::objects::Security;
 use super::watch::{ANSWER_LIMIT, Watch, refused};
 use crate::daemon::post::Post;
 
@@ -126,12 +128,9 @@ pub fn switch(watch: &Watch, on: bool) -> impl Future<Output = Result<(), Reques
 pub fn scan(watch: &Watch) -> impl Future<Output = Result<(), RequestError>> + use<> {
     watch.change(ANSWER_LIMIT, async |peer: &Peer| {
         for (path, _) in objects::radios(&peer.objects(ROOT).await.map_err(refused)?) {
-            let options = HashMap::<&str, Variant<'_>>::new();
+            let radio: WirelessProxy<'_> = peer.proxy(path).await.map_err(refused)?;
             // It refuses while a scan is under way or has just ended, which is as good.
-            let _ = peer
-                .at(path, WIRELESS)
-                .send(&peer.bus, "RequestScan", &options)
-                .await;
+            let _ = radio.request_scan(HashMap::new()).await;
         }
         Ok(())
     })

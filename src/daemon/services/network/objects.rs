@@ -1,16 +1,9 @@
 //! NetworkManager's radios and access points.
 
 use doorsill::model::text::plain;
+use doorsill::platform::dbus::network_manager::{ACCESS_POINT, DEVICE, WIRELESS};
 use doorsill::platform::dbus::peer::{Objects, list, number, text};
 use serde_json::Value;
-
-pub const ROOT: &str = "/org/freedesktop";
-pub const MANAGER_PATH: &str = "/org/freedesktop/NetworkManager";
-pub const MANAGER: &str = "org.freedesktop.NetworkManager";
-pub const DEVICE: &str = "org.freedesktop.NetworkManager.Device";
-pub const WIRELESS: &str = "org.freedesktop.NetworkManager.Device.Wireless";
-pub const ACCESS_POINT: &str = "org.freedesktop.NetworkManager.AccessPoint";
-pub const ACTIVE: &str = "org.freedesktop.NetworkManager.Connection.Active";
 
 const PRIVACY: u64 = 0x1;
 const PSK: u64 = 0x100;
