@@ -8,9 +8,8 @@ use zbus::fdo::{ObjectManagerProxy, PropertiesProxy};
 use zbus::proxy::{Builder, CacheProperties, Defaults};
 use zbus::{Connection, MatchRule, MessageStream, Proxy, Variant};
 
-use super::broker;
-use super::bus::{self, Remote};
 use super::subscription::Subscription;
+use super::{broker, bus};
 
 const CHANGES: [&str; 3] = ["PropertiesChanged", "InterfacesAdded", "InterfacesRemoved"];
 
@@ -27,22 +26,6 @@ impl Peer {
             owner: broker::owner(bus, name).await?,
             bus: bus.clone(),
         })
-    }
-
-    pub fn at<'a>(&'a self, path: &'a str, interface: &'a str) -> Remote<'a> {
-        Remote {
-            name: &self.owner,
-            path,
-            interface,
-        }
-    }
-
-    /// Calls a method that takes and returns nothing.
-    pub async fn tell(&self, path: &str, interface: &str, method: &str) -> zbus::Result<()> {
-        self.at(path, interface)
-            .send(&self.bus, method, &())
-            .await
-            .map(drop)
     }
 
     /// A proxy for one of its objects.
