@@ -130,7 +130,8 @@ fn the_bundled_programs_get_our_look_unless_the_user_has_configured_them() {
     );
     desk.script(
         "bin/swaylock",
-        r#"[ -z "$2" ] || cp "$(sed -n 's/^image=//p' "$2")" lock.png; record swaylock $1"#,
+        r#"[ -z "$2" ] || cp "$(sed -n 's/^image=//p' "$2")" lock.png; record swaylock $1
+        until rm password 2>/dev/null; do sleep 0.02; done"#,
     );
     let daemon = desk.boot_with(&["--session"]);
     eventually(|| desk.records(), ["mako|--config"]);
@@ -149,6 +150,8 @@ fn the_bundled_programs_get_our_look_unless_the_user_has_configured_them() {
     assert_eq!(picture.info().size(), (1280, 800));
     let sky = picture.next_row().unwrap().unwrap().data()[..3].to_vec();
     assert!(sky[2] > sky[0] + 20, "{sky:?}");
+    desk.write("password", "");
+    eventually(|| desk.status()["screen_locked"].as_bool(), Some(false));
     desk.stop(daemon);
 
     desk.write("config/mako/config", "");
