@@ -25,6 +25,8 @@ use zbus::{Connection, Message};
 use super::unanswered::Unanswered;
 use crate::daemon::post::Post;
 
+type Result<T, E = Refusal> = std::result::Result<T, E>;
+
 pub enum Answer {
     Done,
     Records(Vec<Dict>),
@@ -44,24 +46,32 @@ impl Answer {
                 .collect(),
         )
     }
+}
 
-    fn into_records(self) -> Vec<Dict> {
-        if let Self::Records(records) = self {
-            records
-        } else {
-            Vec::new()
+impl From<Answer> for () {
+    fn from(_: Answer) {}
+}
+
+impl From<Answer> for Vec<Dict> {
+    fn from(answer: Answer) -> Self {
+        match answer {
+            Answer::Records(records) => records,
+            _ => Vec::new(),
         }
     }
+}
 
-    fn into_record(self) -> Dict {
-        self.into_records().pop().unwrap_or_default()
+impl From<Answer> for Dict {
+    fn from(answer: Answer) -> Self {
+        Vec::<Dict>::from(answer).pop().unwrap_or_default()
     }
+}
 
-    fn into_words(self) -> Vec<String> {
-        if let Self::Words(words) = self {
-            words
-        } else {
-            Vec::new()
+impl From<Answer> for Vec<String> {
+    fn from(answer: Answer) -> Self {
+        match answer {
+            Answer::Words(words) => words,
+            _ => Vec::new(),
         }
     }
 }
@@ -204,12 +214,12 @@ impl Server {
         &self,
         adjustment: Result<Adjustment, String>,
         call: &Header<'_>,
-    ) -> Result<(), Refusal> {
+    ) -> Result<()> {
         let question = Question::Adjust(adjustment.map_err(RequestError::Failed)?);
-        self.ask(question, call).await.map(drop)
+        self.ask(question, call).await
     }
 
-    async fn ask(&self, question: Question, call: &Header<'_>) -> Result<Answer, Refusal> {
+    async fn ask<T: From<Answer>>(&self, question: Question, call: &Header<'_>) -> Result<T> {
         let from = call.sender().map(ToString::to_string).unwrap_or_default();
         let (reply, answer) = async_channel::bounded(1);
         let is_lock = matches!(question, Question::Lock | Question::Power(Power::Lock));
@@ -222,10 +232,8 @@ impl Server {
             &self.questions
         };
         let _ = queue.try_send((question, from, reply));
-        Ok(answer
-            .recv()
-            .await
-            .unwrap_or_else(|_| Err(RequestError::Failed("the daemon is stopping".into())))?)
+        let stopping = |_| RequestError::Failed("the daemon is stopping".into());
+        Ok(answer.recv().await.map_err(stopping)??.into())
     }
 }
 
@@ -253,20 +261,12 @@ fn launch_question(
 
 #[zbus::interface(name = "io.github.doorsill.Doorsill", introspection_docs = false)]
 impl Server {
-    async fn status(&self, #[zbus(header)] call: Header<'_>) -> Result<Dict, Refusal> {
-        self.ask(Question::Status, &call)
-            .await
-            .map(Answer::into_record)
+    async fn status(&self, #[zbus(header)] call: Header<'_>) -> Result<Dict> {
+        self.ask(Question::Status, &call).await
     }
 
-    async fn apps(
-        &self,
-        query: String,
-        #[zbus(header)] call: Header<'_>,
-    ) -> Result<Vec<Dict>, Refusal> {
-        self.ask(Question::Apps(query), &call)
-            .await
-            .map(Answer::into_records)
+    async fn apps(&self, query: String, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {
+        self.ask(Question::Apps(query), &call).await
     }
 
     async fn launch(
@@ -275,10 +275,9 @@ impl Server {
         uris: Vec<String>,
         options: Dict,
         #[zbus(header)] call: Header<'_>,
-    ) -> Result<Vec<Dict>, Refusal> {
+    ) -> Result<Vec<Dict>> {
         self.ask(launch_question(Some(id), &uris, &options)?, &call)
             .await
-            .map(Answer::into_records)
     }
 
     async fn open(
@@ -286,14 +285,13 @@ impl Server {
         uri: String,
         options: Dict,
         #[zbus(header)] call: Header<'_>,
-    ) -> Result<Vec<Dict>, Refusal> {
+    ) -> Result<Vec<Dict>> {
         self.ask(launch_question(None, &[uri], &options)?, &call)
             .await
-            .map(Answer::into_records)
     }
 
-    async fn home(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
-        self.ask(Question::Home, &call).await.map(drop)
+    async fn home(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.ask(Question::Home, &call).await
     }
 
     async fn choose(
@@ -301,50 +299,40 @@ impl Server {
         id: String,
         always: bool,
         #[zbus(header)] call: Header<'_>,
-    ) -> Result<(), Refusal> {
-        self.ask(Question::Choose { id, always }, &call)
-            .await
-            .map(drop)
+    ) -> Result<()> {
+        self.ask(Question::Choose { id, always }, &call).await
     }
 
-    async fn retry(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
-        self.ask(Question::Retry, &call).await.map(drop)
+    async fn retry(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.ask(Question::Retry, &call).await
     }
 
-    async fn reload(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
-        self.ask(Question::Reload, &call).await.map(drop)
+    async fn reload(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.ask(Question::Reload, &call).await
     }
 
-    async fn tasks(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
-        self.ask(Question::Tasks, &call)
-            .await
-            .map(Answer::into_records)
+    async fn tasks(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {
+        self.ask(Question::Tasks, &call).await
     }
 
-    async fn log(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
-        self.ask(Question::Log, &call)
-            .await
-            .map(Answer::into_records)
+    async fn log(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {
+        self.ask(Question::Log, &call).await
     }
 
-    async fn windows(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
-        self.ask(Question::Windows, &call)
-            .await
-            .map(Answer::into_records)
+    async fn windows(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {
+        self.ask(Question::Windows, &call).await
     }
 
-    async fn raise(&self, key: i64, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
-        self.ask(Question::Raise(key), &call).await.map(drop)
+    async fn raise(&self, key: i64, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.ask(Question::Raise(key), &call).await
     }
 
-    async fn close(&self, key: i64, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
-        self.ask(Question::Close(key), &call).await.map(drop)
+    async fn close(&self, key: i64, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.ask(Question::Close(key), &call).await
     }
 
-    async fn layout(&self, #[zbus(header)] call: Header<'_>) -> Result<Dict, Refusal> {
-        self.ask(Question::Layout, &call)
-            .await
-            .map(Answer::into_record)
+    async fn layout(&self, #[zbus(header)] call: Header<'_>) -> Result<Dict> {
+        self.ask(Question::Layout, &call).await
     }
 
     async fn edit(
@@ -352,36 +340,27 @@ impl Server {
         name: String,
         arguments: Dict,
         #[zbus(header)] call: Header<'_>,
-    ) -> Result<(), Refusal> {
+    ) -> Result<()> {
         let edit = api::read_edit(&name, &arguments).map_err(RequestError::Failed)?;
-        self.ask(Question::Edit(edit), &call).await.map(drop)
+        self.ask(Question::Edit(edit), &call).await
     }
 
-    async fn take_notices(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<String>, Refusal> {
-        self.ask(Question::TakeNotices, &call)
-            .await
-            .map(Answer::into_words)
+    async fn take_notices(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<String>> {
+        self.ask(Question::TakeNotices, &call).await
     }
 
-    async fn power_options(
-        &self,
-        #[zbus(header)] call: Header<'_>,
-    ) -> Result<Vec<String>, Refusal> {
-        self.ask(Question::PowerOptions, &call)
-            .await
-            .map(Answer::into_words)
+    async fn power_options(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<String>> {
+        self.ask(Question::PowerOptions, &call).await
     }
 
-    async fn power(&self, action: String, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+    async fn power(&self, action: String, #[zbus(header)] call: Header<'_>) -> Result<()> {
         let known = Power::named(&action)
             .ok_or_else(|| RequestError::Failed(format!("\"{action}\" is no power action")))?;
-        self.ask(Question::Power(known), &call).await.map(drop)
+        self.ask(Question::Power(known), &call).await
     }
 
-    async fn roles(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
-        self.ask(Question::Roles, &call)
-            .await
-            .map(Answer::into_records)
+    async fn roles(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {
+        self.ask(Question::Roles, &call).await
     }
 
     async fn set_role(
@@ -389,56 +368,44 @@ impl Server {
         role: String,
         id: String,
         #[zbus(header)] call: Header<'_>,
-    ) -> Result<(), Refusal> {
+    ) -> Result<()> {
         let known = Role::named(&role)
             .ok_or_else(|| RequestError::Failed(format!("\"{role}\" is no role")))?;
         let id = Some(id).filter(|id| !id.is_empty());
-        self.ask(Question::SetRole(known, id), &call)
-            .await
-            .map(drop)
+        self.ask(Question::SetRole(known, id), &call).await
     }
 
-    async fn lock(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
-        self.ask(Question::Lock, &call).await.map(drop)
+    async fn lock(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.ask(Question::Lock, &call).await
     }
 
-    async fn home_key(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
-        self.ask(Question::HomeKey, &call).await.map(drop)
+    async fn home_key(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.ask(Question::HomeKey, &call).await
     }
 
-    async fn power_key(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
-        self.ask(Question::PowerKey, &call).await.map(drop)
+    async fn power_key(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.ask(Question::PowerKey, &call).await
     }
 
-    async fn recents(&self, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
-        self.ask(Question::Recents, &call).await.map(drop)
+    async fn recents(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.ask(Question::Recents, &call).await
     }
 
-    async fn system(&self, #[zbus(header)] call: Header<'_>) -> Result<Dict, Refusal> {
-        self.ask(Question::System, &call)
-            .await
-            .map(Answer::into_record)
+    async fn system(&self, #[zbus(header)] call: Header<'_>) -> Result<Dict> {
+        self.ask(Question::System, &call).await
     }
 
-    async fn volume(
-        &self,
-        amount: String,
-        #[zbus(header)] call: Header<'_>,
-    ) -> Result<(), Refusal> {
+    async fn volume(&self, amount: String, #[zbus(header)] call: Header<'_>) -> Result<()> {
         self.ask_to_adjust(Adjustment::of_volume(&amount), &call)
             .await
     }
 
-    async fn brightness(
-        &self,
-        amount: String,
-        #[zbus(header)] call: Header<'_>,
-    ) -> Result<(), Refusal> {
+    async fn brightness(&self, amount: String, #[zbus(header)] call: Header<'_>) -> Result<()> {
         self.ask_to_adjust(amount.parse().map(Adjustment::Brightness), &call)
             .await
     }
 
-    async fn media(&self, button: String, #[zbus(header)] call: Header<'_>) -> Result<(), Refusal> {
+    async fn media(&self, button: String, #[zbus(header)] call: Header<'_>) -> Result<()> {
         self.ask_to_adjust(button.parse().map(Adjustment::Media), &call)
             .await
     }
@@ -448,7 +415,7 @@ impl Server {
         name: String,
         arguments: Dict,
         #[zbus(header)] call: Header<'_>,
-    ) -> Result<(), Refusal> {
+    ) -> Result<()> {
         // The reader's own words could quote a password.
         let adjustment =
             serde_json::from_value(serde_json::json!({ &name: bus::fields_to_json(&arguments) }))
@@ -456,10 +423,8 @@ impl Server {
         self.ask_to_adjust(adjustment, &call).await
     }
 
-    async fn widgets(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
-        self.ask(Question::Widgets, &call)
-            .await
-            .map(Answer::into_records)
+    async fn widgets(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {
+        self.ask(Question::Widgets, &call).await
     }
 
     async fn press_widget(
@@ -467,26 +432,16 @@ impl Server {
         id: String,
         button: String,
         #[zbus(header)] call: Header<'_>,
-    ) -> Result<(), Refusal> {
-        self.ask(Question::PressWidget { id, button }, &call)
-            .await
-            .map(drop)
+    ) -> Result<()> {
+        self.ask(Question::PressWidget { id, button }, &call).await
     }
 
-    async fn badges(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>, Refusal> {
-        self.ask(Question::Badges, &call)
-            .await
-            .map(Answer::into_records)
+    async fn badges(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {
+        self.ask(Question::Badges, &call).await
     }
 
-    async fn search(
-        &self,
-        query: String,
-        #[zbus(header)] call: Header<'_>,
-    ) -> Result<Vec<Dict>, Refusal> {
-        self.ask(Question::Search(query), &call)
-            .await
-            .map(Answer::into_records)
+    async fn search(&self, query: String, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {
+        self.ask(Question::Search(query), &call).await
     }
 
     async fn open_result(
@@ -495,13 +450,12 @@ impl Server {
         result: String,
         query: String,
         #[zbus(header)] call: Header<'_>,
-    ) -> Result<(), Refusal> {
+    ) -> Result<()> {
         self.ask(
             Question::OpenResult([with_suffix(&id), result, query]),
             &call,
         )
         .await
-        .map(drop)
     }
 
     #[zbus(signal)]

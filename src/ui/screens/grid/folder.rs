@@ -1,10 +1,11 @@
 //! An open folder: a card with its name and its apps. It closes when it is dropped.
 
+use std::rc::Rc;
+
 use doorsill::model::grid::{Action, Button, OpenFolder, Span};
 use doorsill::model::layout::{ItemId, MAX_FOLDER_NAME};
 use doorsill::tr;
 use gtk::prelude::*;
-use std::rc::Rc;
 
 use super::Grid;
 use super::pages::{Pages, Redraw};
