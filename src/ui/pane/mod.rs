@@ -19,7 +19,7 @@ use crate::controls::{Host, Room};
 use crate::images::wallpaper::Wallpaper;
 use crate::photo_dialog::PhotoDialog;
 use crate::surface::{self, Surface};
-use crate::{link, remote, renderer, wayland};
+use crate::{link, remote};
 
 /// Televisions may cut this share off each edge.
 const OVERSCAN: f64 = 0.05;
@@ -85,19 +85,10 @@ impl Pane {
         pane.wallpaper.lay_beneath(pane.window());
         pane.shows_hints.set(true);
         pane.sheets.connect_changed(|| pane.follow_what_is_open());
-        pane.expect_first_frame();
         pane.connect_resized(|| pane.fit());
         pane.look.connect_changed(|| pane.fit());
         pane.fit();
         pane
-    }
-
-    fn expect_first_frame(&self) {
-        if renderer::is_software() && wayland::is_in_use(&WidgetExt::display(self.window())) {
-            let (width, height) = self.surface.expected_size();
-            let scale = self.surface.monitor().map_or(1, |own| own.scale_factor());
-            wayland::expect_buffer((width * scale, height * scale));
-        }
     }
 
     /// Whether the policy allows changes, and the file chooser.

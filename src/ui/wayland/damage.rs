@@ -13,7 +13,7 @@ use std::ffi::{CStr, c_int, c_void};
 use std::sync::{LazyLock, Mutex};
 
 use doorsill::platform::sync::lock;
-use gtk::cairo::{self, ffi};
+use gtk::cairo::ffi;
 
 type Region = *mut ffi::cairo_region_t;
 type Buffer = *mut ffi::cairo_surface_t;
@@ -81,7 +81,6 @@ unsafe extern "C" fn cairo_surface_set_user_data(
         if destroy.is_none_or(|destroy| destroy as *const () != of_a_note) {
             return SET_USER_DATA(buffer, key, data, destroy);
         }
-        super::buffers::supply(&cairo::Surface::from_raw_none(buffer));
         let change = lock(&CHANGE).take();
         let note = change.map_or(data, |change| {
             ffi::cairo_region_destroy(data.cast());

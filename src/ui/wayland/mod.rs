@@ -2,16 +2,13 @@
 //!
 //! libwayland-client is looked up and not linked, since gtk4-layer-shell must load before it.
 
-mod buffers;
 mod damage;
 #[cfg(layer_shell)]
 mod frames;
-mod spare;
 mod underlay;
 
 use std::ffi::{CStr, c_int, c_void};
 
-pub use buffers::expect_buffer;
 #[cfg(layer_shell)]
 pub use frames::FrameCallback;
 use glib::translate::ToGlibPtr;
