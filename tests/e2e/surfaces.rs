@@ -307,6 +307,6 @@ fn as_a_window_the_home_gets_past_a_fullscreen_app_which_gets_its_screen_back() 
 }
 
 #[test]
-fn a_window_repaints_only_what_has_changed() {
-    Desk::with_buses().check_that_only_changes_are_repainted_and_none_is_missed();
+fn a_window_repaints_all_that_has_changed() {
+    Desk::with_buses().check_that_no_repaint_is_missed();
 }

@@ -177,6 +177,6 @@ fn a_session_that_starts_with_its_only_monitor_off_has_a_grid_once_it_is_on() {
 }
 
 #[test]
-fn a_layer_repaints_only_what_has_changed() {
-    desk().check_that_only_changes_are_repainted_and_none_is_missed();
+fn a_layer_repaints_all_that_has_changed() {
+    desk().check_that_no_repaint_is_missed();
 }

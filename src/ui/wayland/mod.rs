@@ -2,7 +2,6 @@
 //!
 //! libwayland-client is looked up and not linked, since gtk4-layer-shell must load before it.
 
-mod damage;
 #[cfg(layer_shell)]
 mod frames;
 mod underlay;
