@@ -13,19 +13,25 @@ pub const NOT_BY_HAND: &str =
 
 static SOCKET: OnceLock<UnixStream> = OnceLock::new();
 
+fn from_stdin() -> Option<UnixStream> {
+    let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned().ok()?);
+    socket.peer_addr().is_ok().then_some(socket)
+}
+
+/// Waits for the first message without starting a thread. Pass it on to `open`.
+pub fn read_first() -> Option<ToScreen> {
+    decode(&from_stdin()?).ok()
+}
+
 /// Starts reading on a thread, so that the list of apps is parsed while GTK starts.
 /// The channel closes when the daemon goes.
-pub fn open() -> Result<async_channel::Receiver<ToScreen>, String> {
-    let socket = io::stdin()
-        .as_fd()
-        .try_clone_to_owned()
-        .map(UnixStream::from)
-        .ok();
-    let socket = socket
-        .filter(|socket| socket.peer_addr().is_ok())
-        .ok_or(NOT_BY_HAND)?;
+pub fn open(first: Option<ToScreen>) -> Result<async_channel::Receiver<ToScreen>, String> {
+    let socket = from_stdin().ok_or(NOT_BY_HAND)?;
     let socket = SOCKET.get_or_init(|| socket);
     let (sender, messages) = async_channel::bounded(8);
+    if let Some(first) = first {
+        let _ = sender.try_send(first);
+    }
     std::thread::spawn(move || {
         loop {
             match decode(socket) {

@@ -1,6 +1,7 @@
 //! `doorsill-ui` draws every screen. The daemon starts it, and tells it over the link which one to
 //! be.
 
+mod accessibility;
 mod canvas;
 mod controls;
 mod images;
@@ -21,6 +22,7 @@ mod zoom;
 
 use std::env;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use controls::{Host, Setup};
 use doorsill::api::link::{FromScreen, Screen, ToScreen};
@@ -61,9 +63,14 @@ fn main() -> ExitCode {
 }
 
 fn serve(app_id: &str) -> Result<(), String> {
+    let mut first = None;
+    let is_renewal = || {
+        first = link::read_first();
+        matches!(first, Some(ToScreen::Prepare { is_renewal, .. }) if is_renewal)
+    };
     // SAFETY: no thread has been started yet.
-    let services = unsafe { toolkit::prepare() };
-    let messages = link::open()?;
+    let services = unsafe { toolkit::prepare(is_renewal) };
+    let messages = link::open(first)?;
     images::icons::warm_up_if_cold();
     toolkit::open_display(app_id)?;
     let look = look::Look::install(services.portal_values());
@@ -71,14 +78,12 @@ fn serve(app_id: &str) -> Result<(), String> {
         let Ok(ToScreen::Prepare {
             assignment,
             preferences,
-            is_renewal,
+            ..
         }) = messages.recv().await
         else {
             return;
         };
-        let mut late_reader = services
-            .settle_accessibility(is_renewal)
-            .filter(|_| !is_renewal);
+        let mut late_reader = services.late_reader;
         let surface = Surface::new(&assignment);
         let setup = Setup {
             window: surface.window.clone(),
@@ -95,8 +100,9 @@ fn serve(app_id: &str) -> Result<(), String> {
         let mut is_measured = false;
         while let Ok(message) = messages.recv().await {
             if let Some(has_come) = late_reader.take_if(|_| matches!(message, ToScreen::Show)) {
-                glib::spawn_future_local(async {
-                    if has_come.await {
+                glib::spawn_future_local(async move {
+                    has_come.done().await;
+                    if has_come.take(Duration::ZERO) == Some(true) {
                         link::send(&FromScreen::Renew);
                     }
                 });

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 use std::{env, fs};
 
-const VARIABLE: &str = "GSK_RENDERER";
+pub const VARIABLE: &str = "GSK_RENDERER";
 const SOFTWARE: &str = "cairo";
 
 fn has_gpu() -> bool {
@@ -13,16 +13,10 @@ fn has_gpu() -> bool {
         .any(|node| fs::File::open(node.path()).is_ok())
 }
 
-/// Picks cairo if there is no GPU. OpenGL in software takes three times as long to start, and five
-/// times the memory.
-///
-/// # Safety
-/// No other thread may be running.
-pub unsafe fn choose() {
-    if env::var_os(VARIABLE).is_none() && !has_gpu() {
-        // SAFETY: the caller is the only thread.
-        unsafe { env::set_var(VARIABLE, SOFTWARE) };
-    }
+/// Cairo, if there is no GPU and the user has not chosen. OpenGL in software takes three times as
+/// long to start, and five times the memory.
+pub fn preferred() -> Option<&'static str> {
+    (env::var_os(VARIABLE).is_none() && !has_gpu()).then_some(SOFTWARE)
 }
 
 pub fn is_software() -> bool {
