@@ -12,7 +12,6 @@ use doorsill::platform::files::sandbox;
 use rustix::process::{Pid, Signal, WaitOptions};
 
 use crate::pending::Pending;
-use crate::toolkit::session_bus;
 
 const VARIABLE: &str = "GTK_A11Y";
 /// How long a blank screen waits for the bus. One that has a picture in its place can wait longer.
@@ -73,6 +72,10 @@ fn read(mut answer: &UnixStream, limit: Option<Duration>) -> Option<bool> {
         Err(error) if error.kind() == io::ErrorKind::WouldBlock => None,
         _ => Some(byte == [1]),
     }
+}
+
+pub fn session_bus() -> Option<gio::DBusConnection> {
+    gio::bus_get_sync(gio::BusType::Session, gio::Cancellable::NONE).ok()
 }
 
 /// Makes the calls that GTK will, for however long they take.

@@ -66,7 +66,7 @@ pub unsafe fn prepare(is_renewal: impl FnOnce() -> bool) -> Services {
         // In a sandbox only the portal knows the settings, and as a rule it has answered by the
         // time GTK is loaded.
         portal: sandbox::is_sandboxed()
-            .then(|| Pending::spawn(|| system::ask_portal(&session_bus()?))),
+            .then(|| Pending::spawn(|| system::ask_portal(&accessibility::session_bus()?))),
     }
 }
 
@@ -91,8 +91,4 @@ pub fn open_display(app_id: &str) -> Result<(), String> {
 fn minor_version() -> u32 {
     // SAFETY: it returns a constant, and needs no display.
     unsafe { gtk::ffi::gtk_get_minor_version() }
-}
-
-pub fn session_bus() -> Option<gio::DBusConnection> {
-    gio::bus_get_sync(gio::BusType::Session, gio::Cancellable::NONE).ok()
 }
