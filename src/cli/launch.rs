@@ -116,7 +116,7 @@ async fn here(bus: Option<Connection>, request: &Request) -> Result<Vec<i32>, Fa
     let locked = logind::ask(async { Session::find().await?.is_locked().await })
         .await
         .unwrap_or(false);
-    let display = Display::connect().ok().map(Rc::new);
+    let display = Display::connect().await.ok().map(Rc::new);
     // Only the daemon knows who started a window.
     let catalog = inventory.catalog.clone();
     let conventions = LazyCell::new(move || WindowNames::new(catalog.entries()));
@@ -140,6 +140,9 @@ async fn here(bus: Option<Connection>, request: &Request) -> Result<Vec<i32>, Fa
         ));
     }
     let started = context.launch(&entry, request).await?;
+    if let Some(display) = &context.display {
+        display.sync().await;
+    }
     if let Some(remark) =
         inventory::remark_on(inventory.save(Change::Launched(vec![entry.id().to_owned()])))
     {

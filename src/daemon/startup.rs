@@ -58,7 +58,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         Disk::open().map_err(|error| format!("cannot start a thread: {error}"))?;
     let _signals =
         [libc::SIGTERM, libc::SIGINT, libc::SIGHUP].map(|signal| quit_on(signal, urgent.clone()));
-    let display = Rc::new(Display::connect()?);
+    let display = Rc::new(Display::connect().await?);
     let claim = Claim::stake(&inbox.of(Input::Call), &urgent.of(Input::Call)).await?;
     let bus = claim.bus();
     let _bus_watch = bus.clone().map(|bus| quit_with(bus, inbox.clone()));

@@ -42,18 +42,10 @@ pub async fn app(
     request: &Request,
 ) -> Result<Started, RequestError> {
     let options = &request.options;
-    let token = || {
-        let own = || {
-            context
-                .display
-                .as_ref()?
-                .activation_token(without_suffix(entry.id()))
-        };
-        options
-            .activation_token
-            .clone()
-            .or_else(own)
-            .filter(|_| entry.app.startup_notify != Some(false))
+    let token = async || match (&options.activation_token, &context.display) {
+        _ if entry.app.startup_notify == Some(false) => None,
+        (None, Some(display)) => display.activation_token(without_suffix(entry.id())).await,
+        (given, _) => given.clone(),
     };
     // An activated app is no child of ours, so it can neither be waited for nor given an
     // environment.
@@ -65,7 +57,7 @@ pub async fn app(
             Some(_) if sandbox::is_sandboxed() => {
                 Err("the sandbox cannot reach its bus name".to_owned())
             }
-            Some(bus) => activate(bus, entry, request, token()).await,
+            Some(bus) => activate(bus, entry, request, token().await).await,
             None => Err("there is no session bus".to_owned()),
         };
         match activated {
@@ -102,7 +94,7 @@ pub async fn app(
     .await?
     {
         spec.env.extend(gpu.iter().cloned());
-        if let Some(token) = token() {
+        if let Some(token) = token().await {
             spec.env.extend(
                 ["XDG_ACTIVATION_TOKEN", "DESKTOP_STARTUP_ID"]
                     .map(|name| (name.into(), (&token).into())),

@@ -4,6 +4,7 @@ mod api;
 mod badges;
 mod boot;
 mod devices;
+mod display;
 mod editing;
 mod entries;
 mod failing_shut;

@@ -92,11 +92,9 @@ fn a_window_of_any_name_is_claimed_unless_it_came_by_chance() {
     });
 }
 
-/// Holds sway still until the daemon has asked it something, and has given up waiting.
+/// Holds sway still until the daemon has asked it something.
 fn make_sway_late(desk: &Desk, daemon: u32, cause_a_question: impl FnOnce()) {
     let sway = desk.processes("sway -c")[0];
-    // While it starts, the daemon connects to the compositor a few more times, and waits for that.
-    desk.wait_until_at_rest();
     process::signal(daemon, Signal::STOP);
     cause_a_question();
     process::signal(sway, Signal::STOP);

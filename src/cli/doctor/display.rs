@@ -25,7 +25,7 @@ fn why_missing() -> (&'static str, &'static str) {
 }
 
 impl Findings {
-    pub(super) fn display(&mut self, config: &Config) {
+    pub(super) async fn display(&mut self, config: &Config) {
         let program = ui_program::installed();
         let features = Command::new(&program)
             .arg("features")
@@ -42,7 +42,7 @@ impl Findings {
             );
         }
         let is_built_in = features.is_some_and(|output| output.stdout.starts_with(b"layer-shell"));
-        let display = match Display::connect() {
+        let display = match Display::connect().await {
             Ok(display) => display,
             Err(cause) => {
                 return self.add(

@@ -38,7 +38,7 @@ struct Findings(Vec<Finding>);
 pub async fn run(output: Output) -> Outcome {
     let mut findings = Findings::default();
     let config = Config::load();
-    findings.display(&config);
+    findings.display(&config).await;
     findings.gamepads(config.input);
     findings.buses().await;
     findings.services().await;

@@ -54,7 +54,7 @@ enum Event {
 }
 
 async fn keep(requests: Receiver<Event>, post: Post<InputCommand>) {
-    let bar = match Bar::open() {
+    let bar = match Bar::open().await {
         Ok(bar) => bar,
         Err(cause) => return tracing::warn!("the home bar cannot be shown: {cause}"),
     };

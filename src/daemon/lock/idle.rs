@@ -91,13 +91,16 @@ struct Monitors<'a> {
 }
 
 impl Monitors<'_> {
-    fn set_blank(&mut self, is_blank: bool) {
+    async fn set_blank(&mut self, is_blank: bool) {
         let is_dark = is_blank && self.idle.can_switch_monitors();
-        self.shield = is_dark.then(WakeShield::raise).flatten();
+        self.shield = match is_dark {
+            true => WakeShield::raise().await,
+            false => None,
+        };
         if is_blank {
             let _ = fs::write(&self.marker, "");
         }
-        self.idle.set_monitors(!is_blank);
+        self.idle.set_monitors(!is_blank).await;
         if !is_blank {
             let _ = fs::remove_file(&self.marker);
         }
@@ -135,7 +138,7 @@ async fn watch(changes: Receiver<Wanted>, post: Post<Report>) {
         shield: None,
     };
     if monitors.marker.exists() {
-        monitors.set_blank(false);
+        monitors.set_blank(false).await;
     }
     let mut now = Wanted::default();
     let mut counting = None;
@@ -152,7 +155,7 @@ async fn watch(changes: Receiver<Wanted>, post: Post<Report>) {
             idle.count(time, now.is_blank || now.is_lock_up);
         }
         let changed = async { changes.recv().await.ok().map(Event::Changed) };
-        let counted = async { idle.news().await.ok().map(Event::Idle) };
+        let counted = async { idle.news().await.map(Event::Idle) };
         let pressed = async {
             monitors.pressed().await;
             Some(Event::Absent(false))
@@ -172,7 +175,7 @@ async fn watch(changes: Receiver<Wanted>, post: Post<Report>) {
         match event {
             Event::Changed(wanted) => {
                 if wanted.is_blank != now.is_blank {
-                    monitors.set_blank(wanted.is_blank);
+                    monitors.set_blank(wanted.is_blank).await;
                 }
                 let is_awake_again = now.is_blank && !wanted.is_blank;
                 if wanted.count != now.count || is_awake_again {
@@ -189,6 +192,6 @@ async fn watch(changes: Receiver<Wanted>, post: Post<Report>) {
         }
     }
     if now.is_blank {
-        monitors.set_blank(false);
+        monitors.set_blank(false).await;
     }
 }

@@ -99,14 +99,21 @@ async fn until_up(
     socket: Option<ReadySocket>,
     guard_events: &Post<GuardEvent>,
 ) -> GuardEvent {
-    let started = Instant::now();
     let told = async {
         match &socket {
             Some(socket) if socket.ready().await.is_ok() => GuardEvent::LockerUp,
             _ => pending().await,
         }
     };
+    // The clock says nothing of a lock while the compositor stands still.
+    let answered = async || {
+        if let Some(probe) = probe {
+            probe.answered().await;
+        }
+    };
     let seen = async {
+        answered().await;
+        let started = Instant::now();
         if let Some(probe) = probe
             && within(PATIENCE, probe.seen()).await == Some(Some(()))
         {
@@ -123,6 +130,7 @@ async fn until_up(
             }
         }
         glib::timeout_future(PATIENCE.saturating_sub(started.elapsed())).await;
+        answered().await;
         GuardEvent::LockerUp
     };
     or(told, seen).await

@@ -29,19 +29,19 @@ struct Cover {
 impl WakeShield {
     /// Returns once the compositor has it, since a monitor that is off may take no new surface.
     /// `None` without layer-shell.
-    pub fn raise() -> Option<Self> {
+    pub async fn raise() -> Option<Self> {
         let layers = Layers::connect(Listening::Fingers).ok()?;
         let mut covers = BTreeMap::new();
         // One round has the surfaces sized, and the next has them shown.
         for _ in 0..2 {
             arrange(&layers, &mut covers);
-            layers.sync();
+            layers.sync().await?;
         }
         let (lowering, lowered) = async_channel::bounded::<()>(1);
         let (pressed, presses) = async_channel::bounded(1);
         glib::spawn_future_local(async move {
             let keeping = async {
-                while layers.news().await.is_ok() {
+                while layers.news().await.is_some() {
                     arrange(&layers, &mut covers);
                     while let Some(finger) = layers.next_finger() {
                         if matches!(finger, Finger::Down(_)) {

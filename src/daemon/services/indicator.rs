@@ -16,7 +16,7 @@ const RISE: i32 = 150;
 const SHOWING: Duration = Duration::from_millis(1500);
 const PAINT_LIMIT: Duration = Duration::from_secs(5);
 
-/// Between two showings there is no surface, no connection and no painter.
+/// Between two showings there is no surface and no painter.
 pub fn show_from(wanted: Receiver<Indication>) -> Job {
     Job::spawn(async move {
         while let Ok(first) = wanted.recv().await {
@@ -34,7 +34,7 @@ async fn show(first: Indication, later: &Receiver<Indication>) -> Result<(), Box
     let scale = scales.max().unwrap_or(1).clamp(1, 4);
     let extent = Extent::Label(Indication::SIZE, RISE);
     let surface = layers.surface(None, Layer::Overlay, extent, NAMESPACE);
-    layers.sync();
+    layers.sync().await;
     layers.report(&surface).size.ok_or("it was given no size")?;
 
     let (width, height) = (Indication::SIZE.0 * scale, Indication::SIZE.1 * scale);
@@ -52,7 +52,6 @@ async fn show(first: Indication, later: &Receiver<Indication>) -> Result<(), Box
         let file = painting.file().ok_or("its pixels cannot be shared")?;
         let buffer = layers.buffer(&file, (width, height), false);
         surface.show(&buffer, scale);
-        layers.sync();
         _shown = Some(buffer);
         next = within(SHOWING, later.recv()).await.and_then(Result::ok);
     }

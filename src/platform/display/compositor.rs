@@ -1,14 +1,8 @@
 //! What the display offers, and whose habits it has.
 
 use serde::{Deserialize, Serialize};
-use wayland_client::globals::GlobalList;
 
 pub(super) const SESSION_LOCK: &str = "ext_session_lock_manager_v1";
-
-pub(super) fn has_session_lock(globals: &GlobalList) -> bool {
-    let all = globals.contents();
-    all.with_list(|all| all.iter().any(|global| global.interface == SESSION_LOCK))
-}
 
 /// Compositors differ in when a layer gets the keyboard, and no protocol tells how.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]

@@ -1,18 +1,12 @@
-//! Whether the user is idle, and the monitors' power, on a connection of their own.
+//! Whether the user is idle, and the monitors' power.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::error::Error;
-use std::io;
 use std::time::Duration;
 
-use glib::IOCondition;
-use wayland_client::globals::{GlobalListContents, registry_queue_init};
 use wayland_client::protocol::wl_output::WlOutput;
-use wayland_client::protocol::wl_registry::{self, WlRegistry};
 use wayland_client::protocol::wl_seat::WlSeat;
-use wayland_client::{
-    Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_dispatch, delegate_noop,
-};
+use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, delegate_noop};
 use wayland_protocols::ext::idle_notify::v1::client::ext_idle_notification_v1::{
     self, ExtIdleNotificationV1,
 };
@@ -26,10 +20,8 @@ use wayland_protocols_wlr::output_power_management::v1::client::zwlr_output_powe
     Mode, ZwlrOutputPowerV1,
 };
 
-use super::compositor;
-use super::outputs::Outputs;
-use super::socket::exchange;
-use crate::platform::event_loop::when_ready;
+use super::client::{Client, State};
+use super::compositor::SESSION_LOCK;
 
 /// The first version of ext-idle-notify that can count regardless of inhibitors.
 const INPUT_ONLY: u32 = 2;
@@ -46,51 +38,32 @@ enum Count {
 }
 
 pub struct Idle {
-    connection: Connection,
-    queue: RefCell<(EventQueue<State>, State)>,
-    handle: QueueHandle<State>,
+    client: &'static Client,
     notifier: Notifier,
     seat: WlSeat,
     power: Option<ZwlrOutputPowerManagerV1>,
-    has_session_lock: bool,
-}
-
-#[derive(Default)]
-struct State {
-    outputs: Outputs,
-    count: Option<Count>,
-    /// Each change not yet passed on: true for idle.
-    news: Vec<bool>,
+    count: Cell<Option<Count>>,
     /// While the monitors are to be off: those that have been told.
-    switched_off: Option<Vec<WlOutput>>,
+    switched_off: RefCell<Option<Vec<WlOutput>>>,
 }
 
 impl Idle {
+    /// A process needs only one.
     pub fn connect() -> Result<Self, Box<dyn Error>> {
-        let connection = Connection::connect_to_env()?;
-        let (globals, mut queue) = registry_queue_init(&connection)?;
-        let handle = queue.handle();
-        let notifier = match globals.bind(&handle, 1..=INPUT_ONLY, ()) {
-            Ok(notifier) => Notifier::Ext(notifier),
-            Err(_) => Notifier::Kde(
-                globals
-                    .bind(&handle, 1..=1, ())
-                    .map_err(|_| "the compositor does not offer ext-idle-notify")?,
-            ),
-        };
-        let mut state = State {
-            outputs: Outputs::among(&globals, &handle),
-            ..State::default()
-        };
-        queue.roundtrip(&mut state)?;
+        let client = Client::shared()?;
+        let notifier = client
+            .bind(1..=INPUT_ONLY)
+            .map(Notifier::Ext)
+            .or_else(|_| client.bind(1..=1).map(Notifier::Kde))
+            .map_err(|_| "the compositor does not offer ext-idle-notify")?;
+        let seat = client.state().seat.clone();
         Ok(Self {
+            client,
             notifier,
-            seat: globals.bind(&handle, 1..=1, ())?,
-            power: globals.bind(&handle, 1..=1, ()).ok(),
-            has_session_lock: compositor::has_session_lock(&globals),
-            queue: (queue, state).into(),
-            handle,
-            connection,
+            seat: seat.ok_or("the compositor has no seat")?,
+            power: client.bind(1..=1).ok(),
+            count: Cell::default(),
+            switched_off: RefCell::default(),
         })
     }
 
@@ -99,7 +72,7 @@ impl Idle {
     }
 
     pub fn has_session_lock(&self) -> bool {
-        self.has_session_lock
+        self.client.offers(SESSION_LOCK).is_some()
     }
 
     pub fn can_switch_monitors(&self) -> bool {
@@ -108,42 +81,41 @@ impl Idle {
 
     /// Counts from now. `None` is never. Inhibitors are ignored only where that is possible.
     pub fn count(&self, time: Option<Duration>, ignores_inhibitors: bool) {
+        let handle = &self.client.handle;
         let start = |time: Duration| {
             let time = u32::try_from(time.as_millis()).unwrap_or(u32::MAX);
             match &self.notifier {
                 Notifier::Ext(ext) if ignores_inhibitors && self.can_ignore_inhibitors() => {
-                    Count::Ext(ext.get_input_idle_notification(time, &self.seat, &self.handle, ()))
+                    Count::Ext(ext.get_input_idle_notification(time, &self.seat, handle, ()))
                 }
                 Notifier::Ext(ext) => {
-                    Count::Ext(ext.get_idle_notification(time, &self.seat, &self.handle, ()))
+                    Count::Ext(ext.get_idle_notification(time, &self.seat, handle, ()))
                 }
                 Notifier::Kde(kde) => {
-                    Count::Kde(kde.get_idle_timeout(&self.seat, time, &self.handle, ()))
+                    Count::Kde(kde.get_idle_timeout(&self.seat, time, handle, ()))
                 }
             }
         };
-        let state = &mut self.queue.borrow_mut().1;
-        state.news.clear();
-        state.count = time.map(start);
+        self.client.state().idleness.clear();
+        self.count.set(time.map(start));
     }
 
     /// Returns once the compositor has done it.
-    pub fn set_monitors(&self, on: bool) {
-        let (queue, state) = &mut *self.queue.borrow_mut();
-        state.switched_off = (!on).then(Vec::new);
+    pub async fn set_monitors(&self, on: bool) {
+        self.switched_off.replace((!on).then(Vec::new));
         if on {
-            for (_, output) in state.outputs.named() {
+            for (_, output) in self.client.state().outputs.named() {
                 self.switch(&output.proxy, Mode::On);
             }
         }
-        self.switch_off_the_rest(state);
+        self.switch_off_the_rest(&self.client.state());
         // A lost display is noticed by whoever waits for news.
-        let _ = queue.roundtrip(state);
+        self.client.sync().await;
     }
 
     /// Some monitors reconnect as they fall asleep, and the compositor switches a new one on.
-    fn switch_off_the_rest(&self, state: &mut State) {
-        let Some(told) = &mut state.switched_off else {
+    fn switch_off_the_rest(&self, state: &State) {
+        let Some(told) = &mut *self.switched_off.borrow_mut() else {
             return;
         };
         told.retain(Proxy::is_alive);
@@ -158,27 +130,21 @@ impl Idle {
     /// Only one client at a time may hold an output's switch, so ours is let go at once.
     fn switch(&self, output: &WlOutput, mode: Mode) {
         if let Some(power) = &self.power {
-            let switch = power.get_output_power(output, &self.handle, ());
+            let switch = power.get_output_power(output, &self.client.handle, ());
             switch.set_mode(mode);
             switch.destroy();
+            self.client.send_soon();
         }
     }
 
     /// Sends the requests so far, and waits until the user has become idle (true) or is back
-    /// (false).
-    pub async fn news(&self) -> io::Result<bool> {
-        when_ready(&self.connection, IOCondition::IN, || {
-            let (queue, state) = &mut *self.queue.borrow_mut();
-            exchange(queue, state)?;
+    /// (false). `None` once the display has gone.
+    pub async fn news(&self) -> Option<bool> {
+        let next = |state: &mut State| {
             self.switch_off_the_rest(state);
-            exchange(queue, state)?;
-            if state.news.is_empty() {
-                Err(io::ErrorKind::WouldBlock.into())
-            } else {
-                Ok(state.news.remove(0))
-            }
-        })
-        .await
+            (!state.idleness.is_empty()).then(|| state.idleness.remove(0))
+        };
+        self.client.until(next).await
     }
 }
 
@@ -188,19 +154,6 @@ impl Drop for Count {
             Self::Ext(count) => count.destroy(),
             Self::Kde(count) => count.release(),
         }
-    }
-}
-
-impl Dispatch<WlRegistry, GlobalListContents> for State {
-    fn event(
-        state: &mut Self,
-        registry: &WlRegistry,
-        event: wl_registry::Event,
-        _: &GlobalListContents,
-        _: &Connection,
-        queue: &QueueHandle<Self>,
-    ) {
-        state.outputs.follow(registry, event, queue);
     }
 }
 
@@ -214,7 +167,7 @@ impl Dispatch<ExtIdleNotificationV1, ()> for State {
         _: &QueueHandle<Self>,
     ) {
         state
-            .news
+            .idleness
             .push(matches!(event, ext_idle_notification_v1::Event::Idled));
     }
 }
@@ -229,7 +182,7 @@ impl Dispatch<OrgKdeKwinIdleTimeout, ()> for State {
         _: &QueueHandle<Self>,
     ) {
         state
-            .news
+            .idleness
             .push(matches!(event, org_kde_kwin_idle_timeout::Event::Idle));
     }
 }
@@ -238,11 +191,3 @@ delegate_noop!(State: ExtIdleNotifierV1);
 delegate_noop!(State: OrgKdeKwinIdle);
 delegate_noop!(State: ZwlrOutputPowerManagerV1);
 delegate_noop!(State: ignore ZwlrOutputPowerV1);
-delegate_noop!(State: ignore WlSeat);
-delegate_dispatch!(State: [WlOutput: ()] => Outputs);
-
-impl AsMut<Outputs> for State {
-    fn as_mut(&mut self) -> &mut Outputs {
-        &mut self.outputs
-    }
-}

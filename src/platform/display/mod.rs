@@ -1,6 +1,7 @@
-//! Monitors and other programs' windows, over a connection of our own to Wayland or X11.
+//! Monitors and other programs' windows, over one connection to Wayland or X11.
 
 pub mod bar;
+mod client;
 mod compositor;
 pub mod idle;
 pub mod layers;
@@ -13,15 +14,15 @@ mod toplevels;
 mod wayland;
 mod x11;
 
-use std::cell::RefCell;
-use std::os::fd::OwnedFd;
+use std::os::fd::{BorrowedFd, OwnedFd};
+use std::sync::{Arc, Mutex};
 use std::{env, io};
 
 pub use compositor::{Abilities, Compositor, Family, WindowList};
-use glib::IOCondition;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use serde::{Deserialize, Serialize};
 
-use super::event_loop::when_ready;
+use super::sync::lock;
 
 #[derive(Clone, Debug, Default, Eq, PartialEq)]
 pub struct Window {
@@ -92,28 +93,64 @@ pub fn is_x11() -> bool {
     named("WAYLAND_DISPLAY").is_none() && named("DISPLAY").is_some()
 }
 
-trait Backend {
-    fn compositor(&self) -> Compositor;
-    /// Takes in what the server has sent, without blocking.
-    fn snapshot(&mut self) -> io::Result<Snapshot>;
-    fn send(&mut self, request: WindowRequest) -> io::Result<()>;
-    fn activation_token(&mut self, app_id: &str) -> Option<String>;
+enum Backend {
+    Wayland(wayland::Wayland),
+    X11(x11::Worker),
+}
 
-    fn abilities(&self) -> Abilities {
-        Abilities::default()
+/// Once it is connected, no call waits for the server on the main loop.
+pub struct Display {
+    backend: Backend,
+    socket: OwnedFd,
+    compositor: Compositor,
+    abilities: Abilities,
+    latest: Arc<Mutex<Snapshot>>,
+    /// Tells of each new snapshot, and closes when the display has gone.
+    news: async_channel::Receiver<()>,
+}
+
+/// Held by the task or thread that follows the server.
+struct Publisher {
+    latest: Arc<Mutex<Snapshot>>,
+    news: async_channel::Sender<()>,
+}
+
+impl Publisher {
+    fn publish(&self, snapshot: Snapshot) {
+        *lock(&self.latest) = snapshot;
+        let _ = self.news.try_send(());
     }
 }
 
-pub struct Display {
-    backend: RefCell<Box<dyn Backend>>,
-    socket: OwnedFd,
-    /// Rung after a request, which may have read events that the socket then no longer announces.
-    bell: (async_channel::Sender<()>, async_channel::Receiver<()>),
+fn gone() -> io::Error {
+    io::ErrorKind::BrokenPipe.into()
 }
 
 impl Display {
-    /// Connects to the display that GTK would choose.
-    pub fn connect() -> Result<Self, String> {
+    fn new(
+        backend: Backend,
+        socket: BorrowedFd<'_>,
+        compositor: Compositor,
+        abilities: Abilities,
+    ) -> io::Result<(Self, Publisher)> {
+        let (sender, news) = async_channel::bounded(1);
+        let publisher = Publisher {
+            latest: Arc::default(),
+            news: sender,
+        };
+        let display = Self {
+            backend,
+            socket: socket.try_clone_to_owned()?,
+            compositor,
+            abilities,
+            latest: publisher.latest.clone(),
+            news,
+        };
+        Ok((display, publisher))
+    }
+
+    /// Connects to the display that GTK would choose. A process does so once.
+    pub async fn connect() -> Result<Self, String> {
         let wayland = named("WAYLAND_DISPLAY")
             .filter(|_| !wants_x11())
             .map(|name| {
@@ -128,66 +165,66 @@ impl Display {
                     .map_err(|cause| format!("cannot connect to the X11 display {name}: {cause}")),
             )
         };
-        let (backend, socket) = match wayland {
+        let display = match wayland {
             Some(Ok(connected)) => connected,
             Some(Err(cause)) => x11().and_then(Result::ok).ok_or(cause)?,
             None => x11().ok_or("no display: neither WAYLAND_DISPLAY nor DISPLAY is set")??,
         };
-        Ok(Self {
-            backend: RefCell::new(backend),
-            socket,
-            bell: async_channel::bounded(1),
-        })
+        display.news.recv().await.or(Err("the display has gone"))?;
+        Ok(display)
     }
 
     pub fn compositor(&self) -> Compositor {
-        self.backend.borrow().compositor()
+        self.compositor
     }
 
     pub fn abilities(&self) -> Abilities {
-        self.backend.borrow().abilities()
+        self.abilities
     }
 
-    /// Fails once the display has gone.
+    /// Fails once the display has gone, even if its follower has not noticed yet.
     pub fn snapshot(&self) -> io::Result<Snapshot> {
-        self.ask(|backend| backend.snapshot())
+        let mut socket = [PollFd::new(&self.socket, PollFlags::RDHUP)];
+        if self.news.is_closed() || poll(&mut socket, Some(&Timespec::default())) == Ok(1) {
+            return Err(gone());
+        }
+        Ok(lock(&self.latest).clone())
     }
 
-    /// Waits until things differ from `known`.
+    /// Waits until things differ from `known`. Only one task may wait.
     pub async fn changed(&self, known: &Snapshot) -> io::Result<Snapshot> {
-        loop {
-            let differing = when_ready(&self.socket, IOCondition::IN, || {
-                let now = self.backend.borrow_mut().snapshot()?;
-                if now == *known {
-                    Err(io::ErrorKind::WouldBlock.into())
-                } else {
-                    Ok(now)
-                }
-            });
-            let rung = async {
-                let _ = self.bell.1.recv().await;
-                None
-            };
-            if let Some(result) =
-                futures_lite::future::or(async { Some(differing.await) }, rung).await
-            {
-                return result;
-            }
+        while *lock(&self.latest) == *known {
+            self.news.recv().await.map_err(|_| gone())?;
+        }
+        self.snapshot()
+    }
+
+    /// A lost display is noticed by whoever waits for changes.
+    pub fn send(&self, request: WindowRequest) {
+        match &self.backend {
+            Backend::Wayland(wayland) => wayland.send(request, &lock(&self.latest)),
+            Backend::X11(worker) => worker.run(move |server| server.send(request)),
         }
     }
 
-    pub fn send(&self, request: WindowRequest) {
-        // A lost display is noticed by whoever waits for changes.
-        let _ = self.ask(|backend| backend.send(request));
+    /// Waits until the server has read every request. It drops the unread ones of a client that has
+    /// hung up, as a command soon does.
+    pub async fn sync(&self) {
+        match &self.backend {
+            Backend::Wayland(wayland) => wayland.client.sync().await,
+            Backend::X11(worker) => worker.ask(|_| ()).await,
+        };
     }
 
     /// A token for a launch that no click or key press of ours stands behind.
-    pub fn activation_token(&self, app_id: &str) -> Option<String> {
-        self.ask(|backend| backend.activation_token(app_id))
-    }
-
-    fn ask<T>(&self, question: impl FnOnce(&mut dyn Backend) -> T) -> T {
-        let _ = self.bell.0.try_send(());
-        question(&mut **self.backend.borrow_mut())
+    pub async fn activation_token(&self, app_id: &str) -> Option<String> {
+        match &self.backend {
+            Backend::Wayland(wayland) => wayland.activation_token(app_id).await,
+            Backend::X11(_) => Some(format!(
+                "doorsill-{}-{:08x}",
+                std::process::id(),
+                glib::random_int()
+            )),
+        }
     }
 }

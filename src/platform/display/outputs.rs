@@ -1,9 +1,10 @@
-//! The monitors that one connection to a Wayland compositor knows of.
+//! The monitors of a Wayland compositor.
 
-use wayland_client::globals::GlobalList;
 use wayland_client::protocol::wl_output::{self, WlOutput};
-use wayland_client::protocol::wl_registry::{self, WlRegistry};
+use wayland_client::protocol::wl_registry::WlRegistry;
 use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, WEnum};
+
+use super::client::State;
 
 /// The first version of `wl_output` that gives names.
 const NAMED: u32 = 4;
@@ -11,8 +12,8 @@ const NAMED: u32 = 4;
 #[derive(Default)]
 pub struct Outputs {
     list: Vec<Output>,
-    /// One has gone, or has been described anew.
-    pub has_news: bool,
+    /// How often one has gone, or has been described anew.
+    pub changes: u64,
 }
 
 pub struct Output {
@@ -25,43 +26,12 @@ pub struct Output {
 }
 
 impl Outputs {
-    pub fn among<S: Dispatch<WlOutput, ()> + 'static>(
-        globals: &GlobalList,
-        queue: &QueueHandle<S>,
-    ) -> Self {
-        let mut outputs = Self::default();
-        for global in globals.contents().clone_list() {
-            if global.interface == "wl_output" {
-                outputs.add(globals.registry(), global.name, global.version, queue);
-            }
-        }
-        outputs
-    }
-
-    /// Takes in an event of the registry's, which need not be about an output.
-    pub fn follow<S: Dispatch<WlOutput, ()> + 'static>(
-        &mut self,
-        registry: &WlRegistry,
-        event: wl_registry::Event,
-        queue: &QueueHandle<S>,
-    ) {
-        match event {
-            wl_registry::Event::Global {
-                name,
-                interface,
-                version,
-            } if interface == "wl_output" => self.add(registry, name, version, queue),
-            wl_registry::Event::GlobalRemove { name } => self.remove(name),
-            _ => {}
-        }
-    }
-
-    pub fn add<S: Dispatch<WlOutput, ()> + 'static>(
+    pub fn add(
         &mut self,
         registry: &WlRegistry,
         global: u32,
         version: u32,
-        queue: &QueueHandle<S>,
+        queue: &QueueHandle<State>,
     ) {
         let proxy = registry.bind(global, version.min(NAMED), queue, ());
         self.list.push(Output {
@@ -79,7 +49,7 @@ impl Outputs {
             if output.proxy.version() >= NAMED {
                 output.proxy.release();
             }
-            self.has_news = true;
+            self.changes += 1;
         }
     }
 
@@ -99,16 +69,16 @@ impl Outputs {
     }
 }
 
-impl<S: AsMut<Outputs> + Dispatch<WlOutput, ()>> Dispatch<WlOutput, (), S> for Outputs {
+impl Dispatch<WlOutput, ()> for State {
     fn event(
-        state: &mut S,
+        state: &mut Self,
         proxy: &WlOutput,
         event: wl_output::Event,
         (): &(),
         _: &Connection,
-        _: &QueueHandle<S>,
+        _: &QueueHandle<Self>,
     ) {
-        let outputs = state.as_mut();
+        let outputs = &mut state.outputs;
         let Some(output) = outputs
             .list
             .iter_mut()
@@ -125,7 +95,7 @@ impl<S: AsMut<Outputs> + Dispatch<WlOutput, ()>> Dispatch<WlOutput, (), S> for O
                 height,
                 ..
             } if flags.contains(wl_output::Mode::Current) => output.mode = (width, height),
-            wl_output::Event::Done => outputs.has_news = true,
+            wl_output::Event::Done => outputs.changes += 1,
             _ => {}
         }
     }

@@ -1,28 +1,25 @@
 //! Ends a lock whose locker has gone. The compositor keeps such a lock until another client takes
 //! it over.
+//!
+//! This needs a short connection of its own. A request to lock cannot be withdrawn safely: the
+//! compositor may grant it at that moment, and destroying a granted lock is a protocol error. Only
+//! hanging up leaves the lock to the next locker.
 
 use std::error::Error;
-use std::io;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use glib::IOCondition;
-use wayland_client::globals::{GlobalListContents, registry_queue_init};
-use wayland_client::protocol::wl_registry::{self, WlRegistry};
+use futures_lite::future::or;
 use wayland_client::{Connection, Dispatch, QueueHandle, delegate_noop};
 use wayland_protocols::ext::session_lock::v1::client::ext_session_lock_manager_v1::ExtSessionLockManagerV1;
 use wayland_protocols::ext::session_lock::v1::client::ext_session_lock_v1::{
     self, ExtSessionLockV1,
 };
 
-use super::socket::exchange;
-use crate::platform::event_loop::{when_ready, within};
+use super::client::{Client, State};
+use crate::platform::event_loop::within;
 
 const ANSWER_LIMIT: Duration = Duration::from_secs(3);
-
-#[derive(Default)]
-struct State {
-    is_ours: Option<bool>,
-}
 
 /// Succeeds if the screen is open afterwards. Where there is no session lock, a lock ends with its
 /// locker.
@@ -30,49 +27,43 @@ pub async fn release() -> Result<(), Box<dyn Error>> {
     if super::is_x11() {
         return Ok(());
     }
-    let connection = Connection::connect_to_env()?;
-    let (globals, mut queue) = registry_queue_init(&connection)?;
-    let handle = queue.handle();
-    let Ok(locks) = globals.bind::<ExtSessionLockManagerV1, _, _>(&handle, 1..=1, ()) else {
+    let client = Client::separate()?;
+    let serving = async {
+        client.serve().await;
+        Err("the display has gone".into())
+    };
+    or(take_over_and_unlock(&client), serving).await
+}
+
+async fn take_over_and_unlock(client: &Client) -> Result<(), Box<dyn Error>> {
+    const SILENT: &str = "the compositor did not answer";
+    within(ANSWER_LIMIT, client.sync())
+        .await
+        .flatten()
+        .ok_or(SILENT)?;
+    let Ok(locks) = client.bind::<ExtSessionLockManagerV1>(1..=1) else {
         return Ok(());
     };
-    let lock = locks.lock(&handle, ());
-    let mut state = State::default();
-    let answer = when_ready(&connection, IOCondition::IN, || {
-        exchange(&mut queue, &mut state)?;
-        state.is_ours.ok_or(io::ErrorKind::WouldBlock.into())
-    });
-    let is_ours = within(ANSWER_LIMIT, answer).await;
-    if !is_ours.ok_or("the compositor did not answer")?? {
+    let is_ours = Arc::new(OnceLock::<bool>::new());
+    let lock = locks.lock(&client.handle, is_ours.clone());
+    let answer = within(ANSWER_LIMIT, client.until(|_| is_ours.get().copied())).await;
+    if !answer.flatten().ok_or(SILENT)? {
         return Err("the compositor does not hand the lock over".into());
     }
     lock.unlock_and_destroy();
-    queue.roundtrip(&mut state)?;
-    Ok(())
+    Ok(client.sync().await.ok_or(SILENT)?)
 }
 
-impl Dispatch<ExtSessionLockV1, ()> for State {
-    fn event(
-        state: &mut Self,
-        _: &ExtSessionLockV1,
-        event: ext_session_lock_v1::Event,
-        (): &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        state.is_ours = Some(matches!(event, ext_session_lock_v1::Event::Locked));
-    }
-}
-
-impl Dispatch<WlRegistry, GlobalListContents> for State {
+impl Dispatch<ExtSessionLockV1, Arc<OnceLock<bool>>> for State {
     fn event(
         _: &mut Self,
-        _: &WlRegistry,
-        _: wl_registry::Event,
-        _: &GlobalListContents,
+        _: &ExtSessionLockV1,
+        event: ext_session_lock_v1::Event,
+        is_ours: &Arc<OnceLock<bool>>,
         _: &Connection,
         _: &QueueHandle<Self>,
     ) {
+        let _ = is_ours.set(matches!(event, ext_session_lock_v1::Event::Locked));
     }
 }
 

@@ -1,10 +1,6 @@
-//! What every connection to a Wayland compositor needs.
+//! Who is at the other end of a socket.
 
-use std::io;
 use std::os::fd::{AsFd, AsRawFd};
-
-use wayland_client::EventQueue;
-use wayland_client::backend::WaylandError;
 
 /// The process at a socket's other end, unless a sandbox hides it.
 pub fn peer_pid(socket: impl AsFd) -> Option<i32> {
@@ -26,17 +22,4 @@ pub fn peer_pid(socket: impl AsFd) -> Option<i32> {
         )
     };
     Some(peer.pid).filter(|&pid| result == 0 && pid > 0)
-}
-
-/// Takes in what the compositor has sent, and sends what is queued, without blocking.
-pub fn exchange<S>(queue: &mut EventQueue<S>, state: &mut S) -> io::Result<()> {
-    let unless_blocked = |result: Result<(), WaylandError>| match result {
-        Err(WaylandError::Io(error)) if error.kind() == io::ErrorKind::WouldBlock => Ok(()),
-        other => other.map_err(io::Error::other),
-    };
-    if let Some(reading) = queue.prepare_read() {
-        unless_blocked(reading.read().map(drop))?;
-    }
-    queue.dispatch_pending(state).map_err(io::Error::other)?;
-    unless_blocked(queue.flush())
 }

@@ -4,22 +4,19 @@
 use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
-use std::time::{Duration, Instant};
 
-use rustix::event::{PollFd, PollFlags, Timespec, epoll, poll};
-use rustix::io::Errno;
+use glib::IOCondition;
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::Workspace;
 use super::socket::peer_pid;
+use crate::platform::event_loop::when_ready;
 
 const MAGIC: &[u8] = b"i3-ipc";
 const GET_WORKSPACES: u32 = 1;
 const SUBSCRIBE: u32 = 2;
 const GET_TREE: u32 = 4;
-/// How long the main loop waits for an answer.
-const ANSWER_LIMIT: Duration = Duration::from_secs(1);
 
 #[derive(Deserialize)]
 struct Listed {
@@ -65,11 +62,6 @@ pub struct Sway {
     /// Readable when the focused workspace may have changed.
     events: UnixStream,
     requests: UnixStream,
-    /// What has come so far of an answer.
-    received: Vec<u8>,
-    /// We have stopped waiting for an answer, and it must not be taken for that to a later
-    /// question.
-    is_overdue: bool,
     workspace: Option<Workspace>,
     is_workspace_current: bool,
 }
@@ -97,19 +89,11 @@ fn content_of(message: &[u8]) -> Option<&[u8]> {
 
 impl Sway {
     /// `None` unless `SWAYSOCK` leads to the compositor behind `wayland`: a nested one inherits the
-    /// variable. The epoll descriptor `wakeups` becomes readable when there is news, or a late
-    /// answer.
-    pub fn connect(wayland: impl AsFd, wakeups: impl AsFd) -> Option<Self> {
+    /// variable.
+    pub fn connect(wayland: impl AsFd) -> Option<Self> {
         let connect = || {
             let socket = UnixStream::connect(std::env::var_os("SWAYSOCK")?).ok()?;
             socket.set_nonblocking(true).ok()?;
-            epoll::add(
-                &wakeups,
-                &socket,
-                epoll::EventData::new_u64(0),
-                epoll::EventFlags::IN,
-            )
-            .ok()?;
             Some(socket)
         };
         let events = connect()?;
@@ -122,69 +106,46 @@ impl Sway {
         Some(Self {
             events,
             requests,
-            received: Vec::new(),
-            is_overdue: false,
             workspace: None,
             is_workspace_current: false,
         })
     }
 
-    /// `None` while sway is late. Its late answer wakes the caller, who then asks again.
-    fn ask(&mut self, kind: u32) -> io::Result<Option<String>> {
-        if self.is_overdue {
-            return Ok(None);
-        }
+    /// It must be awaited to its end, or its answer is taken for that to the next question.
+    async fn ask(&self, kind: u32) -> io::Result<String> {
         send(&self.requests, kind, b"")?;
-        let deadline = Instant::now() + ANSWER_LIMIT;
-        loop {
-            if let Some(answer) = self.take_answer()? {
-                return Ok(Some(answer));
-            }
-            let Some(left) = deadline.checked_duration_since(Instant::now()) else {
-                self.is_overdue = true;
-                return Ok(None);
-            };
-            let left = Timespec::try_from(left).map_err(io::Error::other)?;
-            match poll(
-                &mut [PollFd::new(&self.requests, PollFlags::IN)],
-                Some(&left),
-            ) {
-                Ok(_) | Err(Errno::INTR) => {}
-                Err(error) => return Err(error.into()),
-            }
-        }
+        let mut received = Vec::new();
+        when_ready(&self.requests, IOCondition::IN, || {
+            read_available(&self.requests, &mut received)?;
+            let answer = content_of(&received).ok_or(io::ErrorKind::WouldBlock)?;
+            // sway passes titles on as they are, even if they are not UTF-8.
+            Ok(String::from_utf8_lossy(answer).into_owned())
+        })
+        .await
     }
 
-    fn take_answer(&mut self) -> io::Result<Option<String>> {
-        read_available(&self.requests, &mut self.received)?;
-        // sway passes titles on as they are, even if they are not UTF-8.
-        let answer =
-            content_of(&self.received).map(|answer| String::from_utf8_lossy(answer).into_owned());
-        if answer.is_some() {
-            self.received = Vec::new();
-        }
-        Ok(answer)
-    }
-
-    /// `None` if sway does not answer in time.
-    pub fn views(&mut self) -> Option<Vec<View>> {
-        let tree = self.ask(GET_TREE).ok()??;
+    pub async fn views(&self) -> io::Result<Vec<View>> {
+        let tree = self.ask(GET_TREE).await?;
         let mut views = Vec::new();
         collect_views(&serde_json::from_str(&tree).unwrap_or_default(), &mut views);
-        Some(views)
+        Ok(views)
     }
 
-    /// While sway is late, this is the last one that it told of. It fails if sway has hung up.
-    pub fn focused_workspace(&mut self) -> io::Result<Option<Workspace>> {
+    /// Waits until the focused workspace may have changed, or sway has hung up.
+    pub async fn news(&mut self) {
+        let _ = when_ready(&self.events, IOCondition::IN, || {
+            (&self.events).read(&mut [0])
+        })
+        .await;
+        self.is_workspace_current = false;
+    }
+
+    /// It fails if sway has hung up.
+    pub async fn focused_workspace(&mut self) -> io::Result<Option<Workspace>> {
         let mut events = Vec::new();
         read_available(&self.events, &mut events)?;
-        self.is_workspace_current &= events.is_empty();
-        if self.take_answer()?.is_some() {
-            self.is_overdue = false;
-        }
-        if !self.is_workspace_current
-            && let Some(answer) = self.ask(GET_WORKSPACES)?
-        {
+        if !self.is_workspace_current || !events.is_empty() {
+            let answer = self.ask(GET_WORKSPACES).await?;
             let all: Vec<Listed> = serde_json::from_str(&answer).unwrap_or_default();
             let focused = all.into_iter().find(|workspace| workspace.focused);
             self.workspace = focused.map(|listed| Workspace {

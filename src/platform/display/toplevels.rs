@@ -17,6 +17,7 @@ use wayland_protocols_wlr::foreign_toplevel::v1::client::{
 };
 
 use super::Window;
+use super::client::State;
 use super::sway::View;
 
 #[derive(Default)]
@@ -50,9 +51,9 @@ struct Toplevel {
 }
 
 impl Toplevels {
-    pub fn windows(&self, is_on_empty_workspace: bool) -> Vec<Window> {
+    pub fn windows(&self) -> Vec<Window> {
         let describe = |toplevel: &Toplevel| {
-            let may_show = !toplevel.minimised && !is_on_empty_workspace;
+            let may_show = !toplevel.minimised;
             Window {
                 key: toplevel.key,
                 names: vec![toplevel.app_id.clone()],
@@ -75,20 +76,28 @@ impl Toplevels {
             .collect()
     }
 
-    /// Finds the process of each new window. The two lists share no key, so names and titles must
-    /// do. If `views` has no answer, the windows are looked up next time.
-    pub fn look_up_pids(&mut self, views: impl FnOnce() -> Option<Vec<View>>) {
-        let is_new = |toplevel: &Toplevel| toplevel.complete && !toplevel.is_looked_up;
-        if !self.list.iter().any(is_new) {
-            return;
-        }
-        let Some(mut views) = views() else { return };
+    pub fn has_new(&self) -> bool {
+        self.list
+            .iter()
+            .any(|toplevel| toplevel.complete && !toplevel.is_looked_up)
+    }
+
+    /// Finds the process of each new one among `windows`, which were open before sway listed its
+    /// `views`. The two lists share no key, so names and titles must do.
+    pub fn look_up_pids(&mut self, windows: &mut [Window], mut views: Vec<View>) {
         views.retain(|view| {
             self.list
                 .iter()
                 .all(|toplevel| toplevel.view != Some(view.id))
         });
-        for toplevel in self.list.iter_mut().filter(|toplevel| is_new(toplevel)) {
+        for toplevel in self
+            .list
+            .iter_mut()
+            .filter(|toplevel| !toplevel.is_looked_up)
+        {
+            let Some(window) = windows.iter_mut().find(|window| window.key == toplevel.key) else {
+                continue;
+            };
             toplevel.is_looked_up = true;
             let mut alike: Vec<_> = views
                 .iter()
@@ -103,6 +112,7 @@ impl Toplevels {
             {
                 toplevel.view = Some(first.id);
                 toplevel.pid = Some(first.pid).filter(|&pid| pid > 0);
+                window.pid = toplevel.pid;
                 views.retain(|view| Some(view.id) != toplevel.view);
             }
         }
@@ -177,35 +187,33 @@ impl Toplevels {
     }
 }
 
-impl<S: AsMut<Toplevels> + Dispatch<Manager, ()> + Dispatch<Handle, ()> + 'static>
-    Dispatch<Manager, (), S> for Toplevels
-{
+impl Dispatch<Manager, ()> for State {
     fn event(
-        state: &mut S,
+        state: &mut Self,
         _: &Manager,
         event: manager::Event,
         (): &(),
         _: &Connection,
-        _: &QueueHandle<S>,
+        _: &QueueHandle<Self>,
     ) {
         if let manager::Event::Toplevel { toplevel } = event {
-            state.as_mut().add(toplevel.id(), Some(toplevel));
+            state.toplevels.add(toplevel.id(), Some(toplevel));
         }
     }
 
-    event_created_child!(S, Manager, [manager::EVT_TOPLEVEL_OPCODE => (Handle, ())]);
+    event_created_child!(State, Manager, [manager::EVT_TOPLEVEL_OPCODE => (Handle, ())]);
 }
 
-impl<S: AsMut<Toplevels> + Dispatch<Handle, ()>> Dispatch<Handle, (), S> for Toplevels {
+impl Dispatch<Handle, ()> for State {
     fn event(
-        state: &mut S,
+        state: &mut Self,
         proxy: &Handle,
         event: handle::Event,
         (): &(),
         _: &Connection,
-        _: &QueueHandle<S>,
+        _: &QueueHandle<Self>,
     ) {
-        let toplevels = state.as_mut();
+        let toplevels = &mut state.toplevels;
         let Some(index) = toplevels.place_of(proxy) else {
             return;
         };
@@ -243,35 +251,33 @@ impl<S: AsMut<Toplevels> + Dispatch<Handle, ()>> Dispatch<Handle, (), S> for Top
     }
 }
 
-impl<S: AsMut<Toplevels> + Dispatch<ExtList, ()> + Dispatch<ExtHandle, ()> + 'static>
-    Dispatch<ExtList, (), S> for Toplevels
-{
+impl Dispatch<ExtList, ()> for State {
     fn event(
-        state: &mut S,
+        state: &mut Self,
         _: &ExtList,
         event: ext_list::Event,
         (): &(),
         _: &Connection,
-        _: &QueueHandle<S>,
+        _: &QueueHandle<Self>,
     ) {
         if let ext_list::Event::Toplevel { toplevel } = event {
-            state.as_mut().add(toplevel.id(), None);
+            state.toplevels.add(toplevel.id(), None);
         }
     }
 
-    event_created_child!(S, ExtList, [ext_list::EVT_TOPLEVEL_OPCODE => (ExtHandle, ())]);
+    event_created_child!(State, ExtList, [ext_list::EVT_TOPLEVEL_OPCODE => (ExtHandle, ())]);
 }
 
-impl<S: AsMut<Toplevels> + Dispatch<ExtHandle, ()>> Dispatch<ExtHandle, (), S> for Toplevels {
+impl Dispatch<ExtHandle, ()> for State {
     fn event(
-        state: &mut S,
+        state: &mut Self,
         proxy: &ExtHandle,
         event: ext_handle::Event,
         (): &(),
         _: &Connection,
-        _: &QueueHandle<S>,
+        _: &QueueHandle<Self>,
     ) {
-        let toplevels = state.as_mut();
+        let toplevels = &mut state.toplevels;
         let Some(index) = toplevels.place_of(proxy) else {
             return;
         };

@@ -1,9 +1,14 @@
 //! Monitors from RandR, and windows from the window manager's EWMH properties.
+//!
+//! Two threads share the one connection, so that the main loop never waits for the server. One
+//! follows its events, and the other makes our requests in their order.
 
 use std::error::Error;
-use std::io;
-use std::os::fd::{AsFd, OwnedFd};
+use std::os::fd::AsFd;
+use std::sync::{Arc, OnceLock};
+use std::thread;
 
+use async_channel::{Receiver, Sender};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::randr::{ConnectionExt as _, NotifyMask};
@@ -12,12 +17,16 @@ use x11rb::protocol::xinput::{
     self, ConnectionExt as _, DeviceClassData, DeviceType, TouchMode, XIEventMask,
 };
 use x11rb::protocol::xproto::{
-    Atom, AtomEnum, ChangeWindowAttributesAux, ClientMessageEvent, ConnectionExt, EventMask,
+    Atom, AtomEnum, ChangeWindowAttributesAux, ClientMessageEvent, ConnectionExt, EventMask, Screen,
 };
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-use super::{Backend, Compositor, Family, Seat, Snapshot, Window, WindowList, WindowRequest};
+use super::{
+    Abilities, Backend, Compositor, Display, Family, Publisher, Seat, Snapshot, Window, WindowList,
+    WindowRequest,
+};
+use crate::model::input::Finger;
 
 x11rb::atom_manager! {
     Atoms: AtomsCookie {
@@ -44,21 +53,51 @@ const FROM_PAGER: u32 = 2;
 const ADD_STATE: u32 = 1;
 const ALL_DESKTOPS: u32 = u32::MAX;
 
-struct X11 {
-    connection: RustConnection,
+pub struct Server {
+    pub connection: RustConnection,
+    pub screen: Screen,
     root: u32,
     atoms: Atoms,
-    known: Option<Snapshot>,
 }
 
-pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
+type Work = Box<dyn FnOnce(&Server) + Send>;
+
+/// The way to the thread that makes requests.
+#[derive(Clone)]
+pub struct Worker {
+    work: Sender<Work>,
+    /// What the pointer's first button does on our windows.
+    pub fingers: Receiver<Finger>,
+}
+
+/// Set once the display is connected.
+pub static WORKER: OnceLock<Worker> = OnceLock::new();
+
+impl Worker {
+    pub fn run(&self, work: impl FnOnce(&Server) + Send + 'static) {
+        let _ = self.work.try_send(Box::new(work));
+    }
+
+    /// By the time of the answer, the server has carried out all earlier work.
+    pub async fn ask<T: Send + 'static>(
+        &self,
+        question: impl FnOnce(&Server) -> T + Send + 'static,
+    ) -> Option<T> {
+        let (reply, answer) = async_channel::bounded(1);
+        self.run(move |server| drop(reply.try_send(question(server))));
+        answer.recv().await.ok()
+    }
+}
+
+pub fn connect() -> Result<Display, Box<dyn Error>> {
     let (connection, screen) = x11rb::connect(None)?;
-    let root = connection
+    let screen = connection
         .setup()
         .roots
         .get(screen)
         .ok_or("no such screen")?
-        .root;
+        .clone();
+    let root = screen.root;
     let atoms = Atoms::new(&connection)?.reply()?;
     let changes = EventMask::PROPERTY_CHANGE | EventMask::STRUCTURE_NOTIFY;
     connection
@@ -75,19 +114,51 @@ pub fn connect() -> Result<(Box<dyn Backend>, OwnedFd), Box<dyn Error>> {
         mask: vec![XIEventMask::HIERARCHY],
     };
     let _ = connection.xinput_xi_select_events(root, &[plugging]);
-    let socket = connection.stream().as_fd().try_clone_to_owned()?;
-    Ok((
-        Box::new(X11 {
-            connection,
-            root,
-            atoms,
-            known: None,
-        }),
+    let server = Arc::new(Server {
+        connection,
+        screen,
+        root,
+        atoms,
+    });
+    let (work, queued) = async_channel::unbounded::<Work>();
+    let (felt, fingers) = async_channel::unbounded();
+    let worker = Worker { work, fingers };
+    let compositor = Compositor {
+        family: Family::X11,
+        layer_shell: 0,
+        windows: WindowList::Full,
+    };
+    let _ = WORKER.set(worker.clone());
+    let socket = server.connection.stream().as_fd();
+    let (display, publisher) = Display::new(
+        Backend::X11(worker),
         socket,
-    ))
+        compositor,
+        Abilities::default(),
+    )?;
+    let followed = server.clone();
+    thread::Builder::new().spawn(move || followed.follow(&publisher, &felt))?;
+    thread::Builder::new().spawn(move || {
+        while let Ok(work) = queued.recv_blocking() {
+            work(&server);
+            let _ = server.connection.sync();
+        }
+    })?;
+    Ok(display)
 }
 
-impl X11 {
+fn finger_of(event: &Event) -> Option<Finger> {
+    Some(match event {
+        Event::ButtonPress(press) if press.detail == 1 => {
+            Finger::Down((press.root_x.into(), press.root_y.into()))
+        }
+        Event::MotionNotify(motion) => Finger::Moved((motion.root_x.into(), motion.root_y.into())),
+        Event::ButtonRelease(release) if release.detail == 1 => Finger::Up,
+        _ => return None,
+    })
+}
+
+impl Server {
     /// Empty if the property is not set or the window has gone.
     fn bytes(&self, window: u32, property: Atom) -> Vec<u8> {
         let request = self
@@ -138,13 +209,12 @@ impl X11 {
     }
 
     /// Titles change often, so the rest is not read again for one.
-    fn follow_title(&mut self, event: &Event) {
+    fn follow_title(&self, event: &Event, known: &mut Option<Snapshot>) {
         if let Event::PropertyNotify(change) = event
             && [self.atoms._NET_WM_NAME, AtomEnum::WM_NAME.into()].contains(&change.atom)
         {
             let title = self.title(change.window);
-            let mut windows = self
-                .known
+            let mut windows = known
                 .iter_mut()
                 .flat_map(|known| known.windows.iter_mut().flatten());
             if let Some(window) = windows.find(|window| window.key == change.window) {
@@ -273,42 +343,39 @@ impl X11 {
             _ => true,
         }
     }
-}
 
-impl Backend for X11 {
-    fn compositor(&self) -> Compositor {
-        Compositor {
-            family: Family::X11,
-            layer_shell: 0,
-            windows: WindowList::Full,
-        }
-    }
-
-    fn snapshot(&mut self) -> io::Result<Snapshot> {
-        // Reading properties may queue further events, so go round until none is left.
+    /// Publishes a snapshot after each change, until the display has gone.
+    fn follow(&self, publisher: &Publisher, fingers: &Sender<Finger>) -> Option<()> {
+        let mut known = None::<Snapshot>;
         loop {
-            while let Some(event) = self.connection.poll_for_event().map_err(io::Error::other)? {
-                self.follow_title(&event);
-                if self.matters(&event) {
-                    self.known = None;
+            // Events may come while properties are read, so publish only when none is left.
+            let event = match (self.connection.poll_for_event().ok()?, &known) {
+                (Some(event), _) => event,
+                (None, Some(snapshot)) => {
+                    publisher.publish(snapshot.clone());
+                    self.connection.wait_for_event().ok()?
                 }
-            }
-            match &self.known {
-                Some(snapshot) => return Ok(snapshot.clone()),
-                None => {
-                    self.known = Some(Snapshot {
+                (None, None) => {
+                    known = Some(Snapshot {
                         outputs: self.outputs().unwrap_or_default(),
                         windows: self.windows(),
                         workspace: None,
                         seat: self.seat(),
                         size: self.size().unwrap_or_default(),
-                    })
+                    });
+                    continue;
                 }
+            };
+            self.follow_title(&event, &mut known);
+            if let Some(finger) = finger_of(&event) {
+                let _ = fingers.try_send(finger);
+            } else if self.matters(&event) {
+                known = None;
             }
         }
     }
 
-    fn send(&mut self, request: WindowRequest) -> io::Result<()> {
+    pub fn send(&self, request: WindowRequest) {
         let (window, kind, data) = match request {
             WindowRequest::Raise(window) => (
                 window,
@@ -325,7 +392,7 @@ impl Backend for X11 {
                     .bytes(window, AtomEnum::WM_TRANSIENT_FOR.into())
                     .is_empty() =>
             {
-                return Ok(());
+                return;
             }
             WindowRequest::Maximise(window) => (
                 window,
@@ -346,17 +413,8 @@ impl Backend for X11 {
         };
         let to_manager = EventMask::SUBSTRUCTURE_REDIRECT | EventMask::SUBSTRUCTURE_NOTIFY;
         let message = ClientMessageEvent::new(32, window, kind, data);
-        self.connection
-            .send_event(false, self.root, to_manager, message)
-            .map_err(io::Error::other)?;
-        self.connection.sync().map_err(io::Error::other)
-    }
-
-    fn activation_token(&mut self, _: &str) -> Option<String> {
-        Some(format!(
-            "doorsill-{}-{:08x}",
-            std::process::id(),
-            glib::random_int()
-        ))
+        let _ = self
+            .connection
+            .send_event(false, self.root, to_manager, message);
     }
 }

@@ -30,7 +30,7 @@ impl FocusCatcher {
         let [post, usher] = [Layer::Top, Layer::Bottom]
             .map(|layer| layers.surface(output, layer, Extent::OnePixel, NAMESPACE));
         let pixel = layers.buffer(&layers::share(&[0; 4])?, (1, 1), false);
-        layers.sync();
+        layers.sync_blocking();
         for surface in [&post, &usher] {
             layers
                 .report(surface)
@@ -74,7 +74,7 @@ impl FocusCatcher {
 
     /// The screen's own requests go by another connection, and must come after these.
     fn settle(&self) {
-        self.layers.sync();
+        self.layers.sync_blocking();
         self.appearances
             .set(self.layers.report(&self.post).appearances);
         self.has_keyboard.set(false);
@@ -90,7 +90,7 @@ impl FocusCatcher {
             if self.appearances.replace(report.appearances) != report.appearances {
                 return Some(Event::Uncovered);
             }
-            self.layers.news().await.ok()?;
+            self.layers.news().await?;
         }
     }
 }

@@ -19,11 +19,11 @@ pub enum Bar {
 }
 
 impl Bar {
-    pub fn open() -> Result<Self, Box<dyn Error>> {
+    pub async fn open() -> Result<Self, Box<dyn Error>> {
         Ok(if super::is_x11() {
-            Self::X11(x11::Bar::open()?.into())
+            Self::X11(x11::Bar::open().await?.into())
         } else {
-            Self::Wayland(wayland::Bar::open()?.into())
+            Self::Wayland(wayland::Bar::open().await?.into())
         })
     }
 

@@ -38,7 +38,7 @@ fn pixels(scale: i32, is_pressed: bool) -> Vec<u8> {
 }
 
 impl Bar {
-    pub fn open() -> Result<Self, Box<dyn Error>> {
+    pub async fn open() -> Result<Self, Box<dyn Error>> {
         let layers = Layers::connect(Listening::Fingers)?;
         let mut outputs = layers.outputs();
         let is_built_in = |name: &str| BUILT_IN.iter().any(|kind| name.starts_with(kind));
@@ -56,7 +56,7 @@ impl Bar {
             };
             surfaces.push((surface, scale, [buffer(false)?, buffer(true)?]));
         }
-        layers.sync();
+        layers.sync().await;
         surfaces.retain(|(surface, ..)| layers.report(surface).size.is_some());
         let bar = Self { layers, surfaces };
         bar.set_pressed(false);
@@ -68,7 +68,7 @@ impl Bar {
             if let Some(finger) = self.layers.next_finger() {
                 return Some(finger);
             }
-            self.layers.news().await.ok()?;
+            self.layers.news().await?;
         }
     }
 
@@ -76,14 +76,12 @@ impl Bar {
         for (surface, scale, buffers) in &self.surfaces {
             surface.show(&buffers[usize::from(is_pressed)], *scale);
         }
-        self.layers.sync();
     }
 
     pub fn set_over_all(&self, is_over_all: bool) {
         for (surface, ..) in &self.surfaces {
             surface.ignore_panels(is_over_all);
         }
-        self.layers.sync();
     }
 
     /// The surface that came to a layer last is its topmost.
@@ -92,6 +90,5 @@ impl Bar {
             surface.move_to(Layer::Top);
             surface.move_to(Layer::Overlay);
         }
-        self.layers.sync();
     }
 }

@@ -2,38 +2,38 @@
 //! touches. X11 hands a touch to a window as the pointer's first button.
 
 use std::error::Error;
-use std::io;
 
-use glib::IOCondition;
 use x11rb::connection::Connection;
-use x11rb::protocol::Event;
 use x11rb::protocol::randr::ConnectionExt as _;
 use x11rb::protocol::xproto::{
     ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask, StackMode, WindowClass,
 };
-use x11rb::rust_connection::RustConnection;
 
 use super::{Finger, SIZE, pill};
-use crate::platform::event_loop::when_ready;
+use crate::platform::display::x11::{Server, WORKER, Worker};
 
 const RIM: u32 = 0x0055_5555;
 
 pub struct Bar {
-    connection: RustConnection,
+    worker: &'static Worker,
     seen: u32,
     touched: u32,
     centre: (i32, i32),
 }
 
 impl Bar {
-    pub fn open() -> Result<Self, Box<dyn Error>> {
-        let (connection, screen) = x11rb::connect(None)?;
-        let screen = connection
-            .setup()
-            .roots
-            .get(screen)
-            .ok_or("no such screen")?
-            .clone();
+    pub async fn open() -> Result<Self, Box<dyn Error>> {
+        let worker = WORKER.get().ok_or("no display")?;
+        let made = worker.ask(|server| Self::create(worker, server).ok()).await;
+        // These were meant for an earlier bar.
+        while worker.fingers.try_recv().is_ok() {}
+        Ok(made.flatten().ok_or("the display has gone")?)
+    }
+
+    fn create(worker: &'static Worker, server: &Server) -> Result<Self, Box<dyn Error>> {
+        let Server {
+            connection, screen, ..
+        } = server;
         let monitors = connection.randr_get_monitors(screen.root, true).ok();
         let monitors = monitors
             .and_then(|cookie| cookie.reply().ok())
@@ -78,13 +78,13 @@ impl Bar {
                 0,
                 CreateWindowAux::new().event_mask(events),
             )?,
-            connection,
+            worker,
             centre,
         };
         bar.place(bar.touched, SIZE);
         bar.set_pressed(false);
         for window in [bar.seen, bar.touched] {
-            bar.connection.map_window(window)?;
+            worker.run(move |server| drop(server.connection.map_window(window)));
         }
         bar.lift();
         Ok(bar)
@@ -96,13 +96,13 @@ impl Bar {
             .y(self.centre.1 - height / 2)
             .width(width.unsigned_abs())
             .height(height.unsigned_abs());
-        self.configure(window, &area);
+        self.configure(window, area);
     }
 
     /// A lost display is noticed by whoever waits for a finger.
-    fn configure(&self, window: u32, change: &ConfigureWindowAux) {
-        let _ = self.connection.configure_window(window, change);
-        let _ = self.connection.flush();
+    fn configure(&self, window: u32, change: ConfigureWindowAux) {
+        self.worker
+            .run(move |server| drop(server.connection.configure_window(window, &change)));
     }
 
     pub fn set_pressed(&self, is_pressed: bool) {
@@ -113,29 +113,21 @@ impl Bar {
         for window in [self.seen, self.touched] {
             self.configure(
                 window,
-                &ConfigureWindowAux::new().stack_mode(StackMode::ABOVE),
+                ConfigureWindowAux::new().stack_mode(StackMode::ABOVE),
             );
         }
     }
 
     pub async fn finger(&self) -> Option<Finger> {
-        let next = || {
-            while let Some(event) = self.connection.poll_for_event().map_err(io::Error::other)? {
-                return Ok(match event {
-                    Event::ButtonPress(press) if press.detail == 1 => {
-                        Finger::Down((press.root_x.into(), press.root_y.into()))
-                    }
-                    Event::MotionNotify(motion) => {
-                        Finger::Moved((motion.root_x.into(), motion.root_y.into()))
-                    }
-                    Event::ButtonRelease(release) if release.detail == 1 => Finger::Up,
-                    _ => continue,
-                });
-            }
-            Err(io::ErrorKind::WouldBlock.into())
-        };
-        when_ready(self.connection.stream(), IOCondition::IN, next)
-            .await
-            .ok()
+        self.worker.fingers.recv().await.ok()
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        for window in [self.seen, self.touched] {
+            self.worker
+                .run(move |server| drop(server.connection.destroy_window(window)));
+        }
     }
 }

@@ -1,29 +1,23 @@
-//! Plain layer-shell surfaces, on a connection of their own. They need neither GTK nor
-//! gtk4-layer-shell.
+//! Plain layer-shell surfaces. They need neither GTK nor gtk4-layer-shell.
 
 mod seat;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
 use std::error::Error;
 use std::fs::File;
 use std::io::{self, Write};
 use std::os::fd::AsFd;
+use std::rc::Rc;
 
-use glib::IOCondition;
-use wayland_client::globals::{GlobalListContents, registry_queue_init};
 use wayland_client::protocol::wl_buffer::WlBuffer;
 use wayland_client::protocol::wl_callback::{self, WlCallback};
 use wayland_client::protocol::wl_compositor::WlCompositor;
-use wayland_client::protocol::wl_output::WlOutput;
 use wayland_client::protocol::wl_region::WlRegion;
-use wayland_client::protocol::wl_registry::{self, WlRegistry};
-use wayland_client::protocol::wl_seat::WlSeat;
 use wayland_client::protocol::wl_shm::{Format, WlShm};
 use wayland_client::protocol::wl_shm_pool::WlShmPool;
 use wayland_client::protocol::wl_surface::{self, WlSurface};
-use wayland_client::{
-    Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_dispatch, delegate_noop,
-};
+use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, delegate_noop};
 pub use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_shell_v1::Layer;
 use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_shell_v1::ZwlrLayerShellV1;
 use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_surface_v1::{
@@ -31,30 +25,37 @@ use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_surface_v1::{
 };
 
 pub use self::seat::Listening;
-use super::compositor;
-use super::outputs::Outputs;
-use super::socket::exchange;
+use super::client::{Client, State};
+use super::compositor::SESSION_LOCK;
 use crate::model::input::Finger;
-use crate::platform::event_loop::when_ready;
 
 type Size = (i32, i32);
+type Fingers = Rc<RefCell<VecDeque<Finger>>>;
 
+/// One user's surfaces on the shared connection.
 pub struct Layers {
-    connection: Connection,
-    queue: RefCell<(EventQueue<State>, State)>,
-    handle: QueueHandle<State>,
+    client: &'static Client,
+    globals: Globals,
+    /// The input on these surfaces.
+    fingers: Fingers,
+    changes_seen: Cell<u64>,
+}
+
+#[derive(Clone)]
+struct Globals {
     compositor: WlCompositor,
     shm: WlShm,
     shell: ZwlrLayerShellV1,
-    has_session_lock: bool,
 }
 
+/// The surfaces of all users.
 #[derive(Default)]
-struct State {
-    outputs: Outputs,
-    surfaces: Vec<(WlSurface, Report)>,
-    devices: seat::Devices,
-    has_news: bool,
+pub(super) struct Surfaces {
+    /// Bound once, since the compositor would keep each copy.
+    globals: Option<Globals>,
+    list: Vec<(WlSurface, Report, Fingers)>,
+    pub devices: seat::Devices,
+    changes: u64,
 }
 
 /// What the compositor has said of a surface.
@@ -84,6 +85,7 @@ pub enum Extent {
 
 /// It shows nothing until it is given a buffer.
 pub struct Surface {
+    client: &'static Client,
     surface: WlSurface,
     layer: ZwlrLayerSurfaceV1,
 }
@@ -118,35 +120,34 @@ pub fn share_clear((width, height): Size) -> io::Result<File> {
 
 impl Layers {
     pub fn connect(listening: Listening) -> Result<Self, Box<dyn Error>> {
-        let connection = Connection::connect_to_env()?;
-        let (globals, mut queue) = registry_queue_init(&connection)?;
-        let handle = queue.handle();
-        let mut state = State {
-            outputs: Outputs::among(&globals, &handle),
-            ..State::default()
+        let client = Client::shared()?;
+        let bound = client.state().surfaces.globals.clone();
+        let globals = match bound {
+            Some(globals) => globals,
+            None => Globals {
+                shell: client.bind(1..=4)?,
+                compositor: client.bind(4..=4)?,
+                shm: client.bind(1..=1)?,
+            },
         };
-        if listening != Listening::Nothing {
-            globals.bind::<WlSeat, _, _>(&handle, 3..=3, listening)?;
-        }
-        queue.roundtrip(&mut state)?;
+        let mut state = client.state();
+        state.surfaces.globals = Some(globals.clone());
+        state.listen(listening, &client.handle);
         Ok(Self {
-            compositor: globals.bind(&handle, 4..=4, ())?,
-            shm: globals.bind(&handle, 1..=1, ())?,
-            shell: globals.bind(&handle, 1..=4, ())?,
-            has_session_lock: compositor::has_session_lock(&globals),
-            queue: (queue, state).into(),
-            handle,
-            connection,
+            client,
+            globals,
+            fingers: Fingers::default(),
+            changes_seen: Cell::default(),
         })
     }
 
     pub fn has_session_lock(&self) -> bool {
-        self.has_session_lock
+        self.client.offers(SESSION_LOCK).is_some()
     }
 
     /// Each output's name and scale.
     pub fn outputs(&self) -> Vec<(String, i32)> {
-        let state = &self.queue.borrow().1;
+        let state = self.client.state();
         state
             .outputs
             .named()
@@ -162,19 +163,22 @@ impl Layers {
         extent: Extent,
         namespace: &str,
     ) -> Surface {
-        let state = &mut self.queue.borrow_mut().1;
+        let mut state = self.client.state();
+        let Globals {
+            compositor, shell, ..
+        } = &self.globals;
         let output = state
             .outputs
             .named()
             .find(|(name, _)| Some(*name) == output)
             .map(|(_, known)| &known.proxy);
-        let surface = self.compositor.create_surface(&self.handle, ());
-        let layer = self.shell.get_layer_surface(
+        let surface = compositor.create_surface(&self.client.handle, ());
+        let layer = shell.get_layer_surface(
             &surface,
             output,
             layer,
             namespace.into(),
-            &self.handle,
+            &self.client.handle,
             surface.clone(),
         );
         match extent {
@@ -195,87 +199,114 @@ impl Layers {
             layer.set_exclusive_zone(-1);
         }
         if !matches!(extent, Extent::Handle(_) | Extent::Shield) {
-            let nowhere = self.compositor.create_region(&self.handle, ());
+            let nowhere = compositor.create_region(&self.client.handle, ());
             surface.set_input_region(Some(&nowhere));
             nowhere.destroy();
         }
         surface.commit();
-        state.surfaces.retain(|(surface, _)| surface.is_alive());
-        state.surfaces.push((surface.clone(), Report::default()));
-        Surface { surface, layer }
+        let known = (surface.clone(), Report::default(), self.fingers.clone());
+        state.surfaces.list.push(known);
+        Surface {
+            client: self.client,
+            surface,
+            layer,
+        }
     }
 
     pub fn report(&self, surface: &Surface) -> Report {
-        self.queue
-            .borrow_mut()
-            .1
-            .report(&surface.surface)
-            .copied()
-            .unwrap_or_default()
+        surface.report()
     }
 
     pub fn next_finger(&self) -> Option<Finger> {
-        self.queue.borrow_mut().1.devices.fingers.pop_front()
+        self.fingers.borrow_mut().pop_front()
     }
 
     /// Takes effect with the surface's next change.
     pub fn ask_for_frame(&self, surface: &Surface) {
-        surface.surface.frame(&self.handle, surface.surface.clone());
+        surface
+            .surface
+            .frame(&self.client.handle, surface.surface.clone());
     }
 
     /// `pixels` come from [`share`], and are cairo's.
     pub fn buffer(&self, pixels: &File, (width, height): Size, is_opaque: bool) -> Buffer {
-        let pool = self
-            .shm
-            .create_pool(pixels.as_fd(), width * height * 4, &self.handle, ());
+        let pool = self.globals.shm.create_pool(
+            pixels.as_fd(),
+            width * height * 4,
+            &self.client.handle,
+            (),
+        );
         let format = if is_opaque {
             Format::Xrgb8888
         } else {
             Format::Argb8888
         };
-        let buffer = pool.create_buffer(0, width, height, width * 4, format, &self.handle, ());
+        let buffer =
+            pool.create_buffer(0, width, height, width * 4, format, &self.client.handle, ());
         pool.destroy();
         Buffer(buffer)
     }
 
-    /// Returns once the compositor has carried out every request so far.
-    pub fn sync(&self) {
-        let (queue, state) = &mut *self.queue.borrow_mut();
-        // A lost display is noticed by whoever waits for news.
-        let _ = queue.roundtrip(state);
+    /// Waits until the compositor has carried out every request so far. `None` once it has gone.
+    pub async fn sync(&self) -> Option<()> {
+        self.client.sync().await
     }
 
-    /// Sends the requests so far, and waits until an output or a [`Report`] has changed.
-    pub async fn news(&self) -> io::Result<()> {
-        when_ready(&self.connection, IOCondition::IN, || {
-            let (queue, state) = &mut *self.queue.borrow_mut();
-            exchange(queue, state)?;
-            if std::mem::take(&mut state.has_news) | std::mem::take(&mut state.outputs.has_news) {
-                Ok(())
-            } else {
-                Err(io::ErrorKind::WouldBlock.into())
-            }
-        })
-        .await
+    /// Like [`Self::sync`], but it holds up the main loop, so it is not for the daemon.
+    pub fn sync_blocking(&self) {
+        // A lost display is noticed by whoever waits for news.
+        let _ = self.client.sync_blocking();
+    }
+
+    /// Sends the requests so far, and waits until an output or a [`Report`] may have changed, or a
+    /// finger has come. `None` once the display has gone.
+    pub async fn news(&self) -> Option<()> {
+        let has_changed = |state: &mut State| {
+            let changes = state.surfaces.changes + state.outputs.changes;
+            (self.changes_seen.replace(changes) != changes).then_some(())
+        };
+        self.client.until(has_changed).await
     }
 }
 
 impl Surface {
+    fn report(&self) -> Report {
+        let mut state = self.client.state();
+        state
+            .surfaces
+            .find(&self.surface)
+            .map(|known| known.1)
+            .unwrap_or_default()
+    }
+
+    /// A closed surface takes no more requests.
+    fn commit(&self, change: impl FnOnce()) {
+        if !self.report().is_closed {
+            change();
+            self.surface.commit();
+            self.client.send_soon();
+        }
+    }
+
+    /// It does nothing until the surface has a size, since that would be a protocol error.
     pub fn show(&self, buffer: &Buffer, scale: i32) {
-        self.surface.set_buffer_scale(scale);
-        self.surface.attach(Some(&buffer.0), 0, 0);
-        self.surface.damage_buffer(0, 0, i32::MAX, i32::MAX);
-        self.surface.commit();
+        if self.report().size.is_some() {
+            self.commit(|| {
+                self.surface.set_buffer_scale(scale);
+                self.surface.attach(Some(&buffer.0), 0, 0);
+                self.surface.damage_buffer(0, 0, i32::MAX, i32::MAX);
+            });
+        }
     }
 
     pub fn move_to(&self, layer: Layer) {
-        self.layer.set_layer(layer);
-        self.surface.commit();
+        if self.layer.version() >= zwlr_layer_surface_v1::REQ_SET_LAYER_SINCE {
+            self.commit(|| self.layer.set_layer(layer));
+        }
     }
 
     pub fn ignore_panels(&self, ignores: bool) {
-        self.layer.set_exclusive_zone(-i32::from(ignores));
-        self.surface.commit();
+        self.commit(|| self.layer.set_exclusive_zone(-i32::from(ignores)));
     }
 
     pub fn claim_keyboard(&self, is_wanted: bool) {
@@ -284,15 +315,17 @@ impl Surface {
         } else {
             KeyboardInteractivity::None
         };
-        self.layer.set_keyboard_interactivity(mode);
-        self.surface.commit();
+        self.commit(|| self.layer.set_keyboard_interactivity(mode));
     }
 }
 
 impl Drop for Surface {
     fn drop(&mut self) {
+        let list = &mut self.client.state().surfaces.list;
+        list.retain(|known| known.0 != self.surface);
         self.layer.destroy();
         self.surface.destroy();
+        self.client.send_soon();
     }
 }
 
@@ -302,32 +335,16 @@ impl Drop for Buffer {
     }
 }
 
-impl State {
-    fn report(&mut self, surface: &WlSurface) -> Option<&mut Report> {
-        self.surfaces
-            .iter_mut()
-            .find(|(known, _)| known == surface)
-            .map(|(_, report)| report)
+impl Surfaces {
+    fn find(&mut self, surface: &WlSurface) -> Option<&mut (WlSurface, Report, Fingers)> {
+        self.list.iter_mut().find(|known| known.0 == *surface)
     }
 
     fn change(&mut self, surface: &WlSurface, change: impl FnOnce(&mut Report)) {
-        if let Some(report) = self.report(surface) {
+        if let Some((_, report, _)) = self.find(surface) {
             change(report);
-            self.has_news = true;
+            self.changes += 1;
         }
-    }
-}
-
-impl Dispatch<WlRegistry, GlobalListContents> for State {
-    fn event(
-        state: &mut Self,
-        registry: &WlRegistry,
-        event: wl_registry::Event,
-        _: &GlobalListContents,
-        _: &Connection,
-        queue: &QueueHandle<Self>,
-    ) {
-        state.outputs.follow(registry, event, queue);
     }
 }
 
@@ -347,13 +364,13 @@ impl Dispatch<ZwlrLayerSurfaceV1, WlSurface> for State {
                 height,
             } => {
                 layer.ack_configure(serial);
-                state.change(surface, |report| {
+                state.surfaces.change(surface, |report| {
                     report.size = Some((width.cast_signed(), height.cast_signed()))
                 });
             }
-            zwlr_layer_surface_v1::Event::Closed => {
-                state.change(surface, |report| report.is_closed = true)
-            }
+            zwlr_layer_surface_v1::Event::Closed => state
+                .surfaces
+                .change(surface, |report| report.is_closed = true),
             _ => {}
         }
     }
@@ -369,7 +386,9 @@ impl Dispatch<WlSurface, ()> for State {
         _: &QueueHandle<Self>,
     ) {
         if let wl_surface::Event::Enter { .. } = event {
-            state.change(surface, |report| report.appearances += 1);
+            state
+                .surfaces
+                .change(surface, |report| report.appearances += 1);
         }
     }
 }
@@ -383,7 +402,7 @@ impl Dispatch<WlCallback, WlSurface> for State {
         _: &Connection,
         _: &QueueHandle<Self>,
     ) {
-        state.change(surface, |report| report.frames += 1);
+        state.surfaces.change(surface, |report| report.frames += 1);
     }
 }
 
@@ -393,10 +412,3 @@ delegate_noop!(State: WlShmPool);
 delegate_noop!(State: ZwlrLayerShellV1);
 delegate_noop!(State: ignore WlBuffer);
 delegate_noop!(State: ignore WlShm);
-delegate_dispatch!(State: [WlOutput: ()] => Outputs);
-
-impl AsMut<Outputs> for State {
-    fn as_mut(&mut self) -> &mut Outputs {
-        &mut self.outputs
-    }
-}

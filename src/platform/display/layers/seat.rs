@@ -1,15 +1,15 @@
 //! The input that reaches our plain surfaces.
 
-use std::collections::VecDeque;
-
 use wayland_client::protocol::wl_keyboard::{self, WlKeyboard};
 use wayland_client::protocol::wl_pointer::{self, ButtonState, WlPointer};
 use wayland_client::protocol::wl_seat::{self, Capability, WlSeat};
+use wayland_client::protocol::wl_surface::WlSurface;
 use wayland_client::protocol::wl_touch::{self, WlTouch};
-use wayland_client::{Connection, Dispatch, QueueHandle, WEnum};
+use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, WEnum};
 
-use super::State;
+use super::{State, Surfaces};
 use crate::model::input::Finger;
+use crate::platform::display::Seat;
 
 const LEFT_BUTTON: u32 = 0x110;
 
@@ -27,15 +27,36 @@ pub struct Devices {
     keyboard: Option<WlKeyboard>,
     pointer: Option<WlPointer>,
     touch: Option<WlTouch>,
+    present: Option<Capability>,
+    /// What any user has asked for so far.
+    wanted: Vec<Listening>,
+    pointer_on: Option<WlSurface>,
     pointer_at: (f64, f64),
-    first_touch: Option<i32>,
-    pub fingers: VecDeque<Finger>,
+    first_touch: Option<(i32, WlSurface)>,
 }
 
-impl State {
-    fn feel(&mut self, finger: Finger) {
-        self.devices.fingers.push_back(finger);
-        self.has_news = true;
+impl Devices {
+    pub fn seat(&self) -> Seat {
+        let has = |device| self.present.is_some_and(|all| all.contains(device));
+        Seat {
+            has_keys: has(Capability::Keyboard),
+            has_pointer: has(Capability::Pointer),
+            has_touch: has(Capability::Touch),
+        }
+    }
+
+    /// A touch ends with its surface, whether or not the compositor says so.
+    fn touched(&self) -> Option<(i32, WlSurface)> {
+        self.first_touch.clone().filter(|(_, on)| on.is_alive())
+    }
+}
+
+impl Surfaces {
+    fn feel(&mut self, surface: &WlSurface, finger: Finger) {
+        if let Some((.., fingers)) = self.find(surface) {
+            fingers.borrow_mut().push_back(finger);
+            self.changes += 1;
+        }
     }
 }
 
@@ -48,23 +69,19 @@ fn follow<T>(device: &mut Option<T>, is_wanted: bool, get: impl FnOnce() -> T, r
     }
 }
 
-impl Dispatch<WlSeat, Listening> for State {
-    fn event(
-        state: &mut Self,
-        seat: &WlSeat,
-        event: wl_seat::Event,
-        listening: &Listening,
-        _: &Connection,
-        queue: &QueueHandle<Self>,
-    ) {
-        let wl_seat::Event::Capabilities {
-            capabilities: WEnum::Value(present),
-        } = event
-        else {
+impl State {
+    /// Holds those of the seat's devices that are plugged in and wanted.
+    pub(super) fn listen(&mut self, listening: Listening, queue: &QueueHandle<Self>) {
+        let devices = &mut self.surfaces.devices;
+        if !devices.wanted.contains(&listening) {
+            devices.wanted.push(listening);
+        }
+        // An older seat's devices cannot be released.
+        let Some(seat) = self.seat.as_ref().filter(|seat| seat.version() >= 3) else {
             return;
         };
-        let wants = |device, when| present.contains(device) && *listening == when;
-        let devices = &mut state.devices;
+        let present = devices.present.unwrap_or(Capability::empty());
+        let wants = |device, when| present.contains(device) && devices.wanted.contains(&when);
         follow(
             &mut devices.keyboard,
             wants(Capability::Keyboard, Listening::Keyboard),
@@ -83,8 +100,29 @@ impl Dispatch<WlSeat, Listening> for State {
             || seat.get_touch(queue, ()),
             WlTouch::release,
         );
-        if devices.touch.is_none() && devices.first_touch.take().is_some() {
-            state.feel(Finger::Cancelled);
+        if devices.touch.is_none()
+            && let Some((_, surface)) = devices.first_touch.take()
+        {
+            self.surfaces.feel(&surface, Finger::Cancelled);
+        }
+    }
+}
+
+impl Dispatch<WlSeat, ()> for State {
+    fn event(
+        state: &mut Self,
+        _: &WlSeat,
+        event: wl_seat::Event,
+        (): &(),
+        _: &Connection,
+        queue: &QueueHandle<Self>,
+    ) {
+        if let wl_seat::Event::Capabilities {
+            capabilities: WEnum::Value(present),
+        } = event
+        {
+            state.surfaces.devices.present = Some(present);
+            state.listen(Listening::Nothing, queue);
         }
     }
 }
@@ -99,12 +137,12 @@ impl Dispatch<WlKeyboard, ()> for State {
         _: &QueueHandle<Self>,
     ) {
         match event {
-            wl_keyboard::Event::Enter { surface, .. } => {
-                state.change(&surface, |report| report.has_keyboard = true)
-            }
-            wl_keyboard::Event::Leave { surface, .. } => {
-                state.change(&surface, |report| report.has_keyboard = false)
-            }
+            wl_keyboard::Event::Enter { surface, .. } => state
+                .surfaces
+                .change(&surface, |report| report.has_keyboard = true),
+            wl_keyboard::Event::Leave { surface, .. } => state
+                .surfaces
+                .change(&surface, |report| report.has_keyboard = false),
             _ => {}
         }
     }
@@ -119,20 +157,29 @@ impl Dispatch<WlTouch, ()> for State {
         _: &Connection,
         _: &QueueHandle<Self>,
     ) {
-        let first = &mut state.devices.first_touch;
-        let finger = match event {
-            wl_touch::Event::Down { id, x, y, .. } if first.is_none() => {
-                *first = Some(id);
-                Finger::Down((x, y))
+        use wl_touch::Event::{Cancel, Down, Motion, Up};
+        let devices = &mut state.surfaces.devices;
+        let (surface, finger) = match (event, devices.touched()) {
+            (
+                Down {
+                    id, x, y, surface, ..
+                },
+                None,
+            ) => {
+                devices.first_touch = Some((id, surface.clone()));
+                (surface, Finger::Down((x, y)))
             }
-            wl_touch::Event::Motion { id, x, y, .. } if *first == Some(id) => Finger::Moved((x, y)),
-            wl_touch::Event::Up { id, .. } if first.take_if(|first| *first == id).is_some() => {
-                Finger::Up
+            (Motion { id, x, y, .. }, Some((first, on))) if id == first => {
+                (on, Finger::Moved((x, y)))
             }
-            wl_touch::Event::Cancel if first.take().is_some() => Finger::Cancelled,
+            (Up { id, .. }, Some((first, on))) if id == first => (on, Finger::Up),
+            (Cancel, Some((_, on))) => (on, Finger::Cancelled),
             _ => return,
         };
-        state.feel(finger);
+        if matches!(finger, Finger::Up | Finger::Cancelled) {
+            devices.first_touch = None;
+        }
+        state.surfaces.feel(&surface, finger);
     }
 }
 
@@ -145,6 +192,10 @@ impl Dispatch<WlPointer, ()> for State {
         _: &Connection,
         _: &QueueHandle<Self>,
     ) {
+        let devices = &mut state.surfaces.devices;
+        if let wl_pointer::Event::Enter { surface, .. } = &event {
+            devices.pointer_on = Some(surface.clone());
+        }
         let finger = match event {
             wl_pointer::Event::Enter {
                 surface_x,
@@ -156,21 +207,23 @@ impl Dispatch<WlPointer, ()> for State {
                 surface_y,
                 ..
             } => {
-                state.devices.pointer_at = (surface_x, surface_y);
-                Finger::Moved(state.devices.pointer_at)
+                devices.pointer_at = (surface_x, surface_y);
+                Finger::Moved(devices.pointer_at)
             }
             wl_pointer::Event::Button {
                 button: LEFT_BUTTON,
                 state: WEnum::Value(button),
                 ..
             } => match button {
-                ButtonState::Pressed => Finger::Down(state.devices.pointer_at),
+                ButtonState::Pressed => Finger::Down(devices.pointer_at),
                 _ => Finger::Up,
             },
             _ => return,
         };
-        if state.devices.first_touch.is_none() {
-            state.feel(finger);
+        if devices.touched().is_none()
+            && let Some(surface) = devices.pointer_on.clone()
+        {
+            state.surfaces.feel(&surface, finger);
         }
     }
 }
