@@ -4,13 +4,10 @@ pub mod bar;
 mod client;
 mod compositor;
 pub mod idle;
-pub mod layers;
 pub mod lock_probe;
-mod outputs;
 pub mod session_lock;
 mod socket;
 mod sway;
-mod toplevels;
 mod wayland;
 mod x11;
 
@@ -18,6 +15,7 @@ use std::os::fd::{BorrowedFd, OwnedFd};
 use std::sync::{Arc, Mutex};
 use std::{env, io};
 
+pub use client::layers;
 pub use compositor::{Abilities, Compositor, Family, WindowList};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use serde::{Deserialize, Serialize};

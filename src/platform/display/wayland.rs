@@ -13,11 +13,11 @@ use wayland_protocols::xdg::activation::v1::client::xdg_activation_token_v1::{
 };
 use wayland_protocols::xdg::activation::v1::client::xdg_activation_v1::XdgActivationV1;
 
+use super::client::toplevels::{ExtList, Manager};
 use super::client::{Client, State};
 use super::compositor::SESSION_LOCK;
 use super::socket::peer_pid;
 use super::sway::Sway;
-use super::toplevels::{ExtList, Manager};
 use super::{
     Abilities, Backend, Compositor, Display, Family, Publisher, Snapshot, WindowList, WindowRequest,
 };

@@ -25,9 +25,9 @@ use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_surface_v1::{
 };
 
 pub use self::seat::Listening;
-use super::client::{Client, State};
-use super::compositor::SESSION_LOCK;
+use super::{Client, State};
 use crate::model::input::Finger;
+use crate::platform::display::compositor::SESSION_LOCK;
 
 type Size = (i32, i32);
 type Fingers = Rc<RefCell<VecDeque<Finger>>>;
@@ -50,7 +50,7 @@ struct Globals {
 
 /// The surfaces of all users.
 #[derive(Default)]
-pub(super) struct Surfaces {
+pub struct Surfaces {
     /// Bound once, since the compositor would keep each copy.
     globals: Option<Globals>,
     list: Vec<(WlSurface, Report, Fingers)>,

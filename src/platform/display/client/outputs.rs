@@ -4,7 +4,7 @@ use wayland_client::protocol::wl_output::{self, WlOutput};
 use wayland_client::protocol::wl_registry::WlRegistry;
 use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, WEnum};
 
-use super::client::State;
+use super::State;
 
 /// The first version of `wl_output` that gives names.
 const NAMED: u32 = 4;

@@ -16,9 +16,9 @@ use wayland_protocols_wlr::foreign_toplevel::v1::client::{
     zwlr_foreign_toplevel_handle_v1 as handle, zwlr_foreign_toplevel_manager_v1 as manager,
 };
 
-use super::Window;
-use super::client::State;
-use super::sway::View;
+use super::State;
+use crate::platform::display::Window;
+use crate::platform::display::sway::View;
 
 #[derive(Default)]
 pub struct Toplevels {

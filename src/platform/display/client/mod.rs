@@ -3,6 +3,10 @@
 //! One task reads and writes the socket, and keeps [`State`] up to date. All others make requests,
 //! and wait with [`Client::until`]. A protocol error ends the connection for all of them.
 
+pub mod layers;
+mod outputs;
+pub mod toplevels;
+
 use std::cell::{Cell, RefCell, RefMut};
 use std::error::Error;
 use std::future::poll_fn;
@@ -19,9 +23,9 @@ use wayland_client::protocol::wl_registry::{self, WlRegistry};
 use wayland_client::protocol::wl_seat::WlSeat;
 use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle};
 
-use super::layers::Surfaces;
-use super::outputs::Outputs;
-use super::toplevels::Toplevels;
+use self::layers::Surfaces;
+use self::outputs::Outputs;
+use self::toplevels::Toplevels;
 use crate::platform::event_loop::Readiness;
 
 pub struct Client {
