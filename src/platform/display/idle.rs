@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use wayland_client::protocol::wl_output::WlOutput;
 use wayland_client::protocol::wl_seat::WlSeat;
-use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, delegate_noop};
+use wayland_client::{Proxy, delegate_noop};
 use wayland_protocols::ext::idle_notify::v1::client::ext_idle_notification_v1::{
     self, ExtIdleNotificationV1,
 };
@@ -157,35 +157,17 @@ impl Drop for Count {
     }
 }
 
-impl Dispatch<ExtIdleNotificationV1, ()> for State {
-    fn event(
-        state: &mut Self,
-        _: &ExtIdleNotificationV1,
-        event: ext_idle_notification_v1::Event,
-        (): &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        state
-            .idleness
-            .push(matches!(event, ext_idle_notification_v1::Event::Idled));
-    }
-}
+on_event!(ExtIdleNotificationV1, (), |state, _, event, _| {
+    state
+        .idleness
+        .push(matches!(event, ext_idle_notification_v1::Event::Idled));
+});
 
-impl Dispatch<OrgKdeKwinIdleTimeout, ()> for State {
-    fn event(
-        state: &mut Self,
-        _: &OrgKdeKwinIdleTimeout,
-        event: org_kde_kwin_idle_timeout::Event,
-        (): &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        state
-            .idleness
-            .push(matches!(event, org_kde_kwin_idle_timeout::Event::Idle));
-    }
-}
+on_event!(OrgKdeKwinIdleTimeout, (), |state, _, event, _| {
+    state
+        .idleness
+        .push(matches!(event, org_kde_kwin_idle_timeout::Event::Idle));
+});
 
 delegate_noop!(State: ExtIdleNotifierV1);
 delegate_noop!(State: OrgKdeKwinIdle);

@@ -1,7 +1,9 @@
 //! Monitors and other programs' windows, over one connection to Wayland or X11.
 
-pub mod bar;
+#[macro_use]
 mod client;
+
+pub mod bar;
 mod compositor;
 pub mod idle;
 pub mod lock_probe;

@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use futures_lite::future::or;
-use wayland_client::{Connection, Dispatch, QueueHandle, delegate_noop};
+use wayland_client::delegate_noop;
 use wayland_protocols::ext::session_lock::v1::client::ext_session_lock_manager_v1::ExtSessionLockManagerV1;
 use wayland_protocols::ext::session_lock::v1::client::ext_session_lock_v1::{
     self, ExtSessionLockV1,
@@ -54,17 +54,12 @@ async fn take_over_and_unlock(client: &Client) -> Result<(), Box<dyn Error>> {
     Ok(client.sync().await.ok_or(SILENT)?)
 }
 
-impl Dispatch<ExtSessionLockV1, Arc<OnceLock<bool>>> for State {
-    fn event(
-        _: &mut Self,
-        _: &ExtSessionLockV1,
-        event: ext_session_lock_v1::Event,
-        is_ours: &Arc<OnceLock<bool>>,
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
+on_event!(
+    ExtSessionLockV1,
+    Arc<OnceLock<bool>>,
+    |_, _, event, is_ours| {
         let _ = is_ours.set(matches!(event, ext_session_lock_v1::Event::Locked));
     }
-}
+);
 
 delegate_noop!(State: ExtSessionLockManagerV1);

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use futures_lite::future::{or, pending};
-use wayland_client::{Connection, Dispatch, QueueHandle, delegate_noop};
+use wayland_client::{Connection, delegate_noop};
 use wayland_protocols::xdg::activation::v1::client::xdg_activation_token_v1::{
     self, XdgActivationTokenV1,
 };
@@ -188,20 +188,15 @@ impl Wayland {
     }
 }
 
-impl Dispatch<XdgActivationTokenV1, Arc<OnceLock<String>>> for State {
-    fn event(
-        _: &mut Self,
-        request: &XdgActivationTokenV1,
-        event: xdg_activation_token_v1::Event,
-        answer: &Arc<OnceLock<String>>,
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
+on_event!(
+    XdgActivationTokenV1,
+    Arc<OnceLock<String>>,
+    |_, request, event, answer| {
         if let xdg_activation_token_v1::Event::Done { token } = event {
             let _ = answer.set(token);
             request.destroy();
         }
     }
-}
+);
 
 delegate_noop!(State: XdgActivationV1);

@@ -3,6 +3,27 @@
 //! One task reads and writes the socket, and keeps [`State`] up to date. All others make requests,
 //! and wait with [`Client::until`]. A protocol error ends the connection for all of them.
 
+/// Says what the events of one interface do to the [`State`]. The closure takes the state, the
+/// object, the event, the object's data and, if it likes, the queue.
+macro_rules! on_event {
+    ($interface:ty, $type:ty,
+     |$state:tt, $object:tt, $event:tt, $data:tt $(, $queue:tt)?| $body:expr) => {
+        impl wayland_client::Dispatch<$interface, $type> for State {
+            fn event(
+                $state: &mut Self,
+                $object: &$interface,
+                $event: <$interface as wayland_client::Proxy>::Event,
+                $data: &$type,
+                _: &wayland_client::Connection,
+                _queue: &wayland_client::QueueHandle<Self>,
+            ) {
+                $(let $queue = _queue;)?
+                $body
+            }
+        }
+    };
+}
+
 pub mod layers;
 mod outputs;
 pub mod toplevels;
@@ -18,7 +39,7 @@ use std::task::{Poll, Waker};
 
 use glib::IOCondition;
 use wayland_client::backend::WaylandError;
-use wayland_client::protocol::wl_callback::{self, WlCallback};
+use wayland_client::protocol::wl_callback::WlCallback;
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
 use wayland_client::protocol::wl_seat::WlSeat;
 use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle};
@@ -199,45 +220,27 @@ impl State {
     }
 }
 
-impl Dispatch<WlRegistry, ()> for State {
-    fn event(
-        state: &mut Self,
-        registry: &WlRegistry,
-        event: wl_registry::Event,
-        (): &(),
-        _: &Connection,
-        queue: &QueueHandle<Self>,
-    ) {
-        match event {
-            wl_registry::Event::Global {
-                name,
-                interface,
-                version,
-            } => match interface.as_str() {
-                "wl_output" => state.outputs.add(registry, name, version, queue),
-                "wl_seat" if state.seat.is_none() => {
-                    state.seat = Some(registry.bind(name, version.min(3), queue, ()))
-                }
-                _ => state.globals.push((interface, name, version)),
-            },
-            wl_registry::Event::GlobalRemove { name } => {
-                state.globals.retain(|global| global.1 != name);
-                state.outputs.remove(name);
+on_event!(WlRegistry, (), |state, registry, event, _, queue| {
+    match event {
+        wl_registry::Event::Global {
+            name,
+            interface,
+            version,
+        } => match interface.as_str() {
+            "wl_output" => state.outputs.add(registry, name, version, queue),
+            "wl_seat" if state.seat.is_none() => {
+                state.seat = Some(registry.bind(name, version.min(3), queue, ()))
             }
-            _ => {}
+            _ => state.globals.push((interface, name, version)),
+        },
+        wl_registry::Event::GlobalRemove { name } => {
+            state.globals.retain(|global| global.1 != name);
+            state.outputs.remove(name);
         }
+        _ => {}
     }
-}
+});
 
-impl Dispatch<WlCallback, Arc<OnceLock<()>>> for State {
-    fn event(
-        _: &mut Self,
-        _: &WlCallback,
-        _: wl_callback::Event,
-        done: &Arc<OnceLock<()>>,
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        let _ = done.set(());
-    }
-}
+on_event!(WlCallback, Arc<OnceLock<()>>, |_, _, _, done| {
+    let _ = done.set(());
+});

@@ -2,7 +2,7 @@
 
 use wayland_client::protocol::wl_output::{self, WlOutput};
 use wayland_client::protocol::wl_registry::WlRegistry;
-use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, WEnum};
+use wayland_client::{Proxy, QueueHandle, WEnum};
 
 use super::State;
 
@@ -69,34 +69,25 @@ impl Outputs {
     }
 }
 
-impl Dispatch<WlOutput, ()> for State {
-    fn event(
-        state: &mut Self,
-        proxy: &WlOutput,
-        event: wl_output::Event,
-        (): &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        let outputs = &mut state.outputs;
-        let Some(output) = outputs
-            .list
-            .iter_mut()
-            .find(|output| output.proxy == *proxy)
-        else {
-            return;
-        };
-        match event {
-            wl_output::Event::Name { name } => output.name = Some(name),
-            wl_output::Event::Scale { factor } => output.scale = factor.max(1),
-            wl_output::Event::Mode {
-                flags: WEnum::Value(flags),
-                width,
-                height,
-                ..
-            } if flags.contains(wl_output::Mode::Current) => output.mode = (width, height),
-            wl_output::Event::Done => outputs.changes += 1,
-            _ => {}
-        }
+on_event!(WlOutput, (), |state, proxy, event, _| {
+    let outputs = &mut state.outputs;
+    let Some(output) = outputs
+        .list
+        .iter_mut()
+        .find(|output| output.proxy == *proxy)
+    else {
+        return;
+    };
+    match event {
+        wl_output::Event::Name { name } => output.name = Some(name),
+        wl_output::Event::Scale { factor } => output.scale = factor.max(1),
+        wl_output::Event::Mode {
+            flags: WEnum::Value(flags),
+            width,
+            height,
+            ..
+        } if flags.contains(wl_output::Mode::Current) => output.mode = (width, height),
+        wl_output::Event::Done => outputs.changes += 1,
+        _ => {}
     }
-}
+});

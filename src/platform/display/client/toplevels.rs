@@ -204,52 +204,42 @@ impl Dispatch<Manager, ()> for State {
     event_created_child!(State, Manager, [manager::EVT_TOPLEVEL_OPCODE => (Handle, ())]);
 }
 
-impl Dispatch<Handle, ()> for State {
-    fn event(
-        state: &mut Self,
-        proxy: &Handle,
-        event: handle::Event,
-        (): &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        let toplevels = &mut state.toplevels;
-        let Some(index) = toplevels.place_of(proxy) else {
-            return;
-        };
-        let toplevel = &mut toplevels.list[index];
-        match event {
-            handle::Event::AppId { app_id } => toplevel.app_id = app_id,
-            handle::Event::Title { title } => toplevel.title = crate::model::text::plain(&title),
-            handle::Event::OutputEnter { output } => {
-                toplevel.outputs.get_or_insert_default().push(output)
-            }
-            handle::Event::OutputLeave { output } => toplevel
-                .outputs
-                .get_or_insert_default()
-                .retain(|on| *on != output),
-            handle::Event::State { state: flags } => {
-                let has = |flag: handle::State| {
-                    flags.as_chunks().0.contains(&(flag as u32).to_ne_bytes())
-                };
-                toplevel.active = has(handle::State::Activated);
-                toplevel.minimised = has(handle::State::Minimized);
-                toplevel.fullscreen = has(handle::State::Fullscreen);
-                if toplevel.active {
-                    toplevels.last_active = Some(toplevel.key);
-                    toplevels.list[index..].rotate_left(1);
-                }
-            }
-            handle::Event::Parent { parent } => toplevel.has_parent = parent.is_some(),
-            handle::Event::Done => toplevel.complete = true,
-            handle::Event::Closed => {
-                toplevels.list.remove(index);
-                proxy.destroy();
-            }
-            _ => {}
+on_event!(Handle, (), |state, proxy, event, _| {
+    let toplevels = &mut state.toplevels;
+    let Some(index) = toplevels.place_of(proxy) else {
+        return;
+    };
+    let toplevel = &mut toplevels.list[index];
+    match event {
+        handle::Event::AppId { app_id } => toplevel.app_id = app_id,
+        handle::Event::Title { title } => toplevel.title = crate::model::text::plain(&title),
+        handle::Event::OutputEnter { output } => {
+            toplevel.outputs.get_or_insert_default().push(output)
         }
+        handle::Event::OutputLeave { output } => toplevel
+            .outputs
+            .get_or_insert_default()
+            .retain(|on| *on != output),
+        handle::Event::State { state: flags } => {
+            let has =
+                |flag: handle::State| flags.as_chunks().0.contains(&(flag as u32).to_ne_bytes());
+            toplevel.active = has(handle::State::Activated);
+            toplevel.minimised = has(handle::State::Minimized);
+            toplevel.fullscreen = has(handle::State::Fullscreen);
+            if toplevel.active {
+                toplevels.last_active = Some(toplevel.key);
+                toplevels.list[index..].rotate_left(1);
+            }
+        }
+        handle::Event::Parent { parent } => toplevel.has_parent = parent.is_some(),
+        handle::Event::Done => toplevel.complete = true,
+        handle::Event::Closed => {
+            toplevels.list.remove(index);
+            proxy.destroy();
+        }
+        _ => {}
     }
-}
+});
 
 impl Dispatch<ExtList, ()> for State {
     fn event(
@@ -268,30 +258,21 @@ impl Dispatch<ExtList, ()> for State {
     event_created_child!(State, ExtList, [ext_list::EVT_TOPLEVEL_OPCODE => (ExtHandle, ())]);
 }
 
-impl Dispatch<ExtHandle, ()> for State {
-    fn event(
-        state: &mut Self,
-        proxy: &ExtHandle,
-        event: ext_handle::Event,
-        (): &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        let toplevels = &mut state.toplevels;
-        let Some(index) = toplevels.place_of(proxy) else {
-            return;
-        };
-        match event {
-            ext_handle::Event::AppId { app_id } => toplevels.list[index].app_id = app_id,
-            ext_handle::Event::Title { title } => {
-                toplevels.list[index].title = crate::model::text::plain(&title)
-            }
-            ext_handle::Event::Done => toplevels.list[index].complete = true,
-            ext_handle::Event::Closed => {
-                toplevels.list.remove(index);
-                proxy.destroy();
-            }
-            _ => {}
+on_event!(ExtHandle, (), |state, proxy, event, _| {
+    let toplevels = &mut state.toplevels;
+    let Some(index) = toplevels.place_of(proxy) else {
+        return;
+    };
+    match event {
+        ext_handle::Event::AppId { app_id } => toplevels.list[index].app_id = app_id,
+        ext_handle::Event::Title { title } => {
+            toplevels.list[index].title = crate::model::text::plain(&title)
         }
+        ext_handle::Event::Done => toplevels.list[index].complete = true,
+        ext_handle::Event::Closed => {
+            toplevels.list.remove(index);
+            proxy.destroy();
+        }
+        _ => {}
     }
-}
+});

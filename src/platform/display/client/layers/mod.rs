@@ -11,13 +11,13 @@ use std::os::fd::AsFd;
 use std::rc::Rc;
 
 use wayland_client::protocol::wl_buffer::WlBuffer;
-use wayland_client::protocol::wl_callback::{self, WlCallback};
+use wayland_client::protocol::wl_callback::WlCallback;
 use wayland_client::protocol::wl_compositor::WlCompositor;
 use wayland_client::protocol::wl_region::WlRegion;
 use wayland_client::protocol::wl_shm::{Format, WlShm};
 use wayland_client::protocol::wl_shm_pool::WlShmPool;
 use wayland_client::protocol::wl_surface::{self, WlSurface};
-use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, delegate_noop};
+use wayland_client::{Proxy, delegate_noop};
 pub use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_shell_v1::Layer;
 use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_shell_v1::ZwlrLayerShellV1;
 use wayland_protocols_wlr::layer_shell::v1::client::zwlr_layer_surface_v1::{
@@ -348,15 +348,10 @@ impl Surfaces {
     }
 }
 
-impl Dispatch<ZwlrLayerSurfaceV1, WlSurface> for State {
-    fn event(
-        state: &mut Self,
-        layer: &ZwlrLayerSurfaceV1,
-        event: zwlr_layer_surface_v1::Event,
-        surface: &WlSurface,
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
+on_event!(
+    ZwlrLayerSurfaceV1,
+    WlSurface,
+    |state, layer, event, surface| {
         match event {
             zwlr_layer_surface_v1::Event::Configure {
                 serial,
@@ -374,37 +369,19 @@ impl Dispatch<ZwlrLayerSurfaceV1, WlSurface> for State {
             _ => {}
         }
     }
-}
+);
 
-impl Dispatch<WlSurface, ()> for State {
-    fn event(
-        state: &mut Self,
-        surface: &WlSurface,
-        event: wl_surface::Event,
-        (): &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        if let wl_surface::Event::Enter { .. } = event {
-            state
-                .surfaces
-                .change(surface, |report| report.appearances += 1);
-        }
+on_event!(WlSurface, (), |state, surface, event, _| {
+    if let wl_surface::Event::Enter { .. } = event {
+        state
+            .surfaces
+            .change(surface, |report| report.appearances += 1);
     }
-}
+});
 
-impl Dispatch<WlCallback, WlSurface> for State {
-    fn event(
-        state: &mut Self,
-        _: &WlCallback,
-        _: wl_callback::Event,
-        surface: &WlSurface,
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        state.surfaces.change(surface, |report| report.frames += 1);
-    }
-}
+on_event!(WlCallback, WlSurface, |state, _, _, surface| {
+    state.surfaces.change(surface, |report| report.frames += 1);
+});
 
 delegate_noop!(State: WlCompositor);
 delegate_noop!(State: WlRegion);

@@ -5,7 +5,7 @@ use wayland_client::protocol::wl_pointer::{self, ButtonState, WlPointer};
 use wayland_client::protocol::wl_seat::{self, Capability, WlSeat};
 use wayland_client::protocol::wl_surface::WlSurface;
 use wayland_client::protocol::wl_touch::{self, WlTouch};
-use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, WEnum};
+use wayland_client::{Proxy, QueueHandle, WEnum};
 
 use super::{State, Surfaces};
 use crate::model::input::Finger;
@@ -108,122 +108,84 @@ impl State {
     }
 }
 
-impl Dispatch<WlSeat, ()> for State {
-    fn event(
-        state: &mut Self,
-        _: &WlSeat,
-        event: wl_seat::Event,
-        (): &(),
-        _: &Connection,
-        queue: &QueueHandle<Self>,
-    ) {
-        if let wl_seat::Event::Capabilities {
-            capabilities: WEnum::Value(present),
-        } = event
-        {
-            state.surfaces.devices.present = Some(present);
-            state.listen(Listening::Nothing, queue);
-        }
+on_event!(WlSeat, (), |state, _, event, _, queue| {
+    if let wl_seat::Event::Capabilities {
+        capabilities: WEnum::Value(present),
+    } = event
+    {
+        state.surfaces.devices.present = Some(present);
+        state.listen(Listening::Nothing, queue);
     }
-}
+});
 
-impl Dispatch<WlKeyboard, ()> for State {
-    fn event(
-        state: &mut Self,
-        _: &WlKeyboard,
-        event: wl_keyboard::Event,
-        (): &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        match event {
-            wl_keyboard::Event::Enter { surface, .. } => state
-                .surfaces
-                .change(&surface, |report| report.has_keyboard = true),
-            wl_keyboard::Event::Leave { surface, .. } => state
-                .surfaces
-                .change(&surface, |report| report.has_keyboard = false),
-            _ => {}
-        }
+on_event!(WlKeyboard, (), |state, _, event, _| {
+    match event {
+        wl_keyboard::Event::Enter { surface, .. } => state
+            .surfaces
+            .change(&surface, |report| report.has_keyboard = true),
+        wl_keyboard::Event::Leave { surface, .. } => state
+            .surfaces
+            .change(&surface, |report| report.has_keyboard = false),
+        _ => {}
     }
-}
+});
 
-impl Dispatch<WlTouch, ()> for State {
-    fn event(
-        state: &mut Self,
-        _: &WlTouch,
-        event: wl_touch::Event,
-        (): &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        use wl_touch::Event::{Cancel, Down, Motion, Up};
-        let devices = &mut state.surfaces.devices;
-        let (surface, finger) = match (event, devices.touched()) {
-            (
-                Down {
-                    id, x, y, surface, ..
-                },
-                None,
-            ) => {
-                devices.first_touch = Some((id, surface.clone()));
-                (surface, Finger::Down((x, y)))
-            }
-            (Motion { id, x, y, .. }, Some((first, on))) if id == first => {
-                (on, Finger::Moved((x, y)))
-            }
-            (Up { id, .. }, Some((first, on))) if id == first => (on, Finger::Up),
-            (Cancel, Some((_, on))) => (on, Finger::Cancelled),
-            _ => return,
-        };
-        if matches!(finger, Finger::Up | Finger::Cancelled) {
-            devices.first_touch = None;
+on_event!(WlTouch, (), |state, _, event, _| {
+    use wl_touch::Event::{Cancel, Down, Motion, Up};
+    let devices = &mut state.surfaces.devices;
+    let (surface, finger) = match (event, devices.touched()) {
+        (
+            Down {
+                id, x, y, surface, ..
+            },
+            None,
+        ) => {
+            devices.first_touch = Some((id, surface.clone()));
+            (surface, Finger::Down((x, y)))
         }
+        (Motion { id, x, y, .. }, Some((first, on))) if id == first => (on, Finger::Moved((x, y))),
+        (Up { id, .. }, Some((first, on))) if id == first => (on, Finger::Up),
+        (Cancel, Some((_, on))) => (on, Finger::Cancelled),
+        _ => return,
+    };
+    if matches!(finger, Finger::Up | Finger::Cancelled) {
+        devices.first_touch = None;
+    }
+    state.surfaces.feel(&surface, finger);
+});
+
+on_event!(WlPointer, (), |state, _, event, _| {
+    let devices = &mut state.surfaces.devices;
+    if let wl_pointer::Event::Enter { surface, .. } = &event {
+        devices.pointer_on = Some(surface.clone());
+    }
+    let finger = match event {
+        wl_pointer::Event::Enter {
+            surface_x,
+            surface_y,
+            ..
+        }
+        | wl_pointer::Event::Motion {
+            surface_x,
+            surface_y,
+            ..
+        } => {
+            devices.pointer_at = (surface_x, surface_y);
+            Finger::Moved(devices.pointer_at)
+        }
+        wl_pointer::Event::Button {
+            button: LEFT_BUTTON,
+            state: WEnum::Value(button),
+            ..
+        } => match button {
+            ButtonState::Pressed => Finger::Down(devices.pointer_at),
+            _ => Finger::Up,
+        },
+        _ => return,
+    };
+    if devices.touched().is_none()
+        && let Some(surface) = devices.pointer_on.clone()
+    {
         state.surfaces.feel(&surface, finger);
     }
-}
-
-impl Dispatch<WlPointer, ()> for State {
-    fn event(
-        state: &mut Self,
-        _: &WlPointer,
-        event: wl_pointer::Event,
-        (): &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        let devices = &mut state.surfaces.devices;
-        if let wl_pointer::Event::Enter { surface, .. } = &event {
-            devices.pointer_on = Some(surface.clone());
-        }
-        let finger = match event {
-            wl_pointer::Event::Enter {
-                surface_x,
-                surface_y,
-                ..
-            }
-            | wl_pointer::Event::Motion {
-                surface_x,
-                surface_y,
-                ..
-            } => {
-                devices.pointer_at = (surface_x, surface_y);
-                Finger::Moved(devices.pointer_at)
-            }
-            wl_pointer::Event::Button {
-                button: LEFT_BUTTON,
-                state: WEnum::Value(button),
-                ..
-            } => match button {
-                ButtonState::Pressed => Finger::Down(devices.pointer_at),
-                _ => Finger::Up,
-            },
-            _ => return,
-        };
-        if devices.touched().is_none()
-            && let Some(surface) = devices.pointer_on.clone()
-        {
-            state.surfaces.feel(&surface, finger);
-        }
-    }
-}
+});
