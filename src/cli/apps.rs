@@ -6,8 +6,7 @@ use std::time::Duration;
 
 use doorsill::api::{AppBadge, Found, records};
 use doorsill::model::app::Package;
-use doorsill::model::search;
-use doorsill::model::search::Index;
+use doorsill::model::search::{self, Index};
 use doorsill::platform::event_loop::within;
 use doorsill::storage::catalog::Entry;
 use doorsill::storage::inventory::Inventory;

@@ -14,8 +14,7 @@ use doorsill::platform::dbus::logind::Session;
 use doorsill::platform::dbus::{bus, logind};
 use doorsill::platform::display::Display;
 use doorsill::storage::config::Config;
-use doorsill::storage::inventory;
-use doorsill::storage::inventory::{Change, Inventory};
+use doorsill::storage::inventory::{self, Change, Inventory};
 use futures_lite::StreamExt;
 use zbus::Connection;
 

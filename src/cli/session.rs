@@ -10,8 +10,7 @@ use doorsill::model::role::Role;
 use doorsill::platform::files;
 use doorsill::storage::config::Config;
 use doorsill::storage::inventory::Inventory;
-use doorsill::storage::session_config;
-use doorsill::storage::session_config::Trust;
+use doorsill::storage::session_config::{self, Trust};
 
 use super::{FAILED, Failure, Outcome, Output, daemon};
 use crate::daemon::RunOptions;

@@ -13,8 +13,7 @@ use super::Context;
 use crate::model::request_error::RequestError;
 use crate::model::supervision::STOP_LIMIT;
 use crate::platform::display::WindowRequest;
-use crate::platform::files;
-use crate::platform::files::dirs;
+use crate::platform::files::{self, dirs};
 use crate::platform::process::{Process, host, process_table};
 use crate::storage::catalog::Entry;
 

@@ -15,9 +15,8 @@ use pulseaudio::protocol::{
 use rustix::net::{AddressFamily, SocketAddrUnix, SocketFlags, SocketType};
 
 use super::event_loop::when_ready;
-use super::files;
-use super::files::dirs;
 use super::files::inotify::{Inotify, WatchFlags};
+use super::files::{self, dirs};
 use super::process::host;
 
 const MAX_MESSAGE: usize = 4 << 20;

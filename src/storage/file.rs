@@ -15,8 +15,7 @@ use serde::{Deserialize, Serialize};
 use super::unknown;
 use crate::model::encoding;
 use crate::model::text::plain;
-use crate::platform::files;
-use crate::platform::files::{MIB, links};
+use crate::platform::files::{self, MIB, links};
 use crate::tr;
 
 const MAX_SIZE: u64 = 4 * MIB;

@@ -1,8 +1,7 @@
 //! The policy's rules. One that matches nothing is most often an app's name in place of its ID.
 
 use doorsill::model::id::without_suffix;
-use doorsill::model::policy;
-use doorsill::model::policy::Policy;
+use doorsill::model::policy::{self, Policy};
 use doorsill::model::search::Index;
 use doorsill::model::text::plain;
 use doorsill::storage::catalog::{Catalog, Entry};

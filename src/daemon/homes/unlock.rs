@@ -2,8 +2,7 @@
 //! "unlocked": the fallback is no lock, and nobody must be stranded behind it.
 
 use async_channel::{Receiver, Sender};
-use doorsill::platform::dbus::logind;
-use doorsill::platform::dbus::logind::{LockNews, Session, until_answered};
+use doorsill::platform::dbus::logind::{self, LockNews, Session, until_answered};
 use doorsill::platform::event_loop::Job;
 use doorsill::tr;
 use futures_lite::StreamExt;

@@ -11,8 +11,7 @@ use doorsill::platform::display::Seat;
 use doorsill::platform::event_loop::Job;
 use doorsill::platform::files::inotify::{Inotify, WatchFlags};
 use doorsill::platform::files::login;
-use doorsill::platform::typing;
-use doorsill::platform::typing::Keyboard;
+use doorsill::platform::typing::{self, Keyboard};
 
 use crate::daemon::post::Post;
 

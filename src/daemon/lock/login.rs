@@ -7,8 +7,7 @@ use std::cell::Cell;
 use std::time::Duration;
 
 use async_channel::{Receiver, Sender};
-use doorsill::platform::dbus::logind;
-use doorsill::platform::dbus::logind::{LockNews, Session, until_answered};
+use doorsill::platform::dbus::logind::{self, LockNews, Session, until_answered};
 use doorsill::platform::dbus::subscription::Subscription;
 use doorsill::platform::event_loop::{Job, within};
 use doorsill::platform::typing;

@@ -16,8 +16,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use doorsill::platform::event_loop::on_thread;
-use doorsill::platform::files;
-use doorsill::platform::files::login;
+use doorsill::platform::files::{self, login};
 
 pub const MARK: &str = "DOORSILL_LOCK";
 /// Stands for the ID until a locker has been picked.

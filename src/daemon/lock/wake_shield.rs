@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use async_channel::{Receiver, Sender};
 use doorsill::model::input::Finger;
-use doorsill::platform::display::layers;
-use doorsill::platform::display::layers::{Buffer, Extent, Layer, Layers, Listening, Surface};
+use doorsill::platform::display::layers::{
+    self, Buffer, Extent, Layer, Layers, Listening, Surface,
+};
 use futures_lite::future::or;
 
 const NAMESPACE: &str = "doorsill-wake-shield";

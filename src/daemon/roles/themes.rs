@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Duration;
 
-use doorsill::model::palette;
-use doorsill::model::palette::Style;
+use doorsill::model::palette::{self, Style};
 use doorsill::platform::dbus::mako;
 use doorsill::platform::event_loop::{on_thread, within};
 use doorsill::platform::files::dirs;

@@ -1,7 +1,6 @@
 //! A small window of ours that asks one question over the apps, whichever home is running.
 
-use doorsill::api::link;
-use doorsill::api::link::{Assignment, FromScreen, HomeStatus, Screen, ToScreen};
+use doorsill::api::link::{self, Assignment, FromScreen, HomeStatus, Screen, ToScreen};
 use doorsill::platform::files;
 use rustix::process::Signal;
 

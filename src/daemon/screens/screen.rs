@@ -16,8 +16,7 @@ use doorsill::platform::event_loop::{Job, when_ready};
 use doorsill::platform::files::sandbox;
 use doorsill::platform::process::{Lifetime, Signaller, Spec, ui_program};
 use doorsill::platform::{framing, process};
-use doorsill::storage::inventory;
-use doorsill::storage::inventory::{Inventory, Saved};
+use doorsill::storage::inventory::{self, Inventory, Saved};
 use glib::IOCondition;
 
 use super::screen_updates::{Message, SentToScreen};

@@ -6,8 +6,7 @@ use doorsill::api::Found;
 use doorsill::api::link::ToScreen;
 use doorsill::launch::Caller;
 use doorsill::model::request_error::RequestError;
-use doorsill::model::search;
-use doorsill::model::search::Hit;
+use doorsill::model::search::{self, Hit};
 
 use super::Daemon;
 

@@ -3,12 +3,10 @@
 use std::rc::Rc;
 
 use async_lock::Mutex;
-use doorsill::model::machine;
-use doorsill::model::machine::{Amount, Brightness};
+use doorsill::model::machine::{self, Amount, Brightness};
 use doorsill::model::request_error::RequestError;
 use doorsill::platform::backlight::Backlight;
-use doorsill::platform::dbus::logind;
-use doorsill::platform::dbus::logind::Session;
+use doorsill::platform::dbus::logind::{self, Session};
 use doorsill::platform::dbus::peer::Peer;
 use doorsill::platform::event_loop::Job;
 use zbus::Connection;

@@ -6,8 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::keyfile::{Group, KeyFile};
 use crate::platform::event_loop::on_thread;
-use crate::platform::files;
-use crate::platform::files::dirs;
+use crate::platform::files::{self, dirs};
 use crate::platform::process::host;
 
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]

@@ -8,8 +8,7 @@ use std::hash::Hash;
 use std::path::PathBuf;
 
 use super::scan::{Found, Scan};
-use crate::platform::files;
-use crate::platform::files::{MIB, Stamp, dirs};
+use crate::platform::files::{self, MIB, Stamp, dirs};
 
 const MAX_SIZE: u64 = 64 * MIB;
 

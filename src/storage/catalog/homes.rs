@@ -1,8 +1,7 @@
 //! The catalog's entries as candidates for home.
 
 use super::{Catalog, Entry};
-use crate::model::home;
-use crate::model::home::{FALLBACK, Homes};
+use crate::model::home::{self, FALLBACK, Homes};
 use crate::model::policy::Policy;
 use crate::model::supervision::{Choices, Manifest};
 

@@ -8,8 +8,7 @@ use gio::prelude::FileExt;
 
 use super::keyfile::KeyFile;
 use super::{Catalog, Entry};
-use crate::platform::files;
-use crate::platform::files::dirs;
+use crate::platform::files::{self, dirs};
 use crate::platform::process::host;
 
 /// The MIME type of a local file, or `x-scheme-handler/…` for any other URI.

@@ -8,8 +8,7 @@ use super::keyfile::KeyFile;
 use crate::model::id::with_suffix;
 use crate::model::policy::Policy;
 use crate::model::supervision::Choices;
-use crate::platform::files;
-use crate::platform::files::sandbox;
+use crate::platform::files::{self, sandbox};
 use crate::platform::process::host;
 
 #[derive(Clone, Debug, Eq, PartialEq)]

@@ -11,8 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::entry::Entry;
 use crate::model::id::SUFFIX;
-use crate::platform::files;
-use crate::platform::files::{MIB, Stamp};
+use crate::platform::files::{self, MIB, Stamp};
 use crate::platform::process::host;
 
 const MAX_DEPTH: usize = 16;

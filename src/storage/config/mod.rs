@@ -14,8 +14,7 @@ use super::{Error, file};
 use crate::model::encoding;
 use crate::model::policy::{Policy, Rules};
 use crate::model::text::plain;
-use crate::platform::files;
-use crate::platform::files::dirs;
+use crate::platform::files::{self, dirs};
 use crate::platform::process::host;
 use crate::storage::catalog::exec::Exec;
 

@@ -3,8 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Inventory;
-use crate::model::home;
-use crate::model::home::{CHOOSER, FALLBACK};
+use crate::model::home::{self, CHOOSER, FALLBACK};
 use crate::model::id::with_suffix;
 use crate::model::layout::Layout;
 use crate::model::layout::edit::Edit;

@@ -11,8 +11,7 @@ use std::path::PathBuf;
 
 use super::{PaintJob, Source, seal};
 use crate::platform::display::layers;
-use crate::platform::files;
-use crate::platform::files::{MIB, Stamp, dirs};
+use crate::platform::files::{self, MIB, Stamp, dirs};
 
 /// Beyond this size, the files written longest ago are removed.
 const MAX_BYTES: u64 = 256 * MIB;

@@ -8,8 +8,7 @@ use std::{fs, io};
 use roxmltree::{Document, Node};
 
 use super::Trust;
-use crate::platform::files;
-use crate::platform::files::dirs;
+use crate::platform::files::{self, dirs};
 use crate::tr;
 
 const RC: &str = "rc.xml";

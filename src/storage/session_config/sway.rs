@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 use super::Trust;
-use crate::platform::files;
-use crate::platform::files::dirs;
+use crate::platform::files::{self, dirs};
 
 /// `doorsill-session` lists the files of /etc/sway/config.d in it.
 const INCLUDES: &str = "DOORSILL_SWAY_INCLUDES";

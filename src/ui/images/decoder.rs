@@ -7,8 +7,7 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::rc::Rc;
 
-use doorsill::platform::files;
-use doorsill::platform::files::MIB;
+use doorsill::platform::files::{self, MIB};
 use doorsill::tr;
 use gtk::gdk_pixbuf::{Colorspace, InterpType, Pixbuf, PixbufError, PixbufLoader};
 use gtk::prelude::*;

@@ -7,10 +7,8 @@ use std::env;
 use std::ffi::OsString;
 use std::sync::OnceLock;
 
-use doorsill::model::palette;
-use doorsill::model::palette::Style;
-use doorsill::platform::files;
-use doorsill::platform::files::dirs;
+use doorsill::model::palette::{self, Style};
+use doorsill::platform::files::{self, dirs};
 use gtk::prelude::*;
 use gtk::{CssProvider, gdk};
 

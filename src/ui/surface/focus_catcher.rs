@@ -7,8 +7,9 @@
 use std::cell::Cell;
 use std::error::Error;
 
-use doorsill::platform::display::layers;
-use doorsill::platform::display::layers::{Buffer, Extent, Layer, Layers, Listening, Surface};
+use doorsill::platform::display::layers::{
+    self, Buffer, Extent, Layer, Layers, Listening, Surface,
+};
 
 use super::stacking::{CatcherMode, Event};
 

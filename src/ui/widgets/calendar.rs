@@ -9,8 +9,7 @@ use gtk::{gdk, graphene, pango};
 
 use super::Frame;
 use crate::canvas::Canvas;
-use crate::controls;
-use crate::controls::{Glyph, next_minute};
+use crate::controls::{self, Glyph, next_minute};
 use crate::images::icons::fill_rounded;
 
 /// The job turns to the next day.

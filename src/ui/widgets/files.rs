@@ -4,8 +4,7 @@ use doorsill::tr;
 use gtk::prelude::*;
 
 use super::Frame;
-use crate::controls;
-use crate::controls::Glyph;
+use crate::controls::{self, Glyph};
 use crate::images::icons::Icon;
 
 const HEADING: i32 = 30;

@@ -6,8 +6,7 @@ use doorsill::tr;
 use gtk::prelude::*;
 
 use super::WidgetCard;
-use crate::controls;
-use crate::controls::{Glyph, Place};
+use crate::controls::{self, Glyph, Place};
 use crate::pane::Pane;
 
 const WIDTH: i32 = 250;

@@ -5,8 +5,7 @@ use doorsill::tr;
 use gtk::prelude::*;
 
 use super::{Frame, Update};
-use crate::controls;
-use crate::controls::Glyph;
+use crate::controls::{self, Glyph};
 use crate::images::icons::Icon;
 
 /// With this much room, the cover stands beside the words and the buttons.

@@ -9,8 +9,7 @@ use gtk::prelude::*;
 
 use super::{Frame, Update};
 use crate::canvas::Canvas;
-use crate::controls;
-use crate::controls::Glyph;
+use crate::controls::{self, Glyph};
 use crate::images::icons::Icon;
 
 /// About what each part takes, in pixels.

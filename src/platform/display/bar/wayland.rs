@@ -3,8 +3,7 @@
 use std::error::Error;
 
 use super::{Finger, SIZE, pill};
-use crate::platform::display::layers;
-use crate::platform::display::layers::{Buffer, Extent, Layer, Layers, Listening, Surface};
+use crate::platform::display::layers::{self, Buffer, Extent, Layer, Layers, Listening, Surface};
 
 const NAMESPACE: &str = "doorsill-home-bar";
 /// No protocol tells which monitor a touch screen is. As a rule it is the one that is built in.

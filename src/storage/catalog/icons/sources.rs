@@ -5,8 +5,7 @@ use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
-use crate::platform::files;
-use crate::platform::files::{Stamp, dirs};
+use crate::platform::files::{self, Stamp, dirs};
 use crate::platform::process::host;
 use crate::storage::catalog::keyfile::{KeyFile, unquoted};
 use crate::storage::catalog::watch::WatchedNames;

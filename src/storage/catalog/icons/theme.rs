@@ -6,8 +6,7 @@ use std::path::PathBuf;
 
 use super::folder::{FORMATS, ThemeFolder, split_format};
 use super::sources;
-use crate::platform::files;
-use crate::platform::files::dirs;
+use crate::platform::files::{self, dirs};
 use crate::platform::process::host;
 use crate::storage::catalog::keyfile::KeyFile;
 use crate::storage::catalog::mime::local_path;

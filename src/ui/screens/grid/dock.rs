@@ -4,8 +4,7 @@ use doorsill::model::grid::{GridState, Places};
 use doorsill::tr;
 use gtk::prelude::*;
 
-use crate::controls;
-use crate::controls::{Face, Tile};
+use crate::controls::{self, Face, Tile};
 use crate::metrics::{DOCK_FRAME, EDGE, Metrics};
 
 /// The separator's width with its margins.

@@ -9,8 +9,7 @@ use gtk::prelude::*;
 
 use super::Grid;
 use super::pages::{Pages, Redraw};
-use crate::controls;
-use crate::controls::{Glyph, Place, Sheets};
+use crate::controls::{self, Glyph, Place, Sheets};
 use crate::metrics::{Metrics, PageShape};
 
 pub struct FolderCard {

@@ -7,8 +7,7 @@ use doorsill::tr;
 use gtk::prelude::*;
 
 use crate::canvas::Canvas;
-use crate::controls;
-use crate::controls::{Face, Form, Glyph};
+use crate::controls::{self, Face, Form, Glyph};
 use crate::images::icons::Icon;
 use crate::pane::Pane;
 use crate::widgets::WidgetCard;

@@ -5,8 +5,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use doorsill::model::grid;
-use doorsill::model::grid::{Board, HIT_SLICES};
+use doorsill::model::grid::{self, Board, HIT_SLICES};
 use gtk::prelude::*;
 use gtk::subclass::prelude::*;
 use gtk::{Orientation, graphene, gsk};

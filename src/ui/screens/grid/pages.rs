@@ -11,8 +11,7 @@ use gtk::prelude::*;
 
 use super::Grid;
 use super::pager::{Feed, Pager};
-use crate::controls;
-use crate::controls::Face;
+use crate::controls::{self, Face};
 use crate::metrics::{DOTS_HEIGHT, PageShape};
 
 /// With more pages than this, the dots show those around the current one.

@@ -10,8 +10,7 @@ use gtk::gdk::Key;
 use gtk::prelude::*;
 
 use super::Grid;
-use crate::controls;
-use crate::controls::{Glyph, Place, Sheets};
+use crate::controls::{self, Glyph, Place, Sheets};
 use crate::images::icons::Icon;
 
 const WIDTH: i32 = 190;

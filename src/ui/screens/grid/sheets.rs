@@ -1,16 +1,14 @@
 //! The grid's menus and dialogs.
 
 use doorsill::model::app::App;
-use doorsill::model::grid;
-use doorsill::model::grid::{Action, Choice, Command, Question, Shown};
+use doorsill::model::grid::{self, Action, Choice, Command, Question, Shown};
 use doorsill::model::widget::Widget;
 use doorsill::tr;
 use gtk::prelude::*;
 
 use super::Grid;
-use crate::controls;
-use crate::controls::Place;
 use crate::controls::menu::Menu;
+use crate::controls::{self, Place};
 use crate::images::icons::Icon;
 use crate::pane::Pane;
 use crate::widgets::picker;

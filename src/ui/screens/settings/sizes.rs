@@ -9,8 +9,7 @@ use doorsill::tr;
 use gtk::prelude::*;
 
 use super::{choices, section};
-use crate::controls;
-use crate::controls::{Glyph, set_class};
+use crate::controls::{self, Glyph, set_class};
 use crate::metrics::PageShape;
 use crate::pane::Pane;
 
