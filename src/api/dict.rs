@@ -1,5 +1,4 @@
-//! Records travel over D-Bus as `a{sv}`, with the fields that their JSON has, so that fields can be
-//! added.
+//! Records travel over D-Bus as `a{sv}` with the same fields as their JSON, so they can grow.
 
 use std::collections::HashMap;
 

@@ -24,8 +24,7 @@ pub fn layout_record<'a>(
         "dock": arranged.dock,
         "snapshot": json!(inventory.layout).to_string(),
     }));
-    // Widgets have a list of their own, so that a home that knows none meets no item that it cannot
-    // draw.
+    // Widgets are listed apart, so that a home that knows none gets only items it can draw.
     let (mut items, mut widgets) = (Vec::new(), Vec::new());
     for item in &arranged.items {
         match item {

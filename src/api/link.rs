@@ -277,8 +277,7 @@ impl FromScreen {
 }
 
 impl<A> ToScreen<A> {
-    /// The piece of state that this message sets, unless it is mere news. Only the latest of each
-    /// matters.
+    /// The piece of state that this message sets, if any. Only the latest of each matters.
     pub fn state(&self) -> Option<&'static str> {
         match self {
             Self::Apps(_) => Some("apps"),

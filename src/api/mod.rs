@@ -1,5 +1,4 @@
-//! How other processes talk to the daemon: the public D-Bus interface, and the private link to our
-//! screens.
+//! How other processes talk to the daemon: over D-Bus, or over the private link to our screens.
 
 mod client;
 pub mod dict;

@@ -1,5 +1,4 @@
-//! `launch` and `open`: through the daemon if there is one, otherwise down the same path in this
-//! process.
+//! `launch` and `open`. They ask the daemon if there is one, and otherwise launch by themselves.
 
 use std::cell::LazyCell;
 use std::ffi::OsString;
@@ -78,8 +77,7 @@ async fn through(daemon: &Client<'_>, request: &Request) -> Result<Vec<i32>, Fai
     if !request.options.wait {
         return Ok(daemon.launch(request).await.map(|_| Vec::new())?);
     }
-    // Signals are taken in while the call is under way: left to queue up, they would hold back its
-    // answer.
+    // Signals are read during the call, since a queue of them would hold back its answer.
     let mut changes = daemon.task_changes().await?.filter(|task| task.has_ended());
     let mut ended = Vec::new();
     let listening = async {

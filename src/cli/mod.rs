@@ -152,8 +152,7 @@ struct Output {
 }
 
 impl Output {
-    /// Prints `value` as JSON, or else `rows` in aligned columns. A reader that has gone is no
-    /// error.
+    /// Prints `value` as JSON, or else `rows` in aligned columns. A closed pipe is no error.
     fn print(self, value: &impl Serialize, rows: impl IntoIterator<Item = Vec<String>>) -> Outcome {
         let text = if self.json {
             serde_json::to_string_pretty(value).unwrap_or_default() + "\n"

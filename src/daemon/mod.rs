@@ -1,5 +1,4 @@
-//! The event loop. Everything that happens arrives as an [`Input`], and is handled to its end
-//! before the next.
+//! The event loop. Each event arrives as an [`Input`], and is fully handled before the next.
 //!
 //! Each part is a struct in a file of its own, and owns its state. It reports through a [`Post`],
 //! and knows no other part: this file, `requests.rs`, `adjustments.rs`, `power_menu.rs` and
@@ -263,8 +262,7 @@ impl Daemon {
         }
     }
 
-    /// Behind the barrier only the fallback runs, since any other home may be a way to start
-    /// programs.
+    /// Behind the barrier only the fallback runs, since any other home could start programs.
     fn candidate_homes(&self) -> Homes {
         let mut homes = self.inventory.homes();
         for home in &mut homes.manifests {

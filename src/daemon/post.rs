@@ -13,8 +13,7 @@ type Receipt = Option<Sender<()>>;
 
 pub struct Post<T>(Rc<dyn Fn(T, Receipt)>);
 
-/// The loop's end. It has two queues, so that the lock never waits behind a crowd of other
-/// messages.
+/// The loop's end. It has two queues, so that the lock never waits behind other messages.
 pub struct Inbox<T> {
     ordinary: Receiver<(T, Receipt)>,
     urgent: Receiver<(T, Receipt)>,

@@ -60,8 +60,7 @@ impl Daemon {
         }
     }
 
-    /// Not every file system tells of changes, so before an entry is called missing it is looked
-    /// for.
+    /// Not every file system reports changes, so we rescan before calling an entry missing.
     fn answer_if_known(&mut self, call: Call) {
         let catalog = &self.inventory.catalog;
         match &call.question {

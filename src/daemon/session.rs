@@ -1,7 +1,6 @@
 //! What makes a session of a home: the roles' programs, the lock, idleness and sleep.
 //!
-//! Without `--session` nothing here starts by itself, and only a lock that is asked of us is looked
-//! after.
+//! Without `--session` nothing here starts by itself, and the screen locks only on request.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -107,8 +106,7 @@ impl Session {
         self.programs.has_command() || (self.is_ours && inventory.config.session.lock_at_start)
     }
 
-    /// Takes over a lock that an earlier daemon left, or makes the first. True if the session
-    /// begins locked.
+    /// Takes over an earlier daemon's lock, or makes the first. True if the session begins locked.
     pub fn begin(&mut self, context: &SessionContext) -> bool {
         self.files_changed(context);
         // A daemon that the session starts again must not lock the user out of their work.

@@ -1,5 +1,4 @@
-//! `doorsill settings`: serves the settings window as the daemon serves a screen, so it needs no
-//! daemon.
+//! `doorsill settings`. It serves the settings window itself, so it needs no running daemon.
 
 use std::time::Duration;
 

@@ -50,8 +50,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
     let (inbox, inputs) = Post::open();
     let urgent = inputs.urgent_post().clone();
     let screens = inbox.of(Input::Screen);
-    // GTK takes longer to start than all that follows, so it goes first. It shows nothing until
-    // told to.
+    // GTK takes longer to start than all that follows, so it goes first. It stays hidden for now.
     let standby = Link::spawn("home", &screens).ok();
     let (disk, updates) =
         Disk::open().map_err(|error| format!("cannot start a thread: {error}"))?;

@@ -1,5 +1,4 @@
-//! The one launch path: resolve, check, reuse or start. The grid, the command line and D-Bus all
-//! take it.
+//! The one launch path, for the grid, the command line and D-Bus: resolve, check, reuse or start.
 
 mod heavy;
 mod start;

@@ -24,8 +24,7 @@ use crate::storage::config::Config;
 use crate::storage::terminal;
 use crate::tr;
 
-/// An app that has not refused by now is taken to be starting; a second copy from `Exec` would
-/// double it.
+/// An app that has not refused by now is starting, and running `Exec` would start a second copy.
 const ACTIVATION_LIMIT: Duration = Duration::from_secs(25);
 
 pub enum Started {
@@ -46,8 +45,7 @@ pub async fn app(
         (None, Some(display)) => display.activation_token(without_suffix(entry.id())).await,
         (given, _) => given.clone(),
     };
-    // An activated app is no child of ours, so it can neither be waited for nor given an
-    // environment.
+    // An activated app is not our child, so we can neither wait for it nor set its environment.
     let needs_a_process =
         options.wait || entry.declared.heavy || entry.prefers_other_gpu || entry.terminal;
     let has_exec = command(entry, options.action.as_deref()).is_some();

@@ -1,5 +1,4 @@
-//! Which apps may run. A launch must pass every file's rules, so a user can only narrow the
-//! administrator's.
+//! Which apps may run. A launch must pass every file's rules, so a user can only add limits.
 
 use std::ffi::CString;
 use std::path::PathBuf;

@@ -1,5 +1,4 @@
-//! Why a request was not carried out: a sentence, a D-Bus error name and an exit code for each
-//! cause.
+//! Why a request was not carried out. Each cause has a sentence, a D-Bus name and an exit code.
 
 use crate::model::policy::Denial;
 use crate::model::role::Role;

@@ -54,8 +54,7 @@ pub fn edit_distance(one: &str, other: &str) -> usize {
     row.last().copied().unwrap_or(0)
 }
 
-/// Removes the differences that people do not type: case, accents, width, and katakana against
-/// hiragana.
+/// Removes the differences that people do not type: case, accents, width, and the kind of kana.
 pub fn fold(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
@@ -67,8 +66,7 @@ pub fn fold(text: &str) -> String {
     let mut folded = String::with_capacity(decomposed.len());
     for character in decomposed.chars() {
         match character {
-            // Latin, Greek and Cyrillic accents, Hebrew and Arabic vowel points, and the soft
-            // hyphen.
+            // Latin, Greek and Cyrillic accents, Hebrew and Arabic vowels, and the soft hyphen.
             '\u{300}'..='\u{36f}' | '\u{591}'..='\u{5bd}' | '\u{64b}'..='\u{655}' | '\u{ad}' => {}
             'ァ'..='ヶ' => folded.extend(char::from_u32(u32::from(character) - 0x60)),
             'æ' => folded.push_str("ae"),

@@ -23,8 +23,7 @@ pub struct Use {
     pub count: u64,
     /// Milliseconds since 1970.
     pub last: u64,
-    /// The launches as of `last`, in thousandths, each worth less the older it is. Older files lack
-    /// it.
+    /// The launches as of `last`, in thousandths. Old ones count less. Older files lack it.
     habit: Option<u64>,
 }
 

@@ -1,7 +1,6 @@
 //! A connection to the sound server, in PulseAudio's protocol, which PipeWire speaks too.
 //!
-//! The `pulseaudio` crate encodes the messages. libpulse would load a dozen codecs into every
-//! command.
+//! The `pulseaudio` crate encodes the messages. libpulse would load many codecs into each command.
 
 use std::io::{self, Read, Write};
 use std::os::unix::net::UnixStream;

@@ -114,8 +114,7 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
         read::<Self>().map_or_else(Some, |loaded| loaded.mistake)
     }
 
-    /// Loads, with the default in place of a file that cannot be used, and adds what is wrong to
-    /// `problems`.
+    /// Loads the file, or the default if it cannot be used. What is wrong is added to `problems`.
     fn load_or_default(problems: &mut Vec<String>) -> Self {
         let loaded = read().unwrap_or_else(|error| Loaded {
             content: Self::default(),
@@ -220,8 +219,7 @@ pub(super) fn lock(path: &Path) -> io::Result<File> {
     }
 }
 
-/// Writes beside the file and renames. A link stays a link, for those who keep their settings
-/// elsewhere.
+/// Writes beside the file and renames. A link stays a link, for settings that are kept elsewhere.
 pub(super) fn replace(path: &Path, text: &str) -> io::Result<()> {
     let path = links::resolve(path, Path::to_owned);
     // One name serves, thanks to the lock, and so a kill in mid-save leaves no litter to pile up.
@@ -254,8 +252,7 @@ fn set_aside(path: &Path) -> io::Result<PathBuf> {
     Ok(free)
 }
 
-/// Returns where the copy of the old file is. Moving it instead would leave no file if the save
-/// then failed.
+/// Returns where the copy is. Moving the old file instead would leave none if the save failed.
 fn copy_and_replace(path: &Path, text: &str) -> io::Result<PathBuf> {
     let copy = free_name_beside(path)?;
     let saved = fs::copy(path, &copy)

@@ -1,5 +1,4 @@
-//! Finds the keys in a stored file that Doorsill does not read, and that a save would therefore
-//! drop.
+//! Finds the keys in a stored file that Doorsill does not read, and that a save would drop.
 
 use serde_json::Value;
 
@@ -8,8 +7,7 @@ use crate::model::text::plain;
 /// So many are named in a message.
 const MAX_NAMED: usize = 8;
 
-/// The keys of `written` that `understood` lacks, as in `Items, items[2].colour`. `None` if there
-/// are none.
+/// The keys of `written` that `understood` lacks, if any, as in `Items, items[2].colour`.
 pub fn keys(written: &Value, understood: &Value) -> Option<String> {
     let mut found = Vec::new();
     collect(written, understood, "", &mut found);

@@ -1,5 +1,4 @@
-//! `doorsill-ui` draws every screen. The daemon starts it, and tells it over the link which one to
-//! be.
+//! `doorsill-ui` draws every screen. The daemon starts it, and tells it over the link which one.
 
 mod accessibility;
 mod canvas;

@@ -11,8 +11,7 @@ pub const DOCK_FRAME: i32 = 14;
 /// The least room to leave at the screen's edges.
 pub const EDGE: i32 = 8;
 
-/// A television is laid out as if it had this many lines, which is what makes text large enough for
-/// the sofa.
+/// A television is laid out as if it had this many lines, so that text can be read from afar.
 const TELEVISION_LINES: i32 = 540;
 /// Where a fixed number of columns or rows would leave less than this for an icon, there are fewer.
 const LEAST_ICON: i32 = 24;

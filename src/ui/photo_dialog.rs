@@ -43,8 +43,7 @@ impl PhotoDialog {
         Self { surface, dialog }
     }
 
-    /// Follows a gamepad, while the dialog has the keyboard. Back cancels it even if the portal has
-    /// drawn it.
+    /// Follows a gamepad while the dialog has the keyboard. Back cancels even the portal's dialog.
     pub fn control(&self, control: Control, direction: Option<gtk::DirectionType>) {
         let mut windows = gtk::Window::list_toplevels()
             .into_iter()

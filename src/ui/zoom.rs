@@ -1,5 +1,4 @@
-//! Draws its child larger. For a television, this makes every size grow alike, and text and glyphs
-//! stay sharp.
+//! Draws its child larger, for a television. Every size grows alike, and text stays sharp.
 
 use std::cell::Cell;
 

@@ -58,8 +58,7 @@ impl Findings {
     }
 }
 
-/// The entry whose ID, name or program the rule spells, or else the best that a search for it
-/// finds.
+/// The entry whose ID, name or program the rule spells, or else a search's best match.
 fn likely_id(glob: &str, catalog: &Catalog) -> Option<String> {
     let file = glob.rsplit('/').next().unwrap_or(glob);
     let word = without_suffix(file.trim_matches(['*', '?'])).to_lowercase();

@@ -1,5 +1,4 @@
-//! What a complete session needs: its roles, the compositor's help, and a login manager that lists
-//! it.
+//! Checks what a session needs: its roles, the compositor's help, and a login manager's entry.
 
 use doorsill::model::role::Role;
 use doorsill::model::supervision::Choices;

@@ -40,8 +40,7 @@ impl Autostart {
         }
     }
 
-    /// The apps outlive the daemon, so a second daemon on the same bus and login must not start
-    /// them again.
+    /// The apps outlive the daemon, so a later daemon of the same login must not start them again.
     fn is_first_in_login(&self) -> bool {
         login::is_first(login::file("autostarted", &self.bus_id))
     }

@@ -1,5 +1,4 @@
-//! Collects the apps' badges. Each source has a connection of its own, so that no flood holds up
-//! the daemon's.
+//! Collects the apps' badges. Each source has its own connection, so a flood delays nothing else.
 
 mod launcher_entry;
 mod notifications;

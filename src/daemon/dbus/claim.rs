@@ -1,7 +1,6 @@
 //! Makes sure that a session has one daemon: by the bus name, or without a bus by a lock.
 //!
-//! A daemon that was just told to stop holds either for a moment yet, so its successor waits for
-//! that.
+//! A daemon that is stopping still holds either for a moment, so its successor waits.
 
 use std::fs::File;
 use std::hash::{DefaultHasher, Hash, Hasher};

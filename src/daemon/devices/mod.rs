@@ -69,8 +69,7 @@ impl Devices {
         self.can_show_bar && settings.home_bar.unwrap_or(display.seat.has_touch)
     }
 
-    /// A pad stays open after a switch of user, so its presses are ignored until this session is
-    /// back.
+    /// A pad stays open after a switch of user, so it is ignored until this session is back.
     pub fn set_active(&mut self, is_active: bool) {
         if !is_active && self.inactive_with.is_none() {
             self.inactive_with = Some(gamepads::nodes());

@@ -1,5 +1,4 @@
-//! Carries out the supervisor's effects: starts and stops homes, and keeps our own screens
-//! informed.
+//! Carries out the supervisor's effects: starts and stops homes, and keeps our screens informed.
 
 pub mod runs;
 pub mod unlock;
@@ -272,8 +271,7 @@ impl Supervision {
         Ok(link)
     }
 
-    /// Lets the standby build the screen that would come up if only the bundled homes were
-    /// installed.
+    /// Lets the standby build the screen that would show if only bundled homes were installed.
     pub fn guess_first_screen(&mut self, locked: bool, context: &ScreenContext) {
         let home = self
             .supervisor

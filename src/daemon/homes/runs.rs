@@ -19,8 +19,7 @@ pub enum Run {
 #[derive(Default)]
 pub struct Runs {
     pub runs: BTreeMap<RunId, Run>,
-    /// A `doorsill-ui` that has started GTK and shows nothing, so that the next screen comes up at
-    /// once.
+    /// A hidden `doorsill-ui` that has started GTK, so that the next screen comes up at once.
     pub standby: Option<Link>,
     /// One that died by itself is not replaced, or it could die in a loop.
     pub standby_failed: bool,

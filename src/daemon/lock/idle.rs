@@ -16,8 +16,7 @@ use super::locker_processes;
 use super::wake_shield::WakeShield;
 use crate::daemon::post::Post;
 
-/// Counted while the screen is dark on request, only so that the compositor tells of the next
-/// input.
+/// Counted while the screen is dark on request, so that the compositor reports the next input.
 const MOMENT: Duration = Duration::from_millis(250);
 /// The compositor has this much longer to report idleness, before a quiet locker is taken for it.
 const GRACE: Duration = Duration::from_secs(1);
@@ -142,8 +141,7 @@ async fn watch(changes: Receiver<Wanted>, post: Post<Report>) {
     }
     let mut now = Wanted::default();
     let mut counting = None;
-    // The count has run out. It must then stay, since a new one would not tell of the user's
-    // return.
+    // The count has run out. It must stay, since a new one would not report the user's return.
     let mut has_run_out = false;
     loop {
         if !has_run_out && counting.replace(now) != Some(now) {

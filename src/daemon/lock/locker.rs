@@ -33,8 +33,7 @@ const REDRAWING: Duration = Duration::from_secs(1);
 /// A program that a script has put into the background is loaded within this time.
 const LOADING: Duration = Duration::from_millis(300);
 
-/// The locker's words go by variables. So none is read as shell text, and `pkill -f` finds only the
-/// locker.
+/// The command is passed in variables, so no shell parses it and `pkill -f` finds only the locker.
 fn put_under_keeper(spec: &mut Spec, path: PathBuf, record: File) {
     let mut words = String::new();
     for (place, word) in spec.argv.drain(..).enumerate() {

@@ -1,5 +1,4 @@
-//! The processes of the running locker. There are several where a script wraps it, or where it
-//! forks.
+//! The processes of the running locker. There are several if a script wraps it, or if it forks.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -92,8 +91,7 @@ async fn wake_ups(processes: &BTreeSet<u32>) -> Option<u64> {
     sum
 }
 
-/// Returns once nothing has woken the locker for `time`. All input goes to it, so there has been
-/// none.
+/// Returns once nothing has woken the locker for `time`, which means there was no input.
 pub async fn until_left_alone(time: Duration) {
     const STEPS: u32 = 4;
     let processes = find().await;

@@ -17,8 +17,7 @@ use zbus::OwnedFd;
 
 use crate::daemon::post::Post;
 
-/// With no logind, it is looked for again after each of these, and after that only when it is
-/// needed.
+/// A missing logind is looked for after each of these delays, and then only when it is needed.
 const RETRIES: [Duration; 3] = [
     Duration::from_secs(1),
     Duration::from_secs(4),

@@ -26,8 +26,7 @@ use crate::daemon::post::Post;
 
 /// Whoever asked for a lock is told after this long that there is none yet.
 const REPLY_LIMIT: Duration = Duration::from_secs(10);
-/// A press of the power key this soon after the screen or the machine has woken is the press that
-/// woke it.
+/// A press of the power key this soon after waking is the press that did the waking.
 const WAKING: Duration = Duration::from_secs(2);
 /// One press may be reported twice: by two devices, or by the compositor and by a screen.
 const BOUNCING: Duration = Duration::from_millis(300);

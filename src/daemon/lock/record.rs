@@ -43,8 +43,7 @@ fn path() -> io::Result<PathBuf> {
 }
 
 impl Record {
-    /// `None` if there is no lock. A file that cannot be read stands for a lock whose locker is
-    /// unknown.
+    /// `None` if there is no lock. An unreadable file means a lock whose locker is unknown.
     pub fn read() -> Option<Self> {
         match files::read_text(&path().ok()?) {
             Ok(text) => Some(Self::parse(&text)),

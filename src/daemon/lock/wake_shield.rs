@@ -63,8 +63,7 @@ impl WakeShield {
         })
     }
 
-    /// Waits for a tap or a click, of which the compositor's idle count says nothing while a film
-    /// inhibits it.
+    /// Waits for a tap or a click. The idle count does not report those while a film plays.
     pub async fn pressed(&self) {
         if self.presses.recv().await.is_err() {
             std::future::pending().await

@@ -113,8 +113,7 @@ impl RolePrograms {
         name.map_or(id, String::as_str).to_owned()
     }
 
-    /// Looks after the locker that an earlier daemon started. Returns what the supervisor is to
-    /// hear.
+    /// Looks after the locker that an earlier daemon started. Returns the supervisor's event.
     pub fn adopt(&mut self, id: String) -> Event {
         let guard_events = self.guard_events.clone();
         self.run(Role::Locker, async |signals| {

@@ -1,5 +1,4 @@
-//! Gives the bundled lockers our wallpaper, and mako our colours, unless the user has configured
-//! them.
+//! Gives the bundled lockers our wallpaper and mako our colours, unless the user configured them.
 
 use std::cell::RefCell;
 use std::ffi::OsString;

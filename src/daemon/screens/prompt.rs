@@ -63,8 +63,7 @@ impl Prompt {
         }
     }
 
-    /// What the open window has said. Its end counts as `Quit`, so that nothing goes ahead
-    /// unanswered.
+    /// What the open window has said. Its exit counts as `Quit`, so nothing goes on unanswered.
     pub fn answer_in(&mut self, report: Report) -> Option<FromScreen> {
         let own = self.link()?.process.pid;
         match report {

@@ -1,5 +1,4 @@
-//! What one screen has been told, so that only changes are sent. Screens read nothing from disk
-//! themselves.
+//! What one screen has been sent, so that it is sent only changes.
 
 use std::sync::Arc;
 

@@ -1,5 +1,4 @@
-//! Keeps the wallpaper on the background layer of each monitor, so that it shows while a home
-//! restarts.
+//! Keeps the wallpaper on each monitor's background layer, so that it shows while a home restarts.
 
 use std::collections::BTreeMap;
 use std::fs::File;

@@ -99,8 +99,7 @@ fn hit(app: &App, mut meta: Meta) -> Option<Hit> {
     })
 }
 
-/// A name, a path or a URI, from either of the forms that GIO gives an icon. Empty for any other
-/// kind.
+/// A name, a path or a URI, from either of GIO's forms of an icon. Empty for any other kind.
 fn icon_in(meta: &Value) -> &str {
     match (list(&meta["icon"]), text(&meta["gicon"])) {
         ([kind, names], _) if kind == "themed" => text(&names[0]),

@@ -1,5 +1,4 @@
-//! The power profile, from power-profiles-daemon or TuneD. The service has an older name and a
-//! newer one.
+//! The power profile, from power-profiles-daemon or TuneD. The service has two bus names.
 
 use doorsill::model::machine::Profiles;
 use doorsill::model::request_error::RequestError;

@@ -129,8 +129,7 @@ async fn keep_reading<T: 'static>(
     }
 }
 
-/// The result of `work`, however late. If it is late, the service is reported absent in the
-/// meantime.
+/// The result of `work`, however late. While it is late, the service is reported absent.
 pub async fn or_absent_meanwhile<R, T: 'static>(
     work: impl Future<Output = R>,
     post: &Post<Option<T>>,

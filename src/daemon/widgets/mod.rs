@@ -59,8 +59,7 @@ impl Widgets {
         &self.cards
     }
 
-    /// Starts those that have a place, and stops the rest. One whose file has changed starts
-    /// afresh.
+    /// Starts the placed widgets, and stops the rest. One whose file has changed starts afresh.
     pub fn settle(&mut self, inventory: &Inventory, machine: &Machine) {
         let revision = |id: &str| inventory.catalog.get(id).map(|entry| entry.revision);
         self.placed.retain(|id, placed| {

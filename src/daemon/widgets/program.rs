@@ -164,8 +164,7 @@ impl WidgetProgram {
         spec.folder = spec
             .folder
             .or(Some(dirs::home()).filter(|home| host::local(home).is_dir()));
-        // A task of its own, so that a widget that is removed meanwhile is still stopped and waited
-        // for.
+        // A task of its own, so that a widget that is removed meanwhile is still stopped.
         let (hand_over, started) = async_channel::bounded(1);
         glib::spawn_future_local(async move {
             let starting = async { Ok((Watchdog::start().await?, host::start(spec).await?)) };

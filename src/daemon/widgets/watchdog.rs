@@ -8,8 +8,7 @@ use std::io::{self, PipeWriter, Write};
 use doorsill::model::supervision::STOP_LIMIT;
 use doorsill::platform::process::{Lifetime, Spec, host};
 
-/// The first line names the group, and a second one calls the shell off. `$1` is the wait in
-/// seconds.
+/// The first line names the group, and a second one ends the shell. `$1` is the wait in seconds.
 const SCRIPT: &str = r#"exec 2>/dev/null
 read -r group && ! read -r _ && kill -s TERM -- "-$group" && sleep "$1" && kill -s KILL -- "-$group""#;
 

@@ -80,8 +80,7 @@ impl Window {
         self.naming.fitting.is_empty()
     }
 
-    /// Whether its name is what one would expect of the entry, or of the program or terminal that
-    /// it runs.
+    /// Whether its name suits the entry, or the program or terminal that the entry runs.
     fn suits(&self, entry: &Arc<Entry>) -> bool {
         let is_related = |other: &Arc<Entry>| {
             if entry.terminal {

@@ -52,8 +52,7 @@ enum Fit {
 /// A window name that follows from an entry's arguments.
 enum Shortcut {
     SteamGame(String),
-    /// Chromium's. It is named after the app's key or its address, and on Wayland also after the
-    /// profile.
+    /// Chromium's. Its name has the app's key or address, and on Wayland also the profile.
     WebApp {
         name: String,
         profile: String,
@@ -93,8 +92,7 @@ fn tidied(name: &str) -> String {
     rest.to_owned()
 }
 
-/// The part that names the app: "org.example.LeafView", "gnome-leafview" and "leafview.py" have the
-/// same.
+/// The part that names the app, as in "org.example.LeafView", "gnome-leafview" and "leafview.py".
 fn stem(name: &str) -> String {
     let tidy = tidied(name);
     let mut rest = tidy.as_str();

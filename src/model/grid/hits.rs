@@ -1,5 +1,4 @@
-//! The results beneath the apps. While a query stands they are only added at the end, so that none
-//! moves.
+//! The results beneath the apps. For one query, new ones go at the end so that none moves.
 
 use super::model::Model;
 use crate::model::layout::ItemId;

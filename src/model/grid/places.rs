@@ -1,5 +1,4 @@
-//! What is on screen, and which part of it has the focus. The focus is always on something that can
-//! be seen.
+//! What is on screen, and which part of it has the focus. The focus is always on something visible.
 
 use super::board::{Board, Direction};
 use super::hits::Hits;
@@ -52,8 +51,7 @@ pub enum Focus {
 #[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
 pub struct Limits {
     pub page: Span,
-    /// Among the results, each row of a page is cut into this many, for those that are lower than
-    /// an app.
+    /// Among the results, each row is cut into this many slices, for results lower than an app.
     pub slices: usize,
     /// The largest page of a folder.
     pub folder: Span,
@@ -184,8 +182,7 @@ impl Places {
         self.front_tile(self.front().showing().next())
     }
 
-    /// The tile that Enter would open: in the search field, the first result stands in for a
-    /// focused one.
+    /// The tile that Enter would open. From the search field, that is the first result.
     pub fn current(&self) -> Option<Spot> {
         match &self.focus {
             Focus::Tile(spot) => Some(spot.clone()),
@@ -432,8 +429,7 @@ impl Places {
         }
     }
 
-    /// The focus stays with its app, even if that moves. Where the app has gone, its place keeps
-    /// the focus.
+    /// The focus follows its app. If the app has gone, the focus stays in its place.
     fn keeping_focus(&mut self, change: impl FnOnce(&mut Self)) {
         let index_before = match &self.focus {
             Focus::Tile(spot) => self.index_of(spot),

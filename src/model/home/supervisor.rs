@@ -195,8 +195,7 @@ impl Supervisor {
         self.homes.resolve(&self.resolve_context())
     }
 
-    /// The home that is likely to follow a waiting screen or set-up stage, so that it can be made
-    /// ready.
+    /// The home that is likely to follow a waiting screen or set-up stage, to be prepared early.
     pub fn successor(&self) -> Option<Target> {
         let mut then = ResolveContext {
             locked: false,

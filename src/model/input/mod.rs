@@ -1,5 +1,4 @@
-//! What gamepads, fingers on the home bar and a remote's Home key mean. Nothing here does I/O or
-//! reads a clock.
+//! What gamepads, fingers on the home bar and a remote's Home key mean.
 
 mod home_key;
 mod pads;

@@ -95,8 +95,7 @@ impl Pads {
     }
 }
 
-/// Makes one of four directions out of a stick's two axes, without flutter at the edge or on a
-/// diagonal.
+/// Turns a stick's two axes into one of four directions, without flutter at an edge or a diagonal.
 #[derive(Debug, Default)]
 pub struct Stick {
     pub right: f32,
@@ -105,8 +104,7 @@ pub struct Stick {
 }
 
 impl Stick {
-    /// Call it after changing an axis. Returns the direction that has ended, and the one that has
-    /// begun.
+    /// Call it after changing an axis. Returns the direction that ended and the one that began.
     pub fn settle(&mut self) -> [Option<Control>; 2] {
         let ways = [
             (Control::Right, self.right),

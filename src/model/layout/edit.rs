@@ -56,8 +56,7 @@ pub enum Edit {
 }
 
 impl Edit {
-    /// Passes each app's ID through `check`, which is also told whether that app is to go into the
-    /// dock.
+    /// Passes each app's ID through `check`, along with whether that app is to go into the dock.
     pub fn with_apps<E>(self, check: impl Fn(&str, bool) -> Result<String, E>) -> Result<Self, E> {
         let app = |id: String| check(&id, false);
         let item = |item| match item {
@@ -205,8 +204,7 @@ impl Layout {
         }
     }
 
-    /// Gives each installed app a stored place. Until the first move, new apps just fall into the
-    /// alphabet.
+    /// Gives each installed app a stored place. Until the first move, new apps go alphabetically.
     fn place_all(&mut self, installed: &Installed<'_>) {
         let placed: HashSet<&str> = self
             .items

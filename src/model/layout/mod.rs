@@ -62,8 +62,7 @@ fn field<T: DeserializeOwned>(fields: &Map<String, Value>, key: &str) -> Result<
     T::deserialize(value).map_err(|error| format!("`{key}` is wrong: {error}"))
 }
 
-/// For a [`Layout`] inside a binary message: only a format that describes itself can tell its items
-/// apart.
+/// For a [`Layout`] in a binary message: telling its items apart needs a self-describing format.
 pub mod as_json {
     use serde::de::{DeserializeOwned, Error as _};
     use serde::ser::Error as _;

@@ -1,5 +1,4 @@
-//! Decides when the screen locks, blanks and lets the machine sleep. These rules hold after every
-//! event:
+//! Decides when the screen locks, blanks and lets the machine sleep. These rules always hold:
 //!
 //! - a lock ends only because a locker that was up has finished, or because logind asked for that;
 //! - sleep that is to be locked waits until the lock is up;

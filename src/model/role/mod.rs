@@ -1,5 +1,4 @@
-//! The programs that complete a session, and when the screen locks. Nothing here does I/O or reads
-//! a clock.
+//! The programs that complete a session, and when the screen locks.
 
 mod guard;
 mod resolve;

@@ -28,8 +28,7 @@ impl Index {
         Self(apps.into_iter().map(Terms::of).collect())
     }
 
-    /// The IDs of the apps that match, best first. Among equals habit decides, and then the order
-    /// of the index.
+    /// The IDs of the apps that match, best first. Ties go by use, and then by the index's order.
     pub fn search(&self, query: &str, hidden: &BTreeSet<String>, usage: &Usage) -> Vec<String> {
         let query = Query::new(query);
         let shown = self.0.iter().filter(|terms| !hidden.contains(&terms.id));

@@ -43,8 +43,7 @@ struct Phrase {
     alphabet: Alphabet,
 }
 
-/// Roughly which letters and digits a text has. An app that lacks one of a query's is ruled out at
-/// once.
+/// Roughly which letters and digits a text has. It rules most apps out of a search at once.
 #[derive(Clone, Copy)]
 struct Alphabet(u128);
 

@@ -25,8 +25,7 @@ pub struct Manifest {
 #[serde(default)]
 pub struct Choices {
     pub home: Option<String>,
-    /// Counts the times that a home was chosen, since choosing the same one again means "try it
-    /// now".
+    /// Counts the choices of a home, since choosing the same one again means "try it now".
     pub times_chosen: u64,
     pub disabled: BTreeSet<String>,
     /// Sandboxed persistent entries that the user has enabled.

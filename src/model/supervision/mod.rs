@@ -1,5 +1,4 @@
-//! What homes, roles, persistent entries and widgets share: how a program ends, and when it starts
-//! again.
+//! What all supervised programs share: how one ends, and when it starts again.
 
 mod choices;
 mod exit;

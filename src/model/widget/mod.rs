@@ -11,8 +11,7 @@ pub use output::{MAX_LINE, Meter, Reader};
 use serde::{Deserialize, Serialize};
 pub use span::Span;
 
-/// The buttons that are Doorsill's own. A program's ID holds no control character, so none can
-/// clash.
+/// Doorsill's own buttons. A program's IDs hold no control character, so none can clash.
 pub const RETRY: &str = "\u{1}retry";
 pub const PLAY_PAUSE: &str = "play-pause";
 pub const PREVIOUS: &str = "previous";

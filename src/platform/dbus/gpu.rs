@@ -39,8 +39,7 @@ async fn ask() -> Option<Vec<(String, OsString)>> {
         card.get(key)
             .is_some_and(|value| bool::try_from(value) == Ok(true))
     };
-    // Only switcheroo-control 3.0 says which card is discrete. Before it, that is taken to be the
-    // other one.
+    // Before 3.0, switcheroo-control does not say which card is discrete. We take the other one.
     let best = cards.into_iter().min_by_key(|card| {
         let is_discrete = is(card, "Discrete");
         (!is_discrete, is_discrete != is(card, "Default"))

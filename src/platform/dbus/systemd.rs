@@ -66,8 +66,7 @@ impl Scope {
             ("Description", Variant::from(self.description.as_str())),
             ("Slice", Variant::from("app.slice")),
             ("CollectMode", Variant::from("inactive-or-failed")),
-            // By default, an app that ignores SIGTERM would hold up a logout for a minute and a
-            // half.
+            // By default, an app that ignores SIGTERM would hold up a logout for 90 seconds.
             ("TimeoutStopUSec", Variant::from(5_000_000_u64)),
             ("PIDs", Variant::from(vec![pid])),
         ];

@@ -23,8 +23,7 @@ pub enum Family {
 pub enum WindowList {
     #[default]
     Absent,
-    /// ext-foreign-toplevel-list: the windows exist, but cannot be raised or closed, and have no
-    /// state.
+    /// ext-foreign-toplevel-list: the windows have no state, and cannot be raised or closed.
     NamesOnly,
     Full,
 }

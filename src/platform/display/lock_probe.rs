@@ -1,7 +1,6 @@
 //! An invisible pixel above every window, which only a lock can hide.
 //!
-//! No protocol tells a bystander that the session is locked. But a hidden surface gets no frame
-//! callbacks.
+//! No protocol tells us that the session is locked. But a hidden surface gets no frame callbacks.
 
 use std::cell::Cell;
 use std::time::Duration;
@@ -57,8 +56,7 @@ impl LockProbe {
         self.layers.sync().await
     }
 
-    /// Waits until the pixel has been drawn, which it never is with the monitors off or behind a
-    /// lock.
+    /// Waits until the pixel has been drawn. It never is with the monitors off or behind a lock.
     pub async fn seen(&self) -> Option<()> {
         if !self.is_shown.get() {
             self.until_placed().await?;
@@ -67,8 +65,7 @@ impl LockProbe {
         self.wait_for(1).await
     }
 
-    /// Waits until the pixel has been seen, and is hidden. `None` if its monitor or the display
-    /// goes instead.
+    /// Waits until the pixel was seen and is now hidden. `None` if its monitor or the display goes.
     pub async fn hidden(&self) -> Option<()> {
         self.seen().await?;
         loop {

@@ -1,5 +1,4 @@
-//! Ends a lock whose locker has gone. The compositor keeps such a lock until another client takes
-//! it over.
+//! Ends a lock whose locker has gone. The compositor keeps it until another client takes it over.
 //!
 //! This needs a short connection of its own. A request to lock cannot be withdrawn safely: the
 //! compositor may grant it at that moment, and destroying a granted lock is a protocol error. Only
@@ -21,8 +20,7 @@ use crate::platform::event_loop::within;
 
 const ANSWER_LIMIT: Duration = Duration::from_secs(3);
 
-/// Succeeds if the screen is open afterwards. Where there is no session lock, a lock ends with its
-/// locker.
+/// Succeeds if the screen is open afterwards. Without ext-session-lock, it is open already.
 pub async fn release() -> Result<(), Box<dyn Error>> {
     if super::is_x11() {
         return Ok(());

@@ -100,8 +100,7 @@ pub fn our_cache() -> PathBuf {
     one(env::var_os("XDG_CACHE_HOME"), ".cache").join(OURS)
 }
 
-/// Our folder for what lasts as long as the login, created if need be. The host sees it at the same
-/// path.
+/// Our folder for what lasts one login, created if need be. The host sees it at the same path.
 pub fn our_runtime() -> io::Result<PathBuf> {
     let base = one(env::var_os("XDG_RUNTIME_DIR"), ".cache");
     let folder = if sandbox::is_sandboxed() {

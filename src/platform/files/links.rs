@@ -46,8 +46,7 @@ pub fn follow(path: &Path, mut look: impl FnMut(&Path, bool) -> Step) -> Option<
     Some(reached)
 }
 
-/// Where `path` leads, whether or not that exists. Each link is read at the place that `locate`
-/// gives.
+/// Where `path` leads, whether or not that exists. Each link is read where `locate` says.
 pub fn resolve(path: &Path, locate: impl Fn(&Path) -> PathBuf) -> PathBuf {
     follow(path, |step, _| {
         locate(step).read_link().map_or(Step::Plain, Step::Link)

@@ -15,8 +15,7 @@ pub fn is_scripted() -> bool {
     env::var_os(VARIABLE).is_some()
 }
 
-/// The runtime folder may outlive a login, and serves all of a user's. `also` tells them apart
-/// further.
+/// The runtime folder is shared by a user's logins. `also` tells their files apart further.
 pub fn file(name: &str, also: impl Hash) -> io::Result<PathBuf> {
     let mut login = DefaultHasher::new();
     (also, [VARIABLE, "XDG_SESSION_ID"].map(env::var_os)).hash(&mut login);

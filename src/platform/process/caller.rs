@@ -13,8 +13,7 @@ pub struct Peer {
 }
 
 pub async fn identify(bus: &Connection, sender: &str) -> Peer {
-    // A caller that cannot be examined, perhaps because it has hung up, gets no benefit of the
-    // doubt.
+    // A caller that cannot be examined, perhaps because it has hung up, counts as sandboxed.
     let Some(pid) = broker::process_id(bus, sender).await else {
         return Peer {
             pid: 0,
@@ -24,8 +23,7 @@ pub async fn identify(bus: &Connection, sender: &str) -> Peer {
     // A Flatpak's calls come from its bus proxy, which has this file too.
     let sandbox = match host::read_proc(pid, "root/.flatpak-info").await {
         Ok(Some(info)) => Some(flatpak_id(&info)),
-        // A program with file capabilities, such as some compositors' children, hides its root from
-        // us.
+        // A program with file capabilities, such as some compositors' children, hides its root.
         Ok(None) | Err(_) => match host::read_proc(pid, "cgroup").await {
             Ok(Some(groups)) => sandbox_of_cgroup(&groups),
             _ => Some(String::new()),

@@ -57,8 +57,7 @@ pub fn resolve(sandbox: &Path, path: &Path) -> PathBuf {
     mounted(&links::resolve(already_mounted.unwrap_or(path), mounted))
 }
 
-/// Flatpak shows us a display under the host's name for it, but for those that it gives a stock
-/// name.
+/// Flatpak shows us a display under the host's name for it, unless it gives it a stock name.
 fn is_renamed(ours: &str, hosts: &str) -> bool {
     match ours {
         "wayland-0" => !hosts.starts_with("wayland-") || hosts.contains('/'),

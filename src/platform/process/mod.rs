@@ -130,8 +130,7 @@ pub async fn start(mut spec: Spec) -> io::Result<Process> {
     let Some(scope) = scope else {
         return spawn_on_thread(command, lifetime).await;
     };
-    // The child waits between fork and exec until it is in its scope, so that nothing it starts
-    // escapes.
+    // The child waits before exec until it is in its scope, so that nothing it starts escapes.
     let (ours, theirs) = UnixStream::pair()?;
     ours.set_nonblocking(true)?;
     // SAFETY: the closure only makes system calls, on a descriptor that it owns.
@@ -293,8 +292,7 @@ fn detach(tied_to: Option<Pid>) -> io::Result<()> {
     Ok(())
 }
 
-/// Hands freed memory back to the system. glibc would keep what a scan or a long message needed for
-/// a moment.
+/// Hands freed memory back to the system. glibc would keep what a scan needed for a moment.
 pub fn trim_memory() {
     #[cfg(target_env = "gnu")]
     // SAFETY: it touches only memory that is free.

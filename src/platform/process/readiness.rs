@@ -1,5 +1,4 @@
-//! The socket on which a home says `READY=1`. Each run has its own, so no one else can answer for
-//! it.
+//! The socket on which a home says `READY=1`. Each run has its own, so no other can answer for it.
 
 use std::ffi::OsString;
 use std::os::linux::net::SocketAddrExt;

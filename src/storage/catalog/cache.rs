@@ -39,8 +39,7 @@ pub fn load() -> Option<Scan> {
     })
 }
 
-/// A cache that cannot be written only makes the next start slower, and a torn one fails its
-/// checksum.
+/// An unwritten cache only makes the next start slower, and a torn one fails its checksum.
 pub fn store(scan: &Scan) {
     let is_lasting = |found: &&Found| {
         found.stamp.is_some() && !found.entry.volatile && found.entry.path.to_str().is_some()

@@ -63,8 +63,7 @@ pub struct Entry {
     pub declared: Declared,
     /// Differs when the file of a supervised entry or a widget does.
     pub revision: u64,
-    /// It draws on the environment or a gettext catalogue, so the same file may read differently
-    /// next time.
+    /// It depends on the environment or a gettext catalogue, so it may read differently next time.
     pub volatile: bool,
 }
 

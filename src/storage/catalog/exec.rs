@@ -75,8 +75,7 @@ impl Exec {
         name.unwrap_or_default().to_owned()
     }
 
-    /// The command lines to run: one for each file if the program takes a single one, otherwise
-    /// one.
+    /// The command lines to run: one for each file if the program takes a single file, else one.
     pub fn commands(&self, fields: &Fields<'_>) -> Vec<Vec<OsString>> {
         let takes = |codes: &str| {
             self.0[1..]
@@ -316,8 +315,7 @@ mod tests {
     proptest! {
         #![proptest_config(seeded(128))]
 
-        /// GLib quotes the files into the line and then splits it. Outside quotes, both ways must
-        /// agree.
+        /// GLib quotes the files into the line, then splits it. Outside quotes, both must agree.
         #[test]
         fn expansion_agrees_with_glib(
             words in prop::collection::vec(r#"[a-b=/]{1,4}|"[a-b '$]{0,4}"|'[a-b "\\]{0,4}'|a\\[ "'(]b|%U|-o=%U|%c"#, 0..6),

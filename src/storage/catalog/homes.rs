@@ -22,8 +22,7 @@ impl Catalog {
                 ..entry.manifest()
             }
         };
-        // A bundled home that a stub masks stays a candidate, so that `resolve` can say what became
-        // of it.
+        // A masked bundled home stays a candidate, so that `resolve` can say what became of it.
         let is_home = |entry: &&_| {
             let entry: &Entry = entry;
             entry.declared.home

@@ -108,8 +108,7 @@ fn pair<'a>(key: &'a str, value: &'a str, locales: &[String]) -> Option<Pair<'a>
 }
 
 impl<'a> Group<'a> {
-    /// The last of equal keys counts, as in GLib. A key in the wrong case counts if there is no
-    /// right one.
+    /// Of equal keys the last counts, as in GLib. A key in the wrong case counts if no other does.
     fn plain(&self, key: &str) -> Option<&Pair<'a>> {
         let mut alike = self
             .pairs

@@ -157,8 +157,7 @@ impl Walk<'_> {
                 }
             }
         }
-        // Files go before folders, and folders in order, so that the same file wins an ID every
-        // time.
+        // Files go before folders, and folders in order, so that the same file always wins an ID.
         folders.sort_by(|a, b| (a.0, &a.1).cmp(&(b.0, &b.1)));
         self.inside.push(identity);
         for (is_link, id, inner, folder) in folders {

@@ -80,8 +80,7 @@ impl WatchedNames {
 #[derive(Default)]
 struct Shared {
     interests: WatchedNames,
-    /// Watched folders that were removed or moved. Another may take the path, and even the inode
-    /// number.
+    /// Watched folders that were removed or moved. Another may take the path, and even the inode.
     lost: HashSet<PathBuf>,
     /// Something may have changed since the last scan began.
     has_news: bool,
@@ -165,8 +164,7 @@ impl Watcher {
         lock(&self.shared).has_news = false;
     }
 
-    /// Whether nothing has changed from the last rescan until this very moment. When in doubt,
-    /// false.
+    /// Whether nothing has changed since the last rescan. When in doubt, false.
     pub fn is_quiet(&mut self) -> bool {
         self.await_earlier_events().is_some() && !lock(&self.shared).has_news
     }

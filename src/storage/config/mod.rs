@@ -1,5 +1,4 @@
-//! `config.toml`, the administrator's and the user's. Every mistake is reported with file, line and
-//! key.
+//! `config.toml`, the administrator's and the user's. Mistakes are reported by file, line and key.
 
 pub mod lock_settings;
 
@@ -148,8 +147,7 @@ impl Config {
         let paths = paths();
         for (index, path) in paths.iter().enumerate() {
             match files::read(&host::local(path), files::MIB) {
-                // A link that leads nowhere is a policy that has gone missing, not the absence of
-                // one.
+                // A link that leads nowhere is a policy that has gone missing, so it is a mistake.
                 Err(error)
                     if matches!(
                         error.kind(),

@@ -91,8 +91,7 @@ impl Disk {
         read(&self.reads, Depth::WhatChanged)
     }
 
-    /// Changes are saved in order. The future ends when an inventory with this one has been
-    /// adopted.
+    /// Changes are saved in order. The future ends when an inventory with this one is adopted.
     pub fn save(
         &self,
         change: Change,
@@ -155,8 +154,7 @@ fn keep_reading(mut watcher: Watcher, reads: &Receiver<Read>, updates: &Sender<U
         Arc::unwrap_or_clone(early).with_entries().into(),
         Vec::new(),
     );
-    // The cache can wait until the first screen is up. New watches bring on another scan, which
-    // writes it.
+    // The cache can wait for the first screen. New watches cause another scan, which writes it.
     let mut is_cache_behind = last.catalog.has_news();
     let mut is_watching = false;
     while let Some(batch) = next_batch(reads) {

@@ -1,5 +1,4 @@
-//! Hands jobs to a helper process, one at a time, from a thread. The helper lives only while there
-//! is work.
+//! Hands jobs to a helper process, one at a time, from a thread. The helper exits when idle.
 
 use std::fs::File;
 use std::io::{self, Read, Write};

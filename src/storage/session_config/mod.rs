@@ -1,5 +1,4 @@
-//! The compositor's configuration for one login of the Doorsill session: ours, with the user's
-//! additions.
+//! The compositor's configuration for one login of our session, with the user's additions.
 
 mod labwc;
 mod sway;

@@ -50,8 +50,7 @@ pub fn set_description(widget: &impl IsA<gtk::Widget>, description: &str) {
 pub fn set_pressed(widget: &impl IsA<gtk::Widget>, pressed: bool) {
     let state = ffi::GTK_ACCESSIBLE_STATE_PRESSED;
     let value = c_int::from(pressed);
-    // SAFETY: every widget is accessible, and this state takes one integer, of which 0 is false and
-    // 1 true.
+    // SAFETY: every widget is accessible, and this state takes one integer that is 0 or 1.
     unsafe {
         gtk_accessible_update_state_value(
             widget.as_ref().to_glib_none().0,

@@ -46,8 +46,7 @@ impl Clock {
         }
     }
 
-    /// Sizes are in pixels. Lines get a fixed height, so that a script with tall letters moves
-    /// nothing else.
+    /// Sizes are in pixels. Lines have a fixed height, so that tall letters move nothing else.
     pub fn set_size(&self, time: i32, date: i32) {
         for (label, size, height) in [
             (&self.time, time, time * 6 / 5),

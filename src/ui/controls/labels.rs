@@ -28,8 +28,7 @@ impl Label {
     /// In the font of `widget`.
     pub fn laid_out(self, widget: &impl IsA<gtk::Widget>) -> pango::Layout {
         let context = widget.pango_context();
-        // A layout follows the widget that made it, which a stylesheet may give another font than
-        // this one.
+        // A layout follows the control that made it, which a stylesheet may give another font.
         let suits = |layout: &&pango::Layout| {
             layout.context().font_description() == context.font_description()
         };

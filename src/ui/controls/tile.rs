@@ -1,5 +1,4 @@
-//! An app or folder as a button. It draws its own icon and label, so that showing another costs no
-//! widgets.
+//! An app or folder as a button. It draws its own icon and label, so it is cheap to reuse.
 
 use std::cell::{Cell, RefCell};
 

@@ -121,8 +121,7 @@ fn use_vertical(
     canvas.set_source(&gradient)
 }
 
-/// A round gradient is slow to work out for every pixel, and so smooth that a small copy enlarges
-/// to the same.
+/// A round gradient is slow to work out, and so smooth that an enlarged small copy looks the same.
 fn draw_sky(
     canvas: &Context,
     width: f64,

@@ -1,5 +1,4 @@
-//! Decodes an image file, once. Asking for its size first would decode it twice with newer
-//! gdk-pixbuf.
+//! Decodes an image file. Asking for its size first would decode it twice with newer gdk-pixbuf.
 
 use std::cell::Cell;
 use std::error::Error;

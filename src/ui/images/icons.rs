@@ -1,5 +1,4 @@
-//! Apps' icons, from the theme, absolute paths and pixmaps, with a lettered placeholder for the
-//! rest.
+//! Apps' icons, from the theme, absolute paths and pixmaps, or else a lettered placeholder.
 
 use std::cell::{Cell, LazyCell, RefCell};
 use std::collections::HashMap;
@@ -214,8 +213,7 @@ impl Icons {
         }
     }
 
-    /// Icons that are being painted appear together, since each frame takes the processor from the
-    /// rest.
+    /// Icons that are being painted appear together, since each frame slows down the rest.
     fn take_painted(&self, key: &Wanted, job: &PaintJob, pixels: Option<Vec<u8>>) {
         if let Some(slot) = self.slots.borrow_mut().get_mut(key) {
             slot.painting = None;

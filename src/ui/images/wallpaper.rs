@@ -100,8 +100,7 @@ impl Wallpaper {
         thumbnail
     }
 
-    /// On Wayland, leaves the picture to the compositor, beneath this window, which the widget must
-    /// fill.
+    /// On Wayland, has the compositor show the picture beneath `window`, which this must fill.
     pub fn lay_beneath(&self, window: &gtk::Window) {
         let Some(underlay) = Underlay::new(&WidgetExt::display(window)) else {
             return;
@@ -210,8 +209,7 @@ async fn paint(job: PaintJob, dark: bool, is_mapped: bool) -> (Option<Loaded>, O
     (on_thread(move || read(painting?, is_mapped)).await, failure)
 }
 
-/// A window smaller than the monitor shows a part of the picture, so that resizing needs no new
-/// one.
+/// A window smaller than the monitor shows part of the picture, so resizing needs no new one.
 fn corner(spare_width: f32, spare_height: f32) -> (f32, f32) {
     (
         (spare_width / 2.0).round(),

@@ -119,8 +119,7 @@ impl Look {
         icons::refresh();
     }
 
-    /// What the user chose in the desktop's settings goes first, then GTK's files, then the
-    /// desktop's default.
+    /// The user's choice in the desktop's settings goes first, then GTK's files, then the default.
     fn icon_theme(&self) -> String {
         let from_desktop = self
             .gtk

@@ -23,8 +23,7 @@ use crate::{link, remote};
 
 /// Televisions may cut this share off each edge.
 const OVERSCAN: f64 = 0.05;
-/// One sheet often closes just before the next opens, and the windows should not flash up between
-/// them.
+/// One sheet often closes just before the next opens. The windows should not flash up between.
 const BETWEEN_SHEETS: Duration = Duration::from_millis(120);
 
 pub struct Pane {
@@ -108,8 +107,7 @@ impl Pane {
         }
     }
 
-    /// Sheets and search results come in front of the windows, which return when the last has
-    /// closed.
+    /// Sheets and search results come in front of the windows, which return when all have closed.
     fn follow_what_is_open(&'static self) {
         if self.sheets.top().is_some() || self.is_searching.get() {
             self.lowering.take();
@@ -167,8 +165,7 @@ impl Pane {
         true
     }
 
-    /// Brings the wallpaper and the host into line with the window, the settings and the system's
-    /// appearance.
+    /// Fits the wallpaper and the host to the window, the settings and the system's appearance.
     fn fit(&'static self) {
         let appearance = self.look.appearance();
         let monitor = self.surface.monitor();

@@ -1,5 +1,4 @@
-//! One question in a small window over the apps: the power menu, or what to do about windows that
-//! stay open.
+//! One question in a small window over the apps: the power menu, or windows that stay open.
 
 use std::rc::Rc;
 

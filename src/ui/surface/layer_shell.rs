@@ -1,5 +1,4 @@
-//! A layer-shell surface. It carries out what `Stacking` decides, and reports what the compositor
-//! does.
+//! A layer-shell surface. It carries out what `Stacking` decides, and reports what happens to it.
 //!
 //! The library is declared here, not through its crate, so that the build script can leave it out
 //! where it is not installed. It must be linked directly: it works by loading before

@@ -1,5 +1,4 @@
-//! The layer and the keyboard mode of a screen: one table, by what it is doing and whose compositor
-//! this is.
+//! A table of a screen's layer and keyboard mode, by what it is doing and by the compositor.
 
 use doorsill::platform::display::{Compositor, Family};
 

@@ -198,8 +198,7 @@ impl Surface {
         self.screen == Screen::Settings
     }
 
-    /// Whether an ordinary window has the keyboard. On a seat without one, only the compositor's
-    /// mark tells.
+    /// Whether an ordinary window has the keyboard, or on a seat without one is marked active.
     pub fn would_have_keys(&self, window: &gtk::Window) -> bool {
         let toplevel = window.surface().and_downcast::<gdk::Toplevel>();
         let is_focused =
@@ -207,8 +206,7 @@ impl Surface {
         window.is_active() || (is_focused && self.stacking.borrow().lacks_keys())
     }
 
-    /// Whether it has the keyboard, or would have if there were one. A gamepad gets past the
-    /// compositor.
+    /// Whether it has the keyboard, or would if there were one. It decides who gets a gamepad.
     pub async fn is_in_use(&self) -> bool {
         let has_keys = self.window.is_active();
         let is_next_in_line = self.stacking.borrow().stands_in_for_keys();
@@ -249,8 +247,7 @@ impl Surface {
             .collect();
         let is_ours = |monitor: &&gdk::Monitor| matches!(&self.placement, Placement::Monitor(Some(name)) if monitor.connector().is_some_and(|own| own == *name));
         let current = self.monitor();
-        // When ours is unplugged the daemon stops us, unless it was the last: then we wait for its
-        // return.
+        // When ours is unplugged the daemon stops us. If it was the last, we wait for its return.
         let found = monitors.iter().find(is_ours).or(current
             .as_ref()
             .filter(|_| self.shown.get() && monitors.len() > 1));
@@ -269,8 +266,7 @@ impl Surface {
         }
     }
 
-    /// Shows the window, and calls `drawn` with the kind of surface once the display has its first
-    /// frame.
+    /// Shows the window, and calls `drawn` with the kind of surface after its first frame.
     pub fn show(&'static self, drawn: impl FnOnce(&'static str) + 'static) {
         self.shown.set(true);
         self.handle(Event::Show);
@@ -282,8 +278,7 @@ impl Surface {
         let handler = clock.connect_after_paint(move |_| _ = painted.try_send(()));
         glib::spawn_future_local(async move {
             let _ = first_paint.recv().await;
-            // Moving a layer surface to a new monitor disposes of the clock, and of our handler
-            // with it.
+            // Moving a layer surface to a new monitor disposes of the clock and our handler.
             if !first_paint.is_closed() {
                 clock.disconnect(handler);
             }

@@ -165,8 +165,7 @@ impl Stacking {
         match (event, self.phase) {
             (Event::Show, _) => {
                 self.is_mapped = true;
-                // Being mapped is how these take the keyboard, and their compositors keep it behind
-                // a lock.
+                // These take the keyboard by being mapped, and a lock keeps it from them.
                 if matches!(
                     self.strategy,
                     FocusStrategy::Remap | FocusStrategy::RemapWithSentry
@@ -176,8 +175,7 @@ impl Stacking {
                 }
             }
             (Event::Drawn, _) if self.strategy == FocusStrategy::Climb && !self.is_queueing => {
-                // Of two launchers on one layer sway prefers the younger, so the focus catcher is
-                // made early.
+                // Of two launchers on a layer sway prefers the newer, so the catcher is made early.
                 self.effects.push(Effect::FocusCatcher(CatcherMode::Rest));
                 self.take_in(Event::Waited);
             }
@@ -283,8 +281,7 @@ impl Stacking {
                 self.effects.push(Effect::Focus);
             }
             (Phase::Behind, true) => self.look(),
-            // Nothing is left to be in front of. A window that we merely cover may count as not
-            // showing.
+            // Nothing is left to be in front of. A window that we cover may count as not showing.
             (Phase::Forward(_), true) if self.has_keyboard && is_bare => self.take(true),
             (Phase::Taking | Phase::Holding, false) => self.give_way(),
             (Phase::Looking | Phase::Deferring | Phase::Queueing | Phase::Confirming, false) => {
@@ -410,8 +407,7 @@ impl Stacking {
                 self.effects.push(Effect::Probe)
             }
             _ if !had_keyboard => {}
-            // A new window, a launcher or a lock has come. KWin tells of a new window in no other
-            // way.
+            // A new window, a launcher or a lock has come. On KWin nothing else reports a window.
             (Phase::Forward(_), _) => self.give_way(),
             (Phase::Holding, FocusStrategy::Climb) if after_a_click => {
                 self.phase = Phase::Deferring

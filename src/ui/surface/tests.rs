@@ -1,5 +1,4 @@
-//! Each row plays events to a screen, and names the layer and keyboard mode that it must end up
-//! with.
+//! Each row plays events to a screen, and names the layer and keyboard mode that must result.
 
 use doorsill::api::link::Desktop;
 use doorsill::platform::display::{Compositor, Family, WindowList, Workspace};

@@ -1,5 +1,4 @@
-//! A desktop-type window on X11. GTK 4 can neither set that type nor place a window, so we tell the
-//! server.
+//! A desktop-type window on X11. GTK 4 can neither set that type nor place a window, so we do.
 
 use std::error::Error;
 

@@ -19,8 +19,7 @@ fn surface_of(window: &gtk::Window) -> Option<WlSurface> {
     surface.downcast_ref::<WaylandSurface>()?.wl_surface()
 }
 
-/// Makes changes take effect. GTK would do so only with its next frame, and a covered surface gets
-/// none.
+/// Applies the changes. GTK would only with its next frame, and a covered surface gets none.
 #[cfg(layer_shell)]
 pub fn commit(window: &gtk::Window) {
     if let Some(surface) = surface_of(window) {

@@ -181,8 +181,7 @@ fn set_password(settings: &mut Settings<Variant<'_>>, password: Password) {
     set(settings, SECURITY, "psk-flags", 0_u32);
 }
 
-/// Makes a new profile this user's own where one for every user would ask for an administrator's
-/// password.
+/// Makes a new profile this user's own if a shared one would need an administrator's password.
 async fn set_owner(peer: &Peer, settings: &mut Settings<Variant<'_>>) -> Result<(), RequestError> {
     let manager: ManagerProxy<'_> = peer.proxy(MANAGER_PATH).await.map_err(refused)?;
     let rights = manager.get_permissions().await.map_err(refused)?;
@@ -206,8 +205,7 @@ async fn change_password(
     let trial = add_trial(peer, saved, typed.clone()).await?;
     let result = async {
         activate(peer, point, &trial).await?;
-        // After a wrong password, another program's agent may have asked the user for the right
-        // one.
+        // After a wrong password, another program may have asked the user for the right one.
         let proven = stored_password(peer, &trial).await.unwrap_or(typed);
         // It may have been edited meanwhile.
         let saved = Profile::read(peer, &path).await.map_err(refused)?;
@@ -221,8 +219,7 @@ async fn change_password(
     result
 }
 
-/// Adds a copy of `saved` that is never written to disk, and that NetworkManager never joins by
-/// itself.
+/// Adds a copy of `saved` that is never written to disk and never joined automatically.
 ///
 /// `AddAndActivateConnection2` could make one, but turns `sae` into `wpa-psk` where the access
 /// point offers both.

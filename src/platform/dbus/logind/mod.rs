@@ -239,8 +239,7 @@ impl Session {
 
     /// Subscribes to what logind itself sends. The stream ends when the system bus goes away.
     pub async fn changes(&self) -> zbus::Result<Subscription<LockNews>> {
-        // One subscription keeps them in order: an Unlock that follows a wake-up must not be taken
-        // before it.
+        // One subscription keeps them in order, so an Unlock never overtakes a wake-up.
         let news = Subscription::default();
         let (manager, session) = (&self.manager, &self.session);
         let locks = session.receive_lock().await?.into_inner();

@@ -42,8 +42,7 @@ impl Bar {
         }
     }
 
-    /// It stands above panels and an on-screen keyboard, unless a fullscreen window has covered
-    /// those.
+    /// It stands above panels and an on-screen keyboard, unless a fullscreen window covers those.
     pub fn set_over_all(&self, is_over_all: bool) {
         if let Self::Wayland(bar) = self {
             bar.set_over_all(is_over_all);

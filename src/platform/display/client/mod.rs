@@ -180,8 +180,7 @@ impl Client {
         }
     }
 
-    /// Sends the requests so far, and waits until `find` has an answer. `None` once the display has
-    /// gone.
+    /// Sends the requests so far, and waits until `find` answers. `None` if the display has gone.
     pub async fn until<T>(&self, mut find: impl FnMut(&mut State) -> Option<T>) -> Option<T> {
         self.send_soon();
         poll_fn(|task| {

@@ -119,8 +119,7 @@ fn number(cache: &File, at: u32) -> Option<u32> {
         .map(|()| u32::from_be_bytes(bytes))
 }
 
-/// The cache is a hash table of names. Each has a list of sub-folders' numbers, with the formats
-/// there.
+/// The cache is a hash table of names. Each lists sub-folders' numbers, with their formats.
 fn look_up(cache: &File, name: &str) -> Option<Variants> {
     let field = |record: u32, index: u32| number(cache, record.checked_add(index.checked_mul(4)?)?);
     let text = |at: u32| {

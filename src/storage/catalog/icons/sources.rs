@@ -1,5 +1,4 @@
-//! Where icons come from, and whether that has changed. An icon often arrives a moment after its
-//! entry.
+//! Where icons come from, and whether that has changed. An icon often arrives after its entry.
 
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};

@@ -76,8 +76,7 @@ impl IconThemes {
         }
     }
 
-    /// Opens the themes that nearly every search reaches: those up to hicolor, where apps put their
-    /// own icons.
+    /// Opens the themes that nearly every search reaches: up to hicolor, which has apps' own icons.
     pub fn open(&self) {
         let places: Vec<_> = self.themes.iter().flat_map(|theme| &theme.places).collect();
         let hicolor = places
@@ -88,8 +87,7 @@ impl IconThemes {
         }
     }
 
-    /// The file for an entry's `Icon` value, at a size in logical pixels. The path is one that we
-    /// can open.
+    /// The file for an entry's `Icon` at a size in logical pixels, as a path that we can open.
     pub fn find(&self, icon: &str, size: i32, scale: i32) -> Option<PathBuf> {
         if let Some(path) = Self::path_in(icon) {
             return with_any_format(&path).find_map(existing);
@@ -178,8 +176,7 @@ impl Theme {
         )
     }
 
-    /// The files for a name, best first: the least that is large enough, then the largest of the
-    /// rest.
+    /// The files for a name, best first: the smallest that is large enough, then by falling size.
     fn files(&self, name: &str, wanted: i32, scale: i32) -> Vec<PathBuf> {
         let mut found = Vec::new();
         // GTK ships symbolic icons as PNGs under this name.

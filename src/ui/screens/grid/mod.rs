@@ -301,8 +301,7 @@ impl Grid {
         tile
     }
 
-    /// The second half of a double click must start nothing, whichever app lies under the pointer
-    /// by then.
+    /// The second half of a double click must start nothing, whichever app it lands on.
     fn click(&'static self, tile: &Tile) {
         let double_click =
             Duration::from_millis(tile.settings().gtk_double_click_time().max(0) as u64);
@@ -331,8 +330,7 @@ impl View for Grid {
                         .set(Some(Job::after(ICON_DELAY, icons::refresh)));
                 }
                 self.learn(News::Apps(list));
-                // The index is not needed for the first frame, but should be there for the first
-                // key.
+                // The first frame does not need the index, but the first key does.
                 glib::timeout_add_local_once(Duration::from_millis(200), || {
                     self.state().model().index();
                     doorsill::platform::process::trim_memory();

@@ -65,8 +65,7 @@ impl Pages {
         }
     }
 
-    /// Shows the board that `board_in` picks, and lets scrolling anywhere over `area` turn its
-    /// pages.
+    /// Shows the board that `board_in` picks. Scrolling anywhere over `area` turns its pages.
     pub fn connect(
         &self,
         grid: &'static Grid,

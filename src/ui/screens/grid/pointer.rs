@@ -1,5 +1,4 @@
-//! Translates pointer and touch into actions: swiping pages, holding for a menu, and dragging
-//! tiles.
+//! Translates pointer and touch into actions: swiping pages, holding for a menu, dragging tiles.
 //!
 //! A mouse drags a tile at once. A finger swipes, unless it has first held the tile.
 //! One gesture does it all inside the window, because drag and drop between surfaces is unreliable

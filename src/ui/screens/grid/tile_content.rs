@@ -1,5 +1,4 @@
-//! What lies on a tile that is no icon. It is the tile's sibling, since a button cannot hold other
-//! buttons.
+//! What a tile shows instead of an icon. It is a sibling, since a button cannot hold other buttons.
 
 use std::rc::Rc;
 

@@ -1,5 +1,4 @@
-//! Activation tokens. Only the process that had the click or key press can get one that is good for
-//! the focus.
+//! Activation tokens. Only the process that had the click or key can get one that moves the focus.
 
 use doorsill::model::app::App;
 use gtk::prelude::*;

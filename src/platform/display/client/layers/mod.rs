@@ -76,8 +76,7 @@ pub enum Extent {
     /// The whole output, of which it takes all pointer and touch input.
     Shield,
     OnePixel,
-    /// In the middle of the bottom edge, above panels and keyboards. It takes pointer and touch
-    /// input.
+    /// Centred on the bottom edge, above panels and keyboards. It takes pointer and touch input.
     Handle(Size),
     /// This far above the middle of the bottom edge.
     Label(Size, i32),
