@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::app::App;
+use crate::model::App;
 use crate::model::search::{Hit, Subject};
 
 #[derive(Default, Deserialize, Serialize)]

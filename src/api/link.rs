@@ -7,7 +7,6 @@
 use serde::{Deserialize, Serialize};
 
 use crate::launch::tasks::Task;
-use crate::model::app::{App, AppList, LaunchOptions, OpenWindow};
 use crate::model::badge::Badges;
 use crate::model::input::{Control, PadBrand};
 use crate::model::layout::{self, Layout};
@@ -15,8 +14,8 @@ use crate::model::machine::{Adjustment, Machine};
 use crate::model::palette::Style;
 use crate::model::role::Role;
 use crate::model::search::Hit;
-use crate::model::usage::Usage;
 use crate::model::widget::{Cards, Widget};
+use crate::model::{App, AppList, LaunchOptions, OpenWindow, Usage};
 use crate::platform::dbus::logind::Power;
 use crate::platform::display::{Compositor, Workspace};
 use crate::storage::catalog::Entry;

@@ -13,10 +13,9 @@ pub use layout::{layout_record, read_edit};
 use serde::{Deserialize, Serialize};
 pub use widgets::{ListedWidget, widget_records};
 
-use crate::model::app::{App, Package};
 use crate::model::badge::Badge;
 use crate::model::role::Role;
-use crate::model::usage::Use;
+use crate::model::{App, Package, Use};
 
 pub const PATH: &str = "/io/github/doorsill/Doorsill";
 pub const ERROR_PREFIX: &str = "io.github.doorsill.Doorsill.Error.";

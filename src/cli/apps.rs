@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use doorsill::api::{AppBadge, Found, records};
-use doorsill::model::app::Package;
+use doorsill::model::Package;
 use doorsill::model::search::{self, Index};
 use doorsill::platform::event_loop::within;
 use doorsill::storage::catalog::Entry;

@@ -8,7 +8,7 @@ use doorsill::api::Client;
 use doorsill::launch;
 use doorsill::launch::windows::WindowNames;
 use doorsill::launch::{Context, Request, Started};
-use doorsill::model::app::LaunchOptions;
+use doorsill::model::LaunchOptions;
 use doorsill::platform::dbus::logind::Session;
 use doorsill::platform::dbus::{bus, logind};
 use doorsill::platform::display::Display;

@@ -31,10 +31,10 @@ struct Failure(u8, String);
 
 type Outcome = Result<(), Failure>;
 
-impl From<doorsill::model::request_error::RequestError> for Failure {
-    fn from(error: doorsill::model::request_error::RequestError) -> Self {
+impl From<doorsill::model::RequestError> for Failure {
+    fn from(error: doorsill::model::RequestError) -> Self {
         Self(
-            doorsill::model::request_error::RequestError::exit_code(error.name()),
+            doorsill::model::RequestError::exit_code(error.name()),
             error.to_string(),
         )
     }
@@ -43,10 +43,8 @@ impl From<doorsill::model::request_error::RequestError> for Failure {
 impl From<zbus::Error> for Failure {
     fn from(error: zbus::Error) -> Self {
         let code_for = |name: String| {
-            name.strip_prefix(ERROR_PREFIX).map_or(
-                NO_DAEMON,
-                doorsill::model::request_error::RequestError::exit_code,
-            )
+            name.strip_prefix(ERROR_PREFIX)
+                .map_or(NO_DAEMON, doorsill::model::RequestError::exit_code)
         };
         let code = bus::error_name(&error).map_or(FAILED, code_for);
         Self(code, bus::cause(&error))

@@ -4,9 +4,8 @@ use std::path::Path;
 
 use doorsill::api::{Decision, records};
 use doorsill::launch::tasks::Task;
-use doorsill::model::app::OpenWindow;
-use doorsill::model::request_error::RequestError;
 use doorsill::model::role::Role;
+use doorsill::model::{OpenWindow, RequestError};
 use doorsill::platform::files;
 use doorsill::storage::config::Config;
 use doorsill::storage::inventory::Inventory;

@@ -1,8 +1,8 @@
 //! Joins the machine's services to the policy, the screens and the bus.
 
 use doorsill::api::link::{Refusal, ToScreen};
+use doorsill::model::RequestError;
 use doorsill::model::machine::Adjustment;
-use doorsill::model::request_error::RequestError;
 use doorsill::platform::dbus::notifications;
 use doorsill::tr;
 

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use doorsill::api::RoleState;
-use doorsill::model::request_error::RequestError;
+use doorsill::model::RequestError;
 use doorsill::model::role::{Event, GuardEvent, Notice, Role};
 use doorsill::model::supervision::Exit;
 use doorsill::platform::dbus::notifications;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use doorsill::api::link::{Assignment, FromScreen, Screen, ToScreen};
 use doorsill::api::{Client, Status};
-use doorsill::model::request_error::RequestError;
+use doorsill::model::RequestError;
 use doorsill::model::supervision::{Exit, STOP_LIMIT};
 use doorsill::platform::event_loop::within;
 use doorsill::platform::files;

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use tracing::warn;
 
 use super::Context;
-use crate::model::request_error::RequestError;
+use crate::model::RequestError;
 use crate::model::supervision::STOP_LIMIT;
 use crate::platform::display::WindowRequest;
 use crate::platform::files::{self, dirs};

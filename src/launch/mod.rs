@@ -12,9 +12,7 @@ use std::sync::Arc;
 pub use start::{Started, activate_running, start_tied, supervised};
 use zbus::Connection;
 
-use crate::model::app::LaunchOptions;
-use crate::model::home;
-use crate::model::request_error::RequestError;
+use crate::model::{LaunchOptions, RequestError, home};
 use crate::platform::display::{Display, Window, WindowList, WindowRequest};
 use crate::platform::event_loop::on_thread;
 use crate::platform::process::caller::Peer;

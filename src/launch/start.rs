@@ -9,8 +9,8 @@ use tracing::warn;
 use zbus::{Connection, Variant};
 
 use super::{Caller, Context, Request};
+use crate::model::RequestError;
 use crate::model::id::without_suffix;
-use crate::model::request_error::RequestError;
 use crate::platform::dbus::application::ApplicationProxy;
 use crate::platform::dbus::systemd::Scope;
 use crate::platform::dbus::{broker, bus, gpu};

@@ -1,6 +1,6 @@
 //! Decisions and plain data. Nothing here draws, calls D-Bus, opens a file or reads a clock.
 
-pub mod app;
+mod app;
 pub mod badge;
 pub mod encoding;
 pub mod grid;
@@ -11,10 +11,14 @@ pub mod layout;
 pub mod machine;
 pub mod palette;
 pub mod policy;
-pub mod request_error;
+mod request_error;
 pub mod role;
 pub mod search;
 pub mod supervision;
 pub mod text;
-pub mod usage;
+mod usage;
 pub mod widget;
+
+pub use app::{Action, App, AppList, LaunchOptions, OpenWindow, Package};
+pub use request_error::RequestError;
+pub use usage::{Usage, Use};

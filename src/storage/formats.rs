@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::Stored;
+use crate::model::Usage;
 use crate::model::layout::Layout;
 use crate::model::role::Role;
 use crate::model::supervision::Choices;
-use crate::model::usage::Usage;
 use crate::platform::files::dirs;
 
 impl Stored for Choices {

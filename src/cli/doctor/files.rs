@@ -1,9 +1,9 @@
 //! The configuration, what is stored, and the entries.
 
+use doorsill::model::Usage;
 use doorsill::model::home::{FALLBACK, ResolveContext};
 use doorsill::model::layout::Layout;
 use doorsill::model::supervision::Choices;
-use doorsill::model::usage::Usage;
 use doorsill::platform::files::{dirs, sandbox};
 use doorsill::storage::catalog::Catalog;
 use doorsill::storage::config::Config;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use doorsill::launch::{Caller, Request};
-use doorsill::model::app::LaunchOptions;
+use doorsill::model::LaunchOptions;
 use doorsill::model::id::without_suffix;
 use doorsill::platform::event_loop::on_thread;
 use doorsill::platform::files::login;

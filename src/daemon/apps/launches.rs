@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use doorsill::launch::tasks::{Task, Tasks};
 use doorsill::launch::{Caller, Context, Request, Started, tasks};
+use doorsill::model::RequestError;
 use doorsill::model::id::without_suffix;
-use doorsill::model::request_error::RequestError;
 use doorsill::model::supervision::Exit;
 use doorsill::platform::dbus::broker;
 use doorsill::storage::catalog::Entry;

@@ -4,8 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use doorsill::api::link::Desktop;
-use doorsill::model::app::OpenWindow;
-use doorsill::model::request_error::RequestError;
+use doorsill::model::{OpenWindow, RequestError};
 use doorsill::platform::display::{Display, Snapshot, Window, WindowList, WindowRequest};
 use doorsill::platform::event_loop::Job;
 use doorsill::storage::catalog::Catalog;

@@ -9,10 +9,10 @@ use std::time::Instant;
 
 use doorsill::api::link::{Assignment, HomeStatus, Offer, Screen, ToScreen};
 use doorsill::launch;
+use doorsill::model::RequestError;
 use doorsill::model::home::{
     Effect, Event, FALLBACK, Notice, ResolveContext, RunId, Supervisor, Target,
 };
-use doorsill::model::request_error::RequestError;
 use doorsill::model::supervision::{Exit, Failure};
 use doorsill::platform::event_loop::Job;
 use doorsill::platform::files;

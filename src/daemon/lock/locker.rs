@@ -10,7 +10,7 @@ use std::pin::pin;
 use std::time::{Duration, Instant};
 
 use async_channel::Receiver;
-use doorsill::model::request_error::RequestError;
+use doorsill::model::RequestError;
 use doorsill::model::role::GuardEvent;
 use doorsill::model::supervision::{Exit, STOP_LIMIT};
 use doorsill::platform::display::lock_probe::LockProbe;

@@ -11,7 +11,7 @@ pub mod wake_shield;
 
 use std::time::{Duration, Instant};
 
-use doorsill::model::request_error::RequestError;
+use doorsill::model::RequestError;
 use doorsill::model::role::{Guard, GuardEvent};
 use doorsill::platform::display::session_lock;
 use doorsill::platform::event_loop::Job;

@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use doorsill::model::request_error::RequestError;
+use doorsill::model::RequestError;
 use doorsill::platform::dbus::logind::{Power, Session};
 use doorsill::platform::dbus::{bus, logind};
 use doorsill::platform::display::lock_probe::LockProbe;

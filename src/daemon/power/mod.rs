@@ -9,8 +9,7 @@ use std::time::Duration;
 
 use doorsill::api::link::{FromScreen, Prompt, ToScreen};
 use doorsill::launch::Caller;
-use doorsill::model::app::OpenWindow;
-use doorsill::model::request_error::RequestError;
+use doorsill::model::{OpenWindow, RequestError};
 use doorsill::platform::dbus::logind::Power;
 use doorsill::platform::display::WindowRequest;
 use doorsill::platform::event_loop::Job;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use async_channel::{Receiver, Sender};
-use doorsill::model::request_error::RequestError;
+use doorsill::model::RequestError;
 use doorsill::model::role::{Effect, Event, GuardEvent, Notice, Role, Roles, Supervisor};
 use doorsill::model::supervision::{Exit, Manifest};
 use doorsill::platform::event_loop::Job;

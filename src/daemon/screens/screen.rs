@@ -7,7 +7,7 @@ use std::os::unix::net::UnixStream;
 use std::rc::Rc;
 
 use doorsill::api::link::{Assignment, Desktop, FromScreen, HomeStatus, Screen, ToScreen};
-use doorsill::model::app::OpenWindow;
+use doorsill::model::OpenWindow;
 use doorsill::model::badge::Badges;
 use doorsill::model::machine::Machine;
 use doorsill::model::supervision::Exit;

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use doorsill::api::link::{
     Desktop, HomeChoice, HomeStatus, Offer, Preferences, RoleChoice, Screen, Stores, ToScreen,
 };
-use doorsill::model::app::{App, AppList, OpenWindow};
 use doorsill::model::badge::Badges;
 use doorsill::model::home::{FALLBACK, ResolveContext};
 use doorsill::model::machine::Machine;
 use doorsill::model::role::Role;
 use doorsill::model::widget::Cards;
+use doorsill::model::{App, AppList, OpenWindow};
 use doorsill::platform::files::sandbox;
 use doorsill::storage::config::Config;
 use doorsill::storage::inventory::{Inventory, ListedEntries};

@@ -5,7 +5,7 @@ pub mod providers;
 use doorsill::api::Found;
 use doorsill::api::link::ToScreen;
 use doorsill::launch::Caller;
-use doorsill::model::request_error::RequestError;
+use doorsill::model::RequestError;
 use doorsill::model::search::{self, Hit};
 
 use super::Daemon;

@@ -4,10 +4,9 @@
 use std::time::Duration;
 
 use doorsill::launch::{Caller, Context, Request};
-use doorsill::model::app::App;
-use doorsill::model::request_error::RequestError;
 use doorsill::model::search::{Hit, Subject};
 use doorsill::model::text::plain;
+use doorsill::model::{App, RequestError};
 use doorsill::platform::dbus::peer::{list, text};
 use doorsill::platform::dbus::search_provider::{Meta, SearchProviderProxy};
 use doorsill::platform::dbus::{broker, bus};

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use doorsill::model::RequestError;
 use doorsill::model::machine::{Bluetooth, PairedDevice};
-use doorsill::model::request_error::RequestError;
 use doorsill::model::text::{alphabetical, plain};
 use doorsill::platform::dbus::bluez::{DEVICE, DeviceProxy};
 use doorsill::platform::dbus::peer::{Peer, text};

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use async_lock::Mutex;
+use doorsill::model::RequestError;
 use doorsill::model::machine::{self, Amount, Brightness};
-use doorsill::model::request_error::RequestError;
 use doorsill::platform::backlight::Backlight;
 use doorsill::platform::dbus::logind::{self, Session};
 use doorsill::platform::dbus::peer::Peer;

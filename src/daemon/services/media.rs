@@ -3,8 +3,8 @@
 
 use std::collections::BTreeMap;
 
+use doorsill::model::RequestError;
 use doorsill::model::machine::{Media, Transport};
-use doorsill::model::request_error::RequestError;
 use doorsill::model::text::plain;
 use doorsill::platform::dbus::mpris::{PLAYER, PlayerProxy};
 use doorsill::platform::dbus::peer::{Peer, list, text};

@@ -15,10 +15,10 @@ mod watch;
 use std::pin::Pin;
 
 use async_channel::Sender;
+use doorsill::model::RequestError;
 use doorsill::model::machine::{
     Adjustment, Battery, Bluetooth, Brightness, LowBattery, Machine, Profiles, Transport,
 };
-use doorsill::model::request_error::RequestError;
 use doorsill::platform::dbus::bus;
 use doorsill::platform::event_loop::Job;
 use doorsill::platform::process::host;

@@ -1,7 +1,7 @@
 //! The power profile, from power-profiles-daemon or TuneD. The service has two bus names.
 
+use doorsill::model::RequestError;
 use doorsill::model::machine::Profiles;
-use doorsill::model::request_error::RequestError;
 use doorsill::model::text::plain;
 use doorsill::platform::dbus::peer::{Peer, list, text};
 use zbus::Connection;

@@ -5,8 +5,8 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use async_channel::{Receiver, Sender};
+use doorsill::model::RequestError;
 use doorsill::model::machine::{Adjustment, Amount, Output, Volume, percent_of};
-use doorsill::model::request_error::RequestError;
 use doorsill::model::text::plain;
 use doorsill::platform::event_loop::{Job, within};
 use doorsill::platform::pulse::Pulse;

@@ -1,6 +1,6 @@
 //! The dark style. It is the desktop's setting, so that apps follow it too.
 
-use doorsill::model::request_error::RequestError;
+use doorsill::model::RequestError;
 use doorsill::platform::gsettings::INTERFACE;
 use doorsill::platform::process::host;
 use doorsill::tr;

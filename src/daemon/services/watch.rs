@@ -7,7 +7,7 @@ use std::pin::pin;
 use std::time::Duration;
 
 use async_channel::{Receiver, Sender};
-use doorsill::model::request_error::RequestError;
+use doorsill::model::RequestError;
 use doorsill::platform::dbus::peer::{Peer, change_senders};
 use doorsill::platform::dbus::subscription::Subscription;
 use doorsill::platform::dbus::{broker, bus};

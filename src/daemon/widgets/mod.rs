@@ -8,8 +8,8 @@ mod watchdog;
 use std::collections::BTreeMap;
 
 use async_channel::Sender;
+use doorsill::model::RequestError;
 use doorsill::model::machine::{Machine, Transport};
-use doorsill::model::request_error::RequestError;
 use doorsill::model::widget::{Card, Cards, Kind, RETRY, Widget};
 use doorsill::platform::event_loop::Job;
 use doorsill::storage::inventory::Inventory;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use async_channel::Receiver;
-use doorsill::model::request_error::RequestError;
+use doorsill::model::RequestError;
 use doorsill::model::supervision::{Exit, Failure, Restarts, STOP_LIMIT, Verdict};
 use doorsill::model::widget::{Button, Card, MAX_LINE, Meter, RETRY, Reader};
 use doorsill::platform::event_loop::{when_ready, within};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::command::Command;
-use crate::model::app::Package;
+use crate::model::Package;
 use crate::model::id::without_suffix;
 use crate::storage::catalog::Entry;
 

@@ -3,10 +3,10 @@
 use super::messages::{Choice, Command, Menu, Question};
 use super::model::Model;
 use super::places::{Area, Places, Spot};
-use crate::model::app::{App, LaunchOptions};
 use crate::model::layout::ItemId;
 use crate::model::layout::edit::Edit;
 use crate::model::widget::Button;
+use crate::model::{App, LaunchOptions};
 use crate::tr;
 
 fn choice(title: String, command: Command) -> Choice {

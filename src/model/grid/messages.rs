@@ -2,13 +2,12 @@
 
 use super::board::Direction;
 use super::places::{Button, Focus, Limits, Spot};
-use crate::model::app::{AppList, LaunchOptions, OpenWindow};
 use crate::model::badge::Badges;
 use crate::model::layout::edit::Edit;
 use crate::model::layout::{ItemId, Layout};
 use crate::model::search::Hit;
-use crate::model::usage::Usage;
 use crate::model::widget::{Cards, Widget};
+use crate::model::{AppList, LaunchOptions, OpenWindow, Usage};
 
 /// What the user does, by whichever device.
 #[derive(Clone, Debug, PartialEq)]

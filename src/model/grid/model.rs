@@ -4,13 +4,12 @@ use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
 use super::cards::WidgetCards;
-use crate::model::app::{App, AppList, OpenWindow, Package};
 use crate::model::badge::{Badge, Badges};
 use crate::model::layout::edit::Edit;
 use crate::model::layout::{Arrangement, Folder, Installed, Item, ItemId, Layout};
 use crate::model::search::{self, Hit, Index};
-use crate::model::usage::Usage;
 use crate::model::widget::Widget;
+use crate::model::{App, AppList, OpenWindow, Package, Usage};
 use crate::tr;
 
 const MAX_UNDO: usize = 30;

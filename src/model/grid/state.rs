@@ -5,7 +5,7 @@ use super::messages::{Action, Command, Effect, News, Target};
 use super::model::Model;
 use super::places::{Area, Button, Focus, Places, Spot};
 use super::{menus, moves};
-use crate::model::app::LaunchOptions;
+use crate::model::LaunchOptions;
 use crate::model::layout::ItemId;
 use crate::model::layout::edit::Edit;
 use crate::model::search::Subject;

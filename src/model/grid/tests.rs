@@ -6,12 +6,11 @@ use proptest::prelude::*;
 
 use super::Direction::{Backward, Down, Forward, Up};
 use super::*;
-use crate::model::app::{App, AppList, OpenWindow};
 use crate::model::layout::edit::Edit;
 use crate::model::layout::{Installed, ItemId, Layout};
 use crate::model::search::{Hit, Subject};
-use crate::model::usage::Usage;
 use crate::model::widget::Widget;
+use crate::model::{App, AppList, OpenWindow, Usage};
 
 const LIMITS: Limits = Limits {
     page: Span {

@@ -332,7 +332,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::model::usage::Usage;
+    use crate::model::Usage;
     use crate::seeded;
     use crate::storage::Stored;
 

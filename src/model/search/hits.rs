@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::spelling::starts_a_word;
-use crate::model::app::App;
+use crate::model::App;
 use crate::model::text::{fold, plain};
 use crate::tr;
 

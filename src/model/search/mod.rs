@@ -13,8 +13,7 @@ use std::collections::BTreeSet;
 
 pub use self::hits::{Hit, Subject, nearby, seeks_more_than_apps};
 use self::terms::{Query, Terms};
-use crate::model::app::App;
-use crate::model::usage::Usage;
+use crate::model::{App, Usage};
 
 pub struct Index(Vec<Terms>);
 

@@ -6,7 +6,7 @@ use super::spelling::{
     has_ignoring_punctuation, has_with_letters_left_out, initials, starts_a_word,
     starts_ignoring_gaps, starts_with_slip,
 };
-use crate::model::app::App;
+use crate::model::App;
 use crate::model::text::fold;
 
 /// A query is cut to this many characters; no name needs more.

@@ -1,7 +1,7 @@
 //! What each kind of query finds.
 
 use super::*;
-use crate::model::app::Action;
+use crate::model::Action;
 
 fn apps() -> Vec<App> {
     let app = |name: &str| App {

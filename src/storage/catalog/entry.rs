@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::autostart::Autostart;
 use super::exec::Exec;
-use crate::model::app::App;
+use crate::model::App;
 use crate::model::id::without_suffix;
 use crate::model::policy::{Denial, Policy};
 use crate::model::role::Role;

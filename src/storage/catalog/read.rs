@@ -7,11 +7,10 @@ use super::autostart::Autostart;
 use super::entry::{Declared, Entry};
 use super::exec::Exec;
 use super::keyfile::{Group, KeyFile, unquoted};
-use crate::model::app::{Action, App, Package};
-use crate::model::encoding;
 use crate::model::id::without_suffix;
 use crate::model::role::Role;
 use crate::model::widget::{Content, Span};
+use crate::model::{Action, App, Package, encoding};
 use crate::platform::files::dirs;
 use crate::platform::process::host;
 

@@ -8,12 +8,12 @@ use std::sync::{Arc, OnceLock};
 pub use change::{Change, Saved, Setting, remark_on};
 pub use disk::{Disk, Update};
 
+use crate::model::Usage;
 use crate::model::home::Homes;
 use crate::model::layout::{Installed, Layout, Order};
 use crate::model::role::Roles;
 use crate::model::search::{self, Index};
 use crate::model::supervision::Choices;
-use crate::model::usage::Usage;
 use crate::model::widget::Widget;
 use crate::platform::files::dirs;
 use crate::storage::catalog::icons::IconSources;

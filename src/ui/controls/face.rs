@@ -1,12 +1,12 @@
 //! What a tile shows, apart from the widget that shows it.
 
-use doorsill::model::app::{App, Package};
 use doorsill::model::badge::Badge;
 use doorsill::model::grid::{GridState, Shown};
 use doorsill::model::layout::ItemId;
 use doorsill::model::search::Hit;
 use doorsill::model::text::plain;
 use doorsill::model::widget::Kind;
+use doorsill::model::{App, Package};
 use doorsill::tr;
 use gtk::prelude::*;
 use gtk::{gdk, graphene};

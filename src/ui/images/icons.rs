@@ -4,7 +4,7 @@ use std::cell::{Cell, LazyCell, RefCell};
 use std::collections::HashMap;
 use std::time::Duration;
 
-use doorsill::model::app::App;
+use doorsill::model::App;
 use doorsill::platform::event_loop::Job;
 use doorsill::storage::pictures::{PaintJob, Painting, Queue, cache};
 use gtk::prelude::*;

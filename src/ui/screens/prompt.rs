@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use doorsill::api::link::{self as messages, FromScreen, ToScreen};
-use doorsill::model::app::{App, OpenWindow};
+use doorsill::model::{App, OpenWindow};
 use doorsill::platform::dbus::logind::Power;
 use doorsill::{tr, trn};
 use gtk::prelude::*;

@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use doorsill::api::link::{FromScreen, ToScreen};
-use doorsill::model::app::{App, AppList};
 use doorsill::model::layout::edit::Edit;
+use doorsill::model::{App, AppList};
 use doorsill::storage::inventory::Change;
 use doorsill::tr;
 use gtk::prelude::*;

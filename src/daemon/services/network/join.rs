@@ -6,8 +6,8 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
+use doorsill::model::RequestError;
 use doorsill::model::machine::Password;
-use doorsill::model::request_error::RequestError;
 use doorsill::platform::dbus::network_manager::device::{DeviceProxy, StateChanged};
 use doorsill::platform::dbus::network_manager::manager::ManagerProxy;
 use doorsill::platform::dbus::network_manager::profile::ProfileProxy;

@@ -5,8 +5,8 @@ mod objects;
 
 use std::collections::HashMap;
 
+use doorsill::model::RequestError;
 use doorsill::model::machine::{Hotspot, Medium, Network, Wifi};
-use doorsill::model::request_error::RequestError;
 use doorsill::model::text::plain;
 use doorsill::platform::dbus::network_manager::wireless::WirelessProxy;
 use doorsill::platform::dbus::network_manager::{

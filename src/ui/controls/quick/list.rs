@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use doorsill::api::link::{FromScreen, Refusal};
-use doorsill::model::app::LaunchOptions;
+use doorsill::model::LaunchOptions;
 use doorsill::model::machine::{Adjustment, Helper, Machine};
 use doorsill::tr;
 use gtk::prelude::*;

@@ -22,9 +22,8 @@ use std::time::{Duration, Instant};
 
 use doorsill::api::link::{FromScreen, ToScreen};
 use doorsill::launch::tasks::Task;
-use doorsill::model::app::LaunchOptions;
 use doorsill::model::grid::{Action, Button, Command, Effect, GridState, Limits, News, Span};
-use doorsill::model::search;
+use doorsill::model::{LaunchOptions, search};
 use doorsill::platform::display::WindowList;
 use doorsill::platform::event_loop::Job;
 use doorsill::storage::inventory::Change;

@@ -1,7 +1,7 @@
 //! What lies over the grid for a while: the app that is starting, the icon that is dragged, and the
 //! words on an empty page. Each goes when it is dropped.
 
-use doorsill::model::app::App;
+use doorsill::model::App;
 use doorsill::model::grid::{EmptyReason, Span};
 use doorsill::tr;
 use gtk::prelude::*;

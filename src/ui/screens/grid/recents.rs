@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use doorsill::model::app::OpenWindow;
+use doorsill::model::OpenWindow;
 use doorsill::model::grid::{Action, Command, Model};
 use doorsill::tr;
 use gtk::gdk::Key;

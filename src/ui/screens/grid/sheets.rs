@@ -1,6 +1,6 @@
 //! The grid's menus and dialogs.
 
-use doorsill::model::app::App;
+use doorsill::model::App;
 use doorsill::model::grid::{self, Action, Choice, Command, Question, Shown};
 use doorsill::model::widget::Widget;
 use doorsill::tr;

@@ -1,6 +1,6 @@
 //! Activation tokens. Only the process that had the click or key can get one that moves the focus.
 
-use doorsill::model::app::App;
+use doorsill::model::App;
 use gtk::prelude::*;
 
 pub fn for_launch(app: &App, window: &gtk::Window) -> Option<String> {
