@@ -35,13 +35,8 @@ pub unsafe fn init() {
     // SAFETY: the caller is the only thread.
     unsafe { gettextrs::setlocale(LocaleCategory::LcAll, "") };
     let beside_program = || {
-        Some(
-            env::current_exe()
-                .ok()?
-                .parent()?
-                .parent()?
-                .join("share/locale"),
-        )
+        let program = env::current_exe().ok()?;
+        Some(program.parent()?.parent()?.join("share/locale"))
     };
     if let Some(folder) = env::var_os("DOORSILL_LOCALEDIR")
         .map(PathBuf::from)

@@ -21,14 +21,10 @@ pub fn from_record(record: &impl Serialize) -> Dict {
         Value::Array(items) if items.iter().any(Value::is_object) => {
             Some(items.iter().map(from_record).collect::<Vec<_>>().into())
         }
-        Value::Array(items) => Some(
-            items
-                .iter()
-                .filter_map(Value::as_str)
-                .map(String::from)
-                .collect::<Vec<_>>()
-                .into(),
-        ),
+        Value::Array(items) => {
+            let words = items.iter().filter_map(Value::as_str).map(String::from);
+            Some(words.collect::<Vec<_>>().into())
+        }
         Value::Object(_) => Some(from_record(&value).into()),
         Value::Null => None,
     };

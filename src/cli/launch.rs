@@ -27,14 +27,8 @@ pub async fn launch(
     new: bool,
     how: How,
 ) -> Outcome {
-    let reason = Some(
-        if id.is_some() {
-            "doorsill launch"
-        } else {
-            "doorsill open"
-        }
-        .into(),
-    );
+    let command = if id.is_some() { "launch" } else { "open" };
+    let reason = Some(format!("doorsill {command}"));
     let options = LaunchOptions {
         action,
         new,

@@ -17,11 +17,8 @@ impl Daemon {
         if before != *self.services.machine() {
             self.journal.emit(Signal::SystemChanged);
         }
-        if let Some(percent) = self
-            .services
-            .take_warning()
-            .filter(|_| self.session.is_ours)
-        {
+        let warning = self.services.take_warning();
+        if let Some(percent) = warning.filter(|_| self.session.is_ours) {
             self.warn_of_battery(percent);
         }
     }
@@ -48,14 +45,10 @@ impl Daemon {
         adjustment: Adjustment,
         reply: impl FnOnce(&mut Self, Result<(), RequestError>) + 'static,
     ) {
+        let policy = &self.inventory.config.policy;
         let allowed = match adjustment.is_everyday() {
             true => Ok(()),
-            false => self
-                .inventory
-                .config
-                .policy
-                .check_unlocked()
-                .map_err(RequestError::Frozen),
+            false => policy.check_unlocked().map_err(RequestError::Frozen),
         };
         match allowed.and_then(|()| self.services.adjust(adjustment)) {
             Ok(work) => self.after(work, reply),
@@ -68,9 +61,7 @@ impl Daemon {
         adjustment: Adjustment,
         reply: impl FnOnce(Result<(), RequestError>) + 'static,
     ) {
-        let shown = Some(&adjustment)
-            .filter(|adjustment| adjustment.is_everyday())
-            .cloned();
+        let shown = adjustment.is_everyday().then(|| adjustment.clone());
         self.adjust(adjustment, move |daemon, result| {
             if let (Ok(()), Some(adjustment)) = (&result, shown) {
                 daemon.services.indicate(&adjustment);

@@ -120,14 +120,11 @@ impl Daemon {
     fn handle(&mut self, input: Input) {
         match input {
             Input::Autostart(autostart::Report(catalog, request)) => {
-                self.launches.launch(
-                    Context {
-                        catalog,
-                        ..self.context()
-                    },
-                    request,
-                    drop,
-                );
+                let context = Context {
+                    catalog,
+                    ..self.context()
+                };
+                self.launches.launch(context, request, drop);
             }
             Input::Badges(report) => self.badge_service.handle(report, &self.inventory),
             Input::Call(call) => self.answer(call),
@@ -200,13 +197,9 @@ impl Daemon {
         }
         if let Some(wallpaper) = &mut self.wallpaper {
             let given_up = self.homes.outputs_of_others(&context);
-            wallpaper.follow(
-                &self.inventory.config.wallpaper,
-                given_up,
-                self.homes
-                    .is_on_our_screen()
-                    .then_some(session_context.is_home_up),
-            );
+            let is_ours = self.homes.is_on_our_screen();
+            let is_our_home_up = is_ours.then_some(session_context.is_home_up);
+            wallpaper.follow(&self.inventory.config.wallpaper, given_up, is_our_home_up);
         }
         self.persistent
             .settle(&self.inventory, supervisor.is_locked(), is_barred);
@@ -246,16 +239,13 @@ impl Daemon {
 
     fn context(&self) -> Context {
         let supervisor = &self.homes.supervisor;
+        let home = self.inventory.catalog.get(supervisor.home());
         Context {
             catalog: self.inventory.catalog.clone(),
             config: self.inventory.config.clone(),
             locked: supervisor.is_locked(),
             is_barred: self.session.barrier().is_some(),
-            home_sandbox: self
-                .inventory
-                .catalog
-                .get(supervisor.home())
-                .and_then(|home| home.sandbox.clone()),
+            home_sandbox: home.and_then(|home| home.sandbox.clone()),
             display: Some(self.windows.display().clone()),
             owner_of: self.windows.owners.for_launches(),
             bus: self.bus.clone(),
@@ -313,11 +303,8 @@ impl Daemon {
             match outcome {
                 homes::Outcome::Benched(sentence) => {
                     if let Some(bus) = self.bus.clone() {
-                        glib::spawn_future_local(notifications::show(
-                            bus,
-                            tr!("A home screen keeps failing"),
-                            sentence,
-                        ));
+                        let title = tr!("A home screen keeps failing");
+                        glib::spawn_future_local(notifications::show(bus, title, sentence));
                     }
                 }
                 homes::Outcome::StageFinished(id) => {
@@ -351,10 +338,8 @@ impl Daemon {
             screen::Report::Exited(pid, exit) => match runs.run_of(pid) {
                 Some(run) => self.homes_reported(homes::Report::Ended(run, Ok(exit))),
                 None => {
-                    runs.standby_failed |= runs
-                        .standby
-                        .take_if(|link| link.process.pid == pid)
-                        .is_some()
+                    let dead = runs.standby.take_if(|link| link.process.pid == pid);
+                    runs.standby_failed |= dead.is_some();
                 }
             },
         }
@@ -400,11 +385,8 @@ impl Daemon {
         if Arc::ptr_eq(&before, &inventory) {
             return;
         }
-        for problem in inventory
-            .problems
-            .iter()
-            .filter(|problem| !before.problems.contains(problem))
-        {
+        let is_new = |problem: &&String| !before.problems.contains(problem);
+        for problem in inventory.problems.iter().filter(is_new) {
             self.journal.tell_user(problem.clone());
         }
         if !inventory.has_entries_of(&before) {
@@ -427,10 +409,8 @@ impl Daemon {
 
     fn owners_reported(&mut self, report: owners::Report) {
         for key in self.windows.owners.handle(report) {
-            if let Some(task) = self
-                .launches
-                .credit_window(self.windows.owners.of(key).as_deref())
-            {
+            let owner = self.windows.owners.of(key);
+            if let Some(task) = self.launches.credit_window(owner.as_deref()) {
                 if task.caller != Caller::Autostart.to_string() {
                     self.windows.uncover(key);
                 }

@@ -74,14 +74,8 @@ impl Daemon {
         }
     }
 
-    fn answer_now(
-        &mut self,
-        Call {
-            question,
-            caller,
-            reply,
-        }: Call,
-    ) {
+    fn answer_now(&mut self, call: Call) {
+        let (question, caller, reply) = (call.question, call.caller, call.reply);
         let send = move |answer| drop(reply.try_send(answer));
         // A launch is checked on its own path, which also logs the refusal.
         if !matches!(question, Question::Launch(_))
@@ -176,12 +170,8 @@ impl Daemon {
             }
             Question::TakeNotices => send(Ok(Answer::Words(self.journal.take_notices()))),
             Question::PowerOptions => self.after(self.power_options(), move |_, options| {
-                send(Ok(Answer::Words(
-                    options
-                        .into_iter()
-                        .map(|action| action.name().to_owned())
-                        .collect(),
-                )));
+                let names = options.into_iter().map(|action| action.name().to_owned());
+                send(Ok(Answer::Words(names.collect())));
             }),
             Question::Power(action) => {
                 self.power(action, &caller, move |_, result| send(done(result)))

@@ -54,14 +54,8 @@ impl Usage {
         let faded =
             before.habit() * 0.5_f64.powf(now.saturating_sub(before.last) as f64 / HALF_LIFE);
         let habit = Some(((faded + 1.0) * 1000.0).round() as u64);
-        self.apps.insert(
-            id.to_owned(),
-            Use {
-                count: before.count.saturating_add(1),
-                last: now,
-                habit,
-            },
-        );
+        let (count, last) = (before.count.saturating_add(1), now);
+        self.apps.insert(id.to_owned(), Use { count, last, habit });
         if self.apps.len() > MAX_USED
             && let Some(oldest) = self.recent().last().map(|id| (*id).to_owned())
         {

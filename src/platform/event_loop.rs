@@ -33,16 +33,12 @@ impl Readiness {
         }
         let waker = task.waker().clone();
         let condition = condition | IOCondition::HUP | IOCondition::ERR;
-        let source = glib_unix::fd_source_new(
-            fd.as_raw_fd(),
-            condition,
-            None,
-            Priority::DEFAULT,
-            move |_, _| {
-                waker.wake_by_ref();
-                ControlFlow::Break
-            },
-        );
+        let wake = move |_, _| {
+            waker.wake_by_ref();
+            ControlFlow::Break
+        };
+        let source =
+            glib_unix::fd_source_new(fd.as_raw_fd(), condition, None, Priority::DEFAULT, wake);
         source.attach(Some(&MainContext::ref_thread_default()));
         self.replace(Some(source));
         Poll::Pending

@@ -45,14 +45,11 @@ impl Findings {
                     .gamepads()
                     .map(|(_, pad)| pad.name().to_owned())
                     .collect();
-                self.ok(
-                    check,
-                    if names.is_empty() {
-                        "none that can be read is plugged in".into()
-                    } else {
-                        names.join(", ")
-                    },
-                );
+                let finding = match names.is_empty() {
+                    true => "none that can be read is plugged in".into(),
+                    false => names.join(", "),
+                };
+                self.ok(check, finding);
             }
             Err(error) => {
                 let remedy = match sandbox::is_sandboxed() {

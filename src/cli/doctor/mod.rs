@@ -94,15 +94,11 @@ impl Findings {
         match bus::session().await {
             Ok(bus) => {
                 self.ok("session bus", "connected");
-                self.ok(
-                    "scopes",
-                    match systemd::is_running(&bus).await {
-                        true => "each app gets a systemd scope",
-                        false => {
-                            "no systemd user manager is in reach, so apps start without scopes"
-                        }
-                    },
-                );
+                let finding = match systemd::is_running(&bus).await {
+                    true => "each app gets a systemd scope",
+                    false => "no systemd user manager is in reach, so apps start without scopes",
+                };
+                self.ok("scopes", finding);
                 self.daemon(Client::find(&bus).await).await;
             }
             Err(error) => {

@@ -63,16 +63,14 @@ impl Findings {
     }
 
     pub(super) fn badges(&mut self, config: &Config) {
-        self.ok(
-            "badges",
-            match config.shows_badges() {
-                _ if sandbox::is_sandboxed() => {
-                    "none, since a Flatpak cannot hear what other apps send"
-                }
-                true => "they show counts, progress and open notifications",
-                false => "none, since grid.badges is false",
-            },
-        );
+        let finding = match config.shows_badges() {
+            _ if sandbox::is_sandboxed() => {
+                "none, since a Flatpak cannot hear what other apps send"
+            }
+            true => "they show counts, progress and open notifications",
+            false => "none, since grid.badges is false",
+        };
+        self.ok("badges", finding);
     }
 
     pub(super) fn indicator(&mut self, compositor: Compositor) {

@@ -41,15 +41,10 @@ impl Findings {
                     )
                 })
                 .collect();
-            self.add(
-                Level::Warning,
-                "roles",
-                format!("nothing fills the role {role}, so {loss}{obstacles}"),
-                &format!(
-                    "install the package {}, or another program for this role",
-                    role.package()
-                ),
-            );
+            let finding = format!("nothing fills the role {role}, so {loss}{obstacles}");
+            let package = role.package();
+            let remedy = format!("install the package {package}, or another program for this role");
+            self.add(Level::Warning, "roles", finding, &remedy);
         }
     }
 

@@ -91,14 +91,10 @@ impl Launches {
                     let result = context.launch(&entry, &request).await;
                     (Some(entry), result)
                 }
-                Err(error) => (
-                    request
-                        .id
-                        .as_ref()
-                        .and_then(|id| context.catalog.find(id))
-                        .cloned(),
-                    Err(error),
-                ),
+                Err(error) => {
+                    let entry = request.id.as_ref().and_then(|id| context.catalog.find(id));
+                    (entry.cloned(), Err(error))
+                }
             };
             Report::Attempted(Box::new(Attempt {
                 request,

@@ -39,18 +39,13 @@ pub struct Persistent {
 }
 
 fn should_run(entry: &Entry, inventory: &Inventory, is_locked: bool) -> bool {
-    let Inventory {
-        catalog,
-        choices,
-        config,
-        ..
-    } = inventory;
+    let (catalog, choices) = (&inventory.catalog, &inventory.choices);
     (entry.declared.unlock_aware || !is_locked)
         && (entry.sandbox.is_none() || choices.approved.contains(entry.id()))
         && !choices.disabled.contains(entry.id())
         && catalog.suits(entry)
         && catalog.why_unusable(entry).is_none()
-        && config.policy.check(entry.id()).is_ok()
+        && inventory.config.policy.check(entry.id()).is_ok()
 }
 
 impl Persistent {
@@ -86,11 +81,8 @@ impl Persistent {
             .collect();
         self.entries.retain(|id, state| {
             let is_wanted = wanted.iter().any(|entry| entry.id() == id);
-            if let Some(process) = state
-                .process
-                .clone()
-                .filter(|_| !is_wanted && state.timer.is_none())
-            {
+            let must_stop = !is_wanted && state.timer.is_none();
+            if let Some(process) = state.process.clone().filter(|_| must_stop) {
                 process.send(Signal::TERM);
                 state.timer = Some(Job::after(STOP_LIMIT, move || process.send(Signal::KILL)));
             }

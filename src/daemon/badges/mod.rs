@@ -56,14 +56,8 @@ fn app_named(inventory: &Inventory, name: &str) -> Option<String> {
             .iter()
             .find(|entry| !name.is_empty() && is_called(entry))
     };
-    Some(
-        inventory
-            .catalog
-            .find(name)
-            .or_else(by_name)?
-            .id()
-            .to_owned(),
-    )
+    let entry = inventory.catalog.find(name).or_else(by_name)?;
+    Some(entry.id().to_owned())
 }
 
 impl BadgeService {

@@ -321,14 +321,8 @@ impl Supervision {
                 .windowed
                 .then(|| ("DOORSILL_WINDOWED".into(), "1".into())),
         );
-        let running = run_process(
-            run,
-            entry,
-            context.inventory.config.clone(),
-            env,
-            socket,
-            self.post.clone(),
-        );
+        let config = context.inventory.config.clone();
+        let running = run_process(run, entry, config, env, socket, self.post.clone());
         self.post
             .send_result(async move { Report::Ended(run, running.await) });
         Ok(Run::Starting(None))

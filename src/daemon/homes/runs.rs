@@ -63,12 +63,8 @@ impl Runs {
             Run::Screen(link) => Some((Some(*id), link)),
             _ => None,
         });
-        shown.chain(
-            self.standby
-                .iter_mut()
-                .filter(|link| link.is_informed())
-                .map(|link| (None, link)),
-        )
+        let standby = self.standby.iter_mut().filter(|link| link.is_informed());
+        shown.chain(standby.map(|link| (None, link)))
     }
 
     pub fn run_of(&self, pid: u32) -> Option<RunId> {

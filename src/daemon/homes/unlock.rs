@@ -59,14 +59,12 @@ impl Unlock {
             waiting: Some(tr!("Waiting for the login session…")),
             reason: "waiting for logind".into(),
         };
-        (
-            Self {
-                last,
-                journal,
-                _watching: Job::spawn(watch(reports)),
-            },
-            reported,
-        )
+        let unlock = Self {
+            last,
+            journal,
+            _watching: Job::spawn(watch(reports)),
+        };
+        (unlock, reported)
     }
 
     /// What is being waited for, in the user's language. `None` once unlocked.
@@ -84,15 +82,11 @@ impl Unlock {
         if !self.last.is_locked() {
             return false;
         }
-        self.journal.log(
-            if report.is_locked() {
-                "locked"
-            } else {
-                "unlocked"
-            },
-            None,
-            &report.reason,
-        );
+        let event = match report.is_locked() {
+            true => "locked",
+            false => "unlocked",
+        };
+        self.journal.log(event, None, &report.reason);
         self.last = report;
         if !self.last.is_locked() {
             self.journal.emit(Signal::Unlocked);

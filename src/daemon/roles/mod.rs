@@ -103,12 +103,8 @@ impl RolePrograms {
     }
 
     pub fn name_of(&self, id: &str, inventory: &Inventory) -> String {
-        let program = self
-            .command
-            .iter()
-            .flatten()
-            .next()
-            .filter(|_| id == COMMAND);
+        let command = self.command.as_ref().filter(|_| id == COMMAND);
+        let program = command.and_then(|words| words.first());
         let name = program.or(inventory.catalog.get(id).map(|entry| &entry.app.name));
         name.map_or(id, String::as_str).to_owned()
     }
@@ -210,15 +206,9 @@ impl RolePrograms {
     ) {
         let (signals, signalled) = async_channel::unbounded();
         let post = self.post.clone();
-        let running =
+        let _running =
             Job::spawn(async move { post.send(Event::Ended(role, work(signalled).await)) });
-        self.runs.insert(
-            role,
-            Run {
-                signals,
-                _running: running,
-            },
-        );
+        self.runs.insert(role, Run { signals, _running });
     }
 
     pub fn signal(&self, role: Role, signal: Signal) {

@@ -67,14 +67,8 @@ impl MediaPlayers {
                     .post
                     .of(move |media| Report::Read(own_name.clone(), media));
                 let watch = Watch::start(&self.bus, (&name, Some(PATH)), read, post);
-                self.all.insert(
-                    name,
-                    Player {
-                        watch,
-                        media: None,
-                        turn: 0,
-                    },
-                );
+                let (media, turn) = (None, 0);
+                self.all.insert(name, Player { watch, media, turn });
             }
             Report::Went(name) => drop(self.all.remove(&name)),
             Report::Read(name, media) => {

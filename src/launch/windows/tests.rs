@@ -155,13 +155,8 @@ fn owners_after(story: &str) -> String {
     for (step, number) in story.split(", ").zip(0_u32..) {
         now += Duration::from_secs(1);
         let mut see = |key, pid, name| {
-            claims.see(
-                key,
-                pid,
-                &names(name),
-                conventions.explain(&names(name)),
-                now,
-            )
+            let explained = conventions.explain(&names(name));
+            claims.see(key, pid, &names(name), explained, now)
         };
         match step.split_once([' ', '@', '=']) {
             Some(("wait", seconds)) => now += Duration::from_secs(seconds.parse().unwrap()),
@@ -184,15 +179,11 @@ fn owners_after(story: &str) -> String {
         }
         let descendants = |(launch, _): (u64, u32)| {
             let found = alive.iter().find(|(own, _)| u64::from(*own) == launch);
-            (
-                launch,
-                found
-                    .map(|&(pid, can_draw)| Descendants {
-                        pids: [pid].into(),
-                        can_draw,
-                    })
-                    .unwrap_or_default(),
-            )
+            let descendants = found.map(|&(pid, can_draw)| Descendants {
+                pids: [pid].into(),
+                can_draw,
+            });
+            (launch, descendants.unwrap_or_default())
         };
         let wanted = claims.forget_old(now);
         claims.review(wanted.into_iter().map(descendants).collect(), now);

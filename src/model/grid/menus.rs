@@ -96,13 +96,8 @@ fn windows(id: &str, model: &Model) -> Vec<Choice> {
 
 fn launches(app: &App, can_close: bool) -> Vec<Choice> {
     let launch = |title, options| {
-        choice(
-            title,
-            Command::Launch {
-                id: app.id.clone(),
-                options,
-            },
-        )
+        let id = app.id.clone();
+        choice(title, Command::Launch { id, options })
     };
     let mut choices = Vec::new();
     for action in &app.actions {
@@ -196,13 +191,8 @@ pub fn of_folders(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
         return None;
     };
     let join = |title, onto| {
-        choice(
-            title,
-            Command::Group {
-                app: app.clone(),
-                onto,
-            },
-        )
+        let app = app.clone();
+        choice(title, Command::Group { app, onto })
     };
     let others = model.folders().filter(|folder| !folder.apps.contains(app));
     let mut choices: Vec<_> = others

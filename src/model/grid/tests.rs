@@ -75,15 +75,13 @@ impl World {
 
     fn store(&mut self, edit: Edit) {
         let apps = self.apps.iter().map(String::as_str).collect();
-        self.stored.apply(
-            edit,
-            &Installed {
-                apps,
-                widgets: vec!["v", "w"],
-                favourites: &["z".into()],
-                usage: &self.usage,
-            },
-        );
+        let installed = Installed {
+            apps,
+            widgets: vec!["v", "w"],
+            favourites: &["z".into()],
+            usage: &self.usage,
+        };
+        self.stored.apply(edit, &installed);
     }
 
     fn carry_out(&mut self, effects: Vec<Effect>) -> Vec<Effect> {

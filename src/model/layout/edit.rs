@@ -191,13 +191,8 @@ impl Layout {
             Edit::InsertWidget { widget, before } => {
                 self.apply(Edit::AddWidget(widget.clone()), installed);
                 let item = ItemId::Widget(widget);
-                self.apply(
-                    Edit::Move {
-                        item,
-                        before: Some(before),
-                    },
-                    installed,
-                );
+                let before = Some(before);
+                self.apply(Edit::Move { item, before }, installed);
             }
             Edit::RemoveWidget(widget) => self.items.retain(|item| item.widget() != Some(&widget)),
             Edit::Restore(earlier) => *self = *earlier,

@@ -48,12 +48,7 @@ async fn ask() -> Option<Vec<(String, OsString)>> {
         return Some(Vec::new());
     };
     let names_and_values = Vec::<String>::try_from(card.remove("Environment")?).ok()?;
-    Some(
-        names_and_values
-            .as_chunks()
-            .0
-            .iter()
-            .map(|[name, value]| (name.clone(), value.into()))
-            .collect(),
-    )
+    let pairs = names_and_values.as_chunks().0.iter();
+    let variables = pairs.map(|[name, value]| (name.clone(), value.into()));
+    Some(variables.collect())
 }

@@ -56,13 +56,8 @@ pub fn read(path: &Path) -> Result<Vec<Bookmark>, String> {
                 from_glib_full(ffi::g_bookmark_file_get_mime_type(file, name, null_mut()));
             if ffi::g_bookmark_file_get_is_private(file, name, null_mut()) == ffi::GFALSE {
                 let mime_type = mime_type.unwrap_or_default().into();
-                dated.push((
-                    used,
-                    Bookmark {
-                        uri: uri.into(),
-                        mime_type,
-                    },
-                ));
+                let uri = uri.into();
+                dated.push((used, Bookmark { uri, mime_type }));
             }
         }
         ffi::g_bookmark_file_free(file);

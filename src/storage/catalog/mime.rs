@@ -70,16 +70,8 @@ impl Associations {
         names.extend(["mimeapps.list".into(), "defaults.list".into()]);
         let read = |folder: &Path, name| files::read_text(&host::local(&folder.join(name))).ok();
         let folders = dirs::config().into_iter().chain(data);
-        Self(
-            folders
-                .flat_map(|folder| {
-                    names
-                        .iter()
-                        .filter_map(|name| read(&folder, name))
-                        .collect::<Vec<_>>()
-                })
-                .collect(),
-        )
+        let read_all = |folder: PathBuf| names.iter().filter_map(move |name| read(&folder, name));
+        Self(folders.flat_map(read_all).collect())
     }
 
     /// The apps that can open this type: the default first, and those for a parent type last.

@@ -177,13 +177,8 @@ impl Walk<'_> {
             // A link to /dev/null is the customary way to mask a file.
             Ok(file) if file.file_type().is_char_device() => {
                 let entry = Entry::broken(&id, path, "masked by a link to a device".into());
-                return self.scan.insert(
-                    Entry {
-                        hidden: true,
-                        ..entry
-                    }
-                    .into(),
-                );
+                let hidden = true;
+                return self.scan.insert(Entry { hidden, ..entry }.into());
             }
             Ok(_) => {
                 return self

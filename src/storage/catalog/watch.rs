@@ -147,16 +147,14 @@ impl Watcher {
             Config::default().with_event_kinds(EventKindMask::CORE),
         )
         .ok();
-        (
-            Self {
-                inotify,
-                shared,
-                watched: HashMap::new(),
-                bell,
-                polling: false,
-            },
-            Changes(heard),
-        )
+        let watcher = Self {
+            inotify,
+            shared,
+            watched: HashMap::new(),
+            bell,
+            polling: false,
+        };
+        (watcher, Changes(heard))
     }
 
     /// Call it just before a rescan.

@@ -70,14 +70,12 @@ impl Disk {
                 read(&for_changes, Depth::Everything).await;
             }
         });
-        Ok((
-            Self {
-                reads,
-                writes,
-                _watching: watching,
-            },
-            updated,
-        ))
+        let disk = Self {
+            reads,
+            writes,
+            _watching: watching,
+        };
+        Ok((disk, updated))
     }
 
     /// Reads every file again, and ends when the result has been adopted.
@@ -171,14 +169,10 @@ fn keep_reading(mut watcher: Watcher, reads: &Receiver<Read>, updates: &Sender<U
             && (!depths.contains(&Depth::WhatChanged) || is_current())
         {
             let has_saved = depths.contains(&Depth::Stores);
-            last = publish(
-                if has_saved {
-                    Inventory::clone(&last).with_stores().into()
-                } else {
-                    last
-                },
-                waiting,
-            );
+            if has_saved {
+                last = Inventory::clone(&last).with_stores().into();
+            }
+            last = publish(last, waiting);
             continue;
         }
         watcher.forget_changes();

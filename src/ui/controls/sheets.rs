@@ -158,14 +158,13 @@ impl Sheets {
         );
         card.set_halign(Align::Start);
         card.set_valign(Align::Start);
-        card.set_margin_start(
-            MARGIN
-                + if card.direction() == gtk::TextDirection::Rtl {
-                    room_across - width - x
-                } else {
-                    x
-                },
-        );
+        let is_mirrored = card.direction() == gtk::TextDirection::Rtl;
+        let before = if is_mirrored {
+            room_across - width - x
+        } else {
+            x
+        };
+        card.set_margin_start(MARGIN + before);
         card.set_margin_top(MARGIN + y);
         card.set_margin_bottom(MARGIN + lowest);
     }

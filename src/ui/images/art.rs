@@ -201,15 +201,9 @@ pub fn draw(
         canvas.line_to(width + 2.0, height);
         // Haze lies in the valleys.
         let colour = mix(far, near, nearness.powf(0.85));
-        use_vertical(
-            canvas,
-            base - swing,
-            base + 0.14 * height,
-            &[
-                (0.0, colour),
-                (1.0, mix(colour, horizon, 0.3 * (1.0 - nearness))),
-            ],
-        )?;
+        let haze = mix(colour, horizon, 0.3 * (1.0 - nearness));
+        let stops = [(0.0, colour), (1.0, haze)];
+        use_vertical(canvas, base - swing, base + 0.14 * height, &stops)?;
         canvas.fill()?;
     }
     Ok(())

@@ -245,14 +245,8 @@ impl Icons {
     /// An icon that is on its way has the widget redrawn when it comes.
     fn get(&self, widget: &gtk::Widget, name: &str, size: i32) -> IconState {
         let key = self.request(widget, name, size);
-        self.take_found(
-            &key,
-            if self.is_stalled.get() {
-                Duration::ZERO
-            } else {
-                CACHE_PATIENCE
-            },
-        );
+        let patience = (!self.is_stalled.get()).then_some(CACHE_PATIENCE);
+        self.take_found(&key, patience.unwrap_or_default());
         let mut slots = self.slots.borrow_mut();
         let Some(slot) = slots.get_mut(&key) else {
             return IconState::Missing;

@@ -51,13 +51,8 @@ pub fn draw(canvas: &Context, side: i32, shape: &Pixbuf) -> Result<(), cairo::Er
         (far - radius, near + radius),
     ];
     for ((x, y), quarter) in corners.into_iter().zip([0.0, 1.0, 2.0, 3.0]) {
-        canvas.arc(
-            x,
-            y,
-            radius,
-            quarter * FRAC_PI_2,
-            (quarter + 1.0) * FRAC_PI_2,
-        );
+        let from = quarter * FRAC_PI_2;
+        canvas.arc(x, y, radius, from, from + FRAC_PI_2);
     }
     let slate = LinearGradient::new(0.0, near, 0.0, far);
     slate.add_color_stop_rgb(0.0, 0.42, 0.44, 0.56);

@@ -23,15 +23,8 @@ pub(super) fn build(frame: &Frame<'_>) -> Update {
     } = *frame;
     let Card { content, fault } = &shown.card;
     let title = controls::line("", &["heading"], 1);
-    let text = controls::text(
-        "",
-        if fault.is_some() {
-            &["caption"]
-        } else {
-            &["dim"]
-        },
-        1,
-    );
+    let class = if fault.is_some() { "caption" } else { "dim" };
+    let text = controls::text("", &[class], 1);
     text.set_ellipsize(gtk::pango::EllipsizeMode::End);
     let top = controls::row(10);
     top.set_vexpand(true);

@@ -150,15 +150,11 @@ async fn profiles_for(peer: &Peer, objects: &Objects, point: &Point<'_>) -> Vec<
     let mut found = Vec::new();
     for path in list(&objects.get(&point.radio.into(), DEVICE)["AvailableConnections"]) {
         // One that cannot be read is another user's.
-        found.extend(
-            Profile::read(peer, text(path))
-                .await
-                .ok()
-                .filter(|profile| {
-                    let wifi = profile.group(WIFI);
-                    objects::id_of(&wifi["ssid"]) == point.id() && wifi["mode"] != "ap"
-                }),
-        );
+        let profile = Profile::read(peer, text(path)).await.ok();
+        found.extend(profile.filter(|profile| {
+            let wifi = profile.group(WIFI);
+            objects::id_of(&wifi["ssid"]) == point.id() && wifi["mode"] != "ap"
+        }));
     }
     found
 }

@@ -164,16 +164,9 @@ impl Theme {
             .group("Icon Theme")
             .and_then(|theme| theme.string("Inherits"))
             .unwrap_or_default();
-        (
-            Self {
-                places,
-                sizes: sizes.collect(),
-            },
-            parents
-                .split(',')
-                .map(|parent| parent.trim().to_owned())
-                .collect(),
-        )
+        let sizes = sizes.collect();
+        let parents = parents.split(',').map(|parent| parent.trim().to_owned());
+        (Self { places, sizes }, parents.collect())
     }
 
     /// The files for a name, best first: the smallest that is large enough, then by falling size.

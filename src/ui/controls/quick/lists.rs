@@ -93,17 +93,15 @@ pub fn open_devices(state: &Rc<MachineState>) {
             turn_on(Adjustment::Bluetooth { on: true })
         })
     };
-    list::open(
-        state,
-        Kind {
-            title: tr!("Bluetooth devices"),
-            items,
-            when_empty: tr!("No device is paired. Pair one in an app such as Blueman."),
-            helper: Some(Helper::Bluetooth),
-            is_choice: false,
-            refused: explain,
-        },
-    );
+    let kind = Kind {
+        title: tr!("Bluetooth devices"),
+        items,
+        when_empty: tr!("No device is paired. Pair one in an app such as Blueman."),
+        helper: Some(Helper::Bluetooth),
+        is_choice: false,
+        refused: explain,
+    };
+    list::open(state, kind);
 }
 
 pub fn open_outputs(state: &Rc<MachineState>) {
@@ -145,15 +143,13 @@ fn open_choice(
     items: fn(&Machine) -> Option<Vec<Item>>,
     helper: Option<Helper>,
 ) {
-    list::open(
-        state,
-        Kind {
-            title,
-            items,
-            when_empty: String::new(),
-            helper,
-            is_choice: true,
-            refused: explain,
-        },
-    );
+    let kind = Kind {
+        title,
+        items,
+        when_empty: String::new(),
+        helper,
+        is_choice: true,
+        refused: explain,
+    };
+    list::open(state, kind);
 }

@@ -102,16 +102,10 @@ impl Drawing {
         };
         let is_new_query = self.query.replace(places.query.clone()) != places.query;
         self.header.draw(places);
-        self.pages.draw(
-            &places.main,
-            self.pane.metrics().page.sliced(if places.is_searching() {
-                places.limits.slices
-            } else {
-                1
-            }),
-            if is_new_query { Redraw::All } else { revised },
-            grid,
-        );
+        let slices = places.is_searching().then_some(places.limits.slices);
+        let shape = self.pane.metrics().page.sliced(slices.unwrap_or(1));
+        let redraw = if is_new_query { Redraw::All } else { revised };
+        self.pages.draw(&places.main, shape, redraw, grid);
         if revised != Redraw::Page {
             self.dock
                 .draw(state, &self.pane.metrics(), || grid.new_tile(false));

@@ -106,17 +106,13 @@ impl FolderCard {
         }
         let metrics = grid.pane.metrics();
         let Span { columns, rows } = open.board.size();
-        self.pages.draw(
-            &open.board,
-            PageShape {
-                columns,
-                rows,
-                cell: cell(&metrics),
-                ..metrics.page
-            },
-            redraw,
-            grid,
-        );
+        let shape = PageShape {
+            columns,
+            rows,
+            cell: cell(&metrics),
+            ..metrics.page
+        };
+        self.pages.draw(&open.board, shape, redraw, grid);
         self.pages.dots.set_visible(open.board.pages() > 1);
     }
 }

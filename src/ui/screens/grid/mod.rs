@@ -370,16 +370,10 @@ impl View for Grid {
             ToScreen::Home => self.act(Action::Home),
             ToScreen::Recents => self.act(Action::Recents),
             ToScreen::PowerOptions(options) if self.wants_power_menu.take() => {
-                power::open_menu(
-                    self.pane,
-                    &options,
-                    self.place_of(
-                        self.drawing
-                            .button(Button::Power)
-                            .filter(WidgetExt::is_mapped)
-                            .or(self.drawing.button(Button::Status)),
-                    ),
-                );
+                let power = self.drawing.button(Button::Power);
+                let shown = power.filter(WidgetExt::is_mapped);
+                let place = self.place_of(shown.or(self.drawing.button(Button::Status)));
+                power::open_menu(self.pane, &options, place);
             }
             ToScreen::Task(Task {
                 id,

@@ -130,16 +130,11 @@ mod imp {
                 cell,
                 ..
             } = self.shape.get();
-            (
-                0,
-                if orientation == Orientation::Horizontal {
-                    columns as i32 * cell.0
-                } else {
-                    rows as i32 * cell.1
-                },
-                -1,
-                -1,
-            )
+            let natural = match orientation {
+                Orientation::Horizontal => columns as i32 * cell.0,
+                _ => rows as i32 * cell.1,
+            };
+            (0, natural, -1, -1)
         }
 
         /// Where many things have changed, GTK gives up comparing and repaints most of the window.

@@ -95,16 +95,10 @@ impl TileContent {
         let scale = (area.width() / least_width as f32)
             .min(area.height() / least_height.max(1) as f32)
             .max(0.01);
-        root.allocate(
-            least_width.max((area.width() / scale) as i32),
-            least_height.max((area.height() / scale) as i32),
-            -1,
-            Some(
-                gsk::Transform::new()
-                    .translate(&area.top_left())
-                    .scale(scale, scale),
-            ),
-        );
+        let width = least_width.max((area.width() / scale) as i32);
+        let height = least_height.max((area.height() / scale) as i32);
+        let moved = gsk::Transform::new().translate(&area.top_left());
+        root.allocate(width, height, -1, Some(moved.scale(scale, scale)));
     }
 
     /// The tile that this widget is, or lies on.

@@ -214,16 +214,12 @@ pub fn wallpapers(pane: &'static Pane) -> gtk::Box {
         let thumbnail = Wallpaper::thumbnail();
         let title = (scene.title)();
         let source = Source::Art { scene: index, dark };
-        thumbnail.show(
-            pictures::PaintJob {
-                source,
-                width: zoom::zoomed(width) * scale,
-                height: zoom::zoomed(height) * scale,
-            },
-            scale,
-            dark,
-            drop,
-        );
+        let job = pictures::PaintJob {
+            source,
+            width: zoom::zoomed(width) * scale,
+            height: zoom::zoomed(height) * scale,
+        };
+        thumbnail.show(job, scale, dark, drop);
         add_choice(
             &row,
             &swatch(&title, thumbnail.widget.upcast_ref()),
