@@ -99,8 +99,7 @@ impl Monitors<'_> {
         if is_blank {
             let _ = fs::write(&self.marker, "");
         }
-        self.idle.set_monitors(!is_blank).await;
-        if !is_blank {
+        if self.idle.set_monitors(!is_blank).await.is_some() && !is_blank {
             let _ = fs::remove_file(&self.marker);
         }
     }
@@ -150,7 +149,7 @@ async fn watch(changes: Receiver<Wanted>, post: Post<Report>) {
             } else {
                 now.count.0
             };
-            idle.count(time, now.is_blank || now.is_lock_up);
+            idle.count(time, now.is_blank || now.is_lock_up).await;
         }
         let changed = async { changes.recv().await.ok().map(Event::Changed) };
         let counted = async { idle.news().await.map(Event::Idle) };

@@ -80,7 +80,8 @@ impl Idle {
     }
 
     /// Counts from now. `None` is never. Inhibitors are ignored only where that is possible.
-    pub fn count(&self, time: Option<Duration>, ignores_inhibitors: bool) {
+    /// It waits for the compositor, so that no requests pile up while that is stopped.
+    pub async fn count(&self, time: Option<Duration>, ignores_inhibitors: bool) {
         let handle = &self.client.handle;
         let start = |time: Duration| {
             let time = u32::try_from(time.as_millis()).unwrap_or(u32::MAX);
@@ -98,10 +99,11 @@ impl Idle {
         };
         self.client.state().idleness.clear();
         self.count.set(time.map(start));
+        self.client.sync().await;
     }
 
-    /// Returns once the compositor has done it.
-    pub async fn set_monitors(&self, on: bool) {
+    /// Returns once the compositor has done it. `None` if the display has gone.
+    pub async fn set_monitors(&self, on: bool) -> Option<()> {
         self.switched_off.replace((!on).then(Vec::new));
         if on {
             for (_, output) in self.client.state().outputs.named() {
@@ -109,8 +111,7 @@ impl Idle {
             }
         }
         self.switch_off_the_rest(&self.client.state());
-        // A lost display is noticed by whoever waits for news.
-        self.client.sync().await;
+        self.client.sync().await
     }
 
     /// Some monitors reconnect as they fall asleep, and the compositor switches a new one on.
