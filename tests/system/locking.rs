@@ -184,6 +184,46 @@ fn a_swaylock_in_the_background_asks_once_for_the_password_and_its_crash_opens_n
 }
 
 #[test]
+fn a_monitor_that_is_replugged_neither_brings_a_lock_up_nor_opens_one() {
+    let mut desk = desk();
+    let _input = desk.start_sway((1280, 720), |_| ());
+    configure(&desk, "");
+    let waits = "until [ -e go ]; do sleep 0.05; done; swaylock --color 010203 --daemonize";
+    desk.role("locker", "slow", "", waits);
+    desk.skip_welcome();
+    desk.boot_with(&["--session"]);
+    let count = |words: &str| desk.ok(&["log"]).matches(words).count();
+    let outputs = || desk.status()["outputs"].as_array().unwrap().clone();
+    let replug = || {
+        desk.tool(&[
+            "swaymsg",
+            "output",
+            outputs()[0].as_str().unwrap(),
+            "unplug",
+        ]);
+        eventually(|| outputs().len(), 0);
+        desk.tool(&["swaymsg", "create_output"]);
+        eventually(|| outputs().len(), 1);
+    };
+    let command = desk.spawn(&desk.doorsill_with(&["lock"]));
+    eventually(|| desk.records(), ["slow"]);
+    replug();
+    assert_eq!((desk.wait(command), count("lock-up")), (Some(1), 0));
+
+    desk.write("go", "");
+    eventually(|| count("lock-up"), 1);
+    wait_until("the script to end", || {
+        desk.processes("bin/slow").is_empty()
+    });
+    replug();
+    for pid in desk.processes("swaylock") {
+        process::signal(pid, Signal::KILL);
+    }
+    eventually(|| count("lock-up"), 2);
+    assert_eq!(count("screen is unlocked"), 0);
+}
+
+#[test]
 fn outside_a_session_a_lock_by_another_program_draws_no_complaint() {
     on_each_compositor(|desk, _input| {
         let logind = use_stand_in_logind(desk);

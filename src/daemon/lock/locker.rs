@@ -6,8 +6,7 @@
 use std::cell::Cell;
 use std::fs::File;
 use std::path::PathBuf;
-use std::pin::pin;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use async_channel::Receiver;
 use doorsill::model::RequestError;
@@ -104,33 +103,23 @@ async fn until_up(
             _ => pending().await,
         }
     };
-    // The clock says nothing of a lock while the compositor stands still.
-    let answered = async || {
-        if let Some(probe) = probe {
-            probe.answered().await;
-        }
-    };
     let seen = async {
-        answered().await;
-        let started = Instant::now();
-        if let Some(probe) = probe
-            && within(PATIENCE, probe.seen()).await == Some(Some(()))
-        {
-            let mut hidden = pin!(probe.hidden());
-            let is_hidden = match within(PATIENCE, &mut hidden).await {
-                Some(in_time) => in_time,
-                None => {
-                    guard_events.send(GuardEvent::LockerLate);
-                    hidden.await
-                }
-            };
-            if is_hidden.is_some() {
-                return GuardEvent::Covered;
-            }
+        let Some(probe) = probe else {
+            glib::timeout_future(PATIENCE).await;
+            return GuardEvent::LockerUp;
+        };
+        if !probe.was_drawn() && probe.is_drawn_within(PATIENCE).await == Some(false) {
+            return GuardEvent::LockerUp;
         }
-        glib::timeout_future(PATIENCE.saturating_sub(started.elapsed())).await;
-        answered().await;
-        GuardEvent::LockerUp
+        let late = async {
+            glib::timeout_future(PATIENCE).await;
+            guard_events.send(GuardEvent::LockerLate);
+            pending().await
+        };
+        match or(probe.hidden(), late).await {
+            Some(()) => GuardEvent::Covered,
+            None => pending().await,
+        }
     };
     or(told, seen).await
 }
@@ -176,7 +165,7 @@ async fn until_background_ends(probe: Option<&LockProbe>) -> Result<Exit, String
     record::until_let_go().await;
     locker_processes::until_none_can_draw().await;
     match probe {
-        Some(probe) if within(REDRAWING, probe.drawn_afresh()).await.is_none() => {
+        Some(probe) if probe.is_drawn_within(REDRAWING).await != Some(true) => {
             ended_without_unlocking()
         }
         _ => Ok(Exit::Code(0)),
@@ -187,7 +176,9 @@ async fn until_background_ends(probe: Option<&LockProbe>) -> Result<Exit, String
 /// one running.
 async fn until_uncovered(probe: &LockProbe) -> Result<Exit, String> {
     let drawn = async {
-        probe.drawn_afresh().await;
+        while probe.is_drawn_within(REDRAWING).await != Some(true) {
+            glib::timeout_future(REDRAWING).await;
+        }
         Ok(Exit::Code(0))
     };
     let all_gone = async {

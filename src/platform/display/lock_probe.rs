@@ -1,29 +1,43 @@
 //! An invisible pixel above every window, which only a lock can hide.
 //!
 //! No protocol tells us that the session is locked. But a hidden surface gets no frame callbacks.
+//! Time is measured in the compositor's answers, so one that is slow or stopped hides nothing.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::time::Duration;
 
-use super::layers::{self, Buffer, Extent, Layer, Layers, Listening, Surface};
+use super::layers::{self, Buffer, Extent, Layer, Layers, Listening, Report, Surface};
 use crate::platform::event_loop::within;
 
 const NAMESPACE: &str = "doorsill-lookout";
 /// A lock waits this long for the pixel to be drawn.
 const FIRST_FRAME: Duration = Duration::from_millis(150);
-/// Before that, it waits this long for the compositor to answer at all.
+/// It waits no longer than this for a compositor that does not answer.
 const FIRST_ANSWER: Duration = Duration::from_secs(1);
-/// This many answers with no frame among them mean hidden. We count answers and not time, so that a
-/// compositor that is slow or stopped hides nothing.
+/// This many answers in a row with no frame mean hidden.
 const SILENT_ANSWERS: u32 = 6;
 /// The time between two questions.
 const PACE: Duration = Duration::from_millis(50);
 
+#[derive(PartialEq)]
+enum Sight {
+    Drawn,
+    NotDrawn,
+    NoMonitor,
+}
+
 pub struct LockProbe {
     layers: Layers,
-    surface: Surface,
+    /// It is replaced when its monitor goes.
+    surface: RefCell<Surface>,
     pixel: Buffer,
-    is_shown: Cell<bool>,
+    /// While a frame is asked for: how many the surface had had before.
+    asked_after: Cell<Option<u32>>,
+    was_drawn: Cell<bool>,
+}
+
+fn new_surface(layers: &Layers) -> Surface {
+    layers.surface(None, Layer::Overlay, Extent::OnePixel, NAMESPACE)
 }
 
 impl LockProbe {
@@ -36,85 +50,86 @@ impl LockProbe {
         let layers = Layers::connect(Listening::Nothing)
             .ok()
             .filter(Layers::has_session_lock)?;
-        let surface = layers.surface(None, Layer::Overlay, Extent::OnePixel, NAMESPACE);
-        let pixel = layers.buffer(&layers::share(&[0; 4]).ok()?, (1, 1), false);
-        if within(FIRST_ANSWER, layers.sync()).await.is_some() {
-            layers.report(&surface).size?;
-        }
         let probe = Self {
+            surface: new_surface(&layers).into(),
+            pixel: layers.buffer(&layers::share(&[0; 4]).ok()?, (1, 1), false),
             layers,
-            surface,
-            pixel,
-            is_shown: Cell::new(false),
+            asked_after: Cell::new(None),
+            was_drawn: Cell::new(false),
         };
-        within(FIRST_FRAME, probe.seen()).await;
+        within(FIRST_ANSWER, probe.is_drawn_within(FIRST_FRAME)).await;
         Some(probe)
     }
 
-    /// Waits until the compositor has caught up. `None` once it has gone.
-    pub async fn answered(&self) -> Option<()> {
-        self.layers.sync().await
+    pub fn was_drawn(&self) -> bool {
+        self.was_drawn.get()
     }
 
-    /// Waits until the pixel has been drawn. It never is with the monitors off or behind a lock.
-    pub async fn seen(&self) -> Option<()> {
-        if !self.is_shown.get() {
-            self.until_placed().await?;
-            self.ask_for_frame();
-        }
-        self.wait_for(1).await
-    }
-
-    /// Waits until the pixel was seen and is now hidden. `None` if its monitor or the display goes.
-    pub async fn hidden(&self) -> Option<()> {
-        self.seen().await?;
-        loop {
-            let frame = self.ask_for_frame();
-            let mut answers = 0;
-            while self.layers.report(&self.surface).frames < frame {
-                if answers == SILENT_ANSWERS {
-                    return Some(());
-                }
-                glib::timeout_future(PACE).await;
-                self.answered().await?;
-                if self.layers.report(&self.surface).is_closed {
-                    return None;
-                }
-                answers += 1;
+    /// It is never drawn with the monitors off or behind a lock. `None` if the display has gone.
+    pub async fn is_drawn_within(&self, time: Duration) -> Option<bool> {
+        // A frame from before this call proves nothing.
+        self.layers.sync().await?;
+        self.take_frame();
+        for _ in 0..time.as_millis() / PACE.as_millis() {
+            if self.look().await? == Sight::Drawn {
+                return Some(true);
             }
         }
+        Some(false)
     }
 
-    /// Waits until the pixel is drawn again, or its monitor has gone.
-    pub async fn drawn_afresh(&self) {
-        self.answered().await;
-        self.until_placed().await;
-        self.wait_for(self.ask_for_frame()).await;
-    }
-
-    /// A pixel that the compositor refuses is never placed, and so shows nothing either way.
-    async fn until_placed(&self) -> Option<()> {
-        while self.layers.report(&self.surface).size.is_none() {
-            self.layers.news().await?;
+    /// Waits until the pixel is on a monitor and yet not drawn. `None` if the display goes.
+    pub async fn hidden(&self) -> Option<()> {
+        let mut silent_answers = 0;
+        while silent_answers < SILENT_ANSWERS {
+            if self.look().await? == Sight::NotDrawn {
+                silent_answers += 1;
+            } else {
+                silent_answers = 0;
+                glib::timeout_future(PACE).await;
+            }
         }
         Some(())
     }
 
-    /// Returns the count of frames that will mean it has come.
-    fn ask_for_frame(&self) -> u32 {
-        self.is_shown.set(true);
-        self.layers.ask_for_frame(&self.surface);
-        self.surface.show(&self.pixel, 1);
-        self.layers.report(&self.surface).frames + 1
+    /// Asks for a frame, waits a moment for it, and then lets the compositor catch up.
+    async fn look(&self) -> Option<Sight> {
+        if self.report().is_closed && !self.layers.outputs().is_empty() {
+            self.surface.replace(new_surface(&self.layers));
+            self.asked_after.set(None);
+            self.layers.sync().await?;
+        }
+        let is_placed = || self.report().size.is_some() && !self.report().is_closed;
+        if is_placed() && self.asked_after.get().is_none() {
+            self.asked_after.set(Some(self.report().frames));
+            self.layers.ask_for_frame(&self.surface.borrow());
+            self.surface.borrow().show(&self.pixel, 1);
+        }
+        let frame = async { while !self.has_frame() && self.layers.news().await.is_some() {} };
+        within(PACE, frame).await;
+        self.layers.sync().await?;
+        Some(match self.take_frame() {
+            true => Sight::Drawn,
+            false if is_placed() => Sight::NotDrawn,
+            false => Sight::NoMonitor,
+        })
     }
 
-    async fn wait_for(&self, frame: u32) -> Option<()> {
-        loop {
-            match self.layers.report(&self.surface) {
-                report if report.is_closed => return None,
-                report if report.frames >= frame => return Some(()),
-                _ => self.layers.news().await?,
-            }
+    fn report(&self) -> Report {
+        self.layers.report(&self.surface.borrow())
+    }
+
+    fn has_frame(&self) -> bool {
+        let frames = self.report().frames;
+        self.asked_after.get().is_some_and(|before| frames > before)
+    }
+
+    fn take_frame(&self) -> bool {
+        let has_frame = self.has_frame();
+        if has_frame {
+            self.asked_after.set(None);
+            self.was_drawn.set(true);
         }
+        has_frame
     }
 }
