@@ -116,7 +116,7 @@ fn with_a_pad_every_service_and_the_bundled_widgets_nothing_wakes() {
             .iter()
             .all(|part| machine[part].is_object())
     });
-    process::wait_until_at_rest(&[desk.daemon(), grid]);
+    process::wait_until_at_rest(|| vec![desk.daemon(), grid]);
 }
 
 #[test]
@@ -218,7 +218,7 @@ fn losing_logind_or_the_system_bus_strands_nobody_and_leaves_all_at_rest() {
             assert_eq!(desk.status()["phase"], "locked");
             logind.signal("Unlock");
         }
-        process::wait_until_at_rest(&[daemon, desk.wait_for_home(GRID)]);
+        process::wait_until_at_rest(|| vec![daemon, desk.wait_for_home(GRID)]);
     }
 }
 
@@ -245,7 +245,7 @@ fn a_burst_of_installs_and_removals_ends_up_right() {
 fn a_change_lost_in_an_inotify_overflow_is_found() {
     let (desk, _input, reader) = grid(|desk| drop(desk.app("first", "")));
     let daemon = desk.daemon();
-    process::wait_until_at_rest(&[daemon]);
+    process::wait_until_at_rest(|| vec![daemon]);
     process::signal(daemon, Signal::STOP);
     // The queue fills with changes that do not matter, so only the overflow itself tells of the one
     // that does.
@@ -300,7 +300,7 @@ fn launches_and_rescans_leave_no_growth() {
             }
             call_daemon(&bus, "Launch", Some(parse("('quick', @as [], @a{sv} {})"))).unwrap();
         }
-        process::wait_until_at_rest(&[daemon, grid]);
+        process::wait_until_at_rest(|| vec![daemon, grid]);
         assert_eq!(process::children(daemon), [grid], "no zombies");
         [daemon, grid].map(|pid| {
             (

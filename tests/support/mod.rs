@@ -466,8 +466,9 @@ impl Desk {
     /// They have then done all that they will do about what came before, however slow they are.
     #[track_caller]
     pub fn wait_until_at_rest(&self) {
-        let screens = self.processes("doorsill-ui");
-        process::wait_until_at_rest(&[&screens[..], &[self.daemon()]].concat());
+        let daemon = self.daemon();
+        // Painters come and go meanwhile.
+        process::wait_until_at_rest(|| [self.processes("doorsill-ui"), vec![daemon]].concat());
     }
 
     /// The living processes of this desk whose command line contains `words`.

@@ -114,10 +114,11 @@ pub fn failing(command: &mut Command, call: libc::c_long, error: i32) -> &mut Co
 
 /// Waits until the processes have slept through a whole stretch: one that spins never does.
 #[track_caller]
-pub fn wait_until_at_rest(pids: &[u32]) {
+pub fn wait_until_at_rest(pids: impl Fn() -> Vec<u32>) {
     let activity = || {
-        pids.iter()
-            .map(|&pid| (sleeps(pid), field(pid, "status", "State:")))
+        pids()
+            .into_iter()
+            .map(|pid| (sleeps(pid), field(pid, "status", "State:")))
             .collect::<Vec<_>>()
     };
     super::wait_until("rest", || {
