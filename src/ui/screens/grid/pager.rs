@@ -97,7 +97,7 @@ mod imp {
         /// Counts the times that all tiles have moved or changed.
         pub upheavals: Cell<u8>,
         /// For even pages and for odd ones.
-        pub banks: [TilePool; 2],
+        pub pools: [TilePool; 2],
         pub slide: RefCell<Option<gtk::TickCallbackId>>,
     }
 
@@ -114,10 +114,10 @@ mod imp {
 
     impl ObjectImpl for Pager {
         fn dispose(&self) {
-            self.banks.iter().for_each(|bank| drop(bank.seats.take()));
-            self.banks
+            self.pools.iter().for_each(|pool| drop(pool.seats.take()));
+            self.pools
                 .iter()
-                .flat_map(|bank| bank.tiles.take())
+                .flat_map(|pool| pool.tiles.take())
                 .for_each(|tile| tile.unparent());
         }
     }
@@ -143,8 +143,8 @@ mod imp {
         fn snapshot(&self, snapshot: &gtk::Snapshot) {
             let pager = self.obj();
             let mut rows = BTreeMap::<_, gtk::Snapshot>::new();
-            for bank in &self.banks {
-                for (tile, seat) in bank.tiles.borrow().iter().zip(&*bank.seats.borrow()) {
+            for pool in &self.pools {
+                for (tile, seat) in pool.tiles.borrow().iter().zip(&*pool.seats.borrow()) {
                     let row = rows.entry((seat.cell.page, seat.cell.row)).or_default();
                     pager.snapshot_child(tile, row);
                     for part in seat.tile_content.iter().flat_map(TileContent::parts) {
@@ -162,8 +162,8 @@ mod imp {
         }
 
         fn size_allocate(&self, width: i32, height: i32, _: i32) {
-            for bank in &self.banks {
-                for (tile, seat) in bank.tiles.borrow().iter().zip(&*bank.seats.borrow()) {
+            for pool in &self.pools {
+                for (tile, seat) in pool.tiles.borrow().iter().zip(&*pool.seats.borrow()) {
                     let (x, y) = self.obj().corner(&seat.cell, width, height);
                     let area = seat.area.offset_r(x as f32, y as f32);
                     // GTK wants a widget measured before it is placed.
@@ -225,15 +225,15 @@ impl Pager {
         if imp.shape.replace(shape) != shape {
             self.queue_resize();
         }
-        imp.banks.iter().for_each(|bank| bank.page.set(None));
+        imp.pools.iter().for_each(|pool| pool.page.set(None));
         self.aim_at(page);
         self.set_position(self.page() as f64);
     }
 
     /// Shows the same items as they now look, without disturbing a slide.
     pub fn retouch(&self) {
-        for bank in &self.imp().banks {
-            self.fill(bank, bank.page.get());
+        for pool in &self.imp().pools {
+            self.fill(pool, pool.page.get());
         }
         self.queue_allocate();
     }
@@ -323,30 +323,30 @@ impl Pager {
             position.floor().max(0.0) as usize,
             position.ceil().max(0.0) as usize,
         ];
-        for (parity, bank) in imp.banks.iter().enumerate() {
+        for (parity, pool) in imp.pools.iter().enumerate() {
             let page = showing.into_iter().find(|page| page % 2 == parity);
-            if bank.page.replace(page) != page || page.is_none() {
-                self.fill(bank, page);
+            if pool.page.replace(page) != page || page.is_none() {
+                self.fill(pool, page);
             }
         }
         self.queue_allocate();
     }
 
-    fn fill(&self, bank: &TilePool, page: Option<usize>) {
+    fn fill(&self, pool: &TilePool, page: Option<usize>) {
         let Some(feed) = self.imp().feed.get() else {
             return;
         };
         let shape = self.imp().shape.get();
         let content: Vec<_> = page.into_iter().flat_map(&feed.page).collect();
-        while bank.tiles.borrow().len() < content.len() {
+        while pool.tiles.borrow().len() < content.len() {
             let tile = (feed.new_tile)();
             tile.set_parent(self);
-            bank.tiles.borrow_mut().push(tile);
+            pool.tiles.borrow_mut().push(tile);
         }
-        let mut tile_contents = bank.seats.take().into_iter().map(|seat| seat.tile_content);
+        let mut tile_contents = pool.seats.take().into_iter().map(|seat| seat.tile_content);
         let mut content = content.into_iter();
         let mut seats = Vec::new();
-        let tiles = bank.tiles.borrow().clone();
+        let tiles = pool.tiles.borrow().clone();
         for tile in tiles {
             tile.set_visible(content.len() > 0);
             if let Some((face, cell)) = content.next() {
@@ -367,7 +367,7 @@ impl Pager {
                 tile.show_face(face, shape.icon);
             }
         }
-        bank.seats.replace(seats);
+        pool.seats.replace(seats);
     }
 
     /// The top left corner of a cell. A single row is centred.
@@ -395,8 +395,8 @@ impl Pager {
 
     /// The tiles of the current page.
     pub fn tiles(&self) -> Vec<Tile> {
-        let bank = &self.imp().banks[self.page() % 2];
-        bank.tiles.borrow()[..bank.seats.borrow().len()].to_vec()
+        let pool = &self.imp().pools[self.page() % 2];
+        pool.tiles.borrow()[..pool.seats.borrow().len()].to_vec()
     }
 }
 
