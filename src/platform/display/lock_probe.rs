@@ -30,6 +30,8 @@ pub struct LockProbe {
     layers: Layers,
     /// It is replaced when its monitor goes.
     surface: RefCell<Surface>,
+    /// How many monitors had gone when the surface was made.
+    outputs_removed: Cell<u64>,
     pixel: Buffer,
     /// While a frame is asked for: how many the surface had had before.
     asked_after: Cell<Option<u32>>,
@@ -53,6 +55,7 @@ impl LockProbe {
         let probe = Self {
             surface: new_surface(&layers).into(),
             pixel: layers.buffer(&layers::share(&[0; 4]).ok()?, (1, 1), false),
+            outputs_removed: layers.outputs_removed().into(),
             layers,
             asked_after: Cell::new(None),
             was_drawn: Cell::new(false),
@@ -94,12 +97,13 @@ impl LockProbe {
 
     /// Asks for a frame, waits a moment for it, and then lets the compositor catch up.
     async fn look(&self) -> Option<Sight> {
-        if self.report().is_closed && !self.layers.outputs().is_empty() {
+        if self.is_lost() && !self.layers.outputs().is_empty() {
+            self.outputs_removed.set(self.layers.outputs_removed());
             self.surface.replace(new_surface(&self.layers));
             self.asked_after.set(None);
             self.layers.sync().await?;
         }
-        let is_placed = || self.report().size.is_some() && !self.report().is_closed;
+        let is_placed = || self.report().size.is_some() && !self.is_lost();
         if is_placed() && self.asked_after.get().is_none() {
             self.asked_after.set(Some(self.report().frames));
             self.layers.ask_for_frame(&self.surface.borrow());
@@ -113,6 +117,11 @@ impl LockProbe {
             false if is_placed() => Sight::NotDrawn,
             false => Sight::NoMonitor,
         })
+    }
+
+    /// sway 1.10 does not close a surface whose monitor has gone. It only stops drawing it.
+    fn is_lost(&self) -> bool {
+        self.report().is_closed || self.outputs_removed.get() != self.layers.outputs_removed()
     }
 
     fn report(&self) -> Report {

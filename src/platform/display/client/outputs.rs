@@ -14,6 +14,7 @@ pub struct Outputs {
     list: Vec<Output>,
     /// How often one has gone, or has been described anew.
     pub changes: u64,
+    pub removals: u64,
 }
 
 pub struct Output {
@@ -50,6 +51,7 @@ impl Outputs {
                 output.proxy.release();
             }
             self.changes += 1;
+            self.removals += 1;
         }
     }
 

@@ -144,6 +144,10 @@ impl Layers {
         self.client.offers(SESSION_LOCK).is_some()
     }
 
+    pub fn outputs_removed(&self) -> u64 {
+        self.client.state().outputs.removals
+    }
+
     /// Each output's name and scale.
     pub fn outputs(&self) -> Vec<(String, i32)> {
         let state = self.client.state();
