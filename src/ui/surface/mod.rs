@@ -309,9 +309,14 @@ impl Surface {
 
     /// While the screen has something open, it lies in front of the windows.
     pub fn set_has_opened(&self, has_opened: bool) {
-        if !self.is_windowed() {
-            self.handle(Event::Opened(has_opened));
+        if self.is_windowed() {
+            return;
         }
+        // A quick click opens a sheet before the keyboard that it brought has been reported.
+        if has_opened && self.window.is_active() && !self.stacking.borrow().has_keyboard {
+            self.handle(Event::KeyboardCame);
+        }
+        self.handle(Event::Opened(has_opened));
     }
 
     /// While it bars the session, it lies in front of every window and keeps the keyboard.

@@ -82,7 +82,7 @@ pub struct Stacking {
     /// It came forward only to show what it has opened.
     has_risen_to_show: bool,
     is_barring: bool,
-    has_keyboard: bool,
+    pub has_keyboard: bool,
     is_mapped: bool,
     placed: Option<LayerState>,
     is_queueing: bool,
