@@ -31,6 +31,7 @@ fn what_the_home_opens_comes_before_a_floating_window_which_returns_afterwards()
             ("Open windows", "foot"),
             ("Power", "Log out"),
         ] {
+            eprintln!("{button}");
             input.click(LEFT, reader.centre(button));
             reader.wait_for(words);
             eventually(|| desk.count_pixels(WINDOW), 0);
