@@ -116,7 +116,8 @@ fn with_a_pad_every_service_and_the_bundled_widgets_nothing_wakes() {
             .iter()
             .all(|part| machine[part].is_object())
     });
-    process::wait_until_at_rest(|| vec![desk.daemon(), grid]);
+    let daemon = desk.daemon();
+    process::wait_until_at_rest(|| vec![daemon, grid]);
 }
 
 #[test]
@@ -218,7 +219,8 @@ fn losing_logind_or_the_system_bus_strands_nobody_and_leaves_all_at_rest() {
             assert_eq!(desk.status()["phase"], "locked");
             logind.signal("Unlock");
         }
-        process::wait_until_at_rest(|| vec![daemon, desk.wait_for_home(GRID)]);
+        let grid = desk.wait_for_home(GRID);
+        process::wait_until_at_rest(|| vec![daemon, grid]);
     }
 }
 
