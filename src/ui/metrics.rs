@@ -11,14 +11,8 @@ pub const DOCK_FRAME: i32 = 14;
 /// The least room to leave at the screen's edges.
 pub const EDGE: i32 = 8;
 
-/// A television is laid out as if it had this many lines, so that text can be read from afar.
-const TELEVISION_LINES: i32 = 540;
 /// Where a fixed number of columns or rows would leave less than this for an icon, there are fewer.
 const LEAST_ICON: i32 = 24;
-
-pub fn television_zoom(width: i32, height: i32) -> f64 {
-    (f64::from(width.min(height)) / f64::from(TELEVISION_LINES)).max(1.0)
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Metrics {

@@ -1,36 +1,22 @@
-//! A remote's keys. Their keysyms are recent, and differ between versions of xkeyboard-config.
+//! A remote's keys, as GTK's.
 
-use doorsill::model::input::Control;
+use doorsill::model::input::{Control, OK_KEYCODES, OK_KEYSYMS};
 use glib::translate::IntoGlib;
 use gtk::gdk::Key;
 
-const OK: u32 = 0x1008_1160;
-const SELECT: u32 = 0x1008_ffa0;
-const EXIT: u32 = 0x1008_10ae;
-const CONTEXT_MENU: u32 = 0x1008_11b6;
 const ROOT_MENU: u32 = 0x1008_126a;
-const CHANNEL_UP: u32 = 0x1008_1192;
-const CHANNEL_DOWN: u32 = 0x1008_1193;
-/// `KEY_OK` and `KEY_SELECT`, which a keymap may have made Enter keys of.
-const OK_KEYCODES: [u32; 2] = [360, 361];
 
 /// The keyboard's key that does the same.
 pub fn plain(key: Key) -> Key {
-    match (key, key.into_glib()) {
-        (Key::KP_Enter | Key::ISO_Enter | Key::Select, _) | (_, OK | SELECT) => Key::Return,
-        // Exit was XF86Close before it had a keysym of its own.
-        (Key::Back | Key::Close | Key::Cancel, _) | (_, EXIT) => Key::Escape,
-        (Key::MenuKB, _) | (_, CONTEXT_MENU) => Key::Menu,
-        (_, ROOT_MENU) => Key::HomePage,
-        (_, CHANNEL_UP) => Key::Page_Down,
-        (_, CHANNEL_DOWN) => Key::Page_Up,
-        _ => key,
+    match key.into_glib() {
+        ROOT_MENU => Key::HomePage,
+        keysym => Control::of_keysym(keysym).map_or(key, key_for),
     }
 }
 
 /// Whether this is an Enter key that no keyboard has.
 pub fn is_ok(key: Key, keycode: u32) -> bool {
-    key == Key::Select || [OK, SELECT].contains(&key.into_glib()) || OK_KEYCODES.contains(&keycode)
+    OK_KEYSYMS.contains(&key.into_glib()) || OK_KEYCODES.contains(&keycode)
 }
 
 const CONTROLS: [(Control, Key); 9] = [

@@ -1,15 +1,27 @@
 //! What gamepads, fingers on the home bar and a remote's Home key mean.
 
 mod home_key;
+mod key_layout;
+mod keysyms;
 mod pads;
 mod stroke;
 #[cfg(test)]
 mod tests;
 
 pub use home_key::HomeKey;
+pub use key_layout::{KeyCap, KeyLayout};
+pub use keysyms::{OK_KEYCODES, OK_KEYSYMS};
 pub use pads::{PadButton, PadEvent, Pads, Stick};
 use serde::{Deserialize, Serialize};
 pub use stroke::Stroke;
+
+/// A television is laid out as if it had this many lines, so that text can be read from afar.
+const TELEVISION_LINES: i32 = 540;
+
+/// How much larger everything is drawn on a television of this size.
+pub fn television_zoom(width: i32, height: i32) -> f64 {
+    (f64::from(width.min(height)) / f64::from(TELEVISION_LINES)).max(1.0)
+}
 
 /// What a screen can be told to do without a keyboard.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -40,7 +52,29 @@ pub enum PadBrand {
     Xbox,
 }
 
+/// What is printed on a gamepad's buttons.
+pub struct ButtonNames {
+    pub south: &'static str,
+    pub east: &'static str,
+    pub north: &'static str,
+    pub shoulders: &'static str,
+}
+
 impl PadBrand {
+    pub fn names(self) -> ButtonNames {
+        let [south, east, north, shoulders] = match self {
+            Self::Xbox => ["A", "B", "Y", "LB RB"],
+            Self::Nintendo => ["B", "A", "X", "L R"],
+            Self::Sony => ["×", "○", "△", "L1 R1"],
+        };
+        ButtonNames {
+            south,
+            east,
+            north,
+            shoulders,
+        }
+    }
+
     pub fn of_vendor(usb_id: Option<u16>) -> Self {
         match usb_id {
             Some(0x057e) => Self::Nintendo,

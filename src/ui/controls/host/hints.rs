@@ -1,6 +1,6 @@
 //! Names a gamepad's buttons, in a corner, once one has been used.
 
-use doorsill::model::input::PadBrand;
+use doorsill::model::input::{ButtonNames, PadBrand};
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -27,11 +27,12 @@ pub fn new() -> gtk::Box {
 }
 
 pub fn fill(hints: &gtk::Box, make: PadBrand, purpose: Purpose) {
-    let [south, east, north, shoulders] = match make {
-        PadBrand::Xbox => ["A", "B", "Y", "LB RB"],
-        PadBrand::Nintendo => ["B", "A", "X", "L R"],
-        PadBrand::Sony => ["×", "○", "△", "L1 R1"],
-    };
+    let ButtonNames {
+        south,
+        east,
+        north,
+        shoulders,
+    } = make.names();
     let lines = match purpose {
         Purpose::Apps => vec![
             (south, tr!("Open")),

@@ -170,7 +170,7 @@ impl Host {
         set_class(window, "dark", appearance.dark);
         let mut sizes = self.preferences.borrow().sizes;
         sizes.television = room.television.is_some();
-        let factor = |(across, down)| metrics::television_zoom(across, down);
+        let factor = |(across, down)| doorsill::model::input::television_zoom(across, down);
         self.root.set_factor(room.television.map_or(1.0, factor));
         let [left, top, right, mut bottom] = room.margins.map(zoom::unzoomed);
         let (start, end) = if window.direction() == gtk::TextDirection::Rtl {

@@ -1,12 +1,18 @@
-//! The key grid without its widgets: which key is where, and which the cursor is on.
+//! Keys on the screen: which key is where, and which the cursor is on.
 
-use doorsill::model::input::Control;
+use super::Control;
 
 const LATIN: &str = "qwertyuiop asdfghjkl zxcvbnm";
 /// With the letters, these are all that a password may need.
 const SIGNS: [&str; 2] = [
     "1234567890 -/:;()$&@\" .,?!'_#+",
     "[]{}%^*=<> \\|~`€£¥§ éèàçñßøå",
+];
+
+/// A password was perhaps set on a keyboard of another language.
+const ACCENTS: [&str; 2] = [
+    "áàâäãåąæçčć éèêëěęíìîïı ñńóòôöõőøœ",
+    "úùûüůűýÿßšś řžźżłďťňğşþ ðđ¡¿°µ²³´¨",
 ];
 
 #[derive(Clone, Debug, Eq, PartialEq)]
@@ -21,7 +27,7 @@ pub enum KeyCap {
 }
 
 #[derive(Debug)]
-pub struct Layout {
+pub struct KeyLayout {
     /// Each has its rows between spaces.
     pages: Vec<String>,
     page: usize,
@@ -30,7 +36,7 @@ pub struct Layout {
     pub cursor: (usize, usize),
 }
 
-impl Layout {
+impl KeyLayout {
     /// `letters` are the rows of the user's own alphabet.
     pub fn new(letters: &str) -> Self {
         let latin = Some(LATIN).filter(|_| !('a'..='z').all(|letter| letters.contains(letter)));
@@ -46,6 +52,18 @@ impl Layout {
             is_shifted: false,
             cursor: (0, 0),
         }
+    }
+
+    /// The same, with more of the accented letters.
+    pub fn for_passwords(letters: &str) -> Self {
+        let mut layout = Self::new(letters);
+        layout.pages.extend(ACCENTS.map(str::to_owned));
+        layout
+    }
+
+    /// Goes back to the first key of the first page.
+    pub fn reset(&mut self) {
+        (self.page, self.is_shifted, self.cursor) = (0, false, (0, 0));
     }
 
     pub fn rows(&self) -> Vec<Vec<KeyCap>> {
@@ -119,7 +137,7 @@ mod tests {
     #[test]
     fn the_arrows_reach_every_printable_ascii_character_and_the_users_own_letters() {
         for letters in [LATIN, "ضصث شس", ""] {
-            let mut layout = Layout::new(letters);
+            let mut layout = KeyLayout::new(letters);
             layout.cursor = (layout.rows().len() - 1, 0);
             let mut typed = BTreeSet::new();
             for _ in 0..layout.pages.len() {

@@ -1,16 +1,14 @@
 //! A small keyboard on the screen, for a gamepad, a remote, or a finger where no other keyboard
 //! comes. It has a cursor of its own, so that the field keeps the focus.
 
-mod layout;
-
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use doorsill::model::input::Control;
+use doorsill::model::input::{Control, KeyCap, KeyLayout};
 use doorsill::tr;
 use gtk::prelude::*;
 
-use self::layout::{KeyCap, Layout};
+use super::secret_field::SECRET_CLASS;
 use crate::controls::{self, Glyph, set_class};
 
 const KEY_HEIGHT: i32 = 40;
@@ -29,7 +27,7 @@ pub enum Exit {
 
 pub struct KeyGrid {
     pub widget: gtk::Box,
-    layout: RefCell<Layout>,
+    layout: RefCell<KeyLayout>,
     field: gtk::Text,
     key_height: i32,
     leave: Box<dyn Fn(Exit)>,
@@ -54,7 +52,7 @@ impl KeyGrid {
         let letters = tr!("qwertyuiop asdfghjkl zxcvbnm");
         let grid = Rc::new(Self {
             widget,
-            layout: Layout::new(&letters).into(),
+            layout: KeyLayout::new(&letters).into(),
             field: field.clone(),
             key_height: if height < 600 {
                 LOW_KEY_HEIGHT
@@ -136,10 +134,11 @@ impl KeyGrid {
 
     fn draw_cursor(&self) {
         let cursor = self.layout.borrow().cursor;
+        let is_secret = self.field.has_css_class(SECRET_CLASS);
         for (row, line) in controls::children(&self.widget).iter().enumerate() {
             for (place, key) in controls::children(line).iter().enumerate() {
                 set_class(key, "cursor", (row, place) == cursor);
-                controls::set_pressed(key, (row, place) == cursor);
+                controls::set_pressed(key, (row, place) == cursor && !is_secret);
             }
         }
     }
