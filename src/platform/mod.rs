@@ -1,12 +1,14 @@
 //! The outside world, a file for each part of it.
 
 pub mod backlight;
+pub mod clock;
 pub mod dbus;
 pub mod display;
 pub mod event_loop;
 pub mod files;
 pub mod framing;
 pub mod gsettings;
+pub mod json_lines;
 pub mod process;
 pub mod pulse;
 pub mod sync;

@@ -1,6 +1,7 @@
 //! The card for a month's calendar.
 
 use doorsill::model::widget::{PREVIOUS, TODAY};
+use doorsill::platform::clock::next_minute;
 use doorsill::platform::event_loop::Job;
 use doorsill::tr;
 use glib::DateTime;
@@ -9,7 +10,7 @@ use gtk::{gdk, graphene, pango};
 
 use super::Frame;
 use crate::canvas::Canvas;
-use crate::controls::{self, Glyph, next_minute};
+use crate::controls::{self, Glyph};
 use crate::images::icons::fill_rounded;
 
 /// The job turns to the next day.
