@@ -81,3 +81,40 @@ pub fn fill(template: &str, style: Style) -> String {
         text.replace(&format!("@{name}"), digits)
     })
 }
+
+/// Red, green, blue and opacity, each from 0 to 1.
+pub type Rgba = [f64; 4];
+
+/// The colour of this name, for drawing without a stylesheet. An unknown one is clear.
+pub fn rgba(name: &str, style: Style) -> Rgba {
+    let value = colours(style).find(|(own, _)| *own == name);
+    value
+        .and_then(|(_, value)| parse(value))
+        .unwrap_or_default()
+}
+
+fn parse(value: &str) -> Option<Rgba> {
+    if let Some(inside) = value.strip_prefix("alpha(") {
+        let (colour, opacity) = inside.strip_suffix(')')?.split_once(", ")?;
+        let [red, green, blue, _] = parse(colour)?;
+        return Some([red, green, blue, opacity.parse().ok()?]);
+    }
+    let digits = if value == "white" {
+        "ffffff"
+    } else {
+        value.strip_prefix('#')?
+    };
+    let [_, red, green, blue] = u32::from_str_radix(digits, 16).ok()?.to_be_bytes();
+    Some([red, green, blue, u8::MAX].map(|part| f64::from(part) / 255.0))
+}
+
+#[test]
+fn every_colour_can_be_drawn_without_a_stylesheet() {
+    assert!(
+        COLOURS
+            .iter()
+            .flat_map(|(_, values)| values)
+            .all(|value| parse(value).is_some())
+    );
+    assert_eq!(parse("alpha(#ff0033, 0.5)"), Some([1.0, 0.0, 0.2, 0.5]));
+}

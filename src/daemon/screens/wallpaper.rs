@@ -106,7 +106,7 @@ async fn keep(changes: Receiver<Wanted>, post: Post<Shown>) {
     };
     let mut dark = match wanted.dark {
         Some(dark) => dark,
-        None => on_thread(prefers_dark).await,
+        None => on_thread(gsettings::prefers_dark).await,
     };
     let mut monitors = BTreeMap::new();
     let mut loading = None::<Loading>;
@@ -224,9 +224,4 @@ fn arrange(
         }
     }
     missing
-}
-
-fn prefers_dark() -> bool {
-    gsettings::get::<String>(gsettings::INTERFACE, "color-scheme")
-        .is_some_and(|scheme| scheme == "prefer-dark")
 }

@@ -35,7 +35,9 @@ impl Sign {
                 pen.translate(SIDE, 0.0);
                 pen.scale(-1.0, 1.0);
             }
-            drawn.get().draw(&pen, canvas.style_context().color());
+            let colour = canvas.style_context().color();
+            let colour = [colour.red(), colour.green(), colour.blue(), colour.alpha()];
+            drawn.get().draw(&pen, colour.map(f64::from));
         });
         widget.fix_size(size, size);
         Self { widget, glyph }

@@ -3,11 +3,12 @@
 //! Cairo draws their paths, so that they stay sharp at any zoom and no screen loads an SVG decoder.
 //! A file is 16 units square, and holds only `path` elements. Each is stroked with round ends, and
 //! may have a `fill`, an `opacity` and a `stroke-width`.
+//!
+//! `doorsill-lock` compiles this file too, so it must not use GTK.
 
+use cairo::{Context, LineCap, LineJoin};
 use doorsill::model::machine::Battery;
-use gtk::cairo::{Context, LineCap, LineJoin};
-use gtk::gdk::RGBA;
-use gtk::prelude::*;
+use doorsill::model::palette::Rgba;
 use svgtypes::{SimplePathSegment as Segment, SimplifyingPathParser};
 
 pub const SIDE: f64 = 16.0;
@@ -24,6 +25,7 @@ macro_rules! svg {
 
 macro_rules! glyphs {
     ($($glyph:ident = $name:literal,)*) => {
+        #[allow(dead_code, reason = "each program shows only some")]
         #[derive(Clone, Copy, Eq, PartialEq)]
         pub enum Glyph {
             $($glyph,)*
@@ -53,13 +55,16 @@ macro_rules! glyphs {
 
 glyphs! {
     Apps = "apps",
+    Arrow = "arrow",
     Back = "back",
     Bluetooth = "bluetooth",
     Check = "check",
     Close = "close",
     Erase = "erase",
     Eye = "eye",
+    Fingerprint = "fingerprint",
     Gauge = "gauge",
+    Keyboard = "keyboard",
     Lock = "lock",
     LogOut = "log-out",
     Minus = "minus",
@@ -98,7 +103,7 @@ pub fn prepare(pen: &Context, size: f64) {
 
 impl Glyph {
     /// Needs a pen that has been through [`prepare`].
-    pub fn draw(self, pen: &Context, colour: RGBA) {
+    pub fn draw(self, pen: &Context, colour: Rgba) {
         draw_file(file_of(self), pen, colour);
         if let Self::Battery(battery) = self
             && !battery.charging
@@ -112,7 +117,7 @@ impl Glyph {
     }
 }
 
-fn draw_file(svg: &str, pen: &Context, colour: RGBA) {
+fn draw_file(svg: &str, pen: &Context, [red, green, blue, alpha]: Rgba) {
     let Ok(document) = roxmltree::Document::parse(svg) else {
         return;
     };
@@ -138,8 +143,7 @@ fn draw_file(svg: &str, pen: &Context, colour: RGBA) {
                 Segment::ClosePath => pen.close_path(),
             }
         }
-        let opacity = number("opacity").unwrap_or(1.0) as f32;
-        pen.set_source_color(&colour.with_alpha(colour.alpha() * opacity));
+        pen.set_source_rgba(red, green, blue, alpha * number("opacity").unwrap_or(1.0));
         pen.set_line_width(number("stroke-width").unwrap_or(usual_width));
         if path.attribute("fill").is_some_and(|fill| fill != "none") {
             let _ = pen.fill_preserve();

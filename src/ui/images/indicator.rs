@@ -50,6 +50,6 @@ pub fn draw(pen: &Context, pixels_across: i32, indication: Indication) -> Result
     }
     pen.translate(centre - GLYPH_SIZE / 2.0, radius - GLYPH_SIZE / 2.0);
     glyph::prepare(pen, GLYPH_SIZE);
-    glyph.draw(pen, RGBA::WHITE);
+    glyph.draw(pen, [1.0; 4]);
     Ok(())
 }

@@ -7,12 +7,11 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 
 use doorsill::platform::gsettings;
-pub use doorsill::platform::gsettings::INTERFACE;
+pub use doorsill::platform::gsettings::{ACCESSIBILITY, INTERFACE};
 use glib::Variant;
 use gtk::prelude::*;
 
 pub const APPEARANCE: &str = "org.freedesktop.appearance";
-pub const ACCESSIBILITY: &str = "org.gnome.desktop.a11y.interface";
 const MOUSE: &str = "org.gnome.desktop.peripherals.mouse";
 /// GTK counts 1024ths of a dot per inch.
 pub const NORMAL_DPI: f64 = 96.0 * 1024.0;
