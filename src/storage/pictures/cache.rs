@@ -30,7 +30,9 @@ pub fn is_new() -> bool {
 /// `None` if the source has gone, and for the indicator, which is quick to draw at any level.
 pub fn path(job: &PaintJob) -> Option<PathBuf> {
     let stamp = match &job.source {
-        Source::Icon(path) | Source::Photo(path) => Stamp::of(&path.metadata().ok()?),
+        Source::Icon(path) | Source::Photo(path) | Source::Cropped(path) => {
+            Stamp::of(&path.metadata().ok()?)
+        }
         Source::OwnIcon | Source::Art { .. } => Stamp::default(),
         Source::Indicator(_) => return None,
     };

@@ -26,7 +26,12 @@ pub enum Source {
     Icon(PathBuf),
     OwnIcon,
     Photo(PathBuf),
-    Art { scene: usize, dark: bool },
+    /// A picture that fills the whole size, such as a portrait.
+    Cropped(PathBuf),
+    Art {
+        scene: usize,
+        dark: bool,
+    },
     Indicator(Indication),
 }
 

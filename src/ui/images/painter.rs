@@ -123,6 +123,7 @@ fn paint(job: &PaintJob) -> Result<ImageSurfaceDataOwned, Box<dyn Error>> {
                 centre(&icon)?;
             }
         }
+        Source::Cropped(path) => centre(&covering(path, width, height)?)?,
         Source::Photo(path) => {
             let photo = covering(path, width, height)?;
             canvas.paint()?;
