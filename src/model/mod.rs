@@ -8,6 +8,7 @@ pub mod home;
 pub mod id;
 pub mod input;
 pub mod layout;
+pub mod lock;
 pub mod machine;
 pub mod palette;
 pub mod policy;
