@@ -6,6 +6,7 @@
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -61,6 +62,8 @@ pub struct Loaded<T> {
 /// Every field must be written, even an empty one: a key counts as known if it is written back.
 pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
     const VERSION: u64;
+    /// Only the user may read it, and a save has reached the disk when it returns.
+    const IS_SECRET: bool = false;
 
     fn path() -> PathBuf;
 
@@ -126,7 +129,7 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
 
     /// Applies `change` to what is on disk now, so that writers at the same moment lose nothing.
     /// Returns a sentence on where a file with a mistake was put. Only `Inventory::save` calls
-    /// this.
+    /// this, and for the passcode `doorsill-lock`.
     fn update(change: impl FnOnce(&mut Self)) -> Result<Option<String>, Error> {
         let path = Self::path();
         let unwritable = |error| Error::Unwritable(path.clone(), error);
@@ -148,11 +151,15 @@ pub trait Stored: Clone + Default + DeserializeOwned + PartialEq + Serialize {
             let json = json.map_err(|error| unwritable(error.into()))? + "\n";
             // What is saved must load again.
             check_size(&json).map_err(unwritable)?;
+            let save = if Self::IS_SECRET {
+                replace_secret
+            } else {
+                replace
+            };
+            let save = || save(&path, &json);
             match before.mistake {
-                Some(mistake) => {
-                    kept = Some((mistake, copy_and_replace(&path, &json).map_err(unwritable)?))
-                }
-                None => replace(&path, &json).map_err(unwritable)?,
+                Some(mistake) => kept = Some((mistake, copy_and(&path, save).map_err(unwritable)?)),
+                None => save().map_err(unwritable)?,
             }
         }
         Ok(kept.map(|(problem, place)| {
@@ -221,17 +228,33 @@ pub(super) fn lock(path: &Path) -> io::Result<File> {
 
 /// Writes beside the file and renames. A link stays a link, for settings that are kept elsewhere.
 pub(super) fn replace(path: &Path, text: &str) -> io::Result<()> {
+    replace_with_mode(&links::resolve(path, Path::to_owned), text, None)
+}
+
+fn replace_secret(path: &Path, text: &str) -> io::Result<()> {
     let path = links::resolve(path, Path::to_owned);
+    replace_with_mode(&path, text, Some(0o600))?;
+    // Until the folder is on disk too, a power cut could bring the old file back.
+    File::open(path.parent().ok_or(io::ErrorKind::InvalidInput)?)?.sync_all()
+}
+
+/// Without a `mode`, the file keeps the one that it has.
+fn replace_with_mode(path: &Path, text: &str, mode: Option<u32>) -> io::Result<()> {
     // One name serves, thanks to the lock, and so a kill in mid-save leaves no litter to pile up.
     let draft = path.with_added_extension("new");
     let _ = fs::remove_file(&draft);
-    let written = File::create_new(&draft).and_then(|mut file| {
-        if let Ok(old) = path.metadata() {
+    let mut options = File::options();
+    options
+        .write(true)
+        .create_new(true)
+        .mode(mode.unwrap_or(0o666));
+    let written = options.open(&draft).and_then(|mut file| {
+        if let (Ok(old), None) = (path.metadata(), mode) {
             file.set_permissions(old.permissions())?;
         }
         file.write_all(text.as_bytes())?;
         file.sync_all()?;
-        fs::rename(&draft, &path)
+        fs::rename(&draft, path)
     });
     if written.is_err() {
         let _ = fs::remove_file(&draft);
@@ -253,11 +276,11 @@ fn set_aside(path: &Path) -> io::Result<PathBuf> {
 }
 
 /// Returns where the copy is. Moving the old file instead would leave none if the save failed.
-fn copy_and_replace(path: &Path, text: &str) -> io::Result<PathBuf> {
+fn copy_and(path: &Path, save: impl FnOnce() -> io::Result<()>) -> io::Result<PathBuf> {
     let copy = free_name_beside(path)?;
     let saved = fs::copy(path, &copy)
         .and_then(|_| File::open(&copy)?.sync_all())
-        .and_then(|()| replace(path, text));
+        .and_then(|()| save());
     if saved.is_err() {
         let _ = fs::remove_file(&copy);
     }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::Stored;
 use crate::model::Usage;
 use crate::model::layout::Layout;
+use crate::model::lock::Passcode;
 use crate::model::role::Role;
 use crate::model::supervision::Choices;
 use crate::platform::files::dirs;
@@ -20,6 +21,15 @@ impl Stored for Choices {
         self.roles
             .retain(|name, _| Role::ALL.iter().any(|role| role.name() == name));
         self
+    }
+}
+
+impl Stored for Passcode {
+    const VERSION: u64 = 1;
+    const IS_SECRET: bool = true;
+
+    fn path() -> PathBuf {
+        dirs::our_state().join("passcode.json")
     }
 }
 

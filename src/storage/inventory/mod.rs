@@ -11,6 +11,7 @@ pub use disk::{Disk, Update};
 use crate::model::Usage;
 use crate::model::home::Homes;
 use crate::model::layout::{Installed, Layout, Order};
+use crate::model::lock::Passcode;
 use crate::model::role::Roles;
 use crate::model::search::{self, Index};
 use crate::model::supervision::Choices;
@@ -38,6 +39,7 @@ pub struct Inventory {
     pub choices: Choices,
     pub layout: Layout,
     pub usage: Usage,
+    pub has_passcode: bool,
     /// What is wrong with the configuration and the stored files.
     pub problems: Vec<String>,
 }
@@ -122,13 +124,14 @@ impl Inventory {
         }
     }
 
-    /// Reads the choices, the layout and the usage again.
+    /// Reads the choices, the layout, the usage and the passcode again.
     pub fn with_stores(self) -> Self {
         let mut problems = self.config.mistakes.clone();
         Self {
             choices: Choices::load_or_default(&mut problems),
             layout: Layout::load_or_default(&mut problems),
             usage: Usage::load_or_default(&mut problems),
+            has_passcode: Passcode::load_or_default(&mut problems).hash.is_some(),
             problems,
             ..self
         }
@@ -230,6 +233,7 @@ impl Inventory {
         let stored = [
             Layout::path(),
             Choices::path(),
+            Passcode::path(),
             dirs::config_home().join("mimeapps.list"),
         ];
         for path in config::paths().into_iter().chain(stored) {
