@@ -5,6 +5,7 @@ pub mod dict;
 mod found;
 mod layout;
 pub mod link;
+pub mod lock_link;
 mod widgets;
 
 pub use client::{Client, record, records};
