@@ -1,6 +1,7 @@
-//! Whether the user could get past a lock screen: that takes a keyboard and a password.
+//! Whether the user could get past a lock screen: that takes an input device and a password.
 
 use std::fs;
+use std::ops::Range;
 use std::path::Path;
 use std::time::Duration;
 
@@ -11,36 +12,61 @@ use super::process::host;
 const ANSWER_LIMIT: Duration = Duration::from_secs(1);
 /// Escape, the digits, and the letters from Q to S, as udev tells a keyboard from a remote or a
 /// power button.
-const TYPEWRITER_KEYS: u64 = 0xffff_fffe;
+const TYPEWRITER_KEYS: Range<u32> = 1..32;
+const ARROW_KEYS: [u32; 4] = [103, 105, 106, 108];
+/// Enter, OK and Select.
+const OK_KEYS: [u32; 3] = [28, 352, 353];
+const SOUTH_BUTTON: u32 = 304;
 const BLUETOOTH_BUS: &str = "0005";
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub enum Keyboard {
-    Wired,
-    Bluetooth,
+pub enum Device {
+    WiredKeyboard,
+    BluetoothKeyboard,
+    Remote,
+    Gamepad,
+}
+
+impl Device {
+    pub fn is_keyboard(self) -> bool {
+        matches!(self, Self::WiredKeyboard | Self::BluetoothKeyboard)
+    }
 }
 
 /// Those that are connected now. To a compositor, anything with a key is a keyboard. So the kernel
 /// is asked, unless it has no input devices at all: then the seat's keyboard is that of a remote or
 /// nested session.
-pub fn keyboards(seat_has_keys: bool) -> Vec<Keyboard> {
-    if !seat_has_keys {
-        return Vec::new();
+pub fn devices(seat_has_keys: bool) -> Vec<Device> {
+    let mut all =
+        known_to_kernel(Path::new("/sys/class/input")).unwrap_or(vec![Device::WiredKeyboard]);
+    all.retain(|&device| seat_has_keys || device == Device::Gamepad);
+    all
+}
+
+/// `keys` is the kernel's bitmap, in hexadecimal words with the highest first.
+fn kind_of(keys: &str, is_bluetooth: bool) -> Option<Device> {
+    let has = |key: u32| {
+        let word = keys
+            .split_whitespace()
+            .nth_back((key / usize::BITS) as usize);
+        let word = word.and_then(|word| usize::from_str_radix(word, 16).ok());
+        word.is_some_and(|word| word >> (key % usize::BITS) & 1 == 1)
+    };
+    match TYPEWRITER_KEYS.into_iter().all(has) {
+        true if is_bluetooth => Some(Device::BluetoothKeyboard),
+        true => Some(Device::WiredKeyboard),
+        false if has(SOUTH_BUTTON) => Some(Device::Gamepad),
+        false => (ARROW_KEYS.into_iter().all(has) && OK_KEYS.into_iter().any(has))
+            .then_some(Device::Remote),
     }
-    typewriters(Path::new("/sys/class/input")).unwrap_or_else(|| vec![Keyboard::Wired])
 }
 
 /// `None` if there are no input devices.
-fn typewriters(devices: &Path) -> Option<Vec<Keyboard>> {
+fn known_to_kernel(devices: &Path) -> Option<Vec<Device>> {
     let examine = |device: fs::DirEntry| {
         let read = |name| fs::read_to_string(device.path().join(name)).ok();
-        let keys = read("capabilities/key")?;
-        let lowest = u64::from_str_radix(keys.split_whitespace().last()?, 16).ok()?;
-        let kind = match read("id/bustype").is_some_and(|bus| bus.trim() == BLUETOOTH_BUS) {
-            true => Keyboard::Bluetooth,
-            false => Keyboard::Wired,
-        };
-        Some((lowest & TYPEWRITER_KEYS == TYPEWRITER_KEYS).then_some(kind))
+        let is_bluetooth = read("id/bustype").is_some_and(|bus| bus.trim() == BLUETOOTH_BUS);
+        Some(kind_of(&read("capabilities/key")?, is_bluetooth))
     };
     let all: Vec<_> = fs::read_dir(devices)
         .ok()?
@@ -70,7 +96,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_remote_and_a_power_button_are_no_keyboard() {
+    fn each_device_is_known_by_its_keys_and_a_power_button_is_none() {
         let folder = tempfile::tempdir().unwrap();
         let plug = |name: &str, bus: &str, keys: &str| {
             for (file, text) in [("capabilities/key", keys), ("id/bustype", bus)] {
@@ -78,14 +104,19 @@ mod tests {
                 fs::create_dir_all(path.parent().unwrap()).unwrap();
                 fs::write(path, format!("{text}\n")).unwrap();
             }
-            typewriters(folder.path()).unwrap()
+            known_to_kernel(folder.path()).unwrap()
         };
         let letters = "feffffdfffefffff fffffffffffffffe";
-        assert_eq!(typewriters(folder.path()), None);
+        assert_eq!(known_to_kernel(folder.path()), None);
         assert_eq!(plug("power", "0019", "10000000000000 0"), []);
-        assert_eq!(plug("remote", "0005", "1e16c000000000 10000ffc"), []);
-        assert_eq!(plug("keyboard", "0011", letters), [Keyboard::Wired]);
-        assert_eq!(plug("keyboard", "0005", letters), [Keyboard::Bluetooth]);
+        for (bus, keys, kind) in [
+            ("0005", "1e16c000000000 10000ffc", Device::Remote),
+            ("0003", "7cdb000000000000 0 0 0 0", Device::Gamepad),
+            ("0011", letters, Device::WiredKeyboard),
+            ("0005", letters, Device::BluetoothKeyboard),
+        ] {
+            assert_eq!(plug("other", bus, keys), [kind]);
+        }
     }
 
     #[test]

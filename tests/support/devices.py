@@ -54,6 +54,11 @@ def ioctls():
     return "\n".join(lines) + "\n"
 
 
+def key_bitmap():
+    bits = sum(1 << code for code in device["keys"])
+    return " ".join(f"{bits >> shift & (1 << 64) - 1:x}" for shift in range(704, -1, -64))
+
+
 def paths():
     return f"/dev/input/event{number}", f"/devices/virtual/input/input{number}/event{number}"
 
@@ -67,7 +72,7 @@ def plug():
     bed.load_ioctl(node, f"{root}/ioctls")
     bed.add_from_string(f"P: {place}\nN: {node[5:]}\nE: DEVNAME={node}\nE: SUBSYSTEM=input\nE: ID_INPUT=1\n"
                         f"E: ID_INPUT_{device['tag']}=1\nE: MAJOR=13\nE: MINOR={64 + number}\n"
-                        f"A: dev=13:{64 + number}\n")
+                        f"A: dev=13:{64 + number}\nA: capabilities/key={key_bitmap()}\n")
     # The node is really a pty, and libinput looks its number up in sysfs.
     pty = os.stat(os.readlink(root + node)).st_rdev
     bed.set_property("/sys" + place, "MAJOR", str(os.major(pty)))
