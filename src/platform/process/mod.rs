@@ -3,6 +3,7 @@
 pub mod caller;
 pub mod flatpak;
 pub mod host;
+pub mod lock_program;
 pub mod process_table;
 pub mod readiness;
 pub mod ui_program;
