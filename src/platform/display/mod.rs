@@ -14,10 +14,10 @@ mod wayland;
 mod x11;
 
 use std::os::fd::{BorrowedFd, OwnedFd};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::{env, io};
 
-pub use client::layers;
+pub use client::{as_io, layers};
 pub use compositor::{Abilities, Compositor, Family, WindowList};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use serde::{Deserialize, Serialize};
@@ -91,6 +91,18 @@ fn wants_x11() -> bool {
 /// Whether the environment names an X11 display, and no Wayland one.
 pub fn is_x11() -> bool {
     named("WAYLAND_DISPLAY").is_none() && named("DISPLAY").is_some()
+}
+
+static HAS_SESSION_LOCK: OnceLock<bool> = OnceLock::new();
+
+/// Tells this process whether its compositor has ext-session-lock. Connecting does so too.
+pub fn note_session_lock(is_offered: bool) {
+    HAS_SESSION_LOCK.get_or_init(|| is_offered);
+}
+
+/// False while that is not known.
+pub fn lacks_session_lock() -> bool {
+    is_x11() || HAS_SESSION_LOCK.get() == Some(&false)
 }
 
 enum Backend {
@@ -170,6 +182,7 @@ impl Display {
             Some(Err(cause)) => x11().and_then(Result::ok).ok_or(cause)?,
             None => x11().ok_or("no display: neither WAYLAND_DISPLAY nor DISPLAY is set")??,
         };
+        note_session_lock(display.abilities.session_lock);
         display.news.recv().await.or(Err("the display has gone"))?;
         Ok(display)
     }

@@ -75,7 +75,7 @@ pub struct State {
     pub events: usize,
 }
 
-fn as_io(error: WaylandError) -> io::Error {
+pub fn as_io(error: WaylandError) -> io::Error {
     match error {
         WaylandError::Io(error) => error,
         other => io::Error::other(other),
