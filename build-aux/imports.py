@@ -16,7 +16,7 @@ from pathlib import Path
 Module = tuple[str, ...]
 SOURCE = Path(__file__).resolve().parent.parent / "src"
 LAYERS = ["model", "platform", "storage", "launch", "api"]
-PROGRAMS = ["cli", "daemon", "ui"]
+PROGRAMS = ["cli", "daemon", "ui", "lock"]
 IMPURE = {
     "GTK": r"\b(?:gtk|gdk|gsk|cairo|pango)::",
     "D-Bus": r"\bzbus\b",
@@ -31,7 +31,7 @@ def modules_under(root: Path) -> dict[Module, Path]:
     found = {}
     for file in root.rglob("*.rs"):
         parts = file.relative_to(root).with_suffix("").parts
-        if parts[0] not in ("ui", "lib", "main") and parts[-1] != "tests":
+        if parts[0] not in ("ui", "lock", "lib", "main") and parts[-1] != "tests":
             found[parts[:-1] if parts[-1] == "mod" else parts] = file
     return found
 
@@ -100,7 +100,7 @@ def misplaced() -> Iterator[str]:
 
 
 def main() -> int:
-    found = [*circles(SOURCE), *circles(SOURCE / "ui"), *misplaced()]
+    found = [*circles(SOURCE), *circles(SOURCE / "ui"), *circles(SOURCE / "lock"), *misplaced()]
     for mistake in found:
         print(mistake, file=sys.stderr)
     return 1 if found else 0
