@@ -6,6 +6,7 @@ use doorsill::api::link::{Assignment, FromScreen, Screen, ToScreen};
 use doorsill::api::{Client, Status};
 use doorsill::model::RequestError;
 use doorsill::model::supervision::{Exit, STOP_LIMIT};
+use doorsill::platform::display::Display;
 use doorsill::platform::event_loop::within;
 use doorsill::platform::files;
 use doorsill::platform::process::ui_program;
@@ -40,6 +41,8 @@ pub async fn run() -> Result<(), String> {
     };
     let mut link = Link::spawn("settings", &reports).map_err(cannot_start)?;
     let (disk, updates) = Disk::open().map_err(cannot_start)?;
+    // This learns which lockers could run here. Without a display, the window fails by itself.
+    let _display = Display::connect().await;
     let _without_entries = updates.recv().await;
     let mut inventory = updates
         .recv()

@@ -26,6 +26,7 @@ pub struct Declared {
     pub heavy: bool,
     pub role: Option<Role>,
     pub needs_wayland: bool,
+    pub needs_session_lock: bool,
     /// Its size, and what the picker shows.
     pub widget: Option<Box<(Span, Content)>>,
 }

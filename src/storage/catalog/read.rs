@@ -263,6 +263,7 @@ impl Keys<'_> {
             heavy: self.flag("X-Doorsill-Heavy"),
             role,
             needs_wayland: self.flag("X-Doorsill-NeedsWayland"),
+            needs_session_lock: self.flag("X-Doorsill-NeedsSessionLock"),
             widget,
         }
     }

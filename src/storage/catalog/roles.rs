@@ -1,16 +1,17 @@
-//! The catalog's entries as candidates for roles, and the manifests for other projects' programs
-//! that are compiled in.
+//! The catalog's entries as candidates for roles, and the manifests for roles that are compiled in.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::exec::Exec;
 use super::{Catalog, Entry};
+use crate::model::App;
 use crate::model::policy::Policy;
 use crate::model::role::Roles;
 use crate::model::supervision::{Choices, Manifest};
 use crate::platform::display;
 use crate::platform::files::dirs;
-use crate::platform::process::host;
+use crate::platform::process::{host, lock_program};
 
 macro_rules! manifests {
     ($($name:literal),*) => {
@@ -22,6 +23,7 @@ macro_rules! manifests {
 }
 
 const BUNDLED: &[(&str, &str)] = manifests![
+    "lock",
     "swaylock",
     "gtklock",
     "hyprlock",
@@ -68,10 +70,30 @@ fn read(id: &str, text: &str) -> Entry {
     let read = |text: &str| Entry::read(id, Path::new(""), text.as_bytes(), &[]);
     let entry = read(text);
     let program = entry.try_exec.clone().unwrap_or_default();
+    if program == lock_program::NAME {
+        return beside_us(entry);
+    }
     let is_installed = |program: &str| host::find_program(program, None).is_some();
     match agent_paths(&program).find(|path| is_installed(path)) {
         Some(path) if !is_installed(&program) => read(&text.replace(&program, &path)),
         _ => entry,
+    }
+}
+
+/// Our own lock screen is the one beside this program, which need not be on `PATH`.
+fn beside_us(entry: Entry) -> Entry {
+    let path = lock_program::path().to_string_lossy().into_owned();
+    let command = glib::shell_quote(path.replace('%', "%%"))
+        .to_string_lossy()
+        .into_owned();
+    Entry {
+        exec: Exec::parse(&command).ok(),
+        try_exec: Some(path),
+        app: App {
+            command,
+            ..entry.app
+        },
+        ..entry
     }
 }
 
@@ -133,6 +155,9 @@ impl Catalog {
         }
         if entry.declared.needs_wayland && display::is_x11() {
             return Some("it needs Wayland".into());
+        }
+        if entry.declared.needs_session_lock && display::lacks_session_lock() {
+            return Some("it needs ext-session-lock, which this compositor lacks".into());
         }
         entry
             .check_as_part(policy)
