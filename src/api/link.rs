@@ -128,6 +128,7 @@ pub struct Stores {
     /// The apps that have search providers, and whether each is on.
     pub providers: Vec<(Offer, bool)>,
     pub session: SessionSettings,
+    pub has_passcode: bool,
     /// How many of this screen's changes have been saved or refused by now.
     pub changes_done: u64,
 }

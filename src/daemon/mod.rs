@@ -1,8 +1,8 @@
 //! The event loop. Each event arrives as an [`Input`], and is fully handled before the next.
 //!
 //! Each part is a struct in a file of its own, and owns its state. It reports through a [`Post`],
-//! and knows no other part: this file, `requests.rs`, `adjustments.rs`, `power_menu.rs` and
-//! `searches.rs` join them.
+//! and knows no other part: this file, `requests.rs`, `adjustments.rs`, `lock_screen.rs`,
+//! `power/` and `search/` join them.
 
 mod adjustments;
 pub mod apps;
@@ -12,6 +12,7 @@ mod devices;
 pub mod homes;
 mod journal;
 pub mod lock;
+mod lock_screen;
 mod post;
 pub mod power;
 mod requests;
@@ -46,6 +47,7 @@ use self::devices::Devices;
 use self::homes::unlock::Unlock;
 use self::homes::{Supervision, unlock};
 use self::journal::Journal;
+use self::lock::own_screen::{self, OwnLockScreen};
 use self::post::Post;
 use self::power::Ending;
 use self::screens::prompt::Prompt;
@@ -72,6 +74,7 @@ enum Input {
     Display(Snapshot),
     Files(Update),
     Launches(launches::Report),
+    LockScreen(own_screen::Report),
     Owners(owners::Report),
     Persistent(persistent::Report),
     Prompt(screen::Report),
@@ -105,6 +108,7 @@ struct Daemon {
     homes: Supervision,
     journal: Journal,
     launches: Launches,
+    lock_screen: OwnLockScreen,
     persistent: Persistent,
     prompt: Prompt,
     services: Services,
@@ -133,11 +137,13 @@ impl Daemon {
                 if outcome.is_activity {
                     self.session.note_activity();
                 }
+                self.pass_to_lock_screen(outcome.command, outcome.is_repeat);
                 self.grant(outcome.command);
             }
             Input::Display(snapshot) => self.display_changed(snapshot),
             Input::Files(update) => self.files_changed(update.inventory.clone()),
             Input::Launches(report) => self.launches_reported(report),
+            Input::LockScreen(report) => self.lock_screen_reported(report),
             Input::Owners(report) => self.owners_reported(report),
             Input::Persistent(report) => self.persistent.handle(report),
             Input::Prompt(report) => self.prompt_reported(report),
@@ -169,13 +175,15 @@ impl Daemon {
             self.supervise(Event::HomesChanged(self.candidate_homes()));
         }
         self.devices.set_active(self.session.is_active());
+        // Until there is something on the screen, that needs the processor more.
+        let has_screen = session_context.is_home_up || self.session.is_own_lock_up();
         self.devices.settle(
             self.inventory.config.input,
             self.windows.snapshot(),
-            session_context.is_home_up,
+            has_screen,
         );
-        // The home needs the processor more.
-        if session_context.is_home_up {
+        self.lock_screen.settle(self.lock_status());
+        if has_screen {
             self.services.start(self.bus.as_ref());
             self.badge_service
                 .settle(self.inventory.config.shows_badges() && self.bus.is_some());

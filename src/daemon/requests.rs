@@ -194,7 +194,7 @@ impl Daemon {
 
     pub(super) fn screen_said(&mut self, pid: u32, message: FromScreen) {
         if let FromScreen::Style(style) = &message {
-            self.session.set_contrast(style.contrast);
+            self.session.set_style(*style);
             self.change_machine(|services| services.set_dark(style.dark));
             if let Some(wallpaper) = &mut self.wallpaper {
                 wallpaper.set_dark(style.dark);

@@ -7,6 +7,8 @@ use std::sync::Arc;
 
 use doorsill::api::RoleState;
 use doorsill::model::RequestError;
+use doorsill::model::lock::LockerKind;
+use doorsill::model::palette::Style;
 use doorsill::model::role::{Event, GuardEvent, Notice, Role};
 use doorsill::model::supervision::Exit;
 use doorsill::platform::dbus::notifications;
@@ -22,7 +24,7 @@ use zbus::Connection;
 
 use super::homes::unlock;
 use super::journal::Journal;
-use super::lock::keyboards::Keyboards;
+use super::lock::input_devices::InputDevices;
 use super::lock::record::Record;
 use super::lock::{Lock, record};
 use super::post::Post;
@@ -55,9 +57,11 @@ pub struct Session {
     /// `--session` was given.
     pub is_ours: bool,
     lock: Lock,
-    keyboards: Keyboards,
+    input_devices: InputDevices,
     programs: RolePrograms,
     themes: RoleThemes,
+    /// The one that is running.
+    locker: Option<LockerKind>,
     has_server: Option<bool>,
     /// Until a home is up, it needs the processor more than the roles do.
     has_had_home: bool,
@@ -82,7 +86,7 @@ impl Session {
         Self {
             is_ours: options.session,
             lock: Lock::new(options.session, lock_post.clone(), journal.clone()),
-            keyboards: Keyboards::new(
+            input_devices: InputDevices::new(
                 options
                     .session
                     .then(|| post.of(|()| Report::NewInputDevice)),
@@ -94,6 +98,7 @@ impl Session {
                 journal.clone(),
             ),
             themes: RoleThemes::new(bus, options.session),
+            locker: None,
             has_server: None,
             has_had_home: false,
             first_unlock,
@@ -153,8 +158,13 @@ impl Session {
         self.supervise(Event::Retry, context);
     }
 
-    pub fn set_contrast(&mut self, contrast: bool) {
-        self.themes.set_contrast(contrast);
+    /// One of our screens has told its style.
+    pub fn set_style(&mut self, style: Style) {
+        self.themes.follow_screen(style);
+    }
+
+    pub fn style(&self) -> Option<Style> {
+        self.themes.screens_style()
     }
 
     pub fn handle(&mut self, report: Report, context: &SessionContext) {
@@ -172,7 +182,7 @@ impl Session {
                 self.supervise(Event::Ended(Role::Locker, how), context);
             }
             Report::Roles(event) => self.supervise(event, context),
-            Report::NewInputDevice => self.keyboards.remember(),
+            Report::NewInputDevice => self.input_devices.remember(),
             Report::Server(is_there) => self.has_server = Some(is_there),
             Report::Wallpaper(shown) => self.themes.set_wallpaper(shown),
             Report::Lock(report) => {
@@ -183,7 +193,7 @@ impl Session {
                     self.lock.report_failure(lock::too_slow());
                 }
                 let was_opening = self.lock.guard.is_opening();
-                let conditions = || Self::conditions(&self.programs, &self.keyboards, context);
+                let conditions = || Self::conditions(&self.programs, &self.input_devices, context);
                 self.lock.handle(report, conditions);
                 if !was_opening && self.lock.guard.is_opening() {
                     self.end_first_wait("logind sent Unlock");
@@ -198,7 +208,7 @@ impl Session {
 
     fn conditions(
         programs: &RolePrograms,
-        keyboards: &Keyboards,
+        input_devices: &InputDevices,
         context: &SessionContext,
     ) -> lock::LockConditions {
         let config = &context.inventory.config;
@@ -206,8 +216,9 @@ impl Session {
             cannot_lock: programs.why_no_locker(),
             auto_lock: config.session.auto_lock,
             is_kiosk: config.policy.is_kiosk(),
-            can_type: keyboards.can_type(),
-            needs_password: programs.has_bundled_locker(&context.inventory),
+            can_type: input_devices.can_type(),
+            can_point: input_devices.can_point(config.input.gamepad),
+            locker: programs.next_locker(&context.inventory),
         }
     }
 
@@ -231,9 +242,10 @@ impl Session {
 
     /// Whether the power menu is to offer Lock: not to someone who could never unlock.
     pub fn offers_lock(&self, context: &SessionContext) -> impl Future<Output = bool> + use<> {
-        let conditions = Self::conditions(&self.programs, &self.keyboards, context);
+        let conditions = Self::conditions(&self.programs, &self.input_devices, context);
         async move {
-            let has_password = !conditions.needs_password || typing::has_password().await;
+            let has_password =
+                conditions.locker == LockerKind::Unknown || typing::has_password().await;
             conditions.why_unwise(has_password).is_none()
         }
     }
@@ -245,6 +257,18 @@ impl Session {
     /// The user has done something that the compositor cannot see.
     pub fn note_activity(&mut self) {
         self.lock.tell_guard(GuardEvent::Activity);
+    }
+
+    pub fn note_input_under_lock(&self) {
+        self.lock.note_input();
+    }
+
+    pub fn is_own_lock_up(&self) -> bool {
+        self.lock.guard.is_lock_up() && self.locker == Some(LockerKind::Ours)
+    }
+
+    pub fn is_sleeping(&self) -> bool {
+        self.lock.guard.is_sleeping()
     }
 
     /// wvkbd does not follow the text fields by itself.
@@ -278,12 +302,12 @@ impl Session {
 
     /// No menu can open under a lock, and on a tablet the key is the screen's switch.
     pub fn blanks_on_power_key(&self) -> bool {
-        self.keyboards.is_tablet() || self.lock.holds()
+        self.input_devices.is_tablet() || self.lock.holds()
     }
 
     /// Switches the monitors off, and locks as if the user were idle.
     pub fn blank(&mut self, context: &SessionContext, has_password: bool) {
-        let conditions = Self::conditions(&self.programs, &self.keyboards, context);
+        let conditions = Self::conditions(&self.programs, &self.input_devices, context);
         let blank = |locks| GuardEvent::BlankAsked { locks };
         self.lock.lock_unasked(
             blank,
@@ -356,11 +380,11 @@ impl Session {
             self.supervise(Event::Wanted(wanted), context);
         }
         if self.is_ours {
-            self.keyboards.follow(context.seat);
+            self.input_devices.follow(context.seat);
         }
-        let has_locker = self.programs.supervisor.running(Role::Locker).is_some();
+        self.locker = self.programs.running_locker(&context.inventory);
         if self.lock.guard.wants_locker()
-            && !has_locker
+            && self.locker.is_none()
             && let Some(sentence) = self.programs.why_no_locker()
         {
             self.lock.report_failure(sentence);
@@ -369,7 +393,7 @@ impl Session {
             self.end_first_wait("the lock of an earlier daemon never came up");
         }
         let settings = context.inventory.config.session;
-        self.lock.settle(settings, has_locker, self.has_had_home);
+        self.lock.settle(settings, self.locker, self.has_had_home);
     }
 
     pub fn list(&self, context: &SessionContext) -> Vec<RoleState> {

@@ -30,6 +30,7 @@ use super::devices::Devices;
 use super::homes::unlock::Unlock;
 use super::homes::{Supervision, unlock};
 use super::journal::Journal;
+use super::lock::own_screen::OwnLockScreen;
 use super::post::{Inbox, Post};
 use super::screens::prompt::Prompt;
 use super::screens::screen::{self, Link};
@@ -87,6 +88,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
             journal.clone(),
         ),
         launches: Launches::new(bus.clone(), inbox.of(Input::Launches), journal.clone()),
+        lock_screen: OwnLockScreen::new(inbox.of(Input::LockScreen)),
         persistent: Persistent::new(inbox.of(Input::Persistent), journal.clone()),
         prompt: Prompt::new(inbox.of(Input::Prompt)),
         wallpaper: has_background

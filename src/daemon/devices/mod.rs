@@ -27,6 +27,8 @@ pub enum Report {
 #[derive(Default)]
 pub struct Outcome {
     pub command: Option<InputCommand>,
+    /// The command comes of a button that is still held.
+    pub is_repeat: bool,
     /// The compositor does not see gamepads, and must be told that the user is there.
     pub is_activity: bool,
 }
@@ -126,7 +128,7 @@ impl Devices {
         match report {
             Report::Bar(command) => outcome.command = Some(command),
             Report::Pad(_) if self.inactive_with.is_some() => {}
-            Report::Tick => outcome.command = self.pads.tick(now),
+            Report::Tick => (outcome.command, outcome.is_repeat) = (self.pads.tick(now), true),
             Report::Pad(gamepads::Report { pad, make, event }) => {
                 if let PadEvent::Down(button) = event {
                     let is_due = self

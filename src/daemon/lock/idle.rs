@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use async_channel::{Receiver, Sender};
+use doorsill::model::lock::LockerKind;
 use doorsill::model::supervision::STOP_LIMIT;
 use doorsill::platform::display::idle::Idle;
 use doorsill::platform::event_loop::within;
@@ -33,37 +34,51 @@ type Count = (Option<Duration>, u64);
 struct Wanted {
     count: Count,
     is_blank: bool,
-    is_lock_up: bool,
+    /// The locker, while the lock is up.
+    locker: Option<LockerKind>,
 }
 
 pub struct IdleWatch {
     last: Wanted,
     changes: Sender<Wanted>,
+    inputs: Sender<()>,
     watching: glib::JoinHandle<()>,
 }
 
 impl IdleWatch {
     pub fn start(post: Post<Report>) -> Self {
         let (changes, changed) = async_channel::bounded(1);
+        let (inputs, heard) = async_channel::bounded(1);
         Self {
             last: Wanted::default(),
             changes,
-            watching: glib::spawn_future_local(watch(changed, post)),
+            inputs,
+            watching: glib::spawn_future_local(watch(changed, heard, post)),
         }
     }
 
     /// Without a `count`, the present one goes on. Returns `is_blank` if that is a change.
-    pub fn want(&mut self, count: Option<Count>, is_blank: bool, is_lock_up: bool) -> Option<bool> {
+    pub fn want(
+        &mut self,
+        count: Option<Count>,
+        is_blank: bool,
+        locker: Option<LockerKind>,
+    ) -> Option<bool> {
         let wanted = Wanted {
             count: count.unwrap_or(self.last.count),
             is_blank,
-            is_lock_up,
+            locker,
         };
         let before = std::mem::replace(&mut self.last, wanted);
         if before != wanted {
             let _ = self.changes.force_send(wanted);
         }
         (before.is_blank != is_blank).then_some(is_blank)
+    }
+
+    /// Our own lock screen has had input.
+    pub fn note_input(&self) {
+        let _ = self.inputs.try_send(());
     }
 
     /// Leaves the monitors on.
@@ -113,19 +128,25 @@ impl Monitors<'_> {
 }
 
 /// labwc 0.8 and sway 1.10 let a window behind the lock inhibit idleness, and then report no input
-/// either. But under a session lock all input goes to the locker, so its own rest tells. Returns
-/// whether the user has gone.
-async fn follow_locker(idle: &Idle, now: Wanted) -> bool {
-    let is_needed = now.is_lock_up && idle.has_session_lock() && !idle.can_ignore_inhibitors();
-    match now.count.0 {
-        _ if is_needed && now.is_blank => locker_processes::until_woken().await,
-        Some(time) if is_needed => locker_processes::until_left_alone(time + GRACE).await,
+/// either. But under a session lock all input goes to the locker. Ours reports it as `inputs`, and
+/// with any other its rest tells. Returns whether the user has gone.
+async fn follow_locker(idle: &Idle, now: Wanted, inputs: &Receiver<()>) -> bool {
+    let is_needed = idle.has_session_lock() && !idle.can_ignore_inhibitors();
+    let input = || async { inputs.recv().await.is_ok() || pending().await };
+    let _ = inputs.try_recv();
+    match (now.locker.filter(|_| is_needed), now.count.0) {
+        (Some(LockerKind::Ours), _) if now.is_blank => _ = input().await,
+        (Some(LockerKind::Ours), Some(time)) => {
+            while within(time + GRACE, input()).await.is_some() {}
+        }
+        (Some(_), _) if now.is_blank => locker_processes::until_woken().await,
+        (Some(_), Some(time)) => locker_processes::until_left_alone(time + GRACE).await,
         _ => pending().await,
     }
     !now.is_blank
 }
 
-async fn watch(changes: Receiver<Wanted>, post: Post<Report>) {
+async fn watch(changes: Receiver<Wanted>, inputs: Receiver<()>, post: Post<Report>) {
     let idle = match Idle::connect() {
         Ok(idle) => idle,
         Err(cause) => return tracing::warn!("the screen will not blank by itself: {cause}"),
@@ -149,7 +170,7 @@ async fn watch(changes: Receiver<Wanted>, post: Post<Report>) {
             } else {
                 now.count.0
             };
-            idle.count(time, now.is_blank || now.is_lock_up).await;
+            idle.count(time, now.is_blank || now.locker.is_some()).await;
         }
         let changed = async { changes.recv().await.ok().map(Event::Changed) };
         let counted = async { idle.news().await.map(Event::Idle) };
@@ -160,7 +181,7 @@ async fn watch(changes: Receiver<Wanted>, post: Post<Report>) {
         let inferred = async {
             match has_run_out {
                 true => pending().await,
-                false => Some(Event::Absent(follow_locker(&idle, now).await)),
+                false => Some(Event::Absent(follow_locker(&idle, now, &inputs).await)),
             }
         };
         let Some(event) = or(or(changed, counted), or(pressed, inferred)).await else {

@@ -1,10 +1,11 @@
 //! Feeds the guard with what logind, the compositor and apps say, and carries out what it decides.
 
 pub mod idle;
-pub mod keyboards;
+pub mod input_devices;
 pub mod locker;
 pub mod locker_processes;
 pub mod login;
+pub mod own_screen;
 pub mod record;
 pub mod screensaver;
 pub mod wake_shield;
@@ -12,6 +13,7 @@ pub mod wake_shield;
 use std::time::{Duration, Instant};
 
 use doorsill::model::RequestError;
+use doorsill::model::lock::{LockerKind, Means, Obstacle};
 use doorsill::model::role::{Guard, GuardEvent};
 use doorsill::platform::display::session_lock;
 use doorsill::platform::event_loop::Job;
@@ -47,19 +49,25 @@ pub struct LockConditions {
     pub auto_lock: Option<bool>,
     pub is_kiosk: bool,
     pub can_type: bool,
-    /// The locker is known to ask for the account's password.
-    pub needs_password: bool,
+    pub can_point: bool,
+    pub locker: LockerKind,
 }
 
 impl LockConditions {
     /// Why the user should not be locked out unasked, nor be offered that.
     pub fn why_unwise(&self, has_password: bool) -> Option<&'static str> {
+        let means = Means {
+            has_keyboard: self.can_type,
+            has_other_device: self.can_point,
+            has_password,
+        };
         match self.auto_lock {
             Some(true) => None,
             _ if self.is_kiosk => Some("this is a kiosk"),
-            _ if !self.can_type => Some("there is no keyboard to type on"),
-            _ if self.needs_password && !has_password => Some("the account has no password"),
-            _ => None,
+            _ => means.obstacle(self.locker).map(|obstacle| match obstacle {
+                Obstacle::NoKeyboard => "there is no keyboard to type on",
+                Obstacle::NoPassword => "the account has no password",
+            }),
         }
     }
 
@@ -345,6 +353,11 @@ impl Lock {
         }
     }
 
+    /// Our own lock screen has had input.
+    pub fn note_input(&self) {
+        self.idle.iter().for_each(IdleWatch::note_input);
+    }
+
     /// Wakes a dark screen. True if there is no more to do for this press of the power key.
     pub fn wake_by_power_key(&mut self) -> bool {
         let before = self.power_key_at.replace(Instant::now());
@@ -358,8 +371,15 @@ impl Lock {
         is_blank || has_just_woken
     }
 
-    /// Outside a session, logind is not followed until `is_home_up` or the first lock.
-    pub fn settle(&mut self, settings: SessionSettings, has_locker: bool, is_home_up: bool) {
+    /// Outside a session, logind is not followed until `is_home_up` or the first lock. `locker` is
+    /// the one that is running.
+    pub fn settle(
+        &mut self,
+        settings: SessionSettings,
+        locker: Option<LockerKind>,
+        is_home_up: bool,
+    ) {
+        let has_locker = locker.is_some();
         let is_locked = self.holds() || self.barrier().is_some();
         if self.guard.is_lock_up() || !self.guard.is_locked() {
             self.deadline = None;
@@ -396,7 +416,8 @@ impl Lock {
             let guard = &self.guard;
             let time = Duration::from_secs(settings.blank_after.into());
             let count = guard.idle_count(Some(time).filter(|time| !time.is_zero()));
-            if let Some(is_blank) = idle.want(count, guard.is_blank(), guard.is_lock_up()) {
+            let cover = locker.filter(|_| guard.is_lock_up());
+            if let Some(is_blank) = idle.want(count, guard.is_blank(), cover) {
                 let change = if is_blank { "off" } else { "on" };
                 self.journal
                     .log("blank", None, format!("the monitors go {change}"));

@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use async_channel::{Receiver, Sender};
 use doorsill::model::RequestError;
+use doorsill::model::lock::LockerKind;
 use doorsill::model::role::{Effect, Event, GuardEvent, Notice, Role, Roles, Supervisor};
 use doorsill::model::supervision::{Exit, Manifest};
 use doorsill::platform::event_loop::Job;
@@ -96,10 +97,20 @@ impl RolePrograms {
         })
     }
 
-    pub fn has_bundled_locker(&self, inventory: &Inventory) -> bool {
+    fn kind_of(&self, locker_id: &str, inventory: &Inventory) -> LockerKind {
+        let last = self.locker.as_ref().filter(|last| last.id() == locker_id);
+        let entry = inventory.catalog.get(locker_id).or(last);
+        entry.map_or(LockerKind::Unknown, |entry| LockerKind::of(&entry.app))
+    }
+
+    /// That of the locker that would start now.
+    pub fn next_locker(&self, inventory: &Inventory) -> LockerKind {
         let id = self.supervisor.resolution(Role::Locker).id;
-        id.and_then(|id| inventory.catalog.get(&id))
-            .is_some_and(|entry| entry.is_compiled_in())
+        self.kind_of(&id.unwrap_or_default(), inventory)
+    }
+
+    pub fn running_locker(&self, inventory: &Inventory) -> Option<LockerKind> {
+        Some(self.kind_of(self.supervisor.running(Role::Locker)?, inventory))
     }
 
     pub fn name_of(&self, id: &str, inventory: &Inventory) -> String {

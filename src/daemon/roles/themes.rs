@@ -10,7 +10,7 @@ use doorsill::model::palette::{self, Style};
 use doorsill::platform::dbus::mako;
 use doorsill::platform::event_loop::{on_thread, within};
 use doorsill::platform::files::dirs;
-use doorsill::platform::process::host;
+use doorsill::platform::process::{host, lock_program};
 use doorsill::storage::catalog::Entry;
 use doorsill::storage::pictures::still;
 use zbus::Connection;
@@ -35,6 +35,8 @@ pub struct RoleThemes {
 #[derive(Default)]
 struct State {
     style: Style,
+    /// As one of our screens last told it.
+    screens_style: Option<Style>,
     wallpaper: Option<Shown>,
     has_dressed_mako: bool,
 }
@@ -48,9 +50,15 @@ impl RoleThemes {
         }
     }
 
-    pub fn set_contrast(&self, contrast: bool) {
-        let style = self.state.borrow().style;
+    /// The others turn dark only with the wallpaper, once its picture is there.
+    pub fn follow_screen(&self, told: Style) {
+        self.state.borrow_mut().screens_style = Some(told);
+        let (style, contrast) = (self.state.borrow().style, told.contrast);
         self.set_style(Style { contrast, ..style });
+    }
+
+    pub fn screens_style(&self) -> Option<Style> {
+        self.state.borrow().screens_style
     }
 
     pub fn set_wallpaper(&self, shown: Shown) {
@@ -81,6 +89,9 @@ impl RoleThemes {
         let program = entry.app.program.as_str();
         let (option, template, own_files): (_, _, &[&str]) = match program {
             _ if !entry.is_compiled_in() => return Vec::new(),
+            lock_program::NAME => {
+                return self.screens_style().map(style_options).unwrap_or_default();
+            }
             "mako" => ("--config", MAKO, &["mako/config", "~/.mako/config"]),
             "swaylock" => (
                 "--config",
@@ -122,6 +133,13 @@ impl RoleThemes {
         }
         still::latest()
     }
+}
+
+fn style_options(Style { dark, contrast }: Style) -> Vec<OsString> {
+    vec![
+        format!("--dark={dark}").into(),
+        format!("--contrast={contrast}").into(),
+    ]
 }
 
 /// squeekboard comes up only if GNOME's `screen-keyboard-enabled` is true. It gets a schema in

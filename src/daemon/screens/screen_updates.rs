@@ -96,6 +96,7 @@ fn stores(inventory: &Inventory, changes_done: u64) -> Stores {
         roles: roles(inventory),
         providers: providers.collect(),
         session: inventory.config.session,
+        has_passcode: inventory.has_passcode,
         changes_done,
     }
 }

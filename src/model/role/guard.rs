@@ -173,6 +173,10 @@ impl Guard {
         self.is_idle
     }
 
+    pub fn is_sleeping(&self) -> bool {
+        self.sleep.is_some()
+    }
+
     pub fn is_blank(&self) -> bool {
         self.is_idle && self.lock != Lock::Closing
     }
