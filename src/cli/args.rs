@@ -66,6 +66,9 @@ pub enum Command {
     },
     /// Lock the screen, and return once it is locked
     Lock,
+    /// Set or remove the passcode that opens the lock screen
+    #[command(subcommand)]
+    Passcode(PasscodeEdit),
     /// For the power key's binding: wake the screen, or else open the power menu
     PowerKey,
     /// Let a home, set-up stage, persistent entry or role's program run
@@ -176,6 +179,9 @@ pub enum Command {
         /// The daemon will be given a locker
         #[arg(long)]
         has_locker: bool,
+        /// The compositor has no ext-session-lock
+        #[arg(long)]
+        no_session_lock: bool,
     },
     /// Write man pages and shell completions into a folder
     #[command(hide = true)]
@@ -188,6 +194,14 @@ pub enum WidgetEdit {
     Add { id: String },
     /// Take a widget off the grid, and stop its program
     Remove { id: String },
+}
+
+#[derive(Subcommand)]
+pub enum PasscodeEdit {
+    /// Read the account's password, and then a passcode of 4 to 12 digits
+    Set,
+    /// Read the account's password, and remove the passcode
+    Clear,
 }
 
 #[derive(clap::Args)]

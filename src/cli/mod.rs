@@ -7,6 +7,7 @@ mod homes;
 mod launch;
 mod machine;
 mod manual;
+mod passcode;
 mod roles;
 mod session;
 mod widgets;
@@ -95,6 +96,7 @@ async fn run(Args { json, command }: Args) -> Outcome {
             .await
         }
         Command::Lock => Ok(daemon().await?.lock().await?),
+        Command::Passcode(edit) => passcode::edit(edit),
         Command::PowerKey => Ok(daemon().await?.power_key().await?),
         Command::Roles => roles::list(output).await,
         Command::SetRole { role, id, .. } => roles::set(role, id).await,
@@ -138,7 +140,11 @@ async fn run(Args { json, command }: Args) -> Outcome {
             ours,
             folder,
             has_locker,
-        } => session::write_config(&ours, &folder, has_locker),
+            no_session_lock,
+        } => {
+            doorsill::platform::display::note_session_lock(!no_session_lock);
+            session::write_config(&ours, &folder, has_locker)
+        }
         Command::Manual { folder } => manual::write(&folder)
             .map_err(|error| Failure(FAILED, format!("{}: {error}", folder.display()))),
     }

@@ -3,6 +3,7 @@
 mod display;
 mod files;
 mod input;
+mod lock_screen;
 mod policy;
 mod services;
 mod session;

@@ -46,6 +46,7 @@ impl Findings {
             let remedy = format!("install the package {package}, or another program for this role");
             self.add(Level::Warning, "roles", finding, &remedy);
         }
+        self.lock_screen(&roles, catalog);
     }
 
     /// `why_missing` is the reason and the remedy for a protocol that is not offered.
