@@ -3,6 +3,7 @@
 mod chooser;
 mod fallback;
 mod grid;
+mod passcode;
 mod prompt;
 mod settings;
 mod welcome;

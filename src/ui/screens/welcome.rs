@@ -10,7 +10,7 @@ use doorsill::storage::inventory::Change;
 use doorsill::tr;
 use gtk::prelude::*;
 
-use super::{View, settings};
+use super::{View, passcode, settings};
 use crate::controls::quick::{self, MachineState};
 use crate::controls::{Face, Tile, centred};
 use crate::images::icons::Icon;
@@ -35,6 +35,7 @@ pub struct Welcome {
     choices: gtk::Box,
     favourites: gtk::Box,
     machine_state: Rc<MachineState>,
+    passcode: gtk::Button,
     wifi: gtk::Button,
     joined: gtk::Label,
     rights: Cell<(bool, bool)>,
@@ -48,6 +49,9 @@ impl Welcome {
             choices: controls::column(10),
             favourites: controls::column(8),
             machine_state: machine_state.clone(),
+            passcode: controls::pill(&tr!("Set a passcode…"), &["small"], move || {
+                passcode::ask(pane, true, || {})
+            }),
             wifi: controls::pill(
                 &tr!("Connect to Wi-Fi"),
                 &[],
@@ -93,17 +97,30 @@ impl Welcome {
             self.choices.append(&controls::heading(&tr!("Wallpaper")));
             self.choices.append(&settings::wallpapers(self.pane));
             self.choices.append(&self.favourites);
+            self.choices.append(&self.passcode);
         }
         self.choices.set_visible(self.pane.is_editable());
         self.rights.set(self.pane.rights());
         self.follow_network();
+        self.offer_passcode();
+    }
+
+    /// Only a session locks by itself.
+    fn offer_passcode(&self) {
+        let stores = self.pane.stores.borrow();
+        let is_useful = self.pane.is_in_session && passcode::is_possible(&stores);
+        if self.passcode.has_focus() && stores.has_passcode {
+            self.wifi.next_sibling().map(|start| start.grab_focus());
+        }
+        self.passcode.set_visible(is_useful && !stores.has_passcode);
     }
 
     /// Once Wi-Fi has been offered, the offer gives way to the name of what was joined.
     fn follow_network(&self) {
         let machine = self.machine_state.machine();
         let network = machine.network.as_ref().filter(|network| network.connected);
-        let was_offered = self.wifi.get_visible() || self.joined.get_visible();
+        let was_waiting = self.wifi.get_visible();
+        let was_offered = was_waiting || self.joined.get_visible();
         let name = network
             .and_then(|network| network.name.as_ref())
             .filter(|_| was_offered);
@@ -114,7 +131,7 @@ impl Welcome {
         }
         self.wifi
             .set_visible(network.is_none() && machine.wifi.is_some() && self.pane.is_editable());
-        if network.is_some() && self.pane.sheets.top().is_some() {
+        if network.is_some() && was_waiting && self.pane.sheets.top().is_some() {
             self.pane.sheets.close_all();
             self.wifi.next_sibling().map(|start| start.grab_focus());
         }
@@ -204,6 +221,7 @@ impl View for Welcome {
         self.machine_state.receive(&message);
         match message {
             ToScreen::Apps(list) => self.offer(list),
+            ToScreen::Stores(_) => self.offer_passcode(),
             ToScreen::Machine(_) => self.follow_network(),
             ToScreen::Preferences(_) if self.rights.get() != self.pane.rights() => {
                 self.follow_policy()

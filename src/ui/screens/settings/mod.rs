@@ -1,5 +1,6 @@
 //! The settings: on a sheet over the grid, or in a window of their own for `doorsill settings`.
 
+mod lock;
 mod providers;
 mod session;
 mod sizes;

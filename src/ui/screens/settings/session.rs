@@ -1,4 +1,4 @@
-//! The settings of a whole session: the idle time, the lock and the roles.
+//! The settings of a whole session: the idle time and the roles.
 
 use doorsill::api::link::{RoleChoice, Stores};
 use doorsill::model::role::Role;
@@ -6,7 +6,7 @@ use doorsill::storage::inventory::{Change, Setting};
 use doorsill::{tr, trn};
 use gtk::prelude::*;
 
-use super::{choices, note, section, title_of};
+use super::{choices, lock, note, section, title_of};
 use crate::pane::Pane;
 
 const IDLE_TIMES: [u32; 4] = [120, 600, 1800, 0];
@@ -14,35 +14,17 @@ const IDLE_TIMES: [u32; 4] = [120, 600, 1800, 0];
 pub fn append_to(content: &gtk::Box, pane: &'static Pane, stores: &Stores) {
     let times = idle_times(pane, stores.session.blank_after);
     content.append(&section(&tr!("Turn the screen off after"), &times));
-    let locks = [
-        (None, tr!("Auto")),
-        (Some(true), tr!("Always")),
-        (Some(false), tr!("Never")),
-    ];
-    let locks = choices(&locks, stores.session.auto_lock, move |locks| {
-        pane.change(Change::Setting(Setting::AutoLock(locks)));
-    });
-    let locking = section(&tr!("Lock then, and before sleep"), &locks);
-    locking.append(&note(&tr!(
-        "Auto locks only if you have a keyboard and a password."
-    )));
-    if !pane.is_in_session {
-        locking.append(&note(&tr!(
-            "This is not a Doorsill session. These times and the programs below apply when you log in to one."
-        )));
-    }
-    content.append(&locking);
-    for role in &stores.roles {
-        content.append(&section(&title(role.role), &programs(pane, role)));
-    }
-}
-
-fn title(role: Role) -> String {
-    match role {
-        Role::Locker => tr!("Lock screen"),
-        Role::Notifications => tr!("Notifications"),
-        Role::Polkit => tr!("Administrator prompts"),
-        Role::Keyboard => tr!("On-screen keyboard"),
+    for choice in &stores.roles {
+        let title = match choice.role {
+            Role::Locker => {
+                lock::append_to(content, pane, stores, choice, &programs(pane, choice));
+                continue;
+            }
+            Role::Notifications => tr!("Notifications"),
+            Role::Polkit => tr!("Administrator prompts"),
+            Role::Keyboard => tr!("On-screen keyboard"),
+        };
+        content.append(&section(&title, &programs(pane, choice)));
     }
 }
 
