@@ -8,14 +8,22 @@ datadir = get_option('datadir')
 dependency('gtk4', version: '>= 4.8')
 # Cargo's build script finds the library by itself. Looking here gives a clear error when it is required.
 dependency('gtk4-layer-shell-0', required: get_option('layer_shell'))
-cargo_options = get_option('layer_shell').disabled() ? ['--no-default-features'] : []
+names = ['doorsill', 'doorsill-ui']
+features = get_option('layer_shell').disabled() ? [] : ['layer-shell']
+if get_option('lock')
+  dependency('xkbcommon')
+  names += 'doorsill-lock'
+  features += 'lock'
+endif
+# Naming the default set as such lets Cargo reuse what `cargo build` has compiled.
+features = features == ['layer-shell', 'lock'] ? 'default' : ','.join(features)
 
 programs = custom_target(
   'programs',
-  output: ['doorsill', 'doorsill-ui'],
+  output: names,
   command: [
     find_program('build-aux/cargo-build'), find_program('cargo'),
-    meson.project_source_root(), meson.project_build_root(), get_option('profile'), cargo_options,
+    meson.project_source_root(), meson.project_build_root(), get_option('profile'), features, names,
   ],
   build_always_stale: true,
   console: true,

@@ -11,6 +11,15 @@ metainfo = i18n.merge_file(
 install_data('icons' / app_id + '.svg', install_dir: datadir / 'icons/hicolor/scalable/apps')
 install_data(app_id + '.xml', install_dir: datadir / 'dbus-1/interfaces')
 
+# PAM reads no folder under a user's own prefix. The lock screen then uses the service "login".
+pam_dir = get_option('pam_dir')
+if pam_dir == '' and get_option('prefix') in ['/usr', '/usr/local']
+  pam_dir = '/etc/pam.d'
+endif
+if get_option('lock') and pam_dir != ''
+  install_data('doorsill.pam', rename: 'doorsill', install_dir: pam_dir)
+endif
+
 if get_option('session')
   configure_file(
     input: 'systemd/doorsill.service.in', output: 'doorsill.service', configuration: {'bindir': bindir},
