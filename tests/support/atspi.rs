@@ -10,6 +10,7 @@ use super::{Desk, bus, wait_for, wait_until};
 
 const REGISTRY: &str = "org.a11y.atspi.Registry";
 const FOCUSED: u32 = 1 << 12;
+const SENSITIVE: u32 = 1 << 24;
 
 pub struct Reader(DBusConnection);
 
@@ -87,11 +88,20 @@ impl Reader {
         self.call(address, "Accessible.GetChildren", None)?.get()
     }
 
+    /// The lock screen gives only the role's number.
+    fn role(&self, address: &(String, ObjectPath)) -> Option<String> {
+        if let Some(name) = self.call(address, "Accessible.GetRoleName", None) {
+            return name.get();
+        }
+        let number: u32 = self.call(address, "Accessible.GetRole", None)?.get()?;
+        let names = [(29, "label"), (40, "password text"), (43, "button")];
+        let known = names.iter().find(|(own, _)| *own == number);
+        Some(known.map_or("other", |(_, name)| name).into())
+    }
+
     fn walk(&self, address: &(String, ObjectPath), within: &[String], found: &mut Vec<Node>) {
         for address in self.children(address).unwrap_or_default() {
-            let role = self
-                .call(&address, "Accessible.GetRoleName", None)
-                .and_then(|role| role.get::<String>());
+            let role = self.role(&address);
             let Some((name, role)) = self.property(&address, "Name").zip(role) else {
                 continue;
             };
@@ -147,18 +157,23 @@ impl Reader {
         })
     }
 
-    /// The middle of a control, once it has been laid out and lies still.
+    /// The left, top, width and height of a control, once it has been laid out and lies still.
     #[track_caller]
-    pub fn centre(&self, name: &str) -> Point {
+    pub fn area(&self, name: &str) -> (i32, i32, i32, i32) {
         let mut before = None;
         wait_for(&format!("\"{name}\" to lie still"), || {
             let in_window = Some((1_u32,).to_variant());
             let area: (i32, i32, i32, i32) = self
                 .call(&self.find(name).address, "Component.GetExtents", in_window)?
                 .get()?;
-            (before.replace(area) == Some(area) && area.2 > 0)
-                .then_some((area.0 + area.2 / 2, area.1 + area.3 / 2))
+            (before.replace(area) == Some(area) && area.2 > 0).then_some(area)
         })
+    }
+
+    #[track_caller]
+    pub fn centre(&self, name: &str) -> Point {
+        let (left, top, width, height) = self.area(name);
+        (left + width / 2, top + height / 2)
     }
 
     #[track_caller]
@@ -211,14 +226,20 @@ impl Reader {
             .any(|node| node.name == name && node.role != "label")
     }
 
+    fn has_state(&self, node: &Node, state: u32) -> bool {
+        let bits = self.call(&node.address, "Accessible.GetState", None);
+        bits.and_then(|bits| bits.get::<Vec<u32>>())
+            .is_some_and(|bits| bits[0] & state != 0)
+    }
+
+    pub fn is_enabled(&self, name: &str) -> bool {
+        self.has_state(&self.find(name), SENSITIVE)
+    }
+
     pub fn focused(&self) -> String {
-        let state = |node: &Node| {
-            self.call(&node.address, "Accessible.GetState", None)?
-                .get::<Vec<u32>>()
-        };
         self.nodes()
             .into_iter()
-            .rfind(|node| state(node).is_some_and(|bits| bits[0] & FOCUSED != 0))
+            .rfind(|node| self.has_state(node, FOCUSED))
             .map(|node| node.name)
             .unwrap_or_default()
     }

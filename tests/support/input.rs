@@ -64,7 +64,7 @@ fn key(name: &str) -> (u32, u32) {
         1, 14, 15, 28, 103, 105, 106, 108, 104, 109, 107, 127, 111, 57,
     ];
     let rows = [
-        ("1234567890-", 2),
+        ("1234567890-=", 2),
         ("qwertyuiop", 16),
         ("asdfghjkl", 30),
         ("zxcvbnm,.", 44),
@@ -117,9 +117,22 @@ impl Input {
     pub fn remap(&self, keysyms: &[&str]) {
         let key = |(keysym, number)| format!("replace key <AE{number:02}> {{ [ {keysym} ] }};");
         let keys: String = keysyms.iter().zip(1..).map(key).collect();
+        self.use_keymap("pc+us+inet(evdev)", &keys);
+    }
+
+    pub fn use_symbols(&self, symbols: &str) {
+        self.use_keymap(symbols, "");
+    }
+
+    pub fn set_caps_lock(&self, is_on: bool) {
+        self.keyboard.modifiers(0, 0, if is_on { 2 } else { 0 }, 0);
+        self.sync();
+    }
+
+    fn use_keymap(&self, symbols: &str, keys: &str) {
         let text = format!(
             r#"xkb_keymap {{ xkb_keycodes {{ include "evdev" }}; xkb_types {{ include "complete" }};
-            xkb_compat {{ include "complete" }}; xkb_symbols {{ include "pc+us+inet(evdev)" {keys} }}; }};"#
+            xkb_compat {{ include "complete" }}; xkb_symbols {{ include "{symbols}" {keys} }}; }};"#
         );
         let mut file = tempfile::tempfile().unwrap();
         write!(file, "{text}\0").unwrap();

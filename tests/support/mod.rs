@@ -376,6 +376,13 @@ impl Desk {
         self.finish(&mut self.command(&self.doorsill_with(arguments)))
     }
 
+    /// With `lines` on its standard input.
+    #[track_caller]
+    pub fn cli_reading(&self, arguments: &[&str], lines: &str) -> Outcome {
+        let input = File::open(self.write("input", lines)).unwrap();
+        self.finish(self.command(&self.doorsill_with(arguments)).stdin(input))
+    }
+
     #[track_caller]
     pub fn ok(&self, arguments: &[&str]) -> String {
         self.tool(&self.doorsill_with(arguments))
@@ -475,7 +482,7 @@ impl Desk {
     pub fn processes(&self, words: &str) -> Vec<u32> {
         let mark = format!("{MARK}={}\0", self.root().display());
         let is_wanted = |&pid: &u32| {
-            process::read(pid, "environ").contains(&mark)
+            process::environment(pid).contains(&mark)
                 && process::read(pid, "cmdline")
                     .replace('\0', " ")
                     .contains(words)

@@ -19,6 +19,16 @@ pub fn read(pid: u32, file: &str) -> String {
         .into_owned()
 }
 
+/// The lock screen lets nobody read its own, so its parent's stands in.
+pub fn environment(pid: u32) -> String {
+    match read(pid, "environ") {
+        own if own.is_empty() && read(pid, "cmdline").contains("doorsill-lock") => {
+            environment(number(pid, "status", "PPid:") as u32)
+        }
+        own => own,
+    }
+}
+
 /// The first word after `name` in a file such as `status`.
 pub fn field(pid: u32, file: &str, name: &str) -> Option<String> {
     read(pid, file).lines().find_map(|line| {

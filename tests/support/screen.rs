@@ -190,13 +190,15 @@ impl Desk {
         self.last_pixels()
     }
 
-    /// Leaves `target/tmp/TEST.png`, if there is a screen and that folder.
+    /// Leaves `TEST.png` in `target/tmp`, or in the folder that `DOORSILL_RESULTS` names.
     pub(super) fn keep_screenshot(&self) {
         let test = std::thread::current()
             .name()
             .unwrap_or_default()
             .replace("::", "-");
-        let file = format!("{}/{test}.png", env!("CARGO_TARGET_TMPDIR"));
+        let folder =
+            std::env::var("DOORSILL_RESULTS").unwrap_or(env!("CARGO_TARGET_TMPDIR").into());
+        let file = format!("{folder}/{test}.png");
         let _ = self.command(&["timeout", "2", "grim", &file]).status();
     }
 

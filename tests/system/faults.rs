@@ -33,7 +33,9 @@ fn kill_at_random(rounds: usize) {
     );
     // With a configuration of its own it gets no wallpaper, so any picture means an open screen.
     desk.write("config/swaylock/config", "color=010203\n");
-    desk.ok(&["disable", "doorsill-gtklock"]);
+    for other in ["doorsill-lock", "doorsill-gtklock"] {
+        desk.ok(&["disable", other]);
+    }
     desk.role("polkit", "agent", "", "sleep 1000");
     desk.script(
         "bin/tea-widget",

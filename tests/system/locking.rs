@@ -79,6 +79,7 @@ fn gtklock_takes_over_from_a_failing_swaylock_with_our_wallpaper_and_the_passwor
     on_each_compositor(|desk, input| {
         configure(desk, "");
         desk.use_private_session_bus();
+        desk.ok(&["disable", "doorsill-lock"]);
         desk.script("bin/swaylock", "exit 1");
         desk.boot_with(&["--session"]);
         desk.ok(&["lock"]);
@@ -131,16 +132,20 @@ fn a_film_behind_the_lock_does_not_keep_the_monitor_on_and_a_key_still_wakes_it(
         configure(desk, "");
         desk.boot_with(&["--session"]);
         play_film(desk);
-        desk.ok(&["lock"]);
-        configure(desk, "blank_after = 3");
-        eventually(|| desk.is_monitor_on(), false);
-        wait_until("a key to wake it", || {
-            input.press("Escape");
-            desk.is_monitor_on()
-        });
-        input.write("secret");
-        input.press("Enter");
-        wait_until("the unlock", || !crate::hint(desk));
+        for locker in ["doorsill-lock", "doorsill-swaylock"] {
+            desk.ok(&["set-role", "locker", locker]);
+            desk.ok(&["lock"]);
+            configure(desk, "blank_after = 3");
+            eventually(|| desk.is_monitor_on(), false);
+            wait_until("a key to wake it", || {
+                input.press("Escape");
+                desk.is_monitor_on()
+            });
+            input.write("secret");
+            input.press("Enter");
+            wait_until("the unlock", || !crate::hint(desk));
+            configure(desk, "");
+        }
     });
 }
 

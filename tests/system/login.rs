@@ -50,12 +50,12 @@ fn named(name: &str) -> Vec<u32> {
 }
 
 /// greetd, with a greeter that leaves the talking to us.
-fn start_greetd() {
+fn start_greetd(more_config: &str) {
     let greeter =
         "echo $$ $GREETD_SOCK >/tmp/greeting; mv /tmp/greeting /tmp/greeter; exec sleep 1000";
     fs::write("/run/greeter", greeter).unwrap();
     let config = "[terminal]\nvt = \"none\"\n[default_session]\ncommand = \"sh /run/greeter\"\nuser = \"_greetd\"";
-    fs::write("/run/greetd.toml", config).unwrap();
+    fs::write("/run/greetd.toml", format!("{config}\n{more_config}")).unwrap();
     as_root(
         "systemd-run --unit=test-greetd -p TimeoutStopSec=2 /usr/sbin/greetd --config /run/greetd.toml",
     );
@@ -113,7 +113,26 @@ impl Login {
             "success"
         );
         process::signal(pid.parse().unwrap(), Signal::TERM);
+        Self::join()
+    }
 
+    /// Starts greetd anew, which logs in without a password.
+    fn begin_automatically() -> Self {
+        wait_for_greeter();
+        as_root(
+            "systemctl stop test-greetd; systemctl reset-failed; rm -f /tmp/greeter /run/greetd.run",
+        );
+        let env = screen::HEADLESS
+            .map(|(name, value)| format!("{name}={value}"))
+            .join(" ");
+        let command = format!("env {env} doorsill-session >>/mnt/results/login.log 2>&1");
+        start_greetd(&format!(
+            "[initial_session]\nuser = 'tester'\ncommand = '{command}'"
+        ));
+        Self::join()
+    }
+
+    fn join() -> Self {
         let is_daemon = |pid| process::read(pid, "cmdline").starts_with("doorsill\0run");
         let daemon = wait_for("the daemon", || processes(is_daemon).pop());
         let mut desk = Desk::bare();
@@ -130,6 +149,9 @@ impl Login {
             "org.a11y.Bus",
             "GetAddress",
         ]);
+        // A screen reader sets this as it starts.
+        let enable = "busctl --user set-property org.a11y.Bus /org/a11y/bus org.a11y.Status IsEnabled b true";
+        desk.tool(&["sh", "-c", enable]);
         let reader = Reader::on(address.split('"').nth(1).unwrap());
         Self {
             desk,
@@ -167,16 +189,13 @@ impl Login {
 
     /// Keys that would start an app reach only the locker, which refuses them.
     fn type_a_wrong_password(&self) {
-        let refusals = || {
-            fs::read_to_string("/mnt/results/login.log")
-                .unwrap()
-                .matches("invalid credentials")
-                .count()
-        };
-        let before = (refusals(), launches());
+        let before = launches();
+        self.reader.find("Lock screen");
         self.enter("probe");
-        eventually(refusals, before.0 + 1);
-        assert!(self.is_locked() && launches() == before.1);
+        self.reader.wait_for("The password is wrong.");
+        assert!(self.is_locked() && launches() == before);
+        self.input.press("Escape");
+        self.reader.wait_for("or press a key");
     }
 
     fn unlock(&self) {
@@ -206,6 +225,12 @@ impl Login {
         self.input.press("Right");
         // The compositor may be gone before the key comes up.
         self.input.press_and_leave("Enter");
+    }
+
+    /// The first login made this keyring.
+    fn is_keyring_locked(&self) -> bool {
+        let question = "busctl --user get-property org.freedesktop.secrets /org/freedesktop/secrets/collection/login org.freedesktop.Secret.Collection Locked";
+        self.desk.tool(&["sh", "-c", question]) == "b true\n"
     }
 
     fn locks_so_far(&self) -> usize {
@@ -337,12 +362,12 @@ fn prepare() {
     as_root(
         r#"mount -o remount,rw /sys; mkdir -p /sys/power; mount -t tmpfs none /sys/power; echo freeze >/sys/power/state
         mkdir -p /run/systemd/system/systemd-suspend.service.d; cd /run/systemd/system/systemd-suspend.service.d
-        printf '[Service]\nExecStart=\nExecStart=sh -c "pgrep -cx swaylock >/run/slept; sleep 1"\n' >test.conf
+        printf '[Service]\nExecStart=\nExecStart=sh -c "pgrep -cx doorsill-lock >/run/slept; sleep 1"\n' >test.conf
         install -m 644 /usr/local/lib/systemd/system/seat.rules /etc/polkit-1/rules.d/
         systemctl daemon-reload; systemctl restart systemd-logind"#,
     );
     fs::write("/etc/default/keyboard", "XKBLAYOUT=\"de\"\n").unwrap();
-    start_greetd();
+    start_greetd("");
 }
 
 /// What holds on either compositor, once the grid is up.
@@ -458,10 +483,10 @@ fn it_locks_and_stays_locked(login: &Login) {
             .into_iter()
             .for_each(|pid| process::signal(pid, Signal::KILL))
     };
-    kill("swaylock");
+    kill("doorsill-lock");
     login.wait_for_lock(3);
     login.type_a_wrong_password();
-    for victims in [&["doorsill"][..], &["doorsill", "swaylock"]] {
+    for victims in [&["doorsill"][..], &["doorsill", "doorsill-lock"]] {
         let daemon = desk.daemon();
         victims.iter().for_each(|name| kill(name));
         wait_until("a new daemon", || {
@@ -618,9 +643,7 @@ fn from_apt_install_to_the_next_login() {
     let login = Login::begin("sway");
     login.desk.wait_for_home(GRID);
     the_session_is_complete(&login);
-    // The first login made this keyring.
-    let is_locked = "busctl --user get-property org.freedesktop.secrets /org/freedesktop/secrets/collection/login org.freedesktop.Secret.Collection Locked";
-    assert_eq!(login.desk.tool(&["sh", "-c", is_locked]), "b false\n");
+    assert!(!login.is_keyring_locked());
     an_app_asks_for_an_administrator(&login);
     it_sleeps_locked_and_no_other_user_can_open_it(&login);
     its_only_monitor_is_replugged(&login);
@@ -634,6 +657,20 @@ fn from_apt_install_to_the_next_login() {
     let login = Login::begin("");
     login.desk.wait_for_home(GRID);
     no_key_starts_a_terminal(&login);
+    login.power_menu("Log out");
+    login.confirm_log_out();
+    login.has_ended();
+
+    put(
+        ".config/doorsill/config.toml",
+        "[session]\nlock_at_start = true",
+    );
+    let login = Login::begin_automatically();
+    login.wait_for_lock(1);
+    assert!(login.is_keyring_locked());
+    login.type_a_wrong_password();
+    login.unlock();
+    assert!(!login.is_keyring_locked());
     login.power_menu("Log out");
     login.confirm_log_out();
     login.has_ended();

@@ -8,6 +8,7 @@ mod devices;
 mod faults;
 mod flatpak;
 mod in_front;
+mod lock_screen;
 mod locking;
 mod login;
 mod machine;
