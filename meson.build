@@ -1,6 +1,7 @@
 project('doorsill', version: '0.1.0', license: 'MIT', meson_version: '>= 1.0.0')
 
 app_id = 'io.github.doorsill.Doorsill'
+fs = import('fs')
 i18n = import('i18n')
 bindir = get_option('prefix') / get_option('bindir')
 datadir = get_option('datadir')

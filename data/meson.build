@@ -17,7 +17,14 @@ if pam_dir == '' and get_option('prefix') in ['/usr', '/usr/local']
   pam_dir = '/etc/pam.d'
 endif
 if get_option('lock') and pam_dir != ''
-  install_data('doorsill.pam', rename: 'doorsill', install_dir: pam_dir)
+  # The rules of "login" also refuse everyone in the last minutes before a shutdown, so they come last.
+  stack = 'login'
+  foreach name : ['system-auth', 'common-auth']
+    if fs.exists('/etc/pam.d' / name) or fs.exists('/usr/lib/pam.d' / name)
+      stack = name
+    endif
+  endforeach
+  configure_file(input: 'doorsill.pam.in', output: 'doorsill', configuration: {'stack': stack}, install_dir: pam_dir)
 endif
 
 if get_option('session')

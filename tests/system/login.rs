@@ -461,7 +461,10 @@ fn it_locks_and_stays_locked(login: &Login) {
     wait_until("our wallpaper", || desk.shows_a_picture(&[]));
     login.type_a_wrong_password();
     login.shot("lock");
+    // systemd makes this file shortly before a shutdown, when there may be work to save.
+    as_root("touch /run/nologin");
     login.unlock();
+    as_root("rm /run/nologin");
 
     put(
         ".config/doorsill/config.toml",
