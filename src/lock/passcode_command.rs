@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Write};
 
 use doorsill::model::lock::{Passcode, Secret, Verdict};
 use doorsill::model::text::plain;
+use doorsill::platform::typing;
 use doorsill::storage::config::Config;
 use doorsill::tr;
 use rustix::termios::{self, LocalModes, OptionalActions};
@@ -67,6 +68,13 @@ fn ask_for_passcode() -> Result<Secret, (u8, String)> {
 pub fn run(sets: bool) -> Result<(), (u8, String)> {
     let allowed = Config::load().policy.check_unlocked();
     allowed.map_err(|denial| (REFUSED, denial.to_string()))?;
+    // PAM lets such an account in whatever is typed, so a passcode would only seem to protect it.
+    if sets && !glib::MainContext::default().block_on(typing::has_password()) {
+        return Err((
+            REFUSED,
+            tr!("Your account has no password, so there is nothing to unlock with."),
+        ));
+    }
     let password = ask(&tr!("Your account's password:"));
     let password = password.ok_or_else(|| (USAGE, tr!("No password was given.")))?;
     match pam::check(password, &Caller) {

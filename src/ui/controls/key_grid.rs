@@ -65,6 +65,10 @@ impl KeyGrid {
         grid
     }
 
+    pub fn types_into(&self, field: &gtk::Text) -> bool {
+        self.field == *field
+    }
+
     pub fn control(self: &Rc<Self>, control: Control) {
         match control {
             Control::Open => self.press(),

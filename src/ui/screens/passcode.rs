@@ -9,6 +9,7 @@ use doorsill::model::lock::{LockerKind, Passcode};
 use doorsill::model::role::Role;
 use doorsill::model::text::plain_lines;
 use doorsill::platform::process::lock_program;
+use doorsill::platform::typing;
 use doorsill::tr;
 use gio::{Subprocess, SubprocessFlags};
 use gtk::prelude::*;
@@ -26,6 +27,16 @@ pub fn is_possible(stores: &Stores) -> bool {
         .filter(|choice| choice.role == Role::Locker);
     let mut offered = lockers.flat_map(|choice| &choice.offered);
     offered.any(|offer| LockerKind::of(&offer.app) == LockerKind::Ours)
+}
+
+/// Hides `offer` if the account turns out to have no password, without which a passcode is refused.
+pub fn hide_without_password(offer: &impl IsA<gtk::Widget>) {
+    let offer = offer.as_ref().downgrade();
+    glib::spawn_future_local(async move {
+        if !typing::has_password().await {
+            offer.upgrade().inspect(|offer| offer.set_visible(false));
+        }
+    });
 }
 
 /// The buttons for the settings.
@@ -114,6 +125,10 @@ pub fn ask(pane: &'static Pane, sets: bool, done: impl Fn() + 'static) {
         submit,
     );
     let cancel = controls::pill(&tr!("Cancel"), &[], pane.sheets.closer());
+    if pane.metrics().television {
+        let warning = tr!("Anyone who sees the screen can follow what you enter here.");
+        content.append(&controls::text(&warning, &["dim", "caption"], 40));
+    }
     dialog.card.append(&dialog.fault);
     dialog
         .card

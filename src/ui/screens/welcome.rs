@@ -36,6 +36,7 @@ pub struct Welcome {
     favourites: gtk::Box,
     machine_state: Rc<MachineState>,
     passcode: gtk::Button,
+    offers_passcode: Cell<bool>,
     wifi: gtk::Button,
     joined: gtk::Label,
     rights: Cell<(bool, bool)>,
@@ -58,6 +59,7 @@ impl Welcome {
                 machine_state.callback(quick::open_networks),
             ),
             joined: centred("", &["dim"], 40),
+            offers_passcode: Cell::default(),
             rights: Cell::default(),
         }));
         let title = tr!("Welcome to Doorsill");
@@ -112,7 +114,13 @@ impl Welcome {
         if self.passcode.has_focus() && stores.has_passcode {
             self.wifi.next_sibling().map(|start| start.grab_focus());
         }
-        self.passcode.set_visible(is_useful && !stores.has_passcode);
+        let is_offered = is_useful && !stores.has_passcode;
+        if self.offers_passcode.replace(is_offered) != is_offered && is_offered {
+            passcode::hide_without_password(&self.passcode);
+            self.passcode.set_visible(true);
+        } else if !is_offered {
+            self.passcode.set_visible(false);
+        }
     }
 
     /// Once Wi-Fi has been offered, the offer gives way to the name of what was joined.

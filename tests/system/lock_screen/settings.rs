@@ -57,7 +57,7 @@ fn a_tablet_cannot_choose_a_lock_that_needs_a_keyboard() {
     let touch = desk.start_compositor_with("touch", &["doorsill-session", "sway"]);
     desk.wait_for_home(GRID);
     touch.tap(reader.centre("Settings"));
-    reader.wait_for("Only Doorsill's own lock screen can be opened without a keyboard.");
+    reader.wait_for("Other projects' lock screens need a keyboard");
     let offered =
         || ["Always", "Doorsill", "swaylock", "gtklock"].map(|name| reader.is_enabled(name));
     eventually(offered, [false, true, true, false]);

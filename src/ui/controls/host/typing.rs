@@ -129,8 +129,12 @@ impl Host {
         };
         match self.input.device.get() {
             Device::Remote | Device::Pad(_) => self.open_key_grid(&field),
-            Device::Finger if self.key_grid().is_none() => self.ask_for_keyboard(field),
-            _ => {}
+            device => match self.key_grid() {
+                // The keys go with the focus to another field.
+                Some(keys) if !keys.types_into(&field) => self.open_key_grid(&field),
+                None if device == Device::Finger => self.ask_for_keyboard(field),
+                _ => {}
+            },
         }
         true
     }

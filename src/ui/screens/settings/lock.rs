@@ -79,6 +79,9 @@ pub fn append_to(
             "It opens Doorsill's own lock screen, beside your password."
         )));
         content.append(&passcode);
+        if !stores.has_passcode {
+            passcode::hide_without_password(&passcode);
+        }
     }
     for button in guarded
         .lockers
@@ -103,7 +106,8 @@ async fn means(pane: &Pane) -> Means {
     };
     let devices = typing::devices(has(SeatCapabilities::KEYBOARD));
     Means {
-        has_keyboard: devices.iter().copied().any(Device::is_keyboard),
+        // Many remotes claim to be keyboards.
+        has_keyboard: devices.into_iter().any(Device::is_keyboard) && !pane.metrics().television,
         // Whoever has got here has some device.
         has_other_device: true,
         has_password: typing::has_password().await,
@@ -136,8 +140,9 @@ impl Guarded {
             Some(Obstacle::NoPassword) => Some(tr!(
                 "Your account has no password, so there is nothing to unlock with."
             )),
-            _ => lacks_keyboard
-                .then(|| tr!("Only Doorsill's own lock screen can be opened without a keyboard.")),
+            _ => lacks_keyboard.then(|| {
+                tr!("Other projects' lock screens need a keyboard, which this device may lack.")
+            }),
         };
         self.why.set_visible(why.is_some());
         self.why.set_text(&why.unwrap_or_default());
