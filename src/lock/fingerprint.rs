@@ -3,7 +3,7 @@
 //! PAM's own module for it would hold up the password until the reader had timed out. While we have
 //! claimed the reader, that module finds it busy and passes at once.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use async_channel::{Receiver, Sender};
 use doorsill::model::lock::{Event, Finger};
@@ -19,6 +19,8 @@ use crate::report::{Report, Reports, warn};
 
 /// A reader that is busy or has failed is tried again after each of these delays.
 const RETRIES: [u64; 4] = [1, 2, 5, 15];
+/// A reader that has worked for this long has its failures forgiven.
+const RECOVERY: Duration = Duration::from_secs(60);
 /// An unlock waits no longer than this for the reader to be given back.
 const RELEASE_LIMIT: Duration = Duration::from_millis(300);
 /// To fprintd, this stands for the user who calls.
@@ -37,9 +39,12 @@ impl Fingerprint {
         let (stop, stopped) = async_channel::bounded(1);
         let task = glib::spawn_future_local(async move {
             let mut delays = RETRIES.into_iter();
-            let mut is_permitted = false;
+            let (mut is_permitted, mut failed_at) = (false, Instant::now());
             while let Err(error) = serve(&mut is_permitted, &permitted, &stopped, &reports).await {
                 warn(&format!("the fingerprint reader: {}", bus::cause(&error)));
+                if std::mem::replace(&mut failed_at, Instant::now()).elapsed() > RECOVERY {
+                    delays = RETRIES.into_iter();
+                }
                 let Some(delay) = delays.next().map(Duration::from_secs) else {
                     return;
                 };

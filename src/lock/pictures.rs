@@ -16,6 +16,11 @@ use crate::report::{Report, Reports};
 const SIDE: i32 = 320;
 const PAINT_LIMIT: Duration = Duration::from_secs(5);
 
+thread_local! {
+    /// One for all, so that a player which keeps changing its cover starts one process at a time.
+    static PAINTER: Queue = Queue::new(PAINT_LIMIT, ui_program::path);
+}
+
 /// Two are equal if they are the very same.
 #[derive(Clone)]
 pub struct Picture(pub cairo::ImageSurface);
@@ -63,8 +68,8 @@ async fn load(file: PathBuf) -> Option<Picture> {
     let cached = Painting::Stored(job.clone());
     let pixels = match on_thread(move || cached.pixels()).await {
         Some(pixels) => pixels,
-        None => Queue::new(PAINT_LIMIT, ui_program::path)
-            .paint(job)
+        None => PAINTER
+            .with(|painter| painter.paint(job))
             .await
             .ok()?
             .pixels()?,

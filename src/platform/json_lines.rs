@@ -76,6 +76,7 @@ impl JsonLines {
             let length = when_ready(&self.socket, IOCondition::IN, read).await.ok()?;
             let mut unread = self.unread.borrow_mut();
             if length == 0 || unread.len() > MAX_LINE {
+                let _ = self.socket.shutdown(Shutdown::Both);
                 return None;
             }
             unread.extend(&chunk[..length]);

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use doorsill::api::lock_link::{self, FromLock, LockStatus, ToLock};
 use doorsill::platform::event_loop::Job;
@@ -71,12 +71,16 @@ async fn follow(connection: Rc<Connection>, post: Post<Report>) {
     let mut delay = RETRIES.0;
     loop {
         if let Some(link) = connect().map(Rc::new) {
+            let since = Instant::now();
             connection.replace(Some((link.clone(), None)));
             post.hand_over(Report::Connected).await;
             while let Some(message) = link.receive().await {
                 post.hand_over(Report::Said(message)).await;
             }
             connection.take();
+            if since.elapsed() > delay {
+                delay = RETRIES.0;
+            }
         }
         glib::timeout_future(delay).await;
         delay = (delay * 2).min(RETRIES.1);

@@ -156,7 +156,8 @@ async fn read(peer: &Peer) -> zbus::Result<Option<Media>> {
         playing: player["PlaybackStatus"] == "Playing",
         artist: plain(artists.as_str().unwrap_or(&listed.join(", "))),
         art: local_path(text(&track["mpris:artUrl"]))
-            .and_then(|path| path.into_os_string().into_string().ok()),
+            .and_then(|path| path.into_os_string().into_string().ok())
+            .filter(|path| path.len() < libc::PATH_MAX as usize),
         has_previous: player["CanGoPrevious"] == true,
         has_next: player["CanGoNext"] == true,
     }))

@@ -131,7 +131,11 @@ impl Monitor {
 
     pub(super) fn set_size(&mut self, (width, height): (u32, u32)) {
         let fits = |side| (1..=MAX_SIDE).contains(&side);
-        self.size = (fits(width) && fits(height)).then_some((width as i32, height as i32));
+        let size = (fits(width) && fits(height)).then_some((width as i32, height as i32));
+        if std::mem::replace(&mut self.size, size) != size {
+            // At another scale the same picture may be needed again, and its file has been used up.
+            self.wallpaper = None;
+        }
     }
 
     pub(super) fn set_scale(&mut self, scale: i32) {
