@@ -19,6 +19,21 @@ use super::{News, State};
 const MAX_KEYMAP: u32 = 4 << 20;
 /// XKB counts key codes from here, and the kernel from 0.
 const XKB_OFFSET: u32 = 8;
+/// The block of a keyboard from the digit 1 to the slash.
+const LETTER_KEYS: std::ops::RangeInclusive<u32> = 10..=61;
+/// What the keypad's digits are with Num Lock off, from 0 on. Nobody steers with them here.
+const KEYPAD: [Keysym; 10] = [
+    Keysym::KP_Insert,
+    Keysym::KP_End,
+    Keysym::KP_Down,
+    Keysym::KP_Next,
+    Keysym::KP_Left,
+    Keysym::KP_Begin,
+    Keysym::KP_Right,
+    Keysym::KP_Home,
+    Keysym::KP_Up,
+    Keysym::KP_Prior,
+];
 
 pub struct Keyboard {
     state: Option<xkb::State>,
@@ -69,6 +84,13 @@ fn load_keymap(file: &File, size: u32) -> Option<xkb::Keymap> {
     xkb::Keymap::new_from_string(&context(), text, format, flags)
 }
 
+fn character_of(keysym: Keysym) -> Option<char> {
+    match KEYPAD.iter().position(|key| *key == keysym) {
+        Some(digit) => char::from_digit(digit as u32, 10),
+        None => char::from_u32(xkb::keysym_to_utf32(keysym)).filter(|one| !one.is_control()),
+    }
+}
+
 impl Keyboard {
     fn layouts(&self) -> u32 {
         self.state
@@ -89,6 +111,36 @@ impl Keyboard {
         let state = self.state.as_ref()?;
         let layout = state.serialize_layout(xkb::STATE_LAYOUT_EFFECTIVE);
         Some(plain(state.get_keymap().layout_get_name(layout))).filter(|name| !name.is_empty())
+    }
+
+    /// All that the user's layouts can type, with Shift too. A tablet's seat has no keymap, so the
+    /// session's own is compiled as well.
+    pub fn characters(&self) -> Vec<char> {
+        let context = xkb::Context::new(xkb::CONTEXT_NO_FLAGS);
+        let sessions = xkb::Keymap::new_from_names(
+            &context,
+            "",
+            "",
+            "",
+            "",
+            None,
+            xkb::KEYMAP_COMPILE_NO_FLAGS,
+        );
+        let mut all = Vec::new();
+        for keymap in sessions
+            .into_iter()
+            .chain(self.state.as_ref().map(xkb::State::get_keymap))
+        {
+            for (layout, code) in (0..keymap.num_layouts())
+                .flat_map(|layout| LETTER_KEYS.map(move |code| (layout, code)))
+            {
+                let keysyms = [0, 1]
+                    .map(|level| keymap.key_get_syms_by_level(code.into(), layout, level))
+                    .concat();
+                all.extend(keysyms.into_iter().filter_map(character_of));
+            }
+        }
+        all
     }
 
     pub fn has_caps_lock(&self) -> bool {
@@ -118,17 +170,23 @@ impl Keyboard {
             true => Some(Control::Open),
             false => Control::of_keysym(keysym.raw()),
         };
+        let is_composing = self
+            .compose
+            .as_ref()
+            .is_some_and(|compose| compose.status() == compose::Status::Composing);
         let has_ctrl = self.is_active(xkb::MOD_NAME_CTRL);
         let has_super = self.is_active(xkb::MOD_NAME_LOGO);
         let input = match (keysym, control) {
             // These are the daemon's, and are no sign that someone wants to unlock.
             (Keysym::XF86_PowerOff | Keysym::XF86_Sleep, _) => return Vec::new(),
+            // These take back only the dead key.
+            (Keysym::BackSpace | Keysym::Escape, _) if is_composing => Input::OtherKey,
             (_, Some(control)) => Input::Control {
                 control,
                 is_repeat: false,
             },
             (Keysym::space, _) if has_super => Input::NextLayout,
-            (Keysym::u | Keysym::BackSpace, _) if has_ctrl => Input::Clear,
+            (Keysym::u | Keysym::U | Keysym::BackSpace, _) if has_ctrl => Input::Clear,
             (Keysym::BackSpace, _) => Input::Erase,
             (Keysym::Tab | Keysym::ISO_Left_Tab, _) => Input::Tab {
                 is_backward: self.is_active(xkb::MOD_NAME_SHIFT),
@@ -142,12 +200,7 @@ impl Keyboard {
     }
 
     fn compose(&mut self, keysym: Keysym) -> Vec<Input> {
-        let plain = || {
-            let character = char::from_u32(xkb::keysym_to_utf32(keysym));
-            character
-                .filter(|character| !character.is_control())
-                .map(String::from)
-        };
+        let plain = || character_of(keysym).map(String::from);
         let text = match &mut *self.compose {
             Some(compose) => match (compose.feed(keysym), compose.status()) {
                 (compose::FeedResult::Ignored, _) => None,

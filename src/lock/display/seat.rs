@@ -17,12 +17,17 @@ use super::{News, State, Target};
 /// `release` came with this version of the seat.
 const RELEASE_SINCE: u32 = 3;
 
+const DOUBLE_TAP_MS: u32 = 400;
+const DOUBLE_TAP_REACH: f64 = 32.0;
+
 /// Each with the seat that it belongs to.
 #[derive(Default)]
 pub struct Devices {
     keyboards: Vec<(WlSeat, WlKeyboard)>,
     pointers: Vec<(WlSeat, ThemedPointer)>,
     touch_screens: Vec<(WlSeat, WlTouch)>,
+    /// The time and place of the last press that hit nothing.
+    idle_press: Option<(u32, (f64, f64))>,
 }
 
 impl State {
@@ -33,6 +38,21 @@ impl State {
 
     fn target_at(&mut self, surface: &WlSurface, place: (f64, f64)) -> Option<Target> {
         self.monitor_with(surface)?.scene().target_at(place)
+    }
+
+    /// People wake a screen with a double tap, whose second half would land on the new keys.
+    fn press(&mut self, target: Option<Target>, (time, place): (u32, (f64, f64)), is_touch: bool) {
+        let is_second_half = self
+            .devices
+            .idle_press
+            .take()
+            .is_some_and(|(then, (x, y))| {
+                time.wrapping_sub(then) < DOUBLE_TAP_MS
+                    && (place.0 - x).hypot(place.1 - y) < DOUBLE_TAP_REACH
+            });
+        let target = target.filter(|_| !is_second_half);
+        self.devices.idle_press = target.is_none().then_some((time, place));
+        self.news.push(News::Press { target, is_touch });
     }
 }
 
@@ -130,10 +150,11 @@ impl PointerHandler for State {
                     }
                 }
                 PointerEventKind::Motion { .. } => self.news.push(News::Pointed(target)),
-                PointerEventKind::Press { button, .. } => self.news.push(News::Press {
-                    target: target.filter(|_| button == BTN_LEFT),
-                    is_touch: false,
-                }),
+                PointerEventKind::Press { button, time, .. } => self.press(
+                    target.filter(|_| button == BTN_LEFT),
+                    (time, event.position),
+                    false,
+                ),
                 _ => {}
             }
         }
@@ -148,14 +169,14 @@ impl TouchHandler for State {
         _: &QueueHandle<Self>,
         _: &WlTouch,
         _: u32,
-        _: u32,
+        time: u32,
         surface: WlSurface,
         _: i32,
         place: (f64, f64),
     ) {
-        let (target, is_touch) = (self.target_at(&surface, place), true);
-        self.news
-            .extend([News::Press { target, is_touch }, News::Pointed(target)]);
+        let target = self.target_at(&surface, place);
+        self.press(target, (time, place), true);
+        self.news.push(News::Pointed(target));
     }
 
     fn up(&mut self, _: &Connection, _: &QueueHandle<Self>, _: &WlTouch, _: u32, _: u32, _: i32) {

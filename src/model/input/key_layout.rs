@@ -61,6 +61,33 @@ impl KeyLayout {
         layout
     }
 
+    /// Adds pages for those that no key types yet, with Shift or without.
+    pub fn add_characters(&mut self, characters: impl IntoIterator<Item = char>) {
+        const PAGE: usize = 36;
+        let mut new = Vec::new();
+        for character in characters {
+            // A capital is typed as Shift and its small letter, if that leads back to it.
+            let small = character.to_lowercase().next().unwrap_or(character);
+            let key = if small.to_uppercase().eq([character]) {
+                small
+            } else {
+                character
+            };
+            let is_known = new.contains(&key) || self.pages.iter().any(|page| page.contains(key));
+            if !(is_known || key.is_whitespace() || key.is_control()) {
+                new.push(key);
+            }
+        }
+        let pages = new.len().div_ceil(PAGE).max(1);
+        for page in new.chunks(new.len().div_ceil(pages).max(1)) {
+            let rows: Vec<_> = page
+                .chunks(page.len().div_ceil(3))
+                .map(String::from_iter)
+                .collect();
+            self.pages.push(rows.join(" "));
+        }
+    }
+
     /// Goes back to the first key of the first page.
     pub fn reset(&mut self) {
         (self.page, self.is_shifted, self.cursor) = (0, false, (0, 0));
@@ -133,6 +160,14 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
+
+    #[test]
+    fn added_characters_get_one_key_each_and_capitals_come_by_shift() {
+        let mut layout = KeyLayout::new("");
+        let before = layout.pages.len();
+        layout.add_characters("aAйЙцЖ İ\nй№".chars());
+        assert_eq!(layout.pages[before..], ["йц жİ №"]);
+    }
 
     #[test]
     fn the_arrows_reach_every_printable_ascii_character_and_the_users_own_letters() {

@@ -24,7 +24,7 @@ fn letter_key(reader: &Reader, letter: char) -> Point {
 fn unlock_by_pressing(desk: &Desk, reader: &Reader, press: impl Fn(Point)) {
     let bring_up_numbers = || {
         reader.wait_for("or press a key");
-        press((640, 400));
+        press((20, 400));
         reader.find("Cancel");
         if reader.has("Number pad") {
             press(reader.centre("Number pad"));
@@ -178,6 +178,35 @@ fn caps_lock_and_the_layout_are_shown_and_dead_keys_work() {
         reader.find(&format!("Keyboard layout: {name}"));
     }
     input.press("BackSpace");
-    // On a German keyboard these keys are z, the acute accent and e.
-    session.unlock_with("y=e");
+    // On a German keyboard these keys are z, the acute accent and e. Backspace takes back only the accent.
+    input.write("y=");
+    input.press("BackSpace");
+    session.unlock_with("=e");
+}
+
+#[test]
+fn a_finger_can_type_whatever_the_systems_layouts_can() {
+    let (mut desk, reader) = prepare();
+    desk.set("XKB_DEFAULT_LAYOUT", "us,ru");
+    secrets::use_pam(&desk, "auth required @ask Password: №Й");
+    let touch = desk.start_compositor_with("touch", &["doorsill-session", "sway"]);
+    desk.wait_for_home(GRID);
+    desk.ok(&["lock"]);
+    reader.wait_for("or press a key");
+    // The second tap of the two lands where a key then is, and must not type.
+    (0..2).for_each(|_| touch.tap((640, 560)));
+    let (left, top, width, height) = reader.area("On-screen keyboard");
+    let key = |row: i32, (place, count): (i32, i32)| {
+        touch.tap((
+            left + width * (2 * place + 1) / (2 * count),
+            top + height * (2 * row + 1) / 8,
+        ));
+    };
+    // The layouts' own characters follow five other pages.
+    (0..5).for_each(|_| key(3, (1, 5)));
+    key(0, (0, 12));
+    key(3, (0, 5));
+    key(0, (1, 12));
+    key(3, (4, 5));
+    wait_for_unlock(&desk);
 }
