@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use doorsill::api::lock_link::{FromLock, LockStatus, ToLock};
 use doorsill::model::input::{KeyLayout, PadBrand};
-use doorsill::model::lock::{Effect, Event, Gate, Input, Offers, Panel, Request, Target};
+use doorsill::model::lock::{Effect, Event, Gate, Input, Keys, Offers, Panel, Request, Target};
 use doorsill::model::machine::Transport;
 use doorsill::model::palette::Style;
 use doorsill::model::text::plain;
@@ -62,6 +62,8 @@ struct Screen {
     name: String,
     cover: Option<Loading>,
     can_switch_user: bool,
+    /// The letter keys have been given the characters of the keyboard layouts.
+    has_all_letters: bool,
     has_keyboard: bool,
     /// A remote or a gamepad was used last, so any keyboard is probably out of reach.
     is_on_sofa: bool,
@@ -114,12 +116,16 @@ pub async fn run(style: Option<Style>) -> Result<(), Box<dyn Error>> {
         }
     };
     inbox.close();
+    let opened = clock::Awake::now();
     screen.announce_lock();
     if forgives {
         within(SAVE_LIMIT, on_thread(passcode::forgive)).await;
     }
     if let Some(fingerprint) = screen.fingerprint.take() {
         fingerprint.finish().await;
+    }
+    if opened.has_slept_since() {
+        return Err("the machine slept before the screen had opened".into());
     }
     // The socket goes first, as the next lock screen may make its own the moment that we unlock.
     screen.link = None;
@@ -172,6 +178,7 @@ impl Screen {
             display,
             gate: Gate::default(),
             panel: Panel::new(letters),
+            is_on_sofa: look.is_television,
             look,
             painter: None,
             reports,
@@ -184,8 +191,8 @@ impl Screen {
             name: String::new(),
             cover: None,
             can_switch_user: false,
+            has_all_letters: false,
             has_keyboard: false,
-            is_on_sofa: false,
             pad: None,
             pointed: None,
             held_key: None,
@@ -212,8 +219,8 @@ impl Screen {
                 is_from_remote,
             } => {
                 self.pad = None;
-                self.is_on_sofa =
-                    is_from_remote || (self.is_on_sofa && !matches!(input, Input::Text(_)));
+                let is_letter = matches!(input, Input::Text(one) if !one.is_ascii_digit());
+                self.is_on_sofa = is_from_remote || (self.is_on_sofa && !is_letter);
                 self.held_key = self.repeat(input);
                 self.act_on(input);
             }
@@ -320,7 +327,11 @@ impl Screen {
         }
         self.look.style = self.status.style.unwrap_or(self.look.style);
         let goes_dark = self.status.is_dark && !before.is_dark;
-        if goes_dark || (self.status.is_away && !before.is_away) {
+        let has_left = self.status.is_away && !before.is_away;
+        if has_left {
+            self.tell_gate(Event::UserLeft);
+        }
+        if goes_dark || has_left {
             self.held_key = None;
             self.ask_panel(Input::Rest);
         }
@@ -422,7 +433,8 @@ impl Screen {
             passcode: self.gate.tries().allow_passcode(),
             keyboard,
             other_layouts: keyboard && self.display.state.keyboard.has_other_layouts(),
-            switch_user: self.can_switch_user,
+            // No greeter reads a gamepad, so there would be no way back.
+            switch_user: self.can_switch_user && self.pad.is_none(),
             media: media.flatten().collect(),
             is_right_to_left: self.look.is_right_to_left,
         });
@@ -460,6 +472,12 @@ impl Screen {
     fn draw(&mut self) -> Result<(), Box<dyn Error>> {
         self.update_offers();
         let state = &mut self.display.state;
+        if self.panel.keys() == Keys::Letters && !std::mem::replace(&mut self.has_all_letters, true)
+        {
+            self.panel
+                .letters
+                .add_characters(state.keyboard.characters());
+        }
         let mut grounds = Vec::new();
         for monitor in &mut state.monitors {
             grounds.push(monitor.lay_ground(&state.globals, &self.look, &self.reports)?);

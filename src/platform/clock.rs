@@ -64,3 +64,20 @@ pub async fn next_minute() -> std::io::Result<()> {
     .await;
     Ok(())
 }
+
+/// A moment, from which to tell whether the machine has slept since.
+#[derive(Clone, Copy)]
+pub struct Awake(Timespec);
+
+impl Awake {
+    pub fn now() -> Self {
+        // Only the first of these clocks runs during sleep.
+        let [with_sleep, without] =
+            [ClockId::Boottime, ClockId::Monotonic].map(rustix::time::clock_gettime);
+        Self(with_sleep - without)
+    }
+
+    pub fn has_slept_since(self) -> bool {
+        (Self::now().0 - self.0).tv_sec >= 1
+    }
+}

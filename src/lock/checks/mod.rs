@@ -12,6 +12,7 @@ use std::time::Duration;
 
 use doorsill::model::lock::{Check, Event, Verdict};
 use doorsill::model::text::plain;
+use doorsill::platform::clock::Awake;
 use doorsill::platform::event_loop::{Job, within};
 use doorsill::platform::files;
 use doorsill::platform::json_lines::JsonLines;
@@ -35,7 +36,7 @@ pub struct RunningCheck {
 impl RunningCheck {
     /// Exactly one `Event::Checked` follows.
     pub fn start(check: Check, secret: &str, reports: Reports) -> Self {
-        let started = spawn(check);
+        let (started, began) = (spawn(check), Awake::now());
         let link = started.as_ref().ok().map(|(link, _)| link.clone());
         let _following = Job::spawn(async move {
             let verdict = match started {
@@ -47,6 +48,10 @@ impl RunningCheck {
                 }
                 Err(error) => Verdict::Failed(files::cause(&error)),
             };
+            // The daemon tells of sleep too, but its word may come after the verdict.
+            if began.has_slept_since() {
+                reports.send(Report::Gate(Event::UserLeft)).await;
+            }
             reports.send(Report::Gate(Event::Checked(verdict))).await;
         });
         let running = Self { link, _following };

@@ -74,9 +74,16 @@ fn top_bar(sketch: &mut Sketch<'_>) {
         return;
     };
     let text = line(layout, 13.5, Weight::Bold);
+    // On a low screen the field comes up between the corners.
+    let is_low = room.height < 440.0;
+    let start = if is_low {
+        room.centre().0 + FORM_WIDTH / 2.0
+    } else {
+        area.right()
+    };
     let width = (sketch.width_of(&text) + 53.0)
-        .min(end - area.right() - GAP)
-        .min(240.0);
+        .min(end - start - GAP)
+        .clamp(52.0, 240.0);
     let area = sketch.mirrored(Area::new(end - width, room.y, width, BAR_HEIGHT), room);
     let colour = if sketch.panel.buttons().contains(&Button::NextLayout) {
         sketch.button(area, Button::NextLayout)

@@ -64,6 +64,11 @@ fn explain(notice: &Notice, tries_left: u32) -> String {
             "The passcode is wrong. {count} tries are left.",
             left
         ),
+        Notice::NeitherRight => trn!(
+            "That is neither the password nor the passcode. {count} try is left.",
+            "That is neither the password nor the passcode. {count} tries are left.",
+            left
+        ),
         Notice::FingerMissed => trn!(
             "That finger is not known. {count} try is left.",
             "That finger is not known. {count} tries are left.",

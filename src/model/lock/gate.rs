@@ -2,6 +2,7 @@
 //!
 //! - it opens only after a check has called the password or the passcode right, the fingerprint
 //!   reader has reported a match, or the unlock signal has come;
+//! - a check that the user has walked away from opens nothing;
 //! - with no tries left, neither a passcode nor a finger opens it;
 //! - one check runs at a time, and nothing that is typed cuts it short, so PAM's delay is served.
 
@@ -66,6 +67,8 @@ pub enum Event {
     /// The running check has ended.
     Checked(Verdict),
     Finger(Finger),
+    /// The machine sleeps, or another session has the seat. Whoever comes next may be someone else.
+    UserLeft,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -88,6 +91,8 @@ pub enum Effect {
 #[derive(Clone, Debug, Eq, PartialEq)]
 pub enum Notice {
     Wrong(Check),
+    /// The same digits were tried as both.
+    NeitherRight,
     FingerMissed,
     FingerUnclear,
     Failed(String),
@@ -97,6 +102,8 @@ struct Running {
     check: Check,
     /// A password may be all digits, so a wrong passcode that was typed as text goes on to PAM.
     may_be_password: bool,
+    /// The user has left since it began, so it can open nothing.
+    is_void: bool,
     /// What PAM is waiting to be told.
     question: Option<String>,
 }
@@ -110,7 +117,8 @@ pub struct Gate {
     is_waiting: bool,
     submitted: Secret,
     running: Option<Running>,
-    tries: Tries,
+    /// `None` until the disk has been read.
+    tries: Option<Tries>,
     notice: Option<Notice>,
     messages: Vec<String>,
     is_locked: bool,
@@ -139,7 +147,19 @@ impl Gate {
             Event::Locked => self.is_locked = true,
             Event::UnlockSignal => _ = self.due.get_or_insert(Effect::Unlock { forgives: false }),
             Event::Entry(entry) => return self.enter(entry),
-            Event::Tries(tries) => self.tries = tries,
+            // Two reports may cross, and the older must give no try back.
+            Event::Tries(told) => {
+                let left = self
+                    .tries
+                    .map_or(told.left, |known| known.left.min(told.left));
+                self.tries = Some(Tries { left, ..told });
+            }
+            Event::UserLeft => {
+                self.running
+                    .iter_mut()
+                    .for_each(|running| running.is_void = true);
+                return self.enter(Entry::Leave);
+            }
             Event::Said(message) => {
                 self.messages.push(message);
                 let excess = self.messages.len().saturating_sub(MAX_MESSAGES);
@@ -156,7 +176,7 @@ impl Gate {
             Event::Finger(Finger::Matched) => self.due = Some(Effect::Unlock { forgives: true }),
             Event::Finger(Finger::Unclear) => self.notice = Some(Notice::FingerUnclear),
             Event::Finger(Finger::Missed) => {
-                self.tries.left -= 1;
+                self.tries.as_mut()?.left -= 1;
                 self.notice = Some(Notice::FingerMissed);
                 return Some(Effect::CountMiss);
             }
@@ -217,7 +237,7 @@ impl Gate {
             self.messages.clear();
         }
         let check = match self.submitted.text() {
-            Some(text) if Passcode::has_form(text) && self.tries.allow_passcode() => {
+            Some(text) if Passcode::has_form(text) && self.tries().allow_passcode() => {
                 Check::Passcode
             }
             Some(_) if may_be_password => Check::Password,
@@ -238,6 +258,7 @@ impl Gate {
         self.running = Some(Running {
             check,
             may_be_password,
+            is_void: false,
             question: None,
         });
         Some(Effect::Check(check))
@@ -250,22 +271,24 @@ impl Gate {
             self.clear();
         }
         match verdict {
+            _ if ended.is_void => {}
             Verdict::Right => self.due = Some(Effect::Unlock { forgives: true }),
             Verdict::Empty => {}
-            // The passcode's verdict stands, if PAM refuses the same digits.
             Verdict::Wrong if ended.check == Check::Password => {
-                let is_second = matches!(
-                    self.notice,
-                    Some(Notice::Wrong(Check::Passcode) | Notice::Failed(_))
-                );
-                if !is_second {
-                    self.notice = Some(Notice::Wrong(Check::Password));
-                }
+                self.notice = Some(match self.notice.take() {
+                    Some(Notice::Wrong(Check::Passcode)) if self.submitted.count() > 0 => {
+                        Notice::NeitherRight
+                    }
+                    // The user must learn why the passcode was not checked.
+                    Some(failure @ Notice::Failed(_)) => failure,
+                    _ => Notice::Wrong(Check::Password),
+                });
             }
             Verdict::Wrong => self.notice = Some(Notice::Wrong(ended.check)),
             Verdict::Failed(cause) => self.notice = Some(Notice::Failed(cause)),
         }
-        if self.due.is_none() && ended.check == Check::Passcode && ended.may_be_password {
+        let goes_on = ended.check == Check::Passcode && ended.may_be_password && !ended.is_void;
+        if goes_on && self.due.is_none() {
             return self.start(Check::Password, true);
         }
         self.submitted.clear();
@@ -299,11 +322,11 @@ impl Gate {
     }
 
     pub fn tries(&self) -> Tries {
-        self.tries
+        self.tries.unwrap_or_default()
     }
 
     pub fn accepts_finger(&self) -> bool {
-        self.tries.left > 0
+        self.tries().left > 0
     }
 
     pub fn notice(&self) -> Option<&Notice> {

@@ -196,10 +196,17 @@ impl Panel {
     fn type_text(&mut self, character: char) -> Option<Request> {
         (self.is_steering, self.stroke, self.focus) = (false, None, None);
         // A remote has digits too.
-        if !character.is_ascii_digit() {
-            self.keys = Keys::Hidden;
-        }
-        Some(Request::Entry(Entry::Text(character)))
+        Some(Request::Entry(match character.to_digit(10) {
+            // As text, each wrong passcode would also count against the password in PAM.
+            Some(digit) if self.keys == Keys::Numbers && !self.offers.keyboard => {
+                Entry::Digit(digit as u8)
+            }
+            Some(_) => Entry::Text(character),
+            None => {
+                self.keys = Keys::Hidden;
+                Entry::Text(character)
+            }
+        }))
     }
 
     fn press(&mut self, target: Target) -> Option<Request> {

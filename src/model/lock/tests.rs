@@ -151,7 +151,7 @@ fn event() -> impl Strategy<Value = Event> {
         1 => Just(Finger::Unclear),
     ];
     let tries =
-        (any::<bool>(), 0..3_u32).prop_map(|(has_passcode, left)| Tries { has_passcode, left });
+        (any::<bool>(), 0..6_u32).prop_map(|(has_passcode, left)| Tries { has_passcode, left });
     prop_oneof![
         120 => entry().prop_map(Event::Entry),
         20 => verdict.prop_map(Event::Checked),
@@ -160,6 +160,7 @@ fn event() -> impl Strategy<Value = Event> {
         10 => Just(Event::Locked),
         4 => Just(Event::Said(String::new())),
         4 => Just(Event::Asked(String::new())),
+        2 => Just(Event::UserLeft),
         1 => Just(Event::UnlockSignal),
     ]
 }
@@ -230,17 +231,25 @@ proptest! {
         let mut gate = Gate::default();
         let (mut is_locked, mut is_earned, mut has_opened) = (false, false, false);
         let (mut is_checking, mut tries) = (false, Tries::default());
+        let (mut is_void, mut most_left) = (false, u32::MAX);
         for event in events {
             match &event {
                 Event::Locked => is_locked = true,
                 Event::UnlockSignal => is_earned = true,
-                Event::Tries(told) => tries = *told,
+                Event::Tries(told) => {
+                    most_left = most_left.min(told.left);
+                    tries = Tries { left: most_left, ..*told };
+                }
+                Event::UserLeft => is_void = true,
                 Event::Checked(verdict) => {
-                    is_earned |= is_checking && *verdict == Verdict::Right;
+                    is_earned |= is_checking && !is_void && *verdict == Verdict::Right;
                     is_checking = false;
                 }
                 Event::Finger(Finger::Matched) => is_earned |= tries.left > 0,
-                Event::Finger(Finger::Missed) => tries.left = tries.left.saturating_sub(1),
+                Event::Finger(Finger::Missed) if tries.left > 0 => {
+                    tries.left -= 1;
+                    most_left = tries.left;
+                }
                 _ => {}
             }
             let effect = gate.handle(event);
@@ -248,6 +257,7 @@ proptest! {
             prop_assert_eq!(unlocks, is_locked && is_earned && !has_opened);
             has_opened |= unlocks;
             if let Some(Effect::Check(check)) = effect {
+                is_void = false;
                 prop_assert!(!std::mem::replace(&mut is_checking, true));
                 prop_assert!(check == Check::Password || (tries.has_passcode && tries.left > 0));
             }
@@ -371,4 +381,20 @@ fn without_a_keyboard_only_our_lock_screen_can_be_opened() {
         obstacles(true, true, false),
         [Some(NoPassword), Some(NoPassword), None]
     );
+}
+
+#[test]
+fn a_remotes_digits_on_the_number_pad_are_for_the_passcode_alone() {
+    for (keyboard, entry) in [(false, Entry::Digit(7)), (true, Entry::Text('7'))] {
+        let mut panel = panel(Offers {
+            passcode: true,
+            keyboard,
+            ..Offers::default()
+        });
+        steer(&mut panel, &[Control::Down]);
+        assert_eq!(
+            panel.handle(Input::Text('7'), true),
+            Some(Request::Entry(entry))
+        );
+    }
 }

@@ -26,6 +26,18 @@ pub fn use_pam(desk: &Desk, lines: &str) {
     .unwrap();
 }
 
+/// PAM waits for the file `go`, and then goes on with `lines`.
+fn use_slow_pam(desk: &Desk, lines: &str) {
+    desk.script(
+        "slow",
+        &format!(
+            "until [ -e {} ]; do sleep 0.05; done",
+            desk.path("go").display()
+        ),
+    );
+    use_pam(desk, &format!("auth required pam_exec.so @/slow\n{lines}"));
+}
+
 fn stored(desk: &Desk) -> serde_json::Value {
     serde_json::from_str(&desk.read(STORE)).unwrap()
 }
@@ -87,6 +99,13 @@ fn the_passcode_is_set_only_after_the_password_and_is_stored_as_a_private_hash()
             (2, "A passcode has 4 to 12 digits.".into())
         );
     }
+    desk.script("bin/passwd", "echo tester NP");
+    let refusal = run("set", "secret\n2580\n");
+    assert!(
+        refusal.0 == 4 && refusal.1.contains("has no password"),
+        "{refusal:?}"
+    );
+    fs::remove_file(desk.path("bin/passwd")).unwrap();
     assert!(!desk.path(STORE).exists());
     assert_eq!(run("set", "secret\r\n123456789012").0, 0);
     assert_eq!(
@@ -196,16 +215,9 @@ fn pam_is_heard_and_the_screen_answers_while_it_waits() {
     session.is_refused("wrong", "The password is wrong.");
     session.is_refused("secret", "The account is locked due to 1 failed logins.");
 
-    desk.script(
-        "slow",
-        &format!(
-            "until [ -e {} ]; do sleep 0.05; done",
-            desk.path("go").display()
-        ),
-    );
-    use_pam(
+    use_slow_pam(
         desk,
-        "auth required pam_exec.so @/slow\nauth requisite pam_unix.so nodelay\nauth required @ask Code: 4711",
+        "auth requisite pam_unix.so nodelay\nauth required @ask Code: 4711",
     );
     session.enter("secret");
     reader.wait_for("Checking…");
@@ -265,5 +277,22 @@ fn a_secret_is_in_locked_memory_and_reaches_no_reader_log_or_debugger() {
     assert!(told.contains("Announcement") && told.contains("The password is wrong."));
     let everything = told + &desk.read("log") + &desk.ok(&["log"]);
     assert!(!everything.contains("hunter2"));
+    session.unlock_with("secret");
+}
+
+#[test]
+fn a_check_that_sleep_interrupts_opens_nothing_on_waking() {
+    let (session, logind) = Session::prepared("sway", crate::locking::use_stand_in_logind);
+    let Session { desk, reader, .. } = &session;
+    use_slow_pam(desk, "auth required pam_unix.so");
+    session.lock();
+    session.enter("secret");
+    reader.wait_for("Checking…");
+    logind.prepare_for_sleep(true);
+    wait_until("the field to go", || !reader.has("Cancel"));
+    logind.prepare_for_sleep(false);
+    desk.write("go", "");
+    reader.wait_for("or press a key");
+    assert!(!desk.ok(&["log"]).contains("screen is unlocked"));
     session.unlock_with("secret");
 }
