@@ -133,6 +133,9 @@ fn meson_installs_everything_and_it_runs_in_german() {
             "{file}"
         );
     }
+    assert!(
+        desk.path("stage/opt/d/bin/doorsill-lock").exists() && !desk.path("stage/etc").exists()
+    );
     desk.use_locale("de_DE");
     gets_to_the_grid_and_launches(
         desk,
@@ -150,6 +153,7 @@ fn cargo_installs_from_git() {
         desk.root(),
         "cargo install --debug --locked --root prefix --git \"file://$PWD/source\"",
     );
+    assert!(desk.path("prefix/bin/doorsill-lock").exists());
     gets_to_the_grid_and_launches(desk, "prefix/bin/doorsill", "Get started", "Search apps");
 }
 

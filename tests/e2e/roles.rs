@@ -254,3 +254,36 @@ fn the_doctor_names_unfilled_roles_and_a_session_that_the_login_manager_misses()
         assert!(said.contains(words), "{words}: {said}");
     }
 }
+
+#[test]
+fn without_ext_session_lock_the_next_locker_serves_and_doctor_says_why() {
+    let mut desk = Desk::with_buses();
+    desk.start_x11();
+    desk.role("locker", "other", "X-Doorsill-Priority=-100", "sleep 1000");
+    desk.role(
+        "locker",
+        "modern",
+        "X-Doorsill-NeedsSessionLock=true",
+        "sleep 1000",
+    );
+    desk.boot();
+    assert_eq!(desk.filling("locker"), "other.desktop idle");
+    let said = desk.cli(&["doctor"]).out;
+    assert!(
+        said.contains("Doorsill's own is not used: it needs Wayland"),
+        "{said}"
+    );
+}
+
+#[test]
+fn a_build_without_the_lock_screen_has_no_passcode() {
+    let mut desk = Desk::bare();
+    let alone = desk.path("run/doorsill");
+    desk.tool(&["cp", &desk.doorsill[0], alone.to_str().unwrap()]);
+    desk.doorsill = vec![alone.to_str().unwrap().into()];
+    desk.fails(
+        &["passcode", "set"],
+        1,
+        "a passcode needs doorsill-lock, which is not installed",
+    );
+}

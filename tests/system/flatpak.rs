@@ -170,6 +170,8 @@ fn the_flatpak_works_on_the_hosts_behalf() {
         desk.ok(&["doctor"])
             .contains("cannot switch the monitors off")
     );
+    assert!(desk.ok(&["doctor"]).contains("the host's lockers serve"));
+    assert_eq!(desk.filling("locker"), "doorsill-swaylock.desktop running");
     input.write("secret");
     input.press("Enter");
     wait_until("the unlock", || {

@@ -399,6 +399,7 @@ fn on_cage() {
     let story = Story::begin(&["cage", "--", "doorsill", "run"]);
     assert_eq!(story.desk.status()["surface"], "window");
     let findings = story.desk.ok(&["doctor"]);
+    assert!(findings.contains("Doorsill's own is not used: it needs ext-session-lock"));
     assert!(
         findings.contains("for want of layer-shell") && findings.contains("Home opens it anew")
     );
