@@ -10,6 +10,7 @@ pub const MISSED: &str = "missed, %";
 pub const SLOWEST: &str = "slowest frame, ms";
 pub const HOME: &str = "Home, ms";
 pub const PSS: &str = "PSS, MB";
+pub const PSS_TYPING: &str = "PSS after typing, MB";
 pub const WAKE_UPS: &str = "wake-ups";
 pub const STOLEN: &str = "stolen, %";
 
@@ -27,15 +28,17 @@ fn mean(values: Vec<f64>) -> f64 {
 /// Each round has one lap for each name.
 pub fn print_table(names: &[&str], rounds: &[Vec<Figures>]) {
     let columns = [
-        FIRST, FINISHED, KEY, TURN, MISSED, SLOWEST, HOME, PSS, WAKE_UPS, STOLEN,
+        FIRST, FINISHED, KEY, TURN, MISSED, SLOWEST, HOME, PSS, PSS_TYPING, WAKE_UPS, STOLEN,
     ];
+    let is_measured = |column: &&str| rounds[0].iter().any(|lap| lap.contains_key(column));
+    let columns: Vec<_> = columns.into_iter().filter(is_measured).collect();
     println!(
         "| | {} |\n|{}",
         columns.join(" | "),
         " --- |".repeat(columns.len() + 1)
     );
     for (index, name) in names.iter().enumerate() {
-        let cells = columns.map(|column| {
+        let cell = |&column: &&str| {
             let all: Option<Vec<_>> = rounds
                 .iter()
                 .map(|round| round[index].get(column).copied())
@@ -44,7 +47,8 @@ pub fn print_table(names: &[&str], rounds: &[Vec<Figures>]) {
             let sum_up = if column == MISSED { mean } else { median };
             all.map(|all| format!("{:.1}", sum_up(all)))
                 .unwrap_or_default()
-        });
+        };
+        let cells: Vec<_> = columns.iter().map(cell).collect();
         println!("| {name} | {} |", cells.join(" | "));
     }
 }

@@ -5,6 +5,7 @@ mod apps;
 mod bare;
 mod figures;
 mod host;
+mod lockers;
 mod log;
 mod refresh;
 #[path = "../support/mod.rs"]
@@ -82,6 +83,18 @@ fn main() {
     }
     let track = Track::new("sway", FULL_HD, 300);
     let large = Track::new("sway", ULTRA_HD, 300);
+    if is_asked("lock") {
+        let sizes = [(&track, ""), (&large, ", at 4K")];
+        sizes.iter().for_each(|(track, _)| track.prepare_to_lock());
+        let entrants = sizes.into_iter().flat_map(|(track, remark)| {
+            lockers::LOCKERS.map(|(id, program)| {
+                entrant(&format!("{program}{remark}"), move || {
+                    track.lock_with(id, program)
+                })
+            })
+        });
+        return race(&entrants.collect::<Vec<_>>());
+    }
     let both_sizes = || pair(&track, "").into_iter().chain(pair(&large, ", at 4K"));
     if is_asked("layer-shell") {
         let phoc = Track::new("phoc", FULL_HD, 300);

@@ -18,7 +18,7 @@ const QUIET: Duration = Duration::from_millis(600);
 pub struct Track {
     pub desk: Desk,
     input: Input,
-    logind: Logind,
+    pub logind: Logind,
     log: Arc<Mutex<Log>>,
 }
 
@@ -65,7 +65,7 @@ impl Track {
     }
 
     /// The times of the frames after `since`, once the screen has gone quiet.
-    fn frames_after(&self, since: Instant) -> Vec<f64> {
+    pub fn frames_after(&self, since: Instant) -> Vec<f64> {
         wait_for("a quiet screen", || {
             let frames = &self.log.lock().unwrap().frames;
             let last = frames.last().filter(|last| **last > since)?;
@@ -190,6 +190,6 @@ fn is_mid_minute() -> bool {
     (1..58).contains(&(UNIX_EPOCH.elapsed().unwrap().as_secs() % 60))
 }
 
-fn first_and_last(frames: &[f64]) -> Figures {
+pub fn first_and_last(frames: &[f64]) -> Figures {
     Figures::from([(FIRST, frames[0]), (FINISHED, frames[frames.len() - 1])])
 }
