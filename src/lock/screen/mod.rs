@@ -1,19 +1,19 @@
-//! The lock screen's event loop. It feeds the gate and the panel, carries out what they decide, and
-//! draws the result.
+//! The lock screen's event loop. It feeds the gate, and carries out what that decides.
+
+mod drawing;
+mod input;
 
 use std::error::Error;
 use std::time::Duration;
 
-use doorsill::api::lock_link::{FromLock, LockStatus, ToLock};
+use doorsill::api::lock_link::{LockStatus, ToLock};
 use doorsill::model::input::{KeyLayout, PadBrand};
-use doorsill::model::lock::{Effect, Event, Gate, Input, Keys, Offers, Panel, Request, Target};
-use doorsill::model::machine::Transport;
+use doorsill::model::lock::{Effect, Event, Gate, Input, Panel, Target};
 use doorsill::model::palette::Style;
 use doorsill::model::text::plain;
+use doorsill::platform::clock;
 use doorsill::platform::dbus::systemd;
 use doorsill::platform::event_loop::{Job, on_thread, within};
-use doorsill::platform::typing::Device;
-use doorsill::platform::{clock, typing};
 use doorsill::tr;
 use futures_lite::StreamExt;
 use futures_lite::future::{or, yield_now};
@@ -26,17 +26,13 @@ use crate::link::Link;
 use crate::look::Look;
 use crate::pictures::{self, Loading};
 use crate::report::{Report, Reports};
-use crate::view::{self, Content, Painter, words};
+use crate::view::Painter;
 use crate::{memory, switch_user};
 
-/// A field that is left alone for this long is emptied and put away.
-const FIELD_PATIENCE: Duration = Duration::from_secs(30);
 /// Monitors that are off show no frame, so the lock counts as up this long after it is granted.
 const FRAME_PATIENCE: Duration = Duration::from_millis(400);
 /// An unlock waits no longer than this for the count of tries to be reset.
 const SAVE_LIMIT: Duration = Duration::from_secs(2);
-const FIRST_REPEAT: Duration = Duration::from_millis(400);
-const NEXT_REPEAT: Duration = Duration::from_millis(60);
 
 /// What starts once the lock is up, so that it does not delay the first frame.
 struct Extras {
@@ -202,70 +198,6 @@ impl Screen {
         }
     }
 
-    fn hear(&mut self, news: News) -> Result<(), &'static str> {
-        match news {
-            News::Refused => {
-                return Err("the compositor refuses the lock; is another locker running?");
-            }
-            News::Locked => {
-                self.link = Some(Link::open(self.reports.clone()));
-                self.awaiting_frame = Some(self.reports.send_after(FRAME_PATIENCE, Report::Up));
-                self.tell_gate(Event::Locked);
-            }
-            News::Shown if self.link.is_some() => self.take(Report::Up),
-            News::Shown => {}
-            News::Key {
-                input,
-                is_from_remote,
-            } => {
-                self.pad = None;
-                let is_letter = matches!(input, Input::Text(one) if !one.is_ascii_digit());
-                self.is_on_sofa = is_from_remote || (self.is_on_sofa && !is_letter);
-                self.held_key = self.repeat(input);
-                self.act_on(input);
-            }
-            News::KeyReleased => self.held_key = None,
-            News::Press { target, is_touch } => {
-                (self.pad, self.is_on_sofa) = (None, false);
-                // The tap that wakes a dark screen must press nothing that the user cannot see.
-                let target = target.filter(|_| !self.status.is_dark);
-                self.act_on(Input::Press { target, is_touch });
-            }
-            News::Pointed(target) => {
-                self.pointed = target;
-                self.report_input();
-            }
-            News::DevicesChanged => self.look_for_keyboard(),
-        }
-        Ok(())
-    }
-
-    fn look_for_keyboard(&mut self) {
-        self.has_keyboard = typing::devices(self.display.state.has_keys())
-            .into_iter()
-            .any(Device::is_keyboard);
-    }
-
-    /// Only erasing and the arrows repeat. A letter that did would spoil a password unseen.
-    fn repeat(&self, input: Input) -> Option<Job> {
-        let again = match input {
-            Input::Erase => input,
-            Input::Control { control, .. } if control.is_arrow() => Input::Control {
-                control,
-                is_repeat: true,
-            },
-            _ => return None,
-        };
-        let reports = self.reports.clone();
-        Some(Job::spawn(async move {
-            glib::timeout_future(FIRST_REPEAT).await;
-            loop {
-                reports.send(Report::Input(again)).await;
-                glib::timeout_future(NEXT_REPEAT).await;
-            }
-        }))
-    }
-
     fn take(&mut self, report: Report) {
         match report {
             Report::Gate(event) => self.tell_gate(event),
@@ -359,38 +291,6 @@ impl Screen {
         }
     }
 
-    fn report_input(&mut self) {
-        self.link.iter_mut().for_each(Link::report_input);
-    }
-
-    fn wait_for_input(&mut self) {
-        self.putting_away = Some(self.reports.send_after(FIELD_PATIENCE, Report::LeftAlone));
-    }
-
-    fn act_on(&mut self, input: Input) {
-        self.report_input();
-        self.wait_for_input();
-        self.ask_panel(input);
-    }
-
-    fn ask_panel(&mut self, input: Input) {
-        if !self.panel.is_open() {
-            // A keyboard that joins a power button changes nothing that the compositor tells of.
-            self.look_for_keyboard();
-        }
-        self.update_offers();
-        match self.panel.handle(input, self.gate.count() == 0) {
-            Some(Request::Entry(entry)) => self.tell_gate(Event::Entry(entry)),
-            Some(Request::Media(transport)) => self
-                .link
-                .iter()
-                .for_each(|link| link.send(&FromLock::Media(transport))),
-            Some(Request::SwitchUser) => _ = glib::spawn_future_local(switch_user::show_greeter()),
-            Some(Request::NextLayout) => self.display.state.keyboard.next_layout(),
-            None => {}
-        }
-    }
-
     fn tell_gate(&mut self, event: Event) {
         if matches!(
             event,
@@ -418,85 +318,5 @@ impl Screen {
             Some(Effect::Unlock { forgives }) => self.opened = Some(forgives),
             None => {}
         }
-    }
-
-    fn update_offers(&mut self) {
-        let media = self.status.media.iter().flat_map(|media| {
-            [
-                media.has_previous.then_some(Transport::Previous),
-                Some(Transport::PlayPause),
-                media.has_next.then_some(Transport::Next),
-            ]
-        });
-        let keyboard = self.has_keyboard && !self.is_on_sofa;
-        self.panel.set_offers(Offers {
-            passcode: self.gate.tries().allow_passcode(),
-            keyboard,
-            other_layouts: keyboard && self.display.state.keyboard.has_other_layouts(),
-            // No greeter reads a gamepad, so there would be no way back.
-            switch_user: self.can_switch_user && self.pad.is_none(),
-            media: media.flatten().collect(),
-            is_right_to_left: self.look.is_right_to_left,
-        });
-    }
-
-    fn content(&self) -> Content {
-        let (gate, panel, keyboard) = (&self.gate, &self.panel, &self.display.state.keyboard);
-        let (time, date) = clock::time_and_date(self.look.twelve_hours);
-        let reads_fingers = self.reads_fingers && gate.accepts_finger();
-        Content {
-            time,
-            date,
-            name: self.name.clone(),
-            portrait: self
-                .extras
-                .as_ref()
-                .and_then(|extras| extras.portrait.get()),
-            battery: self.status.battery,
-            media: self.status.media.clone(),
-            cover: self.cover.as_ref().and_then(Loading::get),
-            layout: keyboard
-                .layout_name()
-                .filter(|_| self.has_keyboard && !self.is_on_sofa),
-            has_caps_lock: keyboard.has_caps_lock(),
-            reads_fingers,
-            question: words::question(gate, panel),
-            dots: gate.count(),
-            status: words::Status::of(gate, panel, keyboard.has_caps_lock(), reads_fingers),
-            is_checking: gate.is_checking(),
-            pad: self.pad,
-            pointed: self.pointed,
-        }
-    }
-
-    fn draw(&mut self) -> Result<(), Box<dyn Error>> {
-        self.update_offers();
-        let state = &mut self.display.state;
-        if self.panel.keys() == Keys::Letters && !std::mem::replace(&mut self.has_all_letters, true)
-        {
-            self.panel
-                .letters
-                .add_characters(state.keyboard.characters());
-        }
-        let mut grounds = Vec::new();
-        for monitor in &mut state.monitors {
-            grounds.push(monitor.lay_ground(&state.globals, &self.look, &self.reports)?);
-        }
-        self.display.flush();
-        let (content, look) = (self.content(), &self.look);
-        let state = &mut self.display.state;
-        for (monitor, ground) in state.monitors.iter_mut().zip(grounds) {
-            if let Some((size, has_wallpaper)) = ground {
-                let new_painter = || Painter::new(&look.font, look.is_right_to_left);
-                let painter = self.painter.get_or_insert_with(new_painter);
-                let scene =
-                    view::scene(size, has_wallpaper, (&self.panel, &content), look, painter);
-                monitor.show(scene, &state.globals, painter)?;
-            }
-        }
-        if let Some((extras, first)) = self.extras.as_mut().zip(state.monitors.first()) {
-            extras.accessibility.describe(first.scene());
-        }
-        Ok(())
     }
 }
