@@ -67,6 +67,7 @@
       <arg name="id" type="s" direction="in"/>
     </method>
     <method name="Lock"/>
+    <method name="ToggleHome"/>
     <method name="HomeKey"/>
     <method name="PowerKey"/>
     <method name="Recents"/>

@@ -31,6 +31,7 @@ pub trait Doorsill {
     fn tasks(&self) -> zbus::Result<Vec<Dict>>;
     fn windows(&self) -> zbus::Result<Vec<Dict>>;
     fn home(&self) -> zbus::Result<()>;
+    fn toggle_home(&self) -> zbus::Result<()>;
     fn home_key(&self) -> zbus::Result<()>;
     fn lock(&self) -> zbus::Result<()>;
     fn power_key(&self) -> zbus::Result<()>;

@@ -69,6 +69,19 @@ pub struct Desktop {
     pub primary: bool,
 }
 
+/// How a home stands among the windows, which decides what the Home key does.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+pub enum Stance {
+    #[default]
+    BehindApps,
+    /// It has come forward over an app.
+    Forward,
+    /// No window is in its way.
+    Uncovered,
+    /// It shows a menu, a search or the like, which the Home key closes first.
+    Busy,
+}
+
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 pub struct HomeStatus {
     /// What the fallback is waiting for; `None` once unlocked.
@@ -185,6 +198,8 @@ pub enum ToScreen<A = App> {
     MakeWay,
     /// Come to the front, and answer `Here`.
     Home,
+    /// Return to the app that it came forward over, and answer `Here`.
+    Back,
     /// Show the open windows. It follows `Home`.
     Recents,
     /// The last used first.
@@ -225,6 +240,7 @@ pub enum FromScreen {
     Here,
     /// It shows its wallpaper, in this style.
     Style(Style),
+    Stance(Stance),
     /// Replace this screen: the accessibility bus came too late for it.
     Renew,
     /// It is a desktop window, which cannot rise, so the others must step aside.
@@ -271,7 +287,12 @@ impl FromScreen {
     pub fn is_report(&self) -> bool {
         matches!(
             self,
-            Self::Ready(_) | Self::Here | Self::Style(_) | Self::Renew | Self::Typing(false)
+            Self::Ready(_)
+                | Self::Here
+                | Self::Style(_)
+                | Self::Stance(_)
+                | Self::Renew
+                | Self::Typing(false)
         )
     }
 }

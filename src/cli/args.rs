@@ -125,7 +125,10 @@ pub enum Command {
     Widget(WidgetEdit),
     /// Bring the home in front of the windows
     Home {
-        /// For a key binding that repeats: holding the key shows the recents
+        /// On the home, return to the app that was left
+        #[arg(long)]
+        toggle: bool,
+        /// Like --toggle, for a key binding that repeats: holding the key shows the recents
         #[arg(long)]
         key: bool,
     },

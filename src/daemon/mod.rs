@@ -2,7 +2,7 @@
 //!
 //! Each part is a struct in a file of its own, and owns its state. It reports through a [`Post`],
 //! and knows no other part: this file, `requests.rs`, `adjustments.rs`, `lock_screen.rs`,
-//! `power/` and `search/` join them.
+//! `navigation.rs`, `power/` and `search/` join them.
 
 mod adjustments;
 pub mod apps;
@@ -13,6 +13,7 @@ pub mod homes;
 mod journal;
 pub mod lock;
 mod lock_screen;
+mod navigation;
 mod post;
 pub mod power;
 mod requests;

@@ -3,12 +3,12 @@
 
 use std::time::Duration;
 
-use doorsill::api::link::{FromScreen, Prompt, Refusal, ToScreen};
+use doorsill::api;
+use doorsill::api::link::{FromScreen, Refusal, ToScreen};
 use doorsill::api::{AppBadge, Listed, Status};
 use doorsill::launch::{Caller, Request};
 use doorsill::model::home::{Event, RunId};
 use doorsill::model::id::with_suffix;
-use doorsill::model::input::InputCommand;
 use doorsill::model::machine::Adjustment;
 use doorsill::model::{LaunchOptions, RequestError};
 use doorsill::platform::display::WindowRequest;
@@ -16,9 +16,8 @@ use doorsill::platform::event_loop::within;
 use doorsill::platform::files;
 use doorsill::platform::process::{Lifetime, Spec, host};
 use doorsill::storage::inventory::Change;
-use doorsill::{api, launch};
 
-use super::dbus::server::{Answer, Call, Question, Signal};
+use super::dbus::server::{Answer, Call, Question};
 use super::screens::screen;
 use super::widgets::WidgetRequest;
 use super::{Daemon, Input};
@@ -102,6 +101,10 @@ impl Daemon {
             }
             Question::Home => {
                 self.go_home();
+                send(Ok(Answer::Done));
+            }
+            Question::ToggleHome => {
+                self.toggle_home();
                 send(Ok(Answer::Done));
             }
             Question::HomeKey => {
@@ -235,6 +238,7 @@ impl Daemon {
                 self.supervise(Event::Outdated(run));
             }
             FromScreen::Style(_) => {}
+            FromScreen::Stance(stance) => link.stance = stance,
             FromScreen::Here => self.supervise(Event::Answered(run)),
             FromScreen::Finished => self.supervise(Event::Finished(run)),
             FromScreen::ClearDesktop => self.windows.show_home(None),
@@ -448,70 +452,6 @@ impl Daemon {
         self.session.retry(&self.session_context());
         self.widgets.retry();
         self.supervise(Event::Retry);
-    }
-
-    fn press_home_key(&mut self) {
-        let command = self.devices.press_home_key();
-        self.grant(command);
-    }
-
-    /// Gamepads get past the compositor, and so past its lock.
-    pub(super) fn grant(&mut self, command: Option<InputCommand>) {
-        match command.filter(|_| !self.session.is_screen_locked()) {
-            Some(InputCommand::Home) => self.go_home(),
-            Some(InputCommand::Recents) if self.show_recents().is_err() => self.go_home(),
-            Some(InputCommand::Control(control)) => {
-                let message = ToScreen::Pad(control, self.devices.make);
-                for (_, link) in self.homes.runs.links().filter(|(run, _)| run.is_some()) {
-                    link.send(&message);
-                }
-                if let Some(link) = self.prompt.link() {
-                    link.send(&message);
-                }
-            }
-            Some(InputCommand::Recents) | None => {}
-        }
-    }
-
-    fn show_recents(&mut self) -> Result<(), RequestError> {
-        self.windows.list()?;
-        self.go_home();
-        self.journal.emit(Signal::RecentsRequested);
-        let primary = self.homes.supervisor.primary();
-        if let Some(link) = primary.and_then(|(run, _)| self.homes.runs.link(run)) {
-            link.send(&ToScreen::Recents);
-        }
-        Ok(())
-    }
-
-    fn go_home(&mut self) {
-        if matches!(self.prompt.question(), Some(Prompt::Power(_))) {
-            self.prompt.close();
-        }
-        self.devices.lift_bar();
-        let id = self.homes.supervisor.home().to_owned();
-        self.journal.log("home", Some(&id), "asked to come forward");
-        self.journal.emit(Signal::HomeRequested);
-        if self.homes.supervisor.primary().is_none() {
-            return;
-        }
-        self.windows
-            .show_home(Some(id.as_str()).filter(|_| !self.homes.is_on_our_screen()));
-        let mut asked = Vec::new();
-        for (run, link) in self.homes.runs.links() {
-            if let Some(run) = run {
-                link.send(&ToScreen::Home);
-                asked.push(run);
-            }
-        }
-        for run in asked {
-            self.supervise(Event::Asked(run));
-        }
-        if let (Some(bus), Some(home)) =
-            (self.bus.clone(), self.inventory.catalog.get(&id).cloned())
-        {
-            glib::spawn_future_local(async move { launch::activate_running(&bus, &home).await });
-        }
     }
 
     fn open_terminal(&self) {

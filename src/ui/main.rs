@@ -137,6 +137,10 @@ fn deliver(host: &Host, surface: &'static Surface, view: &'static dyn View, mess
             link::send(&FromScreen::Here);
             surface.come_forward();
         }
+        ToScreen::Back => {
+            link::send(&FromScreen::Here);
+            surface.go_back();
+        }
         _ => {}
     }
     host.receive(&message);

@@ -226,3 +226,53 @@ fn a_heavy_app_that_has_ended_is_not_kept_alive_by_its_helper() {
     desk.ok(&["launch", "film"]);
     eventually(|| desk.records(), ["game", "game", "film"]);
 }
+
+#[test]
+fn the_home_key_is_a_round_trip_and_plain_home_is_not() {
+    let (mut desk, input) = Desk::with_sway();
+    let reader = desk.start_reader();
+    desk.boot();
+    desk.ok(&["home", "--toggle"]);
+    assert_eq!(last_event(&desk), "home");
+    for id in ["first", "second"] {
+        desk.spawn(&["foot", "--app-id", id, "--title", id, "sleep", "1000"]);
+        eventually(|| desk.json(&["windows"])[0]["title"].clone(), id);
+    }
+    let active = || {
+        let windows = desk.json(&["windows"]).as_array().unwrap().clone();
+        let active = windows.iter().find(|window| window["active"] == true);
+        active
+            .map_or("home", |window| window["title"].as_str().unwrap())
+            .to_owned()
+    };
+    let press = |arguments: &[&str], expected: &str| {
+        desk.ok(arguments);
+        desk.wait_until_at_rest();
+        assert_eq!(active(), expected, "{arguments:?}");
+    };
+    press(&["home", "--toggle"], "home");
+    press(&["home"], "home");
+    input.write("abc");
+    eventually(|| reader.text("Search apps"), "abc");
+    press(&["home", "--toggle"], "home");
+    assert_eq!(reader.text("Search apps"), "");
+    press(&["home", "--toggle"], "second");
+}
+
+#[test]
+fn the_home_key_also_leads_back_from_another_projects_home() {
+    let (desk, _input) = Desk::with_sway();
+    desk.app(
+        "other",
+        "Exec=foot --app-id=other sleep 1000\nX-Doorsill-Home=true\nX-Doorsill-Priority=10",
+    );
+    desk.skip_welcome();
+    desk.run(&[]);
+    desk.wait_until_alone("other.desktop");
+    desk.spawn(&["foot", "--app-id=notes", "sleep", "1000"]);
+    let is_in_app = || desk.json(&["windows"])[0]["active"].as_bool();
+    for is_expected_there in [true, false, true] {
+        eventually(is_in_app, Some(is_expected_there));
+        desk.ok(&["home", "--toggle"]);
+    }
+}

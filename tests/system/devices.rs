@@ -138,12 +138,16 @@ impl Story {
         })
     }
 
-    fn home(&self) {
+    fn press_home(&self) {
         std::thread::sleep(PAUSE);
         match self.hand {
             Hand::Finger => self.device.tap(self.bar()),
             _ => self.press("Home"),
         }
+    }
+
+    fn home(&self) {
+        self.press_home();
         wait_until("the grid", || self.desk.count_pixels(ICON) > 2000);
     }
 
@@ -205,6 +209,9 @@ impl Story {
         }
         self.shot("3-film");
         assert!(desk.count_pixels(FILM) > 900_000 && desk.records().is_empty());
+        self.home();
+        self.press_home();
+        wait_until("the film again", || desk.count_pixels(FILM) > 900_000);
         self.home();
 
         self.recents(["The-film", "The-notes"]);

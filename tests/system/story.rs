@@ -141,6 +141,10 @@ impl Story {
             self.count(ICON) == 0
         });
         self.has_the_keys(id);
+        self.desk.ok(&["home", "--toggle"]);
+        self.shows_the_grid();
+        self.desk.ok(&["home", "--toggle"]);
+        self.has_the_keys(id);
         self.desk.ok(&["home"]);
     }
 

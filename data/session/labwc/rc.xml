@@ -4,7 +4,7 @@
   <keyboard>
     <default/>
     <keybind key="Super_L" onRelease="yes">
-      <action name="Execute" command="doorsill home"/>
+      <action name="Execute" command="doorsill home --toggle"/>
     </keybind>
     <keybind key="W-Tab">
       <action name="Execute" command="doorsill recents"/>

@@ -240,6 +240,14 @@ impl Windows {
         }
     }
 
+    /// Whether a window of the home `id`, or of one of our homes, is the active one.
+    pub fn is_home_active(&self, id: &str) -> bool {
+        let is_its = |window| is_ours(window) || self.belongs_to(window, id);
+        self.all()
+            .iter()
+            .any(|window| window.active && is_its(window))
+    }
+
     /// Gives the keyboard back to the app that had it before the home came forward.
     pub fn return_to_last_app(&self) {
         self.display.send(WindowRequest::ShowDesktop(false));

@@ -81,6 +81,7 @@ pub enum Question {
     Apps(String),
     Launch(Request),
     Home,
+    ToggleHome,
     HomeKey,
     PowerKey,
     Recents,
@@ -377,6 +378,10 @@ impl Server {
 
     async fn lock(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {
         self.ask(Question::Lock, &call).await
+    }
+
+    async fn toggle_home(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.ask(Question::ToggleHome, &call).await
     }
 
     async fn home_key(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {

@@ -6,7 +6,7 @@ use std::io::{self, Read, Write};
 use std::os::unix::net::UnixStream;
 use std::rc::Rc;
 
-use doorsill::api::link::{Assignment, Desktop, FromScreen, HomeStatus, Screen, ToScreen};
+use doorsill::api::link::{Assignment, Desktop, FromScreen, HomeStatus, Screen, Stance, ToScreen};
 use doorsill::model::OpenWindow;
 use doorsill::model::badge::Badges;
 use doorsill::model::machine::Machine;
@@ -56,6 +56,7 @@ pub struct Link {
     /// What it has been told to prepare.
     pub assignment: Option<Assignment>,
     pub surface: Option<String>,
+    pub stance: Stance,
     /// It has asked to be replaced.
     pub is_outdated: bool,
     told: Box<SentToScreen>,
@@ -91,6 +92,7 @@ impl Link {
             process: process.signaller,
             assignment: None,
             surface: None,
+            stance: Stance::default(),
             is_outdated: false,
             told: Box::default(),
             queue,

@@ -29,7 +29,7 @@ use std::collections::VecDeque;
 use std::pin::Pin;
 use std::rc::Rc;
 
-use doorsill::api::link::{Assignment, Desktop, FromScreen, Screen};
+use doorsill::api::link::{Assignment, Desktop, FromScreen, Screen, Stance};
 use doorsill::platform::display::Compositor;
 use gtk::gdk;
 use gtk::prelude::*;
@@ -106,6 +106,9 @@ pub struct Surface {
     effects: RefCell<VecDeque<Effect>>,
     is_busy: Cell<bool>,
     shown: Cell<bool>,
+    has_opened: Cell<bool>,
+    /// As the daemon was last told.
+    stance: Cell<Stance>,
 }
 
 #[cfg_attr(
@@ -160,6 +163,8 @@ impl Surface {
             effects: RefCell::default(),
             is_busy: Cell::new(false),
             shown: Cell::new(false),
+            has_opened: Cell::new(false),
+            stance: Cell::default(),
         }));
         finished.get_or_init(|| surface);
         surface.find_monitor();
@@ -309,8 +314,9 @@ impl Surface {
 
     /// While the screen has something open, it lies in front of the windows.
     pub fn set_has_opened(&self, has_opened: bool) {
+        self.has_opened.set(has_opened);
         if self.is_windowed() {
-            return;
+            return self.report_stance();
         }
         // A quick click opens a sheet before the keyboard that it brought has been reported.
         if has_opened && self.window.is_active() && !self.stacking.borrow().has_keyboard {
@@ -342,6 +348,7 @@ impl Surface {
     pub fn go_back(&self) {
         self.handle(Event::Back);
         self.kind.lower();
+        self.report_stance();
     }
 
     fn handle(&self, event: Event) {
@@ -360,5 +367,21 @@ impl Surface {
             }
         }
         self.is_busy.set(false);
+        self.report_stance();
+    }
+
+    fn report_stance(&self) {
+        let stance = if self.has_opened.get() {
+            Stance::Busy
+        } else if self.can_go_back() {
+            Stance::Forward
+        } else if self.stacking.borrow().is_vacant() {
+            Stance::Uncovered
+        } else {
+            Stance::BehindApps
+        };
+        if self.shown.get() && self.stance.replace(stance) != stance {
+            link::send(&FromScreen::Stance(stance));
+        }
     }
 }

@@ -1,0 +1,110 @@
+//! The ways home and back, whichever key, button or command asks for them.
+
+use doorsill::api::link::{Prompt, Stance, ToScreen};
+use doorsill::launch;
+use doorsill::model::RequestError;
+use doorsill::model::home::Event;
+use doorsill::model::input::InputCommand;
+
+use super::Daemon;
+use super::dbus::server::Signal;
+
+impl Daemon {
+    pub(super) fn press_home_key(&mut self) {
+        let command = self.devices.press_home_key();
+        self.grant(command);
+    }
+
+    /// Gamepads get past the compositor, and so past its lock.
+    pub(super) fn grant(&mut self, command: Option<InputCommand>) {
+        match command.filter(|_| !self.session.is_screen_locked()) {
+            Some(InputCommand::Home) => self.toggle_home(),
+            Some(InputCommand::Recents) if self.show_recents().is_err() => self.go_home(),
+            Some(InputCommand::Control(control)) => {
+                let message = ToScreen::Pad(control, self.devices.make);
+                for (_, link) in self.homes.runs.links().filter(|(run, _)| run.is_some()) {
+                    link.send(&message);
+                }
+                if let Some(link) = self.prompt.link() {
+                    link.send(&message);
+                }
+            }
+            Some(InputCommand::Recents) | None => {}
+        }
+    }
+
+    pub(super) fn show_recents(&mut self) -> Result<(), RequestError> {
+        self.windows.list()?;
+        self.go_home();
+        self.journal.emit(Signal::RecentsRequested);
+        let primary = self.homes.supervisor.primary();
+        if let Some(link) = primary.and_then(|(run, _)| self.homes.runs.link(run)) {
+            link.send(&ToScreen::Recents);
+        }
+        Ok(())
+    }
+
+    pub(super) fn go_home(&mut self) {
+        if matches!(self.prompt.question(), Some(Prompt::Power(_))) {
+            self.prompt.close();
+        }
+        self.devices.lift_bar();
+        let id = self.homes.supervisor.home().to_owned();
+        self.journal.log("home", Some(&id), "asked to come forward");
+        self.journal.emit(Signal::HomeRequested);
+        if self.homes.supervisor.primary().is_none() {
+            return;
+        }
+        self.windows
+            .show_home(Some(id.as_str()).filter(|_| !self.homes.is_on_our_screen()));
+        let mut asked = Vec::new();
+        for (run, link) in self.homes.runs.links() {
+            if let Some(run) = run {
+                link.send(&ToScreen::Home);
+                asked.push(run);
+            }
+        }
+        for run in asked {
+            self.supervise(Event::Asked(run));
+        }
+        if let (Some(bus), Some(home)) =
+            (self.bus.clone(), self.inventory.catalog.get(&id).cloned())
+        {
+            glib::spawn_future_local(async move { launch::activate_running(&bus, &home).await });
+        }
+    }
+
+    /// Goes home, or from the home back to the app that was used last.
+    pub(super) fn toggle_home(&mut self) {
+        // No app may be raised behind a lock or over the barrier.
+        let may_leave = !self.session.is_screen_locked() && self.session.barrier().is_none();
+        if !(may_leave && self.return_to_app()) {
+            self.go_home();
+        }
+    }
+
+    /// False if the user is not on the home, or there is nowhere to return to.
+    fn return_to_app(&mut self) -> bool {
+        let Some((run, _)) = self.homes.supervisor.primary() else {
+            return false;
+        };
+        let is_in_its_window = self.windows.is_home_active(self.homes.supervisor.home());
+        let is_at_home = match self.homes.runs.link(run) {
+            Some(link) if link.stance == Stance::Forward => {
+                link.send(&ToScreen::Back);
+                self.supervise(Event::Asked(run));
+                return true;
+            }
+            Some(link) if link.stance == Stance::Busy => false,
+            Some(link) => link.stance == Stance::Uncovered || is_in_its_window,
+            // Another project's home may be a layer, which is in no list of windows.
+            None => is_in_its_window || self.windows.desktop().active.is_none(),
+        };
+        let last = self
+            .windows
+            .list()
+            .ok()
+            .and_then(|all| Some(all.first()?.key));
+        is_at_home && last.is_some_and(|key| self.raise(key.into()).is_ok())
+    }
+}
