@@ -69,6 +69,9 @@
     <method name="Lock"/>
     <method name="ToggleHome"/>
     <method name="HomeKey"/>
+    <method name="Keyboard">
+      <arg name="request" type="s" direction="in"/>
+    </method>
     <method name="PowerKey"/>
     <method name="Recents"/>
     <method name="System">

@@ -33,6 +33,7 @@ pub trait Doorsill {
     fn home(&self) -> zbus::Result<()>;
     fn toggle_home(&self) -> zbus::Result<()>;
     fn home_key(&self) -> zbus::Result<()>;
+    fn keyboard(&self, request: &str) -> zbus::Result<()>;
     fn lock(&self) -> zbus::Result<()>;
     fn power_key(&self) -> zbus::Result<()>;
     fn recents(&self) -> zbus::Result<()>;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand, ValueHint};
+use doorsill::model::input::KeyboardRequest;
 use doorsill::model::machine::{Adjustment, Amount, Transport};
 use doorsill::model::role::Role;
 
@@ -134,6 +135,11 @@ pub enum Command {
     },
     /// Bring the home forward, on its view of the open windows
     Recents,
+    /// Call the on-screen keyboard, or send it away
+    Keyboard {
+        #[arg(value_parser = KeyboardRequest::NAMES)]
+        request: String,
+    },
     /// List the open windows, the last used first
     Windows,
     /// Bring a window to the front

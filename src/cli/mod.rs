@@ -104,6 +104,7 @@ async fn run(Args { json, command }: Args) -> Outcome {
         Command::Home { key: true, .. } => Ok(daemon().await?.home_key().await?),
         Command::Home { toggle: true, .. } => Ok(daemon().await?.toggle_home().await?),
         Command::Home { .. } => Ok(daemon().await?.home().await?),
+        Command::Keyboard { request } => Ok(daemon().await?.keyboard(&request).await?),
         Command::Recents => Ok(daemon().await?.recents().await?),
         Command::Retry => Ok(daemon().await?.retry().await?),
         Command::Windows => session::windows(output).await,

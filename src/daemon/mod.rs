@@ -182,6 +182,7 @@ impl Daemon {
             self.inventory.config.input,
             self.windows.snapshot(),
             has_screen,
+            self.session.runs_keyboard(),
         );
         self.lock_screen.settle(self.lock_status());
         if has_screen {

@@ -4,7 +4,7 @@ use doorsill::api::link::{Prompt, Stance, ToScreen};
 use doorsill::launch;
 use doorsill::model::RequestError;
 use doorsill::model::home::Event;
-use doorsill::model::input::InputCommand;
+use doorsill::model::input::{InputCommand, KeyboardRequest};
 
 use super::Daemon;
 use super::dbus::server::Signal;
@@ -20,6 +20,10 @@ impl Daemon {
         match command.filter(|_| !self.session.is_screen_locked()) {
             Some(InputCommand::Home) => self.toggle_home(),
             Some(InputCommand::Recents) if self.show_recents().is_err() => self.go_home(),
+            Some(InputCommand::Keyboard) => {
+                let asking = self.session.ask_keyboard(KeyboardRequest::Toggle);
+                self.after(asking, Self::tell_of_failure);
+            }
             Some(InputCommand::Control(control)) => {
                 let message = ToScreen::Pad(control, self.devices.make);
                 for (_, link) in self.homes.runs.links().filter(|(run, _)| run.is_some()) {

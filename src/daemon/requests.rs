@@ -111,6 +111,10 @@ impl Daemon {
                 self.press_home_key();
                 send(Ok(Answer::Done));
             }
+            Question::Keyboard(request) => {
+                let asking = self.session.ask_keyboard(request);
+                self.after(asking, move |_, result| send(done(result)));
+            }
             Question::PowerKey => {
                 self.press_power_key();
                 send(Ok(Answer::Done));
@@ -265,7 +269,7 @@ impl Daemon {
             FromScreen::Close(key) => drop(self.windows.request(key.into(), WindowRequest::Close)),
             FromScreen::HomeKey => self.press_home_key(),
             FromScreen::PowerKey => self.press_power_key(),
-            FromScreen::Typing(is_typing) => self.session.show_keyboard(is_typing),
+            FromScreen::Typing(is_typing) => self.session.follow_typing(is_typing),
             FromScreen::Choose { id, always } => self.choose(&id, always, Self::tell_of_failure),
             FromScreen::Change(change) => {
                 self.save(change, move |daemon, saved| {

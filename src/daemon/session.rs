@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use doorsill::api::RoleState;
 use doorsill::model::RequestError;
+use doorsill::model::input::KeyboardRequest;
 use doorsill::model::lock::LockerKind;
 use doorsill::model::palette::Style;
 use doorsill::model::role::{Event, GuardEvent, Notice, Role};
@@ -29,11 +30,10 @@ use super::lock::record::Record;
 use super::lock::{Lock, record};
 use super::post::Post;
 use super::roles::RolePrograms;
+use super::roles::keyboard::OnScreenKeyboard;
 use super::roles::themes::RoleThemes;
 use super::screens::wallpaper;
 use super::{RunOptions, lock};
-
-const WVKBD: &str = "doorsill-wvkbd.desktop";
 
 pub enum Report {
     Lock(lock::Report),
@@ -58,6 +58,7 @@ pub struct Session {
     pub is_ours: bool,
     lock: Lock,
     input_devices: InputDevices,
+    keyboard: OnScreenKeyboard,
     programs: RolePrograms,
     themes: RoleThemes,
     /// The one that is running.
@@ -97,6 +98,7 @@ impl Session {
                 lock_post.of(lock::Report::Guard),
                 journal.clone(),
             ),
+            keyboard: OnScreenKeyboard::new(bus.clone()),
             themes: RoleThemes::new(bus, options.session),
             locker: None,
             has_server: None,
@@ -271,14 +273,25 @@ impl Session {
         self.lock.guard.is_sleeping()
     }
 
-    /// wvkbd does not follow the text fields by itself.
-    pub fn show_keyboard(&self, is_shown: bool) {
-        if self.programs.supervisor.running(Role::Keyboard) == Some(WVKBD) {
-            self.programs.signal(
-                Role::Keyboard,
-                if is_shown { Signal::USR2 } else { Signal::USR1 },
-            );
-        }
+    /// A field of one of our screens has been tapped, or is done with.
+    pub fn follow_typing(&mut self, is_typing: bool) {
+        let request = if is_typing {
+            KeyboardRequest::Show
+        } else {
+            KeyboardRequest::Hide
+        };
+        self.keyboard.signal_wvkbd(request, &self.programs);
+    }
+
+    pub fn ask_keyboard(
+        &mut self,
+        request: KeyboardRequest,
+    ) -> impl Future<Output = Result<(), RequestError>> + use<> {
+        self.keyboard.ask(request, &self.programs)
+    }
+
+    pub fn runs_keyboard(&self) -> bool {
+        self.programs.supervisor.running(Role::Keyboard).is_some()
     }
 
     pub fn is_screen_locked(&self) -> bool {

@@ -287,3 +287,11 @@ fn a_build_without_the_lock_screen_has_no_passcode() {
         "a passcode needs doorsill-lock, which is not installed",
     );
 }
+
+#[test]
+fn calling_a_keyboard_that_does_not_run_fails_and_says_so() {
+    let (desk, _input) = Desk::with_sway();
+    desk.boot();
+    desk.fails(&["keyboard", "show"], 1, "no on-screen keyboard is running");
+    desk.fails(&["keyboard", "sideways"], 2, "show, hide, toggle");
+}

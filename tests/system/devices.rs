@@ -507,3 +507,38 @@ fn a_gamepad_works_after_the_television_was_switched_off_under_a_lock() {
     story.pick("calc", "Down");
     eventually(|| desk.records(), ["calc"]);
 }
+
+#[test]
+fn the_home_bar_calls_the_keyboard_in_an_app_that_does_not_and_sends_it_away() {
+    for compositor in ["sway", "labwc"] {
+        let story = Story::in_session("keyboard", compositor, Hand::Finger);
+        let Story { desk, device, .. } = &story;
+        story.get_to_the_grid(4);
+        // An X11 app tells the compositor of no field.
+        let options = "-bg rgb:00/fa/fa -e sh -c 'stty raw; cat >typed'";
+        desk.app("old", &format!("Exec=xterm {options}"));
+        desk.ok(&["launch", "old"]);
+        let is_covered = || desk.count_pixels(FILM) < 600_000;
+        eventually(is_covered, false);
+        let tap_mark = || {
+            let (x, y) = story.bar();
+            device.tap((x + 135, y));
+        };
+        wait_until("the keyboard's name", || {
+            desk.cli(&["keyboard", "hide"]).code == 0
+        });
+        tap_mark();
+        eventually(is_covered, true);
+        story.shot(compositor);
+        SQUEEKBOARD_QU
+            .into_iter()
+            .for_each(|place| device.tap(place));
+        eventually(|| desk.read("typed"), "qu");
+        tap_mark();
+        eventually(is_covered, false);
+        for (request, covers) in [("show", true), ("hide", false), ("toggle", true)] {
+            desk.ok(&["keyboard", request]);
+            eventually(is_covered, covers);
+        }
+    }
+}

@@ -7,6 +7,7 @@ use doorsill::launch::tasks::Task;
 use doorsill::launch::{Caller, Request};
 use doorsill::model::RequestError;
 use doorsill::model::id::with_suffix;
+use doorsill::model::input::KeyboardRequest;
 use doorsill::model::layout::edit::Edit;
 use doorsill::model::machine::Adjustment;
 use doorsill::model::role::Role;
@@ -83,6 +84,7 @@ pub enum Question {
     Home,
     ToggleHome,
     HomeKey,
+    Keyboard(KeyboardRequest),
     PowerKey,
     Recents,
     Choose {
@@ -386,6 +388,16 @@ impl Server {
 
     async fn home_key(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {
         self.ask(Question::HomeKey, &call).await
+    }
+
+    async fn keyboard(&self, request: String, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        let known = KeyboardRequest::named(&request).ok_or_else(|| {
+            RequestError::Failed(format!(
+                "expected one of {}",
+                KeyboardRequest::NAMES.join(", ")
+            ))
+        })?;
+        self.ask(Question::Keyboard(known), &call).await
     }
 
     async fn power_key(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {

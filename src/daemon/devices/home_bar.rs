@@ -15,19 +15,21 @@ const RISING: Duration = Duration::from_millis(400);
 
 pub struct HomeBar {
     requests: Sender<Event>,
+    pub offers_keyboard: bool,
     is_over_all: bool,
     lifting: Option<Job>,
     _keeping: Job,
 }
 
 impl HomeBar {
-    pub fn show(post: Post<InputCommand>) -> Self {
+    pub fn show(offers_keyboard: bool, post: Post<InputCommand>) -> Self {
         let (requests, asked) = async_channel::unbounded();
         Self {
             requests,
+            offers_keyboard,
             is_over_all: false,
             lifting: None,
-            _keeping: Job::spawn(keep(asked, post)),
+            _keeping: Job::spawn(keep(offers_keyboard, asked, post)),
         }
     }
 
@@ -53,12 +55,12 @@ enum Event {
     Tick,
 }
 
-async fn keep(requests: Receiver<Event>, post: Post<InputCommand>) {
-    let bar = match Bar::open().await {
+async fn keep(offers_keyboard: bool, requests: Receiver<Event>, post: Post<InputCommand>) {
+    let bar = match Bar::open(offers_keyboard).await {
         Ok(bar) => bar,
         Err(cause) => return tracing::warn!("the home bar cannot be shown: {cause}"),
     };
-    let mut stroke = Stroke::default();
+    let mut stroke = Stroke::on_bar(bar.keyboard_from());
     loop {
         let finger = async { bar.finger().await.map(Event::Finger) };
         let request = async { requests.recv().await.ok() };

@@ -85,19 +85,27 @@ impl Devices {
         }
     }
 
-    /// Nothing starts until a home is up, which needs the processor more.
-    pub fn settle(&mut self, settings: InputSettings, display: &Snapshot, is_home_up: bool) {
+    /// Nothing starts until a home is up, which needs the processor more. `has_keyboard` says
+    /// whether an on-screen keyboard is running.
+    pub fn settle(
+        &mut self,
+        settings: InputSettings,
+        display: &Snapshot,
+        is_home_up: bool,
+        has_keyboard: bool,
+    ) {
         self.settings = settings;
         if settings.gamepad && is_home_up && self.reading.is_none() {
             self.reading = Some(self.post.of(Report::Pad).forward(gamepads::read()));
         }
         let is_wanted = self.wants_bar(settings, display);
         let had_bar = self.bar.is_some();
-        self.bar.take_if(|(_, outputs, size)| {
-            !is_wanted || (&*outputs, *size) != (&display.outputs, display.size)
+        self.bar.take_if(|(bar, outputs, size)| {
+            let made_for = (&*outputs, *size, bar.offers_keyboard);
+            !is_wanted || made_for != (&display.outputs, display.size, has_keyboard)
         });
         if is_wanted && (is_home_up || had_bar) && self.bar.is_none() {
-            let bar = HomeBar::show(self.post.of(Report::Bar));
+            let bar = HomeBar::show(has_keyboard, self.post.of(Report::Bar));
             self.bar = Some((bar, display.outputs.clone(), display.size));
         }
         if let Some((bar, ..)) = &mut self.bar {

@@ -1,5 +1,6 @@
 //! Carries out the role supervisor's effects: starts and stops the programs that play the roles.
 
+pub mod keyboard;
 pub mod themes;
 
 use std::collections::BTreeMap;

@@ -89,6 +89,32 @@ pub enum InputCommand {
     Control(Control),
     Home,
     Recents,
+    /// Call the on-screen keyboard, or send it away.
+    Keyboard,
+}
+
+/// What is asked of the on-screen keyboard.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum KeyboardRequest {
+    Show,
+    Hide,
+    Toggle,
+}
+
+impl KeyboardRequest {
+    pub const NAMES: [&str; 3] = ["show", "hide", "toggle"];
+
+    pub fn named(word: &str) -> Option<Self> {
+        let mut all = Self::NAMES
+            .into_iter()
+            .zip([Self::Show, Self::Hide, Self::Toggle]);
+        all.find_map(|(name, request)| (name == word).then_some(request))
+    }
+
+    /// Whether a keyboard is to be shown afterwards.
+    pub fn shows(self, is_shown: bool) -> bool {
+        self == Self::Show || (self == Self::Toggle && !is_shown)
+    }
 }
 
 /// Places are in logical pixels, from any origin that holds for the stroke.

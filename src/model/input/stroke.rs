@@ -1,5 +1,5 @@
 //! A finger on the home bar. A tap or a swipe up goes home, and a swipe up that comes to rest opens
-//! the recents.
+//! the recents. A tap on the keyboard's mark calls the keyboard, or sends it away.
 
 use std::time::{Duration, Instant};
 
@@ -24,21 +24,33 @@ struct Touching {
 }
 
 #[derive(Debug, Default)]
-pub struct Stroke(Option<Touching>);
+pub struct Stroke {
+    touching: Option<Touching>,
+    /// The keyboard's mark reaches from this far along the bar to its end.
+    keyboard_from: Option<f64>,
+}
 
 fn distance(a: Point, b: Point) -> f64 {
     (a.0 - b.0).hypot(a.1 - b.1)
 }
 
 impl Stroke {
+    pub fn on_bar(keyboard_from: Option<f64>) -> Self {
+        let touching = None;
+        Self {
+            touching,
+            keyboard_from,
+        }
+    }
+
     pub fn is_touching(&self) -> bool {
-        self.0.is_some()
+        self.touching.is_some()
     }
 
     pub fn handle(&mut self, finger: Finger, now: Instant) -> Option<InputCommand> {
-        match (finger, &mut self.0) {
+        match (finger, &mut self.touching) {
             (Finger::Down(start), _) => {
-                self.0 = Some(Touching {
+                self.touching = Some(Touching {
                     start,
                     last: start,
                     resting: None,
@@ -56,23 +68,27 @@ impl Stroke {
                     .filter(|_| touch.start.1 - at.1 >= SWIPE);
             }
             (Finger::Up, _) => {
-                let touch = self.0.take()?;
+                let touch = self.touching.take()?;
+                let is_on_mark = self.keyboard_from.is_some_and(|from| touch.start.0 >= from);
+                if is_on_mark && !touch.has_strayed {
+                    return Some(InputCommand::Keyboard);
+                }
                 let has_risen = touch.start.1 - touch.last.1 > SLACK;
                 return (has_risen || !touch.has_strayed).then_some(InputCommand::Home);
             }
-            (Finger::Cancelled, _) => self.0 = None,
+            (Finger::Cancelled, _) => self.touching = None,
             (Finger::Moved(_), None) => {}
         }
         None
     }
 
     pub fn wake_at(&self) -> Option<Instant> {
-        Some(self.0.as_ref()?.resting?.1 + REST)
+        Some(self.touching.as_ref()?.resting?.1 + REST)
     }
 
     pub fn tick(&mut self, now: Instant) -> Option<InputCommand> {
         self.wake_at().filter(|due| *due <= now)?;
-        self.0 = None;
+        self.touching = None;
         Some(InputCommand::Recents)
     }
 }

@@ -76,6 +76,22 @@ fn a_tap_or_swipe_goes_home_and_only_a_swipe_that_rests_opens_the_recents() {
 }
 
 #[test]
+fn a_tap_on_the_keyboards_mark_calls_it_and_a_swipe_from_there_goes_home() {
+    let now = clock()(0);
+    let play = |from, to| {
+        let mut stroke = Stroke::on_bar(Some(250.0));
+        [Finger::Down(from), Finger::Moved(to), Finger::Up].map(|finger| stroke.handle(finger, now))
+            [2]
+    };
+    assert_eq!(
+        play((280.0, 9.0), (283.0, 9.0)),
+        Some(InputCommand::Keyboard)
+    );
+    assert_eq!(play((280.0, 9.0), (280.0, -60.0)), Some(InputCommand::Home));
+    assert_eq!(play((240.0, 9.0), (243.0, 9.0)), Some(InputCommand::Home));
+}
+
+#[test]
 fn only_the_repeats_of_a_held_key_open_the_recents_and_only_once() {
     let (at, mut key) = (clock(), HomeKey::default());
     let times = [0, 150, 1000, 1600, 1640, 1680, 1720, 1760, 3000];

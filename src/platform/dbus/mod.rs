@@ -13,6 +13,7 @@ pub mod mako;
 pub mod mpris;
 pub mod network_manager;
 pub mod notifications;
+pub mod on_screen_keyboard;
 pub mod peer;
 pub mod runtime;
 pub mod search_provider;

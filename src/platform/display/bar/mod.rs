@@ -10,6 +10,9 @@ use crate::model::input::Finger;
 
 /// In logical pixels: the area that takes touches, and the pill in its middle.
 pub const SIZE: (i32, i32) = (240, 22);
+/// With the keyboard's mark the bar is wider at both ends, so that the pill stays in the middle.
+const SIZE_WITH_KEYBOARD: (i32, i32) = (340, 22);
+const MARK_WIDTH: i32 = 70;
 const PILL: (i32, i32) = (120, 5);
 const PRESSED_PILL: (i32, i32) = (140, 7);
 
@@ -19,12 +22,19 @@ pub enum Bar {
 }
 
 impl Bar {
-    pub async fn open() -> Result<Self, Box<dyn Error>> {
+    /// The keyboard's mark shows only on Wayland, where the keyboards run.
+    pub async fn open(offers_keyboard: bool) -> Result<Self, Box<dyn Error>> {
         Ok(if super::is_x11() {
             Self::X11(x11::Bar::open().await?.into())
         } else {
-            Self::Wayland(wayland::Bar::open().await?.into())
+            Self::Wayland(wayland::Bar::open(offers_keyboard).await?.into())
         })
+    }
+
+    /// How far along the bar the keyboard's mark begins, if it has one.
+    pub fn keyboard_from(&self) -> Option<f64> {
+        let has_mark = matches!(self, Self::Wayland(bar) if bar.offers_keyboard);
+        has_mark.then_some((SIZE_WITH_KEYBOARD.0 - MARK_WIDTH).into())
     }
 
     /// What the first finger or the pointer does next. `None` once the display has gone.
