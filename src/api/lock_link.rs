@@ -9,6 +9,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::model::input::{Control, PadBrand};
+use crate::model::lock::AppArrivals;
 use crate::model::machine::{Battery, Media, Transport};
 use crate::model::palette::Style;
 use crate::platform::files::login;
@@ -24,6 +25,7 @@ pub struct LockStatus {
     pub style: Option<Style>,
     pub battery: Option<Battery>,
     pub media: Option<Media>,
+    pub notifications: Vec<AppArrivals>,
     /// The monitors are off.
     pub is_dark: bool,
     /// The machine is going to sleep, or another session has the seat.

@@ -184,6 +184,10 @@ impl Daemon {
             has_screen,
             self.session.runs_keyboard(),
         );
+        let lock_shows = self.inventory.config.lock_shows;
+        self.badge_service
+            .arrivals
+            .follow(self.session.is_screen_locked().then_some(lock_shows));
         self.lock_screen.settle(self.lock_status());
         if has_screen {
             self.services.start(self.bus.as_ref());

@@ -89,10 +89,10 @@ fn node_for(part: &Part, zoom: f64) -> Node {
         Kind::Control(_) => Role::Button,
         Kind::Letters => Role::Group,
         Kind::Status => Role::Status,
-        Kind::Label(_) => Role::Label,
+        Kind::Label(_) | Kind::Notifications(_) => Role::Label,
     });
     match part.kind {
-        Kind::Label(_) => node.set_value(part.name.as_str()),
+        Kind::Label(_) | Kind::Notifications(_) => node.set_value(part.name.as_str()),
         _ => node.set_label(part.name.as_str()),
     }
     match part.kind {
@@ -101,7 +101,7 @@ fn node_for(part: &Part, zoom: f64) -> Node {
             node.add_action(Action::Focus);
         }
         Kind::Status => node.set_live(Live::Assertive),
-        Kind::Letters | Kind::Label(_) => {}
+        Kind::Letters | Kind::Label(_) | Kind::Notifications(_) => {}
     }
     let area = part.area.scaled(zoom);
     node.set_bounds(accesskit::Rect::new(

@@ -40,6 +40,40 @@ pub fn plain_lines(text: &str) -> String {
     lines.join("\n")
 }
 
+/// Takes out the few tags and entities that a notification's body may have. Many senders escape
+/// nothing, so any other `<` or `&` stays as it is.
+pub fn without_markup(body: &str) -> String {
+    const ENTITIES: [(&str, &str); 6] = [
+        ("&lt;", "<"),
+        ("&gt;", ">"),
+        ("&quot;", "\""),
+        ("&apos;", "'"),
+        ("&#39;", "'"),
+        ("&amp;", "&"),
+    ];
+    let is_tag = |inside: &str| {
+        let name = inside.trim_start_matches('/').split([' ', '/']).next();
+        matches!(name, Some("a" | "b" | "i" | "u" | "img"))
+    };
+    let mut pieces = body.split('<');
+    let mut text = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        match piece.split_once('>').filter(|(inside, _)| is_tag(inside)) {
+            Some((_, rest)) => text.push_str(rest),
+            None => text.extend(["<", piece]),
+        }
+    }
+    ENTITIES.iter().fold(text, |text, (entity, character)| {
+        text.replace(entity, character)
+    })
+}
+
+#[test]
+fn only_a_notifications_own_markup_is_taken_out() {
+    let body = "<b>Tea</b> &amp;lt; <a href='x'>cake</a><img src='y'/>, 1 < 2 <span>&c";
+    assert_eq!(without_markup(body), "Tea &lt; cake, 1 < 2 <span>&c");
+}
+
 /// How many characters must be added, removed or changed to make one word of the other.
 pub fn edit_distance(one: &str, other: &str) -> usize {
     let mut row: Vec<usize> = (0..=other.chars().count()).collect();

@@ -1,10 +1,13 @@
-//! Collects the apps' badges. Each source has its own connection, so a flood delays nothing else.
+//! Collects the apps' badges, and the notifications for the lock screen.
+//!
+//! Each source has its own connection, so a flood delays nothing else.
 
 mod launcher_entry;
 mod notifications;
 
 use doorsill::model::badge::{BadgeClaims, Badges};
 use doorsill::model::id::without_suffix;
+use doorsill::model::lock::Arrivals;
 use doorsill::platform::event_loop::Job;
 use doorsill::platform::files::sandbox;
 use doorsill::storage::catalog::Entry;
@@ -19,15 +22,18 @@ pub enum Report {
     /// With the bus name of their sender.
     Updates(String, launcher_entry::Updates),
     SenderLeft(String),
-    /// With the names that may be its app's, the surest first.
-    Notified(u32, [String; 2]),
-    Closed(u32),
+    Notified(u32, notifications::Notification),
+    Closed {
+        number: u32,
+        has_expired: bool,
+    },
     ServerLeft,
 }
 
 pub struct BadgeService {
     claims: BadgeClaims,
     badges: Badges,
+    pub arrivals: Arrivals,
     /// It goes on while badges are off, since an app tells only of changes.
     listening: Option<Job>,
     /// `None` while badges are off.
@@ -65,6 +71,7 @@ impl BadgeService {
         Self {
             claims: BadgeClaims::default(),
             badges: Badges::new(),
+            arrivals: Arrivals::default(),
             listening: None,
             monitoring: None,
             post,
@@ -106,13 +113,24 @@ impl BadgeService {
                 }
             }
             Report::SenderLeft(sender) => self.claims.forget_sender(&sender),
-            Report::Notified(number, names) => {
-                self.claims.notified(
-                    number,
-                    names.iter().find_map(|name| app_named(inventory, name)),
-                );
+            Report::Notified(number, notifications::Notification { names, text }) => {
+                let id = names.iter().find_map(|name| app_named(inventory, name));
+                let entry = id.as_ref().and_then(|id| inventory.catalog.get(id));
+                let [_, own_name] = names;
+                let name = entry.map_or(own_name, |entry| entry.app.name.clone());
+                self.arrivals.arrived(number, name, text);
+                self.claims.notified(number, id);
             }
-            Report::Closed(number) => self.claims.closed(number),
+            Report::Closed {
+                number,
+                has_expired,
+            } => {
+                self.claims.closed(number);
+                // Behind the lock, nobody has seen one that has expired.
+                if !has_expired {
+                    self.arrivals.withdrawn(number);
+                }
+            }
             Report::ServerLeft => self.claims.forget_notifications(),
         }
         self.publish();

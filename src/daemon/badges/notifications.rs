@@ -1,7 +1,8 @@
-//! Watches what passes between apps and whichever notification server runs. It keeps no text.
+//! Watches what passes between apps and whichever notification server runs.
 
 use std::collections::{HashMap, VecDeque};
 
+use doorsill::model::text::{plain, without_markup};
 use doorsill::platform::dbus::bus;
 use futures_lite::StreamExt;
 use zbus::fdo::MonitoringProxy;
@@ -21,6 +22,16 @@ const RULES: [&str; 4] = [
 ];
 /// Calls that failed or wanted no answer drop out at this many.
 const MAX_UNANSWERED: usize = 64;
+
+/// The reason for closing one whose time has run out.
+const EXPIRED: u32 = 1;
+
+pub struct Notification {
+    /// Those that may be its app's, the surest first.
+    pub names: [String; 2],
+    /// Its summary and the start of its body, as one plain line.
+    pub text: String,
+}
 
 type Notify = (
     String,
@@ -53,7 +64,7 @@ pub async fn monitor(post: Post<Report>) -> zbus::Result<()> {
                     header.sender().map(ToString::to_string),
                     Some(header.primary().serial_num()),
                 );
-                unanswered.extend(names_in(&message).map(|names| (call, names)));
+                unanswered.extend(read(&message).map(|notification| (call, notification)));
                 unanswered.drain(..unanswered.len().saturating_sub(MAX_UNANSWERED));
             }
             (Type::MethodReturn, _) => {
@@ -62,16 +73,21 @@ pub async fn monitor(post: Post<Report>) -> zbus::Result<()> {
                     header.reply_serial(),
                 );
                 let call = unanswered.iter().position(|(call, _)| *call == answered);
-                if let (Some((_, names)), Ok(number)) = (
+                if let (Some((_, notification)), Ok(number)) = (
                     call.and_then(|at| unanswered.remove(at)),
                     body.deserialize(),
                 ) {
-                    post.hand_over(Report::Notified(number, names)).await;
+                    post.hand_over(Report::Notified(number, notification)).await;
                 }
             }
             (Type::Signal, Some("NotificationClosed")) => {
-                if let Ok((number, _reason)) = body.deserialize::<(u32, u32)>() {
-                    post.hand_over(Report::Closed(number)).await;
+                if let Ok((number, reason)) = body.deserialize::<(u32, u32)>() {
+                    let has_expired = reason == EXPIRED;
+                    post.hand_over(Report::Closed {
+                        number,
+                        has_expired,
+                    })
+                    .await;
                 }
             }
             (Type::Signal, Some("NameOwnerChanged")) => post.hand_over(Report::ServerLeft).await,
@@ -82,8 +98,8 @@ pub async fn monitor(post: Post<Report>) -> zbus::Result<()> {
 }
 
 /// `None` for a passing one, such as a change of track.
-fn names_in(call: &Message) -> Option<[String; 2]> {
-    let (app_name, .., hints, _): Notify = call.body().deserialize().ok()?;
+fn read(call: &Message) -> Option<Notification> {
+    let (app_name, _, _, summary, body, _, hints, _): Notify = call.body().deserialize().ok()?;
     let hint = |name: &str| {
         hints
             .get(name)
@@ -94,5 +110,15 @@ fn names_in(call: &Message) -> Option<[String; 2]> {
         .as_str()
         .unwrap_or_default()
         .to_owned();
-    (hint("transient") != true).then_some([entry, app_name])
+    (hint("transient") != true).then(|| {
+        let parts = [plain(&summary), without_markup(&plain(&body))];
+        let parts: Vec<_> = parts
+            .into_iter()
+            .filter(|part| !part.trim().is_empty())
+            .collect();
+        Notification {
+            names: [plain(&entry), plain(&app_name)],
+            text: parts.join(" · "),
+        }
+    })
 }

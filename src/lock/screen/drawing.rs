@@ -24,6 +24,7 @@ impl Screen {
                 .and_then(|extras| extras.portrait.get()),
             battery: self.status.battery,
             media: self.status.media.clone(),
+            notifications: self.status.notifications.clone(),
             cover: self.cover.as_ref().and_then(Loading::get),
             layout: keyboard
                 .layout_name()

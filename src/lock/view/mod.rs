@@ -2,6 +2,7 @@
 //! parts that differ from the last scene are painted.
 
 mod keys;
+mod notifications;
 mod painter;
 mod prompt;
 mod resting;
@@ -12,7 +13,7 @@ mod tests;
 pub mod words;
 
 use doorsill::model::input::{PadBrand, television_zoom};
-use doorsill::model::lock::{Panel, Target};
+use doorsill::model::lock::{AppArrivals, Panel, Target};
 use doorsill::model::machine::{Battery, Media};
 
 pub use self::painter::Painter;
@@ -37,6 +38,7 @@ pub struct Content {
     pub battery: Option<Battery>,
     pub media: Option<Media>,
     pub cover: Option<Picture>,
+    pub notifications: Vec<AppArrivals>,
     /// The keyboard's, if there is one.
     pub layout: Option<String>,
     pub has_caps_lock: bool,

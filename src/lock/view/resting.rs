@@ -1,9 +1,10 @@
-//! The lock screen until someone comes: the clock, the player, and whose screen it is.
+//! The lock screen until someone comes: the clock, notifications, the player, and whose screen it is.
 
 use doorsill::model::lock::Button;
 use doorsill::model::machine::{Media, Transport};
 use pango::Weight;
 
+use super::notifications;
 use super::scene::{Area, Kind, Shape, Text};
 use super::sketch::{BAR_HEIGHT, SCRIM, Sketch, WHITE, faded, line};
 use crate::glyph::Glyph;
@@ -51,11 +52,25 @@ pub fn draw(sketch: &mut Sketch<'_>) {
         );
     }
     let top = room.y + BAR_HEIGHT;
-    clock(sketch, Area::new(room.x, top, room.width, bottom - top));
+    let free = Area::new(room.x, top, room.width, bottom - top);
+    // The clock gives up to half of its room to the notifications.
+    let wanted = notifications::height(sketch).min(free.height / 2.0);
+    let top = clock(
+        sketch,
+        Area {
+            height: free.height - wanted,
+            ..free
+        },
+    );
+    let width = PLAYER_WIDTH.min(room.width);
+    notifications::draw(
+        sketch,
+        Area::new(middle - width / 2.0, top, width, bottom - top),
+    );
 }
 
-/// It stands in the upper part of `room`, as large as fits.
-fn clock(sketch: &mut Sketch<'_>, room: Area) {
+/// It stands in the upper part of `room`, as large as fits. Returns where it ends.
+fn clock(sketch: &mut Sketch<'_>, room: Area) -> f64 {
     let mut time = line(&sketch.content.time, 100.0, Weight::Light);
     time.has_small_letters = true;
     let widest = 100.0 * room.width * 0.84 / sketch.width_of(&time).max(1.0);
@@ -81,6 +96,7 @@ fn clock(sketch: &mut Sketch<'_>, room: Area) {
     );
     sketch.label("time", areas.0, time, WHITE);
     sketch.label("date", areas.1, date, faded(WHITE, 0.94));
+    areas.1.bottom()
 }
 
 fn player(sketch: &mut Sketch<'_>, card: Area, media: &Media) {

@@ -130,6 +130,8 @@ pub enum Kind {
     Letters,
     /// Errors and PAM's messages, which are announced as they change.
     Status,
+    /// One app's notifications, with their place in the list.
+    Notifications(usize),
     /// With a word that tells it from the others.
     Label(&'static str),
 }

@@ -33,6 +33,14 @@ fn crowded() -> Content {
             has_previous: true,
             has_next: true,
         }),
+        notifications: vec![
+            AppArrivals {
+                app: "Mail".into(),
+                count: 200,
+                text: "Words ".repeat(80)
+            };
+            4
+        ],
         ..Content::default()
     }
 }

@@ -3,6 +3,7 @@
 //! The [`Gate`] holds what is typed, and alone decides when the screen opens. The [`Panel`] decides
 //! what the lock screen shows and what each key or touch means, and can only ask the gate.
 
+mod arrivals;
 mod gate;
 mod panel;
 mod passcode;
@@ -12,6 +13,7 @@ mod strokes;
 #[cfg(test)]
 mod tests;
 
+pub use arrivals::{AppArrivals, Arrivals, LockShows};
 pub use gate::{Check, Effect, Entry, Event, Finger, Gate, Notice, Verdict};
 pub use panel::{Button, Input, Keys, Offers, Panel, Request, Target};
 pub use passcode::{Passcode, Tries};

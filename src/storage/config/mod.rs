@@ -11,6 +11,7 @@ use toml_edit::{Document, DocumentMut, Item, TableLike, Value};
 
 use super::{Error, file};
 use crate::model::encoding;
+use crate::model::lock::LockShows;
 use crate::model::policy::{Policy, Rules};
 use crate::model::text::plain;
 use crate::platform::files::{self, dirs};
@@ -33,7 +34,10 @@ const TABLES: [(&str, &[&str]); 6] = [
     ),
     ("display", &["primary", "television"]),
     ("input", &["gamepad", "guide_is_home", "home_bar"]),
-    ("session", &["blank_after", "auto_lock", "lock_at_start"]),
+    (
+        "session",
+        &["blank_after", "auto_lock", "lock_at_start", "lock_shows"],
+    ),
 ];
 
 #[derive(Clone, Debug, Default, Eq, PartialEq)]
@@ -49,6 +53,7 @@ pub struct Config {
     pub input: InputSettings,
     pub primary: Option<String>,
     pub session: SessionSettings,
+    pub lock_shows: LockShows,
     pub mistakes: Vec<String>,
 }
 
@@ -194,6 +199,9 @@ impl Config {
         }
         if mistakes > 0 {
             lock_settings::strengthen(&mut self.session, text.as_deref().ok());
+            if text.as_ref().map_or(true, |text| text.contains("nothing")) {
+                self.lock_shows = LockShows::Nothing;
+            }
         }
     }
 }
@@ -336,6 +344,16 @@ impl Reader<'_> {
             "autostart" => self.config.autostart = Some(boolean()?),
             "auto_lock" => self.config.session.auto_lock = Some(boolean()?),
             "lock_at_start" => self.config.session.lock_at_start = boolean()?,
+            "lock_shows" => {
+                // A mistake must show no more than was meant.
+                self.config.lock_shows = LockShows::Nothing;
+                self.config.lock_shows = match value.as_str() {
+                    Some("nothing") => LockShows::Nothing,
+                    Some("apps") => LockShows::Apps,
+                    Some("text") => LockShows::Text,
+                    _ => return Err("expected \"nothing\", \"apps\" or \"text\"".into()),
+                };
+            }
             "blank_after" => self.config.session.blank_after = number(IDLE_TIMES)?.unsigned_abs(),
             "columns" => self.config.sizes.columns = Some(number(1..=MAX_CELLS.into())?),
             "rows" => self.config.sizes.rows = Some(number(1..=MAX_CELLS.into())?),

@@ -57,6 +57,7 @@ glyphs! {
     Apps = "apps",
     Arrow = "arrow",
     Back = "back",
+    Bell = "bell",
     Bluetooth = "bluetooth",
     Check = "check",
     Close = "close",

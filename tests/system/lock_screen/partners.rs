@@ -202,3 +202,50 @@ fn it_shows_the_battery_and_the_player_also_under_a_new_daemon() {
     process::wait_until_at_rest(|| vec![first]);
     session.unlock_with("secret");
 }
+
+#[test]
+fn it_tells_of_notifications_as_far_as_it_is_allowed() {
+    let (session, ()) = Session::prepared("sway", |desk| _ = desk.app("mail", "Name=Letters"));
+    let Session { desk, reader, .. } = &session;
+    desk.spawn(&["mako"]);
+    desk.tool(&[
+        "gdbus",
+        "wait",
+        "--session",
+        "--timeout",
+        "30",
+        "org.freedesktop.Notifications",
+    ]);
+    // It returns once the notification has expired.
+    let notify = |app, words| {
+        desk.tool(&[
+            "notify-send",
+            "--wait",
+            "-t",
+            "1",
+            "-a",
+            app,
+            words,
+            "<b>Tea</b> at 5 < 6",
+        ])
+    };
+    let allow = |what| {
+        configure(desk, &format!("lock_shows = {what}"));
+        desk.ok(&["roles"]);
+    };
+    notify("Before", "Seen");
+    session.lock();
+    ["First", "Second"]
+        .into_iter()
+        .for_each(|words| _ = notify("mail", words));
+    reader.wait_for("Letters: 2 notifications");
+    assert!(!reader.shows("Before") && !reader.shows("Second"));
+    allow("'text'");
+    notify("Chat", "Third");
+    reader.wait_for("Chat: 1 notification Third · Tea at 5 < 6");
+    assert!(!reader.shows("Second"));
+    desk.tool(&["grim", "/mnt/results/lock-notifications.png"]);
+    allow("nothing");
+    wait_until("a mistake to hide them", || !reader.shows("notification"));
+    session.unlock_with("secret");
+}
