@@ -19,6 +19,7 @@ impl Daemon {
     pub(super) fn grant(&mut self, command: Option<InputCommand>) {
         match command.filter(|_| !self.session.is_screen_locked()) {
             Some(InputCommand::Home) => self.toggle_home(),
+            Some(InputCommand::HomeOnly) => self.go_home(),
             Some(InputCommand::Recents) if self.show_recents().is_err() => self.go_home(),
             Some(InputCommand::Keyboard) => {
                 let asking = self.session.ask_keyboard(KeyboardRequest::Toggle);
@@ -89,7 +90,8 @@ impl Daemon {
 
     /// False if the user is not on the home, or there is nowhere to return to.
     fn return_to_app(&mut self) -> bool {
-        let Some((run, _)) = self.homes.supervisor.primary() else {
+        let has_no_window = self.windows.list().is_ok_and(<[_]>::is_empty);
+        let Some((run, _)) = self.homes.supervisor.primary().filter(|_| !has_no_window) else {
             return false;
         };
         let is_in_its_window = self.windows.is_home_active(self.homes.supervisor.home());

@@ -139,7 +139,8 @@ impl Story {
     }
 
     fn press_home(&self) {
-        std::thread::sleep(PAUSE);
+        // Any sooner, a remote's key could still be held from before.
+        std::thread::sleep(2 * PAUSE);
         match self.hand {
             Hand::Finger => self.device.tap(self.bar()),
             _ => self.press("Home"),

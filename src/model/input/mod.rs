@@ -87,7 +87,10 @@ impl PadBrand {
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum InputCommand {
     Control(Control),
+    /// Go home, or from there back to the app.
     Home,
+    /// Go home, and stay there.
+    HomeOnly,
     Recents,
     /// Call the on-screen keyboard, or send it away.
     Keyboard,

@@ -104,7 +104,7 @@ fn only_the_repeats_of_a_held_key_open_the_recents_and_only_once() {
         [
             InputCommand::Home,
             InputCommand::Home,
-            InputCommand::Home,
+            InputCommand::HomeOnly,
             InputCommand::Recents,
             InputCommand::Home
         ]
