@@ -26,7 +26,7 @@ pub struct Devices {
     keyboards: Vec<(WlSeat, WlKeyboard)>,
     pointers: Vec<(WlSeat, ThemedPointer)>,
     touch_screens: Vec<(WlSeat, WlTouch)>,
-    /// The time and place of the last press that hit nothing.
+    /// The time and place of the last press, if it brought up the field.
     idle_press: Option<(u32, (f64, f64))>,
 }
 
@@ -50,8 +50,12 @@ impl State {
                 time.wrapping_sub(then) < DOUBLE_TAP_MS
                     && (place.0 - x).hypot(place.1 - y) < DOUBLE_TAP_REACH
             });
+        let has_field = self
+            .monitors
+            .iter()
+            .any(|monitor| monitor.scene().has_field());
+        self.devices.idle_press = (target.is_none() && !has_field).then_some((time, place));
         let target = target.filter(|_| !is_second_half);
-        self.devices.idle_press = target.is_none().then_some((time, place));
         self.news.push(News::Press { target, is_touch });
     }
 }

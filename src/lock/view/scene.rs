@@ -164,6 +164,12 @@ impl Scene {
             .map(|(_, target)| *target)
     }
 
+    pub fn has_field(&self) -> bool {
+        self.targets
+            .iter()
+            .any(|(_, target)| *target == Target::Field)
+    }
+
     /// The left, top, width and height of all the pixels that an item may touch.
     pub fn reach_of(&self, item: &Item, density: f64) -> [i32; 4] {
         let area = item

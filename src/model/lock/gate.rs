@@ -154,12 +154,15 @@ impl Gate {
                     .map_or(told.left, |known| known.left.min(told.left));
                 self.tries = Some(Tries { left, ..told });
             }
+            // The same absence may be reported again, when the user is back and typing.
+            Event::UserLeft if self.is_check_void() => {}
             Event::UserLeft => {
                 self.running
                     .iter_mut()
                     .for_each(|running| running.is_void = true);
                 return self.enter(Entry::Leave);
             }
+            Event::Asked(_) if self.is_check_void() => return Some(Effect::GiveUp),
             Event::Said(message) => {
                 self.messages.push(message);
                 let excess = self.messages.len().saturating_sub(MAX_MESSAGES);
@@ -182,6 +185,10 @@ impl Gate {
             }
         }
         None
+    }
+
+    fn is_check_void(&self) -> bool {
+        self.running.as_ref().is_some_and(|running| running.is_void)
     }
 
     fn enter(&mut self, entry: Entry) -> Option<Effect> {

@@ -120,6 +120,24 @@ fn after_five_wrong_fingers_only_the_password_opens() {
 }
 
 #[test]
+fn a_check_from_before_sleep_neither_opens_nor_spoils_the_next() {
+    let mut gate = locked(FRESH);
+    submit(&mut gate, "before");
+    gate.handle(Event::UserLeft);
+    assert_eq!(submit(&mut gate, "after"), None);
+    assert_eq!(
+        gate.handle(Event::Asked("Code:".into())),
+        Some(Effect::GiveUp)
+    );
+    gate.handle(Event::UserLeft);
+    let next = gate.handle(Event::Checked(Verdict::Right));
+    assert_eq!(
+        (next, gate.submitted()),
+        (Some(Effect::Check(Check::Password)), "after")
+    );
+}
+
+#[test]
 fn an_early_signal_waits_until_the_compositor_has_granted_the_lock() {
     let mut gate = Gate::default();
     assert_eq!(gate.handle(Event::UnlockSignal), None);
