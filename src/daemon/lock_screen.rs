@@ -15,7 +15,7 @@ impl Daemon {
             style: self.session.style(),
             battery: machine.battery,
             media: machine.media.clone(),
-            notifications: self.badge_service.arrivals.summary(),
+            notifications: self.badge_service.arrivals(),
             is_dark: self.session.is_blank(),
             is_away: self.session.is_sleeping() || !self.session.is_active(),
         })

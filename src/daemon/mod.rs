@@ -186,8 +186,7 @@ impl Daemon {
         );
         let lock_shows = self.inventory.config.lock_shows;
         self.badge_service
-            .arrivals
-            .follow(self.session.is_screen_locked().then_some(lock_shows));
+            .follow_lock(self.session.is_under_own_lock().then_some(lock_shows));
         self.lock_screen.settle(self.lock_status());
         if has_screen {
             self.services.start(self.bus.as_ref());

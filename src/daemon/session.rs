@@ -265,6 +265,11 @@ impl Session {
         self.lock.note_input();
     }
 
+    /// Also while our lock screen is on its way, or is being restarted.
+    pub fn is_under_own_lock(&self) -> bool {
+        self.lock.holds() && self.locker.is_none_or(|kind| kind == LockerKind::Ours)
+    }
+
     pub fn is_own_lock_up(&self) -> bool {
         self.lock.guard.is_lock_up() && self.locker == Some(LockerKind::Ours)
     }

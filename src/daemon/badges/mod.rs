@@ -5,9 +5,12 @@
 mod launcher_entry;
 mod notifications;
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use doorsill::model::badge::{BadgeClaims, Badges};
 use doorsill::model::id::without_suffix;
-use doorsill::model::lock::Arrivals;
+use doorsill::model::lock::{AppArrivals, Arrivals, LockShows};
 use doorsill::platform::event_loop::Job;
 use doorsill::platform::files::sandbox;
 use doorsill::storage::catalog::Entry;
@@ -33,7 +36,9 @@ pub enum Report {
 pub struct BadgeService {
     claims: BadgeClaims,
     badges: Badges,
-    pub arrivals: Arrivals,
+    arrivals: Arrivals,
+    /// Whether the monitor is to pass the notifications' words on.
+    wants_text: Rc<Cell<bool>>,
     /// It goes on while badges are off, since an app tells only of changes.
     listening: Option<Job>,
     /// `None` while badges are off.
@@ -72,6 +77,7 @@ impl BadgeService {
             claims: BadgeClaims::default(),
             badges: Badges::new(),
             arrivals: Arrivals::default(),
+            wants_text: Rc::default(),
             listening: None,
             monitoring: None,
             post,
@@ -83,6 +89,16 @@ impl BadgeService {
         &self.badges
     }
 
+    /// `shows` is `None` unless the screen is under our own lock screen.
+    pub fn follow_lock(&mut self, shows: Option<LockShows>) {
+        self.wants_text.set(shows == Some(LockShows::Text));
+        self.arrivals.follow(shows);
+    }
+
+    pub fn arrivals(&self) -> Vec<AppArrivals> {
+        self.arrivals.summary()
+    }
+
     /// A Flatpak sees neither source.
     pub fn settle(&mut self, is_wanted: bool) {
         if is_wanted == self.monitoring.is_some() || sandbox::is_sandboxed() {
@@ -92,9 +108,10 @@ impl BadgeService {
         self.listening.get_or_insert_with(|| {
             Job::spawn(async { drop(launcher_entry::listen(to_listener).await) })
         });
+        let wants_text = self.wants_text.clone();
         self.monitoring = is_wanted.then(|| {
             Job::spawn(async {
-                if let Err(error) = notifications::monitor(to_monitor).await {
+                if let Err(error) = notifications::monitor(to_monitor, wants_text).await {
                     tracing::warn!("notifications get no badges: {error}");
                 }
             })

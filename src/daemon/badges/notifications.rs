@@ -1,6 +1,8 @@
 //! Watches what passes between apps and whichever notification server runs.
 
+use std::cell::Cell;
 use std::collections::{HashMap, VecDeque};
+use std::rc::Rc;
 
 use doorsill::model::text::{plain, without_markup};
 use doorsill::platform::dbus::bus;
@@ -29,7 +31,7 @@ const EXPIRED: u32 = 1;
 pub struct Notification {
     /// Those that may be its app's, the surest first.
     pub names: [String; 2],
-    /// Its summary and the start of its body, as one plain line.
+    /// Its summary and the start of its body, as one plain line. Empty unless that is wanted.
     pub text: String,
 }
 
@@ -44,7 +46,7 @@ type Notify = (
     i32,
 );
 
-pub async fn monitor(post: Post<Report>) -> zbus::Result<()> {
+pub async fn monitor(post: Post<Report>, wants_text: Rc<Cell<bool>>) -> zbus::Result<()> {
     let bus = bus::session().await?;
     let rules: zbus::Result<Vec<_>> = RULES.into_iter().map(MatchRule::try_from).collect();
     let monitoring = MonitoringProxy::new(&bus).await?;
@@ -64,7 +66,9 @@ pub async fn monitor(post: Post<Report>) -> zbus::Result<()> {
                     header.sender().map(ToString::to_string),
                     Some(header.primary().serial_num()),
                 );
-                unanswered.extend(read(&message).map(|notification| (call, notification)));
+                unanswered.extend(
+                    read(&message, wants_text.get()).map(|notification| (call, notification)),
+                );
                 unanswered.drain(..unanswered.len().saturating_sub(MAX_UNANSWERED));
             }
             (Type::MethodReturn, _) => {
@@ -98,7 +102,7 @@ pub async fn monitor(post: Post<Report>) -> zbus::Result<()> {
 }
 
 /// `None` for a passing one, such as a change of track.
-fn read(call: &Message) -> Option<Notification> {
+fn read(call: &Message, wants_text: bool) -> Option<Notification> {
     let (app_name, _, _, summary, body, _, hints, _): Notify = call.body().deserialize().ok()?;
     let hint = |name: &str| {
         hints
@@ -114,7 +118,7 @@ fn read(call: &Message) -> Option<Notification> {
         let parts = [plain(&summary), without_markup(&plain(&body))];
         let parts: Vec<_> = parts
             .into_iter()
-            .filter(|part| !part.trim().is_empty())
+            .filter(|part| wants_text && !part.trim().is_empty())
             .collect();
         Notification {
             names: [plain(&entry), plain(&app_name)],

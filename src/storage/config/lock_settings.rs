@@ -15,21 +15,45 @@ pub fn strengthen(settings: &mut SessionSettings, text: Option<&str>) {
         settings.lock_at_start = true;
         return;
     };
-    for line in text.lines() {
-        let line = line.split('#').next().unwrap_or_default().to_lowercase();
-        let is_gap = |character: char| !character.is_alphanumeric() && !"_-".contains(character);
-        let words: Vec<_> = line.split(is_gap).filter(|word| !word.is_empty()).collect();
+    for words in text.lines().map(words_of) {
         for (place, word) in words.iter().enumerate() {
-            let value = words.get(place + 1).copied().unwrap_or_default();
-            take_in(settings, &word.replace(['_', '-'], ""), value);
+            take_in(
+                settings,
+                word,
+                words.get(place + 1).map_or("", String::as_str),
+            );
         }
     }
 }
 
+/// Whether the file may be trying to limit what the lock screen shows.
+pub fn mentions_lock_shows(text: &str) -> bool {
+    text.lines()
+        .flat_map(words_of)
+        .any(|word| resembles(&word, "lockshows"))
+}
+
+/// In small letters, without the comment and without hyphens or underscores.
+fn words_of(line: &str) -> Vec<String> {
+    let line = line
+        .split('#')
+        .next()
+        .unwrap_or_default()
+        .to_lowercase()
+        .replace(['_', '-'], "");
+    let words = line.split(|character: char| !character.is_alphanumeric());
+    words
+        .filter(|word| !word.is_empty())
+        .map(str::to_owned)
+        .collect()
+}
+
+fn resembles(key: &str, known: &str) -> bool {
+    key.len().abs_diff(known.len()) <= MAX_SLIPS && edit_distance(key, known) <= MAX_SLIPS
+}
+
 fn take_in(settings: &mut SessionSettings, key: &str, value: &str) {
-    let is = |known: &str| {
-        key.len().abs_diff(known.len()) <= MAX_SLIPS && edit_distance(key, known) <= MAX_SLIPS
-    };
+    let is = |known| resembles(key, known);
     if is("lockatstart") {
         settings.lock_at_start |= !NO.contains(&value);
     } else if is("autolock") && YES.contains(&value) {
@@ -80,6 +104,18 @@ mod tests {
         ] {
             assert_eq!(read(WEAKEST, text), WEAKEST, "{text}");
         }
+    }
+
+    #[test]
+    fn a_slip_in_what_the_lock_shows_is_noticed() {
+        assert!(
+            ["lock_shows = none", "[session]\nLock-Show = 'off'"]
+                .into_iter()
+                .all(mentions_lock_shows)
+        );
+        assert!(!mentions_lock_shows(
+            "# lock_shows = 'text'\nlock_at_start = true\nlocked = true"
+        ));
     }
 
     #[test]

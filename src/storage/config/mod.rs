@@ -199,7 +199,10 @@ impl Config {
         }
         if mistakes > 0 {
             lock_settings::strengthen(&mut self.session, text.as_deref().ok());
-            if text.as_ref().map_or(true, |text| text.contains("nothing")) {
+            if text
+                .as_deref()
+                .map_or(true, lock_settings::mentions_lock_shows)
+            {
                 self.lock_shows = LockShows::Nothing;
             }
         }
@@ -345,8 +348,6 @@ impl Reader<'_> {
             "auto_lock" => self.config.session.auto_lock = Some(boolean()?),
             "lock_at_start" => self.config.session.lock_at_start = boolean()?,
             "lock_shows" => {
-                // A mistake must show no more than was meant.
-                self.config.lock_shows = LockShows::Nothing;
                 self.config.lock_shows = match value.as_str() {
                     Some("nothing") => LockShows::Nothing,
                     Some("apps") => LockShows::Apps,
