@@ -11,6 +11,7 @@ pub mod layout;
 pub mod lock;
 pub mod machine;
 pub mod palette;
+pub mod pixels;
 pub mod policy;
 mod request_error;
 pub mod role;

@@ -9,6 +9,7 @@ pub mod flatpak;
 pub mod fprint;
 pub mod gpu;
 pub mod logind;
+pub mod loose;
 pub mod mako;
 pub mod mpris;
 pub mod network_manager;

@@ -5,7 +5,9 @@ use std::collections::HashMap;
 use futures_lite::{Stream, StreamExt};
 use zbus::{Connection, Variant};
 
+use super::loose::Loose;
 use super::{broker, bus};
+use crate::model::text::plain;
 
 pub const NAME: &str = "org.freedesktop.Notifications";
 
@@ -23,6 +25,11 @@ trait Notifications {
         hints: HashMap<&str, Variant<'_>>,
         timeout: i32,
     ) -> zbus::Result<u32>;
+}
+
+/// The names that may be those of a notification's app, the surest first.
+pub fn names_of_sender(app_name: &str, hints: &Loose) -> [String; 2] {
+    [hints.field("desktop-entry").text(), app_name].map(plain)
 }
 
 /// Shows a notification. False if the session has no server for them.
