@@ -10,6 +10,7 @@ pub mod input;
 pub mod layout;
 pub mod lock;
 pub mod machine;
+pub mod notification;
 pub mod palette;
 pub mod pixels;
 pub mod policy;

@@ -40,6 +40,20 @@ pub fn plain_lines(text: &str) -> String {
     lines.join("\n")
 }
 
+/// The same, for a message: a line may be long, and empty ones are left out.
+pub fn paragraphs(text: &str) -> String {
+    const MAX_CHARACTERS: usize = 1000;
+    const MAX_LINES: usize = 12;
+    let start: String = text.trim().chars().take(MAX_CHARACTERS).collect();
+    let lines = start.split(['\n', '\u{2028}', '\u{2029}']);
+    let lines = lines.map(|line| line.replace(char::is_control, " ").trim_end().to_owned());
+    let lines: Vec<_> = lines
+        .filter(|line| !line.is_empty())
+        .take(MAX_LINES)
+        .collect();
+    without_stacked_marks(&lines.join("\n"))
+}
+
 /// Takes out the few tags and entities that a notification's body may have. Many senders escape
 /// nothing, so any other `<` or `&` stays as it is.
 pub fn without_markup(body: &str) -> String {
