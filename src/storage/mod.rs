@@ -5,6 +5,7 @@ pub mod config;
 mod file;
 mod formats;
 pub mod inventory;
+pub mod notifications;
 pub mod pictures;
 pub mod session_config;
 pub mod terminal;

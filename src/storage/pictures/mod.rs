@@ -6,6 +6,7 @@
 
 pub mod cache;
 mod queue;
+mod received;
 mod seal;
 pub mod still;
 
@@ -13,6 +14,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 pub use queue::{IN_CACHE, Painting, Queue};
+pub use received::ReceivedPictures;
 use serde::{Deserialize, Serialize};
 
 use crate::platform::event_loop::on_thread;
