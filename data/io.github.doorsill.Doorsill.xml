@@ -100,6 +100,16 @@
     <method name="Badges">
       <arg name="badges" type="aa{sv}" direction="out"/>
     </method>
+    <method name="Notifications">
+      <arg name="notifications" type="aa{sv}" direction="out"/>
+    </method>
+    <method name="Dismiss">
+      <arg name="key" type="x" direction="in"/>
+    </method>
+    <method name="DismissAll"/>
+    <method name="DoNotDisturb">
+      <arg name="on" type="b" direction="in"/>
+    </method>
     <method name="Search">
       <arg name="query" type="s" direction="in"/>
       <arg name="results" type="aa{sv}" direction="out"/>
@@ -126,5 +136,6 @@
     <signal name="SystemChanged"/>
     <signal name="WidgetsChanged"/>
     <signal name="BadgesChanged"/>
+    <signal name="NotificationsChanged"/>
   </interface>
 </node>

@@ -26,6 +26,10 @@ pub trait Doorsill {
     fn search(&self, query: &str) -> zbus::Result<Vec<Dict>>;
     fn system(&self) -> zbus::Result<Dict>;
     fn badges(&self) -> zbus::Result<Vec<Dict>>;
+    fn notifications(&self) -> zbus::Result<Vec<Dict>>;
+    fn dismiss(&self, key: i64) -> zbus::Result<()>;
+    fn dismiss_all(&self) -> zbus::Result<()>;
+    fn do_not_disturb(&self, on: bool) -> zbus::Result<()>;
     fn log(&self) -> zbus::Result<Vec<Dict>>;
     fn roles(&self) -> zbus::Result<Vec<Dict>>;
     fn tasks(&self) -> zbus::Result<Vec<Dict>>;

@@ -6,11 +6,13 @@ mod found;
 mod layout;
 pub mod link;
 pub mod lock_link;
+mod notifications;
 mod widgets;
 
 pub use client::{Client, record, records};
 pub use found::Found;
 pub use layout::{layout_record, read_edit};
+pub use notifications::ListedNotification;
 use serde::{Deserialize, Serialize};
 pub use widgets::{ListedWidget, widget_records};
 

@@ -9,8 +9,7 @@ use doorsill::model::input::KeyboardRequest;
 use doorsill::model::machine::{Adjustment, Amount, Transport};
 use doorsill::model::role::Role;
 
-const EXIT_CODES: &str =
-    "Exit codes: 0 done, 1 failed, 2 usage, 3 no such entry or window, 4 refused, 5 no daemon.";
+const EXIT_CODES: &str = "Exit codes: 0 done, 1 failed, 2 usage, 3 no such entry, window or notification, 4 refused, 5 no daemon.";
 
 /// A home shell: picks a home screen, starts it and keeps it on screen
 #[derive(Parser)]
@@ -151,6 +150,22 @@ pub enum Command {
     Close {
         /// From `doorsill windows`
         key: i64,
+    },
+    /// List the notifications, the newest first
+    Notifications,
+    /// Dismiss a notification
+    Dismiss {
+        /// From `doorsill notifications`
+        #[arg(required_unless_present = "all")]
+        key: Option<i64>,
+        /// Dismiss every notification
+        #[arg(long, conflicts_with = "key")]
+        all: bool,
+    },
+    /// Let only critical notifications show a banner, or all again
+    DoNotDisturb {
+        #[arg(value_parser = ["on", "off"])]
+        state: String,
     },
     /// Show the battery, network, volume, brightness and what is playing
     System,

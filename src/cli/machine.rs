@@ -44,6 +44,12 @@ pub async fn show(output: Output) -> Outcome {
                 .as_ref()
                 .map(|one| format!("{}{}", one.title, noting(!one.playing, "paused"))),
         ),
+        (
+            "do not disturb",
+            machine
+                .do_not_disturb
+                .map(|is_on| if is_on { "on" } else { "off" }.into()),
+        ),
     ];
     let rows = parts.map(|(name, state)| vec![name.into(), state.unwrap_or("none".into())]);
     output.print(&machine, rows)

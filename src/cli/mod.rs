@@ -7,6 +7,7 @@ mod homes;
 mod launch;
 mod machine;
 mod manual;
+mod notifications;
 mod passcode;
 mod roles;
 mod session;
@@ -110,6 +111,11 @@ async fn run(Args { json, command }: Args) -> Outcome {
         Command::Windows => session::windows(output).await,
         Command::Raise { key } => Ok(daemon().await?.raise(key).await?),
         Command::Close { key } => Ok(daemon().await?.close(key).await?),
+        Command::Notifications => notifications::list(output).await,
+        Command::Dismiss { key, .. } => notifications::dismiss(key).await,
+        Command::DoNotDisturb { state } => {
+            Ok(daemon().await?.do_not_disturb(state == "on").await?)
+        }
         Command::System => machine::show(output).await,
         Command::Volume { amount } => Ok(daemon().await?.volume(&amount).await?),
         Command::Brightness { amount } => Ok(daemon().await?.brightness(&amount).await?),

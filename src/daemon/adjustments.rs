@@ -4,6 +4,7 @@ use doorsill::api::link::{Refusal, ToScreen};
 use doorsill::model::RequestError;
 use doorsill::model::machine::Adjustment;
 use doorsill::platform::dbus::notifications;
+use doorsill::storage::inventory::Change;
 use doorsill::tr;
 
 use super::Daemon;
@@ -45,6 +46,16 @@ impl Daemon {
         adjustment: Adjustment,
         reply: impl FnOnce(&mut Self, Result<(), RequestError>) + 'static,
     ) {
+        if let Adjustment::DoNotDisturb { on } = adjustment
+            && self.notifications.is_serving()
+        {
+            return self.save(Change::DoNotDisturb(on), |daemon, saved| {
+                if let Ok(Some(notice)) = &saved {
+                    daemon.journal.tell_user(notice.clone());
+                }
+                reply(daemon, saved.map(drop));
+            });
+        }
         let policy = &self.inventory.config.policy;
         let allowed = match adjustment.is_everyday() {
             true => Ok(()),

@@ -2,6 +2,7 @@
 
 use doorsill::api::lock_link::{FromLock, LockStatus, ToLock};
 use doorsill::model::input::InputCommand;
+use doorsill::model::lock::Arrivals;
 use doorsill::model::machine::Adjustment;
 
 use super::Daemon;
@@ -15,7 +16,13 @@ impl Daemon {
             style: self.session.style(),
             battery: machine.battery,
             media: machine.media.clone(),
-            notifications: self.badge_service.arrivals(),
+            notifications: match self.notifications.is_serving() {
+                true => {
+                    let history = self.notifications.listed().rev();
+                    Arrivals::of(self.inventory.config.lock_shows, history).summary()
+                }
+                false => self.badge_service.arrivals(),
+            },
             is_dark: self.session.is_blank(),
             is_away: self.session.is_sleeping() || !self.session.is_active(),
         })

@@ -2,7 +2,7 @@
 //!
 //! Each part is a struct in a file of its own, and owns its state. It reports through a [`Post`],
 //! and knows no other part: this file, `requests.rs`, `adjustments.rs`, `lock_screen.rs`,
-//! `navigation.rs`, `power/` and `search/` join them.
+//! `navigation.rs`, `over_apps.rs`, `power/` and `search/` join them.
 
 mod adjustments;
 pub mod apps;
@@ -14,6 +14,8 @@ mod journal;
 pub mod lock;
 mod lock_screen;
 mod navigation;
+mod notifications;
+mod over_apps;
 mod post;
 pub mod power;
 mod requests;
@@ -31,7 +33,7 @@ use std::sync::Arc;
 use doorsill::api::link::{Desktop, ToScreen};
 use doorsill::launch::{Caller, Context};
 use doorsill::model::home::{Event, FALLBACK, Homes};
-use doorsill::platform::dbus::notifications;
+use doorsill::platform::dbus::notifications::show as notify;
 use doorsill::platform::display::{Snapshot, WindowRequest};
 use doorsill::storage::inventory::{self, Change, Disk, Inventory, Saved, Update};
 use doorsill::tr;
@@ -49,6 +51,7 @@ use self::homes::unlock::Unlock;
 use self::homes::{Supervision, unlock};
 use self::journal::Journal;
 use self::lock::own_screen::{self, OwnLockScreen};
+use self::notifications::Notifications;
 use self::post::Post;
 use self::power::Ending;
 use self::screens::prompt::Prompt;
@@ -76,6 +79,7 @@ enum Input {
     Files(Update),
     Launches(launches::Report),
     LockScreen(own_screen::Report),
+    Notifications(notifications::Report),
     Owners(owners::Report),
     Persistent(persistent::Report),
     Prompt(screen::Report),
@@ -110,6 +114,7 @@ struct Daemon {
     journal: Journal,
     launches: Launches,
     lock_screen: OwnLockScreen,
+    notifications: Notifications,
     persistent: Persistent,
     prompt: Prompt,
     services: Services,
@@ -145,6 +150,7 @@ impl Daemon {
             Input::Files(update) => self.files_changed(update.inventory.clone()),
             Input::Launches(report) => self.launches_reported(report),
             Input::LockScreen(report) => self.lock_screen_reported(report),
+            Input::Notifications(report) => self.notifications.handle(report, &self.inventory),
             Input::Owners(report) => self.owners_reported(report),
             Input::Persistent(report) => self.persistent.handle(report),
             Input::Prompt(report) => self.prompt_reported(report),
@@ -184,14 +190,18 @@ impl Daemon {
             has_screen,
             self.session.runs_keyboard(),
         );
+        self.settle_notifications();
         let lock_shows = self.inventory.config.lock_shows;
         self.badge_service
             .follow_lock(self.session.is_under_own_lock().then_some(lock_shows));
         self.lock_screen.settle(self.lock_status());
         if has_screen {
             self.services.start(self.bus.as_ref());
-            self.badge_service
-                .settle(self.inventory.config.shows_badges() && self.bus.is_some());
+            let history = self.notifications.published().list.as_ref();
+            self.badge_service.settle(
+                self.inventory.config.shows_badges() && self.bus.is_some(),
+                history.map(|list| &list.all[..]),
+            );
         }
         if session_context.is_unlocked {
             self.widgets
@@ -317,7 +327,7 @@ impl Daemon {
                 homes::Outcome::Benched(sentence) => {
                     if let Some(bus) = self.bus.clone() {
                         let title = tr!("A home screen keeps failing");
-                        glib::spawn_future_local(notifications::show(bus, title, sentence));
+                        glib::spawn_future_local(notify(bus, title, sentence));
                     }
                 }
                 homes::Outcome::StageFinished(id) => {
@@ -415,6 +425,7 @@ impl Daemon {
         for (_, link) in self.homes.runs.links() {
             link.send_files(&inventory);
         }
+        self.notifications.files_changed(&inventory);
         self.session.files_changed(&self.session_context());
         self.supervise(Event::HomesChanged(self.candidate_homes()));
         self.supervise(Event::OutputsChanged(self.outputs()));

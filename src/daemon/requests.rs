@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use doorsill::api;
 use doorsill::api::link::{FromScreen, Refusal, ToScreen};
-use doorsill::api::{AppBadge, Listed, Status};
+use doorsill::api::{AppBadge, Listed, ListedNotification, Status};
 use doorsill::launch::{Caller, Request};
 use doorsill::model::home::{Event, RunId};
 use doorsill::model::id::with_suffix;
@@ -168,6 +168,15 @@ impl Daemon {
                 send(Ok(Answer::records(
                     badges.map(|(id, badge)| AppBadge { id, badge }),
                 )));
+            }
+            Question::Notifications => {
+                let all = self.notifications.listed().map(ListedNotification::of);
+                send(Ok(Answer::records(all)));
+            }
+            Question::Dismiss(Some(key)) => send(done(self.notifications.dismiss(key))),
+            Question::Dismiss(None) => {
+                self.notifications.dismiss_all(None);
+                send(Ok(Answer::Done));
             }
             Question::Search(query) => {
                 self.search_for_caller(&query, move |found| send(Ok(Answer::records(found))))

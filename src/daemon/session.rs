@@ -77,6 +77,7 @@ impl Session {
         bus: Option<Connection>,
         post: Post<Report>,
         first_unlock: Post<unlock::Report>,
+        to_notifications: Post<super::notifications::Report>,
         journal: Journal,
     ) -> Self {
         let lock_post = post.of(Report::Lock);
@@ -96,6 +97,7 @@ impl Session {
                 options.locker.clone(),
                 post.of(Report::Roles),
                 lock_post.of(lock::Report::Guard),
+                to_notifications,
                 journal.clone(),
             ),
             keyboard: OnScreenKeyboard::new(bus.clone()),

@@ -31,6 +31,7 @@ use super::homes::unlock::Unlock;
 use super::homes::{Supervision, unlock};
 use super::journal::Journal;
 use super::lock::own_screen::OwnLockScreen;
+use super::notifications::Notifications;
 use super::post::{Inbox, Post};
 use super::screens::prompt::Prompt;
 use super::screens::screen::{self, Link};
@@ -89,6 +90,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         ),
         launches: Launches::new(bus.clone(), inbox.of(Input::Launches), journal.clone()),
         lock_screen: OwnLockScreen::new(inbox.of(Input::LockScreen)),
+        notifications: Notifications::new(inbox.of(Input::Notifications), journal.clone()),
         persistent: Persistent::new(inbox.of(Input::Persistent), journal.clone()),
         prompt: Prompt::new(inbox.of(Input::Prompt)),
         wallpaper: has_background
@@ -99,6 +101,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
             bus.clone(),
             to_session,
             inbox.of(Input::Unlock),
+            inbox.of(Input::Notifications),
             journal.clone(),
         ),
         widgets: Widgets::new(inbox.of(Input::Widgets), journal.clone()),
@@ -244,6 +247,7 @@ fn matters_while_stopping(input: &Input) -> bool {
         Input::Screen(screen::Report::Said(_, message)) => matches!(message, FromScreen::Change(_)),
         Input::Screen(_)
         | Input::Supervision(_)
+        | Input::Notifications(_)
         | Input::Persistent(_)
         | Input::Session(session::Report::Roles(_)) => true,
         _ => false,

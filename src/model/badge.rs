@@ -5,6 +5,8 @@ use std::collections::{BTreeMap, VecDeque};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::notification::Notification;
+
 /// Beyond this many of either kind, the oldest is forgotten.
 const MAX_KEPT: usize = 512;
 
@@ -108,6 +110,19 @@ impl BadgeClaims {
         if let Some(app) = app {
             push_bounded(&mut self.notifications, (number, app));
         }
+    }
+
+    /// Takes the notifications from our own server's history. True if that is news.
+    pub fn follow_history(&mut self, all: &[Notification]) -> bool {
+        let of_apps = all
+            .iter()
+            .filter_map(|one| Some((one.key, one.origin.id.as_ref()?)));
+        let known = self.notifications.iter().map(|(key, app)| (*key, app));
+        let is_news = !of_apps.clone().eq(known);
+        if is_news {
+            self.notifications = of_apps.map(|(key, app)| (key, app.clone())).collect();
+        }
+        is_news
     }
 
     pub fn closed(&mut self, number: u32) {

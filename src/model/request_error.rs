@@ -22,6 +22,8 @@ pub enum RequestError {
     NoHandler(String),
     #[error("no window has the key {0}; `doorsill windows` lists them")]
     NoSuchWindow(i64),
+    #[error("no notification has the key {0}; `doorsill notifications` lists them")]
+    NoSuchNotification(i64),
     #[error("{0}; `doorsill doctor` says more")]
     Unsupported(&'static str),
     #[error("{}", tr!("{id}: refused because the session is still locked, and it is not unlock-aware", id = .0))]
@@ -84,6 +86,7 @@ impl RequestError {
             Self::NoSuchAction(..) => "NoSuchAction",
             Self::NoHandler(_) => "NoHandler",
             Self::NoSuchWindow(_) => "NoSuchWindow",
+            Self::NoSuchNotification(_) => "NoSuchNotification",
             Self::Unsupported(_) => "Unsupported",
             Self::Locked(_) | Self::ScreenLocked | Self::Barred(_) => "SessionLocked",
             Self::Policy(_, denial) | Self::Frozen(denial) => match denial {
@@ -103,7 +106,8 @@ impl RequestError {
     /// The command line's exit code for an error of this [name](Self::name).
     pub fn exit_code(name: &str) -> u8 {
         match name {
-            "NoSuchEntry" | "NoSuchAction" | "NoHandler" | "NoSuchWindow" => 3,
+            "NoSuchEntry" | "NoSuchAction" | "NoHandler" | "NoSuchWindow"
+            | "NoSuchNotification" => 3,
             "SessionLocked" | "Denied" | "NotAllowed" | "PolicyUnreadable" | "PolicyLocked"
             | "Sandboxed" | "HeavyAppRunning" => 4,
             _ => 1,

@@ -9,11 +9,10 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use doorsill::model::badge::{BadgeClaims, Badges};
-use doorsill::model::id::without_suffix;
 use doorsill::model::lock::{AppArrivals, Arrivals, LockShows};
+use doorsill::model::notification::Notification;
 use doorsill::platform::event_loop::Job;
 use doorsill::platform::files::sandbox;
-use doorsill::storage::catalog::Entry;
 use doorsill::storage::inventory::Inventory;
 use serde_json::Value;
 
@@ -41,34 +40,11 @@ pub struct BadgeService {
     wants_text: Rc<Cell<bool>>,
     /// It goes on while badges are off, since an app tells only of changes.
     listening: Option<Job>,
-    /// `None` while badges are off.
+    is_on: bool,
+    /// `None` while badges are off, or we are the notification server.
     monitoring: Option<Job>,
     post: Post<Report>,
     journal: Journal,
-}
-
-/// The hint for it is optional, and some apps give their name or their window's class in its place.
-fn app_named(inventory: &Inventory, name: &str) -> Option<String> {
-    let is_called = |entry: &Entry| {
-        let names = [
-            without_suffix(entry.id()),
-            &entry.app.name,
-            &entry.app.original_name,
-        ];
-        names
-            .into_iter()
-            .chain(entry.wm_class.as_deref())
-            .any(|own| own.eq_ignore_ascii_case(name))
-    };
-    let by_name = || {
-        inventory
-            .apps
-            .entries
-            .iter()
-            .find(|entry| !name.is_empty() && is_called(entry))
-    };
-    let entry = inventory.catalog.find(name).or_else(by_name)?;
-    Some(entry.id().to_owned())
 }
 
 impl BadgeService {
@@ -79,6 +55,7 @@ impl BadgeService {
             arrivals: Arrivals::default(),
             wants_text: Rc::default(),
             listening: None,
+            is_on: false,
             monitoring: None,
             post,
             journal,
@@ -99,17 +76,30 @@ impl BadgeService {
         self.arrivals.summary()
     }
 
-    /// A Flatpak sees neither source.
-    pub fn settle(&mut self, is_wanted: bool) {
-        if is_wanted == self.monitoring.is_some() || sandbox::is_sandboxed() {
+    /// `history` is that of our own server, while it serves. A Flatpak sees no source.
+    pub fn settle(&mut self, is_on: bool, history: Option<&[Notification]>) {
+        if sandbox::is_sandboxed() {
             return;
         }
+        let was_on = std::mem::replace(&mut self.is_on, is_on);
+        let monitors = is_on && history.is_none();
+        let has_changed = monitors != self.monitoring.is_some() || is_on != was_on;
+        if has_changed {
+            self.start_or_stop(monitors);
+        }
+        let is_news = history.is_some_and(|all| self.claims.follow_history(all));
+        if has_changed || is_news {
+            self.publish();
+        }
+    }
+
+    fn start_or_stop(&mut self, monitors: bool) {
         let (to_listener, to_monitor) = (self.post.clone(), self.post.clone());
         self.listening.get_or_insert_with(|| {
             Job::spawn(async { drop(launcher_entry::listen(to_listener).await) })
         });
         let wants_text = self.wants_text.clone();
-        self.monitoring = is_wanted.then(|| {
+        self.monitoring = monitors.then(|| {
             Job::spawn(async {
                 if let Err(error) = notifications::monitor(to_monitor, wants_text).await {
                     tracing::warn!("notifications get no badges: {error}");
@@ -117,22 +107,22 @@ impl BadgeService {
             })
         });
         self.claims.forget_notifications();
-        self.publish();
     }
 
     pub fn handle(&mut self, report: Report, inventory: &Inventory) {
         match report {
             Report::Updates(sender, updates) => {
                 for (name, fields) in updates {
-                    if let Some(app) = app_named(inventory, &name) {
-                        self.claims.update(&sender, &app, &Value::Object(fields));
+                    if let Some(app) = inventory.app_named(&name) {
+                        self.claims
+                            .update(&sender, app.id(), &Value::Object(fields));
                     }
                 }
             }
             Report::SenderLeft(sender) => self.claims.forget_sender(&sender),
             Report::Notified(number, notifications::Notification { names, text }) => {
-                let id = names.iter().find_map(|name| app_named(inventory, name));
-                let entry = id.as_ref().and_then(|id| inventory.catalog.get(id));
+                let entry = names.iter().find_map(|name| inventory.app_named(name));
+                let id = entry.map(|entry| entry.id().to_owned());
                 let [_, own_name] = names;
                 let name = entry.map_or(own_name, |entry| entry.app.name.clone());
                 self.arrivals.arrived(number, name, text);
@@ -154,11 +144,10 @@ impl BadgeService {
     }
 
     fn publish(&mut self) {
-        let badges = self
-            .monitoring
-            .as_ref()
-            .map(|_| self.claims.badges())
-            .unwrap_or_default();
+        let badges = match self.is_on {
+            true => self.claims.badges(),
+            false => Badges::new(),
+        };
         if self.badges != badges {
             self.badges = badges;
             self.journal.emit(Signal::BadgesChanged);

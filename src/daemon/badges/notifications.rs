@@ -1,15 +1,18 @@
-//! Watches what passes between apps and whichever notification server runs.
+//! Watches what passes between apps and another project's notification server.
 
 use std::cell::Cell;
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
-use doorsill::model::text::{plain, without_markup};
+use doorsill::model::lock::one_line;
+use doorsill::model::text::without_markup;
 use doorsill::platform::dbus::bus;
+use doorsill::platform::dbus::loose::{Bounded, Fields};
+use doorsill::platform::dbus::notifications::names_of_sender;
 use futures_lite::StreamExt;
 use zbus::fdo::MonitoringProxy;
 use zbus::message::Type;
-use zbus::{MatchRule, Message, MessageStream, OwnedVariant};
+use zbus::{MatchRule, Message, MessageStream};
 
 use super::Report;
 use crate::daemon::post::Post;
@@ -35,14 +38,14 @@ pub struct Notification {
     pub text: String,
 }
 
-type Notify = (
-    String,
+type Notify<'a> = (
+    &'a str,
     u32,
-    String,
-    String,
-    String,
-    Vec<String>,
-    HashMap<String, OwnedVariant>,
+    &'a str,
+    &'a str,
+    Bounded<String>,
+    Bounded<Vec<String>>,
+    Fields,
     i32,
 );
 
@@ -103,26 +106,13 @@ pub async fn monitor(post: Post<Report>, wants_text: Rc<Cell<bool>>) -> zbus::Re
 
 /// `None` for a passing one, such as a change of track.
 fn read(call: &Message, wants_text: bool) -> Option<Notification> {
-    let (app_name, _, _, summary, body, _, hints, _): Notify = call.body().deserialize().ok()?;
-    let hint = |name: &str| {
-        hints
-            .get(name)
-            .map(|value| bus::to_json(value))
-            .unwrap_or_default()
-    };
-    let entry = hint("desktop-entry")
-        .as_str()
-        .unwrap_or_default()
-        .to_owned();
-    (hint("transient") != true).then(|| {
-        let parts = [plain(&summary), without_markup(&plain(&body))];
-        let parts: Vec<_> = parts
-            .into_iter()
-            .filter(|part| wants_text && !part.trim().is_empty())
-            .collect();
-        Notification {
-            names: [plain(&entry), plain(&app_name)],
-            text: parts.join(" · "),
-        }
+    let arguments = call.body();
+    let (app_name, _, _, summary, body, _, hints, _): Notify<'_> = arguments.deserialize().ok()?;
+    (hints.0.field("transient").flag() != Some(true)).then(|| Notification {
+        names: names_of_sender(app_name, &hints.0),
+        text: match wants_text {
+            true => one_line(summary, &without_markup(body.0.text())),
+            false => String::new(),
+        },
     })
 }

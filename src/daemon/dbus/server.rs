@@ -110,6 +110,9 @@ pub enum Question {
     Adjust(Adjustment),
     Widgets,
     Badges,
+    Notifications,
+    /// `None` stands for all.
+    Dismiss(Option<i64>),
     Search(String),
     /// The provider's app, its result and the query.
     OpenResult([String; 3]),
@@ -457,6 +460,23 @@ impl Server {
         self.ask(Question::Badges, &call).await
     }
 
+    async fn notifications(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {
+        self.ask(Question::Notifications, &call).await
+    }
+
+    async fn dismiss(&self, key: i64, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.ask(Question::Dismiss(Some(key)), &call).await
+    }
+
+    async fn dismiss_all(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.ask(Question::Dismiss(None), &call).await
+    }
+
+    async fn do_not_disturb(&self, on: bool, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.ask_to_adjust(Ok(Adjustment::DoNotDisturb { on }), &call)
+            .await
+    }
+
     async fn search(&self, query: String, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {
         self.ask(Question::Search(query), &call).await
     }
@@ -513,6 +533,9 @@ impl Server {
 
     #[zbus(signal)]
     async fn badges_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn notifications_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
 }
 
 pub enum Signal {
@@ -529,6 +552,7 @@ pub enum Signal {
     SystemChanged,
     WidgetsChanged,
     BadgesChanged,
+    NotificationsChanged,
 }
 
 /// While the bus takes no signals, the oldest are dropped beyond this many.
@@ -565,6 +589,7 @@ impl Signals {
                     Signal::SystemChanged => Server::system_changed(&to).await,
                     Signal::WidgetsChanged => Server::widgets_changed(&to).await,
                     Signal::BadgesChanged => Server::badges_changed(&to).await,
+                    Signal::NotificationsChanged => Server::notifications_changed(&to).await,
                 };
             }
         });

@@ -24,6 +24,7 @@ use rustix::process::Signal;
 use self::themes::RoleThemes;
 use super::lock::locker;
 use crate::daemon::journal::Journal;
+use crate::daemon::notifications;
 use crate::daemon::post::Post;
 
 /// Stands where an entry's ID would, for the command that `--locker` gave.
@@ -44,6 +45,7 @@ pub struct RolePrograms {
     timer: Option<Job>,
     post: Post<Event>,
     guard_events: Post<GuardEvent>,
+    notifications: Post<notifications::Report>,
     journal: Journal,
 }
 
@@ -52,6 +54,7 @@ impl RolePrograms {
         command: Option<Vec<String>>,
         post: Post<Event>,
         guard_events: Post<GuardEvent>,
+        notifications: Post<notifications::Report>,
         journal: Journal,
     ) -> Self {
         Self {
@@ -63,6 +66,7 @@ impl RolePrograms {
             timer: None,
             post,
             guard_events,
+            notifications,
             journal,
         }
     }
@@ -187,6 +191,15 @@ impl RolePrograms {
         if role == Role::Locker {
             entry = entry.or(self.locker.take().filter(|last| last.id() == id));
             self.locker.clone_from(&entry);
+        }
+        if entry
+            .as_ref()
+            .is_some_and(|own| own.is_our_notification_server())
+        {
+            let post = self.notifications.clone();
+            return self.run(role, async |signals| {
+                notifications::server::serve(notifications::last_number(), post, signals).await
+            });
         }
         let notifies = entry.as_ref().is_some_and(|entry| entry.declared.notifies);
         let command = self.command.clone().filter(|_| id == COMMAND);

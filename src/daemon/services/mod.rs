@@ -100,6 +100,10 @@ impl Services {
         self.machine.dark = host::find_program(style::PROGRAM, None).map(|_| is_dark);
     }
 
+    pub fn set_do_not_disturb(&mut self, is_on: Option<bool>) {
+        self.machine.do_not_disturb = is_on;
+    }
+
     pub fn handle(&mut self, report: Report) {
         let Self { machine, post, .. } = self;
         match report {
@@ -213,6 +217,12 @@ impl Services {
                 Box::pin(profiles::choose(&system(true)?.profiles[which], which, id))
             }
             Adjustment::Dark { on } => Box::pin(style::set_dark(on)),
+            // With our own server it is a stored choice, and does not come here.
+            Adjustment::DoNotDisturb { .. } => {
+                return Err(RequestError::Unsupported(
+                    "Doorsill is not this session's notification server",
+                ));
+            }
         })
     }
 

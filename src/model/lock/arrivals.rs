@@ -1,8 +1,11 @@
-//! The notifications that have come while the screen is locked, for the lock screen to sum up.
+//! What the lock screen tells of notifications.
 
 use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
+
+use crate::model::notification::Notification;
+use crate::model::text::plain;
 
 /// Beyond this many, the oldest is forgotten.
 const MAX_KEPT: usize = 200;
@@ -29,6 +32,14 @@ pub struct AppArrivals {
     pub text: String,
 }
 
+/// A notification's summary and the start of its body.
+pub fn one_line(summary: &str, body: &str) -> String {
+    let parts = [summary, body].map(plain).into_iter();
+    let parts: Vec<_> = parts.filter(|part| !part.trim().is_empty()).collect();
+    parts.join(" · ")
+}
+
+/// Under another server than ours, these are the notifications that have come since the lock.
 #[derive(Default)]
 pub struct Arrivals {
     /// `None` while the screen is open.
@@ -38,6 +49,21 @@ pub struct Arrivals {
 }
 
 impl Arrivals {
+    /// From our own server's history, the oldest first.
+    pub fn of<'a>(shows: LockShows, history: impl Iterator<Item = &'a Notification>) -> Self {
+        let line = |one: &Notification| {
+            (
+                one.key,
+                one.origin.name.clone(),
+                one_line(&one.summary, &one.body),
+            )
+        };
+        let kept = history.map(line).collect();
+        let mut arrivals = Self { shows: None, kept };
+        arrivals.follow(Some(shows));
+        arrivals
+    }
+
     /// `shows` is `None` while the screen is open. Whatever may no longer be shown is forgotten.
     pub fn follow(&mut self, shows: Option<LockShows>) {
         self.shows = shows;

@@ -13,7 +13,7 @@ mod strokes;
 #[cfg(test)]
 mod tests;
 
-pub use arrivals::{AppArrivals, Arrivals, LockShows};
+pub use arrivals::{AppArrivals, Arrivals, LockShows, one_line};
 pub use gate::{Check, Effect, Entry, Event, Finger, Gate, Notice, Verdict};
 pub use panel::{Button, Input, Keys, Offers, Panel, Request, Target};
 pub use passcode::{Passcode, Tries};

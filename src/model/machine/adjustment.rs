@@ -37,6 +37,9 @@ pub enum Adjustment {
     Dark {
         on: bool,
     },
+    DoNotDisturb {
+        on: bool,
+    },
 }
 
 impl Adjustment {

@@ -24,6 +24,8 @@ pub struct Machine {
     pub bluetooth: Option<Bluetooth>,
     pub profiles: Option<Profiles>,
     pub dark: Option<bool>,
+    /// `None` unless we are the notification server.
+    pub do_not_disturb: Option<bool>,
 }
 
 impl Machine {

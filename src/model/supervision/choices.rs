@@ -36,6 +36,9 @@ pub struct Choices {
     pub times_role_chosen: u64,
     /// The search providers that the user has turned on or off, by their apps' IDs.
     pub providers: BTreeMap<String, bool>,
+    /// The apps whose notifications the user has turned off or on, by their IDs or else their names.
+    pub notifications: BTreeMap<String, bool>,
+    pub do_not_disturb: bool,
 }
 
 impl Choices {

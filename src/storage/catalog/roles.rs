@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::exec::Exec;
 use super::{Catalog, Entry};
-use crate::model::App;
 use crate::model::policy::Policy;
 use crate::model::role::Roles;
 use crate::model::supervision::{Choices, Manifest};
+use crate::model::{App, notification};
 use crate::platform::display;
-use crate::platform::files::dirs;
+use crate::platform::files::{dirs, sandbox};
 use crate::platform::process::{host, lock_program};
 
 macro_rules! manifests {
@@ -27,6 +27,7 @@ const BUNDLED: &[(&str, &str)] = manifests![
     "swaylock",
     "gtklock",
     "hyprlock",
+    "notifications",
     "mako",
     "dunst",
     "swaync",
@@ -69,6 +70,12 @@ fn agent_paths(program: &str) -> impl Iterator<Item = String> {
 fn read(id: &str, text: &str) -> Entry {
     let read = |text: &str| Entry::read(id, Path::new(""), text.as_bytes(), &[]);
     let entry = read(text);
+    if id == notification::SERVER {
+        return Entry {
+            exec: None,
+            ..entry
+        };
+    }
     let program = entry.try_exec.clone().unwrap_or_default();
     if program == lock_program::NAME {
         return beside_us(entry);
@@ -94,6 +101,13 @@ fn beside_us(entry: Entry) -> Entry {
             ..entry.app
         },
         ..entry
+    }
+}
+
+impl Entry {
+    /// The daemon itself plays this role.
+    pub fn is_our_notification_server(&self) -> bool {
+        self.id() == notification::SERVER && self.is_compiled_in()
     }
 }
 
@@ -126,6 +140,7 @@ impl Catalog {
         self.entries().any(|entry| {
             entry.declared.role.is_some()
                 && entry.is_compiled_in()
+                && entry.exec.is_some()
                 && entry.app.program == other.app.program
         })
     }
@@ -153,6 +168,9 @@ impl Catalog {
             let desktop = dirs::desktops().join(":");
             return Some(format!("it is not meant for the desktop \"{desktop}\""));
         }
+        if entry.is_our_notification_server() && sandbox::is_sandboxed() {
+            return Some("a Flatpak cannot own org.freedesktop.Notifications".into());
+        }
         if entry.declared.needs_wayland && display::is_x11() {
             return Some("it needs Wayland".into());
         }
@@ -179,7 +197,7 @@ mod tests {
     }
 
     #[test]
-    fn every_bundled_manifest_has_a_role_a_try_exec_and_a_priority_below_zero() {
+    fn every_bundled_manifest_has_a_role_a_try_exec_for_its_program_and_a_priority_below_zero() {
         let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/data/roles");
         assert_eq!(std::fs::read_dir(folder).unwrap().count(), BUNDLED.len());
         for (id, text) in BUNDLED {
@@ -191,7 +209,7 @@ mod tests {
             );
             assert_eq!(
                 entry.try_exec.as_deref(),
-                Some(entry.exec.unwrap().program())
+                entry.exec.as_ref().map(Exec::program)
             );
         }
     }

@@ -26,6 +26,9 @@ pub enum Change {
     Role(Role, Option<String>),
     /// Turns an app's search provider on or off.
     Provider(String, bool),
+    /// Turns an app's notifications on or off.
+    Notifications(String, bool),
+    DoNotDisturb(bool),
     /// Lets a supervised entry run.
     Enable(String),
     Disable(String),
@@ -114,6 +117,12 @@ impl Inventory {
             }
             Change::Provider(id, is_on) => {
                 Choices::update(|choices| choices.providers.extend([(id, is_on)]))?
+            }
+            Change::Notifications(app, is_on) => {
+                Choices::update(|choices| choices.notifications.extend([(app, is_on)]))?
+            }
+            Change::DoNotDisturb(is_on) => {
+                Choices::update(|choices| choices.do_not_disturb = is_on)?
             }
             Change::Enable(id) => self.enable(&id)?,
             Change::Disable(id) => self.disable(&id)?,

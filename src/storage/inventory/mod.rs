@@ -10,6 +10,7 @@ pub use disk::{Disk, Update};
 
 use crate::model::Usage;
 use crate::model::home::Homes;
+use crate::model::id::without_suffix;
 use crate::model::layout::{Installed, Layout, Order};
 use crate::model::lock::Passcode;
 use crate::model::role::Roles;
@@ -216,6 +217,19 @@ impl Inventory {
         }
         let index = index.get_or_init(|| Index::new(entries.iter().map(|entry| &entry.app)));
         self.entries_for(index.search(query, &self.layout.hidden, &self.usage))
+    }
+
+    /// The app that a program means by `name`. Some give their entry's ID, and others their name or
+    /// their window's class.
+    pub fn app_named(&self, name: &str) -> Option<&Arc<Entry>> {
+        let is_called = |entry: &&Arc<Entry>| {
+            let app = &entry.app;
+            let names = [without_suffix(entry.id()), &app.name, &app.original_name];
+            let mut names = names.into_iter().chain(entry.wm_class.as_deref());
+            !name.is_empty() && names.any(|own| own.eq_ignore_ascii_case(name))
+        };
+        let by_name = || self.apps.entries.iter().find(is_called);
+        self.catalog.find(name).or_else(by_name)
     }
 
     pub fn entries_for(&self, found: Vec<String>) -> Vec<Arc<Entry>> {
