@@ -19,6 +19,7 @@ pub mod role;
 pub mod search;
 pub mod supervision;
 pub mod text;
+pub mod tray;
 mod usage;
 pub mod widget;
 

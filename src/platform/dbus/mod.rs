@@ -20,3 +20,4 @@ pub mod runtime;
 pub mod search_provider;
 pub mod subscription;
 pub mod systemd;
+pub mod tray;
