@@ -110,6 +110,9 @@
     <method name="DoNotDisturb">
       <arg name="on" type="b" direction="in"/>
     </method>
+    <method name="Tray">
+      <arg name="items" type="aa{sv}" direction="out"/>
+    </method>
     <method name="Search">
       <arg name="query" type="s" direction="in"/>
       <arg name="results" type="aa{sv}" direction="out"/>
@@ -137,5 +140,6 @@
     <signal name="WidgetsChanged"/>
     <signal name="BadgesChanged"/>
     <signal name="NotificationsChanged"/>
+    <signal name="TrayChanged"/>
   </interface>
 </node>

@@ -14,6 +14,7 @@ use crate::model::machine::{Adjustment, Machine};
 use crate::model::palette::Style;
 use crate::model::role::Role;
 use crate::model::search::Hit;
+use crate::model::tray::TrayMenu;
 use crate::model::widget::{Cards, Widget};
 use crate::model::{App, AppList, LaunchOptions, OpenWindow, Usage};
 use crate::platform::dbus::logind::Power;
@@ -59,6 +60,8 @@ pub struct Desktop {
     pub workspace: Option<Workspace>,
     /// The IDs of apps with windows.
     pub running: Vec<String>,
+    /// Those of apps with an item in the tray, which count as running too.
+    pub in_tray: Vec<String>,
     /// The seat has none, so that no surface is ever told that it has the keyboard.
     pub lacks_keys: bool,
     pub has_touch: bool,
@@ -227,6 +230,8 @@ pub enum ToScreen<A = App> {
     Machine(Box<Machine>),
     Cards(Cards),
     Badges(Badges),
+    /// The answer to a request about a tray item.
+    TrayMenu(TrayMenu),
     /// A query, and what one provider has for it.
     Answers(String, Vec<Hit>),
     /// The answer to the adjustment with this number.

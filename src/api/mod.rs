@@ -18,6 +18,7 @@ pub use widgets::{ListedWidget, widget_records};
 
 use crate::model::badge::Badge;
 use crate::model::role::Role;
+use crate::model::tray::TrayItem;
 use crate::model::{App, Package, Use};
 
 pub const PATH: &str = "/io/github/doorsill/Doorsill";
@@ -91,6 +92,25 @@ pub struct AppBadge {
     pub id: String,
     #[serde(flatten)]
     pub badge: Badge,
+}
+
+#[derive(Default, Deserialize, Serialize)]
+#[serde(default)]
+pub struct ListedTrayItem {
+    pub key: u32,
+    /// Its app's.
+    pub id: Option<String>,
+    pub title: String,
+}
+
+impl ListedTrayItem {
+    pub fn of(item: &TrayItem) -> Self {
+        Self {
+            key: item.key,
+            id: item.id.clone(),
+            title: item.title.clone(),
+        }
+    }
 }
 
 impl<'a> Listed<'a> {

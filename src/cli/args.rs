@@ -167,6 +167,8 @@ pub enum Command {
         #[arg(value_parser = ["on", "off"])]
         state: String,
     },
+    /// List the items in the tray
+    Tray,
     /// Show the battery, network, volume, brightness and what is playing
     System,
     /// Set the volume

@@ -116,6 +116,7 @@ async fn run(Args { json, command }: Args) -> Outcome {
         Command::DoNotDisturb { state } => {
             Ok(daemon().await?.do_not_disturb(state == "on").await?)
         }
+        Command::Tray => notifications::tray(output).await,
         Command::System => machine::show(output).await,
         Command::Volume { amount } => Ok(daemon().await?.volume(&amount).await?),
         Command::Brightness { amount } => Ok(daemon().await?.brightness(&amount).await?),

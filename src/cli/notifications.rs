@@ -1,6 +1,6 @@
-//! `notifications` and `dismiss`.
+//! `notifications`, `dismiss` and `tray`.
 
-use doorsill::api::{ListedNotification, records};
+use doorsill::api::{ListedNotification, ListedTrayItem, records};
 
 use super::{Outcome, Output, daemon};
 
@@ -21,4 +21,13 @@ pub async fn dismiss(key: Option<i64>) -> Outcome {
         None => daemon.dismiss_all().await,
     };
     Ok(dismissed?)
+}
+
+pub async fn tray(output: Output) -> Outcome {
+    let all: Vec<ListedTrayItem> = records(daemon().await?.tray().await?)?;
+    let row = |item: &ListedTrayItem| {
+        let id = item.id.as_deref().unwrap_or("-");
+        vec![item.key.to_string(), id.to_owned(), item.title.clone()]
+    };
+    output.print(&all, all.iter().map(row))
 }

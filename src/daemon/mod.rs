@@ -26,6 +26,7 @@ mod services;
 mod session;
 mod settings;
 mod startup;
+mod tray;
 mod widgets;
 
 use std::sync::Arc;
@@ -61,6 +62,7 @@ use self::services::Services;
 use self::session::{Session, SessionContext};
 pub use self::settings::run as run_settings;
 pub use self::startup::run;
+use self::tray::Tray;
 use self::widgets::Widgets;
 
 /// What `doorsill run` was given.
@@ -87,6 +89,7 @@ enum Input {
     Services(services::Report),
     Session(session::Report),
     Supervision(homes::Report),
+    Tray(tray::Report),
     Unlock(unlock::Report),
     Widgets(widgets::Report),
     /// The rest of something that had to wait.
@@ -119,6 +122,7 @@ struct Daemon {
     prompt: Prompt,
     services: Services,
     session: Session,
+    tray: Tray,
     unlock: Unlock,
     /// `None` where there is no layer for it.
     wallpaper: Option<Wallpaper>,
@@ -158,6 +162,7 @@ impl Daemon {
             Input::Services(report) => self.change_machine(|services| services.handle(report)),
             Input::Session(report) => self.session.handle(report, &self.session_context()),
             Input::Supervision(report) => self.homes_reported(report),
+            Input::Tray(report) => self.tray_reported(report),
             Input::Unlock(report) => {
                 if self.unlock.handle(report) {
                     self.supervise(Event::Unlocked);
@@ -191,6 +196,9 @@ impl Daemon {
             self.session.runs_keyboard(),
         );
         self.settle_notifications();
+        if self.session.is_ours && self.bus.is_some() {
+            self.tray.start();
+        }
         let lock_shows = self.inventory.config.lock_shows;
         self.badge_service
             .follow_lock(self.session.is_under_own_lock().then_some(lock_shows));
@@ -239,6 +247,12 @@ impl Daemon {
                     .devices
                     .wants_bar(self.inventory.config.input, self.windows.snapshot()),
                 is_locked: self.session.is_screen_locked(),
+                in_tray: self
+                    .tray
+                    .items()
+                    .iter()
+                    .filter_map(|item| item.id.clone())
+                    .collect(),
                 ..self.windows.desktop()
             },
             outputs: self.outputs(),
@@ -426,6 +440,7 @@ impl Daemon {
             link.send_files(&inventory);
         }
         self.notifications.files_changed(&inventory);
+        self.tray.publish(&inventory);
         self.session.files_changed(&self.session_context());
         self.supervise(Event::HomesChanged(self.candidate_homes()));
         self.supervise(Event::OutputsChanged(self.outputs()));

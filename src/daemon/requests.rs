@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use doorsill::api;
 use doorsill::api::link::{FromScreen, Refusal, ToScreen};
-use doorsill::api::{AppBadge, Listed, ListedNotification, Status};
+use doorsill::api::{AppBadge, Listed, ListedNotification, ListedTrayItem, Status};
 use doorsill::launch::{Caller, Request};
 use doorsill::model::home::{Event, RunId};
 use doorsill::model::id::with_suffix;
@@ -178,6 +178,9 @@ impl Daemon {
                 self.notifications.dismiss_all(None);
                 send(Ok(Answer::Done));
             }
+            Question::Tray => send(Ok(Answer::records(
+                self.tray.items().iter().map(ListedTrayItem::of),
+            ))),
             Question::Search(query) => {
                 self.search_for_caller(&query, move |found| send(Ok(Answer::records(found))))
             }
@@ -342,7 +345,7 @@ impl Daemon {
         let app = &self.inventory.catalog.get(id)?.app;
         Some(Listed::of(
             app,
-            self.windows.is_running(id),
+            self.windows.is_running(id) || self.tray.has_app(id),
             self.inventory.usage.of(id),
             self.badge_service.badges().get(id),
         ))

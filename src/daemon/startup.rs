@@ -38,6 +38,7 @@ use super::screens::screen::{self, Link};
 use super::screens::wallpaper::Wallpaper;
 use super::services::Services;
 use super::session::{self, Session};
+use super::tray::Tray;
 use super::widgets::Widgets;
 use super::{Daemon, Input, RunOptions};
 
@@ -104,6 +105,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
             inbox.of(Input::Notifications),
             journal.clone(),
         ),
+        tray: Tray::new(inbox.of(Input::Tray), journal.clone()),
         widgets: Widgets::new(inbox.of(Input::Widgets), journal.clone()),
         windows: Windows::follow(
             display,

@@ -160,9 +160,7 @@ impl Windows {
             running,
             lacks_keys: !self.snapshot.seat.has_keys,
             has_touch: self.snapshot.seat.has_touch,
-            has_home_bar: false,
-            is_locked: false,
-            primary: false,
+            ..Desktop::default()
         }
     }
 

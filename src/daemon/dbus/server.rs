@@ -113,6 +113,7 @@ pub enum Question {
     Notifications,
     /// `None` stands for all.
     Dismiss(Option<i64>),
+    Tray,
     Search(String),
     /// The provider's app, its result and the query.
     OpenResult([String; 3]),
@@ -477,6 +478,10 @@ impl Server {
             .await
     }
 
+    async fn tray(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {
+        self.ask(Question::Tray, &call).await
+    }
+
     async fn search(&self, query: String, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {
         self.ask(Question::Search(query), &call).await
     }
@@ -536,6 +541,9 @@ impl Server {
 
     #[zbus(signal)]
     async fn notifications_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
+    async fn tray_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
 }
 
 pub enum Signal {
@@ -553,6 +561,7 @@ pub enum Signal {
     WidgetsChanged,
     BadgesChanged,
     NotificationsChanged,
+    TrayChanged,
 }
 
 /// While the bus takes no signals, the oldest are dropped beyond this many.
@@ -589,6 +598,7 @@ impl Signals {
                     Signal::SystemChanged => Server::system_changed(&to).await,
                     Signal::WidgetsChanged => Server::widgets_changed(&to).await,
                     Signal::BadgesChanged => Server::badges_changed(&to).await,
+                    Signal::TrayChanged => Server::tray_changed(&to).await,
                     Signal::NotificationsChanged => Server::notifications_changed(&to).await,
                 };
             }

@@ -35,7 +35,9 @@ pub fn of_tile(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
                 raisings = windows(id, model);
             }
             details.push(choice(tr!("Details"), Command::Details(id.clone())));
-            launches(app, model.is_running(id) && places.limits.can_close_windows)
+            let mut open = model.windows().iter();
+            let has_window = open.any(|window| window.id.as_ref() == Some(id));
+            launches(app, has_window && places.limits.can_close_windows)
         }
         &ItemId::Folder(id) => {
             edits.extend(folder_edits(id));

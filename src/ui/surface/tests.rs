@@ -96,10 +96,6 @@ impl Screen {
         let is_full = self.compositor.windows == WindowList::Full;
         let is_sway = self.compositor.family == Family::Sway;
         Desktop {
-            lacks_keys: false,
-            has_touch: false,
-            has_home_bar: false,
-            is_locked: false,
             tracked: is_listed,
             // sway takes a hidden window off its output, and the others do not.
             any_showing: is_listed
@@ -112,8 +108,8 @@ impl Screen {
             newest: newest.filter(|_| is_listed),
             fullscreen: is_full && word == "film",
             workspace: is_sway.then_some(workspace),
-            running: Vec::new(),
             primary: true,
+            ..Desktop::default()
         }
     }
 

@@ -356,7 +356,10 @@ impl View for Grid {
             ToScreen::Cards(cards) => self.learn(News::Cards(cards)),
             ToScreen::Desktop(desktop) => {
                 self.sees_windows.set(desktop.tracked);
-                self.learn(News::Running(desktop.running));
+                let mut running = [desktop.running, desktop.in_tray].concat();
+                running.sort();
+                running.dedup();
+                self.learn(News::Running(running));
             }
             ToScreen::Windows(windows) => {
                 self.learn(News::Windows(windows));
