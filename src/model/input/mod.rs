@@ -1,9 +1,10 @@
-//! What gamepads, fingers on the home bar and a remote's Home key mean.
+//! What gamepads, fingers on the home bar and on the top edge, and a remote's Home key mean.
 
 mod home_key;
 mod key_layout;
 mod keysyms;
 mod pads;
+mod pull;
 mod stroke;
 #[cfg(test)]
 mod tests;
@@ -12,6 +13,7 @@ pub use home_key::HomeKey;
 pub use key_layout::{KeyCap, KeyLayout};
 pub use keysyms::{OK_KEYCODES, OK_KEYSYMS};
 pub use pads::{PadButton, PadEvent, Pads, Stick};
+pub use pull::{Pull, ShadePosition};
 use serde::{Deserialize, Serialize};
 pub use stroke::Stroke;
 
@@ -91,6 +93,10 @@ pub enum InputCommand {
     Home,
     /// Go home, and stay there.
     HomeOnly,
+    /// A remote's Home key was pressed a second time. The first press has been acted on.
+    HomeTwice,
+    /// Open or close the shade.
+    Shade,
     Recents,
     /// Call the on-screen keyboard, or send it away.
     Keyboard,
@@ -121,7 +127,7 @@ impl KeyboardRequest {
 }
 
 /// Places are in logical pixels, from any origin that holds for the stroke.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
 pub enum Finger {
     Down((f64, f64)),
     Moved((f64, f64)),

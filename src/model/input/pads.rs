@@ -42,11 +42,21 @@ pub struct Pads {
     /// Only the arrow that was pressed last repeats.
     arrow: Option<Held>,
     guide: Option<Held>,
+    /// Whether Up, while Guide is held, stands for the shade.
+    pub offers_shade: bool,
 }
 
 impl Pads {
     pub fn handle(&mut self, pad: usize, event: PadEvent, now: Instant) -> Option<InputCommand> {
+        let holds_guide =
+            self.offers_shade && self.guide.as_ref().is_some_and(|held| held.pad == pad);
         match event {
+            PadEvent::Down(PadButton::Control(Control::Up) | PadButton::Stick(Control::Up))
+                if holds_guide =>
+            {
+                (self.guide, self.arrow) = (None, None);
+                Some(InputCommand::Shade)
+            }
             PadEvent::Down(button @ (PadButton::Control(control) | PadButton::Stick(control))) => {
                 let due = now + FIRST_REPEAT;
                 self.arrow = control.is_arrow().then_some(Held { pad, button, due });

@@ -92,22 +92,49 @@ fn a_tap_on_the_keyboards_mark_calls_it_and_a_swipe_from_there_goes_home() {
 }
 
 #[test]
-fn only_the_repeats_of_a_held_key_open_the_recents_and_only_once() {
-    let (at, mut key) = (clock(), HomeKey::default());
-    let times = [0, 150, 1000, 1600, 1640, 1680, 1720, 1760, 3000];
-    let commands: Vec<_> = times
-        .into_iter()
-        .filter_map(|time| key.press(at(time)))
-        .collect();
+fn a_second_press_of_the_home_key_is_told_from_a_held_key() {
+    use InputCommand::*;
+    let play = |times: &[u64]| {
+        let (at, mut key, mut commands) = (clock(), HomeKey::default(), Vec::new());
+        for &time in times {
+            commands.extend(key.tick(at(time)).into_iter().chain(key.press(at(time))));
+        }
+        commands.extend(key.tick(at(9000)));
+        commands
+    };
+    assert_eq!(play(&[0, 900]), [Home, Home]);
+    assert_eq!(play(&[0, 150]), [Home, HomeTwice]);
+    assert_eq!(play(&[0, 500, 1000]), [Home, HomeTwice, Home]);
+    assert_eq!(play(&[0, 600, 640]), [Home, HomeOnly]);
     assert_eq!(
-        commands,
-        [
-            InputCommand::Home,
-            InputCommand::Home,
-            InputCommand::HomeOnly,
-            InputCommand::Recents,
-            InputCommand::Home
-        ]
+        play(&[0, 600, 640, 680, 720, 760, 1200]),
+        [Home, Recents, Home]
+    );
+}
+
+#[test]
+fn guide_and_up_open_the_shade_and_do_nothing_else() {
+    let (at, up) = (clock(), PadButton::Control(Control::Up));
+    let play = |offers_shade| {
+        let mut pads = Pads::default();
+        pads.offers_shade = offers_shade;
+        let guide = PadButton::Guide;
+        let events = [
+            PadEvent::Down(guide),
+            PadEvent::Down(up),
+            PadEvent::Up(up),
+            PadEvent::Up(guide),
+        ];
+        Vec::from_iter(
+            events
+                .into_iter()
+                .filter_map(|event| pads.handle(0, event, at(0))),
+        )
+    };
+    assert_eq!(play(true), [InputCommand::Shade]);
+    assert_eq!(
+        play(false),
+        [InputCommand::Control(Control::Up), InputCommand::Home]
     );
 }
 
