@@ -11,9 +11,27 @@ use crate::tr;
 
 /// As a clock shows them now. Unless the user has chosen `twelve_hours`, the locale does.
 pub fn time_and_date(twelve_hours: Option<bool>) -> (String, String) {
-    let Ok(now) = glib::DateTime::now_local() else {
-        return Default::default();
+    let now = glib::DateTime::now_local();
+    now.map(|now| in_words(&now, twelve_hours))
+        .unwrap_or_default()
+}
+
+/// A time in seconds since 1970. One from another day than today has its weekday too.
+pub fn moment(time: i64, twelve_hours: Option<bool>) -> String {
+    let (Ok(then), Ok(now)) = (
+        glib::DateTime::from_unix_local(time),
+        glib::DateTime::now_local(),
+    ) else {
+        return String::new();
     };
+    let (time, _) = in_words(&then, twelve_hours);
+    match then.ymd() == now.ymd() {
+        true => time,
+        false => format!("{} {time}", then.format("%a").unwrap_or_default()),
+    }
+}
+
+fn in_words(now: &glib::DateTime, twelve_hours: Option<bool>) -> (String, String) {
     let twelve_hours = twelve_hours.unwrap_or_else(|| {
         let format = locale_format(libc::T_FMT);
         ["%r", "%I", "%l"].iter().any(|code| format.contains(code))

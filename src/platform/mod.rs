@@ -9,6 +9,7 @@ pub mod files;
 pub mod framing;
 pub mod gsettings;
 pub mod json_lines;
+pub mod keyboard_layouts;
 pub mod process;
 pub mod pulse;
 pub mod sync;

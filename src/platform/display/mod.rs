@@ -10,6 +10,7 @@ pub mod lock_probe;
 pub mod session_lock;
 mod socket;
 mod sway;
+pub mod top_edge;
 mod wayland;
 mod x11;
 
@@ -54,6 +55,8 @@ pub struct Snapshot {
     pub seat: Seat,
     /// That of the largest monitor, in logical pixels.
     pub size: (i32, i32),
+    /// The name of the one in use, where there are several. Only sway, labwc and X11 tell.
+    pub keyboard_layout: Option<String>,
 }
 
 /// The kinds of input device that are plugged in. X11 always claims keys.

@@ -17,6 +17,7 @@ const MAGIC: &[u8] = b"i3-ipc";
 const GET_WORKSPACES: u32 = 1;
 const SUBSCRIBE: u32 = 2;
 const GET_TREE: u32 = 4;
+const GET_INPUTS: u32 = 100;
 
 #[derive(Deserialize)]
 struct Listed {
@@ -25,6 +26,14 @@ struct Listed {
     focused: bool,
     /// Its windows, by recent focus.
     focus: Vec<u64>,
+}
+
+#[derive(Default, Deserialize, PartialEq)]
+#[serde(default)]
+struct Keyboard {
+    identifier: String,
+    xkb_layout_names: Vec<Option<String>>,
+    xkb_active_layout_name: Option<String>,
 }
 
 /// A window as sway has it.
@@ -64,6 +73,9 @@ pub struct Sway {
     requests: UnixStream,
     workspace: Option<Workspace>,
     is_workspace_current: bool,
+    /// Those with several layouts. The one whose layout changed last is first.
+    keyboards: Vec<Keyboard>,
+    are_keyboards_current: bool,
 }
 
 fn send(mut socket: &UnixStream, kind: u32, question: &[u8]) -> io::Result<()> {
@@ -102,12 +114,14 @@ impl Sway {
             return None;
         }
         // The answer to this is read as one more event.
-        send(&events, SUBSCRIBE, br#"["workspace", "window"]"#).ok()?;
+        send(&events, SUBSCRIBE, br#"["workspace", "window", "input"]"#).ok()?;
         Some(Self {
             events,
             requests,
             workspace: None,
             is_workspace_current: false,
+            keyboards: Vec::new(),
+            are_keyboards_current: false,
         })
     }
 
@@ -144,6 +158,7 @@ impl Sway {
     pub async fn focused_workspace(&mut self) -> io::Result<Option<Workspace>> {
         let mut events = Vec::new();
         read_available(&self.events, &mut events)?;
+        self.are_keyboards_current &= !String::from_utf8_lossy(&events).contains("xkb_");
         if !self.is_workspace_current || !events.is_empty() {
             let answer = self.ask(GET_WORKSPACES).await?;
             let all: Vec<Listed> = serde_json::from_str(&answer).unwrap_or_default();
@@ -156,5 +171,25 @@ impl Sway {
             self.is_workspace_current = true;
         }
         Ok(self.workspace.clone())
+    }
+
+    /// Each keyboard has its own. Call [`Self::focused_workspace`] first, which reads the events.
+    pub async fn keyboard_layout(&mut self) -> io::Result<Option<String>> {
+        if !self.are_keyboards_current {
+            let answer = self.ask(GET_INPUTS).await?;
+            let mut now: Vec<Keyboard> = serde_json::from_str(&answer).unwrap_or_default();
+            now.retain(|keyboard| keyboard.xkb_layout_names.len() > 1);
+            let before = &self.keyboards;
+            now.sort_by_key(|new| {
+                let place = before
+                    .iter()
+                    .position(|old| old.identifier == new.identifier);
+                let has_switched = place.is_some() && !before.contains(new);
+                (!has_switched, place.unwrap_or(usize::MAX))
+            });
+            (self.keyboards, self.are_keyboards_current) = (now, true);
+        }
+        let first = self.keyboards.first();
+        Ok(first.and_then(|keyboard| keyboard.xkb_active_layout_name.clone()))
     }
 }

@@ -13,6 +13,7 @@ use wayland_protocols::xdg::activation::v1::client::xdg_activation_token_v1::{
 };
 use wayland_protocols::xdg::activation::v1::client::xdg_activation_v1::XdgActivationV1;
 
+use super::client::layers::Listening;
 use super::client::toplevels::{ExtList, Manager};
 use super::client::{Client, State};
 use super::compositor::SESSION_LOCK;
@@ -53,6 +54,10 @@ pub fn connect() -> Result<Display, Box<dyn Error>> {
     } else {
         Family::of(&program_behind(&client.connection), &interfaces)
     };
+    // labwc tells every client of a change of layout, and not only the one with the keyboard.
+    if family == Family::Labwc {
+        client.state().listen(Listening::Keyboard, &client.handle);
+    }
     let has = |wanted: &str| interfaces.iter().any(|interface| interface == wanted);
     // KWin would be started again by its wrapper, and a stranger's socket may be systemd's.
     let exits_on_request = !matches!(family, Family::Kwin | Family::Cosmic | Family::Other);
@@ -76,7 +81,7 @@ pub fn connect() -> Result<Display, Box<dyn Error>> {
     });
     let (display, publisher) =
         Display::new(backend, client.connection.as_fd(), compositor, abilities)?;
-    glib::spawn_future_local(follow(client, sway, windows, publisher));
+    glib::spawn_future_local(follow(client, sway, compositor, publisher));
     Ok(display)
 }
 
@@ -89,7 +94,7 @@ fn program_behind(connection: &Connection) -> String {
 async fn follow(
     client: &Client,
     mut sway: Option<Sway>,
-    windows: WindowList,
+    compositor: Compositor,
     publisher: Publisher,
 ) -> Option<()> {
     client.sync().await?;
@@ -102,10 +107,16 @@ async fn follow(
                     .named()
                     .map(|(name, _)| name.to_owned())
                     .collect(),
-                windows: (windows != WindowList::Absent).then(|| state.toplevels.windows()),
+                windows: (compositor.windows != WindowList::Absent)
+                    .then(|| state.toplevels.windows()),
                 workspace: None,
                 seat: state.surfaces.devices.seat(),
                 size: state.outputs.largest_size(),
+                keyboard_layout: state
+                    .surfaces
+                    .devices
+                    .keyboard_layout()
+                    .filter(|_| compositor.family == Family::Labwc),
             };
             (state.events, snapshot)
         };
@@ -136,6 +147,7 @@ async fn complete(snapshot: &mut Snapshot, client: &Client, sway: &mut Sway) -> 
     let has_new_windows = client.state().toplevels.has_new();
     let windows = snapshot.windows.as_deref_mut().unwrap_or_default();
     snapshot.workspace = sway.focused_workspace().await?;
+    snapshot.keyboard_layout = sway.keyboard_layout().await?;
     if snapshot
         .workspace
         .as_ref()

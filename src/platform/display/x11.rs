@@ -5,6 +5,7 @@
 
 use std::error::Error;
 use std::os::fd::AsFd;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::thread;
 
@@ -16,6 +17,7 @@ use x11rb::protocol::res::{ClientIdMask, ClientIdSpec, ConnectionExt as _};
 use x11rb::protocol::xinput::{
     self, ConnectionExt as _, DeviceClassData, DeviceType, TouchMode, XIEventMask,
 };
+use x11rb::protocol::xkb::{self, ConnectionExt as _};
 use x11rb::protocol::xproto::{
     Atom, AtomEnum, ChangeWindowAttributesAux, ClientMessageEvent, ConnectionExt, EventMask, Screen,
 };
@@ -38,6 +40,7 @@ x11rb::atom_manager! {
         _NET_WM_DESKTOP,
         _NET_WM_NAME,
         _NET_WM_STATE,
+        _NET_WM_STATE_FULLSCREEN,
         _NET_WM_STATE_HIDDEN,
         _NET_WM_STATE_MAXIMIZED_HORZ,
         _NET_WM_STATE_MAXIMIZED_VERT,
@@ -45,6 +48,7 @@ x11rb::atom_manager! {
         _NET_WM_WINDOW_TYPE,
         _NET_WM_WINDOW_TYPE_DESKTOP,
         _NET_WM_WINDOW_TYPE_DOCK,
+        _XKB_RULES_NAMES,
     }
 }
 
@@ -56,6 +60,8 @@ const ALL_DESKTOPS: u32 = u32::MAX;
 pub struct Server {
     pub connection: RustConnection,
     pub screen: Screen,
+    /// The shade's handle, or the last that there was.
+    pub edge_window: AtomicU32,
     root: u32,
     atoms: Atoms,
 }
@@ -66,8 +72,9 @@ type Work = Box<dyn FnOnce(&Server) + Send>;
 #[derive(Clone)]
 pub struct Worker {
     work: Sender<Work>,
-    /// What the pointer's first button does on our windows.
+    /// What the pointer's first button does on the home bar, and on the shade's handle.
     pub fingers: Receiver<Finger>,
+    pub fingers_on_edge: Receiver<Finger>,
 }
 
 /// Set once the display is connected.
@@ -114,15 +121,23 @@ pub fn connect() -> Result<Display, Box<dyn Error>> {
         mask: vec![XIEventMask::HIERARCHY],
     };
     let _ = connection.xinput_xi_select_events(root, &[plugging]);
+    // One without XKB has one layout.
+    let _ = follow_layout(&connection);
     let server = Arc::new(Server {
         connection,
         screen,
+        edge_window: AtomicU32::new(0),
         root,
         atoms,
     });
     let (work, queued) = async_channel::unbounded::<Work>();
     let (felt, fingers) = async_channel::unbounded();
-    let worker = Worker { work, fingers };
+    let (felt_on_edge, fingers_on_edge) = async_channel::unbounded();
+    let worker = Worker {
+        work,
+        fingers,
+        fingers_on_edge,
+    };
     let compositor = Compositor {
         family: Family::X11,
         layer_shell: 0,
@@ -137,7 +152,7 @@ pub fn connect() -> Result<Display, Box<dyn Error>> {
         Abilities::default(),
     )?;
     let followed = server.clone();
-    thread::Builder::new().spawn(move || followed.follow(&publisher, &felt))?;
+    thread::Builder::new().spawn(move || followed.follow(&publisher, [&felt, &felt_on_edge]))?;
     thread::Builder::new().spawn(move || {
         while let Ok(work) = queued.recv_blocking() {
             work(&server);
@@ -147,13 +162,36 @@ pub fn connect() -> Result<Display, Box<dyn Error>> {
     Ok(display)
 }
 
-fn finger_of(event: &Event) -> Option<Finger> {
+fn follow_layout(connection: &RustConnection) -> Result<(), Box<dyn Error>> {
+    connection.xkb_use_extension(1, 0)?.reply()?;
+    let switches = xkb::SelectEventsAuxStateNotify {
+        affect_state: xkb::StatePart::GROUP_STATE,
+        state_details: xkb::StatePart::GROUP_STATE,
+    };
+    let (no_events, no_parts) = (xkb::EventType::default(), xkb::MapPart::default());
+    connection.xkb_select_events(
+        xkb::ID::USE_CORE_KBD.into(),
+        no_events,
+        no_events,
+        no_parts,
+        no_parts,
+        &xkb::SelectEventsAux::new().state_notify(switches),
+    )?;
+    Ok(())
+}
+
+/// With the window that it is on.
+fn finger_of(event: &Event) -> Option<(u32, Finger)> {
+    let place = |x: i16, y: i16| (x.into(), y.into());
     Some(match event {
         Event::ButtonPress(press) if press.detail == 1 => {
-            Finger::Down((press.root_x.into(), press.root_y.into()))
+            (press.event, Finger::Down(place(press.root_x, press.root_y)))
         }
-        Event::MotionNotify(motion) => Finger::Moved((motion.root_x.into(), motion.root_y.into())),
-        Event::ButtonRelease(release) if release.detail == 1 => Finger::Up,
+        Event::MotionNotify(motion) => (
+            motion.event,
+            Finger::Moved(place(motion.root_x, motion.root_y)),
+        ),
+        Event::ButtonRelease(release) if release.detail == 1 => (release.event, Finger::Up),
         _ => return None,
     })
 }
@@ -314,17 +352,30 @@ impl Server {
                 active: active.contains(&key),
                 showing: is_here && !state.contains(&atoms._NET_WM_STATE_HIDDEN),
                 skips_taskbar: state.contains(&atoms._NET_WM_STATE_SKIP_TASKBAR),
-                // Showing the desktop moves a fullscreen window aside like any other.
-                covers_all: false,
+                covers_all: state.contains(&atoms._NET_WM_STATE_FULLSCREEN),
             }
         };
-        Some(
-            self.numbers(self.root, atoms._NET_CLIENT_LIST_STACKING)
-                .into_iter()
-                .filter(is_app)
-                .map(describe)
-                .collect(),
-        )
+        let stack = self.numbers(self.root, atoms._NET_CLIENT_LIST_STACKING);
+        let mut windows: Vec<_> = stack.into_iter().filter(is_app).map(describe).collect();
+        let top = windows.iter().rposition(|window| window.showing);
+        for (place, window) in windows.iter_mut().enumerate() {
+            window.covers_all &= top == Some(place);
+        }
+        Some(windows)
+    }
+
+    /// The code of the one in use, where there are several.
+    fn keyboard_layout(&self) -> Option<String> {
+        let names = self.bytes(self.root, self.atoms._XKB_RULES_NAMES);
+        let names = String::from_utf8_lossy(&names);
+        // The rules and the model come first.
+        let layouts = names.split('\0').nth(2).filter(|all| all.contains(','))?;
+        let state = self.connection.xkb_get_state(xkb::ID::USE_CORE_KBD.into());
+        let group = u8::from(state.ok()?.reply().ok()?.group);
+        layouts
+            .split(',')
+            .nth(group.into())
+            .map(crate::model::text::plain)
     }
 
     fn matters(&self, event: &Event) -> bool {
@@ -335,6 +386,7 @@ impl Server {
             atoms._NET_CURRENT_DESKTOP,
             atoms._NET_WM_DESKTOP,
             atoms._NET_WM_STATE,
+            atoms._XKB_RULES_NAMES,
             AtomEnum::WM_CLASS.into(),
         ];
         match event {
@@ -345,7 +397,7 @@ impl Server {
     }
 
     /// Publishes a snapshot after each change, until the display has gone.
-    fn follow(&self, publisher: &Publisher, fingers: &Sender<Finger>) -> Option<()> {
+    fn follow(&self, publisher: &Publisher, [on_bar, on_edge]: [&Sender<Finger>; 2]) -> Option<()> {
         let mut known = None::<Snapshot>;
         loop {
             // Events may come while properties are read, so publish only when none is left.
@@ -362,13 +414,15 @@ impl Server {
                         workspace: None,
                         seat: self.seat(),
                         size: self.size().unwrap_or_default(),
+                        keyboard_layout: self.keyboard_layout(),
                     });
                     continue;
                 }
             };
             self.follow_title(&event, &mut known);
-            if let Some(finger) = finger_of(&event) {
-                let _ = fingers.try_send(finger);
+            if let Some((window, finger)) = finger_of(&event) {
+                let is_on_edge = window == self.edge_window.load(Ordering::Relaxed);
+                let _ = if is_on_edge { on_edge } else { on_bar }.try_send(finger);
             } else if self.matters(&event) {
                 known = None;
             }

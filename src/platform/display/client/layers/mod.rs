@@ -71,6 +71,7 @@ pub struct Report {
     pub frames: u32,
 }
 
+#[derive(Clone, Copy)]
 pub enum Extent {
     WholeOutput,
     /// The whole output, of which it takes all pointer and touch input.
@@ -80,6 +81,10 @@ pub enum Extent {
     Handle(Size),
     /// This far above the middle of the bottom edge.
     Label(Size, i32),
+    /// One pixel that keeps windows this far from the top edge.
+    Strip(i32),
+    /// Centred on the top edge, which a width of 0 fills. It takes pointer and touch input.
+    TopEdge(Size),
 }
 
 /// It shows nothing until it is given a buffer.
@@ -190,6 +195,15 @@ impl Layers {
                 layer.set_anchor(Anchor::Top | Anchor::Left);
                 layer.set_size(1, 1);
             }
+            Extent::Strip(_) => {
+                layer.set_anchor(Anchor::Top);
+                layer.set_size(1, 1);
+            }
+            Extent::TopEdge((width, height)) => {
+                let across = Anchor::Top | Anchor::Left | Anchor::Right;
+                layer.set_anchor(if width == 0 { across } else { Anchor::Top });
+                layer.set_size(width.unsigned_abs(), height.unsigned_abs());
+            }
             Extent::Handle((width, height)) | Extent::Label((width, height), _) => {
                 layer.set_anchor(Anchor::Bottom);
                 layer.set_size(width.unsigned_abs(), height.unsigned_abs());
@@ -198,10 +212,15 @@ impl Layers {
         if let Extent::Label(_, rise) = extent {
             layer.set_margin(0, 0, rise, 0);
         }
-        if !matches!(extent, Extent::Handle(_)) {
-            layer.set_exclusive_zone(-1);
-        }
-        if !matches!(extent, Extent::Handle(_) | Extent::Shield) {
+        layer.set_exclusive_zone(match extent {
+            Extent::Handle(_) => 0,
+            Extent::Strip(height) => height,
+            _ => -1,
+        });
+        if !matches!(
+            extent,
+            Extent::Handle(_) | Extent::Shield | Extent::TopEdge(_)
+        ) {
             let nowhere = compositor.create_region(&self.client.handle, ());
             surface.set_input_region(Some(&nowhere));
             nowhere.destroy();

@@ -1,5 +1,8 @@
 //! The input that reaches our plain surfaces.
 
+use std::fs::File;
+use std::os::unix::fs::FileExt;
+
 use wayland_client::protocol::wl_keyboard::{self, WlKeyboard};
 use wayland_client::protocol::wl_pointer::{self, ButtonState, WlPointer};
 use wayland_client::protocol::wl_seat::{self, Capability, WlSeat};
@@ -10,13 +13,15 @@ use wayland_client::{Proxy, QueueHandle, WEnum};
 use super::{State, Surfaces};
 use crate::model::input::Finger;
 use crate::platform::display::Seat;
+use crate::platform::keyboard_layouts;
 
 const LEFT_BUTTON: u32 = 0x110;
+const MAX_KEYMAP: usize = 1 << 20;
 
 #[derive(Clone, Copy, Eq, PartialEq)]
 pub enum Listening {
     Nothing,
-    /// Only whether a surface has it.
+    /// Whether a surface has it, and its layout.
     Keyboard,
     /// Touches, and the pointer as one more finger.
     Fingers,
@@ -33,6 +38,8 @@ pub struct Devices {
     pointer_on: Option<WlSurface>,
     pointer_at: (f64, f64),
     first_touch: Option<(i32, WlSurface)>,
+    layouts: Vec<String>,
+    layout_in_use: usize,
 }
 
 impl Devices {
@@ -43,6 +50,12 @@ impl Devices {
             has_pointer: has(Capability::Pointer),
             has_touch: has(Capability::Touch),
         }
+    }
+
+    /// `None` unless there are several.
+    pub fn keyboard_layout(&self) -> Option<String> {
+        let name = self.layouts.get(self.layout_in_use);
+        name.filter(|_| self.layouts.len() > 1).cloned()
     }
 
     /// A touch ends with its surface, whether or not the compositor says so.
@@ -71,7 +84,7 @@ fn follow<T>(device: &mut Option<T>, is_wanted: bool, get: impl FnOnce() -> T, r
 
 impl State {
     /// Holds those of the seat's devices that are plugged in and wanted.
-    pub(super) fn listen(&mut self, listening: Listening, queue: &QueueHandle<Self>) {
+    pub fn listen(&mut self, listening: Listening, queue: &QueueHandle<Self>) {
         let devices = &mut self.surfaces.devices;
         if !devices.wanted.contains(&listening) {
             devices.wanted.push(listening);
@@ -126,6 +139,16 @@ on_event!(WlKeyboard, (), |state, _, event, _| {
         wl_keyboard::Event::Leave { surface, .. } => state
             .surfaces
             .change(&surface, |report| report.has_keyboard = false),
+        wl_keyboard::Event::Keymap { fd, size, .. } => {
+            let mut text = vec![0; MAX_KEYMAP.min(size as usize)];
+            // Every client shares the file, and so its position.
+            let _ = File::from(fd).read_exact_at(&mut text, 0);
+            state.surfaces.devices.layouts =
+                keyboard_layouts::names_in(&String::from_utf8_lossy(&text));
+        }
+        wl_keyboard::Event::Modifiers { group, .. } => {
+            state.surfaces.devices.layout_in_use = group as usize
+        }
         _ => {}
     }
 });
