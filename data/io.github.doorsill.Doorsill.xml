@@ -113,6 +113,7 @@
     <method name="Tray">
       <arg name="items" type="aa{sv}" direction="out"/>
     </method>
+    <method name="Shade"/>
     <method name="Search">
       <arg name="query" type="s" direction="in"/>
       <arg name="results" type="aa{sv}" direction="out"/>

@@ -15,6 +15,8 @@ pub mod storage;
 /// The application ID, which is also the daemon's bus name.
 pub const APP_ID: &str = "io.github.doorsill.Doorsill";
 /// The app ID of the window that asks a question over the apps.
+/// The entry that starts Doorsill itself.
+pub const OWN_ENTRY: &str = "io.github.doorsill.Doorsill.desktop";
 pub const PROMPT_ID: &str = "io.github.doorsill.Doorsill.Prompt";
 
 #[cfg(test)]

@@ -31,6 +31,7 @@ pub trait Doorsill {
     fn dismiss_all(&self) -> zbus::Result<()>;
     fn do_not_disturb(&self, on: bool) -> zbus::Result<()>;
     fn tray(&self) -> zbus::Result<Vec<Dict>>;
+    fn shade(&self) -> zbus::Result<()>;
     fn log(&self) -> zbus::Result<Vec<Dict>>;
     fn roles(&self) -> zbus::Result<Vec<Dict>>;
     fn tasks(&self) -> zbus::Result<Vec<Dict>>;

@@ -8,17 +8,18 @@ use serde::{Deserialize, Serialize};
 
 use crate::launch::tasks::Task;
 use crate::model::badge::Badges;
-use crate::model::input::{Control, PadBrand};
+use crate::model::input::{Control, Finger, PadBrand, ShadePosition};
 use crate::model::layout::{self, Layout};
 use crate::model::machine::{Adjustment, Machine};
+use crate::model::notification::{Notification, NotificationList};
 use crate::model::palette::Style;
 use crate::model::role::Role;
 use crate::model::search::Hit;
-use crate::model::tray::TrayMenu;
+use crate::model::tray::{TrayItem, TrayMenu, TrayRequest};
 use crate::model::widget::{Cards, Widget};
 use crate::model::{App, AppList, LaunchOptions, OpenWindow, Usage};
 use crate::platform::dbus::logind::Power;
-use crate::platform::display::{Compositor, Workspace};
+use crate::platform::display::{Compositor, Workspace, top_edge};
 use crate::storage::catalog::Entry;
 use crate::storage::config::{SessionSettings, Sizes, Wallpaper};
 use crate::storage::inventory::Change;
@@ -32,6 +33,7 @@ pub enum Screen {
     Grid,
     Prompt,
     Settings,
+    Shade,
     Welcome,
 }
 
@@ -70,6 +72,40 @@ pub struct Desktop {
     pub is_locked: bool,
     /// Whether this screen is on the primary monitor.
     pub primary: bool,
+    pub over_apps: OverApps,
+}
+
+impl Desktop {
+    /// The height of the status bar's room on this screen's monitor.
+    pub fn strip(&self) -> i32 {
+        if self.primary && self.over_apps.has_strip {
+            top_edge::STRIP
+        } else {
+            0
+        }
+    }
+}
+
+/// What a home must know of the status bar and the shade.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+pub struct OverApps {
+    /// The grid's pill opens the shade, and not a card of its own.
+    pub has_shade: bool,
+    pub is_shade_open: bool,
+    /// Windows keep out of a strip at the top of the primary monitor. A home covers that too.
+    pub has_strip: bool,
+    pub shows_bar: bool,
+}
+
+/// What only the shade's process is told.
+#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+pub struct ShadeStatus {
+    pub position: ShadePosition,
+    /// The primary monitor.
+    pub output: Option<String>,
+    pub is_home_in_front: bool,
+    /// The name of the one in use, where there are several.
+    pub keyboard_layout: Option<String>,
 }
 
 /// How a home stands among the windows, which decides what the Home key does.
@@ -230,6 +266,13 @@ pub enum ToScreen<A = App> {
     Machine(Box<Machine>),
     Cards(Cards),
     Badges(Badges),
+    Shade(ShadeStatus),
+    /// Answer `Here`.
+    AreYouThere,
+    /// `None` unless we are the server.
+    Notifications(Option<NotificationList>),
+    Banners(Vec<Notification>),
+    Tray(Vec<TrayItem>),
     /// The answer to a request about a tray item.
     TrayMenu(TrayMenu),
     /// A query, and what one provider has for it.
@@ -267,6 +310,25 @@ pub enum FromScreen {
     /// The compositor has passed a remote's Home key on.
     HomeKey,
     PowerKey,
+    GoHome,
+    ShowRecents,
+    /// Open the shade, or close it.
+    Shade(bool),
+    /// A finger on the status bar.
+    PullShade(Finger),
+    PickNotification {
+        key: u32,
+        action: String,
+        token: Option<String>,
+    },
+    Dismiss(u32),
+    /// Those of one app, or with `None` of all.
+    DismissAll(Option<String>),
+    /// The pointer has come onto the banners, or has left them.
+    HoldBanners(bool),
+    SwitchNotifications(String, bool),
+    /// The item, and an activation token for its app.
+    Tray(u32, TrayRequest, Option<String>),
     /// A field has been tapped, or is done with.
     Typing(bool),
     Choose {
@@ -318,6 +380,10 @@ impl<A> ToScreen<A> {
             Self::Preferences(_) => Some("preferences"),
             Self::Prepare { .. } => Some("assignment"),
             Self::Prompt(_) => Some("prompt"),
+            Self::Shade(_) => Some("shade"),
+            Self::Notifications(_) => Some("notifications"),
+            Self::Banners(_) => Some("banners"),
+            Self::Tray(_) => Some("tray"),
             Self::Show => Some("shown"),
             _ => None,
         }

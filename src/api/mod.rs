@@ -46,6 +46,8 @@ pub struct Status {
     pub screen_locked: bool,
     /// The daemon runs with `--session`.
     pub session: bool,
+    /// The shade is open.
+    pub shade: bool,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]

@@ -151,6 +151,8 @@ pub enum Command {
         /// From `doorsill windows`
         key: i64,
     },
+    /// Open or close the shade, with the quick settings and the notifications
+    Shade,
     /// List the notifications, the newest first
     Notifications,
     /// Dismiss a notification

@@ -117,6 +117,7 @@ async fn run(Args { json, command }: Args) -> Outcome {
             Ok(daemon().await?.do_not_disturb(state == "on").await?)
         }
         Command::Tray => notifications::tray(output).await,
+        Command::Shade => Ok(daemon().await?.shade().await?),
         Command::System => machine::show(output).await,
         Command::Volume { amount } => Ok(daemon().await?.volume(&amount).await?),
         Command::Brightness { amount } => Ok(daemon().await?.brightness(&amount).await?),

@@ -92,7 +92,7 @@ impl Daemon {
                     .filter(|error| *error != RequestError::PasswordNeeded)
                     .map(|error| error.to_string()),
             });
-            if let Some(link) = daemon.homes.runs.link_with_pid(pid) {
+            if let Some(link) = daemon.link_with_pid(pid) {
                 link.send(&ToScreen::Adjusted(ticket, refusal));
             }
         });

@@ -25,6 +25,7 @@ pub mod search;
 mod services;
 mod session;
 mod settings;
+mod shade;
 mod startup;
 mod tray;
 mod widgets;
@@ -34,6 +35,7 @@ use std::sync::Arc;
 use doorsill::api::link::{Desktop, ToScreen};
 use doorsill::launch::{Caller, Context};
 use doorsill::model::home::{Event, FALLBACK, Homes};
+use doorsill::model::notification::DEFAULT_ACTION;
 use doorsill::platform::dbus::notifications::show as notify;
 use doorsill::platform::display::{Snapshot, WindowRequest};
 use doorsill::storage::inventory::{self, Change, Disk, Inventory, Saved, Update};
@@ -61,6 +63,8 @@ use self::screens::{ScreenContext, screen};
 use self::services::Services;
 use self::session::{Session, SessionContext};
 pub use self::settings::run as run_settings;
+use self::shade::Shade;
+use self::shade::plain_banner::PlainBanner;
 pub use self::startup::run;
 use self::tray::Tray;
 use self::widgets::Widgets;
@@ -84,10 +88,13 @@ enum Input {
     Notifications(notifications::Report),
     Owners(owners::Report),
     Persistent(persistent::Report),
+    /// The plain banner of the notification with this key has been clicked.
+    PlainBanner(u32),
     Prompt(screen::Report),
     Screen(screen::Report),
     Services(services::Report),
     Session(session::Report),
+    Shade(shade::Report),
     Supervision(homes::Report),
     Tray(tray::Report),
     Unlock(unlock::Report),
@@ -109,6 +116,7 @@ struct Daemon {
     /// The supervisor has been given only the homes that may run behind the barrier.
     is_barred: bool,
     ending: Option<Ending>,
+    last_trip: Option<navigation::Trip>,
 
     autostart: Autostart,
     badge_service: BadgeService,
@@ -119,9 +127,11 @@ struct Daemon {
     lock_screen: OwnLockScreen,
     notifications: Notifications,
     persistent: Persistent,
+    plain_banner: PlainBanner,
     prompt: Prompt,
     services: Services,
     session: Session,
+    shade: Shade,
     tray: Tray,
     unlock: Unlock,
     /// `None` where there is no layer for it.
@@ -157,10 +167,12 @@ impl Daemon {
             Input::Notifications(report) => self.notifications.handle(report, &self.inventory),
             Input::Owners(report) => self.owners_reported(report),
             Input::Persistent(report) => self.persistent.handle(report),
+            Input::PlainBanner(key) => self.pick_notification(key, DEFAULT_ACTION, None),
             Input::Prompt(report) => self.prompt_reported(report),
             Input::Screen(report) => self.screen_reported(report),
             Input::Services(report) => self.change_machine(|services| services.handle(report)),
             Input::Session(report) => self.session.handle(report, &self.session_context()),
+            Input::Shade(report) => self.shade_reported(report),
             Input::Supervision(report) => self.homes_reported(report),
             Input::Tray(report) => self.tray_reported(report),
             Input::Unlock(report) => {
@@ -186,6 +198,7 @@ impl Daemon {
         if std::mem::replace(&mut self.is_barred, is_barred) != is_barred {
             self.supervise(Event::HomesChanged(self.candidate_homes()));
         }
+        self.devices.offer_shade(self.has_shade());
         self.devices.set_active(self.session.is_active());
         // Until there is something on the screen, that needs the processor more.
         let has_screen = session_context.is_home_up || self.session.is_own_lock_up();
@@ -196,9 +209,6 @@ impl Daemon {
             self.session.runs_keyboard(),
         );
         self.settle_notifications();
-        if self.session.is_ours && self.bus.is_some() {
-            self.tray.start();
-        }
         let lock_shows = self.inventory.config.lock_shows;
         self.badge_service
             .follow_lock(self.session.is_under_own_lock().then_some(lock_shows));
@@ -220,6 +230,7 @@ impl Daemon {
         self.windows.publish(self.homes.supervisor.home());
         self.settle_power();
         self.prompt.settle(&context);
+        self.settle_shade(&context, session_context.is_home_up);
         let supervisor = &self.homes.supervisor;
         for (_, link) in self.homes.runs.links() {
             link.send_windows(self.windows.list().unwrap_or_default());
@@ -240,6 +251,7 @@ impl Daemon {
     }
 
     fn screen_context(&self) -> ScreenContext {
+        let desktop = self.windows.desktop();
         ScreenContext {
             inventory: self.inventory.clone(),
             desktop: Desktop {
@@ -253,7 +265,8 @@ impl Daemon {
                     .iter()
                     .filter_map(|item| item.id.clone())
                     .collect(),
-                ..self.windows.desktop()
+                over_apps: self.over_apps(&desktop),
+                ..desktop
             },
             outputs: self.outputs(),
             waiting: self.unlock.waiting().map(str::to_owned),

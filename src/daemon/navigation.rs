@@ -9,6 +9,13 @@ use doorsill::model::input::{InputCommand, KeyboardRequest};
 use super::Daemon;
 use super::dbus::server::Signal;
 
+/// Where the Home key has taken the user.
+#[derive(Clone, Copy)]
+pub enum Trip {
+    Home,
+    ToApp,
+}
+
 impl Daemon {
     pub(super) fn press_home_key(&mut self) {
         let command = self.devices.press_home_key();
@@ -20,6 +27,17 @@ impl Daemon {
         match command.filter(|_| !self.session.is_screen_locked()) {
             Some(InputCommand::Home) => self.toggle_home(),
             Some(InputCommand::HomeOnly) => self.go_home(),
+            Some(InputCommand::HomeTwice) if self.has_shade() => {
+                // The shade opens over what the user was looking at before the first press.
+                match self.last_trip {
+                    Some(Trip::Home) => _ = self.return_to_app(),
+                    Some(Trip::ToApp) => self.go_home(),
+                    None => {}
+                }
+                let _ = self.open_shade();
+            }
+            Some(InputCommand::HomeTwice) => self.go_home(),
+            Some(InputCommand::Shade) => drop(self.toggle_shade()),
             Some(InputCommand::Recents) if self.show_recents().is_err() => self.go_home(),
             Some(InputCommand::Keyboard) => {
                 let asking = self.session.ask_keyboard(KeyboardRequest::Toggle);
@@ -27,6 +45,9 @@ impl Daemon {
             }
             Some(InputCommand::Control(control)) => {
                 let message = ToScreen::Pad(control, self.devices.make);
+                if self.shade.is_open() {
+                    return self.shade.link.iter().for_each(|link| link.send(&message));
+                }
                 for (_, link) in self.homes.runs.links().filter(|(run, _)| run.is_some()) {
                     link.send(&message);
                 }
@@ -53,6 +74,7 @@ impl Daemon {
         if matches!(self.prompt.question(), Some(Prompt::Power(_))) {
             self.prompt.close();
         }
+        self.shade.close();
         self.devices.lift_bar();
         let id = self.homes.supervisor.home().to_owned();
         self.journal.log("home", Some(&id), "asked to come forward");
@@ -79,13 +101,20 @@ impl Daemon {
         }
     }
 
-    /// Goes home, or from the home back to the app that was used last.
+    /// Goes home, or from the home back to the app that was used last. It closes an open shade.
     pub(super) fn toggle_home(&mut self) {
         // No app may be raised behind a lock or over the barrier.
         let may_leave = !self.session.is_screen_locked() && self.session.barrier().is_none();
-        if !(may_leave && self.return_to_app()) {
+        let was_in_an_app = self.is_in_an_app(&self.windows.desktop());
+        self.last_trip = if self.shade.is_open() {
+            self.shade.close();
+            None
+        } else if may_leave && self.return_to_app() {
+            Some(Trip::ToApp)
+        } else {
             self.go_home();
-        }
+            was_in_an_app.then_some(Trip::Home)
+        };
     }
 
     /// False if the user is not on the home, or there is nowhere to return to.

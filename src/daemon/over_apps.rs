@@ -1,34 +1,321 @@
-//! Joins the notifications to the lock, the windows and the screens.
+//! Joins the shade, the notifications and the tray to the lock, the windows and the screens.
 
-use doorsill::api::link::ToScreen;
-use doorsill::model::notification::Conditions;
+use doorsill::api::link::{
+    Desktop, FromScreen, HomeStatus, OverApps, ShadeStatus, Stance, ToScreen,
+};
+use doorsill::launch::{Caller, Request};
+use doorsill::model::notification::{Conditions, DEFAULT_ACTION};
+use doorsill::model::{LaunchOptions, RequestError};
+use doorsill::platform::dbus::notifications;
+use doorsill::platform::display::Family;
+use doorsill::platform::display::top_edge::Reach;
+use doorsill::storage::inventory::Change;
+use doorsill::tr;
 
-use super::{Daemon, tray};
+use super::screens::ScreenContext;
+use super::screens::screen::Link;
+use super::{Daemon, Input, shade, tray};
 
 impl Daemon {
-    pub(super) fn tray_reported(&mut self, report: tray::Report) {
-        let Some((screen, reply)) = self.tray.handle(report, &self.inventory) else {
-            return;
+    fn can_show_shade(&self) -> bool {
+        !self.is_windowed && shade::is_possible(self.windows.display().compositor())
+    }
+
+    fn has_status_bar(&self) -> bool {
+        let config = &self.inventory.config;
+        let by_default = self.session.is_ours && !config.sizes.television;
+        self.can_show_shade() && config.status_bar.unwrap_or(by_default)
+    }
+
+    /// Whether the shade is kept ready, and every device can open it.
+    pub(super) fn has_shade(&self) -> bool {
+        self.has_status_bar() || (self.can_show_shade() && self.session.is_ours)
+    }
+
+    /// Also before the first unlock, and behind the barrier.
+    fn is_locked_in_any_way(&self) -> bool {
+        self.session.is_screen_locked()
+            || self.session.barrier().is_some()
+            || self.homes.supervisor.is_locked()
+    }
+
+    /// Whether one of our homes has come forward over the apps.
+    fn is_home_in_front(&self) -> bool {
+        let primary = self.homes.supervisor.primary();
+        let link = primary.and_then(|(run, _)| self.homes.runs.link(run));
+        link.is_some_and(|link| matches!(link.stance, Stance::Forward | Stance::Busy))
+    }
+
+    /// False on one of our homes, whose corners do the status bar's job.
+    pub(super) fn is_in_an_app(&self, desktop: &Desktop) -> bool {
+        let primary = self.outputs().into_iter().next();
+        let here = desktop.workspace.as_ref();
+        let has_windows = match here.filter(|own| Some(&own.output) == primary.as_ref()) {
+            Some(workspace) => !workspace.is_empty,
+            // sway tells only of the focused workspace, which is on another monitor.
+            None if here.is_some() => desktop.newest.is_some(),
+            None => desktop.any_showing || !desktop.tracked,
         };
-        if let Some(link) = self.homes.runs.link_with_pid(screen) {
-            link.send(&match reply {
-                tray::Reply::Menu(menu) => ToScreen::TrayMenu(menu),
-                tray::Reply::Problem(sentence) => ToScreen::Notice(sentence),
-            });
+        !self.homes.is_on_our_screen() || (has_windows && !self.is_home_in_front())
+    }
+
+    pub(super) fn over_apps(&self, desktop: &Desktop) -> OverApps {
+        let has_strip = self.has_status_bar();
+        OverApps {
+            has_shade: self.has_shade(),
+            is_shade_open: self.shade.is_open(),
+            has_strip,
+            shows_bar: has_strip && !self.is_locked_in_any_way() && self.is_in_an_app(desktop),
         }
     }
 
+    pub(super) fn open_shade(&mut self) -> Result<(), RequestError> {
+        if !self.can_show_shade() {
+            return Err(RequestError::Unsupported("no shade can be shown here"));
+        }
+        if self.is_locked_in_any_way() {
+            return Err(RequestError::ScreenLocked);
+        }
+        self.shade.open();
+        self.devices.lift_bar();
+        self.services.refresh();
+        Ok(())
+    }
+
+    pub(super) fn toggle_shade(&mut self) -> Result<(), RequestError> {
+        if !self.shade.is_open() {
+            return self.open_shade();
+        }
+        self.shade.close();
+        Ok(())
+    }
+
+    /// It goes before the screens are told anything.
     pub(super) fn settle_notifications(&mut self) {
+        let is_locked = self.is_locked_in_any_way();
+        if is_locked {
+            self.shade.close();
+        }
         let is_quiet = self.inventory.choices.do_not_disturb;
         let shown = self.notifications.is_serving().then_some(is_quiet);
         if self.services.machine().do_not_disturb != shown {
             self.change_machine(|services| services.set_do_not_disturb(shown));
         }
+        let is_fullscreen = self.windows.is_fullscreen() && !self.is_home_in_front();
         let conditions = Conditions {
-            wants_quiet: is_quiet || self.windows.desktop().fullscreen,
-            is_locked: self.session.is_screen_locked(),
-            is_being_read: false,
+            wants_quiet: is_quiet || is_fullscreen,
+            is_locked,
+            is_being_read: self.shade.is_open(),
         };
-        self.notifications.settle(conditions, &self.inventory);
+        let newest_before = self.notifications.published().banners.first().cloned();
+        if self.notifications.settle(conditions, &self.inventory) && !self.can_show_shade() {
+            self.show_banner_without_shade(newest_before.map(|one| (one.key, one.summary)));
+        }
+        if self.bus.is_some() && (self.session.is_ours || self.has_status_bar()) {
+            self.tray.start();
+        }
+    }
+
+    /// `before` is the key and the summary of the banner that showed until now.
+    fn show_banner_without_shade(&mut self, before: Option<(u32, String)>) {
+        let newest = self.notifications.published().banners.first();
+        if self.windows.display().compositor().layer_shell > 0 {
+            return self.plain_banner.show(newest);
+        }
+        if let Some(new) = newest.filter(|new| before != Some((new.key, new.summary.clone()))) {
+            let line = doorsill::model::lock::one_line(&new.summary, &new.body);
+            self.journal
+                .add_notice(format!("{}: {line}", new.origin.name));
+        }
+    }
+
+    /// The homes must have been told first, so that they know why the keyboard leaves them.
+    pub(super) fn settle_shade(&mut self, context: &ScreenContext, is_home_up: bool) {
+        let (desktop, output) = (&context.desktop, context.outputs.first().cloned());
+        let over_apps = desktop.over_apps;
+        let is_wayland = context.compositor.family != Family::X11;
+        self.shade
+            .reserve_strip((over_apps.has_strip && is_wayland).then(|| output.clone()));
+        let is_due =
+            self.shade.link.is_some() || (is_home_up && !self.homes.supervisor.is_locked());
+        self.shade.settle(over_apps.has_shade && is_due, context);
+        let snapshot = self.windows.snapshot();
+        let handle = self.reach_of_handle(desktop).map(|reach| shade::Handle {
+            reach,
+            output: output.clone(),
+            monitor_size: snapshot.size,
+            front: (self.is_home_in_front(), desktop.active),
+        });
+        let status = ShadeStatus {
+            position: self.shade.position(),
+            output,
+            is_home_in_front: self.is_home_in_front(),
+            keyboard_layout: snapshot.keyboard_layout.clone(),
+        };
+        self.shade.keep_handle(handle);
+        let (published, tray) = (self.notifications.published(), self.tray.items());
+        if let Some(link) = &mut self.shade.link {
+            let windows = self.windows.list().unwrap_or_default();
+            link.send_to_shade(&self.inventory, windows);
+            link.send_session(desktop, &HomeStatus::default(), None);
+            link.send_windows(windows);
+            link.send_machine(self.services.machine());
+            link.send_notifications(published, tray);
+            link.send_shade_status(status);
+        }
+        if !over_apps.has_shade {
+            for (_, link) in self.homes.runs.links() {
+                link.send_notifications(published, tray);
+            }
+        }
+    }
+
+    /// `None` where the bar is in view, and where nothing could use a handle.
+    fn reach_of_handle(&self, desktop: &Desktop) -> Option<Reach> {
+        let is_bar_in_view = desktop.over_apps.shows_bar && !desktop.fullscreen;
+        if self.shade.link.is_none() || self.shade.is_open() || is_bar_in_view {
+            return None;
+        }
+        let seat = self.windows.snapshot().seat;
+        let serves_pointer = self.inventory.config.status_bar != Some(false)
+            && seat.has_pointer
+            && self.is_in_an_app(desktop);
+        match (
+            desktop.over_apps.has_shade && !self.is_locked_in_any_way(),
+            seat.has_touch,
+        ) {
+            (true, true) => Some(Reach::Finger),
+            (true, false) if serves_pointer => Some(Reach::Pointer),
+            _ => None,
+        }
+    }
+
+    /// The link to a home or to the shade.
+    pub(super) fn link_with_pid(&mut self, pid: u32) -> Option<&mut Link> {
+        match self.shade.has_pid(pid) {
+            true => self.shade.link.as_mut(),
+            false => self.homes.runs.link_with_pid(pid),
+        }
+    }
+
+    pub(super) fn shade_reported(&mut self, report: shade::Report) {
+        let Some((pid, message)) = self.shade.handle(report) else {
+            return;
+        };
+        match message {
+            _ if self.is_locked_in_any_way() && !message.is_report() => {}
+            FromScreen::Launch { id, options } => self.launch_quietly(id, options),
+            FromScreen::Power(_) => {
+                self.shade.close();
+                self.answer_any_screen(pid, message);
+            }
+            _ => self.answer_any_screen(pid, message),
+        }
+    }
+
+    /// Only a failure is reported, as a notice.
+    fn launch_quietly(&self, id: String, options: LaunchOptions) {
+        let request = Request {
+            id: Some(id),
+            options,
+            caller: Caller::Home,
+            ..Request::default()
+        };
+        let inbox = self.inbox.clone();
+        self.launches
+            .launch(self.context(), request, move |result| {
+                let tell = |daemon: &mut Self| daemon.tell_of_failure(result.map(drop));
+                inbox.send(Input::Resume(Box::new(tell)));
+            });
+    }
+
+    /// What a screen asks of the shade, the notifications or the tray.
+    pub(super) fn answer_over_apps(&mut self, pid: u32, message: FromScreen) {
+        match message {
+            FromScreen::Shade(true) => drop(self.open_shade()),
+            FromScreen::Shade(false) => self.shade.close(),
+            FromScreen::PullShade(finger) => self.shade.follow_finger(finger),
+            FromScreen::PickNotification { key, action, token } => {
+                self.pick_notification(key, &action, token)
+            }
+            // One that has gone already is as good as dismissed.
+            FromScreen::Dismiss(key) => drop(self.notifications.dismiss(key.into())),
+            FromScreen::DismissAll(group) => self.notifications.dismiss_all(group.as_deref()),
+            FromScreen::HoldBanners(is_held) => self.notifications.hold_banners(is_held),
+            FromScreen::SwitchNotifications(app, is_on) => {
+                self.save(Change::Notifications(app, is_on), Self::tell_of_save)
+            }
+            FromScreen::Tray(key, request, token) => self.tray.ask(pid, key, request, token),
+            _ => {}
+        }
+    }
+
+    pub(super) fn pick_notification(&mut self, key: u32, action: &str, token: Option<String>) {
+        let Some(picked) = self
+            .notifications
+            .get(key)
+            .filter(|_| !self.is_locked_in_any_way())
+        else {
+            return;
+        };
+        let (id, has_action) = (picked.origin.id.clone(), picked.has_action(action));
+        // The sender may be the portal, which starts the app to carry the action out.
+        let policy = &self.inventory.config.policy;
+        if let Some(id) = id.as_ref().filter(|id| *id != doorsill::OWN_ENTRY)
+            && let Err(denial) = policy.check(id)
+        {
+            return self.tell_of_failure(Err(RequestError::Policy(id.clone(), denial)));
+        }
+        if let Some(id) = id.filter(|_| action == DEFAULT_ACTION) {
+            self.bring_up(id, !has_action, token.clone());
+        }
+        self.notifications.pick(key, action, token);
+    }
+
+    /// Raises the app's last window. With none, it starts the app if it `may_start`.
+    fn bring_up(&mut self, id: String, may_start: bool, activation_token: Option<String>) {
+        let mut windows = self.windows.list().unwrap_or_default().iter();
+        let own = windows.find(|window| window.id.as_ref() == Some(&id));
+        let is_listed = self
+            .inventory
+            .apps
+            .entries
+            .iter()
+            .any(|entry| entry.id() == id);
+        if let Some(key) = own.map(|window| window.key) {
+            // Where no window can be raised, the app may still use its token.
+            let _ = self.raise(key.into());
+        } else if may_start && is_listed && id != doorsill::OWN_ENTRY {
+            let options = LaunchOptions {
+                activation_token,
+                reason: Some("its notification was clicked".into()),
+                ..LaunchOptions::default()
+            };
+            self.launch_quietly(id, options);
+        }
+    }
+
+    pub(super) fn tray_reported(&mut self, report: tray::Report) {
+        let Some((screen, reply)) = self.tray.handle(report, &self.inventory) else {
+            return;
+        };
+        let is_shade = self.shade.has_pid(screen);
+        let message = match reply {
+            _ if self.is_locked_in_any_way() => return,
+            tray::Reply::Menu(menu) => {
+                if is_shade {
+                    self.shade.open();
+                }
+                ToScreen::TrayMenu(menu)
+            }
+            tray::Reply::Problem(sentence) if is_shade && !self.shade.is_open() => {
+                let show = |bus| notifications::show(bus, tr!("Tray"), sentence);
+                return drop(self.bus.clone().map(show).map(glib::spawn_future_local));
+            }
+            tray::Reply::Problem(sentence) => ToScreen::Notice(sentence),
+        };
+        if let Some(link) = self.link_with_pid(screen) {
+            link.send(&message);
+        }
     }
 }

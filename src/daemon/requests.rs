@@ -9,6 +9,7 @@ use doorsill::api::{AppBadge, Listed, ListedNotification, ListedTrayItem, Status
 use doorsill::launch::{Caller, Request};
 use doorsill::model::home::{Event, RunId};
 use doorsill::model::id::with_suffix;
+use doorsill::model::input::InputCommand;
 use doorsill::model::machine::Adjustment;
 use doorsill::model::{LaunchOptions, RequestError};
 use doorsill::platform::display::WindowRequest;
@@ -178,6 +179,7 @@ impl Daemon {
                 self.notifications.dismiss_all(None);
                 send(Ok(Answer::Done));
             }
+            Question::Shade => send(done(self.toggle_shade())),
             Question::Tray => send(Ok(Answer::records(
                 self.tray.items().iter().map(ListedTrayItem::of),
             ))),
@@ -273,35 +275,46 @@ impl Daemon {
                 self.open_result(which, &Caller::Home, Self::tell_of_failure)
             }
             FromScreen::CloseWindows(id) => self.windows.close_app(&id),
-            FromScreen::Raise(key) => {
-                let raised = self.raise(key.into());
-                self.tell_of_failure(raised);
-            }
             // A window that has gone already is as good as closed.
             FromScreen::Close(key) => drop(self.windows.request(key.into(), WindowRequest::Close)),
-            FromScreen::HomeKey => self.press_home_key(),
-            FromScreen::PowerKey => self.press_power_key(),
-            FromScreen::Typing(is_typing) => self.session.follow_typing(is_typing),
             FromScreen::Choose { id, always } => self.choose(&id, always, Self::tell_of_failure),
             FromScreen::Change(change) => {
                 self.save(change, move |daemon, saved| {
                     daemon.screen_reported(screen::Report::Saved(pid, saved))
                 });
             }
+            FromScreen::Retry => self.retry(),
+            FromScreen::Terminal => self.open_terminal(),
+            FromScreen::Quit => self.quit("the window was closed"),
+            other => self.answer_any_screen(pid, other),
+        }
+    }
+
+    /// What both a home and the shade may ask for, once the lock has allowed it.
+    pub(super) fn answer_any_screen(&mut self, pid: u32, message: FromScreen) {
+        match message {
+            FromScreen::Raise(key) => {
+                let raised = self.raise(key.into());
+                self.tell_of_failure(raised);
+            }
+            FromScreen::HomeKey => self.press_home_key(),
+            FromScreen::PowerKey => self.press_power_key(),
+            FromScreen::Typing(is_typing) => self.session.follow_typing(is_typing),
             FromScreen::Adjust(ticket, adjustment) => {
                 self.adjust_for_screen(pid, ticket, adjustment)
             }
             FromScreen::RefreshMachine => self.services.refresh(),
-            FromScreen::Retry => self.retry(),
-            FromScreen::Terminal => self.open_terminal(),
-            FromScreen::AskPowerOptions => self.after(self.power_options(), |daemon, options| {
-                daemon
-                    .homes
-                    .runs
-                    .broadcast(&ToScreen::PowerOptions(options));
-            }),
+            FromScreen::GoHome => self.go_home(),
+            FromScreen::ShowRecents => self.grant(Some(InputCommand::Recents)),
+            FromScreen::AskPowerOptions => {
+                self.after(self.power_options(), move |daemon, options| {
+                    if let Some(link) = daemon.link_with_pid(pid) {
+                        link.send(&ToScreen::PowerOptions(options));
+                    }
+                })
+            }
             FromScreen::Power(action) => self.power(action, &Caller::Home, Self::tell_of_failure),
-            FromScreen::Quit => self.quit("the window was closed"),
+            other => self.answer_over_apps(pid, other),
         }
     }
 
@@ -335,6 +348,7 @@ impl Daemon {
                 .collect(),
             screen_locked: self.session.is_screen_locked(),
             session: self.session.is_ours,
+            shade: self.shade.is_open(),
             just_once: resolve_context.just_once,
             outputs: self.outputs(),
             surface: primary.and_then(|(run, _)| self.homes.runs.link(run)?.surface.clone()),
@@ -419,6 +433,7 @@ impl Daemon {
 
     pub(super) fn raise(&mut self, key: i64) -> Result<(), RequestError> {
         self.windows.request(key, WindowRequest::Raise)?;
+        self.shade.close();
         self.homes.runs.broadcast(&ToScreen::StepBack);
         Ok(())
     }

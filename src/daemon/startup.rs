@@ -38,6 +38,8 @@ use super::screens::screen::{self, Link};
 use super::screens::wallpaper::Wallpaper;
 use super::services::Services;
 use super::session::{self, Session};
+use super::shade::Shade;
+use super::shade::plain_banner::PlainBanner;
 use super::tray::Tray;
 use super::widgets::Widgets;
 use super::{Daemon, Input, RunOptions};
@@ -93,6 +95,8 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         lock_screen: OwnLockScreen::new(inbox.of(Input::LockScreen)),
         notifications: Notifications::new(inbox.of(Input::Notifications), journal.clone()),
         persistent: Persistent::new(inbox.of(Input::Persistent), journal.clone()),
+        plain_banner: PlainBanner::new(inbox.of(Input::PlainBanner)),
+        shade: Shade::new(inbox.of(Input::Shade), journal.clone()),
         prompt: Prompt::new(inbox.of(Input::Prompt)),
         wallpaper: has_background
             .then(|| Wallpaper::start(to_session.of(session::Report::Wallpaper))),
@@ -124,6 +128,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         is_quitting: false,
         is_barred: false,
         ending: None,
+        last_trip: None,
     };
     let lock_reports = daemon.start_first_home(lock_reports, &updates).await;
     let _forwarding = (
@@ -223,6 +228,7 @@ impl Daemon {
     async fn stop_everything(&mut self, inputs: &Inbox<Input>) {
         systemd::notify("STOPPING=1");
         self.widgets.stop_all();
+        self.shade.stop();
         for signal in [Signal::TERM, Signal::KILL] {
             self.homes.runs.signal_all(signal);
             self.persistent.signal_all(signal);

@@ -18,6 +18,7 @@ pub struct TrayItem {
     pub needs_attention: bool,
     /// It has a menu, and does nothing else.
     pub is_menu: bool,
+    pub has_menu: bool,
 }
 
 /// One level of an item's menu. Each is read only when it is opened, so depth costs nothing.

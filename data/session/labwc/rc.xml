@@ -12,6 +12,9 @@
     <keybind key="XF86HomePage">
       <action name="Execute" command="doorsill home --key"/>
     </keybind>
+    <keybind key="W-n">
+      <action name="Execute" command="doorsill shade"/>
+    </keybind>
     <keybind key="W-l">
       <action name="Execute" command="doorsill lock"/>
     </keybind>

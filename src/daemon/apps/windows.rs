@@ -139,6 +139,10 @@ impl Windows {
             .entries_changed(catalog, of_apps(&self.snapshot));
     }
 
+    pub fn is_fullscreen(&self) -> bool {
+        self.of_apps().any(|window| window.covers_all)
+    }
+
     /// What a screen needs to know.
     pub fn desktop(&self) -> Desktop {
         let mut running: Vec<_> = self
@@ -155,7 +159,7 @@ impl Windows {
                 .find(|window| window.active)
                 .map(|window| window.key),
             newest: self.of_apps().map(|window| window.key).max(),
-            fullscreen: self.of_apps().any(|window| window.covers_all),
+            fullscreen: self.is_fullscreen(),
             workspace: self.snapshot.workspace.clone(),
             running,
             lacks_keys: !self.snapshot.seat.has_keys,

@@ -114,6 +114,7 @@ pub enum Question {
     /// `None` stands for all.
     Dismiss(Option<i64>),
     Tray,
+    Shade,
     Search(String),
     /// The provider's app, its result and the query.
     OpenResult([String; 3]),
@@ -480,6 +481,10 @@ impl Server {
 
     async fn tray(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {
         self.ask(Question::Tray, &call).await
+    }
+
+    async fn shade(&self, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.ask(Question::Shade, &call).await
     }
 
     async fn search(&self, query: String, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {

@@ -22,6 +22,7 @@ pub enum Report {
     Pad(gamepads::Report),
     Bar(InputCommand),
     Tick,
+    HomeKeyDue,
 }
 
 #[derive(Default)]
@@ -40,6 +41,7 @@ pub struct Devices {
     pub make: PadBrand,
     last_activity: Option<Instant>,
     home_key: HomeKey,
+    home_key_timer: Option<Job>,
     /// With the monitors that it was laid out for.
     bar: Option<(HomeBar, Vec<String>, (i32, i32))>,
     can_show_bar: bool,
@@ -58,6 +60,7 @@ impl Devices {
             make: PadBrand::default(),
             last_activity: None,
             home_key: HomeKey::default(),
+            home_key_timer: None,
             bar: None,
             can_show_bar,
             timer: None,
@@ -126,7 +129,14 @@ impl Devices {
     }
 
     pub fn press_home_key(&mut self) -> Option<InputCommand> {
-        self.home_key.press(Instant::now())
+        let command = self.home_key.press(Instant::now());
+        let due = self.home_key.wake_at();
+        self.home_key_timer = due.map(|time| self.post.send_at(time, Report::HomeKeyDue));
+        command
+    }
+
+    pub fn offer_shade(&mut self, has_shade: bool) {
+        self.pads.offers_shade = has_shade;
     }
 
     /// With the monitors off, a press only wakes them.
@@ -135,6 +145,7 @@ impl Devices {
         let mut outcome = Outcome::default();
         match report {
             Report::Bar(command) => outcome.command = Some(command),
+            Report::HomeKeyDue => outcome.command = self.home_key.tick(now),
             Report::Pad(_) if self.inactive_with.is_some() => {}
             Report::Tick => (outcome.command, outcome.is_repeat) = (self.pads.tick(now), true),
             Report::Pad(gamepads::Report { pad, make, event }) => {

@@ -247,6 +247,7 @@ impl Daemon {
     }
 
     fn ask_user(&mut self, question: Prompt) {
+        self.shade.close();
         if let Err(cause) = self.prompt.ask(question, &self.screen_context()) {
             self.cancel_ending("the user cannot be asked");
             self.journal.tell_user(tr!(

@@ -5,12 +5,16 @@ use std::collections::VecDeque;
 use std::io::{self, Read, Write};
 use std::os::unix::net::UnixStream;
 use std::rc::Rc;
+use std::sync::Arc;
 
-use doorsill::api::link::{Assignment, Desktop, FromScreen, HomeStatus, Screen, Stance, ToScreen};
+use doorsill::api::link::{
+    Assignment, Desktop, FromScreen, HomeStatus, Screen, ShadeStatus, Stance, ToScreen,
+};
 use doorsill::model::OpenWindow;
 use doorsill::model::badge::Badges;
 use doorsill::model::machine::Machine;
 use doorsill::model::supervision::Exit;
+use doorsill::model::tray::TrayItem;
 use doorsill::model::widget::Cards;
 use doorsill::platform::event_loop::{Job, when_ready};
 use doorsill::platform::files::sandbox;
@@ -20,6 +24,7 @@ use doorsill::storage::inventory::{self, Inventory, Saved};
 use glib::IOCondition;
 
 use super::screen_updates::{Message, SentToScreen};
+use crate::daemon::notifications::Published;
 use crate::daemon::post::Post;
 
 /// Beyond this many unsent messages the screen is frozen, and misses the oldest news.
@@ -150,14 +155,13 @@ impl Link {
         }
     }
 
-    fn is_grid(&self) -> bool {
-        self.assignment
-            .as_ref()
-            .is_some_and(|own| own.screen == Screen::Grid)
+    fn is_one_of(&self, screens: &[Screen]) -> bool {
+        let own = self.assignment.as_ref();
+        own.is_some_and(|own| screens.contains(&own.screen))
     }
 
     pub fn send_windows(&mut self, windows: &[OpenWindow]) {
-        if self.is_grid()
+        if self.is_one_of(&[Screen::Grid, Screen::Shade])
             && let Some(message) = self.told.about_windows(windows)
         {
             self.send(&message);
@@ -165,7 +169,7 @@ impl Link {
     }
 
     pub fn send_tiles(&mut self, cards: &Cards, badges: &Badges) {
-        if self.is_grid() {
+        if self.is_one_of(&[Screen::Grid]) {
             for message in self.told.about_tiles(cards, badges) {
                 self.send(&message);
             }
@@ -173,10 +177,30 @@ impl Link {
     }
 
     pub fn send_machine(&mut self, machine: &Machine) {
-        let shows_it = |own: &Assignment| matches!(own.screen, Screen::Grid | Screen::Welcome);
-        if self.assignment.as_ref().is_some_and(shows_it)
+        if self.is_one_of(&[Screen::Grid, Screen::Shade, Screen::Welcome])
             && let Some(message) = self.told.about_machine(machine)
         {
+            self.send(&message);
+        }
+    }
+
+    pub fn send_notifications(&mut self, published: &Rc<Published>, tray: &[TrayItem]) {
+        if self.is_one_of(&[Screen::Grid, Screen::Shade]) {
+            for message in self.told.about_notifications(published, tray) {
+                self.send(&message);
+            }
+        }
+    }
+
+    /// The shade has no use for the apps, but for those that it shows or can start.
+    pub fn send_to_shade(&mut self, inventory: &Arc<Inventory>, windows: &[OpenWindow]) {
+        for message in self.told.about_few_apps(inventory, windows) {
+            self.send(&message);
+        }
+    }
+
+    pub fn send_shade_status(&mut self, status: ShadeStatus) {
+        if let Some(message) = self.told.about_shade(status) {
             self.send(&message);
         }
     }

@@ -1,19 +1,25 @@
 //! What one screen has been sent, so that it is sent only changes.
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+use std::sync::{Arc, Weak};
 
 use doorsill::api::link::{
-    Desktop, HomeChoice, HomeStatus, Offer, Preferences, RoleChoice, Screen, Stores, ToScreen,
+    Desktop, HomeChoice, HomeStatus, Offer, Preferences, RoleChoice, Screen, ShadeStatus, Stores,
+    ToScreen,
 };
 use doorsill::model::badge::Badges;
 use doorsill::model::home::{FALLBACK, ResolveContext};
-use doorsill::model::machine::Machine;
+use doorsill::model::machine::{Helper, Machine};
 use doorsill::model::role::Role;
+use doorsill::model::tray::TrayItem;
 use doorsill::model::widget::Cards;
 use doorsill::model::{App, AppList, OpenWindow};
 use doorsill::platform::files::sandbox;
 use doorsill::storage::config::Config;
 use doorsill::storage::inventory::{Inventory, ListedEntries};
+
+use crate::daemon::notifications::Published;
 
 pub type Message<'a> = ToScreen<&'a App>;
 
@@ -29,6 +35,11 @@ pub struct SentToScreen {
     cards: Cards,
     badges: Badges,
     homes: Option<HomeStatus>,
+    published: Rc<Published>,
+    tray: Vec<TrayItem>,
+    shade: Option<ShadeStatus>,
+    /// What the shade's apps were picked from, and the apps that had windows then.
+    few_apps: (Weak<Inventory>, BTreeSet<String>),
     changes_done: u64,
 }
 
@@ -183,6 +194,58 @@ impl SentToScreen {
             .into_iter()
             .chain(change(&mut self.badges, badges).map(ToScreen::Badges))
             .collect()
+    }
+
+    pub fn about_few_apps<'a>(
+        &mut self,
+        inventory: &'a Arc<Inventory>,
+        windows: &[OpenWindow],
+    ) -> Vec<Message<'a>> {
+        let running: BTreeSet<_> = windows.iter().filter_map(|one| one.id.clone()).collect();
+        let now = Arc::downgrade(inventory);
+        if self.few_apps.0.ptr_eq(&now) && self.few_apps.1 == running {
+            return Vec::new();
+        }
+        let listed = inventory.apps.entries.iter();
+        let is_helper = |id: &str| Helper::ALL.iter().any(|kind| kind.ids().contains(&id));
+        let helpers = listed.filter(|entry| is_helper(entry.id()));
+        let with_windows = running.iter().filter_map(|id| inventory.catalog.get(id));
+        let apps = helpers
+            .chain(with_windows)
+            .map(|entry| &entry.app)
+            .collect();
+        self.few_apps = (now, running);
+        let mut messages = self.about_files(Screen::Shade, inventory);
+        messages.push(ToScreen::Apps(AppList {
+            apps,
+            favourites: Vec::new(),
+        }));
+        messages
+    }
+
+    pub fn about_notifications(
+        &mut self,
+        published: &Rc<Published>,
+        tray: &[TrayItem],
+    ) -> Vec<Message<'static>> {
+        let before = std::mem::replace(&mut self.published, published.clone());
+        let is_new = !Rc::ptr_eq(&before, published);
+        let mut messages = Vec::new();
+        if is_new && before.banners != published.banners {
+            messages.push(ToScreen::Banners(published.banners.clone()));
+        }
+        if is_new && before.list != published.list {
+            messages.push(ToScreen::Notifications(published.list.clone()));
+        }
+        if self.tray != tray {
+            self.tray = tray.to_vec();
+            messages.push(ToScreen::Tray(tray.to_vec()));
+        }
+        messages
+    }
+
+    pub fn about_shade(&mut self, status: ShadeStatus) -> Option<Message<'static>> {
+        news(&mut self.shade, status).map(ToScreen::Shade)
     }
 
     pub fn about_session(&mut self, desktop: Desktop, homes: HomeStatus) -> Vec<Message<'static>> {

@@ -220,6 +220,7 @@ impl Tray {
             is_passive: reading.status == "Passive",
             needs_attention: reading.status == "NeedsAttention",
             is_menu: reading.is_menu,
+            has_menu: reading.menu_path.is_some(),
         };
         let target = Target {
             peer: reading.peer,

@@ -8,6 +8,8 @@ pub enum Helper {
 }
 
 impl Helper {
+    pub const ALL: [Self; 3] = [Self::Network, Self::Bluetooth, Self::Sound];
+
     /// Those that work outside their own desktop, the preferred first.
     pub fn ids(self) -> &'static [&'static str] {
         match self {

@@ -32,7 +32,7 @@ const TABLES: [(&str, &[&str]); 6] = [
         "grid",
         &["wallpaper", "icon_size", "columns", "rows", "badges"],
     ),
-    ("display", &["primary", "television"]),
+    ("display", &["primary", "television", "status_bar"]),
     ("input", &["gamepad", "guide_is_home", "home_bar"]),
     (
         "session",
@@ -52,6 +52,8 @@ pub struct Config {
     pub badges: Option<bool>,
     pub input: InputSettings,
     pub primary: Option<String>,
+    /// Unset, it shows in a Doorsill session, unless that is on a television.
+    pub status_bar: Option<bool>,
     pub session: SessionSettings,
     pub lock_shows: LockShows,
     pub mistakes: Vec<String>,
@@ -316,6 +318,13 @@ impl Reader<'_> {
                 .as_bool()
                 .ok_or("expected true or false, without quotes")
         };
+        let automatic = || match value.as_str() {
+            Some("auto") => Ok(None),
+            _ => value
+                .as_bool()
+                .map(Some)
+                .ok_or("expected \"auto\", true or false"),
+        };
         let text = || {
             value
                 .as_str()
@@ -362,11 +371,8 @@ impl Reader<'_> {
             "television" => self.config.sizes.television = boolean()?,
             "gamepad" => self.config.input.gamepad = boolean()?,
             "guide_is_home" => self.config.input.guide_is_home = boolean()?,
-            "home_bar" if value.as_str() == Some("auto") => self.config.input.home_bar = None,
-            "home_bar" => {
-                let is_shown = value.as_bool().ok_or("expected \"auto\", true or false")?;
-                self.config.input.home_bar = Some(is_shown);
-            }
+            "home_bar" => self.config.input.home_bar = automatic()?,
+            "status_bar" => self.config.status_bar = automatic()?,
             "terminal" => {
                 let words: Vec<String> = match text() {
                     Ok(line) => Exec::parse(&line)?.words().to_vec(),

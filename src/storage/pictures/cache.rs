@@ -27,14 +27,15 @@ pub fn is_new() -> bool {
     !folder().exists()
 }
 
-/// `None` if the source has gone, and for the indicator, which is quick to draw at any level.
+/// `None` if the source has gone, and for the indicator, which is quick to draw at any level. What
+/// comes from a notification is not kept either, since that must not outlast the login.
 pub fn path(job: &PaintJob) -> Option<PathBuf> {
     let stamp = match &job.source {
         Source::Icon(path) | Source::Photo(path) | Source::Cropped(path) => {
             Stamp::of(&path.metadata().ok()?)
         }
         Source::OwnIcon | Source::Art { .. } => Stamp::default(),
-        Source::Indicator(_) => return None,
+        Source::Indicator(_) | Source::Private(_) | Source::Banner(_) => return None,
     };
     let mut name = DefaultHasher::new();
     (RECIPE, job, stamp).hash(&mut name);

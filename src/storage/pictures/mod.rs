@@ -17,6 +17,8 @@ pub use queue::{IN_CACHE, Painting, Queue};
 pub use received::ReceivedPictures;
 use serde::{Deserialize, Serialize};
 
+use crate::model::notification::Notification;
+use crate::model::text::plain;
 use crate::platform::event_loop::on_thread;
 use crate::platform::process::ui_program;
 use crate::storage::config::Wallpaper;
@@ -35,6 +37,30 @@ pub enum Source {
         dark: bool,
     },
     Indicator(Indication),
+    /// A picture from a notification or the tray. It fills the size, and is never cached.
+    Private(PathBuf),
+    Banner(Box<BannerText>),
+}
+
+/// The three lines of a plain banner.
+#[derive(Clone, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
+pub struct BannerText {
+    pub app: String,
+    pub summary: String,
+    pub body: String,
+}
+
+impl BannerText {
+    /// In logical pixels.
+    pub const SIZE: (i32, i32) = (420, 102);
+
+    pub fn of(notification: &Notification) -> Self {
+        Self {
+            app: notification.origin.name.clone(),
+            summary: notification.summary.clone(),
+            body: plain(&notification.body),
+        }
+    }
 }
 
 /// What the indicator shows. Levels are percentages.
