@@ -24,6 +24,8 @@ pub struct Wanted {
     pub name: String,
     pub size: i32,
     pub scale: i32,
+    /// For a file that must not be cached: a number that changes when the file may have.
+    pub private: Option<i64>,
 }
 
 /// What the thread has learnt so far.
@@ -43,6 +45,9 @@ impl IconIndex {
     fn source(&mut self, wanted: &Wanted) -> Option<Source> {
         if wanted.name == doorsill::APP_ID {
             return Some(Source::OwnIcon);
+        }
+        if wanted.private.is_some() {
+            return Some(Source::Private(wanted.name.clone().into()));
         }
         if let Some(path) = self.files.get(wanted).filter(|path| path.is_file()) {
             return Some(Source::Icon(path.clone()));

@@ -36,6 +36,8 @@ const PLACEHOLDERS: [[&str; 2]; 6] = [
 pub struct Icon {
     name: String,
     app_name: String,
+    /// See [`Wanted::private`].
+    private: Option<i64>,
 }
 
 #[derive(Clone)]
@@ -112,9 +114,10 @@ pub fn refresh() {
     }
 }
 
-fn wanted(widget: &gtk::Widget, name: &str, size: i32) -> Wanted {
+fn wanted(widget: &gtk::Widget, icon: &Icon, size: i32) -> Wanted {
     Wanted {
-        name: name.to_owned(),
+        name: icon.name.clone(),
+        private: icon.private,
         size: zoom::zoomed(size),
         scale: widget.scale_factor(),
     }
@@ -148,7 +151,7 @@ impl Slot {
 
 impl Icons {
     /// Starts looking for the icon, unless it is known.
-    fn request(&self, widget: &gtk::Widget, name: &str, size: i32) -> Wanted {
+    fn request(&self, widget: &gtk::Widget, icon: &Icon, size: i32) -> Wanted {
         let mut slots = self.slots.borrow_mut();
         let now = self.clock.get() + 1;
         self.clock.set(now);
@@ -157,7 +160,7 @@ impl Icons {
             let median = *times.select_nth_unstable(MAX_KEPT / 2).1;
             slots.retain(|_, slot| slot.last_used >= median || !slot.waiting.is_empty());
         }
-        let key = wanted(widget, name, size);
+        let key = wanted(widget, icon, size);
         let slot = slots.entry(key.clone()).or_insert_with(|| {
             let search = self.finder.find(key.clone());
             let done = search.done();
@@ -243,8 +246,8 @@ impl Icons {
     }
 
     /// An icon that is on its way has the widget redrawn when it comes.
-    fn get(&self, widget: &gtk::Widget, name: &str, size: i32) -> IconState {
-        let key = self.request(widget, name, size);
+    fn get(&self, widget: &gtk::Widget, icon: &Icon, size: i32) -> IconState {
+        let key = self.request(widget, icon, size);
         let patience = (!self.is_stalled.get()).then_some(CACHE_PATIENCE);
         self.take_found(&key, patience.unwrap_or_default());
         let mut slots = self.slots.borrow_mut();
@@ -260,10 +263,7 @@ impl Icons {
 
 impl Icon {
     pub fn of(app: &App) -> Self {
-        Self {
-            name: app.icon.clone(),
-            app_name: app.name.clone(),
-        }
+        Self::named(&app.icon, &app.name)
     }
 
     /// A name or a path. If there is no such icon, the first letter of `owner` stands in.
@@ -271,36 +271,35 @@ impl Icon {
         Self {
             name: name.to_owned(),
             app_name: owner.to_owned(),
+            private: None,
+        }
+    }
+
+    /// The same, but a path's pixels stay out of the cache. Its file is read again for each `time`.
+    pub fn private(name: &str, owner: &str, time: i64) -> Self {
+        Self {
+            private: name.starts_with('/').then_some(time),
+            ..Self::named(name, owner)
         }
     }
 
     /// For what has no entry.
     pub fn placeholder(name: &str) -> Self {
-        Self {
-            name: String::new(),
-            app_name: name.to_owned(),
-        }
+        Self::named("", name)
     }
 
     pub fn own() -> Self {
-        Self {
-            name: doorsill::APP_ID.into(),
-            app_name: "Doorsill".into(),
-        }
+        Self::named(doorsill::APP_ID, "Doorsill")
     }
 
     /// Gets the icon into memory ahead of the first frame.
     pub fn preload(&self, widget: &impl IsA<gtk::Widget>, size: i32) {
-        ICONS.with(|icons| icons.request(widget.as_ref(), &self.name, size));
+        ICONS.with(|icons| icons.request(widget.as_ref(), self, size));
     }
 
     /// Finds its file, and leaves the pixels on disk.
     pub fn locate(&self, widget: &impl IsA<gtk::Widget>, size: i32) {
-        ICONS.with(|icons| {
-            icons
-                .finder
-                .locate(wanted(widget.as_ref(), &self.name, size))
-        });
+        ICONS.with(|icons| icons.finder.locate(wanted(widget.as_ref(), self, size)));
     }
 
     pub fn draw(
@@ -313,7 +312,7 @@ impl Icon {
     ) {
         let area = graphene::Rect::new(x as f32, y as f32, size as f32, size as f32);
         let plate = area.inset_r((size / 14) as f32, (size / 14) as f32);
-        match ICONS.with(|icons| icons.get(widget.as_ref(), &self.name, size)) {
+        match ICONS.with(|icons| icons.get(widget.as_ref(), self, size)) {
             IconState::Ready(picture) => picture.draw(snapshot, &area),
             IconState::OnItsWay => fill_rounded(
                 snapshot,

@@ -1,13 +1,14 @@
 //! Icons and wallpapers on a screen, and the helper process that draws them.
 
 mod art;
+mod banner;
 mod decoder;
 mod finder;
 pub mod glyph;
 pub mod icons;
 mod indicator;
 pub mod painter;
-mod picture;
+pub mod picture;
 mod plate;
 pub mod wallpaper;
 

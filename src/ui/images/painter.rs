@@ -15,7 +15,7 @@ use gtk::prelude::*;
 use rustix::process::{Resource, Rlimit, Signal};
 
 use super::decoder::{Size, decode};
-use super::{art, indicator, plate};
+use super::{art, banner, indicator, plate};
 
 const OWN_ICON: &[u8] = include_bytes!("../../../data/icons/io.github.doorsill.Doorsill.svg");
 const MAX_MEMORY: u64 = 1536 * MIB;
@@ -93,6 +93,7 @@ fn paint(job: &PaintJob) -> Result<ImageSurfaceDataOwned, Box<dyn Error>> {
             art::draw(&canvas, f64::from(width), f64::from(height), *scene, *dark)?
         }
         Source::Indicator(indication) => indicator::draw(&canvas, width, *indication)?,
+        Source::Banner(text) => banner::draw(&canvas, width, text)?,
         Source::OwnIcon => {
             let svg = gio::MemoryInputStream::from_bytes(&glib::Bytes::from_static(OWN_ICON));
             centre(&Pixbuf::from_stream_at_scale(
@@ -123,7 +124,7 @@ fn paint(job: &PaintJob) -> Result<ImageSurfaceDataOwned, Box<dyn Error>> {
                 centre(&icon)?;
             }
         }
-        Source::Cropped(path) => centre(&covering(path, width, height)?)?,
+        Source::Cropped(path) | Source::Private(path) => centre(&covering(path, width, height)?)?,
         Source::Photo(path) => {
             let photo = covering(path, width, height)?;
             canvas.paint()?;
