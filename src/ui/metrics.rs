@@ -63,6 +63,11 @@ impl PageShape {
     }
 }
 
+/// What a television of this size may cut off at the left, top, right and bottom.
+pub fn overscan((width, height): (i32, i32)) -> [i32; 4] {
+    [width, height, width, height].map(|side| side / 20)
+}
+
 impl Metrics {
     pub fn new(width: i32, height: i32, text_scale: f64, sizes: Sizes) -> Self {
         let scaled = |size: i32| (f64::from(size) * text_scale).ceil() as i32;

@@ -19,10 +19,8 @@ use crate::controls::{Host, Room};
 use crate::images::wallpaper::Wallpaper;
 use crate::photo_dialog::PhotoDialog;
 use crate::surface::{self, Surface};
-use crate::{link, remote};
+use crate::{link, metrics, remote};
 
-/// Televisions may cut this share off each edge.
-const OVERSCAN: f64 = 0.05;
 /// One sheet often closes just before the next opens. The windows should not flash up between.
 const BETWEEN_SHEETS: Duration = Duration::from_millis(120);
 
@@ -39,6 +37,8 @@ pub struct Pane {
     /// Darkens the wallpaper for high contrast.
     veil: gtk::Box,
     has_home_bar: Cell<bool>,
+    /// The height of the status bar's room, which on X11 counts among the panels.
+    strip: Cell<i32>,
     is_searching: Cell<bool>,
     /// The countdown to letting the windows return.
     lowering: Cell<Option<Job>>,
@@ -71,6 +71,7 @@ impl Pane {
                 .can_target(false)
                 .build(),
             has_home_bar: Cell::new(false),
+            strip: Cell::new(0),
             is_searching: Cell::new(false),
             lowering: Cell::default(),
         }));
@@ -153,6 +154,7 @@ impl Pane {
             ToScreen::Preferences(new) => !new.editable || !new.may_browse,
             ToScreen::Desktop(desktop) => {
                 self.has_home_bar.set(desktop.has_home_bar);
+                self.strip.set(desktop.strip());
                 desktop.is_locked
             }
             _ => return true,
@@ -209,12 +211,13 @@ impl Pane {
                 monitor.as_ref().map_or([0; 4], surface::panels),
             ),
         };
+        margins[1] = (margins[1] - self.strip.get()).max(0);
         // A window of its own is seen from a desk.
         let is_television =
             self.preferences.borrow().sizes.television && !self.surface.is_settings();
         if is_television {
-            for (margin, side) in margins.iter_mut().zip([seen.0, seen.1, seen.0, seen.1]) {
-                *margin = (*margin).max((f64::from(side) * OVERSCAN) as i32);
+            for (margin, cut) in margins.iter_mut().zip(metrics::overscan(seen)) {
+                *margin = (*margin).max(cut);
             }
         }
         if self.has_home_bar.get() {

@@ -1,30 +1,23 @@
 //! A layer-shell surface. It carries out what `Stacking` decides, and reports what happens to it.
-//!
-//! The library is declared here, not through its crate, so that the build script can leave it out
-//! where it is not installed. It must be linked directly: it works by loading before
-//! libwayland-client.
 
 use std::cell::{Cell, RefCell};
-use std::ffi::{c_char, c_int};
 use std::pin::Pin;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use doorsill::platform::display::Compositor;
 use doorsill::platform::event_loop::{Job, within};
-use glib::translate::ToGlibPtr;
-use gtk::ffi::GtkWindow;
 use gtk::gdk;
 use gtk::prelude::*;
 
 use super::focus_catcher::FocusCatcher;
 use super::key_filter::KeyFilter;
-use super::layer_state::{FocusStrategy, Keyboard, Layer, LayerState};
+use super::layer_state::{FocusStrategy, Layer, LayerState};
+use super::layer_window::{Edge, LayerWindow};
 use super::stacking::{CatcherMode, Effect, Event};
 use super::{Kind, Report};
-use crate::wayland::{self, FrameCallback};
+use crate::wayland::{FrameCallback, until_mapped};
 
-const EDGES: std::ops::Range<c_int> = 0..4;
 /// Long enough for the compositor to have passed the keyboard on.
 const HANDOVER: Duration = Duration::from_millis(200);
 /// A surface that has not been drawn by now is taken to be hidden.
@@ -32,20 +25,12 @@ const PROBE_LIMIT: Duration = Duration::from_millis(500);
 /// A keyboard that goes this long after the pointer did has gone to a click.
 const CLICK_TIME: std::ops::Range<Duration> = Duration::from_millis(80)..Duration::from_secs(10);
 
-#[link(name = "gtk4-layer-shell")]
-unsafe extern "C" {
-    safe fn gtk_layer_is_supported() -> c_int;
-    fn gtk_layer_init_for_window(window: *mut GtkWindow);
-    fn gtk_layer_set_namespace(window: *mut GtkWindow, name: *const c_char);
-    fn gtk_layer_set_anchor(window: *mut GtkWindow, edge: c_int, anchored: c_int);
-    fn gtk_layer_set_monitor(window: *mut GtkWindow, monitor: *mut gdk::ffi::GdkMonitor);
-    fn gtk_layer_set_layer(window: *mut GtkWindow, layer: c_int);
-    fn gtk_layer_set_keyboard_mode(window: *mut GtkWindow, mode: c_int);
-    fn gtk_layer_set_exclusive_zone(window: *mut GtkWindow, zone: c_int);
-}
-
 pub struct LayerSurface {
     window: gtk::Window,
+    layer: LayerWindow,
+    placed: Cell<Option<LayerState>>,
+    /// How far it reaches above the windows' area.
+    overhang: Cell<i32>,
     strategy: FocusStrategy,
     output: Option<String>,
     report: Report,
@@ -65,8 +50,7 @@ impl LayerSurface {
         output: Option<String>,
         report: Report,
     ) -> Option<Self> {
-        if WidgetExt::display(window).is::<gdk4_x11::X11Display>() || gtk_layer_is_supported() == 0
-        {
+        if !LayerWindow::is_supported(window) {
             return None;
         }
         let strategy = FocusStrategy::of(compositor);
@@ -75,14 +59,11 @@ impl LayerSurface {
         } else {
             c"doorsill"
         };
-        // SAFETY: the window is alive and not yet realised, and the name is a C string.
-        unsafe {
-            gtk_layer_init_for_window(window.to_glib_none().0);
-            gtk_layer_set_namespace(window.to_glib_none().0, namespace.as_ptr());
-            EDGES.for_each(|edge| gtk_layer_set_anchor(window.to_glib_none().0, edge, 1));
-        }
         Some(Self {
             window: window.clone(),
+            layer: LayerWindow::new(window, namespace, &Edge::ALL),
+            placed: Cell::default(),
+            overhang: Cell::default(),
             strategy,
             output,
             report,
@@ -96,24 +77,10 @@ impl LayerSurface {
     }
 
     fn place(&self, LayerState(layer, keyboard): LayerState) {
-        let (number, zone) = match layer {
-            Layer::Bottom => (1, 0),
-            Layer::Top => (2, 0),
-            // A fullscreen window would show in the strip that is kept for a bar.
-            Layer::Overlay => (3, -1),
-        };
-        let mode = match keyboard {
-            Keyboard::None => 0,
-            Keyboard::Exclusive => 1,
-            Keyboard::OnDemand => 2,
-        };
-        // SAFETY: the window is alive, and was made a layer surface in `new`.
-        unsafe {
-            gtk_layer_set_layer(self.window.to_glib_none().0, number);
-            gtk_layer_set_exclusive_zone(self.window.to_glib_none().0, zone);
-            gtk_layer_set_keyboard_mode(self.window.to_glib_none().0, mode);
-        }
-        wayland::commit(&self.window);
+        self.placed.set(Some(LayerState(layer, keyboard)));
+        // A fullscreen window would show in the strip that is kept for a bar.
+        let overhang = (layer != Layer::Overlay).then_some(self.overhang.get());
+        self.layer.place(layer, keyboard, overhang);
     }
 
     fn probe(&self) {
@@ -222,8 +189,13 @@ impl Kind for LayerSurface {
     fn cover(&self, monitor: &gdk::Monitor) {
         self.window
             .set_default_size(monitor.geometry().width(), monitor.geometry().height());
-        // SAFETY: both objects are alive.
-        unsafe { gtk_layer_set_monitor(self.window.to_glib_none().0, monitor.to_glib_none().0) };
+        self.layer.set_monitor(monitor);
+    }
+
+    fn cover_strip(&self, height: i32) {
+        if self.overhang.replace(height) != height {
+            self.placed.get().inspect(|state| self.place(*state));
+        }
     }
 
     fn open(&self, window: &gtk::Window) {
@@ -283,16 +255,5 @@ async fn until_drawn(window: &gtk::Window, kept: &RefCell<Option<FrameCallback>>
             kept.take();
             return Some(());
         }
-    }
-}
-
-async fn until_mapped(window: &gtk::Window) {
-    let Some(surface) = window.surface().filter(|surface| !surface.is_mapped()) else {
-        return;
-    };
-    let (mapped, is_mapped) = async_channel::bounded(1);
-    let handler = surface.connect_mapped_notify(move |_| _ = mapped.try_send(()));
-    if is_mapped.recv().await.is_ok() {
-        surface.disconnect(handler);
     }
 }

@@ -3,6 +3,7 @@
 //! It takes keys only while no app's window is showing, or after the user has asked for home.
 //! `stacking` decides that, and each kind of surface carries it out.
 
+pub mod floating;
 #[cfg(layer_shell)]
 mod focus_catcher;
 #[cfg(layer_shell)]
@@ -14,6 +15,8 @@ mod layer_shell;
     allow(dead_code, reason = "only layer surfaces use all of it")
 )]
 mod layer_state;
+#[cfg(layer_shell)]
+mod layer_window;
 mod ordinary;
 #[cfg_attr(
     not(layer_shell),
@@ -76,6 +79,8 @@ trait Kind {
     }
     /// Called before the window is shown, and again when its monitor changes.
     fn cover(&self, monitor: &gdk::Monitor);
+    /// Has it cover the status bar's room too, if it would keep out of that.
+    fn cover_strip(&self, _height: i32) {}
     fn open(&self, window: &gtk::Window) {
         window.set_visible(true);
     }
@@ -294,6 +299,7 @@ impl Surface {
     }
 
     pub fn follow(&self, desktop: &Desktop) {
+        self.kind.cover_strip(desktop.strip());
         self.handle(Event::Desktop(desktop.clone()));
     }
 

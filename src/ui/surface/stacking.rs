@@ -158,6 +158,7 @@ impl Stacking {
             (Some(workspace), Some(output)) => workspace.output == *output,
             _ => self.desktop.primary,
         };
+        let has_turn = has_turn && !self.desktop.over_apps.is_shade_open;
         self.wants_keys && has_turn && self.is_vacant() && !self.strategy.is_automatic()
     }
 
@@ -407,6 +408,8 @@ impl Stacking {
                 self.effects.push(Effect::Probe)
             }
             _ if !had_keyboard => {}
+            // The keyboard comes back when the shade closes.
+            (Phase::Forward(_), _) if self.desktop.over_apps.is_shade_open => {}
             // A new window, a launcher or a lock has come. On KWin nothing else reports a window.
             (Phase::Forward(_), _) => self.give_way(),
             (Phase::Holding, FocusStrategy::Climb) if after_a_click => {

@@ -12,13 +12,15 @@ use x11rb::wrapper::ConnectionExt as _;
 use super::Kind;
 use super::stacking::Effect;
 
-pub struct DesktopWindow {
+/// Our own connection, for what GTK cannot ask about a window.
+pub struct Requests {
     window: gtk::Window,
-    connection: RustConnection,
+    pub connection: RustConnection,
 }
 
-impl DesktopWindow {
-    pub fn new(window: &gtk::Window) -> Option<Self> {
+impl Requests {
+    /// `None` unless this is X11.
+    pub fn about(window: &gtk::Window) -> Option<Self> {
         let display = WidgetExt::display(window).downcast::<X11Display>().ok()?;
         Some(Self {
             window: window.clone(),
@@ -26,8 +28,16 @@ impl DesktopWindow {
         })
     }
 
-    /// Runs requests about our window, in step with GTK's own connection.
-    fn request(&self, requests: impl FnOnce(u32) -> Result<(), Box<dyn Error>>) {
+    pub fn atom(&self, name: &str) -> Result<u32, Box<dyn Error>> {
+        Ok(self
+            .connection
+            .intern_atom(false, name.as_bytes())?
+            .reply()?
+            .atom)
+    }
+
+    /// Runs requests about the window, in step with GTK's own connection.
+    pub fn run(&self, requests: impl FnOnce(u32) -> Result<(), Box<dyn Error>>) {
         let Some(surface) = self.window.surface().and_downcast::<X11Surface>() else {
             return;
         };
@@ -35,20 +45,31 @@ impl DesktopWindow {
         if let Err(error) =
             requests(surface.xid() as u32).and_then(|()| Ok(self.connection.sync()?))
         {
-            eprintln!("doorsill-ui: cannot make the window a desktop: {error}");
+            eprintln!("doorsill-ui: cannot place the window: {error}");
         }
+    }
+}
+
+pub struct DesktopWindow {
+    window: gtk::Window,
+    requests: Requests,
+}
+
+impl DesktopWindow {
+    pub fn new(window: &gtk::Window) -> Option<Self> {
+        Some(Self {
+            window: window.clone(),
+            requests: Requests::about(window)?,
+        })
     }
 
     fn place(&self, monitor: &gdk::Monitor) {
         let area = monitor.geometry();
         let scale = monitor.scale_factor();
-        self.request(|window| {
-            let atom = |name: &[u8]| {
-                Ok::<_, Box<dyn Error>>(self.connection.intern_atom(false, name)?.reply()?.atom)
-            };
-            let property = atom(b"_NET_WM_WINDOW_TYPE")?;
-            let desktop = atom(b"_NET_WM_WINDOW_TYPE_DESKTOP")?;
-            self.connection.change_property32(
+        self.requests.run(|window| {
+            let property = self.requests.atom("_NET_WM_WINDOW_TYPE")?;
+            let desktop = self.requests.atom("_NET_WM_WINDOW_TYPE_DESKTOP")?;
+            self.requests.connection.change_property32(
                 PropMode::REPLACE,
                 window,
                 property,
@@ -61,7 +82,7 @@ impl DesktopWindow {
             let place = place
                 .width((area.width() * scale) as u32)
                 .height((area.height() * scale) as u32);
-            self.connection.configure_window(window, &place)?;
+            self.requests.connection.configure_window(window, &place)?;
             Ok(())
         });
     }
@@ -98,9 +119,10 @@ impl Kind for DesktopWindow {
 
     fn carry_out(&self, effect: Effect) {
         if matches!(effect, Effect::Focus | Effect::Raise) && self.window.is_mapped() {
-            self.request(|window| {
+            self.requests.run(|window| {
                 // It fails, harmlessly, while the window manager has not mapped the window yet.
-                self.connection
+                self.requests
+                    .connection
                     .set_input_focus(InputFocus::POINTER_ROOT, window, x11rb::CURRENT_TIME)?
                     .ignore_error();
                 Ok(())

@@ -1,6 +1,7 @@
 //! Learning that the compositor draws a window.
 
 use async_channel::{Receiver, Sender};
+use gtk::prelude::*;
 use wayland_client::protocol::wl_callback::{Event, WlCallback};
 use wayland_client::{Connection, Dispatch, Proxy};
 
@@ -37,5 +38,16 @@ impl Drop for FrameCallback {
 impl Dispatch<WlCallback, Sender<()>> for Globals {
     fn event(_: &mut Self, _: &WlCallback, _: Event, to: &Sender<()>, _: &Connection, _: &Handle) {
         let _ = to.try_send(());
+    }
+}
+
+pub async fn until_mapped(window: &gtk::Window) {
+    let Some(surface) = window.surface().filter(|surface| !surface.is_mapped()) else {
+        return;
+    };
+    let (mapped, is_mapped) = async_channel::bounded(1);
+    let handler = surface.connect_mapped_notify(move |_| _ = mapped.try_send(()));
+    if is_mapped.recv().await.is_ok() {
+        surface.disconnect(handler);
     }
 }

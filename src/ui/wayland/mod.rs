@@ -6,7 +6,7 @@ mod queue;
 mod underlay;
 
 #[cfg(layer_shell)]
-pub use frames::FrameCallback;
+pub use frames::{FrameCallback, until_mapped};
 use gdk4_wayland::WaylandSurface;
 use gdk4_wayland::prelude::*;
 use gtk::prelude::*;

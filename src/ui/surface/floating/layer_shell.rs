@@ -1,0 +1,62 @@
+//! A floating window as a layer surface. The daemon keeps the bar's room free.
+
+use std::pin::Pin;
+use std::time::Duration;
+
+use doorsill::platform::display::top_edge::STRIP;
+use doorsill::platform::event_loop::within;
+
+use super::{Kind, Placing, Spot};
+use crate::surface::layer_state::{Keyboard, Layer};
+use crate::surface::layer_window::{Edge, LayerWindow};
+use crate::wayland::{FrameCallback, until_mapped};
+
+/// A surface that has not been drawn by now is taken to be hidden.
+const PROBE_LIMIT: Duration = Duration::from_secs(1);
+
+pub struct Layered {
+    window: gtk::Window,
+    layer: LayerWindow,
+    spot: Spot,
+}
+
+impl Layered {
+    pub fn new(window: &gtk::Window, spot: Spot) -> Option<Self> {
+        let (namespace, anchors) = match spot {
+            Spot::Bar => (c"doorsill-bar", &Edge::ALL[..3]),
+            Spot::Banners => (c"doorsill-banners", &[Edge::Top][..]),
+            Spot::Shade => (c"doorsill-shade", &Edge::ALL[..]),
+        };
+        LayerWindow::is_supported(window).then(|| Self {
+            window: window.clone(),
+            layer: LayerWindow::new(window, namespace, anchors),
+            spot,
+        })
+    }
+}
+
+impl Kind for Layered {
+    fn place(&self, placing: &Placing) {
+        let keyboard = match placing.takes_keys {
+            true => Keyboard::Exclusive,
+            false => Keyboard::None,
+        };
+        let strip = if placing.has_strip { STRIP } else { 0 };
+        let (layer, overhang) = match (self.spot, placing.is_over_all) {
+            (Spot::Bar, _) | (Spot::Shade, false) => (Layer::Top, Some(strip)),
+            (Spot::Banners, false) => (Layer::Top, Some(0)),
+            (_, true) => (Layer::Overlay, None),
+        };
+        self.layer.set_monitor(&placing.monitor);
+        self.layer.place(layer, keyboard, overhang);
+    }
+
+    fn is_seen(&self) -> Pin<Box<dyn Future<Output = bool>>> {
+        let window = self.window.clone();
+        let drawing = async move {
+            until_mapped(&window).await;
+            FrameCallback::request(&window)?.drawn.recv().await.ok()
+        };
+        Box::pin(async { within(PROBE_LIMIT, drawing).await.flatten().is_some() })
+    }
+}
