@@ -1,4 +1,4 @@
-//! The clock above the search field.
+//! The time and the date.
 
 use doorsill::platform::clock::{next_minute, time_and_date};
 use doorsill::platform::event_loop::Job;
@@ -39,6 +39,10 @@ impl Clock {
             date,
             _ticking: ticking,
         }
+    }
+
+    pub fn hide_date(&self) {
+        self.date.set_visible(false);
     }
 
     /// Sizes are in pixels. Lines have a fixed height, so that tall letters move nothing else.

@@ -8,7 +8,7 @@ use doorsill::tr;
 use gtk::prelude::*;
 use gtk::{Align, Orientation, graphene};
 
-use super::{button_row, card, centred, column, pill};
+use super::{button_row, card, centred, column, pill, set_class};
 
 const MARGIN: i32 = 8;
 
@@ -17,6 +17,11 @@ pub enum Place {
     Centre,
     /// Beside this part of the window.
     Near(graphene::Rect),
+    /// At the top, on the side where lines end, with this much more room.
+    Corner {
+        end: i32,
+        top: i32,
+    },
 }
 
 struct Sheet {
@@ -87,6 +92,10 @@ impl Sheets {
         self.stack.borrow().last().map(|sheet| sheet.card.clone())
     }
 
+    pub fn count(&self) -> usize {
+        self.stack.borrow().len()
+    }
+
     /// What has the keyboard when the sheets are as they are.
     fn front(&self) -> gtk::Widget {
         self.stack.borrow().last().map_or_else(
@@ -107,11 +116,17 @@ impl Sheets {
         card.set_vexpand(true);
         self.overlay.add_overlay(&scrim);
         self.topmost.insert_after(&self.overlay, Some(&scrim));
-        if let Place::Near(area) = place {
-            scrim.add_css_class("clear");
-            self.put_near(card, &area);
-        } else {
-            self.put_in_centre(card);
+        set_class(&scrim, "clear", !matches!(place, Place::Centre));
+        match place {
+            Place::Centre => self.put_in_centre(card),
+            Place::Near(area) => self.put_near(card, &area),
+            Place::Corner { end, top } => {
+                self.put_in_centre(card);
+                card.set_halign(Align::End);
+                card.set_valign(Align::Start);
+                card.set_margin_end(card.margin_end().max(end));
+                card.set_margin_top(card.margin_top() + top);
+            }
         }
         // In the bubble phase it would see a touch on a button begin but never end, and then wait
         // for that finger.
@@ -169,6 +184,13 @@ impl Sheets {
         card.set_margin_bottom(MARGIN + lowest);
     }
 
+    /// Has the top sheet take the place of the one beneath it, until it closes.
+    pub fn hide_the_one_beneath(&self) {
+        if let [.., beneath, _] = &self.stack.borrow()[..] {
+            beneath.scrim.set_opacity(0.0);
+        }
+    }
+
     /// Closes the top sheet. False if there is none.
     pub fn close(&self) -> bool {
         let Some(sheet) = self.stack.borrow_mut().pop() else {
@@ -176,6 +198,7 @@ impl Sheets {
         };
         let front = self.front();
         front.set_can_focus(true);
+        front.set_opacity(1.0);
         let before = sheet
             .focus_before
             .and_then(|widget| widget.upgrade())
@@ -189,7 +212,7 @@ impl Sheets {
     }
 
     /// A callback that closes the top sheet.
-    pub fn closer(self: &Rc<Self>) -> impl Fn() + use<> {
+    pub fn closer(self: &Rc<Self>) -> impl Fn() + Clone + use<> {
         let weak = Rc::downgrade(self);
         move || _ = weak.upgrade().map(|sheets| sheets.close())
     }

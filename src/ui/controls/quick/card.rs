@@ -9,18 +9,48 @@ use gtk::prelude::*;
 
 use super::machine_state::{MachineState, Part};
 use super::player::Player;
-use super::{describe, list, tiles};
+use super::{describe, list, notifications, tiles, tray};
 use crate::controls::{Glyph, Place, Sign, Slider};
 use crate::{controls, link};
 
+/// The card's edge and paddings, on both sides together.
+const FRAME: i32 = 38;
+
+/// The grid's card, for where there is no shade. It has notifications and a tray only while there
+/// is something in them.
 pub fn open_card(state: &Rc<MachineState>, place: Place, open_power_menu: impl Fn() + 'static) {
     link::send(&FromScreen::RefreshMachine);
     let card = list::sheet(state, &tr!("Quick settings"));
-    let content = controls::column(if state.host.metrics().television {
+    let content = controls::column(spacing(state));
+    let close = state.host.sheets.closer();
+    let mut parts = settings(state, move || {
+        close();
+        open_power_menu();
+    });
+    parts.push(tray::part(state));
+    parts.extend(notifications::parts(
+        state,
+        card.width_request() - FRAME,
+        false,
+    ));
+    parts.iter().for_each(|(widget, _)| content.append(widget));
+    card.append(&controls::scrolling(&content));
+    state.place.set(place);
+    state.open(&card, place, move |machine| {
+        parts.iter().for_each(|(_, draw)| draw(machine))
+    });
+}
+
+/// The room between two parts.
+pub fn spacing(state: &MachineState) -> i32 {
+    if state.host.metrics().television {
         8
     } else {
         12
-    });
+    }
+}
+
+pub fn settings(state: &Rc<MachineState>, open_power_menu: impl Fn() + 'static) -> Vec<Part> {
     let mut parts = vec![
         header(state, open_power_menu),
         volume(state),
@@ -30,12 +60,7 @@ pub fn open_card(state: &Rc<MachineState>, place: Place, open_power_menu: impl F
         parts.push(tiles::all(state));
     }
     parts.push(player(state));
-    parts.iter().for_each(|(widget, _)| content.append(widget));
-    card.append(&controls::scrolling(&content));
-    state.place.set(place);
-    state.open(&card, place, move |machine| {
-        parts.iter().for_each(|(_, draw)| draw(machine))
-    });
+    parts
 }
 
 fn header(state: &Rc<MachineState>, open_power_menu: impl Fn() + 'static) -> Part {
@@ -52,11 +77,11 @@ fn header(state: &Rc<MachineState>, open_power_menu: impl Fn() + 'static) -> Par
     row.append(&sign.widget);
     row.append(&words);
     if !state.host.setup.is_windowed {
-        let close = state.host.sheets.closer();
-        row.append(&controls::round(Glyph::Power, &tr!("Power"), move || {
-            close();
-            open_power_menu();
-        }));
+        row.append(&controls::round(
+            Glyph::Power,
+            &tr!("Power"),
+            open_power_menu,
+        ));
     }
     let draw = move |machine: &Machine| {
         let mut parts = machine

@@ -59,18 +59,23 @@ pub fn sheet(state: &MachineState, title: &str) -> gtk::Box {
     card
 }
 
-pub fn open(state: &Rc<MachineState>, kind: Kind) {
-    let card = sheet(state, &kind.title);
+/// A sheet's title, and the way back.
+pub fn header(state: &MachineState, title: &str) -> gtk::Box {
     let header = controls::row(10);
     header.set_margin_start(4);
     let back = state.host.sheets.closer();
     header.append(&controls::round(Glyph::Back, &tr!("Back"), back));
-    header.append(&controls::line(&kind.title, &["heading"], 30));
+    header.append(&controls::line(title, &["heading"], 30));
+    header
+}
+
+pub fn open(state: &Rc<MachineState>, kind: Kind) {
+    let card = sheet(state, &kind.title);
     let list = controls::column(2);
     let empty = controls::centred(&kind.when_empty, &["dim"], 30);
     empty.set_margin_top(16);
     empty.set_margin_bottom(16);
-    card.append(&header);
+    card.append(&header(state, &kind.title));
     card.append(&controls::scrolling(&list));
     card.append(&empty);
     if let Some((id, name)) = kind.helper.and_then(|helper| state.helper(helper)) {

@@ -6,6 +6,8 @@ use std::rc::Rc;
 
 use doorsill::api::link::{FromScreen, Refusal, ToScreen};
 use doorsill::model::machine::{Adjustment, Helper, Machine};
+use doorsill::model::notification::NotificationList;
+use doorsill::model::tray::TrayItem;
 use gtk::prelude::*;
 
 use crate::controls::{Host, Place};
@@ -16,9 +18,20 @@ pub type Part = (gtk::Widget, Box<dyn Fn(&Machine)>);
 type Draw = Rc<dyn Fn(&Machine)>;
 type Answered = Box<dyn FnOnce(Option<Refusal>)>;
 
+/// The tray menu that has been asked for.
+pub struct AwaitedMenu {
+    pub item: TrayItem,
+    pub title: String,
+    /// Whether it begins with an entry that does what a click on the item does.
+    pub offers_opening: bool,
+}
+
 pub struct MachineState {
     pub host: Rc<Host>,
     machine: RefCell<Rc<Machine>>,
+    notifications: RefCell<Option<Rc<NotificationList>>>,
+    tray: RefCell<Rc<[TrayItem]>>,
+    pub awaited_menu: RefCell<Option<AwaitedMenu>>,
     /// The ID and the name of each settings app that may be started.
     helpers: RefCell<Vec<(Helper, String, String)>>,
     /// Each open sheet, with what draws it.
@@ -31,7 +44,7 @@ pub struct MachineState {
 
 /// The round buttons, such as Power and Back, come last. GTK's own order is by place, which a new
 /// sheet has not got.
-fn focus_first(card: &gtk::Box) {
+pub fn focus_first(card: &gtk::Box) {
     let mut all = controls::descendants(card);
     all.retain(|widget| widget.is_focusable() && widget.is_visible());
     all.sort_by_key(|widget| widget.has_css_class("round"));
@@ -43,6 +56,9 @@ impl MachineState {
         Rc::new(Self {
             host: host.clone(),
             machine: RefCell::default(),
+            notifications: RefCell::default(),
+            tray: RefCell::default(),
+            awaited_menu: RefCell::default(),
             helpers: RefCell::default(),
             sheets: RefCell::default(),
             waiting: RefCell::default(),
@@ -61,6 +77,15 @@ impl MachineState {
         self.machine.borrow().clone()
     }
 
+    /// `None` unless we are the notification server.
+    pub fn notifications(&self) -> Option<Rc<NotificationList>> {
+        self.notifications.borrow().clone()
+    }
+
+    pub fn tray(&self) -> Rc<[TrayItem]> {
+        self.tray.borrow().clone()
+    }
+
     pub fn helper(&self, wanted: Helper) -> Option<(String, String)> {
         let all = self.helpers.borrow();
         let (_, id, name) = all.iter().find(|(helper, ..)| *helper == wanted)?;
@@ -71,6 +96,14 @@ impl MachineState {
         match message {
             ToScreen::Machine(machine) => {
                 self.machine.replace(Rc::new((**machine).clone()));
+                self.draw();
+            }
+            ToScreen::Notifications(list) => {
+                self.notifications.replace(list.clone().map(Rc::new));
+                self.draw();
+            }
+            ToScreen::Tray(items) => {
+                self.tray.replace(items[..].into());
                 self.draw();
             }
             ToScreen::Adjusted(ticket, refusal) => {
@@ -85,9 +118,8 @@ impl MachineState {
                     let app = ids.find_map(|id| list.apps.iter().find(|app| app.id == *id))?;
                     Some((helper, app.id.clone(), app.name.clone()))
                 };
-                let all = [Helper::Network, Helper::Bluetooth, Helper::Sound];
                 self.helpers
-                    .replace(all.into_iter().filter_map(installed).collect());
+                    .replace(Helper::ALL.into_iter().filter_map(installed).collect());
             }
             _ => {}
         }
@@ -95,21 +127,20 @@ impl MachineState {
 
     /// Opens a sheet in place of the one that is open, and keeps it drawn until it closes.
     pub fn open(self: &Rc<Self>, card: &gtk::Box, place: Place, draw: impl Fn(&Machine) + 'static) {
-        let behind = self.host.sheets.top().and_then(|card| card.parent());
-        behind.iter().for_each(|behind| behind.set_opacity(0.0));
-        let weak = Rc::downgrade(self);
-        card.connect_unrealize(move |closed| {
-            behind.iter().for_each(|behind| behind.set_opacity(1.0));
-            let (closed, weak) = (closed.clone(), weak.clone());
-            glib::idle_add_local_once(move || {
-                let is_open = |(card, _): &(gtk::Box, _)| *card != closed || card.root().is_some();
-                weak.upgrade()
-                    .inspect(|own| own.sheets.borrow_mut().retain(is_open));
-            });
+        let forget_closed = self.callback(|own| {
+            let is_closed = |(card, _): &mut (gtk::Box, Draw)| card.root().is_none();
+            let closed: Vec<_> = own.sheets.borrow_mut().extract_if(.., is_closed).collect();
+            drop(closed);
+        });
+        let forget_closed = Rc::new(forget_closed);
+        card.connect_root_notify(move |_| {
+            let forget_closed = forget_closed.clone();
+            glib::idle_add_local_once(move || forget_closed());
         });
         draw(&self.machine());
         self.sheets.borrow_mut().push((card.clone(), Rc::new(draw)));
         self.host.sheets.open(card, place);
+        self.host.sheets.hide_the_one_beneath();
         focus_first(card);
     }
 

@@ -1,16 +1,18 @@
-//! The quick settings, which any window with a host can show.
+//! The quick settings, the notifications and the tray, which any window with a host can show.
 
 mod card;
 mod describe;
 mod list;
 mod lists;
 pub mod machine_state;
+pub mod notifications;
 mod password;
 mod pill;
 mod player;
 mod tiles;
+pub mod tray;
 
-pub use card::open_card;
+pub use card::{open_card, settings, spacing};
 pub use lists::open_networks;
 pub use machine_state::MachineState;
 pub use pill::StatusPill;

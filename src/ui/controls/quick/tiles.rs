@@ -22,7 +22,7 @@ struct Kind {
     list: Option<(Open, String)>,
 }
 
-fn kinds() -> [Kind; 5] {
+fn kinds() -> [Kind; 6] {
     [
         Kind {
             glyph: Glyph::Wifi(4),
@@ -79,6 +79,17 @@ fn kinds() -> [Kind; 5] {
             title: tr!("Dark style"),
             state: |machine| machine.dark.map(|is_on| (is_on, describe::switch(is_on))),
             switch: Some(|on| Adjustment::Dark { on }),
+            list: None,
+        },
+        Kind {
+            glyph: Glyph::BellOff,
+            title: tr!("Do not disturb"),
+            state: |machine| {
+                machine
+                    .do_not_disturb
+                    .map(|is_on| (is_on, describe::switch(is_on)))
+            },
+            switch: Some(|on| Adjustment::DoNotDisturb { on }),
             list: None,
         },
     ]

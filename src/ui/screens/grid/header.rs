@@ -127,6 +127,22 @@ impl Header {
         }
     }
 
+    /// Moves the buttons out from under the status bar, which shows while a window floats above.
+    pub fn keep_corners_below(&self, bar: i32, pane: &Pane) {
+        let shift = if bar > 0 {
+            bar + EDGE - pane.metrics().gap
+        } else {
+            0
+        };
+        for corner in self
+            .buttons
+            .iter()
+            .filter_map(|(_, button)| button.parent())
+        {
+            corner.set_margin_top(shift.max(0));
+        }
+    }
+
     pub fn fit(&self, pane: &Pane) {
         let metrics = pane.metrics();
         let text_scale = pane.look.appearance().text_scale;

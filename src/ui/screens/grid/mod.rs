@@ -14,13 +14,12 @@ mod pointer;
 mod recents;
 mod sheets;
 pub mod tile_content;
-mod token;
 
 use std::cell::{Cell, Ref, RefCell};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use doorsill::api::link::{FromScreen, ToScreen};
+use doorsill::api::link::{FromScreen, OverApps, ToScreen};
 use doorsill::launch::tasks::Task;
 use doorsill::model::grid::{Action, Button, Command, Effect, GridState, Limits, News, Span};
 use doorsill::model::{LaunchOptions, search};
@@ -36,8 +35,8 @@ use super::{View, settings};
 use crate::controls::quick::{self, MachineState};
 use crate::controls::{Place, Tile, power};
 use crate::images::icons;
-use crate::link;
 use crate::pane::Pane;
+use crate::{link, token};
 
 /// How long a key or a finger stays down to open a menu.
 const HOLD: Duration = Duration::from_millis(550);
@@ -64,6 +63,7 @@ pub struct Grid {
     /// Where the pointer last asked for a menu.
     pointed: Cell<Place>,
     wants_power_menu: Cell<bool>,
+    over_apps: Cell<OverApps>,
     recents: RefCell<Option<Recents>>,
 }
 
@@ -82,6 +82,7 @@ impl Grid {
             last_click: Cell::default(),
             pointed: Cell::new(Place::Centre),
             wants_power_menu: Cell::new(false),
+            over_apps: Cell::default(),
             recents: RefCell::default(),
         }));
         grid.drawing.connect(grid);
@@ -223,6 +224,9 @@ impl Grid {
             Effect::PressWidget(id, button) => link::send(&FromScreen::PressWidget(id, button)),
             Effect::OpenResult(which) => link::send(&FromScreen::OpenResult(which)),
             Effect::Copy(text) => pane.window().clipboard().set_text(&text),
+            Effect::OpenQuickSettings if self.over_apps.get().has_shade => {
+                link::send(&FromScreen::Shade(true))
+            }
             Effect::OpenQuickSettings => {
                 let corner = self.place_of(self.drawing.button(Button::Status));
                 quick::open_card(&self.machine_state, corner, || self.ask_for_power_menu());
@@ -259,6 +263,12 @@ impl Grid {
         self.learn(News::Limits(self.limits()));
     }
 
+    /// Whether the pill has anything to open.
+    fn has_status(&self) -> bool {
+        let state = &self.machine_state;
+        self.over_apps.get().has_shade || state.machine().has_any() || !state.tray().is_empty()
+    }
+
     fn limits(&self) -> Limits {
         let metrics = self.pane.metrics();
         Limits {
@@ -272,7 +282,7 @@ impl Grid {
             is_editable: self.pane.is_editable(),
             can_close_windows: self.pane.surface.compositor.windows == WindowList::Full,
             is_windowed: self.pane.surface.is_windowed(),
-            has_status: self.machine_state.machine().has_any(),
+            has_status: self.has_status(),
             is_narrow: metrics.is_narrow(),
         }
     }
@@ -337,8 +347,8 @@ impl View for Grid {
             }
             ToScreen::Icons(_) => icons::open_themes(),
             ToScreen::Preferences(_) => self.follow_limits(),
-            ToScreen::Machine(machine)
-                if machine.has_any() != self.state().places().limits.has_status =>
+            ToScreen::Machine(_) | ToScreen::Tray(_)
+                if self.has_status() != self.state().places().limits.has_status =>
             {
                 self.follow_limits()
             }
@@ -347,6 +357,9 @@ impl View for Grid {
                 .header
                 .status
                 .draw(&machine, self.pane.metrics().is_narrow()),
+            ToScreen::TrayMenu(menu) => {
+                quick::tray::open_menu(&self.machine_state, &menu, self.machine_state.place.get());
+            }
             ToScreen::Stores(stores) => {
                 self.learn(News::Widgets(stores.widgets));
                 self.learn(News::Stored(stores.layout, stores.usage));
@@ -356,6 +369,17 @@ impl View for Grid {
             ToScreen::Cards(cards) => self.learn(News::Cards(cards)),
             ToScreen::Desktop(desktop) => {
                 self.sees_windows.set(desktop.tracked);
+                let covered = if desktop.over_apps.shows_bar {
+                    desktop.strip()
+                } else {
+                    0
+                };
+                self.drawing.header.keep_corners_below(covered, self.pane);
+                if self.over_apps.replace(desktop.over_apps).has_shade
+                    != desktop.over_apps.has_shade
+                {
+                    self.follow_limits();
+                }
                 let mut running = [desktop.running, desktop.in_tray].concat();
                 running.sort();
                 running.dedup();

@@ -18,6 +18,16 @@ pub fn for_launch(app: &App, window: &gtk::Window) -> Option<String> {
         .map(Into::into)
 }
 
+/// For an app that is running already. X11 needs none, and would show a busy pointer.
+pub fn for_click() -> Option<String> {
+    let display = gtk::gdk::Display::default().filter(|own| !own.is::<gdk4_x11::X11Display>())?;
+    let info = app_info(&App::default())?;
+    let token = display
+        .app_launch_context()
+        .startup_notify_id(Some(&info), &[]);
+    token.map(Into::into)
+}
+
 /// What GTK needs to make a token. Newer versions read the key file behind it, which one made from
 /// a command lacks.
 fn app_info(app: &App) -> Option<gio_unix::DesktopAppInfo> {
