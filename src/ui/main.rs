@@ -14,6 +14,7 @@ mod remote;
 mod renderer;
 mod screens;
 mod surface;
+mod token;
 mod toolkit;
 mod wayland;
 mod widgets;
@@ -26,8 +27,12 @@ use std::time::Duration;
 use controls::{Host, Setup};
 use doorsill::api::link::{FromScreen, Screen, ToScreen};
 use gtk::prelude::*;
+use pending::Pending;
 use screens::View;
+use screens::shade::Shade;
 use surface::Surface;
+
+const SHADE_ID: &str = "io.github.doorsill.Doorsill.Shade";
 
 fn main() -> ExitCode {
     // SAFETY: no thread has been started yet, and the name is a C string.
@@ -45,6 +50,7 @@ fn main() -> ExitCode {
         Some("home") => serve(doorsill::APP_ID),
         Some("settings") => serve(&format!("{}.Settings", doorsill::APP_ID)),
         Some("prompt") => serve(doorsill::PROMPT_ID),
+        Some("shade") => serve(SHADE_ID),
         Some("paint") => images::painter::serve().map_err(|error| error.to_string()),
         Some("features") => {
             println!("{}", if cfg!(layer_shell) { "layer-shell" } else { "" });
@@ -68,7 +74,7 @@ fn serve(app_id: &str) -> Result<(), String> {
         matches!(first, Some(ToScreen::Prepare { is_renewal, .. }) if is_renewal)
     };
     // SAFETY: no thread has been started yet.
-    let services = unsafe { toolkit::prepare(is_renewal) };
+    let services = unsafe { toolkit::prepare(app_id == SHADE_ID, is_renewal) };
     let messages = link::open(first)?;
     images::icons::warm_up_if_cold();
     toolkit::open_display(app_id)?;
@@ -83,6 +89,16 @@ fn serve(app_id: &str) -> Result<(), String> {
             return;
         };
         let mut late_reader = services.late_reader;
+        if assignment.screen == Screen::Shade {
+            let Some(shade) = Shade::new(&assignment, look, preferences) else {
+                return eprintln!("doorsill-ui: the shade needs layer-shell or X11");
+            };
+            late_reader.into_iter().for_each(renew_once_come);
+            while let Ok(message) = messages.recv().await {
+                shade.receive(message).await;
+            }
+            return;
+        }
         let surface = Surface::new(&assignment);
         let setup = Setup {
             window: surface.window.clone(),
@@ -99,12 +115,7 @@ fn serve(app_id: &str) -> Result<(), String> {
         let mut is_measured = false;
         while let Ok(message) = messages.recv().await {
             if let Some(has_come) = late_reader.take_if(|_| matches!(message, ToScreen::Show)) {
-                glib::spawn_future_local(async move {
-                    has_come.done().await;
-                    if has_come.take(Duration::ZERO) == Some(true) {
-                        link::send(&FromScreen::Renew);
-                    }
-                });
+                renew_once_come(has_come);
             }
             match message {
                 ToScreen::Pad(control, make) => {
@@ -123,6 +134,16 @@ fn serve(app_id: &str) -> Result<(), String> {
         }
     });
     Ok(())
+}
+
+/// Asks to be replaced if the accessibility bus comes after all.
+fn renew_once_come(has_come: Pending<bool>) {
+    glib::spawn_future_local(async move {
+        has_come.done().await;
+        if has_come.take(Duration::ZERO) == Some(true) {
+            link::send(&FromScreen::Renew);
+        }
+    });
 }
 
 fn deliver(host: &Host, surface: &'static Surface, view: &'static dyn View, message: ToScreen) {

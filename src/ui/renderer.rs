@@ -14,9 +14,10 @@ fn has_gpu() -> bool {
 }
 
 /// Cairo, if there is no GPU and the user has not chosen. OpenGL in software takes three times as
-/// long to start, and five times the memory.
-pub fn preferred() -> Option<&'static str> {
-    (env::var_os(VARIABLE).is_none() && !has_gpu()).then_some(SOFTWARE)
+/// long to start, and five times the memory. A screen that `draws_little` is not worth a second
+/// copy of the GPU's driver either.
+pub fn preferred(draws_little: bool) -> Option<&'static str> {
+    (env::var_os(VARIABLE).is_none() && (draws_little || !has_gpu())).then_some(SOFTWARE)
 }
 
 pub fn is_software() -> bool {

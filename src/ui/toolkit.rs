@@ -42,7 +42,7 @@ pub unsafe fn use_local_files() {
 ///
 /// # Safety
 /// No other thread may be running.
-pub unsafe fn prepare(is_renewal: impl FnOnce() -> bool) -> Services {
+pub unsafe fn prepare(draws_little: bool, is_renewal: impl FnOnce() -> bool) -> Services {
     let debug = env::var("GDK_DEBUG").unwrap_or_default();
     let flags = debug
         .split([',', ':', ';', ' '])
@@ -53,7 +53,7 @@ pub unsafe fn prepare(is_renewal: impl FnOnce() -> bool) -> Services {
         .collect();
     // SAFETY: the caller is the only thread, until the last call starts one.
     let late_reader = unsafe {
-        if let Some(name) = renderer::preferred() {
+        if let Some(name) = renderer::preferred(draws_little) {
             env::set_var(renderer::VARIABLE, name);
         }
         env::set_var("GDK_DEBUG", flags.join(","));

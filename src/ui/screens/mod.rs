@@ -6,6 +6,7 @@ mod grid;
 mod passcode;
 mod prompt;
 mod settings;
+pub mod shade;
 mod welcome;
 
 use std::rc::Rc;
@@ -49,7 +50,8 @@ pub fn build(
 ) -> &'static dyn View {
     let on_pane: fn(&'static Pane) -> &'static dyn View = match assignment.screen {
         Screen::Prompt => return prompt::Prompt::new(host, surface),
-        Screen::Backdrop => |pane| fallback::Backdrop::new(pane),
+        // The shade has no wallpaper to show, and is not built here.
+        Screen::Backdrop | Screen::Shade => |pane| fallback::Backdrop::new(pane),
         Screen::Chooser => |pane| chooser::Chooser::new(pane),
         Screen::Fallback => |pane| fallback::Fallback::new(pane),
         Screen::Grid => |pane| grid::Grid::new(pane),
