@@ -25,9 +25,9 @@ pub mod search;
 mod services;
 mod session;
 mod settings;
-mod shade;
+pub mod shade;
 mod startup;
-mod tray;
+pub mod tray;
 mod widgets;
 
 use std::sync::Arc;

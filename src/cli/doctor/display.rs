@@ -81,6 +81,8 @@ impl Findings {
         }
         self.surface(compositor, is_built_in);
         self.indicator(compositor);
+        self.shade(config, compositor, why_missing());
+        self.tray().await;
         self.home_bar(config.input, compositor, snapshot.seat, why_missing());
         self.idleness(compositor, display.abilities(), why_missing());
         match snapshot.windows {

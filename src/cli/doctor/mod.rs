@@ -7,6 +7,7 @@ mod lock_screen;
 mod policy;
 mod services;
 mod session;
+mod shade;
 
 use doorsill::api::Client;
 use doorsill::platform::dbus::logind::Session;

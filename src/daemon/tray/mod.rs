@@ -17,6 +17,7 @@ use zbus::Connection;
 use self::item::Reading;
 use self::requests::{Outcome, Target};
 use self::watcher::Address;
+pub use self::watcher::NAME as WATCHER;
 use super::dbus::server::Signal;
 use super::journal::Journal;
 use super::post::Post;

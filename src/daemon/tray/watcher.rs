@@ -12,7 +12,7 @@ use zbus::{Connection, ObjectPath, fdo};
 use super::Report;
 use crate::daemon::post::Post;
 
-const NAME: &str = "org.kde.StatusNotifierWatcher";
+pub const NAME: &str = "org.kde.StatusNotifierWatcher";
 const PATH: &str = "/StatusNotifierWatcher";
 const USUAL_ITEM_PATH: &str = "/StatusNotifierItem";
 const MAX_ADDRESS: usize = 1024;
