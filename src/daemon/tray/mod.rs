@@ -49,6 +49,8 @@ struct Registered {
     sender: String,
     /// `None` until it has answered.
     known: Option<(TrayItem, Target)>,
+    /// Its file is kept, since a blinking icon comes back.
+    earlier_icon: String,
     _following: Job,
 }
 
@@ -80,7 +82,10 @@ fn app_of<'a>(reading: &Reading, inventory: &'a Inventory) -> Option<&'a Entry> 
     // Several entries may start one interpreter, and then that says nothing.
     let mut by_program = inventory.apps.entries.iter().filter(runs_it);
     let only = by_program.next().filter(|_| by_program.next().is_none());
-    by_name.or(only).map(|entry| &**entry)
+    let found = by_name
+        .or(only)
+        .or_else(|| inventory.refused_among(runs_it));
+    found.map(|entry| &**entry)
 }
 
 impl Tray {
@@ -192,6 +197,7 @@ impl Tray {
             address,
             sender,
             known: None,
+            earlier_icon: String::new(),
             _following: Job::spawn(following),
         });
         self.announce();
@@ -229,7 +235,11 @@ impl Tray {
             menu_path: reading.menu_path,
             is_menu: reading.is_menu,
         };
-        registered.known = Some((item, target));
+        let icon = item.icon.clone();
+        let before = registered.known.replace((item, target));
+        if let Some((before, _)) = before.filter(|(before, _)| before.icon != icon) {
+            registered.earlier_icon = before.icon;
+        }
     }
 
     /// A tray's menu can start programs, so a kiosk has no tray, and a denied app is not in it.
@@ -238,7 +248,8 @@ impl Tray {
         let known = self.registered.iter().filter_map(|one| one.known.as_ref());
         let known = known.map(|(item, _)| item);
         if let Some(pictures) = &mut self.pictures {
-            pictures.keep_only(known.clone().map(|item| &item.icon));
+            let earlier = self.registered.iter().map(|one| &one.earlier_icon);
+            pictures.keep_only(known.clone().map(|item| &item.icon).chain(earlier));
         }
         let is_allowed = |item: &&TrayItem| match &item.id {
             Some(id) => policy.check(id).is_ok(),

@@ -228,8 +228,18 @@ impl Inventory {
             let mut names = names.into_iter().chain(entry.wm_class.as_deref());
             !name.is_empty() && names.any(|own| own.eq_ignore_ascii_case(name))
         };
-        let by_name = || self.apps.entries.iter().find(is_called);
-        self.catalog.find(name).or_else(by_name)
+        let listed = || self.apps.entries.iter().find(is_called);
+        // The policy takes an app off the list, and must still know it when it runs.
+        let refused = || self.refused_among(is_called);
+        self.catalog.find(name).or_else(listed).or_else(refused)
+    }
+
+    /// An app that the policy refuses, of those that `is_meant` picks.
+    pub fn refused_among(&self, is_meant: impl Fn(&&Arc<Entry>) -> bool) -> Option<&Arc<Entry>> {
+        let meant = self.catalog.entries().filter(is_meant);
+        let apps = meant.filter(|entry| !entry.is_compiled_in() && !entry.hidden);
+        apps.filter(|entry| self.config.policy.check(entry.id()).is_err())
+            .min_by_key(|entry| entry.id())
     }
 
     pub fn entries_for(&self, found: Vec<String>) -> Vec<Arc<Entry>> {
