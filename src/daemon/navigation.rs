@@ -103,13 +103,11 @@ impl Daemon {
 
     /// Goes home, or from the home back to the app that was used last. It closes an open shade.
     pub(super) fn toggle_home(&mut self) {
-        // No app may be raised behind a lock or over the barrier.
-        let may_leave = !self.session.is_screen_locked() && self.session.barrier().is_none();
         let was_in_an_app = self.is_in_an_app(&self.windows.desktop());
         self.last_trip = if self.shade.is_open() {
             self.shade.close();
             None
-        } else if may_leave && self.return_to_app() {
+        } else if self.return_to_app() {
             Some(Trip::ToApp)
         } else {
             self.go_home();
@@ -119,6 +117,10 @@ impl Daemon {
 
     /// False if the user is not on the home, or there is nowhere to return to.
     fn return_to_app(&mut self) -> bool {
+        // No app may be raised behind a lock or over the barrier.
+        if self.session.is_screen_locked() || self.session.barrier().is_some() {
+            return false;
+        }
         let has_no_window = self.windows.list().is_ok_and(<[_]>::is_empty);
         let Some((run, _)) = self.homes.supervisor.primary().filter(|_| !has_no_window) else {
             return false;
