@@ -19,7 +19,8 @@ impl Daemon {
             notifications: match self.notifications.is_serving() {
                 true => {
                     let history = self.notifications.listed().rev();
-                    Arrivals::of(self.inventory.config.lock_shows, history).summary()
+                    let unread = history.filter(|one| !one.is_read);
+                    Arrivals::of(self.inventory.config.lock_shows, unread).summary()
                 }
                 false => self.badge_service.arrivals(),
             },

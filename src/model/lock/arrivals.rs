@@ -49,7 +49,7 @@ pub struct Arrivals {
 }
 
 impl Arrivals {
-    /// From our own server's history, the oldest first.
+    /// From the unread part of our own server's history, the oldest first.
     pub fn of<'a>(shows: LockShows, history: impl Iterator<Item = &'a Notification>) -> Self {
         let line = |one: &Notification| {
             (
