@@ -81,6 +81,8 @@ pub struct Stacking {
     has_dialog: bool,
     /// It came forward only to show what it has opened.
     has_risen_to_show: bool,
+    /// The shade has had the keyboard, which will pass through a window on its way back.
+    is_after_shade: bool,
     is_barring: bool,
     pub has_keyboard: bool,
     is_mapped: bool,
@@ -100,6 +102,7 @@ impl Stacking {
             wants_keys: true,
             has_dialog: false,
             has_risen_to_show: false,
+            is_after_shade: false,
             is_barring: false,
             has_keyboard: false,
             is_mapped: false,
@@ -254,7 +257,10 @@ impl Stacking {
     fn follow(&mut self, desktop: Desktop) {
         let before = std::mem::replace(&mut self.desktop, desktop.clone());
         let is_new_window = desktop.newest > before.newest;
-        let is_other_window = desktop.active.is_some() && desktop.active != before.active;
+        let is_other_window = desktop.active.is_some()
+            && desktop.active != before.active
+            && !std::mem::take(&mut self.is_after_shade);
+        self.is_after_shade |= desktop.over_apps.is_shade_open;
         let is_other_workspace =
             desktop.workspace.map(|now| now.id) != before.workspace.map(|then| then.id);
         let has_keys = matches!(self.phase, Phase::Taking | Phase::Holding);
