@@ -96,6 +96,9 @@ impl Daemon {
         if is_locked {
             self.shade.close();
         }
+        if self.shade.link.is_none() {
+            self.notifications.hold_banners(false);
+        }
         let is_quiet = self.inventory.choices.do_not_disturb;
         let shown = self.notifications.is_serving().then_some(is_quiet);
         if self.services.machine().do_not_disturb != shown {
@@ -105,7 +108,7 @@ impl Daemon {
         let conditions = Conditions {
             wants_quiet: is_quiet || is_fullscreen,
             is_locked,
-            is_being_read: self.shade.is_open(),
+            is_being_read: self.shade.shows_its_card(),
         };
         let newest_before = self.notifications.published().banners.first().cloned();
         if self.notifications.settle(conditions, &self.inventory) && !self.can_show_shade() {
@@ -245,7 +248,10 @@ impl Daemon {
             FromScreen::SwitchNotifications(app, is_on) => {
                 self.save(Change::Notifications(app, is_on), Self::tell_of_save)
             }
-            FromScreen::Tray(key, request, token) => self.tray.ask(pid, key, request, token),
+            FromScreen::Tray(key, request, token) => {
+                self.shade.expect_menu(request);
+                self.tray.ask(pid, key, request, token);
+            }
             _ => {}
         }
     }
@@ -259,12 +265,13 @@ impl Daemon {
             return;
         };
         let (id, has_action) = (picked.origin.id.clone(), picked.has_action(action));
-        // The sender may be the portal, which starts the app to carry the action out.
-        let policy = &self.inventory.config.policy;
-        if let Some(id) = id.as_ref().filter(|id| *id != doorsill::OWN_ENTRY)
-            && let Err(denial) = policy.check(id)
+        // An action can start a program, and through the portal the app itself. A sender with no
+        // entry is checked by its name, and so passes no allow list unless that names it.
+        let app = picked.origin.group();
+        if (has_action || id.as_deref().is_some_and(|id| id != doorsill::OWN_ENTRY))
+            && let Err(denial) = self.inventory.config.policy.check(app)
         {
-            return self.tell_of_failure(Err(RequestError::Policy(id.clone(), denial)));
+            return self.tell_of_failure(Err(RequestError::Policy(app.to_owned(), denial)));
         }
         if let Some(id) = id.filter(|_| action == DEFAULT_ACTION) {
             self.bring_up(id, !has_action, token.clone());
@@ -302,12 +309,8 @@ impl Daemon {
         let is_shade = self.shade.has_pid(screen);
         let message = match reply {
             _ if self.is_locked_in_any_way() => return,
-            tray::Reply::Menu(menu) => {
-                if is_shade {
-                    self.shade.open();
-                }
-                ToScreen::TrayMenu(menu)
-            }
+            tray::Reply::Menu(_) if is_shade && !self.shade.open_for_menu() => return,
+            tray::Reply::Menu(menu) => ToScreen::TrayMenu(menu),
             tray::Reply::Problem(sentence) if is_shade && !self.shade.is_open() => {
                 let show = |bus| notifications::show(bus, tr!("Tray"), sentence);
                 return drop(self.bus.clone().map(show).map(glib::spawn_future_local));

@@ -10,7 +10,7 @@ use doorsill::model::pixels::Pixels;
 use doorsill::model::supervision::Exit;
 use doorsill::model::text::{paragraphs, plain, without_markup};
 use doorsill::platform::dbus::loose::{Bounded, Fields, Loose};
-use doorsill::platform::dbus::notifications::NAME;
+use doorsill::platform::dbus::notifications::{NAME, picture_named};
 use doorsill::platform::dbus::{bus, notifications};
 use futures_lite::future::or;
 use rustix::process::Signal;
@@ -119,19 +119,6 @@ async fn tell(bus: &zbus::Connection, message: ToSender) -> zbus::Result<()> {
 
 fn sender_of(call: &Header<'_>) -> String {
     call.sender().map(ToString::to_string).unwrap_or_default()
-}
-
-/// An icon's name as it is, and a file's path for a path or a URI. Empty for anything else.
-fn picture_named(text: &str) -> String {
-    const MAX_PATH: usize = 4096;
-    let path = match glib::Uri::peek_scheme(text) {
-        Some(_) => glib::filename_from_uri(text)
-            .ok()
-            .and_then(|(path, _)| path.into_os_string().into_string().ok()),
-        None => Some(text.to_owned()),
-    };
-    path.filter(|path| path.len() < MAX_PATH)
-        .unwrap_or_default()
 }
 
 fn actions_in(words: &Loose) -> Vec<Action> {

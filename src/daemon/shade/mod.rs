@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use doorsill::api::link::{Assignment, FromScreen, Screen, ToScreen};
 use doorsill::model::input::{Finger, Pull, ShadePosition};
 use doorsill::model::supervision::{Failure, Restarts};
+use doorsill::model::tray::TrayRequest;
 use doorsill::platform::display::top_edge::{self, Reach};
 use doorsill::platform::display::{Compositor, Family};
 use doorsill::platform::event_loop::Job;
@@ -46,6 +47,10 @@ pub struct Shade {
     pub link: Option<Link>,
     position: ShadePosition,
     pull: Pull,
+    /// It is open only for a tray item's menu.
+    is_menu_alone: bool,
+    /// A menu that comes while it is closed is to open it.
+    awaits_menu: bool,
     /// A command has opened it in a session that would have none.
     is_asked_for: bool,
     /// The accessibility bus came too late for the last process.
@@ -74,6 +79,8 @@ impl Shade {
             link: None,
             position: ShadePosition::Closed,
             pull: Pull::default(),
+            is_menu_alone: false,
+            awaits_menu: false,
             is_asked_for: false,
             is_renewal: false,
             restarts: Restarts::default(),
@@ -95,6 +102,25 @@ impl Shade {
         self.position == ShadePosition::Open
     }
 
+    pub fn shows_its_card(&self) -> bool {
+        self.is_open() && !self.is_menu_alone
+    }
+
+    /// A menu that was asked for inside the shade is unwanted once the user has closed that. But an
+    /// item that is activated closes the shade first, and may then turn out to have only a menu.
+    pub fn expect_menu(&mut self, request: TrayRequest) {
+        self.awaits_menu = !self.is_open() || request == TrayRequest::Activate;
+    }
+
+    /// False if the menu is not wanted any more.
+    pub fn open_for_menu(&mut self) -> bool {
+        if std::mem::take(&mut self.awaits_menu) && !self.is_open() {
+            self.open();
+            self.is_menu_alone = true;
+        }
+        self.is_open()
+    }
+
     pub fn has_pid(&self, pid: u32) -> bool {
         self.link
             .as_ref()
@@ -108,7 +134,7 @@ impl Shade {
 
     pub fn close(&mut self) {
         self.pull = Pull::default();
-        self.position = ShadePosition::Closed;
+        (self.position, self.is_menu_alone) = (ShadePosition::Closed, false);
     }
 
     pub fn follow_finger(&mut self, finger: Finger) {

@@ -6,6 +6,7 @@ use std::time::Duration;
 use doorsill::model::pixels::Pixels;
 use doorsill::model::text::plain;
 use doorsill::platform::dbus::loose::Loose;
+use doorsill::platform::dbus::notifications::picture_named;
 use doorsill::platform::dbus::peer::Peer;
 use doorsill::platform::dbus::subscription::Subscription;
 use doorsill::platform::dbus::tray::{INTERFACE, ItemProxy, PropertiesProxy};
@@ -97,7 +98,7 @@ async fn read(fields: &Loose, peer: Peer) -> Reading {
             .filter_map(Loose::picture);
         let largest = pictures.max_by_key(|pixels| pixels.width).cloned();
         let name = fields.field(name).text();
-        (largest.is_some() || !name.is_empty()).then(|| (name.to_owned(), largest))
+        (largest.is_some() || !name.is_empty()).then(|| (picture_named(name), largest))
     };
     let urgent = icon_of(["AttentionIconName", "AttentionIconPixmap"]);
     let icon = urgent

@@ -4,6 +4,7 @@
 use async_channel::Sender;
 use doorsill::platform::dbus::bus;
 use zbus::connection::Builder;
+use zbus::fdo::RequestNameFlags;
 use zbus::message::Header;
 use zbus::names::BusName;
 use zbus::object_server::SignalEmitter;
@@ -58,7 +59,7 @@ pub async fn serve(post: Post<Report>) -> zbus::Result<()> {
     };
     let bus = bus::connect(Builder::session().serve_at(PATH, watcher)).await?;
     post.send(Report::Connected(bus.clone()));
-    bus.request_name_with_flags(NAME, Default::default())
+    bus.request_name_with_flags(NAME, RequestNameFlags::empty())
         .await?;
     while let Ok((address, sender)) = registered.recv().await {
         post.hand_over(Report::Registered(address, sender)).await;

@@ -326,6 +326,7 @@ impl Conditions {
     /// A critical banner outlasts a lock, and shows after it.
     fn allow_banner(self, notification: &Notification) -> bool {
         let is_quiet = self.wants_quiet || self.is_locked;
-        !self.is_being_read && (notification.is_critical() || !is_quiet)
+        let is_in_view = self.is_being_read && !notification.is_transient;
+        !is_in_view && (notification.is_critical() || !is_quiet)
     }
 }

@@ -256,7 +256,8 @@ proptest! {
             prop_assert!(keys.len() == history.all().count() && keys.len() <= MAX_IN_ALL);
             prop_assert!(history.all().filter(|one| one.origin.name == "0").count() <= MAX_PER_APP);
             let banners = history.banners();
-            prop_assert!(banners.is_empty() || !(conditions.is_locked || conditions.is_being_read));
+            prop_assert!(banners.is_empty() || !conditions.is_locked);
+            prop_assert!(!conditions.is_being_read || banners.iter().all(|one| one.is_transient));
             prop_assert!(!conditions.wants_quiet || banners.iter().all(|one| one.is_critical()));
             prop_assert!(history.wake_at().is_none() || !keys.is_empty());
         }

@@ -32,6 +32,19 @@ pub fn names_of_sender(app_name: &str, hints: &Loose) -> [String; 2] {
     [hints.field("desktop-entry").text(), app_name].map(plain)
 }
 
+/// An icon's name as it is, and a file's path for a path or a URI. Empty for anything else.
+pub fn picture_named(text: &str) -> String {
+    const MAX_PATH: usize = 4096;
+    let path = match glib::Uri::peek_scheme(text) {
+        Some(_) => glib::filename_from_uri(text)
+            .ok()
+            .and_then(|(path, _)| path.into_os_string().into_string().ok()),
+        None => Some(text.to_owned()),
+    };
+    path.filter(|path| path.len() < MAX_PATH)
+        .unwrap_or_default()
+}
+
 /// Shows a notification. False if the session has no server for them.
 pub async fn show(bus: Connection, summary: String, body: String) -> bool {
     // Servers read the body as markup.
