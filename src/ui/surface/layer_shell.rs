@@ -13,7 +13,7 @@ use gtk::prelude::*;
 use super::focus_catcher::FocusCatcher;
 use super::key_filter::KeyFilter;
 use super::layer_state::{FocusStrategy, Layer, LayerState};
-use super::layer_window::{Edge, LayerWindow};
+use super::layer_window::{Edge, LayerWindow, Top};
 use super::stacking::{CatcherMode, Effect, Event};
 use super::{Kind, Report};
 use crate::wayland::{FrameCallback, until_mapped};
@@ -79,8 +79,11 @@ impl LayerSurface {
     fn place(&self, LayerState(layer, keyboard): LayerState) {
         self.placed.set(Some(LayerState(layer, keyboard)));
         // A fullscreen window would show in the strip that is kept for a bar.
-        let overhang = (layer != Layer::Overlay).then_some(self.overhang.get());
-        self.layer.place(layer, keyboard, overhang);
+        let top = match layer {
+            Layer::Overlay => Top::BelowEdge(0),
+            _ => Top::AboveWindows(self.overhang.get()),
+        };
+        self.layer.place(layer, keyboard, top);
     }
 
     fn probe(&self) {

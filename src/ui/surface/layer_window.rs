@@ -39,6 +39,15 @@ impl Edge {
     pub const ALL: [Self; 4] = [Self::Left, Self::Right, Self::Top, Self::Bottom];
 }
 
+/// Where a surface begins.
+#[derive(Clone, Copy)]
+pub enum Top {
+    /// It keeps to the area that panels leave to windows, but reaches this far above that.
+    AboveWindows(i32),
+    /// It ignores the panels, and begins this far down the monitor.
+    BelowEdge(i32),
+}
+
 /// A window that has been made a layer surface.
 pub struct LayerWindow(gtk::Window);
 
@@ -65,9 +74,7 @@ impl LayerWindow {
         unsafe { gtk_layer_set_monitor(self.0.to_glib_none().0, monitor.to_glib_none().0) };
     }
 
-    /// It keeps to the area that panels leave, and reaches `overhang` above that. With `None` it
-    /// ignores the panels.
-    pub fn place(&self, layer: Layer, keyboard: Keyboard, overhang: Option<i32>) {
+    pub fn place(&self, layer: Layer, keyboard: Keyboard, top: Top) {
         let number = match layer {
             Layer::Bottom => 1,
             Layer::Top => 2,
@@ -78,7 +85,10 @@ impl LayerWindow {
             Keyboard::Exclusive => 1,
             Keyboard::OnDemand => 2,
         };
-        let (zone, margin) = overhang.map_or((-1, 0), |overhang| (0, -overhang));
+        let (zone, margin) = match top {
+            Top::AboveWindows(overhang) => (0, -overhang),
+            Top::BelowEdge(margin) => (-1, margin),
+        };
         // SAFETY: the window is alive, and was made a layer surface in `new`.
         unsafe {
             gtk_layer_set_layer(self.0.to_glib_none().0, number);

@@ -13,6 +13,8 @@ use crate::model::input::Finger;
 
 /// The height of the status bar, in logical pixels.
 pub const STRIP: i32 = 32;
+/// The handle reaches at most this far down, and banners leave that free.
+pub const HANDLE: i32 = 10;
 
 /// How much of the edge the handle takes from the app beneath.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -27,7 +29,7 @@ impl Reach {
     /// A width of 0 is the monitor's.
     fn size(self) -> (i32, i32) {
         match self {
-            Self::Finger => (0, 10),
+            Self::Finger => (0, HANDLE),
             Self::Pointer => (320, 2),
         }
     }

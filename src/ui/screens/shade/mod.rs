@@ -9,6 +9,7 @@ mod card;
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
+use std::time::Duration;
 
 use doorsill::api::link::{Assignment, Desktop, FromScreen, Preferences, ShadeStatus, ToScreen};
 use doorsill::model::input::ShadePosition;
@@ -17,7 +18,7 @@ use doorsill::model::tray::TrayMenu;
 use doorsill::model::{App, OpenWindow};
 use doorsill::platform::display::WindowList;
 use doorsill::platform::display::top_edge::STRIP;
-use doorsill::platform::event_loop::Job;
+use doorsill::platform::event_loop::{Job, within};
 use doorsill::tr;
 use gtk::gdk;
 use gtk::prelude::*;
@@ -54,6 +55,8 @@ pub struct Shade {
     /// The apps as they were when it opened, where it cannot be clear.
     backdrop: Rc<RefCell<Option<Picture>>>,
     checking: Cell<Option<Job>>,
+    /// Counts down to the next try to show the banners.
+    retrying: Cell<Option<Job>>,
     desktop: RefCell<Desktop>,
     status: RefCell<ShadeStatus>,
     windows: RefCell<Vec<OpenWindow>>,
@@ -100,6 +103,7 @@ impl Shade {
             menu_place: Cell::new(card::PLACE),
             backdrop: Rc::default(),
             checking: Cell::default(),
+            retrying: Cell::default(),
             desktop: RefCell::default(),
             status: RefCell::default(),
             windows: RefCell::default(),
@@ -276,6 +280,12 @@ impl Shade {
             .banners
             .draw(&self.notified.borrow(), placing.size, top)
         {
+            Some(_) if !desktop.is_locked && self.banners.floating.is_blocked() => {
+                self.retrying
+                    .set(Some(Job::after(Duration::from_secs(1), || {
+                        _ = glib::idle_add_local_once(|| self.draw())
+                    })));
+            }
             Some(size) if !desktop.is_locked => {
                 self.banners.floating.show(Placing { size, ..placing })
             }
@@ -375,6 +385,9 @@ impl Shade {
         let Some(placing) = self.placing() else {
             return self.give_up();
         };
+        if self.floating.is_blocked() {
+            return self.show_once_free();
+        }
         if !self.floating.is_shown() && !self.floating.can_be_clear() {
             self.backdrop
                 .replace(floating::picture_of(&placing.monitor));
@@ -390,6 +403,23 @@ impl Shade {
             self.card.borrow().iter().for_each(Card::focus_first);
             self.check_in_view();
         }
+    }
+
+    /// The keys that open it block it too, until they are let go.
+    fn show_once_free(&'static self) {
+        self.checking.set(Some(Job::spawn(async move {
+            let freed = async {
+                while self.floating.is_blocked() {
+                    glib::timeout_future(Duration::from_millis(20)).await;
+                }
+            };
+            let is_free = within(Duration::from_secs(1), freed).await.is_some();
+            glib::idle_add_local_once(move || match self.position.get() {
+                ShadePosition::Closed => {}
+                position if is_free => self.show(position == ShadePosition::Open),
+                _ => self.give_up(),
+            });
+        })));
     }
 
     /// Closes the shade unless the user can see it and use it, which any program's lock prevents.

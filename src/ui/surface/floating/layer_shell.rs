@@ -3,12 +3,12 @@
 use std::pin::Pin;
 use std::time::Duration;
 
-use doorsill::platform::display::top_edge::STRIP;
+use doorsill::platform::display::top_edge::{HANDLE, STRIP};
 use doorsill::platform::event_loop::within;
 
 use super::{Kind, Placing, Spot};
 use crate::surface::layer_state::{Keyboard, Layer};
-use crate::surface::layer_window::{Edge, LayerWindow};
+use crate::surface::layer_window::{Edge, LayerWindow, Top};
 use crate::wayland::{FrameCallback, until_mapped};
 
 /// A surface that has not been drawn by now is taken to be hidden.
@@ -42,13 +42,14 @@ impl Kind for Layered {
             false => Keyboard::None,
         };
         let strip = if placing.has_strip { STRIP } else { 0 };
-        let (layer, overhang) = match (self.spot, placing.is_over_all) {
-            (Spot::Bar, _) | (Spot::Shade, false) => (Layer::Top, Some(strip)),
-            (Spot::Banners, false) => (Layer::Top, Some(0)),
-            (_, true) => (Layer::Overlay, None),
+        let (layer, top) = match (self.spot, placing.is_over_all) {
+            (Spot::Bar, _) | (Spot::Shade, false) => (Layer::Top, Top::AboveWindows(strip)),
+            (Spot::Banners, false) => (Layer::Top, Top::AboveWindows(0)),
+            (Spot::Banners, true) => (Layer::Overlay, Top::BelowEdge(HANDLE)),
+            (_, true) => (Layer::Overlay, Top::BelowEdge(0)),
         };
         self.layer.set_monitor(&placing.monitor);
-        self.layer.place(layer, keyboard, overhang);
+        self.layer.place(layer, keyboard, top);
     }
 
     fn is_seen(&self) -> Pin<Box<dyn Future<Output = bool>>> {

@@ -4,14 +4,19 @@
 mod layer_shell;
 mod x11;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::pin::Pin;
 use std::rc::Rc;
+use std::time::Duration;
 
+use doorsill::platform::event_loop::Job;
 use gtk::gdk;
 use gtk::prelude::*;
 
 pub use self::x11::picture_of;
+
+/// Until then a tooltip may still be due, for which GTK needs the surface.
+const TOOLTIP_TIME: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, Eq, PartialEq)]
 pub enum Spot {
@@ -47,6 +52,10 @@ trait Kind {
     fn keeps_strip_itself(&self) -> bool {
         false
     }
+    /// Whether a window that opens now could lie above a lock screen.
+    fn is_blocked(&self) -> bool {
+        false
+    }
     fn is_seen(&self) -> Pin<Box<dyn Future<Output = bool>>>;
 }
 
@@ -55,6 +64,7 @@ pub struct Floating {
     kind: Box<dyn Kind>,
     /// `None` while it is hidden.
     placing: RefCell<Option<Placing>>,
+    freeing: Cell<Option<Job>>,
 }
 
 impl Floating {
@@ -72,6 +82,7 @@ impl Floating {
             kind: kind?,
             window,
             placing: RefCell::default(),
+            freeing: Cell::default(),
         });
         // A layer surface is closed with its monitor.
         let weak = Rc::downgrade(&floating);
@@ -91,6 +102,11 @@ impl Floating {
         WidgetExt::display(&self.window).is_composited()
     }
 
+    /// True while it is hidden, and must stay so. On X11 it would cover any program's lock screen.
+    pub fn is_blocked(&self) -> bool {
+        !self.is_shown() && self.kind.is_blocked()
+    }
+
     pub fn show(&self, placing: Placing) {
         let before = self.placing.replace(Some(placing.clone()));
         if before.as_ref() == Some(&placing) {
@@ -102,6 +118,7 @@ impl Floating {
         if before.is_some_and(|old| has_moved(&old) && !old.takes_keys) {
             self.window.set_visible(false);
         }
+        self.freeing.take();
         self.window.set_default_size(placing.size.0, placing.size.1);
         self.kind.place(&placing);
         self.window.set_visible(true);
@@ -114,7 +131,9 @@ impl Floating {
         if self.window.is_visible() {
             self.window.set_visible(false);
             // This frees its buffers, which for the shade have the size of the monitor.
-            WidgetExt::unrealize(&self.window);
+            let window = self.window.clone();
+            let free = move || WidgetExt::unrealize(&window);
+            self.freeing.set(Some(Job::after(TOOLTIP_TIME, free)));
         }
     }
 

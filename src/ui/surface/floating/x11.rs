@@ -5,13 +5,13 @@ use std::error::Error;
 use std::pin::Pin;
 use std::time::Duration;
 
-use doorsill::platform::display::top_edge::STRIP;
+use doorsill::platform::display::top_edge::{HANDLE, STRIP};
 use doorsill::storage::pictures::{PaintJob, Source};
 use gtk::gdk;
 use gtk::prelude::*;
 use x11rb::protocol::xproto::{
-    AtomEnum, ChangeWindowAttributesAux, ConfigureWindowAux, ConnectionExt, ImageFormat,
-    InputFocus, PropMode, StackMode,
+    AtomEnum, ChangeWindowAttributesAux, ConfigureWindowAux, ConnectionExt, GrabMode, GrabStatus,
+    ImageFormat, InputFocus, PropMode, StackMode,
 };
 use x11rb::wrapper::ConnectionExt as _;
 
@@ -76,10 +76,14 @@ impl Kind for Window {
         WidgetExt::realize(&self.window);
         let (monitor, scale) = (placing.monitor.geometry(), placing.monitor.scale_factor());
         let (width, height) = placing.size;
-        let is_under_bar = self.spot == Spot::Banners && placing.has_strip && !placing.is_over_all;
+        let top = match self.spot {
+            Spot::Banners if placing.has_strip && !placing.is_over_all => STRIP,
+            Spot::Banners => HANDLE,
+            Spot::Bar | Spot::Shade => 0,
+        };
         let area = gdk::Rectangle::new(
             (monitor.x() + (monitor.width() - width) / 2) * scale,
-            (monitor.y() + if is_under_bar { STRIP } else { 0 }) * scale,
+            (monitor.y() + top) * scale,
             width * scale,
             height * scale,
         );
@@ -134,6 +138,27 @@ impl Kind for Window {
 
     fn keeps_strip_itself(&self) -> bool {
         true
+    }
+
+    /// A locker grabs the keyboard. A grab for an unmapped window always fails, and says whether
+    /// there is another.
+    fn is_blocked(&self) -> bool {
+        WidgetExt::realize(&self.window);
+        let mut is_grabbed = true;
+        self.requests.run(|window| {
+            let connection = &self.requests.connection;
+            let grab = connection.grab_keyboard(
+                false,
+                window,
+                x11rb::CURRENT_TIME,
+                GrabMode::ASYNC,
+                GrabMode::ASYNC,
+            );
+            is_grabbed = grab?.reply()?.status == GrabStatus::ALREADY_GRABBED;
+            connection.ungrab_keyboard(x11rb::CURRENT_TIME)?;
+            Ok(())
+        });
+        is_grabbed
     }
 
     /// A locker on X11 grabs the keyboard, so that we lose it or never get it. The keys that open
