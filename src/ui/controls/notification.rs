@@ -79,7 +79,6 @@ fn progress_bar(percent: Rc<Cell<u8>>) -> Canvas {
         draw_progress(snapshot, &track, f32::from(percent.get()) / 100.0, colour);
     });
     bar.add_css_class("progress");
-    bar.set_size_request(-1, 6);
     bar
 }
 
@@ -158,6 +157,14 @@ impl NotificationCard {
         controls::set_class(&frame, "card", style.is_banner);
         frame.append(&upper);
         frame.append(&buttons);
+        // The arrows reach this button only from within its own card, so that going down the list
+        // and pressing OK dismisses nothing.
+        close.set_focusable(false);
+        let focus = gtk::EventControllerFocus::new();
+        focus
+            .bind_property("contains-focus", &close, "focusable")
+            .build();
+        frame.add_controller(focus);
         let widget = Slide::new(&frame, style.width);
         widget.on_swipe(gtk::Orientation::Horizontal, |_| true, dismiss);
         let card = Self {

@@ -1,6 +1,7 @@
 //! Holds a control at a fixed width, and can push it aside without moving anything else.
 
 use std::cell::{Cell, RefCell};
+use std::time::Duration;
 
 use gtk::prelude::*;
 use gtk::subclass::prelude::*;
@@ -8,6 +9,7 @@ use gtk::{Orientation, graphene, gsk};
 
 /// In microseconds, as GTK's frame clock counts.
 const GLIDE_TIME: f64 = 160_000.0;
+const COMING_BACK: Duration = Duration::from_millis(500);
 /// A drag counts as a swipe once it has come this far.
 const SLACK: f64 = 14.0;
 
@@ -169,7 +171,14 @@ impl Slide {
             let (across, down) = slide.imp().offset.get();
             let (width, height) = (f64::from(slide.width()), f64::from(slide.height()));
             if across.abs() > width / 4.0 || down < -4.0 * SLACK {
-                slide.glide_to(travel(width.copysign(across) * 1.1, -height), gone.clone());
+                let (gone, weak) = (gone.clone(), slide.downgrade());
+                slide.glide_to(travel(width.copysign(across) * 1.1, -height), move || {
+                    gone();
+                    // What it shows may be sent again at once, and must not stay out of sight.
+                    glib::timeout_add_local_once(COMING_BACK, move || {
+                        weak.upgrade().inspect(|slide| slide.put_at((0.0, 0.0)));
+                    });
+                });
             } else {
                 slide.glide_to((0.0, 0.0), || ());
             }

@@ -277,6 +277,9 @@ impl Icon {
 
     /// The same, but a path's pixels stay out of the cache. Its file is read again for each `time`.
     pub fn private(name: &str, owner: &str, time: i64) -> Self {
+        // A theme's lookup would also follow a URI, or a path from the home folder.
+        let is_elsewhere = name.contains('/') && !name.starts_with('/');
+        let name = if is_elsewhere { "" } else { name };
         Self {
             private: name.starts_with('/').then_some(time),
             ..Self::named(name, owner)

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::time::Duration;
 
 use doorsill::api::link::FromScreen;
 use doorsill::model::tray::{MenuEntry, ROOT, TrayItem, TrayMenu, TrayRequest};
@@ -17,6 +18,8 @@ use crate::{controls, link, token};
 /// No submenu opens on top of this many sheets.
 const MAX_DEPTH: usize = 10;
 const MENU_WIDTH: i32 = 260;
+/// A menu opens under the pointer, so the second half of a double click must pick nothing.
+const DOUBLE_CLICK: Duration = Duration::from_millis(400);
 
 pub fn icon(item: &TrayItem, size: i32) -> Canvas {
     controls::icon(Icon::private(&item.icon, &item.title, 0), size)
@@ -87,7 +90,10 @@ pub fn part(state: &Rc<MachineState>) -> Part {
             .filter(|((old, _), new)| old != *new)
         {
             let face = controls::row(10);
-            face.append(&icon(new, 22));
+            // Many of these icons are white, since they are drawn for a dark bar.
+            let plate = gtk::Box::builder().css_classes(["plate"]).build();
+            plate.append(&icon(new, 20));
+            face.append(&plate);
             let title = controls::line(&new.title, &[], 1);
             title.set_hexpand(true);
             face.append(&title);
@@ -167,6 +173,8 @@ pub fn open_menu(state: &Rc<MachineState>, menu: &TrayMenu, place: Place) -> boo
         ));
     }
     card.append(&controls::scrolling(&rows));
+    rows.set_can_target(false);
+    glib::timeout_add_local_once(DOUBLE_CLICK, move || rows.set_can_target(true));
     let (own, weak) = (card.clone(), Rc::downgrade(state));
     state.open(&card, place, move |_| {
         let has_left =

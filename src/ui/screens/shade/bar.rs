@@ -22,8 +22,11 @@ use crate::{controls, link};
 const ICON_SIZE: i32 = 20;
 /// The room that an icon takes, and what else is on each half of the bar.
 const ICON_ROOM: i32 = 38;
-const BESIDE_WINDOWS: i32 = 380;
+const BESIDE_WINDOWS: i32 = 170;
 const BESIDE_TRAY: i32 = 260;
+/// The current window shows its title too, on a bar that is at least this wide.
+const WIDE: i32 = 1100;
+const TITLE_ROOM: i32 = 210;
 /// A drag counts as a pull once it has come this far down.
 const SLACK: f64 = 8.0;
 
@@ -131,7 +134,8 @@ impl Bar {
     /// The windows that fit, the last used for preference, in the order in which they opened.
     pub fn draw_windows(&self, windows: &[OpenWindow], apps: &[App], width: i32) {
         self.recents.set_visible(!windows.is_empty());
-        let room = ((width / 2 - BESIDE_WINDOWS) / ICON_ROOM).max(0) as usize;
+        let title_room = if width >= WIDE { TITLE_ROOM } else { 0 };
+        let room = ((width / 2 - BESIDE_WINDOWS - title_room) / ICON_ROOM).max(0) as usize;
         let mut shown: Vec<_> = windows.iter().take(room).collect();
         shown.sort_by_key(|window| window.key);
         let app_of =
@@ -164,7 +168,7 @@ impl Bar {
                 _ => &window.title,
             };
             title.set_text(name);
-            title.set_visible(last_used == Some(*key));
+            title.set_visible(title_room > 0 && last_used == Some(*key));
             controls::set_class(button, "current", last_used == Some(*key));
             controls::set_name(button, name);
             button.set_tooltip_text(Some(name));

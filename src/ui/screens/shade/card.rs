@@ -36,10 +36,14 @@ fn column_of(parts: &[Part], spacing: i32) -> gtk::Box {
 fn header(state: &Rc<MachineState>, clock: &Clock) -> gtk::Box {
     let row = controls::row(8);
     row.add_css_class("shade-header");
-    clock.widget.set_orientation(gtk::Orientation::Horizontal);
+    let is_narrow = state.host.metrics().is_narrow();
+    if !is_narrow {
+        clock.widget.set_orientation(gtk::Orientation::Horizontal);
+    }
     clock.widget.set_hexpand(true);
     for label in controls::children(&clock.widget) {
         label.set_valign(gtk::Align::Baseline);
+        label.set_halign(gtk::Align::Start);
     }
     row.append(&clock.widget);
     row.append(&controls::round(Glyph::Home, &tr!("Home"), || {
