@@ -251,9 +251,11 @@ impl Tray {
             let earlier = self.registered.iter().map(|one| &one.earlier_icon);
             pictures.keep_only(known.clone().map(|item| &item.icon).chain(earlier));
         }
-        let is_allowed = |item: &&TrayItem| match &item.id {
-            Some(id) => policy.check(id).is_ok(),
-            None => policy.trusts_user_entries(),
+        // One with no entry is checked by its title, and so passes no allow list unless that names it.
+        let is_allowed = |item: &&TrayItem| {
+            policy
+                .check(item.id.as_ref().unwrap_or(&item.title))
+                .is_ok()
         };
         let shown = known.filter(|item| policy.check_unlocked().is_ok() && is_allowed(item));
         let items: Vec<_> = shown.cloned().collect();

@@ -92,10 +92,6 @@ impl Sheets {
         self.stack.borrow().last().map(|sheet| sheet.card.clone())
     }
 
-    pub fn count(&self) -> usize {
-        self.stack.borrow().len()
-    }
-
     /// What has the keyboard when the sheets are as they are.
     fn front(&self) -> gtk::Widget {
         self.stack.borrow().last().map_or_else(

@@ -22,6 +22,8 @@ type Answered = Box<dyn FnOnce(Option<Refusal>)>;
 pub struct AwaitedMenu {
     pub item: TrayItem,
     pub title: String,
+    /// 1 for the item's own menu, 2 for a submenu of that, and so on.
+    pub level: usize,
     /// Whether it begins with an entry that does what a click on the item does.
     pub offers_opening: bool,
 }

@@ -15,8 +15,7 @@ use crate::controls::{Glyph, Place, Sign, menu};
 use crate::images::icons::Icon;
 use crate::{controls, link, token};
 
-/// No submenu opens on top of this many sheets.
-const MAX_DEPTH: usize = 10;
+const MAX_LEVELS: usize = 10;
 const MENU_WIDTH: i32 = 260;
 /// A menu opens under the pointer, so the second half of a double click must pick nothing.
 const DOUBLE_CLICK: Duration = Duration::from_millis(400);
@@ -26,13 +25,19 @@ pub fn icon(item: &TrayItem, size: i32) -> Canvas {
 }
 
 pub fn ask(state: &MachineState, item: &TrayItem, request: TrayRequest) {
-    ask_with_title(state, item, request, &item.title);
+    ask_for_level(state, item, request, (1, &item.title));
 }
 
-fn ask_with_title(state: &MachineState, item: &TrayItem, request: TrayRequest, title: &str) {
+fn ask_for_level(
+    state: &MachineState,
+    item: &TrayItem,
+    request: TrayRequest,
+    (level, title): (usize, &str),
+) {
     state.awaited_menu.replace(Some(AwaitedMenu {
         item: item.clone(),
         title: title.to_owned(),
+        level,
         offers_opening: request == TrayRequest::OpenMenu(ROOT) && !item.is_menu,
     }));
     let is_for_submenu = matches!(request, TrayRequest::OpenMenu(parent) if parent != ROOT);
@@ -129,6 +134,7 @@ pub fn open_menu(state: &Rc<MachineState>, menu: &TrayMenu, place: Place) -> boo
     let Some(AwaitedMenu {
         item,
         title,
+        level,
         offers_opening,
     }) = awaited
     else {
@@ -163,7 +169,7 @@ pub fn open_menu(state: &Rc<MachineState>, menu: &TrayMenu, place: Place) -> boo
         }
         group
             .iter()
-            .for_each(|entry| rows.append(&row(entry, &item, state)));
+            .for_each(|entry| rows.append(&row(entry, &item, level, state)));
     }
     if rows.first_child().is_none() {
         rows.append(&controls::centred(
@@ -186,14 +192,19 @@ pub fn open_menu(state: &Rc<MachineState>, menu: &TrayMenu, place: Place) -> boo
     true
 }
 
-fn row(entry: &MenuEntry, item: &TrayItem, state: &Rc<MachineState>) -> gtk::Button {
+fn row(entry: &MenuEntry, item: &TrayItem, level: usize, state: &Rc<MachineState>) -> gtk::Button {
     let (own, item) = (entry.clone(), item.clone());
     let pick = state.callback(move |state| match own.has_submenu {
-        true => ask_with_title(state, &item, TrayRequest::OpenMenu(own.id), &own.label),
+        true => ask_for_level(
+            state,
+            &item,
+            TrayRequest::OpenMenu(own.id),
+            (level + 1, &own.label),
+        ),
         false => hand_over(state, &item, TrayRequest::Pick(own.id)),
     });
     let button = menu::item(None, &entry.label, pick);
-    let is_too_deep = entry.has_submenu && state.host.sheets.count() >= MAX_DEPTH;
+    let is_too_deep = entry.has_submenu && level >= MAX_LEVELS;
     button.set_sensitive(entry.is_enabled && !is_too_deep);
     if let Some(is_checked) = entry.is_checked {
         controls::set_description(&button, &super::describe::switch(is_checked));
