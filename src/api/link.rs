@@ -95,12 +95,15 @@ pub struct OverApps {
     /// Windows keep out of a strip at the top of the primary monitor. A home covers that too.
     pub has_strip: bool,
     pub shows_bar: bool,
+    pub has_unread: bool,
 }
 
 /// What only the shade's process is told.
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 pub struct ShadeStatus {
     pub position: ShadePosition,
+    /// No pointer or finger has opened it, so it shows the focus from the start.
+    pub is_opened_by_key: bool,
     /// The primary monitor.
     pub output: Option<String>,
     pub is_home_in_front: bool,

@@ -34,7 +34,7 @@ impl Daemon {
                     Some(Trip::ToApp) => self.go_home(),
                     None => {}
                 }
-                let _ = self.open_shade();
+                let _ = self.open_shade_by_key();
             }
             Some(InputCommand::HomeTwice) => self.go_home(),
             Some(InputCommand::Shade) => drop(self.toggle_shade()),

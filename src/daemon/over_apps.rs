@@ -65,6 +65,7 @@ impl Daemon {
             has_shade: self.has_shade(),
             is_shade_open: self.shade.is_open(),
             has_strip,
+            has_unread: self.notifications.listed().any(|one| !one.is_read),
             shows_bar: has_strip && !self.is_locked_in_any_way() && self.is_in_an_app(desktop),
         }
     }
@@ -82,9 +83,15 @@ impl Daemon {
         Ok(())
     }
 
+    pub(super) fn open_shade_by_key(&mut self) -> Result<(), RequestError> {
+        self.open_shade()?;
+        self.shade.is_opened_by_key = true;
+        Ok(())
+    }
+
     pub(super) fn toggle_shade(&mut self) -> Result<(), RequestError> {
         if !self.shade.is_open() {
-            return self.open_shade();
+            return self.open_shade_by_key();
         }
         self.shade.close();
         Ok(())
@@ -151,6 +158,7 @@ impl Daemon {
         });
         let status = ShadeStatus {
             position: self.shade.position(),
+            is_opened_by_key: self.shade.is_opened_by_key,
             output,
             is_home_in_front: self.is_home_in_front(),
             keyboard_layout: snapshot.keyboard_layout.clone(),

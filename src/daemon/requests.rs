@@ -482,6 +482,7 @@ impl Daemon {
             .log("retry", None, "what is benched gets another try");
         self.session.retry(&self.session_context());
         self.widgets.retry();
+        self.shade.retry();
         self.supervise(Event::Retry);
     }
 

@@ -46,6 +46,7 @@ pub struct Handle {
 pub struct Shade {
     pub link: Option<Link>,
     position: ShadePosition,
+    pub is_opened_by_key: bool,
     pull: Pull,
     /// It is open only for a tray item's menu.
     is_menu_alone: bool,
@@ -78,6 +79,7 @@ impl Shade {
         Self {
             link: None,
             position: ShadePosition::Closed,
+            is_opened_by_key: false,
             pull: Pull::default(),
             is_menu_alone: false,
             awaits_menu: false,
@@ -135,6 +137,7 @@ impl Shade {
     pub fn close(&mut self) {
         self.pull = Pull::default();
         (self.position, self.is_menu_alone) = (ShadePosition::Closed, false);
+        self.is_opened_by_key = false;
     }
 
     pub fn follow_finger(&mut self, finger: Finger) {
@@ -179,6 +182,12 @@ impl Shade {
         self.restarts.record((NAME, None), &failure, false, now);
         let delay = self.restarts.due((NAME, None), now) - now;
         self.restarting = Some(self.post.send_after(delay, Report::RestartDue));
+    }
+
+    /// Starts it at once, if it is waiting after a failure.
+    pub fn retry(&mut self) {
+        self.restarts.forgive(|_| true);
+        self.restarting = None;
     }
 
     pub fn stop(&mut self) {

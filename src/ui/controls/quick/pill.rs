@@ -14,6 +14,7 @@ pub struct StatusPill {
     pub button: gtk::Button,
     signs: [Sign; 4],
     percent: gtk::Label,
+    bell: Sign,
 }
 
 impl StatusPill {
@@ -22,6 +23,9 @@ impl StatusPill {
         let percent = gtk::Label::new(None);
         let face = controls::row(0);
         face.set_halign(gtk::Align::Center);
+        let bell = Sign::new(Glyph::Bell, 18);
+        bell.show(None);
+        face.append(&bell.widget);
         signs
             .iter()
             .for_each(|sign: &Sign| face.append(&sign.widget));
@@ -38,7 +42,12 @@ impl StatusPill {
             button,
             signs,
             percent,
+            bell,
         }
+    }
+
+    pub fn show_unread(&self, has_unread: bool) {
+        self.bell.show(has_unread.then_some(Glyph::Bell));
     }
 
     pub fn draw(&self, machine: &Machine, is_narrow: bool) {

@@ -369,6 +369,11 @@ impl View for Grid {
             ToScreen::Cards(cards) => self.learn(News::Cards(cards)),
             ToScreen::Desktop(desktop) => {
                 self.sees_windows.set(desktop.tracked);
+                let has_room = !self.pane.metrics().is_narrow();
+                self.drawing
+                    .header
+                    .status
+                    .show_unread(desktop.over_apps.has_unread && has_room);
                 let covered = if desktop.over_apps.shows_bar {
                     desktop.strip()
                 } else {

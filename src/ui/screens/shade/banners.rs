@@ -31,6 +31,7 @@ impl Banners {
     pub fn new(floating: Rc<Floating>, look: &'static Look) -> Self {
         let column = controls::column(0);
         column.add_css_class("banners");
+        column.set_can_focus(false);
         floating.window.set_child(Some(&Zoom::new(&column)));
         let is_held = Rc::<Cell<bool>>::default();
         let hold = {

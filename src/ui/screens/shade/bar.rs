@@ -105,6 +105,7 @@ impl Bar {
 
         let all = gtk::CenterBox::builder()
             .css_classes(["bar"])
+            .can_focus(false)
             .accessible_role(gtk::AccessibleRole::Toolbar)
             .build();
         controls::set_name(&all, &tr!("Status bar"));

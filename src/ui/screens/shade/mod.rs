@@ -196,6 +196,7 @@ impl Shade {
             is_over_all: desktop.fullscreen || self.host.setup.windows != WindowList::Full,
             is_home_in_front: self.status.borrow().is_home_in_front,
             has_strip: desktop.over_apps.has_strip,
+            shows_bar: desktop.over_apps.shows_bar,
             takes_keys: false,
             is_aside: false,
         })
@@ -400,6 +401,8 @@ impl Shade {
             ..placing
         });
         if takes_keys {
+            let shows_focus = self.status.borrow().is_opened_by_key;
+            controls::set_class(&self.floating.window, "keyboard", shows_focus);
             self.card.borrow().iter().for_each(Card::focus_first);
             self.check_in_view();
         }

@@ -44,6 +44,9 @@ impl Kind for Layered {
         let strip = if placing.has_strip { STRIP } else { 0 };
         let (layer, top) = match (self.spot, placing.is_over_all) {
             (Spot::Bar, _) | (Spot::Shade, false) => (Layer::Top, Top::AboveWindows(strip)),
+            (Spot::Banners, false) if placing.has_strip && !placing.shows_bar => {
+                (Layer::Top, Top::AboveWindows(STRIP - HANDLE))
+            }
             (Spot::Banners, false) => (Layer::Top, Top::AboveWindows(0)),
             (Spot::Banners, true) => (Layer::Overlay, Top::BelowEdge(HANDLE)),
             (_, true) => (Layer::Overlay, Top::BelowEdge(0)),

@@ -36,6 +36,7 @@ pub struct Placing {
     /// A home that comes forward would cover it, so it is then shown anew.
     pub is_home_in_front: bool,
     pub has_strip: bool,
+    pub shows_bar: bool,
     pub size: (i32, i32),
     pub takes_keys: bool,
     /// Off the screen.
@@ -120,6 +121,9 @@ impl Floating {
         }
         self.freeing.take();
         self.window.set_default_size(placing.size.0, placing.size.1);
+        self.window
+            .child()
+            .inspect(|content| content.set_visible(!placing.is_aside));
         self.kind.place(&placing);
         self.window.set_visible(true);
         self.kind.follow_keys(placing.takes_keys);

@@ -77,7 +77,7 @@ impl Kind for Window {
         let (monitor, scale) = (placing.monitor.geometry(), placing.monitor.scale_factor());
         let (width, height) = placing.size;
         let top = match self.spot {
-            Spot::Banners if placing.has_strip && !placing.is_over_all => STRIP,
+            Spot::Banners if placing.shows_bar && !placing.is_over_all => STRIP,
             Spot::Banners => HANDLE,
             Spot::Bar | Spot::Shade => 0,
         };
