@@ -17,6 +17,7 @@ mod icons;
 mod launching;
 mod locking;
 mod login;
+mod notifications;
 mod policy;
 mod power;
 mod quick;
@@ -24,6 +25,7 @@ mod recents;
 mod roles;
 mod search;
 mod services;
+mod shade;
 mod stores;
 #[path = "../support/mod.rs"]
 mod support;

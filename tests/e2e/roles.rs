@@ -122,7 +122,7 @@ fn the_bundled_programs_get_our_look_unless_the_user_has_configured_them() {
     // An allow list of apps does not reach the bundled manifests.
     desk.write(
         "etc/doorsill/config.toml",
-        "[policy]\nallow = ['alpha']\ndeny = ['*polkit*']",
+        "[policy]\nallow = ['alpha']\ndeny = ['*polkit*', '*notifications']",
     );
     desk.script(
         "bin/mako",

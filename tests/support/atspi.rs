@@ -12,7 +12,7 @@ const REGISTRY: &str = "org.a11y.atspi.Registry";
 const FOCUSED: u32 = 1 << 12;
 const SENSITIVE: u32 = 1 << 24;
 
-pub struct Reader(DBusConnection);
+pub struct Reader(DBusConnection, Option<String>);
 
 #[derive(Clone, Debug)]
 pub struct Node {
@@ -47,7 +47,12 @@ impl Desk {
 
 impl Reader {
     pub fn on(address: &str) -> Self {
-        Self(bus::connect(address))
+        Self(bus::connect(address), None)
+    }
+
+    /// A reader that sees only what is inside the node of ours called `parent`.
+    pub fn within(&self, parent: &str) -> Self {
+        Self(self.0.clone(), Some(parent.to_owned()))
     }
 
     fn root(&self) -> (String, ObjectPath) {
@@ -105,6 +110,10 @@ impl Reader {
             let Some((name, role)) = self.property(&address, "Name").zip(role) else {
                 continue;
             };
+            // Reading a browser's whole tree would take seconds.
+            if self.1.is_some() && within.is_empty() && !name.to_lowercase().contains("doorsill") {
+                continue;
+            }
             found.push(Node {
                 name: name.clone(),
                 role: role.replace("push ", ""),
@@ -120,6 +129,11 @@ impl Reader {
     pub fn nodes(&self) -> Vec<Node> {
         let mut found = Vec::new();
         self.walk(&self.root(), &[], &mut found);
+        found.retain(|node| {
+            self.1
+                .as_ref()
+                .is_none_or(|parent| node.within.contains(parent))
+        });
         found
     }
 

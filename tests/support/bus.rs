@@ -60,8 +60,10 @@ impl Desk {
         let _ = std::fs::remove_file(&socket);
         std::fs::create_dir_all(&services).unwrap();
         let rules = r#"<policy context="default"><allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/></policy>"#;
+        // A real session's bus has this limit too.
+        let limit = r#"<limit name="max_message_size">1000000000</limit>"#;
         let config = format!(
-            "<busconfig><type>session</type><listen>unix:path={}</listen><servicedir>{}</servicedir>{rules}</busconfig>",
+            "<busconfig><type>session</type><listen>unix:path={}</listen><servicedir>{}</servicedir>{rules}{limit}</busconfig>",
             socket.display(),
             services.display()
         );

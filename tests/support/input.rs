@@ -129,6 +129,12 @@ impl Input {
         self.sync();
     }
 
+    /// Switches to the layout with this number, counting from 0.
+    pub fn set_layout(&self, number: u32) {
+        self.keyboard.modifiers(0, 0, 0, number);
+        self.sync();
+    }
+
     fn use_keymap(&self, symbols: &str, keys: &str) {
         let text = format!(
             r#"xkb_keymap {{ xkb_keycodes {{ include "evdev" }}; xkb_types {{ include "complete" }};

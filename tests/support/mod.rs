@@ -12,6 +12,7 @@ pub mod process;
 mod proxy;
 mod repaints;
 pub mod screen;
+pub mod senders;
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
