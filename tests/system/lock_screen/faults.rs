@@ -39,7 +39,17 @@ impl Session {
 }
 
 #[test]
-fn two_hundred_kills_never_show_what_is_beneath() {
+fn kills_never_show_what_is_beneath() {
+    kill_at_random(50);
+}
+
+#[test]
+#[ignore = "build-aux/test-long runs it"]
+fn nor_do_two_hundred() {
+    kill_at_random(200);
+}
+
+fn kill_at_random(rounds: usize) {
     let mut random = seeded();
     for compositor in COMPOSITORS {
         let (session, ()) = Session::prepared(compositor, |desk| {
@@ -60,7 +70,7 @@ fn two_hundred_kills_never_show_what_is_beneath() {
         wait_until("the app", || session.shows_what_is_beneath());
         session.lock();
         let mut daemon = desk.daemon();
-        for round in 0..200 {
+        for round in 0..rounds {
             let victim = match random.below(5) {
                 0 => daemon,
                 1 => wait_for("a check", || {

@@ -52,6 +52,7 @@ const SCREENS: [Screen; 5] = [
 ];
 
 #[test]
+#[ignore = "build-aux/screenshots runs it"]
 fn it_shows_the_wallpaper_and_the_user_on_every_kind_of_screen() {
     for screen in SCREENS {
         let (session, _logind) = Session::prepared("sway", |desk| {
