@@ -117,7 +117,7 @@ fn real_providers_answer_on_layer_shell_and_a_notification_leaves_a_dot() {
     desk.boot_with(&["--session"]);
     eventually(
         || desk.filling("notifications"),
-        "doorsill-mako.desktop running",
+        "doorsill-notifications.desktop running",
     );
     desk.tool(&[
         "gdbus",

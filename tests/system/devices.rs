@@ -256,7 +256,7 @@ impl Story {
         self.pick("Add to folder…", "Down Down Down");
         self.pick("New folder with film", "");
         eventually(|| reader.page(), ["Folder", "notes", "quill"]);
-        self.pick("Power", "Up Up Right");
+        self.pick("Power", "Up Up Right Right");
         wait_until("the power menu", || {
             reader.buttons("Power").contains(&"Log out".into())
         });

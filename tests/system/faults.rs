@@ -10,8 +10,9 @@ use crate::support::*;
 
 const LOCK: [u8; 3] = [1, 2, 3];
 /// Words from the command line of each. The last two are killed only under the lock.
-const VICTIMS: [&str; 8] = [
+const VICTIMS: [&str; 9] = [
     "doorsill-ui home",
+    "doorsill-ui shade",
     "mako",
     "tea-widget",
     "agent",
@@ -33,7 +34,11 @@ fn kill_at_random(rounds: usize) {
     );
     // With a configuration of its own it gets no wallpaper, so any picture means an open screen.
     desk.write("config/swaylock/config", "color=010203\n");
-    for other in ["doorsill-lock", "doorsill-gtklock"] {
+    for other in [
+        "doorsill-lock",
+        "doorsill-gtklock",
+        "doorsill-notifications",
+    ] {
         desk.ok(&["disable", other]);
     }
     desk.role("polkit", "agent", "", "sleep 1000");
@@ -81,8 +86,9 @@ fn kill_at_random(rounds: usize) {
     }
     wait_until("every part to be back, once", || {
         desk.ok(&["retry"]);
-        let copies = ["mako", "tea-widget", "bin/agent"].map(|words| desk.processes(words).len());
-        copies == [1; 3] && desk.count_pixels(ICON) > 0
+        let copies = ["doorsill-ui shade", "mako", "tea-widget", "bin/agent"]
+            .map(|words| desk.processes(words).len());
+        copies == [1; 4] && desk.count_pixels(ICON) > 0
     });
 }
 

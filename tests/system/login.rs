@@ -400,9 +400,9 @@ fn the_session_is_complete(login: &Login) {
     });
     assert_eq!(
         desk.filling("notifications"),
-        "doorsill-mako.desktop running"
+        "doorsill-notifications.desktop running"
     );
-    assert_eq!((named("doorsill").len(), named("mako").len()), (1, 1));
+    assert_eq!((named("doorsill").len(), named("mako").len()), (1, 0));
 
     let before = desk.count_pixels(CARD);
     desk.tool(&[
@@ -416,7 +416,7 @@ fn the_session_is_complete(login: &Login) {
         desk.count_pixels(CARD) > before + 15_000
     });
     login.shot("notification");
-    desk.tool(&["makoctl", "dismiss"]);
+    desk.ok(&["dismiss", "--all"]);
 
     desk.tool(&[
         "gsettings",

@@ -12,6 +12,7 @@ mod lock_screen;
 mod locking;
 mod login;
 mod machine;
+mod over_apps;
 mod session;
 mod story;
 #[path = "../support/mod.rs"]
@@ -38,6 +39,12 @@ fn desk() -> Desk {
         desk.cli(&["status"]).code == 5
     });
     set_hint(&desk, false);
+    // All the tests run in one login, whose notifications would outlast each daemon.
+    desk.tool(&[
+        "sh",
+        "-c",
+        "rm -rf \"$XDG_RUNTIME_DIR\"/doorsill/*.notifications",
+    ]);
     desk.skip_welcome();
     desk
 }

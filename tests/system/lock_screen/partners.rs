@@ -205,17 +205,21 @@ fn it_shows_the_battery_and_the_player_also_under_a_new_daemon() {
 
 #[test]
 fn it_tells_of_notifications_as_far_as_it_is_allowed() {
-    let (session, ()) = Session::prepared("sway", |desk| _ = desk.app("mail", "Name=Letters"));
+    [true, false].into_iter().for_each(tell_of_notifications);
+}
+
+fn tell_of_notifications(has_own_server: bool) {
+    let (session, ()) = Session::prepared("sway", |desk| {
+        desk.app("mail", "Name=Letters");
+        if !has_own_server {
+            desk.ok(&["disable", "doorsill-notifications"]);
+        }
+    });
     let Session { desk, reader, .. } = &session;
-    desk.spawn(&["mako"]);
-    desk.tool(&[
-        "gdbus",
-        "wait",
-        "--session",
-        "--timeout",
-        "30",
-        "org.freedesktop.Notifications",
-    ]);
+    if !has_own_server {
+        desk.spawn(&["mako"]);
+    }
+    desk.wait_for_name("org.freedesktop.Notifications");
     // It returns once the notification has expired.
     let notify = |app, words| {
         desk.tool(&[
@@ -234,6 +238,7 @@ fn it_tells_of_notifications_as_far_as_it_is_allowed() {
         desk.ok(&["roles"]);
     };
     notify("Before", "Seen");
+    desk.ok(&["shade"]);
     session.lock();
     ["First", "Second"]
         .into_iter()
