@@ -9,8 +9,11 @@ pub const TURN: &str = "turn, ms";
 pub const MISSED: &str = "missed, %";
 pub const SLOWEST: &str = "slowest frame, ms";
 pub const HOME: &str = "Home, ms";
+pub const FIRST_SHADE: &str = "first shade, ms";
+pub const SHADE: &str = "shade, ms";
 pub const PSS: &str = "PSS, MB";
 pub const PSS_TYPING: &str = "PSS after typing, MB";
+pub const PSS_IN_USE: &str = "PSS in use, MB";
 pub const WAKE_UPS: &str = "wake-ups";
 pub const STOLEN: &str = "stolen, %";
 
@@ -28,7 +31,20 @@ fn mean(values: Vec<f64>) -> f64 {
 /// Each round has one lap for each name.
 pub fn print_table(names: &[&str], rounds: &[Vec<Figures>]) {
     let columns = [
-        FIRST, FINISHED, KEY, TURN, MISSED, SLOWEST, HOME, PSS, PSS_TYPING, WAKE_UPS, STOLEN,
+        FIRST,
+        FINISHED,
+        KEY,
+        TURN,
+        MISSED,
+        SLOWEST,
+        HOME,
+        FIRST_SHADE,
+        SHADE,
+        PSS,
+        PSS_TYPING,
+        PSS_IN_USE,
+        WAKE_UPS,
+        STOLEN,
     ];
     let is_measured = |column: &&str| rounds[0].iter().any(|lap| lap.contains_key(column));
     let columns: Vec<_> = columns.into_iter().filter(is_measured).collect();

@@ -8,6 +8,7 @@ mod host;
 mod lockers;
 mod log;
 mod refresh;
+mod shade;
 #[path = "../support/mod.rs"]
 mod support;
 mod track;
@@ -94,6 +95,17 @@ fn main() {
             })
         });
         return race(&entrants.collect::<Vec<_>>());
+    }
+    if is_asked("shade") {
+        return race(&[
+            entrant("Doorsill", || track.work_in_an_app(&[])),
+            entrant("Doorsill, as a session", || {
+                track.work_in_an_app(&["--session"])
+            }),
+            entrant("Doorsill, as a session at 4K", || {
+                large.work_in_an_app(&["--session"])
+            }),
+        ]);
     }
     let both_sizes = || pair(&track, "").into_iter().chain(pair(&large, ", at 4K"));
     if is_asked("layer-shell") {

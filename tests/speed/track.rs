@@ -186,7 +186,7 @@ fn monitor_library() -> Vec<u8> {
         .expect("build-aux/bench has built the monitor")
 }
 
-fn is_mid_minute() -> bool {
+pub fn is_mid_minute() -> bool {
     (1..58).contains(&(UNIX_EPOCH.elapsed().unwrap().as_secs() % 60))
 }
 
