@@ -68,12 +68,13 @@ async fn show_until_clicked(text: BannerText) -> Result<(), Box<dyn Error>> {
         })
         .await?;
     let file = painting.file().ok_or("its pixels cannot be shared")?;
-    let surface = layers.surface(
-        None,
-        Layer::Overlay,
-        Extent::TopEdge(BannerText::SIZE),
-        NAMESPACE,
-    );
+    // Without ext-session-lock a lock screen is on the overlay layer, and we must stay beneath it.
+    let layer = if layers.has_session_lock() {
+        Layer::Overlay
+    } else {
+        Layer::Top
+    };
+    let surface = layers.surface(None, layer, Extent::TopEdge(BannerText::SIZE), NAMESPACE);
     layers.sync().await;
     let buffer = layers.buffer(&file, (width, height), false);
     surface.show(&buffer, scale);

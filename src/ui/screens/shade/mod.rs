@@ -221,8 +221,13 @@ impl Shade {
             ToScreen::TrayMenu(menu) => return self.open_tray_menu(&menu),
             ToScreen::Shade(status) => {
                 let position = status.position;
-                if self.status.replace(status).position != position {
-                    return self.move_to(position);
+                self.status.replace(status);
+                if self.position.get() != position {
+                    self.move_to(position);
+                }
+                // Nothing else is to delay its frames.
+                if position != ShadePosition::Closed {
+                    return;
                 }
             }
             ToScreen::Desktop(desktop) => _ = self.desktop.replace(desktop),
@@ -358,7 +363,6 @@ impl Shade {
             .as_ref()
             .map(|card| (card.slide.clone(), card.height()));
         match (position, before, card) {
-            (ShadePosition::Closed, ShadePosition::Closed, _) => return,
             (ShadePosition::Closed, ShadePosition::Pulled(_), Some((slide, height))) => {
                 return slide.glide_to((0.0, -height), || {
                     if self.position.get() == ShadePosition::Closed {
