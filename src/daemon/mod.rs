@@ -2,7 +2,7 @@
 //!
 //! Each part is a struct in a file of its own, and owns its state. It reports through a [`Post`],
 //! and knows no other part: this file, `requests.rs`, `adjustments.rs`, `lock_screen.rs`,
-//! `navigation.rs`, `over_apps.rs`, `power/` and `search/` join them.
+//! `navigation.rs`, `over_apps/`, `power/` and `search/` join them.
 
 mod adjustments;
 pub mod apps;
