@@ -13,6 +13,7 @@ mod locking;
 mod login;
 mod machine;
 mod over_apps;
+mod screens;
 mod session;
 mod story;
 #[path = "../support/mod.rs"]

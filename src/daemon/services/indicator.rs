@@ -30,8 +30,7 @@ pub fn show_from(wanted: Receiver<Indication>) -> Job {
 /// On the monitor that the compositor picks, which is the one in use.
 async fn show(first: Indication, later: &Receiver<Indication>) -> Result<(), Box<dyn Error>> {
     let layers = Layers::connect(Listening::Nothing)?;
-    let scales = layers.outputs().into_iter().map(|(_, scale)| scale);
-    let scale = scales.max().unwrap_or(1).clamp(1, 4);
+    let scale = layers.largest_scale();
     let extent = Extent::Label(Indication::SIZE, RISE);
     let surface = layers.surface(None, Layer::Overlay, extent, NAMESPACE);
     layers.sync().await;

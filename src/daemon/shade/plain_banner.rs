@@ -55,8 +55,7 @@ impl PlainBanner {
 
 async fn show_until_clicked(text: BannerText) -> Result<(), Box<dyn Error>> {
     let layers = Layers::connect(Listening::Fingers)?;
-    let scales = layers.outputs().into_iter().map(|(_, scale)| scale);
-    let scale = scales.max().unwrap_or(1).clamp(1, 4);
+    let scale = layers.largest_scale();
     let (width, height) = (BannerText::SIZE.0 * scale, BannerText::SIZE.1 * scale);
     let source = Source::Banner(text.into());
     let painter = Queue::new(PAINT_LIMIT, ui_program::path);

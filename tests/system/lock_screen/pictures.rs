@@ -2,54 +2,12 @@
 
 use super::*;
 use crate::locking::use_stand_in_logind;
+use crate::screens::SCREENS;
 
 const PORTRAIT: [u8; 3] = [0xf2, 0xb1, 0x5c];
 const FACE: &str = r##"<svg xmlns="http://www.w3.org/2000/svg" width="96" height="96"><rect width="96" height="96" fill="#f2b15c"/>
 <path d="M22 44L20 16L42 30H54L76 16L74 44A27 25 0 1 1 22 44" fill="#3a2a5c"/><g fill="#fff3d6"><circle cx="37" cy="52" r="4.5"/>
 <circle cx="59" cy="52" r="4.5"/><path d="M44 61H52L48 66"/></g></svg>"##;
-
-struct Screen {
-    name: &'static str,
-    /// For sway's `output` command.
-    output: &'static str,
-    config: &'static str,
-    prepare: fn(&mut Desk),
-}
-
-const SCREENS: [Screen; 5] = [
-    Screen {
-        name: "laptop",
-        output: "mode 1920x1200 scale 1.5",
-        config: "",
-        prepare: |_| (),
-    },
-    Screen {
-        name: "phone",
-        output: "mode 720x1440 scale 2",
-        config: "[grid]\nwallpaper = 'lagoon'",
-        prepare: |_| (),
-    },
-    Screen {
-        name: "television",
-        output: "mode 1920x1080",
-        config: "[display]\ntelevision = true",
-        prepare: |desk| desk.set_interface("color-scheme='prefer-dark'"),
-    },
-    Screen {
-        name: "arabic",
-        output: "mode 800x1280",
-        config: "[grid]\nwallpaper = 'dunes'",
-        prepare: |desk| desk.use_locale("ar_EG"),
-    },
-    Screen {
-        name: "contrast",
-        output: "mode 1280x720",
-        config: "",
-        prepare: |desk| {
-            desk.set_interface("[org/gnome/desktop/a11y/interface]\nhigh-contrast=true")
-        },
-    },
-];
 
 #[test]
 #[ignore = "build-aux/screenshots runs it"]

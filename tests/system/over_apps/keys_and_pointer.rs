@@ -142,6 +142,20 @@ fn the_bar_gives_way_no_window_jumps_and_the_keyboard_comes_back() {
         wait_until("a new bar", || !process::is_alive(old) && shows_bar(desk));
         session.app_takes_keys();
         assert_eq!(desk.read("sizes"), sizes);
+
+        if compositor == "sway" {
+            let socket = desk.wait_for_socket("sway-ipc");
+            let sway = |words| desk.tool(&["swaymsg", "-s", socket.to_str().unwrap(), words]);
+            desk.ok(&["shade"]);
+            session.wait_for_shade(true);
+            sway("output HEADLESS-1 unplug");
+            eventually(|| desk.is_shade_open(), false);
+            sway("create_output; output * mode 1280x720");
+            wait_until("the bar on the new monitor", || shows_bar(desk));
+            wait_until("room for it", || {
+                sway("--type=get_workspaces").contains("\"y\": 32")
+            });
+        }
     }
 }
 

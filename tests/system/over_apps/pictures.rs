@@ -2,50 +2,8 @@
 //! to be looked at.
 
 use super::*;
+use crate::screens::SCREENS;
 use crate::support::senders::{Habit, TrayApp, image};
-
-struct Screen {
-    name: &'static str,
-    /// For sway's `output` command.
-    output: &'static str,
-    config: &'static str,
-    prepare: fn(&mut Desk),
-}
-
-const SCREENS: [Screen; 5] = [
-    Screen {
-        name: "laptop",
-        output: "mode 1280x800",
-        config: "",
-        prepare: |_| (),
-    },
-    Screen {
-        name: "phone",
-        output: "mode 720x1440 scale 2",
-        config: "[grid]\nwallpaper = 'lagoon'",
-        prepare: |desk| desk.set_interface("color-scheme='prefer-dark'"),
-    },
-    Screen {
-        name: "television",
-        output: "mode 1920x1080",
-        config: "[display]\ntelevision = true",
-        prepare: |desk| desk.set_interface("color-scheme='prefer-dark'"),
-    },
-    Screen {
-        name: "arabic",
-        output: "mode 800x1280",
-        config: "[grid]\nwallpaper = 'dunes'",
-        prepare: |desk| desk.use_locale("ar_EG"),
-    },
-    Screen {
-        name: "contrast",
-        output: "mode 1280x720",
-        config: "",
-        prepare: |desk| {
-            desk.set_interface("[org/gnome/desktop/a11y/interface]\nhigh-contrast=true")
-        },
-    },
-];
 
 fn notify(sender: &Sender) {
     let stays = Note {

@@ -163,6 +163,12 @@ impl Layers {
             .collect()
     }
 
+    /// For a small surface whose output the compositor picks.
+    pub fn largest_scale(&self) -> i32 {
+        let scales = self.outputs().into_iter().map(|(_, scale)| scale);
+        scales.max().unwrap_or(1).clamp(1, 4)
+    }
+
     /// On the output with this name, or wherever the compositor likes.
     pub fn surface(
         &self,
