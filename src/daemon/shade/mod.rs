@@ -205,6 +205,9 @@ impl Shade {
         if self.link.is_none() && self.restarting.is_none() {
             self.start(context);
         }
+        if self.position == ShadePosition::Closed && !self.owes_answer {
+            self.watching = None;
+        }
         let is_watched = self.position != ShadePosition::Closed && self.watching.is_none();
         if let Some(link) = self.link.as_ref().filter(|_| is_watched) {
             link.send(&ToScreen::AreYouThere);
