@@ -145,6 +145,26 @@ impl Card {
         f64::from(height + self.sheet.margin_top())
     }
 
+    /// Works its styles out, and draws its text once out of sight, so that the letters' shapes are
+    /// in cairo's cache.
+    pub fn warm_up(&self) {
+        self.slide.measure(gtk::Orientation::Vertical, -1);
+        let scale = self.sheet.scale_factor();
+        let scratch =
+            gtk::cairo::ImageSurface::create(gtk::cairo::Format::ARgb32, 512 * scale, 64 * scale);
+        let Ok(pen) = scratch.and_then(|scratch| {
+            scratch.set_device_scale(scale.into(), scale.into());
+            gtk::cairo::Context::new(scratch)
+        }) else {
+            return;
+        };
+        for widget in controls::descendants(&self.sheet) {
+            if let Some(label) = widget.downcast_ref::<gtk::Label>() {
+                pangocairo::functions::show_layout(&pen, &label.layout());
+            }
+        }
+    }
+
     /// The newest notification is what the user has most likely come for.
     pub fn focus_first(&self) {
         let all = controls::descendants(&self.sheet);

@@ -162,6 +162,8 @@ impl Shade {
             });
         });
         self.follow_monitors();
+        // The first window takes longest, since it starts the renderer.
+        WidgetExt::realize(window);
     }
 
     fn monitors(&self) -> Vec<gdk::Monitor> {
@@ -231,6 +233,9 @@ impl Shade {
             ToScreen::Windows(windows) => _ = self.windows.replace(windows),
             ToScreen::Apps(list) => _ = self.apps.replace(list.apps),
             ToScreen::Banners(banners) => _ = self.notified.replace(banners),
+            ToScreen::Notifications(_) if !self.floating.is_shown() => {
+                self.card.borrow().iter().for_each(Card::warm_up)
+            }
             _ => {}
         }
         self.draw();

@@ -40,8 +40,10 @@ impl Shade {
     /// Builds the card, and has its styles, fonts and text ready.
     pub(super) fn prepare(&'static self) {
         self.close_sheets();
+        // A change of this class restyles every control, and a key is the way in that must be quick.
+        controls::set_class(&self.floating.window, "keyboard", true);
         let card = Card::open(&self.state);
-        card.height();
+        card.warm_up();
         self.card.replace(Some(card));
     }
 
