@@ -42,8 +42,29 @@ fn open_shade(desk: &Desk) {
     eventually(|| focus(desk), "Shade");
 }
 
+/// Its top and its height.
+fn extent_of(desk: &Desk, title: &str) -> Vec<i32> {
+    let window = xdotool(desk, &format!("search --onlyvisible --name ^{title}$"));
+    let facts = desk
+        .finish(&mut desk.command(&["xwininfo", "-id", &window]))
+        .out;
+    let number = |name| {
+        facts
+            .split(name)
+            .nth(1)?
+            .split_whitespace()
+            .next()?
+            .parse()
+            .ok()
+    };
+    ["Absolute upper-left Y:", "Height:"]
+        .into_iter()
+        .filter_map(number)
+        .collect()
+}
+
 fn is_bar_in_view(desk: &Desk) -> bool {
-    xdotool(desk, "search --name ^Status.bar$ getwindowgeometry").contains("Position: 0,0")
+    extent_of(desk, "Status.bar") == [0, 32]
 }
 
 #[test]
@@ -54,7 +75,11 @@ fn the_bar_is_a_dock_that_gives_way_to_the_grid_and_keeps_its_room() {
             .contains("= 0, 32, 1280, 768")
     };
     wait_until("room for the bar", work_area);
-    assert!(!is_bar_in_view(&desk));
+    let grid = desk.wait_for_home(GRID);
+    process::signal(grid, Signal::KILL);
+    desk.wait_for_new_home(GRID, grid);
+    eventually(|| extent_of(&desk, "Doorsill"), [0, 800]);
+    assert_eq!(extent_of(&desk, "Status.bar"), [-64, 32]);
     desk.open_editor();
     wait_until("the bar", || is_bar_in_view(&desk));
     eventually(
@@ -71,7 +96,7 @@ fn the_bar_is_a_dock_that_gives_way_to_the_grid_and_keeps_its_room() {
     eventually(|| focus(&desk), EDITOR);
     click(&desk, 1, (900, 16));
     eventually(|| focus(&desk), "Shade");
-    assert!(desk.is_shade_open());
+    assert!(desk.is_shade_open() && extent_of(&desk, "Shade") == [0, 800]);
     xdotool(&desk, "key Escape");
     eventually(
         || (desk.is_shade_open(), focus(&desk)),

@@ -1,5 +1,6 @@
 //! A desktop-type window on X11. GTK 4 can neither set that type nor place a window, so we do.
 
+use std::cell::RefCell;
 use std::error::Error;
 
 use gdk4_x11::{X11Display, X11Monitor, X11Surface};
@@ -53,6 +54,7 @@ impl Requests {
 pub struct DesktopWindow {
     window: gtk::Window,
     requests: Requests,
+    monitor: RefCell<Option<gdk::Monitor>>,
 }
 
 impl DesktopWindow {
@@ -60,6 +62,7 @@ impl DesktopWindow {
         Some(Self {
             window: window.clone(),
             requests: Requests::about(window)?,
+            monitor: RefCell::default(),
         })
     }
 
@@ -111,10 +114,18 @@ impl Kind for DesktopWindow {
     }
 
     fn cover(&self, monitor: &gdk::Monitor) {
+        // GTK would cut a default size down to the area that panels leave.
         self.window
-            .set_default_size(monitor.geometry().width(), monitor.geometry().height());
+            .set_size_request(monitor.geometry().width(), monitor.geometry().height());
         WidgetExt::realize(&self.window);
         self.place(monitor);
+        self.monitor.replace(Some(monitor.clone()));
+    }
+
+    /// Openbox puts a new window beside the panels, even a desktop.
+    fn open(&self, window: &gtk::Window) {
+        window.set_visible(true);
+        self.monitor.borrow().iter().for_each(|own| self.place(own));
     }
 
     fn carry_out(&self, effect: Effect) {

@@ -125,7 +125,13 @@ impl Floating {
             .child()
             .inspect(|content| content.set_visible(!placing.is_aside));
         self.kind.place(&placing);
-        self.window.set_visible(true);
+        if !self.window.is_visible() {
+            self.window.set_visible(true);
+            // A window manager gives a new window a place of its own choosing.
+            if self.kind.keeps_strip_itself() {
+                self.kind.place(&placing);
+            }
+        }
         self.kind.follow_keys(placing.takes_keys);
     }
 

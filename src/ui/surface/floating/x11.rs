@@ -73,6 +73,8 @@ impl Window {
 
 impl Kind for Window {
     fn place(&self, placing: &Placing) {
+        // GTK would cut the default size down to the area that panels leave.
+        self.window.set_size_request(placing.size.0, placing.size.1);
         WidgetExt::realize(&self.window);
         let (monitor, scale) = (placing.monitor.geometry(), placing.monitor.scale_factor());
         let (width, height) = placing.size;
