@@ -110,7 +110,8 @@ impl Story {
         let file = format!("{id}.txt");
         let colour = if id == "film" { FILM } else { NOTES };
         wait_until("the app over the grid", || {
-            self.count(colour) > 500_000 && self.count(ICON) == 0
+            // The status bar may show a small icon.
+            self.count(colour) > 500_000 && self.count(ICON) < 1000
         });
         let before = self.desk.read(&file).len();
         wait_until("keys to reach the app", || {

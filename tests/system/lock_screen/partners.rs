@@ -248,7 +248,8 @@ fn tell_of_notifications(has_own_server: bool) {
     allow("'text'");
     notify("Chat", "Third");
     reader.wait_for("Chat: 1 notification Third · Tea at 5 < 6");
-    assert!(!reader.shows("Second"));
+    // Another server's text is kept only if it may be shown when it comes.
+    assert_eq!(reader.shows("Second"), has_own_server);
     desk.tool(&["grim", "/mnt/results/lock-notifications.png"]);
     allow("nothing");
     wait_until("a mistake to hide them", || !reader.shows("notification"));
