@@ -58,10 +58,15 @@ fn a_tablet_cannot_choose_a_lock_that_needs_a_keyboard() {
     desk.wait_for_home(GRID);
     touch.tap(reader.centre("Settings"));
     reader.wait_for("Other projects' lock screens need a keyboard");
-    let offered =
-        || ["Always", "Doorsill", "swaylock", "gtklock"].map(|name| reader.is_enabled(name));
+    // The notification server is called Doorsill too.
+    let lockers = reader.within("Lock screen");
+    let offered = || {
+        let [ours, sway, gtk] =
+            ["Doorsill", "swaylock", "gtklock"].map(|name| lockers.is_enabled(name));
+        [reader.is_enabled("Always"), ours, sway, gtk]
+    };
     eventually(offered, [false, true, true, false]);
-    reader.activate("Doorsill");
+    lockers.activate("Doorsill");
     eventually(offered, [true, true, false, false]);
     eventually(|| desk.filling("locker"), "doorsill-lock.desktop idle");
 }
