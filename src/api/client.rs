@@ -48,6 +48,7 @@ pub trait Doorsill {
     fn raise(&self, key: i64) -> zbus::Result<()>;
     fn close(&self, key: i64) -> zbus::Result<()>;
     fn volume(&self, amount: &str) -> zbus::Result<()>;
+    fn microphone(&self, amount: &str) -> zbus::Result<()>;
     fn brightness(&self, amount: &str) -> zbus::Result<()>;
     fn media(&self, button: &str) -> zbus::Result<()>;
 

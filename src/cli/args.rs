@@ -179,6 +179,12 @@ pub enum Command {
         #[arg(allow_hyphen_values = true, value_parser = |word: &str| Adjustment::of_volume(word).map(|_| word.to_owned()))]
         amount: String,
     },
+    /// Set the microphone's level
+    Microphone {
+        /// A percentage such as 40, a step such as +5 or -5, or mute, which toggles
+        #[arg(allow_hyphen_values = true, value_parser = |word: &str| Adjustment::of_microphone(word).map(|_| word.to_owned()))]
+        amount: String,
+    },
     /// Set the screen's brightness
     Brightness {
         /// A percentage such as 40, or a step such as +5 or -5

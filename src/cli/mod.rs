@@ -120,6 +120,7 @@ async fn run(Args { json, command }: Args) -> Outcome {
         Command::Shade => Ok(daemon().await?.shade().await?),
         Command::System => machine::show(output).await,
         Command::Volume { amount } => Ok(daemon().await?.volume(&amount).await?),
+        Command::Microphone { amount } => Ok(daemon().await?.microphone(&amount).await?),
         Command::Brightness { amount } => Ok(daemon().await?.brightness(&amount).await?),
         Command::Media { button } => Ok(daemon().await?.media(&button).await?),
         Command::Tasks => session::tasks(output).await,

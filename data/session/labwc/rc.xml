@@ -30,6 +30,9 @@
     <keybind key="XF86AudioMute" allowWhenLocked="yes">
       <action name="Execute" command="doorsill volume mute"/>
     </keybind>
+    <keybind key="XF86AudioMicMute" allowWhenLocked="yes">
+      <action name="Execute" command="doorsill microphone mute"/>
+    </keybind>
     <keybind key="XF86MonBrightnessUp" allowWhenLocked="yes">
       <action name="Execute" command="doorsill brightness +5"/>
     </keybind>

@@ -422,6 +422,11 @@ impl Server {
             .await
     }
 
+    async fn microphone(&self, amount: String, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        self.ask_to_adjust(Adjustment::of_microphone(&amount), &call)
+            .await
+    }
+
     async fn brightness(&self, amount: String, #[zbus(header)] call: Header<'_>) -> Result<()> {
         self.ask_to_adjust(amount.parse().map(Adjustment::Brightness), &call)
             .await

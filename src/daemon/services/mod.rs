@@ -140,8 +140,9 @@ impl Services {
                 machine.profiles = self.profiles.iter().flatten().next().cloned();
             }
             Report::Sound(state) => {
-                let (volume, outputs) = state.unzip();
-                (machine.volume, machine.outputs) = (volume, outputs.unwrap_or_default());
+                let state = state.unwrap_or_default();
+                (machine.volume, machine.outputs) = (state.volume, state.outputs);
+                (machine.microphone, machine.inputs) = (state.microphone, state.inputs);
             }
         }
     }
@@ -185,6 +186,11 @@ impl Services {
                         .ok_or(RequestError::Unsupported("there is no sound output"))?
                         .adjust(adjustment),
                 )
+            }
+            Adjustment::Microphone(_) | Adjustment::MuteMicrophone | Adjustment::Input { .. } => {
+                let sound = self.sound.as_ref().filter(|_| !machine.inputs.is_empty());
+                let sound = sound.ok_or(RequestError::Unsupported("there is no microphone"))?;
+                Box::pin(sound.adjust(adjustment))
             }
             Adjustment::Brightness(amount) => {
                 let all = system(machine.brightness.is_some());
@@ -230,6 +236,7 @@ impl Services {
     pub fn indicate(&self, adjustment: &Adjustment) {
         let Machine {
             volume,
+            microphone,
             brightness,
             media,
             ..
@@ -239,6 +246,12 @@ impl Services {
                 true => Indication::Muted(volume.percent),
                 false => Indication::Volume(volume.percent),
             }),
+            Adjustment::Microphone(_) | Adjustment::MuteMicrophone => {
+                microphone.map(|level| match level.muted {
+                    true => Indication::MicrophoneMuted(level.percent),
+                    false => Indication::Microphone(level.percent),
+                })
+            }
             Adjustment::Brightness(_) => {
                 brightness.map(|light| Indication::Brightness(light.percent))
             }

@@ -15,6 +15,12 @@ pub enum Adjustment {
     Output {
         id: String,
     },
+    Microphone(Amount),
+    /// Toggles.
+    MuteMicrophone,
+    Input {
+        id: String,
+    },
     Wifi {
         on: bool,
     },
@@ -47,7 +53,12 @@ impl Adjustment {
     pub fn is_everyday(&self) -> bool {
         matches!(
             self,
-            Self::Volume(_) | Self::Mute | Self::Brightness(_) | Self::Media(_)
+            Self::Volume(_)
+                | Self::Mute
+                | Self::Microphone(_)
+                | Self::MuteMicrophone
+                | Self::Brightness(_)
+                | Self::Media(_)
         )
     }
 
@@ -59,6 +70,13 @@ impl Adjustment {
                 .map(Self::Volume)
                 .map_err(|cause| cause + ", or mute"),
         }
+    }
+
+    pub fn of_microphone(word: &str) -> Result<Self, String> {
+        Ok(match Self::of_volume(word)? {
+            Self::Volume(amount) => Self::Microphone(amount),
+            _ => Self::MuteMicrophone,
+        })
     }
 }
 

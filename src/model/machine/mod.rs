@@ -20,6 +20,8 @@ pub struct Machine {
     pub brightness: Option<Brightness>,
     pub media: Option<Media>,
     pub outputs: Vec<Output>,
+    pub microphone: Option<Volume>,
+    pub inputs: Vec<Output>,
     pub wifi: Option<Wifi>,
     pub bluetooth: Option<Bluetooth>,
     pub profiles: Option<Profiles>,
@@ -68,6 +70,7 @@ pub struct Volume {
     pub muted: bool,
 }
 
+/// A device or a jack for sound, going out or coming in.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub struct Output {
     pub id: String,

@@ -68,6 +68,8 @@ impl BannerText {
 pub enum Indication {
     Volume(u32),
     Muted(u32),
+    Microphone(u32),
+    MicrophoneMuted(u32),
     Brightness(u32),
     Playing,
     Paused,

@@ -70,6 +70,8 @@ glyphs! {
     Keyboard = "keyboard",
     Lock = "lock",
     LogOut = "log-out",
+    Microphone = "microphone",
+    MicrophoneOff = "microphone-off",
     Minus = "minus",
     Mobile = "mobile",
     Moon = "moon",

@@ -19,6 +19,8 @@ pub fn draw(pen: &Context, pixels_across: i32, indication: Indication) -> Result
     let (glyph, level) = match indication {
         Indication::Volume(percent) => (Glyph::Speaker(2), Some((percent, ACCENT))),
         Indication::Muted(percent) => (Glyph::Muted, Some((percent, GREY))),
+        Indication::Microphone(percent) => (Glyph::Microphone, Some((percent, ACCENT))),
+        Indication::MicrophoneMuted(percent) => (Glyph::MicrophoneOff, Some((percent, GREY))),
         Indication::Brightness(percent) => (Glyph::Sun, Some((percent, ACCENT))),
         Indication::Playing => (Glyph::Play, None),
         Indication::Paused => (Glyph::Pause, None),

@@ -2,6 +2,8 @@
 //!
 //! The `pulseaudio` crate encodes the messages. libpulse would load many codecs into each command.
 
+mod devices;
+
 use std::io::{self, Read, Write};
 use std::os::unix::net::UnixStream;
 use std::path::PathBuf;
@@ -13,6 +15,7 @@ use pulseaudio::protocol::{
 };
 use rustix::net::{AddressFamily, SocketAddrUnix, SocketFlags, SocketType};
 
+pub use self::devices::{Device, Direction, Port};
 use super::event_loop::when_ready;
 use super::files::inotify::{Inotify, WatchFlags};
 use super::files::{self, dirs};
@@ -77,7 +80,7 @@ fn cookie() -> Vec<u8> {
 }
 
 impl Pulse {
-    /// Waits for a server, however long, and subscribes to its outputs.
+    /// Waits for a server, however long, and subscribes to its outputs and inputs.
     pub async fn connect() -> io::Result<Self> {
         let mut pulse = Self {
             socket: wait_for_server().await,
@@ -99,7 +102,7 @@ impl Pulse {
         pulse.tell(Command::SetClientName(name)).await?;
         pulse
             .tell(Command::Subscribe(
-                SubscriptionMask::SINK | SubscriptionMask::SERVER,
+                SubscriptionMask::SINK | SubscriptionMask::SOURCE | SubscriptionMask::SERVER,
             ))
             .await?;
         Ok(pulse)
@@ -109,6 +112,16 @@ impl Pulse {
         let reply = self.exchange(command).await?;
         let read = protocol::read_reply_message(&mut &reply[..], self.version);
         read.map(|(_, answer)| answer).map_err(io::Error::other)
+    }
+
+    pub async fn devices(&mut self, direction: Direction) -> io::Result<Vec<Device>> {
+        let question = match direction {
+            Direction::Output => Command::GetSinkInfoList,
+            Direction::Input => Command::GetSourceInfoList,
+        };
+        let reply = self.exchange(question).await?;
+        let content = reply.get(DESCRIPTOR_SIZE..).unwrap_or_default();
+        devices::read_list(content, direction, self.version).map_err(io::Error::other)
     }
 
     pub async fn tell(&mut self, command: Command) -> io::Result<()> {
