@@ -17,6 +17,10 @@ pub struct Backlight {
 
 impl Backlight {
     pub fn find() -> Option<Self> {
+        Self::find_in(Path::new(FOLDER))
+    }
+
+    fn find_in(class: &Path) -> Option<Self> {
         let describe = |folder: PathBuf| {
             let read = |name| fs::read_to_string(folder.join(name)).unwrap_or_default();
             let kind = read("type");
@@ -30,9 +34,15 @@ impl Backlight {
                     .ok()
                     .filter(|full| *full > 0)?,
             };
-            Some((rank.unwrap_or(KINDS.len()), light))
+            // With two graphics chips, each may have one. Only that of the connector in use works.
+            let use_of_connector = match read("device/enabled").trim() {
+                "enabled" => 0,
+                "disabled" => 2,
+                _ => 1,
+            };
+            Some(((rank.unwrap_or(KINDS.len()), use_of_connector), light))
         };
-        let all = fs::read_dir(FOLDER)
+        let all = fs::read_dir(class)
             .ok()?
             .flatten()
             .filter_map(|entry| describe(entry.path()));
@@ -54,4 +64,25 @@ impl Backlight {
             changed();
         }
     }
+}
+
+#[test]
+fn of_two_graphics_chips_the_one_that_drives_the_panel_is_used() {
+    let class = tempfile::tempdir().unwrap();
+    let add = |name: &str, kind, connector: Option<&str>| {
+        let folder = class.path().join(name);
+        fs::create_dir_all(folder.join("device")).unwrap();
+        let files = [("type", kind), ("brightness", "5"), ("max_brightness", "9")];
+        for (file, text) in files
+            .into_iter()
+            .chain(connector.map(|text| ("device/enabled", text)))
+        {
+            fs::write(folder.join(file), text).unwrap();
+        }
+        Backlight::find_in(class.path()).unwrap().name
+    };
+    assert_eq!(add("amdgpu_bl0", "raw", Some("disabled\n")), "amdgpu_bl0");
+    assert_eq!(add("nvidia_0", "raw", None), "nvidia_0");
+    assert_eq!(add("z_intel", "raw", Some("enabled\n")), "z_intel");
+    assert_eq!(add("acpi_video0", "firmware", None), "acpi_video0");
 }

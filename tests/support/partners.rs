@@ -273,7 +273,7 @@ impl Desk {
         );
     }
 
-    /// Not connected. "Home" needs [`PASSWORD`], "Cafe" is open, and "Office" needs an account.
+    /// No network. "Home" needs [`PASSWORD`], "Cafe" is open, and "Office" needs an account.
     pub fn start_network_manager(&self) -> u32 {
         let pid = self.start_mock("networkmanager", NETWORK);
         self.mock_network("SetGlobalConnectionState", &["20"]);

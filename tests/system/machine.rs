@@ -83,7 +83,7 @@ fn the_real_network_manager_comes_late_connects_a_cable_and_restarts() {
     let offline = json!({"connected": false, "kind": null, "name": null});
     eventually(network, offline.clone());
     reader.activate("Quick settings");
-    reader.wait_for("Not connected");
+    reader.wait_for("No network");
     assert!(!reader.has("Wi-Fi"));
 
     let address = "ipv4.method manual ipv4.addresses 192.0.2.2/24 ipv4.gateway 192.0.2.1 ipv6.method disabled";

@@ -1,5 +1,5 @@
-//! The machine's services, a file each. Any may be absent, come late, hang or restart, and none is
-//! started from here.
+//! The machine's services, a file each. Any may be absent, come late, hang or restart. Only UPower
+//! is started from here.
 
 mod battery;
 mod bluetooth;
@@ -17,7 +17,7 @@ use std::pin::Pin;
 use async_channel::Sender;
 use doorsill::model::RequestError;
 use doorsill::model::machine::{
-    Adjustment, Battery, Bluetooth, Brightness, LowBattery, Machine, Profiles, Transport,
+    Adjustment, Bluetooth, Brightness, LowBattery, Machine, Profiles, Transport,
 };
 use doorsill::platform::dbus::bus;
 use doorsill::platform::event_loop::Job;
@@ -33,7 +33,7 @@ use super::post::Post;
 
 pub enum Report {
     SystemBus(Option<Connection>),
-    Battery(Option<Battery>),
+    Battery(Option<battery::State>),
     Bluetooth(Option<Bluetooth>),
     Brightness(Option<Brightness>),
     Media(media::Report),
@@ -55,6 +55,7 @@ struct OnSystemBus {
 
 pub struct Services {
     machine: Machine,
+    pub is_lid_closed: bool,
     profiles: [Option<Profiles>; 2],
     system: Option<OnSystemBus>,
     players: Option<MediaPlayers>,
@@ -70,6 +71,7 @@ impl Services {
         let (signs, wanted) = async_channel::bounded(1);
         Self {
             machine: Machine::default(),
+            is_lid_closed: false,
             profiles: Default::default(),
             system: None,
             players: None,
@@ -122,7 +124,11 @@ impl Services {
                     }),
                 });
             }
-            Report::Battery(battery) => machine.battery = battery,
+            Report::Battery(state) => {
+                let state = state.unwrap_or_default();
+                (machine.battery, machine.minutes_left) = (state.battery, state.minutes_left);
+                self.is_lid_closed = state.is_lid_closed;
+            }
             Report::Bluetooth(bluetooth) => machine.bluetooth = bluetooth,
             Report::Brightness(brightness) => machine.brightness = brightness,
             Report::Media(report) => {

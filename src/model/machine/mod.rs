@@ -15,6 +15,8 @@ use serde::{Deserialize, Serialize};
 #[serde(default)]
 pub struct Machine {
     pub battery: Option<Battery>,
+    /// Until the battery is empty, or while it charges until it is full.
+    pub minutes_left: Option<u32>,
     pub network: Option<Network>,
     pub volume: Option<Volume>,
     pub brightness: Option<Brightness>,

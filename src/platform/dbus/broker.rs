@@ -25,6 +25,13 @@ pub async fn is_running(bus: &Connection, name: &str) -> bool {
     broker.name_has_owner(name).await.unwrap_or(false)
 }
 
+/// Has the bus start a service, if that is installed.
+pub async fn start(bus: &Connection, name: &str) {
+    if let (Ok(broker), Ok(name)) = (DBusProxy::new(bus).await, name.try_into()) {
+        let _ = broker.start_service_by_name(name, 0).await;
+    }
+}
+
 pub async fn process_id(bus: &Connection, name: &str) -> Option<u32> {
     let (broker, name) = (DBusProxy::new(bus).await.ok()?, name.try_into().ok()?);
     broker.get_connection_unix_process_id(name).await.ok()

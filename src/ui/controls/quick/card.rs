@@ -92,11 +92,15 @@ fn header(state: &Rc<MachineState>, open_power_menu: impl Fn() + 'static) -> Par
         let (glyph, first) = parts
             .next()
             .unwrap_or((Glyph::Gauge, tr!("Quick settings")));
-        let second = parts.next().map(|(_, words)| words);
+        let rest = parts.map(|(_, words)| words);
+        let rest: Vec<_> = describe::time_left(machine)
+            .into_iter()
+            .chain(rest)
+            .collect();
         sign.show(Some(glyph));
         title.set_text(&first);
-        note.set_visible(second.is_some());
-        note.set_text(&second.unwrap_or_default());
+        note.set_visible(!rest.is_empty());
+        note.set_text(&rest.join(" · "));
     };
     (row.upcast(), Box::new(draw))
 }

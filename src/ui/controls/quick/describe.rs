@@ -1,7 +1,7 @@
 //! A glyph and words for each state.
 
 use doorsill::model::machine::{Battery, Machine, Medium, Volume};
-use doorsill::tr;
+use doorsill::{tr, trn};
 
 use crate::controls::Glyph;
 
@@ -21,10 +21,26 @@ pub fn battery(battery: Battery) -> (Glyph, String) {
     (Glyph::Battery(battery), words)
 }
 
+/// How long the battery will last, or needs to fill.
+pub fn time_left(machine: &Machine) -> Option<String> {
+    let time = match machine.minutes_left? {
+        minutes @ ..60 => trn!("{count} min", "{count} min", minutes as usize),
+        minutes => tr!(
+            "{hours} h {minutes} min",
+            hours = minutes / 60,
+            minutes = minutes % 60
+        ),
+    };
+    Some(match machine.battery?.charging {
+        true => tr!("Full in {time}", time = time),
+        false => tr!("{time} left", time = time),
+    })
+}
+
 pub fn network(machine: &Machine) -> Option<(Glyph, String)> {
     let network = machine.network.as_ref()?;
     if !network.connected {
-        return Some((Glyph::Offline, tr!("Not connected")));
+        return Some((Glyph::Offline, tr!("No network")));
     }
     let mut hotspots = machine.wifi.iter().flat_map(|wifi| &wifi.networks);
     let glyph = match network.kind {
