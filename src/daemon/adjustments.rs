@@ -12,9 +12,9 @@ use super::dbus::server::Signal;
 use super::services::Services;
 
 impl Daemon {
-    pub(super) fn change_machine(&mut self, change: impl FnOnce(&mut Services)) {
+    pub(super) fn change_machine<T>(&mut self, change: impl FnOnce(&mut Services) -> T) -> T {
         let before = self.services.machine().clone();
-        change(&mut self.services);
+        let outcome = change(&mut self.services);
         if before != *self.services.machine() {
             self.journal.emit(Signal::SystemChanged);
         }
@@ -22,6 +22,7 @@ impl Daemon {
         if let Some(percent) = warning.filter(|_| self.session.is_ours) {
             self.warn_of_battery(percent);
         }
+        outcome
     }
 
     fn warn_of_battery(&self, percent: u32) {
@@ -61,7 +62,7 @@ impl Daemon {
             true => Ok(()),
             false => policy.check_unlocked().map_err(RequestError::Frozen),
         };
-        match allowed.and_then(|()| self.services.adjust(adjustment)) {
+        match allowed.and_then(|()| self.change_machine(|services| services.adjust(adjustment))) {
             Ok(work) => self.after(work, reply),
             Err(error) => reply(self, Err(error)),
         }

@@ -209,6 +209,10 @@ impl Daemon {
             self.session.runs_keyboard(),
         );
         self.settle_notifications();
+        // A keyboard that is paired now could type into the session later.
+        if self.session.is_screen_locked() && self.services.is_pairing() {
+            self.change_machine(Services::stop_pairing);
+        }
         let lock_shows = self.inventory.config.lock_shows;
         self.badge_service
             .follow_lock(self.session.is_under_own_lock().then_some(lock_shows));

@@ -12,5 +12,6 @@ pub mod json_lines;
 pub mod keyboard_layouts;
 pub mod process;
 pub mod pulse;
+pub mod rfkill;
 pub mod sync;
 pub mod typing;

@@ -25,6 +25,7 @@ use doorsill::platform::process::host;
 use doorsill::storage::pictures::Indication;
 use zbus::Connection;
 
+use self::bluetooth::pairing::{self, Pairing};
 use self::brightness::BrightnessService;
 use self::media::MediaPlayers;
 use self::sound::Sound;
@@ -38,6 +39,7 @@ pub enum Report {
     Brightness(Option<Brightness>),
     Media(media::Report),
     Network(Option<network::State>),
+    Pairing(pairing::Report),
     /// Under which of its names.
     Profiles(usize, Option<Profiles>),
     Sound(Option<sound::State>),
@@ -58,6 +60,7 @@ pub struct Services {
     pub is_lid_closed: bool,
     profiles: [Option<Profiles>; 2],
     system: Option<OnSystemBus>,
+    pairing: Pairing,
     players: Option<MediaPlayers>,
     sound: Option<Sound>,
     low_battery: LowBattery,
@@ -74,6 +77,7 @@ impl Services {
             is_lid_closed: false,
             profiles: Default::default(),
             system: None,
+            pairing: Pairing::new(post.of(Report::Pairing)),
             players: None,
             sound: None,
             low_battery: LowBattery::default(),
@@ -130,6 +134,10 @@ impl Services {
                 self.is_lid_closed = state.is_lid_closed;
             }
             Report::Bluetooth(bluetooth) => machine.bluetooth = bluetooth,
+            Report::Pairing(report) => {
+                self.pairing.handle(report);
+                machine.pairing = self.pairing.question();
+            }
             Report::Brightness(brightness) => machine.brightness = brightness,
             Report::Media(report) => {
                 if let Some(players) = &mut self.players {
@@ -179,7 +187,16 @@ impl Services {
         self.sound.iter().for_each(Sound::refresh);
     }
 
-    pub fn adjust(&self, adjustment: Adjustment) -> Result<Adjusting, RequestError> {
+    pub fn is_pairing(&self) -> bool {
+        self.pairing.is_open()
+    }
+
+    pub fn stop_pairing(&mut self) {
+        self.pairing.stop();
+        self.machine.pairing = None;
+    }
+
+    pub fn adjust(&mut self, adjustment: Adjustment) -> Result<Adjusting, RequestError> {
         let machine = &self.machine;
         let system = |is_there: bool| self.system.as_ref().filter(|_| is_there).ok_or_else(absent);
         let radio = || system(machine.wifi.is_some()).map(|all| &all.network);
@@ -222,6 +239,25 @@ impl Services {
             Adjustment::Join { id, password } => Box::pin(network::join(radio()?, id, password)),
             Adjustment::Bluetooth { on } => Box::pin(bluetooth::switch(adapter()?, on)),
             Adjustment::Connect { id, on } => Box::pin(bluetooth::connect(adapter()?, id, on)),
+            Adjustment::Discover { on: true } => {
+                adapter()?;
+                Box::pin(self.pairing.search())
+            }
+            Adjustment::Discover { on: false } => {
+                self.stop_pairing();
+                Box::pin(async { Ok(()) })
+            }
+            Adjustment::Pair { id } => Box::pin(self.pairing.pair(adapter()?, id)),
+            Adjustment::Answer {
+                number,
+                accept,
+                code,
+            } => {
+                self.pairing.answer(number, accept, code)?;
+                self.machine.pairing = None;
+                Box::pin(async { Ok(()) })
+            }
+            Adjustment::Unpair { id } => Box::pin(bluetooth::unpair(adapter()?, id)),
             Adjustment::Profile { id } => {
                 let offers =
                     |all: &Option<Profiles>| all.iter().any(|all| all.offered.contains(&id));

@@ -37,6 +37,22 @@ pub enum Adjustment {
         id: String,
         on: bool,
     },
+    /// Looks for Bluetooth devices, and takes their requests to pair. It ends unless renewed.
+    Discover {
+        on: bool,
+    },
+    Pair {
+        id: String,
+    },
+    /// To the pairing question with this number.
+    Answer {
+        number: u32,
+        accept: bool,
+        code: Option<Password>,
+    },
+    Unpair {
+        id: String,
+    },
     Profile {
         id: String,
     },

@@ -26,6 +26,7 @@ pub struct Machine {
     pub inputs: Vec<Output>,
     pub wifi: Option<Wifi>,
     pub bluetooth: Option<Bluetooth>,
+    pub pairing: Option<PairingQuestion>,
     pub profiles: Option<Profiles>,
     pub dark: Option<bool>,
     /// `None` unless we are the notification server.
@@ -119,14 +120,61 @@ pub struct Hotspot {
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub struct Bluetooth {
     pub on: bool,
-    pub devices: Vec<PairedDevice>,
+    /// Those that are paired.
+    pub devices: Vec<BluetoothDevice>,
+    /// Those that could be paired.
+    #[serde(default)]
+    pub nearby: Vec<BluetoothDevice>,
 }
 
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
-pub struct PairedDevice {
+pub struct BluetoothDevice {
     pub id: String,
     pub name: String,
     pub connected: bool,
+    /// In percent.
+    pub battery: Option<u32>,
+    /// BlueZ's name for its icon, such as `input-gaming`.
+    pub kind: Option<String>,
+}
+
+/// What the user must do for a device to be paired.
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct PairingQuestion {
+    /// An answer names it, so that it cannot count for a later question.
+    pub number: u32,
+    /// The device's.
+    pub name: String,
+    pub kind: PairingKind,
+    pub code: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum PairingKind {
+    /// Say whether the device shows the same code.
+    Compare,
+    /// Type the code on the device.
+    TypeThere,
+    /// Type the device's PIN, of up to 16 characters.
+    EnterPin,
+    /// Type the number that the device shows.
+    EnterPasskey,
+    /// Say whether the device may connect.
+    Allow,
+}
+
+impl PairingKind {
+    /// Whether this could be the code that is asked for.
+    pub fn accepts(self, code: &str) -> bool {
+        match self {
+            Self::EnterPin => (1..=16).contains(&code.len()) && !code.contains('\0'),
+            Self::EnterPasskey => {
+                (1..=6).contains(&code.len()) && code.bytes().all(|byte| byte.is_ascii_digit())
+            }
+            _ => true,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]

@@ -31,9 +31,13 @@ pub async fn system() -> zbus::Result<Connection> {
 
 /// Finishes `builder` on the calling thread's main context.
 pub async fn connect(builder: Builder<'_>) -> zbus::Result<Connection> {
+    connect_patiently(builder.method_timeout(CALL_LIMIT)).await
+}
+
+/// The same for calls that wait for the user. They have no time limit.
+pub async fn connect_patiently(builder: Builder<'_>) -> zbus::Result<Connection> {
     let building = builder
         .runtime(OnGlib(MainContext::ref_thread_default()))
-        .method_timeout(CALL_LIMIT)
         .build();
     within(CONNECT_LIMIT, building)
         .await

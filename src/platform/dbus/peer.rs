@@ -28,6 +28,11 @@ impl Peer {
         })
     }
 
+    /// Its unique name, which no other program will ever have on this bus.
+    pub fn owner(&self) -> &str {
+        &self.owner
+    }
+
     /// A proxy for one of its objects.
     pub async fn proxy<P: Defaults + From<Proxy<'static>>>(&self, path: &str) -> zbus::Result<P> {
         let builder = Builder::new(&self.bus).cache_properties(CacheProperties::No);
