@@ -215,6 +215,7 @@ pub enum Prompt {
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Refusal {
     pub wants_password: bool,
+    pub wants_account: bool,
     /// `None` if there is only that.
     pub cause: Option<String>,
 }

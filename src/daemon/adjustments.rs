@@ -1,6 +1,7 @@
 //! Joins the machine's services to the policy, the screens and the bus.
 
 use doorsill::api::link::{Refusal, ToScreen};
+use doorsill::launch::Caller;
 use doorsill::model::RequestError;
 use doorsill::model::machine::Adjustment;
 use doorsill::platform::dbus::notifications;
@@ -17,6 +18,18 @@ impl Daemon {
         let outcome = change(&mut self.services);
         if before != *self.services.machine() {
             self.journal.emit(Signal::SystemChanged);
+        }
+        let has_met_portal =
+            before.sign_in_page.is_none() && self.services.machine().sign_in_page.is_some();
+        if let Some(bus) = self
+            .bus
+            .clone()
+            .filter(|_| has_met_portal && self.session.is_ours)
+        {
+            let advice = tr!(
+                "Choose “Sign in to the network” among the Wi-Fi networks, or in the settings."
+            );
+            glib::spawn_future_local(notifications::show(bus, tr!("Sign-in needed"), advice));
         }
         let warning = self.services.take_warning();
         if let Some(percent) = warning.filter(|_| self.session.is_ours) {
@@ -62,6 +75,17 @@ impl Daemon {
             true => Ok(()),
             false => policy.check_unlocked().map_err(RequestError::Frozen),
         };
+        if allowed.is_ok() && adjustment == (Adjustment::SignIn {}) {
+            return match self.services.machine().sign_in_page.clone() {
+                Some(page) => {
+                    self.open_uri(page, "the network wants a sign-in", Caller::Home, reply)
+                }
+                None => reply(
+                    self,
+                    Err(RequestError::Failed(tr!("The network needs no sign-in."))),
+                ),
+            };
+        }
         match allowed.and_then(|()| self.change_machine(|services| services.adjust(adjustment))) {
             Ok(work) => self.after(work, reply),
             Err(error) => reply(self, Err(error)),
@@ -89,8 +113,14 @@ impl Daemon {
                     error,
                     RequestError::PasswordNeeded | RequestError::WrongPassword
                 ),
+                wants_account: error == RequestError::AccountNeeded,
                 cause: Some(error)
-                    .filter(|error| *error != RequestError::PasswordNeeded)
+                    .filter(|error| {
+                        !matches!(
+                            error,
+                            RequestError::PasswordNeeded | RequestError::AccountNeeded
+                        )
+                    })
                     .map(|error| error.to_string()),
             });
             if let Some(link) = daemon.link_with_pid(pid) {

@@ -240,6 +240,7 @@ impl Daemon {
             FromScreen::Adjust(ticket, _) if self.session.is_screen_locked() => {
                 let refusal = Refusal {
                     wants_password: false,
+                    wants_account: false,
                     cause: Some(RequestError::ScreenLocked.to_string()),
                 };
                 link.send(&ToScreen::Adjusted(ticket, Some(refusal)));
@@ -409,26 +410,36 @@ impl Daemon {
                 self.adjust(Adjustment::Media(transport), reply)
             }
             Ok(Some(WidgetRequest::Open(uri))) => {
-                let options = LaunchOptions {
-                    reason: Some("picked from the recent files".into()),
-                    ..LaunchOptions::default()
-                };
-                let request = Request {
-                    id: None,
-                    uris: vec![uri],
-                    options,
-                    caller,
-                };
-                let inbox = self.inbox.clone();
-                self.launches
-                    .launch(self.context(), request, move |result| {
-                        inbox.send(Input::Resume(Box::new(move |daemon| {
-                            reply(daemon, result.map(drop))
-                        })));
-                    });
+                self.open_uri(uri, "picked from the recent files", caller, reply)
             }
             other => reply(self, other.map(drop)),
         }
+    }
+
+    pub(super) fn open_uri(
+        &self,
+        uri: String,
+        reason: &str,
+        caller: Caller,
+        reply: impl FnOnce(&mut Self, Result<(), RequestError>) + 'static,
+    ) {
+        let options = LaunchOptions {
+            reason: Some(reason.into()),
+            ..LaunchOptions::default()
+        };
+        let request = Request {
+            id: None,
+            uris: vec![uri],
+            options,
+            caller,
+        };
+        let inbox = self.inbox.clone();
+        self.launches
+            .launch(self.context(), request, move |result| {
+                inbox.send(Input::Resume(Box::new(move |daemon| {
+                    reply(daemon, result.map(drop))
+                })));
+            });
     }
 
     pub(super) fn raise(&mut self, key: i64) -> Result<(), RequestError> {

@@ -24,6 +24,41 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     text
 }
 
+/// A short name that is not UTF-8, in the older encoding that was common for `locale`, such as
+/// `ja_JP`. Old routers send their networks' names so.
+pub fn decode_name(bytes: &[u8], locale: &str) -> String {
+    const BY_LOCALE: [(&[&str], &[&str]); 12] = [
+        (&["zh_TW", "zh_HK"], &["BIG5"]),
+        (&["zh"], &["GB18030"]),
+        (&["ja"], &["EUC-JP", "SHIFT_JIS"]),
+        (&["ko"], &["EUC-KR"]),
+        (&["th"], &["TIS-620"]),
+        (&["be", "bg", "mk", "ru", "sr", "uk"], &["WINDOWS-1251"]),
+        (
+            &["cs", "hr", "hu", "pl", "ro", "sk", "sl"],
+            &["WINDOWS-1250"],
+        ),
+        (&["el"], &["WINDOWS-1253"]),
+        (&["tr"], &["WINDOWS-1254"]),
+        (&["he"], &["WINDOWS-1255"]),
+        (&["ar", "fa", "ur"], &["WINDOWS-1256"]),
+        (&["et", "lt", "lv"], &["WINDOWS-1257"]),
+    ];
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.to_owned();
+    }
+    let suits = |start: &&str| {
+        let rest = locale.strip_prefix(*start);
+        rest.is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
+    };
+    let row = BY_LOCALE
+        .iter()
+        .find(|(locales, _)| locales.iter().any(suits));
+    let mut encodings = row.into_iter().flat_map(|(_, encodings)| *encodings);
+    let converted = encodings.find_map(|encoding| glib::convert(bytes, "UTF-8", *encoding).ok());
+    converted.map_or_else(|| mixed(bytes), |(text, _)| mixed(&text))
+}
+
 /// The number of the first line on which [`decode`] had to guess the encoding.
 pub fn first_guessed_line(bytes: &[u8]) -> Option<usize> {
     let valid = &bytes[..str::from_utf8(bytes).err()?.valid_up_to()];
@@ -93,5 +128,19 @@ mod tests {
         for file in files {
             assert_eq!(decode(&file), "[A]\nName=Café €\n");
         }
+    }
+}
+
+#[test]
+fn a_name_in_an_older_encoding_is_read_by_the_users_language() {
+    let names: [(&[u8], &str, &str); 5] = [
+        (b"Caf\xe9", "en_GB.UTF-8", "Café"),
+        (b"\xbc\xd2", "zh_CN.UTF-8", "家"),
+        (b"\x82\xa4\x82\xbf", "ja_JP", "うち"),
+        (b"\xc4\xee\xec", "ru", "Дом"),
+        ("Café".as_bytes(), "ru", "Café"),
+    ];
+    for (bytes, locale, name) in names {
+        assert_eq!(decode_name(bytes, locale), name);
     }
 }

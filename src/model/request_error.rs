@@ -50,6 +50,8 @@ pub enum RequestError {
     Heavy(String, String),
     #[error("{}", tr!("This network needs a password."))]
     PasswordNeeded,
+    #[error("{}", tr!("This network needs a user name and a password."))]
+    AccountNeeded,
     #[error("{}", tr!("The password is wrong."))]
     WrongPassword,
     #[error("{0}")]
@@ -98,6 +100,7 @@ impl RequestError {
             Self::Sandboxed(_) | Self::SandboxedChoice(_) => "Sandboxed",
             Self::Heavy(..) => "HeavyAppRunning",
             Self::PasswordNeeded => "PasswordNeeded",
+            Self::AccountNeeded => "AccountNeeded",
             Self::WrongPassword => "WrongPassword",
             Self::Failed(_) => "Failed",
         }

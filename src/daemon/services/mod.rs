@@ -4,6 +4,7 @@
 mod battery;
 mod bluetooth;
 mod brightness;
+mod flight_mode;
 mod indicator;
 mod media;
 mod network;
@@ -28,6 +29,7 @@ use zbus::Connection;
 use self::bluetooth::pairing::{self, Pairing};
 use self::brightness::BrightnessService;
 use self::media::MediaPlayers;
+use self::network::{Credentials, Given};
 use self::sound::Sound;
 use self::watch::{Watch, absent};
 use super::post::Post;
@@ -58,6 +60,9 @@ struct OnSystemBus {
 pub struct Services {
     machine: Machine,
     pub is_lid_closed: bool,
+    /// Whether mobile data is on. `None` without a modem.
+    mobile: Option<bool>,
+    before_flight: Option<flight_mode::Radios>,
     profiles: [Option<Profiles>; 2],
     system: Option<OnSystemBus>,
     pairing: Pairing,
@@ -75,6 +80,8 @@ impl Services {
         Self {
             machine: Machine::default(),
             is_lid_closed: false,
+            mobile: None,
+            before_flight: None,
             profiles: Default::default(),
             system: None,
             pairing: Pairing::new(post.of(Report::Pairing)),
@@ -146,8 +153,10 @@ impl Services {
                 }
             }
             Report::Network(state) => {
-                let (network, wifi) = state.unzip();
-                (machine.network, machine.wifi) = (network, wifi.flatten());
+                self.mobile = state.as_ref().and_then(|state| state.mobile);
+                (machine.network, machine.wifi, machine.sign_in_page) = state
+                    .map(|state| (Some(state.network), state.wifi, state.sign_in_page))
+                    .unwrap_or_default();
             }
             Report::Profiles(which, profiles) => {
                 self.profiles[which] = profiles;
@@ -159,6 +168,7 @@ impl Services {
                 (machine.microphone, machine.inputs) = (state.microphone, state.inputs);
             }
         }
+        self.machine.flight_mode = self.is_in_flight_mode();
     }
 
     /// The percentage that is left, if it has fallen to a level that the user has not heard of.
@@ -236,7 +246,26 @@ impl Services {
             }
             Adjustment::Wifi { on } => Box::pin(network::switch(radio()?, on)),
             Adjustment::Scan {} => Box::pin(network::scan(radio()?)),
-            Adjustment::Join { id, password } => Box::pin(network::join(radio()?, id, password)),
+            Adjustment::Join { id, password } => {
+                let given = password.map_or(Given::Nothing, Given::Password);
+                Box::pin(network::join(radio()?, id, given))
+            }
+            Adjustment::JoinWithAccount {
+                id,
+                user,
+                password,
+                domain,
+            } => {
+                let account = Credentials::account(&user, password, domain.as_deref())?;
+                Box::pin(network::join(radio()?, id, Given::Account(account)))
+            }
+            Adjustment::JoinHidden { name, password } => {
+                Box::pin(network::join_hidden(radio()?, name, password))
+            }
+            Adjustment::Forget { id } => Box::pin(network::forget(radio()?, id)),
+            Adjustment::FlightMode { on } => self.set_flight_mode(on)?,
+            // That is a launch, and does not come here.
+            Adjustment::SignIn {} => return Err(absent()),
             Adjustment::Bluetooth { on } => Box::pin(bluetooth::switch(adapter()?, on)),
             Adjustment::Connect { id, on } => Box::pin(bluetooth::connect(adapter()?, id, on)),
             Adjustment::Discover { on: true } => {

@@ -30,6 +30,28 @@ pub enum Adjustment {
         id: String,
         password: Option<Password>,
     },
+    /// A network on which each user has a name and a password.
+    JoinWithAccount {
+        id: String,
+        user: String,
+        password: Password,
+        /// What the name in the server's certificate must end with.
+        domain: Option<String>,
+    },
+    /// A network that does not announce its name. Without a password it is taken to be open.
+    JoinHidden {
+        name: String,
+        password: Option<Password>,
+    },
+    /// Deletes a network's profiles.
+    Forget {
+        id: String,
+    },
+    /// Opens the network's page for signing in.
+    SignIn {},
+    FlightMode {
+        on: bool,
+    },
     Bluetooth {
         on: bool,
     },

@@ -18,6 +18,10 @@ pub struct Machine {
     /// Until the battery is empty, or while it charges until it is full.
     pub minutes_left: Option<u32>,
     pub network: Option<Network>,
+    /// A page that leads to the network's own, while that wants the user to sign in.
+    pub sign_in_page: Option<String>,
+    /// Whether every radio is off. `None` if there is none.
+    pub flight_mode: Option<bool>,
     pub volume: Option<Volume>,
     pub brightness: Option<Brightness>,
     pub media: Option<Media>,
@@ -104,6 +108,16 @@ pub struct Wifi {
     pub on: bool,
     /// One for each name: the joined one, and then the strongest first.
     pub networks: Vec<Hotspot>,
+    /// Those with a profile, in reach or not.
+    #[serde(default)]
+    pub saved: Vec<SavedNetwork>,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct SavedNetwork {
+    /// As a [`Hotspot`] has it.
+    pub id: String,
+    pub name: String,
 }
 
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]

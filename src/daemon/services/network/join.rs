@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use doorsill::model::RequestError;
 use doorsill::model::machine::Password;
+use doorsill::platform::dbus::broker;
 use doorsill::platform::dbus::network_manager::device::{DeviceProxy, StateChanged};
 use doorsill::platform::dbus::network_manager::manager::ManagerProxy;
 use doorsill::platform::dbus::network_manager::profile::ProfileProxy;
@@ -17,20 +18,19 @@ use doorsill::platform::dbus::network_manager::{
 };
 use doorsill::platform::dbus::peer::{Objects, Peer, list, text};
 use doorsill::platform::dbus::subscription::Subscription;
-use doorsill::platform::dbus::{broker, bus};
 use doorsill::tr;
 use futures_lite::{Stream, StreamExt};
-use serde_json::Value;
-use zbus::{ObjectPath, OwnedObjectPath, OwnedVariant, Variant};
+use serde_json::json;
+use zbus::{ObjectPath, OwnedObjectPath, Variant};
 
 use super::super::watch::{Watch, absent, refused};
+use super::credentials::{Credentials, set};
 use super::objects::{self, Point, Security};
+use super::profiles::{self, Profile, TRIAL, WIFI};
 
-const WIFI: &str = "802-11-wireless";
-const SECURITY: &str = "802-11-wireless-security";
 const FOR_ALL_USERS: &str = "org.freedesktop.NetworkManager.settings.modify.system";
-/// Marks a copy that is made to try a password, among the profile's `user.data`.
-const TRIAL: &str = "io.github.doorsill.trial";
+/// In bytes.
+const MAX_NAME: usize = 32;
 /// NetworkManager gives up before this, unless an agent is asking the user.
 const JOIN_LIMIT: Duration = Duration::from_secs(120);
 
@@ -44,59 +44,18 @@ const REJECTED: [u32; 2] = [7, 8];
 /// Of an active connection's states.
 const CONNECTED: u32 = 2;
 
-struct Profile {
-    path: String,
-    settings: Settings<OwnedVariant>,
+/// What the user has typed.
+pub enum Given {
+    /// What is stored is used.
+    Nothing,
+    Password(Password),
+    Account(Credentials),
 }
 
-impl Profile {
-    async fn read(peer: &Peer, path: &str) -> zbus::Result<Self> {
-        let profile: ProfileProxy<'_> = peer.proxy(path).await?;
-        let (path, settings) = (path.to_owned(), profile.get_settings().await?);
-        Ok(Self { path, settings })
-    }
-
-    fn group(&self, name: &str) -> Value {
-        self.settings
-            .get(name)
-            .map(bus::fields_to_json)
-            .unwrap_or_default()
-    }
-
-    /// NetworkManager's name for the way that it uses a password, if it has one.
-    fn way(&self) -> Option<&'static str> {
-        let security = self.group(SECURITY);
-        ["wpa-psk", "sae"]
-            .into_iter()
-            .find(|way| security["key-mgmt"] == *way)
-    }
-
-    fn is_trial(&self) -> bool {
-        !self.group("user")["data"][TRIAL].is_null()
-    }
-
-    /// Its other settings, such as a fixed address and the way that the password is used, stay.
-    fn with_password(self, password: Password) -> Settings<Variant<'static>> {
-        let group = |keys: HashMap<_, OwnedVariant>| {
-            keys.into_iter()
-                .map(|(key, value)| (key, value.into()))
-                .collect()
-        };
-        let mut settings = self
-            .settings
-            .into_iter()
-            .map(|(name, keys)| (name, group(keys)))
-            .collect();
-        set_password(&mut settings, password);
-        settings
-    }
-}
-
-/// Without a password it uses the one that is stored.
 pub fn join(
     watch: &Watch,
     id: String,
-    password: Option<Password>,
+    given: Given,
 ) -> impl Future<Output = Result<(), RequestError>> + use<> {
     watch.change(JOIN_LIMIT, async move |peer: &Peer| {
         let objects = peer.objects(ROOT).await.map_err(refused)?;
@@ -105,76 +64,80 @@ pub fn join(
             .find(|point| point.id() == id);
         let point =
             point.ok_or_else(|| RequestError::Failed(tr!("The network is out of reach.")))?;
-        let (trials, saved): (Vec<_>, Vec<_>) = profiles_for(peer, &objects, &point)
-            .await
-            .into_iter()
-            .partition(Profile::is_trial);
-        // A daemon that died while it tried a password has left its copy behind.
-        for trial in trials {
-            delete(peer, &trial.path).await;
-        }
-        match (point.security(), password, saved.first()) {
-            (Security::Password(offered), Some(password), _) => {
-                match saved
-                    .into_iter()
-                    .find_map(|profile| Some((profile.way()?, profile)))
-                {
-                    Some((way, profile)) => {
-                        change_password(peer, &point, profile, check(way, password)?).await
-                    }
-                    None => add(peer, &point, Some((offered, check(offered, password)?))).await,
-                }
-            }
-            (_, _, Some(profile)) => activate(peer, &point, &profile.path).await,
-            (Security::Open, ..) => add(peer, &point, None).await,
-            (Security::Password(_), ..) => Err(RequestError::PasswordNeeded),
-            (Security::Unusual, ..) => Err(RequestError::Failed(tr!(
-                "This network must be set up in an app for network settings."
-            ))),
-        }
+        join_at(peer, &objects, &point, given).await
     })
 }
 
-/// Refuses what cannot be a password that is used in this way.
-fn check(way: &str, password: Password) -> Result<Password, RequestError> {
-    let Password(text) = &password;
-    let is_key = text.len() == 64 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
-    let lengths = if way == "sae" { 1..=255 } else { 8..=63 };
-    let could_be = (is_key || lengths.contains(&text.len())) && !text.contains('\0');
-    could_be
-        .then_some(password)
-        .ok_or(RequestError::WrongPassword)
+pub fn join_hidden(
+    watch: &Watch,
+    name: String,
+    password: Option<Password>,
+) -> impl Future<Output = Result<(), RequestError>> + use<> {
+    watch.change(JOIN_LIMIT, async move |peer: &Peer| {
+        if !(1..=MAX_NAME).contains(&name.len()) {
+            return Err(RequestError::Failed(tr!(
+                "That cannot be a network's name."
+            )));
+        }
+        let objects = peer.objects(ROOT).await.map_err(refused)?;
+        let (radio, _) = objects::radios(&objects).next().ok_or_else(absent)?;
+        let password = password.filter(|password| !password.0.is_empty());
+        let flags = if password.is_some() { objects::PSK } else { 0 };
+        let properties = json!({"Ssid": name.as_bytes(), "RsnFlags": flags});
+        let given = password.map_or(Given::Nothing, Given::Password);
+        join_at(peer, &objects, &Point::hidden(radio, &properties), given).await
+    })
 }
 
-async fn profiles_for(peer: &Peer, objects: &Objects, point: &Point<'_>) -> Vec<Profile> {
-    let mut found = Vec::new();
-    for path in list(&objects.get(&point.radio.into(), DEVICE)["AvailableConnections"]) {
-        // One that cannot be read is another user's.
-        let profile = Profile::read(peer, text(path)).await.ok();
-        found.extend(profile.filter(|profile| {
-            let wifi = profile.group(WIFI);
-            objects::id_of(&wifi["ssid"]) == point.id() && wifi["mode"] != "ap"
-        }));
+async fn join_at(
+    peer: &Peer,
+    objects: &Objects,
+    point: &Point<'_>,
+    given: Given,
+) -> Result<(), RequestError> {
+    let available = &objects.get(&point.radio.into(), DEVICE)["AvailableConnections"];
+    let available = list(available).iter().map(|path| text(path).to_owned());
+    let all = profiles::for_network(peer, available.collect(), &point.id()).await;
+    let (trials, saved): (Vec<_>, Vec<_>) = all.into_iter().partition(Profile::is_trial);
+    // A daemon that died while it tried a password has left its copy behind.
+    for trial in trials {
+        delete(peer, &trial.path).await;
     }
-    found
-}
-
-fn set<'a>(
-    settings: &mut Settings<Variant<'a>>,
-    group: &str,
-    key: &str,
-    value: impl Into<Variant<'a>>,
-) {
-    settings
-        .entry(group.into())
-        .or_default()
-        .insert(key.into(), value.into());
-}
-
-fn set_password(settings: &mut Settings<Variant<'_>>, password: Password) {
-    set(settings, SECURITY, "psk", password.0);
-    // NetworkManager keeps it itself, since the session may have no agent for secrets.
-    set(settings, SECURITY, "psk-flags", 0_u32);
+    let (profile, credentials) = match (point.security(), given, saved.first()) {
+        (Security::Password(offered), Given::Password(password), _) => {
+            let profile = saved
+                .into_iter()
+                .find(|own| Credentials::way_of(own).is_some());
+            let way = profile.as_ref().and_then(Credentials::way_of);
+            (
+                profile,
+                Credentials::shared(way.unwrap_or(offered), password)?,
+            )
+        }
+        (Security::Account, Given::Account(account), _) => {
+            (saved.into_iter().find(Credentials::has_account), account)
+        }
+        (security, _, Some(profile)) => {
+            return match activate(peer, point, &profile.path).await {
+                Err(RequestError::WrongPassword) if security == Security::Account => {
+                    Err(RequestError::AccountNeeded)
+                }
+                outcome => outcome,
+            };
+        }
+        (Security::Open, ..) => return add(peer, point, None).await,
+        (Security::Password(_), ..) => return Err(RequestError::PasswordNeeded),
+        (Security::Account, ..) => return Err(RequestError::AccountNeeded),
+        (Security::Unusual, ..) => {
+            return Err(RequestError::Failed(tr!(
+                "This network must be set up in an app for network settings."
+            )));
+        }
+    };
+    match profile {
+        Some(profile) => change_password(peer, point, profile, credentials).await,
+        None => add(peer, point, Some(credentials)).await,
+    }
 }
 
 /// Makes a new profile this user's own if a shared one would need an administrator's password.
@@ -195,18 +158,18 @@ async fn change_password(
     peer: &Peer,
     point: &Point<'_>,
     saved: Profile,
-    typed: Password,
+    mut credentials: Credentials,
 ) -> Result<(), RequestError> {
     let path = saved.path.clone();
-    let trial = add_trial(peer, saved, typed.clone()).await?;
+    let trial = add_trial(peer, saved, &credentials).await?;
     let result = async {
         activate(peer, point, &trial).await?;
-        // After a wrong password, another program may have asked the user for the right one.
-        let proven = stored_password(peer, &trial).await.unwrap_or(typed);
+        credentials.take_password_from(peer, &trial).await;
         // It may have been edited meanwhile.
         let saved = Profile::read(peer, &path).await.map_err(refused)?;
         let profile: ProfileProxy<'_> = peer.proxy(&path).await.map_err(refused)?;
-        let settings = saved.with_password(proven);
+        let mut settings = saved.into_settings();
+        credentials.put_into(&mut settings);
         profile.update(settings).await.map_err(refused)?;
         activate(peer, point, &path).await
     }
@@ -222,9 +185,10 @@ async fn change_password(
 async fn add_trial(
     peer: &Peer,
     saved: Profile,
-    password: Password,
+    credentials: &Credentials,
 ) -> Result<OwnedObjectPath, RequestError> {
-    let mut settings = saved.with_password(password);
+    let mut settings = saved.into_settings();
+    credentials.put_into(&mut settings);
     set(
         &mut settings,
         "connection",
@@ -243,18 +207,9 @@ async fn add_trial(
     all.add_connection_unsaved(settings).await.map_err(refused)
 }
 
-async fn stored_password(peer: &Peer, profile: &str) -> Option<Password> {
-    let profile: ProfileProxy<'_> = peer.proxy(profile).await.ok()?;
-    let secrets = profile.get_secrets(SECURITY).await.ok()?;
-    let security = bus::fields_to_json(secrets.get(SECURITY)?);
-    Some(Password(security["psk"].as_str()?.to_owned()))
-}
-
 async fn delete(peer: &Peer, profile: &str) {
     // If NetworkManager refuses, or has gone, nothing else can be done about it.
-    if let Ok(profile) = peer.proxy::<ProfileProxy<'_>>(profile).await {
-        let _ = profile.delete().await;
-    }
+    let _ = profiles::delete(peer, profile).await;
 }
 
 async fn activate(peer: &Peer, point: &Point<'_>, profile: &str) -> Result<(), RequestError> {
@@ -269,14 +224,16 @@ async fn activate(peer: &Peer, point: &Point<'_>, profile: &str) -> Result<(), R
 async fn add(
     peer: &Peer,
     point: &Point<'_>,
-    password: Option<(&'static str, Password)>,
+    credentials: Option<Credentials>,
 ) -> Result<(), RequestError> {
     let mut settings = Settings::new();
     set(&mut settings, "connection", "type", WIFI);
     set(&mut settings, WIFI, "ssid", point.ssid());
-    if let Some((way, password)) = password {
-        set(&mut settings, SECURITY, "key-mgmt", way);
-        set_password(&mut settings, password);
+    if point.is_hidden() {
+        set(&mut settings, WIFI, "hidden", true);
+    }
+    if let Some(credentials) = credentials {
+        credentials.put_into(&mut settings);
     }
     set_owner(peer, &mut settings).await?;
     let changes = state_changes(peer, point).await.map_err(refused)?;
@@ -329,7 +286,7 @@ async fn outcome(
             ACTIVATED if is_connected(peer, active).await => return Ok(()),
             FAILED
                 if REJECTED.contains(&reason)
-                    && matches!(point.security(), Security::Password(_)) =>
+                    && matches!(point.security(), Security::Password(_) | Security::Account) =>
             {
                 return Err(RequestError::WrongPassword);
             }

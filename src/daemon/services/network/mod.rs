@@ -1,7 +1,9 @@
 //! The connection and the Wi-Fi networks in reach, from NetworkManager.
 
+mod credentials;
 mod join;
 mod objects;
+mod profiles;
 
 use std::collections::HashMap;
 
@@ -16,8 +18,11 @@ use doorsill::platform::dbus::peer::{Objects, Peer, number, text};
 use doorsill::tr;
 use zbus::Connection;
 
-pub use self::join::join;
+pub use self::credentials::Credentials;
+pub use self::join::{Given, join, join_hidden};
 use self::objects::Security;
+use self::profiles::Known;
+pub use self::profiles::forget;
 use super::watch::{ANSWER_LIMIT, Watch, refused};
 use crate::daemon::post::Post;
 
@@ -28,21 +33,49 @@ const CONNECTED_LOCALLY: u64 = 50;
 /// Of a connection's states.
 const ACTIVATED: u64 = 2;
 
-pub type State = (Network, Option<Wifi>);
+/// Of the manager's verdicts on the way to the internet: a page stands in it.
+const PORTAL: u64 = 2;
+/// Of a device's kinds.
+const MODEM: u64 = 8;
+
+pub struct State {
+    pub network: Network,
+    pub wifi: Option<Wifi>,
+    /// Whether mobile data is on. `None` without a modem.
+    pub mobile: Option<bool>,
+    pub sign_in_page: Option<String>,
+}
 
 pub fn watch(bus: &Connection, post: Post<Option<State>>) -> Watch {
+    let known = Known::default();
+    let read = async move |peer: &Peer| read(peer, &known).await;
     Watch::start(bus, (NAME, Some(ROOT)), read, post)
 }
 
-async fn read(peer: &Peer) -> zbus::Result<Option<State>> {
+async fn read(peer: &Peer, known: &Known) -> zbus::Result<Option<State>> {
     let objects = peer.objects(ROOT).await?;
     let manager = objects.get(&MANAGER_PATH.into(), MANAGER);
     let on = manager["WirelessEnabled"] == true && manager["WirelessHardwareEnabled"] != false;
-    let wifi = objects::radios(&objects).next().map(|_| Wifi {
-        on,
-        networks: if on { hotspots(&objects) } else { Vec::new() },
-    });
-    Ok(Some((network(&objects, number(&manager["State"])), wifi)))
+    let mut wifi = None;
+    if objects::radios(&objects).next().is_some() {
+        wifi = Some(Wifi {
+            on,
+            networks: if on { hotspots(&objects) } else { Vec::new() },
+            saved: known.networks(peer).await,
+        });
+    }
+    let has_modem = objects
+        .with(DEVICE)
+        .any(|(_, device)| device["DeviceType"] == MODEM);
+    // The portal answers for the page with which NetworkManager tests the connection.
+    let page = text(&manager["ConnectivityCheckUri"]);
+    let is_web = page.starts_with("http://") || page.starts_with("https://");
+    Ok(Some(State {
+        network: network(&objects, number(&manager["State"])),
+        wifi,
+        mobile: has_modem.then(|| manager["WwanEnabled"] == true),
+        sign_in_page: (is_web && manager["Connectivity"] == PORTAL).then(|| plain(page)),
+    }))
 }
 
 /// It names the link itself, rather than a VPN on top of it.
@@ -122,6 +155,16 @@ pub fn switch(watch: &Watch, on: bool) -> impl Future<Output = Result<(), Reques
         peer.set(MANAGER_PATH, MANAGER, "WirelessEnabled", on.into())
             .await
             .map_err(refused)
+    })
+}
+
+pub fn switch_mobile(
+    watch: &Watch,
+    on: bool,
+) -> impl Future<Output = Result<(), RequestError>> + use<> {
+    watch.change(ANSWER_LIMIT, async move |peer: &Peer| {
+        let setting = peer.set(MANAGER_PATH, MANAGER, "WwanEnabled", on.into());
+        setting.await.map_err(refused)
     })
 }
 

@@ -1,12 +1,14 @@
 //! NetworkManager's radios and access points.
 
+use doorsill::model::encoding;
 use doorsill::model::text::plain;
 use doorsill::platform::dbus::network_manager::{ACCESS_POINT, DEVICE, WIRELESS};
 use doorsill::platform::dbus::peer::{Objects, list, number, text};
 use serde_json::Value;
 
 const PRIVACY: u64 = 0x1;
-const PSK: u64 = 0x100;
+pub const PSK: u64 = 0x100;
+const ACCOUNT: u64 = 0x200;
 const SAE: u64 = 0x400;
 /// Encryption without a password, and the step towards it.
 const OWE: u64 = 0x800 | 0x1000;
@@ -16,7 +18,9 @@ pub enum Security {
     Open,
     /// With NetworkManager's name for the way that it is used.
     Password(&'static str),
-    /// WEP, or an account of one's own.
+    /// Each user has a name and a password.
+    Account,
+    /// WEP, and what else is rare.
     Unusual,
 }
 
@@ -41,6 +45,14 @@ pub fn id_of(ssid: &Value) -> String {
         .collect()
 }
 
+pub fn name_of(ssid: &Value) -> String {
+    let locale = glib::language_names().first().map(ToString::to_string);
+    plain(&encoding::decode_name(
+        &bytes(ssid),
+        &locale.unwrap_or_default(),
+    ))
+}
+
 /// The Wi-Fi devices that NetworkManager looks after.
 pub fn radios(objects: &Objects) -> impl Iterator<Item = (&str, &Value)> {
     objects
@@ -62,7 +74,23 @@ pub fn points(objects: &Objects) -> Vec<Point<'_>> {
     all
 }
 
-impl Point<'_> {
+/// NetworkManager's path for no object.
+const NOWHERE: &str = "/";
+
+impl<'a> Point<'a> {
+    /// For a network that does not announce itself. `properties` are those that it would have.
+    pub fn hidden(radio: &'a str, properties: &'a Value) -> Self {
+        Self {
+            path: NOWHERE,
+            radio,
+            properties,
+        }
+    }
+
+    pub fn is_hidden(&self) -> bool {
+        self.path == NOWHERE
+    }
+
     pub fn ssid(&self) -> Vec<u8> {
         bytes(&self.properties["Ssid"])
     }
@@ -72,7 +100,7 @@ impl Point<'_> {
     }
 
     pub fn name(&self) -> String {
-        plain(&String::from_utf8_lossy(&self.ssid()))
+        name_of(&self.properties["Ssid"])
     }
 
     pub fn strength(&self) -> u64 {
@@ -84,6 +112,7 @@ impl Point<'_> {
         match ways {
             _ if ways & PSK != 0 => Security::Password("wpa-psk"),
             _ if ways & SAE != 0 => Security::Password("sae"),
+            _ if ways & ACCOUNT != 0 => Security::Account,
             _ if ways & OWE != 0 => Security::Open,
             0 if number(&self.properties["Flags"]) & PRIVACY == 0 => Security::Open,
             _ => Security::Unusual,

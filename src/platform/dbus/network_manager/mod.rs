@@ -12,6 +12,7 @@ pub const ROOT: &str = "/org/freedesktop";
 pub const MANAGER_PATH: &str = "/org/freedesktop/NetworkManager";
 pub const PROFILES_PATH: &str = "/org/freedesktop/NetworkManager/Settings";
 pub const MANAGER: &str = "org.freedesktop.NetworkManager";
+pub const PROFILES: &str = "org.freedesktop.NetworkManager.Settings";
 pub const DEVICE: &str = "org.freedesktop.NetworkManager.Device";
 pub const WIRELESS: &str = "org.freedesktop.NetworkManager.Device.Wireless";
 pub const ACCESS_POINT: &str = "org.freedesktop.NetworkManager.AccessPoint";

@@ -16,7 +16,7 @@ use gtk::prelude::*;
 use super::Host;
 use super::input::{Device, Press};
 use crate::controls::key_grid::{Exit, KeyGrid};
-use crate::link;
+use crate::{controls, link};
 
 /// GTK's own input method, which handles dead keys and tells the compositor nothing.
 const QUIET: &str = "gtk-im-context-simple";
@@ -44,6 +44,19 @@ fn has_own_input_method() -> bool {
 }
 
 impl Host {
+    /// A field for one line of a form, which shows its `name` while it is empty.
+    pub fn new_field(self: &Rc<Self>, name: &str) -> gtk::Entry {
+        let field = gtk::Entry::builder()
+            .placeholder_text(name)
+            .css_classes(["plain"])
+            .truncate_multiline(true)
+            .build();
+        controls::set_name(&field, name);
+        controls::keep_plain(&field);
+        self.add_field(&field, &field.delegate().and_downcast().unwrap_or_default());
+        field
+    }
+
     /// A tap anywhere on `area` is one on the field.
     pub fn add_field(self: &Rc<Self>, area: &impl IsA<gtk::Widget>, field: &gtk::Text) {
         let mut fields = self.typing.fields.borrow_mut();
@@ -198,6 +211,10 @@ impl Host {
             field.set_position(-1);
         }
         let metrics = self.metrics();
+        let is_in_form = field.input_purpose() == gtk::InputPurpose::Password
+            || field
+                .parent()
+                .is_some_and(|entry| entry.has_css_class("plain"));
         let (own, weak) = (field.clone(), Rc::downgrade(self));
         let grid = KeyGrid::new(field, (metrics.width, metrics.height), move |exit| {
             let Some(host) = weak.upgrade() else { return };
@@ -208,9 +225,7 @@ impl Host {
                 controller: None,
             };
             match exit {
-                Exit::Done if own.input_purpose() == gtk::InputPurpose::Password => {
-                    own.emit_by_name::<()>("activate", &[])
-                }
+                Exit::Done if is_in_form => own.emit_by_name::<()>("activate", &[]),
                 Exit::Done | Exit::Up if host.input.device.get() != Device::Finger => {
                     _ = host.offer(&onward)
                 }

@@ -42,6 +42,9 @@ pub fn network(machine: &Machine) -> Option<(Glyph, String)> {
     if !network.connected {
         return Some((Glyph::Offline, tr!("No network")));
     }
+    if machine.sign_in_page.is_some() {
+        return Some((Glyph::Warning, tr!("Sign-in needed")));
+    }
     let mut hotspots = machine.wifi.iter().flat_map(|wifi| &wifi.networks);
     let glyph = match network.kind {
         Some(Medium::Wifi) => {

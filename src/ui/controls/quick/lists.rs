@@ -51,8 +51,18 @@ pub fn open_networks(state: &Rc<MachineState>) {
                 )
             }
         });
+        let sign_in = machine.sign_in_page.as_ref().map(|_| {
+            let title = tr!("Sign in to the network");
+            choice(
+                "sign-in",
+                title,
+                Glyph::Warning,
+                false,
+                Adjustment::SignIn {},
+            )
+        });
         Some(if wifi.on {
-            networks.collect()
+            sign_in.into_iter().chain(networks).collect()
         } else {
             turn_on(Adjustment::Wifi { on: true })
         })
@@ -66,9 +76,8 @@ pub fn open_networks(state: &Rc<MachineState>) {
             when_empty: tr!("No network is in reach."),
             helper: Some(Helper::Network),
             is_choice: false,
-            refused: |state, item, refusal| match refusal.wants_password {
-                true => password::ask(state, item.id.clone(), &item.name, refusal.cause),
-                false => explain(state, item, refusal),
+            refused: |state, item, refusal| {
+                password::follow_refusal(state, &item.id, &item.name, refusal)
             },
         },
     );

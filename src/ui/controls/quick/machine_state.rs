@@ -174,6 +174,11 @@ impl MachineState {
     }
 
     pub fn ask(&self, adjustment: Adjustment, answered: impl FnOnce(Option<Refusal>) + 'static) {
+        if adjustment == (Adjustment::SignIn {}) {
+            // The browser is about to open.
+            self.host.sheets.close_all();
+            (self.host.setup.step_back)();
+        }
         let ticket = self.tickets.replace(self.tickets.get().wrapping_add(1));
         self.waiting.borrow_mut().insert(ticket, Box::new(answered));
         link::send(&FromScreen::Adjust(ticket, adjustment));

@@ -1,7 +1,8 @@
-//! Asks for a Wi-Fi network's password, until it is right or the user gives up.
+//! Asks for what a Wi-Fi network needs, until it is right or the user gives up.
 
 use std::rc::Rc;
 
+use doorsill::api::link::Refusal;
 use doorsill::model::machine::{Adjustment, Password};
 use doorsill::tr;
 use gtk::prelude::*;
@@ -11,27 +12,92 @@ use super::machine_state::MachineState;
 use crate::canvas::Canvas;
 use crate::controls::{self, Glyph, Place};
 
+/// Makes the request from the password and the texts of the other fields.
+type Request = Box<dyn Fn(Password, &[String]) -> Adjustment>;
+
+struct Form {
+    title: String,
+    /// The names of the fields above the password, and of those beneath it.
+    above: Vec<String>,
+    beneath: Vec<String>,
+    note: Option<String>,
+    request: Request,
+}
+
 struct Dialog {
     state: Rc<MachineState>,
-    network: String,
     card: gtk::Box,
     field: gtk::PasswordEntry,
+    others: Vec<gtk::Entry>,
+    request: Request,
     fault: gtk::Label,
     spinner: Canvas,
 }
 
-pub fn ask(state: &Rc<MachineState>, network: String, name: &str, fault: Option<String>) {
-    let title = tr!("Password for {name}", name = name);
+/// Follows a refusal to join the network with this ID: it asks for what is missing, or says why.
+pub fn follow_refusal(state: &Rc<MachineState>, id: &str, name: &str, refusal: Refusal) {
+    let id = id.to_owned();
+    let form = if refusal.wants_account {
+        Form {
+            title: tr!("Account for {name}", name = name),
+            above: vec![tr!("User name")],
+            beneath: vec![tr!("Domain, if you were given one")],
+            note: Some(tr!(
+                "Without a domain, a network that only has the same name could take your password."
+            )),
+            request: Box::new(move |password, texts| Adjustment::JoinWithAccount {
+                id: id.clone(),
+                user: texts[0].clone(),
+                password,
+                domain: Some(texts[1].clone()),
+            }),
+        }
+    } else if refusal.wants_password {
+        Form {
+            title: tr!("Password for {name}", name = name),
+            above: Vec::new(),
+            beneath: Vec::new(),
+            note: None,
+            request: Box::new(move |password, _| Adjustment::Join {
+                id: id.clone(),
+                password: Some(password),
+            }),
+        }
+    } else {
+        return state.explain(Some(refusal));
+    };
+    open(state, form, refusal.cause);
+}
+
+pub fn ask_for_hidden(state: &Rc<MachineState>) {
+    let form = Form {
+        title: tr!("Join a hidden network"),
+        above: vec![tr!("Network name")],
+        beneath: Vec::new(),
+        note: Some(tr!("Leave the password empty if the network has none.")),
+        request: Box::new(|password, texts| Adjustment::JoinHidden {
+            name: texts[0].clone(),
+            password: Some(password),
+        }),
+    };
+    open(state, form, None);
+}
+
+fn open(state: &Rc<MachineState>, form: Form, fault: Option<String>) {
+    let names = form.above.iter().chain(&form.beneath);
+    let others: Vec<_> = names.map(|name| state.host.new_field(name)).collect();
     let field = gtk::PasswordEntry::builder().hexpand(true).build();
     controls::set_name(&field, &tr!("Password"));
+    field.set_placeholder_text((!others.is_empty()).then(|| tr!("Password")).as_deref());
     let text: gtk::Text = field.delegate().and_downcast().unwrap_or_default();
     text.set_truncate_multiline(true);
     state.host.add_field(&field, &text);
     let dialog = Rc::new(Dialog {
         state: state.clone(),
-        network,
-        card: list::sheet(state, &title),
+        card: list::sheet(state, &form.title),
         field,
+        others,
+        request: form.request,
         fault: controls::text("", &["fault"], 30),
         spinner: controls::spinner(18),
     });
@@ -53,9 +119,27 @@ pub fn ask(state: &Rc<MachineState>, network: String, name: &str, fault: Option<
     let submit = move || weak.upgrade().map_or((), Dialog::submit);
     let join = controls::pill(&tr!("Join"), &["primary"], submit.clone());
     let cancel = controls::pill(&tr!("Cancel"), &[], state.host.sheets.closer());
-    field.connect_activate(move |_| submit());
-    card.append(&controls::line(&title, &["heading"], 1));
+    card.append(&controls::line(&form.title, &["heading"], 1));
+    let (above, beneath) = dialog.others.split_at(form.above.len());
+    for other in above {
+        card.append(other);
+        let password = field.downgrade();
+        let go_on = state.callback(move |state| {
+            password.upgrade().inspect(|field| _ = field.grab_focus());
+            state.host.start_typing();
+        });
+        other.connect_activate(move |_| go_on());
+    }
     card.append(&row);
+    for other in beneath {
+        card.append(other);
+        let submit = submit.clone();
+        other.connect_activate(move |_| submit());
+    }
+    field.connect_activate(move |_| submit());
+    if let Some(note) = &form.note {
+        card.append(&controls::text(note, &["dim", "caption"], 30));
+    }
     card.append(&dialog.fault);
     card.append(&controls::button_row(&[&cancel, &join]));
     dialog.show_fault(fault);
@@ -77,12 +161,13 @@ impl Dialog {
         }
         self.fault.set_visible(false);
         self.spinner.set_visible(true);
-        let password = Some(Password(self.field.text().into()));
+        let texts: Vec<String> = self
+            .others
+            .iter()
+            .map(|field| field.text().into())
+            .collect();
         self.state.clone().ask(
-            Adjustment::Join {
-                id: self.network.clone(),
-                password,
-            },
+            (self.request)(Password(self.field.text().into()), &texts),
             move |refusal| match refusal {
                 None => self.state.close(&self.card),
                 Some(refusal) if self.card.root().is_some() => {
