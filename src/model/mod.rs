@@ -17,6 +17,7 @@ pub mod policy;
 mod request_error;
 pub mod role;
 pub mod search;
+pub mod settings;
 pub mod supervision;
 pub mod text;
 pub mod tray;

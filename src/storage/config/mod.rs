@@ -3,42 +3,26 @@
 pub mod lock_settings;
 
 use std::io;
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use toml_edit::{Document, DocumentMut, Item, TableLike, Value};
+use toml_edit::{Document, DocumentMut, Item, TableLike};
 
 use super::{Error, file};
 use crate::model::encoding;
 use crate::model::lock::LockShows;
 use crate::model::policy::{Policy, Rules};
+use crate::model::settings::{Key, Value, Values};
 use crate::model::text::plain;
 use crate::platform::files::{self, dirs};
+use crate::platform::keyboard_layouts;
 use crate::platform::process::host;
 use crate::storage::catalog::exec::Exec;
 
 pub const WALLPAPERS: [&str; 4] = ["dusk", "lagoon", "forest", "dunes"];
-const ICON_SIZES: RangeInclusive<i64> = 32..=256;
-pub const MAX_CELLS: i32 = 12;
-/// A week, in seconds. Wayland counts idleness in 32 bits of milliseconds.
-const IDLE_TIMES: RangeInclusive<i64> = 0..=604_800;
 /// A file with more mistakes than this is hardly a configuration, and the rest are only counted.
 const MAX_MISTAKES: usize = 20;
-const TABLES: [(&str, &[&str]); 6] = [
-    ("policy", &["allow", "deny", "log", "locked"]),
-    ("launch", &["terminal", "autostart"]),
-    (
-        "grid",
-        &["wallpaper", "icon_size", "columns", "rows", "badges"],
-    ),
-    ("display", &["primary", "television", "status_bar"]),
-    ("input", &["gamepad", "guide_is_home", "home_bar"]),
-    (
-        "session",
-        &["blank_after", "auto_lock", "lock_at_start", "lock_shows"],
-    ),
-];
 
 #[derive(Clone, Debug, Default, Eq, PartialEq)]
 pub struct Config {
@@ -56,6 +40,8 @@ pub struct Config {
     pub status_bar: Option<bool>,
     pub session: SessionSettings,
     pub lock_shows: LockShows,
+    /// Every key that is set. The fields above hold some of them in a handier form.
+    pub values: Values,
     pub mistakes: Vec<String>,
 }
 
@@ -283,21 +269,24 @@ impl Reader<'_> {
         let span_of =
             |table: &dyn TableLike, key: &str| table.key(key).and_then(toml_edit::Key::span);
         for (name, item) in document.iter() {
-            let (Some((_, keys)), Some(table)) = (
-                TABLES.iter().find(|known| known.0 == name),
-                item.as_table_like(),
-            ) else {
-                let known = TABLES.map(|(name, _)| format!("[{name}]")).join(", ");
-                let cause = format!("expected one of the tables {known}");
+            let keys: Vec<_> = Key::of_table(name).collect();
+            let Some(table) = item.as_table_like().filter(|_| !keys.is_empty()) else {
+                let cause = format!(
+                    "expected one of the tables [{}]",
+                    Key::tables().join("], [")
+                );
                 self.mistake(span_of(document, name), name, &cause, true);
                 continue;
             };
             for (key, value) in table.iter() {
-                let (cause, may_hide_a_rule) = match keys.contains(&key) {
-                    true => (self.setting(key, value).err(), name == "policy"),
-                    false => {
-                        let cause = format!("unknown key; [{name}] has {}", keys.join(", "));
-                        (Some(cause), name == "policy" || TABLES[0].1.contains(&key))
+                let is_this = |known: &Key| known.setting().name == key;
+                let (cause, may_hide_a_rule) = match keys.iter().copied().find(is_this) {
+                    Some(known) => (self.setting(known, value).err(), name == "policy"),
+                    None => {
+                        let names: Vec<_> = keys.iter().map(|key| key.setting().name).collect();
+                        let cause = format!("unknown key; [{name}] has {}", names.join(", "));
+                        let is_a_rule = Key::of_table("policy").any(|rule| is_this(&rule));
+                        (Some(cause), name == "policy" || is_a_rule)
                     }
                 };
                 if let Some(cause) = cause {
@@ -312,91 +301,93 @@ impl Reader<'_> {
         }
     }
 
-    fn setting(&mut self, key: &str, value: &Item) -> Result<(), String> {
-        let boolean = || {
-            value
-                .as_bool()
-                .ok_or("expected true or false, without quotes")
-        };
-        let automatic = || match value.as_str() {
-            Some("auto") => Ok(None),
-            _ => value
-                .as_bool()
-                .map(Some)
-                .ok_or("expected \"auto\", true or false"),
-        };
-        let text = || {
-            value
-                .as_str()
-                .filter(|text| !text.contains('\0'))
-                .map(str::to_owned)
-                .ok_or("expected text in quotes")
-        };
-        let list = || {
-            let items = value.as_array().and_then(|list| {
-                list.iter()
-                    .map(|item| Some(item.as_str()?.trim().to_owned()))
-                    .collect()
-            });
-            items.ok_or("expected a list of texts in quotes, such as [\"a\", \"b\"]")
-        };
-        let number = |range: RangeInclusive<i64>| {
-            let number = value.as_integer().filter(|number| range.contains(number));
-            number.map(|number| number as i32).ok_or(format!(
-                "expected a number from {} to {}",
-                range.start(),
-                range.end()
-            ))
-        };
-        match key {
-            "allow" => self.rules.allow = Some(list()?),
-            "deny" => self.rules.deny = list()?,
-            "log" => self.rules.log = list()?,
-            "locked" => self.rules.locked = boolean()?,
-            "autostart" => self.config.autostart = Some(boolean()?),
-            "auto_lock" => self.config.session.auto_lock = Some(boolean()?),
-            "lock_at_start" => self.config.session.lock_at_start = boolean()?,
-            "lock_shows" => {
-                self.config.lock_shows = match value.as_str() {
-                    Some("nothing") => LockShows::Nothing,
-                    Some("apps") => LockShows::Apps,
-                    Some("text") => LockShows::Text,
-                    _ => return Err("expected \"nothing\", \"apps\" or \"text\"".into()),
-                };
+    fn setting(&mut self, key: Key, item: &Item) -> Result<(), String> {
+        let value = value_of(item);
+        check(key, value.as_ref())?;
+        let Some(value) = value else { return Ok(()) };
+        let Self { config, rules, .. } = self;
+        let flag = value.as_flag();
+        match (key, value.clone()) {
+            (Key::Allow, Value::List(list)) => rules.allow = Some(list),
+            (Key::Deny, Value::List(list)) => rules.deny = list,
+            (Key::Log, Value::List(list)) => rules.log = list,
+            (Key::Locked, Value::Flag(is_on)) => rules.locked = is_on,
+            (Key::Terminal, Value::Text(line)) => {
+                config.terminal = Some(command(Exec::parse(&line)?.words().to_vec())?)
             }
-            "blank_after" => self.config.session.blank_after = number(IDLE_TIMES)?.unsigned_abs(),
-            "columns" => self.config.sizes.columns = Some(number(1..=MAX_CELLS.into())?),
-            "rows" => self.config.sizes.rows = Some(number(1..=MAX_CELLS.into())?),
-            "badges" => self.config.badges = Some(boolean()?),
-            "television" => self.config.sizes.television = boolean()?,
-            "gamepad" => self.config.input.gamepad = boolean()?,
-            "guide_is_home" => self.config.input.guide_is_home = boolean()?,
-            "home_bar" => self.config.input.home_bar = automatic()?,
-            "status_bar" => self.config.status_bar = automatic()?,
-            "terminal" => {
-                let words: Vec<String> = match text() {
-                    Ok(line) => Exec::parse(&line)?.words().to_vec(),
-                    Err(_) => list()?,
-                };
-                self.config.terminal = Some(
-                    Some(words)
-                        .filter(|words| !words.is_empty())
-                        .ok_or("it names no program")?,
-                );
-            }
-            "wallpaper" => {
+            (Key::Terminal, Value::List(words)) => config.terminal = Some(command(words)?),
+            (Key::Autostart, _) => config.autostart = flag,
+            (Key::Wallpaper, Value::Text(name)) => {
                 let cause = || format!("neither a file nor one of {}", WALLPAPERS.join(", "));
-                self.config.wallpaper = Wallpaper::named(&text()?).ok_or_else(cause)?;
+                config.wallpaper = Wallpaper::named(&name).ok_or_else(cause)?;
             }
-            "primary" => self.config.primary = Some(text()?),
-            _ => self.config.sizes.icon = Some(number(ICON_SIZES)?),
+            (Key::IconSize, Value::Number(size)) => config.sizes.icon = Some(size as i32),
+            (Key::Columns, Value::Number(count)) => config.sizes.columns = Some(count as i32),
+            (Key::Rows, Value::Number(count)) => config.sizes.rows = Some(count as i32),
+            (Key::Badges, _) => config.badges = flag,
+            (Key::Primary, Value::Text(name)) => config.primary = Some(name),
+            (Key::Television, Value::Flag(is_on)) => config.sizes.television = is_on,
+            (Key::StatusBar, _) => config.status_bar = flag,
+            (Key::Gamepad, Value::Flag(is_on)) => config.input.gamepad = is_on,
+            (Key::GuideIsHome, Value::Flag(is_on)) => config.input.guide_is_home = is_on,
+            (Key::HomeBar, _) => config.input.home_bar = flag,
+            (Key::BlankAfter, Value::Number(time)) => config.session.blank_after = time as u32,
+            (Key::AutoLock, _) => config.session.auto_lock = flag,
+            (Key::LockAtStart, Value::Flag(is_on)) => config.session.lock_at_start = is_on,
+            (Key::LockShows, Value::Text(word)) => {
+                config.lock_shows = match &*word {
+                    "apps" => LockShows::Apps,
+                    "text" => LockShows::Text,
+                    _ => LockShows::Nothing,
+                };
+            }
+            _ => {}
         }
+        config.values.set(key, value);
         Ok(())
     }
 }
 
+fn command(words: Vec<String>) -> Result<Vec<String>, &'static str> {
+    Some(words)
+        .filter(|words| !words.is_empty())
+        .ok_or("it names no program")
+}
+
+/// `None` for a type that no key takes.
+fn value_of(item: &Item) -> Option<Value> {
+    let word = |item: &toml_edit::Value| Some(item.as_str()?.trim().to_owned());
+    Some(match item.as_value()? {
+        toml_edit::Value::Boolean(flag) => Value::Flag(*flag.value()),
+        toml_edit::Value::Integer(number) => Value::Number(*number.value()),
+        toml_edit::Value::String(text) => Value::Text(text.value().clone()),
+        toml_edit::Value::Array(list) => Value::List(list.iter().map(word).collect::<Option<_>>()?),
+        _ => return None,
+    })
+}
+
+/// The check of the key's kind, and of what only this system can tell.
+pub(crate) fn check(key: Key, value: Option<&Value>) -> Result<(), String> {
+    key.setting().kind.check(value)?;
+    let (Key::Layouts, Some(Value::List(all))) = (key, value) else {
+        return Ok(());
+    };
+    let is_missing = |one: &&String| !one.parse().is_ok_and(|one| keyboard_layouts::exists(&one));
+    match all.iter().find(is_missing) {
+        Some(missing) => Err(format!("this system has no layout \"{missing}\"")),
+        None => Ok(()),
+    }
+}
+
 /// Sets or removes one key in the user's file, keeping its comments and layout.
-pub(crate) fn set(table: &str, key: &str, value: Option<Value>) -> Result<(), Error> {
+pub(crate) fn set(key: Key, value: Option<Value>) -> Result<(), Error> {
+    let (table, key) = (key.setting().table, key.setting().name);
+    let value = value.map(|value| match value {
+        Value::Flag(flag) => flag.into(),
+        Value::Number(number) => number.into(),
+        Value::Text(text) => text.into(),
+        Value::List(list) => toml_edit::Value::from_iter(list),
+    });
     let path = user_file();
     let unwritable = |error| Error::Unwritable(path.clone(), error);
     let _lock = file::lock(&path).map_err(unwritable)?;
@@ -415,7 +406,7 @@ fn with_setting(
     text: &str,
     table: &str,
     key: &str,
-    value: Option<Value>,
+    value: Option<toml_edit::Value>,
 ) -> Result<String, String> {
     let mut document: DocumentMut = text
         .parse()

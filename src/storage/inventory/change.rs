@@ -9,6 +9,7 @@ use crate::model::layout::Layout;
 use crate::model::layout::edit::Edit;
 use crate::model::policy::Policy;
 use crate::model::role::Role;
+use crate::model::settings::{Key, Value};
 use crate::model::supervision::Choices;
 use crate::model::{RequestError, Usage};
 use crate::storage;
@@ -20,7 +21,8 @@ use crate::storage::{Stored, config};
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub enum Change {
     Layout(Edit),
-    Setting(Setting),
+    /// `None` takes the key out of the user's file.
+    Setting(Key, Option<Value>),
     /// `None` forgets the choice.
     Home(Option<String>),
     Role(Role, Option<String>),
@@ -34,35 +36,6 @@ pub enum Change {
     Disable(String),
     StageFinished(String),
     Launched(Vec<String>),
-}
-
-#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
-pub enum Setting {
-    Wallpaper(String),
-    IconSize(Option<i32>),
-    Columns(Option<i32>),
-    Rows(Option<i32>),
-    Television(bool),
-    Badges(bool),
-    BlankAfter(u32),
-    AutoLock(Option<bool>),
-}
-
-impl Setting {
-    /// Its table, its key, and its value unless it is to be removed.
-    fn in_file(self) -> (&'static str, &'static str, Option<toml_edit::Value>) {
-        let number = |number: Option<i32>| number.map(|number| i64::from(number).into());
-        match self {
-            Self::Wallpaper(name) => ("grid", "wallpaper", Some(name.into())),
-            Self::IconSize(size) => ("grid", "icon_size", number(size)),
-            Self::Columns(count) => ("grid", "columns", number(count)),
-            Self::Rows(count) => ("grid", "rows", number(count)),
-            Self::Television(is_on) => ("display", "television", Some(is_on.into())),
-            Self::Badges(is_on) => ("grid", "badges", Some(is_on.into())),
-            Self::BlankAfter(time) => ("session", "blank_after", Some(i64::from(time).into())),
-            Self::AutoLock(locks) => ("session", "auto_lock", locks.map(Into::into)),
-        }
-    }
 }
 
 /// Where a damaged file was put, if one was in the way.
@@ -100,9 +73,13 @@ impl Inventory {
                 let edit = self.checked(edit, &policy)?;
                 Layout::update(|layout| layout.apply(edit, &self.installed()))?
             }
-            Change::Setting(setting) => {
-                let (table, key, value) = setting.in_file();
-                config::set(table, key, value)?;
+            Change::Setting(key, value) => {
+                if value.is_some() {
+                    let named =
+                        |cause| RequestError::Failed(format!("{}: {cause}", key.setting().name));
+                    config::check(key, value.as_ref()).map_err(named)?;
+                }
+                config::set(key, value)?;
                 None
             }
             Change::Home(id) => {

@@ -5,7 +5,7 @@ mod disk;
 
 use std::sync::{Arc, OnceLock};
 
-pub use change::{Change, Saved, Setting, remark_on};
+pub use change::{Change, Saved, remark_on};
 pub use disk::{Disk, Update};
 
 use crate::model::Usage;

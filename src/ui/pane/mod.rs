@@ -7,10 +7,11 @@ use std::time::Duration;
 
 use doorsill::api::link::{Assignment, FromScreen, Stores, ToScreen};
 use doorsill::model::input::Control;
+use doorsill::model::settings::{Key, Value};
 use doorsill::platform::display::bar;
 use doorsill::platform::event_loop::Job;
 use doorsill::storage::config;
-use doorsill::storage::inventory::{Change, Setting};
+use doorsill::storage::inventory::Change;
 use doorsill::storage::pictures::{PaintJob, Source};
 use doorsill::tr;
 use gtk::prelude::*;
@@ -102,6 +103,12 @@ impl Pane {
         link::send(&FromScreen::Change(change));
     }
 
+    /// `None` leaves the key to Doorsill.
+    pub fn set(&self, key: Key, value: Option<Value>) {
+        let value = value.or_else(|| key.setting().kind.automatic_value());
+        self.change(Change::Setting(key, value));
+    }
+
     pub fn set_searching(&'static self, is_searching: bool) {
         if self.is_searching.replace(is_searching) != is_searching {
             self.follow_what_is_open();
@@ -124,9 +131,10 @@ impl Pane {
         self.dialog.take();
         let dialog = PhotoDialog::open(self.surface, self.look.appearance().dark, move |photo| {
             match photo {
-                Some(path) => self.change(Change::Setting(Setting::Wallpaper(
-                    path.to_string_lossy().into_owned(),
-                ))),
+                Some(path) => self.set(
+                    Key::Wallpaper,
+                    Some(Value::Text(path.to_string_lossy().into())),
+                ),
                 None => cancelled(),
             }
             glib::idle_add_local_once(|| drop(self.dialog.take()));

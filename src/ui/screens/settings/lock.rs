@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use doorsill::api::link::{RoleChoice, Stores};
 use doorsill::model::lock::{LockerKind, Means, Obstacle};
+use doorsill::model::settings::{Key, Value};
 use doorsill::platform::typing::{self, Device};
-use doorsill::storage::inventory::{Change, Setting};
 use doorsill::tr;
 use gtk::gdk::SeatCapabilities;
 use gtk::prelude::*;
@@ -41,7 +41,7 @@ pub fn append_to(
         (Some(false), tr!("Never")),
     ];
     let locks = choices(&locks, stores.session.auto_lock, move |locks| {
-        pane.change(Change::Setting(Setting::AutoLock(locks)));
+        pane.set(Key::AutoLock, locks.map(Value::Flag));
     });
     let locking = section(&tr!("Lock then, and before sleep"), &locks);
     locking.append(&note(&tr!(

@@ -9,8 +9,9 @@ use doorsill::api::link::{Offer, Stores, ToScreen};
 use doorsill::model::grid::Shown;
 use doorsill::model::layout::Order;
 use doorsill::model::layout::edit::Edit;
+use doorsill::model::settings::{Key, Value};
 use doorsill::model::widget::Widget;
-use doorsill::storage::inventory::{Change, Setting};
+use doorsill::storage::inventory::Change;
 use doorsill::storage::pictures::Source;
 use doorsill::storage::{config, pictures};
 use doorsill::{tr, trn};
@@ -109,7 +110,7 @@ pub fn card(
         content.append(&section(&title, &controls));
     }
     if let Some(is_on) = pane.preferences.borrow().badges {
-        let change = move |is_on| pane.change(Change::Setting(Setting::Badges(is_on)));
+        let change = move |is_on| pane.set(Key::Badges, Some(Value::Flag(is_on)));
         let both = choices(
             &[(true, tr!("Show badges")), (false, tr!("No badges"))],
             is_on,
@@ -227,7 +228,7 @@ pub fn wallpapers(pane: &'static Pane) -> gtk::Box {
             &title,
             index == current,
             move || {
-                pane.change(Change::Setting(Setting::Wallpaper(scene.name.into())));
+                pane.set(Key::Wallpaper, Some(Value::Text(scene.name.into())));
             },
         );
     }

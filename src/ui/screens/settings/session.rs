@@ -2,7 +2,8 @@
 
 use doorsill::api::link::{RoleChoice, Stores};
 use doorsill::model::role::Role;
-use doorsill::storage::inventory::{Change, Setting};
+use doorsill::model::settings::{Key, Value};
+use doorsill::storage::inventory::Change;
 use doorsill::{tr, trn};
 use gtk::prelude::*;
 
@@ -47,7 +48,7 @@ fn idle_times(pane: &'static Pane, current: u32) -> gtk::Box {
         &times.map(|time| (time, title(time))),
         current,
         move |time| {
-            pane.change(Change::Setting(Setting::BlankAfter(time)));
+            pane.set(Key::BlankAfter, Some(Value::Number(time.into())));
         },
     )
 }

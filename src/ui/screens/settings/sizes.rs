@@ -3,8 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use doorsill::storage::config::MAX_CELLS;
-use doorsill::storage::inventory::{Change, Setting};
+use doorsill::model::settings::{Key, Value};
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -20,7 +19,7 @@ pub fn append_to(content: &gtk::Box, pane: &'static Pane) {
         (true, tr!("Television")),
     ];
     let screens = choices(&screens, sizes.television, move |is_on| {
-        pane.change(Change::Setting(Setting::Television(is_on)));
+        pane.set(Key::Television, Some(Value::Flag(is_on)));
     });
     let icons = [
         (None, tr!("Auto")),
@@ -29,13 +28,13 @@ pub fn append_to(content: &gtk::Box, pane: &'static Pane) {
         (Some(128), tr!("Huge")),
     ];
     let icons = choices(&icons, sizes.icon, move |size| {
-        pane.change(Change::Setting(Setting::IconSize(size)));
+        pane.set(Key::IconSize, size.map(|size| Value::Number(size.into())));
     });
     content.append(&section(&tr!("Screen"), &screens));
     content.append(&section(&tr!("Icon size"), &icons));
 
-    let columns = stepper(pane, sizes.columns, |page| page.columns, Setting::Columns);
-    let rows = stepper(pane, sizes.rows, |page| page.rows, Setting::Rows);
+    let columns = stepper(pane, sizes.columns, |page| page.columns, Key::Columns);
+    let rows = stepper(pane, sizes.rows, |page| page.rows, Key::Rows);
     let both = gtk::Box::builder()
         .spacing(if pane.metrics().is_narrow() { 8 } else { 20 })
         .homogeneous(true)
@@ -53,7 +52,7 @@ fn stepper(
     pane: &'static Pane,
     current: Option<i32>,
     showing: fn(PageShape) -> usize,
-    setting: fn(Option<i32>) -> Setting,
+    key: Key,
 ) -> gtk::Box {
     let number = gtk::Label::builder()
         .width_chars(2)
@@ -79,9 +78,9 @@ fn stepper(
     show(current);
     let step = Rc::new(move |by: Option<i32>| {
         let from = count.get().unwrap_or(showing(pane.metrics().page) as i32);
-        count.set(by.map(|by| (from + by).clamp(1, MAX_CELLS)));
+        count.set(by.map(|by| (from + by).clamp(1, 12)));
         show(count.get());
-        pane.change(Change::Setting(setting(count.get())));
+        pane.set(key, count.get().map(|count| Value::Number(count.into())));
     });
     let [reset, fewer, more] = std::array::from_fn(|_| step.clone());
     auto.connect_clicked(move |_| reset(None));
