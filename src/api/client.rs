@@ -50,6 +50,8 @@ pub trait Doorsill {
     fn volume(&self, amount: &str) -> zbus::Result<()>;
     fn microphone(&self, amount: &str) -> zbus::Result<()>;
     fn brightness(&self, amount: &str) -> zbus::Result<()>;
+    fn displays(&self) -> zbus::Result<Vec<Dict>>;
+    fn display(&self, name: &str, options: Dict) -> zbus::Result<()>;
     fn media(&self, button: &str) -> zbus::Result<()>;
 
     #[zbus(signal)]

@@ -11,10 +11,12 @@ use crate::platform::dbus::bus;
 
 pub type Dict = HashMap<String, OwnedVariant>;
 
-/// Numbers become `x`, records `a{sv}`, lists `as` or `aa{sv}`, and a null field is left out.
+/// Whole numbers become `x` and others `d`, records `a{sv}`, and lists `as` or `aa{sv}`. A null
+/// field is left out.
 pub fn from_record(record: &impl Serialize) -> Dict {
     let variant = |value: Value| match value {
         Value::Bool(flag) => Some(Variant::from(flag)),
+        Value::Number(number) if number.is_f64() => number.as_f64().map(Variant::from),
         Value::Number(number) => number.as_i64().map(Variant::from),
         // A bus hangs up on whoever sends it a NUL.
         Value::String(text) => Some(Variant::from(text.replace('\0', ""))),

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::launch::tasks::Task;
 use crate::model::badge::Badges;
+use crate::model::displays::Wish;
 use crate::model::input::{Control, Finger, PadBrand, ShadePosition};
 use crate::model::layout::{self, Layout};
 use crate::model::machine::{Adjustment, Machine};
@@ -344,6 +345,9 @@ pub enum FromScreen {
     Adjust(u32, Adjustment),
     /// The user is about to look.
     RefreshMachine,
+    /// For the monitor with this name. It goes back unless it is kept.
+    TryDisplay(String, Wish),
+    KeepDisplays(bool),
     Finished,
     Retry,
     Terminal,

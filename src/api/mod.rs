@@ -2,6 +2,7 @@
 
 mod client;
 pub mod dict;
+mod displays;
 mod found;
 mod layout;
 pub mod link;
@@ -10,6 +11,7 @@ mod notifications;
 mod widgets;
 
 pub use client::{Client, record, records};
+pub use displays::{DisplayOptions, ListedDisplay};
 pub use found::Found;
 pub use layout::{layout_record, read_edit};
 pub use notifications::ListedNotification;

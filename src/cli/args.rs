@@ -4,12 +4,13 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Parser, Subcommand, ValueHint};
+use clap::{ArgGroup, Parser, Subcommand, ValueHint};
+use doorsill::model::displays::Wish;
 use doorsill::model::input::KeyboardRequest;
 use doorsill::model::machine::{Adjustment, Amount, Transport};
 use doorsill::model::role::Role;
 
-const EXIT_CODES: &str = "Exit codes: 0 done, 1 failed, 2 usage, 3 no such entry, window or notification, 4 refused, 5 no daemon.";
+const EXIT_CODES: &str = "Exit codes: 0 done, 1 failed, 2 usage, 3 no such entry, window, notification or monitor, 4 refused, 5 no daemon.";
 
 /// A home shell: picks a home screen, starts it and keeps it on screen
 #[derive(Parser)]
@@ -196,6 +197,29 @@ pub enum Command {
         #[arg(value_parser = Transport::NAMES)]
         button: String,
     },
+    /// List the monitors
+    Displays,
+    /// Set a monitor up, and remember that for it
+    #[command(group = ArgGroup::new("change").required(true).multiple(true))]
+    Display {
+        /// From `doorsill displays`
+        name: String,
+        /// From 0.5 to 4
+        #[arg(long, value_name = "N", group = "change", allow_hyphen_values = true, value_parser = scale_parser)]
+        scale: Option<f64>,
+        /// In degrees, anticlockwise
+        #[arg(long, value_name = "DEGREES", group = "change", value_parser = PossibleValuesParser::new(["0", "90", "180", "270"]).try_map(|word| word.parse::<i64>()))]
+        rotate: Option<i64>,
+        /// A resolution such as 1920x1080
+        #[arg(long, value_name = "WxH", group = "change", value_parser = |word: &str| Wish::size_of(word).map(|_| word.to_owned()))]
+        mode: Option<String>,
+        /// Turn it on
+        #[arg(long, group = "change")]
+        on: bool,
+        /// Turn it off
+        #[arg(long, group = "change", conflicts_with = "on")]
+        off: bool,
+    },
     /// List recent launches
     Tasks,
     /// Show the daemon's decisions
@@ -246,6 +270,11 @@ pub struct How {
     /// Stop the heavy app that is running, if this one is heavy too
     #[arg(long)]
     pub replace: bool,
+}
+
+fn scale_parser(word: &str) -> Result<f64, String> {
+    let scale = word.parse().unwrap_or_default();
+    Wish::percent_of(scale).map(|_| scale)
 }
 
 fn role_parser() -> impl TypedValueParser<Value = Role> {

@@ -2,6 +2,7 @@
 
 mod apps;
 mod args;
+mod displays;
 mod doctor;
 mod homes;
 mod launch;
@@ -18,7 +19,7 @@ use std::process::ExitCode;
 
 use args::{Args, Command};
 use clap::Parser;
-use doorsill::api::{Client, ERROR_PREFIX};
+use doorsill::api::{Client, DisplayOptions, ERROR_PREFIX};
 use doorsill::model::layout::edit::Edit;
 use doorsill::platform::dbus::bus;
 use doorsill::platform::process::host;
@@ -123,6 +124,23 @@ async fn run(Args { json, command }: Args) -> Outcome {
         Command::Microphone { amount } => Ok(daemon().await?.microphone(&amount).await?),
         Command::Brightness { amount } => Ok(daemon().await?.brightness(&amount).await?),
         Command::Media { button } => Ok(daemon().await?.media(&button).await?),
+        Command::Displays => displays::list(output).await,
+        Command::Display {
+            name,
+            scale,
+            rotate,
+            mode,
+            on,
+            off,
+        } => {
+            let options = DisplayOptions {
+                scale,
+                rotation: rotate,
+                mode,
+                enabled: (on || off).then_some(on),
+            };
+            displays::set(&name, &options).await
+        }
         Command::Tasks => session::tasks(output).await,
         Command::Log => session::log(output).await,
         Command::Settings => session::settings().await,

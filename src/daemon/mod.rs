@@ -1,14 +1,16 @@
 //! The event loop. Each event arrives as an [`Input`], and is fully handled before the next.
 //!
 //! Each part is a struct in a file of its own, and owns its state. It reports through a [`Post`],
-//! and knows no other part: this file, `requests.rs`, `adjustments.rs`, `lock_screen.rs`,
-//! `navigation.rs`, `over_apps/`, `power/` and `search/` join them.
+//! and knows no other part: this file, `requests.rs`, `adjustments.rs`, `hardware.rs`,
+//! `lock_screen.rs`, `navigation.rs`, `over_apps/`, `power/` and `search/` join them.
 
 mod adjustments;
 pub mod apps;
 mod badges;
 pub mod dbus;
 mod devices;
+mod displays;
+mod hardware;
 pub mod homes;
 mod journal;
 pub mod lock;
@@ -50,6 +52,7 @@ use self::apps::{autostart, launches, owners, persistent};
 use self::badges::BadgeService;
 use self::dbus::server::{self, Signal};
 use self::devices::Devices;
+use self::displays::Displays;
 use self::homes::unlock::Unlock;
 use self::homes::{Supervision, unlock};
 use self::journal::Journal;
@@ -82,6 +85,7 @@ enum Input {
     Call(server::Call),
     Devices(devices::Report),
     Display(Snapshot),
+    Displays(displays::Report),
     Files(Update),
     Launches(launches::Report),
     LockScreen(own_screen::Report),
@@ -121,6 +125,7 @@ struct Daemon {
     autostart: Autostart,
     badge_service: BadgeService,
     devices: Devices,
+    displays: Displays,
     homes: Supervision,
     journal: Journal,
     launches: Launches,
@@ -161,6 +166,7 @@ impl Daemon {
                 self.grant(outcome.command);
             }
             Input::Display(snapshot) => self.display_changed(snapshot),
+            Input::Displays(report) => self.displays_reported(report),
             Input::Files(update) => self.files_changed(update.inventory.clone()),
             Input::Launches(report) => self.launches_reported(report),
             Input::LockScreen(report) => self.lock_screen_reported(report),
@@ -198,6 +204,7 @@ impl Daemon {
         if std::mem::replace(&mut self.is_barred, is_barred) != is_barred {
             self.supervise(Event::HomesChanged(self.candidate_homes()));
         }
+        self.settle_hardware();
         self.devices.offer_shade(self.has_shade());
         self.devices.set_active(self.session.is_active());
         // Until there is something on the screen, that needs the processor more.
@@ -322,7 +329,7 @@ impl Daemon {
         } else {
             self.windows.outputs().to_vec()
         };
-        outputs.sort_by_key(|name| Some(name) != self.inventory.config.primary.as_ref());
+        outputs.sort_by_key(|name| Some(name.as_str()) != self.chosen_primary());
         outputs
     }
 

@@ -43,6 +43,7 @@ impl Daemon {
             | Question::OpenResult(_)
             | Question::SetRole(..)
             | Question::Adjust(_)
+            | Question::Display(..)
             | Question::Edit(_) => {
                 self.after(self.disk.catch_up(), |daemon, ()| {
                     daemon.answer_if_known(call)
@@ -155,6 +156,10 @@ impl Daemon {
             Question::Adjust(adjustment) => {
                 self.adjust_for_caller(adjustment, move |result| send(done(result)))
             }
+            Question::Displays => send(self.listed_displays().map(Answer::records)),
+            Question::Display(name, wish) => {
+                self.set_display(&name, wish, move |result| send(done(result)))
+            }
             Question::Widgets => send(Ok(Answer::records(api::widget_records(
                 &self.inventory,
                 self.widgets.cards(),
@@ -200,7 +205,7 @@ impl Daemon {
         }
     }
 
-    fn save_for_caller(
+    pub(super) fn save_for_caller(
         &self,
         change: Change,
         send: impl FnOnce(Result<Answer, RequestError>) + 'static,
@@ -304,7 +309,12 @@ impl Daemon {
             FromScreen::Adjust(ticket, adjustment) => {
                 self.adjust_for_screen(pid, ticket, adjustment)
             }
-            FromScreen::RefreshMachine => self.services.refresh(),
+            FromScreen::RefreshMachine => {
+                self.services.refresh();
+                self.displays.refresh();
+            }
+            FromScreen::TryDisplay(name, wish) => self.try_display(pid, &name, wish),
+            FromScreen::KeepDisplays(keeps) => self.end_trial(keeps),
             FromScreen::GoHome => self.go_home(),
             FromScreen::ShowRecents => self.grant(Some(InputCommand::Recents)),
             FromScreen::AskPowerOptions => {

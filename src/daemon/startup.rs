@@ -27,6 +27,7 @@ use super::badges::BadgeService;
 use super::dbus::claim::Claim;
 use super::dbus::server::Signals;
 use super::devices::Devices;
+use super::displays::Displays;
 use super::homes::unlock::Unlock;
 use super::homes::{Supervision, unlock};
 use super::journal::Journal;
@@ -84,6 +85,12 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         devices: Devices::new(
             has_background || (is_x11 && !options.windowed),
             inbox.of(Input::Devices),
+        ),
+        displays: Displays::new(
+            display.compositor().family,
+            options.windowed,
+            inbox.of(Input::Displays),
+            journal.clone(),
         ),
         homes: Supervision::new(
             standby,

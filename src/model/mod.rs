@@ -2,6 +2,7 @@
 
 mod app;
 pub mod badge;
+pub mod displays;
 pub mod encoding;
 pub mod grid;
 pub mod home;

@@ -24,6 +24,8 @@ pub enum RequestError {
     NoSuchWindow(i64),
     #[error("no notification has the key {0}; `doorsill notifications` lists them")]
     NoSuchNotification(i64),
+    #[error("no monitor is called {0}; `doorsill displays` lists them")]
+    NoSuchDisplay(String),
     #[error("{0}; `doorsill doctor` says more")]
     Unsupported(&'static str),
     #[error("{}", tr!("{id}: refused because the session is still locked, and it is not unlock-aware", id = .0))]
@@ -89,6 +91,7 @@ impl RequestError {
             Self::NoHandler(_) => "NoHandler",
             Self::NoSuchWindow(_) => "NoSuchWindow",
             Self::NoSuchNotification(_) => "NoSuchNotification",
+            Self::NoSuchDisplay(_) => "NoSuchDisplay",
             Self::Unsupported(_) => "Unsupported",
             Self::Locked(_) | Self::ScreenLocked | Self::Barred(_) => "SessionLocked",
             Self::Policy(_, denial) | Self::Frozen(denial) => match denial {
@@ -110,7 +113,7 @@ impl RequestError {
     pub fn exit_code(name: &str) -> u8 {
         match name {
             "NoSuchEntry" | "NoSuchAction" | "NoHandler" | "NoSuchWindow"
-            | "NoSuchNotification" => 3,
+            | "NoSuchNotification" | "NoSuchDisplay" => 3,
             "SessionLocked" | "Denied" | "NotAllowed" | "PolicyUnreadable" | "PolicyLocked"
             | "Sandboxed" | "HeavyAppRunning" => 4,
             _ => 1,

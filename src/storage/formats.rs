@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::Stored;
 use crate::model::Usage;
+use crate::model::displays::Remembered;
 use crate::model::layout::Layout;
 use crate::model::lock::Passcode;
 use crate::model::role::Role;
@@ -21,6 +22,23 @@ impl Stored for Choices {
         self.roles
             .retain(|name, _| Role::ALL.iter().any(|role| role.name() == name));
         self
+    }
+}
+
+impl Stored for Remembered {
+    const VERSION: u64 = 1;
+
+    fn path() -> PathBuf {
+        dirs::our_state().join("displays.json")
+    }
+
+    fn repaired(self) -> Self {
+        let all = self.monitors.into_iter();
+        Self {
+            monitors: all
+                .map(|(identity, wish)| (identity, wish.repaired()))
+                .collect(),
+        }
     }
 }
 

@@ -6,6 +6,7 @@ use doorsill::api::{ERROR_PREFIX, PATH, dict};
 use doorsill::launch::tasks::Task;
 use doorsill::launch::{Caller, Request};
 use doorsill::model::RequestError;
+use doorsill::model::displays::Wish;
 use doorsill::model::id::with_suffix;
 use doorsill::model::input::KeyboardRequest;
 use doorsill::model::layout::edit::Edit;
@@ -17,6 +18,7 @@ use doorsill::platform::event_loop::Job;
 use doorsill::platform::process::caller;
 use doorsill::{api, launch};
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 use zbus::connection::Builder;
 use zbus::message::Header;
 use zbus::names::ErrorName;
@@ -108,6 +110,8 @@ pub enum Question {
     Lock,
     System,
     Adjust(Adjustment),
+    Displays,
+    Display(String, Wish),
     Widgets,
     Badges,
     Notifications,
@@ -245,13 +249,17 @@ impl Server {
     }
 }
 
+fn read_options<T: DeserializeOwned>(options: &Dict) -> Result<T, RequestError> {
+    dict::to_record(options)
+        .map_err(|error| RequestError::Failed(format!("the options cannot be read: {error}")))
+}
+
 fn launch_question(
     id: Option<String>,
     files: &[String],
     options: &Dict,
 ) -> Result<Question, RequestError> {
-    let options = dict::to_record(options)
-        .map_err(|error| RequestError::Failed(format!("the options cannot be read: {error}")))?;
+    let options = read_options(options)?;
     let uri = |file: &String| match glib::Uri::peek_scheme(file) {
         Some(_) => Ok(file.clone()),
         None if file.starts_with('/') => launch::to_uri(file.as_ref()),
@@ -450,6 +458,21 @@ impl Server {
         self.ask_to_adjust(adjustment, &call).await
     }
 
+    async fn displays(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {
+        self.ask(Question::Displays, &call).await
+    }
+
+    async fn display(
+        &self,
+        name: String,
+        options: Dict,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<()> {
+        let options: api::DisplayOptions = read_options(&options)?;
+        let wish = options.wish().map_err(RequestError::Failed)?;
+        self.ask(Question::Display(name, wish), &call).await
+    }
+
     async fn widgets(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {
         self.ask(Question::Widgets, &call).await
     }
@@ -553,6 +576,9 @@ impl Server {
     async fn notifications_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
 
     #[zbus(signal)]
+    async fn displays_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
+
+    #[zbus(signal)]
     async fn tray_changed(emitter: &SignalEmitter<'_>) -> zbus::Result<()>;
 }
 
@@ -572,6 +598,7 @@ pub enum Signal {
     BadgesChanged,
     NotificationsChanged,
     TrayChanged,
+    DisplaysChanged,
 }
 
 /// While the bus takes no signals, the oldest are dropped beyond this many.
@@ -608,6 +635,7 @@ impl Signals {
                     Signal::SystemChanged => Server::system_changed(&to).await,
                     Signal::WidgetsChanged => Server::widgets_changed(&to).await,
                     Signal::BadgesChanged => Server::badges_changed(&to).await,
+                    Signal::DisplaysChanged => Server::displays_changed(&to).await,
                     Signal::TrayChanged => Server::tray_changed(&to).await,
                     Signal::NotificationsChanged => Server::notifications_changed(&to).await,
                 };

@@ -7,6 +7,7 @@ pub mod bar;
 mod compositor;
 pub mod idle;
 pub mod lock_probe;
+pub mod output_manager;
 pub mod session_lock;
 mod socket;
 mod sway;

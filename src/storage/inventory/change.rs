@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Inventory;
+use crate::model::displays::{Remembered, Wishes};
 use crate::model::home::{self, CHOOSER, FALLBACK};
 use crate::model::id::with_suffix;
 use crate::model::layout::Layout;
@@ -31,6 +32,7 @@ pub enum Change {
     /// Turns an app's notifications on or off.
     Notifications(String, bool),
     DoNotDisturb(bool),
+    Displays(Wishes),
     /// Lets a supervised entry run.
     Enable(String),
     Disable(String),
@@ -101,6 +103,11 @@ impl Inventory {
             Change::DoNotDisturb(is_on) => {
                 Choices::update(|choices| choices.do_not_disturb = is_on)?
             }
+            Change::Displays(wishes) => Remembered::update(|remembered| {
+                for (identity, wish) in wishes {
+                    remembered.add(&identity, wish);
+                }
+            })?,
             Change::Enable(id) => self.enable(&id)?,
             Change::Disable(id) => self.disable(&id)?,
             Change::StageFinished(id) => Choices::update(|choices| choices.disabled.extend([id]))?,

@@ -9,6 +9,7 @@ pub use change::{Change, Saved, remark_on};
 pub use disk::{Disk, Update};
 
 use crate::model::Usage;
+use crate::model::displays::Remembered;
 use crate::model::home::Homes;
 use crate::model::id::without_suffix;
 use crate::model::layout::{Installed, Layout, Order};
@@ -38,6 +39,7 @@ pub struct Inventory {
     pub terminal: Option<String>,
     pub icons: IconSources,
     pub choices: Choices,
+    pub displays: Remembered,
     pub layout: Layout,
     pub usage: Usage,
     pub has_passcode: bool,
@@ -125,11 +127,12 @@ impl Inventory {
         }
     }
 
-    /// Reads the choices, the layout, the usage and the passcode again.
+    /// Reads the stored files again.
     pub fn with_stores(self) -> Self {
         let mut problems = self.config.mistakes.clone();
         Self {
             choices: Choices::load_or_default(&mut problems),
+            displays: Remembered::load_or_default(&mut problems),
             layout: Layout::load_or_default(&mut problems),
             usage: Usage::load_or_default(&mut problems),
             has_passcode: Passcode::load_or_default(&mut problems).hash.is_some(),
@@ -257,6 +260,7 @@ impl Inventory {
         let stored = [
             Layout::path(),
             Choices::path(),
+            Remembered::path(),
             Passcode::path(),
             dirs::config_home().join("mimeapps.list"),
         ];

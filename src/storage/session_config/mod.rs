@@ -2,11 +2,13 @@
 
 mod labwc;
 mod sway;
+mod users_files;
 
 use std::path::Path;
 use std::{fs, io};
 
 pub use labwc::mistake_in_users_file;
+pub use users_files::display_claims;
 
 /// How much of the compositor's and the user's configuration a login gets.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]

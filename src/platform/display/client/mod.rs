@@ -24,6 +24,7 @@ macro_rules! on_event {
     };
 }
 
+pub mod heads;
 pub mod layers;
 mod outputs;
 pub mod toplevels;
@@ -44,6 +45,7 @@ use wayland_client::protocol::wl_registry::{self, WlRegistry};
 use wayland_client::protocol::wl_seat::WlSeat;
 use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle};
 
+use self::heads::Heads;
 use self::layers::Surfaces;
 use self::outputs::Outputs;
 use self::toplevels::Toplevels;
@@ -66,6 +68,7 @@ pub struct State {
     /// Each global that is offered: its interface, name and version.
     pub globals: Vec<(String, u32, u32)>,
     pub outputs: Outputs,
+    pub heads: Heads,
     pub seat: Option<WlSeat>,
     pub toplevels: Toplevels,
     pub surfaces: Surfaces,

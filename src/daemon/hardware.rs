@@ -1,0 +1,112 @@
+//! Joins the monitors to the configuration, the machine's services, the policy and the screens.
+
+use doorsill::api::ListedDisplay;
+use doorsill::model::RequestError;
+use doorsill::model::displays::{Monitor, Situation, Wish, Wishes};
+use doorsill::model::home::Event;
+use doorsill::model::settings::Key;
+use doorsill::storage::inventory::Change;
+
+use super::{Daemon, displays};
+
+impl Daemon {
+    pub(super) fn built_in(&self) -> Option<&Monitor> {
+        let named = self.inventory.config.values.text(Key::BuiltIn);
+        let mut all = self.displays.monitors.iter();
+        all.find(|monitor| monitor.is_built_in(named.as_deref()))
+    }
+
+    /// The connector of the monitor that `display.primary` names.
+    pub(super) fn chosen_primary(&self) -> Option<&str> {
+        let chosen = self.inventory.config.primary.as_deref()?;
+        Some(
+            self.displays
+                .find(chosen)
+                .map_or(chosen, |monitor| &monitor.name),
+        )
+    }
+
+    pub(super) fn displays_reported(&mut self, report: displays::Report) {
+        let before = self.outputs();
+        self.displays.handle(report);
+        if before != self.outputs() {
+            self.supervise(Event::OutputsChanged(self.outputs()));
+        }
+    }
+
+    pub(super) fn settle_hardware(&mut self) {
+        let built_in = self.built_in().map(|monitor| monitor.name.clone());
+        if !self.session.is_blank() && self.session.is_active() {
+            self.displays.settle(&Situation {
+                remembered: &self.inventory.displays,
+                built_in: built_in.as_deref(),
+                is_lid_closed: self.session.is_ours && self.services.is_lid_closed,
+                held: None,
+                picks_scale: self.session.is_ours,
+            });
+        }
+    }
+
+    pub(super) fn listed_displays(&self) -> Result<Vec<ListedDisplay>, RequestError> {
+        let primary = self.outputs().into_iter().next();
+        let listed = |one: &Monitor| ListedDisplay::of(one, primary.as_ref() == Some(&one.name));
+        Ok(self.displays.list()?.iter().map(listed).collect())
+    }
+
+    /// The identity of the monitor with this name, if the user may change it.
+    fn changeable_display(&self, name: &str) -> Result<String, RequestError> {
+        let policy = &self.inventory.config.policy;
+        policy.check_unlocked().map_err(RequestError::Frozen)?;
+        Ok(self.displays.find(name)?.identity.clone())
+    }
+
+    pub(super) fn set_display(
+        &mut self,
+        name: &str,
+        wish: Wish,
+        reply: impl FnOnce(Result<(), RequestError>) + 'static,
+    ) {
+        let identity = match self.changeable_display(name) {
+            Ok(identity) => identity,
+            Err(error) => return reply(Err(error)),
+        };
+        let changing = self
+            .displays
+            .change(&identity, &wish, &self.inventory.displays);
+        self.after(changing, move |daemon, changed| match changed {
+            Ok(()) => {
+                let change = Change::Displays(Wishes::from([(identity, wish)]));
+                daemon.save_for_caller(change, move |saved| reply(saved.map(drop)))
+            }
+            error => reply(error),
+        });
+    }
+
+    /// For the screen with this process.
+    pub(super) fn try_display(&mut self, screen: u32, name: &str, wish: Wish) {
+        let identity = match self.changeable_display(name) {
+            Ok(identity) => identity,
+            Err(error) => return self.tell_of_failure(Err(error)),
+        };
+        let changing = self
+            .displays
+            .change(&identity, &wish, &self.inventory.displays);
+        if self.displays.prepare_trial(screen, identity, wish) {
+            self.after(changing, |daemon, changed| match changed {
+                Ok(()) => daemon.displays.start_countdown(),
+                error => {
+                    daemon.displays.undo_trial();
+                    daemon.tell_of_failure(error);
+                }
+            });
+        }
+    }
+
+    pub(super) fn end_trial(&mut self, keeps: bool) {
+        if !keeps {
+            self.displays.undo_trial();
+        } else if let Some(wishes) = self.displays.keep_trial() {
+            self.save(Change::Displays(wishes), Self::tell_of_save);
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! The monitors: how they are set up, how the user wants them, and the way from one to the other.
+
+mod arrangement;
+mod claims;
+mod monitor;
+mod plan;
+#[cfg(test)]
+mod tests;
+mod wishes;
+
+pub use claims::{Claims, Property};
+pub use monitor::{Mode, Monitor, give_identities};
+pub use plan::{Target, plan};
+pub use wishes::{Beside, Remembered, Side, Situation, Wish, Wishes, Wishing};
+
+/// A change in the settings goes back after so many seconds, unless it is kept.
+pub const TRIAL_SECONDS: u32 = 15;
