@@ -4,6 +4,7 @@ use doorsill::api::link::{Refusal, ToScreen};
 use doorsill::launch::Caller;
 use doorsill::model::RequestError;
 use doorsill::model::machine::Adjustment;
+use doorsill::model::settings::{Key, Value};
 use doorsill::platform::dbus::notifications;
 use doorsill::storage::inventory::Change;
 use doorsill::tr;
@@ -60,10 +61,22 @@ impl Daemon {
         adjustment: Adjustment,
         reply: impl FnOnce(&mut Self, Result<(), RequestError>) + 'static,
     ) {
-        if let Adjustment::DoNotDisturb { on } = adjustment
-            && self.notifications.is_serving()
-        {
-            return self.save(Change::DoNotDisturb(on), |daemon, saved| {
+        let machine = self.services.machine();
+        let switch = |key, on| Some(Change::Setting(key, Some(Value::Flag(on))));
+        let stored = match adjustment {
+            Adjustment::DoNotDisturb { on } if self.notifications.is_serving() => {
+                Some(Change::DoNotDisturb(on))
+            }
+            Adjustment::RotationLock { on } if machine.rotation_lock.is_some() => {
+                switch(Key::RotationLock, on)
+            }
+            Adjustment::NightLight { on } if machine.night_light.is_some() => {
+                switch(Key::NightLight, on)
+            }
+            _ => None,
+        };
+        if let Some(change) = stored {
+            return self.save(change, |daemon, saved| {
                 if let Ok(Some(notice)) = &saved {
                     daemon.journal.tell_user(notice.clone());
                 }

@@ -2,7 +2,7 @@
 
 use doorsill::api::ListedDisplay;
 use doorsill::model::RequestError;
-use doorsill::model::displays::{Monitor, Situation, Wish, Wishes};
+use doorsill::model::displays::{Monitor, NightSchedule, Property, Situation, Wish, Wishes};
 use doorsill::model::home::Event;
 use doorsill::model::settings::Key;
 use doorsill::storage::inventory::Change;
@@ -34,16 +34,74 @@ impl Daemon {
         }
     }
 
+    /// Whether the built-in screen can turn with the machine.
+    fn can_turn(&self) -> bool {
+        let is_free = |monitor| {
+            let (claims, all) = (&self.displays.claims, &self.displays.monitors);
+            claims.file_for(all, monitor, Property::Rotation).is_none()
+        };
+        self.session.is_ours
+            && self.services.posture.is_some()
+            && self.built_in().is_some_and(is_free)
+    }
+
     pub(super) fn settle_hardware(&mut self) {
-        let built_in = self.built_in().map(|monitor| monitor.name.clone());
-        if !self.session.is_blank() && self.session.is_active() {
+        let inventory = self.inventory.clone();
+        let values = &inventory.config.values;
+        let is_in_use = !self.session.is_blank() && self.session.is_active();
+        let is_rotation_locked = values.is_on(Key::RotationLock);
+        let built_in = self
+            .built_in()
+            .map(|monitor| (monitor.name.clone(), monitor.is_on));
+        let is_panel_on = built_in.as_ref().is_some_and(|(_, is_on)| *is_on);
+        let turns = self.session.is_ours && is_in_use && is_panel_on && !is_rotation_locked;
+        self.services.want_sensor(turns);
+        let reading = self.services.posture.and_then(|reading| reading.rotation);
+        self.displays.held = reading.filter(|_| turns).or(self.displays.held);
+
+        let schedule = NightSchedule::of(values);
+        // Elsewhere even a look at the ramps could take them from the user's own program.
+        if is_in_use
+            && (self.session.is_ours || schedule.is_some() || self.displays.night_light.is_possible)
+        {
+            self.displays
+                .night_light
+                .settle(self.windows.outputs(), schedule);
+        }
+        let switches = (
+            self.can_turn().then_some(is_rotation_locked),
+            self.displays
+                .night_light
+                .is_possible
+                .then_some(schedule.is_some()),
+        );
+        let machine = self.services.machine();
+        if (machine.rotation_lock, machine.night_light) != switches {
+            if (machine.rotation_lock, switches.0) == (Some(false), Some(true)) {
+                self.remember_rotation();
+            }
+            self.change_machine(|services| services.set_display_switches(switches.0, switches.1));
+        }
+        if is_in_use {
             self.displays.settle(&Situation {
-                remembered: &self.inventory.displays,
-                built_in: built_in.as_deref(),
+                remembered: &inventory.displays,
+                built_in: built_in.as_ref().map(|(name, _)| &**name),
                 is_lid_closed: self.session.is_ours && self.services.is_lid_closed,
-                held: None,
+                held: self.displays.held,
                 picks_scale: self.session.is_ours,
             });
+        }
+    }
+
+    /// A rotation that has been locked holds at the next login too.
+    fn remember_rotation(&self) {
+        if let Some(monitor) = self.built_in() {
+            let wish = Wish {
+                rotation: Some(monitor.rotation),
+                ..Wish::default()
+            };
+            let change = Change::Displays(Wishes::from([(monitor.identity.clone(), wish)]));
+            self.save(change, Self::tell_of_save);
         }
     }
 

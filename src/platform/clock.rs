@@ -55,6 +55,12 @@ fn locale_format(item: libc::nl_item) -> String {
         .into_owned()
 }
 
+/// The minutes since midnight, by the local clock.
+pub fn minute_of_day() -> u32 {
+    let now = glib::DateTime::now_local();
+    now.map_or(0, |now| (now.hour() * 60 + now.minute()).unsigned_abs())
+}
+
 /// Waits for the wall clock's next minute. Unlike a timeout, this is not misled by suspend or a
 /// change of the time.
 pub async fn next_minute() -> std::io::Result<()> {

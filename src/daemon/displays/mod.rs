@@ -1,6 +1,7 @@
 //! Keeps the monitors as the user wants them: at login, on hot-plug, and as the lid or the tablet
 //! moves.
 
+mod night_light;
 mod trial;
 
 use std::rc::Rc;
@@ -11,11 +12,13 @@ use doorsill::model::displays::{
     Claims, Monitor, Property, Remembered, Situation, Wish, Wishes, Wishing, plan,
 };
 use doorsill::platform::display::Family;
+use doorsill::platform::display::gamma::Gamma;
 use doorsill::platform::display::output_manager::OutputManager;
 use doorsill::platform::event_loop::{Job, on_thread, within};
 use doorsill::storage::session_config;
 use doorsill::tr;
 
+use self::night_light::NightLight;
 pub use self::trial::Trial;
 use super::dbus::server::Signal;
 use super::journal::Journal;
@@ -29,6 +32,7 @@ pub enum Report {
     Claims(Claims),
     /// A change that nobody waits for has failed.
     Failed(String),
+    HasGamma(bool),
     TrialOver,
 }
 
@@ -39,7 +43,10 @@ pub struct Displays {
     pub monitors: Vec<Monitor>,
     pub claims: Claims,
     wishing: Wishing,
+    /// How the machine was last seen to be held. It stays while the sensor rests.
+    pub held: Option<u32>,
     pub trial: Option<Trial>,
+    pub night_light: NightLight,
     post: Post<Report>,
     journal: Journal,
     _following: Option<Job>,
@@ -149,7 +156,12 @@ impl Displays {
             monitors: Vec::new(),
             claims: Claims::default(),
             wishing: Wishing::default(),
+            held: None,
             trial: None,
+            night_light: NightLight::new(
+                is_possible.then(Gamma::connect).flatten(),
+                post.of(Report::HasGamma),
+            ),
             post,
             journal,
         }
@@ -180,6 +192,7 @@ impl Displays {
             }
             Report::Claims(claims) => self.claims = claims,
             Report::Failed(cause) => self.journal.log("monitors", None, cause),
+            Report::HasGamma(is_so) => self.night_light.is_possible = is_so,
             Report::TrialOver => self.undo_trial(),
         }
     }

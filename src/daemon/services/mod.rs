@@ -9,6 +9,7 @@ mod indicator;
 mod media;
 mod network;
 mod profiles;
+mod sensor;
 mod sound;
 mod style;
 mod watch;
@@ -30,6 +31,7 @@ use self::bluetooth::pairing::{self, Pairing};
 use self::brightness::BrightnessService;
 use self::media::MediaPlayers;
 use self::network::{Credentials, Given};
+use self::sensor::{Reading, Sensor};
 use self::sound::Sound;
 use self::watch::{Watch, absent};
 use super::post::Post;
@@ -44,6 +46,7 @@ pub enum Report {
     Pairing(pairing::Report),
     /// Under which of its names.
     Profiles(usize, Option<Profiles>),
+    Sensor(Option<Reading>),
     Sound(Option<sound::State>),
 }
 
@@ -55,11 +58,14 @@ struct OnSystemBus {
     brightness: BrightnessService,
     network: Watch,
     profiles: [Watch; 2],
+    sensor: Sensor,
 }
 
 pub struct Services {
     machine: Machine,
     pub is_lid_closed: bool,
+    /// `None` without an accelerometer.
+    pub posture: Option<Reading>,
     /// Whether mobile data is on. `None` without a modem.
     mobile: Option<bool>,
     before_flight: Option<flight_mode::Radios>,
@@ -80,6 +86,7 @@ impl Services {
         Self {
             machine: Machine::default(),
             is_lid_closed: false,
+            posture: None,
             mobile: None,
             before_flight: None,
             profiles: Default::default(),
@@ -117,6 +124,17 @@ impl Services {
         self.machine.do_not_disturb = is_on;
     }
 
+    /// These are keys of the configuration. `None` where the machine has no use for one.
+    pub fn set_display_switches(&mut self, rotation_lock: Option<bool>, night_light: Option<bool>) {
+        (self.machine.rotation_lock, self.machine.night_light) = (rotation_lock, night_light);
+    }
+
+    pub fn want_sensor(&self, is_wanted: bool) {
+        self.system
+            .iter()
+            .for_each(|all| all.sensor.want(is_wanted));
+    }
+
     pub fn handle(&mut self, report: Report) {
         let Self { machine, post, .. } = self;
         match report {
@@ -126,6 +144,7 @@ impl Services {
                     bluetooth: bluetooth::watch(&bus, post.of(Report::Bluetooth)),
                     brightness: BrightnessService::start(&bus, post.of(Report::Brightness)),
                     network: network::watch(&bus, post.of(Report::Network)),
+                    sensor: Sensor::start(&bus, post.of(Report::Sensor)),
                     profiles: std::array::from_fn(|which| {
                         profiles::watch(
                             &bus,
@@ -162,6 +181,7 @@ impl Services {
                 self.profiles[which] = profiles;
                 machine.profiles = self.profiles.iter().flatten().next().cloned();
             }
+            Report::Sensor(reading) => self.posture = reading,
             Report::Sound(state) => {
                 let state = state.unwrap_or_default();
                 (machine.volume, machine.outputs) = (state.volume, state.outputs);
@@ -264,8 +284,10 @@ impl Services {
             }
             Adjustment::Forget { id } => Box::pin(network::forget(radio()?, id)),
             Adjustment::FlightMode { on } => self.set_flight_mode(on)?,
-            // That is a launch, and does not come here.
-            Adjustment::SignIn {} => return Err(absent()),
+            // The first is a launch and the others are stored, so they do not come here.
+            Adjustment::SignIn {}
+            | Adjustment::RotationLock { .. }
+            | Adjustment::NightLight { .. } => return Err(absent()),
             Adjustment::Bluetooth { on } => Box::pin(bluetooth::switch(adapter()?, on)),
             Adjustment::Connect { id, on } => Box::pin(bluetooth::connect(adapter()?, id, on)),
             Adjustment::Discover { on: true } => {

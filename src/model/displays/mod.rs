@@ -3,6 +3,7 @@
 mod arrangement;
 mod claims;
 mod monitor;
+mod night;
 mod plan;
 #[cfg(test)]
 mod tests;
@@ -10,6 +11,7 @@ mod wishes;
 
 pub use claims::{Claims, Property};
 pub use monitor::{Mode, Monitor, give_identities};
+pub use night::{NightSchedule, gamma_ramps};
 pub use plan::{Target, plan};
 pub use wishes::{Beside, Remembered, Side, Situation, Wish, Wishes, Wishing};
 

@@ -81,6 +81,12 @@ pub enum Adjustment {
     Dark {
         on: bool,
     },
+    RotationLock {
+        on: bool,
+    },
+    NightLight {
+        on: bool,
+    },
     DoNotDisturb {
         on: bool,
     },

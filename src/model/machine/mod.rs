@@ -33,6 +33,8 @@ pub struct Machine {
     pub pairing: Option<PairingQuestion>,
     pub profiles: Option<Profiles>,
     pub dark: Option<bool>,
+    pub rotation_lock: Option<bool>,
+    pub night_light: Option<bool>,
     /// `None` unless we are the notification server.
     pub do_not_disturb: Option<bool>,
 }

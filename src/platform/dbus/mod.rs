@@ -18,6 +18,7 @@ pub mod on_screen_keyboard;
 pub mod peer;
 pub mod runtime;
 pub mod search_provider;
+pub mod sensors;
 pub mod subscription;
 pub mod systemd;
 pub mod tray;

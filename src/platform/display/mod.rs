@@ -5,6 +5,7 @@ mod client;
 
 pub mod bar;
 mod compositor;
+pub mod gamma;
 pub mod idle;
 pub mod lock_probe;
 pub mod output_manager;

@@ -22,7 +22,7 @@ struct Kind {
     list: Option<(Open, String)>,
 }
 
-fn kinds() -> [Kind; 6] {
+fn kinds() -> [Kind; 8] {
     [
         Kind {
             glyph: Glyph::Wifi(4),
@@ -79,6 +79,28 @@ fn kinds() -> [Kind; 6] {
             title: tr!("Dark style"),
             state: |machine| machine.dark.map(|is_on| (is_on, describe::switch(is_on))),
             switch: Some(|on| Adjustment::Dark { on }),
+            list: None,
+        },
+        Kind {
+            glyph: Glyph::Rotate,
+            title: tr!("Rotation lock"),
+            state: |machine| {
+                machine
+                    .rotation_lock
+                    .map(|is_on| (is_on, describe::switch(is_on)))
+            },
+            switch: Some(|on| Adjustment::RotationLock { on }),
+            list: None,
+        },
+        Kind {
+            glyph: Glyph::Sunset,
+            title: tr!("Night light"),
+            state: |machine| {
+                machine
+                    .night_light
+                    .map(|is_on| (is_on, describe::switch(is_on)))
+            },
+            switch: Some(|on| Adjustment::NightLight { on }),
             list: None,
         },
         Kind {
