@@ -9,7 +9,7 @@ use doorsill::model::{OpenWindow, RequestError};
 use doorsill::platform::files;
 use doorsill::storage::config::Config;
 use doorsill::storage::inventory::Inventory;
-use doorsill::storage::session_config::{self, Trust};
+use doorsill::storage::session_config::{self, InputSetup, Trust};
 
 use super::{FAILED, Failure, Outcome, Output, daemon};
 use crate::daemon::RunOptions;
@@ -28,7 +28,10 @@ pub async fn run(options: RunOptions) -> Outcome {
 
 pub fn write_config(ours: &Path, folder: &Path, has_locker: bool) -> Outcome {
     let Config {
-        policy, session, ..
+        policy,
+        session,
+        values,
+        ..
     } = Config::load();
     let lacks_locker = || {
         let roles = Inventory::load().roles();
@@ -43,7 +46,7 @@ pub fn write_config(ours: &Path, folder: &Path, has_locker: bool) -> Outcome {
     } else {
         Trust::Full
     };
-    session_config::write(ours, folder, trust).map_err(|error| {
+    session_config::write(ours, folder, trust, &InputSetup::of(&values, None)).map_err(|error| {
         Failure(
             FAILED,
             format!("{}: {}", folder.display(), files::cause(&error)),

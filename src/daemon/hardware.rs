@@ -1,4 +1,5 @@
-//! Joins the monitors to the configuration, the machine's services, the policy and the screens.
+//! Joins the monitors and the input devices to the configuration, the machine's services, the
+//! policy and the screens.
 
 use doorsill::api::ListedDisplay;
 use doorsill::model::RequestError;
@@ -6,6 +7,7 @@ use doorsill::model::displays::{Monitor, NightSchedule, Property, Situation, Wis
 use doorsill::model::home::Event;
 use doorsill::model::settings::Key;
 use doorsill::storage::inventory::Change;
+use doorsill::storage::session_config::InputSetup;
 
 use super::{Daemon, displays};
 
@@ -45,7 +47,23 @@ impl Daemon {
             && self.built_in().is_some_and(is_free)
     }
 
-    pub(super) fn settle_hardware(&mut self) {
+    /// The monitor that a touch screen is taken to lie on: the only one, or else the built-in one.
+    /// Touches turn with a monitor only once they are mapped to it.
+    fn touched_monitor(&self) -> Option<&str> {
+        let has_touch = self.session.is_ours && self.windows.snapshot().seat.has_touch;
+        let name = match self.windows.outputs() {
+            [only] => Some(only),
+            _ => self.built_in().map(|monitor| &monitor.name),
+        };
+        name.filter(|_| has_touch).map(String::as_str)
+    }
+
+    pub(super) fn settle_input(&mut self) {
+        let setup = InputSetup::of(&self.inventory.config.values, self.touched_monitor());
+        self.input.settle(setup);
+    }
+
+    pub(super) fn settle_displays(&mut self) {
         let inventory = self.inventory.clone();
         let values = &inventory.config.values;
         let is_in_use = !self.session.is_blank() && self.session.is_active();

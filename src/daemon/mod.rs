@@ -8,7 +8,7 @@ mod adjustments;
 pub mod apps;
 mod badges;
 pub mod dbus;
-mod devices;
+pub mod devices;
 mod displays;
 mod hardware;
 pub mod homes;
@@ -52,6 +52,7 @@ use self::apps::{autostart, launches, owners, persistent};
 use self::badges::BadgeService;
 use self::dbus::server::{self, Signal};
 use self::devices::Devices;
+use self::devices::setup::InputConfigurer;
 use self::displays::Displays;
 use self::homes::unlock::Unlock;
 use self::homes::{Supervision, unlock};
@@ -127,6 +128,7 @@ struct Daemon {
     devices: Devices,
     displays: Displays,
     homes: Supervision,
+    input: InputConfigurer,
     journal: Journal,
     launches: Launches,
     lock_screen: OwnLockScreen,
@@ -204,7 +206,8 @@ impl Daemon {
         if std::mem::replace(&mut self.is_barred, is_barred) != is_barred {
             self.supervise(Event::HomesChanged(self.candidate_homes()));
         }
-        self.settle_hardware();
+        self.settle_displays();
+        self.settle_input();
         self.devices.offer_shade(self.has_shade());
         self.devices.set_active(self.session.is_active());
         // Until there is something on the screen, that needs the processor more.

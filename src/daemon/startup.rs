@@ -27,6 +27,7 @@ use super::badges::BadgeService;
 use super::dbus::claim::Claim;
 use super::dbus::server::Signals;
 use super::devices::Devices;
+use super::devices::setup::InputConfigurer;
 use super::displays::Displays;
 use super::homes::unlock::Unlock;
 use super::homes::{Supervision, unlock};
@@ -98,6 +99,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
             screens,
             journal.clone(),
         ),
+        input: InputConfigurer::new(&display, options.windowed, journal.clone()),
         launches: Launches::new(bus.clone(), inbox.of(Input::Launches), journal.clone()),
         lock_screen: OwnLockScreen::new(inbox.of(Input::LockScreen)),
         notifications: Notifications::new(inbox.of(Input::Notifications), journal.clone()),

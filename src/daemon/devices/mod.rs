@@ -2,6 +2,7 @@
 
 mod gamepads;
 mod home_bar;
+pub mod setup;
 
 use std::collections::BTreeSet;
 use std::ffi::OsString;

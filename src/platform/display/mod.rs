@@ -24,6 +24,7 @@ pub use client::{as_io, layers};
 pub use compositor::{Abilities, Compositor, Family, WindowList};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use serde::{Deserialize, Serialize};
+pub use sway::run_sway_commands;
 
 use super::sync::lock;
 

@@ -14,6 +14,7 @@ use super::socket::peer_pid;
 use crate::platform::event_loop::when_ready;
 
 const MAGIC: &[u8] = b"i3-ipc";
+const RUN_COMMAND: u32 = 0;
 const GET_WORKSPACES: u32 = 1;
 const SUBSCRIBE: u32 = 2;
 const GET_TREE: u32 = 4;
@@ -99,17 +100,43 @@ fn content_of(message: &[u8]) -> Option<&[u8]> {
     rest.get(..u32::from_ne_bytes([a, b, c, d]) as usize)
 }
 
+fn open() -> Option<UnixStream> {
+    let socket = UnixStream::connect(std::env::var_os("SWAYSOCK")?).ok()?;
+    socket.set_nonblocking(true).ok()?;
+    Some(socket)
+}
+
+/// It must be awaited to its end, or its answer is taken for that to the next question.
+async fn ask(socket: &UnixStream, kind: u32, question: &str) -> io::Result<String> {
+    send(socket, kind, question.as_bytes())?;
+    let mut received = Vec::new();
+    when_ready(socket, IOCondition::IN, || {
+        read_available(socket, &mut received)?;
+        let answer = content_of(&received).ok_or(io::ErrorKind::WouldBlock)?;
+        // sway passes titles on as they are, even if they are not UTF-8.
+        Ok(String::from_utf8_lossy(answer).into_owned())
+    })
+    .await
+}
+
+/// Fails with sway's words for the first command that it refuses. Call it only under sway.
+pub async fn run_sway_commands(commands: &[String]) -> io::Result<()> {
+    let socket = open().ok_or(io::ErrorKind::NotConnected)?;
+    for command in commands {
+        let answer: Value = serde_json::from_str(&ask(&socket, RUN_COMMAND, command).await?)?;
+        if let Some(cause) = answer[0]["error"].as_str() {
+            return Err(io::Error::other(cause));
+        }
+    }
+    Ok(())
+}
+
 impl Sway {
     /// `None` unless `SWAYSOCK` leads to the compositor behind `wayland`: a nested one inherits the
     /// variable.
     pub fn connect(wayland: impl AsFd) -> Option<Self> {
-        let connect = || {
-            let socket = UnixStream::connect(std::env::var_os("SWAYSOCK")?).ok()?;
-            socket.set_nonblocking(true).ok()?;
-            Some(socket)
-        };
-        let events = connect()?;
-        let requests = connect()?;
+        let events = open()?;
+        let requests = open()?;
         if peer_pid(&events)? != peer_pid(wayland)? {
             return None;
         }
@@ -125,17 +152,8 @@ impl Sway {
         })
     }
 
-    /// It must be awaited to its end, or its answer is taken for that to the next question.
     async fn ask(&self, kind: u32) -> io::Result<String> {
-        send(&self.requests, kind, b"")?;
-        let mut received = Vec::new();
-        when_ready(&self.requests, IOCondition::IN, || {
-            read_available(&self.requests, &mut received)?;
-            let answer = content_of(&received).ok_or(io::ErrorKind::WouldBlock)?;
-            // sway passes titles on as they are, even if they are not UTF-8.
-            Ok(String::from_utf8_lossy(answer).into_owned())
-        })
-        .await
+        ask(&self.requests, kind, "").await
     }
 
     pub async fn views(&self) -> io::Result<Vec<View>> {

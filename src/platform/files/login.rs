@@ -15,6 +15,12 @@ pub fn is_scripted() -> bool {
     env::var_os(VARIABLE).is_some()
 }
 
+/// Where `doorsill-session` keeps the compositor's files for this login.
+pub fn compositor_folder() -> Option<PathBuf> {
+    let name = format!("session-{}", env::var(VARIABLE).ok()?);
+    Some(dirs::our_runtime().ok()?.join(name)).filter(|folder| folder.is_dir())
+}
+
 /// The runtime folder is shared by a user's logins. `also` tells their files apart further.
 pub fn file(name: &str, also: impl Hash) -> io::Result<PathBuf> {
     let mut login = DefaultHasher::new();

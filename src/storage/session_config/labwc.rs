@@ -11,7 +11,8 @@ use super::Trust;
 use crate::platform::files::{self, dirs};
 use crate::tr;
 
-const RC: &str = "rc.xml";
+pub(super) const RC: &str = "rc.xml";
+const VARIABLES: &str = "environment.d";
 const MENU: &str = "menu.xml";
 /// In place of labwc's default keys, among which are a terminal and a launcher.
 const KIOSK_KEYS: &str = r#"<keyboard>
@@ -81,7 +82,7 @@ pub fn mistake_in_users_file() -> Option<String> {
 }
 
 /// labwc ignores case, and takes a setting as an attribute or as a child.
-fn settings<'a>(element: Node<'a, '_>, name: &'a str) -> impl Iterator<Item = &'a str> {
+pub(super) fn settings<'a>(element: Node<'a, '_>, name: &'a str) -> impl Iterator<Item = &'a str> {
     let attributes = element.attributes();
     let attributes = attributes.filter(move |own| own.name().eq_ignore_ascii_case(name));
     let children = element
@@ -94,7 +95,7 @@ fn settings<'a>(element: Node<'a, '_>, name: &'a str) -> impl Iterator<Item = &'
     values.into_iter()
 }
 
-fn is_called(node: Node<'_, '_>, name: &str) -> bool {
+pub(super) fn is_called(node: Node<'_, '_>, name: &str) -> bool {
     node.tag_name().name().eq_ignore_ascii_case(name)
 }
 
@@ -134,6 +135,13 @@ fn merged(ours: &str, users: &str, trust: Trust) -> Result<String, roxmltree::Er
     }
 }
 
+fn link_all(source: &Path, folder: &Path) {
+    for file in fs::read_dir(source).into_iter().flatten().flatten() {
+        // It fails where the name is taken, so what came first stays.
+        let _ = std::os::unix::fs::symlink(file.path(), folder.join(file.file_name()));
+    }
+}
+
 pub(super) fn write(ours: &Path, folder: &Path, trust: Trust) -> io::Result<()> {
     let users = match trust {
         Trust::Barred => String::new(),
@@ -145,11 +153,11 @@ pub(super) fn write(ours: &Path, folder: &Path, trust: Trust) -> io::Result<()> 
         fs::write(folder.join(MENU), KIOSK_MENU)?;
     }
     let sources = (trust != Trust::Barred).then(users_folder).into_iter();
+    // It is a folder of our own, since the settings put a file into it.
+    fs::create_dir_all(folder.join(VARIABLES))?;
     for source in sources.chain([ours.to_owned()]) {
-        for file in fs::read_dir(source).into_iter().flatten().flatten() {
-            // It fails where the name is taken, so what came first stays.
-            let _ = std::os::unix::fs::symlink(file.path(), folder.join(file.file_name()));
-        }
+        link_all(&source, folder);
+        link_all(&source.join(VARIABLES), &folder.join(VARIABLES));
     }
     Ok(())
 }

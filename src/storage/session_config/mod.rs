@@ -1,5 +1,6 @@
 //! The compositor's configuration for one login of our session, with the user's additions.
 
+mod input;
 mod labwc;
 mod sway;
 mod users_files;
@@ -7,6 +8,7 @@ mod users_files;
 use std::path::Path;
 use std::{fs, io};
 
+pub use input::InputSetup;
 pub use labwc::mistake_in_users_file;
 pub use users_files::display_claims;
 
@@ -36,8 +38,11 @@ impl Trust {
 }
 
 /// Writes `labwc/` and `sway.conf` into `folder`, from the session's own files in `ours`.
-pub fn write(ours: &Path, folder: &Path, trust: Trust) -> io::Result<()> {
+pub fn write(ours: &Path, folder: &Path, trust: Trust, input: &InputSetup) -> io::Result<()> {
     fs::create_dir_all(folder.join("labwc"))?;
     labwc::write(&ours.join("labwc"), &folder.join("labwc"), trust)?;
-    sway::write(&ours.join("sway.conf"), &folder.join("sway.conf"), trust)
+    sway::write(&ours.join("sway.conf"), &folder.join("sway.conf"), trust)?;
+    // A session that begins locked needs the user's layout for their password.
+    input.write_for_labwc(folder)?;
+    input.write_for_sway(folder).map(drop)
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::model::displays::Claims;
 use crate::platform::display::Family;
-use crate::platform::files::{self, dirs, login};
+use crate::platform::files::{self, dirs};
 use crate::platform::process::host;
 
 /// It also ends a circle of includes.
@@ -70,7 +70,10 @@ fn read_with_includes(mut pending: Vec<PathBuf>) -> Vec<Words> {
 /// Those that the running compositor has read. Our session has a folder of its own for them.
 pub fn of_compositor(family: Family) -> Vec<Words> {
     let (ours, theirs) = (dirs::our_config(), dirs::config_home());
-    read_with_includes(match (family, login::is_scripted()) {
+    let is_our_session = dirs::desktops()
+        .first()
+        .is_some_and(|name| name == "Doorsill");
+    read_with_includes(match (family, is_our_session) {
         (Family::Sway, true) => {
             let mut all = included("/etc/sway/config.d/*", Path::new("/"));
             all.push(ours.join("sway.conf"));
