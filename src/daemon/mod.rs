@@ -61,6 +61,7 @@ use self::lock::own_screen::{self, OwnLockScreen};
 use self::notifications::Notifications;
 use self::post::Post;
 use self::power::Ending;
+use self::power::dozing::Dozing;
 use self::screens::prompt::Prompt;
 use self::screens::wallpaper::Wallpaper;
 use self::screens::{ScreenContext, screen};
@@ -127,6 +128,7 @@ struct Daemon {
     badge_service: BadgeService,
     devices: Devices,
     displays: Displays,
+    dozing: Dozing,
     homes: Supervision,
     input: InputConfigurer,
     journal: Journal,
@@ -243,6 +245,7 @@ impl Daemon {
         self.homes.settle(&context);
         self.windows.publish(self.homes.supervisor.home());
         self.settle_power();
+        self.settle_dozing();
         self.prompt.settle(&context);
         self.settle_shade(&context, session_context.is_home_up);
         let supervisor = &self.homes.supervisor;

@@ -258,6 +258,16 @@ impl Session {
         self.lock.guard.is_blank()
     }
 
+    pub fn is_lock_up(&self) -> bool {
+        self.lock.guard.is_lock_up()
+    }
+
+    /// A number that changes with activity that the compositor cannot see. `None` while a program
+    /// asks that the machine stay awake.
+    pub fn activity(&self) -> Option<u64> {
+        self.lock.guard.activity()
+    }
+
     /// The user has done something that the compositor cannot see.
     pub fn note_activity(&mut self) {
         self.lock.tell_guard(GuardEvent::Activity);
@@ -320,9 +330,8 @@ impl Session {
         self.lock.wake_by_power_key()
     }
 
-    /// No menu can open under a lock, and on a tablet the key is the screen's switch.
-    pub fn blanks_on_power_key(&self) -> bool {
-        self.input_devices.is_tablet() || self.lock.holds()
+    pub fn is_on_a_tablet(&self) -> bool {
+        self.input_devices.is_tablet()
     }
 
     /// Switches the monitors off, and locks as if the user were idle.

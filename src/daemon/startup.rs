@@ -35,6 +35,7 @@ use super::journal::Journal;
 use super::lock::own_screen::OwnLockScreen;
 use super::notifications::Notifications;
 use super::post::{Inbox, Post};
+use super::power::dozing::Dozing;
 use super::screens::prompt::Prompt;
 use super::screens::screen::{self, Link};
 use super::screens::wallpaper::Wallpaper;
@@ -93,6 +94,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
             inbox.of(Input::Displays),
             journal.clone(),
         ),
+        dozing: Dozing::new(options.session, journal.clone()),
         homes: Supervision::new(
             standby,
             inbox.of(Input::Supervision),

@@ -4,11 +4,13 @@
 //! the user decides.
 
 pub mod actions;
+pub mod dozing;
 
 use std::time::Duration;
 
 use doorsill::api::link::{FromScreen, Prompt, ToScreen};
 use doorsill::launch::Caller;
+use doorsill::model::settings::Key;
 use doorsill::model::{OpenWindow, RequestError};
 use doorsill::platform::dbus::logind::Power;
 use doorsill::platform::display::WindowRequest;
@@ -83,7 +85,15 @@ impl Daemon {
         if !self.session.is_ours || self.session.wake_by_power_key() {
             return;
         }
-        if self.session.blanks_on_power_key() {
+        let chosen = self.inventory.config.values.text(Key::PowerKey);
+        let blanks = match chosen.as_deref() {
+            Some("sleep") => return self.carry_out_power(Power::Suspend, Self::tell_of_failure),
+            Some(word) => word == "blank",
+            // On a tablet the key is the screen's switch.
+            None => self.session.is_on_a_tablet(),
+        };
+        // No menu can open under a lock.
+        if blanks || self.session.is_screen_locked() {
             return self.after(typing::has_password(), |daemon, has_password| {
                 daemon
                     .session
@@ -200,6 +210,23 @@ impl Daemon {
             self.journal
                 .log("power", None, format!("{action:?} is called off: {reason}"));
         }
+    }
+
+    pub(super) fn settle_dozing(&mut self) {
+        let (config, machine) = (&self.inventory.config, self.services.machine());
+        let activity = self.session.activity().filter(|_| self.session.is_active());
+        let is_lit = !self.session.is_blank() && !self.session.is_lock_up();
+        let blank = is_lit.then_some(config.session.blank_after);
+        let is_on_battery = machine.battery.is_some_and(|battery| !battery.charging);
+        let is_playing = machine.media.as_ref().is_some_and(|media| media.playing);
+        // Whoever keeps the screen on for ever does not expect sleep, unless they ask for it.
+        let is_wanted =
+            config.session.blank_after > 0 || config.values.written(Key::SleepAfter).is_some();
+        let sleep = config
+            .values
+            .number(Key::SleepAfter)
+            .filter(|_| is_wanted && is_on_battery && !is_playing);
+        self.dozing.settle(blank.zip(activity), sleep.zip(activity));
     }
 
     /// Brings an ending and the prompt into line with the windows and the lock.

@@ -176,11 +176,19 @@ impl RolePrograms {
             Notice::Failed(_, id, failure) => {
                 self.journal.log("failed", Some(id), failure.to_string())
             }
-            Notice::Benched(id, failure) => {
+            Notice::Benched(role, id, failure) => {
                 self.journal
                     .log("benched", Some(id), failure.benched_reason());
+                let cause = failure.benched_sentence(&self.name_of(id, inventory));
                 self.journal
-                    .add_notice(failure.benched_sentence(&self.name_of(id, inventory)));
+                    .add_notice(match self.supervisor.resolution(*role).id {
+                        Some(next) => {
+                            let next = self.name_of(&next, inventory);
+                            let relief = tr!("{name} takes over.", name = next);
+                            format!("{} {cause} {relief}", role.outage())
+                        }
+                        None => format!("{} {cause}", role.outage()),
+                    });
             }
             Notice::LockerKeepsFailing(..) | Notice::LockerFinished => {}
         }

@@ -186,6 +186,12 @@ impl Guard {
         self.sleep.is_none_or(|locks| locks && !self.is_lock_up())
     }
 
+    /// A number that changes with activity that the compositor cannot see. `None` while a program
+    /// asks that the machine stay awake.
+    pub fn activity(&self) -> Option<u64> {
+        (!self.is_inhibited).then_some(self.activity_count)
+    }
+
     /// The idle time to count, with a number that changes when the count must start again.
     /// `None` while the present count must stay: a new one would not tell of the user's return.
     pub fn idle_count(&self, blank_after: Option<Duration>) -> Option<(Option<Duration>, u64)> {

@@ -11,6 +11,8 @@ pub use resolve::{RoleResolution, Roles};
 use serde::{Deserialize, Serialize};
 pub use supervisor::{Effect, Event, Notice, Supervisor};
 
+use crate::tr;
+
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Role {
@@ -47,6 +49,16 @@ impl Role {
     /// Whether the user's password passes through its program.
     pub fn sees_passwords(self) -> bool {
         self != Self::Notifications
+    }
+
+    /// For the user, who may never have heard of the program.
+    pub fn outage(self) -> String {
+        match self {
+            Self::Locker => tr!("The lock screen has stopped working."),
+            Self::Notifications => tr!("Notifications have stopped working."),
+            Self::Polkit => tr!("Password prompts have stopped working."),
+            Self::Keyboard => tr!("The on-screen keyboard has stopped working."),
+        }
     }
 
     /// The Debian package to suggest when nothing fills it.

@@ -38,7 +38,7 @@ pub enum Effect {
 #[derive(Clone, Debug, Eq, PartialEq)]
 pub enum Notice {
     Failed(Role, String, Failure),
-    Benched(String, Failure),
+    Benched(Role, String, Failure),
     /// No other is left to try.
     LockerKeepsFailing(String, Failure),
     /// It exited with status 0.
@@ -154,7 +154,7 @@ impl Supervisor {
             .restarts
             .record((&id, None), &failure, !is_last_locker, now)
         {
-            Verdict::Benched => self.announce(Notice::Benched(id, failure)),
+            Verdict::Benched => self.announce(Notice::Benched(role, id, failure)),
             Verdict::KeepsFailing if is_last_locker => {
                 // One of those that were set aside may do better by now.
                 for locker in self.roles.offered(role) {

@@ -2,6 +2,8 @@
 
 use std::cell::{Cell, RefCell};
 use std::error::Error;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use wayland_client::protocol::wl_output::WlOutput;
@@ -37,6 +39,16 @@ enum Count {
     Kde(OrgKdeKwinIdleTimeout),
 }
 
+/// Whether a count has run out. `None` for the one whose news go to [`State::idleness`].
+type RunOut = Option<Arc<AtomicBool>>;
+
+/// A count of idle time, beside the one that blanks the screen.
+pub struct Timer {
+    client: &'static Client,
+    has_run_out: Arc<AtomicBool>,
+    _count: Count,
+}
+
 pub struct Idle {
     client: &'static Client,
     notifier: Notifier,
@@ -48,7 +60,7 @@ pub struct Idle {
 }
 
 impl Idle {
-    /// A process needs only one.
+    /// Only one of a process may use [`Self::count`], and any may use [`Self::timer`].
     pub fn connect() -> Result<Self, Box<dyn Error>> {
         let client = Client::shared()?;
         let notifier = client
@@ -82,24 +94,34 @@ impl Idle {
     /// Counts from now. `None` is never. Inhibitors are ignored only where that is possible.
     /// It waits for the compositor, so that no requests pile up while that is stopped.
     pub async fn count(&self, time: Option<Duration>, ignores_inhibitors: bool) {
-        let handle = &self.client.handle;
-        let start = |time: Duration| {
-            let time = u32::try_from(time.as_millis()).unwrap_or(u32::MAX);
-            match &self.notifier {
-                Notifier::Ext(ext) if ignores_inhibitors && self.can_ignore_inhibitors() => {
-                    Count::Ext(ext.get_input_idle_notification(time, &self.seat, handle, ()))
-                }
-                Notifier::Ext(ext) => {
-                    Count::Ext(ext.get_idle_notification(time, &self.seat, handle, ()))
-                }
-                Notifier::Kde(kde) => {
-                    Count::Kde(kde.get_idle_timeout(&self.seat, time, handle, ()))
-                }
-            }
-        };
         self.client.state().idleness.clear();
-        self.count.set(time.map(start));
+        self.count
+            .set(time.map(|time| self.start(time, ignores_inhibitors, None)));
         self.client.sync().await;
+    }
+
+    /// Counts from now.
+    pub fn timer(&self, time: Duration) -> Timer {
+        let has_run_out = Arc::<AtomicBool>::default();
+        Timer {
+            client: self.client,
+            _count: self.start(time, false, Some(has_run_out.clone())),
+            has_run_out,
+        }
+    }
+
+    fn start(&self, time: Duration, ignores_inhibitors: bool, run_out: RunOut) -> Count {
+        let (seat, handle) = (&self.seat, &self.client.handle);
+        let time = u32::try_from(time.as_millis()).unwrap_or(u32::MAX);
+        match &self.notifier {
+            Notifier::Ext(ext) if ignores_inhibitors && self.can_ignore_inhibitors() => {
+                Count::Ext(ext.get_input_idle_notification(time, seat, handle, run_out))
+            }
+            Notifier::Ext(ext) => {
+                Count::Ext(ext.get_idle_notification(time, seat, handle, run_out))
+            }
+            Notifier::Kde(kde) => Count::Kde(kde.get_idle_timeout(seat, time, handle, run_out)),
+        }
     }
 
     /// Returns once the compositor has done it. `None` if the display has gone.
@@ -158,16 +180,36 @@ impl Drop for Count {
     }
 }
 
-on_event!(ExtIdleNotificationV1, (), |state, _, event, _| {
-    state
-        .idleness
-        .push(matches!(event, ext_idle_notification_v1::Event::Idled));
+impl Timer {
+    /// Waits until the user is idle, or is back. `None` once the display has gone.
+    pub async fn until(&self, is_idle: bool) -> Option<()> {
+        let is_so =
+            |_: &mut State| (self.has_run_out.load(Ordering::Relaxed) == is_idle).then_some(());
+        self.client.until(is_so).await
+    }
+}
+
+fn note(state: &mut State, run_out: &RunOut, is_idle: bool) {
+    match run_out {
+        Some(has_run_out) => has_run_out.store(is_idle, Ordering::Relaxed),
+        None => state.idleness.push(is_idle),
+    }
+}
+
+on_event!(ExtIdleNotificationV1, RunOut, |state, _, event, run_out| {
+    note(
+        state,
+        run_out,
+        matches!(event, ext_idle_notification_v1::Event::Idled),
+    );
 });
 
-on_event!(OrgKdeKwinIdleTimeout, (), |state, _, event, _| {
-    state
-        .idleness
-        .push(matches!(event, org_kde_kwin_idle_timeout::Event::Idle));
+on_event!(OrgKdeKwinIdleTimeout, RunOut, |state, _, event, run_out| {
+    note(
+        state,
+        run_out,
+        matches!(event, org_kde_kwin_idle_timeout::Event::Idle),
+    );
 });
 
 delegate_noop!(State: ExtIdleNotifierV1);

@@ -280,6 +280,11 @@ impl Session {
             .collect()
     }
 
+    /// Nobody is there to type a password, and a program that holds sleep off is obeyed.
+    pub async fn suspend_unasked(&self) -> zbus::Result<()> {
+        self.manager.suspend(false).await
+    }
+
     pub async fn power(&self, action: Power) -> zbus::Result<()> {
         let may_ask_for_password = true;
         match action {
