@@ -52,6 +52,7 @@ pub trait Doorsill {
     fn brightness(&self, amount: &str) -> zbus::Result<()>;
     fn displays(&self) -> zbus::Result<Vec<Dict>>;
     fn display(&self, name: &str, options: Dict) -> zbus::Result<()>;
+    fn screenshot(&self, file: &str, area: bool) -> zbus::Result<String>;
     fn media(&self, button: &str) -> zbus::Result<()>;
 
     #[zbus(signal)]

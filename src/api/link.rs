@@ -15,6 +15,7 @@ use crate::model::machine::{Adjustment, Machine};
 use crate::model::notification::{Notification, NotificationList};
 use crate::model::palette::Style;
 use crate::model::role::Role;
+use crate::model::screenshot::Area;
 use crate::model::search::Hit;
 use crate::model::tray::{TrayItem, TrayMenu, TrayRequest};
 use crate::model::widget::{Cards, Widget};
@@ -28,6 +29,8 @@ use crate::storage::inventory::Change;
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Screen {
+    /// Picks the area for a screenshot.
+    Area,
     Backdrop,
     Chooser,
     Fallback,
@@ -348,6 +351,7 @@ pub enum FromScreen {
     /// For the monitor with this name. It goes back unless it is kept.
     TryDisplay(String, Wish),
     KeepDisplays(bool),
+    PickArea(Area),
     Finished,
     Retry,
     Terminal,

@@ -220,6 +220,14 @@ pub enum Command {
         #[arg(long, group = "change", conflicts_with = "on")]
         off: bool,
     },
+    /// Save a picture of the screen as a PNG, and print its path
+    Screenshot {
+        /// Without it, the picture goes into the pictures folder and onto the clipboard
+        file: Option<PathBuf>,
+        /// Let the user pick a part of the screen
+        #[arg(long)]
+        area: bool,
+    },
     /// List recent launches
     Tasks,
     /// Show the daemon's decisions

@@ -141,6 +141,7 @@ async fn run(Args { json, command }: Args) -> Outcome {
             };
             displays::set(&name, &options).await
         }
+        Command::Screenshot { file, area } => displays::screenshot(file, area, output).await,
         Command::Tasks => session::tasks(output).await,
         Command::Log => session::log(output).await,
         Command::Settings => session::settings().await,
@@ -267,7 +268,16 @@ async fn save_in(inventory: &Inventory, change: Change) -> Outcome {
 }
 
 async fn daemon() -> Result<Client<'static>, Failure> {
-    let bus = bus::session().await.map_err(|error| {
+    daemon_on(bus::session().await).await
+}
+
+/// For a call that waits for the user.
+async fn patient_daemon() -> Result<Client<'static>, Failure> {
+    daemon_on(bus::connect_patiently(zbus::connection::Builder::session()).await).await
+}
+
+async fn daemon_on(bus: zbus::Result<zbus::Connection>) -> Result<Client<'static>, Failure> {
+    let bus = bus.map_err(|error| {
         Failure(
             NO_DAEMON,
             format!("no daemon, since there is no session bus: {error}"),

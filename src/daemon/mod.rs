@@ -23,6 +23,7 @@ pub mod power;
 mod requests;
 pub mod roles;
 pub mod screens;
+mod screenshots;
 pub mod search;
 mod services;
 mod session;
@@ -65,6 +66,7 @@ use self::power::dozing::Dozing;
 use self::screens::prompt::Prompt;
 use self::screens::wallpaper::Wallpaper;
 use self::screens::{ScreenContext, screen};
+use self::screenshots::Screenshots;
 use self::services::Services;
 use self::session::{Session, SessionContext};
 pub use self::settings::run as run_settings;
@@ -94,6 +96,7 @@ enum Input {
     Notifications(notifications::Report),
     Owners(owners::Report),
     Persistent(persistent::Report),
+    Picker(screen::Report),
     /// The plain banner of the notification with this key has been clicked.
     PlainBanner(u32),
     Prompt(screen::Report),
@@ -138,6 +141,7 @@ struct Daemon {
     persistent: Persistent,
     plain_banner: PlainBanner,
     prompt: Prompt,
+    screenshots: Screenshots,
     services: Services,
     session: Session,
     shade: Shade,
@@ -177,6 +181,7 @@ impl Daemon {
             Input::Notifications(report) => self.notifications.handle(report, &self.inventory),
             Input::Owners(report) => self.owners_reported(report),
             Input::Persistent(report) => self.persistent.handle(report),
+            Input::Picker(report) => self.picker_reported(report),
             Input::PlainBanner(key) => self.pick_notification(key, DEFAULT_ACTION, None),
             Input::Prompt(report) => self.prompt_reported(report),
             Input::Screen(report) => self.screen_reported(report),

@@ -45,6 +45,9 @@ impl Daemon {
             }
             Some(InputCommand::Control(control)) => {
                 let message = ToScreen::Pad(control, self.devices.make);
+                if let Some(picker) = self.screenshots.picker() {
+                    return picker.send(&message);
+                }
                 if self.shade.is_open() {
                     return self.shade.link.iter().for_each(|link| link.send(&message));
                 }
@@ -75,6 +78,7 @@ impl Daemon {
             self.prompt.close();
         }
         self.shade.close();
+        self.cancel_picking();
         self.devices.lift_bar();
         let id = self.homes.supervisor.home().to_owned();
         self.journal.log("home", Some(&id), "asked to come forward");

@@ -44,6 +44,7 @@ impl Daemon {
             | Question::SetRole(..)
             | Question::Adjust(_)
             | Question::Display(..)
+            | Question::Screenshot { .. }
             | Question::Edit(_) => {
                 self.after(self.disk.catch_up(), |daemon, ()| {
                     daemon.answer_if_known(call)
@@ -155,6 +156,11 @@ impl Daemon {
             Question::System => send(Ok(Answer::record(self.services.machine()))),
             Question::Adjust(adjustment) => {
                 self.adjust_for_caller(adjustment, move |result| send(done(result)))
+            }
+            Question::Screenshot { file, picks_area } => {
+                self.take_screenshot(file, picks_area, &caller, move |saved| {
+                    send(saved.map(|path| Answer::Words(vec![path.to_string_lossy().into_owned()])))
+                })
             }
             Question::Displays => send(self.listed_displays().map(Answer::records)),
             Question::Display(name, wish) => {

@@ -39,6 +39,7 @@ use super::power::dozing::Dozing;
 use super::screens::prompt::Prompt;
 use super::screens::screen::{self, Link};
 use super::screens::wallpaper::Wallpaper;
+use super::screenshots::Screenshots;
 use super::services::Services;
 use super::session::{self, Session};
 use super::shade::Shade;
@@ -111,6 +112,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         prompt: Prompt::new(inbox.of(Input::Prompt)),
         wallpaper: has_background
             .then(|| Wallpaper::start(to_session.of(session::Report::Wallpaper))),
+        screenshots: Screenshots::new(inbox.of(Input::Picker)),
         services: Services::new(has_background, inbox.of(Input::Services)),
         session: Session::new(
             &options,

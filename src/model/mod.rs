@@ -17,6 +17,7 @@ pub mod pixels;
 pub mod policy;
 mod request_error;
 pub mod role;
+pub mod screenshot;
 pub mod search;
 pub mod settings;
 pub mod supervision;

@@ -50,6 +50,7 @@ fn main() -> ExitCode {
         Some("home") => serve(doorsill::APP_ID),
         Some("settings") => serve(&format!("{}.Settings", doorsill::APP_ID)),
         Some("prompt") => serve(doorsill::PROMPT_ID),
+        Some("area") => serve(&format!("{}.Area", doorsill::APP_ID)),
         Some("shade") => serve(SHADE_ID),
         Some("paint") => images::painter::serve().map_err(|error| error.to_string()),
         Some("features") => {
@@ -98,6 +99,9 @@ fn serve(app_id: &str) -> Result<(), String> {
                 shade.receive(message).await;
             }
             return;
+        }
+        if assignment.screen == Screen::Area {
+            return screens::area::pick(assignment.output.as_deref(), messages).await;
         }
         let surface = Surface::new(&assignment);
         let setup = Setup {

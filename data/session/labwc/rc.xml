@@ -18,6 +18,12 @@
     <keybind key="W-l">
       <action name="Execute" command="doorsill lock"/>
     </keybind>
+    <keybind key="Print" onRelease="yes">
+      <action name="Execute" command="doorsill screenshot"/>
+    </keybind>
+    <keybind key="S-Print" onRelease="yes">
+      <action name="Execute" command="doorsill screenshot --area"/>
+    </keybind>
     <keybind key="XF86PowerOff" onRelease="yes" allowWhenLocked="yes">
       <action name="Execute" command="doorsill power-key"/>
     </keybind>

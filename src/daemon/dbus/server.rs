@@ -1,5 +1,7 @@
 //! The D-Bus interface. Each method hands its question to the event loop and waits for the answer.
 
+use std::path::PathBuf;
+
 use async_channel::{Receiver, Sender};
 use doorsill::api::dict::Dict;
 use doorsill::api::{ERROR_PREFIX, PATH, dict};
@@ -112,6 +114,10 @@ pub enum Question {
     Adjust(Adjustment),
     Displays,
     Display(String, Wish),
+    Screenshot {
+        file: Option<PathBuf>,
+        picks_area: bool,
+    },
     Widgets,
     Badges,
     Notifications,
@@ -471,6 +477,22 @@ impl Server {
         let options: api::DisplayOptions = read_options(&options)?;
         let wish = options.wish().map_err(RequestError::Failed)?;
         self.ask(Question::Display(name, wish), &call).await
+    }
+
+    async fn screenshot(
+        &self,
+        file: String,
+        area: bool,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<String> {
+        if !file.is_empty() && !file.starts_with('/') {
+            return Err(RequestError::Failed(format!("\"{file}\" is no absolute path")).into());
+        }
+        let question = Question::Screenshot {
+            file: (!file.is_empty()).then(|| file.into()),
+            picks_area: area,
+        };
+        Ok(self.ask::<Vec<String>>(question, &call).await?.concat())
     }
 
     async fn widgets(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {

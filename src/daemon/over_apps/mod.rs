@@ -12,7 +12,7 @@ use super::screens::ScreenContext;
 use super::{Daemon, shade};
 
 impl Daemon {
-    fn can_show_shade(&self) -> bool {
+    pub(super) fn can_show_shade(&self) -> bool {
         !self.is_windowed && shade::is_possible(self.windows.display().compositor())
     }
 
@@ -28,7 +28,7 @@ impl Daemon {
     }
 
     /// Also before the first unlock, and behind the barrier.
-    fn is_locked_in_any_way(&self) -> bool {
+    pub(super) fn is_locked_in_any_way(&self) -> bool {
         self.session.is_screen_locked()
             || self.session.barrier().is_some()
             || self.homes.supervisor.is_locked()
@@ -97,6 +97,7 @@ impl Daemon {
         let is_locked = self.is_locked_in_any_way();
         if is_locked {
             self.shade.close();
+            self.cancel_picking();
         }
         if self.shade.link.is_none() {
             self.notifications.hold_banners(false);

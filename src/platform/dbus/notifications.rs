@@ -47,9 +47,20 @@ pub fn picture_named(text: &str) -> String {
 
 /// Shows a notification. False if the session has no server for them.
 pub async fn show(bus: Connection, summary: String, body: String) -> bool {
+    show_with(bus, summary, body, None).await
+}
+
+/// The same, with the path of a picture.
+pub async fn show_with(
+    bus: Connection,
+    summary: String,
+    body: String,
+    picture: Option<String>,
+) -> bool {
     // Servers read the body as markup.
     let body = glib::markup_escape_text(&body);
-    let hints = HashMap::from([("desktop-entry", Variant::from(crate::APP_ID))]);
+    let mut hints = HashMap::from([("desktop-entry", Variant::from(crate::APP_ID))]);
+    hints.extend(picture.map(|path| ("image-path", Variant::from(path))));
     let Ok(server) = NotificationsProxy::new(&bus).await else {
         return false;
     };

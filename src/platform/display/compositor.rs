@@ -42,6 +42,7 @@ pub struct Abilities {
     pub session_lock: bool,
     pub idle: bool,
     pub monitor_power: bool,
+    pub screencopy: bool,
     /// Its process, if that is known to exit in good order on SIGTERM.
     pub pid: Option<u32>,
 }

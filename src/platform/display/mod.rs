@@ -4,11 +4,13 @@
 mod client;
 
 pub mod bar;
+pub mod clipboard;
 mod compositor;
 pub mod gamma;
 pub mod idle;
 pub mod lock_probe;
 pub mod output_manager;
+pub mod screencopy;
 pub mod session_lock;
 mod socket;
 mod sway;

@@ -65,6 +65,7 @@ pub fn connect() -> Result<Display, Box<dyn Error>> {
         session_lock: has(SESSION_LOCK),
         idle: has("ext_idle_notifier_v1") || has("org_kde_kwin_idle"),
         monitor_power: has("zwlr_output_power_manager_v1"),
+        screencopy: has("zwlr_screencopy_manager_v1"),
         pid: peer_pid(&client.connection)
             .filter(|_| exits_on_request)
             .map(i32::cast_unsigned),

@@ -1,5 +1,6 @@
 //! The screens. What they share lies outside this folder, and knows none of them.
 
+pub mod area;
 mod chooser;
 mod fallback;
 mod grid;
@@ -50,8 +51,8 @@ pub fn build(
 ) -> &'static dyn View {
     let on_pane: fn(&'static Pane) -> &'static dyn View = match assignment.screen {
         Screen::Prompt => return prompt::Prompt::new(host, surface),
-        // The shade has no wallpaper to show, and is not built here.
-        Screen::Backdrop | Screen::Shade => |pane| fallback::Backdrop::new(pane),
+        // The shade and the area have no wallpaper to show, and are not built here.
+        Screen::Backdrop | Screen::Shade | Screen::Area => |pane| fallback::Backdrop::new(pane),
         Screen::Chooser => |pane| chooser::Chooser::new(pane),
         Screen::Fallback => |pane| fallback::Fallback::new(pane),
         Screen::Grid => |pane| grid::Grid::new(pane),

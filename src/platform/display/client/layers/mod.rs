@@ -357,6 +357,18 @@ impl Drop for Surface {
     }
 }
 
+impl From<WlBuffer> for Buffer {
+    fn from(proxy: WlBuffer) -> Self {
+        Self(proxy)
+    }
+}
+
+impl Buffer {
+    pub fn proxy(&self) -> &WlBuffer {
+        &self.0
+    }
+}
+
 impl Drop for Buffer {
     fn drop(&mut self) {
         self.0.destroy();
