@@ -10,7 +10,7 @@ mod tests;
 mod wishes;
 
 pub use claims::{Claims, Property};
-pub use monitor::{Mode, Monitor, give_identities};
+pub use monitor::{Mode, Monitor, give_identities, is_for_a_panel};
 pub use night::{NightSchedule, gamma_ramps};
 pub use plan::{Target, plan};
 pub use wishes::{Beside, Remembered, Side, Situation, Wish, Wishes, Wishing};

@@ -2,8 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The connectors on which the kernel finds a machine's own panel.
-const BUILT_IN: [&str; 3] = ["eDP", "LVDS", "DSI"];
 /// The short and the long side that our screens need, in logical pixels.
 const LEAST_ROOM: (i32, i32) = (360, 640);
 
@@ -36,6 +34,13 @@ pub struct Monitor {
     pub position: (i32, i32),
 }
 
+/// Whether this connector is of a kind that leads to a machine's own screen.
+pub fn is_for_a_panel(connector: &str) -> bool {
+    ["eDP", "LVDS", "DSI"]
+        .iter()
+        .any(|kind| connector.starts_with(kind))
+}
+
 /// A monitor is known by its maker, model and serial number, on any connector. Where those do not
 /// tell it from another, its connector does.
 pub fn give_identities(monitors: &mut [Monitor]) {
@@ -64,6 +69,11 @@ impl Monitor {
             .unwrap_or_else(|| self.name.clone())
     }
 
+    /// From Wayland's number for a rotation with or without a flip.
+    pub fn set_transform(&mut self, transform: u32) {
+        (self.rotation, self.is_flipped) = (transform % 4 * 90, transform >= 4);
+    }
+
     pub fn is_called(&self, name: &str) -> bool {
         self.name == name || self.identity == name
     }
@@ -72,7 +82,7 @@ impl Monitor {
     pub fn is_built_in(&self, named: Option<&str>) -> bool {
         match named {
             Some(name) => self.is_called(name),
-            None => BUILT_IN.iter().any(|kind| self.name.starts_with(kind)),
+            None => is_for_a_panel(&self.name),
         }
     }
 

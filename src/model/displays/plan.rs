@@ -1,19 +1,15 @@
 //! What to ask of the compositor, so that the monitors are as wished.
 
-use serde::{Deserialize, Serialize};
-
 use super::arrangement::{Placing, arrange};
 use super::{Mode, Monitor, Remembered, Wish, Wishes};
 
 /// For one monitor. `None` leaves a property as it is.
-#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub struct Target {
-    pub name: String,
     pub is_on: bool,
     pub mode: Option<Mode>,
     pub scale: Option<u32>,
     pub rotation: Option<u32>,
-    pub position: Option<(i32, i32)>,
+    pub position: (i32, i32),
 }
 
 impl Target {
@@ -22,13 +18,12 @@ impl Target {
         // A compositor may have forgotten all about a monitor that was off.
         let is_new = |differs: bool| after.is_on && (differs || !before.is_on);
         Self {
-            name: after.name.clone(),
             is_on: after.is_on,
             mode: Some(after.likely_mode())
                 .filter(|mode| mode.size.0 > 0 && is_new(after.mode != before.mode)),
             scale: is_new(after.scale != before.scale).then_some(after.scale),
             rotation: is_new(after.rotation != before.rotation).then_some(after.rotation),
-            position: is_new(after.position != before.position).then_some(after.position),
+            position: after.position,
         }
     }
 }

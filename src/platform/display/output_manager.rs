@@ -46,17 +46,19 @@ fn set_up(settings: &ZwlrOutputConfigurationHeadV1, head: &Head, target: &Target
     {
         settings.set_transform(transform);
     }
-    if let Some((x, y)) = target.position {
-        settings.set_position(x, y);
-    }
+    settings.set_position(target.position.0, target.position.1);
 }
 
 impl OutputManager {
     /// `None` where the compositor does not offer it. A process needs only one.
     pub fn connect() -> Option<Self> {
         let client = Client::shared().ok()?;
+        let proxy = client.bind(1..=3).ok()?;
+        if let Ok(locator) = client.bind(1..=2) {
+            client.state().outputs.locate_with(locator, &client.handle);
+        }
         Some(Self {
-            proxy: client.bind(1..=3).ok()?,
+            proxy,
             client,
             turn: Mutex::new(()),
         })

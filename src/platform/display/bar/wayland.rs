@@ -3,11 +3,10 @@
 use std::error::Error;
 
 use super::{Finger, MARK_WIDTH, SIZE, SIZE_WITH_KEYBOARD, pill};
+use crate::model::displays::is_for_a_panel;
 use crate::platform::display::layers::{self, Buffer, Extent, Layer, Layers, Listening, Surface};
 
 const NAMESPACE: &str = "doorsill-home-bar";
-/// No protocol tells which monitor a touch screen is. As a rule it is the one that is built in.
-const BUILT_IN: [&str; 3] = ["eDP", "DSI", "LVDS"];
 
 pub struct Bar {
     pub offers_keyboard: bool,
@@ -76,9 +75,9 @@ impl Bar {
         let size = size(offers_keyboard);
         let layers = Layers::connect(Listening::Fingers)?;
         let mut outputs = layers.outputs();
-        let is_built_in = |name: &str| BUILT_IN.iter().any(|kind| name.starts_with(kind));
-        if outputs.iter().any(|(name, _)| is_built_in(name)) {
-            outputs.retain(|(name, _)| is_built_in(name));
+        // No protocol tells which monitor a touch screen is. As a rule it is the built-in one.
+        if outputs.iter().any(|(name, _)| is_for_a_panel(name)) {
+            outputs.retain(|(name, _)| is_for_a_panel(name));
         }
         let mut surfaces = Vec::new();
         for (name, scale) in outputs {

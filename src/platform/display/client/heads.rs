@@ -1,6 +1,6 @@
 //! What wlr-output-management says of the monitors, also of those that are off.
 
-use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, WEnum, event_created_child};
+use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, event_created_child};
 use wayland_protocols_wlr::output_management::v1::client::zwlr_output_head_v1::{
     self, ZwlrOutputHeadV1,
 };
@@ -38,17 +38,20 @@ impl State {
                 .modes
                 .iter()
                 .find(|(own, _)| Some(own) == head.current.as_ref());
-            // labwc calls a monitor disabled while it is only blank.
-            let is_in_use = self
-                .outputs
-                .named()
-                .any(|(name, _)| name == head.monitor.name);
-            Monitor {
+            let mut monitor = Monitor {
                 modes: head.modes.iter().map(|(_, mode)| *mode).collect(),
                 mode: current.map(|(_, mode)| *mode),
-                is_on: head.monitor.is_on || is_in_use,
                 ..head.monitor.clone()
+            };
+            // labwc calls a monitor disabled while it is only blank, and sway 1.7 any virtual one.
+            let in_use = self
+                .outputs
+                .named()
+                .find(|(name, _)| *name == head.monitor.name);
+            if let Some((_, output)) = in_use.filter(|_| !monitor.is_on) {
+                output.describe(&mut monitor);
             }
+            monitor
         };
         let mut all: Vec<_> = self.heads.list.iter().map(describe).collect();
         give_identities(&mut all);
@@ -115,12 +118,7 @@ impl Dispatch<ZwlrOutputHeadV1, ()> for State {
             Event::Enabled { enabled } => monitor.is_on = enabled != 0,
             Event::Position { x, y } => monitor.position = (x, y),
             Event::Scale { scale } => monitor.scale = (scale * 100.0).round() as u32,
-            Event::Transform {
-                transform: WEnum::Value(transform),
-            } => {
-                (monitor.rotation, monitor.is_flipped) =
-                    (transform as u32 % 4 * 90, transform as u32 >= 4)
-            }
+            Event::Transform { transform } => monitor.set_transform(transform.into()),
             Event::Finished => {
                 heads.retain(|head| head.proxy != *proxy);
                 if proxy.version() >= zwlr_output_head_v1::REQ_RELEASE_SINCE {
