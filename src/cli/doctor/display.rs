@@ -2,6 +2,7 @@
 
 use std::process::Command;
 
+use doorsill::platform::display::output_manager::OutputManager;
 use doorsill::platform::display::{Compositor, Display, Family, WindowList};
 use doorsill::platform::files::sandbox;
 use doorsill::platform::process::ui_program;
@@ -67,10 +68,21 @@ impl Findings {
                 snapshot.outputs.join(", ")
             ),
         );
+        let manager = (compositor.family != Family::X11)
+            .then(OutputManager::connect)
+            .flatten();
+        let monitors = match manager {
+            Some(manager) => manager.monitors().await,
+            None => None,
+        };
+        let is_connected = |name: &String| {
+            snapshot.outputs.contains(name)
+                || monitors.iter().flatten().any(|one| one.is_called(name))
+        };
         if let Some(primary) = config
             .primary
             .as_ref()
-            .filter(|primary| !snapshot.outputs.contains(primary))
+            .filter(|primary| !is_connected(primary))
         {
             self.add(
                 Level::Warning,
@@ -80,6 +92,8 @@ impl Findings {
             );
         }
         self.surface(compositor, is_built_in);
+        self.hardware(config, &display, monitors.as_deref(), why_missing().0)
+            .await;
         self.indicator(compositor);
         self.shade(config, compositor, why_missing());
         self.tray().await;

@@ -2,6 +2,7 @@
 
 mod display;
 mod files;
+mod hardware;
 mod input;
 mod lock_screen;
 mod policy;
