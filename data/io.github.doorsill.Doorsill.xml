@@ -80,6 +80,9 @@
     <method name="Volume">
       <arg name="amount" type="s" direction="in"/>
     </method>
+    <method name="Microphone">
+      <arg name="amount" type="s" direction="in"/>
+    </method>
     <method name="Brightness">
       <arg name="amount" type="s" direction="in"/>
     </method>
@@ -89,6 +92,22 @@
     <method name="Adjust">
       <arg name="name" type="s" direction="in"/>
       <arg name="arguments" type="a{sv}" direction="in"/>
+    </method>
+    <method name="Displays">
+      <arg name="displays" type="aa{sv}" direction="out"/>
+    </method>
+    <method name="Display">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+    </method>
+    <method name="Screenshot">
+      <arg name="file" type="s" direction="in"/>
+      <arg name="area" type="b" direction="in"/>
+      <arg name="path" type="s" direction="out"/>
+    </method>
+    <method name="Settings">
+      <arg name="page" type="s" direction="in"/>
+      <arg name="wait" type="b" direction="in"/>
     </method>
     <method name="Widgets">
       <arg name="widgets" type="aa{sv}" direction="out"/>
@@ -141,6 +160,7 @@
     <signal name="WidgetsChanged"/>
     <signal name="BadgesChanged"/>
     <signal name="NotificationsChanged"/>
+    <signal name="DisplaysChanged"/>
     <signal name="TrayChanged"/>
   </interface>
 </node>

@@ -18,6 +18,8 @@ pub const APP_ID: &str = "io.github.doorsill.Doorsill";
 /// The entry that starts Doorsill itself.
 pub const OWN_ENTRY: &str = "io.github.doorsill.Doorsill.desktop";
 pub const PROMPT_ID: &str = "io.github.doorsill.Doorsill.Prompt";
+/// The app ID of the settings' window.
+pub const SETTINGS_ID: &str = "io.github.doorsill.Doorsill.Settings";
 
 #[cfg(test)]
 include!("../tests/support/seeded.rs");

@@ -53,6 +53,7 @@ pub trait Doorsill {
     fn displays(&self) -> zbus::Result<Vec<Dict>>;
     fn display(&self, name: &str, options: Dict) -> zbus::Result<()>;
     fn screenshot(&self, file: &str, area: bool) -> zbus::Result<String>;
+    fn settings(&self, page: &str, wait: bool) -> zbus::Result<()>;
     fn media(&self, button: &str) -> zbus::Result<()>;
 
     #[zbus(signal)]

@@ -16,6 +16,7 @@ pub struct Found {
     icon: String,
     action: Option<String>,
     key: Option<u32>,
+    page: Option<String>,
     result: Option<String>,
     copy: Option<String>,
 }
@@ -59,6 +60,11 @@ impl From<Hit> for Found {
             Subject::Window { key, .. } => Self {
                 kind: "window".into(),
                 key: Some(key),
+                ..found
+            },
+            Subject::Setting { page, .. } => Self {
+                kind: "setting".into(),
+                page: Some(page.name().into()),
                 ..found
             },
             Subject::Answer { result, copy, .. } => Self {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::launch::tasks::Task;
 use crate::model::badge::Badges;
-use crate::model::displays::Wish;
+use crate::model::displays::{Monitor, Property, Wish};
 use crate::model::input::{Control, Finger, PadBrand, ShadePosition};
 use crate::model::layout::{self, Layout};
 use crate::model::machine::{Adjustment, Machine};
@@ -17,13 +17,14 @@ use crate::model::palette::Style;
 use crate::model::role::Role;
 use crate::model::screenshot::Area;
 use crate::model::search::Hit;
+use crate::model::settings::{Abilities, Page, Values};
 use crate::model::tray::{TrayItem, TrayMenu, TrayRequest};
 use crate::model::widget::{Cards, Widget};
 use crate::model::{App, AppList, LaunchOptions, OpenWindow, Usage};
 use crate::platform::dbus::logind::Power;
 use crate::platform::display::{Compositor, Workspace, top_edge};
 use crate::storage::catalog::Entry;
-use crate::storage::config::{SessionSettings, Sizes, Wallpaper};
+use crate::storage::config::{Sizes, Wallpaper};
 use crate::storage::inventory::Change;
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -164,8 +165,6 @@ impl Offer {
 pub struct Preferences {
     pub wallpaper: Wallpaper,
     pub sizes: Sizes,
-    /// Whether they are on. `None` where there can be none.
-    pub badges: Option<bool>,
     /// Whether the layout, the settings and the home may be changed.
     pub editable: bool,
     /// GTK's file chooser can start a file manager, past an administrator's rules.
@@ -186,7 +185,7 @@ pub struct Stores {
     pub roles: Vec<RoleChoice>,
     /// The apps that have search providers, and whether each is on.
     pub providers: Vec<(Offer, bool)>,
-    pub session: SessionSettings,
+    pub values: Values,
     pub has_passcode: bool,
     /// How many of this screen's changes have been saved or refused by now.
     pub changes_done: u64,
@@ -205,6 +204,24 @@ pub struct RoleChoice {
     pub role: Role,
     pub offered: Vec<Offer>,
     pub current: Option<String>,
+}
+
+/// What the settings must know of the machine, beside its services.
+#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+pub struct Hardware {
+    pub abilities: Abilities,
+    pub displays: Vec<ShownDisplay>,
+    /// The number of a change of the monitors, if this screen is to ask whether to keep it.
+    pub trial: Option<u32>,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
+pub struct ShownDisplay {
+    pub monitor: Monitor,
+    pub is_primary: bool,
+    pub is_built_in: bool,
+    /// What a file of the user's sets, and which file.
+    pub claimed: Vec<(Property, String)>,
 }
 
 /// What the prompt asks.
@@ -272,6 +289,8 @@ pub enum ToScreen<A = App> {
     Prompt(Prompt),
     Notice(String),
     Machine(Box<Machine>),
+    Hardware(Hardware),
+    OpenSettings(Option<Page>),
     Cards(Cards),
     Badges(Badges),
     Shade(ShadeStatus),
@@ -352,6 +371,7 @@ pub enum FromScreen {
     TryDisplay(String, Wish),
     KeepDisplays(bool),
     PickArea(Area),
+    OpenSettings(Option<Page>),
     Finished,
     Retry,
     Terminal,
@@ -384,6 +404,7 @@ impl<A> ToScreen<A> {
             Self::Icons(_) => Some("icons"),
             Self::Windows(_) => Some("windows"),
             Self::Machine(_) => Some("machine"),
+            Self::Hardware(_) => Some("hardware"),
             Self::Cards(_) => Some("cards"),
             Self::Badges(_) => Some("badges"),
             Self::Desktop(_) => Some("desktop"),

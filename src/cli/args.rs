@@ -9,6 +9,7 @@ use doorsill::model::displays::Wish;
 use doorsill::model::input::KeyboardRequest;
 use doorsill::model::machine::{Adjustment, Amount, Transport};
 use doorsill::model::role::Role;
+use doorsill::model::settings::Page;
 
 const EXIT_CODES: &str = "Exit codes: 0 done, 1 failed, 2 usage, 3 no such entry, window, notification or monitor, 4 refused, 5 no daemon.";
 
@@ -232,8 +233,12 @@ pub enum Command {
     Tasks,
     /// Show the daemon's decisions
     Log,
-    /// Open the settings
-    Settings,
+    /// Open the settings, and return once they are closed
+    Settings {
+        /// home, displays, sound, network, bluetooth, keyboard, power, notifications or about
+        #[arg(value_parser = Page::named)]
+        page: Option<Page>,
+    },
     /// Check the display, buses, login session, roles, configuration and entries
     Doctor,
     /// For doorsill-session: write the compositor's configuration for one login into a folder

@@ -144,7 +144,7 @@ async fn run(Args { json, command }: Args) -> Outcome {
         Command::Screenshot { file, area } => displays::screenshot(file, area, output).await,
         Command::Tasks => session::tasks(output).await,
         Command::Log => session::log(output).await,
-        Command::Settings => session::settings().await,
+        Command::Settings { page } => session::settings(page).await,
         Command::Resolve { locked } => homes::resolve(locked, output).await,
         Command::SetHome { id, .. } => homes::set_home(id).await,
         Command::Enable { id } => save(Change::Enable(id)).await,

@@ -1,18 +1,24 @@
 //! `run`, `status`, `windows`, `tasks`, `log` and `settings`.
 
 use std::path::Path;
+use std::time::Duration;
 
-use doorsill::api::{Decision, records};
+use doorsill::api::{Client, Decision, records};
 use doorsill::launch::tasks::Task;
 use doorsill::model::role::Role;
+use doorsill::model::settings::Page;
 use doorsill::model::{OpenWindow, RequestError};
+use doorsill::platform::dbus::bus;
+use doorsill::platform::event_loop::within;
 use doorsill::platform::files;
 use doorsill::storage::config::Config;
 use doorsill::storage::inventory::Inventory;
 use doorsill::storage::session_config::{self, InputSetup, Trust};
 
-use super::{FAILED, Failure, Outcome, Output, daemon};
+use super::{FAILED, Failure, Outcome, Output, daemon, patient_daemon};
 use crate::daemon::RunOptions;
+
+const ANSWER_LIMIT: Duration = Duration::from_secs(2);
 
 pub async fn run(options: RunOptions) -> Outcome {
     // Opening Doorsill from an app menu a second time should show it, not fail unseen.
@@ -140,12 +146,30 @@ pub async fn log(output: Output) -> Outcome {
     )
 }
 
-pub async fn settings() -> Outcome {
+pub async fn settings(page: Option<Page>) -> Outcome {
     Config::load()
         .policy
         .check_unlocked()
         .map_err(|denial| RequestError::Policy("settings".into(), denial))?;
-    crate::daemon::run_settings()
+    // A daemon that hangs must not keep the user from the settings that could mend it.
+    let is_answering = within(ANSWER_LIMIT, Client::status_of_running())
+        .await
+        .flatten()
+        .is_some();
+    if is_answering {
+        let asking = patient_daemon()
+            .await?
+            .settings(page.map_or("", Page::name), true)
+            .await;
+        match asking {
+            // That daemon was started before an upgrade.
+            Err(error)
+                if bus::error_name(&error).is_some_and(|name| name.ends_with(".UnknownMethod")) => {
+            }
+            outcome => return Ok(outcome?),
+        }
+    }
+    crate::daemon::run_settings(page)
         .await
         .map_err(|cause| Failure(FAILED, cause))
 }

@@ -84,8 +84,15 @@ impl Daemon {
             });
         }
         let policy = &self.inventory.config.policy;
+        let is_for_pairing = matches!(
+            adjustment,
+            Adjustment::Discover { on: true } | Adjustment::Pair { .. }
+        );
         let allowed = match adjustment.is_everyday() {
             true => Ok(()),
+            false if is_for_pairing && self.session.is_screen_locked() => {
+                Err(RequestError::ScreenLocked)
+            }
             false => policy.check_unlocked().map_err(RequestError::Frozen),
         };
         if allowed.is_ok() && adjustment == (Adjustment::SignIn {}) {

@@ -2,6 +2,7 @@
 //! policy and the screens.
 
 use doorsill::api::ListedDisplay;
+use doorsill::api::link::ToScreen;
 use doorsill::model::RequestError;
 use doorsill::model::displays::{Monitor, NightSchedule, Property, Situation, Wish, Wishes};
 use doorsill::model::home::Event;
@@ -162,19 +163,25 @@ impl Daemon {
     pub(super) fn try_display(&mut self, screen: u32, name: &str, wish: Wish) {
         let identity = match self.changeable_display(name) {
             Ok(identity) => identity,
-            Err(error) => return self.tell_of_failure(Err(error)),
+            Err(error) => return self.tell_screen(screen, &error),
         };
         let changing = self
             .displays
             .change(&identity, &wish, &self.inventory.displays);
         if self.displays.prepare_trial(screen, identity, wish) {
-            self.after(changing, |daemon, changed| match changed {
+            self.after(changing, move |daemon, changed| match changed {
                 Ok(()) => daemon.displays.start_countdown(),
-                error => {
+                Err(error) => {
                     daemon.displays.undo_trial();
-                    daemon.tell_of_failure(error);
+                    daemon.tell_screen(screen, &error);
                 }
             });
+        }
+    }
+
+    fn tell_screen(&mut self, screen: u32, error: &RequestError) {
+        if let Some(link) = self.link_with_pid(screen) {
+            link.send(&ToScreen::Notice(error.to_string()));
         }
     }
 

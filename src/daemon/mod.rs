@@ -2,7 +2,8 @@
 //!
 //! Each part is a struct in a file of its own, and owns its state. It reports through a [`Post`],
 //! and knows no other part: this file, `requests.rs`, `adjustments.rs`, `hardware.rs`,
-//! `lock_screen.rs`, `navigation.rs`, `over_apps/`, `power/` and `search/` join them.
+//! `lock_screen.rs`, `navigation.rs`, `screenshots.rs`, `over_apps/`, `power/`, `search/` and
+//! `settings/` join them.
 
 mod adjustments;
 pub mod apps;
@@ -69,7 +70,8 @@ use self::screens::{ScreenContext, screen};
 use self::screenshots::Screenshots;
 use self::services::Services;
 use self::session::{Session, SessionContext};
-pub use self::settings::run as run_settings;
+use self::settings::SettingsWindow;
+pub use self::settings::alone::run as run_settings;
 use self::shade::Shade;
 use self::shade::plain_banner::PlainBanner;
 pub use self::startup::run;
@@ -103,6 +105,7 @@ enum Input {
     Screen(screen::Report),
     Services(services::Report),
     Session(session::Report),
+    SettingsWindow(screen::Report),
     Shade(shade::Report),
     Supervision(homes::Report),
     Tray(tray::Report),
@@ -144,6 +147,7 @@ struct Daemon {
     screenshots: Screenshots,
     services: Services,
     session: Session,
+    settings_window: SettingsWindow,
     shade: Shade,
     tray: Tray,
     unlock: Unlock,
@@ -187,6 +191,7 @@ impl Daemon {
             Input::Screen(report) => self.screen_reported(report),
             Input::Services(report) => self.change_machine(|services| services.handle(report)),
             Input::Session(report) => self.session.handle(report, &self.session_context()),
+            Input::SettingsWindow(report) => self.settings_window_reported(report),
             Input::Shade(report) => self.shade_reported(report),
             Input::Supervision(report) => self.homes_reported(report),
             Input::Tray(report) => self.tray_reported(report),
@@ -252,6 +257,7 @@ impl Daemon {
         self.settle_power();
         self.settle_dozing();
         self.prompt.settle(&context);
+        self.settle_settings(&context);
         self.settle_shade(&context, session_context.is_home_up);
         let supervisor = &self.homes.supervisor;
         for (_, link) in self.homes.runs.links() {
@@ -403,8 +409,9 @@ impl Daemon {
         match report {
             screen::Report::Said(pid, message) => self.screen_said(pid, message),
             screen::Report::Saved(pid, saved) => {
-                if let Some(link) = runs.link_with_pid(pid) {
-                    link.confirm_change(saved, &self.inventory);
+                let inventory = self.inventory.clone();
+                if let Some(link) = self.link_with_pid(pid) {
+                    link.confirm_change(saved, &inventory);
                 }
             }
             screen::Report::Exited(pid, exit) => match runs.run_of(pid) {
@@ -471,7 +478,8 @@ impl Daemon {
         if !inventory.has_widgets_of(&before) {
             self.journal.emit(Signal::WidgetsChanged);
         }
-        for (_, link) in self.homes.runs.links() {
+        let homes = self.homes.runs.links().map(|(_, link)| link);
+        for link in homes.chain(&mut self.settings_window.link) {
             link.send_files(&inventory);
         }
         self.notifications.files_changed(&inventory);

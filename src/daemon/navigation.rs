@@ -54,7 +54,12 @@ impl Daemon {
                 for (_, link) in self.homes.runs.links().filter(|(run, _)| run.is_some()) {
                     link.send(&message);
                 }
-                if let Some(link) = self.prompt.link() {
+                for link in self
+                    .prompt
+                    .link()
+                    .into_iter()
+                    .chain(&self.settings_window.link)
+                {
                     link.send(&message);
                 }
             }

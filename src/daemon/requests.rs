@@ -44,6 +44,7 @@ impl Daemon {
             | Question::SetRole(..)
             | Question::Adjust(_)
             | Question::Display(..)
+            | Question::Settings { .. }
             | Question::Screenshot { .. }
             | Question::Edit(_) => {
                 self.after(self.disk.catch_up(), |daemon, ()| {
@@ -162,6 +163,11 @@ impl Daemon {
                     send(saved.map(|path| Answer::Words(vec![path.to_string_lossy().into_owned()])))
                 })
             }
+            Question::Settings { page, waits } => self.open_settings_for_caller(
+                page,
+                waits,
+                Box::new(move |result| send(done(result))),
+            ),
             Question::Displays => send(self.listed_displays().map(Answer::records)),
             Question::Display(name, wish) => {
                 self.set_display(&name, wish, move |result| send(done(result)))
@@ -233,30 +239,16 @@ impl Daemon {
             }
         }
         // The standby has no run, and so can ask for nothing.
-        let (Some(run), Some(link)) = (
-            self.homes.runs.run_of(pid),
+        let Some(run) = self.homes.runs.run_of(pid) else {
+            return;
+        };
+        let (Some(message), Some(link)) = (
+            self.unless_locked(pid, message),
             self.homes.runs.link_with_pid(pid),
         ) else {
             return;
         };
         match message {
-            // It counts its changes, and takes this one back.
-            FromScreen::Change(_) if self.session.is_screen_locked() => {
-                link.confirm_change(Err(RequestError::ScreenLocked), &self.inventory)
-            }
-            FromScreen::Launch { id, .. } if self.session.is_screen_locked() => {
-                let cause = RequestError::ScreenLocked.to_string();
-                link.send(&ToScreen::Refused { id, cause });
-            }
-            FromScreen::Adjust(ticket, _) if self.session.is_screen_locked() => {
-                let refusal = Refusal {
-                    wants_password: false,
-                    wants_account: false,
-                    cause: Some(RequestError::ScreenLocked.to_string()),
-                };
-                link.send(&ToScreen::Adjusted(ticket, Some(refusal)));
-            }
-            _ if self.session.is_screen_locked() && !message.is_report() => {}
             FromScreen::Ready(surface) => {
                 link.surface = Some(surface);
                 self.supervise(Event::Ready(run));
@@ -290,11 +282,6 @@ impl Daemon {
             // A window that has gone already is as good as closed.
             FromScreen::Close(key) => drop(self.windows.request(key.into(), WindowRequest::Close)),
             FromScreen::Choose { id, always } => self.choose(&id, always, Self::tell_of_failure),
-            FromScreen::Change(change) => {
-                self.save(change, move |daemon, saved| {
-                    daemon.screen_reported(screen::Report::Saved(pid, saved))
-                });
-            }
             FromScreen::Retry => self.retry(),
             FromScreen::Terminal => self.open_terminal(),
             FromScreen::Quit => self.quit("the window was closed"),
@@ -302,7 +289,36 @@ impl Daemon {
         }
     }
 
-    /// What both a home and the shade may ask for, once the lock has allowed it.
+    /// Under a lock it refuses any request, and tells a screen that waits for an answer.
+    pub(super) fn unless_locked(&mut self, pid: u32, message: FromScreen) -> Option<FromScreen> {
+        if !self.session.is_screen_locked() || message.is_report() {
+            return Some(message);
+        }
+        let (inventory, cause) = (
+            self.inventory.clone(),
+            RequestError::ScreenLocked.to_string(),
+        );
+        let link = self.link_with_pid(pid)?;
+        match message {
+            // It counts its changes, and takes this one back.
+            FromScreen::Change(_) => {
+                link.confirm_change(Err(RequestError::ScreenLocked), &inventory)
+            }
+            FromScreen::Launch { id, .. } => link.send(&ToScreen::Refused { id, cause }),
+            FromScreen::Adjust(ticket, _) => {
+                let refusal = Refusal {
+                    wants_password: false,
+                    wants_account: false,
+                    cause: Some(cause),
+                };
+                link.send(&ToScreen::Adjusted(ticket, Some(refusal)));
+            }
+            _ => {}
+        }
+        None
+    }
+
+    /// What a home, the shade and the settings may all ask for, once the lock has allowed it.
     pub(super) fn answer_any_screen(&mut self, pid: u32, message: FromScreen) {
         match message {
             FromScreen::Raise(key) => {
@@ -321,6 +337,10 @@ impl Daemon {
             }
             FromScreen::TryDisplay(name, wish) => self.try_display(pid, &name, wish),
             FromScreen::KeepDisplays(keeps) => self.end_trial(keeps),
+            FromScreen::Change(change) => self.save(change, move |daemon, saved| {
+                daemon.screen_reported(screen::Report::Saved(pid, saved))
+            }),
+            FromScreen::OpenSettings(page) => self.bring_up_settings(page),
             FromScreen::GoHome => self.go_home(),
             FromScreen::ShowRecents => self.grant(Some(InputCommand::Recents)),
             FromScreen::AskPowerOptions => {

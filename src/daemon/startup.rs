@@ -42,6 +42,7 @@ use super::screens::wallpaper::Wallpaper;
 use super::screenshots::Screenshots;
 use super::services::Services;
 use super::session::{self, Session};
+use super::settings::SettingsWindow;
 use super::shade::Shade;
 use super::shade::plain_banner::PlainBanner;
 use super::tray::Tray;
@@ -108,6 +109,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         notifications: Notifications::new(inbox.of(Input::Notifications), journal.clone()),
         persistent: Persistent::new(inbox.of(Input::Persistent), journal.clone()),
         plain_banner: PlainBanner::new(inbox.of(Input::PlainBanner)),
+        settings_window: SettingsWindow::new(inbox.of(Input::SettingsWindow)),
         shade: Shade::new(inbox.of(Input::Shade), journal.clone()),
         prompt: Prompt::new(inbox.of(Input::Prompt)),
         wallpaper: has_background

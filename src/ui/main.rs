@@ -48,7 +48,7 @@ fn main() -> ExitCode {
         .and_then(|mode| mode.to_str())
     {
         Some("home") => serve(doorsill::APP_ID),
-        Some("settings") => serve(&format!("{}.Settings", doorsill::APP_ID)),
+        Some("settings") => serve(doorsill::SETTINGS_ID),
         Some("prompt") => serve(doorsill::PROMPT_ID),
         Some("area") => serve(&format!("{}.Area", doorsill::APP_ID)),
         Some("shade") => serve(SHADE_ID),

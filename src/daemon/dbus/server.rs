@@ -14,6 +14,7 @@ use doorsill::model::input::KeyboardRequest;
 use doorsill::model::layout::edit::Edit;
 use doorsill::model::machine::Adjustment;
 use doorsill::model::role::Role;
+use doorsill::model::settings::Page;
 use doorsill::platform::dbus::bus;
 use doorsill::platform::dbus::logind::Power;
 use doorsill::platform::event_loop::Job;
@@ -114,6 +115,10 @@ pub enum Question {
     Adjust(Adjustment),
     Displays,
     Display(String, Wish),
+    Settings {
+        page: Option<Page>,
+        waits: bool,
+    },
     Screenshot {
         file: Option<PathBuf>,
         picks_area: bool,
@@ -493,6 +498,20 @@ impl Server {
             picks_area: area,
         };
         Ok(self.ask::<Vec<String>>(question, &call).await?.concat())
+    }
+
+    async fn settings(
+        &self,
+        page: String,
+        wait: bool,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<()> {
+        let page = (!page.is_empty()).then(|| Page::named(&page)).transpose();
+        let question = Question::Settings {
+            page: page.map_err(RequestError::Failed)?,
+            waits: wait,
+        };
+        self.ask(question, &call).await
     }
 
     async fn widgets(&self, #[zbus(header)] call: Header<'_>) -> Result<Vec<Dict>> {

@@ -17,6 +17,8 @@ const FILE: &str = "displays-before";
 pub struct Trial {
     /// The process of the screen that has asked for it.
     pub screen: u32,
+    /// It tells one trial from the next.
+    pub number: u32,
     wishes: Wishes,
     before: Vec<Monitor>,
     /// `None` until the change has been made.
@@ -81,6 +83,7 @@ impl Displays {
         }
         self.trial = Some(Trial {
             screen,
+            number: glib::random_int(),
             wishes: Wishes::from([(identity, wish)]),
             before: self.monitors.clone(),
             countdown: None,

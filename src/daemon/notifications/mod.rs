@@ -53,6 +53,7 @@ pub struct Notifications {
     /// Those that have notified, the latest at the end.
     known_apps: VecDeque<Origin>,
     published: Rc<Published>,
+    switches_alone: Rc<Published>,
     is_outdated: bool,
     pause: Option<Job>,
     timer: Option<(Instant, Job)>,
@@ -96,6 +97,7 @@ impl Notifications {
             to_senders: None,
             known_apps: VecDeque::new(),
             published: Rc::default(),
+            switches_alone: Rc::default(),
             is_outdated: false,
             pause: None,
             timer: None,
@@ -112,6 +114,11 @@ impl Notifications {
     /// It is a new `Rc` after each change.
     pub fn published(&self) -> &Rc<Published> {
         &self.published
+    }
+
+    /// The same, with no notification in it.
+    pub fn switches_alone(&self) -> &Rc<Published> {
+        &self.switches_alone
     }
 
     /// The newest first.
@@ -295,6 +302,14 @@ impl Notifications {
         if now.list != self.published.list {
             self.journal.emit(Signal::NotificationsChanged);
         }
+        let list = now.list.as_ref().map(|list| NotificationList {
+            all: Vec::new(),
+            switches: list.switches.clone(),
+        });
+        self.switches_alone = Rc::new(Published {
+            list,
+            banners: Vec::new(),
+        });
         self.published = now.into();
         self.pause = Some(self.post.send_after(PACE, Report::Paced));
         true

@@ -170,10 +170,14 @@ impl Daemon {
             link.send_notifications(published, tray);
             link.send_shade_status(status);
         }
-        if !over_apps.has_shade {
-            for (_, link) in self.homes.runs.links() {
-                link.send_notifications(published, tray);
-            }
+        // With a shade, the homes need only the apps' switches, for the settings.
+        let (published, tray) = match over_apps.has_shade {
+            true => (self.notifications.switches_alone(), &[][..]),
+            false => (published, tray),
+        };
+        let homes = self.homes.runs.links().map(|(_, link)| link);
+        for link in homes.chain(&mut self.settings_window.link) {
+            link.send_notifications(published, tray);
         }
     }
 

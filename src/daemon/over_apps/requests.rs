@@ -12,12 +12,15 @@ use crate::daemon::screens::screen::Link;
 use crate::daemon::{Daemon, Input, shade, tray};
 
 impl Daemon {
-    /// The link to a home or to the shade.
+    /// The link to a home, to the shade or to the settings' window.
     pub(in crate::daemon) fn link_with_pid(&mut self, pid: u32) -> Option<&mut Link> {
-        match self.shade.has_pid(pid) {
-            true => self.shade.link.as_mut(),
-            false => self.homes.runs.link_with_pid(pid),
-        }
+        let mut others = self
+            .shade
+            .link
+            .iter_mut()
+            .chain(&mut self.settings_window.link);
+        let other = others.find(|link| link.process.pid == pid);
+        other.or_else(|| self.homes.runs.link_with_pid(pid))
     }
 
     pub(in crate::daemon) fn shade_reported(&mut self, report: shade::Report) {

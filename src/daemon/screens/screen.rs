@@ -8,7 +8,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use doorsill::api::link::{
-    Assignment, Desktop, FromScreen, HomeStatus, Screen, ShadeStatus, Stance, ToScreen,
+    Assignment, Desktop, FromScreen, Hardware, HomeStatus, Screen, ShadeStatus, Stance, ToScreen,
 };
 use doorsill::model::OpenWindow;
 use doorsill::model::badge::Badges;
@@ -155,7 +155,7 @@ impl Link {
         }
     }
 
-    fn is_one_of(&self, screens: &[Screen]) -> bool {
+    pub fn is_one_of(&self, screens: &[Screen]) -> bool {
         let own = self.assignment.as_ref();
         own.is_some_and(|own| screens.contains(&own.screen))
     }
@@ -177,15 +177,27 @@ impl Link {
     }
 
     pub fn send_machine(&mut self, machine: &Machine) {
-        if self.is_one_of(&[Screen::Grid, Screen::Shade, Screen::Welcome])
-            && let Some(message) = self.told.about_machine(machine)
+        if self.is_one_of(&[
+            Screen::Grid,
+            Screen::Settings,
+            Screen::Shade,
+            Screen::Welcome,
+        ]) && let Some(message) = self.told.about_machine(machine)
+        {
+            self.send(&message);
+        }
+    }
+
+    pub fn send_hardware(&mut self, hardware: &Hardware) {
+        if self.is_one_of(&[Screen::Grid, Screen::Settings])
+            && let Some(message) = self.told.about_hardware(hardware)
         {
             self.send(&message);
         }
     }
 
     pub fn send_notifications(&mut self, published: &Rc<Published>, tray: &[TrayItem]) {
-        if self.is_one_of(&[Screen::Grid, Screen::Shade]) {
+        if self.is_one_of(&[Screen::Grid, Screen::Settings, Screen::Shade]) {
             for message in self.told.about_notifications(published, tray) {
                 self.send(&message);
             }

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use std::sync::{Arc, Weak};
 
 use doorsill::api::link::{
-    Desktop, HomeChoice, HomeStatus, Offer, Preferences, RoleChoice, Screen, ShadeStatus, Stores,
-    ToScreen,
+    Desktop, Hardware, HomeChoice, HomeStatus, Offer, Preferences, RoleChoice, Screen, ShadeStatus,
+    Stores, ToScreen,
 };
 use doorsill::model::badge::Badges;
 use doorsill::model::home::{FALLBACK, ResolveContext};
@@ -15,7 +15,6 @@ use doorsill::model::role::Role;
 use doorsill::model::tray::TrayItem;
 use doorsill::model::widget::Cards;
 use doorsill::model::{App, AppList, OpenWindow};
-use doorsill::platform::files::sandbox;
 use doorsill::storage::config::Config;
 use doorsill::storage::inventory::{Inventory, ListedEntries};
 
@@ -32,6 +31,7 @@ pub struct SentToScreen {
     desktop: Option<Desktop>,
     windows: Option<Vec<OpenWindow>>,
     machine: Machine,
+    hardware: Hardware,
     cards: Cards,
     badges: Badges,
     homes: Option<HomeStatus>,
@@ -60,7 +60,6 @@ fn preferences(config: &Config) -> Preferences {
     Preferences {
         wallpaper: config.wallpaper.clone(),
         sizes: config.sizes,
-        badges: (!sandbox::is_sandboxed()).then(|| config.shows_badges()),
         editable: config.policy.check_unlocked().is_ok(),
         may_browse: !config.policy.is_restricted(),
         policy_fault: config
@@ -106,7 +105,7 @@ fn stores(inventory: &Inventory, changes_done: u64) -> Stores {
         homes: homes.collect(),
         roles: roles(inventory),
         providers: providers.collect(),
-        session: inventory.config.session,
+        values: inventory.config.values.clone(),
         has_passcode: inventory.has_passcode,
         changes_done,
     }
@@ -186,6 +185,10 @@ impl SentToScreen {
 
     pub fn about_machine(&mut self, machine: &Machine) -> Option<Message<'static>> {
         change(&mut self.machine, machine).map(|machine| ToScreen::Machine(machine.into()))
+    }
+
+    pub fn about_hardware(&mut self, hardware: &Hardware) -> Option<Message<'static>> {
+        change(&mut self.hardware, hardware).map(ToScreen::Hardware)
     }
 
     pub fn about_tiles(&mut self, cards: &Cards, badges: &Badges) -> Vec<Message<'static>> {

@@ -58,7 +58,10 @@ impl Daemon {
                 window.id.as_ref().and_then(app),
             )
         });
-        let hits = search::nearby(query, apps.clone(), windows);
+        let mut hits = search::nearby(query, apps.clone(), windows);
+        if self.inventory.config.policy.check_unlocked().is_ok() {
+            hits.extend(search::settings(query, self.abilities()));
+        }
         let mut found: Vec<_> = apps
             .map(Found::from)
             .chain(hits.into_iter().map(Found::from))

@@ -1,19 +1,22 @@
-//! `doorsill settings`. It serves the settings window itself, so it needs no running daemon.
+//! `doorsill settings` where no daemon runs. It serves the window itself, which then has only what
+//! is stored.
 
 use std::time::Duration;
 
-use doorsill::api::link::{Assignment, FromScreen, Screen, ToScreen};
-use doorsill::api::{Client, Status};
+use doorsill::api::Client;
+use doorsill::api::link::{FromScreen, Hardware};
 use doorsill::model::RequestError;
-use doorsill::model::supervision::{Exit, STOP_LIMIT};
+use doorsill::model::settings::{Abilities, Need, Page};
+use doorsill::model::supervision::STOP_LIMIT;
 use doorsill::platform::display::Display;
 use doorsill::platform::event_loop::within;
-use doorsill::platform::files;
-use doorsill::platform::process::ui_program;
+use doorsill::platform::files::sandbox;
 use doorsill::storage::inventory::{Disk, Update};
 
-use super::post::Post;
-use super::screens::screen::{Link, Report};
+use super::{cannot_start, outcome_of, prepare};
+use crate::daemon::devices::setup;
+use crate::daemon::post::Post;
+use crate::daemon::screens::screen::{Link, Report};
 
 const ANSWER_LIMIT: Duration = Duration::from_millis(300);
 
@@ -22,43 +25,33 @@ enum Input {
     Files(Update),
 }
 
-/// The default where no daemon answers.
-async fn daemons_status() -> Status {
-    let status = within(ANSWER_LIMIT, Client::status_of_running()).await;
-    status.flatten().unwrap_or_default()
-}
-
 /// Runs until the window is closed.
-pub async fn run() -> Result<(), String> {
+pub async fn run(page: Option<Page>) -> Result<(), String> {
     let (inbox, inputs) = Post::open();
     let reports = inbox.of(Input::Screen);
-    let cannot_start = |error| {
-        format!(
-            "cannot start {}: {}",
-            ui_program::installed().display(),
-            files::cause(&error)
-        )
-    };
     let mut link = Link::spawn("settings", &reports).map_err(cannot_start)?;
     let (disk, updates) = Disk::open().map_err(cannot_start)?;
     // This learns which lockers could run here. Without a display, the window fails by itself.
-    let _display = Display::connect().await;
+    let display = Display::connect().await;
     let _without_entries = updates.recv().await;
     let mut inventory = updates
         .recv()
         .await
         .map_err(|error| error.to_string())?
         .inventory;
-    let assignment = Assignment {
-        screen: Screen::Settings,
-        output: None,
-        windowed: true,
-        session: daemons_status().await.session,
-        compositor: Default::default(),
-    };
-    link.prepare(assignment, &inventory, false);
-    link.send_files(&inventory);
-    link.send(&ToScreen::Show);
+    // What these keys do begins with the next daemon.
+    let abilities = Abilities::of([
+        (Need::Badges, !sandbox::is_sandboxed()),
+        (Need::Input, display.as_ref().is_ok_and(setup::is_possible)),
+        (Need::Layers, true),
+        (Need::Shade, true),
+    ]);
+    prepare(&mut link, &inventory, false, Default::default());
+    link.send_hardware(&Hardware {
+        abilities,
+        ..Hardware::default()
+    });
+    super::show(&link, page);
     let _following = inbox.of(Input::Files).forward(updates);
 
     while let Some(input) = inputs.next().await {
@@ -68,7 +61,11 @@ pub async fn run() -> Result<(), String> {
                 link.send_files(&inventory);
             }
             Input::Screen(Report::Said(pid, FromScreen::Change(change))) => {
-                if daemons_status().await.screen_locked {
+                // A daemon may have started since.
+                let status = within(ANSWER_LIMIT, Client::status_of_running())
+                    .await
+                    .flatten();
+                if status.is_some_and(|status| status.screen_locked) {
                     link.confirm_change(Err(RequestError::ScreenLocked), &inventory);
                     continue;
                 }
@@ -79,11 +76,7 @@ pub async fn run() -> Result<(), String> {
             Input::Screen(Report::Saved(_, saved)) => link.confirm_change(saved, &inventory),
             Input::Screen(Report::Exited(_, exit)) => {
                 within(STOP_LIMIT, disk.flush()).await;
-                return if exit == Exit::Code(0) {
-                    Ok(())
-                } else {
-                    Err(format!("the settings failed: {exit}"))
-                };
+                return outcome_of(exit);
             }
         }
     }

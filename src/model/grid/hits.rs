@@ -44,6 +44,7 @@ impl Hits {
         let before = self.all.len();
         self.all.retain(|(_, hit)| match &hit.subject {
             Subject::Window { key, .. } => model.windows().iter().any(|window| window.key == *key),
+            Subject::Setting { .. } => true,
             Subject::Action { app, .. } | Subject::Answer { app, .. } => model.app(app).is_some(),
         });
         self.all.len() < before

@@ -6,6 +6,7 @@ use crate::model::badge::Badges;
 use crate::model::layout::edit::Edit;
 use crate::model::layout::{ItemId, Layout};
 use crate::model::search::Hit;
+use crate::model::settings::{Key, Page};
 use crate::model::widget::{Cards, Widget};
 use crate::model::{AppList, LaunchOptions, OpenWindow, Usage};
 
@@ -150,7 +151,8 @@ pub enum Effect {
     OpenMenu(Menu),
     Ask(Box<Question>),
     OpenDetails(String),
-    OpenSettings,
+    /// On this page, with the focus on this key's control.
+    OpenSettings(Option<Page>, Option<Key>),
     OpenWidgetPicker,
     OpenQuickSettings,
     OpenPowerMenu,

@@ -5,6 +5,7 @@ use super::hits::Hits;
 use super::model::Model;
 use crate::model::layout::{Item, ItemId};
 use crate::model::search;
+use crate::model::settings::Abilities;
 use crate::model::widget::Span;
 
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
@@ -63,6 +64,8 @@ pub struct Limits {
     /// Some service of the machine has something to show.
     pub has_status: bool,
     pub is_narrow: bool,
+    /// They decide which settings the search finds.
+    pub abilities: Abilities,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -389,6 +392,10 @@ impl Places {
             if is_new_query {
                 self.hits
                     .add(model.nearby(&self.query, &found, self.limits.can_close_windows));
+                if self.limits.is_editable {
+                    self.hits
+                        .add(search::settings(&self.query, self.limits.abilities));
+                }
             }
             let (Span { columns, rows }, slices) = (self.limits.page, self.limits.slices.max(1));
             let apps = found.into_iter().map(|id| {

@@ -331,6 +331,10 @@ impl GridState {
                     ..LaunchOptions::default()
                 },
             ),
+            Subject::Setting { page, key } => {
+                self.come_to_rest();
+                self.effects.push(Effect::OpenSettings(Some(page), key));
+            }
             Subject::Window { key, .. } => self.run(Command::RaiseWindow(key)),
             Subject::Answer {
                 app, result, copy, ..
@@ -403,7 +407,7 @@ impl GridState {
             (Button::SortFolder, Some(open)) => self.edit(Edit::SortFolder(open.id), None),
             (Button::SortFolder | Button::CloseFolder, _) => self.close_folder(),
             _ if !self.places.corner_buttons().contains(&button) => {}
-            (Button::Settings, _) => self.effects.push(Effect::OpenSettings),
+            (Button::Settings, _) => self.effects.push(Effect::OpenSettings(None, None)),
             (Button::Status, _) => self.effects.push(Effect::OpenQuickSettings),
             (Button::Power, _) => self.effects.push(Effect::OpenPowerMenu),
             (Button::Recents, _) => self.act(Action::Recents),

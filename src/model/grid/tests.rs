@@ -23,6 +23,7 @@ const LIMITS: Limits = Limits {
     },
     slices: 3,
     dock_tiles: 5,
+    abilities: crate::model::settings::Abilities::NONE,
     is_editable: true,
     can_close_windows: true,
     is_windowed: false,

@@ -1,4 +1,4 @@
-//! The settings apps that do what the quick settings leave out, such as pairing.
+//! The settings apps that do what our own settings leave out, such as a VPN.
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Helper {

@@ -1,9 +1,10 @@
-//! The results that are no apps: actions, open windows, and what providers answer.
+//! The results that are no apps: actions, open windows, settings, and what providers answer.
 
 use serde::{Deserialize, Serialize};
 
 use super::spelling::starts_a_word;
 use crate::model::App;
+use crate::model::settings::{Abilities, Key, Page};
 use crate::model::text::{fold, plain};
 use crate::tr;
 
@@ -32,6 +33,11 @@ pub enum Subject {
         app: Option<String>,
         key: u32,
     },
+    /// With no key, it is the page itself.
+    Setting {
+        page: Page,
+        key: Option<Key>,
+    },
     Answer {
         app: String,
         result: String,
@@ -49,6 +55,7 @@ impl Hit {
         match &self.subject {
             Subject::Action { app, .. } | Subject::Answer { app, .. } => Some(app),
             Subject::Window { app, .. } => app.as_deref(),
+            Subject::Setting { .. } => None,
         }
     }
 
@@ -66,6 +73,55 @@ pub fn seeks_more_than_apps(query: &str) -> bool {
     query.trim().len() >= SHORTEST_QUERY
 }
 
+/// Both are folded.
+fn has(text: &str, word: &str) -> bool {
+    starts_a_word(text, word) || (!word.is_ascii() && text.contains(word))
+}
+
+/// The pages and the controls of the settings that a machine with these `abilities` has.
+pub fn settings(query: &str, abilities: Abilities) -> Vec<Hit> {
+    if !seeks_more_than_apps(query) {
+        return Vec::new();
+    }
+    let query = fold(query);
+    let matches = |text: &str| {
+        // "wifi" is to find "Wi-Fi".
+        let text = fold(text);
+        let text = format!("{text} {}", text.replace('-', ""));
+        query.split_whitespace().all(|word| has(&text, word))
+    };
+    let hit = |page, key, title, text| Hit {
+        subject: Subject::Setting { page, key },
+        section: tr!("Settings"),
+        title,
+        text,
+        icon: crate::APP_ID.into(),
+    };
+    let pages = Page::ALL
+        .into_iter()
+        .filter(|page| abilities.has(page.need()));
+    let pages = pages.map(|page| hit(page, None, page.title(), page.summary()));
+    let controls = Key::ALL.iter().filter_map(|key| {
+        let control = key.setting().control?;
+        let is_there = abilities.has(control.need) && abilities.has(control.page.need());
+        is_there.then(|| {
+            hit(
+                control.page,
+                Some(*key),
+                (control.title)(),
+                control.page.title(),
+            )
+        })
+    });
+    let mut all: Vec<_> = controls.filter(|hit| matches(&hit.title)).collect();
+    all.splice(
+        0..0,
+        pages.filter(|hit| matches(&format!("{} {}", hit.title, hit.text))),
+    );
+    all.truncate(Hit::PER_SECTION);
+    all
+}
+
 /// The actions of the apps that were `found`, and the windows, each with its key, title and app.
 pub fn nearby<'a>(
     query: &str,
@@ -78,9 +134,6 @@ pub fn nearby<'a>(
     let query = fold(query);
     // Its app's name may supply some of the words, but not all: the app itself is a result already.
     let matches = |title: &str, app: &str| {
-        let has = |text: &str, word: &str| {
-            starts_a_word(text, word) || (!word.is_ascii() && text.contains(word))
-        };
         let (title, app) = (fold(title), fold(app));
         let mut words = query.split_whitespace();
         words.clone().any(|word| has(&title, word))

@@ -11,7 +11,7 @@ mod tests;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-pub use self::hits::{Hit, Subject, nearby, seeks_more_than_apps};
+pub use self::hits::{Hit, Subject, nearby, seeks_more_than_apps, settings};
 use self::terms::{Query, Terms};
 use crate::model::{App, Usage};
 

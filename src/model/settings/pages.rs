@@ -44,6 +44,8 @@ pub enum Need {
 pub struct Abilities(u32);
 
 impl Abilities {
+    pub const NONE: Self = Self(0);
+
     pub fn of(needs: impl IntoIterator<Item = (Need, bool)>) -> Self {
         let bits = needs
             .into_iter()

@@ -113,10 +113,12 @@ impl Disk {
     }
 
     /// Ends when all that was to be saved so far is.
-    pub async fn flush(&self) {
+    pub fn flush(&self) -> impl Future<Output = ()> + use<> {
         let (mark, reached) = async_channel::bounded(1);
         let _ = self.writes.try_send(Write::Mark(mark));
-        let _ = reached.recv().await;
+        async move {
+            let _ = reached.recv().await;
+        }
     }
 }
 

@@ -39,6 +39,20 @@ impl Menu {
         }));
     }
 
+    /// One of several values. The current one is marked, and has the focus at first.
+    pub fn add_choice(
+        &self,
+        title: &str,
+        (is_current, is_enabled): (bool, bool),
+        action: impl Fn() + 'static,
+    ) {
+        self.add(title, action);
+        if let Some(item) = self.items.last_child() {
+            item.set_sensitive(is_enabled);
+            controls::set_class(&item, "current", is_current);
+        }
+    }
+
     /// Starts a new group, unless the present one is empty.
     pub fn divide(&self) {
         if self
@@ -56,6 +70,8 @@ impl Menu {
             self.items.remove(&trailing);
         }
         self.sheets.open(&self.card, place);
+        let mut items = controls::children(&self.items).into_iter();
+        items.any(|item| item.has_css_class("current") && item.grab_focus());
     }
 }
 

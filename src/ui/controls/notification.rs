@@ -50,18 +50,23 @@ pub struct NotificationCard {
 /// The app's icon and its name.
 pub fn app_line(origin: &Origin) -> gtk::Box {
     let row = controls::row(7);
-    row.append(&match origin.icon.as_str() {
-        "" => Glyph::Bell.widget(APP_ICON_SIZE - 4),
-        icon if origin.id.is_some() => {
-            controls::icon(Icon::named(icon, &origin.name), APP_ICON_SIZE)
-        }
-        icon => controls::icon(Icon::private(icon, &origin.name, 0), APP_ICON_SIZE),
+    row.append(&match icon_of(origin) {
+        Some(icon) => controls::icon(icon, APP_ICON_SIZE),
+        None => Glyph::Bell.widget(APP_ICON_SIZE - 4),
     });
     let name = controls::line(&origin.name, &["caption", "app"], 1);
     name.set_hexpand(true);
     row.append(&name);
     row.add_css_class("dim");
     row
+}
+
+pub fn icon_of(origin: &Origin) -> Option<Icon> {
+    match origin.icon.as_str() {
+        "" => None,
+        icon if origin.id.is_some() => Some(Icon::named(icon, &origin.name)),
+        icon => Some(Icon::private(icon, &origin.name, 0)),
+    }
 }
 
 fn paragraph(classes: &[&str], lines: i32) -> gtk::Label {

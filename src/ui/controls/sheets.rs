@@ -42,6 +42,9 @@ pub struct Sheets {
 }
 
 impl Sheets {
+    /// The style class of a card that no later sheet takes the place of.
+    pub const STAYS_IN_VIEW: &str = "stays-in-view";
+
     pub fn new(
         overlay: &gtk::Overlay,
         content: &impl IsA<gtk::Widget>,
@@ -182,7 +185,9 @@ impl Sheets {
 
     /// Has the top sheet take the place of the one beneath it, until it closes.
     pub fn hide_the_one_beneath(&self) {
-        if let [.., beneath, _] = &self.stack.borrow()[..] {
+        if let [.., beneath, _] = &self.stack.borrow()[..]
+            && !beneath.card.has_css_class(Self::STAYS_IN_VIEW)
+        {
             beneath.scrim.set_opacity(0.0);
         }
     }

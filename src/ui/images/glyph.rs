@@ -54,6 +54,7 @@ macro_rules! glyphs {
 }
 
 glyphs! {
+    About = "about",
     Apps = "apps",
     Arrow = "arrow",
     Back = "back",
@@ -65,7 +66,9 @@ glyphs! {
     Erase = "erase",
     Eye = "eye",
     Fingerprint = "fingerprint",
+    Gamepad = "gamepad",
     Gauge = "gauge",
+    Headphones = "headphones",
     Home = "home",
     Keyboard = "keyboard",
     Lock = "lock",
@@ -74,7 +77,9 @@ glyphs! {
     MicrophoneOff = "microphone-off",
     Minus = "minus",
     Mobile = "mobile",
+    Monitor = "monitor",
     Moon = "moon",
+    Mouse = "mouse",
     Muted = "muted",
     Next = "next",
     Note = "note",
@@ -82,6 +87,7 @@ glyphs! {
     Onward = "onward",
     Pause = "pause",
     Picture = "picture",
+    Plane = "plane",
     Play = "play",
     Plus = "plus",
     Power = "power",

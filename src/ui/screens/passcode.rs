@@ -39,36 +39,6 @@ pub fn hide_without_password(offer: &impl IsA<gtk::Widget>) {
     });
 }
 
-/// The buttons for the settings.
-pub fn buttons(pane: &'static Pane, has_passcode: bool) -> gtk::Box {
-    let row = gtk::Box::builder().spacing(6).homogeneous(true).build();
-    fill(&row, pane, has_passcode);
-    row
-}
-
-fn fill(row: &gtk::Box, pane: &'static Pane, has_passcode: bool) {
-    controls::clear(row);
-    let offered = match has_passcode {
-        true => vec![
-            (tr!("Change the passcode…"), true),
-            (tr!("Remove the passcode…"), false),
-        ],
-        false => vec![(tr!("Set a passcode…"), true)],
-    };
-    for (title, sets) in offered {
-        let weak = row.downgrade();
-        let done = move || {
-            if let Some(row) = weak.upgrade() {
-                fill(&row, pane, sets);
-                row.child_focus(gtk::DirectionType::TabForward);
-            }
-        };
-        row.append(&controls::pill(&title, &["small"], move || {
-            ask(pane, sets, done.clone())
-        }));
-    }
-}
-
 struct Dialog {
     pane: &'static Pane,
     card: gtk::Box,

@@ -43,7 +43,7 @@ pub use self::x11::panels;
 use crate::link;
 
 const WINDOWED_SIZE: (i32, i32) = (1200, 800);
-const SETTINGS_SIZE: (i32, i32) = (620, 760);
+const SETTINGS_SIZE: (i32, i32) = (900, 680);
 /// Until it knows its question.
 const PROMPT_SIZE: (i32, i32) = (420, 300);
 

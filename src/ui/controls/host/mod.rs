@@ -56,7 +56,7 @@ pub struct Host {
     pub shows_hints: Cell<bool>,
     room: Cell<Room>,
     metrics: Cell<Metrics>,
-    on_change: RefCell<Option<Box<dyn Fn()>>>,
+    on_change: RefCell<Vec<Box<dyn Fn()>>>,
     /// The overlay, and beneath it the key grid while that is open.
     stack: gtk::Box,
     hints: gtk::Box,
@@ -130,7 +130,7 @@ impl Host {
     /// Calls `action` now, and whenever the metrics change.
     pub fn connect_metrics(&self, action: impl Fn() + 'static) {
         action();
-        self.on_change.replace(Some(Box::new(action)));
+        self.on_change.borrow_mut().push(Box::new(action));
     }
 
     /// Calls `action` whenever the window's size or scale changes.

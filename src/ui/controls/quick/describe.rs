@@ -1,6 +1,6 @@
 //! A glyph and words for each state.
 
-use doorsill::model::machine::{Battery, Machine, Medium, Volume};
+use doorsill::model::machine::{Battery, BluetoothDevice, Machine, Medium, Volume};
 use doorsill::{tr, trn};
 
 use crate::controls::Glyph;
@@ -66,6 +66,18 @@ pub fn volume(volume: Volume) -> (Glyph, String) {
             Glyph::Speaker(percent.div_ceil(50).min(2)),
             tr!("Volume at {percent}%", percent = percent),
         ),
+    }
+}
+
+pub fn device_glyph(device: &BluetoothDevice) -> Glyph {
+    match device.kind.as_deref().unwrap_or_default() {
+        "audio-headphones" | "audio-headset" => Glyph::Headphones,
+        "audio-card" => Glyph::Speaker(2),
+        "computer" => Glyph::Monitor,
+        "input-gaming" => Glyph::Gamepad,
+        "input-keyboard" => Glyph::Keyboard,
+        "input-mouse" => Glyph::Mouse,
+        _ => Glyph::Bluetooth,
     }
 }
 

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use doorsill::api::link::{FromScreen, Refusal};
 use doorsill::model::LaunchOptions;
 use doorsill::model::machine::{Adjustment, Helper, Machine};
+use doorsill::model::settings::Page;
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -34,6 +35,8 @@ pub struct Kind {
     pub items: fn(&Machine) -> Option<Vec<Item>>,
     pub when_empty: String,
     pub helper: Option<Helper>,
+    /// The page of the settings that has more, and the title of the button that opens it.
+    pub page: Option<(Page, String)>,
     /// Whether a pick that has worked closes the list.
     pub is_choice: bool,
     /// Takes over when a pick was refused.
@@ -78,6 +81,10 @@ pub fn open(state: &Rc<MachineState>, kind: Kind) {
     card.append(&header(state, &kind.title));
     card.append(&controls::scrolling(&list));
     card.append(&empty);
+    if let Some((page, title)) = kind.page.clone().filter(|_| state.host.is_editable()) {
+        let open = move || link::send(&FromScreen::OpenSettings(Some(page)));
+        card.append(&controls::pill(&title, &["small"], open));
+    }
     if let Some((id, name)) = kind.helper.and_then(|helper| state.helper(helper)) {
         card.append(&controls::pill(
             &tr!("Open {name}", name = name),

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use doorsill::api::link::Refusal;
 use doorsill::model::machine::{Adjustment, Helper, Machine};
+use doorsill::model::settings::Page;
 use doorsill::tr;
 
 use super::list::{self, Item, Kind};
@@ -75,6 +76,7 @@ pub fn open_networks(state: &Rc<MachineState>) {
             items,
             when_empty: tr!("No network is in reach."),
             helper: Some(Helper::Network),
+            page: Some((Page::Network, tr!("Network settings…"))),
             is_choice: false,
             refused: |state, item, refusal| {
                 password::follow_refusal(state, &item.id, &item.name, refusal)
@@ -93,7 +95,13 @@ pub fn open_devices(state: &Rc<MachineState>) {
             };
             Item {
                 is_current: one.connected,
-                ..choice(&one.id, one.name.clone(), Glyph::Bluetooth, false, toggle)
+                ..choice(
+                    &one.id,
+                    one.name.clone(),
+                    describe::device_glyph(one),
+                    false,
+                    toggle,
+                )
             }
         });
         Some(if bluetooth.on {
@@ -105,8 +113,9 @@ pub fn open_devices(state: &Rc<MachineState>) {
     let kind = Kind {
         title: tr!("Bluetooth devices"),
         items,
-        when_empty: tr!("No device is paired. Pair one in an app such as Blueman."),
+        when_empty: tr!("No device is paired."),
         helper: Some(Helper::Bluetooth),
+        page: Some((Page::Bluetooth, tr!("Pair a device…"))),
         is_choice: false,
         refused: explain,
     };
@@ -157,6 +166,7 @@ fn open_choice(
         items,
         when_empty: String::new(),
         helper,
+        page: None,
         is_choice: true,
         refused: explain,
     };

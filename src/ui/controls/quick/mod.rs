@@ -1,12 +1,12 @@
 //! The quick settings, the notifications and the tray, which any window with a host can show.
 
 mod card;
-mod describe;
+pub mod describe;
 mod list;
 mod lists;
 pub mod machine_state;
 pub mod notifications;
-mod password;
+pub mod password;
 mod pill;
 mod player;
 mod tiles;

@@ -123,7 +123,7 @@ fn heading(state: &Rc<MachineState>, shows_when_empty: bool) -> Part {
         link::send(&FromScreen::DismissAll(None))
     });
     let name = tr!("Notifications from each app");
-    let switches = controls::round(Glyph::Settings, &name, state.callback(open_switches));
+    let switches = controls::round(Glyph::Bell, &name, state.callback(open_switches));
     let row = controls::row(8);
     row.add_css_class("list-heading");
     row.append(&title);

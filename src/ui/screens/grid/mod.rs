@@ -15,7 +15,7 @@ mod recents;
 mod sheets;
 pub mod tile_content;
 
-use std::cell::{Cell, Ref, RefCell};
+use std::cell::{Cell, OnceCell, Ref, RefCell};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
@@ -31,7 +31,8 @@ use gtk::prelude::*;
 
 use self::drawing::Drawing;
 use self::recents::Recents;
-use super::{View, settings};
+use super::View;
+use super::settings::Settings;
 use crate::controls::quick::{self, MachineState};
 use crate::controls::{Place, Tile, power};
 use crate::images::icons;
@@ -48,6 +49,7 @@ const PAUSE: Duration = Duration::from_millis(120);
 pub struct Grid {
     pane: &'static Pane,
     machine_state: Rc<MachineState>,
+    settings: OnceCell<&'static Settings>,
     state: RefCell<GridState>,
     drawing: Drawing,
     /// While the state is being drawn, what the widgets report is only its echo.
@@ -72,6 +74,7 @@ impl Grid {
         let grid: &'static Self = Box::leak(Box::new(Self {
             pane,
             machine_state: MachineState::new(pane),
+            settings: OnceCell::new(),
             state: RefCell::default(),
             drawing: Drawing::new(pane),
             is_updating: Cell::new(false),
@@ -85,6 +88,7 @@ impl Grid {
             over_apps: Cell::default(),
             recents: RefCell::default(),
         }));
+        grid.settings();
         grid.drawing.connect(grid);
         keys::listen(grid);
         pointer::listen(grid);
@@ -104,6 +108,13 @@ impl Grid {
             grid.follow_limits();
         });
         grid
+    }
+
+    fn settings(&'static self) -> &'static Settings {
+        self.settings.get_or_init(|| {
+            let pick_widget = || self.act(Action::Run(Command::ChooseWidget));
+            Settings::new(self.pane, self.machine_state.clone(), pick_widget)
+        })
     }
 
     fn state(&self) -> Ref<'_, GridState> {
@@ -212,14 +223,7 @@ impl Grid {
                     sheets::open_details(app, pane);
                 }
             }
-            Effect::OpenSettings => pane.sheets.open(
-                &settings::card(
-                    pane,
-                    || _ = pane.sheets.close(),
-                    || self.act(Action::Run(Command::ChooseWidget)),
-                ),
-                Place::Centre,
-            ),
+            Effect::OpenSettings(page, key) => self.settings().open(page, key),
             Effect::OpenWidgetPicker => sheets::pick_widget(self),
             Effect::PressWidget(id, button) => link::send(&FromScreen::PressWidget(id, button)),
             Effect::OpenResult(which) => link::send(&FromScreen::OpenResult(which)),
@@ -269,7 +273,7 @@ impl Grid {
         self.over_apps.get().has_shade || state.machine().has_any() || !state.tray().is_empty()
     }
 
-    fn limits(&self) -> Limits {
+    fn limits(&'static self) -> Limits {
         let metrics = self.pane.metrics();
         Limits {
             page: Span {
@@ -284,6 +288,7 @@ impl Grid {
             is_windowed: self.pane.surface.is_windowed(),
             has_status: self.has_status(),
             is_narrow: metrics.is_narrow(),
+            abilities: self.settings().abilities(),
         }
     }
 
@@ -330,6 +335,7 @@ impl Grid {
 impl View for Grid {
     fn receive(&'static self, message: ToScreen) {
         self.machine_state.receive(&message);
+        self.settings().receive(&message);
         match message {
             ToScreen::Apps(list) => {
                 // An icon that is named by its path may lie anywhere, so nobody watches for it.
@@ -347,6 +353,9 @@ impl View for Grid {
             }
             ToScreen::Icons(_) => icons::open_themes(),
             ToScreen::Preferences(_) => self.follow_limits(),
+            ToScreen::Hardware(new) if new.abilities != self.state().places().limits.abilities => {
+                self.follow_limits()
+            }
             ToScreen::Machine(_) | ToScreen::Tray(_)
                 if self.has_status() != self.state().places().limits.has_status =>
             {

@@ -46,6 +46,10 @@ fn header(state: &Rc<MachineState>, clock: &Clock) -> gtk::Box {
         label.set_halign(gtk::Align::Start);
     }
     row.append(&clock.widget);
+    if state.host.is_editable() {
+        let open = || link::send(&FromScreen::OpenSettings(None));
+        row.append(&controls::round(Glyph::Settings, &tr!("Settings"), open));
+    }
     row.append(&controls::round(Glyph::Home, &tr!("Home"), || {
         link::send(&FromScreen::GoHome)
     }));

@@ -1,150 +1,153 @@
-//! The settings of the lock: when it locks, with which program, and the passcode.
+//! The battery, the idle times and the lock.
 //!
 //! A choice that would lock the user out is turned off, and a note says why.
 
-use std::cell::Cell;
-use std::rc::Rc;
-
-use doorsill::api::link::{RoleChoice, Stores};
+use doorsill::api::link::Offer;
 use doorsill::model::lock::{LockerKind, Means, Obstacle};
+use doorsill::model::machine::Adjustment;
+use doorsill::model::role::Role;
 use doorsill::model::settings::{Key, Value};
 use doorsill::platform::typing::{self, Device};
 use doorsill::tr;
 use gtk::gdk::SeatCapabilities;
 use gtk::prelude::*;
 
-use super::{choices, note, section};
-use crate::controls;
-use crate::pane::Pane;
+use super::role_row;
+use crate::controls::quick::describe;
 use crate::screens::passcode;
+use crate::screens::settings::Settings;
+use crate::screens::settings::rows::{Choice, Form, Group, Row};
 
-/// The controls that depend on what the user can open a lock with.
-struct Guarded {
-    /// Until it is known, nothing is to be chosen.
-    means: Cell<Option<Means>>,
-    always: glib::WeakRef<gtk::Widget>,
-    lockers: Vec<(glib::WeakRef<gtk::ToggleButton>, LockerKind)>,
-    why: gtk::Label,
-}
-
-/// `programs` has a button for each of the `lockers`.
-pub fn append_to(
-    content: &gtk::Box,
-    pane: &'static Pane,
-    stores: &Stores,
-    lockers: &RoleChoice,
-    programs: &gtk::Widget,
-) {
-    let locks = [
-        (None, tr!("Auto")),
-        (Some(true), tr!("Always")),
-        (Some(false), tr!("Never")),
-    ];
-    let locks = choices(&locks, stores.session.auto_lock, move |locks| {
-        pane.set(Key::AutoLock, locks.map(Value::Flag));
-    });
-    let locking = section(&tr!("Lock then, and before sleep"), &locks);
-    locking.append(&note(&tr!(
-        "Auto locks only if you have a password, and a way to enter it."
-    )));
-    let buttons = controls::children(programs).into_iter();
-    let buttons = buttons.filter_map(|button| button.downcast::<gtk::ToggleButton>().ok());
-    let kinds = lockers
-        .offered
-        .iter()
-        .map(|offer| LockerKind::of(&offer.app));
-    let guarded = Rc::new(Guarded {
-        means: Cell::default(),
-        always: controls::children(&locks)[1].downgrade(),
-        lockers: buttons
-            .map(|button| button.downgrade())
-            .zip(kinds)
-            .collect(),
-        why: note(""),
-    });
-    locking.append(&guarded.why);
-    if !pane.is_in_session {
-        locking.append(&note(&tr!(
-            "This is not a Doorsill session. These times and the programs below apply when you log in to one."
-        )));
-    }
-    content.append(&locking);
-    content.append(&section(&tr!("Lock screen"), programs));
-    if passcode::is_possible(stores) {
-        let passcode = section(
-            &tr!("Passcode"),
-            &passcode::buttons(pane, stores.has_passcode),
-        );
-        passcode.append(&note(&tr!(
-            "It opens Doorsill's own lock screen, beside your password."
-        )));
-        content.append(&passcode);
-        if !stores.has_passcode {
-            passcode::hide_without_password(&passcode);
-        }
-    }
-    for button in guarded
-        .lockers
-        .iter()
-        .filter_map(|(button, _)| button.upgrade())
-    {
-        let guarded = guarded.clone();
-        button.connect_toggled(move |_| guarded.update());
-    }
-    guarded.update();
-    glib::spawn_future_local(async move {
-        guarded.means.set(Some(means(pane).await));
-        guarded.update();
-    });
-}
-
-async fn means(pane: &Pane) -> Means {
+pub async fn find_means(settings: &'static Settings) {
+    let pane = settings.pane;
     let seat = WidgetExt::display(pane.window()).default_seat();
-    let has = |kinds| {
-        seat.as_ref()
-            .is_some_and(|seat| seat.capabilities().intersects(kinds))
-    };
-    let devices = typing::devices(has(SeatCapabilities::KEYBOARD));
-    Means {
+    let has_keys =
+        seat.is_some_and(|seat| seat.capabilities().contains(SeatCapabilities::KEYBOARD));
+    let means = Means {
         // Many remotes claim to be keyboards.
-        has_keyboard: devices.into_iter().any(Device::is_keyboard) && !pane.metrics().television,
+        has_keyboard: typing::devices(has_keys)
+            .into_iter()
+            .any(Device::is_keyboard)
+            && !pane.metrics().television,
         // Whoever has got here has some device.
         has_other_device: true,
         has_password: typing::has_password().await,
-    }
+    };
+    settings.findings.borrow_mut().means = Some(means);
+    settings.draw_soon();
 }
 
-impl Guarded {
-    fn update(&self) {
-        let means = self.means.get();
-        // Nothing is known of another program's needs, so the choice is the user's.
-        let obstacle = |kind| {
-            means?
-                .obstacle(kind)
-                .filter(|_| kind != LockerKind::Unknown)
-        };
-        let (mut current, mut lacks_keyboard) = (None, false);
-        for (button, kind) in &self.lockers {
-            let Some(button) = button.upgrade() else {
-                continue;
-            };
-            let needs_keyboard = obstacle(*kind) == Some(Obstacle::NoKeyboard);
-            lacks_keyboard |= needs_keyboard;
-            button.set_sensitive(button.is_active() || (means.is_some() && !needs_keyboard));
-            current = current.or(button.is_active().then(|| obstacle(*kind)).flatten());
+pub fn groups(settings: &'static Settings) -> Vec<Group> {
+    let machine = settings.state.machine();
+    let battery = machine
+        .battery
+        .map(describe::battery)
+        .map(|(glyph, words)| {
+            let row = Row::new(words, Form::Text)
+                .with_id("battery".into())
+                .with_glyph(glyph);
+            row.with_value(describe::time_left(&machine).unwrap_or_default())
+        });
+    let profiles = machine
+        .profiles
+        .iter()
+        .flat_map(|all| all.offered.iter().map(|id| (id.clone(), *id == all.active)));
+    let profiles = profiles.map(|(id, is_current)| {
+        Choice::new(describe::profile(&id), is_current, move || {
+            settings
+                .state
+                .adjust(Adjustment::Profile { id: id.clone() })
+        })
+    });
+    let power = [
+        battery,
+        Row::choice(tr!("Power mode"), profiles),
+        settings.row_for(Key::BlankAfter),
+        settings.row_for(Key::SleepAfter),
+        settings.row_for(Key::PowerKey),
+    ];
+    let note = (!settings.pane.is_in_session).then(|| {
+        tr!("This is not a Doorsill session. These times and the programs below apply when you log in to one.")
+    });
+    let prompts = role_row(settings, Role::Polkit, tr!("Password prompts"), |_| true);
+    vec![
+        Group::of(String::new(), power).with_note(note.unwrap_or_default()),
+        lock(settings),
+        passcode(settings),
+        Group::of(tr!("Administration"), [prompts]),
+    ]
+}
+
+fn lock(settings: &'static Settings) -> Group {
+    let (stores, means) = (
+        settings.pane.stores.borrow(),
+        settings.findings.borrow().means,
+    );
+    // Nothing is known of another program's needs, so the choice is the user's.
+    let obstacle = |offer: &Offer| {
+        let kind = LockerKind::of(&offer.app);
+        means?
+            .obstacle(kind)
+            .filter(|_| kind != LockerKind::Unknown)
+    };
+    let needs_keyboard = |offer: &Offer| obstacle(offer) == Some(Obstacle::NoKeyboard);
+    let lockers = stores
+        .roles
+        .iter()
+        .find(|choice| choice.role == Role::Locker);
+    let offered = lockers.map_or(&[][..], |lockers| &lockers.offered);
+    let current = lockers.and_then(|lockers| lockers.current.as_ref());
+    let current = offered.iter().find(|offer| Some(&offer.app.id) == current);
+    let can_unlock = means.is_some() && current.is_some_and(|offer| obstacle(offer).is_none());
+
+    let mut when = settings.row_for(Key::AutoLock);
+    if let Some(Row {
+        form: Form::Menu(choices),
+        ..
+    }) = &mut when
+    {
+        let values = Key::AutoLock.setting().kind.offered(None);
+        for (choice, value) in choices.iter_mut().zip(values) {
+            choice.is_enabled = can_unlock || value != Some(Value::Flag(true));
         }
-        if let Some(always) = self.always.upgrade() {
-            always.set_sensitive(means.is_some() && current.is_none());
-        }
-        let why = match current {
-            Some(Obstacle::NoPassword) => Some(tr!(
-                "Your account has no password, so there is nothing to unlock with."
-            )),
-            _ => lacks_keyboard.then(|| {
-                tr!("Other projects' lock screens need a keyboard, which this device may lack.")
-            }),
-        };
-        self.why.set_visible(why.is_some());
-        self.why.set_text(&why.unwrap_or_default());
     }
+    let at_start = settings.row_for(Key::LockAtStart).map(|row| Row {
+        is_enabled: can_unlock || stores.values.is_on(Key::LockAtStart),
+        ..row
+    });
+    let is_usable = |offer: &Offer| means.is_some() && !needs_keyboard(offer);
+    let program = role_row(settings, Role::Locker, tr!("Lock screen"), is_usable);
+    let why = match current.and_then(obstacle) {
+        Some(Obstacle::NoPassword) => {
+            tr!("Your account has no password, so there is nothing to unlock with.")
+        }
+        _ if offered.iter().any(needs_keyboard) => {
+            tr!("Other projects' lock screens need a keyboard, which this device may lack.")
+        }
+        _ => String::new(),
+    };
+    Group::of(tr!("Locking"), [when, at_start, program]).with_note(why)
+}
+
+fn passcode(settings: &'static Settings) -> Group {
+    let (pane, stores) = (settings.pane, settings.pane.stores.borrow());
+    let has_password = settings
+        .findings
+        .borrow()
+        .means
+        .is_some_and(|means| means.has_password);
+    let row = |title, sets| {
+        Row::button(title, move || passcode::ask(pane, sets, || ())).with_id(sets.to_string())
+    };
+    let rows = match (passcode::is_possible(&stores), stores.has_passcode) {
+        (true, true) => vec![
+            row(tr!("Change the passcode…"), true),
+            row(tr!("Remove the passcode…"), false),
+        ],
+        (true, false) if has_password => vec![row(tr!("Set a passcode…"), true)],
+        _ => Vec::new(),
+    };
+    Group::new(tr!("Passcode"), rows).with_note(tr!(
+        "It opens Doorsill's own lock screen, beside your password."
+    ))
 }
