@@ -280,6 +280,52 @@ fn widgets() {
 }
 
 #[test]
+fn settings() {
+    let pages = [
+        "Displays",
+        "Sound",
+        "Network",
+        "Bluetooth",
+        "Keyboard and pointer",
+        "Lock and power",
+        "Notifications",
+        "About",
+    ];
+    let config =
+        "[input]\nlayouts = ['us', 'de(nodeadkeys)']\n[display]\nbuilt_in = 'HEADLESS-1'\n";
+    let television = format!("{config}television = true");
+    let scenes = [
+        ("laptop", (1280, 800), "", config),
+        ("phone", PHONE, DARK, config),
+        ("television", TELEVISION, DARK, &television),
+    ];
+    let [laptop, phone, television] = scenes.map(|(name, size, interface, config)| {
+        let scene = Scene::new(size, interface, config).started();
+        scene.reader.activate("Settings");
+        scene.reader.find("Pages");
+        let mut shots = vec![scene.shot(&format!("settings-{name}"))];
+        if name == "laptop" {
+            scene.desk.tool(&["swaymsg", "create_output"]);
+        }
+        for page in pages {
+            scene.reader.open_page(page);
+            let file = scene.shot(&format!("settings-{name}-{page}"));
+            let crop = format!("{}x{}+0+0", size.0, size.1);
+            scene
+                .desk
+                .tool(&["mogrify", "-crop", &crop, file.to_str().unwrap()]);
+            shots.push(file);
+            if name == "phone" {
+                scene.reader.activate("Back");
+            }
+        }
+        shots
+    });
+    let chosen = [&laptop[0], &laptop[1], &television[4], &phone[0], &phone[3]];
+    publish("settings", 2, "x550", &chosen.map(PathBuf::clone)[..4]);
+}
+
+#[test]
 fn phones() {
     let scenes = [
         ("light", "", None),

@@ -15,6 +15,7 @@ pub fn ask(desk: &Desk, method: &str, arguments: &str) -> Result<Value, String> 
             "v" => to_json(variant.as_variant().unwrap()),
             "s" => variant.str().into(),
             "x" => variant.get::<i64>().into(),
+            "d" => variant.get::<f64>().into(),
             "b" => variant.get::<bool>().into(),
             "a{sv}" => variant
                 .iter()

@@ -74,9 +74,10 @@ fn counts_progress_and_urgency_show_on_tiles_folders_and_the_dock_until_their_se
     );
 
     reader.activate("Settings");
-    reader.activate("No badges");
+    reader.open_page("Notifications");
+    reader.activate("Counts and dots on apps");
     eventually(|| reader.description("mail"), "");
-    reader.activate("Show badges");
+    reader.activate("Counts and dots on apps");
     eventually(|| reader.description("mail"), "3 new items");
     desk.wait_until_at_rest();
     sender.close_sync(gio::Cancellable::NONE).unwrap();

@@ -161,22 +161,14 @@ fn a_pad_renames_a_folder_and_sets_the_columns() {
 
     pad.press("Back Up Open");
     reader.wait_for("Television");
-    pad.press("Down Down Down Down Down");
-    for _ in 0..3 {
-        if reader.focused() != "Fewer" {
-            pad.press(if reader.focused() == "More" {
-                "Left"
-            } else {
-                "Right"
-            });
-        }
-    }
-    eventually(|| reader.focused(), "Fewer");
-    pad.press("Open");
+    pad.press("Right Down Down Down Down");
+    eventually(|| reader.focused(), "Columns");
+    pad.press("Open Down Down Open");
     wait_until("the setting", || {
-        let config = desk.read("config/doorsill/config.toml");
-        config.contains("columns = 7") || config.contains("rows = 2")
+        desk.read("config/doorsill/config.toml")
+            .contains("columns = 2")
     });
+    eventually(|| reader.focused(), "Columns");
 }
 
 #[test]

@@ -151,7 +151,7 @@ fn hiding_and_undoing_last() {
     input.press("Ctrl+z");
     lasts(&desk, &reader, "a d e | ");
     input.click(LEFT, reader.centre("Settings"));
-    reader.wait_for("2 apps are kept off the grid");
+    eventually(|| reader.buttons("Hidden apps"), ["Show b", "Show c"]);
     reader.activate("Show b");
     eventually(|| layout(&reader), "a b d e | ");
 }
@@ -189,7 +189,7 @@ fn the_command_line_edits_live_and_the_dock_starts_with_the_defaults() {
 
 #[test]
 fn the_settings_window_changes_the_running_grid() {
-    let (desk, input, reader) = grid(lettered);
+    let (desk, _input, reader) = grid(lettered);
     desk.write("config/doorsill/config.toml", "# mine\n");
     desk.app(
         "rival",
@@ -197,18 +197,18 @@ fn the_settings_window_changes_the_running_grid() {
     );
     desk.ok(&["launch", "--wait", "d"]);
     let settings = desk.spawn(&desk.doorsill_with(&["settings"]));
-    reader.activate("Most used");
+    reader.choose("Order of apps", "Most used");
     eventually(|| reader.page().concat()[..1].to_owned(), "d");
     reader.activate("Lagoon");
-    reader.activate("Large");
+    reader.choose("Icon size", "Large");
     wait_until("the file", || {
         ["# mine", "wallpaper = \"lagoon\"", "icon_size = 96"]
             .iter()
             .all(|line| desk.read("config/doorsill/config.toml").contains(line))
     });
-    reader.activate("rival");
+    reader.choose("Home screen", "rival");
     desk.wait_for_home("rival.desktop");
-    input.press("Escape");
+    reader.activate("Close");
     assert_eq!(desk.wait(settings), Some(0));
 }
 

@@ -44,7 +44,8 @@ fn without_services_there_is_no_pill_and_commands_say_why() {
     desk.fails(&["media", "next"], 1, "no player");
     desk.fails(&["volume", "loud"], 2, "expected a percentage");
     assert!(desk.cli(&["doctor"]).out.contains("package upower"));
-    assert!(!reader.has(CARD) && !desk.path("started").exists());
+    assert!(!reader.has(CARD));
+    wait_until("UPower to be started", || desk.path("started").exists());
 }
 
 #[test]
@@ -177,7 +178,7 @@ fn bluetooth_the_power_profile_and_the_style_work_both_ways() {
     reader.activate("Bluetooth devices");
     eventually(
         || reader.buttons("Bluetooth devices"),
-        ["Back", "Headphones", "Open Blueman"],
+        ["Back", "Headphones", "Pair a device…", "Open Blueman"],
     );
     input.press("Enter");
     eventually(

@@ -188,22 +188,25 @@ fn the_settings_show_and_change_the_roles_and_the_idle_time() {
     let reader = desk.start_reader();
     desk.role("polkit", "first", "", STAYS);
     desk.role("polkit", "second", "", STAYS);
-    let settings = desk.spawn(&desk.doorsill_with(&["settings"]));
+    desk.role("locker", "bolt", "", STAYS);
+    let settings = desk.spawn(&desk.doorsill_with(&["settings", "power"]));
     reader.wait_for("This is not a Doorsill session");
     desk.stop(settings);
 
     desk.boot_with(&["--session"]);
     reader.activate("Settings");
+    reader.open_page("Keyboard and pointer");
     eventually(
-        || reader.buttons("Turn the screen off after"),
-        ["2 min", "7 min", "30 min", "Never"],
+        || reader.description("On-screen keyboard"),
+        "None is installed. Try squeekboard.",
     );
-    assert!(
-        reader.shows("None is installed. Try swaylock.") && !reader.shows("not a Doorsill session")
-    );
-    for control in ["30 min", "Always", "second"] {
-        reader.activate(control);
-    }
+    reader.open_page("Lock and power");
+    eventually(|| reader.description("Turn the screen off after"), "7 min");
+    assert!(!reader.has("Lock screen") && !reader.shows("not a Doorsill session"));
+    reader.choose("Turn the screen off after", "30 min");
+    wait_until("the lock's choices", || reader.is_enabled("Begin locked"));
+    reader.choose("Lock when idle, and before sleep", "Always");
+    reader.choose("Password prompts", "second");
     eventually(|| desk.filling("polkit"), "second.desktop running");
     assert!(
         desk.read("config/doorsill/config.toml")

@@ -100,6 +100,8 @@ fn a_pad_places_presses_moves_and_removes_a_widget() {
         });
     };
     choose("Settings", "Up");
+    reader.find("Wallpaper");
+    pad.press("Right");
     choose("Add a widget…", "Down");
     choose(CUPS, "Right");
     eventually(|| reader.description(CUPS), "0 of 8, 0% done");

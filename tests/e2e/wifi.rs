@@ -7,6 +7,7 @@ use crate::support::partners::{NETWORK, NETWORK_PATH, PASSWORD};
 use crate::support::*;
 
 const LIST: &str = "Wi-Fi networks";
+const MORE: &str = "Network settings…";
 const SECURITY: &str = "802-11-wireless-security";
 
 fn saved_profiles(desk: &Desk) -> String {
@@ -26,10 +27,14 @@ fn a_wrong_password_says_so_the_right_one_joins_and_neither_is_written_anywhere(
         json!({"connected": false, "kind": null, "name": null})
     );
     reader.activate(LIST);
-    eventually(|| reader.buttons(LIST), ["Back", "Home", "Cafe", "Office"]);
+    eventually(
+        || reader.buttons(LIST),
+        ["Back", "Home", "Cafe", "Office", MORE],
+    );
     desk.add_hotspot("odd", "<b>A\nB", "99", "0");
-    eventually(|| reader.buttons(LIST).pop(), Some("<b>A B".into()));
-    reader.activate("Office");
+    eventually(|| reader.buttons(LIST)[4].clone(), "<b>A B");
+    desk.add_hotspot("Old", "Old", "10", "1");
+    reader.activate("Old");
     reader.wait_for("must be set up in an app");
 
     reader.activate("Home");
@@ -70,7 +75,7 @@ fn wifi_is_switched_both_ways_and_a_saved_network_needs_no_password() {
         "false",
     );
     reader.activate(LIST);
-    eventually(|| reader.buttons(LIST), ["Back", "Turn on"]);
+    eventually(|| reader.buttons(LIST), ["Back", "Turn on", MORE]);
     desk.set_property(NETWORK, NETWORK_PATH, NETWORK, "WirelessEnabled", "true");
     reader.activate("Home");
     eventually(
@@ -188,4 +193,91 @@ fn a_daemon_that_dies_while_it_tries_a_password_leaves_the_saved_profile_whole()
     boot_with_networks(&desk);
     join_home(desk.address("session"), "mistyped").unwrap_err();
     assert_eq!(desk.network_profiles(), [saved]);
+}
+
+#[test]
+fn a_network_with_an_account_and_a_hidden_one_are_joined_and_forgotten() {
+    let (desk, input, reader) = crate::grid::grid(|desk| _ = desk.start_network_manager());
+    reader.activate("Settings");
+    reader.open_page("Network");
+    reader.activate("Office");
+    eventually(|| reader.focused(), "User name");
+    input.write("me");
+    input.press("Enter");
+    input.write("wrong");
+    input.press("Enter");
+    reader.wait_for("The password is wrong.");
+    input.press("Ctrl+a");
+    input.write(PASSWORD);
+    input.press("Tab Tab");
+    input.write("example.org");
+    input.press("Enter");
+    eventually(|| reader.description("Office"), "Connected");
+    let sent = desk.last_sent_profile().print(false);
+    for setting in [
+        "'identity': <'me'>",
+        "'password-flags': <uint32 0>",
+        "'domain-suffix-match': <'example.org'>",
+    ] {
+        assert!(sent.contains(setting), "{sent}");
+    }
+
+    reader.activate("Join a hidden network…");
+    eventually(|| reader.focused(), "Network name");
+    input.write("attic");
+    input.press("Enter");
+    input.write(PASSWORD);
+    input.press("Enter");
+    wait_until("the dialog to close", || !reader.has("Network name"));
+    let sent = desk.last_sent_profile().print(false);
+    assert!(
+        sent.contains("'hidden': <true>") && sent.contains("0x61, 0x74, 0x74"),
+        "{sent}"
+    );
+
+    reader.activate("Forget Office");
+    reader.activate("Forget");
+    wait_until("the profile to go", || {
+        !saved_profiles(&desk).contains("Office")
+    });
+}
+
+#[test]
+fn flight_mode_ends_with_the_radios_as_they_were_and_a_portal_opens_in_the_browser() {
+    let (desk, _input, reader) = card(|desk| {
+        desk.start_network_manager();
+        desk.start_pairing_bluez();
+        desk.app("browser", "MimeType=x-scheme-handler/http;");
+    });
+    let adjust = |request: &str| crate::api::ask(&desk, "Adjust", request).unwrap();
+    let radios = || ["wifi", "bluetooth"].map(|name| part(&desk, name)["on"] == true);
+    eventually(radios, [true, true]);
+    adjust("('bluetooth', {'on': <false>})");
+    adjust("('flight-mode', {'on': <true>})");
+    assert_eq!(
+        (radios(), part(&desk, "flight_mode")),
+        ([false, false], json!(true))
+    );
+    adjust("('flight-mode', {'on': <false>})");
+    assert_eq!(radios(), [true, false]);
+
+    let page = [
+        NETWORK,
+        "ConnectivityCheckUri",
+        "<'http://portal.test/check'>",
+    ];
+    desk.call_system(
+        NETWORK,
+        NETWORK_PATH,
+        "org.freedesktop.DBus.Mock.AddProperty",
+        &page,
+    );
+    desk.mock_network("SetGlobalConnectionState", &["60"]);
+    desk.mock_network("SetConnectivity", &["2"]);
+    reader.wait_for("Sign-in needed");
+    reader.activate(LIST);
+    reader.activate("Sign in to the network");
+    wait_until("the browser", || {
+        desk.read("records").contains("http://portal.test/check")
+    });
 }

@@ -200,6 +200,23 @@ impl Reader {
         assert_eq!(done.and_then(|done| done.get()), Some(true));
     }
 
+    /// Opens the menu of the setting called `row`, and picks from it.
+    #[track_caller]
+    pub fn choose(&self, row: &str, choice: &str) {
+        self.activate(row);
+        let menu = self.within(row.trim_end_matches('…'));
+        menu.activate(choice);
+        wait_until("the menu to close", || {
+            menu.nodes().iter().all(|node| node.role != "menu item")
+        });
+    }
+
+    /// Goes to a page of the settings, which are open.
+    #[track_caller]
+    pub fn open_page(&self, title: &str) {
+        self.within("Pages").activate(title);
+    }
+
     pub fn description(&self, name: &str) -> String {
         self.describe(&self.find(name))
     }

@@ -24,6 +24,9 @@ DEVICES = {
                 axes={0: STICK, 1: STICK, 2: TRIGGER, 3: STICK, 4: STICK, 5: TRIGGER, 16: HAT, 17: HAT}),
     "touch": dict(name="Test touchscreen", id=(3, 1, 1, 1), tag="TOUCHSCREEN", props=[1], keys=[330],
                   axes={0: X, 1: Y, 47: (0, 9), 53: X, 54: Y, 57: (0, 65535)}),
+    "keyboard": dict(name="Test keyboard", id=(3, 1, 2, 1), tag="KEYBOARD", props=[], axes={}, keys=range(1, 128)),
+    "touchpad": dict(name="Test touchpad", id=(0x18, 1, 3, 1), tag="TOUCHPAD", props=[0, 2], keys=[272, 325, 330, 333],
+                     axes={0: X, 1: Y, 47: (0, 9), 53: X, 54: Y, 57: (0, 65535)}),
     "remote": dict(name="Test CEC remote", id=(0x1E, 0, 0, 1), tag="KEY", props=[], axes={},
                    keys=[103, 105, 106, 108, 139, 174, 352, 353, 402, 403, 438, 618]),
 }

@@ -1,5 +1,4 @@
-//! A gamepad, a touch screen or a remote, simulated down to the evdev node for one command and its
-//! children.
+//! An input device, simulated down to the evdev node for one command and its children.
 
 use std::cell::Cell;
 use std::io::{PipeWriter, Write};
@@ -22,7 +21,7 @@ pub struct Device {
 }
 
 impl Desk {
-    /// `name` is `pad`, `touch` or `remote`. The command is not started yet.
+    /// `name` is `pad`, `touch`, `remote`, `keyboard` or `touchpad`. The command is not started yet.
     pub fn with_device(&self, name: &str, argv: &[&str]) -> (Command, Device) {
         let script = self.write("devices.py", include_str!("devices.py"));
         let words = [

@@ -77,7 +77,7 @@ impl Logind {
             move |bus, method, arguments, reply| {
                 let emit = |interface, signal, body: &str| {
                     bus.emit_signal(None, SESSION_PATH, interface, signal, Some(&parse(body)))
-                        .unwrap()
+                        .ok()
                 };
                 let answer = match method {
                     "GetSession"

@@ -15,16 +15,25 @@ pub const RADIO: &str = "/org/freedesktop/NetworkManager/Devices/wifi";
 pub const PASSWORD: &str = "open-sesame";
 pub const HEADPHONES: &str = "/org/bluez/hci0/dev_11_22_33_44_55_66";
 pub const PROFILES: &str = "net.hadess.PowerProfiles";
+const SENSORS: &str = "net.hadess.SensorProxy";
 const MOCK: &str = "org.freedesktop.DBus.Mock";
 
 /// The mock takes any password. This fails as NetworkManager does with a wrong one.
 const JOIN: &str = r#"
+from dbusmock.templates.networkmanager import NM80211ApSecurityFlags
+NM80211ApSecurityFlags.NAME_MAP[0x200] = {"key-mgmt": "wpa-eap"}
 radio = objects[args[1]]
-ret = self.add_and_activate_connection(self, *args) if args[0].get("802-11-wireless-security", {"psk": "PASSWORD"})["psk"] == "PASSWORD" else None
+given = args[0].get("802-1x", {}).get("password") or args[0].get("802-11-wireless-security", {"psk": "PASSWORD"})["psk"]
+point = args[2]
+# A hidden network gets its access point once it has answered.
+if point == "/":
+    ssid = bytes(args[0]["802-11-wireless"]["ssid"]).decode()
+    point = objects["/org/freedesktop"].AddAccessPoint(args[1], ssid, ssid, "00:00:00:00:00:02", 2, 2425, 5400, 50, 256)
+ret = self.add_and_activate_connection(self, args[0], args[1], point) if given == "PASSWORD" else None
 if ret:
     objects["/org/freedesktop"].SetGlobalConnectionState(70)
 else:
-    name = args[2].rsplit("/", 1)[1]
+    name = point.rsplit("/", 1)[1]
     ret = objects["/org/freedesktop"].AddWiFiConnection(args[1], name, name, ""), "/"
     for change in [(30, 100, 0), (40, 30, 0), (60, 50, 8), (120, 60, 7), (30, 120, 0)]:
         radio.EmitSignal("org.freedesktop.NetworkManager.Device", "StateChanged", "uuu", change)
@@ -210,6 +219,56 @@ impl Desk {
             ];
             self.tool(&[&call[..], arguments].concat());
         }
+    }
+
+    pub fn set_lid(&self, is_closed: bool) {
+        let name = "org.freedesktop.UPower";
+        self.set_property(
+            name,
+            "/org/freedesktop/UPower",
+            name,
+            "LidIsClosed",
+            &is_closed.to_string(),
+        );
+    }
+
+    pub fn start_accelerometer(&self) {
+        self.start_mock("iio-sensors-proxy", SENSORS);
+        self.set_sensor("HasAccelerometer", "true");
+    }
+
+    pub fn set_sensor(&self, key: &str, value: &str) {
+        let method = format!("{MOCK}.SetInternalProperty");
+        self.call_system(
+            SENSORS,
+            "/net/hadess/SensorProxy",
+            &method,
+            &[SENSORS, key, &format!("<{value}>")],
+        );
+    }
+
+    /// See `bluez.py`.
+    pub fn start_pairing_bluez(&self) {
+        self.write("bluez.py", include_str!("bluez.py"));
+        self.spawn(&["/usr/bin/python3", "bluez.py"]);
+        self.tool(&["gdbus", "wait", "--system", "--timeout", "30", "org.bluez"]);
+    }
+
+    /// The profile that the mock of NetworkManager was last asked to add and join.
+    pub fn last_sent_profile(&self) -> glib::Variant {
+        let question = Some(("AddAndActivateConnection",).to_variant());
+        let mock = super::bus::connect(self.address("system"));
+        let calls = super::bus::call(
+            &mock,
+            NETWORK,
+            NETWORK_PATH,
+            &format!("{MOCK}.GetMethodCalls"),
+            question,
+        );
+        let last = calls.unwrap().child_value(0).iter().next_back().unwrap();
+        [1, 0, 0]
+            .iter()
+            .fold(last, |outer, at| outer.child_value(*at))
     }
 
     pub fn start_profiles(&self) -> u32 {
