@@ -26,6 +26,9 @@ use super::post::Post;
 
 /// A monitor may take some seconds to change its mode.
 const CHANGE_LIMIT: Duration = Duration::from_secs(20);
+/// A refused change that leaves every monitor off is tried so many times, with this pause.
+const RESCUE_TRIES: u32 = 5;
+const RESCUE_PAUSE: Duration = Duration::from_secs(2);
 
 pub enum Report {
     Monitors(Vec<Monitor>),
@@ -222,6 +225,10 @@ impl Displays {
         else {
             return;
         };
+        // What the lid or the sensor does during a trial must outlast its undoing.
+        if let Some(trial) = &mut self.trial {
+            trial.amend(|before| plan_around(&self.claims, before, &news, situation.remembered));
+        }
         let (claims, remembered, post) = (
             self.read_claims(),
             situation.remembered.clone(),
@@ -231,8 +238,16 @@ impl Displays {
             let claims = claims.await;
             let plan =
                 |monitors: &[Monitor]| Ok(plan_around(&claims, monitors, &news, &remembered));
-            if let Err(error) = apply(&manager, &post, plan).await {
+            let is_dark = |monitors: Vec<Monitor>| !monitors.iter().any(|one| one.is_on);
+            for _ in 0..RESCUE_TRIES {
+                let Err(error) = apply(&manager, &post, plan).await else {
+                    return;
+                };
                 post.send(Report::Failed(error.to_string()));
+                glib::timeout_future(RESCUE_PAUSE).await;
+                if !manager.monitors().await.is_some_and(is_dark) {
+                    return;
+                }
             }
         });
     }

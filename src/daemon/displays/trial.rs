@@ -29,6 +29,18 @@ impl Trial {
     pub fn is_running(&self) -> bool {
         self.countdown.is_some()
     }
+
+    /// Changes what undoing it goes back to.
+    pub fn amend(&mut self, change: impl FnOnce(&[Monitor]) -> Vec<Monitor>) {
+        self.before = change(&self.before);
+        note(&self.before);
+    }
+}
+
+fn note(before: &[Monitor]) {
+    if let (Ok(file), Ok(text)) = (login::file_of_display(FILE), serde_json::to_string(before)) {
+        let _ = fs::write(file, text);
+    }
 }
 
 fn forget() {
@@ -75,12 +87,7 @@ impl Displays {
         if self.trial.is_some() {
             return false;
         }
-        if let (Ok(file), Ok(text)) = (
-            login::file_of_display(FILE),
-            serde_json::to_string(&self.monitors),
-        ) {
-            let _ = fs::write(file, text);
-        }
+        note(&self.monitors);
         self.trial = Some(Trial {
             screen,
             number: glib::random_int(),

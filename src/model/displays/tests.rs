@@ -123,6 +123,32 @@ fn a_monitor_that_was_turned_off_comes_on_when_it_is_the_last() {
 }
 
 #[test]
+fn the_last_monitor_comes_on_whoever_has_turned_it_off() {
+    let mut desk = Desk::new();
+    desk.settle();
+    desk.monitors[0].is_on = false;
+    assert_eq!(desk.settle().len(), 1);
+    let external = desk.monitors.pop().unwrap();
+    assert_eq!(desk.settle().len(), 1);
+
+    // With no cable moved, it is the other program's business.
+    desk.monitors[0].is_on = false;
+    assert_eq!(desk.settle().len(), 0);
+
+    // One that is remembered as off, and that the compositor brings up so.
+    let off = Wish {
+        enabled: Some(false),
+        ..Wish::default()
+    };
+    desk.remembered.add("DP-1", off);
+    desk.monitors = vec![Monitor {
+        is_on: false,
+        ..external
+    }];
+    assert_eq!(desk.settle(), ["DP-1 (1920, 1080) at (0, 0)"]);
+}
+
+#[test]
 fn the_latest_choice_of_place_holds() {
     let mut desk = Desk::new();
     desk.settle();

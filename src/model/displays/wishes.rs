@@ -154,7 +154,7 @@ pub struct Situation<'a> {
 pub struct Wishing(Wishes);
 
 impl Situation<'_> {
-    fn wishes(&self, monitors: &[Monitor]) -> Wishes {
+    fn wishes(&self, monitors: &[Monitor], before: &Wishes) -> Wishes {
         let is_built_in = |monitor: &Monitor| self.built_in == Some(&monitor.name);
         let wish_for = |monitor: &Monitor| {
             let remembered = self.remembered.monitors.get(&monitor.identity);
@@ -168,11 +168,16 @@ impl Situation<'_> {
         let mut all: Wishes = monitors.iter().map(wish_for).collect();
         let wanted = |monitor: &Monitor| all.get(&monitor.identity).and_then(|wish| wish.enabled);
         if !monitors.iter().any(|one| wanted(one).unwrap_or(one.is_on)) {
-            let off = monitors.iter().filter(|one| wanted(one) == Some(false));
+            // One that another program has turned off stays so, until a monitor comes or goes.
+            let is_replugged = !all.keys().eq(before.keys());
+            let may_come_on = |one: &&Monitor| is_replugged || wanted(one) == Some(false);
+            let off = monitors.iter().filter(may_come_on);
             // A screen under a closed lid is the last resort, and otherwise the first.
             let spared = off.min_by_key(|one| is_built_in(one) == self.is_lid_closed);
-            if let Some(wish) = spared.and_then(|one| all.get_mut(&one.identity)) {
-                wish.enabled = None;
+            if let Some(one) = spared
+                && let Some(wish) = all.get_mut(&one.identity)
+            {
+                wish.enabled = (!one.is_on).then_some(true);
             }
         }
         all
@@ -183,7 +188,8 @@ impl Wishing {
     /// `None` if there is nothing to do. It is empty if a monitor has only come or gone, which may
     /// move the others.
     pub fn news(&mut self, monitors: &[Monitor], situation: &Situation<'_>) -> Option<Wishes> {
-        let before = std::mem::replace(&mut self.0, situation.wishes(monitors));
+        let now = situation.wishes(monitors, &self.0);
+        let before = std::mem::replace(&mut self.0, now);
         let news_for = |monitor: &Monitor| {
             let wish = self.0.get(&monitor.identity)?;
             let news = match before.get(&monitor.identity) {
