@@ -204,13 +204,13 @@ fn a_network_with_an_account_and_a_hidden_one_are_joined_and_forgotten() {
     eventually(|| reader.focused(), "User name");
     input.write("me");
     input.press("Enter");
+    input.write("example.org");
+    input.press("Enter");
     input.write("wrong");
     input.press("Enter");
     reader.wait_for("The password is wrong.");
     input.press("Ctrl+a");
     input.write(PASSWORD);
-    input.press("Tab Tab");
-    input.write("example.org");
     input.press("Enter");
     eventually(|| reader.description("Office"), "Connected");
     let sent = desk.last_sent_profile().print(false);
@@ -218,6 +218,7 @@ fn a_network_with_an_account_and_a_hidden_one_are_joined_and_forgotten() {
         "'identity': <'me'>",
         "'password-flags': <uint32 0>",
         "'domain-suffix-match': <'example.org'>",
+        "'system-ca-certs': <true>",
     ] {
         assert!(sent.contains(setting), "{sent}");
     }

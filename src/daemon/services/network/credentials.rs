@@ -107,10 +107,14 @@ impl Credentials {
             if is_new {
                 set(settings, ACCOUNT, "eap", vec!["peap", "ttls"]);
                 set(settings, ACCOUNT, "phase2-auth", "mschapv2");
-                set(settings, ACCOUNT, "system-ca-certs", domain.is_some());
             }
             if let Some(domain) = domain {
                 set(settings, ACCOUNT, "domain-suffix-match", domain.clone());
+                // With no authority to check it against, any certificate of that name would pass.
+                let has = |key: &str| settings[ACCOUNT].contains_key(key);
+                if !has("ca-cert") && !has("ca-path") {
+                    set(settings, ACCOUNT, "system-ca-certs", true);
+                }
             }
         }
     }
@@ -124,5 +128,29 @@ impl Credentials {
         let (Self::Shared(_, password) | Self::Account { password, .. }) = self;
         *password = Password(stored[key].as_str()?.to_owned());
         Some(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_domain_that_comes_later_is_checked_against_an_authority() {
+        let account = |domain: Option<&str>| Credentials::Account {
+            user: "me".into(),
+            domain: domain.map(str::to_owned),
+            password: Password("secret".into()),
+        };
+        let mut settings = Settings::new();
+        account(None).put_into(&mut settings);
+        assert_eq!(settings[ACCOUNT].get("system-ca-certs"), None);
+        account(Some("example.org")).put_into(&mut settings);
+        assert_eq!(settings[ACCOUNT]["system-ca-certs"], Variant::from(true));
+
+        let mut pinned = Settings::new();
+        set(&mut pinned, ACCOUNT, "ca-cert", b"file:///ca.pem".to_vec());
+        account(Some("example.org")).put_into(&mut pinned);
+        assert_eq!(pinned[ACCOUNT].get("system-ca-certs"), None);
     }
 }

@@ -17,9 +17,8 @@ type Request = Box<dyn Fn(Password, &[String]) -> Adjustment>;
 
 struct Form {
     title: String,
-    /// The names of the fields above the password, and of those beneath it.
+    /// The names of the fields before the password, which is last since Enter there joins.
     above: Vec<String>,
-    beneath: Vec<String>,
     note: Option<String>,
     request: Request,
 }
@@ -40,8 +39,7 @@ pub fn follow_refusal(state: &Rc<MachineState>, id: &str, name: &str, refusal: R
     let form = if refusal.wants_account {
         Form {
             title: tr!("Account for {name}", name = name),
-            above: vec![tr!("User name")],
-            beneath: vec![tr!("Domain, if you were given one")],
+            above: vec![tr!("User name"), tr!("Domain, if you were given one")],
             note: Some(tr!(
                 "Without a domain, a network that only has the same name could take your password."
             )),
@@ -56,7 +54,6 @@ pub fn follow_refusal(state: &Rc<MachineState>, id: &str, name: &str, refusal: R
         Form {
             title: tr!("Password for {name}", name = name),
             above: Vec::new(),
-            beneath: Vec::new(),
             note: None,
             request: Box::new(move |password, _| Adjustment::Join {
                 id: id.clone(),
@@ -73,7 +70,6 @@ pub fn ask_for_hidden(state: &Rc<MachineState>) {
     let form = Form {
         title: tr!("Join a hidden network"),
         above: vec![tr!("Network name")],
-        beneath: Vec::new(),
         note: Some(tr!("Leave the password empty if the network has none.")),
         request: Box::new(|password, texts| Adjustment::JoinHidden {
             name: texts[0].clone(),
@@ -84,7 +80,7 @@ pub fn ask_for_hidden(state: &Rc<MachineState>) {
 }
 
 fn open(state: &Rc<MachineState>, form: Form, fault: Option<String>) {
-    let names = form.above.iter().chain(&form.beneath);
+    let names = form.above.iter();
     let others: Vec<_> = names.map(|name| state.host.new_field(name)).collect();
     let field = gtk::PasswordEntry::builder().hexpand(true).build();
     controls::set_name(&field, &tr!("Password"));
@@ -120,22 +116,25 @@ fn open(state: &Rc<MachineState>, form: Form, fault: Option<String>) {
     let join = controls::pill(&tr!("Join"), &["primary"], submit.clone());
     let cancel = controls::pill(&tr!("Cancel"), &[], state.host.sheets.closer());
     card.append(&controls::line(&form.title, &["heading"], 1));
-    let (above, beneath) = dialog.others.split_at(form.above.len());
-    for other in above {
+    let following = dialog
+        .others
+        .iter()
+        .skip(1)
+        .map(Cast::upcast_ref::<gtk::Widget>);
+    for (other, next) in dialog
+        .others
+        .iter()
+        .zip(following.chain([field.upcast_ref()]))
+    {
         card.append(other);
-        let password = field.downgrade();
+        let next = next.downgrade();
         let go_on = state.callback(move |state| {
-            password.upgrade().inspect(|field| _ = field.grab_focus());
+            next.upgrade().inspect(|field| _ = field.grab_focus());
             state.host.start_typing();
         });
         other.connect_activate(move |_| go_on());
     }
     card.append(&row);
-    for other in beneath {
-        card.append(other);
-        let submit = submit.clone();
-        other.connect_activate(move |_| submit());
-    }
     field.connect_activate(move |_| submit());
     if let Some(note) = &form.note {
         card.append(&controls::text(note, &["dim", "caption"], 30));
