@@ -97,6 +97,19 @@ fn a_gamepad_pairs_another() {
 }
 
 #[test]
+fn a_gamepad_that_asks_first_is_trusted_once_it_is_allowed() {
+    let (desk, _input, reader) = crate::grid::grid(|desk| desk.start_pairing_bluez());
+    reader.activate("Settings");
+    reader.open_page("Bluetooth");
+    reader.find("Pad");
+    desk.call_system("org.bluez", "/", "org.bluez.Test.Plugged", &[]);
+    reader.wait_for("Pair with Pad?");
+    assert!(!desk.read("bluez").contains("Trusted"));
+    reader.activate("Pair");
+    wait_for_note(&desk, "Trusted True");
+}
+
+#[test]
 fn only_bluez_can_ask_only_that_question_is_answered_and_a_lock_ends_it() {
     let (desk, _input) = desk_with("");
     install_locker(&desk, "bolt");

@@ -113,6 +113,11 @@ def serve(call):
     elif member == "RemoveDevice":
         del objects[arguments[0]]
         change(path, ADAPTER)
+    # A test's word that the gamepad has been put on its cable.
+    elif member == "Plugged":
+        [(owner, agent)] = agents.items()
+        body = V("(os)", ("/org/bluez/hci0/dev_5", "00001124-0000-1000-8000-00805f9b34fb"))
+        bus.call(owner, agent, "org.bluez.Agent1", "AuthorizeService", body, None, 0, -1, None, None)
     # The second is a test's word that the code has been typed on the device.
     elif member in ("CancelPairing", "Typed"):
         note(member)

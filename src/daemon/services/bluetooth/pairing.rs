@@ -106,6 +106,11 @@ impl Line {
         connect_to(&proxy, device).await
     }
 
+    async fn trust(&self, device: &str) -> Option<()> {
+        let peer = Peer::find(self.bus.get()?, NAME).await?;
+        peer.set(device, DEVICE, "Trusted", true.into()).await.ok()
+    }
+
     async fn cancel(&self, device: &str) -> Option<()> {
         let peer = Peer::find(self.bus.get()?, NAME).await?;
         let proxy: DeviceProxy<'_> = peer.proxy(device).await.ok()?;
@@ -212,10 +217,16 @@ impl Pairing {
             asked.ok_or_else(|| RequestError::Failed(tr!("The device has stopped asking.")))?;
         if accepts {
             let _ = asked.reply.try_send(code);
-        } else if let (PairingKind::TypeThere, Some((line, _))) = (asked.kind, &self.line) {
-            let line = line.clone();
-            let cancelling = async move { line.cancel(&asked.device).await };
-            glib::spawn_future_local(within(ANSWER_LIMIT, cancelling));
+        }
+        if let Some(line) = self.line.as_ref().map(|(line, _)| line.clone()) {
+            glib::spawn_future_local(within(ANSWER_LIMIT, async move {
+                match (asked.kind, accepts) {
+                    // One that has asked first must be able to come back with no agent here.
+                    (PairingKind::Allow, true) => line.trust(&asked.device).await,
+                    (PairingKind::TypeThere, false) => line.cancel(&asked.device).await,
+                    _ => None,
+                }
+            }));
         }
         Ok(())
     }

@@ -21,22 +21,21 @@ pub enum Search {
     #[default]
     NotBegun,
     Running {
-        _renewing: Renewing,
+        _renewing: Job,
+        _closing: Closing,
     },
-    Over,
+    /// A device that has been found can still be paired, which opens the line again.
+    Over {
+        _closing: Closing,
+    },
 }
 
-/// The search ends when this is dropped.
-pub struct Renewing {
-    settings: &'static Settings,
-    _job: Job,
-}
+/// Dropping it ends the search and any pairing.
+pub struct Closing(&'static Settings);
 
-impl Drop for Renewing {
+impl Drop for Closing {
     fn drop(&mut self) {
-        self.settings
-            .state
-            .ask(Adjustment::Discover { on: false }, drop);
+        self.0.state.ask(Adjustment::Discover { on: false }, drop);
     }
 }
 
@@ -46,17 +45,20 @@ fn begin_search(settings: &'static Settings) -> Search {
             settings.state.ask(Adjustment::Discover { on: true }, drop);
             glib::timeout_future(RENEWAL).await;
         }
+        while !settings.busy.borrow().is_empty() {
+            glib::timeout_future(RENEWAL).await;
+        }
         // Not from inside the job, which this ends.
-        glib::idle_add_local_once(|| {
-            settings.findings.borrow_mut().search = Search::Over;
+        glib::idle_add_local_once(move || {
+            settings.findings.borrow_mut().search = Search::Over {
+                _closing: Closing(settings),
+            };
             settings.draw_soon();
         });
     };
     Search::Running {
-        _renewing: Renewing {
-            settings,
-            _job: Job::spawn(renew),
-        },
+        _renewing: Job::spawn(renew),
+        _closing: Closing(settings),
     }
 }
 
@@ -84,7 +86,7 @@ pub fn groups(settings: &'static Settings) -> Vec<Group> {
             Row::new(tr!("Looking for devices…"), Form::Text)
                 .with_note(tr!("Put the device into its pairing mode.")),
         ),
-        Search::Over => Some(Row::button(tr!("Look again"), || {
+        Search::Over { .. } => Some(Row::button(tr!("Look again"), || {
             settings.findings.borrow_mut().search = Search::NotBegun;
             settings.draw_soon();
         })),
