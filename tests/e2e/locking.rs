@@ -355,12 +355,12 @@ fn apps_hear_of_the_lock_and_can_ask_for_it_but_not_end_it() {
 #[test]
 fn logind_hears_of_idleness_and_only_this_users_inhibitor_holds_it_off() {
     let (desk, input, logind, _) = session("[session]\nblank_after = 0");
-    logind.set_idle_inhibitor(Some(rustix::process::getuid().as_raw()));
+    logind.set_inhibitor("sleep:idle", Some(rustix::process::getuid().as_raw()));
     configure(&desk, "[session]\nauto_lock = false\nblank_after = 1");
     desk.ok(&["roles"]);
     while_idle_for(&desk, 3, || ());
     assert!(times_blanked(&desk) == 0 && !logind.idle_hint());
-    logind.set_idle_inhibitor(Some(54321));
+    logind.set_inhibitor("sleep:idle", Some(54321));
     eventually(|| logind.idle_hint(), true);
     configure(&desk, "[session]\nblank_after = 0");
     desk.ok(&["roles"]);

@@ -166,7 +166,6 @@ fn the_screen_dims_before_it_blanks_and_only_a_machine_on_its_battery_sleeps() {
     let reader = desk.start_reader();
     let logind = Logind::start(&desk, false);
     desk.start_upower(50);
-    desk.set_battery(50, true);
     desk.boot_with(&["--session"]);
     let is_bright = || {
         desk.pixels(&[])
@@ -181,7 +180,21 @@ fn the_screen_dims_before_it_blanks_and_only_a_machine_on_its_battery_sleeps() {
     input.press("Escape");
     wait_until("the screen to brighten", is_bright);
 
-    desk.set_battery(50, false);
+    // A battery that is not charging has not been enough so far.
+    logind.set_inhibitor("sleep", Some(rustix::process::getuid().as_raw()));
+    let upower = "org.freedesktop.UPower";
+    desk.set_property(
+        upower,
+        "/org/freedesktop/UPower",
+        upower,
+        "OnBattery",
+        "true",
+    );
+    wait_until("the refusal", || {
+        desk.ok(&["log"]).contains("holds sleep off")
+    });
+    assert!(!logind.service.was_called("Suspend"));
+    logind.set_inhibitor("sleep", None);
     wait_until("sleep", || logind.service.was_called("Suspend"));
     let (name, device) = (
         "org.freedesktop.UPower",

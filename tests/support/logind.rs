@@ -17,8 +17,8 @@ pub struct Logind {
     pub service: Service,
     hint: Arc<AtomicBool>,
     is_active: Arc<AtomicBool>,
-    /// The user whose program inhibits idleness, if any does.
-    idle_inhibitor: Arc<Mutex<Option<u32>>>,
+    /// What another program inhibits, if any does, and whose program it is.
+    other_inhibitor: Arc<Mutex<Option<(&'static str, u32)>>>,
     /// The answers to `CanSuspend`, `CanReboot` and `CanPowerOff`.
     abilities: Arc<Mutex<[&'static str; 3]>>,
     /// What each inhibitor that we gave out inhibits, and our end of it.
@@ -66,8 +66,8 @@ impl Logind {
         let can = abilities.clone();
         let inhibitors = Arc::<Mutex<Vec<(String, UnixStream)>>>::default();
         let is_active = Arc::new(AtomicBool::new(true));
-        let idle_inhibitor = Arc::<Mutex<Option<u32>>>::default();
-        let (active, inhibiting) = (is_active.clone(), idle_inhibitor.clone());
+        let other_inhibitor = Arc::<Mutex<Option<(&str, u32)>>>::default();
+        let (active, inhibiting) = (is_active.clone(), other_inhibitor.clone());
         let held = inhibitors.clone();
         let objects = objects.each_ref().map(|(path, xml)| (*path, xml.as_str()));
         let service = Service::start(
@@ -107,8 +107,8 @@ impl Logind {
                         "()".into()
                     }
                     "ListInhibitors" => match *inhibiting.lock().unwrap() {
-                        Some(user) => format!(
-                            "([('sleep:idle', 'slides', 'a talk', 'block', uint32 {user}, uint32 9)],)"
+                        Some((what, user)) => format!(
+                            "([('{what}', 'slides', 'a talk', 'block', uint32 {user}, uint32 9)],)"
                         ),
                         None => "(@a(ssssuu) [],)".into(),
                     },
@@ -143,7 +143,7 @@ impl Logind {
             service,
             hint,
             is_active,
-            idle_inhibitor,
+            other_inhibitor,
             abilities,
             inhibitors,
         }
@@ -182,9 +182,9 @@ impl Logind {
         self.announce(SESSION_PATH, SESSION, &format!("'Active': <{is_active}>"));
     }
 
-    pub fn set_idle_inhibitor(&self, user: Option<u32>) {
-        *self.idle_inhibitor.lock().unwrap() = user;
-        let blocked = user.map_or("", |_| "sleep:idle");
+    pub fn set_inhibitor(&self, what: &'static str, user: Option<u32>) {
+        *self.other_inhibitor.lock().unwrap() = user.map(|user| (what, user));
+        let blocked = user.map_or("", |_| what);
         let change = format!("'BlockInhibited': <'{blocked}'>");
         self.announce(MANAGER_PATH, &format!("{NAME}.Manager"), &change);
     }

@@ -9,13 +9,14 @@ use doorsill::platform::display::idle::Idle;
 use doorsill::platform::display::layers::{
     self, Buffer, Extent, Layer, Layers, Listening, Surface,
 };
-use doorsill::platform::event_loop::Job;
+use doorsill::platform::event_loop::{Job, within};
 
 use crate::daemon::journal::Journal;
 
 const NAMESPACE: &str = "doorsill-dimmer";
 /// The screen dims for this long, in seconds. A shorter idle time has no dimming.
 const WARNING: u32 = 10;
+const RETRY_PAUSE: Duration = Duration::from_secs(60);
 /// Black, and a little over half opaque.
 const SHADOW: u32 = 0x99 << 24;
 
@@ -73,9 +74,12 @@ async fn sleep_after(time: Duration, idle: Rc<Idle>, journal: Journal) {
             None,
             "Suspend, since the user is idle and the battery is in use",
         );
-        let asking = logind::ask(async { Session::find().await?.suspend_unasked().await });
-        if let Err(cause) = asking.await {
+        let suspend = || logind::ask(async { Session::find().await?.suspend_unasked().await });
+        if let Err(cause) = suspend().await {
             journal.log("power", None, format!("Suspend was refused: {cause}"));
+            // What holds it off, such as a backup, may end while the user is still away.
+            let pause = time.min(RETRY_PAUSE);
+            while within(pause, timer.until(false)).await.is_none() && suspend().await.is_err() {}
         }
         timer.until(false).await;
     }

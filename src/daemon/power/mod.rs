@@ -217,7 +217,7 @@ impl Daemon {
         let activity = self.session.activity().filter(|_| self.session.is_active());
         let is_lit = !self.session.is_blank() && !self.session.is_lock_up();
         let blank = is_lit.then_some(config.session.blank_after);
-        let is_on_battery = machine.battery.is_some_and(|battery| !battery.charging);
+        let is_on_battery = self.services.is_on_battery;
         let is_playing = machine.media.as_ref().is_some_and(|media| media.playing);
         // Whoever keeps the screen on for ever does not expect sleep, unless they ask for it.
         let is_wanted =

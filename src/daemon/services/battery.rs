@@ -21,6 +21,8 @@ const MAX_MINUTES: u64 = 48 * 60;
 pub struct State {
     pub battery: Option<Battery>,
     pub minutes_left: Option<u32>,
+    /// A battery that is not charging may still be on the mains.
+    pub is_on_battery: bool,
     pub is_lid_closed: bool,
 }
 
@@ -50,6 +52,7 @@ async fn read(peer: &Peer) -> zbus::Result<Option<State>> {
     Ok(Some(State {
         battery,
         minutes_left: minutes.map(|minutes| minutes as u32),
+        is_on_battery: machine["OnBattery"] == true,
         is_lid_closed: machine["LidIsClosed"] == true,
     }))
 }

@@ -64,6 +64,7 @@ struct OnSystemBus {
 pub struct Services {
     machine: Machine,
     pub is_lid_closed: bool,
+    pub is_on_battery: bool,
     /// `None` without an accelerometer.
     pub posture: Option<Reading>,
     /// Whether mobile data is on. `None` without a modem.
@@ -86,6 +87,7 @@ impl Services {
         Self {
             machine: Machine::default(),
             is_lid_closed: false,
+            is_on_battery: false,
             posture: None,
             mobile: None,
             before_flight: None,
@@ -158,6 +160,7 @@ impl Services {
                 let state = state.unwrap_or_default();
                 (machine.battery, machine.minutes_left) = (state.battery, state.minutes_left);
                 self.is_lid_closed = state.is_lid_closed;
+                self.is_on_battery = state.is_on_battery;
             }
             Report::Bluetooth(bluetooth) => machine.bluetooth = bluetooth,
             Report::Pairing(report) => {

@@ -282,6 +282,15 @@ impl Session {
 
     /// Nobody is there to type a password, and a program that holds sleep off is obeyed.
     pub async fn suspend_unasked(&self) -> zbus::Result<()> {
+        // Before version 257, logind overlooks the inhibitors of the user who asks.
+        let inhibitors = self.manager.list_inhibitors().await?;
+        let blocking = inhibitors.iter().find(|(what, _, _, mode, ..)| {
+            what.split(':').any(|kind| kind == "sleep") && mode.starts_with("block")
+        });
+        if let Some((_, who, ..)) = blocking {
+            let who = crate::model::text::plain(who);
+            return Err(zbus::Error::Failure(format!("{who} holds sleep off")));
+        }
         self.manager.suspend(false).await
     }
 
