@@ -155,6 +155,9 @@ impl Daemon {
                     send(done(result))
                 }),
             Question::System => send(Ok(Answer::record(self.services.machine()))),
+            Question::Adjust(
+                Adjustment::Discover { .. } | Adjustment::Pair { .. } | Adjustment::Answer { .. },
+            ) if caller.foreign_sandbox().is_some() => send(Err(RequestError::SandboxedPairing)),
             Question::Adjust(adjustment) => {
                 self.adjust_for_caller(adjustment, move |result| send(done(result)))
             }

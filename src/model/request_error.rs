@@ -45,6 +45,8 @@ pub enum RequestError {
         "refused because the caller is sandboxed, and the program for the role {0} sees passwords"
     )]
     SandboxedChoice(Role),
+    #[error("refused because the caller is sandboxed, and a paired keyboard types outside it")]
+    SandboxedPairing,
     /// The app that was asked for, and the one in its way.
     #[error(
         "{0}: refused because {1} is running, and only one heavy app runs at a time; --replace stops it"
@@ -100,7 +102,7 @@ impl RequestError {
                 Denial::Broken(_) => "PolicyUnreadable",
                 Denial::Locked(_) => "PolicyLocked",
             },
-            Self::Sandboxed(_) | Self::SandboxedChoice(_) => "Sandboxed",
+            Self::Sandboxed(_) | Self::SandboxedChoice(_) | Self::SandboxedPairing => "Sandboxed",
             Self::Heavy(..) => "HeavyAppRunning",
             Self::PasswordNeeded => "PasswordNeeded",
             Self::AccountNeeded => "AccountNeeded",

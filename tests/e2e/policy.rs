@@ -264,6 +264,13 @@ fn a_sandboxed_caller_is_refused_unless_it_is_the_home() {
             role == "notifications"
         );
     }
+    for call in [
+        "Adjust discover \"{'on': <true>}\"",
+        "Adjust pair \"{'id': <'pad'>}\"",
+    ] {
+        let refusal = call_from("org.example.Boxed", call).err;
+        assert!(refusal.contains("Error.Sandboxed"), "{refusal}");
+    }
     assert!(
         call_from("org.example.Other", "Launch alpha [] {}")
             .err
