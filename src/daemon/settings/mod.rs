@@ -88,6 +88,7 @@ impl Daemon {
                 compositor.layer_shell > 0 || compositor.family == Family::X11,
             ),
             (Need::Network, machine.network.is_some()),
+            (Need::OurSession, self.session.is_ours),
             (Need::Sensor, machine.rotation_lock.is_some()),
             (Need::Shade, super::shade::is_possible(compositor)),
             (

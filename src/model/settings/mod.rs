@@ -23,6 +23,10 @@ impl Values {
         self.0.insert(key, value);
     }
 
+    pub fn unset(&mut self, key: Key) {
+        self.0.remove(&key);
+    }
+
     /// `None` unless a file sets it.
     pub fn written(&self, key: Key) -> Option<&Value> {
         self.0.get(&key)

@@ -32,6 +32,8 @@ pub enum Need {
     /// We can keep a surface above the apps.
     Layers,
     Network,
+    /// The compositor has been started from our files, so its defaults are ours.
+    OurSession,
     /// A sensor tells which way up the built-in screen is.
     Sensor,
     /// We can show the status bar and the shade.

@@ -2,6 +2,7 @@
 //! for any sign that it asks for more locking than the strict reading has found.
 
 use super::SessionSettings;
+use crate::model::settings::{Key, Value, Values};
 use crate::model::text::edit_distance;
 
 /// A key this many slips away from one of the lock's is taken for it.
@@ -23,6 +24,21 @@ pub fn strengthen(settings: &mut SessionSettings, text: Option<&str>) {
                 words.get(place + 1).map_or("", String::as_str),
             );
         }
+    }
+}
+
+/// The settings' controls show `values`, which must agree with what is in force.
+pub fn show_changes(before: &SessionSettings, now: &SessionSettings, values: &mut Values) {
+    if now.lock_at_start != before.lock_at_start {
+        values.set(Key::LockAtStart, Value::Flag(now.lock_at_start));
+    }
+    if now.blank_after != before.blank_after {
+        values.set(Key::BlankAfter, Value::Number(now.blank_after.into()));
+    }
+    match now.auto_lock {
+        _ if now.auto_lock == before.auto_lock => {}
+        Some(locks) => values.set(Key::AutoLock, Value::Flag(locks)),
+        None => values.unset(Key::AutoLock),
     }
 }
 
@@ -104,6 +120,20 @@ mod tests {
         ] {
             assert_eq!(read(WEAKEST, text), WEAKEST, "{text}");
         }
+    }
+
+    #[test]
+    fn the_controls_show_what_a_slip_has_brought_into_force() {
+        let mut values = Values::default();
+        values.set(Key::AutoLock, Value::Flag(false));
+        let now = read(
+            WEAKEST,
+            "lock_at_start = 'true'\nblank_aftr = 60\nauto_lock = ture",
+        );
+        show_changes(&WEAKEST, &now, &mut values);
+        assert!(values.is_on(Key::LockAtStart));
+        assert_eq!(values.get(Key::BlankAfter), Some(Value::Number(60)));
+        assert_eq!(values.get(Key::AutoLock), None);
     }
 
     #[test]

@@ -186,12 +186,16 @@ impl Config {
                 .push(format!("{}: and {more} more mistakes", path.display()));
         }
         if mistakes > 0 {
+            let strict = self.session;
             lock_settings::strengthen(&mut self.session, text.as_deref().ok());
+            lock_settings::show_changes(&strict, &self.session, &mut self.values);
             if text
                 .as_deref()
                 .map_or(true, lock_settings::mentions_lock_shows)
             {
                 self.lock_shows = LockShows::Nothing;
+                self.values
+                    .set(Key::LockShows, Value::Text("nothing".into()));
             }
         }
     }

@@ -70,7 +70,8 @@ fn close_button(settings: &'static Settings) -> gtk::Button {
     controls::round(Glyph::Close, &tr!("Close"), || {
         if settings.pane.surface.is_settings() {
             // Not at once, so that a screen reader still gets its answer.
-            return drop(glib::idle_add_local_once(|| std::process::exit(0)));
+            glib::idle_add_local_once(|| std::process::exit(0));
+            return;
         }
         let card = settings
             .frame

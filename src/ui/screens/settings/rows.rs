@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use doorsill::model::machine::{Adjustment, Amount};
-use doorsill::model::settings::{Key, Kind, Value};
+use doorsill::model::settings::{Key, Kind, Need, Value};
 
 use super::Settings;
 use crate::controls::Glyph;
@@ -189,7 +189,14 @@ impl Settings {
     /// A key's control, as its description has it.
     pub(super) fn row_for(&'static self, key: Key) -> Option<Row> {
         let ((title, note), kind) = (self.words_for(key)?, key.setting().kind);
-        let current = self.pane.stores.borrow().values.get(key);
+        let values = &self.pane.stores.borrow().values;
+        // In the user's own session, their compositor decides until the key is written.
+        let is_left_open = matches!(key, Key::TapToClick | Key::NaturalScroll)
+            && !self.abilities().has(Need::OurSession);
+        let (kind, current) = match is_left_open {
+            true => (Kind::Either, values.written(key).cloned()),
+            false => (kind, values.get(key)),
+        };
         let row = match kind {
             Kind::Flag(_) => Row::switch(title, current == Some(Value::Flag(true)), move |is_on| {
                 self.pane.set(key, Some(Value::Flag(is_on)))
