@@ -209,7 +209,15 @@ impl Daemon {
                     daemon.finish_screenshot(Err(RequestError::ScreenLocked))
                 }
                 Ok(frames) => daemon.save_screenshot(frames, area, file),
-                Err(error) => daemon.finish_screenshot(Err(error)),
+                Err(error) => {
+                    if let Some(bus) = daemon.bus.clone().filter(|_| file.is_none()) {
+                        let (summary, body) = (tr!("No screenshot"), error.to_string());
+                        glib::spawn_future_local(notifications::show_with(
+                            bus, summary, body, None,
+                        ));
+                    }
+                    daemon.finish_screenshot(Err(error))
+                }
             },
         );
     }
