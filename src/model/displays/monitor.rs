@@ -96,7 +96,11 @@ impl Monitor {
     /// Its own mode if that has this size, or else the best that has. A monitor with no preferred
     /// mode is no real one, and takes any size.
     pub fn mode_of_size(&self, size: (i32, i32)) -> Option<Mode> {
-        let fitting = self.modes.iter().filter(|mode| mode.size == size);
+        let fitting = self
+            .modes
+            .iter()
+            .chain(&self.mode)
+            .filter(|mode| mode.size == size);
         let best =
             fitting.max_by_key(|mode| (Some(**mode) == self.mode, mode.is_preferred, mode.refresh));
         let is_virtual = self.modes.iter().all(|mode| !mode.is_preferred) && self.modes.len() <= 1;
@@ -106,9 +110,14 @@ impl Monitor {
         }))
     }
 
-    /// Each once, the largest first.
+    /// Each once, the largest first. The one in use may be a custom one, which is not among `modes`.
     pub fn sizes(&self) -> Vec<(i32, i32)> {
-        let mut all: Vec<_> = self.modes.iter().map(|mode| mode.size).collect();
+        let mut all: Vec<_> = self
+            .modes
+            .iter()
+            .chain(&self.mode)
+            .map(|mode| mode.size)
+            .collect();
         all.sort_by_key(|size| std::cmp::Reverse(*size));
         all.dedup();
         all
