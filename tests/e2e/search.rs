@@ -175,8 +175,7 @@ fn providers_hear_nothing_before_unlock_or_while_they_are_off() {
     );
 
     reader.activate("Settings");
-    reader.wait_for("boxed (sandboxed)");
-    reader.activate("Results from boxed");
+    reader.activate("Results from boxed (sandboxed)");
     reader.activate("Results from plain");
     eventually(answering, ["boxed.desktop"]);
     desk.ok(&["hide", "boxed"]);

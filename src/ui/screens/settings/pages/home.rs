@@ -63,7 +63,7 @@ pub fn groups(settings: &'static Settings) -> Vec<Group> {
             pane.change(Change::Provider(id.clone(), is_on))
         });
         let row = row.with_id(app.id.clone()).with_icon(Icon::of(app));
-        row.with_name(tr!("Results from {name}", name = app.name))
+        row.with_name(tr!("Results from {name}", name = title_of(offer)))
     };
     let grid = [
         Some(Row::button(tr!("Add a widget…"), || {
