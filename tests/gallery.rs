@@ -299,7 +299,7 @@ fn settings() {
         ("phone", PHONE, DARK, config),
         ("television", TELEVISION, DARK, &television),
     ];
-    let [laptop, phone, television] = scenes.map(|(name, size, interface, config)| {
+    let [laptop, phone, _] = scenes.map(|(name, size, interface, config)| {
         let scene = Scene::new(size, interface, config).started();
         scene.reader.activate("Settings");
         scene.reader.find("Pages");
@@ -321,8 +321,8 @@ fn settings() {
         }
         shots
     });
-    let chosen = [&laptop[0], &laptop[1], &television[4], &phone[0], &phone[3]];
-    publish("settings", 2, "x550", &chosen.map(PathBuf::clone)[..4]);
+    let chosen = [&laptop[0], &phone[0], &laptop[1], &phone[3]];
+    publish("settings", 2, "x550", &chosen.map(PathBuf::clone));
 }
 
 #[test]
