@@ -63,7 +63,9 @@ fn the_search_finds_only_what_is_there_and_goes_to_its_control() {
     input.press("Enter");
     reader.find("Tap to click");
     eventually(|| reader.focused(), "Natural scrolling");
-    input.press("Enter");
+    // Outside our session, the compositor decides until the user does.
+    assert!(reader.description("Natural scrolling").starts_with("Auto"));
+    reader.choose("Natural scrolling", "Always");
     wait_until("the key", || {
         desk.read(CONFIG).contains("natural_scroll = true")
     });

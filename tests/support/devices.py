@@ -26,7 +26,7 @@ DEVICES = {
                   axes={0: X, 1: Y, 47: (0, 9), 53: X, 54: Y, 57: (0, 65535)}),
     "keyboard": dict(name="Test keyboard", id=(3, 1, 2, 1), tag="KEYBOARD", props=[], axes={}, keys=range(1, 128)),
     "touchpad": dict(name="Test touchpad", id=(0x18, 1, 3, 1), tag="TOUCHPAD", props=[0, 2], keys=[272, 325, 330, 333],
-                     axes={0: X, 1: Y, 47: (0, 9), 53: X, 54: Y, 57: (0, 65535)}),
+                     axes={0: X, 1: Y, 47: (0, 9), 53: X, 54: Y, 57: (0, 65535)}, per_mm=12),
     "remote": dict(name="Test CEC remote", id=(0x1E, 0, 0, 1), tag="KEY", props=[], axes={},
                    keys=[103, 105, 106, 108, 139, 174, 352, 353, 402, 403, 438, 618]),
 }
@@ -51,7 +51,8 @@ def ioctls():
     name = device["name"].encode()
     lines += [f"EVIOCGNAME(0) {len(name) + 1} {name.ljust(size, bytes(1)).hex()}" for size in (80, 127, 128, 255, 256)]
     for axis, (low, high) in device["axes"].items():
-        lines.append(f"EVIOCGABS({axis}) 0 {struct.pack('6i', 0, low, high, 0, 0, 0).hex()}")
+        per_mm = device.get("per_mm", 0) if (low, high) in (X, Y) else 0
+        lines.append(f"EVIOCGABS({axis}) 0 {struct.pack('6i', 0, low, high, 0, 0, per_mm).hex()}")
     if 47 in device["axes"]:
         lines += [f"EVIOCGMTSLOTS(0) 0 {'ff' * size}" for size in (44, 244, 1028)]
     return "\n".join(lines) + "\n"

@@ -301,7 +301,7 @@ impl Story {
         } else {
             self.pick("Settings", "Up");
         }
-        self.pick("Add a widget…", "Down Down");
+        self.pick("Add a widget…", "Right Down");
         reader.find("A tea");
         self.shot("10-picker");
         self.pick("A tea", "");

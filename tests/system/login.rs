@@ -618,6 +618,62 @@ fn no_key_starts_a_terminal(login: &Login) {
     assert_eq!((terminals(), login.locks_so_far()), (0, 0));
 }
 
+/// With the settings alone, and it is the same at the next login.
+fn it_is_set_up_for_good(compositor: &str) {
+    as_root(
+        "rm -f /home/tester/.config/doorsill/config.toml /home/tester/.local/state/doorsill/displays.json",
+    );
+    let open = |page| {
+        let login = Login::begin(compositor);
+        login.desk.wait_for_home(GRID);
+        login.reader.activate("Settings");
+        login.reader.open_page(page);
+        login
+    };
+    let leave = |login: Login| {
+        let request = "call io.github.doorsill.Doorsill /io/github/doorsill/Doorsill io.github.doorsill.Doorsill Power s log-out";
+        login.desk.finish(&mut login.desk.command(&[
+            "sh",
+            "-c",
+            &format!("busctl --user {request}"),
+        ]));
+        login.has_ended();
+    };
+    let login = open("Displays");
+    let reader = &login.reader;
+    reader.choose("Scale", "150%");
+    reader.activate("Keep");
+    reader.open_page("Keyboard and pointer");
+    reader.choose("Add a layout…", "German");
+    reader.choose("German", "Put first");
+    reader.activate("Natural scrolling");
+    reader.open_page("Lock and power");
+    reader.choose("Power key", "Turns the screen off");
+    eventually(|| reader.description("Power key"), "Turns the screen off");
+    leave(login);
+
+    let login = open("Keyboard and pointer");
+    eventually(|| login.desk.json(&["displays"])[0]["scale"].clone(), 1.5);
+    eventually(
+        || login.reader.buttons("Keyboard layouts"),
+        ["German", "English (US)", "Add a layout…"],
+    );
+    login.shot(&format!("{compositor}-set-up"));
+    // The compositor has had them from its start.
+    let files = as_root(
+        "cd /run/user/1000/doorsill/session-*/ && cat sway.conf labwc/rc.xml labwc/environment.d/*",
+    );
+    for line in [
+        "xkb_layout \"de,us\"",
+        "natural_scroll enabled",
+        "<naturalScroll>yes",
+        "XKB_DEFAULT_LAYOUT=de,us",
+    ] {
+        assert!(files.contains(line), "{line}");
+    }
+    leave(login);
+}
+
 #[test]
 fn from_apt_install_to_the_next_login() {
     prepare();
@@ -688,4 +744,7 @@ fn from_apt_install_to_the_next_login() {
     login.input.press("Enter");
     login.confirm_log_out();
     login.has_ended();
+
+    it_is_set_up_for_good("labwc");
+    it_is_set_up_for_good("sway");
 }

@@ -1,7 +1,6 @@
 //! The real NetworkManager, as far as it goes without a radio, and the session's keys for sound and
 //! light.
 
-use glib::prelude::*;
 use serde_json::json;
 
 use crate::locking::use_stand_in_logind;
@@ -104,7 +103,7 @@ fn the_real_network_manager_comes_late_connects_a_cable_and_restarts() {
 }
 
 #[test]
-fn the_real_network_manager_accepts_the_profile_that_the_mock_is_sent() {
+fn the_real_network_manager_accepts_the_profiles_that_the_mock_is_sent() {
     let _service = RealNetworkManager::start();
     let (mut desk, _input) = on_sway();
     let _logind = use_stand_in_logind(&mut desk);
@@ -113,46 +112,65 @@ fn the_real_network_manager_accepts_the_profile_that_the_mock_is_sent() {
     wait_until("the networks", || {
         desk.json(&["system"])["wifi"]["networks"][2].is_object()
     });
-    let join = bus::parse(&format!(
-        "('join', {{'id': <'486f6d65'>, 'password': <'{PASSWORD}'>}})"
-    ));
-    bus::call_daemon(&bus::connect(desk.address("session")), "Adjust", Some(join)).unwrap();
-
-    let question = Some(("AddAndActivateConnection",).to_variant());
-    let mock = bus::connect(desk.address("system"));
-    let calls = bus::call(
-        &mock,
-        NETWORK,
-        NETWORK_PATH,
-        "org.freedesktop.DBus.Mock.GetMethodCalls",
-        question,
-    );
-    let sent = [0, 0, 1, 0, 0]
-        .iter()
-        .fold(calls.unwrap(), |outer, at| outer.child_value(*at));
-    // With a radio, NetworkManager would fill these two in.
-    let names = "'connection': {'id': <'Home'>, 'uuid': <'3f0c6e0a-5a67-4a43-9d5e-6f1f0d6b7a11'>, ";
-    let profile = bus::parse(&format!(
-        "({},)",
-        sent.print(true).replace("'connection': {", names)
-    ));
-    let method = format!("{NETWORK}.Settings.AddConnectionUnsaved");
-    bus::call(
-        &bus::connect(SYSTEM_BUS),
-        NETWORK,
-        &format!("{NETWORK_PATH}/Settings"),
-        &method,
-        Some(profile),
-    )
-    .unwrap();
-    desk.set("DBUS_SYSTEM_BUS_ADDRESS", SYSTEM_BUS);
-    let fields = "802-11-wireless.ssid,802-11-wireless-security.psk,connection.permissions";
-    let stored = nmcli(
-        &desk,
-        &format!("--escape no --show-secrets --get-values {fields} connection show Home"),
-    );
-    nmcli(&desk, "connection delete Home");
-    assert_eq!(stored, format!("Home\n{PASSWORD}\nuser:tester\n"));
+    let mock_bus = desk.address("system").to_owned();
+    let key = "802-11-wireless.ssid,802-11-wireless.hidden,802-11-wireless-security.psk,connection.permissions";
+    let account = "802-1x.eap,802-1x.identity,802-1x.password,802-1x.domain-suffix-match";
+    for (name, arguments, fields, expected) in [
+        (
+            "join",
+            "'id': <'486f6d65'>",
+            key,
+            "Home no PASSWORD user:tester",
+        ),
+        (
+            "join-hidden",
+            "'name': <'Attic'>",
+            key,
+            "Attic yes PASSWORD user:tester",
+        ),
+        (
+            "join-with-account",
+            "'id': <'4f6666696365'>, 'user': <'me'>, 'domain': <'example.org'>",
+            account,
+            "peap,ttls me PASSWORD example.org",
+        ),
+    ] {
+        desk.set("DBUS_SYSTEM_BUS_ADDRESS", &mock_bus);
+        let join = bus::parse(&format!(
+            "('{name}', {{{arguments}, 'password': <'{PASSWORD}'>}})"
+        ));
+        bus::call_daemon(&bus::connect(desk.address("session")), "Adjust", Some(join)).unwrap();
+        // With a radio, NetworkManager would fill these two in.
+        let names =
+            "'connection': {'id': <'Sent'>, 'uuid': <'3f0c6e0a-5a67-4a43-9d5e-6f1f0d6b7a11'>, ";
+        let sent = desk
+            .last_sent_profile()
+            .print(true)
+            .replace("'connection': {", names);
+        let method = format!("{NETWORK}.Settings.AddConnectionUnsaved");
+        let (path, profile) = (
+            format!("{NETWORK_PATH}/Settings"),
+            bus::parse(&format!("({sent},)")),
+        );
+        bus::call(
+            &bus::connect(SYSTEM_BUS),
+            NETWORK,
+            &path,
+            &method,
+            Some(profile),
+        )
+        .unwrap();
+        desk.set("DBUS_SYSTEM_BUS_ADDRESS", SYSTEM_BUS);
+        let stored = nmcli(
+            &desk,
+            &format!("--escape no --show-secrets --get-values {fields} connection show Sent"),
+        );
+        nmcli(&desk, "connection delete Sent");
+        assert_eq!(
+            stored.trim().replace('\n', " "),
+            expected.replace("PASSWORD", PASSWORD)
+        );
+    }
 }
 
 #[test]

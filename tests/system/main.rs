@@ -15,6 +15,7 @@ mod machine;
 mod over_apps;
 mod screens;
 mod session;
+mod settings;
 mod story;
 #[path = "../support/mod.rs"]
 mod support;

@@ -42,7 +42,7 @@ fn the_welcome_sets_a_passcode_and_the_settings_remove_it() {
     session.lock();
     session.unlock_with(PASSCODE);
 
-    desk.spawn(&desk.doorsill_with(&["settings"]));
+    desk.spawn(&desk.doorsill_with(&["settings", "power"]));
     reader.activate("Remove the passcode…");
     eventually(|| reader.focused(), "Your account's password");
     session.enter("secret");
@@ -57,16 +57,25 @@ fn a_tablet_cannot_choose_a_lock_that_needs_a_keyboard() {
     let touch = desk.start_compositor_with("touch", &["doorsill-session", "sway"]);
     desk.wait_for_home(GRID);
     touch.tap(reader.centre("Settings"));
+    reader.open_page("Lock and power");
     reader.wait_for("Other projects' lock screens need a keyboard");
-    // The notification server is called Doorsill too.
-    let lockers = reader.within("Lock screen");
+    let is_offered = |row: &str, choice: &str| {
+        reader.activate(row);
+        let is_enabled = reader.within(row).is_enabled(choice);
+        touch.tap((5, 400));
+        wait_until("the menu to close", || !reader.within(row).has(choice));
+        is_enabled
+    };
     let offered = || {
         let [ours, sway, gtk] =
-            ["Doorsill", "swaylock", "gtklock"].map(|name| lockers.is_enabled(name));
-        [reader.is_enabled("Always"), ours, sway, gtk]
+            ["Doorsill", "swaylock", "gtklock"].map(|name| is_offered("Lock screen", name));
+        let always = is_offered("Lock when idle, and before sleep", "Always");
+        assert_eq!(reader.is_enabled("Begin locked"), always);
+        [always, ours, sway, gtk]
     };
-    eventually(offered, [false, true, true, false]);
-    lockers.activate("Doorsill");
-    eventually(offered, [true, true, false, false]);
+    assert_eq!(offered(), [false, true, true, false]);
+    reader.choose("Lock screen", "Doorsill");
+    eventually(|| reader.description("Lock screen"), "Doorsill");
+    assert_eq!(offered(), [true, true, false, false]);
     eventually(|| desk.filling("locker"), "doorsill-lock.desktop idle");
 }
