@@ -1,6 +1,7 @@
 //! The notifications' history, for the daemon that follows a crash or an upgrade.
 //!
-//! It lies in the runtime folder, with a file for each notification, so that a change writes little.
+//! It lies in the runtime folder, with a file for each notification, so that a change writes
+//! little.
 
 use std::path::PathBuf;
 use std::{fs, io};

@@ -1,4 +1,5 @@
-//! `org.freedesktop.Notifications`, on a connection of its own, so that a flood delays nothing else.
+//! `org.freedesktop.Notifications`, on a connection of its own, so that a flood delays nothing
+//! else.
 //!
 //! A call is cut down to size, queued and answered without waiting for the event loop.
 

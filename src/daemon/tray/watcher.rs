@@ -1,5 +1,5 @@
-//! `org.kde.StatusNotifierWatcher`, where apps register their tray items. It has a connection of its
-//! own, so that a flood delays nothing else.
+//! `org.kde.StatusNotifierWatcher`, where apps register their tray items. It has a connection of
+//! its own, so that a flood delays nothing else.
 
 use async_channel::Sender;
 use doorsill::platform::dbus::bus;

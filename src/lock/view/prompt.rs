@@ -96,7 +96,8 @@ fn top_bar(sketch: &mut Sketch<'_>) {
 }
 
 /// The picture, name, field, status and buttons, from the top down. The number pad goes above the
-/// buttons if it is given a height. Where room is short the picture shrinks, and then the name goes.
+/// buttons if it is given a height. Where room is short the picture shrinks, and then the name
+/// goes.
 fn form(sketch: &mut Sketch<'_>, room: Area, numbers_height: f64) {
     let content = sketch.content;
     let status = sketch.status_text(if room.height < 300.0 { 2 } else { 4 });

@@ -1,4 +1,5 @@
-//! The lock screen until someone comes: the clock, notifications, the player, and whose screen it is.
+//! The lock screen until someone comes: the clock, notifications, the player, and whose screen it
+//! is.
 
 use doorsill::model::lock::Button;
 use doorsill::model::machine::{Media, Transport};

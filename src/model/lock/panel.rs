@@ -1,7 +1,7 @@
 //! What the lock screen shows, and what each key, button and touch means there.
 //!
-//! A remote is a keyboard to the compositor, so the two are told apart by what they send: text comes
-//! from a keyboard, and arrows on an empty field ask for keys on the screen.
+//! A remote is a keyboard to the compositor, so the two are told apart by what they send: text
+//! comes from a keyboard, and arrows on an empty field ask for keys on the screen.
 
 use super::{Entry, strokes};
 use crate::model::input::{Control, KeyCap, KeyLayout};

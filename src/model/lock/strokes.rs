@@ -1,7 +1,7 @@
 //! Digits from pairs of arrows, so that no cursor on the screen gives a passcode away.
 //!
 //! A pair leads from the middle of the number pad to its digit: up and left is 1, and up twice is
-//! 2. The two pairs that lead nowhere stand for the rest: left and right is 5, and up and down is 0.
+//! 2. The two pairs that lead nowhere are the rest: left and right is 5, and up and down is 0.
 
 use crate::model::input::Control::{self, Down, Left, Right, Up};
 

@@ -1,7 +1,7 @@
 //! A field for the account's password or the passcode.
 //!
-//! GTK offers the text of its own password field to the accessibility bus. So here GTK is given only
-//! dots, and the characters are kept aside.
+//! GTK offers the text of its own password field to the accessibility bus. So here GTK is given
+//! only dots, and the characters are kept aside.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
