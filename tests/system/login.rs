@@ -644,8 +644,8 @@ fn it_is_set_up_for_good(compositor: &str) {
     reader.choose("Scale", "150%");
     reader.activate("Keep");
     reader.open_page("Keyboard and pointer");
-    reader.choose("Add a layout…", "German");
-    reader.choose("German", "Put first");
+    reader.choose("Add a layout…", "French");
+    reader.choose("French", "Put first");
     reader.activate("Natural scrolling");
     reader.open_page("Lock and power");
     reader.choose("Power key", "Turns the screen off");
@@ -656,7 +656,7 @@ fn it_is_set_up_for_good(compositor: &str) {
     eventually(|| login.desk.json(&["displays"])[0]["scale"].clone(), 1.5);
     eventually(
         || login.reader.buttons("Keyboard layouts"),
-        ["German", "English (US)", "Add a layout…"],
+        ["French", "German", "Add a layout…"],
     );
     login.shot(&format!("{compositor}-set-up"));
     // The compositor has had them from its start.
@@ -664,10 +664,10 @@ fn it_is_set_up_for_good(compositor: &str) {
         "cd /run/user/1000/doorsill/session-*/ && cat sway.conf labwc/rc.xml labwc/environment.d/*",
     );
     for line in [
-        "xkb_layout \"de,us\"",
+        "xkb_layout \"fr,de\"",
         "natural_scroll enabled",
         "<naturalScroll>yes",
-        "XKB_DEFAULT_LAYOUT=de,us",
+        "XKB_DEFAULT_LAYOUT=fr,de",
     ] {
         assert!(files.contains(line), "{line}");
     }
