@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use doorsill::model::RequestError;
 use doorsill::model::displays::{
-    Claims, Monitor, Property, Remembered, Situation, Wish, Wishes, Wishing, plan,
+    Claims, Monitor, Property, Remembered, Situation, Wish, Wishes, Wishing, plan, plan_plainly,
 };
 use doorsill::platform::display::Family;
 use doorsill::platform::display::gamma::Gamma;
@@ -236,10 +236,12 @@ impl Displays {
         );
         glib::spawn_future_local(async move {
             let claims = claims.await;
-            let plan =
-                |monitors: &[Monitor]| Ok(plan_around(&claims, monitors, &news, &remembered));
             let is_dark = |monitors: Vec<Monitor>| !monitors.iter().any(|one| one.is_on);
-            for _ in 0..RESCUE_TRIES {
+            for tries in 0..RESCUE_TRIES {
+                let plan = |monitors: &[Monitor]| match tries {
+                    0 => Ok(plan_around(&claims, monitors, &news, &remembered)),
+                    _ => Ok(plan_plainly(monitors, &news)),
+                };
                 let Err(error) = apply(&manager, &post, plan).await else {
                     return;
                 };

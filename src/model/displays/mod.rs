@@ -12,7 +12,7 @@ mod wishes;
 pub use claims::{Claims, Property};
 pub use monitor::{Mode, Monitor, give_identities, is_for_a_panel};
 pub use night::{NightSchedule, gamma_ramps};
-pub use plan::{Target, plan};
+pub use plan::{Target, plan, plan_plainly};
 pub use wishes::{Beside, Remembered, Side, Situation, Wish, Wishes, Wishing};
 
 /// A change in the settings goes back after so many seconds, unless it is kept.

@@ -81,3 +81,19 @@ pub fn plan(
     }
     after
 }
+
+/// For when a plan has been refused and all is dark: those that are wished on, each in its own
+/// preferred mode, and nothing else.
+pub fn plan_plainly(monitors: &[Monitor], wishes: &Wishes) -> Vec<Monitor> {
+    let plain = |monitor: &Monitor| {
+        let preferred = monitor.modes.iter().find(|mode| mode.is_preferred);
+        let wish = Wish {
+            enabled: wishes.get(&monitor.identity)?.enabled,
+            mode: preferred.map(|mode| mode.size),
+            ..Wish::default()
+        };
+        Some((monitor.identity.clone(), wish))
+    };
+    let wishes = monitors.iter().filter_map(plain).collect();
+    plan(monitors, &wishes, &Remembered::default(), true)
+}

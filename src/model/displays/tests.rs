@@ -125,6 +125,11 @@ fn a_monitor_that_was_turned_off_comes_on_when_it_is_the_last() {
 #[test]
 fn the_last_monitor_comes_on_whoever_has_turned_it_off() {
     let mut desk = Desk::new();
+    let on = Wish {
+        enabled: Some(true),
+        ..Wish::default()
+    };
+    desk.remembered.add("eDP-1", on);
     desk.settle();
     desk.monitors[0].is_on = false;
     assert_eq!(desk.settle().len(), 1);
@@ -146,6 +151,29 @@ fn the_last_monitor_comes_on_whoever_has_turned_it_off() {
         ..external
     }];
     assert_eq!(desk.settle(), ["DP-1 (1920, 1080) at (0, 0)"]);
+}
+
+#[test]
+fn a_refused_rescue_falls_back_on_the_monitors_own_mode() {
+    let own = monitor("DP-1", (1920, 1080), 0);
+    let refused = Mode {
+        size: (3840, 2160),
+        ..Mode::default()
+    };
+    let dark = Monitor {
+        is_on: false,
+        mode: Some(refused),
+        ..own.clone()
+    };
+    let wish = Wish {
+        enabled: Some(true),
+        mode: Some(refused.size),
+        ..Wish::default()
+    };
+    assert_eq!(
+        plan_plainly(&[dark], &Wishes::from([("DP-1".into(), wish)])),
+        [own]
+    );
 }
 
 #[test]

@@ -154,12 +154,21 @@ pub struct Situation<'a> {
 pub struct Wishing(Wishes);
 
 impl Situation<'_> {
-    fn wishes(&self, monitors: &[Monitor], before: &Wishes) -> Wishes {
-        let is_built_in = |monitor: &Monitor| self.built_in == Some(&monitor.name);
+    fn is_built_in(&self, monitor: &Monitor) -> bool {
+        self.built_in == Some(&monitor.name)
+    }
+
+    /// The one to have on, where none would be. A screen under a closed lid is the last resort,
+    /// and otherwise the first.
+    fn spared<'m>(&self, monitors: impl Iterator<Item = &'m Monitor>) -> Option<&'m Monitor> {
+        monitors.min_by_key(|one| self.is_built_in(one) == self.is_lid_closed)
+    }
+
+    fn wishes(&self, monitors: &[Monitor]) -> Wishes {
         let wish_for = |monitor: &Monitor| {
             let remembered = self.remembered.monitors.get(&monitor.identity);
             let mut wish = remembered.cloned().unwrap_or_default();
-            if is_built_in(monitor) {
+            if self.is_built_in(monitor) {
                 wish.rotation = self.held.or(wish.rotation);
                 wish.enabled = self.is_lid_closed.then_some(false).or(wish.enabled);
             }
@@ -168,16 +177,9 @@ impl Situation<'_> {
         let mut all: Wishes = monitors.iter().map(wish_for).collect();
         let wanted = |monitor: &Monitor| all.get(&monitor.identity).and_then(|wish| wish.enabled);
         if !monitors.iter().any(|one| wanted(one).unwrap_or(one.is_on)) {
-            // One that another program has turned off stays so, until a monitor comes or goes.
-            let is_replugged = !all.keys().eq(before.keys());
-            let may_come_on = |one: &&Monitor| is_replugged || wanted(one) == Some(false);
-            let off = monitors.iter().filter(may_come_on);
-            // A screen under a closed lid is the last resort, and otherwise the first.
-            let spared = off.min_by_key(|one| is_built_in(one) == self.is_lid_closed);
-            if let Some(one) = spared
-                && let Some(wish) = all.get_mut(&one.identity)
-            {
-                wish.enabled = (!one.is_on).then_some(true);
+            let off = monitors.iter().filter(|one| wanted(one) == Some(false));
+            if let Some(wish) = self.spared(off).and_then(|one| all.get_mut(&one.identity)) {
+                wish.enabled = None;
             }
         }
         all
@@ -188,8 +190,7 @@ impl Wishing {
     /// `None` if there is nothing to do. It is empty if a monitor has only come or gone, which may
     /// move the others.
     pub fn news(&mut self, monitors: &[Monitor], situation: &Situation<'_>) -> Option<Wishes> {
-        let now = situation.wishes(monitors, &self.0);
-        let before = std::mem::replace(&mut self.0, now);
+        let before = std::mem::replace(&mut self.0, situation.wishes(monitors));
         let news_for = |monitor: &Monitor| {
             let wish = self.0.get(&monitor.identity)?;
             let news = match before.get(&monitor.identity) {
@@ -205,7 +206,19 @@ impl Wishing {
             };
             (news != Wish::default()).then(|| (monitor.identity.clone(), news))
         };
-        let news: Wishes = monitors.iter().filter_map(news_for).collect();
+        let mut news: Wishes = monitors.iter().filter_map(news_for).collect();
+        let will_be_on = |one: &Monitor| {
+            let asked = news.get(&one.identity).and_then(|wish| wish.enabled);
+            asked.unwrap_or(one.is_on)
+        };
+        // One that another program has turned off stays so, until a monitor comes or goes.
+        let is_replugged = !self.0.keys().eq(before.keys());
+        if is_replugged
+            && !monitors.iter().any(will_be_on)
+            && let Some(spared) = situation.spared(monitors.iter())
+        {
+            news.entry(spared.identity.clone()).or_default().enabled = Some(true);
+        }
         let has_lost_one = before.keys().any(|identity| !self.0.contains_key(identity));
         let is_ours = || self.0.values().any(|wish| *wish != Wish::default());
         (!news.is_empty() || (has_lost_one && is_ours())).then_some(news)
