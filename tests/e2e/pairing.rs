@@ -107,6 +107,7 @@ fn a_gamepad_that_asks_first_is_trusted_once_it_is_allowed() {
     assert!(!desk.read("bluez").contains("Trusted"));
     reader.activate("Pair");
     wait_for_note(&desk, "Trusted True");
+    reader.within("Your devices").find("Pad");
 }
 
 #[test]

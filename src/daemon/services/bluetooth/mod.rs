@@ -39,6 +39,7 @@ fn devices(objects: &Objects) -> Vec<(&str, &Value)> {
         let is_powered = objects.get(&device["Adapter"], ADAPTER)["Powered"] == true;
         let usefulness = (
             device["Paired"] == true,
+            device["Trusted"] == true,
             device["Connected"] == true,
             is_powered,
         );
@@ -72,9 +73,10 @@ async fn read(peer: &Peer) -> zbus::Result<Option<Bluetooth>> {
             kind: device["Icon"].as_str().map(plain),
         }
     };
+    // A gamepad on its cable is trusted before it has paired, and must be forgettable.
     let (paired, mut others): (Vec<_>, Vec<_>) = devices(&objects)
         .into_iter()
-        .partition(|(_, device)| device["Paired"] == true);
+        .partition(|(_, device)| device["Paired"] == true || device["Trusted"] == true);
     // Those with no name are beacons and strangers' phones.
     others.retain(|(_, device)| !text(&device["Name"]).trim().is_empty());
     others.sort_by_key(|(_, device)| Reverse(device["RSSI"].as_i64()));

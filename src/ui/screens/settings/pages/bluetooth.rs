@@ -86,6 +86,8 @@ pub fn groups(settings: &'static Settings) -> Vec<Group> {
             Row::new(tr!("Looking for devices…"), Form::Text)
                 .with_note(tr!("Put the device into its pairing mode.")),
         ),
+        // Looking again would end the pairing.
+        Search::Over { .. } if !settings.busy.borrow().is_empty() => None,
         Search::Over { .. } => Some(Row::button(tr!("Look again"), || {
             settings.findings.borrow_mut().search = Search::NotBegun;
             settings.draw_soon();
