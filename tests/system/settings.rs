@@ -52,9 +52,11 @@ fn a_layout_applies_at_once_and_super_space_switches() {
         };
         // The key that has a Y on an American keyboard.
         let typed = || {
-            press(&[21]);
+            // A press is lost until the compositor has opened the keyboard and focused the grid.
             let letter = wait_for("a letter", || {
-                Some(reader.text("Search apps")).filter(|text| !text.is_empty())
+                press(&[21]);
+                std::thread::sleep(std::time::Duration::from_millis(300));
+                reader.text("Search apps").get(..1).map(str::to_owned)
             });
             press(&[1]);
             eventually(|| reader.text("Search apps"), "");
