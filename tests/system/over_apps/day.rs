@@ -26,7 +26,7 @@ GLib.MainLoop().run()
 const PAUSE: Duration = Duration::from_millis(900);
 
 enum Hand {
-    Mouse(Input),
+    Mouse(Box<Input>),
     Finger(Device),
     Pad(Device),
     Remote(Device),
@@ -84,7 +84,7 @@ impl Day {
         install_apps(&desk);
         let argv = ["doorsill-session", compositor];
         let hand = match name {
-            "mouse" => Hand::Mouse(desk.start_compositor(desk.command(&argv), SIZE)),
+            "mouse" => Hand::Mouse(Box::new(desk.start_compositor(desk.command(&argv), SIZE))),
             "finger" => Hand::Finger(desk.start_compositor_with("touch", &argv)),
             "pad" => Hand::Pad(desk.start_compositor_with("pad", &argv)),
             _ => Hand::Remote(desk.start_compositor_with("remote", &argv)),
