@@ -229,12 +229,19 @@ impl Session {
     /// our lock away.
     pub async fn is_idle_inhibited(&self) -> zbus::Result<bool> {
         let us = rustix::process::getuid().as_raw();
-        let inhibitors = self.manager.list_inhibitors().await?;
-        Ok(inhibitors.iter().any(|(what, _, _, mode, user, _)| {
-            what.split(':').any(|kind| kind == "idle")
-                && mode.starts_with("block")
-                && [us, 0].contains(user)
-        }))
+        let blockers = self.blockers_of("idle").await?;
+        Ok(blockers.iter().any(|(_, user)| [us, 0].contains(user)))
+    }
+
+    /// The name and the user of each program that blocks `kind`, such as `sleep`.
+    async fn blockers_of(&self, kind: &str) -> zbus::Result<Vec<(String, u32)>> {
+        let inhibitors = self.manager.list_inhibitors().await?.into_iter();
+        let blocking = inhibitors.filter(|(what, _, _, mode, ..)| {
+            what.split(':').any(|own| own == kind) && mode.starts_with("block")
+        });
+        Ok(blocking
+            .map(|(_, who, _, _, user, _)| (who, user))
+            .collect())
     }
 
     /// Subscribes to what logind itself sends. The stream ends when the system bus goes away.
@@ -283,11 +290,7 @@ impl Session {
     /// Nobody is there to type a password, and a program that holds sleep off is obeyed.
     pub async fn suspend_unasked(&self) -> zbus::Result<()> {
         // Before version 257, logind overlooks the inhibitors of the user who asks.
-        let inhibitors = self.manager.list_inhibitors().await?;
-        let blocking = inhibitors.iter().find(|(what, _, _, mode, ..)| {
-            what.split(':').any(|kind| kind == "sleep") && mode.starts_with("block")
-        });
-        if let Some((_, who, ..)) = blocking {
+        if let Some((who, _)) = self.blockers_of("sleep").await?.first() {
             let who = crate::model::text::plain(who);
             return Err(zbus::Error::Failure(format!("{who} holds sleep off")));
         }
