@@ -13,7 +13,7 @@ pub use start::{Started, activate_running, start_tied, supervised};
 use zbus::Connection;
 
 use crate::model::{LaunchOptions, RequestError, home};
-use crate::platform::display::{Display, Window, WindowList, WindowRequest};
+use crate::platform::display::{Display, Window, WindowList};
 use crate::platform::event_loop::on_thread;
 use crate::platform::process::caller::Peer;
 use crate::storage::catalog::mime::Associations;
@@ -187,7 +187,7 @@ impl Context {
                 .into_iter()
                 .rfind(|(_, id)| id == entry.id())
         {
-            display.send(WindowRequest::Raise(window));
+            display.raise_with_dialogs(window);
             return Ok(Started::Raised);
         }
         if !entry.declared.heavy {

@@ -52,6 +52,47 @@ fn keys_and_the_pointer_raise_and_close_cards_whose_titles_stay_text() {
     eventually(|| active(&desk), Some("one".into()));
 }
 
+/// `in_use` gives the title of the window that has the keyboard.
+fn a_dialog_is_part_of_its_window(desk: &Desk, in_use: impl Fn() -> String) {
+    let script = desk.write("asking.py", include_str!("../support/asking.py"));
+    desk.spawn(&["/usr/bin/python3", script.to_str().unwrap()]);
+    eventually(&in_use, "Keep the changes?");
+    eventually(|| desk.column(&["windows"], "title"), ["Letter"]);
+    eventually(|| active(desk), Some("Letter".into()));
+    desk.open_editor();
+    eventually(&in_use, "Unsaved letter");
+    eventually(
+        || desk.column(&["windows"], "title"),
+        ["Unsaved letter", "Letter"],
+    );
+    desk.ok(&["raise", &desk.json(&["windows"])[1]["key"].to_string()]);
+    eventually(&in_use, "Keep the changes?");
+    eventually(|| active(desk), Some("Letter".into()));
+}
+
+#[test]
+fn on_sway_a_dialog_is_part_of_its_window() {
+    let (desk, _input, _reader) = grid(|_| ());
+    a_dialog_is_part_of_its_window(&desk, || {
+        let focused = desk
+            .windows()
+            .into_iter()
+            .find(|own| own["focused"] == true);
+        focused.map_or_else(String::new, |own| own["name"].as_str().unwrap_or("").into())
+    });
+}
+
+#[test]
+fn on_x11_a_dialog_is_part_of_its_window() {
+    let mut desk = Desk::with_buses();
+    desk.start_x11();
+    desk.boot();
+    a_dialog_is_part_of_its_window(&desk, || {
+        let question = ["xdotool", "getactivewindow", "getwindowname"];
+        desk.finish(&mut desk.command(&question)).out.trim().into()
+    });
+}
+
 #[test]
 fn an_app_with_several_windows_lists_them_in_its_menu() {
     let (desk, input, reader) = grid(|desk| drop(desk.app("pad", "")));

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use doorsill::api::link::Desktop;
 use doorsill::model::{OpenWindow, RequestError};
+use doorsill::platform::display::dialogs::{self, WithDialogs};
 use doorsill::platform::display::{Display, Snapshot, Window, WindowList, WindowRequest};
 use doorsill::platform::event_loop::Job;
 use doorsill::storage::catalog::Catalog;
@@ -170,14 +171,24 @@ impl Windows {
 
     /// Lists the windows anew, but for those of `home`, and signals if that is news.
     pub fn publish(&mut self, home: &str) {
-        let describe = |window: &Window| OpenWindow {
-            key: window.key,
-            id: self.owners.of(window.key),
-            title: window.title.clone(),
-            active: window.active,
+        let describe = |group: &WithDialogs<'_>| OpenWindow {
+            key: group.window.key,
+            id: self.owners.of(group.window.key),
+            title: group.window.title.clone(),
+            active: group.is_active(),
         };
-        let listed = self.listed().rev().filter(|window| !is_prompt(window));
-        let mut list: Vec<_> = listed.map(describe).collect();
+        // Dialogs often ask to stay off the taskbar, and still make their window the active one.
+        let all: Vec<_> = self.of_apps().filter(|window| !is_prompt(window)).collect();
+        let groups = dialogs::group(&all);
+        let listed = groups.iter().rev().filter_map(|group| match group {
+            WithDialogs { window, .. } if !window.skips_taskbar => Some(describe(group)),
+            // Its main window is in no list, so a dialog that may be listed stands for it.
+            WithDialogs { dialogs, .. } => Some(describe(&WithDialogs {
+                window: dialogs.iter().rfind(|dialog| !dialog.skips_taskbar)?,
+                dialogs: Vec::new(),
+            })),
+        });
+        let mut list: Vec<_> = listed.collect();
         list.retain(|window| window.id.as_deref() != Some(home));
         if self.published != list {
             self.published = list;
@@ -207,7 +218,10 @@ impl Windows {
                 "the compositor lists its windows, but lets no program raise or close them",
             ));
         }
-        self.display.send(request(window.key));
+        match request(window.key) {
+            WindowRequest::Raise(key) => self.display.raise_with_dialogs(key),
+            other => self.display.send(other),
+        }
         Ok(())
     }
 

@@ -250,7 +250,7 @@ impl Daemon {
                 self.enter(Stage::Finishing);
             }
             (Stage::Asking, false) => {
-                // The others are their questions about saving.
+                // The others are their questions about saving, where those name no parent.
                 let was_asked = |window: &&OpenWindow| ending.asked.contains(&window.key);
                 if staying.iter().any(was_asked) {
                     staying.retain(was_asked);

@@ -6,6 +6,7 @@ mod client;
 pub mod bar;
 pub mod clipboard;
 mod compositor;
+pub mod dialogs;
 pub mod gamma;
 pub mod idle;
 pub mod lock_probe;
@@ -47,6 +48,8 @@ pub struct Window {
     /// It belongs in no list of windows, though it can cover the home and have the keyboard. Only
     /// X11 tells.
     pub skips_taskbar: bool,
+    /// The key of the window that this one is a dialog of.
+    pub parent: Option<u32>,
 }
 
 #[derive(Clone, Debug, Default, Eq, PartialEq)]
@@ -225,6 +228,17 @@ impl Display {
         match &self.backend {
             Backend::Wayland(wayland) => wayland.send(request, &lock(&self.latest)),
             Backend::X11(worker) => worker.run(move |server| server.send(request)),
+        }
+    }
+
+    /// Raises a window, and its dialogs above it.
+    pub fn raise_with_dialogs(&self, key: u32) {
+        let windows = lock(&self.latest).windows.clone().unwrap_or_default();
+        let groups = dialogs::group(&windows.iter().collect::<Vec<_>>());
+        let own = groups.into_iter().filter(|group| group.window.key == key);
+        self.send(WindowRequest::Raise(key));
+        for dialog in own.flat_map(|group| group.dialogs) {
+            self.send(WindowRequest::Raise(dialog.key));
         }
     }
 

@@ -44,6 +44,7 @@ pub struct View {
     /// The app ID or class.
     pub name: String,
     pub title: String,
+    pub is_floating: bool,
 }
 
 fn collect_views(node: &Value, views: &mut Vec<View>) {
@@ -57,6 +58,7 @@ fn collect_views(node: &Value, views: &mut Vec<View>) {
             pid: pid as u32,
             name: name.unwrap_or_default().to_owned(),
             title,
+            is_floating: node["type"] == "floating_con",
         });
     }
     for child in ["nodes", "floating_nodes"]

@@ -170,9 +170,14 @@ impl Wayland {
         let state = &mut *self.client.state();
         match request {
             WindowRequest::Raise(key) => {
-                let mut windows = now.windows.iter().flatten();
-                let in_the_way = windows.find(|window| window.covers_all && window.key != key);
-                // sway gives no focus to a window behind a fullscreen one.
+                let windows = || now.windows.iter().flatten();
+                let parent = windows()
+                    .find(|own| own.key == key)
+                    .and_then(|own| own.parent);
+                let in_the_way = windows().find(|other| {
+                    other.covers_all && other.key != key && Some(other.key) != parent
+                });
+                // sway gives no focus to a window behind a fullscreen one, unless it is its dialog.
                 if let Some(window) = in_the_way.filter(|_| self.is_sway) {
                     state.toplevels.set_aside(window.key);
                 }

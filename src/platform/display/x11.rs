@@ -353,6 +353,7 @@ impl Server {
                 showing: is_here && !state.contains(&atoms._NET_WM_STATE_HIDDEN),
                 skips_taskbar: state.contains(&atoms._NET_WM_STATE_SKIP_TASKBAR),
                 covers_all: state.contains(&atoms._NET_WM_STATE_FULLSCREEN),
+                parent: self.numbers(key, AtomEnum::WM_TRANSIENT_FOR.into()).pop(),
             }
         };
         let stack = self.numbers(self.root, atoms._NET_CLIENT_LIST_STACKING);
@@ -388,6 +389,7 @@ impl Server {
             atoms._NET_WM_STATE,
             atoms._XKB_RULES_NAMES,
             AtomEnum::WM_CLASS.into(),
+            AtomEnum::WM_TRANSIENT_FOR.into(),
         ];
         match event {
             Event::PropertyNotify(change) => read.contains(&change.atom),

@@ -40,7 +40,7 @@ struct Toplevel {
     active: bool,
     minimised: bool,
     fullscreen: bool,
-    has_parent: bool,
+    parent: Option<u32>,
     /// `None` until the compositor has said anything about it.
     outputs: Option<Vec<WlOutput>>,
     complete: bool,
@@ -61,6 +61,7 @@ impl Toplevels {
                 title: toplevel.title.clone(),
                 active: toplevel.active,
                 skips_taskbar: false,
+                parent: toplevel.parent,
                 showing: may_show
                     && (toplevel.active
                         || toplevel.outputs.as_ref().is_none_or(|on| !on.is_empty())),
@@ -85,6 +86,9 @@ impl Toplevels {
     /// Finds the process of each new one among `windows`, which were open before sway listed its
     /// `views`. The two lists share no key, so names and titles must do.
     pub fn look_up_pids(&mut self, windows: &mut [Window], mut views: Vec<View>) {
+        let floating = views.iter().filter(|view| view.is_floating);
+        let floating: Vec<_> = floating.map(|view| view.id).collect();
+        let mut new = Vec::new();
         views.retain(|view| {
             self.list
                 .iter()
@@ -114,8 +118,31 @@ impl Toplevels {
                 toplevel.pid = Some(first.pid).filter(|&pid| pid > 0);
                 window.pid = toplevel.pid;
                 views.retain(|view| Some(view.id) != toplevel.view);
+                new.push(toplevel.key);
             }
         }
+        for window in windows.iter_mut().filter(|own| new.contains(&own.key)) {
+            window.parent = self.guess_parent(window.key, &floating);
+        }
+    }
+
+    /// sway names no window's parent, but it floats a dialog as it opens. So a window that opens
+    /// floating belongs to the tiled one that the same app and process had in use last.
+    fn guess_parent(&mut self, key: u32, floating: &[u64]) -> Option<u32> {
+        let floats = |toplevel: &Toplevel| toplevel.view.is_some_and(|id| floating.contains(&id));
+        let at = self.list.iter().position(|own| own.key == key)?;
+        let dialog = &self.list[at];
+        if dialog.parent.is_none() && dialog.pid.is_some() && floats(dialog) {
+            let is_kin =
+                |other: &&Toplevel| other.pid == dialog.pid && other.app_id == dialog.app_id;
+            let parent = self
+                .list
+                .iter()
+                .filter(is_kin)
+                .rfind(|other| !floats(other));
+            self.list[at].parent = parent.map(|parent| parent.key);
+        }
+        self.list[at].parent
     }
 
     fn find(&self, key: u32) -> Option<(&Toplevel, &Handle)> {
@@ -148,7 +175,7 @@ impl Toplevels {
     pub fn maximise(&self, key: u32) {
         if let Some((_, handle)) = self
             .find(key)
-            .filter(|(own, _)| !own.has_parent && !own.fullscreen)
+            .filter(|(own, _)| own.parent.is_none() && !own.fullscreen)
         {
             handle.set_maximized();
         }
@@ -171,7 +198,7 @@ impl Toplevels {
             active: false,
             minimised: false,
             fullscreen: false,
-            has_parent: false,
+            parent: None,
             outputs: None,
             complete: false,
             is_looked_up: false,
@@ -231,7 +258,10 @@ on_event!(Handle, (), |state, proxy, event, _| {
                 toplevels.list[index..].rotate_left(1);
             }
         }
-        handle::Event::Parent { parent } => toplevel.has_parent = parent.is_some(),
+        handle::Event::Parent { parent } => {
+            let place = parent.and_then(|parent| toplevels.place_of(&parent));
+            toplevels.list[index].parent = place.map(|place| toplevels.list[place].key);
+        }
         handle::Event::Done => toplevel.complete = true,
         handle::Event::Closed => {
             toplevels.list.remove(index);
