@@ -15,6 +15,7 @@ use zbus::Connection;
 use crate::model::{LaunchOptions, RequestError, home};
 use crate::platform::display::{Display, Window, WindowList};
 use crate::platform::event_loop::on_thread;
+use crate::platform::files::patience;
 use crate::platform::process::caller::Peer;
 use crate::storage::catalog::mime::Associations;
 use crate::storage::catalog::{Catalog, Entry, mime};
@@ -153,9 +154,7 @@ impl Context {
 
     /// The best handler that the policy allows, or else the best, so that the refusal names it.
     async fn handler(&self, uri: String) -> Result<Arc<Entry>, RequestError> {
-        let mime_type = on_thread(move || mime::type_of(&uri))
-            .await
-            .map_err(RequestError::Failed)?;
+        let mime_type = on_thread(move || mime::type_of(&uri, patience::SPIN_UP)).await?;
         let handlers = on_thread(Associations::load)
             .await
             .handlers(&self.catalog, &mime_type);

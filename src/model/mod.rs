@@ -23,6 +23,7 @@ pub mod settings;
 pub mod supervision;
 pub mod text;
 pub mod tray;
+pub mod uri;
 mod usage;
 pub mod widget;
 

@@ -6,6 +6,7 @@ pub mod inotify;
 pub mod links;
 pub mod login;
 pub mod login_manager;
+pub mod patience;
 pub mod sandbox;
 
 use std::fs::{File, Metadata};

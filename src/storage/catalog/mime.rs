@@ -3,56 +3,95 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use gio::prelude::FileExt;
 
 use super::keyfile::KeyFile;
 use super::{Catalog, Entry};
-use crate::platform::files::{self, dirs};
+use crate::model::RequestError;
+use crate::model::text::plain;
+use crate::model::uri::local_path;
+use crate::platform::files::{self, dirs, patience};
 use crate::platform::process::host;
+use crate::tr;
 
-/// The MIME type of a local file, or `x-scheme-handler/…` for any other URI.
-pub fn type_of(uri: &str) -> Result<String, String> {
-    let Some(path) = local_path(uri) else {
-        return Ok(format!(
-            "x-scheme-handler/{}",
-            uri.split(':')
-                .next()
-                .unwrap_or_default()
-                .to_ascii_lowercase()
-        ));
-    };
-    let file = gio::File::for_path(host::local(&path));
-    match file.query_info(
-        "standard::content-type",
-        gio::FileQueryInfoFlags::NONE,
-        gio::Cancellable::NONE,
-    ) {
-        // GLib gives an empty file a type of its own, which no app claims.
-        Ok(info) => Ok(
-            match info
-                .content_type()
-                .filter(|kind| kind != "application/x-zerosize" && kind != "inode/x-empty")
-            {
-                Some(kind)
-                    if kind != "text/plain" || path.metadata().is_ok_and(|file| file.len() > 0) =>
-                {
-                    kind.into()
-                }
-                _ => Some(gio::content_type_guess(Some(&path), None).0)
-                    .filter(|kind| !gio::content_type_is_unknown(kind))
-                    .map_or_else(|| "text/plain".into(), Into::into),
-            },
-        ),
-        Err(error) => Err(error.message().to_owned()),
+pub const FOLDER: &str = "inode/directory";
+const SCHEME: &str = "x-scheme-handler/";
+
+/// Why a file's type cannot be told.
+#[derive(Debug, thiserror::Error)]
+pub enum Unreachable {
+    #[error("{}", tr!("{file} is not there. It may have been moved or deleted, or its disk may be unplugged.", file = .0.display()))]
+    Gone(PathBuf),
+    #[error("{}", tr!("{file} does not answer. Its disk or network may be down.", file = .0.display()))]
+    Silent(PathBuf),
+    #[error("{0}")]
+    Other(String),
+}
+
+impl From<Unreachable> for RequestError {
+    fn from(error: Unreachable) -> Self {
+        Self::Failed(error.to_string())
     }
 }
 
-/// The path in a `file:` URI.
-pub fn local_path(uri: &str) -> Option<PathBuf> {
-    let without_fragment = uri.split('#').next().filter(|_| !uri.contains('\0'))?;
-    let (path, host) = glib::filename_from_uri(without_fragment).ok()?;
-    host.is_none_or(|host| host == "localhost").then_some(path)
+fn type_of_scheme(uri: &str) -> String {
+    let scheme = uri.split(':').next().unwrap_or_default();
+    format!("{SCHEME}{}", scheme.to_ascii_lowercase())
+}
+
+/// The MIME type of a local file, or `x-scheme-handler/…` for any other URI. It waits for the disk,
+/// but no longer than `limit`.
+pub fn type_of(uri: &str, limit: Duration) -> Result<String, Unreachable> {
+    let Some(path) = local_path(uri) else {
+        return Ok(type_of_scheme(uri));
+    };
+    match patience::ask(&path, limit, type_of_file) {
+        Some(Ok(kind)) => Ok(kind),
+        Some(Err(error)) if error.matches(gio::IOErrorEnum::NotFound) => {
+            Err(Unreachable::Gone(path))
+        }
+        Some(Err(error)) => Err(Unreachable::Other(error.message().to_owned())),
+        None => Err(Unreachable::Silent(path)),
+    }
+}
+
+fn type_of_file(path: &Path) -> Result<String, glib::Error> {
+    let info = gio::File::for_path(path).query_info(
+        "standard::content-type,standard::size",
+        gio::FileQueryInfoFlags::NONE,
+        gio::Cancellable::NONE,
+    )?;
+    // GLib gives an empty file a type of its own, which no app claims, or else calls it text.
+    let is_telling = |kind: &glib::GString| match kind.as_str() {
+        "application/x-zerosize" | "inode/x-empty" => false,
+        "text/plain" => info.size() > 0,
+        _ => true,
+    };
+    let kind = info.content_type().filter(is_telling).map(Into::into);
+    Ok(kind
+        .or_else(|| type_by_name(path))
+        .unwrap_or_else(|| "text/plain".into()))
+}
+
+fn type_by_name(path: &Path) -> Option<String> {
+    let kind = gio::content_type_guess(Some(path), None).0;
+    (!gio::content_type_is_unknown(&kind)).then(|| kind.into())
+}
+
+/// The name of an icon for this type that every theme has.
+pub fn icon_for(mime_type: &str) -> String {
+    match mime_type.strip_prefix(SCHEME) {
+        Some("http" | "https") => "text-html".into(),
+        Some("dav" | "davs" | "ftp" | "nfs" | "sftp" | "smb") => "folder-remote".into(),
+        Some("mailto") => "mail-message-new".into(),
+        Some(_) => "insert-link".into(),
+        None if mime_type == FOLDER => "folder".into(),
+        None => gio::content_type_get_generic_icon_name(&plain(mime_type))
+            .filter(|_| !mime_type.is_empty())
+            .map_or_else(|| "text-x-generic".into(), Into::into),
+    }
 }
 
 /// The `mimeapps.list` files, the most specific first.
@@ -77,7 +116,7 @@ impl Associations {
     /// The apps that can open this type: the default first, and those for a parent type last.
     pub fn handlers(&self, catalog: &Catalog, mime_type: &str) -> Vec<Arc<Entry>> {
         // Asking about aliases loads the MIME database, which a start should not wait for.
-        if mime_type.starts_with("x-scheme-handler/") || mime_type == "inode/directory" {
+        if mime_type.starts_with(SCHEME) || mime_type == FOLDER {
             return self.for_exactly(catalog, &[mime_type]);
         }
         let declared = catalog
@@ -209,7 +248,7 @@ pub fn favourites(catalog: &Catalog, listed: &[Arc<Entry>], terminal: Option<&st
     });
     let picks = [
         best("x-scheme-handler/https", "WebBrowser"),
-        best("inode/directory", "FileManager"),
+        best(FOLDER, "FileManager"),
         terminal.cloned(),
     ];
     picks

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 
 use super::folder::{FORMATS, ThemeFolder, split_format};
 use super::sources;
+use crate::model::uri::local_path;
 use crate::platform::files::{self, dirs};
 use crate::platform::process::host;
 use crate::storage::catalog::keyfile::KeyFile;
-use crate::storage::catalog::mime::local_path;
 
 const MAX_THEMES: usize = 16;
 const SYMBOLIC: &str = "-symbolic";
