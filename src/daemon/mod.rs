@@ -11,6 +11,7 @@ mod badges;
 pub mod dbus;
 pub mod devices;
 mod displays;
+mod file_watch;
 mod hardware;
 pub mod homes;
 mod journal;

@@ -85,6 +85,7 @@ impl Daemon {
         self.shade.close();
         self.cancel_picking();
         self.devices.lift_bar();
+        self.look_at_files();
         let id = self.homes.supervisor.home().to_owned();
         self.journal.log("home", Some(&id), "asked to come forward");
         self.journal.emit(Signal::HomeRequested);
@@ -108,6 +109,11 @@ impl Daemon {
         {
             glib::spawn_future_local(async move { launch::activate_running(&bus, &home).await });
         }
+    }
+
+    /// For when the home comes into view: what it offers may have been deleted meanwhile.
+    pub(super) fn look_at_files(&self) {
+        self.widgets.refresh();
     }
 
     /// Goes home, or from the home back to the app that was used last. It closes an open shade.

@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use doorsill::api;
-use doorsill::api::link::{FromScreen, Refusal, ToScreen};
+use doorsill::api::link::{FromScreen, Refusal, Stance, ToScreen};
 use doorsill::api::{AppBadge, Listed, ListedNotification, ListedTrayItem, Status};
 use doorsill::launch::{Caller, Request};
 use doorsill::model::home::{Event, RunId};
@@ -263,7 +263,12 @@ impl Daemon {
                 self.supervise(Event::Outdated(run));
             }
             FromScreen::Style(_) => {}
-            FromScreen::Stance(stance) => link.stance = stance,
+            FromScreen::Stance(stance) => {
+                let before = std::mem::replace(&mut link.stance, stance);
+                if (before, stance) == (Stance::BehindApps, Stance::Uncovered) {
+                    self.look_at_files();
+                }
+            }
             FromScreen::Here => self.supervise(Event::Answered(run)),
             FromScreen::Finished => self.supervise(Event::Finished(run)),
             FromScreen::ClearDesktop => self.windows.show_home(None),

@@ -7,6 +7,7 @@ mod formats;
 pub mod inventory;
 pub mod notifications;
 pub mod pictures;
+pub mod recent_files;
 pub mod screenshots;
 pub mod session_config;
 pub mod terminal;

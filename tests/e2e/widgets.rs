@@ -395,6 +395,34 @@ fn recent_files_follow_gtks_list_and_open_on_the_launch_path() {
     assert_eq!(desk.records().len(), 1);
 }
 
+/// Writes these files, and lists them as the recent ones, the first as the latest.
+pub fn list_as_recent(desk: &Desk, names: &[&str]) {
+    let bookmark = |(name, minute): (&&str, usize)| {
+        let uri = glib::filename_to_uri(desk.write(name, "text"), None).unwrap();
+        format!(r#"<bookmark href="{uri}" modified="2026-01-01T10:{minute}:00Z"/>"#)
+    };
+    let all: String = names.iter().rev().zip(10..).map(bookmark).collect();
+    desk.write(
+        "home/recently-used.xbel",
+        format!(r#"<?xml version="1.0"?><xbel version="1.0">{all}</xbel>"#),
+    );
+}
+
+#[test]
+fn a_recent_file_leaves_the_widget_when_it_is_deleted_or_its_folder_is() {
+    let (desk, _input, reader) = grid(|desk| {
+        list_as_recent(desk, &["papers/a.txt", "papers/b.txt", "trip/c.txt"]);
+        desk.ok(&["widget", "add", "doorsill-recent-files"]);
+    });
+    let shown = || reader.page().join(" ");
+    eventually(shown, "Recent files a.txt b.txt c.txt");
+    std::fs::remove_file(desk.path("papers/a.txt")).unwrap();
+    eventually(shown, "Recent files b.txt c.txt");
+    std::fs::rename(desk.path("trip"), desk.path("binned")).unwrap();
+    desk.ok(&["home"]);
+    eventually(shown, "Recent files b.txt");
+}
+
 #[test]
 fn another_home_can_show_press_and_move_widgets() {
     let (desk, _input, _reader) = grid(|desk| {

@@ -96,7 +96,7 @@ impl Widgets {
                 };
                 Some(Job::spawn(keeper.keep_running()))
             }
-            Kind::RecentFiles => Some(Job::spawn(recent_files::follow(post))),
+            Kind::RecentFiles => Some(Job::spawn(recent_files::follow(pressed, post))),
             Kind::Playing | Kind::Calendar => None,
         };
         let placed = Placed {
@@ -137,6 +137,14 @@ impl Widgets {
                 None
             }
         })
+    }
+
+    /// The user is about to see them, and a recent file may have gone unnoticed.
+    pub fn refresh(&self) {
+        let lists = self.placed.values();
+        for list in lists.filter(|placed| placed.kind == Kind::RecentFiles) {
+            let _ = list.presses.try_send(String::new());
+        }
     }
 
     /// Gives those that are benched another try.

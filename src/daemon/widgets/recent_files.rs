@@ -1,58 +1,65 @@
-//! The content of the widget for recent files, from the list that GTK, Qt and LibreOffice keep.
+//! The content of the widget for recent files.
 
-use std::time::Duration;
+use std::path::PathBuf;
 
-use doorsill::model::text::plain;
+use async_channel::Receiver;
+use doorsill::model::uri;
 use doorsill::model::widget::{Button, Card, Content};
 use doorsill::platform::event_loop::on_thread;
 use doorsill::platform::files::bookmarks::Bookmark;
-use doorsill::platform::files::inotify::{Inotify, WatchFlags};
-use doorsill::platform::files::{bookmarks, dirs};
+use doorsill::platform::files::{dirs, patience};
 use doorsill::platform::process::host;
-use doorsill::storage::catalog::mime::local_path;
+use doorsill::storage::catalog::mime;
+use doorsill::storage::recent_files;
 
+use crate::daemon::file_watch::FileWatch;
 use crate::daemon::post::Post;
 
 const SHOWN: usize = 5;
-/// An app writes the list several times for one file.
-const GATHERING: Duration = Duration::from_millis(200);
+/// Each file on a share that hangs costs a wait and a thread, so the list ends after this many.
+const MAX_SILENT: usize = 3;
 
-pub async fn follow(post: Post<Card>) {
-    let changes = Inotify::default();
-    let events = WatchFlags::CLOSE_WRITE | WatchFlags::MOVE | WatchFlags::DELETE;
-    changes.add(&host::local(&dirs::data_home()), events);
+/// Any message on `asked` has it look again.
+pub async fn follow(asked: Receiver<String>, post: Post<Card>) {
     loop {
-        post.send(on_thread(read).await);
-        changes.event().await;
-        glib::timeout_future(GATHERING).await;
+        let watch = FileWatch::default();
+        let for_reading = watch.clone();
+        post.send(on_thread(move || read(&for_reading)).await);
+        watch.until_stale(&asked).await;
     }
 }
 
-fn read() -> Card {
-    let path = dirs::data_home().join("recently-used.xbel");
-    match bookmarks::read(&host::local(&path)) {
-        Ok(latest_first) => Card::from(Content {
-            buttons: latest_first
-                .into_iter()
-                .filter_map(button)
-                .take(SHOWN)
-                .collect(),
-            ..Content::default()
-        }),
-        Err(cause) => Card::failed(plain(&format!("{}: {cause}", path.display()))),
-    }
-}
-
-/// Only for a local file that still exists.
-fn button(Bookmark { uri, mime_type }: Bookmark) -> Option<Button> {
-    let path = local_path(&uri).filter(|path| host::local(path).exists())?;
-    let icon = match mime_type.as_str() {
-        "inode/directory" => Some("folder".into()),
-        other => gio::content_type_get_generic_icon_name(other),
+fn read(watch: &FileWatch) -> Card {
+    watch.add_contents(&host::local(&dirs::data_home()));
+    let is_there = |(_, path): &(Bookmark, PathBuf)| {
+        let watch = watch.clone();
+        patience::ask(path, patience::GLANCE, move |path| watch.add_file(path))
     };
-    Some(Button {
-        id: uri,
-        label: plain(&path.file_name()?.to_string_lossy()),
-        icon: icon.map(Into::into).unwrap_or_default(),
+    let latest_first = match recent_files::read() {
+        Ok(all) => all,
+        Err(cause) => return Card::failed(cause),
+    };
+    let (mut buttons, mut silent) = (Vec::new(), 0);
+    for file in latest_first {
+        match is_there(&file) {
+            Some(true) => buttons.push(button(file.0)),
+            Some(false) => {}
+            None => silent += 1,
+        }
+        if buttons.len() == SHOWN || silent == MAX_SILENT {
+            break;
+        }
+    }
+    Card::from(Content {
+        buttons,
+        ..Content::default()
     })
+}
+
+fn button(Bookmark { uri, mime_type }: Bookmark) -> Button {
+    Button {
+        label: uri::name_of(&uri),
+        id: uri,
+        icon: mime::icon_for(&mime_type),
+    }
 }
