@@ -142,6 +142,18 @@
       <arg name="result" type="s" direction="in"/>
       <arg name="query" type="s" direction="in"/>
     </method>
+    <method name="AddShortcut">
+      <arg name="target" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="id" type="s" direction="out"/>
+    </method>
+    <method name="RenameShortcut">
+      <arg name="id" type="s" direction="in"/>
+      <arg name="name" type="s" direction="in"/>
+    </method>
+    <method name="RemoveShortcut">
+      <arg name="id" type="s" direction="in"/>
+    </method>
     <signal name="Unlocked"/>
     <signal name="HomeChanged">
       <arg name="id" type="s"/>

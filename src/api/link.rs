@@ -18,6 +18,7 @@ use crate::model::role::Role;
 use crate::model::screenshot::Area;
 use crate::model::search::Hit;
 use crate::model::settings::{Abilities, Page, Values};
+use crate::model::shortcut::FileStates;
 use crate::model::tray::{TrayItem, TrayMenu, TrayRequest};
 use crate::model::widget::{Cards, Widget};
 use crate::model::{App, AppList, LaunchOptions, OpenWindow, Usage};
@@ -293,6 +294,7 @@ pub enum ToScreen<A = App> {
     OpenSettings(Option<Page>),
     Cards(Cards),
     Badges(Badges),
+    ShortcutFiles(FileStates),
     Shade(ShadeStatus),
     /// Answer `Here`.
     AreYouThere,
@@ -407,6 +409,7 @@ impl<A> ToScreen<A> {
             Self::Hardware(_) => Some("hardware"),
             Self::Cards(_) => Some("cards"),
             Self::Badges(_) => Some("badges"),
+            Self::ShortcutFiles(_) => Some("shortcut files"),
             Self::Desktop(_) => Some("desktop"),
             Self::HomeStatus(_) => Some("homes"),
             Self::Stores(_) => Some("stores"),

@@ -8,6 +8,7 @@ mod layout;
 pub mod link;
 pub mod lock_link;
 mod notifications;
+mod shortcuts;
 mod widgets;
 
 pub use client::{Client, record, records};
@@ -16,12 +17,14 @@ pub use found::Found;
 pub use layout::{layout_record, read_edit};
 pub use notifications::ListedNotification;
 use serde::{Deserialize, Serialize};
+pub use shortcuts::ShortcutOptions;
 pub use widgets::{ListedWidget, widget_records};
 
 use crate::model::badge::Badge;
 use crate::model::role::Role;
 use crate::model::tray::TrayItem;
 use crate::model::{App, Package, Use};
+use crate::storage::pictures::thumbnails;
 
 pub const PATH: &str = "/io/github/doorsill/Doorsill";
 pub const ERROR_PREFIX: &str = "io.github.doorsill.Doorsill.Error.";
@@ -89,6 +92,9 @@ pub struct Listed<'a> {
     /// Milliseconds since 1970.
     last_used: Option<u64>,
     badge: Option<u32>,
+    source: Option<&'a str>,
+    target: Option<&'a str>,
+    cover: Option<String>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -142,6 +148,9 @@ impl<'a> Listed<'a> {
             running,
             last_used: (used.count > 0).then_some(used.last),
             badge: badge.and_then(Badge::number),
+            source: app.source(),
+            target: app.shortcut.as_ref().map(|own| own.uri.as_str()),
+            cover: thumbnails::existing(app),
         }
     }
 }

@@ -10,6 +10,7 @@ use doorsill::model::search::{self, Index};
 use doorsill::platform::event_loop::within;
 use doorsill::storage::catalog::Entry;
 use doorsill::storage::inventory::Inventory;
+use doorsill::storage::pictures::thumbnails;
 use serde::Serialize;
 
 use super::{Outcome, Output, daemon, load, warn};
@@ -27,6 +28,10 @@ struct Row<'a> {
     file: &'a str,
     warnings: &'a [String],
     badge: Option<u32>,
+    source: Option<&'a str>,
+    /// What a shortcut opens.
+    target: Option<&'a str>,
+    cover: Option<String>,
 }
 
 /// Empty without a daemon, or with one that is slow to answer.
@@ -75,6 +80,9 @@ pub async fn list(query: &str, all: bool, output: Output) -> Outcome {
             reason,
             file: &app.file,
             warnings: &entry.warnings,
+            source: app.source(),
+            target: app.shortcut.as_ref().map(|own| own.uri.as_str()),
+            cover: thumbnails::existing(app),
             badge: badges
                 .iter()
                 .find(|own| own.id == app.id)

@@ -120,6 +120,9 @@ pub enum Command {
     Hide { id: String },
     /// Bring a hidden app back
     Unhide { id: String },
+    /// Put a file, a folder, a web page or an app's action on the grid
+    #[command(subcommand)]
+    Shortcut(ShortcutCommand),
     /// List the widgets that are installed
     Widgets,
     /// Put a widget on the grid, or take it off
@@ -257,6 +260,26 @@ pub enum Command {
     /// Write man pages and shell completions into a folder
     #[command(hide = true)]
     Manual { folder: PathBuf },
+}
+
+#[derive(Subcommand)]
+pub enum ShortcutCommand {
+    /// Add a shortcut, and print its ID
+    Add {
+        /// A file, a folder or a URL, or with --action an app's ID
+        #[arg(value_hint = ValueHint::AnyPath)]
+        target: OsString,
+        /// One of the app's actions
+        #[arg(long, value_name = "NAME")]
+        action: Option<String>,
+        /// Without it, the shortcut is named after its target
+        #[arg(long)]
+        name: Option<OsString>,
+    },
+    /// Give a shortcut another name. Its file keeps its own
+    Rename { id: String, name: String },
+    /// Remove a shortcut. Its file stays
+    Remove { id: String },
 }
 
 #[derive(Subcommand)]

@@ -123,19 +123,19 @@ async fn here(bus: Option<Connection>, request: &Request) -> Result<Vec<i32>, Fa
         display,
         bus,
     };
-    let entry = context.admit(request).await?;
-    if let Some(rule) = context.config.policy.log_rule(entry.id()) {
+    let admitted = context.admit(request).await?;
+    if let Some(rule) = admitted.log_rule(&context.config) {
         warn(&format!(
             "{}: allowed, and logged by the rule \"{rule}\"",
-            entry.id()
+            admitted.entry.id()
         ));
     }
-    let started = context.launch(&entry, request).await?;
+    let started = context.launch(&admitted).await?;
     if let Some(display) = &context.display {
         display.sync().await;
     }
     if let Some(remark) =
-        inventory::remark_on(inventory.save(Change::Launched(vec![entry.id().to_owned()])))
+        inventory::remark_on(inventory.save(Change::Launched(vec![admitted.picked().to_owned()])))
     {
         warn(&remark);
     }

@@ -12,6 +12,7 @@ mod notifications;
 mod passcode;
 mod roles;
 mod session;
+mod shortcuts;
 mod widgets;
 
 use std::io::Write;
@@ -155,6 +156,7 @@ async fn run(Args { json, command }: Args) -> Outcome {
         Command::Unpin { id } => save(Change::Layout(Edit::Unpin(id))).await,
         Command::Hide { id } => save(Change::Layout(Edit::Hide(id))).await,
         Command::Unhide { id } => save(Change::Layout(Edit::Unhide(id))).await,
+        Command::Shortcut(command) => shortcuts::edit(command, output).await,
         Command::Widgets => widgets::list(output),
         Command::Widget(edit) => widgets::edit(edit).await,
         Command::Launch {

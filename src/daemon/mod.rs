@@ -50,8 +50,9 @@ use zbus::Connection;
 use self::apps::autostart::Autostart;
 use self::apps::launches::Launches;
 use self::apps::persistent::Persistent;
+use self::apps::shortcut_files::ShortcutFiles;
 use self::apps::windows::Windows;
-use self::apps::{autostart, launches, owners, persistent};
+use self::apps::{autostart, launches, owners, persistent, shortcut_files};
 use self::badges::BadgeService;
 use self::dbus::server::{self, Signal};
 use self::devices::Devices;
@@ -108,6 +109,7 @@ enum Input {
     Session(session::Report),
     SettingsWindow(screen::Report),
     Shade(shade::Report),
+    ShortcutFiles(shortcut_files::Report),
     Supervision(homes::Report),
     Tray(tray::Report),
     Unlock(unlock::Report),
@@ -150,6 +152,7 @@ struct Daemon {
     session: Session,
     settings_window: SettingsWindow,
     shade: Shade,
+    shortcut_files: ShortcutFiles,
     tray: Tray,
     unlock: Unlock,
     /// `None` where there is no layer for it.
@@ -194,6 +197,7 @@ impl Daemon {
             Input::Session(report) => self.session.handle(report, &self.session_context()),
             Input::SettingsWindow(report) => self.settings_window_reported(report),
             Input::Shade(report) => self.shade_reported(report),
+            Input::ShortcutFiles(report) => self.shortcut_files.handle(report),
             Input::Supervision(report) => self.homes_reported(report),
             Input::Tray(report) => self.tray_reported(report),
             Input::Unlock(report) => {
@@ -252,6 +256,9 @@ impl Daemon {
             self.widgets
                 .settle(&self.inventory, self.services.machine());
         }
+        if session_context.is_unlocked && session_context.is_home_up {
+            self.shortcut_files.settle(&self.inventory.apps);
+        }
         let context = self.screen_context();
         self.homes.settle(&context);
         self.windows.publish(self.homes.supervisor.home());
@@ -264,7 +271,11 @@ impl Daemon {
         for (_, link) in self.homes.runs.links() {
             link.send_windows(self.windows.list().unwrap_or_default());
             link.send_machine(self.services.machine());
-            link.send_tiles(self.widgets.cards(), self.badge_service.badges());
+            link.send_tiles(
+                self.widgets.cards(),
+                self.badge_service.badges(),
+                self.shortcut_files.states(),
+            );
         }
         if let Some(wallpaper) = &mut self.wallpaper {
             let given_up = self.homes.outputs_of_others(&context);

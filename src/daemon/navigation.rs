@@ -114,6 +114,7 @@ impl Daemon {
     /// For when the home comes into view: what it offers may have been deleted meanwhile.
     pub(super) fn look_at_files(&self) {
         self.widgets.refresh();
+        self.shortcut_files.refresh();
     }
 
     /// Goes home, or from the home back to the app that was used last. It closes an open shade.

@@ -46,6 +46,7 @@ impl Daemon {
             | Question::Display(..)
             | Question::Settings { .. }
             | Question::Screenshot { .. }
+            | Question::Shortcut(_)
             | Question::Edit(_) => {
                 self.after(self.disk.catch_up(), |daemon, ()| {
                     daemon.answer_if_known(call)
@@ -140,6 +141,7 @@ impl Daemon {
                 send(Ok(Answer::Records(vec![record])));
             }
             Question::Edit(edit) => self.save_for_caller(Change::Layout(edit), send),
+            Question::Shortcut(edit) => self.save_for_caller(Change::Shortcut(edit), send),
             Question::SetRole(role, _)
                 if role.sees_passwords() && caller.foreign_sandbox().is_some() =>
             {

@@ -22,6 +22,7 @@ use super::apps::autostart::Autostart;
 use super::apps::launches::Launches;
 use super::apps::owners::Owners;
 use super::apps::persistent::Persistent;
+use super::apps::shortcut_files::ShortcutFiles;
 use super::apps::windows::Windows;
 use super::badges::BadgeService;
 use super::dbus::claim::Claim;
@@ -111,6 +112,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         plain_banner: PlainBanner::new(inbox.of(Input::PlainBanner)),
         settings_window: SettingsWindow::new(inbox.of(Input::SettingsWindow)),
         shade: Shade::new(inbox.of(Input::Shade), journal.clone()),
+        shortcut_files: ShortcutFiles::new(inbox.of(Input::ShortcutFiles)),
         prompt: Prompt::new(inbox.of(Input::Prompt)),
         wallpaper: has_background
             .then(|| Wallpaper::start(to_session.of(session::Report::Wallpaper))),

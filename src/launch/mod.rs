@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub use start::{Started, activate_running, start_tied, supervised};
 use zbus::Connection;
 
-use crate::model::{LaunchOptions, RequestError, home};
+use crate::model::{LaunchOptions, RequestError, home, shortcut};
 use crate::platform::display::{Display, Window, WindowList};
 use crate::platform::event_loop::on_thread;
 use crate::platform::files::patience;
@@ -54,8 +54,30 @@ pub struct Context {
     pub bus: Option<Connection>,
 }
 
+/// A launch that has passed the checks.
+pub struct Admitted {
+    pub entry: Arc<Entry>,
+    /// The shortcut that was asked for, which `entry` is to open.
+    pub shortcut: Option<String>,
+    /// With a shortcut's target filled in.
+    request: Request,
+}
+
 /// Gives the ID of a window's app.
 pub type OwnerOf = Rc<dyn Fn(&Window) -> Option<String>>;
+
+impl Admitted {
+    /// The ID of what the user has picked.
+    pub fn picked(&self) -> &str {
+        self.shortcut.as_deref().unwrap_or(self.entry.id())
+    }
+
+    /// The policy's `log` rule that names the app, or its shortcut.
+    pub fn log_rule<'a>(&self, config: &'a Config) -> Option<&'a str> {
+        let policy = &config.policy;
+        (policy.log_rule(self.entry.id())).or(policy.log_rule(self.picked()))
+    }
+}
 
 impl Caller {
     /// The sandbox that it calls from, unless that is Doorsill's own.
@@ -107,8 +129,35 @@ impl Context {
         }
     }
 
-    /// Finds the entry, and checks that it may start.
-    pub async fn admit(&self, request: &Request) -> Result<Arc<Entry>, RequestError> {
+    /// Finds the entry, and checks that it may start. A shortcut must pass those checks, and then
+    /// the app that opens it must too.
+    pub async fn admit(&self, request: &Request) -> Result<Admitted, RequestError> {
+        let (entry, mut request) = (self.check(request).await?, request.clone());
+        let Some(target) = entry.app.shortcut.as_ref().map(|own| &own.uri) else {
+            return Ok(Admitted {
+                entry,
+                shortcut: None,
+                request,
+            });
+        };
+        if !request.uris.is_empty() {
+            let id = entry.id();
+            return Err(RequestError::Failed(format!(
+                "{id}: a shortcut takes no files"
+            )));
+        }
+        match shortcut::action_in(target) {
+            Some((app, action)) => (request.id, request.options.action) = (Some(app), Some(action)),
+            None => (request.id, request.uris) = (None, vec![target.clone()]),
+        }
+        Ok(Admitted {
+            shortcut: Some(entry.id().to_owned()),
+            entry: self.check(&request).await?,
+            request,
+        })
+    }
+
+    async fn check(&self, request: &Request) -> Result<Arc<Entry>, RequestError> {
         self.check_caller(&request.caller)?;
         let name = request
             .id
@@ -152,27 +201,17 @@ impl Context {
         }
     }
 
-    /// The best handler that the policy allows, or else the best, so that the refusal names it.
     async fn handler(&self, uri: String) -> Result<Arc<Entry>, RequestError> {
         let mime_type = on_thread(move || mime::type_of(&uri, patience::SPIN_UP)).await?;
-        let handlers = on_thread(Associations::load)
+        on_thread(Associations::load)
             .await
-            .handlers(&self.catalog, &mime_type);
-        let allowed = handlers
-            .iter()
-            .find(|entry| self.config.policy.check(entry.id()).is_ok());
-        allowed
-            .or(handlers.first())
-            .cloned()
+            .opener(&self.catalog, &mime_type, &self.config.policy)
             .ok_or(RequestError::NoHandler(mime_type))
     }
 
-    /// Raises or starts an entry that [`Self::admit`] returned.
-    pub async fn launch(
-        &self,
-        entry: &Arc<Entry>,
-        request: &Request,
-    ) -> Result<Started, RequestError> {
+    /// Raises the app, or starts it.
+    pub async fn launch(&self, admitted: &Admitted) -> Result<Started, RequestError> {
+        let Admitted { entry, request, .. } = admitted;
         let options = &request.options;
         let wants_a_copy =
             options.new || options.wait || options.action.is_some() || !request.uris.is_empty();
@@ -180,14 +219,19 @@ impl Context {
             .display
             .as_ref()
             .filter(|display| display.compositor().windows == WindowList::Full);
-        if let Some(display) = raising.filter(|_| !wants_a_copy)
+        // A browser or an editor opens a file in the window that it has, and few compositors let it
+        // come forward by itself.
+        let may_add_a_tab = !request.uris.is_empty() && matches!(request.caller, Caller::Home);
+        if let Some(display) = raising.filter(|_| !wants_a_copy || may_add_a_tab)
             && let Some((window, _)) = self
                 .owned_windows()
                 .into_iter()
                 .rfind(|(_, id)| id == entry.id())
         {
             display.raise_with_dialogs(window);
-            return Ok(Started::Raised);
+            if !wants_a_copy {
+                return Ok(Started::Raised);
+            }
         }
         if !entry.declared.heavy {
             return start::app(self, entry, request).await;

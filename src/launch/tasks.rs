@@ -38,9 +38,16 @@ pub struct Task {
     pub status: Option<i32>,
     /// Why it failed.
     pub cause: Option<String>,
+    /// The shortcut that the app was started for.
+    pub shortcut: Option<String>,
 }
 
 impl Task {
+    /// The ID of what the user has picked.
+    pub fn picked(&self) -> &str {
+        self.shortcut.as_ref().unwrap_or(&self.id)
+    }
+
     pub fn has_ended(&self) -> bool {
         matches!(self.state, State::Exited | State::Failed)
     }
@@ -61,7 +68,7 @@ impl Tasks {
     /// Records a launch that was asked for at `asked`.
     pub fn add(
         &mut self,
-        id: &str,
+        (id, shortcut): (&str, Option<&str>),
         caller: &str,
         reason: &str,
         pid: Option<u32>,
@@ -86,6 +93,7 @@ impl Tasks {
             appeared_ms: None,
             status: None,
             cause: None,
+            shortcut: shortcut.map(str::to_owned),
         };
         self.records.push_back((task.clone(), asked));
         task
@@ -159,7 +167,7 @@ mod tests {
         let mut tasks = Tasks::default();
         let start = Instant::now();
         let mut state = |exit, seconds| {
-            let number = tasks.add("a", "", "", None, start).number;
+            let number = tasks.add(("a", None), "", "", None, start).number;
             tasks
                 .end(number, Some(exit), start + Duration::from_secs(seconds))
                 .unwrap()
@@ -175,9 +183,9 @@ mod tests {
     fn the_list_is_bounded_and_keeps_what_is_running() {
         let mut tasks = Tasks::default();
         let now = Instant::now();
-        tasks.add("running", "", "", None, now);
+        tasks.add(("running", None), "", "", None, now);
         for _ in 0..1000 {
-            let number = tasks.add("a", "", "", None, now).number;
+            let number = tasks.add(("a", None), "", "", None, now).number;
             tasks.end(number, None, now);
         }
         assert_eq!(

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::shortcut::Shortcut;
+
 /// What a screen or a search needs to know about an entry.
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 pub struct App {
@@ -25,9 +27,15 @@ pub struct App {
     pub package: Option<Package>,
     pub single_window: bool,
     pub startup_notify: Option<bool>,
+    pub shortcut: Option<Box<Shortcut>>,
 }
 
 impl App {
+    /// What it is, as the JSON has it. An ordinary app has none.
+    pub fn source(&self) -> Option<&'static str> {
+        self.shortcut.as_ref().map(|_| "shortcut")
+    }
+
     pub fn is_in(&self, category: &str) -> bool {
         self.categories.iter().any(|own| own == category)
     }

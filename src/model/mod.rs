@@ -20,6 +20,7 @@ pub mod role;
 pub mod screenshot;
 pub mod search;
 pub mod settings;
+pub mod shortcut;
 pub mod supervision;
 pub mod text;
 pub mod tray;

@@ -93,6 +93,12 @@ impl Policy {
         self.files.iter().find_map(|rules| matching(&rules.log, id))
     }
 
+    /// Whether any file keeps an app from starting.
+    pub fn refuses_any(&self) -> bool {
+        let refuses = |rules: &Rules| rules.allow.is_some() || !rules.deny.is_empty();
+        self.files.iter().any(refuses)
+    }
+
     /// Whether an administrator keeps any app from starting.
     pub fn is_restricted(&self) -> bool {
         self.files

@@ -72,6 +72,14 @@ impl RequestError {
         ))
     }
 
+    pub fn no_target(text: &str) -> Self {
+        let text = crate::model::text::plain(text);
+        Self::Failed(tr!(
+            "“{text}” is neither a file nor an address.",
+            text = text
+        ))
+    }
+
     pub fn not_found(id: &str, program: &str) -> Self {
         let cause = if program.contains('/') {
             tr!("no such executable file")

@@ -88,6 +88,15 @@ pub fn of_typed_address(text: &str) -> Option<String> {
     (has_dot && is_address).then(|| format!("https://{text}"))
 }
 
+/// A part of a URI, without its percent signs. They may stand for bytes that are not UTF-8.
+pub fn unescaped(part: &str) -> String {
+    let part = part.replace('\0', "");
+    match glib::Uri::unescape_bytes(&part, None) {
+        Ok(bytes) => String::from_utf8_lossy(&bytes).into_owned(),
+        Err(_) => part,
+    }
+}
+
 /// What to call the thing that a URI names: a file's name, or an address without its scheme.
 pub fn name_of(uri: &str) -> String {
     if let Some(path) = local_path(uri) {
@@ -106,8 +115,7 @@ pub fn name_of(uri: &str) -> String {
     let start = place[..host_end]
         .rfind('@')
         .filter(|_| rest.starts_with("//"));
-    let place = plain(&place[start.map_or(0, |at| at + 1)..]);
-    let readable = glib::Uri::unescape_string(&place, None).map_or(place, Into::into);
+    let readable = unescaped(&place[start.map_or(0, |at| at + 1)..]);
     plain(readable.trim_start_matches("www."))
 }
 

@@ -10,6 +10,7 @@ pub mod pictures;
 pub mod recent_files;
 pub mod screenshots;
 pub mod session_config;
+mod shortcuts;
 pub mod terminal;
 mod unknown;
 

@@ -29,6 +29,7 @@ pub struct Attempt {
     request: Request,
     asked: Instant,
     entry: Option<Arc<Entry>>,
+    shortcut: Option<String>,
     result: Result<Started, RequestError>,
     reply: Reply,
 }
@@ -42,7 +43,7 @@ pub enum Outcome {
         by_bus: bool,
     },
     TaskChanged(Task),
-    /// The user has started or raised this app.
+    /// The user has started or raised this app, or has opened this shortcut.
     Used(String),
     Raised,
 }
@@ -79,27 +80,28 @@ impl Launches {
         let asked = Instant::now();
         let journal = self.journal.clone();
         self.post.send_result(async move {
-            let (entry, result) = match context.admit(&request).await {
-                Ok(entry) => {
-                    if let Some(rule) = context.config.policy.log_rule(entry.id()) {
+            let (entry, shortcut, result) = match context.admit(&request).await {
+                Ok(admitted) => {
+                    if let Some(rule) = admitted.log_rule(&context.config) {
                         journal.log(
                             "policy",
-                            Some(entry.id()),
+                            Some(admitted.entry.id()),
                             format!("allowed, and logged by the rule \"{rule}\""),
                         );
                     }
-                    let result = context.launch(&entry, &request).await;
-                    (Some(entry), result)
+                    let result = context.launch(&admitted).await;
+                    (Some(admitted.entry), admitted.shortcut, result)
                 }
                 Err(error) => {
                     let entry = request.id.as_ref().and_then(|id| context.catalog.find(id));
-                    (entry.cloned(), Err(error))
+                    (entry.cloned(), None, Err(error))
                 }
             };
             Report::Attempted(Box::new(Attempt {
                 request,
                 asked,
                 entry,
+                shortcut,
                 result,
                 reply: Box::new(reply),
             }))
@@ -135,6 +137,7 @@ impl Launches {
             request,
             asked,
             entry,
+            shortcut,
             result,
             reply,
         }: Attempt,
@@ -161,7 +164,9 @@ impl Launches {
             known_id,
             format!("{what}asked by {caller}: {reason}"),
         );
-        let add = |tasks: &mut Tasks, pid| tasks.add(&id, &caller, reason, pid, asked);
+        let add = |tasks: &mut Tasks, pid| {
+            tasks.add((&id, shortcut.as_deref()), &caller, reason, pid, asked)
+        };
         let by_bus = matches!(result, Ok(Started::Activated(_)));
         let mut new_tasks = Vec::new();
         match result {
@@ -200,7 +205,7 @@ impl Launches {
             self.outcomes.extend(new_tasks.iter().map(began));
         }
         if !matches!(request.caller, Caller::Autostart) {
-            self.outcomes.push(Outcome::Used(id));
+            self.outcomes.push(Outcome::Used(shortcut.unwrap_or(id)));
         }
         reply(Ok(new_tasks));
     }

@@ -4,4 +4,5 @@ pub mod autostart;
 pub mod launches;
 pub mod owners;
 pub mod persistent;
+pub mod shortcut_files;
 pub mod windows;

@@ -15,6 +15,7 @@ use doorsill::model::layout::edit::Edit;
 use doorsill::model::machine::Adjustment;
 use doorsill::model::role::Role;
 use doorsill::model::settings::Page;
+use doorsill::model::shortcut::ShortcutEdit;
 use doorsill::platform::dbus::bus;
 use doorsill::platform::dbus::logind::Power;
 use doorsill::platform::event_loop::Job;
@@ -105,6 +106,7 @@ pub enum Question {
     Close(i64),
     Layout,
     Edit(Edit),
+    Shortcut(ShortcutEdit),
     TakeNotices,
     PowerOptions,
     Power(Power),
@@ -572,6 +574,33 @@ impl Server {
             &call,
         )
         .await
+    }
+
+    async fn add_shortcut(
+        &self,
+        target: String,
+        options: Dict,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<String> {
+        let new = read_options::<api::ShortcutOptions>(&options)?.for_target(&target)?;
+        let id = new.id();
+        let question = Question::Shortcut(ShortcutEdit::Add(new));
+        self.ask(question, &call).await.map(|()| id)
+    }
+
+    async fn rename_shortcut(
+        &self,
+        id: String,
+        name: String,
+        #[zbus(header)] call: Header<'_>,
+    ) -> Result<()> {
+        let edit = ShortcutEdit::Rename { id, name };
+        self.ask(Question::Shortcut(edit), &call).await
+    }
+
+    async fn remove_shortcut(&self, id: String, #[zbus(header)] call: Header<'_>) -> Result<()> {
+        let edit = ShortcutEdit::Remove(id);
+        self.ask(Question::Shortcut(edit), &call).await
     }
 
     #[zbus(signal)]

@@ -13,6 +13,7 @@ use doorsill::api::link::{
 use doorsill::model::OpenWindow;
 use doorsill::model::badge::Badges;
 use doorsill::model::machine::Machine;
+use doorsill::model::shortcut::FileStates;
 use doorsill::model::supervision::Exit;
 use doorsill::model::tray::TrayItem;
 use doorsill::model::widget::Cards;
@@ -168,9 +169,9 @@ impl Link {
         }
     }
 
-    pub fn send_tiles(&mut self, cards: &Cards, badges: &Badges) {
+    pub fn send_tiles(&mut self, cards: &Cards, badges: &Badges, files: &FileStates) {
         if self.is_one_of(&[Screen::Grid]) {
-            for message in self.told.about_tiles(cards, badges) {
+            for message in self.told.about_tiles(cards, badges, files) {
                 self.send(&message);
             }
         }

@@ -12,6 +12,7 @@ use doorsill::model::badge::Badges;
 use doorsill::model::home::{FALLBACK, ResolveContext};
 use doorsill::model::machine::{Helper, Machine};
 use doorsill::model::role::Role;
+use doorsill::model::shortcut::FileStates;
 use doorsill::model::tray::TrayItem;
 use doorsill::model::widget::Cards;
 use doorsill::model::{App, AppList, OpenWindow};
@@ -34,6 +35,7 @@ pub struct SentToScreen {
     hardware: Hardware,
     cards: Cards,
     badges: Badges,
+    files: FileStates,
     homes: Option<HomeStatus>,
     published: Rc<Published>,
     tray: Vec<TrayItem>,
@@ -191,11 +193,17 @@ impl SentToScreen {
         change(&mut self.hardware, hardware).map(ToScreen::Hardware)
     }
 
-    pub fn about_tiles(&mut self, cards: &Cards, badges: &Badges) -> Vec<Message<'static>> {
+    pub fn about_tiles(
+        &mut self,
+        cards: &Cards,
+        badges: &Badges,
+        files: &FileStates,
+    ) -> Vec<Message<'static>> {
         let cards = change(&mut self.cards, cards).map(ToScreen::Cards);
         cards
             .into_iter()
             .chain(change(&mut self.badges, badges).map(ToScreen::Badges))
+            .chain(change(&mut self.files, files).map(ToScreen::ShortcutFiles))
             .collect()
     }
 

@@ -38,7 +38,7 @@ async fn admit(context: &Context, provider: &Provider) -> Result<(App, Connectio
         caller: Caller::Home,
         ..Request::default()
     };
-    let app = context.admit(&request).await?.app.clone();
+    let app = context.admit(&request).await?.entry.app.clone();
     Ok((
         app,
         context

@@ -219,6 +219,7 @@ impl WindowNames {
         Self(
             entries
                 .filter(|entry| !entry.hidden && entry.fault.is_none())
+                .filter(|entry| entry.app.shortcut.is_none())
                 .map(Clues::of)
                 .collect(),
         )

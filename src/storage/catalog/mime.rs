@@ -10,6 +10,7 @@ use gio::prelude::FileExt;
 use super::keyfile::KeyFile;
 use super::{Catalog, Entry};
 use crate::model::RequestError;
+use crate::model::policy::Policy;
 use crate::model::text::plain;
 use crate::model::uri::local_path;
 use crate::platform::files::{self, dirs, patience};
@@ -78,6 +79,18 @@ fn type_of_file(path: &Path) -> Result<String, glib::Error> {
 fn type_by_name(path: &Path) -> Option<String> {
     let kind = gio::content_type_guess(Some(path), None).0;
     (!gio::content_type_is_unknown(&kind)).then(|| kind.into())
+}
+
+/// The type as far as the URI alone tells. A name without an ending is taken for a folder's.
+pub fn guess_type(uri: &str) -> String {
+    let Some(path) = local_path(uri) else {
+        return type_of_scheme(uri);
+    };
+    let is_folder = uri.ends_with('/') || path.extension().is_none();
+    match is_folder {
+        true => FOLDER.into(),
+        false => type_by_name(&path).unwrap_or_default(),
+    }
 }
 
 /// The name of an icon for this type that every theme has.
@@ -165,6 +178,20 @@ impl Associations {
         });
         handlers.extend(parents.into_iter().flat_map(with_aliases));
         handlers
+    }
+
+    /// The best handler that the policy allows, or else the best, so that a refusal can name it.
+    pub fn opener(
+        &self,
+        catalog: &Catalog,
+        mime_type: &str,
+        policy: &Policy,
+    ) -> Option<Arc<Entry>> {
+        let handlers = self.handlers(catalog, mime_type);
+        let allowed = handlers
+            .iter()
+            .find(|entry| policy.check(entry.id()).is_ok());
+        allowed.or(handlers.first()).cloned()
     }
 
     /// `names` all stand for one type.

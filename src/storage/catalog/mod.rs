@@ -12,10 +12,11 @@ mod providers;
 mod read;
 mod roles;
 mod scan;
+pub mod shortcuts;
 pub mod watch;
 mod widgets;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -53,6 +54,9 @@ const BUNDLED: [(&str, &str); 4] = [
 pub struct Catalog {
     scan: Scan,
     roots: Vec<PathBuf>,
+    shortcut_roots: Vec<PathBuf>,
+    /// By MIME type: the app that would open a shortcut, if the policy refuses it.
+    refused_openers: BTreeMap<String, String>,
     /// For each ID whose program is not installed, that program.
     missing: HashMap<String, String>,
     desktops: Vec<String>,
@@ -107,8 +111,10 @@ impl Catalog {
             .filter(|folder| policy.trusts_user_entries() || !folder.starts_with(&users));
         let mut catalog = Self::of(
             folders.map(|folder| folder.join("applications")).collect(),
+            shortcuts::folders(policy),
             &self.scan,
         );
+        catalog.refused_openers = catalog.find_refused_openers(policy);
         for (id, _) in BUNDLED {
             let is_essential = id == FALLBACK || id == CHOOSER;
             let overridden = catalog.get(id).is_some_and(|entry| {
@@ -140,12 +146,13 @@ impl Catalog {
                 .iter()
                 .map(|folder| folder.join("autostart"))
                 .collect(),
+            Vec::new(),
             &Scan::default(),
         )
     }
 
-    fn of(roots: Vec<PathBuf>, earlier: &Scan) -> Self {
-        let scan = Scan::of(&roots, earlier);
+    fn of(roots: Vec<PathBuf>, shortcut_roots: Vec<PathBuf>, earlier: &Scan) -> Self {
+        let scan = Scan::of(&roots, &shortcut_roots, earlier);
         let mut on_path = HashMap::new();
         let mut exists = |program: &str, folder: Option<&Path>| match on_path.get(program) {
             Some(&exists) if !program.contains('/') => exists,
@@ -166,6 +173,8 @@ impl Catalog {
         Self {
             scan,
             roots,
+            shortcut_roots,
+            refused_openers: BTreeMap::new(),
             missing,
             desktops: dirs::desktops(),
         }
@@ -248,11 +257,10 @@ impl Catalog {
                 ))
             } else if crate::model::id::without_suffix(entry.id()) == crate::APP_ID {
                 Some("this is Doorsill itself".into())
+            } else if let Err(denial) = policy.check(entry.id()) {
+                Some(denial.to_string())
             } else {
-                policy
-                    .check(entry.id())
-                    .err()
-                    .map(|denial| denial.to_string())
+                self.why_no_opener(entry.app.shortcut.as_ref()?, policy)
             }
         })
     }
@@ -266,13 +274,15 @@ impl Catalog {
     pub fn is_same_as(&self, other: &Self) -> bool {
         let is_in_other = |entry: &Arc<Entry>| other.get(entry.id()) == Some(entry);
         self.missing == other.missing
+            && self.refused_openers == other.refused_openers
             && self.scan.found.len() == other.scan.found.len()
             && self.entries().all(is_in_other)
     }
 
     /// Adds what must be watched for this catalog to stay current.
     pub fn add_interests(&self, interests: &mut watch::WatchedNames) {
-        for folder in self.roots.iter().chain(&self.scan.folders) {
+        let roots = self.roots.iter().chain(&self.shortcut_roots);
+        for folder in roots.chain(&self.scan.folders) {
             interests.add_folder(folder);
         }
         for folder in self.provider_folders() {

@@ -222,6 +222,7 @@ impl Keys<'_> {
             package: None,
             single_window: self.flag("SingleMainWindow") || self.flag("X-GNOME-SingleWindow"),
             startup_notify: self.boolean("StartupNotify"),
+            shortcut: None,
         }
     }
 

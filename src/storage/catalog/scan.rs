@@ -10,12 +10,16 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::entry::Entry;
+use super::shortcuts;
 use crate::model::id::SUFFIX;
 use crate::platform::files::{self, MIB, Stamp};
 use crate::platform::process::host;
 
 const MAX_DEPTH: usize = 16;
 const MAX_ENTRIES: usize = 50_000;
+
+/// Takes an ID, a path, the file's bytes and the user's locales.
+type Reader = fn(&str, &Path, &[u8], &[String]) -> Entry;
 
 /// An entry, and the state of its file when it was read.
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -48,11 +52,13 @@ struct Walk<'a> {
     inside: Vec<(u64, u64)>,
     /// Folders reached through links, each walked once under a root.
     linked: HashSet<(u64, u64)>,
+    /// The root that is being walked holds shortcuts.
+    has_shortcuts: bool,
 }
 
 impl Scan {
     /// Earlier roots win. A file that has not changed since `earlier` is not read again.
-    pub fn of(roots: &[PathBuf], earlier: &Self) -> Self {
+    pub fn of(roots: &[PathBuf], shortcut_roots: &[PathBuf], earlier: &Self) -> Self {
         let locales = glib::language_names()
             .iter()
             .map(ToString::to_string)
@@ -69,8 +75,10 @@ impl Scan {
             unusable: Vec::new(),
             inside: Vec::new(),
             linked,
+            has_shortcuts: false,
         };
-        for root in roots {
+        for root in roots.iter().chain(shortcut_roots) {
+            walk.has_shortcuts = shortcut_roots.contains(root);
             walk.linked.clear();
             match host::local(root).metadata() {
                 Ok(folder) => walk.folder(root, &folder, ""),
@@ -169,6 +177,10 @@ impl Walk<'_> {
     }
 
     fn file(&mut self, id: String, path: &Path, file: io::Result<Metadata>) {
+        let (id, read): (_, Reader) = match self.has_shortcuts {
+            true => (shortcuts::id_of(id), Entry::read_shortcut),
+            false => (id, Entry::read),
+        };
         if self.scan.found.contains_key(&id) {
             return;
         }
@@ -203,7 +215,7 @@ impl Walk<'_> {
             let stamp = stamp.filter(Stamp::is_settled);
             match files::read_known(&host::local(path), &file, MIB) {
                 Ok(bytes) => {
-                    let entry = Entry::read(&id, path, &bytes, &self.locales);
+                    let entry = read(&id, path, &bytes, &self.locales);
                     self.scan.has_news |= stamp.is_some() && !entry.volatile;
                     Found {
                         entry: entry.into(),

@@ -11,17 +11,19 @@ use crate::model::layout::edit::Edit;
 use crate::model::policy::Policy;
 use crate::model::role::Role;
 use crate::model::settings::{Key, Value};
+use crate::model::shortcut::ShortcutEdit;
 use crate::model::supervision::Choices;
 use crate::model::{RequestError, Usage};
-use crate::storage;
 use crate::storage::catalog::Entry;
 use crate::storage::config::Config;
-use crate::storage::{Stored, config};
+use crate::storage::{Stored, config, shortcuts};
+use crate::{storage, tr};
 
 /// An ID may lack its `.desktop`.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub enum Change {
     Layout(Edit),
+    Shortcut(ShortcutEdit),
     /// `None` takes the key out of the user's file.
     Setting(Key, Option<Value>),
     /// `None` forgets the choice.
@@ -40,10 +42,10 @@ pub enum Change {
     Launched(Vec<String>),
 }
 
-/// Where a damaged file was put, if one was in the way.
+/// With a remark for the user, such as where a damaged file was put.
 pub type Saved = Result<Option<String>, RequestError>;
 
-/// The failure of a save, or where it put a damaged file.
+/// The failure of a save, or its remark.
 pub fn remark_on(saved: Saved) -> Option<String> {
     saved.unwrap_or_else(|error| Some(error.to_string()))
 }
@@ -75,6 +77,7 @@ impl Inventory {
                 let edit = self.checked(edit, &policy)?;
                 Layout::update(|layout| layout.apply(edit, &self.installed()))?
             }
+            Change::Shortcut(edit) => self.save_shortcut(&edit, &policy)?,
             Change::Setting(key, value) => {
                 if value.is_some() {
                     let named =
@@ -117,6 +120,36 @@ impl Inventory {
             }
         };
         Ok(notice)
+    }
+
+    fn save_shortcut(&self, edit: &ShortcutEdit, policy: &Policy) -> Saved {
+        // An earlier change may have added or removed it since this inventory was read.
+        let catalog = self.catalog.reload(policy);
+        match edit {
+            ShortcutEdit::Add(new) => shortcuts::add(new, &catalog)?,
+            ShortcutEdit::Rename { id, name } => shortcuts::rename(id, name, &catalog)?,
+            ShortcutEdit::Remove(id) => shortcuts::remove(id, &catalog)?,
+            ShortcutEdit::Restore(id) => shortcuts::restore(id)?,
+        }
+        let ShortcutEdit::Add(new) = edit else {
+            return Ok(None);
+        };
+        let (id, catalog) = (new.id(), catalog.reload(policy));
+        let added = catalog.get(&id);
+        if let Some((entry, reason)) =
+            added.zip(added.and_then(|own| catalog.why_unlisted(own, policy)))
+        {
+            let name = &entry.app.name;
+            return Ok(Some(tr!(
+                "{name} is not shown: {reason}",
+                name = name,
+                reason = reason
+            )));
+        }
+        match self.layout.hidden.contains(&id) {
+            true => self.save(Change::Layout(Edit::Unhide(id))),
+            false => Ok(None),
+        }
     }
 
     /// The edit with full IDs.

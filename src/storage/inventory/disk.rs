@@ -95,7 +95,7 @@ impl Disk {
         change: Change,
         inventory: &Arc<Inventory>,
     ) -> impl Future<Output = Saved> + use<> {
-        let depth = if matches!(change, Change::Setting(..)) {
+        let depth = if matches!(change, Change::Setting(..) | Change::Shortcut(_)) {
             Depth::Everything
         } else {
             Depth::Stores

@@ -229,7 +229,9 @@ impl Inventory {
             let app = &entry.app;
             let names = [without_suffix(entry.id()), &app.name, &app.original_name];
             let mut names = names.into_iter().chain(entry.wm_class.as_deref());
-            !name.is_empty() && names.any(|own| own.eq_ignore_ascii_case(name))
+            !name.is_empty()
+                && app.shortcut.is_none()
+                && names.any(|own| own.eq_ignore_ascii_case(name))
         };
         let listed = || self.apps.entries.iter().find(is_called);
         // The policy takes an app off the list, and must still know it when it runs.

@@ -36,6 +36,8 @@ pub fn path(job: &PaintJob) -> Option<PathBuf> {
         }
         Source::OwnIcon | Source::Art { .. } => Stamp::default(),
         Source::Indicator(_) | Source::Private(_) | Source::Banner(_) => return None,
+        // It is kept in a folder of its own.
+        Source::Thumbnail(_) => return None,
     };
     let mut name = DefaultHasher::new();
     (RECIPE, job, stamp).hash(&mut name);

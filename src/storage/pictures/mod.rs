@@ -9,6 +9,7 @@ mod queue;
 mod received;
 mod seal;
 pub mod still;
+pub mod thumbnails;
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -40,6 +41,9 @@ pub enum Source {
     /// A picture from a notification or the tray. It fills the size, and is never cached.
     Private(PathBuf),
     Banner(Box<BannerText>),
+    /// The picture with this URI, whole and in a frame. A job can carry only text, and a file's
+    /// name need not be that.
+    Thumbnail(String),
 }
 
 /// The three lines of a plain banner.

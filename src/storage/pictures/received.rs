@@ -8,6 +8,16 @@ use std::path::PathBuf;
 
 use crate::model::pixels::Pixels;
 
+/// As a PNG.
+pub(super) fn encode(pixels: &Pixels) -> Result<Vec<u8>, png::EncodingError> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, pixels.width, pixels.height);
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.set_compression(png::Compression::Fastest);
+    encoder.write_header()?.write_image_data(&pixels.rgba)?;
+    Ok(file)
+}
+
 /// A file is named after its pixels, so a screen can tell by the name that it has them already.
 pub struct ReceivedPictures {
     folder: PathBuf,
@@ -38,13 +48,8 @@ impl ReceivedPictures {
     }
 
     fn write(&self, path: &str, pixels: &Pixels) -> Result<(), Box<dyn Error>> {
-        let mut file = Vec::new();
-        let mut encoder = png::Encoder::new(&mut file, pixels.width, pixels.height);
-        encoder.set_color(png::ColorType::Rgba);
-        encoder.set_compression(png::Compression::Fastest);
-        encoder.write_header()?.write_image_data(&pixels.rgba)?;
         fs::create_dir_all(&self.folder)?;
-        Ok(fs::write(path, file)?)
+        Ok(fs::write(path, encode(pixels)?)?)
     }
 
     /// Deletes all but these.

@@ -6,8 +6,10 @@ use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 
+use doorsill::model::uri;
 use doorsill::platform::files::MIB;
 use doorsill::platform::framing;
+use doorsill::platform::process::host;
 use doorsill::storage::pictures::{IN_CACHE, PaintJob, Painting, Source, cache};
 use gtk::cairo::{Context, Format, ImageSurface, ImageSurfaceDataOwned};
 use gtk::gdk_pixbuf::{InterpType, Pixbuf};
@@ -125,6 +127,10 @@ fn paint(job: &PaintJob) -> Result<ImageSurfaceDataOwned, Box<dyn Error>> {
             }
         }
         Source::Cropped(path) | Source::Private(path) => centre(&covering(path, width, height)?)?,
+        Source::Thumbnail(uri) => {
+            let path = uri::local_path(uri).ok_or("it is no local file")?;
+            draw_thumbnail(&canvas, width, &host::local(&path))?
+        }
         Source::Photo(path) => {
             let photo = covering(path, width, height)?;
             canvas.paint()?;
@@ -140,6 +146,32 @@ fn paint(job: &PaintJob) -> Result<ImageSurfaceDataOwned, Box<dyn Error>> {
     }
     drop(canvas);
     Ok(surface.take_data()?)
+}
+
+/// Like a print with a white rim, as large as an icon in a square of this side.
+fn draw_thumbnail(canvas: &Context, side: i32, path: &Path) -> Result<(), Box<dyn Error>> {
+    let (room, rim) = (side * 7 / 8, f64::from(side) / 36.0);
+    let fit = move |own| scaled(own, (room, room), f64::min);
+    let loaded = decode(path, MAX_PHOTO_PIXELS, fit)?;
+    let picture = loaded.apply_embedded_orientation().unwrap_or(loaded);
+    let [left, top] = [picture.width(), picture.height()].map(|own| f64::from((side - own) / 2));
+    let (right, bottom) = (
+        left + f64::from(picture.width()),
+        top + f64::from(picture.height()),
+    );
+    let radius = (2.5 * rim).min((right - left).min(bottom - top) / 2.0);
+    let framed = [left - rim, top - rim, right + rim, bottom + rim];
+    plate::outline(canvas, framed, radius + rim);
+    canvas.close_path();
+    // The line sets it off from a white card.
+    canvas.set_source_rgba(0.1, 0.1, 0.25, 0.3);
+    canvas.set_line_width(rim);
+    canvas.stroke_preserve()?;
+    canvas.set_source_rgb(1.0, 1.0, 1.0);
+    canvas.fill()?;
+    plate::outline(canvas, [left, top, right, bottom], radius);
+    canvas.set_source_pixbuf(&picture, left, top);
+    Ok(canvas.fill()?)
 }
 
 /// `own`, in proportion: within `room` if `pick` is the minimum, and covering it if the maximum.

@@ -39,21 +39,25 @@ pub fn is_needed(icon: &Pixbuf) -> bool {
     is_grey || (is_shape && lightness < 0.3)
 }
 
-/// Draws the plate over a square of this side, with `shape` in its middle.
-pub fn draw(canvas: &Context, side: i32, shape: &Pixbuf) -> Result<(), cairo::Error> {
-    let near = f64::from(side / 14);
-    let far = f64::from(side) - near;
-    let radius = (far - near) / 4.0;
+/// Adds a rectangle with round corners to the path.
+pub fn outline(canvas: &Context, [left, top, right, bottom]: [f64; 4], radius: f64) {
     let corners = [
-        (far - radius, far - radius),
-        (near + radius, far - radius),
-        (near + radius, near + radius),
-        (far - radius, near + radius),
+        (right - radius, bottom - radius),
+        (left + radius, bottom - radius),
+        (left + radius, top + radius),
+        (right - radius, top + radius),
     ];
     for ((x, y), quarter) in corners.into_iter().zip([0.0, 1.0, 2.0, 3.0]) {
         let from = quarter * FRAC_PI_2;
         canvas.arc(x, y, radius, from, from + FRAC_PI_2);
     }
+}
+
+/// Draws the plate over a square of this side, with `shape` in its middle.
+pub fn draw(canvas: &Context, side: i32, shape: &Pixbuf) -> Result<(), cairo::Error> {
+    let near = f64::from(side / 14);
+    let far = f64::from(side) - near;
+    outline(canvas, [near, near, far, far], (far - near) / 4.0);
     let slate = LinearGradient::new(0.0, near, 0.0, far);
     slate.add_color_stop_rgb(0.0, 0.42, 0.44, 0.56);
     slate.add_color_stop_rgb(1.0, 0.26, 0.27, 0.39);
