@@ -3,13 +3,13 @@
 mod accessibility;
 mod canvas;
 mod controls;
+mod file_dialog;
 mod images;
 mod link;
 mod look;
 mod metrics;
 mod pane;
 mod pending;
-mod photo_dialog;
 mod remote;
 mod renderer;
 mod screens;

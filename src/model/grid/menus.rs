@@ -5,7 +5,8 @@ use super::model::Model;
 use super::places::{Area, Places, Spot};
 use crate::model::layout::ItemId;
 use crate::model::layout::edit::Edit;
-use crate::model::widget::Button;
+use crate::model::shortcut::NewShortcut;
+use crate::model::widget::{Button, Kind};
 use crate::model::{App, LaunchOptions};
 use crate::tr;
 
@@ -25,6 +26,11 @@ pub fn of_tile(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
     if is_in_own_order && places.items(spot.area).len() > 1 {
         edits.push(choice(tr!("Move"), Command::BeginMove(spot.clone())));
     }
+    if of_shortcuts(spot, model).is_some() {
+        let command = Command::ChooseShortcut(spot.clone());
+        edits.push(choice(tr!("Add a shortcut…"), command));
+    }
+    let mut title = model.name(&spot.item);
     let mut details = Vec::new();
     let mut raisings = Vec::new();
     let openings = match &spot.item {
@@ -43,7 +49,13 @@ pub fn of_tile(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
             edits.extend(folder_edits(id));
             vec![choice(tr!("Open"), Command::OpenFolder(id))]
         }
-        ItemId::Hit(_) => return None,
+        &ItemId::Hit(number) => {
+            let (hit, _) = places.hits.get(number)?;
+            let add = Command::AddShortcut(hit.shortcut()?);
+            title.clone_from(&hit.title);
+            edits.push(choice(tr!("Add to home screen"), add));
+            vec![choice(tr!("Open"), Command::Pick(spot.clone()))]
+        }
         ItemId::Widget(id) => {
             let shown = model.widgets.shown(id)?;
             let news = tr!("{name} is removed", name = shown.widget.name);
@@ -61,7 +73,7 @@ pub fn of_tile(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
     }
     let groups = vec![raisings, openings, edits, details];
     groups.iter().any(|group| !group.is_empty()).then(|| Menu {
-        title: model.name(&spot.item),
+        title,
         near: Some(spot.clone()),
         groups,
     })
@@ -70,12 +82,34 @@ pub fn of_tile(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
 pub fn of_page(model: &Model, places: &Places) -> Option<Menu> {
     let mut choices = vec![
         choice(tr!("Add a widget…"), Command::ChooseWidget),
+        choice(tr!("Add a shortcut…"), Command::AskForShortcut),
         choice(tr!("Settings"), Command::OpenSettings),
     ];
     choices.extend(model.can_undo().then(|| choice(tr!("Undo"), Command::Undo)));
     (places.limits.is_editable && places.front_area() == Area::Pages).then(|| Menu {
         title: tr!("Home screen"),
         near: None,
+        groups: vec![choices],
+    })
+}
+
+/// What a tile has that could stand on the grid by itself. `None` if there is nothing.
+pub fn of_shortcuts(spot: &Spot, model: &Model) -> Option<Menu> {
+    let add = |title: &String, new| choice(title.clone(), Command::AddShortcut(new));
+    let choices: Vec<_> = match &spot.item {
+        ItemId::App(id) => (model.app(id)?.actions.iter())
+            .map(|action| add(&action.name, NewShortcut::of_action(id, &action.id, None)))
+            .collect(),
+        ItemId::Widget(id) if model.widgets.get(id)?.kind == Kind::RecentFiles => {
+            (model.widgets.shown(id)?.card.content.buttons.iter())
+                .filter_map(|file| Some(add(&file.label, NewShortcut::new(&file.id, None)?)))
+                .collect()
+        }
+        _ => Vec::new(),
+    };
+    (!choices.is_empty()).then(|| Menu {
+        title: tr!("Add to home screen"),
+        near: Some(spot.clone()),
         groups: vec![choices],
     })
 }
@@ -102,6 +136,9 @@ fn launches(app: &App, can_close: bool) -> Vec<Choice> {
         choice(title, Command::Launch { id, options })
     };
     let mut choices = Vec::new();
+    if app.shortcut.is_some() {
+        choices.push(launch(tr!("Open"), LaunchOptions::default()));
+    }
     for action in &app.actions {
         choices.push(launch(
             action.name.clone(),
@@ -162,11 +199,17 @@ fn app_edits(app: &App, spot: &Spot, model: &Model, places: &Places) -> Vec<Choi
             Command::ChooseFolder(spot.clone()),
         ));
     }
-    choices.push(edit(
-        tr!("Hide"),
-        Edit::Hide(id()),
-        tr!("{name} is now hidden", name = name),
-    ));
+    if app
+        .shortcut
+        .as_ref()
+        .is_some_and(|shortcut| shortcut.is_own)
+    {
+        choices.push(choice(tr!("Rename"), Command::AskForName(id())));
+        choices.push(choice(tr!("Remove"), Command::RemoveShortcut(id())));
+    } else {
+        let news = tr!("{name} is now hidden", name = name);
+        choices.push(edit(tr!("Hide"), Edit::Hide(id()), news));
+    }
     choices
 }
 

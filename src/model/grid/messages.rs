@@ -1,5 +1,7 @@
 //! What can happen to the grid, and what it can ask for.
 
+use std::collections::BTreeMap;
+
 use super::board::Direction;
 use super::places::{Button, Focus, Limits, Spot};
 use crate::model::badge::Badges;
@@ -7,6 +9,7 @@ use crate::model::layout::edit::Edit;
 use crate::model::layout::{ItemId, Layout};
 use crate::model::search::Hit;
 use crate::model::settings::{Key, Page};
+use crate::model::shortcut::{Absence, NewShortcut, ShortcutEdit};
 use crate::model::widget::{Cards, Widget};
 use crate::model::{AppList, LaunchOptions, OpenWindow, Usage};
 
@@ -43,6 +46,10 @@ pub enum Action {
     Hover(Option<Target>),
     /// `None` puts the item back.
     Drop(Option<Target>),
+    /// Another program's drag has come over the grid. `Drop` ends it.
+    ExpectDrop,
+    /// What that drag has turned out to hold, and where it was dropped.
+    AddShortcuts(Vec<NewShortcut>, Option<Target>),
     Run(Command),
 }
 
@@ -78,6 +85,19 @@ pub enum Command {
     /// Puts it on the page that shows.
     AddWidget(String),
     OpenSettings,
+    Pick(Spot),
+    /// Opens a dialog for a new shortcut.
+    AskForShortcut,
+    /// Opens a menu of an app's actions, or of the recent files.
+    ChooseShortcut(Spot),
+    AddShortcut(NewShortcut),
+    /// Opens a dialog for this shortcut's new name.
+    AskForName(String),
+    RenameShortcut {
+        id: String,
+        name: String,
+    },
+    RemoveShortcut(String),
 }
 
 /// Where a dragged item would land.
@@ -99,6 +119,8 @@ pub enum News {
     Widgets(Vec<Widget>),
     Cards(Cards),
     Badges(Badges),
+    /// The shortcuts whose files cannot be opened.
+    Absent(BTreeMap<String, Absence>),
     /// A query, and what one provider has for it.
     Answers(String, Vec<Hit>),
     /// The apps that have windows.
@@ -138,6 +160,9 @@ pub enum Effect {
     OpenResult([String; 3]),
     Copy(String),
     Save(Edit),
+    SaveShortcut(ShortcutEdit),
+    AskForShortcut,
+    AskForName(String),
     /// Makes way for the app that is starting.
     StepBack,
     /// Returns to the app that was in front.

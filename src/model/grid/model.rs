@@ -1,13 +1,14 @@
 //! The apps, where the user has put them, and the way back from each edit.
 
 use std::cell::OnceCell;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::cards::WidgetCards;
 use crate::model::badge::{Badge, Badges};
 use crate::model::layout::edit::Edit;
 use crate::model::layout::{Arrangement, Folder, Installed, Item, ItemId, Layout};
 use crate::model::search::{self, Hit, Index};
+use crate::model::shortcut::{Absence, ShortcutEdit};
 use crate::model::widget::Widget;
 use crate::model::{App, AppList, OpenWindow, Package, Usage};
 use crate::tr;
@@ -16,11 +17,20 @@ const MAX_UNDO: usize = 30;
 /// The dock shows this many recent apps, or more if more are running.
 const RECENT_WHEN_IDLE: usize = 3;
 
+/// What one undo goes back to.
+struct Step {
+    layout: Layout,
+    /// These take back what was done to shortcuts.
+    shortcuts: Vec<ShortcutEdit>,
+}
+
 #[derive(Default)]
 pub struct Model {
     list: AppList,
     pub widgets: WidgetCards,
     pub(super) badges: Badges,
+    /// The shortcuts whose files cannot be opened.
+    pub(super) absent: BTreeMap<String, Absence>,
     places: HashMap<String, usize>,
     index: OnceCell<Index>,
     layout: Layout,
@@ -30,8 +40,8 @@ pub struct Model {
     arranged: Arrangement,
     /// The sandboxed apps that share their name with one that came another way.
     namesakes: HashSet<String>,
-    /// Layouts to go back to, the latest last.
-    history: Vec<Layout>,
+    /// The latest last.
+    history: Vec<Step>,
 }
 
 impl Model {
@@ -92,28 +102,51 @@ impl Model {
 
     /// False if it changes nothing.
     pub(super) fn edit(&mut self, edit: Edit) -> bool {
+        let before = self.apply(edit);
+        before.map(|layout| self.remember(layout)).is_some()
+    }
+
+    /// The same, but as a part of the latest step. Returns the layout before it, if that differs.
+    pub(super) fn apply(&mut self, edit: Edit) -> Option<Layout> {
         let mut after = self.layout.clone();
         after.apply(edit, &self.installed());
         if after == self.layout {
-            return false;
+            return None;
         }
-        self.history
-            .push(std::mem::replace(&mut self.layout, after));
+        let before = std::mem::replace(&mut self.layout, after);
+        self.arrange();
+        Some(before)
+    }
+
+    fn remember(&mut self, layout: Layout) {
+        let shortcuts = Vec::new();
+        self.history.push(Step { layout, shortcuts });
         self.history
             .drain(..self.history.len().saturating_sub(MAX_UNDO));
-        self.arrange();
-        true
+    }
+
+    pub(super) fn begin_step(&mut self) {
+        self.remember(self.layout.clone());
+    }
+
+    /// Has undoing the latest step make this edit too.
+    pub(super) fn undo_also(&mut self, edit: ShortcutEdit) {
+        if let Some(step) = self.history.last_mut() {
+            step.shortcuts.push(edit);
+        }
     }
 
     pub(super) fn can_undo(&self) -> bool {
         !self.history.is_empty()
     }
 
-    /// Returns the layout that it went back to.
-    pub(super) fn undo(&mut self) -> Option<Layout> {
-        self.layout = self.history.pop()?;
+    /// Returns the layout that it went back to, if that is another, and the edits to shortcuts that
+    /// are left to make.
+    pub(super) fn undo(&mut self) -> Option<(Option<Layout>, Vec<ShortcutEdit>)> {
+        let Step { layout, shortcuts } = self.history.pop()?;
+        let has_changed = std::mem::replace(&mut self.layout, layout) != self.layout;
         self.arrange();
-        Some(self.layout.clone())
+        Some((has_changed.then(|| self.layout.clone()), shortcuts))
     }
 
     fn installed(&self) -> Installed<'_> {
@@ -146,7 +179,7 @@ impl Model {
         for apps in alike.filter(|apps| apps.len() > 1) {
             let shown = || {
                 apps.iter()
-                    .filter(|app| !self.layout.hidden.contains(&app.id))
+                    .filter(|app| !self.layout.hidden.contains(&app.id) && app.shortcut.is_none())
             };
             let needs_telling = |app: &&App| {
                 app.package.is_some() && shown().any(|other| other.package != app.package)
@@ -197,6 +230,10 @@ impl Model {
         ids.iter()
             .filter_map(|id| self.badges.get(id).copied())
             .fold(Badge::default(), Badge::and)
+    }
+
+    pub fn absence(&self, id: &str) -> Option<Absence> {
+        self.absent.get(id).copied()
     }
 
     pub fn is_running(&self, id: &str) -> bool {

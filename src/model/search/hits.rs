@@ -3,9 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::spelling::starts_a_word;
-use crate::model::App;
 use crate::model::settings::{Abilities, Key, Page};
+use crate::model::shortcut::NewShortcut;
 use crate::model::text::{fold, plain};
+use crate::model::{App, uri};
 use crate::tr;
 
 /// Only the best apps' actions are looked at.
@@ -56,6 +57,18 @@ impl Hit {
             Subject::Action { app, .. } | Subject::Answer { app, .. } => Some(app),
             Subject::Window { app, .. } => app.as_deref(),
             Subject::Setting { .. } => None,
+        }
+    }
+
+    /// For one that can be put on the grid.
+    pub fn shortcut(&self) -> Option<NewShortcut> {
+        match &self.subject {
+            Subject::Action { app, action } => Some(NewShortcut::of_action(app, action, None)),
+            // File managers name their results by their URIs.
+            Subject::Answer { result, .. } if uri::local_path(result).is_some() => {
+                NewShortcut::new(result, None)
+            }
+            _ => None,
         }
     }
 

@@ -7,6 +7,7 @@ use gtk::prelude::*;
 use gtk::{graphene, pango};
 
 use super::draw_progress;
+use crate::images::glyph::{self, Glyph};
 use crate::images::icons::fill_rounded;
 
 /// They lie on icons of any colour, so they are the same in every style.
@@ -34,6 +35,35 @@ pub fn words(badge: Badge) -> impl Iterator<Item = String> {
     ]
     .into_iter()
     .flatten()
+}
+
+/// The arrow in a shortcut's lower corner, or a warning if its file is not there.
+pub fn draw_shortcut_mark(is_absent: bool, snapshot: &gtk::Snapshot, icon: &graphene::Rect) {
+    let side = (icon.width() * 0.31).round().max(16.0);
+    let x = match gtk::Widget::default_direction() {
+        gtk::TextDirection::Rtl => icon.x(),
+        _ => icon.x() + icon.width() - side,
+    };
+    let disc = graphene::Rect::new(x, icon.y() + icon.height() - side, side, side);
+    let (ground, sign, share) = match is_absent {
+        true => (AMBER, Glyph::Warning, 0.17),
+        false => (RGBA::WHITE, Glyph::Shortcut, 0.2),
+    };
+    fill_rounded(
+        snapshot,
+        &disc.inset_r(-1.0, -1.0),
+        side,
+        INK.with_alpha(0.3),
+    );
+    fill_rounded(snapshot, &disc, side / 2.0, ground);
+    let inner = disc.inset_r(side * share, side * share);
+    let pen = snapshot.append_cairo(&disc);
+    pen.translate(inner.x().into(), inner.y().into());
+    glyph::prepare(&pen, inner.width().into());
+    sign.draw(
+        &pen,
+        [INK.red(), INK.green(), INK.blue(), 1.0].map(f64::from),
+    );
 }
 
 pub fn draw(badge: Badge, widget: &gtk::Widget, snapshot: &gtk::Snapshot, icon: &graphene::Rect) {

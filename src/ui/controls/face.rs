@@ -4,6 +4,7 @@ use doorsill::model::badge::Badge;
 use doorsill::model::grid::{GridState, Shown};
 use doorsill::model::layout::ItemId;
 use doorsill::model::search::Hit;
+use doorsill::model::shortcut::Absence;
 use doorsill::model::text::plain;
 use doorsill::model::widget::Kind;
 use doorsill::model::{App, Package};
@@ -32,19 +33,19 @@ pub struct Face {
     pub icons: Vec<Icon>,
     pub running: bool,
     pub badge: Badge,
+    pub is_shortcut: bool,
+    /// Why a shortcut's file cannot be opened.
+    pub absence: Option<Absence>,
     pub form: Form,
 }
 
 impl Face {
     pub fn of(app: &App, running: bool) -> Self {
         Self {
-            item: ItemId::App(app.id.clone()),
-            name: app.name.clone(),
-            package: None,
             icons: vec![Icon::of(app)],
             running,
-            badge: Badge::default(),
-            form: Form::Icon,
+            is_shortcut: app.shortcut.is_some(),
+            ..Self::of_form(&ItemId::App(app.id.clone()), app.name.clone(), Form::Icon)
         }
     }
 
@@ -56,6 +57,8 @@ impl Face {
             icons: Vec::new(),
             running: false,
             badge: Badge::default(),
+            is_shortcut: false,
+            absence: None,
             form,
         }
     }
@@ -66,6 +69,7 @@ impl Face {
             ItemId::App(id) => {
                 return Some(Self {
                     package: model.distinction(id),
+                    absence: model.absence(id),
                     badge: model.badge(std::slice::from_ref(id)),
                     ..Self::of(model.app(id)?, model.is_running(id))
                 });
@@ -89,9 +93,6 @@ impl Face {
             }
         };
         Some(Self {
-            item: item.clone(),
-            name: folder.name.clone(),
-            package: None,
             icons: folder
                 .apps
                 .iter()
@@ -101,7 +102,7 @@ impl Face {
                 .collect(),
             running: folder.apps.iter().any(|id| model.is_running(id)),
             badge: model.badge(&folder.apps),
-            form: Form::Icon,
+            ..Self::of_form(item, folder.name.clone(), Form::Icon)
         })
     }
 
@@ -113,8 +114,10 @@ impl Face {
             (Form::Row(hit, _), _) => parts.extend([hit.text.clone(), hit.section.clone()]),
             _ if self.running => parts.push(tr!("Running")),
             (_, ItemId::Folder(_)) => parts.push(tr!("Folder")),
+            _ if self.is_shortcut => parts.push(tr!("Shortcut")),
             _ => {}
         }
+        parts.extend(self.absence.map(Absence::label));
         parts.extend(super::badge::words(self.badge));
         parts.retain(|part| !part.is_empty());
         parts.join(", ")
@@ -127,12 +130,13 @@ impl Face {
         )
     }
 
-    /// The text, and the lines that each paragraph may take. A label has two. The package gets the
+    /// The text, and the lines that each paragraph may take. A label has two. A remark gets the
     /// second, so that a long name cannot cut it off.
     pub(super) fn label(&self) -> (String, i32) {
         let name = plain(&self.name);
-        match self.package {
-            Some(package) => (format!("{name}\n({})", package.name()), 1),
+        let package = self.package.map(|package| package.name().to_owned());
+        match self.absence.map(Absence::label).or(package) {
+            Some(remark) => (format!("{name}\n({remark})"), 1),
             None => (name, 2),
         }
     }
@@ -183,10 +187,19 @@ impl Face {
                 gdk::RGBA::new(1.0, 1.0, 1.0, 0.24),
             );
         }
+        if self.absence.is_some() {
+            snapshot.push_opacity(0.4);
+        }
         self.placed(size).for_each(|(icon, right, down, size)| {
             icon.draw(widget, snapshot, x + right, y + down, size)
         });
+        if self.absence.is_some() {
+            snapshot.pop();
+        }
         let square = graphene::Rect::new(x as f32, y as f32, size as f32, size as f32);
+        if self.is_shortcut {
+            super::badge::draw_shortcut_mark(self.absence.is_some(), snapshot, &square);
+        }
         super::badge::draw(self.badge, widget.as_ref(), snapshot, &square);
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use doorsill::model::App;
 use doorsill::platform::event_loop::Job;
-use doorsill::storage::pictures::{PaintJob, Painting, Queue, cache};
+use doorsill::storage::pictures::{PaintJob, Painting, Queue, cache, thumbnails};
 use gtk::prelude::*;
 use gtk::{gdk, graphene, gsk, pango};
 
@@ -38,6 +38,8 @@ pub struct Icon {
     app_name: String,
     /// See [`Wanted::private`].
     private: Option<i64>,
+    /// It stands in if there is no such icon, and the letter only after that.
+    fallback: Option<Box<Icon>>,
 }
 
 #[derive(Clone)]
@@ -263,7 +265,23 @@ impl Icons {
 
 impl Icon {
     pub fn of(app: &App) -> Self {
-        Self::named(&app.icon, &app.name)
+        let own = Self::named(&app.icon, &app.name);
+        let Some(shortcut) = app.shortcut.as_ref().filter(|own| own.has_type_icon) else {
+            return own;
+        };
+        let for_type = own.unless_there_is(&shortcut.mime_type.replace('/', "-"));
+        match thumbnails::path_for(app) {
+            Some(thumbnail) => for_type.unless_there_is(&thumbnail),
+            None => for_type,
+        }
+    }
+
+    /// The icon with this name or path, or failing that this one.
+    pub fn unless_there_is(self, name: &str) -> Self {
+        Self {
+            fallback: Some(self.clone().into()),
+            ..Self::named(name, &self.app_name)
+        }
     }
 
     /// A name or a path. If there is no such icon, the first letter of `owner` stands in.
@@ -272,6 +290,7 @@ impl Icon {
             name: name.to_owned(),
             app_name: owner.to_owned(),
             private: None,
+            fallback: None,
         }
     }
 
@@ -323,7 +342,10 @@ impl Icon {
                 size as f32 * 0.22,
                 gdk::RGBA::new(1.0, 1.0, 1.0, 0.12),
             ),
-            IconState::Missing => self.draw_placeholder(widget.as_ref(), snapshot, &plate),
+            IconState::Missing => match &self.fallback {
+                Some(fallback) => fallback.draw(widget, snapshot, x, y, size),
+                None => self.draw_placeholder(widget.as_ref(), snapshot, &plate),
+            },
         }
     }
 

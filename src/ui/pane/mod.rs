@@ -17,8 +17,8 @@ use doorsill::tr;
 use gtk::prelude::*;
 
 use crate::controls::{Host, Room};
+use crate::file_dialog::{FileDialog, Wanted};
 use crate::images::wallpaper::Wallpaper;
-use crate::photo_dialog::PhotoDialog;
 use crate::surface::{self, Surface};
 use crate::{link, metrics, remote};
 
@@ -32,7 +32,7 @@ pub struct Pane {
     pub is_in_session: bool,
     pub stores: RefCell<Stores>,
     /// The file chooser, while it is open.
-    dialog: RefCell<Option<PhotoDialog>>,
+    dialog: RefCell<Option<FileDialog>>,
     changes_sent: Cell<u64>,
     wallpaper: Wallpaper,
     /// Darkens the wallpaper for high contrast.
@@ -128,23 +128,39 @@ impl Pane {
 
     /// Lets the user pick a picture as the wallpaper.
     pub fn choose_photo(&'static self, cancelled: impl Fn() + 'static) {
-        self.dialog.take();
-        let dialog = PhotoDialog::open(self.surface, self.look.appearance().dark, move |photo| {
-            match photo {
+        self.choose_file(Wanted::Wallpaper, move |photo| {
+            match photo.and_then(|photo| photo.path()) {
                 Some(path) => self.set(
                     Key::Wallpaper,
                     Some(Value::Text(path.to_string_lossy().into())),
                 ),
                 None => cancelled(),
             }
-            glib::idle_add_local_once(|| drop(self.dialog.take()));
+        });
+    }
+
+    /// `answered` gets `None` if the user cancels. The chooser has closed by then.
+    pub fn choose_file(
+        &'static self,
+        wanted: Wanted,
+        answered: impl FnOnce(Option<gio::File>) + 'static,
+    ) {
+        self.dialog.take();
+        let (dark, answered) = (self.look.appearance().dark, Cell::new(Some(answered)));
+        let dialog = FileDialog::open(self.surface, dark, wanted, move |file| {
+            if let Some(answered) = answered.take() {
+                glib::idle_add_local_once(move || {
+                    self.dialog.take();
+                    answered(file);
+                });
+            }
         });
         self.dialog.replace(Some(dialog));
     }
 
     /// False unless the file chooser is open, which then takes a gamepad's buttons.
     pub fn steer_dialog(&self, control: Control) -> bool {
-        let steer = |dialog: &PhotoDialog| dialog.control(control, remote::direction_of(control));
+        let steer = |dialog: &FileDialog| dialog.control(control, remote::direction_of(control));
         self.dialog.borrow().as_ref().map(steer).is_some()
     }
 

@@ -173,11 +173,12 @@ impl Drawing {
             Some(Carrying::Dragged { item, .. }) if ghost.is_none() => {
                 *ghost = Face::of_item(item, state).map(|face| overlays::ghost(face, self.pane));
             }
-            Some(Carrying::Dragged { .. }) => {}
+            Some(Carrying::Dragged { .. } | Carrying::FromOutside { .. }) => {}
             Some(Carrying::ByArrows) => self.pane.window().add_css_class("keyboard"),
             None => *ghost = None,
         }
-        self.dock.reveal(ghost.is_some());
+        let is_from_outside = matches!(state.carrying(), Some(Carrying::FromOutside { .. }));
+        self.dock.reveal(ghost.is_some() || is_from_outside);
     }
 
     fn draw_marks(&self, state: &GridState) {
@@ -199,6 +200,9 @@ impl Drawing {
                     );
                 }
                 marks.extend(target.as_ref().and_then(|target| self.mark_for(target)));
+            }
+            Some(Carrying::FromOutside { target }) => {
+                marks.extend(target.as_ref().and_then(|target| self.mark_for(target)))
             }
             None => {}
         }

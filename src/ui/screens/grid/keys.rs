@@ -141,6 +141,7 @@ impl Keys {
             Key::Home if is_on_tile => Action::First,
             Key::End if is_on_tile => Action::Last,
             Key::Menu if places.current().is_some() => Action::Menu,
+            Key::Menu if places.focus == Focus::Search && !is_editing => Action::MenuOfPage,
             Key::F10
                 if places.current().is_some() && modifiers.contains(ModifierType::SHIFT_MASK) =>
             {

@@ -3,16 +3,19 @@
 
 mod dock;
 mod drawing;
+mod drops;
 mod folder;
 mod header;
 mod hit_row;
 mod keys;
+mod landing;
 mod overlays;
 mod pager;
 mod pages;
 mod pointer;
 mod recents;
 mod sheets;
+mod shortcut_dialogs;
 pub mod tile_content;
 
 use std::cell::{Cell, OnceCell, Ref, RefCell};
@@ -20,13 +23,13 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use doorsill::api::link::{FromScreen, OverApps, ToScreen};
-use doorsill::launch::tasks::Task;
 use doorsill::model::grid::{Action, Button, Command, Effect, GridState, Limits, News, Span};
 use doorsill::model::{LaunchOptions, search};
 use doorsill::platform::display::WindowList;
 use doorsill::platform::event_loop::Job;
 use doorsill::storage::inventory::Change;
 use doorsill::tr;
+use gtk::graphene::Rect;
 use gtk::prelude::*;
 
 use self::drawing::Drawing;
@@ -67,6 +70,8 @@ pub struct Grid {
     wants_power_menu: Cell<bool>,
     over_apps: Cell<OverApps>,
     recents: RefCell<Option<Recents>>,
+    /// How often the shortcuts' thumbnails have changed.
+    thumbnails: Cell<u64>,
 }
 
 impl Grid {
@@ -87,11 +92,13 @@ impl Grid {
             wants_power_menu: Cell::new(false),
             over_apps: Cell::default(),
             recents: RefCell::default(),
+            thumbnails: Cell::new(0),
         }));
         grid.settings();
         grid.drawing.connect(grid);
         keys::listen(grid);
         pointer::listen(grid);
+        drops::listen(grid);
         pane.window().connect_focus_widget_notify(|_| {
             if !grid.is_updating.get() {
                 grid.catching_up
@@ -199,6 +206,13 @@ impl Grid {
             }
             Effect::CloseWindows(id) => link::send(&FromScreen::CloseWindows(id)),
             Effect::Save(edit) => pane.change(Change::Layout(edit)),
+            Effect::SaveShortcut(edit) => pane.change(Change::Shortcut(edit)),
+            Effect::AskForShortcut => shortcut_dialogs::ask_for_target(self),
+            Effect::AskForName(id) => {
+                if let Some(app) = self.state().model().app(&id) {
+                    shortcut_dialogs::ask_for_name(app, self);
+                }
+            }
             Effect::StepBack => pane.surface.step_back(),
             Effect::GoBack => pane.surface.go_back(),
             Effect::ComeForward => pane.surface.come_forward(),
@@ -301,6 +315,12 @@ impl Grid {
         }
     }
 
+    fn bounds(&self, widget: &impl IsA<gtk::Widget>) -> Rect {
+        widget
+            .compute_bounds(&self.pane.overlay)
+            .unwrap_or_else(Rect::zero)
+    }
+
     fn place_of(&self, widget: Option<impl IsA<gtk::Widget>>) -> Place {
         widget
             .and_then(|widget| widget.compute_bounds(&self.pane.overlay))
@@ -374,6 +394,12 @@ impl View for Grid {
                 self.learn(News::Stored(stores.layout, stores.usage));
             }
             ToScreen::Badges(badges) => self.learn(News::Badges(badges)),
+            ToScreen::ShortcutFiles(files) => {
+                if self.thumbnails.replace(files.thumbnails) != files.thumbnails {
+                    icons::refresh();
+                }
+                self.learn(News::Absent(files.absent));
+            }
             ToScreen::Answers(query, hits) => self.learn(News::Answers(query, hits)),
             ToScreen::Cards(cards) => self.learn(News::Cards(cards)),
             ToScreen::Desktop(desktop) => {
@@ -416,16 +442,15 @@ impl View for Grid {
                 let place = self.place_of(shown.or(self.drawing.button(Button::Status)));
                 power::open_menu(self.pane, &options, place);
             }
-            ToScreen::Task(Task {
-                id,
-                cause: Some(cause),
-                ..
-            })
-            | ToScreen::Refused { id, cause } => {
-                self.learn(News::Failed { id, cause });
-            }
-            ToScreen::Task(task) if task.has_ended() || task.appeared_ms.is_some() => {
-                self.learn(News::Settled(task.id))
+            ToScreen::Refused { id, cause } => self.learn(News::Failed { id, cause }),
+            ToScreen::Task(task) => {
+                let id = task.picked().to_owned();
+                let is_settled = task.has_ended() || task.appeared_ms.is_some();
+                match task.cause {
+                    Some(cause) => self.learn(News::Failed { id, cause }),
+                    None if is_settled => self.learn(News::Settled(id)),
+                    None => {}
+                }
             }
             ToScreen::Raised(id) => self.learn(News::Settled(id)),
             ToScreen::InTheWay {

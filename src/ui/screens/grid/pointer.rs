@@ -9,15 +9,14 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use doorsill::model::grid::{Action, Area, Button, Carrying, Spot, Target};
-use doorsill::model::layout::ItemId;
 use doorsill::platform::event_loop::Job;
 use gtk::graphene::{Point, Rect};
 use gtk::prelude::*;
 use gtk::{EventSequenceState, PropagationPhase, gdk};
 
 use super::tile_content::TileContent;
-use super::{Grid, HOLD};
-use crate::controls::{Place, Tile};
+use super::{Grid, HOLD, landing};
+use crate::controls::Place;
 
 /// A press that moves less than this is a click.
 const SLACK: f64 = 12.0;
@@ -26,8 +25,6 @@ const SWIPE: f64 = 60.0;
 /// A tile held this near the side of the pages turns them, after each `DWELL`.
 const TURNING_ZONE: f32 = 36.0;
 const DWELL: Duration = Duration::from_millis(650);
-/// A tile dropped this far beneath all others goes last.
-const BELOW: f32 = 40.0;
 
 struct Pointer {
     grid: &'static Grid,
@@ -96,14 +93,9 @@ impl Pointer {
         self.grid.drawing.spot_of(&tile, &self.grid.state())
     }
 
-    fn bounds(&self, widget: &impl IsA<gtk::Widget>) -> Rect {
-        widget
-            .compute_bounds(&self.grid.pane.overlay)
-            .unwrap_or_else(Rect::zero)
-    }
-
     fn is_on_pages(&self, x: f64, y: f64) -> bool {
-        self.bounds(&self.grid.drawing.front_pager())
+        self.grid
+            .bounds(&self.grid.drawing.front_pager())
             .contains_point(&Point::new(x as f32, y as f32))
     }
 
@@ -191,14 +183,14 @@ impl Pointer {
         if grid
             .drawing
             .folder_card()
-            .is_some_and(|card| !self.bounds(&card).contains_point(&at))
+            .is_some_and(|card| !self.grid.bounds(&card).contains_point(&at))
         {
             grid.act(Action::Press(Button::CloseFolder));
         }
         grid.act(Action::Hover(self.target(at)));
 
         let pager = grid.drawing.front_pager();
-        let area = self.bounds(&pager);
+        let area = self.grid.bounds(&pager);
         let side = f64::from(at.x() > area.x() + area.width() - TURNING_ZONE)
             - f64::from(at.x() < area.x() + TURNING_ZONE);
         let turning = (side * pager.sense()) as isize;
@@ -215,64 +207,11 @@ impl Pointer {
         }
     }
 
-    /// Where the dragged item would land if it were dropped at this point.
     fn target(&self, at: Point) -> Option<Target> {
-        let drawing = &self.grid.drawing;
-        let state = self.grid.state();
-        let Some(Carrying::Dragged { item, .. }) = state.carrying() else {
-            return None;
-        };
-        let is_app = matches!(item, ItemId::App(_));
-        let pager = drawing.front_pager();
-        let area = match state.places().front_area() {
-            folder @ Area::Folder(_) => folder,
-            _ if at.y() >= self.bounds(&drawing.dock.widget).y() => is_app.then_some(Area::Dock)?,
-            _ if at.y() >= self.bounds(&pager).y() => Area::Pages,
-            _ => return None,
-        };
-        let tiles = drawing.tiles(area);
-        let Some(last) = tiles.last() else {
-            return Some(if area == Area::Dock {
-                Target::EmptyDock
-            } else {
-                Target::EmptyPage
-            });
-        };
-        // Rows count for more than columns, so that a point beside a row belongs to it.
-        let distance = |tile: &Tile| {
-            let (from, to) = (
-                self.bounds(tile).top_left(),
-                self.bounds(tile).bottom_right(),
-            );
-            let outside = |at: f32, from: f32, to: f32| (from - at).max(at - to).max(0.0);
-            outside(at.x(), from.x(), to.x()) + 100.0 * outside(at.y(), from.y(), to.y())
-        };
-        let nearest = tiles
-            .iter()
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-        let bounds = self.bounds(nearest);
-        let is_below_all = area != Area::Dock
-            && tiles
-                .iter()
-                .all(|tile| at.y() > self.bounds(tile).bottom_left().y() + BELOW);
-        // From the tile's middle, in widths of a tile and in the direction of reading.
-        let (tile, offset) = if is_below_all {
-            (last, 1.0)
-        } else {
-            (
-                nearest,
-                pager.sense() as f32 * (at.x() - bounds.center().x()) / bounds.width(),
-            )
-        };
-        let other = tile.item().filter(|other| other != item)?;
-        let can_group = area == Area::Pages && is_app && !matches!(other, ItemId::Widget(_));
-        Some(if can_group && offset.abs() < 0.3 {
-            Target::Onto(other)
-        } else if offset > 0.0 {
-            Target::After(Spot { area, item: other })
-        } else {
-            Target::Before(Spot { area, item: other })
-        })
+        match self.grid.state().carrying()? {
+            Carrying::Dragged { item, .. } => landing::at(at, Some(item), self.grid),
+            _ => None,
+        }
     }
 
     /// `end` is the last point and the distance across, unless the gesture was cancelled.

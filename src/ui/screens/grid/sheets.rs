@@ -1,8 +1,9 @@
 //! The grid's menus and dialogs.
 
-use doorsill::model::App;
 use doorsill::model::grid::{self, Action, Choice, Command, Question, Shown};
 use doorsill::model::widget::Widget;
+use doorsill::model::{App, uri};
+use doorsill::platform::files::dirs;
 use doorsill::tr;
 use gtk::prelude::*;
 
@@ -72,7 +73,11 @@ pub fn open_details(app: &App, pane: &'static Pane) {
     if !app.comment.is_empty() {
         content.append(&controls::centred(&app.comment, &["dim"], 48));
     }
-    for (title, value) in [(tr!("File"), &app.file), (tr!("Command"), &app.command)] {
+    let what = match &app.shortcut {
+        Some(shortcut) => (tr!("Opens"), &uri::for_people(&shortcut.uri, &dirs::home())),
+        None => (tr!("Command"), &app.command),
+    };
+    for (title, value) in [(tr!("File"), &app.file), what] {
         let text = controls::text(value, &["code"], 52);
         // A hyphen added at a line's end would read as part of the path.
         let attributes = gtk::pango::AttrList::new();

@@ -70,6 +70,10 @@ impl Bar {
         let home = button(&Glyph::Home.widget(16), &tr!("Home"), || {
             link::send(&FromScreen::GoHome)
         });
+        // Where an app fills the screen, this is how a mouse gets a drag to the home.
+        let dragging = gtk::DropControllerMotion::new();
+        dragging.connect_enter(|_, _, _| link::send(&FromScreen::GoHome));
+        home.add_controller(dragging);
         let recents = button(&Glyph::Windows.widget(16), &tr!("Open windows"), || {
             link::send(&FromScreen::ShowRecents)
         });

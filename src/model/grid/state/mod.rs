@@ -1,5 +1,8 @@
 //! Turns actions and news into a new state, and into effects for the screen to carry out.
 
+mod shortcuts;
+
+use self::shortcuts::Awaited;
 use super::board::Direction;
 use super::messages::{Action, Command, Effect, News, Target};
 use super::model::Model;
@@ -20,6 +23,8 @@ pub enum Carrying {
         item: ItemId,
         target: Option<Target>,
     },
+    /// Another program is dragging something that could become a shortcut.
+    FromOutside { target: Option<Target> },
 }
 
 /// The app that is on its way.
@@ -44,6 +49,7 @@ pub struct GridState {
     places: Places,
     carrying: Option<Carrying>,
     starting: Option<Starting>,
+    awaited: Awaited,
     launches: u64,
     revision: u64,
     retouches: u64,
@@ -158,11 +164,15 @@ impl GridState {
             Action::Press(button) => self.press(button),
             Action::Lift(spot) => self.lift(spot),
             Action::Hover(over) => {
-                if let Some(Carrying::Dragged { target, .. }) = &mut self.carrying {
+                if let Some(Carrying::Dragged { target, .. } | Carrying::FromOutside { target }) =
+                    &mut self.carrying
+                {
                     *target = over;
                 }
             }
             Action::Drop(target) => self.drop_on(target),
+            Action::ExpectDrop => self.expect_drop(),
+            Action::AddShortcuts(all, target) => self.add_shortcuts(all, target),
             Action::Run(command) => self.run(command),
         }
     }
@@ -173,6 +183,7 @@ impl GridState {
                 self.has_apps = true;
                 self.model.set_apps(list);
                 self.refill();
+                self.place_new_shortcuts();
             }
             News::Stored(layout, usage) => {
                 self.model.set_stored(layout, usage);
@@ -189,6 +200,10 @@ impl GridState {
             }
             News::Badges(badges) => {
                 self.model.badges = badges;
+                self.retouches += 1;
+            }
+            News::Absent(absent) => {
+                self.model.absent = absent;
                 self.retouches += 1;
             }
             News::Answers(query, hits) => {
@@ -282,6 +297,16 @@ impl GridState {
                 .extend([Effect::CloseSheets, Effect::OpenWidgetPicker]),
             Command::AddWidget(id) => self.add_widget(id),
             Command::OpenSettings => self.press(Button::Settings),
+            Command::Pick(spot) => self.pick(&spot),
+            Command::AskForShortcut => self.effects.push(Effect::AskForShortcut),
+            Command::ChooseShortcut(spot) => {
+                let menu = menus::of_shortcuts(&spot, &self.model);
+                self.effects.extend(menu.map(Effect::OpenMenu));
+            }
+            Command::AddShortcut(new) => self.add_shortcuts(vec![new], None),
+            Command::AskForName(id) => self.effects.push(Effect::AskForName(id)),
+            Command::RenameShortcut { id, name } => self.rename_shortcut(id, &name),
+            Command::RemoveShortcut(id) => self.remove_shortcut(id),
         }
     }
 
@@ -512,26 +537,36 @@ impl GridState {
 
     fn undo(&mut self) {
         if self.places.limits.is_editable
-            && let Some(earlier) = self.model.undo()
+            && let Some((layout, shortcuts)) = self.model.undo()
         {
+            let restore = layout.map(|earlier| Effect::Save(Edit::Restore(earlier.into())));
+            self.effects.push(Effect::Hush);
+            self.effects.extend(restore);
             self.effects
-                .extend([Effect::Hush, Effect::Save(Edit::Restore(earlier.into()))]);
+                .extend(shortcuts.into_iter().map(Effect::SaveShortcut));
             self.refill();
         }
     }
 
     fn group(&mut self, app: String, onto: ItemId) {
+        if let Some((edit, news)) = self.grouping(app, onto) {
+            self.edit(edit, Some(news));
+        }
+    }
+
+    /// The edit that puts an app into a folder, and the news of it.
+    fn grouping(&self, app: String, onto: ItemId) -> Option<(Edit, String)> {
         let name = match &onto {
             ItemId::App(other) => self.model.name_for_folder([&app, other]),
             ItemId::Folder(_) => self.model.name(&onto),
-            _ => return,
+            _ => return None,
         };
         let news = tr!(
             "{name} is now in {folder}",
             name = self.model.app_name(&app),
             folder = name
         );
-        self.edit(Edit::Group { app, onto, name }, Some(news));
+        Some((Edit::Group { app, onto, name }, news))
     }
 
     fn begin_move(&mut self, tile: Focus) {

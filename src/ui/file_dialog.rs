@@ -1,6 +1,4 @@
-//! GTK's file chooser, for a wallpaper.
-
-use std::path::PathBuf;
+//! GTK's file chooser, for a wallpaper or a shortcut.
 
 use doorsill::model::input::Control;
 use doorsill::tr;
@@ -9,34 +7,49 @@ use gtk::prelude::*;
 use crate::look;
 use crate::surface::Surface;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    Wallpaper,
+    File,
+    Folder,
+}
+
 /// Closes when it is dropped.
-pub struct PhotoDialog {
+pub struct FileDialog {
     surface: &'static Surface,
     dialog: gtk::FileChooserNative,
 }
 
-impl PhotoDialog {
+impl FileDialog {
     /// `answered` gets `None` if the user cancels.
     pub fn open(
         surface: &'static Surface,
         dark: bool,
-        answered: impl Fn(Option<PathBuf>) + 'static,
+        wanted: Wanted,
+        answered: impl Fn(Option<gio::File>) + 'static,
     ) -> Self {
         look::add_stock_theme(dark);
-        let pictures = gtk::FileFilter::new();
-        pictures.set_name(Some(&tr!("Pictures")));
-        pictures.add_pixbuf_formats();
+        let (title, action) = match wanted {
+            Wanted::Wallpaper => (tr!("Wallpaper"), gtk::FileChooserAction::Open),
+            Wanted::File => (tr!("Add a shortcut"), gtk::FileChooserAction::Open),
+            Wanted::Folder => (tr!("Add a shortcut"), gtk::FileChooserAction::SelectFolder),
+        };
         // It has no parent, because a layer surface cannot be one.
         let dialog = gtk::FileChooserNative::builder()
-            .title(tr!("Wallpaper"))
-            .action(gtk::FileChooserAction::Open)
+            .title(title)
+            .action(action)
             .build();
-        dialog.add_filter(&pictures);
+        if wanted == Wanted::Wallpaper {
+            let pictures = gtk::FileFilter::new();
+            pictures.set_name(Some(&tr!("Pictures")));
+            pictures.add_pixbuf_formats();
+            dialog.add_filter(&pictures);
+        }
         dialog.connect_response(move |dialog, response| {
             let file = dialog
                 .file()
                 .filter(|_| response == gtk::ResponseType::Accept);
-            answered(file.and_then(|file| file.path()));
+            answered(file);
         });
         surface.set_has_dialog(true);
         dialog.show();
@@ -81,7 +94,7 @@ impl PhotoDialog {
     }
 }
 
-impl Drop for PhotoDialog {
+impl Drop for FileDialog {
     fn drop(&mut self) {
         self.dialog.destroy();
         self.surface.set_has_dialog(false);
