@@ -30,6 +30,7 @@ mod search;
 mod services;
 mod settings;
 mod shade;
+mod shortcuts;
 mod stores;
 #[path = "../support/mod.rs"]
 mod support;

@@ -67,7 +67,7 @@ fn key(name: &str) -> (u32, u32) {
         ("1234567890-=", 2),
         ("qwertyuiop", 16),
         ("asdfghjkl", 30),
-        ("zxcvbnm,.", 44),
+        ("zxcvbnm,./", 44),
     ];
     match (name, named.iter().position(|known| *known == name)) {
         ("Ctrl", _) => (29, 4),
