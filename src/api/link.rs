@@ -7,6 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::launch::tasks::Task;
+use crate::model::Power;
 use crate::model::badge::Badges;
 use crate::model::displays::{Monitor, Property, Wish};
 use crate::model::input::{Control, Finger, PadBrand, ShadePosition};
@@ -22,7 +23,6 @@ use crate::model::shortcut::FileStates;
 use crate::model::tray::{TrayItem, TrayMenu, TrayRequest};
 use crate::model::widget::{Cards, Widget};
 use crate::model::{App, AppList, LaunchOptions, OpenWindow, Usage};
-use crate::platform::dbus::logind::Power;
 use crate::platform::display::{Compositor, Workspace, top_edge};
 use crate::storage::catalog::Entry;
 use crate::storage::config::{Sizes, Wallpaper};

@@ -15,6 +15,7 @@ pub mod notification;
 pub mod palette;
 pub mod pixels;
 pub mod policy;
+mod power;
 mod request_error;
 pub mod role;
 pub mod screenshot;
@@ -29,5 +30,6 @@ mod usage;
 pub mod widget;
 
 pub use app::{Action, App, AppList, LaunchOptions, OpenWindow, Package};
+pub use power::Power;
 pub use request_error::RequestError;
 pub use usage::{Usage, Use};

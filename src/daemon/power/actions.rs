@@ -3,8 +3,9 @@
 
 use std::time::Duration;
 
+use doorsill::model::Power;
 use doorsill::model::RequestError;
-use doorsill::platform::dbus::logind::{Power, Session};
+use doorsill::platform::dbus::logind::Session;
 use doorsill::platform::dbus::{bus, logind};
 use doorsill::platform::display::lock_probe::LockProbe;
 use doorsill::platform::event_loop::within;

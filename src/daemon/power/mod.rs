@@ -10,9 +10,9 @@ use std::time::Duration;
 
 use doorsill::api::link::{FromScreen, Prompt, ToScreen};
 use doorsill::launch::Caller;
+use doorsill::model::Power;
 use doorsill::model::settings::Key;
 use doorsill::model::{OpenWindow, RequestError};
-use doorsill::platform::dbus::logind::Power;
 use doorsill::platform::display::WindowRequest;
 use doorsill::platform::event_loop::Job;
 use doorsill::platform::typing;

@@ -3,23 +3,13 @@
 use std::rc::Rc;
 
 use doorsill::api::link::FromScreen;
-use doorsill::platform::dbus::logind::Power;
+use doorsill::model::Power;
 use doorsill::platform::display::WindowList;
 use doorsill::tr;
 
 use crate::controls::menu::Menu;
 use crate::controls::{Glyph, Host, Place};
 use crate::link;
-
-pub fn title(action: Power) -> String {
-    match action {
-        Power::Lock => tr!("Lock"),
-        Power::LogOut => tr!("Log out"),
-        Power::Suspend => tr!("Suspend"),
-        Power::Restart => tr!("Restart"),
-        Power::PowerOff => tr!("Power off"),
-    }
-}
 
 pub fn glyph(action: Power) -> Glyph {
     match action {
@@ -45,7 +35,7 @@ pub fn request(host: &Host, action: Power) {
         _ => tr!("Open apps will close, and unsaved work will be lost."),
     };
     host.sheets
-        .confirm(&question, &consequence, &title(action), send);
+        .confirm(&question, &consequence, &action.title(), send);
 }
 
 pub fn open_menu(host: &Rc<Host>, options: &[Power], place: Place) {
@@ -58,7 +48,7 @@ pub fn open_menu(host: &Rc<Host>, options: &[Power], place: Place) {
     for &action in options {
         let host = host.clone();
         let choose = move || request(&host, action);
-        menu.add_with(Some(glyph(action)), &title(action), choose);
+        menu.add_with(Some(glyph(action)), &action.title(), choose);
     }
     menu.open(place);
 }

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use std::time::Duration;
 
 use doorsill::api::link::{FromScreen, HomeStatus, ToScreen};
-use doorsill::platform::dbus::logind::Power;
+use doorsill::model::Power;
 use doorsill::tr;
 use gtk::Align;
 use gtk::prelude::*;
@@ -99,7 +99,7 @@ impl Fallback {
         let consequence = tr!("This session must begin locked, so nothing can be opened.");
         let text = format!("{cause}\n\n{consequence}");
         self.begin_card(Glyph::Lock, &tr!("The screen cannot be locked"), &text);
-        let log_out = pill(&power::title(Power::LogOut), &["primary"], || {
+        let log_out = pill(&Power::LogOut.title(), &["primary"], || {
             power::request(self.pane, Power::LogOut)
         });
         self.rescue.append(&controls::button_row(&[&log_out]));
@@ -119,7 +119,7 @@ impl Fallback {
         });
         let terminal = pill(&tr!("Terminal"), &[], || link::send(&FromScreen::Terminal));
         terminal.set_visible(home_status.has_terminal);
-        let log_out = pill(&power::title(Power::LogOut), &[], || {
+        let log_out = pill(&Power::LogOut.title(), &[], || {
             power::request(self.pane, Power::LogOut)
         });
         let buttons = controls::button_row(&[&retry, &terminal, &log_out]);

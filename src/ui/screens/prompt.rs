@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use doorsill::api::link::{self as messages, FromScreen, ToScreen};
+use doorsill::model::Power;
 use doorsill::model::{App, OpenWindow};
-use doorsill::platform::dbus::logind::Power;
 use doorsill::{tr, trn};
 use gtk::prelude::*;
 
@@ -111,7 +111,7 @@ fn power_card(host: &'static Host, options: &[Power]) -> (String, gtk::Box) {
     for &action in options {
         let choose = move || power::request(host, action);
         let glyph = Some(power::glyph(action));
-        items.append(&menu::item(glyph, &power::title(action), choose));
+        items.append(&menu::item(glyph, &action.title(), choose));
     }
     card.append(&controls::title_row(&title, &close));
     card.append(&controls::scrolling(&items));

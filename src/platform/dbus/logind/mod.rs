@@ -6,7 +6,6 @@ mod session;
 use std::env;
 use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
 use zbus::fdo::{DBusProxy, PropertiesChanged, PropertiesProxy};
 use zbus::proxy::CacheProperties;
 use zbus::{Message, OwnedFd, Proxy};
@@ -15,6 +14,7 @@ use self::manager::ManagerProxy;
 use self::session::SessionProxy;
 use super::bus;
 use super::subscription::Subscription;
+use crate::model::Power;
 use crate::platform::event_loop::within;
 
 pub const NAME: &str = "org.freedesktop.login1";
@@ -36,45 +36,6 @@ const POSSIBLE: [&str; 5] = [
     "challenge-inhibitor-blocked",
 ];
 const ANSWER_LIMIT: Duration = Duration::from_secs(2);
-
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
-pub enum Power {
-    Lock,
-    LogOut,
-    Suspend,
-    Restart,
-    PowerOff,
-}
-
-impl Power {
-    /// Whether the open windows go with it.
-    pub fn ends_session(self) -> bool {
-        matches!(self, Self::LogOut | Self::Restart | Self::PowerOff)
-    }
-
-    /// As the D-Bus API has it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Lock => "lock",
-            Self::LogOut => "log-out",
-            Self::Suspend => "suspend",
-            Self::Restart => "restart",
-            Self::PowerOff => "power-off",
-        }
-    }
-
-    pub fn named(name: &str) -> Option<Self> {
-        [
-            Self::Lock,
-            Self::LogOut,
-            Self::Suspend,
-            Self::Restart,
-            Self::PowerOff,
-        ]
-        .into_iter()
-        .find(|action| action.name() == name)
-    }
-}
 
 /// What logind reports about a session.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
