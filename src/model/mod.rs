@@ -2,6 +2,7 @@
 
 mod app;
 pub mod badge;
+mod category;
 pub mod displays;
 pub mod encoding;
 pub mod grid;

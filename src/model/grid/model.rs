@@ -10,7 +10,7 @@ use crate::model::layout::{Arrangement, Folder, Installed, Item, ItemId, Layout}
 use crate::model::search::{self, Hit, Index};
 use crate::model::shortcut::{Absence, ShortcutEdit};
 use crate::model::widget::Widget;
-use crate::model::{App, AppList, OpenWindow, Package, Usage};
+use crate::model::{App, AppList, OpenWindow, Package, Usage, category};
 use crate::tr;
 
 const MAX_UNDO: usize = 30;
@@ -295,24 +295,11 @@ impl Model {
 
     /// A name for a folder of two apps: a category that they share, or else one of either's.
     pub(super) fn name_for_folder(&self, ids: [&str; 2]) -> String {
-        let names = [
-            ("Game", tr!("Games")),
-            ("Development", tr!("Development")),
-            ("Office", tr!("Office")),
-            ("Graphics", tr!("Graphics")),
-            ("AudioVideo", tr!("Sound and Video")),
-            ("Network", tr!("Internet")),
-            ("Science", tr!("Science")),
-            ("Education", tr!("Education")),
-            ("Settings", tr!("Settings")),
-            ("System", tr!("System")),
-            ("Utility", tr!("Utilities")),
-        ];
         let members = |category: &str| {
             let apps = ids.iter().filter_map(|id| self.app(id));
             apps.filter(|app| app.is_in(category)).count()
         };
-        let best = names
+        let best = category::main_ones()
             .into_iter()
             .rev()
             .max_by_key(|(category, _)| members(category));

@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 
 pub use self::hits::{Hit, Subject, nearby, seeks_more_than_apps, settings};
 use self::terms::{Query, Terms};
-use crate::model::{App, Usage};
+use crate::model::{App, Usage, category};
 
 pub struct Index(Vec<Terms>);
 
@@ -24,7 +24,8 @@ pub fn is_query(text: &str) -> bool {
 
 impl Index {
     pub fn new<'a>(apps: impl IntoIterator<Item = &'a App>) -> Self {
-        Self(apps.into_iter().map(Terms::of).collect())
+        let words = category::Words::translated();
+        Self(apps.into_iter().map(|app| Terms::of(app, &words)).collect())
     }
 
     /// The IDs of the apps that match, best first. Ties go by use, and then by the index's order.

@@ -6,8 +6,8 @@ use super::spelling::{
     has_ignoring_punctuation, has_with_letters_left_out, initials, starts_a_word,
     starts_ignoring_gaps, starts_with_slip,
 };
-use crate::model::App;
 use crate::model::text::fold;
+use crate::model::{App, category};
 
 /// A query is cut to this many characters; no name needs more.
 const MAX_QUERY: usize = 100;
@@ -26,6 +26,7 @@ pub enum Rank {
     WordOfAction,
     InsideName,
     InsideDescription,
+    WordOfCategory,
     SlipInName,
     SlipInDescription,
     NameButForPunctuation,
@@ -84,6 +85,7 @@ pub struct Terms {
     program: String,
     description: String,
     actions: String,
+    categories: String,
     /// Of the name, and then of the generic names.
     spoken: Vec<PinyinName>,
     alphabet: Alphabet,
@@ -124,7 +126,7 @@ impl Query {
 }
 
 impl Terms {
-    pub fn of(app: &App) -> Self {
+    pub fn of(app: &App, words: &category::Words) -> Self {
         let names = [app.name.as_str(), &app.original_name];
         let all_initials: Vec<_> = names.iter().flat_map(|name| initials(name)).collect();
         let actions: Vec<_> = app
@@ -142,7 +144,8 @@ impl Terms {
         let spoken: Vec<_> = said.filter_map(|name| PinyinName::of(name)).collect();
         let [names, description, actions] =
             [names.join("\n"), description, actions.join("\n")].map(|text| fold(&text));
-        let written = [&names, &description, &actions]
+        let categories = fold(&words.of(app));
+        let written = [&names, &description, &actions, &categories]
             .into_iter()
             .flat_map(|text| text.chars());
         Self {
@@ -153,6 +156,7 @@ impl Terms {
             names,
             description,
             actions,
+            categories,
             spoken,
         }
     }
@@ -272,6 +276,8 @@ impl Terms {
             && (in_description || (!word.is_ascii() && self.actions.contains(word)))
         {
             Rank::InsideDescription
+        } else if word.len() > 2 && starts_a_word(&self.categories, word) {
+            Rank::WordOfCategory
         } else if slips && starts_with_slip(&self.names, word) {
             Rank::SlipInName
         } else if slips && starts_with_slip(&self.description, word) {

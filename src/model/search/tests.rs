@@ -231,3 +231,23 @@ fn habit_outweighs_one_launch_and_fades() {
         "Calculator"
     );
 }
+
+#[test]
+fn a_category_finds_its_apps_after_those_with_the_word_in_their_name() {
+    let app = |name: &str, categories: &str| App {
+        id: name.into(),
+        name: name.into(),
+        categories: categories.split(';').map(Into::into).collect(),
+        ..App::default()
+    };
+    let index = Index::new(&[
+        app("Chess", "GTK;GNOME;Game;BoardGame"),
+        app("Endgame Notes", "Office;X-Board"),
+        app("Lyre", "AudioVideo;Audio"),
+    ]);
+    let found = |query| index.search(query, &BTreeSet::new(), &Usage::default());
+    assert_eq!(found("game"), ["Endgame Notes", "Chess"]);
+    assert_eq!([found("games"), found("board games")], [["Chess"]; 2]);
+    assert_eq!(found("music"), ["Lyre"]);
+    assert_eq!(found("gtk"), [""; 0]);
+}
