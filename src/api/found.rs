@@ -19,6 +19,7 @@ pub struct Found {
     page: Option<String>,
     result: Option<String>,
     copy: Option<String>,
+    uri: Option<String>,
 }
 
 impl From<&App> for Found {
@@ -37,6 +38,7 @@ impl From<&App> for Found {
 impl From<Hit> for Found {
     fn from(hit: Hit) -> Self {
         let id = hit.app().map(str::to_owned);
+        let uri = hit.uri().map(str::to_owned);
         let Hit {
             subject,
             title,
@@ -49,6 +51,7 @@ impl From<Hit> for Found {
             title,
             text,
             icon,
+            uri,
             ..Self::default()
         };
         match subject {
@@ -65,6 +68,19 @@ impl From<Hit> for Found {
             Subject::Setting { page, .. } => Self {
                 kind: "setting".into(),
                 page: Some(page.name().into()),
+                ..found
+            },
+            Subject::Command(action) => Self {
+                kind: "command".into(),
+                action: Some(action.name().into()),
+                ..found
+            },
+            Subject::Path(_) | Subject::RecentFile(_) => Self {
+                kind: "file".into(),
+                ..found
+            },
+            Subject::Address(_) | Subject::Web(_) => Self {
+                kind: "url".into(),
                 ..found
             },
             Subject::Answer { result, copy, .. } => Self {

@@ -17,7 +17,7 @@ use crate::model::notification::{Notification, NotificationList};
 use crate::model::palette::Style;
 use crate::model::role::Role;
 use crate::model::screenshot::Area;
-use crate::model::search::Hit;
+use crate::model::search::{Hit, WebSearch};
 use crate::model::settings::{Abilities, Page, Values};
 use crate::model::shortcut::FileStates;
 use crate::model::tray::{TrayItem, TrayMenu, TrayRequest};
@@ -186,6 +186,7 @@ pub struct Stores {
     pub roles: Vec<RoleChoice>,
     /// The apps that have search providers, and whether each is on.
     pub providers: Vec<(Offer, bool)>,
+    pub web_search: Option<WebSearch>,
     pub values: Values,
     pub has_passcode: bool,
     /// How many of this screen's changes have been saved or refused by now.
@@ -304,8 +305,10 @@ pub enum ToScreen<A = App> {
     Tray(Vec<TrayItem>),
     /// The answer to a request about a tray item.
     TrayMenu(TrayMenu),
-    /// A query, and what one provider has for it.
+    /// A query, and one section of its results.
     Answers(String, Vec<Hit>),
+    /// There are no more for this query.
+    Answered(String),
     /// The answer to the adjustment with this number.
     Adjusted(u32, Option<Refusal>),
 }
@@ -330,7 +333,10 @@ pub enum FromScreen {
     },
     /// A widget, and one of its buttons.
     PressWidget(String, String),
-    AskProviders(String),
+    /// For the results that a screen cannot find by itself: files, and the providers' answers.
+    Search(String),
+    /// A URI among the results.
+    Open(String),
     /// The provider's app, its result and the query.
     OpenResult([String; 3]),
     CloseWindows(String),

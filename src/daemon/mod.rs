@@ -70,6 +70,7 @@ use self::screens::prompt::Prompt;
 use self::screens::wallpaper::Wallpaper;
 use self::screens::{ScreenContext, screen};
 use self::screenshots::Screenshots;
+use self::search::Searches;
 use self::services::Services;
 use self::session::{Session, SessionContext};
 use self::settings::SettingsWindow;
@@ -148,6 +149,7 @@ struct Daemon {
     plain_banner: PlainBanner,
     prompt: Prompt,
     screenshots: Screenshots,
+    searches: Searches,
     services: Services,
     session: Session,
     settings_window: SettingsWindow,

@@ -284,7 +284,16 @@ impl Daemon {
                     }
                 })
             }
-            FromScreen::AskProviders(query) => self.search_for_screen(pid, &query),
+            FromScreen::Search(query) => self.search_for_screen(pid, query),
+            FromScreen::Open(uri) => match self.inventory.config.policy.check_unlocked() {
+                Ok(()) => self.open_uri(
+                    uri,
+                    "picked from a search",
+                    Caller::Home,
+                    Self::tell_of_failure,
+                ),
+                Err(denial) => self.tell_of_failure(Err(RequestError::Frozen(denial))),
+            },
             FromScreen::OpenResult(which) => {
                 self.open_result(which, &Caller::Home, Self::tell_of_failure)
             }

@@ -117,6 +117,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         wallpaper: has_background
             .then(|| Wallpaper::start(to_session.of(session::Report::Wallpaper))),
         screenshots: Screenshots::new(inbox.of(Input::Picker)),
+        searches: Default::default(),
         services: Services::new(has_background, inbox.of(Input::Services)),
         session: Session::new(
             &options,

@@ -14,6 +14,14 @@ pub enum Power {
 }
 
 impl Power {
+    pub const ALL: [Self; 5] = [
+        Self::Lock,
+        Self::LogOut,
+        Self::Suspend,
+        Self::Restart,
+        Self::PowerOff,
+    ];
+
     /// Whether the open windows go with it.
     pub fn ends_session(self) -> bool {
         matches!(self, Self::LogOut | Self::Restart | Self::PowerOff)
@@ -52,14 +60,6 @@ impl Power {
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        [
-            Self::Lock,
-            Self::LogOut,
-            Self::Suspend,
-            Self::Restart,
-            Self::PowerOff,
-        ]
-        .into_iter()
-        .find(|action| action.name() == name)
+        Self::ALL.into_iter().find(|action| action.name() == name)
     }
 }

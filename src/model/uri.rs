@@ -38,6 +38,16 @@ pub fn scheme(uri: &str) -> Option<String> {
     glib::Uri::peek_scheme(uri.split('\0').next()?).map(Into::into)
 }
 
+/// The name of an icon for addresses of this kind.
+pub fn icon_for_scheme(scheme: &str) -> &'static str {
+    match scheme {
+        "http" | "https" => "text-html",
+        "dav" | "davs" | "ftp" | "nfs" | "sftp" | "smb" => "folder-remote",
+        "mailto" => "mail-message-new",
+        _ => "insert-link",
+    }
+}
+
 /// The URI of a typed path, which starts with `/`, `~` or `file:`.
 pub fn of_typed_path(text: &str, home: &Path) -> Option<String> {
     let text = text.trim();

@@ -1,49 +1,88 @@
-//! Joins the search to the windows, the providers, the screens and the bus.
+//! Joins the search to the windows, the files, the providers, the screens and the bus.
 
+mod files;
 pub mod providers;
+
+use std::cell::Cell;
+use std::pin::Pin;
+use std::rc::Rc;
 
 use doorsill::api::Found;
 use doorsill::api::link::ToScreen;
 use doorsill::launch::Caller;
-use doorsill::model::RequestError;
 use doorsill::model::search::{self, Hit};
+use doorsill::model::{Power, RequestError};
+use doorsill::platform::event_loop::{Job, on_thread};
 
-use super::Daemon;
+use super::screens::screen_updates::Message;
+use super::{Daemon, Input};
+
+/// One section of the results, on its way.
+type Section = Pin<Box<dyn Future<Output = Vec<Hit>>>>;
+
+#[derive(Default)]
+pub struct Searches {
+    starts: providers::Starts,
+    /// For a screen's latest query. The next one ends them.
+    for_screen: Vec<Job>,
+}
 
 impl Daemon {
-    /// They are all asked at once.
-    fn ask_providers(&self, query: &str) -> Vec<impl Future<Output = Vec<Hit>> + use<>> {
-        let asked = self
-            .inventory
-            .providers_in_use()
-            .filter(|_| search::seeks_more_than_apps(query));
-        asked
-            .map(|provider| {
-                glib::spawn_future_local(providers::ask(
-                    self.context(),
-                    provider.clone(),
-                    query.to_owned(),
-                ))
-            })
-            .map(|asking| async { asking.await.unwrap_or_default() })
-            .collect()
+    /// A kiosk opens only what its administrator has put on the grid.
+    fn may_open_anything(&self) -> bool {
+        self.inventory.config.policy.check_unlocked().is_ok()
     }
 
-    /// The screen has found the rest itself, and gets each provider's answer as it comes.
-    pub(super) fn search_for_screen(&self, pid: u32, query: &str) {
-        for asking in self.ask_providers(query) {
-            let query = query.to_owned();
-            self.after(asking, move |daemon, hits| {
-                if let Some(link) = daemon
-                    .homes
-                    .runs
-                    .link_with_pid(pid)
-                    .filter(|_| !hits.is_empty())
-                {
-                    link.send(&ToScreen::Answers(query, hits));
-                }
-            });
+    /// The sections that take time: the files, and then each provider's.
+    fn slow_sections(&self, query: &str) -> Vec<Section> {
+        let mut sections = Vec::<Section>::new();
+        if !search::seeks_more_than_apps(query) {
+            return sections;
         }
+        if self.may_open_anything() && !self.is_locked_in_any_way() {
+            let (query, inventory) = (query.to_owned(), self.inventory.clone());
+            sections.push(Box::pin(on_thread(move || files::find(&query, &inventory))));
+        }
+        for provider in self
+            .inventory
+            .providers_in_use()
+            .filter(|_| !search::is_path(query))
+        {
+            let (query, starts) = (query.to_owned(), self.searches.starts.clone());
+            let asking = providers::ask(self.context(), provider.clone(), query, starts);
+            sections.push(Box::pin(asking));
+        }
+        sections
+    }
+
+    /// The screen has found the rest itself, and gets each of these sections as it comes.
+    pub(super) fn search_for_screen(&mut self, pid: u32, query: String) {
+        let to_screen = self.inbox.of(move |message: Message<'static>| {
+            Input::Resume(Box::new(move |daemon| {
+                if let Some(link) = daemon.homes.runs.link_with_pid(pid) {
+                    link.send(&message);
+                }
+            }))
+        });
+        let sections = self.slow_sections(&query);
+        if sections.is_empty() {
+            to_screen.send(ToScreen::Answered(query.clone()));
+        }
+        let waiting = Rc::new(Cell::new(sections.len()));
+        let pass_on = |section: Section| {
+            let (query, to_screen, waiting) = (query.clone(), to_screen.clone(), waiting.clone());
+            Job::spawn(async move {
+                let hits = section.await;
+                if !hits.is_empty() {
+                    to_screen.send(ToScreen::Answers(query.clone(), hits));
+                }
+                waiting.update(|count| count - 1);
+                if waiting.get() == 0 {
+                    to_screen.send(ToScreen::Answered(query));
+                }
+            })
+        };
+        self.searches.for_screen = sections.into_iter().map(pass_on).collect();
     }
 
     pub(super) fn search_for_caller(&self, query: &str, reply: impl FnOnce(Vec<Found>) + 'static) {
@@ -58,19 +97,31 @@ impl Daemon {
                 window.id.as_ref().and_then(app),
             )
         });
-        let mut hits = search::nearby(query, apps.clone(), windows);
-        if self.inventory.config.policy.check_unlocked().is_ok() {
-            hits.extend(search::settings(query, self.abilities()));
-        }
-        let mut found: Vec<_> = apps
-            .map(Found::from)
-            .chain(hits.into_iter().map(Found::from))
-            .collect();
-        let answers = self.ask_providers(query);
+        let is_free = self.may_open_anything();
+        let mut hits = Vec::from_iter(search::address(query).filter(|_| is_free));
+        hits.extend(search::nearby(query, apps.clone(), windows));
+        let settings = is_free.then(|| search::settings(query, self.abilities()));
+        let web = self
+            .inventory
+            .web_search
+            .as_ref()
+            .and_then(|web| web.hit(query));
+        let mut found: Vec<_> = apps.map(Found::from).collect();
+        // logind is asked only if the query could mean one of its actions.
+        let may_be_command = !search::commands(query, &Power::ALL).is_empty();
+        let options = may_be_command.then(|| self.power_options());
+        let sections = self.slow_sections(query).into_iter();
+        let sections: Vec<_> = sections.map(glib::spawn_future_local).collect();
+        let query = query.to_owned();
         glib::spawn_future_local(async move {
-            for asking in answers {
-                found.extend(asking.await.into_iter().map(Found::from));
+            if let Some(options) = options {
+                hits.extend(search::commands(&query, &options.await));
             }
+            hits.extend(settings.unwrap_or_default());
+            for section in sections {
+                hits.extend(section.await.unwrap_or_default());
+            }
+            found.extend(hits.into_iter().chain(web).map(Found::from));
             reply(found);
         });
     }

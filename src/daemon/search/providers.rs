@@ -1,7 +1,10 @@
 //! Asks search providers, and opens their results. Either may start the provider's app, so both
 //! pass the launch checks.
 
-use std::time::Duration;
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use doorsill::launch::{Caller, Context, Request};
 use doorsill::model::search::{Hit, Subject};
@@ -17,8 +20,32 @@ use zbus::Connection;
 
 /// A provider that takes longer is dropped for that query.
 const ANSWER_LIMIT: Duration = Duration::from_secs(2);
+/// One that we have had to start may take this long from then, as a file indexer does after a login.
+const START_LIMIT: Duration = Duration::from_secs(15);
+/// One that has not answered in that time is given it again only after this.
+const START_AGAIN: Duration = Duration::from_secs(120);
 /// Beyond this many bytes, a result's ID, icon or text for the clipboard is not passed on.
 const MAX_VALUE: usize = 64 * 1024;
+
+/// When each provider was started that has not answered since, by its bus name.
+#[derive(Clone, Default)]
+pub struct Starts(Rc<RefCell<HashMap<String, Instant>>>);
+
+impl Starts {
+    /// How long to wait for an answer. A provider takes its bus name well before it is ready, so
+    /// the queries after the one that started it must wait too.
+    fn patience_for(&self, name: &str, is_running: bool) -> Duration {
+        let mut all = self.0.borrow_mut();
+        all.retain(|_, since| since.elapsed() < START_AGAIN);
+        if !is_running {
+            all.entry(name.to_owned()).or_insert_with(Instant::now);
+        }
+        let left = all
+            .get(name)
+            .map(|since| START_LIMIT.saturating_sub(since.elapsed()));
+        left.unwrap_or_default().max(ANSWER_LIMIT)
+    }
+}
 
 async fn proxy<'a>(bus: &Connection, of: &'a Provider) -> zbus::Result<SearchProviderProxy<'a>> {
     SearchProviderProxy::new(bus, of.bus_name.as_str(), of.path.as_str()).await
@@ -49,24 +76,27 @@ async fn admit(context: &Context, provider: &Provider) -> Result<(App, Connectio
 }
 
 /// Empty whatever goes wrong.
-pub async fn ask(context: Context, provider: Provider, query: String) -> Vec<Hit> {
+pub async fn ask(context: Context, provider: Provider, query: String, starts: Starts) -> Vec<Hit> {
+    let Ok((app, bus)) = admit(&context, &provider).await else {
+        return Vec::new();
+    };
+    let name = &provider.bus_name;
+    let is_running = within(ANSWER_LIMIT, broker::is_running(&bus, name)).await == Some(true);
+    if !provider.may_start && !is_running {
+        return Vec::new();
+    }
+    let limit = starts.patience_for(name, is_running);
     let asking = async {
-        let (app, bus) = admit(&context, &provider).await.ok()?;
-        if !provider.may_start && !broker::is_running(&bus, &provider.bus_name).await {
-            return None;
-        }
         let proxy = proxy(&bus, &provider).await.ok()?;
         let mut results = proxy.get_initial_result_set(&terms(&query)).await.ok()?;
+        starts.0.borrow_mut().remove(name);
         results.truncate(Hit::PER_SECTION);
         results.first()?;
         let metas = proxy.get_result_metas(&results).await.ok()?;
         let metas = metas.into_iter().take(Hit::PER_SECTION);
         Some(metas.filter_map(|meta| hit(&app, meta)).collect())
     };
-    within(ANSWER_LIMIT, asking)
-        .await
-        .flatten()
-        .unwrap_or_default()
+    within(limit, asking).await.flatten().unwrap_or_default()
 }
 
 fn hit(app: &App, mut meta: Meta) -> Option<Hit> {

@@ -1,4 +1,5 @@
-//! The results beneath the apps. For one query, new ones go at the end so that none moves.
+//! The results beneath the apps. For one query, new ones go at the end so that none moves, except
+//! the web search, which stays last.
 
 use super::model::Model;
 use crate::model::layout::ItemId;
@@ -13,6 +14,12 @@ const HEADING_SLICES: usize = 1;
 pub struct Hits {
     all: Vec<(u32, Hit)>,
     made: u32,
+    /// No more are to come for this query.
+    pub(super) is_complete: bool,
+}
+
+fn is_web(hit: &Hit) -> bool {
+    matches!(hit.subject, Subject::Web(_))
 }
 
 impl Hits {
@@ -28,6 +35,14 @@ impl Hits {
 
     pub(super) fn clear(&mut self) {
         self.all.clear();
+        self.is_complete = false;
+    }
+
+    /// Whether this is the web search, and a better result may yet come before it. A hasty Enter
+    /// must not send to a search engine what was meant for the calculator.
+    pub(super) fn is_premature(&self, item: &ItemId) -> bool {
+        let is_it = |(number, hit): &(u32, Hit)| *item == ItemId::Hit(*number) && is_web(hit);
+        !self.is_complete && self.all.last().is_some_and(is_it)
     }
 
     /// A section that is there already is not added again.
@@ -35,7 +50,8 @@ impl Hits {
         hits.retain(|new| self.all.iter().all(|(_, known)| !known.is_beside(new)));
         for hit in hits {
             self.made = self.made.wrapping_add(1);
-            self.all.push((self.made, hit));
+            let place = self.all.partition_point(|(_, known)| !is_web(known));
+            self.all.insert(place, (self.made, hit));
         }
     }
 
@@ -44,8 +60,8 @@ impl Hits {
         let before = self.all.len();
         self.all.retain(|(_, hit)| match &hit.subject {
             Subject::Window { key, .. } => model.windows().iter().any(|window| window.key == *key),
-            Subject::Setting { .. } => true,
             Subject::Action { app, .. } | Subject::Answer { app, .. } => model.app(app).is_some(),
+            _ => true,
         });
         self.all.len() < before
     }

@@ -7,11 +7,11 @@ use super::places::{Button, Focus, Limits, Spot};
 use crate::model::badge::Badges;
 use crate::model::layout::edit::Edit;
 use crate::model::layout::{ItemId, Layout};
-use crate::model::search::Hit;
+use crate::model::search::{Hit, WebSearch};
 use crate::model::settings::{Key, Page};
 use crate::model::shortcut::{Absence, NewShortcut, ShortcutEdit};
 use crate::model::widget::{Cards, Widget};
-use crate::model::{AppList, LaunchOptions, OpenWindow, Usage};
+use crate::model::{AppList, LaunchOptions, OpenWindow, Power, Usage};
 
 /// What the user does, by whichever device.
 #[derive(Clone, Debug, PartialEq)]
@@ -121,8 +121,12 @@ pub enum News {
     Badges(Badges),
     /// The shortcuts whose files cannot be opened.
     Absent(BTreeMap<String, Absence>),
-    /// A query, and what one provider has for it.
+    /// A query, and one section of its results.
     Answers(String, Vec<Hit>),
+    /// There are no more for this query.
+    Answered(String),
+    PowerOptions(Vec<Power>),
+    WebSearch(Option<WebSearch>),
     /// The apps that have windows.
     Running(Vec<String>),
     /// The last used first.
@@ -158,6 +162,11 @@ pub enum Effect {
     PressWidget(String, String),
     /// The provider's app, its result and the query.
     OpenResult([String; 3]),
+    /// Opens a URI in its default app.
+    Open(String),
+    /// Carries it out, after a question if it ends the session.
+    Power(Power),
+    AskPowerOptions,
     Copy(String),
     Save(Edit),
     SaveShortcut(ShortcutEdit),

@@ -7,10 +7,10 @@ use super::cards::WidgetCards;
 use crate::model::badge::{Badge, Badges};
 use crate::model::layout::edit::Edit;
 use crate::model::layout::{Arrangement, Folder, Installed, Item, ItemId, Layout};
-use crate::model::search::{self, Hit, Index};
+use crate::model::search::{self, Hit, Index, WebSearch};
 use crate::model::shortcut::{Absence, ShortcutEdit};
 use crate::model::widget::Widget;
-use crate::model::{App, AppList, OpenWindow, Package, Usage, category};
+use crate::model::{App, AppList, OpenWindow, Package, Power, Usage, category};
 use crate::tr;
 
 const MAX_UNDO: usize = 30;
@@ -31,6 +31,8 @@ pub struct Model {
     pub(super) badges: Badges,
     /// The shortcuts whose files cannot be opened.
     pub(super) absent: BTreeMap<String, Absence>,
+    pub(super) power_options: Vec<Power>,
+    pub(super) web_search: Option<WebSearch>,
     places: HashMap<String, usize>,
     index: OnceCell<Index>,
     layout: Layout,

@@ -189,7 +189,8 @@ impl Places {
     pub fn current(&self) -> Option<Spot> {
         match &self.focus {
             Focus::Tile(spot) => Some(spot.clone()),
-            Focus::Search => self.spot(Area::Results, self.main.showing().next()?),
+            Focus::Search => (self.spot(Area::Results, self.main.showing().next()?))
+                .filter(|first| !self.hits.is_premature(&first.item)),
             _ => None,
         }
     }
@@ -390,12 +391,7 @@ impl Places {
         if self.is_searching() {
             let found = model.search(&self.query);
             if is_new_query {
-                self.hits
-                    .add(model.nearby(&self.query, &found, self.limits.can_close_windows));
-                if self.limits.is_editable {
-                    self.hits
-                        .add(search::settings(&self.query, self.limits.abilities));
-                }
+                self.add_first_hits(model, &found);
             }
             let (Span { columns, rows }, slices) = (self.limits.page, self.limits.slices.max(1));
             let apps = found.into_iter().map(|id| {
@@ -423,6 +419,24 @@ impl Places {
                 .map(|item| (item.id(), span(item)));
             self.main.fill(items, self.limits.page);
         }
+    }
+
+    /// Those that need no waiting. A kiosk offers nothing that its administrator has not put there.
+    fn add_first_hits(&mut self, model: &Model, found: &[String]) {
+        let Self {
+            query,
+            hits,
+            limits,
+            ..
+        } = self;
+        let mut all = Vec::from_iter(search::address(query).filter(|_| limits.is_editable));
+        all.extend(model.nearby(query, found, limits.can_close_windows));
+        all.extend(search::commands(query, &model.power_options));
+        if limits.is_editable {
+            all.extend(search::settings(query, limits.abilities));
+            all.extend(model.web_search.as_ref().and_then(|web| web.hit(query)));
+        }
+        hits.add(all);
     }
 
     fn fill_folder(&mut self, model: &Model) {

@@ -8,7 +8,7 @@ use super::Direction::{Backward, Down, Forward, Up};
 use super::*;
 use crate::model::layout::edit::Edit;
 use crate::model::layout::{Installed, ItemId, Layout};
-use crate::model::search::{Hit, Subject};
+use crate::model::search::{Hit, Subject, WebSearch};
 use crate::model::widget::Widget;
 use crate::model::{App, AppList, OpenWindow, Usage};
 
@@ -269,6 +269,40 @@ fn back_returns_to_the_app_only_once_the_search_is_empty() {
             .contains(&Effect::GoBack)
     );
     assert!(world.act(Action::Back).contains(&Effect::GoBack));
+}
+
+#[test]
+fn the_web_search_stays_last_and_enter_picks_it_only_once_nothing_else_can_come() {
+    let mut world = World::new("abc");
+    world.learn(News::WebSearch(WebSearch::configured(
+        &Default::default(),
+        "",
+    )));
+    let opened = |effects: Vec<Effect>| {
+        let mut all = effects.into_iter();
+        all.find_map(|effect| {
+            if let Effect::Open(uri) = effect {
+                Some(uri)
+            } else {
+                None
+            }
+        })
+    };
+    assert_eq!(
+        opened(world.play([Action::Query("6*7".into()), Action::Open])),
+        None
+    );
+    world.learn(answers("6*7", "a", 2));
+    let places = world.state.places();
+    assert_eq!(
+        places.current().map(|spot| spot.item).as_ref(),
+        places.main.items().get(2)
+    );
+
+    world.play([Action::Home, Action::Query("x & y".into())]);
+    world.learn(News::Answered("x & y".into()));
+    let address = opened(world.act(Action::Open)).unwrap();
+    assert_eq!(address, "https://duckduckgo.com/?q=x%20%26%20y");
 }
 
 #[derive(Clone, Debug)]

@@ -1,4 +1,7 @@
-//! The results that are no apps: actions, open windows, settings, and what providers answer.
+//! The results that are no apps: actions, open windows, commands, settings, files, addresses, and
+//! what providers answer.
+
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
@@ -6,7 +9,7 @@ use super::spelling::starts_a_word;
 use crate::model::settings::{Abilities, Key, Page};
 use crate::model::shortcut::NewShortcut;
 use crate::model::text::{fold, plain};
-use crate::model::{App, uri};
+use crate::model::{App, Power, uri};
 use crate::tr;
 
 /// Only the best apps' actions are looked at.
@@ -39,6 +42,12 @@ pub enum Subject {
         page: Page,
         key: Option<Key>,
     },
+    Command(Power),
+    /// Each of these four has a URI to open.
+    Address(String),
+    Path(String),
+    RecentFile(String),
+    Web(String),
     Answer {
         app: String,
         result: String,
@@ -56,8 +65,42 @@ impl Hit {
         match &self.subject {
             Subject::Action { app, .. } | Subject::Answer { app, .. } => Some(app),
             Subject::Window { app, .. } => app.as_deref(),
-            Subject::Setting { .. } => None,
+            _ => None,
         }
+    }
+
+    /// For one that opens in its default app.
+    pub fn uri(&self) -> Option<&str> {
+        match &self.subject {
+            Subject::Address(uri)
+            | Subject::Path(uri)
+            | Subject::RecentFile(uri)
+            | Subject::Web(uri) => Some(uri),
+            _ => None,
+        }
+    }
+
+    /// `as_subject` tells a typed path from a recent file.
+    pub fn of_file(
+        as_subject: fn(String) -> Subject,
+        path: &Path,
+        icon: String,
+        home: &Path,
+    ) -> Option<Self> {
+        let (file, folder) = (uri::of_path(path)?, path.parent().and_then(uri::of_path));
+        let (title, subject) = (uri::name_of(&file), as_subject(file));
+        Some(Self {
+            section: match subject {
+                Subject::RecentFile(_) => tr!("Recent files"),
+                _ => tr!("Files and folders"),
+            },
+            subject,
+            title,
+            text: folder
+                .map(|folder| uri::for_people(&folder, home))
+                .unwrap_or_default(),
+            icon,
+        })
     }
 
     /// For one that can be put on the grid.
@@ -68,7 +111,8 @@ impl Hit {
             Subject::Answer { result, .. } if uri::local_path(result).is_some() => {
                 NewShortcut::new(result, None)
             }
-            _ => None,
+            Subject::Web(_) => None,
+            _ => NewShortcut::new(self.uri()?, None),
         }
     }
 
@@ -83,7 +127,11 @@ impl Hit {
 
 /// A letter or two would bring only noise.
 pub fn seeks_more_than_apps(query: &str) -> bool {
-    query.trim().len() >= SHORTEST_QUERY
+    query.trim().len() >= SHORTEST_QUERY || is_path(query)
+}
+
+pub fn is_path(query: &str) -> bool {
+    uri::of_typed_path(query, Path::new("/")).is_some()
 }
 
 /// Both are folded.
@@ -91,17 +139,66 @@ fn has(text: &str, word: &str) -> bool {
     starts_a_word(text, word) || (!word.is_ascii() && text.contains(word))
 }
 
-/// The pages and the controls of the settings that a machine with these `abilities` has.
-pub fn settings(query: &str, abilities: Abilities) -> Vec<Hit> {
-    if !seeks_more_than_apps(query) {
-        return Vec::new();
+/// A query for short texts, in which each of its words must start one.
+pub struct Words(String);
+
+impl Words {
+    /// `None` if the query is too short for that, or is a path.
+    pub fn of(query: &str) -> Option<Self> {
+        (seeks_more_than_apps(query) && !is_path(query)).then(|| Self(fold(query)))
     }
-    let query = fold(query);
-    let matches = |text: &str| {
+
+    pub fn are_in(&self, text: &str) -> bool {
         // "wifi" is to find "Wi-Fi".
         let text = fold(text);
         let text = format!("{text} {}", text.replace('-', ""));
-        query.split_whitespace().all(|word| has(&text, word))
+        self.0.split_whitespace().all(|word| has(&text, word))
+    }
+}
+
+/// Those of the power menu's `options` that the query names.
+pub fn commands(query: &str, options: &[Power]) -> Vec<Hit> {
+    let Some(words) = Words::of(query) else {
+        return Vec::new();
+    };
+    // Each phrase counts by itself, so that "turn down" is not made of two.
+    let is_named = |action: &&Power| {
+        let phrases = format!("{};{}", action.title(), action.keywords());
+        phrases.split(';').any(|phrase| words.are_in(phrase))
+    };
+    let hit = |&action: &Power| Hit {
+        subject: Subject::Command(action),
+        section: tr!("Power"),
+        title: action.title(),
+        text: String::new(),
+        icon: match action {
+            Power::Lock => "system-lock-screen",
+            Power::LogOut => "system-log-out",
+            Power::Suspend => "system-suspend",
+            Power::Restart => "system-reboot",
+            Power::PowerOff => "system-shutdown",
+        }
+        .into(),
+    };
+    options.iter().filter(is_named).map(hit).collect()
+}
+
+/// If the query is an address.
+pub fn address(query: &str) -> Option<Hit> {
+    let address = uri::of_typed_address(query)?;
+    Some(Hit {
+        section: tr!("Address"),
+        title: plain(query.trim()),
+        text: tr!("Open this address"),
+        icon: uri::icon_for_scheme(&uri::scheme(&address)?).into(),
+        subject: Subject::Address(address),
+    })
+}
+
+/// The pages and the controls of the settings that a machine with these `abilities` has.
+pub fn settings(query: &str, abilities: Abilities) -> Vec<Hit> {
+    let Some(words) = Words::of(query) else {
+        return Vec::new();
     };
     let hit = |page, key, title, text| Hit {
         subject: Subject::Setting { page, key },
@@ -113,7 +210,12 @@ pub fn settings(query: &str, abilities: Abilities) -> Vec<Hit> {
     let pages = Page::ALL
         .into_iter()
         .filter(|page| abilities.has(page.need()));
-    let pages = pages.map(|page| hit(page, None, page.title(), page.summary()));
+    let pages = pages.map(|page| {
+        (
+            hit(page, None, page.title(), page.summary()),
+            page.keywords(),
+        )
+    });
     let controls = Key::ALL.iter().filter_map(|key| {
         let control = key.setting().control?;
         let is_there = abilities.has(control.need) && abilities.has(control.page.need());
@@ -126,11 +228,17 @@ pub fn settings(query: &str, abilities: Abilities) -> Vec<Hit> {
             )
         })
     });
-    let mut all: Vec<_> = controls.filter(|hit| matches(&hit.title)).collect();
-    all.splice(
-        0..0,
-        pages.filter(|hit| matches(&format!("{} {}", hit.title, hit.text))),
-    );
+    let (mut all, mut by_keyword) = (Vec::new(), Vec::new());
+    for (hit, keywords) in pages {
+        let shown = format!("{} {}", hit.title, hit.text);
+        if words.are_in(&shown) {
+            all.push(hit);
+        } else if words.are_in(&format!("{shown} {keywords}")) {
+            by_keyword.push(hit);
+        }
+    }
+    all.extend(controls.filter(|hit| words.are_in(&hit.title)));
+    all.extend(by_keyword);
     all.truncate(Hit::PER_SECTION);
     all
 }

@@ -7,12 +7,16 @@ mod spelling;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod web;
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-pub use self::hits::{Hit, Subject, nearby, seeks_more_than_apps, settings};
+pub use self::hits::{
+    Hit, Subject, Words, address, commands, is_path, nearby, seeks_more_than_apps, settings,
+};
 use self::terms::{Query, Terms};
+pub use self::web::WebSearch;
 use crate::model::{App, Usage, category};
 
 pub struct Index(Vec<Terms>);

@@ -251,3 +251,30 @@ fn a_category_finds_its_apps_after_those_with_the_word_in_their_name() {
     assert_eq!(found("music"), ["Lyre"]);
     assert_eq!(found("gtk"), [""; 0]);
 }
+
+#[test]
+fn settings_and_commands_go_by_their_everyday_words() {
+    use crate::model::Power;
+    use crate::model::settings::{Abilities, Need};
+    let abilities = Abilities::of([(Need::Network, true), (Need::Displays, true)]);
+    let titles = |hits: Vec<Hit>| hits.into_iter().map(|hit| hit.title).collect::<Vec<_>>();
+    for (query, page) in [
+        ("wifi", "Network"),
+        ("airplane", "Network"),
+        ("bright", "Displays"),
+        ("dark mode", "Home"),
+        ("trackpad", "Keyboard and pointer"),
+    ] {
+        assert_eq!(titles(settings(query, abilities)), [page]);
+    }
+    assert_eq!(titles(settings("earbuds", abilities)), [""; 0]);
+    for (query, command) in [
+        ("sleep", "Suspend"),
+        ("shut down", "Power off"),
+        ("logout", "Log out"),
+    ] {
+        assert_eq!(titles(commands(query, &Power::ALL)), [command]);
+    }
+    assert_eq!(titles(commands("turn down", &Power::ALL)), [""; 0]);
+    assert_eq!(titles(commands("sleep", &[Power::Lock])), [""; 0]);
+}

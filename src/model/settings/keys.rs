@@ -78,6 +78,16 @@ const LOCK_SHOWS: Kind = Kind::Word {
     ],
     default: Some("apps"),
 };
+const WEB_SEARCH: Kind = Kind::Word {
+    words: &[
+        ("duckduckgo", || "DuckDuckGo".into()),
+        ("bing", || "Bing".into()),
+        ("ecosia", || "Ecosia".into()),
+        ("google", || "Google".into()),
+        ("off", || tr!("Off")),
+    ],
+    default: Some("duckduckgo"),
+};
 const POWER_KEY: Kind = Kind::Word {
     words: &[
         ("menu", || tr!("Opens the power menu")),
@@ -112,6 +122,9 @@ keys! {
     Rows = grid.rows, CELLS, [Home, Nothing, tr!("Rows")];
     Badges = grid.badges, Kind::Flag(true),
         [Notifications, Badges, tr!("Counts and dots on apps")];
+    WebSearch = grid.web_search, WEB_SEARCH,
+        [Home, Nothing, tr!("Web search"), tr!("Nothing is sent until you pick the last result.")];
+    WebSearchAddress = grid.web_search_address, Kind::Text;
 
     Primary = display.primary, Kind::Text;
     Television = display.television, Kind::Flag(false),

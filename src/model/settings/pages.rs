@@ -127,6 +127,25 @@ impl Page {
         }
     }
 
+    /// What else people call the things on it, for the search.
+    pub fn keywords(self) -> String {
+        match self {
+            Self::Home => tr!(
+                "background; dark mode; light mode; theme; appearance; TV; settings; preferences"
+            ),
+            Self::Displays => {
+                tr!("screen; brightness; zoom; text size; projector; HDMI; blue light")
+            }
+            Self::Sound => tr!("audio; mute; loud; quiet; headset"),
+            Self::Network => tr!("wireless; WLAN; internet; Ethernet; hotspot; airplane mode"),
+            Self::Bluetooth => tr!("controller; mouse; earbuds; speaker; connect a device"),
+            Self::Keyboard => tr!("typing; language; mouse; trackpad; scrolling; controller"),
+            Self::Power => tr!("PIN; screensaver; timeout; energy; performance; standby"),
+            Self::Notifications => tr!("alerts; banners; silence; DND"),
+            Self::About => tr!("help; problems; system information"),
+        }
+    }
+
     pub fn need(self) -> Need {
         match self {
             Self::Displays => Need::Displays,

@@ -12,12 +12,13 @@ use super::{Catalog, Entry};
 use crate::model::RequestError;
 use crate::model::policy::Policy;
 use crate::model::text::plain;
-use crate::model::uri::local_path;
+use crate::model::uri::{self, local_path};
 use crate::platform::files::{self, dirs, patience};
 use crate::platform::process::host;
 use crate::tr;
 
 pub const FOLDER: &str = "inode/directory";
+pub const WEB_PAGE: &str = "x-scheme-handler/https";
 const SCHEME: &str = "x-scheme-handler/";
 
 /// Why a file's type cannot be told.
@@ -96,10 +97,7 @@ pub fn guess_type(uri: &str) -> String {
 /// The name of an icon for this type that every theme has.
 pub fn icon_for(mime_type: &str) -> String {
     match mime_type.strip_prefix(SCHEME) {
-        Some("http" | "https") => "text-html".into(),
-        Some("dav" | "davs" | "ftp" | "nfs" | "sftp" | "smb") => "folder-remote".into(),
-        Some("mailto") => "mail-message-new".into(),
-        Some(_) => "insert-link".into(),
+        Some(scheme) => uri::icon_for_scheme(scheme).into(),
         None if mime_type == FOLDER => "folder".into(),
         None => gio::content_type_get_generic_icon_name(&plain(mime_type))
             .filter(|_| !mime_type.is_empty())
@@ -247,8 +245,12 @@ impl Associations {
 }
 
 /// The default browser, file manager and terminal among `listed`, to fill a new dock.
-pub fn favourites(catalog: &Catalog, listed: &[Arc<Entry>], terminal: Option<&str>) -> Vec<String> {
-    let associations = Associations::load();
+pub fn favourites(
+    associations: &Associations,
+    catalog: &Catalog,
+    listed: &[Arc<Entry>],
+    terminal: Option<&str>,
+) -> Vec<String> {
     let is_listed = |entry: &Arc<Entry>| listed.iter().any(|known| known.id() == entry.id());
     let best = |mime_type: &str, category: &str| {
         let handlers: Vec<_> = associations
@@ -274,7 +276,7 @@ pub fn favourites(catalog: &Catalog, listed: &[Arc<Entry>], terminal: Option<&st
         )
     });
     let picks = [
-        best("x-scheme-handler/https", "WebBrowser"),
+        best(WEB_PAGE, "WebBrowser"),
         best(FOLDER, "FileManager"),
         terminal.cloned(),
     ];

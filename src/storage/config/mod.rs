@@ -13,6 +13,7 @@ use super::{Error, file};
 use crate::model::encoding;
 use crate::model::lock::LockShows;
 use crate::model::policy::{Policy, Rules};
+use crate::model::search::WebSearch;
 use crate::model::settings::{Key, Value, Values};
 use crate::model::text::plain;
 use crate::platform::files::{self, dirs};
@@ -329,6 +330,7 @@ impl Reader<'_> {
             (Key::Columns, Value::Number(count)) => config.sizes.columns = Some(count as i32),
             (Key::Rows, Value::Number(count)) => config.sizes.rows = Some(count as i32),
             (Key::Badges, _) => config.badges = flag,
+            (Key::WebSearchAddress, Value::Text(address)) => WebSearch::check_address(&address)?,
             (Key::Primary, Value::Text(name)) => config.primary = Some(name),
             (Key::Television, Value::Flag(is_on)) => config.sizes.television = is_on,
             (Key::StatusBar, _) => config.status_bar = flag,

@@ -15,11 +15,12 @@ use crate::model::id::without_suffix;
 use crate::model::layout::{Installed, Layout, Order};
 use crate::model::lock::Passcode;
 use crate::model::role::Roles;
-use crate::model::search::{self, Index};
+use crate::model::search::{self, Index, WebSearch};
 use crate::model::supervision::Choices;
 use crate::model::widget::Widget;
 use crate::platform::files::dirs;
 use crate::storage::catalog::icons::IconSources;
+use crate::storage::catalog::mime::Associations;
 use crate::storage::catalog::watch::WatchedNames;
 use crate::storage::catalog::{Catalog, Entry, Provider, mime};
 use crate::storage::config::Config;
@@ -33,6 +34,8 @@ pub struct Inventory {
     /// Those that can be placed.
     pub widgets: Vec<Widget>,
     pub providers: Vec<Provider>,
+    /// `None` without a browser that may start, in a kiosk, and where it is turned off.
+    pub web_search: Option<WebSearch>,
     /// The entries that ask to be kept running.
     pub persistent: Vec<Arc<Entry>>,
     /// The terminal's program, if there is one and the policy lets it be started by itself.
@@ -97,7 +100,15 @@ impl Inventory {
     fn with_catalog(self, catalog: Catalog, listed: Option<Vec<Arc<Entry>>>) -> Self {
         let entries = listed.unwrap_or_else(|| catalog.listed(&self.config.policy));
         let terminal = terminal::program(&self.config);
-        let favourites = mime::favourites(&catalog, &entries, terminal.as_deref());
+        let (associations, policy) = (Associations::load(), &self.config.policy);
+        let favourites = mime::favourites(&associations, &catalog, &entries, terminal.as_deref());
+        // A kiosk opens only what its administrator has put on the grid.
+        let opener = |mime_type| {
+            let entry = associations.opener(&catalog, mime_type, policy)?;
+            (policy.check(entry.id()).is_ok() && !policy.is_kiosk()).then_some(entry)
+        };
+        let web_search = opener(mime::WEB_PAGE)
+            .and_then(|browser| WebSearch::configured(&self.config.values, &browser.app.icon));
         let is_same = entries == self.apps.entries && favourites == self.apps.favourites;
         Self {
             apps: if is_same {
@@ -112,6 +123,7 @@ impl Inventory {
             },
             terminal: terminal
                 .filter(|program| terminal::is_allowed(program, &catalog, &self.config.policy)),
+            web_search,
             widgets: catalog.widgets(&self.config.policy),
             providers: catalog.providers(&self.config.policy).0,
             persistent: catalog.sorted(|entry| entry.declared.persistent),

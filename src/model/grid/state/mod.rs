@@ -1,5 +1,6 @@
 //! Turns actions and news into a new state, and into effects for the screen to carry out.
 
+mod results;
 mod shortcuts;
 
 use self::shortcuts::Awaited;
@@ -11,7 +12,6 @@ use super::{menus, moves};
 use crate::model::LaunchOptions;
 use crate::model::layout::ItemId;
 use crate::model::layout::edit::Edit;
-use crate::model::search::Subject;
 use crate::model::widget::{Kind, TODAY};
 use crate::tr;
 
@@ -55,6 +55,7 @@ pub struct GridState {
     retouches: u64,
     has_apps: bool,
     is_over_apps: bool,
+    opens_once_found: bool,
     effects: Vec<Effect>,
 }
 
@@ -101,6 +102,7 @@ impl GridState {
     }
 
     pub fn handle(&mut self, action: Action) -> Vec<Effect> {
+        self.opens_once_found = false;
         match action {
             Action::Move(direction) if self.carrying == Some(Carrying::ByArrows) => {
                 self.shift(direction)
@@ -148,7 +150,7 @@ impl GridState {
             }
             Action::Query(query) => {
                 self.close_folder();
-                self.places.set_query(query, &self.model);
+                self.set_query(query);
             }
             Action::Name(name) => {
                 if let Some(open) = &mut self.places.folder {
@@ -208,10 +210,16 @@ impl GridState {
             }
             News::Answers(query, hits) => {
                 if query == self.places.query {
-                    self.places.hits.add(hits);
-                    self.refill();
+                    self.add_hits(hits);
                 }
             }
+            News::Answered(query) => {
+                if query == self.places.query {
+                    self.finish_search();
+                }
+            }
+            News::PowerOptions(options) => self.learn_power_options(options),
+            News::WebSearch(web_search) => self.model.web_search = web_search,
             News::Running(ids) => {
                 if self.model.set_running(ids) {
                     self.refill();
@@ -234,7 +242,10 @@ impl GridState {
                 self.refill();
             }
             News::OverApps(is_over_apps) => self.is_over_apps = is_over_apps,
-            News::Left => self.save_name(),
+            News::Left => {
+                self.opens_once_found = false;
+                self.save_name();
+            }
             News::Settled(id) => self.stop_waiting_for(&id),
             News::Failed { id, cause } => {
                 self.stop_waiting_for(&id);
@@ -321,7 +332,10 @@ impl GridState {
         match (self.places.current(), &self.places.focus) {
             (Some(spot), _) => self.pick(&spot),
             (None, &Focus::Button(button)) => self.press(button),
-            (None, Focus::Search) => self.places.focus_first_showing(),
+            (None, Focus::Search) => {
+                self.open_once_found();
+                self.places.focus_first_showing();
+            }
             (None, Focus::FolderName) => self.places.focus_item(0),
             (None, Focus::Tile(_) | Focus::Other) => {}
         }
@@ -341,41 +355,6 @@ impl GridState {
                 Some(button) => self.press_widget(id.clone(), button.id),
                 None => self.open_menu(Some(spot.clone())),
             },
-        }
-    }
-
-    fn pick_hit(&mut self, number: u32) {
-        let Some((hit, _)) = self.places.hits.get(number) else {
-            return;
-        };
-        match hit.subject.clone() {
-            Subject::Action { app, action } => self.launch(
-                app,
-                LaunchOptions {
-                    action: Some(action),
-                    ..LaunchOptions::default()
-                },
-            ),
-            Subject::Setting { page, key } => {
-                self.come_to_rest();
-                self.effects.push(Effect::OpenSettings(Some(page), key));
-            }
-            Subject::Window { key, .. } => self.run(Command::RaiseWindow(key)),
-            Subject::Answer {
-                app, result, copy, ..
-            } => {
-                self.effects
-                    .push(Effect::OpenResult([app, result, self.places.query.clone()]));
-                self.come_to_rest();
-                let Some(text) = copy else {
-                    return self.effects.push(Effect::StepBack);
-                };
-                self.effects
-                    .extend([Effect::Copy(text), Effect::Announce(tr!("Copied"))]);
-                // The user will want to paste it.
-                self.effects
-                    .extend(std::mem::take(&mut self.is_over_apps).then_some(Effect::GoBack));
-            }
         }
     }
 

@@ -26,7 +26,7 @@ pub struct Header {
 impl Header {
     pub fn new(pane: &'static Pane) -> Self {
         let search = gtk::Entry::builder()
-            .placeholder_text(tr!("Search apps"))
+            .placeholder_text(tr!("Search"))
             .hexpand(true)
             .max_length(100)
             .width_chars(4);

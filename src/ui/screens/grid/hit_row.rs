@@ -4,7 +4,7 @@ use doorsill::model::search::{Hit, Subject};
 use doorsill::model::text::plain;
 use gtk::prelude::*;
 
-use crate::controls;
+use crate::controls::{self, power};
 use crate::images::icons::Icon;
 
 const ICON: i32 = 32;
@@ -34,6 +34,11 @@ impl HitRow {
             label.set_xalign(0.5);
             label.set_width_request(ICON);
             root.append(&label);
+        } else if let Subject::Command(action) = hit.subject {
+            let glyph = power::glyph(action).widget(ICON - 8);
+            glyph.set_margin_start(4);
+            glyph.set_margin_end(4);
+            root.append(&glyph);
         } else {
             let owner = [&hit.text, &hit.title][usize::from(hit.text.is_empty())];
             let owner = if matches!(hit.subject, Subject::Answer { .. }) {

@@ -62,7 +62,7 @@ pub struct Grid {
     /// Whether we hear of it when an app's window appears.
     sees_windows: Cell<bool>,
     second_look: Cell<Option<Job>>,
-    /// The query, and the countdown to asking the providers for it.
+    /// The query, and the countdown to asking the daemon for it.
     asking: RefCell<(String, Option<Job>)>,
     last_click: Cell<Option<Instant>>,
     /// Where the pointer last asked for a menu.
@@ -168,21 +168,14 @@ impl Grid {
         self.is_updating.set(false);
     }
 
-    /// Providers are asked once the typing pauses.
+    /// The daemon is asked for its results once the typing pauses.
     fn follow_query(&self) {
         let query = &self.state().places().query.clone();
         if self.asking.borrow().0 == *query {
             return;
         }
-        let is_any_on = self
-            .pane
-            .stores
-            .borrow()
-            .providers
-            .iter()
-            .any(|(_, is_on)| *is_on);
-        let message = FromScreen::AskProviders(query.clone());
-        let countdown = (is_any_on && search::seeks_more_than_apps(query))
+        let message = FromScreen::Search(query.clone());
+        let countdown = search::seeks_more_than_apps(query)
             .then(|| Job::after(PAUSE, move || link::send(&message)));
         self.asking.replace((query.clone(), countdown));
     }
@@ -241,6 +234,9 @@ impl Grid {
             Effect::OpenWidgetPicker => sheets::pick_widget(self),
             Effect::PressWidget(id, button) => link::send(&FromScreen::PressWidget(id, button)),
             Effect::OpenResult(which) => link::send(&FromScreen::OpenResult(which)),
+            Effect::Open(uri) => link::send(&FromScreen::Open(uri)),
+            Effect::Power(action) => power::request(pane, action),
+            Effect::AskPowerOptions => link::send(&FromScreen::AskPowerOptions),
             Effect::Copy(text) => pane.window().clipboard().set_text(&text),
             Effect::OpenQuickSettings if self.over_apps.get().has_shade => {
                 link::send(&FromScreen::Shade(true))
@@ -390,6 +386,7 @@ impl View for Grid {
                 quick::tray::open_menu(&self.machine_state, &menu, self.machine_state.place.get());
             }
             ToScreen::Stores(stores) => {
+                self.learn(News::WebSearch(stores.web_search));
                 self.learn(News::Widgets(stores.widgets));
                 self.learn(News::Stored(stores.layout, stores.usage));
             }
@@ -401,6 +398,7 @@ impl View for Grid {
                 self.learn(News::Absent(files.absent));
             }
             ToScreen::Answers(query, hits) => self.learn(News::Answers(query, hits)),
+            ToScreen::Answered(query) => self.learn(News::Answered(query)),
             ToScreen::Cards(cards) => self.learn(News::Cards(cards)),
             ToScreen::Desktop(desktop) => {
                 self.sees_windows.set(desktop.tracked);
@@ -442,6 +440,7 @@ impl View for Grid {
                 let place = self.place_of(shown.or(self.drawing.button(Button::Status)));
                 power::open_menu(self.pane, &options, place);
             }
+            ToScreen::PowerOptions(options) => self.learn(News::PowerOptions(options)),
             ToScreen::Refused { id, cause } => self.learn(News::Failed { id, cause }),
             ToScreen::Task(task) => {
                 let id = task.picked().to_owned();

@@ -73,6 +73,7 @@ pub fn groups(settings: &'static Settings) -> Vec<Group> {
         settings.row_for(Key::IconSize),
         settings.row_for(Key::Columns),
         settings.row_for(Key::Rows),
+        settings.row_for(Key::WebSearch),
     ];
     let screen = [
         dark,
