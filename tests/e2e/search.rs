@@ -6,10 +6,12 @@ use serde_json::json;
 
 use crate::api::ask;
 use crate::grid::grid;
+use crate::shortcuts::install_openers;
 use crate::support::bus::{Service, parse};
 use crate::support::input::LEFT;
 use crate::support::logind::Logind;
 use crate::support::*;
+use crate::widgets::list_as_recent;
 
 const PROVIDER: &str = r#"<interface name="org.gnome.Shell.SearchProvider2">
     <method name="GetInitialResultSet"><arg type="as"/><arg type="as" direction="out"/></method>
@@ -97,9 +99,8 @@ fn the_real_calculator_and_character_map_answer_unless_they_are_denied() {
     assert_eq!(desk.json(&["search", "6*7"]), json!([]));
     assert!(desk.processes("gnome-c").is_empty());
     desk.write("config/doorsill/config.toml", "");
-    // On a busy machine, a provider that has to start may be dropped the first time.
     for (query, title) in [("6*7", "6*7 = 42"), ("snowman", "Snowman")] {
-        eventually(|| desk.json(&["search", query])[0]["title"].clone(), title);
+        assert_eq!(desk.json(&["search", query])[0]["title"], title);
     }
     assert_eq!(desk.column(&["search", "6*7"], "kind"), ["provider"; 2]);
     input.write("6*7");
@@ -180,4 +181,105 @@ fn providers_hear_nothing_before_unlock_or_while_they_are_off() {
     eventually(answering, ["boxed.desktop"]);
     desk.ok(&["hide", "boxed"]);
     assert!(answering().is_empty());
+}
+
+#[test]
+fn a_provider_that_has_to_start_is_waited_for() {
+    let (desk, input, reader) = grid(|desk| {
+        desk.install_providers();
+        desk.script("bin/slowly", r#"sleep 4; exec "$@""#);
+        let service = "session-services/org.gnome.Calculator.SearchProvider.service";
+        let slow = format!("Exec={} ", desk.path("bin/slowly").display());
+        desk.write(service, desk.read(service).replace("Exec=", &slow));
+        desk.tell_session_bus("ReloadConfig", &[]);
+    });
+    input.write("6*7");
+    wait_until("the slow start", || !desk.processes("slowly").is_empty());
+    input.write("0");
+    eventually(|| reader.page(), ["6*70 = 420", "Copy"]);
+}
+
+#[test]
+fn addresses_paths_and_recent_files_open_and_the_web_comes_last() {
+    let (desk, input, reader) = grid(|desk| {
+        install_openers(desk);
+        list_as_recent(
+            desk,
+            &["papers/tax 2025.txt", "papers/taxi.txt", "other.txt"],
+        );
+    });
+    let kinds = |query| desk.column(&["search", query], "kind");
+    assert_eq!(kinds("example.org"), ["url", "url"]);
+    assert_eq!(
+        desk.column(&["search", "~/papers/"], "title"),
+        ["papers", "tax 2025.txt", "taxi.txt"]
+    );
+    assert_eq!(desk.column(&["search", "~/PAP"], "text"), ["~"]);
+    std::fs::remove_file(desk.path("papers/taxi.txt")).unwrap();
+    assert_eq!(kinds("tax"), ["file", "url"]);
+
+    input.write("tax");
+    eventually(
+        || reader.page(),
+        ["tax 2025.txt", "Search the web for “tax”"],
+    );
+    assert_eq!(desk.records(), [""; 0]);
+    input.press("Down Down Enter");
+    let mut opened = vec!["browser|https://duckduckgo.com/?q=tax".to_owned()];
+    eventually(|| desk.records(), &opened[..]);
+    let folder = desk.path("papers").display().to_string();
+    desk.ok(&["home"]);
+    // Enter comes before the daemon has looked for the folder.
+    input.remap(&["asciitilde"]);
+    input.write("1/papers");
+    input.press("Enter");
+    opened.push(format!("files|{folder}"));
+    eventually(|| desk.records(), &opened[..]);
+    input.write("example.org");
+    input.press("Enter");
+    opened.push("browser|https://example.org".into());
+    eventually(|| desk.records(), &opened[..]);
+
+    input.write("tax");
+    reader.wait_for("tax 2025.txt");
+    input.press("Menu");
+    reader.activate("Add to home screen");
+    eventually(|| reader.page(), ["tax 2025.txt"]);
+    assert_eq!(kinds("tax"), ["app", "url"]);
+
+    let configure = |text| desk.write("config/doorsill/config.toml", text);
+    configure("[grid]\nweb_search_address = 'https://search.example/?s=%s'");
+    assert_eq!(
+        desk.column(&["search", "a&b"], "uri"),
+        ["https://search.example/?s=a%26b"]
+    );
+    configure("[grid]\nweb_search = 'off'");
+    assert_eq!(kinds("other"), ["file"]);
+    configure("[policy]\ndeny = ['editor', 'browser']");
+    assert_eq!(kinds("other"), [""; 0]);
+    configure("[policy]\nlocked = true");
+    assert_eq!(
+        [kinds("other"), kinds("example.org"), kinds("~/")],
+        [[""; 0]; 3]
+    );
+}
+
+#[test]
+fn powering_off_from_the_search_still_asks() {
+    let (mut desk, input) = Desk::with_sway();
+    let reader = desk.start_reader();
+    let logind = Logind::start(&desk, false);
+    desk.boot();
+    desk.wait_until_alone(GRID);
+    let found = &desk.json(&["search", "lock"])[0];
+    assert_eq!([&found["kind"], &found["action"]], ["command", "lock"]);
+    input.write("shut down");
+    eventually(|| reader.page(), ["Power off"]);
+    input.press("Enter");
+    reader.wait_for("Power off now?");
+    assert!(!logind.service.was_called("PowerOff"));
+    input.press("Right Enter");
+    wait_until("logind to be asked", || {
+        logind.service.was_called("PowerOff")
+    });
 }

@@ -200,25 +200,16 @@ impl Desk {
             self.read(settings) + "[org/gnome/calculator]\nrefresh-interval=0\n",
         );
         let display = format!("{{'WAYLAND_DISPLAY': '{}'}}", self.env["WAYLAND_DISPLAY"]);
-        let broker = "org.freedesktop.DBus";
-        for (method, arguments) in [
-            ("UpdateActivationEnvironment", &[display.as_str()][..]),
-            ("ReloadConfig", &[]),
-        ] {
-            let method = format!("{broker}.{method}");
-            let call = [
-                "gdbus",
-                "call",
-                "--session",
-                "-d",
-                broker,
-                "-o",
-                "/org/freedesktop/DBus",
-                "-m",
-                &method,
-            ];
-            self.tool(&[&call[..], arguments].concat());
-        }
+        self.tell_session_bus("UpdateActivationEnvironment", &[&display]);
+        self.tell_session_bus("ReloadConfig", &[]);
+    }
+
+    /// Calls a method of the bus itself.
+    pub fn tell_session_bus(&self, method: &str, arguments: &[&str]) {
+        let (broker, path) = ("org.freedesktop.DBus", "/org/freedesktop/DBus");
+        let method = format!("{broker}.{method}");
+        let call = ["gdbus", "call", "--session", "-d", broker, "-o", path, "-m"];
+        self.tool(&[&call[..], &[&method], arguments].concat());
     }
 
     pub fn set_lid(&self, is_closed: bool) {
