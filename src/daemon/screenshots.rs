@@ -11,8 +11,9 @@ use doorsill::model::RequestError;
 use doorsill::model::displays::Monitor;
 use doorsill::model::screenshot::{self, Area, Frame};
 use doorsill::platform::dbus::notifications;
+use doorsill::platform::display::Display;
 use doorsill::platform::display::clipboard::Clipboard;
-use doorsill::platform::display::screencopy::Screencopy;
+use doorsill::platform::display::screencopy::Copied;
 use doorsill::platform::event_loop::{on_thread, within};
 use doorsill::platform::{files, process};
 use doorsill::storage::screenshots;
@@ -37,8 +38,7 @@ struct Shot {
 }
 
 pub struct Screenshots {
-    /// They are bound when first needed.
-    screencopy: OnceCell<Option<Rc<Screencopy>>>,
+    /// It is bound when first needed.
     clipboard: OnceCell<Option<Rc<Clipboard>>>,
     shot: Option<Shot>,
     post: Post<Report>,
@@ -47,7 +47,6 @@ pub struct Screenshots {
 impl Screenshots {
     pub fn new(post: Post<Report>) -> Self {
         Self {
-            screencopy: OnceCell::new(),
             clipboard: OnceCell::new(),
             shot: None,
             post,
@@ -65,13 +64,16 @@ fn failed(cause: impl std::fmt::Display) -> RequestError {
 }
 
 async fn copy(
-    screencopy: Rc<Screencopy>,
+    display: Rc<Display>,
     monitors: Vec<Monitor>,
 ) -> Result<Vec<(Monitor, Frame)>, RequestError> {
+    let lacking = RequestError::Unsupported("no screenshot can be taken here");
+    let screencopy = display.screencopy().ok_or(lacking)?;
     let mut frames = Vec::new();
     for monitor in monitors {
         let frame = within(COPY_LIMIT, screencopy.copy(&monitor.name)).await;
         let frame = frame.ok_or_else(|| failed(tr!("The system did not answer.")))?;
+        let frame = frame.and_then(Copied::read);
         frames.push((
             monitor,
             frame.map_err(|error| failed(files::cause(&error)))?,
@@ -175,14 +177,8 @@ impl Daemon {
     }
 
     fn copy_screen(&mut self) {
-        let screencopy = self
-            .screenshots
-            .screencopy
-            .get_or_init(|| Screencopy::connect().map(Rc::new));
-        let (Some(shot), Some(screencopy)) = (&self.screenshots.shot, screencopy.clone()) else {
-            return self.finish_screenshot(Err(RequestError::Unsupported(
-                "no screenshot can be taken here",
-            )));
+        let Some(shot) = &self.screenshots.shot else {
+            return;
         };
         let is_wanted = |one: &&Monitor| {
             one.is_on
@@ -203,7 +199,7 @@ impl Daemon {
             shot.area.as_ref().map(|area| area.rectangle),
         );
         self.after(
-            copy(screencopy, monitors),
+            copy(self.windows.display().clone(), monitors),
             move |daemon, frames| match frames {
                 Ok(_) if daemon.is_locked_in_any_way() => {
                     daemon.finish_screenshot(Err(RequestError::ScreenLocked))

@@ -1,4 +1,5 @@
-//! Puts the monitors' pixels together into one picture, upright and as the monitors are arranged.
+//! Makes upright pictures from the monitors' pixels: a screenshot, in which they lie as they are
+//! arranged, or a small picture of one part.
 
 use serde::{Deserialize, Serialize};
 
@@ -6,6 +7,9 @@ use super::displays::Monitor;
 
 /// A picture of monitors that lie far apart is made smaller, to have no more pixels than this.
 const MAX_PIXELS: f64 = 100e6;
+
+/// A small picture's pixel is the mean of at most this many of the monitor's, across and down.
+const MAX_SAMPLES: u32 = 3;
 
 /// Where red, green and blue lie in a pixel, which is a little-endian number.
 #[derive(Clone, Copy)]
@@ -33,6 +37,7 @@ pub struct Area {
 }
 
 /// Three bytes a pixel.
+#[derive(Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub struct Picture {
     pub size: (u32, u32),
     pub pixels: Vec<u8>,
@@ -73,6 +78,42 @@ impl Frame {
             .rev()
             .fold(0, |pixel, byte| pixel << 8 | u32::from(*byte));
         Some(self.format.shifts.map(|shift| (pixel >> shift) as u8))
+    }
+
+    /// The part between these left, top, right and bottom edges, which count in the monitor's logical
+    /// pixels, with no side longer than `longest`. `None` if none of it is on the monitor.
+    pub fn shrink(&self, monitor: &Monitor, edges: [i32; 4], longest: u32) -> Option<Picture> {
+        let whole = self.upright_size(monitor);
+        let on_monitor = |edge: i32, limit: u32| {
+            (i64::from(edge) * i64::from(monitor.scale) / 100).clamp(0, limit.into()) as u32
+        };
+        let (left, top) = (on_monitor(edges[0], whole.0), on_monitor(edges[1], whole.1));
+        let width = on_monitor(edges[2], whole.0).checked_sub(left + 1)? + 1;
+        let height = on_monitor(edges[3], whole.1).checked_sub(top + 1)? + 1;
+        let ratio = (f64::from(width.max(height)) / f64::from(longest)).max(1.0);
+        let samples = (ratio.ceil() as u32).min(MAX_SAMPLES);
+        let places = |start: u32, length: u32| -> Vec<u32> {
+            let count = ((f64::from(length) / ratio).round() as u32).max(1) * samples;
+            let step = f64::from(length) / f64::from(count);
+            let place = |at| start + ((f64::from(at) + 0.5) * step) as u32;
+            (0..count).map(place).collect()
+        };
+        let (columns, rows) = (places(left, width), places(top, height));
+        let size = (columns.len() as u32 / samples, rows.len() as u32 / samples);
+        let mut pixels = Vec::with_capacity(size.0 as usize * size.1 as usize * 3);
+        for rows in rows.chunks(samples as usize) {
+            for columns in columns.chunks(samples as usize) {
+                let mut sum = [0; 3];
+                for &y in rows {
+                    for &x in columns {
+                        let [red, green, blue] = self.colour_at((x, y), monitor)?.map(u32::from);
+                        sum = [sum[0] + red, sum[1] + green, sum[2] + blue];
+                    }
+                }
+                pixels.extend(sum.map(|sum| (sum / samples.pow(2)) as u8));
+            }
+        }
+        Some(Picture { size, pixels })
     }
 }
 
@@ -154,7 +195,11 @@ mod tests {
     }
 
     fn rows(frames: &[(Monitor, Frame)], area: Option<[u32; 4]>) -> String {
-        let Some(Picture { size, pixels }) = compose(frames, area) else {
+        reds(compose(frames, area))
+    }
+
+    fn reds(picture: Option<Picture>) -> String {
+        let Some(Picture { size, pixels }) = picture else {
             return String::new();
         };
         let row = |row: &[u8]| row.iter().step_by(3).map(u8::to_string).collect::<String>();
@@ -175,6 +220,21 @@ mod tests {
     fn monitors_lie_as_they_are_arranged_at_the_sharpest_ones_scale() {
         let both = [numbered(100, 0, -3), numbered(200, 0, 0)];
         assert_eq!(rows(&both, None), "112233123 112233456 445566000 445566000");
+    }
+
+    #[test]
+    fn a_small_picture_is_the_mean_of_the_part_that_is_on_the_monitor() {
+        let small = |scale, rotation, edges, longest| {
+            let (monitor, frame) = numbered(scale, rotation, 500);
+            reds(frame.shrink(&monitor, edges, longest))
+        };
+        let all = [i32::MIN, i32::MIN, i32::MAX, i32::MAX];
+        assert_eq!(small(100, 90, all, 480), "41 52 63");
+        assert_eq!(small(100, 0, [1, -5, 9, 1], 480), "23");
+        assert_eq!(small(200, 0, [0, 0, 1, 1], 480), "12 45");
+        assert_eq!(small(100, 0, [1, 0, 3, 2], 1), "4");
+        assert_eq!(small(100, 0, [3, 0, 9, 9], 480), "");
+        assert_eq!(small(100, 0, [2, 2, 1, 1], 480), "");
     }
 
     #[test]

@@ -17,6 +17,7 @@ mod socket;
 mod sway;
 pub mod top_edge;
 mod wayland;
+pub mod window_copy;
 mod x11;
 
 use std::os::fd::{BorrowedFd, OwnedFd};
@@ -204,6 +205,13 @@ impl Display {
 
     pub fn abilities(&self) -> Abilities {
         self.abilities
+    }
+
+    pub fn screencopy(&self) -> Option<&screencopy::Screencopy> {
+        match &self.backend {
+            Backend::Wayland(wayland) => wayland.screencopy.as_ref(),
+            Backend::X11(_) => None,
+        }
     }
 
     /// Fails once the display has gone, even if its follower has not noticed yet.

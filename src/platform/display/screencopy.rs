@@ -1,5 +1,6 @@
 //! Copies what a monitor shows, through wlr-screencopy.
 
+use std::fs::File;
 use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::fs::FileExt;
@@ -20,6 +21,21 @@ pub struct Screencopy {
     client: &'static Client,
     manager: ZwlrScreencopyManagerV1,
     shm: WlShm,
+}
+
+/// A frame whose pixels are still in the file that the compositor wrote them to.
+pub struct Copied {
+    frame: Frame,
+    file: File,
+}
+
+impl Copied {
+    /// It takes some milliseconds for a large monitor.
+    pub fn read(mut self) -> io::Result<Frame> {
+        self.frame.pixels = vec![0; self.frame.stride * self.frame.size.1 as usize];
+        self.file.read_exact_at(&mut self.frame.pixels, 0)?;
+        Ok(self.frame)
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -55,9 +71,8 @@ fn pixel_format(format: Format) -> Option<PixelFormat> {
 }
 
 impl Screencopy {
-    /// `None` where the compositor does not offer it. A process needs only one.
-    pub fn connect() -> Option<Self> {
-        let client = Client::shared().ok()?;
+    /// `None` where the compositor does not offer it.
+    pub(super) fn bind(client: &'static Client) -> Option<Self> {
         Some(Self {
             manager: client.bind(1..=1).ok()?,
             shm: client.bind(1..=1).ok()?,
@@ -66,7 +81,7 @@ impl Screencopy {
     }
 
     /// The next frame of the monitor with this name, without the pointer.
-    pub async fn copy(&self, output: &str) -> io::Result<Frame> {
+    pub async fn copy(&self, output: &str) -> io::Result<Copied> {
         let refused = || io::Error::other(format!("the compositor gives no picture of {output}"));
         let (handle, progress) = (&self.client.handle, Shared::default());
         let request = {
@@ -106,15 +121,14 @@ impl Screencopy {
         if self.client.until(|_| lock(&progress).has_worked).await != Some(true) {
             return Err(refused());
         }
-        let mut pixels = vec![0; length.unsigned_abs() as usize];
-        file.read_exact_at(&mut pixels, 0)?;
-        Ok(Frame {
-            pixels,
+        let frame = Frame {
+            pixels: Vec::new(),
             size,
             stride: stride as usize,
             format,
             is_upside_down: lock(&progress).is_upside_down,
-        })
+        };
+        Ok(Copied { frame, file })
     }
 }
 

@@ -45,6 +45,21 @@ pub struct View {
     pub name: String,
     pub title: String,
     pub is_floating: bool,
+    /// The left, top, right and bottom of its content, among all the monitors.
+    pub edges: [i32; 4],
+}
+
+fn edges_of(node: &Value) -> [i32; 4] {
+    let number = |rectangle: &str, name: &str| node[rectangle][name].as_i64().unwrap_or(0) as i32;
+    let [left, top] =
+        ["x", "y"].map(|axis| number("rect", axis).saturating_add(number("window_rect", axis)));
+    let [width, height] = ["width", "height"].map(|side| number("window_rect", side));
+    [
+        left,
+        top,
+        left.saturating_add(width),
+        top.saturating_add(height),
+    ]
 }
 
 fn collect_views(node: &Value, views: &mut Vec<View>) {
@@ -59,6 +74,7 @@ fn collect_views(node: &Value, views: &mut Vec<View>) {
             name: name.unwrap_or_default().to_owned(),
             title,
             is_floating: node["type"] == "floating_con",
+            edges: edges_of(node),
         });
     }
     for child in ["nodes", "floating_nodes"]
@@ -133,6 +149,19 @@ pub async fn run_sway_commands(commands: &[String]) -> io::Result<()> {
     Ok(())
 }
 
+async fn views_through(socket: &UnixStream) -> io::Result<Vec<View>> {
+    let tree = ask(socket, GET_TREE, "").await?;
+    let mut views = Vec::new();
+    collect_views(&serde_json::from_str(&tree).unwrap_or_default(), &mut views);
+    Ok(views)
+}
+
+/// Call it only under sway.
+pub async fn find_view(id: u64) -> Option<View> {
+    let views = views_through(&open()?).await.ok()?;
+    views.into_iter().find(|view| view.id == id)
+}
+
 impl Sway {
     /// `None` unless `SWAYSOCK` leads to the compositor behind `wayland`: a nested one inherits the
     /// variable.
@@ -159,10 +188,7 @@ impl Sway {
     }
 
     pub async fn views(&self) -> io::Result<Vec<View>> {
-        let tree = self.ask(GET_TREE).await?;
-        let mut views = Vec::new();
-        collect_views(&serde_json::from_str(&tree).unwrap_or_default(), &mut views);
-        Ok(views)
+        views_through(&self.requests).await
     }
 
     /// Waits until the focused workspace may have changed, or sway has hung up.

@@ -17,6 +17,7 @@ use super::client::layers::Listening;
 use super::client::toplevels::{ExtList, Manager};
 use super::client::{Client, State};
 use super::compositor::SESSION_LOCK;
+use super::screencopy::Screencopy;
 use super::socket::peer_pid;
 use super::sway::Sway;
 use super::{
@@ -30,7 +31,8 @@ const TOKEN_LIMIT: Duration = Duration::from_secs(1);
 pub struct Wayland {
     pub client: &'static Client,
     activation: Option<XdgActivationV1>,
-    is_sway: bool,
+    pub screencopy: Option<Screencopy>,
+    pub is_sway: bool,
 }
 
 pub fn connect() -> Result<Display, Box<dyn Error>> {
@@ -78,6 +80,7 @@ pub fn connect() -> Result<Display, Box<dyn Error>> {
     let backend = Backend::Wayland(Wayland {
         client,
         activation: client.bind(1..=1).ok(),
+        screencopy: Screencopy::bind(client),
         is_sway: family == Family::Sway,
     });
     let (display, publisher) =

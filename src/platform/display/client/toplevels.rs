@@ -145,6 +145,12 @@ impl Toplevels {
         self.list[at].parent
     }
 
+    /// The monitor that a window came onto last, and sway's own number for the window.
+    pub fn whereabouts(&self, key: u32) -> Option<(&WlOutput, Option<u64>)> {
+        let (toplevel, _) = self.find(key)?;
+        Some((toplevel.outputs.as_ref()?.last()?, toplevel.view))
+    }
+
     fn find(&self, key: u32) -> Option<(&Toplevel, &Handle)> {
         let toplevel = self.list.iter().find(|toplevel| toplevel.key == key)?;
         Some((toplevel, toplevel.handle.as_ref()?))
