@@ -4,6 +4,8 @@
 //! It needs no bus, proves who is calling, and lets the daemon scan once for both. Both programs
 //! come from one build, so the messages carry no version.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::launch::tasks::Task;
@@ -16,7 +18,7 @@ use crate::model::machine::{Adjustment, Machine};
 use crate::model::notification::{Notification, NotificationList};
 use crate::model::palette::Style;
 use crate::model::role::Role;
-use crate::model::screenshot::Area;
+use crate::model::screenshot::{Area, Picture};
 use crate::model::search::{Hit, WebSearch};
 use crate::model::settings::{Abilities, Page, Values};
 use crate::model::shortcut::FileStates;
@@ -226,6 +228,9 @@ pub struct ShownDisplay {
     pub claimed: Vec<(Property, String)>,
 }
 
+/// Each with its window's key.
+pub type WindowPictures = Vec<(u32, Arc<Picture>)>;
+
 /// What the prompt asks.
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 pub enum Prompt {
@@ -266,10 +271,12 @@ pub enum ToScreen<A = App> {
     Home,
     /// Return to the app that it came forward over, and answer `Here`.
     Back,
-    /// Show the open windows. It follows `Home`.
+    /// As `Home`, and show the open windows. If they show already, move on to the next.
     Recents,
     /// The last used first.
     Windows(Vec<OpenWindow>),
+    /// Only while the screen shows the open windows.
+    WindowPictures(WindowPictures),
     /// From a gamepad. Only a screen that has the keyboard may act on it.
     Pad(Control, PadBrand),
     /// An app has been raised, so go behind it.
@@ -321,6 +328,8 @@ pub enum FromScreen {
     /// It shows its wallpaper, in this style.
     Style(Style),
     Stance(Stance),
+    /// The cards of the open windows have come, or have gone.
+    ShowsWindows(bool),
     /// Replace this screen: the accessibility bus came too late for it.
     Renew,
     /// It is a desktop window, which cannot rise, so the others must step aside.
@@ -398,6 +407,7 @@ impl FromScreen {
                 | Self::Here
                 | Self::Style(_)
                 | Self::Stance(_)
+                | Self::ShowsWindows(_)
                 | Self::Renew
                 | Self::Typing(false)
         )
@@ -411,6 +421,7 @@ impl<A> ToScreen<A> {
             Self::Apps(_) => Some("apps"),
             Self::Icons(_) => Some("icons"),
             Self::Windows(_) => Some("windows"),
+            Self::WindowPictures(_) => Some("window pictures"),
             Self::Machine(_) => Some("machine"),
             Self::Hardware(_) => Some("hardware"),
             Self::Cards(_) => Some("cards"),

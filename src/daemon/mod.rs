@@ -2,8 +2,8 @@
 //!
 //! Each part is a struct in a file of its own, and owns its state. It reports through a [`Post`],
 //! and knows no other part: this file, `requests.rs`, `adjustments.rs`, `hardware.rs`,
-//! `lock_screen.rs`, `navigation.rs`, `screenshots.rs`, `over_apps/`, `power/`, `search/` and
-//! `settings/` join them.
+//! `lock_screen.rs`, `navigation.rs`, `screenshots.rs`, `window_pictures.rs`, `over_apps/`,
+//! `power/`, `search/` and `settings/` join them.
 
 mod adjustments;
 pub mod apps;
@@ -34,6 +34,7 @@ pub mod shade;
 mod startup;
 pub mod tray;
 mod widgets;
+mod window_pictures;
 
 use std::sync::Arc;
 
@@ -80,6 +81,7 @@ use self::shade::plain_banner::PlainBanner;
 pub use self::startup::run;
 use self::tray::Tray;
 use self::widgets::Widgets;
+use self::window_pictures::Camera;
 
 /// What `doorsill run` was given.
 pub struct RunOptions {
@@ -136,6 +138,7 @@ struct Daemon {
 
     autostart: Autostart,
     badge_service: BadgeService,
+    camera: Camera,
     devices: Devices,
     displays: Displays,
     dozing: Dozing,
@@ -269,9 +272,11 @@ impl Daemon {
         self.prompt.settle(&context);
         self.settle_settings(&context);
         self.settle_shade(&context, session_context.is_home_up);
+        self.settle_camera();
         let supervisor = &self.homes.supervisor;
         for (_, link) in self.homes.runs.links() {
             link.send_windows(self.windows.list().unwrap_or_default());
+            link.send_window_pictures(self.camera.pictures());
             link.send_machine(self.services.machine());
             link.send_tiles(
                 self.widgets.cards(),

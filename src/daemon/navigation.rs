@@ -22,8 +22,21 @@ impl Daemon {
         self.grant(command);
     }
 
-    /// Gamepads get past the compositor, and so past its lock.
     pub(super) fn grant(&mut self, command: Option<InputCommand>) {
+        let leaves_window = matches!(
+            command,
+            Some(InputCommand::Home | InputCommand::HomeOnly | InputCommand::Recents)
+        );
+        // What follows such a command must not overtake it.
+        if leaves_window || (command.is_some() && self.camera.is_holding_up()) {
+            self.after_picture(move |daemon| daemon.grant_now(command));
+        } else {
+            self.grant_now(command);
+        }
+    }
+
+    /// Gamepads get past the compositor, and so past its lock.
+    fn grant_now(&mut self, command: Option<InputCommand>) {
         match command.filter(|_| !self.session.is_screen_locked()) {
             Some(InputCommand::Home) => self.toggle_home(),
             Some(InputCommand::HomeOnly) => self.go_home(),
@@ -69,16 +82,16 @@ impl Daemon {
 
     pub(super) fn show_recents(&mut self) -> Result<(), RequestError> {
         self.windows.list()?;
-        self.go_home();
+        self.bring_home_forward(true);
         self.journal.emit(Signal::RecentsRequested);
-        let primary = self.homes.supervisor.primary();
-        if let Some(link) = primary.and_then(|(run, _)| self.homes.runs.link(run)) {
-            link.send(&ToScreen::Recents);
-        }
         Ok(())
     }
 
     pub(super) fn go_home(&mut self) {
+        self.bring_home_forward(false);
+    }
+
+    fn bring_home_forward(&mut self, with_recents: bool) {
         if matches!(self.prompt.question(), Some(Prompt::Power(_))) {
             self.prompt.close();
         }
@@ -89,15 +102,18 @@ impl Daemon {
         let id = self.homes.supervisor.home().to_owned();
         self.journal.log("home", Some(&id), "asked to come forward");
         self.journal.emit(Signal::HomeRequested);
-        if self.homes.supervisor.primary().is_none() {
+        let Some((primary, _)) = self.homes.supervisor.primary() else {
             return;
-        }
+        };
         self.windows
             .show_home(Some(id.as_str()).filter(|_| !self.homes.is_on_our_screen()));
         let mut asked = Vec::new();
         for (run, link) in self.homes.runs.links() {
             if let Some(run) = run {
-                link.send(&ToScreen::Home);
+                link.send(match with_recents && run == primary {
+                    true => &ToScreen::Recents,
+                    false => &ToScreen::Home,
+                });
                 asked.push(run);
             }
         }

@@ -59,6 +59,9 @@ impl Daemon {
                     Input::Resume(Box::new(|daemon| daemon.answer_now(call)))
                 });
             }
+            Question::Home | Question::ToggleHome | Question::Recents | Question::Raise(_) => {
+                self.after_picture(|daemon| daemon.answer_now(call))
+            }
             _ => self.answer_now(call),
         }
     }
@@ -265,6 +268,7 @@ impl Daemon {
                 self.supervise(Event::Outdated(run));
             }
             FromScreen::Style(_) => {}
+            FromScreen::ShowsWindows(shows) => link.shows_windows = shows,
             FromScreen::Stance(stance) => {
                 let before = std::mem::replace(&mut link.stance, stance);
                 if (before, stance) == (Stance::BehindApps, Stance::Uncovered) {
@@ -340,10 +344,12 @@ impl Daemon {
     /// What a home, the shade and the settings may all ask for, once the lock has allowed it.
     pub(super) fn answer_any_screen(&mut self, pid: u32, message: FromScreen) {
         match message {
-            FromScreen::Raise(key) => {
-                let raised = self.raise(key.into());
-                self.tell_of_failure(raised);
-            }
+            FromScreen::Raise(key) => self.after_picture(move |daemon| {
+                if !daemon.session.is_screen_locked() {
+                    let raised = daemon.raise(key.into());
+                    daemon.tell_of_failure(raised);
+                }
+            }),
             FromScreen::HomeKey => self.press_home_key(),
             FromScreen::PowerKey => self.press_power_key(),
             FromScreen::Typing(is_typing) => self.session.follow_typing(is_typing),
@@ -360,7 +366,7 @@ impl Daemon {
                 daemon.screen_reported(screen::Report::Saved(pid, saved))
             }),
             FromScreen::OpenSettings(page) => self.bring_up_settings(page),
-            FromScreen::GoHome => self.go_home(),
+            FromScreen::GoHome => self.grant(Some(InputCommand::HomeOnly)),
             FromScreen::ShowRecents => self.grant(Some(InputCommand::Recents)),
             FromScreen::AskPowerOptions => {
                 self.after(self.power_options(), move |daemon, options| {

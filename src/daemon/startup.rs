@@ -48,6 +48,7 @@ use super::shade::Shade;
 use super::shade::plain_banner::PlainBanner;
 use super::tray::Tray;
 use super::widgets::Widgets;
+use super::window_pictures::Camera;
 use super::{Daemon, Input, RunOptions};
 
 /// logind answers within this time, as a rule. Waiting for it spares an unlocked session a flash of
@@ -116,6 +117,7 @@ pub async fn run(options: RunOptions) -> Result<(), String> {
         prompt: Prompt::new(inbox.of(Input::Prompt)),
         wallpaper: has_background
             .then(|| Wallpaper::start(to_session.of(session::Report::Wallpaper))),
+        camera: Camera::default(),
         screenshots: Screenshots::new(inbox.of(Input::Picker)),
         searches: Default::default(),
         services: Services::new(has_background, inbox.of(Input::Services)),

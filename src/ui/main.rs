@@ -158,7 +158,7 @@ fn deliver(host: &Host, surface: &'static Surface, view: &'static dyn View, mess
         ToScreen::StepBack => surface.step_back(),
         ToScreen::Icons(theme) => host.look.icons_changed(theme.clone()),
         ToScreen::MakeWay => surface.make_way(),
-        ToScreen::Home => {
+        ToScreen::Home | ToScreen::Recents => {
             link::send(&FromScreen::Here);
             surface.come_forward();
         }

@@ -65,6 +65,13 @@ impl Findings {
             (false, _) => format!("none, for want of wlr-screencopy: {why}"),
         };
         self.ok("screenshots", finding);
+        let finding = match display.can_copy_windows() {
+            true => "each open window's card shows how the user left it".into(),
+            false => format!(
+                "none, so the cards show icons; they need wlr-screencopy and a list of windows: {why}"
+            ),
+        };
+        self.ok("window pictures", finding);
     }
 
     async fn monitors(&mut self, config: &Config, family: Family, monitors: &[Monitor]) {

@@ -16,7 +16,7 @@ impl Daemon {
         !self.is_windowed && shade::is_possible(self.windows.display().compositor())
     }
 
-    fn has_status_bar(&self) -> bool {
+    pub(super) fn has_status_bar(&self) -> bool {
         let config = &self.inventory.config;
         let by_default = self.session.is_ours && !config.sizes.television;
         self.can_show_shade() && config.status_bar.unwrap_or(by_default)
@@ -35,7 +35,7 @@ impl Daemon {
     }
 
     /// Whether one of our homes has come forward over the apps.
-    fn is_home_in_front(&self) -> bool {
+    pub(super) fn is_home_in_front(&self) -> bool {
         let primary = self.homes.supervisor.primary();
         let link = primary.and_then(|(run, _)| self.homes.runs.link(run));
         link.is_some_and(|link| matches!(link.stance, Stance::Forward | Stance::Busy))

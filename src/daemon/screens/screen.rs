@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use doorsill::api::link::{
     Assignment, Desktop, FromScreen, Hardware, HomeStatus, Screen, ShadeStatus, Stance, ToScreen,
+    WindowPictures,
 };
 use doorsill::model::OpenWindow;
 use doorsill::model::badge::Badges;
@@ -63,6 +64,8 @@ pub struct Link {
     pub assignment: Option<Assignment>,
     pub surface: Option<String>,
     pub stance: Stance,
+    /// It shows the cards of the open windows, and so wants their pictures.
+    pub shows_windows: bool,
     /// It has asked to be replaced.
     pub is_outdated: bool,
     told: Box<SentToScreen>,
@@ -99,6 +102,7 @@ impl Link {
             assignment: None,
             surface: None,
             stance: Stance::default(),
+            shows_windows: false,
             is_outdated: false,
             told: Box::default(),
             queue,
@@ -165,6 +169,17 @@ impl Link {
         if self.is_one_of(&[Screen::Grid, Screen::Shade])
             && let Some(message) = self.told.about_windows(windows)
         {
+            self.send(&message);
+        }
+    }
+
+    pub fn send_window_pictures(&mut self, pictures: &WindowPictures) {
+        let wanted = if self.shows_windows {
+            &pictures[..]
+        } else {
+            &[]
+        };
+        if let Some(message) = self.told.about_window_pictures(wanted) {
             self.send(&message);
         }
     }

@@ -6,12 +6,13 @@ use std::sync::{Arc, Weak};
 
 use doorsill::api::link::{
     Desktop, Hardware, HomeChoice, HomeStatus, Offer, Preferences, RoleChoice, Screen, ShadeStatus,
-    Stores, ToScreen,
+    Stores, ToScreen, WindowPictures,
 };
 use doorsill::model::badge::Badges;
 use doorsill::model::home::{FALLBACK, ResolveContext};
 use doorsill::model::machine::{Helper, Machine};
 use doorsill::model::role::Role;
+use doorsill::model::screenshot::Picture;
 use doorsill::model::shortcut::FileStates;
 use doorsill::model::tray::TrayItem;
 use doorsill::model::widget::Cards;
@@ -31,6 +32,7 @@ pub struct SentToScreen {
     apps: Option<Arc<ListedEntries>>,
     desktop: Option<Desktop>,
     windows: Option<Vec<OpenWindow>>,
+    window_pictures: WindowPictures,
     machine: Machine,
     hardware: Hardware,
     cards: Cards,
@@ -184,6 +186,17 @@ impl SentToScreen {
 
     pub fn about_windows(&mut self, windows: &[OpenWindow]) -> Option<Message<'static>> {
         news(&mut self.windows, windows.to_vec()).map(ToScreen::Windows)
+    }
+
+    pub fn about_window_pictures(
+        &mut self,
+        pictures: &[(u32, Arc<Picture>)],
+    ) -> Option<Message<'static>> {
+        // Comparing an `Arc` with itself does not read its pixels.
+        (self.window_pictures != pictures).then(|| {
+            self.window_pictures = pictures.to_vec();
+            ToScreen::WindowPictures(pictures.to_vec())
+        })
     }
 
     pub fn about_machine(&mut self, machine: &Machine) -> Option<Message<'static>> {
