@@ -206,7 +206,14 @@ fn the_menu_has_the_apps_actions_and_its_details() {
     input.click(RIGHT, reader.centre("web"));
     eventually(
         || reader.buttons("web"),
-        ["Private", "New window", "Pin to dock", "Hide", "Details"],
+        [
+            "Private",
+            "New window",
+            "Add a shortcut…",
+            "Pin to dock",
+            "Hide",
+            "Details",
+        ],
     );
     input.click(LEFT, reader.centre("Details"));
     reader.wait_for("sys1/applications/web.desktop");

@@ -1,6 +1,7 @@
 //! The open windows as cards, and in an app's menu.
 
 use crate::grid::grid;
+use crate::locking::{self, Locker};
 use crate::support::input::{LEFT, Point, RIGHT};
 use crate::support::*;
 
@@ -50,6 +51,74 @@ fn keys_and_the_pointer_raise_and_close_cards_whose_titles_stay_text() {
     desk.ok(&["recents"]);
     input.click(LEFT, reader.centre("one"));
     eventually(|| active(&desk), Some("one".into()));
+}
+
+#[test]
+fn super_tab_moves_on_letting_go_picks_and_a_flick_closes() {
+    let (desk, input, reader) = grid(|desk| drop(desk.app("pad", "")));
+    desk.tool(&["swaymsg", "layout", "tabbed"]);
+    for title in ["one", "two", "three"] {
+        open(&desk, "pad", title);
+    }
+    input.set_key("Super", true);
+    for next in ["three", "two", "one", "three", "two"] {
+        desk.ok(&["recents"]);
+        eventually(|| reader.focused(), next);
+    }
+    input.set_key("Super", false);
+    eventually(|| active(&desk), Some("two".into()));
+
+    // After one press, the cards stay.
+    input.set_key("Super", true);
+    desk.ok(&["recents"]);
+    eventually(|| reader.focused(), "two");
+    input.set_key("Super", false);
+    desk.wait_until_at_rest();
+    let (x, y) = beneath_tabs(reader.centre("three"));
+    input.drag((x, y), (x, y - 30));
+    desk.wait_until_at_rest();
+    assert_eq!(desk.column(&["windows"], "title").len(), 3);
+    input.drag((x, y), (x, y - 150));
+    eventually(|| desk.column(&["windows"], "title"), ["two", "one"]);
+}
+
+const RED: [u8; 3] = [200, 0, 0];
+const GREEN: [u8; 3] = [0, 200, 0];
+const BLUE: [u8; 3] = [0, 0, 200];
+
+#[test]
+fn a_card_shows_its_window_as_it_was_left_but_not_under_a_lock() {
+    let (desk, input, logind, _) = locking::session("");
+    desk.tool(&["swaymsg", "layout", "tabbed"]);
+    desk.open_painted(BLUE);
+    // This locker covers nothing, so a picture would show the window.
+    let command = desk.spawn(&desk.doorsill_with(&["lock"]));
+    let locker = Locker::next(&desk).come_up();
+    desk.wait(command);
+    desk.wait_until_at_rest();
+    desk.ok(&["home"]);
+    locker.unlock(&desk);
+    locking::expect_locked(&desk, &logind, false);
+
+    desk.open_painted(RED);
+    desk.ok(&["home"]);
+    desk.open_painted(GREEN);
+    desk.ok(&["recents"]);
+    wait_until("both", || desk.has_card(RED) && desk.has_card(GREEN));
+    assert_eq!(desk.count_pixels(BLUE), 0);
+    input.press("Right Delete");
+    eventually(|| desk.count_pixels(RED), 0);
+    assert!(desk.has_card(GREEN));
+}
+
+#[test]
+fn on_x11_a_card_shows_its_window() {
+    let mut desk = Desk::with_buses();
+    desk.start_x11();
+    desk.boot();
+    desk.open_painted(RED);
+    desk.ok(&["recents"]);
+    wait_until("its picture", || desk.has_card(RED));
 }
 
 /// `in_use` gives the title of the window that has the keyboard.

@@ -7,6 +7,8 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use serde_json::Value;
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{ConnectionExt, ImageFormat};
 
 use super::input::{Input, Point};
 use super::{Desk, wait_for, wait_until};
@@ -18,6 +20,18 @@ pub const HEADLESS: [(&str, &str); 3] = [
     ("WLR_LIBINPUT_NO_DEVICES", "1"),
 ];
 const NOBODY: u32 = 65534;
+
+fn x11_pixels(display: &str) -> Vec<[u8; 3]> {
+    let (connection, screen) = x11rb::connect(Some(display)).unwrap();
+    let screen = &connection.setup().roots[screen];
+    let (width, height) = (screen.width_in_pixels, screen.height_in_pixels);
+    let image = connection.get_image(ImageFormat::Z_PIXMAP, screen.root, 0, 0, width, height, !0);
+    let bytes = image.unwrap().reply().unwrap().data;
+    let pixels = bytes.as_chunks().0.iter();
+    pixels
+        .map(|&[blue, green, red, _]| [red, green, blue])
+        .collect()
+}
 
 impl Desk {
     /// Buses and sway, with a keyboard: a seat without one focuses nothing.
@@ -166,6 +180,20 @@ impl Desk {
         editor
     }
 
+    /// Opens a window of one flat colour, and leaves it in view for a while.
+    pub fn open_painted(&self, colour: [u8; 3]) {
+        let script = self.write("painted.py", include_str!("painted.py"));
+        let name = format!("#{:02x}{:02x}{:02x}", colour[0], colour[1], colour[2]);
+        self.spawn(&["/usr/bin/python3", script.to_str().unwrap(), &name]);
+        wait_until("its colour", || self.count_pixels(colour) > 200_000);
+        self.wait_until_at_rest();
+    }
+
+    /// Whether as much of the screen has this colour as a window's picture covers on its card.
+    pub fn has_card(&self, colour: [u8; 3]) -> bool {
+        (10_000..150_000).contains(&self.count_pixels(colour))
+    }
+
     pub fn windows_of(&self, app_id: &str) -> Vec<Value> {
         self.windows()
             .into_iter()
@@ -184,8 +212,11 @@ impl Desk {
         pid
     }
 
-    /// The colours of the pixels that `grim` captures with these options.
+    /// The colours of the pixels that `grim` captures with these options, or on X11 of all.
     pub fn pixels(&self, options: &[&str]) -> Vec<[u8; 3]> {
+        if !self.env.contains_key("WAYLAND_DISPLAY") {
+            return x11_pixels(&self.env["DISPLAY"]);
+        }
         self.tool(&[&["grim", "-t", "ppm"], options, &["shot.ppm"]].concat());
         self.last_pixels()
     }

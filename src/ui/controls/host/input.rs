@@ -137,6 +137,13 @@ impl Host {
         self.draw_hints();
     }
 
+    /// For a key that went to the compositor, and that the daemon has told us of.
+    pub fn show_focus(&self) {
+        if matches!(self.input.device.get(), Device::Pointer | Device::Finger) {
+            self.take_up(Device::Keyboard);
+        }
+    }
+
     pub fn draw_hints(&self) {
         let purpose = if self.key_grid().is_some() {
             Purpose::Typing

@@ -36,6 +36,7 @@ pub fn listen(grid: &'static Grid) {
         {
             grid.act(Action::Pick(spot));
         }
+        follow_super(key, false, grid);
     });
     grid.pane
         .window()
@@ -44,6 +45,14 @@ pub fn listen(grid: &'static Grid) {
         .header
         .search
         .connect_preedit_changed(move |_, text| on_preedit.is_composing.set(!text.is_empty()));
+}
+
+fn follow_super(key: Key, is_down: bool, grid: &'static Grid) {
+    if matches!(key, Key::Super_L | Key::Super_R)
+        && let Some(recents) = grid.recents()
+    {
+        recents.follow_super(is_down, grid);
+    }
 }
 
 fn direction_of(key: Key) -> Option<Direction> {
@@ -83,6 +92,15 @@ impl Keys {
     /// False for a key that is the focused widget's.
     fn press(self: &Rc<Self>, press: &Press<'_>) -> bool {
         let grid = self.grid;
+        follow_super(press.key, true, grid);
+        // These arrive only where the compositor has no binding for them.
+        if matches!(press.key, Key::Tab | Key::ISO_Left_Tab)
+            && press.modifiers.contains(ModifierType::SUPER_MASK)
+            && grid.state().places().limits.can_close_windows
+        {
+            grid.step_through_windows(!press.modifiers.contains(ModifierType::SHIFT_MASK));
+            return true;
+        }
         if !grid.drawing.is_in_front() || self.is_composing.get() {
             return false;
         }

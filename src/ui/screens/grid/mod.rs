@@ -17,6 +17,7 @@ mod recents;
 mod sheets;
 mod shortcut_dialogs;
 pub mod tile_content;
+mod window_card;
 
 use std::cell::{Cell, OnceCell, Ref, RefCell};
 use std::rc::Rc;
@@ -69,7 +70,7 @@ pub struct Grid {
     pointed: Cell<Place>,
     wants_power_menu: Cell<bool>,
     over_apps: Cell<OverApps>,
-    recents: RefCell<Option<Recents>>,
+    recents: RefCell<Option<Rc<Recents>>>,
     /// How often the shortcuts' thumbnails have changed.
     thumbnails: Cell<u64>,
 }
@@ -257,10 +258,25 @@ impl Grid {
             Effect::OpenRecents => {
                 self.drawing.draw(self);
                 self.recents.take();
-                self.recents.replace(Some(Recents::open(self)));
+                self.recents.replace(Some(Recents::open(self).into()));
             }
             Effect::StopTyping => pane.stop_typing(),
             Effect::Quit => pane.window().close(),
+        }
+    }
+
+    /// `None` unless the open windows are showing.
+    fn recents(&self) -> Option<Rc<Recents>> {
+        let mut recents = self.recents.borrow_mut();
+        recents.take_if(|recents| !recents.is_open());
+        recents.clone()
+    }
+
+    /// What Super+Tab does.
+    fn step_through_windows(&'static self, is_forward: bool) {
+        match self.recents() {
+            Some(recents) => recents.step(is_forward, self),
+            None => self.act(Action::Recents),
         }
     }
 
@@ -425,15 +441,18 @@ impl View for Grid {
             }
             ToScreen::Windows(windows) => {
                 self.learn(News::Windows(windows));
-                self.recents
-                    .borrow_mut()
-                    .take_if(|recents| !recents.is_open());
-                if let Some(recents) = &*self.recents.borrow() {
+                if let Some(recents) = self.recents() {
                     recents.draw(self.state().model(), self);
                 }
             }
+            // When the cards close, the daemon sends none, and they are freed here.
+            ToScreen::WindowPictures(pictures) => {
+                if let Some(recents) = self.recents() {
+                    recents.show_pictures(&pictures);
+                }
+            }
             ToScreen::Home => self.act(Action::Home),
-            ToScreen::Recents => self.act(Action::Recents),
+            ToScreen::Recents => self.step_through_windows(true),
             ToScreen::PowerOptions(options) if self.wants_power_menu.take() => {
                 let power = self.drawing.button(Button::Power);
                 let shown = power.filter(WidgetExt::is_mapped);

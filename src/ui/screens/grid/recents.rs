@@ -1,27 +1,26 @@
 //! The open windows as a row of cards, the last used first. It closes when it is dropped.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
-use doorsill::model::OpenWindow;
+use doorsill::api::link::{FromScreen, WindowPictures};
 use doorsill::model::grid::{Action, Command, Model};
+use doorsill::platform::event_loop::Job;
 use doorsill::tr;
-use gtk::gdk::Key;
 use gtk::prelude::*;
 
 use super::Grid;
-use crate::controls::{self, Glyph, Place, Sheets};
-use crate::images::icons::Icon;
+use super::window_card::Card;
+use crate::controls::{self, Place, Sheets};
+use crate::link;
 
-const WIDTH: i32 = 190;
 const WHEEL_STEP: f64 = 100.0;
-
-struct Card {
-    window: OpenWindow,
-    raise: gtk::Button,
-    title: gtk::Label,
-    close: gtk::Button,
-}
+/// Super+Tab reaches us through a command that the compositor starts, but the release of Super comes
+/// straight. So a step may come this long after the release that followed it.
+const STEP_DELAY: Duration = Duration::from_millis(400);
+/// A pick waits this long for such a step.
+const PICK_DELAY: Duration = Duration::from_millis(80);
 
 pub struct Recents {
     panel: gtk::Box,
@@ -31,6 +30,10 @@ pub struct Recents {
     nothing: gtk::Label,
     cards: RefCell<Vec<Card>>,
     sheets: Rc<Sheets>,
+    /// Super+Tab has moved the focus, so letting go of Super picks.
+    has_stepped: Cell<bool>,
+    super_released: Cell<Option<Instant>>,
+    picking: Cell<Option<Job>>,
 }
 
 impl Recents {
@@ -45,6 +48,10 @@ impl Recents {
             .build();
         let scroller = controls::scrolling(&row);
         scroller.set_policy(gtk::PolicyType::External, gtk::PolicyType::Never);
+        // A card that is flicked away flies out over the title.
+        for clipping in [scroller.child(), Some(scroller.clone().upcast())] {
+            clipping.inspect(|widget| widget.set_overflow(gtk::Overflow::Visible));
+        }
         let wheel = gtk::EventControllerScroll::new(gtk::EventControllerScrollFlags::VERTICAL);
         let range = scroller.hadjustment();
         wheel.connect_scroll(move |wheel, _, down| {
@@ -53,9 +60,13 @@ impl Recents {
             glib::Propagation::Proceed
         });
         panel.add_controller(wheel);
-        // The cards lie on the wallpaper alone.
-        panel.connect_map(|_| grid.pane.content.set_opacity(0.0));
-        panel.connect_unmap(|_| grid.pane.content.set_opacity(1.0));
+        let follow = |is_shown: bool| {
+            // The cards lie on the wallpaper alone.
+            grid.pane.content.set_opacity(f64::from(!is_shown));
+            link::send(&FromScreen::ShowsWindows(is_shown));
+        };
+        panel.connect_map(move |_| follow(true));
+        panel.connect_unmap(move |_| follow(false));
         let nothing = controls::centred(&tr!("No windows are open."), &["date"], 40);
         panel.append(&controls::centred(&title, &["title"], 30));
         panel.append(&scroller);
@@ -66,6 +77,9 @@ impl Recents {
             nothing,
             cards: RefCell::default(),
             sheets: grid.pane.sheets.clone(),
+            has_stepped: Cell::new(false),
+            super_released: Cell::default(),
+            picking: Cell::default(),
         };
         recents.draw(grid.state().model(), grid);
         recents.sheets.open(&recents.panel, Place::Centre);
@@ -80,24 +94,22 @@ impl Recents {
     pub fn draw(&self, model: &Model, grid: &'static Grid) {
         let cards = &mut *self.cards.borrow_mut();
         let now = |key: u32| model.windows().iter().find(|window| window.key == key);
-        let focused = cards
-            .iter()
-            .position(|card| card.raise.is_focus() || card.close.is_focus());
-        let lost_focus = focused.filter(|&at| now(cards[at].window.key).is_none());
-        while let Some(gone) = cards.iter().position(|card| now(card.window.key).is_none()) {
+        let focused = cards.iter().position(Card::has_focus);
+        let lost_focus = focused.filter(|&at| now(cards[at].key).is_none());
+        while let Some(gone) = cards.iter().position(|card| now(card.key).is_none()) {
             cards.remove(gone);
             self.row.remove_column(gone as i32);
         }
         for window in model.windows() {
-            if cards.iter().all(|card| card.window.key != window.key) {
+            if cards.iter().all(|card| card.key != window.key) {
                 let card = Card::new(window, model, grid);
-                self.row.attach(&card.raise, cards.len() as i32, 0, 1, 1);
+                self.row.attach(&card.slide, cards.len() as i32, 0, 1, 1);
                 self.row.attach(&card.close, cards.len() as i32, 1, 1, 1);
                 cards.push(card);
             }
         }
         for card in cards.iter() {
-            if let Some(window) = now(card.window.key) {
+            if let Some(window) = now(card.key) {
                 card.name(&model.title_of(window));
             }
         }
@@ -106,66 +118,58 @@ impl Recents {
             next.raise.grab_focus();
         }
     }
+
+    pub fn show_pictures(&self, pictures: &WindowPictures) {
+        for card in self.cards.borrow().iter() {
+            if let Some((_, picture)) = pictures.iter().find(|(key, _)| *key == card.key) {
+                card.show_picture(picture);
+            }
+        }
+    }
+
+    /// Moves the focus on by one card, or back, and round at the ends.
+    pub fn step(&self, is_forward: bool, grid: &'static Grid) {
+        let cards = self.cards.borrow();
+        let at = cards.iter().position(Card::has_focus).unwrap_or(0);
+        let next = at
+            + if is_forward {
+                1
+            } else {
+                cards.len().max(1) - 1
+            };
+        let Some(card) = next.checked_rem(cards.len()).map(|next| &cards[next]) else {
+            return;
+        };
+        card.raise.grab_focus();
+        grid.pane.show_focus();
+        self.has_stepped.set(true);
+        let released = self.super_released.get();
+        if released.is_some_and(|time| time.elapsed() < STEP_DELAY) {
+            self.pick_soon(grid);
+        }
+    }
+
+    pub fn follow_super(&self, is_down: bool, grid: &'static Grid) {
+        self.super_released.set((!is_down).then(Instant::now));
+        if !is_down && self.has_stepped.get() {
+            self.pick_soon(grid);
+        }
+    }
+
+    fn pick_soon(&self, grid: &'static Grid) {
+        let cards = self.cards.borrow();
+        let key = cards
+            .iter()
+            .find(|card| card.has_focus())
+            .map(|card| card.key);
+        let raise = |key| move || grid.act(Action::Run(Command::RaiseWindow(key)));
+        self.picking
+            .set(key.map(|key| Job::after(PICK_DELAY, raise(key))));
+    }
 }
 
 impl Drop for Recents {
     fn drop(&mut self) {
         while self.is_open() && self.sheets.close() {}
-    }
-}
-
-impl Card {
-    fn new(window: &OpenWindow, model: &Model, grid: &'static Grid) -> Self {
-        let key = window.key;
-        let app = window.id.as_deref().and_then(|id| model.app(id));
-        let metrics = grid.pane.metrics();
-        let icon = app.map_or_else(|| Icon::placeholder(&window.title), Icon::of);
-        let title = controls::centred("", &["heading"], 1);
-        title.set_lines(2);
-        title.set_ellipsize(gtk::pango::EllipsizeMode::End);
-        title.set_height_request((42.0 * grid.pane.look.appearance().text_scale) as i32);
-        let owner = controls::line(app.map_or("", |app| &app.name), &["caption", "dim"], 1);
-        owner.set_xalign(0.5);
-        let face = controls::column(6);
-        face.append(&controls::icon(
-            icon,
-            if metrics.height < 400 { 48 } else { 88 },
-        ));
-        face.append(&title);
-        face.append(&owner);
-        let raise = gtk::Button::builder()
-            .child(&face)
-            .css_classes(["window"])
-            .width_request(WIDTH)
-            .build();
-        controls::set_description(&raise, &owner.text());
-        raise.connect_clicked(move |_| grid.act(Action::Run(Command::RaiseWindow(key))));
-        let close_it = move || grid.act(Action::Run(Command::CloseWindow(key)));
-        let close = controls::round(Glyph::Close, &tr!("Close"), close_it);
-
-        for button in [&raise, &close] {
-            let keys = gtk::EventControllerKey::new();
-            keys.connect_key_pressed(move |_, key, _, _| {
-                if key == Key::Delete {
-                    close_it();
-                }
-                (key == Key::Delete).into()
-            });
-            button.add_controller(keys);
-        }
-        Self {
-            window: window.clone(),
-            raise,
-            title,
-            close,
-        }
-    }
-
-    fn name(&self, title: &str) {
-        if self.title.text() != title {
-            self.title.set_text(title);
-            controls::set_name(&self.raise, title);
-            controls::set_name(&self.close, &tr!("Close {name}", name = title));
-        }
     }
 }
