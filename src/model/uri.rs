@@ -24,6 +24,15 @@ pub fn local_path(uri: &str) -> Option<PathBuf> {
     host.is_none_or(|host| host == "localhost").then_some(path)
 }
 
+/// The picture's file that a `data:` URI holds in base 64. `None` if it has more than `limit` bytes.
+pub fn embedded_picture(uri: &str, limit: usize) -> Option<Vec<u8>> {
+    let (kind, encoded) = uri.strip_prefix("data:")?.split_once(";base64,")?;
+    let is_picture = kind.starts_with("image/") && !encoded.contains('\0');
+    let bytes =
+        (is_picture && encoded.len() / 4 * 3 <= limit).then(|| glib::base64_decode(encoded));
+    bytes.filter(|bytes| !bytes.is_empty())
+}
+
 /// `None` unless the path is absolute.
 pub fn of_path(path: &Path) -> Option<String> {
     let tidy: PathBuf = path.components().collect();

@@ -6,11 +6,13 @@ use std::collections::BTreeMap;
 use doorsill::model::RequestError;
 use doorsill::model::machine::{Media, Transport};
 use doorsill::model::text::plain;
-use doorsill::model::uri::local_path;
+use doorsill::model::uri::{embedded_picture, local_path};
 use doorsill::platform::dbus::mpris::{PLAYER, PlayerProxy};
 use doorsill::platform::dbus::peer::{Peer, list, text};
 use doorsill::platform::dbus::{broker, bus};
 use doorsill::platform::event_loop::Job;
+use doorsill::platform::files::login;
+use doorsill::storage::pictures::ReceivedPictures;
 use futures_lite::StreamExt;
 use zbus::Connection;
 use zbus::fdo::DBusProxy;
@@ -23,11 +25,19 @@ const PATH: &str = "/org/mpris/MediaPlayer2";
 /// It only mirrors another player.
 const MIRROR: &str = "org.mpris.MediaPlayer2.playerctld";
 const MAX_PLAYERS: usize = 32;
+/// In bytes.
+const MAX_COVER: usize = 10 << 20;
+
+pub struct Track {
+    media: Media,
+    /// mpv sends the cover that is inside a track as the image file itself.
+    cover: Option<Vec<u8>>,
+}
 
 pub enum Report {
     Came(String),
     Went(String),
-    Read(String, Option<Media>),
+    Read(String, Option<Track>),
 }
 
 struct Player {
@@ -41,6 +51,7 @@ pub struct MediaPlayers {
     bus: Connection,
     all: BTreeMap<String, Player>,
     turns: u64,
+    covers: Option<ReceivedPictures>,
     post: Post<Report>,
     _listening: Job,
 }
@@ -53,6 +64,9 @@ impl MediaPlayers {
             bus: bus.clone(),
             all: BTreeMap::new(),
             turns: 0,
+            covers: login::file("covers", ())
+                .ok()
+                .map(ReceivedPictures::in_folder),
             post,
             _listening: listening,
         }
@@ -71,7 +85,8 @@ impl MediaPlayers {
                 self.all.insert(name, Player { watch, media, turn });
             }
             Report::Went(name) => drop(self.all.remove(&name)),
-            Report::Read(name, media) => {
+            Report::Read(name, track) => {
+                let media = track.map(|track| self.with_cover_as_file(track));
                 if let Some(player) = self.all.get_mut(&name) {
                     if is_playing(&player.media) != is_playing(&media) {
                         self.turns += 1;
@@ -81,6 +96,17 @@ impl MediaPlayers {
                 }
             }
         }
+        if let Some(covers) = &mut self.covers {
+            let all = self.all.values();
+            covers.keep_only(all.filter_map(|player| player.media.as_ref()?.art.as_ref()));
+        }
+    }
+
+    fn with_cover_as_file(&mut self, Track { mut media, cover }: Track) -> Media {
+        if let Some((covers, cover)) = self.covers.as_mut().zip(cover) {
+            media.art = Some(covers.add_file(&cover)).filter(|path| !path.is_empty());
+        }
+        media
     }
 
     fn foremost(&self) -> Option<&Player> {
@@ -136,7 +162,7 @@ async fn listen(bus: &Connection, post: &Post<Report>) -> zbus::Result<()> {
     Ok(())
 }
 
-async fn read(peer: &Peer) -> zbus::Result<Option<Media>> {
+async fn read(peer: &Peer) -> zbus::Result<Option<Track>> {
     let player = peer.properties(PATH, PLAYER).await?;
     let app = peer.properties(PATH, FAMILY).await.unwrap_or_default();
     let track = &player["Metadata"];
@@ -150,15 +176,18 @@ async fn read(peer: &Peer) -> zbus::Result<Option<Media>> {
     let artists = &track["xesam:artist"];
     let listed: Vec<_> = list(artists).iter().map(text).collect();
     let entry = Some(text(&app["DesktopEntry"])).filter(|entry| !entry.is_empty());
-    Ok(Some(Media {
+    let art = text(&track["mpris:artUrl"]);
+    let media = Media {
         id: entry.map(|entry| plain(entry.trim_end_matches(".desktop")) + ".desktop"),
         title: plain(title.unwrap_or(text(&app["Identity"]))),
         playing: player["PlaybackStatus"] == "Playing",
         artist: plain(artists.as_str().unwrap_or(&listed.join(", "))),
-        art: local_path(text(&track["mpris:artUrl"]))
+        art: local_path(art)
             .and_then(|path| path.into_os_string().into_string().ok())
             .filter(|path| path.len() < libc::PATH_MAX as usize),
         has_previous: player["CanGoPrevious"] == true,
         has_next: player["CanGoNext"] == true,
-    }))
+    };
+    let cover = embedded_picture(art, MAX_COVER);
+    Ok(Some(Track { media, cover }))
 }

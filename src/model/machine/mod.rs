@@ -99,7 +99,7 @@ pub struct Media {
     pub title: String,
     pub playing: bool,
     pub artist: String,
-    /// The cover, if it is a local file.
+    /// The cover's file, unless the cover is on the web.
     pub art: Option<String>,
     pub has_previous: bool,
     pub has_next: bool,

@@ -1,4 +1,4 @@
-//! The pictures that apps send as raw pixels, as files for a screen to show.
+//! The pictures that apps send over the bus, as files for a screen to show.
 
 use std::collections::BTreeSet;
 use std::error::Error;
@@ -29,27 +29,39 @@ impl ReceivedPictures {
     pub fn in_folder(folder: PathBuf) -> Self {
         let listing = fs::read_dir(&folder).into_iter().flatten().flatten();
         let paths = listing.filter_map(|file| file.path().into_os_string().into_string().ok());
-        let paths = paths.filter(|path| path.ends_with(".png")).collect();
+        let is_picture = |path: &String| path.ends_with(".png") || path.ends_with(".image");
+        let paths = paths.filter(is_picture).collect();
         Self { folder, paths }
     }
 
     /// The file's path. Empty if it cannot be written, which costs only the picture.
     pub fn add(&mut self, pixels: &Pixels) -> String {
+        self.keep(pixels, "png", |path| Ok(fs::write(path, encode(pixels)?)?))
+    }
+
+    /// The same for the content of an image file, in any format.
+    pub fn add_file(&mut self, bytes: &[u8]) -> String {
+        self.keep(bytes, "image", |path| Ok(fs::write(path, bytes)?))
+    }
+
+    fn keep(
+        &mut self,
+        content: impl Hash,
+        ending: &str,
+        write: impl FnOnce(&str) -> Result<(), Box<dyn Error>>,
+    ) -> String {
         let mut name = DefaultHasher::new();
-        pixels.hash(&mut name);
-        let path = self.folder.join(format!("{:016x}.png", name.finish()));
+        content.hash(&mut name);
+        let path = self.folder.join(format!("{:016x}.{ending}", name.finish()));
         let path = path.to_str().unwrap_or_default().to_owned();
-        if !self.paths.contains(&path) && self.write(&path, pixels).is_err() {
+        let is_there = self.paths.contains(&path)
+            || (fs::create_dir_all(&self.folder).is_ok() && write(&path).is_ok());
+        if !is_there {
             let _ = fs::remove_file(path);
             return String::new();
         }
         self.paths.insert(path.clone());
         path
-    }
-
-    fn write(&self, path: &str, pixels: &Pixels) -> Result<(), Box<dyn Error>> {
-        fs::create_dir_all(&self.folder)?;
-        Ok(fs::write(path, encode(pixels)?)?)
     }
 
     /// Deletes all but these.
