@@ -86,6 +86,28 @@ fn counts_progress_and_urgency_show_on_tiles_folders_and_the_dock_until_their_se
 }
 
 #[test]
+fn a_flatpak_is_known_by_the_name_that_its_entry_had_before() {
+    let (desk, _input, reader) = grid(|desk| {
+        let keys = "Name=Chat\nX-Flatpak=org.example.Talk\nX-Flatpak-RenamedFrom=old;talk-desktop.desktop;";
+        desk.app("org.example.Talk", keys);
+    });
+    wait_for_listeners(&desk);
+    let sender = connect(desk.address("session"));
+    let fields = "{'count': <int64 4>, 'count-visible': <true>}";
+    let body = parse(&format!("('application://talk-desktop.desktop', {fields})"));
+    let interface = "com.canonical.Unity.LauncherEntry";
+    sender
+        .emit_signal(None, "/any", interface, "Update", Some(&body))
+        .unwrap();
+    eventually(|| reader.description("Chat"), "4 new items");
+    desk.spawn(&["foot", "--app-id=old", "sleep", "1000"]);
+    eventually(
+        || desk.column(&["windows"], "id"),
+        ["org.example.Talk.desktop"],
+    );
+}
+
+#[test]
 fn a_dot_stands_for_a_notification_while_mako_has_it_open() {
     let (desk, _input, reader) = grid(|desk| drop(desk.app("org.example.Mail", "Name=Post")));
     wait_for_listeners(&desk);

@@ -72,7 +72,7 @@ impl Widgets {
                 self.start(widget, inventory);
             }
             if widget.kind == Kind::Playing {
-                let content = playing::content(machine.media.as_ref(), &inventory.catalog);
+                let content = playing::content(machine.media.as_ref(), inventory);
                 self.handle(Report(widget.id.clone(), content.into()));
             }
         }

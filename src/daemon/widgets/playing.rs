@@ -2,17 +2,17 @@
 
 use doorsill::model::machine::Media;
 use doorsill::model::widget::{Button, Content, NEXT, PLAY_PAUSE, PREVIOUS};
-use doorsill::storage::catalog::Catalog;
+use doorsill::storage::inventory::Inventory;
 use doorsill::tr;
 
-pub fn content(media: Option<&Media>, catalog: &Catalog) -> Content {
+pub fn content(media: Option<&Media>, inventory: &Inventory) -> Content {
     let Some(media) = media else {
         return Content::default();
     };
     let player = media
         .id
         .as_ref()
-        .and_then(|id| catalog.get(id))
+        .and_then(|id| inventory.app_named(id))
         .map(|entry| &entry.app);
     let artist = Some(&media.artist).filter(|artist| !artist.is_empty());
     let toggle = if media.playing {

@@ -202,6 +202,8 @@ impl Clues {
             Some(if is_id { Fit::IdAndClass } else { Fit::Class })
         } else if is_id {
             Some(Fit::Id)
+        } else if entry.was_called(name) {
+            Some(Fit::LikeId)
         } else if is_of_other_maker || name_stem.is_empty() || self.shortcut.is_some() {
             None
         } else if self.id_stems.iter().any(|own| own == name_stem) {

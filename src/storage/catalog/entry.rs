@@ -58,6 +58,8 @@ pub struct Entry {
     pub prefers_other_gpu: bool,
     pub autostart: Autostart,
     pub wm_class: Option<String>,
+    /// Flatpak renames an entry after the app's ID, but the program goes on giving these.
+    pub former_ids: Vec<String>,
     pub mime_types: Vec<String>,
     /// The Flatpak ID or Snap name, if a sandboxed app exported this entry.
     pub sandbox: Option<String>,
@@ -88,6 +90,12 @@ impl Entry {
 
     pub fn id(&self) -> &str {
         &self.app.id
+    }
+
+    /// `name` may lack its `.desktop`.
+    pub fn was_called(&self, name: &str) -> bool {
+        let is_it = |id: &String| without_suffix(id).eq_ignore_ascii_case(without_suffix(name));
+        self.former_ids.iter().any(is_it)
     }
 
     /// As a resolver sees it, before anything is known to be wrong with it.
