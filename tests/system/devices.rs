@@ -283,6 +283,29 @@ impl Story {
     }
 
     /// It begins and ends at rest.
+    fn mend_a_typo(&self) {
+        let Self {
+            desk,
+            reader,
+            device,
+            ..
+        } = self;
+        desk.ok(&["home"]);
+        std::thread::sleep(PAUSE);
+        device.tap(reader.centre("Search apps"));
+        self.write_on_key_grid();
+        eventually(|| reader.text("Search apps"), "qu");
+        let (left, top, _, height) = reader.area("Search apps");
+        device.tap((left + 1, top + height / 2));
+        self.pick("a", "");
+        eventually(|| reader.text("Search apps"), "aqu");
+        device.tap(reader.centre("Search apps"));
+        self.pick("a", "");
+        eventually(|| reader.text("Search apps"), "aqua");
+        desk.ok(&["home"]);
+    }
+
+    /// It begins and ends at rest.
     fn keep_a_widget(&self) {
         let Self {
             desk,
@@ -420,6 +443,7 @@ fn a_finger_on_xwayland() {
         name: "finger-x11",
     };
     story.tell(Story::write_on_key_grid);
+    story.mend_a_typo();
     story.keep_a_widget();
     story.swipe();
 }

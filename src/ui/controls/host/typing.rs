@@ -43,6 +43,16 @@ fn has_own_input_method() -> bool {
     is_set("XMODIFIERS") || is_set("GTK_IM_MODULE")
 }
 
+/// The place between two letters that is nearest to `x`, which counts from the field's left edge.
+fn position_at(field: &gtk::Text, x: f64) -> i32 {
+    let distance = |&position: &u16| {
+        let (cursor, _) = field.compute_cursor_extents(position.into());
+        (f64::from(cursor.x()) - x).abs() as u32
+    };
+    let nearest = (0..=field.text_length()).rev().min_by_key(distance);
+    nearest.map_or(-1, i32::from)
+}
+
 impl Host {
     /// A field for one line of a form, which shows its `name` while it is empty.
     pub fn new_field(self: &Rc<Self>, name: &str) -> gtk::Entry {
@@ -76,14 +86,19 @@ impl Host {
                 .and_then(|area| area.pick(x, y, gtk::PickFlags::DEFAULT));
             // GTK would show a handle in a pop-up, and with one open a layer surface is not resized
             // for the keyboard.
-            if target.is_none_or(|target| target.ancestor(gtk::Button::static_type()).is_none()) {
+            let button = target.and_then(|target| target.ancestor(gtk::Button::static_type()));
+            if button.is_none() {
                 tap.set_state(gtk::EventSequenceState::Claimed);
             }
-            if let Some(field) = tapped
-                .upgrade()
-                .filter(|field| field.is_focus() || field.grab_focus())
-            {
-                field.set_position(-1);
+            let Some((area, field)) = tap.widget().zip(tapped.upgrade()) else {
+                return;
+            };
+            // Taking the focus may scroll the text.
+            let place = area.translate_coordinates(&field, x, y);
+            let place = place.filter(|_| button.is_none());
+            let position = place.map_or(-1, |(x, _)| position_at(&field, x));
+            if field.is_focus() || field.grab_focus() {
+                field.set_position(position);
                 start_typing();
             }
         });
@@ -207,7 +222,8 @@ impl Host {
 
     fn open_key_grid(self: &Rc<Self>, field: &gtk::Text) {
         self.close_key_grid();
-        if field.selection_bounds().is_none() {
+        // A finger has placed the cursor already.
+        if field.selection_bounds().is_none() && self.input.device.get() != Device::Finger {
             field.set_position(-1);
         }
         let metrics = self.metrics();
