@@ -74,6 +74,7 @@ pub struct Desktop {
     pub in_tray: Vec<String>,
     /// The seat has none, so that no surface is ever told that it has the keyboard.
     pub lacks_keys: bool,
+    pub has_pointer: bool,
     pub has_touch: bool,
     pub has_home_bar: bool,
     /// The screen is locked, so no input counts, whatever the locker shows.

@@ -3,6 +3,7 @@
 mod home_key;
 mod key_layout;
 mod keysyms;
+pub mod lessons;
 mod pads;
 mod pull;
 mod stroke;

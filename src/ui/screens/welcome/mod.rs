@@ -1,4 +1,7 @@
-//! The set-up stage of the first login: a wallpaper and favourites. Enter alone gets through it.
+//! The set-up stage of the first login: the ways around, a wallpaper and favourites. Enter alone gets
+//! through it.
+
+mod lessons;
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -10,6 +13,7 @@ use doorsill::storage::inventory::Change;
 use doorsill::tr;
 use gtk::prelude::*;
 
+use self::lessons::Lessons;
 use super::{View, passcode, settings};
 use crate::controls::quick::{self, MachineState};
 use crate::controls::{Face, Tile, centred};
@@ -31,6 +35,7 @@ const LIKELY: [&str; 8] = [
 
 pub struct Welcome {
     pane: &'static Pane,
+    lessons: Lessons,
     /// What the policy can take away.
     choices: gtk::Box,
     favourites: gtk::Box,
@@ -47,6 +52,7 @@ impl Welcome {
         let machine_state = MachineState::new(pane);
         let welcome: &'static Self = Box::leak(Box::new(Self {
             pane,
+            lessons: Lessons::new(pane),
             choices: controls::column(10),
             favourites: controls::column(8),
             machine_state: machine_state.clone(),
@@ -70,16 +76,12 @@ impl Welcome {
             Icon::own(),
             match pane.metrics() {
                 metrics if metrics.television => 40,
-                metrics if metrics.compact => 56,
+                metrics if metrics.compact || metrics.height < 900 => 48,
                 _ => 88,
             },
         ));
         content.append(&centred(&title, &["title"], 30));
-        content.append(&centred(
-            &tr!("Type to find any app. Hold or right-click an icon for more."),
-            &["dim"],
-            56,
-        ));
+        content.append(&welcome.lessons.widget);
         content.append(&welcome.choices);
         welcome.follow_policy();
         let start = controls::pill(&tr!("Get started"), &["primary"], || {
@@ -227,6 +229,7 @@ fn mark(tile: &Tile, picked: bool) {
 impl View for Welcome {
     fn receive(&'static self, message: ToScreen) {
         self.machine_state.receive(&message);
+        self.lessons.receive(&message);
         match message {
             ToScreen::Apps(list) => self.offer(list),
             ToScreen::Stores(_) => self.offer_passcode(),
