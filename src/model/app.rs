@@ -36,6 +36,18 @@ impl App {
         self.shortcut.as_ref().map(|_| "shortcut")
     }
 
+    /// Whether it is there to look after the system, and so is seldom opened.
+    pub fn is_system_tool(&self) -> bool {
+        let is_in_any = |categories: &[&str]| categories.iter().any(|one| self.is_in(one));
+        is_in_any(&[
+            "System",
+            "Settings",
+            "Monitor",
+            "TerminalEmulator",
+            "ConsoleOnly",
+        ]) && !is_in_any(&["FileManager", "PackageManager", "Game", "Emulator"])
+    }
+
     pub fn is_in(&self, category: &str) -> bool {
         self.categories.iter().any(|own| own == category)
     }

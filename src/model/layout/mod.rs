@@ -15,6 +15,7 @@ use serde_json::{Map, Value};
 
 use super::usage::Usage;
 use crate::model::text::alphabetical;
+use crate::tr;
 
 /// In characters.
 pub const MAX_FOLDER_NAME: usize = 60;
@@ -191,6 +192,19 @@ impl Item {
 }
 
 impl Layout {
+    /// For someone who has none yet: these apps share a folder, if there are several.
+    pub fn first(system_tools: Vec<String>) -> Self {
+        let folder = (system_tools.len() > 1).then(|| Folder {
+            id: 1,
+            name: tr!("System"),
+            apps: system_tools,
+        });
+        Self {
+            items: Vec::from_iter(folder.map(Item::Folder)),
+            ..Self::default()
+        }
+    }
+
     /// Without the doubles that a hand-edited file may have.
     pub fn without_doubles(mut self) -> Self {
         let mut apps = HashSet::new();

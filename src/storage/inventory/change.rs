@@ -75,6 +75,7 @@ impl Inventory {
         let notice = match change {
             Change::Layout(edit) => {
                 let edit = self.checked(edit, &policy)?;
+                self.keep_first_layout()?;
                 Layout::update(|layout| layout.apply(edit, &self.installed()))?
             }
             Change::Shortcut(edit) => self.save_shortcut(&edit, &policy)?,
@@ -115,11 +116,25 @@ impl Inventory {
             Change::Disable(id) => self.disable(&id)?,
             Change::StageFinished(id) => Choices::update(|choices| choices.disabled.extend([id]))?,
             Change::Launched(ids) => {
+                self.keep_first_layout()?;
                 let now = (glib::real_time() / 1000).unsigned_abs();
                 Usage::update(|usage| ids.iter().for_each(|id| usage.record_at(id, now)))?
             }
         };
         Ok(notice)
+    }
+
+    /// The first layout is only worked out, and is stored before it would stop counting as the first.
+    fn keep_first_layout(&self) -> Result<(), storage::Error> {
+        if let Some(first) = self.first_layout().filter(|own| !own.items.is_empty()) {
+            // Another process may have stored one just now.
+            Layout::update(|layout| {
+                if *layout == Layout::default() {
+                    *layout = first;
+                }
+            })?;
+        }
+        Ok(())
     }
 
     fn save_shortcut(&self, edit: &ShortcutEdit, policy: &Policy) -> Saved {

@@ -3,6 +3,8 @@
 mod change;
 mod disk;
 
+use std::io::ErrorKind;
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub use change::{Change, Saved, remark_on};
@@ -60,6 +62,15 @@ pub struct ListedEntries {
     index: OnceLock<Index>,
 }
 
+/// Whether nothing has been arranged or started yet.
+fn is_new_user() -> bool {
+    let is_missing = |path: PathBuf| {
+        let found = path.symlink_metadata();
+        found.is_err_and(|error| error.kind() == ErrorKind::NotFound)
+    };
+    is_missing(Layout::path()) && is_missing(Usage::path())
+}
+
 impl Inventory {
     /// Reads all that a command needs, which is everything but the icons.
     pub fn load() -> Self {
@@ -79,7 +90,7 @@ impl Inventory {
     /// Adds the entries to [`Self::without_entries`].
     pub fn with_entries(self) -> Self {
         let catalog = Catalog::load(&self.config.policy);
-        self.with_catalog(catalog, None)
+        self.with_catalog(catalog, None).with_first_layout()
     }
 
     /// Reads every file again. What has not changed keeps its `Arc`.
@@ -149,6 +160,31 @@ impl Inventory {
             usage: Usage::load_or_default(&mut problems),
             has_passcode: Passcode::load_or_default(&mut problems).hash.is_some(),
             problems,
+            ..self
+        }
+        .with_first_layout()
+    }
+
+    /// Until an app has been started or moved, the system's tools and helpers are out of the way in a
+    /// folder. Whoever has used the grid before knows where the apps are, and keeps them there.
+    fn first_layout(&self) -> Option<Layout> {
+        if self.config.policy.is_kiosk() || !is_new_user() {
+            return None;
+        }
+        let is_tool = |entry: &&Arc<Entry>| {
+            let is_helper = entry.terminal && !entry.app.is_in("Game");
+            (entry.app.is_system_tool() || is_helper)
+                && !self.apps.favourites.contains(&entry.app.id)
+        };
+        let tools = self.apps.entries.iter().filter(is_tool);
+        Some(Layout::first(
+            tools.map(|entry| entry.id().to_owned()).collect(),
+        ))
+    }
+
+    fn with_first_layout(self) -> Self {
+        Self {
+            layout: self.first_layout().unwrap_or(self.layout),
             ..self
         }
     }
