@@ -24,7 +24,7 @@ use crate::model::settings::{Abilities, Page, Values};
 use crate::model::shortcut::FileStates;
 use crate::model::tray::{TrayItem, TrayMenu, TrayRequest};
 use crate::model::widget::{Cards, Widget};
-use crate::model::{App, AppList, LaunchOptions, OpenWindow, Usage};
+use crate::model::{App, AppList, LaunchOptions, OpenWindow, Software, Usage};
 use crate::platform::display::{Compositor, Workspace, top_edge};
 use crate::storage::catalog::Entry;
 use crate::storage::config::{Sizes, Wallpaper};
@@ -190,6 +190,7 @@ pub struct Stores {
     /// The apps that have search providers, and whether each is on.
     pub providers: Vec<(Offer, bool)>,
     pub web_search: Option<WebSearch>,
+    pub software: Software,
     pub values: Values,
     pub has_passcode: bool,
     /// How many of this screen's changes have been saved or refused by now.
@@ -347,6 +348,8 @@ pub enum FromScreen {
     Search(String),
     /// A URI among the results.
     Open(String),
+    /// The page of the app with this ID.
+    OpenInSoftwareCentre(String),
     /// The provider's app, its result and the query.
     OpenResult([String; 3]),
     CloseWindows(String),

@@ -13,10 +13,11 @@ use doorsill::model::input::InputCommand;
 use doorsill::model::machine::Adjustment;
 use doorsill::model::{LaunchOptions, RequestError};
 use doorsill::platform::display::WindowRequest;
-use doorsill::platform::event_loop::within;
+use doorsill::platform::event_loop::{on_thread, within};
 use doorsill::platform::files;
 use doorsill::platform::process::{Lifetime, Spec, host};
-use doorsill::storage::inventory::Change;
+use doorsill::storage::inventory::{Change, Inventory};
+use doorsill::storage::software;
 
 use super::dbus::server::{Answer, Call, Question};
 use super::screens::screen;
@@ -298,6 +299,7 @@ impl Daemon {
                 ),
                 Err(denial) => self.tell_of_failure(Err(RequestError::Frozen(denial))),
             },
+            FromScreen::OpenInSoftwareCentre(id) => self.open_in_software_centre(&id),
             FromScreen::OpenResult(which) => {
                 self.open_result(which, &Caller::Home, Self::tell_of_failure)
             }
@@ -501,6 +503,23 @@ impl Daemon {
                     reply(daemon, result.map(drop))
                 })));
             });
+    }
+
+    fn open_in_software_centre(&self, id: &str) {
+        let Inventory {
+            catalog, software, ..
+        } = &*self.inventory;
+        let entry = catalog.get(id).cloned();
+        let Some(entry) = entry.filter(|entry| software.has_page_for(&entry.app)) else {
+            return;
+        };
+        let finding = on_thread(move || software::page_of(&entry));
+        self.after(finding, |daemon, page| {
+            if !daemon.session.is_screen_locked() {
+                let reason = "picked from an app's menu";
+                daemon.open_uri(page, reason, Caller::Home, Self::tell_of_failure);
+            }
+        });
     }
 
     pub(super) fn raise(&mut self, key: i64) -> Result<(), RequestError> {

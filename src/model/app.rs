@@ -4,6 +4,15 @@ use serde::{Deserialize, Serialize};
 
 use super::shortcut::Shortcut;
 
+/// Who put an entry where it is.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+pub enum Installer {
+    #[default]
+    PackageManager,
+    Administrator,
+    User,
+}
+
 /// What a screen or a search needs to know about an entry.
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 pub struct App {
@@ -25,6 +34,7 @@ pub struct App {
     /// The file's path, for people to read.
     pub file: String,
     pub package: Option<Package>,
+    pub installer: Installer,
     pub single_window: bool,
     pub startup_notify: Option<bool>,
     pub shortcut: Option<Box<Shortcut>>,

@@ -13,6 +13,7 @@ pub mod layout;
 pub mod lock;
 pub mod machine;
 pub mod notification;
+mod origin;
 pub mod palette;
 pub mod pixels;
 pub mod policy;
@@ -30,7 +31,8 @@ pub mod uri;
 mod usage;
 pub mod widget;
 
-pub use app::{Action, App, AppList, LaunchOptions, OpenWindow, Package};
+pub use app::{Action, App, AppList, Installer, LaunchOptions, OpenWindow, Package};
+pub use origin::Software;
 pub use power::Power;
 pub use request_error::RequestError;
 pub use usage::{Usage, Use};

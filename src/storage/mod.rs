@@ -11,6 +11,7 @@ pub mod recent_files;
 pub mod screenshots;
 pub mod session_config;
 mod shortcuts;
+pub mod software;
 pub mod terminal;
 mod unknown;
 

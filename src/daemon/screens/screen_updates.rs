@@ -110,6 +110,7 @@ fn stores(inventory: &Inventory, changes_done: u64) -> Stores {
         roles: roles(inventory),
         providers: providers.collect(),
         web_search: inventory.web_search.clone(),
+        software: inventory.software.clone(),
         values: inventory.config.values.clone(),
         has_passcode: inventory.has_passcode,
         changes_done,

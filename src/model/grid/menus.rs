@@ -31,6 +31,7 @@ pub fn of_tile(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
         edits.push(choice(tr!("Add a shortcut…"), command));
     }
     let mut title = model.name(&spot.item);
+    let mut note = None;
     let mut details = Vec::new();
     let mut raisings = Vec::new();
     let openings = match &spot.item {
@@ -39,6 +40,11 @@ pub fn of_tile(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
             edits.extend(app_edits(app, spot, model, places));
             if places.limits.can_close_windows {
                 raisings = windows(id, model);
+            }
+            note = model.software.origin_of(app);
+            if model.software.has_page_for(app) {
+                let command = Command::ShowInSoftwareCentre(id.clone());
+                details.push(choice(tr!("Show in the software centre"), command));
             }
             details.push(choice(tr!("Details"), Command::Details(id.clone())));
             let mut open = model.windows().iter();
@@ -74,6 +80,7 @@ pub fn of_tile(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
     let groups = vec![raisings, openings, edits, details];
     groups.iter().any(|group| !group.is_empty()).then(|| Menu {
         title,
+        note,
         near: Some(spot.clone()),
         groups,
     })
@@ -88,6 +95,7 @@ pub fn of_page(model: &Model, places: &Places) -> Option<Menu> {
     choices.extend(model.can_undo().then(|| choice(tr!("Undo"), Command::Undo)));
     (places.limits.is_editable && places.front_area() == Area::Pages).then(|| Menu {
         title: tr!("Home screen"),
+        note: None,
         near: None,
         groups: vec![choices],
     })
@@ -109,6 +117,7 @@ pub fn of_shortcuts(spot: &Spot, model: &Model) -> Option<Menu> {
     };
     (!choices.is_empty()).then(|| Menu {
         title: tr!("Add to home screen"),
+        note: None,
         near: Some(spot.clone()),
         groups: vec![choices],
     })
@@ -255,6 +264,7 @@ pub fn of_folders(spot: &Spot, model: &Model, places: &Places) -> Option<Menu> {
     }
     (!choices.is_empty()).then(|| Menu {
         title: tr!("Add to folder…"),
+        note: None,
         near: Some(spot.clone()),
         groups: vec![choices],
     })

@@ -11,7 +11,7 @@ use crate::model::search::{Hit, WebSearch};
 use crate::model::settings::{Key, Page};
 use crate::model::shortcut::{Absence, NewShortcut, ShortcutEdit};
 use crate::model::widget::{Cards, Widget};
-use crate::model::{AppList, LaunchOptions, OpenWindow, Power, Usage};
+use crate::model::{AppList, LaunchOptions, OpenWindow, Power, Software, Usage};
 
 /// What the user does, by whichever device.
 #[derive(Clone, Debug, PartialEq)]
@@ -78,6 +78,7 @@ pub enum Command {
     },
     Undo,
     Details(String),
+    ShowInSoftwareCentre(String),
     /// A widget, and one of its buttons.
     PressWidget(String, String),
     /// Opens the picker.
@@ -127,6 +128,7 @@ pub enum News {
     Answered(String),
     PowerOptions(Vec<Power>),
     WebSearch(Option<WebSearch>),
+    Software(Software),
     /// The apps that have windows.
     Running(Vec<String>),
     /// The last used first.
@@ -185,6 +187,7 @@ pub enum Effect {
     OpenMenu(Menu),
     Ask(Box<Question>),
     OpenDetails(String),
+    OpenInSoftwareCentre(String),
     /// On this page, with the focus on this key's control.
     OpenSettings(Option<Page>, Option<Key>),
     OpenWidgetPicker,
@@ -209,6 +212,8 @@ pub struct Choice {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Menu {
     pub title: String,
+    /// Where an app came from.
+    pub note: Option<String>,
     /// `None` is the pointer.
     pub near: Option<Spot>,
     pub groups: Vec<Vec<Choice>>,

@@ -10,7 +10,7 @@ use crate::model::layout::{Arrangement, Folder, Installed, Item, ItemId, Layout}
 use crate::model::search::{self, Hit, Index, WebSearch};
 use crate::model::shortcut::{Absence, ShortcutEdit};
 use crate::model::widget::Widget;
-use crate::model::{App, AppList, OpenWindow, Package, Power, Usage, category};
+use crate::model::{App, AppList, OpenWindow, Package, Power, Software, Usage, category};
 use crate::tr;
 
 const MAX_UNDO: usize = 30;
@@ -33,6 +33,7 @@ pub struct Model {
     pub(super) absent: BTreeMap<String, Absence>,
     pub(super) power_options: Vec<Power>,
     pub(super) web_search: Option<WebSearch>,
+    pub software: Software,
     places: HashMap<String, usize>,
     index: OnceCell<Index>,
     layout: Layout,

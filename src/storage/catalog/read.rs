@@ -10,7 +10,7 @@ use super::keyfile::{Group, KeyFile, unquoted};
 use crate::model::id::without_suffix;
 use crate::model::role::Role;
 use crate::model::widget::{Content, Span};
-use crate::model::{Action, App, Package, encoding};
+use crate::model::{Action, App, Installer, Package, encoding};
 use crate::platform::files::dirs;
 use crate::platform::process::host;
 
@@ -99,6 +99,7 @@ impl Entry {
                 || keys.flag("X-KDE-RunOnDiscreteGpu"),
             autostart: Autostart::read(main, is_switched_off, &mut keys.warnings),
             wm_class: main.string("StartupWMClass"),
+            former_ids: main.list("X-Flatpak-RenamedFrom").unwrap_or_default(),
             mime_types: main.list("MimeType").unwrap_or_default(),
             sandbox,
             declared,
@@ -220,6 +221,7 @@ impl Keys<'_> {
             command: main.string("Exec").unwrap_or_default(),
             file: path.to_string_lossy().into_owned(),
             package: None,
+            installer: installer_of(path),
             single_window: self.flag("SingleMainWindow") || self.flag("X-GNOME-SingleWindow"),
             startup_notify: self.boolean("StartupNotify"),
             shortcut: None,
@@ -316,6 +318,21 @@ fn tidy(text: String) -> String {
         text
     } else {
         trimmed.chars().take(MAX_TEXT).collect()
+    }
+}
+
+/// Judged by the entry's folder.
+fn installer_of(path: &Path) -> Installer {
+    let is_in = |folder: &str| path.starts_with(folder);
+    if path.starts_with(dirs::data_home()) {
+        Installer::User
+    } else if ["/usr/local", "/var/usrlocal", "/opt", "/etc"]
+        .into_iter()
+        .any(is_in)
+    {
+        Installer::Administrator
+    } else {
+        Installer::PackageManager
     }
 }
 

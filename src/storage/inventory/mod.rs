@@ -10,7 +10,6 @@ use std::sync::{Arc, OnceLock};
 pub use change::{Change, Saved, remark_on};
 pub use disk::{Disk, Update};
 
-use crate::model::Usage;
 use crate::model::displays::Remembered;
 use crate::model::home::Homes;
 use crate::model::id::without_suffix;
@@ -20,13 +19,14 @@ use crate::model::role::Roles;
 use crate::model::search::{self, Index, WebSearch};
 use crate::model::supervision::Choices;
 use crate::model::widget::Widget;
+use crate::model::{Software, Usage};
 use crate::platform::files::dirs;
 use crate::storage::catalog::icons::IconSources;
 use crate::storage::catalog::mime::Associations;
 use crate::storage::catalog::watch::WatchedNames;
 use crate::storage::catalog::{Catalog, Entry, Provider, mime};
 use crate::storage::config::Config;
-use crate::storage::{Stored, config, terminal};
+use crate::storage::{Stored, config, software, terminal};
 
 #[derive(Clone, Default)]
 pub struct Inventory {
@@ -38,6 +38,7 @@ pub struct Inventory {
     pub providers: Vec<Provider>,
     /// `None` without a browser that may start, in a kiosk, and where it is turned off.
     pub web_search: Option<WebSearch>,
+    pub software: Software,
     /// The entries that ask to be kept running.
     pub persistent: Vec<Arc<Entry>>,
     /// The terminal's program, if there is one and the policy lets it be started by itself.
@@ -120,6 +121,11 @@ impl Inventory {
         };
         let web_search = opener(mime::WEB_PAGE)
             .and_then(|browser| WebSearch::configured(&self.config.values, &browser.app.icon));
+        let software = Software {
+            distribution: software::distribution(),
+            opens_appstream: opener(software::APPSTREAM).is_some(),
+            opens_snap: opener(software::SNAP).is_some(),
+        };
         let is_same = entries == self.apps.entries && favourites == self.apps.favourites;
         Self {
             apps: if is_same {
@@ -135,6 +141,7 @@ impl Inventory {
             terminal: terminal
                 .filter(|program| terminal::is_allowed(program, &catalog, &self.config.policy)),
             web_search,
+            software,
             widgets: catalog.widgets(&self.config.policy),
             providers: catalog.providers(&self.config.policy).0,
             persistent: catalog.sorted(|entry| entry.declared.persistent),
@@ -270,8 +277,8 @@ impl Inventory {
         self.entries_for(index.search(query, &self.layout.hidden, &self.usage))
     }
 
-    /// The app that a program means by `name`. Some give their entry's ID, and others their name or
-    /// their window's class.
+    /// The app that a program means by `name`. Some give their entry's ID, as it is or as it was
+    /// before Flatpak renamed it, and others their name or their window's class.
     pub fn app_named(&self, name: &str) -> Option<&Arc<Entry>> {
         let is_called = |entry: &&Arc<Entry>| {
             let app = &entry.app;
@@ -279,7 +286,8 @@ impl Inventory {
             let mut names = names.into_iter().chain(entry.wm_class.as_deref());
             !name.is_empty()
                 && app.shortcut.is_none()
-                && names.any(|own| own.eq_ignore_ascii_case(name))
+                && (entry.was_called(name)
+                    || names.any(|own| own.eq_ignore_ascii_case(without_suffix(name))))
         };
         let listed = || self.apps.entries.iter().find(is_called);
         // The policy takes an app off the list, and must still know it when it runs.

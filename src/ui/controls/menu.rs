@@ -27,6 +27,14 @@ impl Menu {
         }
     }
 
+    /// A few words beneath the title.
+    pub fn set_note(&self, note: &str) {
+        let label = controls::line(note, &["note", "dim"], 28);
+        let title = self.card.first_child();
+        self.card.insert_child_after(&label, title.as_ref());
+        controls::set_description(&self.card, note);
+    }
+
     pub fn add(&self, title: &str, action: impl Fn() + 'static) {
         self.add_with(None, title, action);
     }

@@ -219,6 +219,7 @@ impl GridState {
                 }
             }
             News::PowerOptions(options) => self.learn_power_options(options),
+            News::Software(software) => self.model.software = software,
             News::WebSearch(web_search) => self.model.web_search = web_search,
             News::Running(ids) => {
                 if self.model.set_running(ids) {
@@ -302,6 +303,9 @@ impl GridState {
             Command::Group { app, onto } => self.group(app, onto),
             Command::Undo => self.undo(),
             Command::Details(id) => self.effects.push(Effect::OpenDetails(id)),
+            Command::ShowInSoftwareCentre(id) => {
+                self.effects.push(Effect::OpenInSoftwareCentre(id))
+            }
             Command::PressWidget(id, button) => self.press_widget(id, button),
             Command::ChooseWidget => self
                 .effects

@@ -231,6 +231,7 @@ impl Grid {
                     sheets::open_details(app, pane);
                 }
             }
+            Effect::OpenInSoftwareCentre(id) => link::send(&FromScreen::OpenInSoftwareCentre(id)),
             Effect::OpenSettings(page, key) => self.settings().open(page, key),
             Effect::OpenWidgetPicker => sheets::pick_widget(self),
             Effect::PressWidget(id, button) => link::send(&FromScreen::PressWidget(id, button)),
@@ -403,6 +404,7 @@ impl View for Grid {
             }
             ToScreen::Stores(stores) => {
                 self.learn(News::WebSearch(stores.web_search));
+                self.learn(News::Software(stores.software));
                 self.learn(News::Widgets(stores.widgets));
                 self.learn(News::Stored(stores.layout, stores.usage));
             }

@@ -21,6 +21,7 @@ fn running(choice: &Choice, grid: &'static Grid) -> impl Fn() + use<> {
 
 pub fn open_menu(offered: &grid::Menu, place: Place, grid: &'static Grid) {
     let menu = Menu::new(&grid.pane.sheets, &offered.title);
+    offered.note.as_ref().inspect(|note| menu.set_note(note));
     for group in &offered.groups {
         for choice in group {
             menu.add(&choice.title, running(choice, grid));
