@@ -10,6 +10,7 @@ mod editing;
 mod entries;
 mod failing_shut;
 mod faults;
+mod first_use;
 mod floods;
 mod fuzz;
 mod grid;

@@ -454,3 +454,34 @@ fn another_home_can_show_press_and_move_widgets() {
     assert_eq!(layout["items"].as_array().unwrap().len(), 2);
     wait_until("the signal", || !desk.signals("WidgetsChanged").is_empty());
 }
+
+/// Debian's mpv-mpris is too old to send covers that are inside a track, so this stands in for it.
+#[test]
+fn a_cover_that_comes_as_data_is_shown_and_goes_with_its_player() {
+    const TEAL: [u8; 3] = [0, 170, 160];
+    let (desk, _input, _reader) = grid(|desk| _ = desk.ok(&["widget", "add", "doorsill-playing"]));
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, 64, 64);
+    encoder.set_color(png::ColorType::Rgb);
+    let mut writer = encoder.write_header().unwrap();
+    writer.write_image_data(&TEAL.repeat(64 * 64)).unwrap();
+    writer.finish().unwrap();
+    let art = format!("data:image/png;base64,{}", glib::base64_encode(&file));
+    let interface = r#"<interface name="org.mpris.MediaPlayer2.Player">
+        <property name="Metadata" type="a{sv}" access="read"/></interface>"#;
+    let player = bus::Service::start(
+        desk.address("session"),
+        "org.mpris.MediaPlayer2.mpv",
+        &[("/org/mpris/MediaPlayer2", interface)],
+        move |_, _, _, reply| {
+            let track = format!("{{'xesam:title': <'One'>, 'mpris:artUrl': <'{art}'>}}");
+            reply.return_value(Some(&bus::parse(&format!("({{'Metadata': <{track}>}},)"))));
+        },
+    );
+    wait_until("the cover", || desk.count_pixels(TEAL) > 1000);
+    let cover = desk.json(&["system"])["media"]["art"].clone();
+    let cover = std::path::Path::new(cover.as_str().unwrap());
+    assert_eq!(std::fs::read(cover).unwrap(), file);
+    drop(player);
+    wait_until("its file to go", || !cover.exists());
+}
