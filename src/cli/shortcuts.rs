@@ -8,7 +8,7 @@ use doorsill::model::RequestError;
 use doorsill::model::id::with_suffix;
 use doorsill::model::shortcut::{NewShortcut, ShortcutEdit};
 use doorsill::model::uri;
-use doorsill::platform::files::patience;
+use doorsill::platform::patience;
 use doorsill::storage::inventory::Change;
 
 use super::args::ShortcutCommand;

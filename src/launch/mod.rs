@@ -15,7 +15,7 @@ use zbus::Connection;
 use crate::model::{LaunchOptions, RequestError, home, shortcut};
 use crate::platform::display::{Display, Window, WindowList};
 use crate::platform::event_loop::on_thread;
-use crate::platform::files::patience;
+use crate::platform::patience;
 use crate::platform::process::caller::Peer;
 use crate::storage::catalog::mime::Associations;
 use crate::storage::catalog::{Catalog, Entry, mime};

@@ -1,6 +1,5 @@
 //! Paths and addresses as URIs, in which any bytes of a name are safe to store and pass on.
 
-use std::net::Ipv4Addr;
 use std::path::{Path, PathBuf};
 
 use super::text::plain;
@@ -94,7 +93,7 @@ pub fn of_typed_address(text: &str) -> Option<String> {
         .filter(|_| host.split('.').all(is_label))?;
     let has_dot = ending != host;
     if host == "localhost"
-        || host.parse::<Ipv4Addr>().is_ok()
+        || (host.split('.').count() == 4 && glib::hostname_is_ip_address(&host))
         || (has_dot && LOCAL_DOMAINS.contains(&ending))
     {
         return Some(format!("http://{text}"));

@@ -10,6 +10,7 @@ pub mod framing;
 pub mod gsettings;
 pub mod json_lines;
 pub mod keyboard_layouts;
+pub mod patience;
 pub mod process;
 pub mod pulse;
 pub mod rfkill;

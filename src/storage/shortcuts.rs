@@ -10,7 +10,8 @@ use super::{Error, file};
 use crate::model::id::with_suffix;
 use crate::model::shortcut::{self, NewShortcut};
 use crate::model::{RequestError, uri};
-use crate::platform::files::{self, dirs, patience};
+use crate::platform::files::{self, dirs};
+use crate::platform::patience;
 use crate::tr;
 
 const GROUP: &str = "[Desktop Entry]";

@@ -10,7 +10,7 @@ use async_channel::{Receiver, Sender};
 use doorsill::model::shortcut::{Absence, FileStates};
 use doorsill::model::uri;
 use doorsill::platform::event_loop::{Job, on_thread};
-use doorsill::platform::files::patience;
+use doorsill::platform::patience;
 use doorsill::platform::process::ui_program;
 use doorsill::storage::inventory::ListedEntries;
 use doorsill::storage::pictures::{PaintJob, Painting, Queue, Source, thumbnails};

@@ -6,7 +6,6 @@ pub mod inotify;
 pub mod links;
 pub mod login;
 pub mod login_manager;
-pub mod patience;
 pub mod sandbox;
 
 use std::fs::{File, Metadata};

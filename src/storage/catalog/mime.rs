@@ -13,7 +13,8 @@ use crate::model::RequestError;
 use crate::model::policy::Policy;
 use crate::model::text::plain;
 use crate::model::uri::{self, local_path};
-use crate::platform::files::{self, dirs, patience};
+use crate::platform::files::{self, dirs};
+use crate::platform::patience;
 use crate::platform::process::host;
 use crate::tr;
 

@@ -34,6 +34,7 @@ impl Lessons {
     pub fn new(pane: &'static Pane) -> Self {
         let widget = controls::column(6);
         widget.add_css_class("lessons");
+        widget.set_hexpand(false);
         Self {
             widget,
             pane,
@@ -100,7 +101,9 @@ impl Lessons {
             let sign = glyph.widget(20);
             sign.set_valign(gtk::Align::Center);
             line.append(&sign);
-            line.append(&controls::text(&words, &["caption"], 64));
+            let label = controls::text(&words, &["caption"], 64);
+            label.set_hexpand(true);
+            line.append(&label);
             self.widget.append(&line);
         }
     }
