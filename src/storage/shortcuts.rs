@@ -4,8 +4,9 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::catalog::shortcuts::{FORMAT, FORMAT_KEY, TYPE_KEY, own_folder};
-use super::catalog::{Catalog, Entry, mime};
+use super::catalog::mime::{self, Unreachable};
+use super::catalog::shortcuts::{FORMAT, FORMAT_KEY, TOO_NEW, TYPE_KEY, own_folder};
+use super::catalog::{Catalog, Entry};
 use super::{Error, file};
 use crate::model::id::with_suffix;
 use crate::model::shortcut::{self, NewShortcut};
@@ -47,9 +48,18 @@ fn own<'a>(id: &str, catalog: &'a Catalog) -> Result<&'a Entry, RequestError> {
     }
 }
 
-/// It waits for the target's disk.
+/// It waits a moment for the target's disk.
 pub fn add(new: &NewShortcut, catalog: &Catalog) -> Result<(), RequestError> {
     let id = new.id();
+    if let Some(newer) = catalog
+        .get(&id)
+        .filter(|own| own.fault.as_deref() == Some(TOO_NEW))
+    {
+        return Err(RequestError::Failed(format!(
+            "{}: {TOO_NEW}",
+            newer.path.display()
+        )));
+    }
     let is_there = |entry: &&Entry| entry.fault.is_none() && !entry.hidden && entry.path.exists();
     if own(&id, catalog).ok().filter(is_there).is_some() {
         return new
@@ -65,7 +75,11 @@ pub fn add(new: &NewShortcut, catalog: &Catalog) -> Result<(), RequestError> {
             (shortcut::tidy_name(&known.name), format!("Icon={icon}"))
         }
         None => {
-            let mime_type = mime::type_of(new.uri(), patience::SPIN_UP)?;
+            // Every other save waits meanwhile, and the type serves only for the icon.
+            let mime_type = match mime::type_of(new.uri(), patience::GLANCE) {
+                Err(Unreachable::Silent(_)) => mime::guess_type(new.uri()),
+                found => found?,
+            };
             let name = shortcut::tidy_name(&uri::name_of(new.uri()));
             (name, format!("{TYPE_KEY}={mime_type}"))
         }

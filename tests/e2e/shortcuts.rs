@@ -187,7 +187,10 @@ fn a_shortcut_passes_the_policy_only_if_its_app_does_too() {
     desk.fails(&["launch", &file], 4, "editor.desktop: refused");
     assert_eq!((shortcuts(&desk).len(), desk.records().len()), (0, 0));
 
-    policy("allow = ['browser', 'shortcut-school']\nlocked = true");
+    policy("allow = ['browser', 'shortcut-school.desktop']\nlocked = true");
+    let own = "[Desktop Entry]\nType=Link\nURL=https://games.example";
+    desk.write(&format!("{OWN}/school.desktop.desktop"), own);
+    desk.fails(&["launch", "shortcut-school.desktop.desktop"], 3, "");
     for (folder, site) in [(SHIPPED, "school"), (OWN, "games")] {
         let link = format!("[Desktop Entry]\nType=Link\nURL=https://{site}.example");
         desk.write(&format!("{folder}/school.desktop"), link);
@@ -196,6 +199,20 @@ fn a_shortcut_passes_the_policy_only_if_its_app_does_too() {
     assert_eq!(desk.records(), ["browser|https://school.example"]);
     desk.fails(&["shortcut", "add", "a.txt"], 4, "locked");
     desk.fails(&["shortcut", "remove", &file], 4, "locked");
+}
+
+#[test]
+fn one_of_a_newer_format_is_left_as_it_is() {
+    let desk = Desk::bare();
+    let file = format!("{OWN}/{}", add(&desk, &["https://example.org"]));
+    let newer = desk.read(&file).replace("Format=1", "Format=2");
+    desk.write(&file, &newer);
+    desk.fails(
+        &["shortcut", "add", "https://example.org"],
+        1,
+        "newer version",
+    );
+    assert_eq!((shortcuts(&desk).len(), desk.read(&file)), (0, newer));
 }
 
 #[test]
@@ -365,6 +382,7 @@ fn a_picture_shows_itself_until_it_goes_and_then_says_so() {
     fs::rename(desk.path("sea.svg"), desk.path("moved.svg")).unwrap();
     eventually(|| reader.description("sea.svg"), "Shortcut, Missing");
     eventually(|| desk.column(&["apps"], "cover"), [""]);
+    desk.wait_until_at_rest();
     reader.activate("sea.svg");
     reader.wait_for("sea.svg is not there");
     fs::rename(desk.path("moved.svg"), desk.path("sea.svg")).unwrap();

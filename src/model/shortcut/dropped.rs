@@ -15,7 +15,7 @@ pub const DROP_TYPES: [&str; 5] = [
     "text/plain",
 ];
 /// A page chooses what its links carry. These would run its code, mean nothing outside it, or
-/// start an app under a name that the page has made up.
+/// start any app's action.
 const REFUSED_SCHEMES: [&str; 5] = ["about", "application", "blob", "data", "javascript"];
 const MAX_ITEMS: usize = 24;
 
@@ -33,7 +33,9 @@ pub fn from_drop(mime_type: &str, bytes: &[u8]) -> Vec<NewShortcut> {
                 .or_else(|| uri::local_path(line).map(|_| line.to_owned()))?,
         };
         let scheme = uri::scheme(&target)?;
-        let title = item.get(1).copied().filter(|title| title.trim() != line);
+        // A link that starts another app must not pass for a page, under a name that suits its maker.
+        let is_page = matches!(scheme.as_str(), "http" | "https");
+        let title = (item.get(1).copied()).filter(|title| is_page && title.trim() != line);
         NewShortcut::new(&target, title).filter(|_| !REFUSED_SCHEMES.contains(&scheme.as_str()))
     };
     let items = lines.chunks(if has_titles { 2 } else { 1 });
@@ -50,6 +52,14 @@ mod tests {
         let line = |new: NewShortcut| format!("{} {}", new.uri, new.name.unwrap_or_default());
         let all = from_drop(mime_type, bytes.as_ref());
         all.into_iter().map(line).collect()
+    }
+
+    #[test]
+    fn only_a_page_goes_by_its_links_title() {
+        assert_eq!(
+            read("text/x-moz-url", "ssh://host\nHoliday"),
+            ["ssh://host "]
+        );
     }
 
     #[test]

@@ -114,6 +114,10 @@ impl Catalog {
             shortcuts::folders(policy),
             &self.scan,
         );
+        if !policy.trusts_user_entries() {
+            let found = &mut catalog.scan.found;
+            found.retain(|_, found| !shortcuts::has_chosen_id(&found.entry));
+        }
         catalog.refused_openers = catalog.find_refused_openers(policy);
         for (id, _) in BUNDLED {
             let is_essential = id == FALLBACK || id == CHOOSER;

@@ -9,7 +9,7 @@ use super::mime::{self, Associations};
 use super::{Catalog, Entry};
 use crate::model::App;
 use crate::model::policy::Policy;
-use crate::model::shortcut::{self, PREFIX, Shortcut};
+use crate::model::shortcut::{self, NewShortcut, PREFIX, Shortcut};
 use crate::model::text::plain;
 use crate::model::{encoding, uri};
 use crate::platform::files::dirs;
@@ -21,6 +21,7 @@ const FOLDER: &str = "doorsill/shortcuts";
 pub const FORMAT_KEY: &str = "X-Doorsill-Format";
 pub const TYPE_KEY: &str = "X-Doorsill-MimeType";
 pub const FORMAT: u32 = 1;
+pub const TOO_NEW: &str = "it comes from a newer version of Doorsill";
 
 pub fn own_folder() -> PathBuf {
     dirs::data_home().join(FOLDER)
@@ -34,6 +35,13 @@ pub(super) fn folders(policy: &Policy) -> Vec<PathBuf> {
         all.sort_by_key(|folder| folder.starts_with(dirs::data_home()));
     }
     all
+}
+
+/// Whether this is a shortcut of the user's whose ID does not follow from its target. It could have
+/// been named to fit a rule of an allow list.
+pub(super) fn has_chosen_id(entry: &Entry) -> bool {
+    let own = entry.app.shortcut.as_ref().filter(|own| own.is_own);
+    own.is_some_and(|own| NewShortcut::new(&own.uri, None).is_none_or(|new| new.id() != entry.id()))
 }
 
 /// A file's name need not have the prefix.
@@ -64,7 +72,7 @@ impl Entry {
             .word("Type")
             .is_some_and(|kind| kind.eq_ignore_ascii_case("Link"));
         let fault = match &target {
-            _ if format > Some(FORMAT) => Some("it comes from a newer version of Doorsill"),
+            _ if format > Some(FORMAT) => Some(TOO_NEW),
             _ if !is_link => Some("a shortcut needs Type=Link"),
             None => Some("URL is neither an address nor an absolute path"),
             Some(_) => None,
