@@ -209,9 +209,9 @@ impl Daemon {
             Question::Tray => send(Ok(Answer::records(
                 self.tray.items().iter().map(ListedTrayItem::of),
             ))),
-            Question::Search(query) => {
-                self.search_for_caller(&query, move |found| send(Ok(Answer::records(found))))
-            }
+            Question::Search(query) => self.search_for_caller(&query, &caller, move |found| {
+                send(Ok(Answer::records(found)))
+            }),
             Question::OpenResult(which) => {
                 self.open_result(which, &caller, move |_, result| send(done(result)))
             }

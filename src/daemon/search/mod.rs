@@ -7,6 +7,7 @@ use std::cell::Cell;
 use std::pin::Pin;
 use std::rc::Rc;
 
+use async_lock::Semaphore;
 use doorsill::api::Found;
 use doorsill::api::link::ToScreen;
 use doorsill::launch::Caller;
@@ -19,6 +20,9 @@ use super::{Daemon, Input};
 
 /// One section of the results, on its way.
 type Section = Pin<Box<dyn Future<Output = Vec<Hit>>>>;
+
+/// Searches for files share a pool of threads with the locker's start, so only these few run at once.
+static FILE_SEARCHES: Semaphore = Semaphore::new(2);
 
 #[derive(Default)]
 pub struct Searches {
@@ -34,14 +38,20 @@ impl Daemon {
     }
 
     /// The sections that take time: the files, and then each provider's.
-    fn slow_sections(&self, query: &str) -> Vec<Section> {
+    fn slow_sections(&self, query: &str, caller: &Caller) -> Vec<Section> {
         let mut sections = Vec::<Section>::new();
         if !search::seeks_more_than_apps(query) {
             return sections;
         }
-        if self.may_open_anything() && !self.is_locked_in_any_way() {
+        // Not even a sandboxed home may list the user's folders.
+        let may_see_files = self.may_open_anything() && caller.foreign_sandbox().is_none();
+        if may_see_files && !self.is_locked_in_any_way() {
             let (query, inventory) = (query.to_owned(), self.inventory.clone());
-            sections.push(Box::pin(on_thread(move || files::find(&query, &inventory))));
+            sections.push(Box::pin(async move {
+                let turn = FILE_SEARCHES.acquire().await;
+                // The thread holds the turn, since it goes on even if nobody waits for it any more.
+                on_thread(move || (files::find(&query, &inventory), turn).0).await
+            }));
         }
         for provider in self
             .inventory
@@ -64,7 +74,7 @@ impl Daemon {
                 }
             }))
         });
-        let sections = self.slow_sections(&query);
+        let sections = self.slow_sections(&query, &Caller::Home);
         if sections.is_empty() {
             to_screen.send(ToScreen::Answered(query.clone()));
         }
@@ -85,7 +95,12 @@ impl Daemon {
         self.searches.for_screen = sections.into_iter().map(pass_on).collect();
     }
 
-    pub(super) fn search_for_caller(&self, query: &str, reply: impl FnOnce(Vec<Found>) + 'static) {
+    pub(super) fn search_for_caller(
+        &self,
+        query: &str,
+        caller: &Caller,
+        reply: impl FnOnce(Vec<Found>) + 'static,
+    ) {
         let entries = self.inventory.search(query);
         let apps = entries.iter().map(|entry| &entry.app);
         let app = |id: &String| self.inventory.catalog.get(id).map(|entry| &entry.app);
@@ -110,7 +125,7 @@ impl Daemon {
         // logind is asked only if the query could mean one of its actions.
         let may_be_command = !search::commands(query, &Power::ALL).is_empty();
         let options = may_be_command.then(|| self.power_options());
-        let sections = self.slow_sections(query).into_iter();
+        let sections = self.slow_sections(query, caller).into_iter();
         let sections: Vec<_> = sections.map(glib::spawn_future_local).collect();
         let query = query.to_owned();
         glib::spawn_future_local(async move {
