@@ -10,7 +10,7 @@ use doorsill::model::uri::{embedded_picture, local_path};
 use doorsill::platform::dbus::mpris::{PLAYER, PlayerProxy};
 use doorsill::platform::dbus::peer::{Peer, list, text};
 use doorsill::platform::dbus::{broker, bus};
-use doorsill::platform::event_loop::Job;
+use doorsill::platform::event_loop::{Job, on_thread};
 use doorsill::platform::files::login;
 use doorsill::storage::pictures::ReceivedPictures;
 use futures_lite::StreamExt;
@@ -25,8 +25,8 @@ const PATH: &str = "/org/mpris/MediaPlayer2";
 /// It only mirrors another player.
 const MIRROR: &str = "org.mpris.MediaPlayer2.playerctld";
 const MAX_PLAYERS: usize = 32;
-/// In bytes.
-const MAX_COVER: usize = 10 << 20;
+/// In bytes, for all players together. The lock's record needs room in the same folder.
+const MAX_COVERS: usize = 16 << 20;
 
 pub struct Track {
     media: Media,
@@ -43,6 +43,8 @@ pub enum Report {
 struct Player {
     watch: Watch,
     media: Option<Media>,
+    /// The size of its cover's file, if that is ours.
+    cover_bytes: usize,
     /// The higher, the later it was playing.
     turn: u64,
 }
@@ -81,13 +83,20 @@ impl MediaPlayers {
                     .post
                     .of(move |media| Report::Read(own_name.clone(), media));
                 let watch = Watch::start(&self.bus, (&name, Some(PATH)), read, post);
-                let (media, turn) = (None, 0);
-                self.all.insert(name, Player { watch, media, turn });
+                let player = Player {
+                    watch,
+                    media: None,
+                    cover_bytes: 0,
+                    turn: 0,
+                };
+                self.all.insert(name, player);
             }
             Report::Went(name) => drop(self.all.remove(&name)),
             Report::Read(name, track) => {
-                let media = track.map(|track| self.with_cover_as_file(track));
+                let kept = track.map(|track| self.with_cover_as_file(&name, track));
+                let (media, cover_bytes) = kept.unzip();
                 if let Some(player) = self.all.get_mut(&name) {
+                    player.cover_bytes = cover_bytes.unwrap_or(0);
                     if is_playing(&player.media) != is_playing(&media) {
                         self.turns += 1;
                         player.turn = self.turns;
@@ -102,11 +111,20 @@ impl MediaPlayers {
         }
     }
 
-    fn with_cover_as_file(&mut self, Track { mut media, cover }: Track) -> Media {
-        if let Some((covers, cover)) = self.covers.as_mut().zip(cover) {
-            media.art = Some(covers.add_file(&cover)).filter(|path| !path.is_empty());
-        }
-        media
+    /// With the size of that file.
+    fn with_cover_as_file(
+        &mut self,
+        name: &str,
+        Track { mut media, cover }: Track,
+    ) -> (Media, usize) {
+        let others = self.all.iter().filter(|(other, _)| *other != name);
+        let taken: usize = others.map(|(_, player)| player.cover_bytes).sum();
+        let cover = cover.filter(|cover| taken + cover.len() <= MAX_COVERS);
+        let Some((covers, cover)) = self.covers.as_mut().zip(cover) else {
+            return (media, 0);
+        };
+        media.art = Some(covers.add_file(&cover)).filter(|path| !path.is_empty());
+        (media, cover.len())
     }
 
     fn foremost(&self) -> Option<&Player> {
@@ -188,6 +206,9 @@ async fn read(peer: &Peer) -> zbus::Result<Option<Track>> {
         has_previous: player["CanGoPrevious"] == true,
         has_next: player["CanGoNext"] == true,
     };
-    let cover = embedded_picture(art, MAX_COVER);
+    let cover = match art.starts_with("data:").then(|| art.to_owned()) {
+        Some(art) => on_thread(move || embedded_picture(&art, MAX_COVERS)).await,
+        None => None,
+    };
     Ok(Some(Track { media, cover }))
 }
