@@ -228,6 +228,7 @@ impl Daemon {
         if std::mem::replace(&mut self.is_barred, is_barred) != is_barred {
             self.supervise(Event::HomesChanged(self.candidate_homes()));
         }
+        (self.launches.is_screen_locked).set(self.session.is_screen_locked());
         self.settle_displays();
         self.settle_input();
         self.devices.offer_shade(self.has_shade());

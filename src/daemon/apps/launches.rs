@@ -1,5 +1,7 @@
 //! Launches on the daemon's behalf, and follows each task to its end.
 
+use std::cell::Cell;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -52,6 +54,7 @@ pub struct Launches {
     tasks: Tasks,
     outcomes: Vec<Outcome>,
     bus: Option<Connection>,
+    pub is_screen_locked: Rc<Cell<bool>>,
     post: Post<Report>,
     journal: Journal,
 }
@@ -62,6 +65,7 @@ impl Launches {
             tasks: Tasks::default(),
             outcomes: Vec::new(),
             bus,
+            is_screen_locked: Rc::default(),
             post,
             journal,
         }
@@ -79,8 +83,15 @@ impl Launches {
     ) {
         let asked = Instant::now();
         let journal = self.journal.clone();
+        let is_locked = self.is_screen_locked.clone();
+        let is_pick = matches!(request.caller, Caller::Home) && !is_locked.get();
         self.post.send_result(async move {
-            let (entry, shortcut, result) = match context.admit(&request).await {
+            // A file's disk may take seconds to wake, and the user may have locked and left.
+            let admitted = match context.admit(&request).await {
+                Ok(_) if is_pick && is_locked.get() => Err(RequestError::ScreenLocked),
+                admitted => admitted,
+            };
+            let (entry, shortcut, result) = match admitted {
                 Ok(admitted) => {
                     if let Some(rule) = admitted.log_rule(&context.config) {
                         journal.log(
