@@ -116,7 +116,9 @@ fn paint(job: &PaintJob) -> Result<ImageSurfaceDataOwned, Box<dyn Error>> {
             let is_symbolic = path
                 .file_name()
                 .is_some_and(|name| name.to_string_lossy().contains("-symbolic."));
-            if is_symbolic || plate::is_needed(&icon) {
+            // A sheet of paper is all but one colour, and still no mere outline.
+            let is_of_a_file = path.iter().any(|folder| folder == "mimetypes");
+            if is_symbolic || (!is_of_a_file && plate::is_needed(&icon)) {
                 plate::draw(
                     &canvas,
                     width,
