@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use doorsill::api::link::FromScreen;
 use doorsill::model::input::Finger;
@@ -29,6 +30,8 @@ const WIDE: i32 = 1100;
 const TITLE_ROOM: i32 = 210;
 /// A drag counts as a pull once it has come this far down.
 const SLACK: f64 = 8.0;
+/// The home has this long to come, before a drag over its button asks again.
+const GIVING_WAY: Duration = Duration::from_millis(500);
 
 /// Takes a request about an item, and how far its icon is from the bar's end.
 pub type OnTray = Rc<dyn Fn(&TrayItem, TrayRequest, i32)>;
@@ -72,7 +75,15 @@ impl Bar {
         });
         // Where an app fills the screen, this is how a mouse gets a drag to the home.
         let dragging = gtk::DropControllerMotion::new();
-        dragging.connect_enter(|_, _, _| link::send(&FromScreen::GoHome));
+        // The bar then gives way in the middle of the drag, so GTK may miss that drag's leaving and
+        // the next one's coming.
+        let asked = Cell::new(None::<Instant>);
+        dragging.connect_motion(move |_, _, _| {
+            if asked.get().is_none_or(|time| time.elapsed() > GIVING_WAY) {
+                asked.set(Some(Instant::now()));
+                link::send(&FromScreen::GoHome);
+            }
+        });
         home.add_controller(dragging);
         let recents = button(&Glyph::Windows.widget(16), &tr!("Open windows"), || {
             link::send(&FromScreen::ShowRecents)
