@@ -74,6 +74,8 @@ pub struct Desktop {
     pub in_tray: Vec<String>,
     /// The seat has none, so that no surface is ever told that it has the keyboard.
     pub lacks_keys: bool,
+    /// Only labwc tells. It passes on neither the press nor the release of a key that has a binding.
+    pub is_super_down: bool,
     pub has_pointer: bool,
     pub has_touch: bool,
     pub has_home_bar: bool,

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use doorsill::api::link::WindowPictures;
+use doorsill::api::link::{Stance, WindowPictures};
 use doorsill::model::screenshot::Picture;
 use doorsill::platform::display::top_edge::STRIP;
 use doorsill::platform::display::window_copy::WindowCopy;
@@ -63,11 +63,22 @@ impl Daemon {
         let is_covered = self.is_locked_in_any_way()
             || self.session.is_blank()
             || self.shade.is_open()
-            || self.is_home_in_front();
+            || self.is_under_home();
         let is_wanted = self.homes.is_on_our_screen() && self.windows.display().can_copy_windows();
         let mut windows = self.windows.list().ok()?.iter();
         let active = windows.find(|window| window.active)?;
         (is_wanted && !is_covered).then_some(active.key)
+    }
+
+    /// A home in an ordinary window may keep a folder open while another window is in use.
+    fn is_under_home(&self) -> bool {
+        let primary = self.homes.supervisor.primary();
+        let link = primary.and_then(|(run, _)| self.homes.runs.link(run));
+        link.is_some_and(|link| match link.stance {
+            Stance::Forward => true,
+            Stance::Busy => link.surface.as_deref() != Some("window"),
+            Stance::BehindApps | Stance::Uncovered => false,
+        })
     }
 
     pub(super) fn settle_camera(&mut self) {

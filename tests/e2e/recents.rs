@@ -57,13 +57,16 @@ fn keys_and_the_pointer_raise_and_close_cards_whose_titles_stay_text() {
 fn super_tab_moves_on_letting_go_picks_and_a_flick_closes() {
     let (desk, input, reader) = grid(|desk| drop(desk.app("pad", "")));
     desk.tool(&["swaymsg", "layout", "tabbed"]);
-    for title in ["one", "two", "three"] {
+    for title in ["four", "five", "one", "two", "three"] {
         open(&desk, "pad", title);
     }
     input.set_key("Super", true);
-    for next in ["three", "two", "one", "three", "two"] {
+    for next in ["three", "two", "one", "five", "four", "three", "two"] {
         desk.ok(&["recents"]);
         eventually(|| reader.focused(), next);
+        wait_until("it to be in view", || {
+            (150..1130).contains(&reader.centre(next).0)
+        });
     }
     input.set_key("Super", false);
     eventually(|| active(&desk), Some("two".into()));
@@ -77,9 +80,18 @@ fn super_tab_moves_on_letting_go_picks_and_a_flick_closes() {
     let (x, y) = beneath_tabs(reader.centre("three"));
     input.drag((x, y), (x, y - 30));
     desk.wait_until_at_rest();
-    assert_eq!(desk.column(&["windows"], "title").len(), 3);
+    assert_eq!(desk.column(&["windows"], "title").len(), 5);
     input.drag((x, y), (x, y - 150));
-    eventually(|| desk.column(&["windows"], "title"), ["two", "one"]);
+    eventually(
+        || desk.column(&["windows"], "title"),
+        ["two", "one", "five", "four"],
+    );
+
+    // The cards do not wait, in their old order, behind a window that the compositor has focused.
+    desk.tool(&["swaymsg", "[title=five] focus"]);
+    eventually(|| reader.has("Close two"), false);
+    desk.ok(&["recents"]);
+    eventually(|| reader.focused(), "five");
 }
 
 const RED: [u8; 3] = [200, 0, 0];

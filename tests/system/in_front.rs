@@ -1,6 +1,8 @@
 //! What the home opens beside a floating window, and what a dark screen or a missing keyboard must
 //! not break.
 
+use rustix::process::Signal;
+
 use crate::desk;
 use crate::desktop::launch_by_typing;
 use crate::locking::{configure, on_each_compositor};
@@ -44,6 +46,37 @@ fn what_the_home_opens_comes_before_a_floating_window_which_returns_afterwards()
             input.press("Escape");
             wait_until("the window to return", is_window_seen);
         }
+    });
+}
+
+#[test]
+fn a_card_has_its_windows_picture_and_dialog_but_nothing_of_another_programs_lock() {
+    on_each_compositor(|desk, _| {
+        desk.use_private_session_bus();
+        let reader = desk.start_reader();
+        desk.boot();
+        desk.open_painted(WINDOW);
+        desk.ok(&["home"]);
+        eventually(|| desk.count_pixels(WINDOW), 0);
+        desk.ok(&["home", "--toggle"]);
+        wait_until("the window", || desk.count_pixels(WINDOW) > 200_000);
+
+        let locker = desk.spawn(&["swaylock", "-c", "fa00fa"]);
+        wait_until("the lock", || desk.count_pixels([0xfa, 0, 0xfa]) > 800_000);
+        desk.wait_until_at_rest();
+        desk.ok(&["home"]);
+        desk.wait_until_at_rest();
+        process::signal(locker, Signal::USR1);
+        desk.wait(locker);
+
+        let script = desk.write("asking.py", include_str!("../support/asking.py"));
+        desk.spawn(&["/usr/bin/python3", script.to_str().unwrap()]);
+        reader.wait_for("Keep the changes?");
+        desk.wait_until_at_rest();
+        assert_eq!(desk.column(&["windows"], "title"), ["Letter", "#00fafa"]);
+        desk.ok(&["recents"]);
+        wait_until("the picture", || desk.has_card(WINDOW));
+        assert_eq!(desk.count_pixels([0xfa, 0, 0xfa]), 0);
     });
 }
 

@@ -164,6 +164,7 @@ impl Windows {
             workspace: self.snapshot.workspace.clone(),
             running,
             lacks_keys: !self.snapshot.seat.has_keys,
+            is_super_down: self.snapshot.is_super_down,
             has_pointer: self.snapshot.seat.has_pointer,
             has_touch: self.snapshot.seat.has_touch,
             ..Desktop::default()

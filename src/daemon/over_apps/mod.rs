@@ -35,7 +35,7 @@ impl Daemon {
     }
 
     /// Whether one of our homes has come forward over the apps.
-    pub(super) fn is_home_in_front(&self) -> bool {
+    fn is_home_in_front(&self) -> bool {
         let primary = self.homes.supervisor.primary();
         let link = primary.and_then(|(run, _)| self.homes.runs.link(run));
         link.is_some_and(|link| matches!(link.stance, Stance::Forward | Stance::Busy))

@@ -66,6 +66,8 @@ pub struct Snapshot {
     pub size: (i32, i32),
     /// The name of the one in use, where there are several. Only sway, labwc and X11 tell.
     pub keyboard_layout: Option<String>,
+    /// Only labwc tells.
+    pub is_super_down: bool,
 }
 
 /// The kinds of input device that are plugged in. X11 always claims keys.

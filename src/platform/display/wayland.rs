@@ -56,7 +56,7 @@ pub fn connect() -> Result<Display, Box<dyn Error>> {
     } else {
         Family::of(&program_behind(&client.connection), &interfaces)
     };
-    // labwc tells every client of a change of layout, and not only the one with the keyboard.
+    // labwc tells every client of the layout and the modifiers, and not only the one with the keyboard.
     if family == Family::Labwc {
         client.state().listen(Listening::Keyboard, &client.handle);
     }
@@ -121,6 +121,8 @@ async fn follow(
                     .devices
                     .keyboard_layout()
                     .filter(|_| compositor.family == Family::Labwc),
+                is_super_down: state.surfaces.devices.is_super_down
+                    && compositor.family == Family::Labwc,
             };
             (state.events, snapshot)
         };

@@ -417,6 +417,7 @@ impl Server {
                         seat: self.seat(),
                         size: self.size().unwrap_or_default(),
                         keyboard_layout: self.keyboard_layout(),
+                        is_super_down: false,
                     });
                     continue;
                 }

@@ -74,6 +74,44 @@ impl Session {
 }
 
 #[test]
+fn super_tab_moves_on_and_letting_go_picks() {
+    for compositor in ["sway", "labwc"] {
+        let Session {
+            desk,
+            reader,
+            input,
+            ..
+        } = &Session::on(compositor);
+        for title in ["one", "two", "three"] {
+            desk.spawn(&["foot", "--title", title, "sleep", "1000"]);
+            eventually(|| desk.json(&["windows"])[0]["title"].clone(), title);
+        }
+        let is_in = |title| {
+            let first = &desk.json(&["windows"])[0];
+            first["title"] == title && first["active"] == true
+        };
+        input.set_key("Super", true);
+        for next in ["three", "two", "one"] {
+            input.press("Tab");
+            eventually(|| reader.focused(), next);
+        }
+        desk.wait_until_at_rest();
+        assert_eq!(reader.focused(), "one");
+        input.set_key("Super", false);
+        wait_until("the pick", || is_in("one"));
+
+        // Super comes up before the second press has gone by way of its command.
+        input.set_key("Super", true);
+        input.press("Tab");
+        eventually(|| reader.focused(), "one");
+        desk.wait_until_at_rest();
+        input.press("Tab");
+        input.set_key("Super", false);
+        wait_until("the quick pick", || is_in("three"));
+    }
+}
+
+#[test]
 fn the_bar_gives_way_no_window_jumps_and_the_keyboard_comes_back() {
     for compositor in ["sway", "labwc"] {
         let session = Session::on(compositor);

@@ -23,7 +23,7 @@ use std::cell::{Cell, OnceCell, Ref, RefCell};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use doorsill::api::link::{FromScreen, OverApps, ToScreen};
+use doorsill::api::link::{Desktop, FromScreen, OverApps, ToScreen};
 use doorsill::model::grid::{Action, Button, Command, Effect, GridState, Limits, News, Span};
 use doorsill::model::{LaunchOptions, search};
 use doorsill::platform::display::WindowList;
@@ -62,6 +62,9 @@ pub struct Grid {
     catching_up: Cell<Option<Job>>,
     /// Whether we hear of it when an app's window appears.
     sees_windows: Cell<bool>,
+    /// These two are as the daemon told them last.
+    active_window: Cell<Option<u32>>,
+    is_super_down: Cell<bool>,
     second_look: Cell<Option<Job>>,
     /// The query, and the countdown to asking the daemon for it.
     asking: RefCell<(String, Option<Job>)>,
@@ -86,6 +89,8 @@ impl Grid {
             is_updating: Cell::new(false),
             catching_up: Cell::default(),
             sees_windows: Cell::new(false),
+            active_window: Cell::default(),
+            is_super_down: Cell::default(),
             second_look: Cell::default(),
             asking: RefCell::default(),
             last_click: Cell::default(),
@@ -273,6 +278,19 @@ impl Grid {
         recents.clone()
     }
 
+    fn keep_recents_in_step(&'static self, desktop: &Desktop) {
+        // The user has gone to a window by some other way, so the cards' order is stale.
+        if self.active_window.replace(desktop.active) != desktop.active && desktop.active.is_some()
+        {
+            drop(self.recents.take());
+        }
+        if self.is_super_down.replace(desktop.is_super_down) != desktop.is_super_down
+            && let Some(recents) = self.recents()
+        {
+            recents.follow_super(desktop.is_super_down, self);
+        }
+    }
+
     /// What Super+Tab does.
     fn step_through_windows(&'static self, is_forward: bool) {
         match self.recents() {
@@ -420,6 +438,7 @@ impl View for Grid {
             ToScreen::Cards(cards) => self.learn(News::Cards(cards)),
             ToScreen::Desktop(desktop) => {
                 self.sees_windows.set(desktop.tracked);
+                self.keep_recents_in_step(&desktop);
                 let has_room = !self.pane.metrics().is_narrow();
                 self.drawing
                     .header

@@ -10,7 +10,7 @@ use gtk::prelude::*;
 use super::Grid;
 use crate::controls::{self, Glyph, Slide};
 use crate::images::icons::Icon;
-use crate::metrics::Metrics;
+use crate::pane::Pane;
 
 pub struct Card {
     pub key: u32,
@@ -19,14 +19,19 @@ pub struct Card {
     pub raise: gtk::Button,
     pub close: gtk::Button,
     title: gtk::Label,
+    /// The app's name.
+    owner: gtk::Label,
     /// In the picture's place while there is none.
     large_icon: gtk::Widget,
     picture: gtk::Picture,
 }
 
 /// A picture's room has the screen's shape, as most windows do.
-fn picture_size(metrics: &Metrics) -> (i32, i32) {
-    let (width, height) = (f64::from(metrics.width), f64::from(metrics.height));
+fn picture_size(pane: &Pane) -> (i32, i32) {
+    // The page may still be short of the room that a keyboard took.
+    let shape = f64::from(pane.window().height()) / f64::from(pane.window().width().max(1));
+    let width = f64::from(pane.metrics().width);
+    let height = width * shape;
     let share: f64 = if width < height { 0.52 } else { 0.27 };
     let share = share.max(180.0 / width).min(480.0 / width.max(height));
     ((width * share) as i32, (height * share) as i32)
@@ -37,11 +42,10 @@ impl Card {
         let key = window.key;
         let app = window.id.as_deref().and_then(|id| model.app(id));
         let icon = || app.map_or_else(|| Icon::placeholder(&window.title), Icon::of);
-        let (width, height) = picture_size(&grid.pane.metrics());
+        let (width, height) = picture_size(grid.pane);
 
         let title = controls::line("", &["heading"], 1);
         let owner = controls::line(app.map_or("", |app| &app.name), &["caption", "dim"], 1);
-        owner.set_visible(app.is_some());
         let heading = controls::row(10);
         heading.add_css_class("window-title");
         heading.set_height_request((48.0 * grid.pane.look.appearance().text_scale) as i32);
@@ -96,6 +100,7 @@ impl Card {
             raise,
             close,
             title,
+            owner,
             large_icon: large_icon.upcast(),
             picture,
         }
@@ -108,6 +113,8 @@ impl Card {
     pub fn name(&self, title: &str) {
         if self.title.text() != title {
             self.title.set_text(title);
+            let owner = self.owner.text();
+            self.owner.set_visible(!owner.is_empty() && owner != title);
             controls::set_name(&self.raise, title);
             controls::set_name(&self.close, &tr!("Close {name}", name = title));
         }

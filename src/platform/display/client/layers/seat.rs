@@ -16,12 +16,14 @@ use crate::platform::display::Seat;
 use crate::platform::keyboard_layouts;
 
 const LEFT_BUTTON: u32 = 0x110;
+/// Mod4, among the modifiers.
+const SUPER: u32 = 1 << 6;
 const MAX_KEYMAP: usize = 1 << 20;
 
 #[derive(Clone, Copy, Eq, PartialEq)]
 pub enum Listening {
     Nothing,
-    /// Whether a surface has it, and its layout.
+    /// Whether a surface has it, its layout, and whether Super is down.
     Keyboard,
     /// Touches, and the pointer as one more finger.
     Fingers,
@@ -40,6 +42,7 @@ pub struct Devices {
     first_touch: Option<(i32, WlSurface)>,
     layouts: Vec<String>,
     layout_in_use: usize,
+    pub is_super_down: bool,
 }
 
 impl Devices {
@@ -146,8 +149,13 @@ on_event!(WlKeyboard, (), |state, _, event, _| {
             state.surfaces.devices.layouts =
                 keyboard_layouts::names_in(&String::from_utf8_lossy(&text));
         }
-        wl_keyboard::Event::Modifiers { group, .. } => {
-            state.surfaces.devices.layout_in_use = group as usize
+        wl_keyboard::Event::Modifiers {
+            group,
+            mods_depressed,
+            ..
+        } => {
+            state.surfaces.devices.layout_in_use = group as usize;
+            state.surfaces.devices.is_super_down = mods_depressed & SUPER != 0;
         }
         _ => {}
     }
