@@ -129,20 +129,24 @@ impl Scene {
     }
 
     fn show_windows(&self) {
-        for (app, title) in [
-            ("Writer", "Letter"),
-            ("Maps", "Lisbon"),
-            ("Firefox", "Recipes"),
-        ] {
-            self.desk
-                .spawn(&["foot", "--app-id", app, "--title", title, "sleep", "1000"]);
-            wait_until("the window", || self.desk.windows_of(app).len() == 1);
+        let Self { desk, .. } = self;
+        desk.app("Characters", "Icon=accessories-character-map");
+        // This also keeps the calculator off the network.
+        desk.install_providers();
+        let listing = "ls --color /usr/share; exec sleep 1000";
+        let terminal = ["foot", "-a", "Terminal", "-T", "Shell", "sh", "-c", listing];
+        for (argv, workspace) in [&terminal[..], &["gnome-calculator"], &["gnome-characters"]]
+            .into_iter()
+            .zip(2..)
+        {
             // Without layer-shell the grid is a window too, and would be tiled beside it.
-            self.desk
-                .tool(&["swaymsg", &format!("[app_id={app}] move to workspace 2")]);
+            desk.tool(&["swaymsg", "workspace", &workspace.to_string()]);
+            desk.spawn(argv);
+            wait_until("the window", || desk.windows().len() == workspace);
+            self.shot("window");
+            desk.ok(&["recents"]);
+            self.reader.find("Shell");
         }
-        self.desk.ok(&["recents"]);
-        self.reader.find("Recipes");
     }
 
     fn shot(&self, name: &str) -> PathBuf {
@@ -349,12 +353,18 @@ fn phones() {
 #[test]
 fn search() {
     let scene = Scene::new((1280, 800), "", "");
-    let actions = "Icon=firefox\nActions=a;b;\n[Desktop Action a]\nName=New Window\nExec=true\n\
+    let actions = "Icon=firefox\nMimeType=x-scheme-handler/https;\nActions=a;b;\n[Desktop Action a]\nName=New Window\nExec=true\n\
         [Desktop Action b]\nName=New Private Window\nExec=true";
     scene.desk.app("Firefox", actions);
     scene.desk.install_providers();
     let scene = scene.started();
-    let shots = [("window", "New Window"), ("6*7", "Copy")].map(|(query, result)| {
+    let shots = [
+        ("window", "New Window"),
+        ("6*7", "Copy"),
+        ("lock", "Lock"),
+        ("/usr/sh", "share"),
+    ];
+    let shots = shots.map(|(query, result)| {
         scene.desk.ok(&["search", query]);
         scene.input.press("Escape");
         scene.input.write(query);
@@ -362,6 +372,54 @@ fn search() {
         scene.shot(&format!("search-{}", query.len()))
     });
     publish("search", 2, "800x", &shots);
+}
+
+#[test]
+fn windows() {
+    let scene = Scene::new((1440, 810), "", "").started();
+    scene.show_windows();
+    scene.input.press("Right");
+    publish("windows", 1, "1440x", &[scene.shot("windows")]);
+}
+
+#[test]
+fn shortcuts() {
+    let scene = Scene::new((1280, 800), "", "");
+    let Scene { desk, .. } = &scene;
+    desk.app("Firefox", "Icon=firefox\nMimeType=x-scheme-handler/https;");
+    let photo = desk.path("Beach.jpg");
+    let sea = "gradient:#3a8fd9-#f6d9a0";
+    desk.tool(&["convert", "-size", "600x400", sea, photo.to_str().unwrap()]);
+    desk.write("Drawings/sketch.txt", "");
+    desk.write("Budget.ods", "");
+    desk.write("Contract.pdf", "%PDF-1.4");
+    for target in ["Beach.jpg", "Drawings", "Budget.ods", "Contract.pdf"] {
+        desk.ok(&["shortcut", "add", target]);
+    }
+    desk.ok(&[
+        "shortcut",
+        "add",
+        "https://example.org",
+        "--name",
+        "Bus times",
+    ]);
+    std::fs::remove_file(desk.path("Budget.ods")).unwrap();
+    let scene = scene.started();
+    eventually(
+        || scene.reader.description("Budget.ods"),
+        "Shortcut, Missing",
+    );
+    let tiles = scene.shot("shortcuts-tiles");
+    scene.input.press("Menu");
+    scene.reader.activate("Add a shortcut…");
+    scene.reader.find("Web address or path");
+    scene.input.write("example.org/tides");
+    publish(
+        "shortcuts",
+        2,
+        "800x",
+        &[tiles, scene.shot("shortcuts-add")],
+    );
 }
 
 #[test]
