@@ -24,26 +24,54 @@ const ANSWER_LIMIT: Duration = Duration::from_secs(2);
 const START_LIMIT: Duration = Duration::from_secs(15);
 /// One that has not answered in that time is given it again only after this.
 const START_AGAIN: Duration = Duration::from_secs(120);
+/// Nautilus answers before it has reached its index, and then finds nothing. So for this long after
+/// a provider's first answer, an empty one is not believed, and it is asked again after a pause.
+const WARMING_UP: Duration = Duration::from_millis(600);
+const PAUSE: Duration = Duration::from_millis(200);
 /// Beyond this many bytes, a result's ID, icon or text for the clipboard is not passed on.
 const MAX_VALUE: usize = 64 * 1024;
 
-/// When each provider was started that has not answered since, by its bus name.
+struct Start {
+    since: Instant,
+    first_answer: Option<Instant>,
+}
+
+/// The providers that we have started and that are not known to be ready, by their bus names.
 #[derive(Clone, Default)]
-pub struct Starts(Rc<RefCell<HashMap<String, Instant>>>);
+pub struct Starts(Rc<RefCell<HashMap<String, Start>>>);
 
 impl Starts {
     /// How long to wait for an answer. A provider takes its bus name well before it is ready, so
     /// the queries after the one that started it must wait too.
     fn patience_for(&self, name: &str, is_running: bool) -> Duration {
         let mut all = self.0.borrow_mut();
-        all.retain(|_, since| since.elapsed() < START_AGAIN);
+        all.retain(|_, start| start.since.elapsed() < START_AGAIN);
         if !is_running {
-            all.entry(name.to_owned()).or_insert_with(Instant::now);
+            // One that answered and has ended since is starting anew.
+            all.retain(|own, start| own != name || start.first_answer.is_none());
+            all.entry(name.to_owned()).or_insert(Start {
+                since: Instant::now(),
+                first_answer: None,
+            });
         }
         let left = all
             .get(name)
-            .map(|since| START_LIMIT.saturating_sub(since.elapsed()));
+            .map(|start| START_LIMIT.saturating_sub(start.since.elapsed()));
         left.unwrap_or_default().max(ANSWER_LIMIT)
+    }
+
+    /// Notes an answer, and says whether it is to be believed.
+    fn believes(&self, name: &str, is_empty: bool) -> bool {
+        let mut all = self.0.borrow_mut();
+        let is_early = all.get_mut(name).is_some_and(|start| {
+            let first = start.first_answer.get_or_insert_with(Instant::now);
+            first.elapsed() < WARMING_UP
+        });
+        let is_believed = !(is_empty && is_early);
+        if is_believed {
+            all.remove(name);
+        }
+        is_believed
     }
 }
 
@@ -88,8 +116,13 @@ pub async fn ask(context: Context, provider: Provider, query: String, starts: St
     let limit = starts.patience_for(name, is_running);
     let asking = async {
         let proxy = proxy(&bus, &provider).await.ok()?;
-        let mut results = proxy.get_initial_result_set(&terms(&query)).await.ok()?;
-        starts.0.borrow_mut().remove(name);
+        let mut results = loop {
+            let results = proxy.get_initial_result_set(&terms(&query)).await.ok()?;
+            if starts.believes(name, results.is_empty()) {
+                break results;
+            }
+            glib::timeout_future(PAUSE).await;
+        };
         results.truncate(Hit::PER_SECTION);
         results.first()?;
         let metas = proxy.get_result_metas(&results).await.ok()?;
