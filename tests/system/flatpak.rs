@@ -194,6 +194,23 @@ fn the_flatpak_works_on_the_hosts_behalf() {
         process::all().all(|pid| process::read(pid, "cmdline") != "sleep\x001001\0")
     });
 
+    let photo = [0, 120, 250];
+    desk.icon(&format!("{home}/photo.svg"), photo);
+    entry(
+        "viewer",
+        "NoDisplay=true\nMimeType=image/svg+xml;\nExec=cp %f viewed.svg",
+    );
+    let preferred = "[Default Applications]\nimage/svg+xml=viewer.desktop";
+    desk.write(&format!("{home}/.config/mimeapps.list"), preferred);
+    let shortcut = desk.ok(&["shortcut", "add", &format!("{home}/photo.svg")]);
+    wait_until("the shortcut's thumbnail", || {
+        desk.count_pixels(photo) > 1500
+    });
+    desk.ok(&["launch", "--wait", shortcut.trim()]);
+    assert!(desk.read(&format!("{home}/viewed.svg")).starts_with("<svg"));
+    desk.ok(&["shortcut", "remove", shortcut.trim()]);
+    assert!(desk.ok(&["doctor"]).contains("the cards show icons"));
+
     desk.ok(&["hide", "beta"]);
     eventually(|| desk.count_pixels(linked), 0);
     assert!(

@@ -1,6 +1,8 @@
 //! A whole login as a user has it, from `apt install` to the next login, with the real programs. It
 //! runs as root.
 
+mod home;
+
 use std::fs;
 use std::io::{Read, Write};
 use std::os::unix::net::UnixStream;
@@ -237,6 +239,14 @@ impl Login {
         self.desk.cli(&["log"]).out.matches("lock-up").count()
     }
 
+    fn log_out_by_bus(self) {
+        let request = "call io.github.doorsill.Doorsill /io/github/doorsill/Doorsill io.github.doorsill.Doorsill Power s log-out";
+        let line = format!("busctl --user {request}");
+        self.desk
+            .finish(&mut self.desk.command(&["sh", "-c", &line]));
+        self.has_ended();
+    }
+
     fn has_ended(self) {
         wait_for_greeter();
         // PAM started it, so it is not the session's to end.
@@ -266,6 +276,7 @@ impl Login {
                 "/dconf.service",
                 "/gcr-ssh-agent.service",
                 "/xdg-permission-store.service",
+                "/localsearch",
                 "/pipewire",
                 "/wireplumber.service",
                 "/filter-chain.service",
@@ -630,15 +641,6 @@ fn it_is_set_up_for_good(compositor: &str) {
         login.reader.open_page(page);
         login
     };
-    let leave = |login: Login| {
-        let request = "call io.github.doorsill.Doorsill /io/github/doorsill/Doorsill io.github.doorsill.Doorsill Power s log-out";
-        login.desk.finish(&mut login.desk.command(&[
-            "sh",
-            "-c",
-            &format!("busctl --user {request}"),
-        ]));
-        login.has_ended();
-    };
     let login = open("Displays");
     let reader = &login.reader;
     reader.choose("Scale", "150%");
@@ -650,7 +652,7 @@ fn it_is_set_up_for_good(compositor: &str) {
     reader.open_page("Lock and power");
     reader.choose("Power key", "Turns the screen off");
     eventually(|| reader.description("Power key"), "Turns the screen off");
-    leave(login);
+    login.log_out_by_bus();
 
     let login = open("Keyboard and pointer");
     eventually(|| login.desk.json(&["displays"])[0]["scale"].clone(), 1.5);
@@ -671,7 +673,7 @@ fn it_is_set_up_for_good(compositor: &str) {
     ] {
         assert!(files.contains(line), "{line}");
     }
-    leave(login);
+    login.log_out_by_bus();
 }
 
 #[test]
@@ -679,7 +681,20 @@ fn from_apt_install_to_the_next_login() {
     prepare();
     let login = Login::begin("");
     login.desk.wait_for_home(WELCOME);
+    login.reader.wait_for("Super+N opens the shade.");
+    login.shot("welcome");
     login.reader.activate("Get started");
+    login.desk.wait_for_home(GRID);
+    home::it_begins_tidy(&login);
+    home::a_file_and_a_page_are_dropped_on_it(&login);
+    home::super_tab_goes_through_the_windows(&login, "labwc");
+    login.log_out_by_bus();
+    let login = Login::begin("sway");
+    login.desk.wait_for_home(GRID);
+    home::they_are_found_and_open(&login);
+    home::super_tab_goes_through_the_windows(&login, "sway");
+    login.log_out_by_bus();
+    let login = Login::begin("");
     login.desk.wait_for_home(GRID);
     assert!(!named("labwc").is_empty());
     assert!(as_root("systemd-inhibit --list").contains("To lock the screen first"));
