@@ -567,3 +567,32 @@ fn the_home_bar_calls_the_keyboard_in_an_app_that_does_not_and_sends_it_away() {
         }
     }
 }
+
+#[test]
+fn a_finger_scrolls_the_cards_and_flicks_one_away() {
+    let story = Story::in_session("flick", "labwc", Hand::Finger);
+    let Story {
+        desk,
+        reader,
+        device,
+        ..
+    } = &story;
+    story.get_to_the_grid(4);
+    let titles = || desk.column(&["windows"], "title");
+    for (count, title) in (1..).zip(["one", "two", "three", "four", "five"]) {
+        desk.spawn(&["foot", "--title", title, "sleep", "1000"]);
+        eventually(|| titles().len(), count);
+    }
+    desk.ok(&["recents"]);
+    desk.wait_until_at_rest();
+    let (x, y) = reader.centre("four");
+    device.stroke((x, y), (x + 10, y - 200));
+    device.lift();
+    eventually(titles, ["five", "three", "two", "one"]);
+    let (x, y) = reader.centre("three");
+    device.stroke((x, y), (x - 300, y - 10));
+    device.lift();
+    wait_until("the row to move", || reader.centre("three").0 < x - 100);
+    desk.wait_until_at_rest();
+    assert!(titles().len() == 4 && reader.has("Close one"));
+}
