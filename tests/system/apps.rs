@@ -42,6 +42,8 @@ fn real_apps_are_raised_the_second_time_and_marked_on_the_right_tile() {
         desk.script("bin/sums", "xcalc; true");
         desk.app("sums", "Name=Sums\nExec=sums");
         desk.set("TERMINAL", terminal);
+        // A new user's Htop would lie in a folder.
+        desk.write("config/doorsill/layout.json", r#"{"version": 1}"#);
         desk.boot();
 
         let apps = [
