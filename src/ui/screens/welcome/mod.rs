@@ -72,14 +72,12 @@ impl Welcome {
         let card = controls::card(&title, 10);
         let content = controls::column(10);
         card.set_vexpand(true);
-        content.append(&controls::icon(
-            Icon::own(),
-            match pane.metrics() {
-                metrics if metrics.television => 40,
-                metrics if metrics.compact || metrics.height < 900 => 48,
-                _ => 88,
-            },
-        ));
+        let metrics = pane.metrics();
+        // A television has room only for what matters.
+        if !metrics.television {
+            let is_low = metrics.compact || metrics.height < 900;
+            content.append(&controls::icon(Icon::own(), if is_low { 48 } else { 88 }));
+        }
         content.append(&centred(&title, &["title"], 30));
         content.append(&welcome.lessons.widget);
         content.append(&welcome.choices);
