@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::autostart::Autostart;
 use super::exec::Exec;
 use crate::model::App;
-use crate::model::id::without_suffix;
+use crate::model::id::{is_meant_by, without_suffix};
 use crate::model::policy::{Denial, Policy};
 use crate::model::role::Role;
 use crate::model::supervision::Manifest;
@@ -94,7 +94,7 @@ impl Entry {
 
     /// `name` may lack its `.desktop`.
     pub fn was_called(&self, name: &str) -> bool {
-        let is_it = |id: &String| without_suffix(id).eq_ignore_ascii_case(without_suffix(name));
+        let is_it = |id: &String| is_meant_by(without_suffix(id), name);
         self.former_ids.iter().any(is_it)
     }
 

@@ -12,7 +12,7 @@ pub use disk::{Disk, Update};
 
 use crate::model::displays::Remembered;
 use crate::model::home::Homes;
-use crate::model::id::without_suffix;
+use crate::model::id::{is_meant_by, without_suffix};
 use crate::model::layout::{Installed, Layout, Order};
 use crate::model::lock::Passcode;
 use crate::model::role::Roles;
@@ -286,8 +286,7 @@ impl Inventory {
             let mut names = names.into_iter().chain(entry.wm_class.as_deref());
             !name.is_empty()
                 && app.shortcut.is_none()
-                && (entry.was_called(name)
-                    || names.any(|own| own.eq_ignore_ascii_case(without_suffix(name))))
+                && (entry.was_called(name) || names.any(|own| is_meant_by(own, name)))
         };
         let listed = || self.apps.entries.iter().find(is_called);
         // The policy takes an app off the list, and must still know it when it runs.
