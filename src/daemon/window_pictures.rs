@@ -102,13 +102,12 @@ impl Daemon {
             return;
         }
         self.settle_camera();
+        self.camera.waiting = Some(vec![Box::new(rest)]);
         let in_view = self.camera.in_view.filter(|_| !self.camera.is_busy);
         let Some(view @ (key, _)) = in_view.filter(|(_, since)| since.elapsed() >= SETTLING) else {
-            self.camera.waiting = Some(vec![Box::new(rest)]);
             return self.go_on();
         };
         self.camera.is_busy = true;
-        self.camera.waiting = Some(vec![Box::new(rest)]);
         let display = self.windows.display().clone();
         let with_bar = self.outputs().into_iter().next();
         let with_bar = with_bar.filter(|_| self.has_status_bar() && !self.windows.is_fullscreen());

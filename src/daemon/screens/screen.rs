@@ -175,9 +175,9 @@ impl Link {
 
     pub fn send_window_pictures(&mut self, pictures: &WindowPictures) {
         let wanted = if self.shows_windows {
-            &pictures[..]
+            pictures
         } else {
-            &[]
+            &Vec::new()
         };
         if let Some(message) = self.told.about_window_pictures(wanted) {
             self.send(&message);

@@ -12,7 +12,6 @@ use doorsill::model::badge::Badges;
 use doorsill::model::home::{FALLBACK, ResolveContext};
 use doorsill::model::machine::{Helper, Machine};
 use doorsill::model::role::Role;
-use doorsill::model::screenshot::Picture;
 use doorsill::model::shortcut::FileStates;
 use doorsill::model::tray::TrayItem;
 use doorsill::model::widget::Cards;
@@ -189,15 +188,9 @@ impl SentToScreen {
         news(&mut self.windows, windows.to_vec()).map(ToScreen::Windows)
     }
 
-    pub fn about_window_pictures(
-        &mut self,
-        pictures: &[(u32, Arc<Picture>)],
-    ) -> Option<Message<'static>> {
+    pub fn about_window_pictures(&mut self, pictures: &WindowPictures) -> Option<Message<'static>> {
         // Comparing an `Arc` with itself does not read its pixels.
-        (self.window_pictures != pictures).then(|| {
-            self.window_pictures = pictures.to_vec();
-            ToScreen::WindowPictures(pictures.to_vec())
-        })
+        change(&mut self.window_pictures, pictures).map(ToScreen::WindowPictures)
     }
 
     pub fn about_machine(&mut self, machine: &Machine) -> Option<Message<'static>> {

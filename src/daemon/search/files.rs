@@ -77,9 +77,9 @@ fn usable(
     let policy = &inventory.config.policy;
     let associations = policy.refuses_any().then(Associations::load);
     let is_refused = |mime_type: &str| {
-        let opener = |all: &Associations| all.opener(&inventory.catalog, mime_type, policy);
-        let opener = associations.as_ref().and_then(opener);
-        opener.is_some_and(|entry| policy.check(entry.id()).is_err())
+        let refused =
+            |all: &Associations| all.refused_opener(&inventory.catalog, mime_type, policy);
+        associations.as_ref().and_then(refused).is_some()
     };
     let mut hits = Vec::new();
     let mut has_waited = false;

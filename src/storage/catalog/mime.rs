@@ -193,6 +193,17 @@ impl Associations {
         allowed.or(handlers.first()).cloned()
     }
 
+    /// The default app for a type that only refused apps open.
+    pub fn refused_opener(
+        &self,
+        catalog: &Catalog,
+        mime_type: &str,
+        policy: &Policy,
+    ) -> Option<Arc<Entry>> {
+        let opener = self.opener(catalog, mime_type, policy);
+        opener.filter(|entry| policy.check(entry.id()).is_err())
+    }
+
     /// `names` all stand for one type.
     fn for_exactly(&self, catalog: &Catalog, names: &[&str]) -> Vec<Arc<Entry>> {
         let mut defaults = Vec::new();

@@ -1,7 +1,7 @@
 //! Reads shortcuts, and decides which of them are shown. Nothing here touches a shortcut's file,
 //! which may lie on a share that hangs.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -136,21 +136,16 @@ impl Catalog {
 
     /// For each type of the shortcuts that only refused apps open, the default one among those.
     pub(super) fn find_refused_openers(&self, policy: &Policy) -> BTreeMap<String, String> {
-        let mut shortcuts = self
-            .entries()
-            .filter_map(|entry| entry.app.shortcut.as_ref());
+        let type_of = |entry: &Arc<Entry>| Some(entry.app.shortcut.as_ref()?.mime_type.clone());
+        let types: BTreeSet<_> = self.entries().filter_map(type_of).collect();
         // Finding the handlers loads the MIME database, which a start should not wait for.
-        let Some(first) = shortcuts.next().filter(|_| policy.refuses_any()) else {
+        if types.is_empty() || !policy.refuses_any() {
             return BTreeMap::new();
-        };
+        }
         let associations = Associations::load();
-        let types: std::collections::BTreeSet<_> = (shortcuts.chain([first]))
-            .map(|own| &own.mime_type)
-            .collect();
-        let refused = |mime_type: &String| {
-            let opener = associations.opener(self, mime_type, policy)?;
-            let is_refused = policy.check(opener.id()).is_err();
-            is_refused.then(|| (mime_type.clone(), opener.id().to_owned()))
+        let refused = |mime_type: String| {
+            let opener = associations.refused_opener(self, &mime_type, policy)?;
+            Some((mime_type, opener.id().to_owned()))
         };
         types.into_iter().filter_map(refused).collect()
     }

@@ -74,11 +74,10 @@ impl GridState {
     pub(super) fn place_new_shortcuts(&mut self) {
         let has_come = |id: &mut String| self.model.app(id).is_some();
         let new: Vec<_> = self.awaited.ids.extract_if(.., has_come).collect();
-        for id in new
-            .into_iter()
-            .filter(|_| self.places.limits.is_editable)
-            .collect::<Vec<_>>()
-        {
+        if !self.places.limits.is_editable {
+            return;
+        }
+        for id in new {
             if !std::mem::replace(&mut self.awaited.has_begun, true) {
                 self.model.begin_step();
             }
