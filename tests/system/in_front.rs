@@ -81,6 +81,19 @@ fn a_card_has_its_windows_picture_and_dialog_but_nothing_of_another_programs_loc
 }
 
 #[test]
+fn a_fullscreen_window_has_its_picture_too() {
+    on_each_compositor(|desk, _| {
+        desk.boot();
+        let film = "exec foot --fullscreen -o colors.background=00fafa sleep 1000";
+        desk.spawn(&["sh", "-c", film]);
+        wait_until("the window", || desk.count_pixels(WINDOW) > 800_000);
+        desk.wait_until_at_rest();
+        desk.ok(&["recents"]);
+        wait_until("the picture", || desk.has_card(WINDOW));
+    });
+}
+
+#[test]
 fn the_click_that_wakes_a_dark_screen_does_nothing_else() {
     on_each_compositor(|desk, input| {
         desk.use_private_session_bus();

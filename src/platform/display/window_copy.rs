@@ -11,6 +11,7 @@ use super::x11::Server;
 use super::{Backend, Display, WindowList, sway};
 use crate::model::displays::Monitor;
 use crate::model::screenshot::{Frame, Picture, PixelFormat};
+use crate::platform::sync::lock;
 
 enum Pixels {
     Unread(Copied),
@@ -45,26 +46,34 @@ impl Display {
         }
     }
 
-    /// Only sway and X11 tell where a window is. Elsewhere the copy is of its whole monitor, less
+    /// The window must be the active one. Only sway and X11 tell where a window is. Elsewhere the copy is of its whole monitor, less
     /// what `bar_on` gives as the height of a bar at the top of the monitor with that name.
     pub async fn copy_window(&self, key: u32, bar_on: impl Fn(&str) -> i32) -> Option<WindowCopy> {
         match &self.backend {
-            Backend::Wayland(wayland) => from_wayland(wayland, key, bar_on).await,
+            Backend::Wayland(wayland) => {
+                let focused = lock(&self.latest).workspace.clone().map(|own| own.output);
+                from_wayland(wayland, key, focused, bar_on).await
+            }
             Backend::X11(worker) => worker.ask(move |server| from_x11(server, key)).await?,
         }
     }
 }
 
+/// `focused` is the monitor of sway's focused workspace. sway names none for a fullscreen window.
 async fn from_wayland(
     wayland: &Wayland,
     key: u32,
+    focused: Option<String>,
     bar_on: impl Fn(&str) -> i32,
 ) -> Option<WindowCopy> {
     let mut monitor = Monitor::default();
     let view = {
         let state = wayland.client.state();
         let (proxy, view) = state.toplevels.whereabouts(key)?;
-        let (name, output) = state.outputs.named().find(|(_, own)| own.proxy == *proxy)?;
+        let (name, output) = state.outputs.named().find(|(name, own)| match &focused {
+            Some(focused) => name == focused,
+            None => Some(&own.proxy) == proxy,
+        })?;
         name.clone_into(&mut monitor.name);
         output.describe(&mut monitor);
         view.filter(|_| wayland.is_sway)

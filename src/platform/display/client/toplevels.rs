@@ -146,9 +146,9 @@ impl Toplevels {
     }
 
     /// The monitor that a window came onto last, and sway's own number for the window.
-    pub fn whereabouts(&self, key: u32) -> Option<(&WlOutput, Option<u64>)> {
+    pub fn whereabouts(&self, key: u32) -> Option<(Option<&WlOutput>, Option<u64>)> {
         let (toplevel, _) = self.find(key)?;
-        Some((toplevel.outputs.as_ref()?.last()?, toplevel.view))
+        Some((toplevel.outputs.iter().flatten().last(), toplevel.view))
     }
 
     fn find(&self, key: u32) -> Option<(&Toplevel, &Handle)> {
